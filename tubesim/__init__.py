@@ -1,0 +1,31 @@
+"""Boiling and condensing flow in small channels.
+
+The names in `__all__` are the public interface. Every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from tubesim.version import __version__
+
+# Each name loads on first use, so that importing the package costs nothing.
+_HOMES = {
+    "InputError": "quantities.errors",
+    "Point": "correlations.point",
+    "exp": "numerics.elementary",
+    "log": "numerics.elementary",
+    "power": "numerics.elementary",
+}
+
+__all__ = ["__version__", *_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'tubesim' has no attribute {name!r}")
+    globals()[name] = value = getattr(import_module(f"tubesim.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

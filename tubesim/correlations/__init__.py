@@ -1,0 +1,1 @@
+"""The catalogue of correlations: plain functions of a `Point`, in SI."""

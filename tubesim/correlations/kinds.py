@@ -1,0 +1,37 @@
+"""The kinds of model, and what the solver expects of each.
+
+For boiling, condensation and friction, a model's companions change sign where its value jumps
+along a channel, so that the solver can land on the jump.
+"""
+
+import math
+
+from tubesim.correlations.catalogue import Kind
+
+boiling = Kind("boiling", "htc", "kim_mudawar_2013")
+condensation = Kind("condensation", "htc", "kim_mudawar_2013")
+friction = Kind("friction", "friction_gradient", "mishima_hibiki_1996")
+void_fraction = Kind("void_fraction", "void_fraction", "zivi_1964", admissible=(0.0, 1.0))
+dryout = Kind("dryout", "dryout_quality", "kim_mudawar_2013", admissible=(-math.inf, math.inf))
+
+# From the inlet state, at the outlet pressure. A local form closes the heat balance itself.
+chf = Kind("chf", "critical_heat_flux", "katto_ohno_1984")
+
+# The value is an index into `regime_map.names.REGIMES`.
+regime_map = Kind("regime_map", "flow_regime", "barnea_1987")
+
+# From the bulk properties. Its companions are the developed friction gradient, and the loss
+# coefficient K (of G²/2ρ) that the hydraulic entrance has added up to `entrance_length`.
+single_phase = Kind("single_phase", "htc", "developing")
+
+# The wall superheat at which this heat flux starts to nucleate.
+boiling_onset = Kind("boiling_onset", "onset_superheat", "sato_matsumura_1964")
+
+# h on the difference between wall and bulk, at any subcooling from 0 up; before the onset it is
+# `single_phase_htc`. Its companion, in kelvin, is positive once the wall boils.
+subcooled_boiling = Kind("subcooled_boiling", "htc", "shah_1977_subcooled")
+
+post_dryout = Kind("post_dryout", "htc", "dougall_rohsenow_1963")
+
+# `Point.nucleate_factor`, with `Point.convective_resistance` as its companion.
+mixture = Kind("mixture", "nucleate_factor", "shah_2015", admissible=(0.0, 1.0))

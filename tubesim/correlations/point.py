@@ -1,0 +1,81 @@
+"""What a correlation is given: one place in one channel."""
+
+from typing import NamedTuple
+
+GRAVITY = 9.80665
+
+
+class Point(NamedTuple):
+    """The local state, in SI units and degrees. `_l` and `_v` are saturated liquid and vapour.
+
+    In a micro-fin tube, the diameter, mass flux, heat flux and h refer to the fin-root circle.
+    """
+
+    # The flow
+    mass_flux: float
+    heat_flux: float  # its magnitude, averaged over the heated perimeter
+    quality: float
+    pressure: float
+    wall_superheat: float  # |T_wall - T_sat|, for models that say they need it
+    wall_pressure_rise: float  # p_sat(T_wall) - p, likewise
+    wall_prandtl: float  # at T_wall, likewise: the liquid's in boiling, the vapour's after dryout
+    inlet_quality: float  # at the local pressure; negative when subcooled
+
+    # The channel
+    diameter: float  # hydraulic
+    heated_diameter: float  # 4 area / heated perimeter
+    equivalent_diameter: float  # of the circle with the same area
+    heated_fraction: float  # heated over wetted perimeter
+    aspect_ratio: float  # short over long side; 0 for a round tube
+    length: float  # heated
+    position: float  # from the start of heating
+    entrance_length: float  # from the channel's entrance
+    inclination: float  # degrees; 90 is upflow
+    sin_inclination: float
+    roughness: float  # 1 µm unless the case gives one
+    rough_fanning: float  # the fully rough Fanning factor; 0 unless the case gives a roughness
+    poiseuille: float  # Fanning f times Re in developed laminar flow
+    laminar_nusselt: float  # developed, for the heated sides and the kind of boundary
+    isothermal: float  # 1 where the wall's temperature is given rather than its flux, else 0
+    fins: float  # 0 for a smooth tube
+    fin_height: float
+    helix_angle: float
+    apex_angle: float
+
+    # Saturation at the local pressure
+    t_sat: float  # a blend's equilibrium temperature at the local quality
+    glide: float  # dew minus bubble temperature
+    h_lv: float
+    rho_l: float
+    rho_v: float
+    mu_l: float
+    mu_v: float
+    k_l: float
+    k_v: float
+    cp_l: float
+    cp_v: float
+    sigma: float
+    beta_l: float  # thermal expansion coefficient
+    p_crit: float
+    molar_mass: float  # kg/mol
+
+    # The bulk liquid or vapour, for single-phase models
+    rho: float
+    mu: float
+    k: float
+    cp: float
+
+    # For subcooled-boiling closures
+    subcooling: float  # T_sat - T_bulk
+    single_phase_htc: float
+    saturated_htc: float  # the boiling model's, at this flux and x -> 0
+    onset_superheat: float
+
+    # A blend's corrections; 1 and 0 for a pure fluid
+    nucleate_factor: float  # multiplies a nucleate term
+    convective_resistance: float  # adds to the reciprocal of a convective term
+
+    # What the model's `constants` worked out from the names of the fluid and the wall
+    constant_a: float
+    constant_b: float
+    constant_c: float

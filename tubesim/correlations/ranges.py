@@ -1,0 +1,77 @@
+"""The range that a model was fitted to, and the one test of whether a point lies in it."""
+
+import math
+from typing import NamedTuple
+
+from tubesim.correlations import groups
+from tubesim.correlations.point import Point
+from tubesim.numerics.elementary import where
+
+Span = tuple[float, float]
+ANY: Span = (-math.inf, math.inf)
+_SLACK = 1e-9  # a value typed as the limit is inside, whatever unit it was typed in
+
+
+class Ranges(NamedTuple):
+    """Lowest and highest value of each quantity, in SI units and degrees."""
+
+    diameter: Span = ANY
+    length: Span = ANY
+    length_to_diameter: Span = ANY
+    inclination: Span = ANY
+    mass_flux: Span = ANY
+    heat_flux: Span = ANY
+    quality: Span = ANY
+    inlet_quality: Span = ANY
+    pressure: Span = ANY
+    reduced_pressure: Span = ANY
+    density_ratio: Span = ANY
+    molar_mass: Span = ANY
+    liquid_only_reynolds: Span = ANY
+    liquid_reynolds: Span = ANY
+    boiling_number: Span = ANY
+    confinement_number: Span = ANY
+    bulk_reynolds: Span = ANY
+    bulk_prandtl: Span = ANY
+    helix_angle: Span = ANY
+
+    def stated(self) -> dict[str, Span]:
+        return {name: span for name, span in self._asdict().items() if span != ANY}
+
+    def widened(self) -> "Ranges":
+        """The form that `outside` takes: floats, with room for rounding."""
+        return Ranges(*((lo - _SLACK * abs(lo), hi + _SLACK * abs(hi)) for lo, hi in self))
+
+
+def outside(p: Point, valid: Ranges) -> int:
+    """A bit for each field of `Ranges`, in order, that the point lies beyond."""
+    return (
+        _beyond(p.diameter, valid.diameter, 0)
+        | _beyond(p.length, valid.length, 1)
+        | _beyond(p.length / p.heated_diameter, valid.length_to_diameter, 2)
+        | _beyond(p.inclination, valid.inclination, 3)
+        | _beyond(p.mass_flux, valid.mass_flux, 4)
+        | _beyond(p.heat_flux, valid.heat_flux, 5)
+        | _beyond(p.quality, valid.quality, 6)
+        | _beyond(p.inlet_quality, valid.inlet_quality, 7)
+        | _beyond(p.pressure, valid.pressure, 8)
+        | _beyond(groups.reduced_pressure(p), valid.reduced_pressure, 9)
+        | _beyond(groups.density_ratio(p), valid.density_ratio, 10)
+        | _beyond(p.molar_mass, valid.molar_mass, 11)
+        | _beyond(groups.liquid_only_reynolds(p), valid.liquid_only_reynolds, 12)
+        | _beyond(groups.liquid_reynolds(p), valid.liquid_reynolds, 13)
+        | _beyond(groups.boiling_number(p), valid.boiling_number, 14)
+        | _beyond(groups.confinement_number(p), valid.confinement_number, 15)
+        | _beyond(groups.bulk_reynolds(p), valid.bulk_reynolds, 16)
+        | _beyond(groups.bulk_prandtl(p), valid.bulk_prandtl, 17)
+        | _beyond(p.helix_angle, valid.helix_angle, 18)
+    )
+
+
+def _beyond(value: float, span: Span, bit: int) -> int:
+    return where((value < span[0]) | (value > span[1]), 1 << bit, 0)
+
+
+def quantities_in(flags: int) -> list[str]:
+    """The names behind the bits of `outside`."""
+    return [name for bit, name in enumerate(Ranges._fields) if flags >> bit & 1]

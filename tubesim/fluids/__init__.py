@@ -1,0 +1,1 @@
+"""Fluids: their names, property sources, cached tables and compiled look-up."""

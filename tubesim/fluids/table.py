@@ -1,0 +1,79 @@
+"""The layout of a fluid's property tables: all that compiled code knows of a fluid."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tubesim.numerics.lanes import packed_dtype
+
+LIQUID, VAPOUR = 0, 1
+
+
+class Constants:
+    p_crit: float
+    t_crit: float
+    molar_mass: float  # kg/mol
+    p_min: float  # the first and last row of `saturation` and of `single_phase`,
+    p_max: float  # which are evenly spaced in u = ln(p / (p_crit - p))
+    u_min: float
+    u_span: float
+    t_min: float  # the first and last row of `by_temperature`, evenly spaced
+    t_max: float
+    has_glide: int
+
+
+class Saturation:
+    """A row at one pressure. `_l` is the bubble point and `_v` the dew point."""
+
+    t_bubble: float
+    h_l: float
+    h_lv: float
+    rho_l: float
+    rho_v: float
+    mu_l: float
+    mu_v: float
+    k_l: float
+    k_v: float
+    cp_l: float
+    cp_v: float
+    sigma: float
+    beta_l: float
+    glide: float  # T = t_bubble + glide x (1 + glide_bow (1 - x))
+    glide_bow: float
+    liquid_span: float  # how far below h_l the liquid table reaches, J/kg; positive
+    vapour_span: float  # how far above h_v the vapour table reaches
+
+
+class SinglePhase:
+    """A node, relative to the same phase at saturation, so that the dome's edge is seamless.
+
+    Of n columns, column j lies (j / (n - 1))² of the span away from saturation, in enthalpy.
+    """
+
+    temperature: float  # T - T_sat: negative in the liquid, 0 in column 0
+    rho: float  # this and the rest are ratios: 1 in column 0
+    mu: float
+    k: float
+    cp: float
+
+
+class AtTemperature:
+    """A row at one bubble temperature, for models that need a property at the wall."""
+
+    log_pressure: float
+    prandtl_l: float
+
+
+class Table(NamedTuple):
+    """Writable, C-contiguous record arrays of the classes above, with finite values."""
+
+    constants: np.ndarray  # (1,)
+    saturation: np.ndarray  # (pressures,)
+    single_phase: np.ndarray  # (LIQUID and VAPOUR, pressures, columns), on a coarser grid
+    by_temperature: np.ndarray  # (temperatures,)
+
+
+CONSTANTS = packed_dtype(Constants)
+SATURATION = packed_dtype(Saturation)
+SINGLE_PHASE = packed_dtype(SinglePhase)
+AT_TEMPERATURE = packed_dtype(AtTemperature)

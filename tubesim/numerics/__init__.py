@@ -1,0 +1,1 @@
+"""Compiling, caching, elementary functions and root finding. No heat transfer."""

@@ -1,0 +1,139 @@
+"""Turning plain functions into cached machine code.
+
+Nothing else in the package is decorated for numba or imports it: whatever an entry point can
+reach is compiled with it and inlined, and stays an ordinary function in Python.
+"""
+
+import pickle
+import sys
+import threading
+from collections.abc import Callable
+from functools import cache as memoised
+from pathlib import Path
+from types import FunctionType
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from tubesim.numerics import cache
+from tubesim.numerics.reach import reach
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_lock = threading.RLock()
+_registered: set[Callable[..., Any]] = set()
+_loaded: dict[str, Any] = {}
+
+
+def stage(function: Function) -> Function:
+    """Mark a function that loops over a block: it is compiled once, not into each caller."""
+    vars(function)["stage"] = True
+    return function
+
+
+def kernel(function: Function, waiting_for: str = "") -> Function:
+    """The compiled form of a function, made on the first call. It releases the GIL.
+
+    It takes arrays and numbers and cannot allocate. `waiting_for` is shown if it must compile.
+    """
+    compiled = None
+
+    def run(*arguments: Any) -> Any:
+        nonlocal compiled
+        if compiled is None:
+            with _lock:
+                compiled = compiled or _dispatcher(function, waiting_for)
+        return compiled(*arguments)
+
+    return cast(Function, run)
+
+
+def callback(function: Callable[..., None], block: np.dtype) -> int:
+    """The address of a compiled `function(block, count, a, b, c)`, for `lanes.call`.
+
+    A kernel that takes addresses is compiled once, whichever functions it is given.
+    """
+    import numba
+    from numba.core.ccallback import CFunc
+
+    with _lock:
+        store = _Store(function, "", block.descr)
+        if store.key not in _loaded:
+            arguments = (numba.from_dtype(block), numba.int64, *[numba.float64] * 3)
+            compiled = CFunc(store.function, (arguments, numba.void), {}, _lowering().OPTIONS)
+            compiled._cache = store
+            compiled.compile()
+            _loaded[store.key] = compiled
+        return int(_loaded[store.key].address)
+
+
+def _dispatcher(function: Callable[..., Any], waiting_for: str) -> Any:
+    import numba
+
+    store = _Store(function, waiting_for)
+    compiled = numba.njit(nogil=True, _nrt=False, **_lowering().OPTIONS)(store.function)
+    compiled._cache = store
+    return compiled
+
+
+def _lowering() -> Any:
+    from tubesim.numerics import lowering
+
+    return lowering
+
+
+@memoised
+def _toolchain() -> str:
+    import numba
+    from numba.core.registry import cpu_target
+
+    sources = [Path(module.__file__ or "") for module in (_lowering(), sys.modules[__name__])]
+    machine = cpu_target.target_context.codegen().magic_tuple()
+    return cache.digest(sys.version, numba.__version__, machine, [s.read_bytes() for s in sources])
+
+
+class _Store:
+    """Stands in for numba's own cache, which misses edits to callees and is not safe in a race."""
+
+    cache_path = None
+
+    def __init__(self, function: Any, waiting_for: str, *also: object) -> None:
+        self.callees, content = reach(function)
+        self.key = cache.digest(_toolchain(), content, *also)
+        self.waiting_for = waiting_for
+        # Code from other processes is linked by name, so the name must follow the content.
+        name = f"{function.__name__}_{self.key}"
+        self.function = FunctionType(
+            function.__code__, function.__globals__, name, None, function.__closure__
+        )
+        self.function.__qualname__ = name
+
+    def _entry(self, signature: Any) -> str:
+        return f"code/{self.key}-{cache.digest(str(signature))}"
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        from numba.core.compiler import CompileResult
+
+        context.refresh()
+        if content := cache.read(self._entry(signature)):
+            return CompileResult._rebuild(context, *pickle.loads(content))
+        if self.waiting_for:
+            cache.announce(self.waiting_for)
+        self._register_callees()
+        return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        from numba.core.serialize import dumps
+
+        if not result.library.has_dynamic_globals:
+            cache.write(self._entry(signature), dumps(result._reduce()))
+
+    def _register_callees(self) -> None:
+        from numba.extending import register_jitable
+
+        lowering = _lowering()
+        for callee in self.callees[1:]:
+            if callee not in _registered and callee not in lowering.LOWERED:
+                options = lowering.OPTIONS if vars(callee).get("stage") else lowering.INLINED
+                register_jitable(**options)(callee)
+                _registered.add(callee)

@@ -1,0 +1,56 @@
+"""Elementary functions that give the same values in Python and in vectorised machine code.
+
+These are the Python bodies; `lowering` holds the compiled ones. None of them raises: a result
+that does not exist is NaN, as it is in compiled code.
+"""
+
+import math
+from typing import Any, TypeVar
+
+import numpy as np
+
+LOG_OF_ZERO = -1e300  # finite, so that power(0, 0) is 1
+LARGEST_EXPONENT = 700.0
+
+Fields = TypeVar("Fields")
+
+
+def log(x: float) -> float:
+    """Natural logarithm."""
+    return math.log(x) if x > 0 else LOG_OF_ZERO if x == 0 else math.nan
+
+
+def exp(x: float) -> float:
+    """Exponential, held within 1e-304 and 1e304."""
+    return math.exp(clip(x, -LARGEST_EXPONENT, LARGEST_EXPONENT))
+
+
+def sqrt(x: float) -> float:
+    return math.sqrt(x) if x >= 0 else math.nan
+
+
+def power(x: float, exponent: float) -> float:
+    """`x ** exponent` for x >= 0. Unlike `**`, it lets the compiler vectorise a correlation."""
+    return exp(exponent * log(x))
+
+
+def log10(x: float) -> float:
+    return log(x) * 0.4342944819032518
+
+
+def clip(x: float, low: float, high: float) -> float:
+    """x held within its bounds. NaN stays NaN."""
+    raised = low if x < low else x
+    return high if raised > high else raised
+
+
+def where(condition: Any, chosen: Any, otherwise: Any) -> Any:
+    """Choose between two values already computed, so that compiled code needs no branch."""
+    if isinstance(condition, np.ndarray):
+        return np.where(condition, chosen, otherwise)
+    return chosen if condition else otherwise
+
+
+def replaced(fields: Fields, name: str, value: float) -> Fields:
+    """A named tuple with one field changed. `name` must be a literal string."""
+    return fields._replace(**{name: value})  # type: ignore[attr-defined, no-any-return]

@@ -1,0 +1,169 @@
+"""The compiled bodies of `elementary` and `lanes`. All compiler tricks live here."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core.typing.templates import infer, infer_global, make_intrinsic_template
+from numba.extending import intrinsic, overload
+
+from tubesim.numerics import elementary, lanes
+from tubesim.numerics.elementary import LARGEST_EXPONENT, LOG_OF_ZERO
+
+# `contract` is the only fast-math flag, so a run gives the same answer alone and in a block.
+OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
+INLINED = {"forceinline": True, **OPTIONS}
+
+_SQRT_HALF = np.uint64(0x3FE6A09E667F3BCD)
+_ONE = np.uint64(0x3FF0000000000000)
+_TWO_TO_52 = np.uint64(0x4330000000000000)
+_MANTISSA = np.uint64(0x000FFFFFFFFFFFFF)
+_MANTISSA_BITS = np.uint64(52)
+_ROUNDER = 1.5 * 2.0**52 + 1023  # adding it leaves a biased exponent in the low bits
+
+LOWERED: set[Callable[..., Any]] = set()
+
+
+def _lowers(function: Callable[..., Any], prefer_literal: bool = False) -> Callable[[Any], Any]:
+    """Make an intrinsic the compiled body of a Python function."""
+
+    def attach(definition: Any) -> Any:
+        template = make_intrinsic_template(
+            definition, definition, function.__name__, prefer_literal=prefer_literal, kwargs={}
+        )
+        infer_global(function, types.Function(infer(template)))
+        LOWERED.add(function)
+        return definition
+
+    return attach
+
+
+def _replaces(function: Callable[[float], float]) -> Callable[[Any], Any]:
+    """Make an ordinary function the compiled body of another."""
+
+    def attach(body: Any) -> Any:
+        overload(function, jit_options=INLINED, strict=False)(lambda x: body)
+        LOWERED.add(function)
+        return body
+
+    return attach
+
+
+@intrinsic
+def _to_bits(_: Any, x: Any) -> Any:
+    return types.uint64(types.float64), lambda c, b, s, args: b.bitcast(args[0], ir.IntType(64))
+
+
+@intrinsic
+def _from_bits(_: Any, n: Any) -> Any:
+    return types.float64(types.uint64), lambda c, b, s, args: b.bitcast(args[0], ir.DoubleType())
+
+
+@_replaces(elementary.log)
+def _log(x: float) -> float:
+    """Branch-free: a call into libm would stop the compiler from vectorising."""
+    shifted = _to_bits(x) + (_ONE - _SQRT_HALF)
+    exponent = _from_bits((shifted >> _MANTISSA_BITS) | _TWO_TO_52) - (2.0**52 + 1023)
+    m = _from_bits((shifted & _MANTISSA) + _SQRT_HALF)
+    s = (m - 1.0) / (m + 1.0)
+    z = s * s
+    z2 = z * z  # paired terms (Estrin) keep the dependency chain short
+    low = (2 / 3 + z * (2 / 5)) + z2 * (2 / 7 + z * (2 / 9))
+    series = low + z2 * z2 * (2 / 11 + z * (2 / 13) + z2 * (2 / 15))
+    value = exponent * 0.6931471805599453 + s * (2.0 + z * series)
+    return elementary.where(x > 0, value, elementary.where(x == 0, LOG_OF_ZERO, math.nan))
+
+
+@_replaces(elementary.exp)
+def _exp(x: float) -> float:
+    y = elementary.where(x < -LARGEST_EXPONENT, -LARGEST_EXPONENT, x)
+    y = elementary.where(y > LARGEST_EXPONENT, LARGEST_EXPONENT, y)
+    rounded = y * 1.4426950408889634 + _ROUNDER
+    k = rounded - _ROUNDER
+    r = y - k * 0.6931471803691238 - k * 1.9082149292705877e-10
+    r2 = r * r
+    r4 = r2 * r2
+    low = (1 + r) + r2 * (1 / 2 + r * (1 / 6))
+    middle = (1 / 24 + r * (1 / 120)) + r2 * (1 / 720 + r * (1 / 5040))
+    high = (1 / 40320 + r * (1 / 362880)) + r2 * (1 / 3628800)
+    return (low + r4 * (middle + r4 * high)) * _from_bits(_to_bits(rounded) << _MANTISSA_BITS)
+
+
+@_replaces(elementary.sqrt)
+def _sqrt(x: float) -> float:
+    return math.sqrt(x)
+
+
+@_lowers(elementary.where)
+def _where(typing: Any, condition: Any, chosen: Any, otherwise: Any) -> Any:
+    kind = typing.unify_types(types.unliteral(chosen), types.unliteral(otherwise))
+    return kind(types.boolean, kind, kind), lambda c, b, s, args: b.select(*args)
+
+
+@_lowers(elementary.replaced, prefer_literal=True)
+def _replaced(_: Any, fields: Any, name: Any, value: Any) -> Any:
+    if not isinstance(name, types.StringLiteral):
+        return None
+    index = fields.fields.index(name.literal_value)
+    signature = fields(fields, name, types.float64)
+    return signature, lambda c, b, s, args: b.insert_value(args[0], args[2], index)
+
+
+def _field(context: Any, builder: Any, kind: Any, record: Any, name: str) -> Any:
+    """The address of a record's field."""
+    start = builder.bitcast(record, ir.IntType(8).as_pointer())
+    address = builder.gep(start, [ir.IntType(64)(kind.offset(name))], inbounds=True)
+    return builder.bitcast(address, context.get_data_type(kind.typeof(name)).as_pointer())
+
+
+@_lowers(lanes.lane)
+def _lane(_: Any, block: Any, index: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        row = builder.bitcast(args[0], ir.DoubleType().as_pointer())
+        column = builder.gep(row, [args[1]], inbounds=True, source_etype=ir.DoubleType())
+        return builder.bitcast(column, args[0].type)
+
+    return block(block, types.int64), build
+
+
+@_lowers(lanes.copy_fields)
+def _copy_fields(_: Any, target: Any, source: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        for name in target.fields:
+            if name in source.fields:
+                value = builder.load(_field(context, builder, source, args[1], name))
+                builder.store(value, _field(context, builder, target, args[0], name))
+        return context.get_dummy_value()
+
+    return types.none(target, source), build
+
+
+@_lowers(lanes.gather)
+def _gather(_: Any, kind: Any, state: Any, rest: Any) -> Any:
+    names = kind.instance_class._fields
+    result = types.NamedUniTuple(types.float64, len(names), kind.instance_class)
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        others = (builder.extract_value(args[2], index) for index in range(len(rest)))
+        values = [
+            builder.load(_field(context, builder, state, args[1], name))
+            if name in state.fields
+            else next(others)
+            for name in names
+        ]
+        return context.make_tuple(builder, result, values)
+
+    return result(kind, state, rest), build
+
+
+@_lowers(lanes.call)
+def _call(_: Any, address: Any, block: Any, count: Any, a: Any, b: Any, c: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.FunctionType(ir.VoidType(), [argument.type for argument in args[1:]])
+        builder.call(builder.inttoptr(args[0], kind.as_pointer()), args[1:])
+        return context.get_dummy_value()
+
+    return types.none(types.int64, block, types.int64, *[types.float64] * 3), build

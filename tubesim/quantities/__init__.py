@@ -1,0 +1,1 @@
+"""The glossary of quantities, their units, and the error for bad input."""

@@ -1,0 +1,15 @@
+"""The one error that bad input raises, and the spelling help that goes in its message."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place, the cause and the way out."""
+
+
+def did_you_mean(typed: str, known: Iterable[str]) -> str:
+    """A sentence, with its leading space, that offers the nearest known name; or nothing."""
+    by_lower_case = {name.lower(): name for name in known}
+    nearest = get_close_matches(typed[:100].lower(), by_lower_case, n=1, cutoff=0.6)
+    return f' Did you mean "{by_lower_case[nearest[0]]}"?' if nearest else ""
