@@ -1,0 +1,133 @@
+"""Samples of one of CoolProp's equations of state. Only a cold cache imports this."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from math import nan
+from typing import Any
+
+import CoolProp
+import numpy as np
+from CoolProp import AbstractState
+
+from tubesim.fluids.samples import (
+    HIGHEST_REDUCED_PRESSURE,
+    ISOBARS,
+    LOWEST_PRESSURE,
+    REACH,
+    Phase,
+    Samples,
+    blank,
+    pressure_grid,
+    temperature_span,
+)
+
+LIBRARY = f"CoolProp {CoolProp.__version__}"
+FAILURES = (ValueError, RuntimeError)
+_SATURATED_ROWS = 4 * (ISOBARS - 1) + 1
+# The liquid reaches this far below the melting line, so that it has a width at the triple point.
+_SUPERCOOLING = 0.02
+
+
+def attempt(read: Callable[[], float]) -> float:
+    """A positive property, or NaN where CoolProp has none."""
+    try:
+        value = read()
+    except FAILURES:
+        return nan
+    return value if 0 < value < np.inf else nan
+
+
+class OnePhase:
+    """The liquid or the vapour branch of an equation of state, which needs no flash."""
+
+    def __init__(self, state: Any, *, liquid: bool, transport: bool = True) -> None:
+        state.specify_phase(CoolProp.iphase_liquid if liquid else CoolProp.iphase_gas)
+        self.state, self.liquid, self.transport = state, liquid, transport
+
+    def at(self, t: float, rho: float) -> tuple[float, ...]:
+        """A `STATE` record."""
+        state = self.state
+        state.update(CoolProp.DmassT_INPUTS, rho, t)
+        mu = attempt(state.viscosity) if self.transport else nan
+        k = attempt(state.conductivity) if self.transport else nan
+        return t, state.hmass(), rho, mu, k, state.cpmass()
+
+    def density(self, pressure: float, t: float, rho: float) -> float:
+        """By Newton's method from a nearby density on the same branch."""
+        state = self.state
+        for _ in range(50):
+            state.update(CoolProp.DmassT_INPUTS, rho, t)
+            stiffness = state.first_partial_deriv(CoolProp.iP, CoolProp.iDmass, CoolProp.iT)
+            if not stiffness > 0:
+                break
+            step = min(max((pressure - state.p()) / stiffness, -0.3 * rho), 0.1 * rho)
+            rho += step
+            if abs(step) < 1e-6 * rho:
+                return rho
+        raise ValueError(f"no stable state at {t:.5g} K and {pressure:.5g} Pa")
+
+    def isobars(self, pressure: np.ndarray, saturated: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        """From each saturated state to its temperature in `ends`."""
+        states = blank(len(pressure), len(REACH))
+        for row, (p, first, end) in enumerate(zip(pressure, saturated, ends, strict=True)):
+            last, rho = float(first["t"]), float(first["rho"])
+            for column, t in enumerate((last + (end - last) * REACH).tolist()):
+                rho = self.density(float(p), t, rho if self.liquid else rho * last / t)
+                states[row, column], last = self.at(t, rho), t
+        return states
+
+    def expansion(self, saturated: np.ndarray) -> np.ndarray:
+        values = []
+        for t, rho in zip(saturated["t"], saturated["rho"], strict=True):
+            self.state.update(CoolProp.DmassT_INPUTS, rho, t)
+            values.append(self.state.isobaric_expansion_coefficient())
+        return np.array(values)
+
+
+def sample_pure(name: str) -> Samples:
+    """A pure or pseudo-pure fluid, with NaN for the transport properties that CoolProp lacks."""
+    state = AbstractState("HEOS", name)
+    p_crit, t_crit = state.p_critical(), state.T_critical()
+    t_triple = max(state.Ttriple(), state.Tmin())
+    state.update(CoolProp.QT_INPUTS, 0, t_triple)
+    p_triple = state.p()
+    p_min, p_max = max(p_triple, LOWEST_PRESSURE), HIGHEST_REDUCED_PRESSURE * p_crit
+    pressure = pressure_grid(p_min, p_max, p_crit, _SATURATED_ROWS)
+    coarse = slice(None, None, (len(pressure) - 1) // (ISOBARS - 1))
+    ends = (
+        _melting_line(state, pressure[coarse], t_triple) - _SUPERCOOLING,
+        np.full(ISOBARS, t_crit + temperature_span(t_crit)),
+    )
+    branches = [OnePhase(AbstractState("HEOS", name), liquid=side) for side in (True, False)]
+    phases, sigma = [], np.full(len(pressure), nan)
+    for quality, branch in enumerate(branches):
+        saturated = blank(len(pressure))
+        for row, p in enumerate(pressure):
+            state.update(CoolProp.PQ_INPUTS, p, quality)
+            saturated[row] = branch.at(state.T(), state.rhomass())
+            if branch.liquid:
+                sigma[row] = attempt(state.surface_tension)
+        isobars = branch.isobars(pressure[coarse], saturated[coarse], ends[quality])
+        phases.append(Phase(saturated, isobars))
+    return Samples(
+        p_crit,
+        t_crit,
+        state.molar_mass(),
+        pressure,
+        phases[0],
+        phases[1],
+        sigma,
+        beta_l=branches[0].expansion(phases[0].saturated),
+        glide_bow=np.zeros(len(pressure)),
+        p_triple=p_triple,
+        t_limit=state.Tmax(),
+    )
+
+
+def _melting_line(state: Any, pressure: np.ndarray, t_triple: float) -> np.ndarray:
+    """As a straight line from the triple point, which it is to 0.2 K below critical pressure."""
+    rise = 0.0
+    if state.has_melting_line():
+        with suppress(*FAILURES):
+            rise = state.melting_line(CoolProp.iT, CoolProp.iP, pressure[-1]) - t_triple
+    return t_triple + rise * (pressure - pressure[0]) / (pressure[-1] - pressure[0])

@@ -1,0 +1,56 @@
+"""A fluid: its tables, where they came from, and their form in the cache."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from tubesim.fluids.table import AT_TEMPERATURE, CONSTANTS, SATURATION, SINGLE_PHASE, Table
+
+_LAYOUT = (CONSTANTS, SATURATION, SINGLE_PHASE, AT_TEMPERATURE)
+# Single precision halves the cache, and is a thousand times finer than the interpolation.
+_STORED_NODE = np.dtype([(name, "f4") for name in SINGLE_PHASE.names or ()])
+_STORED = (CONSTANTS, SATURATION, _STORED_NODE, AT_TEMPERATURE)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fluid:
+    name: str  # CoolProp's where it has the fluid: "CarbonDioxide"
+    label: str  # as people write it: "CO2"
+    fingerprint: str  # a hash of all that the table depends on
+    table: Table
+    is_blend: bool
+    p_min: float
+    p_max: float
+    p_crit: float
+    p_triple: float | None
+    t_limit: float | None  # vapour hotter than this extrapolates the equation of state
+    sources: Mapping[str, str]  # property -> where it came from
+    warnings: tuple[tuple[str, str], ...]  # code, sentence: these hold for every run
+    bridged: tuple[tuple[str, float, float], ...]  # property, and the pressures of a filled hole
+
+    def __repr__(self) -> str:
+        return f"<Fluid {self.label}>"
+
+
+def pack(table: Table, **facts: Any) -> bytes:
+    """A cache entry from a table and the other fields of `Fluid`."""
+    header = json.dumps({"shapes": [part.shape for part in table], **facts})
+    parts = (part.astype(stored).tobytes() for part, stored in zip(table, _STORED, strict=True))
+    return header.encode() + b"\n" + b"".join(parts)
+
+
+def unpack(entry: bytes) -> Fluid:
+    offset = entry.index(b"\n") + 1
+    facts, parts = json.loads(entry[:offset]), []
+    for shape, stored, layout in zip(facts["shapes"], _STORED, _LAYOUT, strict=True):
+        part = np.frombuffer(entry, stored, int(np.prod(shape)), offset)
+        offset += part.nbytes
+        parts.append(part.astype(layout).reshape(shape))
+    table = Table(*parts)
+    facts |= {name: float(table.constants[name][0]) for name in ("p_min", "p_max", "p_crit")}
+    facts |= {name: tuple(map(tuple, facts[name])) for name in ("warnings", "bridged")}
+    facts["table"] = table
+    return Fluid(**{field.name: facts[field.name] for field in fields(Fluid)})

@@ -1,0 +1,66 @@
+"""What every property source hands to the table builder: states on a coarse grid."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+LOWEST_PRESSURE = 100.0
+HIGHEST_REDUCED_PRESSURE = 0.99
+ISOBARS = 65
+# How far along an isobar each sample lies. They crowd at saturation, where cp peaks.
+REACH = np.linspace(0.0, 1.0, 33) ** 2.5
+
+STATE = np.dtype([(name, "f8") for name in ("t", "h", "rho", "mu", "k", "cp")])
+
+
+@dataclass
+class Phase:
+    """The liquid or the vapour, as `STATE` records. NaN marks what the source could not give."""
+
+    saturated: np.ndarray  # (pressures,)
+    isobars: np.ndarray  # (ISOBARS, len(REACH)), over the same pressures; column 0 is saturated
+
+
+@dataclass
+class Samples:
+    """Rows are evenly spaced in ln(p / (p_crit - p))."""
+
+    p_crit: float
+    t_crit: float
+    molar_mass: float
+    pressure: np.ndarray
+    liquid: Phase
+    vapour: Phase
+    sigma: np.ndarray
+    beta_l: np.ndarray
+    glide_bow: np.ndarray
+    p_triple: float | None = None
+    t_limit: float | None = None
+    sources: dict[str, str] = field(default_factory=dict)
+    warnings: list[tuple[str, str]] = field(default_factory=list)
+    bridged: list[tuple[str, float, float]] = field(default_factory=list)
+
+    @property
+    def stride(self) -> int:
+        """Every this many saturated rows, one has an isobar."""
+        return (len(self.pressure) - 1) // (ISOBARS - 1)
+
+
+def logit(pressure: np.ndarray | float, p_crit: float) -> np.ndarray:
+    return np.log(pressure / (p_crit - pressure))
+
+
+def pressure_grid(p_min: float, p_max: float, p_crit: float, rows: int) -> np.ndarray:
+    u = np.linspace(logit(p_min, p_crit), logit(p_max, p_crit), rows)
+    pressure = p_crit / (1 + np.exp(-u))
+    pressure[[0, -1]] = p_min, p_max
+    return pressure
+
+
+def blank(*shape: int) -> np.ndarray:
+    return np.full(shape, np.nan, STATE)
+
+
+def temperature_span(t_crit: float) -> float:
+    """How far above the critical temperature the vapour is tabulated."""
+    return min(350.0, 4 * t_crit)
