@@ -1,0 +1,179 @@
+"""One name, unit and label for each quantity, in cases, results, tables and docs alike."""
+
+from typing import NamedTuple
+
+from tubesim.quantities.errors import InputError, did_you_mean
+
+
+class Quantity(NamedTuple):
+    name: str
+    unit: str  # SI, with angles in degrees; "-" for a pure number and "" for what is no number
+    label: str
+    display: str  # the unit in the terminal and in plots
+    difference: bool = False  # of temperatures or pressures: °C and gauge add no offset
+
+    def as_difference(self) -> "Quantity":
+        """The quantity of an uncertainty, a tolerance or a residual of this one."""
+        display = {"K": "K", "Pa": "kPa"}.get(self.unit, self.display)
+        return self._replace(display=display, difference=True)
+
+
+GLOSSARY: dict[str, Quantity] = {}
+
+
+def quantity(name: str | Quantity) -> Quantity:
+    """The entry for a name. A dotted case key resolves by its last part."""
+    if isinstance(name, Quantity):
+        return name
+    if found := known(name):
+        return found
+    raise InputError(f'"{name}" is not a known quantity.{did_you_mean(name, GLOSSARY)}')
+
+
+def known(name: str) -> Quantity | None:
+    return GLOSSARY.get(name) or GLOSSARY.get(name.rpartition(".")[2])
+
+
+def _define(
+    unit: str, display: str, names: str, difference: bool = False, /, **labels: str
+) -> None:
+    """Add quantities that share their units. Those in `names` are labelled by their name."""
+    spelled = {name: name.replace("_", " ").capitalize() for name in names.split()}
+    for name, label in (spelled | labels).items():
+        GLOSSARY[name] = Quantity(name, unit, label, display, difference)
+
+
+_define(
+    "m",
+    "mm",
+    """diameter length width height gap fin_height outer_diameter orifice_diameter fin_thickness
+    base_thickness heated_diameter equivalent_diameter hydraulic_diameter heated_length
+    entrance_length position""",
+    z="Position",
+    boiling_onset_position="Onset of boiling",
+    saturation_position="Start of saturation",
+    dryout_position="Onset of dryout",
+    vapour_position="End of evaporation",
+    condensation_onset_position="Onset of condensation",
+    liquid_position="End of condensation",
+)
+_define("m", "µm", "roughness")
+_define("m2", "mm²", "area inlet_plenum_area outlet_plenum_area")
+_define("deg", "°", "inclination helix_angle apex_angle")
+_define(
+    "K",
+    "°C",
+    """temperature inlet_temperature outlet_temperature meter_temperature fluid_temperature
+    saturation_temperature inlet_saturation_temperature outlet_saturation_temperature
+    bubble_temperature inlet_bubble_temperature outlet_bubble_temperature
+    dew_temperature inlet_dew_temperature outlet_dew_temperature
+    outer_wall_temperature base_temperature junction_temperature secondary_temperature
+    secondary_outlet_temperature ambient_temperature critical_temperature""",
+    wall_temperature="Inner wall temperature",
+    max_wall_temperature="Highest inner wall temperature",
+    max_outer_wall_temperature="Highest outer wall temperature",
+    max_base_temperature="Highest base temperature",
+    max_junction_temperature="Highest junction temperature",
+    t_sat="Saturation temperature",
+)
+_define(
+    "K",
+    "K",
+    """temperature_difference subcooling inlet_subcooling outlet_subcooling superheat
+    inlet_superheat outlet_superheat wall_superheat saturation_temperature_drop glide""",
+    True,
+    onset_superheat="Wall superheat at the onset of boiling",
+)
+_define(
+    "Pa",
+    "bar",
+    "pressure inlet_pressure outlet_pressure critical_pressure",
+    p_crit="Critical pressure",
+)
+_define(
+    "Pa",
+    "kPa",
+    """pressure_drop friction_pressure_drop acceleration_pressure_drop gravity_pressure_drop
+    fitting_pressure_drop""",
+    True,
+    wall_pressure_rise="Rise of saturation pressure at the wall",
+)
+_define("Pa/m", "kPa/m", "pressure_gradient", friction_gradient="Frictional pressure gradient")
+_define("Pa s/kg", "kPa/(g/s)", "", ledinegg_slope="Slope of pressure drop against mass flow")
+_define("kg/m2/s", "kg/m²s", "mass_flux")
+_define("kg/s", "g/s", "mass_flow")
+_define("m3/s", "mL/min", "volume_flow")
+_define("m/s", "m/s", "velocity")
+_define("kg", "g", "charge")
+_define("kg/mol", "g/mol", "molar_mass")
+_define("s", "s", "time")
+_define("V", "V", "voltage")
+_define("A", "A", "current")
+_define("W", "W", "power heat_rate heat_loss pumping_power")
+_define("W/m2", "kW/m²", "heat_flux base_heat_flux critical_heat_flux")
+_define(
+    "W/m2/K",
+    "kW/m²K",
+    "",
+    htc="Heat transfer coefficient",
+    mean_htc="Mean two-phase heat transfer coefficient",
+    single_phase_htc="Single-phase heat transfer coefficient",
+    saturated_htc="Saturated boiling heat transfer coefficient",
+)
+_define(
+    "W/m/K",
+    "W/(m K)",
+    "conductivity",
+    conductance="Conductance per length",
+    k="Conductivity",
+    k_l="Liquid conductivity",
+    k_v="Vapour conductivity",
+)
+_define("K/W", "K/W", "thermal_resistance interface_resistance")
+_define("K m2/W", "K·cm²/W", "convective_resistance", area_resistance="Resistance of a unit area")
+_define("J/kg", "kJ/kg", "enthalpy inlet_enthalpy outlet_enthalpy latent_heat", h_lv="Latent heat")
+_define(
+    "J/kg/K",
+    "kJ/(kg K)",
+    "specific_heat",
+    cp="Specific heat",
+    cp_l="Liquid specific heat",
+    cp_v="Vapour specific heat",
+)
+_define("kg/m3", "kg/m³", "density", rho="Density", rho_l="Liquid density", rho_v="Vapour density")
+_define(
+    "Pa s", "µPa·s", "viscosity", mu="Viscosity", mu_l="Liquid viscosity", mu_v="Vapour viscosity"
+)
+_define("N/m", "mN/m", "surface_tension", sigma="Surface tension")
+_define("1/K", "1/K", "", beta_l="Liquid expansion coefficient")
+_define(
+    "-",
+    "",
+    """quality inlet_quality outlet_quality dryout_quality dryout_margin void_fraction
+    choking_margin completed_fraction count cells fins heated_sides format loss_coefficient
+    inlet_loss_coefficient friction_multiplier power_map heated_fraction aspect_ratio isothermal
+    nucleate_factor reduced_pressure density_ratio boiling_number confinement_number
+    constant_a constant_b constant_c""",
+    chf_ratio="CHF over applied heat flux",
+    htc_multiplier="Multiplier on the heat transfer coefficient",
+    relative="Relative heat flux",
+    length_to_diameter="Length over diameter",
+    sin_inclination="Sine of the inclination",
+    rough_fanning="Fully rough Fanning factor",
+    poiseuille="Poiseuille number",
+    laminar_nusselt="Laminar Nusselt number",
+    wall_prandtl="Prandtl number at the wall",
+    liquid_only_reynolds="Liquid-only Reynolds number",
+    liquid_reynolds="Liquid Reynolds number",
+    bulk_reynolds="Reynolds number",
+    bulk_prandtl="Prandtl number",
+)
+_define(
+    "",
+    "",
+    """name fluid shape material joule_heated conduction pump_curve interpolation arrangement reads
+    uncertainty plugins boiling condensation friction dryout single_phase boiling_onset mixture
+    subcooled_boiling regime_map zone flow_regime segment status message warnings""",
+    post_dryout="Post-dryout",
+    chf="Critical heat flux",
+)

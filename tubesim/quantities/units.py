@@ -1,0 +1,153 @@
+"""Values with units, to SI and back to what an engineer reads."""
+
+import math
+import re
+from fractions import Fraction
+from functools import lru_cache
+from numbers import Real
+from typing import Any
+
+from tubesim.quantities import glossary
+from tubesim.quantities.errors import InputError
+from tubesim.quantities.glossary import Quantity
+from tubesim.quantities.spelling import readings
+
+_VALUE = re.compile(
+    r"([+-]?(?:\d{1,3}(?:[ '_]\d{3}(?!\d))+[\d.,]*|[.,]?\d[\d.,]*)(?:[eE][+-]?\d+)?)\s*(.*)",
+    re.ASCII | re.DOTALL,
+)
+_PLAIN_SIGNS = str.maketrans("−–\u00a0\u202f\u2009’", "--   '")
+_LONGEST = 200
+
+
+def to_si(value: Any, quantity: str | Quantity) -> float:
+    """A number in SI, from one that already is or from text such as "8 bar"."""
+    if isinstance(value, str):
+        return _text_to_si(value, quantity)
+    if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
+        raise InputError(f"{_quoted(value)} is not a number. {_example(quantity)}")
+    if not -1e300 < value < 1e300:
+        raise InputError(f"the value is not a finite number. {_example(quantity)}")
+    return float(value)
+
+
+def convert(values: Any, unit: str, quantity: str | Quantity) -> Any:
+    """A number or an array, given in `unit`, in SI. An empty unit is SI."""
+    scale, zero = _conversion(unit, quantity)
+    values = _numeric(values)
+    # Dividing by 1000 rounds correctly; multiplying by 0.001 does not.
+    scaled = values / float(1 / scale) if scale.numerator == 1 else values * float(scale)
+    return scaled + float(zero)
+
+
+def to_display(values: Any, quantity: str | Quantity, unit: str | None = None) -> Any:
+    """A number or an array in SI, in the quantity's engineering unit or in the one given."""
+    entry = glossary.quantity(quantity)
+    scale, zero = _conversion(entry.display if unit is None else unit, entry)
+    return (_numeric(values) - float(zero)) / float(scale)
+
+
+def show(value: Any, quantity: str | Quantity, digits: int = 4) -> str:
+    """An SI value as an engineer writes it, in a form that `to_si` reads: "8 bar"."""
+    entry = glossary.quantity(quantity)
+    if value is None or value != value:
+        return "none"
+    if not entry.unit or isinstance(value, str):
+        return str(value)
+    unit = entry.display
+    if entry.unit == "Pa" and 0 < abs(value) < (10 if entry.difference else 1000):
+        unit = "Pa"
+    number = to_display(value, entry, unit)
+    if unit == "°C":
+        number = round(number, digits + 2)  # or 0 °C would show the rounding of 273.15
+    number = float(f"{number:.{digits}g}") + 0.0
+    text = f"{number:.12g}" if abs(number) < 1e7 else f"{number:.{digits}g}"
+    return f"{text}°" if unit == "°" else f"{text} {unit}".rstrip()
+
+
+def fits(unit: str, quantity: str | Quantity) -> bool:
+    """Whether the unit measures the quantity."""
+    try:
+        _conversion(unit, quantity)
+    except InputError:
+        return False
+    return True
+
+
+def split(text: str) -> tuple[str, str] | None:
+    """The number and the unit of a value, both as typed; None unless it starts with a number."""
+    match = len(text) <= _LONGEST and _VALUE.fullmatch(text.translate(_PLAIN_SIGNS).strip())
+    return (match[1], match[2]) if match else None
+
+
+@lru_cache(maxsize=4096)
+def _text_to_si(text: str, quantity: str | Quantity) -> float:
+    parts = split(text)
+    if not parts:
+        raise InputError(f"{_quoted(text)} does not start with a number. {_example(quantity)}")
+    scale, zero = _conversion(parts[1], quantity)
+    # In fractions, so that "1.1 mm" is the very float that 0.0011 is.
+    exact = Fraction(repr(to_si(_number(parts[0]), quantity))) * scale + zero
+    return to_si(exact, quantity)
+
+
+def _number(typed: str) -> float:
+    text = re.sub("[ '_]", "", typed)
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
+        raise InputError(
+            f'the comma in "{typed}" could be a decimal mark or a thousands separator. '
+            f"Write {text.replace(',', '.')} or {text.replace(',', '')}."
+        )
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text):
+        text = text.replace(",", "")
+    elif re.fullmatch(r"[+-]?[1-9]\d{0,2}(\.\d{3})+,\d*", text):
+        text = text.replace(".", "")
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        raise InputError(f'"{typed}" is not a number. Write it like 1234.5.') from None
+
+
+@lru_cache(maxsize=1024)
+def _conversion(unit: str, quantity: str | Quantity) -> tuple[Fraction, Fraction]:
+    """The scale and the offset that take a value in this unit to SI."""
+    entry = glossary.quantity(quantity)
+    if unit.strip() in ("", entry.unit):
+        return Fraction(1), Fraction(0)
+    wanted, _ = next(readings(entry.unit))
+    literal = None
+    for size, zero in readings(unit):
+        if size.dimension == wanted.dimension and 1e-100 < size.scale < 1e100:
+            return size.scale, Fraction(0) if entry.difference else zero
+        literal = literal or size
+    if unit.strip() in ("mpa", "mw", "Mw"):
+        raise InputError(f'"{unit}" could be milli or mega. Letter case matters: MPa, MW, mW.')
+    if literal is None:
+        raise InputError(f"{_quoted(unit)} is not a known unit. {_example(entry)}")
+    label = entry.name.replace("_", " ")
+    raise InputError(f"{_quoted(unit)} is not a unit of {label}. {_example(entry)}")
+
+
+def _example(quantity: str | Quantity) -> str:
+    entry = glossary.quantity(quantity)
+    if entry.unit in ("", "-"):
+        return "Give a plain number."
+    display = "deg" if entry.display == "°" else entry.display
+    other = "" if display == entry.unit else f" or {entry.unit}"
+    return f'Give a number with a unit such as {display}{other}, as in "5 {display}".'
+
+
+def _quoted(value: Any) -> str:
+    text = value if isinstance(value, str) else repr(value)
+    printable = "".join(letter if letter.isprintable() else "?" for letter in text[:40])
+    return f'"{printable}{"…" if len(text) > 40 else ""}"'
+
+
+def _numeric(values: Any) -> Any:
+    if isinstance(values, int | float):
+        return values
+    if values is None:
+        return math.nan
+    import numpy as np
+
+    return np.asarray(values, dtype=float)
