@@ -1,0 +1,1 @@
+"""Critical heat flux of a uniformly heated channel, from its inlet state and outlet pressure."""

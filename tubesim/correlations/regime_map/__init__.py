@@ -1,0 +1,1 @@
+"""Flow-regime maps. Each returns an index into `names.REGIMES`."""
