@@ -1,4 +1,5 @@
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -10,3 +11,17 @@ def shared():
     if not (folder / "reference").is_dir():
         pytest.skip("the reference folder ../shared is not beside this checkout")
     return folder
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command line in this process, for its `status`, `out` and `err`."""
+    from tubesim.cli import main
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as ended:
+            main([str(argument) for argument in arguments])
+        printed = capsys.readouterr()
+        return SimpleNamespace(status=ended.value.code, out=printed.out, err=printed.err)
+
+    return run

@@ -1,0 +1,58 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tubesim.quantities.errors import InputError
+
+CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="The case file (TOML).")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help='Set a value, as in --set "flow.mass_flux=400 kg/m2s". May be repeated.',
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON alone, in SI units.")]
+AllowPlugins = Annotated[
+    bool, typer.Option("--allow-plugins", help="Run the Python files that the case names.")
+]
+OutFolder = Annotated[
+    Path | None, typer.Option("--out", metavar="DIR", help="Write the results into this folder.")
+]
+OutFile = Annotated[
+    Path | None, typer.Option("--out", metavar="FILE", help="Write the results to this file.")
+]
+Sheet = Annotated[
+    str | None, typer.Option("--sheet", metavar="NAME", help="The sheet of a workbook.")
+]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column",
+        metavar="QUANTITY=HEADER",
+        help='Say which column holds what, by header or letter: --column "pressure=P1 [bar]".',
+    ),
+]
+DecimalMark = Annotated[
+    str | None,
+    typer.Option(
+        "--decimal", metavar="MARK", help='The decimal mark, "." or ",", if a table leaves it open.'
+    ),
+]
+
+
+def pairs(typed: list[str] | None, option: str = "--set") -> dict[str, str]:
+    """The KEY=VALUE texts of a repeated option, as a mapping."""
+    found: dict[str, str] = {}
+    for text in typed or []:
+        key, equals, value = (part.strip() for part in text.partition("="))
+        if not (key and equals and value):
+            raise InputError(f'{option} "{text}" must have the form KEY=VALUE.')
+        if key in found:
+            raise InputError(f"{option} gives {key} twice. Keep one.")
+        found[key] = value
+    return found
