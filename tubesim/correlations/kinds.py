@@ -33,5 +33,14 @@ subcooled_boiling = Kind("subcooled_boiling", "htc", "shah_1977_subcooled")
 
 post_dryout = Kind("post_dryout", "htc", "dougall_rohsenow_1963")
 
-# `Point.nucleate_factor`, with `Point.convective_resistance` as its companion.
+# `Point.nucleate_factor`. Its companions are `Point.convective_resistance`, for boiling, and the
+# resistance that adds to 1/h in condensation.
 mixture = Kind("mixture", "nucleate_factor", "shah_2015", admissible=(0.0, 1.0))
+
+# These two are only evaluated: the solver's void and friction use the equilibrium quality.
+# The equilibrium quality, below zero, at which bubbles start to leave the wall.
+net_vapour_generation = Kind(
+    "net_vapour_generation", "quality", "saha_zuber_1974", admissible=(-math.inf, 0.0)
+)
+# The vapour's real share of the flow, at an equilibrium quality that may be negative.
+true_quality = Kind("true_quality", "quality", "levy_1967", admissible=(0.0, math.inf))

@@ -1,0 +1,1 @@
+"""Saturated flow boiling before dryout: h in W/(m² K)."""

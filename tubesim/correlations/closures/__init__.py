@@ -1,0 +1,1 @@
+"""What a whole tube needs around its saturated zone."""

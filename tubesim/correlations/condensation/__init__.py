@@ -1,0 +1,1 @@
+"""Condensation inside a channel: h in W/(m² K)."""

@@ -1,0 +1,1 @@
+"""The two-phase frictional pressure gradient, in Pa/m and positive."""

@@ -1,0 +1,1 @@
+"""The share of the cross-section that the vapour fills."""
