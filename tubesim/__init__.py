@@ -15,6 +15,7 @@ _HOMES = {
     "exp": "numerics.elementary",
     "log": "numerics.elementary",
     "power": "numerics.elementary",
+    "register": "correlations.plugins",
 }
 
 __all__ = ["__version__", *_HOMES]

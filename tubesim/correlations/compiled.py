@@ -4,10 +4,16 @@ import math
 from functools import cache
 
 from tubesim.correlations.catalogue import Correlation, Model, find_kind
+from tubesim.correlations.chf.balance import quality_per_flux
+from tubesim.correlations.failures import explain_compile_error
 from tubesim.correlations.point import Point
 from tubesim.correlations.ranges import Ranges, outside
+from tubesim.correlations.snapshot import snapshot
 from tubesim.numerics.compiler import callback
+from tubesim.numerics.elementary import replaced
 from tubesim.numerics.lanes import block_dtype, gather, lane
+from tubesim.numerics.reach import reach
+from tubesim.quantities.errors import InputError
 
 
 class Sample:
@@ -24,18 +30,30 @@ Sample.__annotations__.update(
 )
 
 
-@cache
 def address_of(model: Model) -> int:
-    function = model.function
-    if not model.built_in:
-        function = _guarded(function, *find_kind(model.kind).admissible)
-    return compile_over_block(function, model.companions, model.valid)
+    if model.built_in:
+        return compile_over_block(model.function, model.companions, model.valid, model.kind)
+    try:
+        # Asked each time, because a constant that it reads may have changed since the last run.
+        return _plug_in(model, reach(model.function)[1])
+    except Exception as error:
+        raise InputError(explain_compile_error(model, error)) from None
+
+
+@cache
+def _plug_in(model: Model, content: str) -> int:
+    function = _guarded(snapshot(model.function), *find_kind(model.kind).admissible)
+    return compile_over_block(function, model.companions, model.valid, model.kind)
 
 
 @cache
 def compile_over_block(
-    function: Correlation, companions: tuple[Correlation, ...] = (), valid: Ranges | None = None
+    function: Correlation,
+    companions: tuple[Correlation, ...] = (),
+    valid: Ranges | None = None,
+    kind: str = "",
 ) -> int:
+    judged = _at_critical_flux if kind == "chf" else _as_given
     second, third = (*companions, _nothing, _nothing)[:2]
     limits = (valid or Ranges()).widened()
 
@@ -46,9 +64,19 @@ def compile_over_block(
             sample.value = function(p)
             sample.second = second(p)
             sample.third = third(p)
-            sample.outside = outside(p, limits)
+            sample.outside = outside(judged(p, sample.value), limits)
 
     return callback(over_block, block_dtype(Sample))
+
+
+def _as_given(p: Point, value: float) -> Point:
+    return p
+
+
+def _at_critical_flux(p: Point, flux: float) -> Point:
+    """A CHF model's range of quality is that of the outlet when the channel reaches CHF."""
+    quality = p.inlet_quality + flux * quality_per_flux(p)
+    return replaced(replaced(p, "quality", quality), "heat_flux", flux)
 
 
 def _nothing(p: Point) -> float:

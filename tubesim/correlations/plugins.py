@@ -1,0 +1,210 @@
+"""Users' own correlations: adding them to the catalogue, from Python or from a file."""
+
+import dataclasses
+import inspect
+import math
+import re
+import sys
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from types import FunctionType, ModuleType
+from typing import Any
+
+from tubesim.correlations.catalogue import Correlation, Model, find_kind, find_model, kinds
+from tubesim.correlations.failures import describe
+from tubesim.correlations.ranges import Ranges, Span
+from tubesim.correlations.snapshot import names_in, snapshot
+from tubesim.numerics.reach import reach
+from tubesim.quantities.errors import InputError, did_you_mean
+from tubesim.quantities.units import to_si
+
+# The fields of a Point that are filled only for a model with this need.
+_FIELDS_OF_NEED = {
+    "heat_flux": {"heat_flux"},
+    "wall_superheat": {"wall_superheat", "wall_pressure_rise"},
+    "wall_prandtl": {"wall_prandtl"},
+    "length": {"length", "position"},
+    "cooling_flux": set(),
+}
+# These kinds return more than one number. A user's function gives the first, the default the rest.
+_WITH_COMPANIONS = ("single_phase", "subcooled_boiling", "mixture")
+
+
+def register(
+    function: Any = None,
+    /,
+    kind: str | None = None,
+    *,
+    id: str | None = None,
+    source: str = "",
+    ranges: Mapping[str, tuple[Any, Any]] | None = None,
+    needs: Iterable[str] = (),
+    microfin: bool = False,
+) -> Any:
+    """Add a function of a `Point` to the catalogue, and return it.
+
+    Use it as `@register("boiling")` or call `register(function, "boiling")`. The id is the
+    function's name unless given, and registering one of your own ids again replaces it. `ranges`
+    maps a quantity to its lowest and highest value, as in `{"diameter": ("0.5 mm", "2 mm")}`, with
+    None for an open end. `needs` adds to what is inferred from the fields that the function reads.
+    `microfin` marks a model made for micro-fin tubes.
+    """
+    if isinstance(function, str):
+        function, kind = kind, function
+    if kind is None:
+        raise InputError('Say what kind of model it is, as in @tubesim.register("boiling").')
+    if find_kind(kind).name == "regime_map":
+        raise InputError("A flow-regime map cannot be a plug-in; every other kind of model can.")
+    valid = _read_ranges(ranges or {})
+    default = find_kind(kind).default
+    companions = find_model(kind, default).companions if kind in _WITH_COMPANIONS else ()
+
+    def add_function(function: Any) -> Any:
+        plain = _plain(function)
+        add(
+            Model(
+                kind,
+                plain.__name__ if id is None else id,
+                plain,
+                source=str(source) or "your own model",
+                valid=valid,
+                needs=_needs_of(plain, needs),
+                microfin=bool(microfin),
+                companions=companions,
+                built_in=False,
+            )
+        )
+        return function
+
+    return add_function if function is None else add_function(function)
+
+
+def add(model: Model) -> None:
+    """Put a user's model in the catalogue, in place of an earlier one of theirs with its id."""
+    if not isinstance(model.id, str) or not re.fullmatch(r"\w[\w.-]{0,79}", model.id):
+        raise InputError(
+            f"{model.id!r:.80} cannot be a model's id. Use letters, digits and underscores, "
+            'as in id="my_model".'
+        )
+    entries = find_kind(model.kind).entries
+    taken = {"none", *(id for id, entry in entries.items() if entry.built_in)}
+    if model.id.lower() in taken:
+        raise InputError(
+            f'"{model.id}" is the id of a built-in {model.kind} model. '
+            f'Give yours another, such as id="my_{model.id}".'
+        )
+    entries[model.id] = model
+
+
+def _plain(function: Any) -> Correlation:
+    plain = getattr(function, "py_func", function)
+    if not isinstance(plain, FunctionType):
+        raise InputError(
+            f"A correlation must be a plain function, not {function!r:.60}. "
+            "Wrap it: def my_model(p): return ..."
+        )
+    try:
+        inspect.signature(plain).bind(None)
+    except TypeError:
+        raise InputError(
+            f'The plug-in "{plain.__name__}" must take one argument, the Point, and read its '
+            "inputs from that, as in p.mass_flux."
+        ) from None
+    return plain
+
+
+def _needs_of(function: Correlation, stated: Iterable[str]) -> tuple[str, ...]:
+    stated = [stated] if isinstance(stated, str) else list(stated)
+    for need in stated:
+        if need not in _FIELDS_OF_NEED:
+            raise InputError(
+                f'needs: "{need}" is not one of {", ".join(_FIELDS_OF_NEED)}.'
+                f"{did_you_mean(str(need), _FIELDS_OF_NEED)}"
+            )
+    read = {name for callee in reach(function)[0] for name in names_in(callee.__code__)}
+    return tuple(
+        need for need, fields in _FIELDS_OF_NEED.items() if need in stated or fields & read
+    )
+
+
+def _read_ranges(ranges: Mapping[str, Any]) -> Ranges:
+    if not isinstance(ranges, Mapping):
+        raise InputError('ranges: give a mapping, as in {"diameter": ("0.5 mm", "2 mm")}.')
+    return Ranges(**{name: _read_span(name, span) for name, span in ranges.items()})
+
+
+def _read_span(name: str, span: Any) -> Span:
+    if name not in Ranges._fields:
+        raise InputError(
+            f'ranges: "{name}" cannot have a range.{did_you_mean(str(name), Ranges._fields)} '
+            f"These can: {', '.join(Ranges._fields)}."
+        )
+    if not isinstance(span, tuple | list) or len(span) != 2:
+        raise InputError(f"ranges: {name} needs a pair, its lowest and its highest value.")
+    try:
+        low, high = (
+            end if value is None or value == end else to_si(value, name)
+            for value, end in zip(span, (-math.inf, math.inf), strict=True)
+        )
+    except InputError as error:
+        raise InputError(f"ranges: {name}: {error}") from None
+    if low > high:
+        raise InputError(f"ranges: {name} runs from {span[0]} down to {span[1]}. Swap the two.")
+    return low, high
+
+
+def registered() -> list[Model]:
+    """The users' models, in the order of the catalogue."""
+    return [m for kind in kinds().values() for m in kind.entries.values() if not m.built_in]
+
+
+def portable() -> list[Model]:
+    """The users' models, in a form that cloudpickle sends whole, for `add` in another process."""
+    return [dataclasses.replace(m, function=snapshot(m.function)) for m in registered()]
+
+
+def load_plugins(paths: Iterable[str | PathLike[str]]) -> list[Model]:
+    """Run Python files, and return the models that they register. Only call it when allowed to."""
+    return [model for path in paths for model in _load(Path(path))]
+
+
+_loaded: dict[tuple[Path, bytes], list[Model]] = {}
+
+
+def _load(path: Path) -> list[Model]:
+    try:
+        source = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"The plug-in file {path} cannot be read: {error.strerror}.") from None
+    key = (path.resolve(), source)
+    if key not in _loaded:
+        _loaded[key] = _run(path, source)
+    for model in _loaded[key]:
+        add(model)
+    return _loaded[key]
+
+
+def _run(path: Path, source: bytes) -> list[Model]:
+    before = registered()
+    name = f"tubesim_plugin_{len(_loaded)}"
+    module = sys.modules[name] = ModuleType(name)
+    module.__file__ = str(path)
+    folder = str(path.resolve().parent)  # so that it can import its neighbours
+    sys.path.append(folder)
+    try:
+        exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+    except InputError as error:
+        raise InputError(f"The plug-in file {path}: {error}") from None
+    except (Exception, SystemExit) as error:
+        raise InputError(f"The plug-in file {path} failed to load: {describe(error)}.") from error
+    finally:
+        sys.path.remove(folder)
+    added = [model for model in registered() if model not in before]
+    if not added:
+        raise InputError(
+            f"The plug-in file {path} registers no model. "
+            'Put @tubesim.register("boiling"), or another kind, above its function.'
+        )
+    # A helper may stand below the function that calls it, so only now is all that it reads known.
+    return [dataclasses.replace(m, needs=_needs_of(m.function, m.needs)) for m in added]
