@@ -16,6 +16,7 @@ _HOMES = {
     "log": "numerics.elementary",
     "power": "numerics.elementary",
     "register": "correlations.plugins",
+    "saturation": "fluids.saturated",
 }
 
 __all__ = ["__version__", *_HOMES]

@@ -1,13 +1,14 @@
 """A fluid: its tables, where they came from, and their form in the cache."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
 from tubesim.fluids.table import AT_TEMPERATURE, CONSTANTS, SATURATION, SINGLE_PHASE, Table
+from tubesim.quantities.glossary import quantity
 
 _LAYOUT = (CONSTANTS, SATURATION, SINGLE_PHASE, AT_TEMPERATURE)
 # Single precision halves the cache, and is a thousand times finer than the interpolation.
@@ -33,6 +34,23 @@ class Fluid:
 
     def __repr__(self) -> str:
         return f"<Fluid {self.label}>"
+
+    def warnings_between(self, p_low: float, p_high: float) -> tuple[tuple[str, str], ...]:
+        """The standing warnings, and one for any holes that this range of pressure meets."""
+        met = [name for name, low, high in self.bridged if low <= p_high and p_low <= high]
+        if not met:
+            return self.warnings
+        sentence = (
+            f"The property source of {self.label} lacks the {listed(met)} near this pressure; "
+            "the gap is bridged from the states around it."
+        )
+        return (*self.warnings, ("bridged_properties", sentence))
+
+
+def listed(properties: Iterable[str]) -> str:
+    """Property names as words in a sentence."""
+    *others, last = dict.fromkeys(quantity(name).label.lower() for name in properties)
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def pack(table: Table, **facts: Any) -> bytes:

@@ -132,6 +132,7 @@ _define(
 _define("K/W", "K/W", "thermal_resistance interface_resistance")
 _define("K m2/W", "K·cm²/W", "convective_resistance", area_resistance="Resistance of a unit area")
 _define("J/kg", "kJ/kg", "enthalpy inlet_enthalpy outlet_enthalpy latent_heat", h_lv="Latent heat")
+_define("J/kg", "kJ/kg", "", h_l="Liquid enthalpy", h_v="Vapour enthalpy")
 _define(
     "J/kg/K",
     "kJ/(kg K)",

@@ -1,0 +1,168 @@
+"""Saturated states for Python callers: arrays in, arrays out, and the range checked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from tubesim.fluids.fluid import Fluid
+from tubesim.fluids.load import FluidSpec, load_fluid
+from tubesim.fluids.samples import logit
+from tubesim.quantities.errors import InputError
+from tubesim.quantities.units import show, to_si
+
+# Where in a blend's glide a temperature lies.
+BUBBLE, MEAN, DEW = 0.0, 0.5, 1.0
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class SaturatedState:
+    """In SI, as floats or as arrays. `_l` is the liquid at its bubble point, `_v` the vapour
+    at its dew point, and `saturation_temperature` the mean of those two temperatures.
+    """
+
+    fluid: str
+    pressure: Any
+    saturation_temperature: Any
+    bubble_temperature: Any
+    dew_temperature: Any
+    glide: Any
+    h_l: Any
+    h_v: Any
+    h_lv: Any
+    rho_l: Any
+    rho_v: Any
+    mu_l: Any
+    mu_v: Any
+    k_l: Any
+    k_v: Any
+    cp_l: Any
+    cp_v: Any
+    sigma: Any
+    beta_l: Any
+    critical_pressure: float
+    critical_temperature: float
+    molar_mass: float
+    sources: Mapping[str, str] = field(repr=False)
+    warnings: tuple[tuple[str, str], ...]
+
+
+def saturation(
+    fluid: FluidSpec, *, pressure: Any = None, temperature: Any = None
+) -> SaturatedState:
+    """A fluid's saturated properties at a pressure or at a temperature.
+
+    Either is a number in SI, text with a unit ("8 bar"), or an array of those. For a blend,
+    the temperature is the mean of the bubble and dew points.
+    """
+    if (pressure is None) == (temperature is None):
+        raise InputError("Give either the pressure or the temperature of the saturated state.")
+    loaded = load_fluid(fluid)
+    if temperature is not None:
+        return state_at(loaded, pressure_at(loaded, _in_si(temperature, "temperature")))
+    return state_at(loaded, _in_si(pressure, "pressure"))
+
+
+def state_at(fluid: Fluid, pressure: Any) -> SaturatedState:
+    pressure = np.asarray(pressure, float)
+    check_pressure(fluid, pressure)
+    rows, constants = fluid.table.saturation, fluid.table.constants[0]
+    place, nodes = places(fluid, pressure), np.linspace(0, 1, len(rows))
+    names = ("h_l", "h_lv", "rho_l", "rho_v", "mu_l", "mu_v", "k_l", "k_v", "cp_l", "cp_v")
+    values = {
+        name: np.interp(place, nodes, rows[name])
+        for name in (*names, "sigma", "beta_l", "glide", "t_bubble")
+    }
+    bubble = values.pop("t_bubble")
+    values |= {
+        "pressure": pressure,
+        "saturation_temperature": bubble + MEAN * values["glide"],
+        "bubble_temperature": bubble,
+        "dew_temperature": bubble + values["glide"],
+        "h_v": values["h_l"] + values["h_lv"],
+    }
+    met = fluid.warnings_between(pressure.min(), pressure.max()) if pressure.size else ()
+    return SaturatedState(
+        fluid=fluid.label,
+        critical_pressure=fluid.p_crit,
+        critical_temperature=float(constants["t_crit"]),
+        molar_mass=float(constants["molar_mass"]),
+        sources=dict(fluid.sources),
+        warnings=met,
+        **{name: value if pressure.ndim else float(value) for name, value in values.items()},
+    )
+
+
+def places(fluid: Fluid, pressure: Any) -> Any:
+    """`lookup.place_of` for arrays."""
+    constants = fluid.table.constants[0]
+    u = logit(np.clip(pressure, fluid.p_min, fluid.p_max), fluid.p_crit)
+    return (u - constants["u_min"]) / constants["u_span"]
+
+
+def temperatures(fluid: Fluid, edge: float = MEAN) -> np.ndarray:
+    """The saturation temperature of each row of the table."""
+    rows = fluid.table.saturation
+    return rows["t_bubble"] + edge * rows["glide"]
+
+
+def pressure_at(fluid: Fluid, temperature: Any, edge: float = MEAN) -> Any:
+    """The exact inverse of the table's saturation temperature. Out of range is refused."""
+    line, constants = temperatures(fluid, edge), fluid.table.constants[0]
+    wrong = _first_outside(temperature, line[0], line[-1])
+    if wrong is not None:
+        limits = line[0], line[-1], constants["t_crit"]
+        raise InputError(_why_outside(fluid, wrong, "temperature", *limits))
+    place = np.interp(temperature, line, np.linspace(0, 1, len(line)))
+    pressure = fluid.p_crit / (1 + np.exp(-constants["u_min"] - place * constants["u_span"]))
+    return np.clip(pressure, fluid.p_min, fluid.p_max)
+
+
+def check_pressure(fluid: Fluid, pressure: Any) -> None:
+    """Refuse, with the reason, a pressure at which the tables have no saturated state."""
+    wrong = _first_outside(pressure, fluid.p_min, fluid.p_max)
+    if wrong is not None:
+        limits = fluid.p_min, fluid.p_max, fluid.p_crit
+        raise InputError(_why_outside(fluid, wrong, "pressure", *limits))
+
+
+def _first_outside(values: Any, low: float, high: float) -> float | None:
+    values = np.ravel(values)
+    inside = (values >= low * (1 - _ROUNDING)) & (values <= high * (1 + _ROUNDING))
+    return None if inside.all() else float(values[~inside][0])
+
+
+def _why_outside(
+    fluid: Fluid, value: float, quantity: str, low: float, high: float, critical: float
+) -> str:
+    if not np.isfinite(value):
+        return f"The {quantity} is not a finite number."
+    if value >= critical:
+        reason = f"is at or above the critical {quantity} of {fluid.label}"
+        reason += f" ({show(critical, quantity)}), where nothing boils"
+    elif value > high:
+        near = "too close to the critical point" if value > 0.95 * critical else "above the range"
+        reason = f"is {near} of {fluid.label}"
+    elif fluid.p_triple is not None and (
+        fluid.p_triple >= fluid.p_min or (quantity == "pressure" and value < fluid.p_triple)
+    ):
+        triple = fluid.p_triple if quantity == "pressure" else low
+        reason = f"is below the triple point of {fluid.label} ({show(triple, quantity)})"
+        reason += ", where there is no liquid"
+    else:
+        reason = f"is below the range of {fluid.label}"
+    span = f"{show(low, quantity)} to {show(high, quantity)}"
+    return f"{show(value, quantity)} {reason}. Give a saturation {quantity} from {span}."
+
+
+def _in_si(values: Any, quantity: str) -> np.ndarray:
+    try:
+        given = np.asarray(values)
+        if given.dtype.kind in "iuf":
+            return given.astype(float)
+        each = np.asarray(values, object)
+        return np.array([to_si(value, quantity) for value in each.flat]).reshape(each.shape)
+    except ValueError as error:
+        raise InputError(f"{quantity}: {error}") from None
