@@ -44,3 +44,7 @@ net_vapour_generation = Kind(
 )
 # The vapour's real share of the flow, at an equilibrium quality that may be negative.
 true_quality = Kind("true_quality", "quality", "levy_1967", admissible=(0.0, math.inf))
+
+# These two are only evaluated as well. A size class is an index into `size_class.criteria.SIZES`.
+non_boiling = Kind("non_boiling", "htc", "ghajar_2006")
+size_class = Kind("size_class", "size_class", "kew_cornwell_1997")

@@ -174,7 +174,7 @@ _define(
     "",
     """name fluid shape material joule_heated conduction pump_curve interpolation arrangement reads
     uncertainty plugins boiling condensation friction dryout single_phase boiling_onset mixture
-    subcooled_boiling regime_map zone flow_regime segment status message warnings""",
+    subcooled_boiling regime_map zone size_class flow_regime segment status message warnings""",
     post_dryout="Post-dryout",
     chf="Critical heat flux",
 )

@@ -86,11 +86,12 @@ def bowring_1972(p: Point) -> float:
 def levitan_lantsman_1975(p: Point) -> float:
     """Departure from nucleate boiling or dryout, scaled from 8 mm tubes.
 
-    Taking whichever the heat balance reaches first is tubesim's way of joining the two.
+    tubesim joins the two by taking whichever the heat balance reaches first, and holds the dryout
+    quality at or below 1.
     """
     s, flow, size = p.pressure / 98e5, p.mass_flux / 1000, 0.008 / p.heated_diameter
     dry_quality = (0.39 + 1.57 * s - 2.04 * s**2 + 0.68 * s**3) / sqrt(flow) * power(size, 0.15)
-    dryout = (dry_quality - p.inlet_quality) / quality_per_flux(p)
+    dryout = (min(dry_quality, 1.0) - p.inlet_quality) / quality_per_flux(p)
 
     # The departure limit is at_zero_quality exp(-decay x).
     at_zero_quality = 1e6 * (10.3 - 7.8 * s + 1.6 * s**2) * power(flow, 0.3 * (s - 1)) * sqrt(size)

@@ -8,5 +8,5 @@ MICROFIN_DEFAULTS = {
     "boiling": "cavallini_1999",
     "condensation": "cavallini_2009",
     "friction": "choi_1999",
-    "single_phase": "ravigururajan_bergles_1996",
+    "single_phase": "carnavos_1980",
 }
