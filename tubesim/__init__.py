@@ -10,9 +10,11 @@ from tubesim.version import __version__
 
 # Each name loads on first use, so that importing the package costs nothing.
 _HOMES = {
+    "Case": "case.case",
     "InputError": "quantities.errors",
     "Point": "correlations.point",
     "exp": "numerics.elementary",
+    "load_case": "case.reading",
     "log": "numerics.elementary",
     "power": "numerics.elementary",
     "register": "correlations.plugins",

@@ -1,0 +1,158 @@
+"""Areas, diameters and wall resistances of one channel, on scalars or arrays."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tubesim.case import laminar
+from tubesim.case.chain import Section
+from tubesim.case.keys import Real
+from tubesim.case.schema import Channel
+from tubesim.correlations.microfin.geometry import flow_area
+from tubesim.numerics.elementary import where
+
+BOILING_ROUGHNESS = 1e-6  # when the case gives none
+
+
+class CrossSection(NamedTuple):
+    """One channel. From `diameter` on, the fields are those of `Point`."""
+
+    area: Real  # that the mass flux refers to; in a micro-fin tube, the root circle's
+    fluid_area: Real  # that the fluid fills
+    heated_perimeter: Real  # that the heat flux refers to; the root circle's, likewise
+    sides_factor: Real  # Nu3/Nu4 with three heated sides, else 1
+
+    diameter: Real
+    heated_diameter: Real
+    equivalent_diameter: Real
+    heated_fraction: Real
+    aspect_ratio: Real
+    length: Real
+    inclination: Real
+    sin_inclination: Real
+    roughness: Real
+    rough_fanning: Real
+    poiseuille: Real
+    laminar_nusselt: Real
+    isothermal: float
+    fins: Real
+    fin_height: Real
+    helix_angle: Real
+    apex_angle: Real
+
+
+class WallResistances(NamedTuple):
+    """In K·m²/W of heated inner wall: the outer minus the inner temperature, over the flux."""
+
+    outside: Real  # for heat that enters at the outer surface
+    joule: Real  # for heat generated evenly in the wall
+    area_ratio: Real  # outer over inner
+
+
+def _maths(value: Any) -> Any:
+    return np if isinstance(value, np.ndarray) else math
+
+
+def _depth(channel: Channel) -> Real:
+    return channel.gap if channel.height is None else channel.height
+
+
+def area(channel: Channel) -> Real:
+    if channel.diameter is None:
+        return channel.width * _depth(channel)
+    return math.pi / 4 * channel.diameter * channel.diameter
+
+
+def hydraulic_diameter(channel: Channel) -> Real:
+    if channel.diameter is None:
+        return 2 * area(channel) / (channel.width + _depth(channel))
+    return channel.diameter
+
+
+def heated_perimeter(channel: Channel) -> Real:
+    if channel.diameter is not None:
+        return math.pi * channel.diameter
+    sides = channel.heated_sides
+    return (2 - sides % 2) * channel.width + (sides >= 3) * 2 * _depth(channel)
+
+
+def cross_section(channel: Channel, isothermal: bool) -> CrossSection:
+    """The geometry of a section's channel. `isothermal` picks the laminar Nusselt number."""
+    flow, diameter, heated = area(channel), hydraulic_diameter(channel), heated_perimeter(channel)
+    if channel.diameter is None:
+        width, depth, sides = channel.width, _depth(channel), channel.heated_sides
+        equivalent, fraction = (4 / math.pi * flow) ** 0.5, heated / (2 * (width + depth))
+        aspect, poiseuille = laminar.aspect_ratio(width, depth), laminar.poiseuille(width, depth)
+        nusselt = laminar.nusselt(width, depth, sides, isothermal)
+        three_to_four = laminar.nusselt(width, depth, 3, False) / laminar.nusselt(
+            width, depth, 4, False
+        )
+        sides_factor = where(sides == 3, three_to_four, 1.0)
+    else:
+        equivalent, fraction, aspect, sides_factor = diameter, 1.0, 0.0, 1.0
+        poiseuille, nusselt = laminar.ROUND_POISEUILLE, laminar.round_nusselt(isothermal)
+
+    fins: tuple[Real, ...] = (0.0, 0.0, 0.0, 0.0)
+    filled = flow
+    if channel.fins is not None:
+        fins = (channel.fins, channel.fin_height, channel.helix_angle, channel.apex_angle)
+        filled = flow_area(diameter, channel.fins, channel.fin_height, channel.apex_angle)
+
+    is_rough = channel.roughness is not None and channel.roughness > 0
+    roughness = where(is_rough, channel.roughness, BOILING_ROUGHNESS)
+    return CrossSection(
+        flow,
+        filled,
+        heated,
+        sides_factor,
+        diameter,
+        diameter / fraction,
+        equivalent,
+        fraction,
+        aspect,
+        channel.length,
+        channel.inclination,
+        _maths(channel.inclination).sin(channel.inclination * (math.pi / 180)),
+        roughness,
+        where(is_rough, _fully_rough_fanning(roughness / diameter), 0.0),
+        poiseuille,
+        nusselt,
+        float(isothermal),
+        *fins,
+    )
+
+
+def _fully_rough_fanning(relative_roughness: Real) -> Real:
+    """Von Kármán's law."""
+    return 1 / (4 * _maths(relative_roughness).log10(3.7 / relative_roughness)) ** 2
+
+
+def wall_resistances(section: Section) -> WallResistances:
+    """Conduction across the wall. Without one there is none, and the two areas are equal.
+
+    For a heat sink, the wall is the base below the channels' floor and the outer area is one
+    channel's share of the footprint. Its fins and the interface are not included.
+    """
+    channel, wall, sink = section.channel, section.wall, section.heat_sink
+    perimeter = heated_perimeter(channel)
+    if sink is not None:
+        ratio = sink.width / section.count / perimeter
+        slab = sink.base_thickness / sink.conductivity / ratio
+        return WallResistances(slab, slab / 2, ratio)
+    if wall is None:
+        return WallResistances(0.0, 0.0, 1.0)
+
+    # A rectangle's wall is taken as the arc of a tube that turns through the same corners.
+    is_round = channel.diameter is not None
+    corners = 4 if is_round else (channel.heated_sides - 2) * 2 * (channel.heated_sides > 2)
+    curved = corners > 0
+    spread = where(curved, corners * (math.pi / 2) * wall.thickness / perimeter, 1.0)  # r_o/r_i - 1
+    log_ratio = _maths(spread).log1p(spread)
+    generated = (1 + spread) ** 2 * log_ratio / (spread * (2 + spread)) - 0.5
+    slab = wall.thickness / wall.conductivity
+    return WallResistances(
+        slab * where(curved, log_ratio / spread, 1.0),
+        slab * where(curved, generated / spread, 0.5),
+        1 + (spread if is_round else 2 * corners * wall.thickness / perimeter),
+    )

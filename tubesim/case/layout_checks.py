@@ -1,0 +1,216 @@
+"""Faults in which keys a case gives, whatever their numbers."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from tubesim.case.case import Case
+from tubesim.case.chain import FOREIGN_KEYS, Chain, Section, is_fitting, sections
+from tubesim.case.keys import listed
+from tubesim.case.models import MODEL_KINDS, NONE, default_models
+from tubesim.case.places import TOP, Place
+from tubesim.case.problem import Problem, fault
+from tubesim.case.schema import SHAPES, Branch, Flow, Heating, Profile, Segment, Wall
+from tubesim.case.table import MOST_ENTRIES
+from tubesim.correlations.catalogue import find_model
+
+Problems = Iterator[Problem]
+
+
+def _always(place: Place, name: str, text: str) -> Problem:
+    return fault(True, place, name, text)
+
+
+def case_layout(case: Case) -> Problems:
+    """What can be told from the tables as they were given."""
+    yield from _flow(case.flow)
+    if case.heat_sink:
+        yield from _heat_sink(case)
+    elif case.solver.groups is not None:
+        yield _always(TOP, "solver.groups", "divides a heat sink's channels. Remove it.")
+    if case.segment and case.branch:
+        text = "cannot stand beside [[branch]]. Give each branch its own [[branch.segment]]."
+        yield _always(TOP, "segment", text)
+    if case.heating and (case.segment or any(branch.segment for branch in case.branch)):
+        yield _heating_beside_segments(TOP)
+    if case.segment:
+        yield from _segments(case.segment, TOP)
+    if case.branch:
+        yield from _branches(case.branch)
+
+
+def _heating_beside_segments(place: Place) -> Problem:
+    text = "is not inherited by segments. Move it to [segment.heating] in each heated segment."
+    return _always(place, "heating", text)
+
+
+def _flow(flow: Flow) -> Problems:
+    curve = flow.pump_curve
+    by_volume = flow.volume_flow is not None or (curve and curve.volume_flow)
+    if flow.meter_temperature is not None and not by_volume:
+        yield _always(TOP, "flow.meter_temperature", "applies only to a volume_flow. Remove it.")
+    if curve:
+        place, name = (
+            TOP.within("flow.pump_curve"),
+            "mass_flow" if curve.mass_flow else "volume_flow",
+        )
+        flows = curve.mass_flow or curve.volume_flow
+        if len(flows) != len(curve.pressure_drop) or len(flows) < 2:
+            counts = f"has {len(flows)} values and pressure_drop has {len(curve.pressure_drop)}."
+            yield _always(place, name, f"{counts} Give as many of each, and at least two.")
+        yield from _increasing(flows, place, name)
+
+
+def _increasing(values: Sequence[float], place: Place, name: str) -> Problems:
+    for number, (before, after) in enumerate(pairwise(values), 2):
+        if after <= before:
+            text = f"must increase, but value {number} is not above value {number - 1}."
+            yield _always(place, name, text)
+
+
+def _heat_sink(case: Case) -> Problems:
+    for name in ("segment", "branch", "wall"):
+        if getattr(case, name):
+            text = "cannot stand beside [heat_sink], which is one block of channels. Remove one."
+            yield _always(TOP, name, text)
+    if case.channel.shape not in (None, "rectangular"):
+        text = f'is "{case.channel.shape}", but a heat sink has rectangular channels. Remove it.'
+        yield _always(TOP, "channel.shape", text)
+
+
+def _entries(kind: str, entries: Sequence[Segment | Branch], within: Place) -> Problems:
+    numbers: dict[str, int] = {}
+    for number, entry in enumerate(entries, 1):
+        place = within.entry(kind, number, entry.name)
+        first = numbers.setdefault(entry.name or f"{kind} {number}", number)
+        if first != number:
+            yield _always(place, "name", f"is that of {kind} {first} too. Give each its own.")
+        if entry.models and entry.models.plugins:
+            yield _always(place, "models.plugins", "belongs in the top-level [models].")
+
+
+def _segments(segments: Sequence[Segment], within: Place) -> Problems:
+    yield from _entries("segment", segments, within)
+    for number, segment in enumerate(segments, 1):
+        place = within.entry("segment", number, segment.name)
+        for name in ("channel", "wall", "heating", "models") if is_fitting(segment) else ():
+            if getattr(segment, name):
+                text = "cannot be part of a fitting. Give the fitting a [[segment]] of its own."
+                yield _always(place, name, text)
+        if segment.orifice and segment.orifice_diameter is None:
+            yield _always(place, "orifice", "needs an orifice_diameter.")
+    if all(map(is_fitting, segments)):
+        yield _always(within, "segment", "has only fittings. Add a segment with a channel.")
+
+
+def _branches(branches: Sequence[Branch]) -> Problems:
+    yield from _entries("branch", branches, TOP)
+    total = sum(len(branch.segment) for branch in branches)
+    if total > MOST_ENTRIES:
+        yield _always(TOP, "branch", f"has {total:,} segments. The limit is {MOST_ENTRIES:,}.")
+    for number, branch in enumerate(branches, 1):
+        if branch.segment:
+            place = TOP.entry("branch", number, branch.name)
+            if branch.heating:
+                yield _heating_beside_segments(place)
+            yield from _segments(branch.segment, place)
+
+
+def chain_layout(case: Case, chains: Sequence[Chain]) -> Problems:
+    """What can be told once the segments have inherited their keys."""
+    every = [section for chain in chains for section in sections(chain)]
+    yield from _unused_channel_keys(case, TOP, every)
+    for section in every:
+        yield from _section(section)
+    for name, sensor in case.sensors.items():
+        place = TOP.within(f"sensors.{name}")
+        if sensor.reads == "outer_wall_temperature" and not any(part.wall for part in every):
+            yield _always(place, "reads", "is the outer wall's temperature. Add a [wall].")
+        if sensor.reads in ("base_temperature", "junction_temperature") and not case.heat_sink:
+            yield _always(place, "reads", f"is the {sensor.reads}, which needs a [heat_sink].")
+
+
+def _unused_channel_keys(
+    owner: Case | Branch | Segment, place: Place, every: list[Section]
+) -> Problems:
+    """Keys of another shape than any section that could inherit them."""
+    heirs = [section for section in every if section.place.prefix.startswith(place.prefix)]
+    if owner.channel:
+        shapes = {section.channel.shape for section in heirs} | {owner.channel.shape}
+        given = owner.channel.given()
+        unused = set(given).intersection(*(FOREIGN_KEYS[shape] for shape in shapes if shape))
+        if unused:
+            name = next(name for name in given if name in unused)
+            homes = [f'"{shape}"' for shape in SHAPES if name not in FOREIGN_KEYS[shape]]
+            text = f"does not apply to a {heirs[0].channel.shape} channel. Remove it"
+            advice = "" if heirs[0].heat_sink else f", or set shape to {listed(homes, 'or')}"
+            yield _always(place, f"channel.{name}", f"{text}{advice}.")
+    for kind in ("branch", "segment"):
+        for number, entry in enumerate(owner.__dict__.get(kind, ()), 1):
+            yield from _unused_channel_keys(entry, place.entry(kind, number, entry.name), heirs)
+
+
+def _section(section: Section) -> Problems:
+    channel, place = section.channel, section.place
+    needed = (*SHAPES[channel.shape or ""], "length")
+    for name in needed:
+        if getattr(channel, name) is None:
+            text = f"is missing. A {channel.shape} channel needs {listed(needed, 'and')}."
+            yield _always(place, f"channel.{name}", text)
+    if wall := section.wall:
+        if channel.diameter is None and wall.outer_diameter is not None:
+            text = f"does not apply to a {channel.shape} channel. Give wall.thickness."
+            yield _always(place, "wall.outer_diameter", text)
+        for group in Wall.alternatives:
+            if getattr(wall, group[1]) is None:
+                yield _always(place, "wall", f"needs one of {listed(group, 'or')}.")
+    if section.heating:
+        yield from _heating(section.heating, section)
+    if channel.shape != "microfin":
+        yield from _smooth_models(section)
+
+
+def _heating(heating: Heating, section: Section) -> Problems:
+    place = section.place.within("heating")
+    if heating.outer_wall_temperature is not None and not section.wall:
+        text = "needs a [wall]. Add one, or give wall_temperature, which is the inner wall's."
+        yield _always(place, "outer_wall_temperature", text)
+    if heating.base_heat_flux is not None and not section.heat_sink:
+        text = "needs a [heat_sink]. For the flux on a channel's own wall, give heat_flux."
+        yield _always(place, "base_heat_flux", text)
+    if heating.power_map or heating.die:
+        name = "power_map" if heating.power_map else "die"
+        if not section.heat_sink:
+            yield _always(place, name, "needs a [heat_sink]. Along a tube, give a profile.")
+        if heating.power is None:
+            yield _always(place, name, "shares out heating.power, which is missing.")
+        if heating.profile:
+            yield _always(place, "profile", "cannot shape a die's power. Give a power_map.")
+    if heating.profile:
+        if heating.heat_flux is None and heating.base_heat_flux is None and heating.power is None:
+            text = "shapes a heat_flux, a base_heat_flux or a power. Give one, or remove it."
+            yield _always(place, "profile", text)
+        yield from _profile(heating.profile, place.within("profile"))
+
+
+def _profile(profile: Profile, place: Place) -> Problems:
+    steps = profile.interpolation == "step"
+    if len(profile.z) - len(profile.relative) not in ((0, 1) if steps else (0,)):
+        counts = f"has {len(profile.relative)} values and z has {len(profile.z)}."
+        fewer = ", or one fewer" if steps else ""
+        yield _always(place, "relative", f"{counts} Give a value for each z{fewer}.")
+    yield from _increasing(profile.z, place, "z")
+    if max(profile.relative) < 1e-15:
+        yield _always(place, "relative", "needs at least one positive value.")
+
+
+def _smooth_models(section: Section) -> Problems:
+    defaults, chosen = default_models("circular"), section.models.__dict__
+    for kind in MODEL_KINDS:
+        name = chosen[kind]
+        if name != defaults[kind] and name != NONE and find_model(kind, name).microfin:
+            yield _always(
+                section.place,
+                f"models.{kind}",
+                f'is "{name}", which is made for micro-fin tubes, and this channel is '
+                f"{section.channel.shape}. Choose a smooth-tube model, such as {defaults[kind]}.",
+            )

@@ -1,0 +1,115 @@
+"""The choice of correlations: the `[models]` table, and what it leaves to the defaults."""
+
+import os
+from dataclasses import dataclass
+from functools import cache
+from typing import Annotated, Any
+
+from tubesim.case.keys import Key, Number, Reading, Real, Text, as_list
+from tubesim.case.table import Table, defaults_of, keys_of
+from tubesim.correlations import kinds
+from tubesim.correlations.catalogue import Kind, find_model
+from tubesim.correlations.microfin import MICROFIN_DEFAULTS
+from tubesim.quantities.errors import InputError
+
+NONE = "none"
+
+
+def _fitted_model(kind: str, path: str) -> str:
+    """The id under which the catalogue holds the model of this fitted-model file."""
+    raise InputError("This version cannot read fitted-model files.")
+
+
+@dataclass(frozen=True)
+class ModelName(Text):
+    kind: str = ""
+    optional: bool = False  # "none" switches it off
+
+    def read(self, value: Any, reading: Reading) -> str:
+        name = super().read(os.fspath(value) if isinstance(value, os.PathLike) else value, reading)
+        if name.lower().endswith(".json"):
+            return _fitted_model(self.kind, reading.path(name))
+        if self.optional and name.lower() == NONE:
+            return NONE
+        return find_model(self.kind, name).id
+
+    def summary(self) -> str:
+        return "model id" + (" or `none`" if self.optional else "")
+
+
+def _model(kind: Kind, description: str, optional: bool = False) -> ModelName:
+    return ModelName(description, default=kind.default, kind=kind.name, optional=optional)
+
+
+@dataclass(frozen=True)
+class Plugins(Key):
+    def read(self, value: Any, reading: Reading) -> tuple[str, ...]:
+        typed = [value] if isinstance(value, str | os.PathLike) else as_list(value, '["mine.py"]')
+        if not all(isinstance(path, str | os.PathLike) for path in typed):
+            raise InputError("Each entry must be the path of a Python file, in quotes.")
+        paths = tuple(reading.path(path) for path in typed)
+        new = [path for path in paths if path not in reading.allowed_plugins]
+        if new and not reading.allow_plugins:
+            raise InputError(
+                "Plug-ins are code, and a case never runs code by itself. If you trust them, add "
+                "--allow-plugins, or in Python call load_case(case, allow_plugins=True)."
+            )
+        if new:
+            from tubesim.correlations.plugins import load_plugins
+
+            load_plugins(new)
+        return paths
+
+    def write(self, value: Any, with_units: bool) -> Any:
+        return list(value)
+
+    def json_schema(self) -> dict[str, Any]:
+        return {"type": ["array", "string"], "items": {"type": "string"}}
+
+    def summary(self) -> str:
+        return "list of paths"
+
+
+Id = str | None
+
+
+class Models(Table):
+    # First, because keys are read in this order and the others may name a plug-in's model.
+    plugins: Annotated[
+        tuple[str, ...],
+        Plugins("Python files that register models. Top level only; needs `--allow-plugins`."),
+    ] = ()
+    boiling: Annotated[Id, _model(kinds.boiling, "Saturated flow boiling.")] = None
+    condensation: Annotated[Id, _model(kinds.condensation, "Condensation.")] = None
+    friction: Annotated[Id, _model(kinds.friction, "Two-phase friction.")] = None
+    void_fraction: Annotated[Id, _model(kinds.void_fraction, "Void fraction.")] = None
+    dryout: Annotated[Id, _model(kinds.dryout, "Quality at which dryout starts.", True)] = None
+    single_phase: Annotated[
+        Id, _model(kinds.single_phase, "Liquid or vapour alone; `developed` has no entrance.")
+    ] = None
+    boiling_onset: Annotated[Id, _model(kinds.boiling_onset, "Onset of nucleate boiling.")] = None
+    subcooled_boiling: Annotated[
+        Id, _model(kinds.subcooled_boiling, "Boiling in a subcooled liquid.", True)
+    ] = None
+    post_dryout: Annotated[Id, _model(kinds.post_dryout, "Heat transfer after dryout.")] = None
+    chf: Annotated[Id, _model(kinds.chf, "Critical heat flux.", True)] = None
+    regime_map: Annotated[Id, _model(kinds.regime_map, "Flow-regime map.")] = None
+    mixture: Annotated[Id, _model(kinds.mixture, "Correction for a blend's glide.")] = None
+    htc_multiplier: Annotated[
+        Real, Number("Your calibration of the two-phase h.", positive=True, default=1.0)
+    ] = None
+    friction_multiplier: Annotated[
+        Real, Number("Your calibration of the two-phase friction.", positive=True, default=1.0)
+    ] = None
+    onset_superheat: Annotated[
+        Real,
+        Number("A measured wall superheat at which boiling starts.", "onset_superheat", low=0),
+    ] = None
+
+
+MODEL_KINDS = tuple(name for name, key in keys_of(Models).items() if isinstance(key, ModelName))
+
+
+@cache
+def default_models(shape: str) -> dict[str, Any]:
+    return defaults_of(Models) | (MICROFIN_DEFAULTS if shape == "microfin" else {})

@@ -1,0 +1,212 @@
+"""What every table of a case shares."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, ClassVar, NoReturn, Self
+
+from pydantic import BaseModel, ConfigDict
+from pydantic_core import core_schema
+
+from tubesim.case.keys import Key, Reading, as_list, listed
+from tubesim.quantities.errors import InputError
+
+MOST_ENTRIES = 1000
+
+
+class Table(BaseModel):
+    """A frozen table of keys. A key that was not given, and has no default here, is None."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    # Keys that fix the same thing: at most one of each group may be given.
+    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    # At least one of each group must be given.
+    required: ClassVar[tuple[tuple[str, ...], ...]] = ()
+
+    @classmethod
+    def for_entries(cls, entries: Mapping[str, Any]) -> type["Table"]:
+        """The class that reads these entries."""
+        return cls
+
+    @classmethod
+    def stored_as(cls, name: str, value: Any) -> str:
+        """The key that stores this value, where that depends on its unit."""
+        return name
+
+    @classmethod
+    def unchecked(cls, entries: Mapping[str, Any]) -> Self:
+        """An instance of stored values, as they are. Several times faster than pydantic's own."""
+        table = object.__new__(cls)
+        fill = object.__setattr__
+        fill(table, "__dict__", {**_blank(cls), **entries})
+        fill(table, "__pydantic_fields_set__", set())
+        fill(table, "__pydantic_extra__", None)
+        fill(table, "__pydantic_private__", None)
+        return table
+
+    def given(self) -> dict[str, Any]:
+        """The keys that have a value."""
+        return {
+            name: value
+            for name, value in self.__dict__.items()
+            if value is not None and (type(value) not in _COLLECTIONS or value)
+        }
+
+    def __repr_args__(self) -> Any:
+        return self.given().items()
+
+
+@cache
+def keys_of(table: type[Table]) -> dict[str, Key]:
+    return {name: field.metadata[0] for name, field in table.model_fields.items()}
+
+
+@cache
+def defaults_of(table: type[Table]) -> dict[str, Any]:
+    return {name: key.default for name, key in keys_of(table).items() if key.default is not None}
+
+
+@cache
+def _blank(table: type[Table]) -> dict[str, Any]:
+    return {name: field.default for name, field in table.model_fields.items()}
+
+
+def rivals_of(table: type[Table], name: str) -> list[str]:
+    """The keys that this one replaces."""
+    return [
+        rival for group in table.alternatives if name in group for rival in group if rival != name
+    ]
+
+
+def written(table: Table, with_units: bool) -> dict[str, Any]:
+    keys = keys_of(type(table))
+    return {name: keys[name].write(value, with_units) for name, value in table.given().items()}
+
+
+def schema_of(table: type[Table]) -> dict[str, Any]:
+    properties = {
+        name: key.json_schema()
+        | {"description": key.description}
+        | ({} if key.default is None else {"default": key.default})
+        for name, key in keys_of(table).items()
+    }
+    return {"type": "object", "properties": properties, "additionalProperties": False}
+
+
+class FrozenDict(dict[str, Any]):
+    """A dictionary that cannot change, so that a case that holds one cannot either."""
+
+    def _refuse(self, *arguments: Any, **keywords: Any) -> NoReturn:
+        raise TypeError("A case cannot be changed. Use case.updated({key: value}).")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> Any:
+        return FrozenDict, (dict(self),)
+
+
+_COLLECTIONS = frozenset([tuple, FrozenDict])
+
+
+@dataclass(frozen=True)
+class Subtable(Key):
+    """A key that holds a table. An empty one is as good as none."""
+
+    table: type[Table] = Table
+    absent: Table | None = None  # what the case holds when the table is not given
+
+    def read(self, value: Any, reading: Reading) -> Any:
+        if isinstance(value, self.table):
+            return value
+        entries = self._entries(value)
+        table = self._validated(entries, reading)
+        return table if entries and table.given() else self.absent
+
+    def _entries(self, value: Any) -> dict[str, Any]:
+        if not isinstance(value, Mapping):
+            example = next(iter(keys_of(self.table)))
+            raise InputError(f"It must be one table, with keys such as {example}.")
+        return {name: entry for name, entry in value.items() if entry is not None}
+
+    def _validated(self, entries: dict[str, Any], reading: Reading) -> Any:
+        table = self.table.for_entries(entries)
+        stored = {table.stored_as(name, value): value for name, value in entries.items()}
+        if len(stored) < len(entries):
+            raise InputError(
+                f"{listed(table.alternatives[-1], 'and')} fix the same thing. Keep one."
+            )
+        return table.__pydantic_validator__.validate_python(stored, context=reading)
+
+    def _entry_schema(self) -> core_schema.CoreSchema:
+        return core_schema.with_info_plain_validator_function(
+            lambda value, info: (
+                value
+                if isinstance(value, self.table)
+                else self._validated(self._entries(value), info.context)
+            )
+        )
+
+    def write(self, value: Any, with_units: bool) -> Any:
+        return written(value, with_units)
+
+    def json_schema(self) -> dict[str, Any]:
+        return schema_of(self.table)
+
+    def summary(self) -> str:
+        return "table"
+
+
+@dataclass(frozen=True)
+class TableList(Subtable):
+    """A key that holds tables in order, as `[[segment]]` does."""
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        tables = core_schema.tuple_schema([self._entry_schema()], variadic_item_index=0)
+        return core_schema.no_info_before_validator_function(self._counted, tables)
+
+    def _counted(self, value: Any) -> list[Any]:
+        name = self.table.__name__.lower()
+        entries = as_list(value, f"tables that each start with [[{name}]], in double brackets")
+        if len(entries) > MOST_ENTRIES:
+            raise InputError(f"There are {len(entries):,}, and the limit is {MOST_ENTRIES:,}.")
+        return entries
+
+    def write(self, value: Any, with_units: bool) -> Any:
+        return [written(table, with_units) for table in value]
+
+    def json_schema(self) -> dict[str, Any]:
+        return {"type": "array", "items": schema_of(self.table), "maxItems": MOST_ENTRIES}
+
+    def summary(self) -> str:
+        return "list of tables"
+
+
+@dataclass(frozen=True)
+class NamedTables(Subtable):
+    """A key that holds tables under the user's own names."""
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        tables = core_schema.dict_schema(values_schema=self._entry_schema())
+        return core_schema.no_info_wrap_validator_function(self._frozen, tables)
+
+    def _frozen(self, value: Any, read: Any) -> FrozenDict:
+        if not isinstance(value, Mapping) or not all(isinstance(name, str) for name in value):
+            raise InputError("It must be a table with an entry under each name.")
+        if len(value) > MOST_ENTRIES:
+            raise InputError(f"There are {len(value):,}, and the limit is {MOST_ENTRIES:,}.")
+        if not all(name.strip() and name.isprintable() for name in value):
+            raise InputError("Each name must be one line of text.")
+        return FrozenDict(read(value))
+
+    def write(self, value: Any, with_units: bool) -> Any:
+        return {name: written(table, with_units) for name, table in value.items()}
+
+    def json_schema(self) -> dict[str, Any]:
+        return {"type": "object", "additionalProperties": schema_of(self.table)}
+
+    def summary(self) -> str:
+        return "tables, by name"
