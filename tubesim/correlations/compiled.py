@@ -80,7 +80,7 @@ def _at_critical_flux(p: Point, flux: float) -> Point:
 
 
 def _nothing(p: Point) -> float:
-    return 0.0
+    return 1.0
 
 
 def _guarded(function: Correlation, low: float, high: float) -> Correlation:

@@ -51,8 +51,13 @@ def lane(block: State, index: int) -> State:
     raise TypeError("lanes exist only in compiled code")
 
 
-def copy_fields(target: Any, source: Any) -> None:
-    """Copy every field that two records share."""
+def clear(record: Any) -> None:
+    """Set every field to zero."""
+    raise TypeError("records are cleared only in compiled code")
+
+
+def copy_fields(target: Any, source: Any, names: str) -> None:
+    """Copy between two records the fields in a constant string of names."""
     raise TypeError("records are copied only in compiled code")
 
 

@@ -129,16 +129,29 @@ def _lane(_: Any, block: Any, index: Any) -> Any:
     return block(block, types.int64), build
 
 
-@_lowers(lanes.copy_fields)
-def _copy_fields(_: Any, target: Any, source: Any) -> Any:
+@_lowers(lanes.clear)
+def _clear(_: Any, record: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        for name in target.fields:
-            if name in source.fields:
-                value = builder.load(_field(context, builder, source, args[1], name))
-                builder.store(value, _field(context, builder, target, args[0], name))
+        for name in record.fields:
+            zero = context.get_constant(record.typeof(name), 0)
+            builder.store(zero, _field(context, builder, record, args[0], name))
         return context.get_dummy_value()
 
-    return types.none(target, source), build
+    return types.none(record), build
+
+
+@_lowers(lanes.copy_fields, prefer_literal=True)
+def _copy_fields(_: Any, target: Any, source: Any, names: Any) -> Any:
+    if not isinstance(names, types.StringLiteral):
+        return None
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        for name in names.literal_value.split():
+            value = builder.load(_field(context, builder, source, args[1], name))
+            builder.store(value, _field(context, builder, target, args[0], name))
+        return context.get_dummy_value()
+
+    return types.none(target, source, names), build
 
 
 @_lowers(lanes.gather)

@@ -1,0 +1,1 @@
+"""The march along a channel and the iterations around it, on bare SI arrays."""

@@ -1,0 +1,112 @@
+"""Runs into a block and out again, and the stations that they leave on the way."""
+
+import math
+
+import numpy as np
+
+from tubesim.numerics.compiler import stage
+from tubesim.numerics.elementary import where
+from tubesim.numerics.lanes import clear, copy_fields, lane
+from tubesim.solver import records, slots, wall_law
+from tubesim.solver.bounds import LEAST_FLUX
+from tubesim.solver.properties import look_up_saturation
+from tubesim.solver.state import Lane, Work
+
+
+@stage
+def enter(block: Lane, count: int, runs: np.ndarray, first: int, work: Work) -> tuple[bool, int]:
+    """Returns whether any flux depends on the wall, and more passes than any sound run takes."""
+    for i in range(count):
+        clear(lane(block, i))
+    coupled, cells = False, 0.0
+    for i in range(count):
+        s = lane(block, i)
+        copy_fields(s, runs[first + i], records.INPUTS)
+        _start(s)
+        prepare(s, i, work)
+        coupled |= s.conductance > 0
+        cells = max(cells, s.cells)
+    return coupled, int(8 * cells) + 50_000
+
+
+def prepare(s: Lane, index: int, work: Work) -> None:
+    """What the models and the searches need before they are first used."""
+    fluid = work.table.constants[0]
+    s.p_crit, s.molar_mass, s.nucleate_factor = fluid.p_crit, fluid.molar_mass, 1.0
+    flux, superheat = lane(work.flux_search[0], index), lane(work.superheat_search[0], index)
+    flux.guess = superheat.guess = 1.0
+    flux.slope = superheat.slope = 1.0
+
+
+def _start(s: Lane) -> None:
+    s.live, s.knot, s.old_zone = 1, -1, -1
+    s.cell = s.pace = s.exchange_pace = s.caution = s.span / s.cells
+    s.gain = 4 / (s.mass_flux * s.heated_diameter)
+    s.end_pressure, s.end_enthalpy = s.inlet_pressure, s.inlet_enthalpy
+    s.end_secondary = s.trial_secondary = s.secondary_start
+    s.old_log_wet_flux = 5.0  # low, to find the lowest flux that balances the wall
+    s.max_wall_temperature = s.max_outer_temperature = s.max_junction_temperature = -math.inf
+    s.dryout_margin = s.choking_margin = math.inf
+    s.boiling_onset_position = s.condensation_onset_position = s.saturation_position = math.nan
+    s.vapour_position = s.liquid_position = s.dryout_position = s.quality_at_dryout = math.nan
+    s.old_quality = s.critical_heat_flux = s.mean_heat_flux = math.nan
+
+
+@stage
+def record(block: Lane, count: int, stations: np.ndarray, first: int) -> None:
+    for i in range(count):
+        s = lane(block, i)
+        on_face = s.trial_z >= s.face_z - 1e-9 * s.cell
+        to_spare = stations.shape[1] - s.stations - (s.cells + 1 - s.face)
+        if not (s.accepted and (on_face or to_spare > 0)) or s.stations >= stations.shape[1]:
+            continue
+        here = stations[first + i, s.stations]
+        s.stations += 1
+        here.z, here.face, here.zone = s.trial_z, where(on_face, int(s.face), -1), s.zone
+        here.pressure = s.corrected_pressure
+        here.enthalpy = s.end_enthalpy + s.gain * s.step * s.corrected_flux
+        here.quality, here.dryout_quality = s.equilibrium_quality, s.incipience_quality
+        here.saturation_temperature, here.fluid_temperature = s.t_sat, s.fluid_temperature
+        here.temperature_per_enthalpy = s.temperature_per_enthalpy
+        here.heat_flux, here.htc, here.void_fraction = s.flux, s.htc, s.void
+        here.wall_temperature = s.fluid_temperature + s.flux / s.htc
+        here.outer_wall_temperature = wall_law.outer_temperature(s, here.wall_temperature)
+        here.junction_temperature = here.outer_wall_temperature + s.flux * s.interface_resistance
+        here.outer_resistance = 1 / s.htc + s.wall_resistance + s.fin_resistance
+        here.secondary_temperature = s.trial_secondary
+        here.heat_flags, here.flow_flags = s.trial_heat_flags, s.trial_flow_flags
+        here.closure_flags, here.notes = s.trial_closure_flags, s.trial_notes
+
+
+@stage
+def leave(block: Lane, count: int, runs: np.ndarray, first: int, work: Work) -> None:
+    if work.slots[slots.CHF].address:
+        _find_critical_heat_flux(block, count, work)
+    for i in range(count):
+        s = lane(block, i)
+        s.ending = where(s.live > 0, records.STEP_FAILED, s.ending)
+        copy_fields(runs[first + i], s, records.OUTPUTS)
+
+
+def _find_critical_heat_flux(block: Lane, count: int, work: Work) -> None:
+    """Once for each heated length, at its outlet pressure and mean flux."""
+    for i in range(count):
+        lane(block, i).trial_pressure = lane(block, i).end_pressure
+    look_up_saturation(block, count, work.table)
+    for i in range(count):
+        s = lane(block, i)
+        absorbed = s.end_enthalpy - s.heating_enthalpy
+        inlet_quality = (s.heating_enthalpy - s.h_l) / s.h_lv
+        s.heat_flux, s.t_sat = absorbed / (s.gain * s.length), s.t_bubble
+        s.quality = (s.end_enthalpy - s.h_l) / s.h_lv
+        # A two-phase inlet counts as the end of a boiling length that began at x = 0.
+        s.length *= 1 + max(inlet_quality, 0.0) * s.h_lv / absorbed
+        s.inlet_quality = min(inlet_quality, 0.0)
+        heated = (s.heat_flux > LEAST_FLUX) & (inlet_quality < 1)
+        s.wanted = where(heated & (s.ending == records.COMPLETED), s.ends_heating, 0)
+    slots.apply(work.slots[slots.CHF], block, count)
+    for i in range(count):
+        s = lane(block, i)
+        s.critical_heat_flux = where(s.wanted > 0, s.value, math.nan)
+        s.mean_heat_flux = where(s.wanted > 0, s.heat_flux, math.nan)
+        s.chf_flags = where(s.wanted > 0, s.outside, 0)

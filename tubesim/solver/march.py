@@ -1,0 +1,115 @@
+"""The march: a block of runs steps along together, each with its own z and step."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tubesim.fluids.table import Table
+from tubesim.numerics.compiler import kernel, stage
+from tubesim.numerics.lanes import LANES, lane
+from tubesim.solver import boundaries, events, records, step
+from tubesim.solver.momentum import find_momentum
+from tubesim.solver.properties import look_up_fluid
+from tubesim.solver.state import Lane, Work, workspace
+from tubesim.solver.wall import solve_wall
+
+
+class Shape(NamedTuple):
+    """Heating profiles, a row each: straight lines between knots, which must span the runs."""
+
+    z: np.ndarray
+    relative: np.ndarray
+
+
+UNIFORM = Shape(np.array([[0.0, 1e9]]), np.array([[1.0, 1.0]]))
+_NO_STATIONS = np.zeros((0, 0), records.STATION)
+_NO_NUDGES = np.zeros((0, 0, 2))
+
+
+def march(
+    runs: np.ndarray,
+    table: Table,
+    slots: np.ndarray,
+    shape: Shape = UNIFORM,
+    stations: np.ndarray | None = None,
+    nudges: np.ndarray | None = None,
+) -> None:
+    """Fill in the outputs of `runs`, and a row of `stations` for each if they are wanted.
+
+    A row of stations needs room for every face; what it has to spare takes the points between.
+    `nudges` holds, for each run, pairs of z and a change in the secondary stream's temperature.
+    """
+    stations = _NO_STATIONS if stations is None else stations
+    nudges = _NO_NUDGES if nudges is None else nudges
+    _compiled(runs, *workspace(table, slots), shape, stations, nudges)
+
+
+def _march_blocks(
+    runs: np.ndarray,
+    memory: np.ndarray,
+    work: Work,
+    shape: Shape,
+    stations: np.ndarray,
+    nudges: np.ndarray,
+) -> None:
+    block = memory[0]
+    for first in range(0, runs.shape[0], LANES):
+        count = min(LANES, runs.shape[0] - first)
+        coupled, passes = boundaries.enter(block, count, runs, first, work)
+        _follow_knots(block, count, first, shape, nudges)
+        for _ in range(passes):
+            step.predict(block, count, coupled)
+            look_up_fluid(block, count, work)
+            solve_wall(block, count, work)
+            find_momentum(block, count, work)
+            step.judge(block, count, coupled)
+            if step.tally(block, count):
+                _note_events(block, count)
+            if stations.shape[0]:
+                boundaries.record(block, count, stations, first)
+            if not step.advance(block, count, coupled):
+                break
+            if shape.z.shape[1] > 2 or nudges.shape[0]:
+                _follow_knots(block, count, first, shape, nudges)
+        boundaries.leave(block, count, runs, first, work)
+
+
+@stage
+def _note_events(block: Lane, count: int) -> None:
+    for i in range(count):
+        if lane(block, i).noteworthy:
+            events.note_positions(lane(block, i))
+
+
+@stage
+def _follow_knots(block: Lane, count: int, first: int, shape: Shape, nudges: np.ndarray) -> None:
+    for i in range(count):
+        s = lane(block, i)
+        row = s.shape_row
+        while s.z >= s.knot_z - 1e-10 * s.cell and s.knot + 1 < shape.z.shape[1]:
+            s.knot += 1
+            start, flux = s.knot_z, s.knot_flux
+            s.knot_z = shape.z[row, s.knot]
+            s.knot_flux = s.mean_applied_flux * shape.relative[row, s.knot]
+            s.flux_slope = (s.knot_flux - flux) / max(s.knot_z - start, 1e-300)
+        while nudges.shape[0] and s.nudge < nudges.shape[1] and s.started:
+            if not s.z >= nudges[first + i, s.nudge, 0]:
+                break
+            _nudge(s, nudges[first + i, s.nudge, 1])
+            s.nudge += 1
+
+
+def _nudge(s: Lane, warming: float) -> None:
+    """Pass a little heat between the streams, which conserves energy."""
+    heat = -warming / s.secondary_rate
+    shift = s.secondary_share * warming - s.gain * heat * s.old_temperature_per_enthalpy
+    s.end_secondary += warming
+    s.end_enthalpy += s.gain * heat
+    s.secondary_heat += heat
+    s.old_difference += shift
+    s.old_flux += s.old_transmittance * shift
+
+
+_compiled = kernel(
+    _march_blocks, "Compiling the solver. This takes about a minute, and happens only once."
+)

@@ -1,0 +1,138 @@
+"""A model at given states, outside any march, solved by the march's own code."""
+
+import numpy as np
+
+from tubesim.correlations.catalogue import Model, Setting
+from tubesim.correlations.compiled import Sample
+from tubesim.fluids import lookup
+from tubesim.fluids.table import Table
+from tubesim.numerics.compiler import kernel, stage
+from tubesim.numerics.elementary import exp, log
+from tubesim.numerics.lanes import LANES, clear, copy_fields, lane, packed_dtype
+from tubesim.solver import searches, slots
+from tubesim.solver.boundaries import prepare
+from tubesim.solver.properties import look_up_saturation
+from tubesim.solver.saturated import model_htc
+from tubesim.solver.state import Lane, Work, workspace
+
+SAMPLE = packed_dtype(Sample)
+_FIELDS = " ".join(SAMPLE.names or ())
+_SOLVED = ("boiling", "condensation", "post_dryout")
+_NO_SLOTS = slots.fill_slots({}, Setting(""))
+
+
+def samples_at(table: Table, pressure: np.ndarray, quality: np.ndarray | float) -> np.ndarray:
+    """Records with the fields of `Point` and the fluid's filled in; the bulk is saturated liquid.
+
+    The caller sets the channel and the flow, and may change any property.
+    """
+    samples = np.zeros(len(pressure), SAMPLE)
+    samples["pressure"], samples["quality"] = pressure, quality
+    _fill(samples, *workspace(table, _NO_SLOTS))
+    return samples
+
+
+def apply_model(
+    model: Model, setting: Setting, table: Table, samples: np.ndarray, mixture: Model | None = None
+) -> None:
+    """Set `value`, `second`, `third` and `outside` of each sample: raw, with no bounds.
+
+    A heat transfer model is solved for the wall superheat. Where `heat_flux` is NaN it is solved
+    for the flux at the given `wall_superheat` instead, and the value is NaN if there is none.
+    Both fields are filled in. `mixture` gives a blend's corrections.
+    """
+    if model.kind in _SOLVED:
+        chosen = {model.kind: model, **({"mixture": mixture} if mixture else {})}
+        filled = slots.fill_slots(chosen, setting)
+        _solve(samples, *workspace(table, filled), slots.KINDS.index(model.kind))
+    else:
+        _call(samples, *workspace(table, slots.fill_slots({"chf": model}, setting)))
+
+
+@stage
+def _load(block: Lane, samples: np.ndarray, first: int, work: Work) -> int:
+    count = min(LANES, samples.shape[0] - first)
+    for i in range(count):
+        s = lane(block, i)
+        clear(s)
+        s.trial_pressure = samples[first + i].pressure
+    look_up_saturation(block, count, work.table)
+    return count
+
+
+@stage
+def _copy_in(block: Lane, count: int, samples: np.ndarray, first: int) -> None:
+    for i in range(count):
+        copy_fields(lane(block, i), samples[first + i], _FIELDS)
+
+
+@stage
+def _copy_out(block: Lane, count: int, samples: np.ndarray, first: int) -> None:
+    for i in range(count):
+        copy_fields(samples[first + i], lane(block, i), _FIELDS)
+
+
+def _fill_blocks(samples: np.ndarray, memory: np.ndarray, work: Work) -> None:
+    block = memory[0]
+    for first in range(0, samples.shape[0], LANES):
+        count = _load(block, samples, first, work)
+        for i in range(count):
+            s = lane(block, i)
+            prepare(s, i, work)
+            s.quality = samples[first + i].quality
+            s.t_sat = lookup.dome_temperature(s.t_bubble, s.glide, s.glide_bow, s.quality)
+            s.rho, s.mu, s.k, s.cp = s.rho_l, s.mu_l, s.k_l, s.cp_l
+        _copy_out(block, count, samples, first)
+
+
+def _call_blocks(samples: np.ndarray, memory: np.ndarray, work: Work) -> None:
+    block = memory[0]
+    for first in range(0, samples.shape[0], LANES):
+        count = min(LANES, samples.shape[0] - first)
+        _copy_in(block, count, samples, first)
+        slots.apply(work.slots[slots.CHF], block, count)
+        _copy_out(block, count, samples, first)
+
+
+def _solve_blocks(samples: np.ndarray, memory: np.ndarray, work: Work, kind: int) -> None:
+    block, flux = memory[0], work.flux_search[0]
+    for first in range(0, samples.shape[0], LANES):
+        count = _load(block, samples, first, work)
+        for i in range(count):
+            prepare(lane(block, i), i, work)
+        _copy_in(block, count, samples, first)
+        for i in range(count):
+            s = lane(block, i)
+            s.wanted, s.boiling_multiplier, s.condensation_multiplier = 1, 1.0, 1.0
+            s.driving_difference = s.wall_superheat
+            s.heating = int(np.isnan(s.heat_flux))
+            searches.reopen(lane(flux, i), 8.0, s.heating > 0)
+        _balance(block, count, work, kind)
+        _copy_out(block, count, samples, first)
+
+
+def _balance(block: Lane, count: int, work: Work, kind: int) -> None:
+    """Lanes marked `heating` look for the flux at which h gives their `driving_difference`."""
+    flux = work.flux_search[0]
+    for _ in range(searches.MOST_ITERATIONS):
+        for i in range(count):
+            if lane(block, i).heating:
+                lane(block, i).heat_flux = exp(lane(flux, i).guess)
+        model_htc(block, count, work, kind)
+        going = 0
+        for i in range(count):
+            s, search = lane(block, i), lane(flux, i)
+            going += searches.learn(search, search.guess - log(s.value * s.driving_difference))
+        if not going:
+            break
+    for i in range(count):
+        s = lane(block, i)
+        s.wall_superheat = s.heat_flux / s.value
+        if s.heating and not abs(s.wall_superheat / s.driving_difference - 1) < 1e-4:
+            s.value = s.heat_flux = np.nan
+
+
+_WAITING = "Compiling the correlations' evaluator. This happens only once."
+_fill = kernel(_fill_blocks, _WAITING)
+_call = kernel(_call_blocks, _WAITING)
+_solve = kernel(_solve_blocks, _WAITING)

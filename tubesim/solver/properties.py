@@ -1,0 +1,99 @@
+"""The fluid at each lane's trial pressure and enthalpy."""
+
+from tubesim.fluids import lookup
+from tubesim.fluids.table import LIQUID, VAPOUR, Table
+from tubesim.numerics.compiler import stage
+from tubesim.numerics.elementary import clip, where
+from tubesim.numerics.lanes import lane
+from tubesim.solver import slots
+from tubesim.solver.bounds import EDGE_SPAN, quality_of
+from tubesim.solver.records import (
+    COMPLETED,
+    PRESSURE_TOO_HIGH,
+    PRESSURE_TOO_LOW,
+    THIRD,
+    TOO_COLD,
+    TOO_HOT,
+)
+from tubesim.solver.state import Lane, Work
+
+# In diameters. The entrance solutions are infinite at z = 0 and do not hold this near it.
+SHORTEST_ENTRANCE = 0.5
+
+
+@stage
+def look_up_saturation(block: Lane, count: int, table: Table) -> None:
+    fluid = table.constants[0]
+    for i in range(count):
+        s = lane(block, i)
+        s.pressure = clip(s.trial_pressure, fluid.p_min, fluid.p_max)
+        s.place = lookup.place_of(fluid, s.pressure)
+    for i in range(count):
+        s = lane(block, i)
+        row = lookup.saturated(table, s.place)
+        s.t_bubble, s.glide, s.glide_bow = row.t_bubble, row.glide, row.glide_bow
+        s.h_l, s.h_lv = row.h_l, row.h_lv
+        s.rho_l, s.mu_l, s.k_l, s.cp_l = row.rho_l, row.mu_l, row.k_l, row.cp_l
+        s.rho_v, s.mu_v, s.k_v, s.cp_v = row.rho_v, row.mu_v, row.k_v, row.cp_v
+        s.sigma, s.beta_l = row.sigma, row.beta_l
+        s.liquid_span, s.vapour_span = row.liquid_span, row.vapour_span
+        s.h_l_slope, s.h_lv_slope = row.h_l_slope, row.h_lv_slope
+        s.rho_l_slope, s.rho_v_slope = row.rho_l_slope, row.rho_v_slope
+
+
+@stage
+def look_up_fluid(block: Lane, count: int, work: Work) -> None:
+    look_up_saturation(block, count, work.table)
+    near_an_edge = 0
+    for i in range(count):
+        s = lane(block, i)
+        per_latent = 1 / s.h_lv
+        x = quality_of(s.trial_enthalpy - s.h_l, per_latent)
+        s.equilibrium_quality = x
+        s.inlet_quality = (s.heating_enthalpy - s.h_l) * per_latent
+        s.t_sat = s.fluid_temperature = lookup.dome_temperature(s.t_bubble, s.glide, s.glide_bow, x)
+        s.temperature_per_enthalpy = s.glide * per_latent
+        s.subcooling = 0.0
+        s.trial_heat_flags = 0
+        low, high = s.trial_pressure < s.pressure, s.trial_pressure > s.pressure
+        s.trouble = where(low, PRESSURE_TOO_LOW, where(high, PRESSURE_TOO_HIGH, COMPLETED))
+        near_an_edge += where((x < EDGE_SPAN) | (x > 1 - EDGE_SPAN), s.live, 0)
+    if near_an_edge:
+        _look_up_single_phase(block, count, work)
+
+
+@stage
+def _look_up_single_phase(block: Lane, count: int, work: Work) -> None:
+    """The nearer phase, and its h and friction. Inside the dome, that phase is saturated."""
+    for i in range(count):
+        s = lane(block, i)
+        liquid = s.equilibrium_quality < 0.5
+        s.rho, s.mu = where(liquid, s.rho_l, s.rho_v), where(liquid, s.mu_l, s.mu_v)
+        s.k, s.cp = where(liquid, s.k_l, s.k_v), where(liquid, s.cp_l, s.cp_v)
+        s.position = max(s.heated_before + s.trial_z, SHORTEST_ENTRANCE * s.diameter)
+        s.entrance_length = s.entrance_before + s.trial_z
+    for i in range(count):
+        s = lane(block, i)
+        if s.live and not 0 <= s.equilibrium_quality <= 1:
+            _leave_the_dome(s, work.table)
+    slots.apply(work.slots[slots.SINGLE_PHASE], block, count)
+    for i in range(count):
+        s = lane(block, i)
+        s.single_phase_htc, s.single_phase_gradient, s.entrance_loss = s.value, s.second, s.third
+        outside_dome = (s.equilibrium_quality < 0) | (s.equilibrium_quality > 1)
+        s.trial_heat_flags = where(outside_dome, s.outside << THIRD, 0)
+
+
+def _leave_the_dome(s: Lane, table: Table) -> None:
+    x = s.equilibrium_quality
+    depth = s.h_lv * where(x < 0, -x, x - 1) / where(x < 0, s.liquid_span, s.vapour_span)
+    bulk = lookup.bulk(table, s.place, where(x < 0, LIQUID, VAPOUR), depth)
+    s.fluid_temperature += bulk.temperature
+    s.subcooling = -bulk.temperature
+    s.rho *= bulk.rho
+    s.mu *= bulk.mu
+    s.k *= bulk.k
+    s.cp *= bulk.cp
+    s.temperature_per_enthalpy = 1 / s.cp
+    if depth > 1 and s.trouble == COMPLETED:
+        s.trouble = where(x < 0, TOO_COLD, TOO_HOT)

@@ -1,0 +1,179 @@
+"""What goes into the march and what comes out: one `Run` for each channel, and its `Station`s."""
+
+from tubesim.numerics.lanes import packed_dtype
+
+ZONES = ("liquid", "subcooled_boiling", "saturated_boiling", "post_dryout", "condensing", "vapour")
+LIQUID, SUBCOOLED_BOILING, SATURATED_BOILING, POST_DRYOUT, CONDENSING, VAPOUR = range(6)
+
+# Why a run ended. The march gives the first group and the iterations around it the second.
+(
+    COMPLETED,
+    CHOKED,
+    PRESSURE_TOO_LOW,
+    PRESSURE_TOO_HIGH,
+    TOO_COLD,
+    TOO_HOT,
+    HEAT_MODEL_FAILED,
+    FRICTION_MODEL_FAILED,
+    VOID_MODEL_FAILED,
+    DRYOUT_MODEL_FAILED,
+    STEP_FAILED,
+    SECONDARY_RAN_AWAY,
+) = range(12)
+(
+    INLET_ON_SATURATION_LINE,
+    CHOKED_ABOVE_OUTLET_PRESSURE,
+    NO_INLET_PRESSURE,
+    NO_FLOW,
+    COUNTERFLOW_FAILED,
+    SHARING_FAILED,
+    CONDUCTION_FAILED,
+) = range(12, 19)
+
+# The bits of `Flags.notes`.
+PAST_DRYOUT, DRYOUT_CLIPPED, HTC_BOUNDED, WALL_ABOVE_CRITICAL, ONSET_NOT_REACHED = 1, 2, 4, 8, 16
+BOILED, CONDENSED, TWO_PHASE = 32, 64, 128
+
+# Each word of `Flags` holds the bits of `ranges.outside` for three kinds of model.
+SECOND, THIRD = 21, 42
+FLAG_WORDS = {
+    "heat_flags": ("boiling", "condensation", "single_phase"),
+    "flow_flags": ("friction", "void_fraction", "dryout"),
+    "closure_flags": ("boiling_onset", "subcooled_boiling", "post_dryout"),
+}
+
+FIXED_WALL = 1e15  # the conductance that holds a wall at the outside temperature
+
+
+class Flags:
+    """At a station, what holds there; for a run, what held anywhere."""
+
+    heat_flags: int
+    flow_flags: int
+    closure_flags: int
+    notes: int
+
+
+class Inputs:
+    """One uniform length of one channel. Fields named as in `Point` mean the same."""
+
+    span: float  # the length to march
+    cells: float
+    mass_flux: float
+    inlet_pressure: float
+    inlet_enthalpy: float
+
+    diameter: float
+    heated_diameter: float
+    equivalent_diameter: float
+    heated_fraction: float
+    aspect_ratio: float
+    inclination: float
+    sin_inclination: float
+    roughness: float
+    rough_fanning: float
+    poiseuille: float
+    laminar_nusselt: float
+    isothermal: float
+    fins: float
+    fin_height: float
+    helix_angle: float
+    apex_angle: float
+    crowding: float  # the area that mass_flux refers to, over the one that the fluid fills
+
+    # A heated length and an entrance may both begin in an earlier segment.
+    length: float
+    heated_before: float
+    entrance_before: float
+    heating_enthalpy: float  # where the heated length begins
+    ends_heating: int
+
+    # The wall law; conductances and resistances refer to the heated inner area.
+    mean_applied_flux: float
+    shape_row: int
+    conductance: float  # to the secondary stream and the ambient together
+    secondary_share: float  # of that conductance
+    ambient_temperature: float
+    secondary_start: float  # the stream's temperature at z = 0, or that of a fixed wall
+    secondary_rate: float  # perimeter over capacity rate; negative in counterflow, 0 in cross
+    cross_rate: float  # heated area over capacity rate, in cross flow
+    secondary_lowest: float  # a counterflow trial ends once it leaves these
+    secondary_highest: float
+    through_wall: float  # 1 if the outside meets the outer surface, 0 if it fixes the inner
+    wall_resistance: float
+    joule_relief: float  # how much less of it the applied flux crosses, if generated in the wall
+    fin_share: float  # of the heated perimeter
+    fin_modulus: float  # (mH)² / h
+    interface_resistance: float
+
+    boiling_multiplier: float
+    condensation_multiplier: float
+    friction_multiplier: float
+    dryout_multiplier: float
+    given_onset: float  # negative to use the model
+
+
+class Outputs(Flags):
+    """Up to `z`, where the run ended. What did not occur is NaN."""
+
+    ending: int
+    z: float
+    end_pressure: float
+    end_enthalpy: float
+    end_secondary: float
+    friction_drop: float
+    acceleration_drop: float
+    gravity_drop: float
+    charge_per_area: float
+    secondary_heat: float  # per unit of heated perimeter
+    htc_integral: float
+    saturated_length: float
+    max_wall_temperature: float
+    max_outer_temperature: float
+    max_junction_temperature: float
+    dryout_margin: float
+    choking_margin: float
+    boiling_onset_position: float
+    condensation_onset_position: float
+    saturation_position: float
+    vapour_position: float
+    liquid_position: float
+    dryout_position: float
+    quality_at_dryout: float
+    critical_heat_flux: float
+    mean_heat_flux: float  # over the heated length
+    chf_flags: int
+    last_flux: float  # with the next, the last trial: where a model failed, if one did
+    last_quality: float
+    stations: int
+
+
+class Run(Outputs, Inputs):
+    pass
+
+
+class Station(Flags):
+    z: float
+    face: int  # its number, or -1 between faces
+    zone: int
+    pressure: float
+    enthalpy: float
+    quality: float
+    saturation_temperature: float
+    fluid_temperature: float
+    temperature_per_enthalpy: float
+    heat_flux: float
+    htc: float
+    wall_temperature: float
+    outer_wall_temperature: float
+    junction_temperature: float
+    secondary_temperature: float
+    outer_resistance: float  # from the outer surface to the fluid
+    void_fraction: float
+    dryout_quality: float
+
+
+RUN = packed_dtype(Run)
+STATION = packed_dtype(Station)
+INPUTS = " ".join(packed_dtype(Inputs).names or ())
+OUTPUTS = " ".join(packed_dtype(Outputs).names or ())
