@@ -10,6 +10,7 @@ from tubesim.numerics.lanes import clear, copy_fields, lane
 from tubesim.solver import records, slots, wall_law
 from tubesim.solver.bounds import LEAST_FLUX
 from tubesim.solver.properties import look_up_saturation
+from tubesim.solver.records import INPUTS, OUTPUTS
 from tubesim.solver.state import Lane, Work
 
 
@@ -21,7 +22,7 @@ def enter(block: Lane, count: int, runs: np.ndarray, first: int, work: Work) -> 
     coupled, cells = False, 0.0
     for i in range(count):
         s = lane(block, i)
-        copy_fields(s, runs[first + i], records.INPUTS)
+        copy_fields(s, runs[first + i], INPUTS)
         _start(s)
         prepare(s, i, work)
         coupled |= s.conductance > 0
@@ -85,7 +86,7 @@ def leave(block: Lane, count: int, runs: np.ndarray, first: int, work: Work) -> 
     for i in range(count):
         s = lane(block, i)
         s.ending = where(s.live > 0, records.STEP_FAILED, s.ending)
-        copy_fields(runs[first + i], s, records.OUTPUTS)
+        copy_fields(runs[first + i], s, OUTPUTS)
 
 
 def _find_critical_heat_flux(block: Lane, count: int, work: Work) -> None:

@@ -36,7 +36,9 @@ def void_quality(x: float) -> float:
 def extended_void(void: float, x: float) -> float:
     """The void at x, from the model's at `void_quality(x)`: straight lines to 0 and to 1."""
     thinning = 1 - (1 - void) * (1 - x) * (1 / (1 - _VOID_TO))
-    extended = where(x < _VOID_FROM, void * x * (1 / _VOID_FROM), where(x > _VOID_TO, thinning, void))
+    extended = where(
+        x < _VOID_FROM, void * x * (1 / _VOID_FROM), where(x > _VOID_TO, thinning, void)
+    )
     return clip(extended, 1e-14, 1 - 1e-14)
 
 

@@ -19,7 +19,8 @@ def model_htc(block: Lane, count: int, work: Work, kind: int) -> None:
         slots.apply(work.slots[slots.MIXTURE], block, count)
         for i in range(count):
             s = lane(block, i)
-            s.nucleate_factor, s.convective_resistance = s.value, s.second
+            s.nucleate_factor = s.value
+            s.convective_resistance = where(kind == slots.BOILING, s.second, s.third)
     if not slot.needs_superheat:
         _apply(block, count, work, kind)
         return
@@ -57,7 +58,7 @@ def _apply(block: Lane, count: int, work: Work, kind: int) -> None:
 def _look_up_wall(block: Lane, count: int, table: Table, kind: int, prandtl: int) -> None:
     for i in range(count):
         s = lane(block, i)
-        if not lane(block, i).wanted:
+        if not s.wanted:
             continue
         if kind == slots.BOILING:
             at_wall, s.wall_prandtl = lookup.at_temperature(table, s.t_bubble + s.wall_superheat)
