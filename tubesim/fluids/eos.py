@@ -1,7 +1,6 @@
 """Samples of one of CoolProp's equations of state. Only a cold cache imports this."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from math import nan
 from typing import Any
 
@@ -14,6 +13,8 @@ from tubesim.fluids.samples import (
     ISOBARS,
     LOWEST_PRESSURE,
     REACH,
+    SUPERCOOLING,
+    THERMODYNAMIC,
     Phase,
     Samples,
     blank,
@@ -24,8 +25,6 @@ from tubesim.fluids.samples import (
 LIBRARY = f"CoolProp {CoolProp.__version__}"
 FAILURES = (ValueError, RuntimeError)
 _SATURATED_ROWS = 4 * (ISOBARS - 1) + 1
-# The liquid reaches this far below the melting line, so that it has a width at the triple point.
-_SUPERCOOLING = 0.02
 
 
 def attempt(read: Callable[[], float]) -> float:
@@ -58,8 +57,9 @@ class OnePhase:
         for _ in range(50):
             state.update(CoolProp.DmassT_INPUTS, rho, t)
             stiffness = state.first_partial_deriv(CoolProp.iP, CoolProp.iDmass, CoolProp.iT)
-            if not stiffness > 0:
-                break
+            if not stiffness > 0:  # inside the spinodal
+                rho *= 1.02 if self.liquid else 0.9
+                continue
             step = min(max((pressure - state.p()) / stiffness, -0.3 * rho), 0.1 * rho)
             rho += step
             if abs(step) < 1e-6 * rho:
@@ -84,18 +84,20 @@ class OnePhase:
         return np.array(values)
 
 
-def sample_pure(name: str) -> Samples:
+def sample_pure(name: str, t_lowest: float = 0.0) -> Samples:
     """A pure or pseudo-pure fluid, with NaN for the transport properties that CoolProp lacks."""
     state = AbstractState("HEOS", name)
     p_crit, t_crit = state.p_critical(), state.T_critical()
     t_triple = max(state.Ttriple(), state.Tmin())
     state.update(CoolProp.QT_INPUTS, 0, t_triple)
     p_triple = state.p()
-    p_min, p_max = max(p_triple, LOWEST_PRESSURE), HIGHEST_REDUCED_PRESSURE * p_crit
+    state.update(CoolProp.QT_INPUTS, 0, max(t_triple, t_lowest))
+    p_min, p_max = max(state.p(), LOWEST_PRESSURE), HIGHEST_REDUCED_PRESSURE * p_crit
     pressure = pressure_grid(p_min, p_max, p_crit, _SATURATED_ROWS)
     coarse = slice(None, None, (len(pressure) - 1) // (ISOBARS - 1))
+    melting = _melting_line(state, pressure[coarse], t_triple)
     ends = (
-        _melting_line(state, pressure[coarse], t_triple) - _SUPERCOOLING,
+        (np.full(ISOBARS, t_lowest) if t_lowest else melting) - SUPERCOOLING,
         np.full(ISOBARS, t_crit + temperature_span(t_crit)),
     )
     branches = [OnePhase(AbstractState("HEOS", name), liquid=side) for side in (True, False)]
@@ -121,13 +123,28 @@ def sample_pure(name: str) -> Samples:
         glide_bow=np.zeros(len(pressure)),
         p_triple=p_triple,
         t_limit=state.Tmax(),
+        sources=dict.fromkeys(THERMODYNAMIC, LIBRARY),
     )
 
 
 def _melting_line(state: Any, pressure: np.ndarray, t_triple: float) -> np.ndarray:
-    """As a straight line from the triple point, which it is to 0.2 K below critical pressure."""
-    rise = 0.0
+    """As a straight line from the triple point: below the critical pressure it nearly is one."""
+    melting = nan
     if state.has_melting_line():
-        with suppress(*FAILURES):
-            rise = state.melting_line(CoolProp.iT, CoolProp.iP, pressure[-1]) - t_triple
+        melting = attempt(lambda: state.melting_line(CoolProp.iT, CoolProp.iP, pressure[-1]))
+    # Only water's falls with pressure, by 2 K. A larger fall is a line used outside its range.
+    rise = melting - t_triple if melting > 0.99 * t_triple else 0.0
     return t_triple + rise * (pressure - pressure[0]) / (pressure[-1] - pressure[0])
+
+
+def identity(name: str) -> dict[str, Any]:
+    """What thermo needs to know of a fluid, under its own keywords."""
+    state = AbstractState("HEOS", name)
+    return {
+        "CASRN": state.fluid_param_string("CAS"),
+        "MW": 1000 * state.molar_mass(),
+        "Tc": state.T_critical(),
+        "Pc": state.p_critical(),
+        "Vc": 1 / state.rhomolar_critical(),
+        "omega": state.acentric_factor(),
+    }

@@ -1,41 +1,42 @@
 """The one way to get a fluid: from memory, else from the disk cache, else built."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from os import PathLike
 
-from tubesim.fluids.fluid import Fluid, pack, unpack
-from tubesim.fluids.names import label_of, resolve
+from tubesim.fluids.fluid import Fluid, unpack
+from tubesim.fluids.names import Identity, resolve, resolve_blend
 from tubesim.fluids.stored import fingerprint, stored
+from tubesim.quantities.errors import InputError
 
 FluidSpec = str | PathLike[str] | Mapping[str, float]
 
-_loaded: dict[object, Fluid] = {}
+_KEPT = 32  # fluids, of 4 MB each
 
 
 def load_fluid(spec: FluidSpec) -> Fluid:
-    """The fluid with this name."""
-    if spec not in _loaded:
-        name = resolve(str(spec))
-        key = fingerprint(name)
-        waiting_for = f"Building the property tables of {label_of(name)}"
-        _loaded[spec] = unpack(stored(key, waiting_for, lambda: _build(name, key)))
-    return _loaded[spec]
-
-
-def _build(name: str, key: str) -> bytes:
-    from tubesim.fluids.eos import LIBRARY, sample_pure
-    from tubesim.fluids.resample import tabulate
-
-    samples = sample_pure(name)
-    return pack(
-        tabulate(samples),
-        name=name,
-        label=label_of(name),
-        fingerprint=key,
-        is_blend=False,
-        p_triple=samples.p_triple,
-        t_limit=samples.t_limit,
-        sources={"equation_of_state": LIBRARY},
-        warnings=(),
-        bridged=(),
+    """The fluid with this name, of these mass fractions, or in this fluid file."""
+    if isinstance(spec, str):
+        return _named(spec)
+    if isinstance(spec, Mapping):
+        return _known(resolve_blend(spec))
+    raise InputError(
+        'A fluid is a name such as "R134a", the mass fractions of a blend, or a fluid file.'
     )
+
+
+@lru_cache(maxsize=_KEPT)
+def _named(typed: str) -> Fluid:
+    return _known(resolve(typed))
+
+
+@lru_cache(maxsize=_KEPT)
+def _known(identity: Identity) -> Fluid:
+    key = fingerprint(tuple(identity))
+
+    def make() -> bytes:
+        from tubesim.fluids.build import build
+
+        return build(identity, key)
+
+    return unpack(stored(key, f"Building the property tables of {identity.label}", make))

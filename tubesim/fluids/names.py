@@ -1,38 +1,136 @@
-"""From a name as someone types it to the fluid that they mean."""
+"""From a name or a composition, as someone types it, to the fluid that they mean."""
 
 import json
 import re
+import unicodedata
+from collections.abc import Mapping
 from functools import cache
+from numbers import Real
+from typing import Any, NamedTuple
 
 from tubesim.fluids.stored import fingerprint, stored
 from tubesim.quantities.errors import InputError, did_you_mean
 
-_LABELS = {"CarbonDioxide": "CO2"}
+USE_A_FILE = (
+    "Its data sheet can be used as a fluid file; "
+    '"tubesim fluids R134a --template fluid.csv" writes one to start from.'
+)
+COOLANTS = ("FC-72", "HFE-7000", "HFE-7100")
+PSEUDO_PURE_BLENDS = ("R404A", "R407C", "R410A", "R507A")
+# By mass. CoolProp has the components and no entry for the blend.
+EXTRA_BLENDS = {"R515B": {"R1234ze(E)": 0.911, "R227EA": 0.089}}
+
+_LABELS = {
+    "CarbonDioxide": "CO2",
+    "IsoButane": "Isobutane",
+    "n-Propane": "Propane",
+    "Novec649": "Novec 649",
+    "R1224YDZ": "R1224yd(Z)",
+    "R152A": "R152a",
+    "R227EA": "R227ea",
+    "R236EA": "R236ea",
+    "R236FA": "R236fa",
+    "R365MFC": "R365mfc",
+}
+_ALIASES = {
+    "FC-72": ("Fluorinert FC-72", "PF-5060"),
+    "HFE-7000": ("Novec 7000", "RE347mcc"),
+    "HFE-7100": ("Novec 7100",),
+    "Novec649": ("FK-649", "FK-5-1-12"),
+    "R116": ("C2F6",),
+    "R218": ("C3F8",),
+    "R1224YDZ": ("R1224yd",),
+    "R1233zd(E)": ("R1233zd",),
+    "R1336mzz(Z)": ("R1336mzz",),
+    "R507A": ("R507",),
+    "Water": ("steam",),
+    "n-Perfluorobutane": ("C4F10",),
+    "n-Perfluorohexane": ("perfluorohexane",),
+}
+# Real fluids, which must not be taken for a misspelling of their neighbours.
+_WITHOUT_DATA = r"(fluorinert)?fc(40|43|7[057]|8[47]|770|328[34])|(hfe|novec)7[2357]00|vertrelxf"
+_SUM_TOLERANCE = 1e-3
 
 
-def label_of(name: str) -> str:
-    return _LABELS.get(name, name)
+class Identity(NamedTuple):
+    kind: str  # "pure", "blend" or "coolant"
+    name: str
+    label: str
+    fractions: tuple[tuple[str, float], ...] = ()  # by mass, if the name does not fix them
 
 
 def _folded(name: str) -> str:
-    return re.sub(r"[\s\-_()]", "", name).lower()
+    text = re.sub(r"[\s\-‐-―−_()]", "", unicodedata.normalize("NFKC", name)).lower()
+    return re.sub(r"^(hcfc|hcfo|hfc|hfo|cfc|freon)r?(?=\d)", "r", text)
 
 
 def _list_coolprop() -> bytes:
-    from CoolProp.CoolProp import FluidsList, get_aliases
+    from CoolProp.CoolProp import FluidsList, get_aliases, get_global_param_string
 
-    return json.dumps({name: get_aliases(name) for name in FluidsList()}).encode()
+    mixtures = get_global_param_string("predefined_mixtures")
+    blends = sorted(set(re.findall(r"\b(R\d{3}[A-Z]?)\.mix", mixtures)))
+    return json.dumps([{name: get_aliases(name) for name in FluidsList()}, blends]).encode()
 
 
 @cache
-def _spellings() -> dict[str, str]:
-    aliases = json.loads(stored(fingerprint("names"), "Listing CoolProp's fluids", _list_coolprop))
-    return {_folded(alias): name for name in aliases for alias in (name, *aliases[name])}
+def _spellings() -> dict[str, Identity]:
+    listing = stored(fingerprint("names"), "Listing CoolProp's fluids", _list_coolprop)
+    aliases, blends = json.loads(listing)
+    kinds = dict.fromkeys(aliases, "pure") | dict.fromkeys(COOLANTS, "coolant")
+    kinds |= dict.fromkeys((*blends, *EXTRA_BLENDS), "blend")
+    known = [Identity(kind, name, _LABELS.get(name, name)) for name, kind in kinds.items()]
+    meanings: dict[str, set[Identity]] = {}
+    for one in known:
+        for alias in (*aliases.get(one.name, ()), *_ALIASES.get(one.name, ())):
+            meanings.setdefault(_folded(alias), set()).add(one)
+    # A formula that two isomers share names neither.
+    spellings = {alias: ones.pop() for alias, ones in meanings.items() if len(ones) == 1}
+    return spellings | {_folded(text): one for one in known for text in (one.name, one.label)}
 
 
-def resolve(typed: str) -> str:
-    """The canonical name."""
-    if name := _spellings().get(_folded(typed)):
-        return name
-    labels = map(label_of, _spellings().values())
-    raise InputError(f'"{typed}" is not a known fluid.{did_you_mean(typed, labels)}')
+def known_fluids() -> list[Identity]:
+    return sorted(set(_spellings().values()), key=lambda one: one.label.lower())
+
+
+def find(typed: str) -> Identity | None:
+    return _spellings().get(_folded(typed))
+
+
+def resolve(typed: str) -> Identity:
+    if found := find(typed):
+        return found
+    shown = "".join(letter if letter.isprintable() else "?" for letter in typed[:60])
+    if re.fullmatch(_WITHOUT_DATA, _folded(typed)):
+        raise InputError(f"No property source here has {shown}. {USE_A_FILE}")
+    if all(map(find, re.split("[/&+]", typed))):
+        hint = " Give a blend by its mass fractions, as in { R32 = 0.689, R1234yf = 0.311 }."
+    else:
+        hint = did_you_mean(typed, (one.label for one in known_fluids()))
+        hint += ' "tubesim fluids" lists them.'
+    raise InputError(f'"{shown}" is not a known fluid.{hint}')
+
+
+def resolve_blend(fractions: Mapping[Any, Any]) -> Identity:
+    """A blend by mass, in any order and spelling. One component alone is that fluid."""
+    parts: dict[Identity, float] = {}
+    for typed, fraction in fractions.items():
+        one = resolve(str(typed))
+        if isinstance(fraction, bool) or not isinstance(fraction, Real) or fraction < 0:
+            raise InputError(f"The mass fraction of {one.label} must be a number from 0 to 1.")
+        if one in parts:
+            raise InputError(f"The blend names {one.label} twice. Keep one.")
+        parts[one] = float(fraction)
+    total = sum(parts.values())
+    if not abs(total - 1) <= _SUM_TOLERANCE * (1 + 1e-9):
+        fix = "Write 50 % as 0.5." if abs(total - 100) < 1 else "They must add up to 1."
+        raise InputError(f"The mass fractions of the blend add up to {total:.6g}. {fix}")
+    present = sorted((one for one in parts if parts[one]), key=lambda one: (-parts[one], one.name))
+    if len(present) == 1:
+        return present[0]
+    for one in present:
+        if one.kind != "pure":
+            raise InputError(f"{one.label} cannot be part of a blend. Name pure components only.")
+    shares = tuple((one.name, round(parts[one] / total, 12)) for one in present)
+    percentages = "/".join(f"{100 * share:.6g}" for _, share in shares)
+    name, label = "/".join(one.name for one in present), "/".join(one.label for one in present)
+    return Identity("blend", f"{name} ({percentages})", f"{label} ({percentages})", shares)

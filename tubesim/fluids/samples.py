@@ -4,12 +4,19 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from tubesim.fluids.fluid import listed
+
 LOWEST_PRESSURE = 100.0
 HIGHEST_REDUCED_PRESSURE = 0.99
 ISOBARS = 65
 # How far along an isobar each sample lies. They crowd at saturation, where cp peaks.
 REACH = np.linspace(0.0, 1.0, 33) ** 2.5
 
+# The liquid reaches this far below its lowest temperature, so that the first isobar has a width.
+SUPERCOOLING = 0.02
+
+THERMODYNAMIC = ("saturation_temperature", "h_lv", "rho_l", "rho_v", "cp_l", "cp_v")
+TRANSPORT = ("mu_l", "mu_v", "k_l", "k_v", "sigma")
 STATE = np.dtype([(name, "f8") for name in ("t", "h", "rho", "mu", "k", "cp")])
 
 
@@ -45,6 +52,13 @@ class Samples:
         """Every this many saturated rows, one has an isobar."""
         return (len(self.pressure) - 1) // (ISOBARS - 1)
 
+    def note_holes(self, name: str, missing: np.ndarray) -> None:
+        """Record each run of missing rows, out to the good row on either side."""
+        edges = np.flatnonzero(np.diff(missing, prepend=False, append=False))
+        for first, after in edges.reshape(-1, 2):
+            low, high = self.pressure[[max(first - 1, 0), min(after, len(missing) - 1)]]
+            self.bridged.append((name, float(low), float(high)))
+
 
 def logit(pressure: np.ndarray | float, p_crit: float) -> np.ndarray:
     return np.log(pressure / (p_crit - pressure))
@@ -64,3 +78,13 @@ def blank(*shape: int) -> np.ndarray:
 def temperature_span(t_crit: float) -> float:
     """How far above the critical temperature the vapour is tabulated."""
     return min(350.0, 4 * t_crit)
+
+
+def estimated(label: str, sources: dict[str, str]) -> list[tuple[str, str]]:
+    """The warning, if any, for the properties whose source is an estimate."""
+    names = [name for name, source in sources.items() if source.startswith("estimated")]
+    if not names:
+        return []
+    verb = "is an estimate" if len(names) == 1 else "are estimates"
+    sentence = f"The {listed(names)} of {label} {verb}; `tubesim fluids` shows how each was made."
+    return [("estimated_properties", sentence)]

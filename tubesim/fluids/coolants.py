@@ -1,0 +1,104 @@
+"""Dielectric coolants that CoolProp lacks."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from tubesim.fluids import fits
+from tubesim.fluids.completion import complete_pure
+from tubesim.fluids.curves import sample_curves, vapour_density
+from tubesim.fluids.samples import LOWEST_PRESSURE, THERMODYNAMIC, TRANSPORT, Samples, estimated
+
+_ATMOSPHERE, _ROOM = 101325.0, 298.15
+_HFE_7000 = "375-03-1"
+# Critical points from the tables of the `chemicals` package.
+_HFE_7000_CONSTANTS = {"p_crit": 2.4782e6, "t_crit": 437.7, "molar_mass": 0.200055}
+_HFE_7100_CONSTANTS = {"p_crit": 2.23e6, "t_crit": 468.45, "molar_mass": 0.25006}
+# 3M, "Aerosol formulations using Novec Engineered Fluids". The conductivity is second-hand.
+_HFE_7100_BOILING_POINT, _HFE_7100_LATENT_HEAT = 334.15, 112e3
+_HFE_7100_PRESSURE_AT_25_C = 27e3
+_HFE_7100_AT_25_C = {
+    "rho_l": 1510.0,
+    "mu_l": 0.58e-3,
+    "cp_l": 1183.0,
+    "sigma": 0.0136,
+    "k_l": 0.069,
+}
+
+
+def _fc_72() -> Samples:
+    pure = complete_pure("n-Perfluorohexane")
+    sentence = (
+        "FC-72, a mixture of isomers, is taken as pure n-perfluorohexane; published figures for "
+        "it differ by 4 % in latent heat and up to 17 % in conductivity and surface tension."
+    )
+    sources = {name: f"{source} (n-perfluorohexane)" for name, source in pure.sources.items()}
+    return replace(pure, sources=sources, warnings=[("estimated_properties", sentence)])
+
+
+def _hfe_7000_curves() -> tuple[dict[str, np.ndarray], dict[str, str]]:
+    """Up to a reduced temperature of 0.9, where thermo's fits for the liquid end."""
+    mass = _HFE_7000_CONSTANTS["molar_mass"]
+    t = np.linspace(170.0, 0.9 * _HFE_7000_CONSTANTS["t_crit"], 151)
+    curves, sources = {"temperature": t}, {}
+    for name in ("pressure", "h_lv", "volume_l", "cp_l", "cp_ideal", *TRANSPORT):
+        fit = fits.reference_fit(_HFE_7000, name)
+        if fit is None:
+            raise ValueError("this version of thermo has no reference fits for HFE-7000")
+        curves[name], sources = fit(t), dict.fromkeys((*THERMODYNAMIC, *TRANSPORT), fit.source)
+    curves["rho_l"], curves["cp_v"] = mass / curves.pop("volume_l"), curves.pop("cp_ideal") / mass
+    curves["h_lv"] /= mass
+    curves["cp_l"] /= mass
+    sources["rho_v"] = "Clapeyron's equation"
+    for name in ("cp_v", "mu_v", "k_v"):
+        sources[name] += " for the gas at low pressure"
+    return curves, sources
+
+
+def _finished(
+    label: str, curves: dict[str, np.ndarray], sources: dict[str, str], constants: dict[str, float]
+) -> Samples:
+    curves["rho_v"] = vapour_density(curves)
+    kept = curves["pressure"] >= LOWEST_PRESSURE
+    samples = sample_curves(label, {name: curves[name][kept] for name in curves}, **constants)
+    samples.sources = sources
+    samples.warnings += estimated(label, sources)
+    return samples
+
+
+def _hfe_7000() -> Samples:
+    return _finished("HFE-7000", *_hfe_7000_curves(), _HFE_7000_CONSTANTS)
+
+
+def _hfe_7100() -> Samples:
+    """Its maker's figures, carried to other temperatures along the curves of its homologue."""
+    curves, sources = _hfe_7000_curves()
+    ratio = {name: value / _HFE_7000_CONSTANTS[name] for name, value in _HFE_7100_CONSTANTS.items()}
+    t = curves["temperature"] = curves["temperature"] * ratio["t_crit"]
+
+    p_crit = _HFE_7100_CONSTANTS["p_crit"]
+    log_reduced = np.log(curves["pressure"] / _HFE_7000_CONSTANTS["p_crit"])
+    at_anchors = np.interp([_ROOM, _HFE_7100_BOILING_POINT], t, log_reduced)
+    wanted = np.log(np.array([_HFE_7100_PRESSURE_AT_25_C, _ATMOSPHERE]) / p_crit)
+    stretch = np.polyval(np.polyfit(at_anchors, wanted / at_anchors, 1), log_reduced)
+    curves["pressure"] = p_crit * np.exp(stretch * log_reduced)
+    curves["h_lv"] *= _HFE_7100_LATENT_HEAT / np.interp(_HFE_7100_BOILING_POINT, t, curves["h_lv"])
+    for name, value in _HFE_7100_AT_25_C.items():
+        curves[name] *= value / np.interp(_ROOM, t, curves[name])
+    # Corresponding states for the gas; per kilogram, its specific heat is that of the homologue.
+    viscosity = ratio["molar_mass"] ** 0.5 * ratio["p_crit"] ** (2 / 3) / ratio["t_crit"] ** (1 / 6)
+    curves["mu_v"] *= viscosity
+    curves["k_v"] *= viscosity
+
+    anchored = "estimated (published figures, varied with temperature as HFE-7000's)"
+    sources = dict.fromkeys(sources, anchored) | {"rho_v": "estimated (Clapeyron's equation)"}
+    sources |= dict.fromkeys(("cp_v", "mu_v", "k_v"), "estimated (scaled from HFE-7000)")
+    return _finished("HFE-7100", curves, sources, _HFE_7100_CONSTANTS)
+
+
+SAMPLERS: dict[str, Callable[[], Samples]] = {
+    "FC-72": _fc_72,
+    "HFE-7000": _hfe_7000,
+    "HFE-7100": _hfe_7100,
+}
