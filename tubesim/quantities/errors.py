@@ -13,3 +13,10 @@ def did_you_mean(typed: str, known: Iterable[str]) -> str:
     by_lower_case = {name.lower(): name for name in known}
     nearest = get_close_matches(typed[:100].lower(), by_lower_case, n=1, cutoff=0.6)
     return f' Did you mean "{by_lower_case[nearest[0]]}"?' if nearest else ""
+
+
+def quoted(value: object) -> str:
+    """What a user typed, short and printable, for a message."""
+    text = value if isinstance(value, str) else repr(value)
+    printable = "".join(letter if letter.isprintable() else "?" for letter in text[:40])
+    return f'"{printable}{"…" if len(text) > 40 else ""}"'

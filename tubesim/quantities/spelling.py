@@ -64,6 +64,11 @@ _BY_LOWER_CASE = {symbol.lower(): symbol for symbol in [*_COMMON.split(), "deg",
 _JOINABLE = {*_COMMON.split(), "mPa", "uPa"}
 _BY_EXACT_CASE = {"Mpa": "MPa", "MPA": "MPa"}
 
+_FAMILIAR = re.compile(
+    r"(?:[mgshlLKCFWVANJ%]|(?i:[km]?pa|upa|m?bar|psi|atm|torr|mmhg|[kmg]w|[km]j|btu|kcal|kgf?|lb[mf]?"
+    r"|[mcu]m|in|inch|ft|min|hr|sec|ml|cc|cp|m[vna]|k?mol|deg|rad|hz|kelvin|celsius|microns?)){1,2}"
+)
+
 Factors = list[tuple[str, int]]
 
 
@@ -79,6 +84,17 @@ def readings(unit: str) -> Iterator[tuple[Size, Fraction]]:
         text, zero = _SCALES[text.upper()]
     for size in _sizes(text):
         yield size, zero
+
+
+def resembles_unit(text: str) -> bool:
+    """Whether the text is made of everyday unit symbols. For telling a unit from a name."""
+    if not 0 < len(text) <= _LONGEST:
+        return False
+    tidy = _tidy(text)
+    factors = [] if _REFERENCED.fullmatch(tidy) else _factors(tidy)
+    return factors is not None and all(
+        word.lower() in _ALIASES or _FAMILIAR.fullmatch(word) for word, _ in factors
+    )
 
 
 def _tidy(unit: str) -> str:

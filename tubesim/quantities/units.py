@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Any
 
 from tubesim.quantities import glossary
-from tubesim.quantities.errors import InputError
+from tubesim.quantities.errors import InputError, quoted
 from tubesim.quantities.glossary import Quantity
 from tubesim.quantities.spelling import readings
 
@@ -25,7 +25,7 @@ def to_si(value: Any, quantity: str | Quantity) -> float:
     if isinstance(value, str):
         return _text_to_si(value, quantity)
     if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
-        raise InputError(f"{_quoted(value)} is not a number. {_example(quantity)}")
+        raise InputError(f"{quoted(value)} is not a number. {_example(quantity)}")
     if not -1e300 < value < 1e300:
         raise InputError(f"the value is not a finite number. {_example(quantity)}")
     return float(value)
@@ -84,7 +84,7 @@ def split(text: str) -> tuple[str, str] | None:
 def _text_to_si(text: str, quantity: str | Quantity) -> float:
     parts = split(text)
     if not parts:
-        raise InputError(f"{_quoted(text)} does not start with a number. {_example(quantity)}")
+        raise InputError(f"{quoted(text)} does not start with a number. {_example(quantity)}")
     scale, zero = _conversion(parts[1], quantity)
     # In fractions, so that "1.1 mm" is the very float that 0.0011 is.
     exact = Fraction(repr(to_si(_number(parts[0]), quantity))) * scale + zero
@@ -123,9 +123,9 @@ def _conversion(unit: str, quantity: str | Quantity) -> tuple[Fraction, Fraction
     if unit.strip() in ("mpa", "mw", "Mw"):
         raise InputError(f'"{unit}" could be milli or mega. Letter case matters: MPa, MW, mW.')
     if literal is None:
-        raise InputError(f"{_quoted(unit)} is not a known unit. {_example(entry)}")
+        raise InputError(f"{quoted(unit)} is not a known unit. {_example(entry)}")
     label = entry.name.replace("_", " ")
-    raise InputError(f"{_quoted(unit)} is not a unit of {label}. {_example(entry)}")
+    raise InputError(f"{quoted(unit)} is not a unit of {label}. {_example(entry)}")
 
 
 def _example(quantity: str | Quantity) -> str:
@@ -135,12 +135,6 @@ def _example(quantity: str | Quantity) -> str:
     display = "deg" if entry.display == "°" else entry.display
     other = "" if display == entry.unit else f" or {entry.unit}"
     return f'Give a number with a unit such as {display}{other}, as in "5 {display}".'
-
-
-def _quoted(value: Any) -> str:
-    text = value if isinstance(value, str) else repr(value)
-    printable = "".join(letter if letter.isprintable() else "?" for letter in text[:40])
-    return f'"{printable}{"…" if len(text) > 40 else ""}"'
 
 
 def _numeric(values: Any) -> Any:

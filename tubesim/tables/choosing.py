@@ -1,0 +1,185 @@
+"""Which column holds which quantity, and in what unit. Nothing doubtful is guessed."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from tubesim.quantities import glossary
+from tubesim.quantities.errors import InputError, did_you_mean, quoted
+from tubesim.quantities.glossary import Quantity
+from tubesim.quantities.units import fits
+from tubesim.tables import headers
+from tubesim.tables.table import Column, Table
+
+Overrides = Mapping[str, str] | Iterable[str] | None
+
+
+class Wanted(NamedTuple):
+    name: str
+    usual: Sequence[str] = ()  # other names that its column goes by
+    quantity: str | Quantity | None = None  # if `name` is not in the glossary
+    required: bool = False
+    gaps: bool = False  # an empty cell gives NaN or "", and leaves its row usable
+
+    @property
+    def entry(self) -> Quantity:
+        return glossary.quantity(self.quantity or self.name)
+
+
+class Choice(NamedTuple):
+    column: Column
+    unit: str
+    by_own_name: bool = False
+
+    def suits(self, wanted: Wanted) -> bool:
+        return not wanted.entry.unit or fits(self.unit, wanted.entry)
+
+
+def choose(table: Table, wanted: Sequence[Wanted], overrides: Overrides) -> dict[str, Choice]:
+    by_name = {want.name: want for want in wanted}
+    told = _told(overrides, by_name)
+    chosen = {
+        name: _pointed_at(table, by_name[name], target)
+        for name, target in told.items()
+        if target.lower() != "none"
+    }
+    taken = {choice.column for choice in chosen.values()}
+    free = [c for c in table.columns if c not in taken and (not c.is_text or (c.cells != "").any())]
+    spellings = {column: list(_spellings(column)) for column in free}
+    named = {w.name: _called(w, spellings) for w in wanted if w.name not in told}
+    suited = {name: [c for c in found if c.suits(by_name[name])] for name, found in named.items()}
+    owned = {c.column for found in suited.values() for c in found if c.by_own_name}
+    for name, found in suited.items():
+        best = [c for c in found if c.by_own_name] or [c for c in found if c.column not in owned]
+        if best:
+            chosen[name] = _unrivalled(table, name, best, chosen)
+    taken = {choice.column for choice in chosen.values()}
+    for want in wanted:
+        if want.name not in chosen:
+            _check_absence(
+                table, want, [c for c in named.get(want.name, []) if c.column not in taken]
+            )
+    return {name: chosen[name] for name in by_name if name in chosen}
+
+
+def option(name: str, column: Column, unit: str = "") -> str:
+    """The option that takes a quantity from this column."""
+    return f'--column "{name}=${column.letter}{f" [{unit}]" if unit else ""}"'.replace('"', "'")
+
+
+def _told(overrides: Overrides, wanted: Mapping[str, Wanted]) -> dict[str, str]:
+    if isinstance(overrides, Mapping):
+        overrides = [f"{name}={target}" for name, target in overrides.items()]
+    by_key = {headers.key(name): name for name in wanted}
+    told: dict[str, str] = {}
+    for text in [overrides] if isinstance(overrides, str) else overrides or []:
+        typed, _, target = (part.strip() for part in text.partition("="))
+        name = typed if typed in wanted else by_key.get(headers.key(typed))
+        if not target:
+            raise InputError(f"--column {quoted(text)} must have the form QUANTITY=HEADER.")
+        if name is None:
+            hint = did_you_mean(typed, wanted) or f" It can name {', '.join(wanted)}."
+            raise InputError(f"--column names {quoted(typed)}, which is not read here.{hint}")
+        if name in told:
+            raise InputError(f"--column gives {name} twice. Keep one.")
+        told[name] = target
+    return told
+
+
+def _spellings(column: Column) -> Iterator[tuple[str, str]]:
+    """The names that a column may be meant to have, each with the unit that is then left."""
+    yield headers.key(column.name), column.unit
+    for name, unit in headers.suffix_readings(column.name):
+        if not column.unit or headers.key(unit) == headers.key(column.unit):
+            yield headers.key(name), column.unit or unit
+    if aside := re.fullmatch(r"(.+?) ?\((.+)\)", column.name):
+        # "P (torr)" is a pressure in a rare unit; "P (inlet)" then suits nothing.
+        yield headers.key(aside[1]), aside[2]
+
+
+def _called(want: Wanted, spellings: Mapping[Column, list[tuple[str, str]]]) -> list[Choice]:
+    own = headers.key(want.name)
+    keys = {own, *map(headers.key, want.usual)} - {""}
+    found = []
+    for column, spelled in spellings.items():
+        # A text column has no unit to leave over: "fluid_s" is not "fluid".
+        readings = spelled if want.entry.unit else spelled[:1]
+        choices = [Choice(column, unit, name == own) for name, unit in readings if name in keys]
+        stated = choices if column.unit else [c for c in choices if c.by_own_name]
+        found += ([c for c in choices if c.suits(want)] or stated)[:1]
+    return found
+
+
+def _unrivalled(table: Table, name: str, best: list[Choice], chosen: dict[str, Choice]) -> Choice:
+    column = best[0].column
+    if len(best) > 1:
+        raise InputError(
+            f"{table.source}: {name} could be {' or '.join(str(c.column) for c in best[:5])}. "
+            f"Choose one, as in {option(name, column)}."
+        )
+    for rival, choice in chosen.items():
+        if choice.column is column:
+            raise InputError(
+                f"{table.source}: {column} could be {rival} or {name}. "
+                f"Say which, as in {option(name, column)}."
+            )
+    return best[0]
+
+
+def _check_absence(table: Table, want: Wanted, unsuited: list[Choice]) -> None:
+    for choice in unsuited:
+        # A letter or two with another kind of unit is simply another quantity: Q [W], q [W/m2].
+        if want.required or len(choice.column.name) > 2:
+            without = "" if want.required else f", or do without it with --column {want.name}=none"
+            raise InputError(f"{_wrong_unit(table, want, choice)}{without}.")
+    if want.required:
+        shown = ", ".join(quoted(column.header) for column in table.columns[:15] if column.header)
+        has = f"The headers are {shown}{', …' * (len(table.columns) > 15)}" if shown else ""
+        raise InputError(
+            f"{table.source}: no column gives {want.name}. {has or 'There is no header'}. "
+            f'Name its column with --column "{want.name}=HEADER", or by its letter.'
+        )
+
+
+def _wrong_unit(table: Table, want: Wanted, choice: Choice) -> str:
+    return (
+        f"{table.source}: {choice.column} is in {quoted(choice.unit)}, which is not a unit of "
+        f"{want.name}. Give its unit, as in {option(want.name, choice.column, want.entry.unit)}"
+    )
+
+
+def _pointed_at(table: Table, want: Wanted, target: str) -> Choice:
+    """The column that an override names: by its header if that suits, else by its letter."""
+    whole = headers.tidied(target)
+    exact = [column for column in table.columns if column.header == whole]
+    name, unit = (whole, "") if exact else headers.name_and_unit(whole)
+    by_header = exact or ([] if name.startswith("$") else _headed(table, name))
+    by_letter = [
+        column for column in table.columns if column.letter == name.removeprefix("$").upper()
+    ]
+    options = [[_with_unit(c, want) for c in columns] for columns in (by_header, by_letter)]
+    suited = ([choice for choice in found if choice.suits(want)] for found in options)
+    found = next(filter(None, [*suited, *options]), [])
+    if not found:
+        hint = did_you_mean(name, (column.header for column in table.columns))
+        raise InputError(
+            f"{table.source}: there is no column {quoted(name)} for {want.name}.{hint}"
+        )
+    choice = _unrivalled(table, want.name, found, {})
+    choice = choice._replace(unit=unit or choice.unit)
+    if not choice.suits(want):
+        raise InputError(f"{_wrong_unit(table, want, choice)}.")
+    return choice
+
+
+def _headed(table: Table, name: str) -> list[Column]:
+    loose = headers.key(name)
+    return [c for c in table.columns if name in (c.header, c.name)] or [
+        c for c in table.columns if loose and loose in (headers.key(c.header), headers.key(c.name))
+    ]
+
+
+def _with_unit(column: Column, want: Wanted) -> Choice:
+    own = headers.key(want.name)
+    choices = [Choice(column, unit, name == own) for name, unit in _spellings(column)]
+    return next((choice for choice in choices if choice.unit and choice.suits(want)), choices[0])

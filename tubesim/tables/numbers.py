@@ -1,0 +1,101 @@
+"""Numbers in cells: either decimal mark, thousands separators, and a unit behind them."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from tubesim.quantities.errors import InputError
+from tubesim.quantities.spelling import resembles_unit
+from tubesim.quantities.units import split
+
+_GAP = re.compile(r"-+|[–—?]|n\.?/?a\.?|nan|none|null|#[a-z/0]+[!?]?", re.IGNORECASE)
+_EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_BY_MARK = {
+    mark: re.compile(
+        rf"[+-]?(?:\d+|[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+|(?=[{mark}]\d))(?:[{mark}]\d+|\.)?"
+        r"(?:[eE][+-]?\d+)?"
+    )
+    for mark, group in (".,", ",.")
+}
+_ENOUGH_EVIDENCE = 2000  # distinct cells of a column
+
+
+class Number(NamedTuple):
+    dot: float  # its value if the decimal mark is a dot; NaN if it cannot be
+    comma: float
+    unit: str
+
+
+class Numbers(NamedTuple):
+    values: np.ndarray  # NaN where a cell is not a number
+    units: dict[str, list[int]]  # the rows that name a unit of their own
+
+
+@lru_cache(maxsize=4096)
+def number_in(cell: str) -> Number | None:
+    parts = split(cell.removeprefix("=").strip("'\"") if cell[:1] in "='" else cell)
+    if not parts:
+        return None
+    digits = re.sub("[ '_]", "", parts[0])
+    dot = float(digits.replace(",", "")) if _BY_MARK["."].fullmatch(digits) else math.nan
+    comma = math.nan
+    if _BY_MARK[","].fullmatch(digits) and not digits.endswith("."):
+        comma = float(digits.replace(".", "").replace(",", "."))
+    return None if math.isnan(dot) and math.isnan(comma) else Number(dot, comma, parts[1])
+
+
+def is_number(cell: str) -> bool:
+    number = number_in(cell)
+    return number is not None and (not number.unit or resembles_unit(number.unit))
+
+
+def is_gap(cell: str) -> bool:
+    """Whether the cell is empty, or says that it has no value."""
+    return not cell or bool(_GAP.fullmatch(cell))
+
+
+def marks_shown(cells: Iterable[str]) -> set[str]:
+    """The decimal marks that these cells prove."""
+    marks = set()
+    marked = (cell for cell in cells if "." in cell or "," in cell)
+    telling = (cell for cell in marked if not _EITHER_MARK.fullmatch(cell))
+    for _, cell in zip(range(_ENOUGH_EVIDENCE), telling, strict=False):
+        if (number := number_in(cell)) and is_number(cell):
+            marks |= {"."} if math.isnan(number.comma) else set()
+            marks |= {","} if math.isnan(number.dot) else set()
+    return marks
+
+
+def parse(cells: list[str], mark_for: Callable[[int], str], *, dots_are_decimal: bool) -> Numbers:
+    """`mark_for(row)` is asked about a cell that reads differently under the two marks."""
+    values = np.full(len(cells), math.nan)
+    units: dict[str, list[int]] = {}
+    for row, cell in enumerate(cells):
+        try:
+            if not dots_are_decimal and _EITHER_MARK.fullmatch(cell):
+                raise ValueError
+            values[row] = float(cell.replace(",", ".") if cell[-4:-3] != "," else cell)
+        except ValueError:
+            if number := number_in(cell):
+                values[row] = _chosen(number, row, mark_for)
+                if number.unit:
+                    units.setdefault(number.unit, []).append(row)
+    values[np.isinf(values)] = math.nan
+    return Numbers(values, units)
+
+
+def _chosen(number: Number, row: int, mark_for: Callable[[int], str]) -> float:
+    if math.isnan(number.comma) or number.dot == number.comma:
+        return number.dot
+    return number.comma if math.isnan(number.dot) or mark_for(row) == "," else number.dot
+
+
+def checked_mark(decimal: str | None) -> str | None:
+    mark = {"dot": ".", "point": ".", "comma": ","}.get(str(decimal).lower(), decimal)
+    if mark not in (None, ".", ","):
+        raise InputError(f'--decimal must be "." or ",", not "{decimal}".')
+    return mark

@@ -1,0 +1,128 @@
+"""A table as it was read: its columns, the line of each row, and what stood above the header."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tubesim.quantities.errors import InputError, quoted
+from tubesim.tables import numbers
+from tubesim.tables.cells import TEXT, Row
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    letter: str  # as in a spreadsheet
+    header: str
+    name: str  # the header without its unit
+    unit: str  # from the header or the row of units; "" if neither has one
+    cells: np.ndarray  # text, or numbers where the source stores them as such
+
+    @property
+    def is_text(self) -> bool:
+        return self.cells.dtype == TEXT
+
+    def __str__(self) -> str:
+        return (
+            f"column {self.letter} {quoted(self.header)}"
+            if self.header
+            else f"column {self.letter}"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    source: str  # for messages: the file, and the sheet
+    columns: tuple[Column, ...]
+    lines: np.ndarray  # each row's line in the file, or its number from 1 in a frame
+    preamble: tuple[Row, ...] = ()  # the rows above the header, without their empty cells
+    header_line: int | None = None
+    faults: Mapping[int, str] = field(default_factory=dict)  # rows that are no data, and why
+    separator: str | None = None
+    decimal: str | None = None  # as the user gave it
+    in_memory: bool = False  # from Python, where a bare number is SI
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @property
+    def row_word(self) -> str:
+        return "row" if self.separator is None else "line"
+
+    def texts(self, column: Column) -> np.ndarray:
+        """The cells as an array of str, with "" for a gap."""
+        cells = column.cells.tolist()
+        if column.is_text:
+            # The writer guards what a spreadsheet would take for a formula with an apostrophe.
+            texts = [c[1:] if c[:2] in ("'=", "'+", "'-", "'@") else c for c in cells]
+        else:
+            texts = [str(cell).removesuffix(".0") if cell == cell else "" for cell in cells]
+        return np.array(texts, dtype=object)
+
+    def numbers(self, column: Column) -> numbers.Numbers:
+        """The cells as numbers, in whatever unit they are written."""
+        if not column.is_text:
+            values = column.cells.astype(float)
+            return numbers.Numbers(np.where(np.isfinite(values), values, np.nan), {})
+        cells = column.cells.tolist()
+        dot, comma = self._marks(column)
+
+        def mark_for(row: int) -> str:
+            if mark := comma if "," in cells[row] else dot:
+                return mark
+            raise InputError(
+                f"{self.source}, {self.row_word} {self.lines[row]}, {column}: the mark in "
+                f"{quoted(cells[row])} could be a decimal mark or a thousands separator. "
+                'Give the decimal mark with --decimal "." or --decimal ",".'
+            )
+
+        return numbers.parse(cells, mark_for, dots_are_decimal=dot == ".")
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Every column under its header, unconverted: numbers if all its cells are, else text."""
+        import pandas as pd
+
+        frame = pd.DataFrame({column.letter: self.as_given(column) for column in self.columns})
+        return frame.set_axis([self.title(column) for column in self.columns], axis="columns")
+
+    def title(self, column: Column) -> str:
+        if column.unit and column.name == column.header:
+            return f"{column.name or column.letter} [{column.unit}]"
+        return column.header or column.letter
+
+    def as_given(self, column: Column) -> np.ndarray:
+        if not column.is_text:
+            return column.cells
+        texts = self.texts(column)
+        try:
+            values, units = self.numbers(column)
+        except InputError:
+            return texts
+        padded = any(text[:1] == "0" and text[1:2].isdigit() for text in texts)  # run 007
+        if units or padded or not all(map(numbers.is_gap, texts[np.isnan(values)])):
+            return texts
+        whole = all(text.isdigit() and len(text) < 16 for text in texts)
+        return values.astype(int) if whole else values
+
+    def _marks(self, column: Column) -> tuple[str | None, str | None]:
+        """The decimal mark to assume for a cell like 1.234, and for one like 1,234."""
+        shown = {self.decimal} if self.decimal else self._shown[column] or self._shown_anywhere
+        mark = next(iter(shown)) if len(shown) == 1 else None
+        if self.separator is None:  # numbers that were stored as numbers have a dot
+            return ".", self.decimal or ("," if "," in shown else None)
+        # Semicolons separate where the comma is the decimal mark, and there 1.234 may be 1234.
+        return mark or (None if shown or self.separator == ";" else "."), mark
+
+    @cached_property
+    def _shown(self) -> dict[Column, set[str]]:
+        texts = (column for column in self.columns if column.is_text)
+        return {column: numbers.marks_shown(column.cells[:20_000].tolist()) for column in texts}
+
+    @cached_property
+    def _shown_anywhere(self) -> set[str]:
+        return set().union(*self._shown.values())
