@@ -18,6 +18,8 @@ from tubesim.version import __version__
 # In the order of `--help`. Each is the name of a file here.
 COMMANDS: list[str] = [
     "example",
+    "models",
+    "point",
 ]
 
 

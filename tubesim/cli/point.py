@@ -1,0 +1,143 @@
+"""`tubesim point`: correlations at one state."""
+
+from typing import Annotated, Any
+
+import typer
+
+from tubesim.cli.models import Plugins
+from tubesim.cli.options import Json, Settings, pairs
+from tubesim.cli.output import note, print_json
+from tubesim.quantities.errors import InputError
+
+
+def _option(example: str) -> Any:
+    return typer.Option(metavar="VALUE", help=f"Such as {example}.")
+
+
+def command(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="Such as boiling, friction or chf.")],
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[MODEL]... [KEY=VALUE]...",
+            help="The models; all of the kind if none is named. KEY=VALUE is short for --set.",
+        ),
+    ] = None,
+    fluid: Annotated[str | None, _option("R134a")] = None,
+    saturation_temperature: Annotated[str | None, _option("30C")] = None,
+    pressure: Annotated[str | None, _option("8bar")] = None,
+    diameter: Annotated[str | None, _option("1mm")] = None,
+    length: Annotated[str | None, _option("300mm, heated")] = None,
+    inclination: Annotated[str | None, _option("90 for upflow")] = None,
+    mass_flux: Annotated[str | None, _option("500kg/m2s")] = None,
+    heat_flux: Annotated[str | None, _option("50kW/m2")] = None,
+    wall_superheat: Annotated[str | None, _option("5K, in place of the heat flux")] = None,
+    quality: Annotated[str | None, _option("0.3")] = None,
+    inlet_subcooling: Annotated[str | None, _option("5K, for chf")] = None,
+    settings: Settings = None,
+    plugin: Plugins = None,
+    json: Json = False,
+) -> None:
+    """Evaluate correlations at one state, and say which are within their range.
+
+    \b
+      tubesim point boiling --fluid R134a --saturation-temperature 30C \\
+          --diameter 1mm --mass-flux 500 --heat-flux 50kW/m2 --quality 0.3
+
+    Other conditions go as KEY=VALUE: a case's channel keys (width=2mm height=1mm), its inlet keys
+    (inlet_temperature=20C), and properties that replace the fluid's (rho_v=1.2).
+    """
+    from tubesim.correlations.plugins import load_plugins
+
+    options = {
+        "fluid": fluid,
+        "saturation_temperature": saturation_temperature,
+        "pressure": pressure,
+        "diameter": diameter,
+        "length": length,
+        "inclination": inclination,
+        "mass_flux": mass_flux,
+        "heat_flux": heat_flux,
+        "wall_superheat": wall_superheat,
+        "quality": quality,
+        "inlet_subcooling": inlet_subcooling,
+    }
+    typed = [f"{name}={value}" for name, value in options.items() if value is not None]
+    typed += [word for word in words or [] if "=" in word] + (settings or [])
+    load_plugins(plugin or [])
+    ids = [word for word in words or [] if "=" not in word]
+    answer = _answer(kind, ids, pairs(typed, "The command"))
+    if json:
+        print_json(answer)
+    else:
+        _print_table(answer)
+    for sentence in answer["warnings"]:
+        note(f"Warning: {sentence}")
+
+
+def _answer(kind: str, ids: list[str], conditions: dict[str, str]) -> dict[str, Any]:
+    from tubesim.correlations.catalogue import find_kind, find_model
+    from tubesim.correlations.listing import models
+    from tubesim.quantities.glossary import quantity
+    from tubesim.run.evaluate import default_model, fluid_cautions, read_states
+
+    returns, chosen = find_kind(kind).returns, [find_model(kind, id) for id in ids]
+    states, _ = read_states(conditions.pop("fluid", None), conditions)
+    if not ids:
+        suited = (info for info in models(kind) if states.is_finned or not info.microfin)
+        chosen = [find_model(kind, info.id) for info in suited]
+    rows = [_row(model, states) for model in chosen]
+    failed = [row for row in rows if row["value"] is None]
+    if failed and (ids or len(failed) == len(rows)):
+        default = default_model(kind, states).id
+        raise InputError(min(failed, key=lambda row: row["model"] != default)["message"])
+    return {
+        "kind": kind,
+        "fluid": states.fluid.label,
+        "quantity": returns,
+        "unit": quantity(returns).unit,
+        "results": sorted(rows, key=lambda row: (row["value"] is None, not row["in_range"])),
+        "warnings": fluid_cautions(states)
+        + [text for row in rows for text in row["warnings"] if ids],
+    }
+
+
+def _row(model: Any, states: Any) -> dict[str, Any]:
+    from tubesim.run.evaluate import beyond, cautions, first_message, named
+    from tubesim.run.rows import evaluate_rows
+
+    found = evaluate_rows(model, states)
+    usable = bool(found.usable[0])
+    outside = beyond(model, states, found) if usable else []
+    return {
+        "model": model.id,
+        "value": named(model, found).item() if usable else None,
+        "in_range": not outside if usable else None,
+        "outside": outside,
+        "range_stated": bool(model.valid.stated()),
+        "unverified": model.grade == "C",
+        "heat_flux": found.heat_flux.item(),
+        "wall_superheat": found.wall_superheat.item(),
+        "warnings": list(cautions(model, states, found)) if usable else [],
+        "message": "" if usable else first_message(found.problems[0]),
+    }
+
+
+def _print_table(answer: dict[str, Any]) -> None:
+    from tubesim.quantities.glossary import quantity
+    from tubesim.quantities.units import show
+
+    rows, name = answer["results"], answer["quantity"]
+    values = ["-" if row["value"] is None else show(row["value"], name) for row in rows]
+    left, right = max(len(row["model"]) for row in rows), max(map(len, values))
+    print(f"{quantity(name).label} of {answer['fluid']}")
+    for row, value in zip(rows, values, strict=True):
+        print(f"  {row['model']:<{left}}  {value:>{right}}  {_remark(row)}")
+
+
+def _remark(row: dict[str, Any]) -> str:
+    if row["value"] is None:
+        return str(row["message"])
+    within = "in range" if row["range_stated"] else "no range stated"
+    place = f"outside: {', '.join(row['outside'])}" if row["outside"] else within
+    return place + "; unverified" * row["unverified"]

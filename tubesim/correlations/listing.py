@@ -1,0 +1,93 @@
+"""The catalogue as users see it: plain facts about each model."""
+
+import inspect
+import math
+from dataclasses import dataclass
+
+from tubesim.correlations.catalogue import Model, find_kind, kinds
+from tubesim.correlations.microfin import MICROFIN_DEFAULTS
+from tubesim.correlations.ranges import Span
+from tubesim.quantities.units import show
+
+
+@dataclass(frozen=True)
+class ModelInfo:
+    """One model. `ranges` are in SI and degrees, with an infinity for an open end."""
+
+    kind: str
+    id: str
+    description: str
+    source: str
+    ranges: dict[str, Span]
+    fluids: str
+    needs: tuple[str, ...]
+    scatter: float | None  # the published mean absolute error, as a fraction
+    misprints: str
+    grade: str | None  # A, B or C; None for a user's model
+    unverified: bool
+    default: bool  # for its kind: in smooth channels, or in micro-fin tubes if `microfin`
+    microfin: bool
+    built_in: bool
+
+
+def models(kind: str | None = None) -> list[ModelInfo]:
+    """The models of one kind, or of all, your own among them. Each kind starts with its default."""
+    families = kinds().values() if kind is None else [find_kind(kind)]
+    return [
+        info
+        for family in families
+        for info in sorted(
+            map(describe, family.entries.values()),
+            key=lambda info: (not info.built_in, info.microfin, not info.default, info.id),
+        )
+    ]
+
+
+def describe(model: Model) -> ModelInfo:
+    default = MICROFIN_DEFAULTS.get(model.kind) if model.microfin else find_kind(model.kind).default
+    return ModelInfo(
+        kind=model.kind,
+        id=model.id,
+        description=" ".join((inspect.getdoc(model.function) or "").split()),
+        source=model.source,
+        ranges=model.valid.stated(),
+        fluids=model.fluids,
+        needs=model.needs,
+        scatter=model.scatter,
+        misprints=model.misprints,
+        grade=model.grade if model.built_in else None,
+        unverified=model.grade == "C",
+        default=model.id == default,
+        microfin=model.microfin,
+        built_in=model.built_in,
+    )
+
+
+def marks(info: ModelInfo) -> list[str]:
+    """What sets a model apart, in a word each."""
+    flags = {
+        "default": info.default,
+        "micro-fin": info.microfin,
+        "unverified": info.unverified,
+        "plug-in": not info.built_in,
+    }
+    return [word for word, applies in flags.items() if applies]
+
+
+def span_text(name: str, span: Span) -> str:
+    """A range in engineering units: "0.5 to 2 mm"."""
+    low, high = span
+    if low == high:
+        return show(low, name)
+    if high == math.inf:
+        return f"from {show(low, name)}"
+    if low == -math.inf:
+        return f"up to {show(high, name)}"
+    first, last = show(low, name), show(high, name)
+    number, _, unit = first.partition(" ")
+    return f"{number if unit == last.partition(' ')[2] else first} to {last}"
+
+
+def ranges_text(info: ModelInfo) -> str:
+    spans = (f"{name} {span_text(name, span)}" for name, span in info.ranges.items())
+    return "; ".join(spans) or "none stated"

@@ -1,0 +1,1 @@
+"""Columns of cases to columns of results, and correlations at given conditions."""

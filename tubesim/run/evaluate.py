@@ -1,0 +1,120 @@
+"""Correlations at given conditions, outside any run."""
+
+import warnings
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from tubesim.case.fluid_key import is_cryogen
+from tubesim.case.problem import Problem
+from tubesim.correlations.catalogue import Model, find_kind, find_model
+from tubesim.correlations.listing import span_text
+from tubesim.correlations.microfin import MICROFIN_DEFAULTS
+from tubesim.correlations.ranges import quantities_in
+from tubesim.correlations.regime_map.names import REGIMES
+from tubesim.correlations.size_class.criteria import SIZES
+from tubesim.fluids.load import FluidSpec, load_fluid
+from tubesim.quantities.errors import InputError
+from tubesim.run.conditions import read_conditions, shape_of
+from tubesim.run.rows import NO_VALUE, Evaluation, evaluate_rows
+from tubesim.run.states import States, states_at
+
+_NAMES = {"regime_map": REGIMES, "size_class": SIZES}
+
+
+def evaluate(
+    kind: str, model: str | None = None, fluid: FluidSpec | None = None, **conditions: Any
+) -> Any:
+    """A correlation's value in SI, unclipped; a regime or a size class comes as its name.
+
+    Each condition is a number in SI, text with a unit, or an array of those; arrays broadcast.
+    Give `saturation_temperature` or `pressure`, and whichever of these the model needs:
+
+    - the channel, by the keys of a case: `diameter`, `width`, `length`, `inclination` and so on;
+    - `mass_flux` or `mass_flow`; `quality`; `heat_flux` or `wall_superheat`;
+    - for CHF, `inlet_subcooling`, `inlet_temperature`, `inlet_quality` or `inlet_enthalpy`;
+    - for one phase, `subcooling`, `superheat` or `temperature`, and `position`.
+
+    Properties such as `rho_l` and `sigma` replace the fluid's own. Without `model`, the default
+    is used. Outside the model's range there is a `UserWarning`. Some models have no value at a
+    quality of 0 or 1: in an array that gives NaN and a warning, and alone an `InputError`.
+    """
+    family = find_kind(kind)
+    chosen = None if model is None else find_model(kind, str(model))
+    states, shape = read_states(fluid, conditions)
+    chosen = chosen or default_model(family.name, states)
+    found = evaluate_rows(chosen, states)
+    for problem in found.problems:
+        if problem.key != NO_VALUE or not chosen.built_in or not found.usable.any():
+            raise InputError(first_message(problem))
+        gaps = f"{np.count_nonzero(problem.mask)} of {found.usable.size} values are NaN."
+        warnings.warn(f"{gaps} {first_message(problem)}", stacklevel=2)
+    for sentence in (*fluid_cautions(states), *cautions(chosen, states, found)):
+        warnings.warn(sentence, stacklevel=2)
+    values = named(chosen, found).reshape(shape)
+    return values if shape else values.item()
+
+
+def read_states(
+    fluid: FluidSpec | None, conditions: Mapping[str, Any]
+) -> tuple[States, tuple[int, ...]]:
+    """The states that a user asked for, and their shape. Any bad one is refused."""
+    if fluid is None:
+        raise InputError("The fluid is missing. Give one, such as R134a.")
+    read = read_conditions(conditions, is_cryogen(fluid))
+    states = states_at(load_fluid(fluid), read)
+    if states.problems:
+        raise InputError(first_message(states.problems[0]))
+    return states, shape_of(read)
+
+
+def default_model(kind: str, states: States) -> Model:
+    defaults = MICROFIN_DEFAULTS if states.is_finned else {}
+    return find_model(kind, defaults.get(kind, find_kind(kind).default))
+
+
+def first_message(problem: Problem) -> str:
+    return problem.message(int(np.argmax(problem.mask)))
+
+
+def named(model: Model, found: Evaluation) -> np.ndarray:
+    """The values, or for a kind that classifies, the names that they stand for."""
+    if model.kind not in _NAMES:
+        return found.value
+    return np.array([*_NAMES[model.kind], ""])[np.nan_to_num(found.value, nan=-1).astype(int)]
+
+
+def fluid_cautions(states: States) -> list[str]:
+    pressure = states.samples["pressure"]
+    met = states.fluid.warnings_between(pressure.min(), pressure.max()) if pressure.size else ()
+    return [sentence for _, sentence in met]
+
+
+def beyond(model: Model, states: States, found: Evaluation) -> list[str]:
+    """What lies outside the model's data, in any row: names of quantities, "fluid" or "fins"."""
+    names = quantities_in(int(np.bitwise_or.reduce(found.outside)))
+    if model.meant_for and states.fluid.name not in model.meant_for:
+        names.append("fluid")
+    if states.is_finned and not model.microfin and model.kind in MICROFIN_DEFAULTS:
+        names.append("fins")
+    return names
+
+
+def cautions(model: Model, states: States, found: Evaluation) -> Iterator[str]:
+    """Reasons to doubt the values, a sentence each."""
+    title, fluid = f'The {model.kind} model "{model.id}"', states.fluid
+    outside, spans = beyond(model, states, found), model.valid.stated()
+    if limits := [f"{name} {span_text(name, spans[name])}" for name in outside if name in spans]:
+        count, total = np.count_nonzero(found.outside), len(found.outside)
+        share = f" at {count} of {total} points" if total > 1 else ""
+        yield f"{title} is outside its range{share}: it was fitted to {'; '.join(limits)}."
+    if "fluid" in outside:
+        yield f"{title} was fitted to {model.fluids or 'other fluids'}, not to {fluid.label}."
+    if "fins" in outside:
+        yield f"{title} is for smooth walls, and ignores the fins."
+    has_glide = states.samples["glide"].max(initial=0) > 1
+    if model.kind == "boiling" and has_glide and not model.handles_glide:
+        yield f"{title} has no correction for the glide of {fluid.label}, and will read high."
+    if model.grade == "C":
+        yield f"{title} is unverified: its equations could not be checked against their source."
