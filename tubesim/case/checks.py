@@ -1,8 +1,8 @@
 """Everything that can be wrong with a case once its values are read, for scalars or columns."""
 
-from collections.abc import Iterator
-from functools import cache
-from typing import Any
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from tubesim.case.keys import Number, listed
 from tubesim.case.layout_checks import case_layout, chain_layout
 from tubesim.case.places import TOP, Place
 from tubesim.case.problem import Problem, anywhere, at, fault
-from tubesim.case.table import NamedTables, Subtable, Table, TableList, keys_of
+from tubesim.case.table import Subtable, Table, TableList, keys_of
 
 
 def problems(case: Case) -> Iterator[Problem]:
@@ -32,7 +32,9 @@ def problems(case: Case) -> Iterator[Problem]:
 
 def _in_order(case: Case) -> Iterator[Problem]:
     """Each step relies on those before it having found nothing that holds for every row."""
-    yield from _table(case, TOP)
+    within_tables: list[Problem] = []
+    _table(case, TOP, within_tables)
+    yield from within_tables
     yield from case_layout(case)
     chains = branch_parts(case)
     yield from chain_layout(case, chains)
@@ -41,43 +43,68 @@ def _in_order(case: Case) -> Iterator[Problem]:
     yield from whole_fit(case, chains)
 
 
-def _table(table: Table, place: Place) -> Iterator[Problem]:
-    kind, given = type(table), table.given()
-    numbers, subtables = _keys_to_check(kind)
-    for name, value in given.items():
-        admitted = name not in numbers or numbers[name].admits(value)
-        if admitted is not True and anywhere(outside := np.logical_not(admitted)):
-            yield _out_of_bounds(outside, numbers[name], value, place, name)
-    for group in kind.alternatives:
-        if len(both := [name for name in group if name in given]) > 1:
-            others = listed([place.key(name) for name in both[1:]], "and")
-            yield fault(True, place, both[0], f"and {others} fix the same thing. Keep one.")
-    for group in kind.required:
-        if given.keys().isdisjoint(group):
-            if len(group) == 1:
-                summary = keys_of(kind)[group[0]].summary().replace("`", "")
-                yield fault(True, place, group[0], f"is missing. Add it ({summary}).")
-            yield fault(True, place, "", f"needs one of {listed(group, 'or')}.")
-    for name, key in subtables.items():
-        if name not in given:
+def _table(table: Table, place: Place, found: list[Problem]) -> None:
+    """Add what is wrong within one table and those under it."""
+    given = table.given()
+    numbers, clash, subtables = _plan(type(table), tuple(given))
+    for name, key, low, high in numbers:
+        value = given[name]
+        if type(value) is float and low <= value <= high:
             continue
-        if type(key) is TableList:
+        admitted = key.admits(value)
+        if admitted is not True and anywhere(outside := np.logical_not(admitted)):
+            found.append(_out_of_bounds(outside, key, value, place, name))
+    if clash:
+        found.append(clash(place))
+    for name, kind in subtables:
+        if kind is Subtable:
+            _table(given[name], place.within(name), found)
+        elif kind is TableList:
             for number, entry in enumerate(given[name], 1):
-                yield from _table(entry, place.entry(name, number, entry.name))
-        elif type(key) is NamedTables:
-            for label, entry in given[name].items():
-                yield from _table(entry, place.within(f"{name}.{label}"))
+                _table(entry, place.entry(name, number, entry.name), found)
         else:
-            yield from _table(given[name], place.within(name))
+            for label, entry in given[name].items():
+                _table(entry, place.within(f"{name}.{label}"), found)
 
 
-@cache
-def _keys_to_check(table: type[Table]) -> tuple[dict[str, Number], dict[str, Subtable]]:
-    keys = keys_of(table).items()
-    return (
-        {name: key for name, key in keys if isinstance(key, Number)},
-        {name: key for name, key in keys if isinstance(key, Subtable)},
+class _Plan(NamedTuple):
+    numbers: list[tuple[str, Number, float, float]]
+    clash: Callable[[Place], Problem] | None
+    subtables: list[tuple[str, type[Subtable]]]
+
+
+@lru_cache(maxsize=1024)
+def _plan(table: type[Table], given: tuple[str, ...]) -> _Plan:
+    """What to check in a table with these keys, worked out once since loops repeat it."""
+    keys = [(name, keys_of(table)[name]) for name in given]
+    return _Plan(
+        [(name, key, *key.span) for name, key in keys if isinstance(key, Number)],
+        _clash(table, given),
+        [(name, type(key)) for name, key in keys if isinstance(key, Subtable)],
     )
+
+
+def _clash(table: type[Table], given: tuple[str, ...]) -> Callable[[Place], Problem] | None:
+    """Two keys that fix the same thing, or one that is missing."""
+    for group in table.alternatives:
+        if len(both := [name for name in group if name in given]) > 1:
+            return partial(_given_twice, both)
+    for group in table.required:
+        if set(given).isdisjoint(group):
+            return partial(_missing, table, group)
+    return None
+
+
+def _given_twice(names: list[str], place: Place) -> Problem:
+    others = listed([place.key(name) for name in names[1:]], "and")
+    return fault(True, place, names[0], f"and {others} fix the same thing. Keep one.")
+
+
+def _missing(table: type[Table], group: tuple[str, ...], place: Place) -> Problem:
+    if len(group) > 1:
+        return fault(True, place, "", f"needs one of {listed(group, 'or')}.")
+    takes = keys_of(table)[group[0]].summary().replace("`", "")
+    return fault(True, place, group[0], f"is missing. Add it ({takes}).")
 
 
 def _out_of_bounds(mask: Any, key: Number, value: Any, place: Place, name: str) -> Problem:

@@ -228,4 +228,4 @@ def _folded(table: type[Table], entries: dict[str, Any]) -> Table:
             entries[name] = {label: _folded(declared.table, each) for label, each in value.items()}
         elif isinstance(declared, Subtable):
             entries[name] = _folded(declared.table, value)
-    return table.for_entries(entries).unchecked(entries)
+    return table.prepared(entries)[0].unchecked(entries)

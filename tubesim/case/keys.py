@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -67,6 +68,10 @@ def as_list(value: Any, example: str) -> list[Any]:
 
 
 def plain_number(value: Any) -> float:
+    if type(value) in (float, int) and -1e300 < value < 1e300:
+        return float(value)
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
     if isinstance(value, bool) or not isinstance(value, int | float | np.integer | np.floating):
         raise InputError("It must be a number.")
     if isinstance(value, int) and abs(value) > 1e300:
@@ -117,10 +122,9 @@ class Number(Key):
     advice: str = ""  # for a value out of bounds
 
     def read(self, value: Any, reading: Reading) -> Any:
-        if isinstance(value, np.ndarray) and value.ndim == 0:
-            value = value.item()
-        number = to_si(value, self.quantity) if isinstance(value, str) else plain_number(value)
-        if self._looks_wrong(number) and (not isinstance(value, str) or _BARE.fullmatch(value)):
+        is_text = isinstance(value, str)
+        number = to_si(value, self.quantity) if is_text else plain_number(value)
+        if self._looks_wrong(number) and (not is_text or _BARE.fullmatch(value)):
             if self.si_unit == "K" and reading.cryogenic and number > 0:
                 return number
             fine = f' If you do mean that, write "{number:g} {self.si_unit}".' if number > 0 else ""
@@ -156,10 +160,15 @@ class Number(Key):
     def show(self, value: float, digits: int = 6) -> str:
         return f"{to_display(float(value), self.quantity):.{digits}g} {self.unit}".strip()
 
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        """The least and the greatest value admitted."""
+        return max(self.low, TINY if self.positive else -HUGE), min(self.high, HUGE)
+
     def admits(self, value: Any) -> Any:
         """Whether a value, or each of an array, lies within the bounds. NaN does not."""
-        inside = (value >= self.low) & (value <= self.high) & (abs(value) <= HUGE)
-        return inside & (value >= TINY) if self.positive else inside
+        low, high = self.span
+        return (value >= low) & (value <= high)
 
     def bounds(self) -> str:
         """The bounds in words; nothing if there are none."""

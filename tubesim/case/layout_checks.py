@@ -130,23 +130,25 @@ def chain_layout(case: Case, chains: Sequence[Chain]) -> Problems:
 
 
 def _unused_channel_keys(
-    owner: Case | Branch | Segment, place: Place, every: list[Section]
+    owner: Case | Branch | Segment, place: Place, heirs: list[Section]
 ) -> Problems:
     """Keys of another shape than any section that could inherit them."""
-    heirs = [section for section in every if section.place.prefix.startswith(place.prefix)]
-    if owner.channel:
-        shapes = {section.channel.shape for section in heirs} | {owner.channel.shape}
-        given = owner.channel.given()
-        unused = set(given).intersection(*(FOREIGN_KEYS[shape] for shape in shapes if shape))
+    if owner.channel and heirs:
+        given, shape = owner.channel.given(), owner.channel.shape or heirs[0].channel.shape
+        unused = FOREIGN_KEYS[shape or ""].intersection(given)
+        for section in heirs if unused else ():
+            unused &= FOREIGN_KEYS[section.channel.shape or ""]
         if unused:
             name = next(name for name in given if name in unused)
             homes = [f'"{shape}"' for shape in SHAPES if name not in FOREIGN_KEYS[shape]]
-            text = f"does not apply to a {heirs[0].channel.shape} channel. Remove it"
             advice = "" if heirs[0].heat_sink else f", or set shape to {listed(homes, 'or')}"
-            yield _always(place, f"channel.{name}", f"{text}{advice}.")
+            text = f"does not apply to a {shape} channel. Remove it{advice}."
+            yield _always(place, f"channel.{name}", text)
     for kind in ("branch", "segment"):
         for number, entry in enumerate(owner.__dict__.get(kind, ()), 1):
-            yield from _unused_channel_keys(entry, place.entry(kind, number, entry.name), heirs)
+            inner = place.entry(kind, number, entry.name)
+            own = [heir for heir in heirs if heir.place.prefix.startswith(inner.prefix)]
+            yield from _unused_channel_keys(entry, inner, own)
 
 
 def _section(section: Section) -> Problems:

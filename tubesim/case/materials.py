@@ -1,6 +1,7 @@
 """Wall materials, and their thermal conductivity near room temperature."""
 
 import re
+from functools import lru_cache
 
 from tubesim.quantities.errors import InputError, did_you_mean
 
@@ -50,6 +51,7 @@ _SPELLINGS = {_squeezed(name): name for name in CONDUCTIVITIES} | {
 }
 
 
+@lru_cache(maxsize=64)
 def find_material(name: str) -> str:
     """The canonical name of a material, however it is spelt."""
     found = _SPELLINGS.get(_squeezed(name))

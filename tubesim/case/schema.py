@@ -5,7 +5,6 @@ leave the rest None, and `parts` fills in their defaults.
 """
 
 import math
-from collections.abc import Mapping
 from typing import Annotated, Any
 
 from tubesim.case.fluid_key import FluidName
@@ -357,6 +356,13 @@ class HeatSink(Table):
     conduction: Annotated[bool, Flag("Heat spreads in the base.", default=True)] = True
 
     @classmethod
+    def prepared(cls, entries: dict[str, Any]) -> tuple[type[Table], dict[str, Any]]:
+        stored = {cls.stored_as(name, value): value for name, value in entries.items()}
+        if len(stored) < len(entries):
+            raise InputError("The interface resistance is given twice. Keep one.")
+        return cls, stored
+
+    @classmethod
     def stored_as(cls, name: str, value: Any) -> str:
         if name == "interface_resistance" and isinstance(value, str):
             _, unit = split(value) or ("", "")
@@ -418,10 +424,10 @@ class Sensor(Table):
     ] = None
 
     @classmethod
-    def for_entries(cls, entries: Mapping[str, Any]) -> type["Sensor"]:
+    def prepared(cls, entries: dict[str, Any]) -> tuple[type[Table], dict[str, Any]]:
         reads = entries.get("reads")
         is_tap = isinstance(reads, str) and reads.strip().lower() == "pressure"
-        return PressureSensor if is_tap else Sensor
+        return PressureSensor if is_tap else Sensor, entries
 
 
 class PressureSensor(Sensor):

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NoReturn, Self
 from pydantic import BaseModel, ConfigDict
 from pydantic_core import core_schema
 
-from tubesim.case.keys import Key, Reading, as_list, listed
+from tubesim.case.keys import Key, Reading, as_list
 from tubesim.quantities.errors import InputError
 
 MOST_ENTRIES = 1000
@@ -25,9 +25,9 @@ class Table(BaseModel):
     required: ClassVar[tuple[tuple[str, ...], ...]] = ()
 
     @classmethod
-    def for_entries(cls, entries: Mapping[str, Any]) -> type["Table"]:
-        """The class that reads these entries."""
-        return cls
+    def prepared(cls, entries: dict[str, Any]) -> tuple[type["Table"], dict[str, Any]]:
+        """The class that reads these entries, and the entries under the keys that store them."""
+        return cls, entries
 
     @classmethod
     def stored_as(cls, name: str, value: Any) -> str:
@@ -50,7 +50,8 @@ class Table(BaseModel):
         return {
             name: value
             for name, value in self.__dict__.items()
-            if value is not None and (type(value) not in _COLLECTIONS or value)
+            if value is not None
+            if type(value) not in _COLLECTIONS or value
         }
 
     def __repr_args__(self) -> Any:
@@ -120,33 +121,27 @@ class Subtable(Key):
     absent: Table | None = None  # what the case holds when the table is not given
 
     def read(self, value: Any, reading: Reading) -> Any:
-        if isinstance(value, self.table):
+        if type(value) is self.table:
             return value
-        entries = self._entries(value)
-        table = self._validated(entries, reading)
-        return table if entries and table.given() else self.absent
+        table = self._validated(value, reading)
+        stored = table.__dict__
+        for name in table.__pydantic_fields_set__:
+            if stored[name] is not None:
+                return table
+        return self.absent
 
-    def _entries(self, value: Any) -> dict[str, Any]:
-        if not isinstance(value, Mapping):
+    def _validated(self, value: Any, reading: Reading) -> Any:
+        if type(value) is not dict and not isinstance(value, Mapping):
             example = next(iter(keys_of(self.table)))
             raise InputError(f"It must be one table, with keys such as {example}.")
-        return {name: entry for name, entry in value.items() if entry is not None}
-
-    def _validated(self, entries: dict[str, Any], reading: Reading) -> Any:
-        table = self.table.for_entries(entries)
-        stored = {table.stored_as(name, value): value for name, value in entries.items()}
-        if len(stored) < len(entries):
-            raise InputError(
-                f"{listed(table.alternatives[-1], 'and')} fix the same thing. Keep one."
-            )
-        return table.__pydantic_validator__.validate_python(stored, context=reading)
+        entries = {name: entry for name, entry in value.items() if entry is not None}
+        table, entries = self.table.prepared(entries)
+        return table.__pydantic_validator__.validate_python(entries, context=reading)
 
     def _entry_schema(self) -> core_schema.CoreSchema:
         return core_schema.with_info_plain_validator_function(
             lambda value, info: (
-                value
-                if isinstance(value, self.table)
-                else self._validated(self._entries(value), info.context)
+                value if isinstance(value, self.table) else self._validated(value, info.context)
             )
         )
 
