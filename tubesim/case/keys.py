@@ -40,12 +40,16 @@ class Reading:
         return os.path.abspath(os.path.join(self.folder or "", os.path.expanduser(text)))
 
 
+def printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+
 def as_typed(value: Any) -> str:
     """A user's value for a message: as TOML would have it, and short."""
     if isinstance(value, str | os.PathLike):
         text = str(value)
         shown = text if len(text) <= 100 else f"{text[:60]}…{text[-30:]}"
-        return '"' + "".join(c if c.isprintable() else repr(c)[1:-1] for c in shown) + '"'
+        return f'"{printable(shown)}"'
     if isinstance(value, bool | np.bool_):
         return str(value).lower()
     if isinstance(value, Mapping):
@@ -62,7 +66,7 @@ def as_list(value: Any, example: str) -> list[Any]:
         value = value.tolist()
     if not isinstance(value, list | tuple | range):
         raise InputError(f"It must be a list, such as {example}.")
-    if len(value) > MOST_LIST_VALUES:
+    if value[MOST_LIST_VALUES : MOST_LIST_VALUES + 1]:
         raise InputError(f"The limit is {MOST_LIST_VALUES:,} values.")
     return list(value)
 
@@ -148,13 +152,13 @@ class Number(Key):
         return "deg" if display == "°" else display
 
     def write(self, value: Any, with_units: bool) -> Any:
-        if with_units and self.unit:
+        if with_units and self.unit and not (self.si_unit == "m" and value >= 1):
             for digits in (12, 15, 16, 17):
                 text = self.show(value, digits)
                 if to_si(text, self.quantity) == value:
                     return text
         if self._looks_wrong(value) or (with_units and self.unit):
-            return f"{value!r} {self.si_unit}"
+            return f"{repr(value).removesuffix('.0')} {self.si_unit}"
         return value
 
     def show(self, value: float, digits: int = 6) -> str:
@@ -173,10 +177,10 @@ class Number(Key):
     def bounds(self) -> str:
         """The bounds in words; nothing if there are none."""
         if self.low > -math.inf and self.high < math.inf:
-            return f"from {self.show(self.low, 7)} to {self.show(self.high, 7)}"
+            return f"from {self.low:,.10g} to {self.high:,.10g}"
         if self.positive:
             return "above 0 K" if self.si_unit == "K" else "positive"
-        return f"at least {self.show(self.low)}" if self.low > -math.inf else ""
+        return f"at least {self.low:g}" if self.low > -math.inf else ""
 
     def fault(self, value: float) -> str:
         """Why a value is not admitted."""
@@ -216,7 +220,7 @@ class Whole(Number):
         return "It must be a whole number." if 0 < value % 1 < 1 else super().fault(value)
 
     def show(self, value: float, digits: int = 6) -> str:
-        return f"{value:,.10g}"
+        return f"{value + 0.0:,.10g}"
 
     def json_schema(self) -> dict[str, Any]:
         return super().json_schema() | {"type": "integer"}

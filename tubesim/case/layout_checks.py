@@ -1,6 +1,6 @@
 """Faults in which keys a case gives, whatever their numbers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from tubesim.case.case import Case
@@ -55,7 +55,7 @@ def _flow(flow: Flow) -> Problems:
         )
         flows = curve.mass_flow or curve.volume_flow
         if len(flows) != len(curve.pressure_drop) or len(flows) < 2:
-            counts = f"has {len(flows)} values and pressure_drop has {len(curve.pressure_drop)}."
+            counts = f"and pressure_drop have {len(flows)} and {len(curve.pressure_drop)} values."
             yield _always(place, name, f"{counts} Give as many of each, and at least two.")
         yield from _increasing(flows, place, name)
 
@@ -118,7 +118,10 @@ def _branches(branches: Sequence[Branch]) -> Problems:
 def chain_layout(case: Case, chains: Sequence[Chain]) -> Problems:
     """What can be told once the segments have inherited their keys."""
     every = [section for chain in chains for section in sections(chain)]
-    yield from _unused_channel_keys(case, TOP, every)
+    heirs = {section.place.prefix: [section] for section in every} | {TOP.prefix: every}
+    for number, (branch, chain) in enumerate(zip(case.branch, chains, strict=False), 1):
+        heirs[TOP.entry("branch", number, branch.name).prefix] = sections(chain)
+    yield from _unused_channel_keys(case, TOP, heirs)
     for section in every:
         yield from _section(section)
     for name, sensor in case.sensors.items():
@@ -130,10 +133,10 @@ def chain_layout(case: Case, chains: Sequence[Chain]) -> Problems:
 
 
 def _unused_channel_keys(
-    owner: Case | Branch | Segment, place: Place, heirs: list[Section]
+    owner: Case | Branch | Segment, place: Place, heirs_of: Mapping[str, list[Section]]
 ) -> Problems:
     """Keys of another shape than any section that could inherit them."""
-    if owner.channel and heirs:
+    if owner.channel and (heirs := heirs_of[place.prefix]):
         given, shape = owner.channel.given(), owner.channel.shape or heirs[0].channel.shape
         unused = FOREIGN_KEYS[shape or ""].intersection(given)
         for section in heirs if unused else ():
@@ -147,8 +150,7 @@ def _unused_channel_keys(
     for kind in ("branch", "segment"):
         for number, entry in enumerate(owner.__dict__.get(kind, ()), 1):
             inner = place.entry(kind, number, entry.name)
-            own = [heir for heir in heirs if heir.place.prefix.startswith(inner.prefix)]
-            yield from _unused_channel_keys(entry, inner, own)
+            yield from _unused_channel_keys(entry, inner, heirs_of)
 
 
 def _section(section: Section) -> Problems:
@@ -197,7 +199,7 @@ def _heating(heating: Heating, section: Section) -> Problems:
 def _profile(profile: Profile, place: Place) -> Problems:
     steps = profile.interpolation == "step"
     if len(profile.z) - len(profile.relative) not in ((0, 1) if steps else (0,)):
-        counts = f"has {len(profile.relative)} values and z has {len(profile.z)}."
+        counts = f"and z have {len(profile.relative)} and {len(profile.z)} values."
         fewer = ", or one fewer" if steps else ""
         yield _always(place, "relative", f"{counts} Give a value for each z{fewer}.")
     yield from _increasing(profile.z, place, "z")

@@ -21,7 +21,7 @@ class PowerMap(Key):
             grid.append(row := _row(typed, number))
             if len(row) != len(grid[0]):
                 raise InputError(
-                    f"Row {number} has {len(row)} values and row 1 has {len(grid[0])}. "
+                    f"Row {number} has {len(row)} where row 1 has {len(grid[0])} values. "
                     "Every row needs as many; write 0 where there is no power."
                 )
             if number * len(row) > MOST_LIST_VALUES:
@@ -57,4 +57,6 @@ def _row(typed: Any, number: int) -> tuple[float, ...]:
 
 
 def _from_file(path: str) -> Any:
-    raise InputError("This version cannot read a power map from a file.")
+    from tubesim.tables.reading import read_grid
+
+    return read_grid(path)

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from tubesim.case.case import FORMAT, Case
 from tubesim.case.checks import problems
 from tubesim.case.fluid_key import is_cryogen
-from tubesim.case.keys import Reading, as_typed
+from tubesim.case.keys import Reading, as_typed, printable
 from tubesim.case.places import TOP
 from tubesim.case.spelling import unknown_key
 from tubesim.case.table import NamedTables, Table, TableList, keys_of
@@ -38,7 +38,7 @@ def load_case(path: CaseLike, allow_plugins: bool = False) -> Case:
     try:
         return read(read_toml(file), Reading(file.parent, allow_plugins))
     except InputError as error:
-        raise InputError(f"{as_typed(path)[1:-1]}: {error}") from None
+        raise InputError(f"{printable(os.fspath(path))}: {error}") from None
 
 
 def as_case(case: CaseLike) -> Case:

@@ -10,25 +10,25 @@ from tubesim.case.table import NamedTables, Subtable, Table, TableList, keys_of
 from tubesim.quantities.errors import did_you_mean
 
 
-def _dotted_keys(table: type[Table], prefix: str = "") -> Iterator[str]:
+def dotted_keys(table: type[Table], prefix: str = "") -> Iterator[str]:
     for name, key in keys_of(table).items():
         yield prefix + name
         if isinstance(key, TableList | NamedTables):
             own = (inner for inner in keys_of(key.table) if inner not in keys_of(Case))
             yield from (f"{prefix}{name}.NAME.{inner}" for inner in own)
         elif isinstance(key, Subtable):
-            yield from _dotted_keys(key.table, f"{prefix}{name}.")
+            yield from dotted_keys(key.table, f"{prefix}{name}.")
 
 
 def unknown_key(table: type[Table], typed: Any, place: Place) -> str:
     name = as_typed(typed).strip('"')
-    start = f"{place.label(name) or as_typed(name)} is not a key of a case."
+    start = f"{place.label(name) or as_typed(name)} is not a known key."
     known = keys_of(table)
     if name.lower() in known:
         return f'{start} Keys are in lower case: write "{name.lower()}".'
     if "." in name and name.partition(".")[0] in known:
         return f"{start} Nest the tables; a dotted name in quotes is read as one key."
-    homes = [key for key in _dotted_keys(Case) if key.rpartition(".")[2] == name.lower()]
+    homes = [key for key in dotted_keys(Case) if key.rpartition(".")[2] == name.lower()]
     if homes:
         nearest = min(homes, key=lambda key: (not key.startswith(place.prefix), key.count(".")))
         home = nearest.rpartition(".")[0]

@@ -165,7 +165,9 @@ class TableList(Subtable):
 
     def _counted(self, value: Any) -> list[Any]:
         name = self.table.__name__.lower()
-        entries = as_list(value, f"tables that each start with [[{name}]], in double brackets")
+        if isinstance(value, Mapping):
+            raise InputError(f"It is a list. Start each entry with [[{name}]], in double brackets.")
+        entries = as_list(value, f"[[{name}]] gives")
         if len(entries) > MOST_ENTRIES:
             raise InputError(f"There are {len(entries):,}, and the limit is {MOST_ENTRIES:,}.")
         return entries

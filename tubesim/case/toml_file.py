@@ -6,7 +6,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from tubesim.case.keys import as_typed
+from tubesim.case.keys import printable
 from tubesim.quantities.errors import InputError, did_you_mean
 
 LARGEST_FILE = 1_000_000  # bytes
@@ -74,8 +74,8 @@ def _explained(error: str, text: str) -> str:
     found = re.match(r"line (\d+)", position)
     number = int(found[1]) if found else len(text.rstrip().split("\n"))
     line = lines[number - 1].strip(" \t")[:200]
-    advice = _advice(line, cause) or f"{as_typed(cause)[1:-1]}."
-    return f"Line {number} is not valid TOML: `{as_typed(line)[1:-1]}`. {advice}"
+    advice = _advice(line, cause) or f"{printable(cause[:200])}."
+    return f"Line {number} is not valid TOML: `{printable(line[:200])}`. {advice}"
 
 
 def _advice(line: str, cause: str) -> str:

@@ -36,35 +36,43 @@ def _entries(owner: dict[str, Any], within: Place) -> Iterator[tuple[Place, dict
 
 
 def to_toml(case: Case) -> str:
+    return "\n".join(_lines(written(case, with_units=True), "")) + "\n"
+
+
+# The layout is our own because tomli_w puts a short segment on one line, and gives each value of
+# a list a line to itself.
+def _lines(entries: dict[str, Any], prefix: str) -> Iterator[str]:
+    for name, value in entries.items():
+        if not _has_header(name, value):
+            yield f"{_key(name)} = {_inline(value)}"
+    for name, value in entries.items():
+        header = prefix + _key(name)
+        if _has_header(name, value) and isinstance(value, list):
+            for table in value:
+                yield f"\n[[{header}]]"
+                yield from _lines(table, f"{header}.")
+        elif _has_header(name, value):
+            if not all(_has_header(*entry) for entry in value.items()):
+                yield f"\n[{header}]"
+            yield from _lines(value, f"{header}.")
+
+
+def _has_header(name: str, value: Any) -> bool:
+    return (isinstance(value, dict) and name != "fluid") or name in ("segment", "branch")
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _inline(name)
+
+
+def _inline(value: Any) -> str:
     import tomli_w
 
-    # Each table is written apart because tomli_w would put a short segment on one line, and it
-    # gives every value of a list a line of its own.
-    def lines(entries: dict[str, Any], prefix: str) -> Iterator[str]:
-        inner = {
-            name: value
-            for name, value in entries.items()
-            if (isinstance(value, dict) and name != "fluid") or name in ("segment", "branch")
-        }
-        for name, value in entries.items():
-            if name not in inner:
-                yield f"{key(name)} = {inline(value)}"
-        for name, value in inner.items():
-            header = prefix + key(name)
-            for table in value if isinstance(value, list) else [value] if value else []:
-                yield f"\n[[{header}]]" if isinstance(value, list) else f"\n[{header}]"
-                yield from lines(table, f"{header}.")
-
-    def key(name: str) -> str:
-        return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else inline(name)
-
-    def inline(value: Any) -> str:
-        if isinstance(value, dict):
-            return "{ " + ", ".join(f"{key(k)} = {inline(v)}" for k, v in value.items()) + " }"
-        if isinstance(value, list) and isinstance(value[0], list):
-            return "[\n" + "".join(f"    {inline(row)},\n" for row in value) + "]"
-        if isinstance(value, list):
-            return f"[{', '.join(map(inline, value))}]"
-        return tomli_w.dumps({"v": value}).removeprefix("v = ").rstrip("\n")
-
-    return "\n".join(lines(written(case, with_units=True), "")) + "\n"
+    if isinstance(value, dict):
+        pairs = (f"{_key(name)} = {_inline(entry)}" for name, entry in value.items())
+        return "{ " + ", ".join(pairs) + " }"
+    if isinstance(value, list) and isinstance(value[0], list):
+        return "[\n" + "".join(f"    {_inline(row)},\n" for row in value) + "]"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_inline, value))}]"
+    return tomli_w.dumps({"v": value}).removeprefix("v = ").rstrip("\n")
