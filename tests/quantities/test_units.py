@@ -27,7 +27,7 @@ SPELLINGS = [
     ("conductivity", 16, "16 W/mK|16 W/m K|16 W/m/K|16 W/m·°C|16 w/mk"),
     ("specific_heat", 4180, "4.18 kJ/kgK|4180 J/kg.K|4.18 kJ/kg C"),
     ("temperature", 303.15, "30 C|30 °C|30°C|30 degC|30 deg C|86 degF|86 F|30 ℃|30 ºC|30 celsius"),
-    ("temperature", 303.15, "303.15 K|545.67 R|30 oC|30 degrees Celsius|30 c"),
+    ("temperature", 303.15, "303.15 K|545.67 R|30 oC|30 degrees Celsius|30 c|30 (C)|３０ ［℃］"),
     ("temperature", 243.15, "-30 C|−30 °C"),
     ("inlet_subcooling", 5, "5 K|5 C|5 °C|9 degF"),
     ("pressure", 8e5, "8bar|8 bara|8 bar(a)|0.8 MPa|800 kpa|8 Bar|6.98675 barg|800 000 Pa"),

@@ -65,6 +65,8 @@ SPELLINGS = {
     "commas": 'fluid,"p, bar","q, kW/m2","T, C"\n' + BODY,
     "slashes": "fluid,p / bar,q / kW m-2,T/°C\n" + BODY,
     "suffixes": "fluid,pressure_bar,heat_flux_kW_m2,t_sat_C\n" + BODY,
+    "capital suffixes": "FLUID,P_BAR,Q_KW_M2,T_SAT_C\n" + BODY,
+    "wide brackets": "fluid,p（bar）,q （kW/m2）,T （°C）\n" + BODY,
     "row of units": "fluid,p,q,T\n,bar,kW/m2,C\n" + BODY,
     "bracketed row of units": "fluid,p,q,T\n[-],[bar],[kW/m2],[C]\n" + BODY,
     "units in cells": "fluid,p,q,T\nR134a,7.5 bar,4 W/cm2,29.1 C\nR32,825kPa,1200.5 kW/m2,-2 °C\n",
@@ -100,6 +102,7 @@ def test_unusable_rows_are_listed_by_their_line_in_the_file(saved):
         ("pressure,q [W/m2]\n8,5\n", "no unit", {"columns": {"pressure": "A [kPa]"}}, 8e3),
         ("p [Pa],P [bar],q [W/m2]\n1,2,3\n", "could be", {"columns": ["pressure=$B"]}, 2e5),
         ("p [kg],q [W/m2]\n1,2\n", "not a unit", {"columns": ["pressure=p [bar]"]}, 1e5),
+        ("p [Pa],q [W/m2]\nbar,-\n1,2\n", "Pa or bar", {"columns": ["pressure=A [bar]"]}, 1e5),
         ("PT1 [bar],q [W/m2]\n1,2\n", "no column gives", {"columns": ["pressure=pt1"]}, 1e5),
         ("1,2\n3,4\n", "no header", {"columns": ["pressure=A [Pa]", "heat_flux=B [W/m2]"]}, 1),
     ],
@@ -160,6 +163,14 @@ def test_a_sheet_is_chosen_only_where_there_is_one_to_choose(tmp_path):
     with pytest.raises(InputError, match=r"Monday.*Tuesday.*--sheet"):
         read_table(path)
     assert len(read_table(path, sheet="tuesday")) == 2
+
+
+def test_a_typed_thousands_point_is_not_taken_for_a_stored_decimal(tmp_path):
+    path = workbook(tmp_path / "a.xlsx", S=[["p [Pa]", "q [W/m2]"], [1.234, "1.250"], [1, "2,5"]])
+    with pytest.raises(InputError, match="--decimal"):
+        match_columns(read_table(path), WANTED)
+    values = match_columns(read_table(path, decimal=","), WANTED).values
+    assert (values["pressure"][0], values["heat_flux"][0]) == (1.234, 1250)
 
 
 def test_a_cell_formatted_as_a_percentage_is_not_divided_twice(tmp_path):

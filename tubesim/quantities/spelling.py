@@ -12,6 +12,8 @@ from itertools import islice, product
 
 from tubesim.quantities.symbols import Size, size_of
 
+FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # East Asian keyboards
+
 _LONGEST = 60
 _MOST_READINGS = 200
 _ATMOSPHERE = Fraction(101325)
@@ -64,7 +66,7 @@ _BY_LOWER_CASE = {symbol.lower(): symbol for symbol in [*_COMMON.split(), "deg",
 _JOINABLE = {*_COMMON.split(), "mPa", "uPa"}
 _BY_EXACT_CASE = {"Mpa": "MPa", "MPA": "MPa"}
 
-_FAMILIAR = re.compile(
+_FAMILIAR = (
     r"(?:[mgshlLKCFWVANJ%]|(?i:[km]?pa|upa|m?bar|psi|atm|torr|mmhg|[kmg]w|[km]j|btu|kcal|kgf?|lb[mf]?"
     r"|[mcu]m|in|inch|ft|min|hr|sec|ml|cc|cp|m[vna]|k?mol|deg|rad|hz|kelvin|celsius|microns?)){1,2}"
 )
@@ -79,21 +81,22 @@ def readings(unit: str) -> Iterator[tuple[Size, Fraction]]:
     text, zero = _tidy(unit), Fraction(0)
     if match := _REFERENCED.fullmatch(text):
         text, zero = match[1], _ATMOSPHERE if match[2][0] in "gG" else zero
-    text = _SCALE_NAMES.get(text.lower(), text)
-    if text.upper() in _SCALES:
-        text, zero = _SCALES[text.upper()]
+    match _factors(text):
+        case [(word, 1)] if (scale := _SCALE_NAMES.get(word.lower(), word.upper())) in _SCALES:
+            text, zero = _SCALES[scale]
     for size in _sizes(text):
         yield size, zero
 
 
-def resembles_unit(text: str) -> bool:
+def resembles_unit(text: str, any_case: bool = False) -> bool:
     """Whether the text is made of everyday unit symbols. For telling a unit from a name."""
     if not 0 < len(text) <= _LONGEST:
         return False
     tidy = _tidy(text)
     factors = [] if _REFERENCED.fullmatch(tidy) else _factors(tidy)
     return factors is not None and all(
-        word.lower() in _ALIASES or _FAMILIAR.fullmatch(word) for word, _ in factors
+        word.lower() in _ALIASES or re.fullmatch(_FAMILIAR, word, re.I if any_case else 0)
+        for word, _ in factors
     )
 
 

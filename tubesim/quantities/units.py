@@ -10,13 +10,13 @@ from typing import Any
 from tubesim.quantities import glossary
 from tubesim.quantities.errors import InputError, quoted
 from tubesim.quantities.glossary import Quantity
-from tubesim.quantities.spelling import readings
+from tubesim.quantities.spelling import FULL_WIDTH, readings
 
 _VALUE = re.compile(
     r"([+-]?(?:\d{1,3}(?:[ '_]\d{3}(?!\d))+[\d.,]*|[.,]?\d[\d.,]*)(?:[eE][+-]?\d+)?)\s*(.*)",
     re.ASCII | re.DOTALL,
 )
-_PLAIN_SIGNS = str.maketrans("−–\u00a0\u202f\u2009’", "--   '")
+_PLAIN_SIGNS = str.maketrans("−–\u00a0\u202f\u2009’", "--   '") | FULL_WIDTH
 _LONGEST = 200
 
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-from tubesim.quantities.spelling import resembles_unit
+from tubesim.quantities.spelling import FULL_WIDTH, resembles_unit
 
 _BRACKETED = re.compile(r"(.*?)[\s,/]*(?:\[(.*)\]|\{(.*)\})")
 _LONGEST = 200
@@ -12,7 +12,7 @@ _GREEK = str.maketrans({"δ": "d", "∆": "d", "ρ": "rho", "μ": "mu", "σ": "s
 
 
 def tidied(header: str) -> str:
-    text = " ".join(header[:_LONGEST].split())
+    text = " ".join(header[:_LONGEST].translate(FULL_WIDTH).split())
     return (text.lstrip("# ") or text).strip("'").strip()
 
 
@@ -48,5 +48,5 @@ def suffix_readings(header: str) -> Iterator[tuple[str, str]]:
             continue
         suffix = suffix.replace("_per_", "_")
         for unit in dict.fromkeys((suffix.replace("_", "/"), suffix.replace("_", " "))):
-            if name and any(map(resembles_unit, (unit, unit.upper(), unit.lower()))):
+            if name and resembles_unit(unit, any_case=True):
                 yield name, unit

@@ -48,6 +48,12 @@ def number_in(cell: str) -> Number | None:
     return None if math.isnan(dot) and math.isnan(comma) else Number(dot, comma, parts[1])
 
 
+def stored_as_text(value: object) -> str:
+    """A typed cell as text. A stored 1.234 gains a zero, so that it cannot pass for 1234."""
+    text = str(value).strip()
+    return f"{text}0" if isinstance(value, float) and _EITHER_MARK.fullmatch(text) else text
+
+
 def is_number(cell: str) -> bool:
     number = number_in(cell)
     return number is not None and (not number.unit or resembles_unit(number.unit))

@@ -14,7 +14,7 @@ from tubesim.tables import headers
 from tubesim.tables.cells import MOST_BYTES, TEXT, Cells, letter
 from tubesim.tables.delimited import read_delimited
 from tubesim.tables.layout import Layout, find_layout, remarks_and_totals
-from tubesim.tables.numbers import checked_mark, is_number
+from tubesim.tables.numbers import checked_mark, is_number, stored_as_text
 from tubesim.tables.table import Column, Table
 from tubesim.tables.workbook import read_workbook
 
@@ -148,8 +148,10 @@ def _misaligned(cells: Cells, body: np.ndarray, lengths: np.ndarray, width: int)
 def _column(index: int, header: str, unit: str, cells: np.ndarray) -> Column:
     header, unit = headers.tidied(header), headers.unbracketed(headers.tidied(unit))
     name, own_unit = headers.name_and_unit(header)
-    if headers.key(unit) in ("unit", "units"):
+    if headers.key(unit) in ("unit", "units") or (own_unit and not unit.strip("-")):
         unit = ""
+    if unit and own_unit and headers.key(unit) != headers.key(own_unit):
+        unit = f"{own_unit} or {unit}"  # which suits no quantity, so the user is asked
     return Column(letter(index), header, name, unit or own_unit, cells)
 
 
@@ -171,7 +173,9 @@ def _from_frame(frame: Any, name: str, units: Mapping[str, str]) -> Table:
             cells = series.to_numpy(float, na_value=np.nan) if series.hasnans else series.to_numpy()
         else:
             pairs = zip(series.tolist(), series.isna().tolist(), strict=True)
-            cells = np.array(["" if gap else str(cell).strip() for cell, gap in pairs], dtype=TEXT)
+            cells = np.array(
+                ["" if gap else stored_as_text(cell) for cell, gap in pairs], dtype=TEXT
+            )
         columns.append(_column(index, str(header), units.get(header, ""), cells))
     return Table(name, tuple(columns), np.arange(1, len(frame) + 1))
 

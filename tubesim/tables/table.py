@@ -113,8 +113,9 @@ class Table:
         """The decimal mark to assume for a cell like 1.234, and for one like 1,234."""
         shown = {self.decimal} if self.decimal else self._shown[column] or self._shown_anywhere
         mark = next(iter(shown)) if len(shown) == 1 else None
-        if self.separator is None:  # numbers that were stored as numbers have a dot
-            return ".", self.decimal or ("," if "," in shown else None)
+        if self.separator is None and not self.decimal:
+            # Stored numbers have dots in any country, so they prove nothing about typed ones.
+            return None if "," in self._shown_anywhere else ".", "," if "," in shown else None
         # Semicolons separate where the comma is the decimal mark, and there 1.234 may be 1234.
         return mark or (None if shown or self.separator == ";" else "."), mark
 

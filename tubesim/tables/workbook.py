@@ -9,7 +9,7 @@ from typing import Any
 
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.tables.cells import MOST_BYTES, Cells, Row, gathered
-from tubesim.tables.numbers import is_number
+from tubesim.tables.numbers import is_number, stored_as_text
 
 _SAMPLE_ROWS = 200
 _MOST_ROWS = 1_048_576
@@ -83,4 +83,4 @@ def _text(cell: Any) -> str:
     # A cell that shows 25 % holds 0.25, and a header's [%] must not divide that again.
     if type(value) in (int, float) and cell.number_format.endswith(("0%", "0 %")):
         return f"{value * 100:.15e} %"
-    return str(value)
+    return stored_as_text(value)
