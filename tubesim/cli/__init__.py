@@ -17,9 +17,11 @@ from tubesim.version import __version__
 
 # In the order of `--help`. Each is the name of a file here.
 COMMANDS: list[str] = [
+    "run",
     "example",
     "models",
     "point",
+    "schema",
 ]
 
 

@@ -1,11 +1,14 @@
 """Arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from tubesim.quantities.errors import InputError
+
+if TYPE_CHECKING:
+    from tubesim.case import Case
 
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="The case file (TOML).")]
 Settings = Annotated[
@@ -56,3 +59,16 @@ def pairs(typed: list[str] | None, option: str = "--set") -> dict[str, str]:
             raise InputError(f"{option} gives {key} twice. Keep one.")
         found[key] = value
     return found
+
+
+def case_from(path: Path, settings: list[str] | None, allow_plugins: bool = False) -> "Case":
+    """The case of the CASE argument, changed by each --set."""
+    from tubesim.case import load_case, parse_setting
+
+    case = load_case(path, allow_plugins)
+    if not settings:
+        return case
+    try:
+        return case.updated(dict(map(parse_setting, settings)))
+    except InputError as error:
+        raise InputError(f"--set: {error}") from None

@@ -1,0 +1,8 @@
+"""The answer of one run, and its files."""
+
+from tubesim.results.lazy import LazyMapping
+from tubesim.results.loading import load_result
+from tubesim.results.result import Result
+from tubesim.results.warning import RunWarning
+
+__all__ = ["LazyMapping", "Result", "RunWarning", "load_result"]

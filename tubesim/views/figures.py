@@ -1,0 +1,61 @@
+"""What all figures share. Made without pyplot, they involve no window and no global state."""
+
+import io
+import warnings
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from tubesim.quantities.glossary import quantity
+from tubesim.views.text import printable
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+)
+INK, GREY = "#222222", "#666666"
+
+
+class Picture(Figure):
+    """A figure that a notebook shows even if pyplot was never started."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        return png_bytes(self)
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return Picture(figsize=(width, height), dpi=130, layout="constrained", facecolor="white")
+
+
+def png_bytes(figure: Figure) -> bytes:
+    content = io.BytesIO()
+    figure.savefig(content, format="png")
+    return content.getvalue()
+
+
+def literal(text: object) -> str:
+    """A user's text as a label: matplotlib would read what lies between $ signs as a formula."""
+    return printable(text).replace("$", r"\$")
+
+
+def axis_label(name: str, label: str | None = None) -> str:
+    entry = quantity(name)
+    return f"{label or entry.label} [{entry.display}]" if entry.display else label or entry.label
+
+
+def style(axes: Axes) -> None:
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(axis="y", color=INK, alpha=0.12, linewidth=0.6)
+    axes.tick_params(labelsize=9)
+    axes.ticklabel_format(useOffset=False)

@@ -1,0 +1,93 @@
+"""A run in a few words: its title, and what became of the fluid."""
+
+from collections.abc import Mapping
+from pathlib import PurePath
+from typing import Any
+
+from tubesim.quantities.units import show
+from tubesim.results import Result
+
+_ENDINGS = {
+    "choked": "the flow chokes",
+    "out_of_range": "the state leaves the fluid's range",
+    "not_converged": "the solver did not converge",
+}
+
+
+def fluid_name(case: Mapping[str, Any]) -> str:
+    fluid = case.get("fluid", "The fluid")
+    return "/".join(fluid) if isinstance(fluid, Mapping) else PurePath(str(fluid)).name
+
+
+def title(result: Result) -> str:
+    return result.case.get("name") or setting(result)
+
+
+def setting(result: Result) -> str:
+    """The fluid and what it flows in: "R134a in a 1.1 mm tube, 300 mm long"."""
+    case, channel = result.case, result.case.get("channel", {})
+    fluid = fluid_name(case)
+    for key, plural in (("branch", "parallel branches"), ("segment", "segments")):
+        if len(case.get(key, ())) > 1:
+            return f"{fluid} through {len(case[key])} {plural}"
+    sides = [channel[key] for key in ("width", "height", "gap") if key in channel]
+    if "length" not in channel or not (sides or "diameter" in channel):
+        return fluid
+    size = " × ".join(show(side, "width") for side in sides or [channel["diameter"]])
+    kind = "channel" if sides else "micro-fin tube" if "fins" in channel else "tube"
+    count = channel.get("count", 1)
+    what = f"{count} {kind}s" if count > 1 else f"a {kind}"
+    what = "a heat sink with channels" if "heat_sink" in case else what
+    return f"{fluid} in {what} of {size}, {show(channel['length'], 'length')} long"
+
+
+def verdict(result: Result) -> str:
+    if result.status != "ok":
+        ending = _ENDINGS.get(result.status, result.status.replace("_", " "))
+        return f"No solution. {result.message}" if result.message else f"No solution: {ending}."
+    summary = result.summary
+    sentences = [_passage(result), _pressure(summary), _dryout(summary), _chf(summary)]
+    return " ".join(filter(None, sentences))
+
+
+def _passage(result: Result) -> str:
+    summary = result.summary
+    inlet, outlet = summary.get("inlet_quality"), summary.get("outlet_quality")
+    if inlet is None or outlet is None:
+        return ""
+    heat = summary.get("heat_rate") or 0.0
+    exchange = f", {'takes up' if heat > 0 else 'gives off'} {show(abs(heat), 'heat_rate', 3)}"
+    return (
+        f"{fluid_name(result.case)} enters {_state(inlet)}{exchange if heat else ''} and leaves "
+        f"{_state(outlet, summary.get('outlet_subcooling'), summary.get('outlet_superheat'))}."
+    )
+
+
+def _state(quality: float, subcooling: float | None = None, superheat: float | None = None) -> str:
+    if -1e-9 <= quality <= 1 + 1e-9:
+        return f"at a quality of {show(round(quality, 6), 'quality', 2 if quality < 0.99 else 4)}"
+    phase, word, by = (
+        ("liquid", "subcooled", subcooling) if quality < 0 else ("vapour", "superheated", superheat)
+    )
+    return f"as {phase} {word} by {show(by, 'subcooling', 3)}" if by else f"as {word} {phase}"
+
+
+def _pressure(summary: Mapping[str, Any]) -> str:
+    if (drop := summary.get("pressure_drop")) is None:
+        return ""
+    return (
+        f"The pressure {'rises' if drop < 0 else 'falls'} by {show(abs(drop), 'pressure_drop', 3)}."
+    )
+
+
+def _dryout(summary: Mapping[str, Any]) -> str:
+    if (position := summary.get("dryout_position")) is not None:
+        return f"Dryout starts at {show(position, 'z', 3)}."
+    if (margin := summary.get("dryout_margin")) is not None:
+        return f"No dryout is predicted; the margin is {show(margin, 'quality', 2)} in quality."
+    return ""
+
+
+def _chf(summary: Mapping[str, Any]) -> str:
+    ratio = summary.get("chf_ratio")
+    return "The heat flux is above the predicted critical heat flux." if ratio and ratio < 1 else ""

@@ -1,0 +1,53 @@
+"""The stretches of a channel, by zone or by segment, as figures and pages draw them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tubesim.results import Result
+from tubesim.views.summary import EVENTS
+
+ZONE_COLOURS = {
+    "liquid": "#9ecae8",
+    "subcooled_boiling": "#9fdccb",
+    "saturated_boiling": "#f3e59a",
+    "post_dryout": "#f2a88c",
+    "condensing": "#c9b8e3",
+    "vapour": "#d5d5d5",
+    "two_phase": "#dfe6b8",
+}
+
+
+class Stretch(NamedTuple):
+    name: str
+    start: float
+    end: float
+
+
+def zone_label(zone: str) -> str:
+    return zone.replace("_", "-" if zone in ("post_dryout", "two_phase") else " ")
+
+
+def stretches(result: Result, column: str) -> list[Stretch]:
+    """The runs of equal text in a profile column. An event between two rows is their border."""
+    z, names = np.asarray(result.profile.get("z", ())), np.asarray(result.profile.get(column, ()))
+    if not len(names):
+        return []
+    events = [result.summary[name] for name in EVENTS if result.summary.get(name) is not None]
+    changes = np.flatnonzero(names[1:] != names[:-1]) + 1
+    borders = [
+        next((at for at in events if z[i - 1] <= at <= z[i]), (z[i - 1] + z[i]) / 2)
+        for i in changes
+    ]
+    starts, ends = [z[0], *borders], [*borders, z[-1]]
+    found = map(Stretch, map(str, names[[0, *changes]]), map(float, starts), map(float, ends))
+    return list(found)
+
+
+def zone_stretches(result: Result) -> list[Stretch]:
+    """As `stretches`, but an unheated saturated flow is called neither boiling nor condensing."""
+    found = stretches(result, "zone")
+    if np.any(np.nan_to_num(result.profile.get("heat_flux", 1.0))):
+        return found
+    saturated = ("saturated_boiling", "condensing")
+    return [s._replace(name="two_phase") if s.name in saturated else s for s in found]
