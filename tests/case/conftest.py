@@ -37,7 +37,7 @@ def cases():
     import tomllib
 
     line = {
-        "name": 'A "line" of <b>tubes</b>\\',
+        "name": 'A "line" of <b>трубы</b> 👩‍🔧\\',
         "fluid": {"R32": 0.689, "R1234ze(E)": 0.311},
         "channel": {"diameter": "2 mm", "inclination": 30, "roughness": "2 um"},
         "wall": {"thickness": "0.5 mm", "material": "Cu"},

@@ -102,6 +102,7 @@ def test_a_mistake_is_named(cases, layout, changes, words):
     [
         ('"1.1 mm"', "1.1 mm", ["Line 4", 'diameter = "1.1 mm"']),
         ('"R134a"', "“R134a”", ["Line 1", "curly quotes"]),
+        ("fluid", "```toml\nfluid", ["Line 1", "Markdown"]),
         ("true", "True", ["Line 11", "lower case"]),
         ("[wall]", "[flow]", ["Line 13", "twice"]),
         ("[wall]", "[Wall]", ["Wall", "lower case"]),

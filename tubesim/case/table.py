@@ -17,7 +17,7 @@ MOST_ENTRIES = 1000
 class Table(BaseModel):
     """A frozen table of keys. A key that was not given, and has no default here, is None."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid")
 
     # Keys that fix the same thing: at most one of each group may be given.
     alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()

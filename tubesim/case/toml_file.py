@@ -82,6 +82,8 @@ def _advice(line: str, cause: str) -> str:
     key, equals, value = (part.strip() for part in line.partition("#")[0].partition("="))
     if re.search("[“”„‘’«»]", line):
         return 'It has curly quotes. Type straight ones: "like this".'
+    if line.startswith("```"):
+        return "It is a Markdown fence, copied with the case. Remove both fences."
     if cause.startswith(("Cannot overwrite", "Cannot declare", "Duplicate")):
         return "This key or table is given twice. Keep one."
     if "\\" in value:
