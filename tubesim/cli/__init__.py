@@ -19,6 +19,7 @@ from tubesim.version import __version__
 COMMANDS: list[str] = [
     "run",
     "example",
+    "fluids",
     "models",
     "point",
     "schema",

@@ -7,11 +7,9 @@ import numpy as np
 
 from tubesim.fluids import eos, fits
 from tubesim.fluids.fluid import listed
-from tubesim.fluids.samples import TRANSPORT, Samples, estimated
+from tubesim.fluids.samples import GAS_CONSTANT, SIGMA_EXPONENT, TRANSPORT, Samples, estimated
 from tubesim.quantities.errors import InputError
 
-_GAS_CONSTANT = 8.314462618
-_SIGMA_EXPONENT = 1.26  # surface tension vanishes as this power of the distance to critical
 _NEAR_SATURATION = 50.0  # K. A hole in hotter vapour is filled too, but few runs meet it.
 
 
@@ -74,7 +72,7 @@ def _fit(samples: Samples, identity: dict[str, Any], key: str) -> fits.Fit:
     dilute = samples.vapour.isobars[0]
 
     def cv_ideal(t: float) -> float:
-        return float(np.interp(t, dilute["t"], dilute["cp"])) * samples.molar_mass - _GAS_CONSTANT
+        return float(np.interp(t, dilute["t"], dilute["cp"])) * samples.molar_mass - GAS_CONSTANT
 
     return fits.reference_fit(identity["CASRN"], key) or fits.estimate(identity, key, cv_ideal)
 
@@ -84,7 +82,7 @@ def _modelled(fit: fits.Fit, identity: dict[str, Any], key: str, states: np.ndar
     t = states["t"].ravel()
     if key == "sigma":
         fitted = np.minimum(t, min(fit.t_high, 0.97 * identity["Tc"]))
-        values = fit(fitted) * ((identity["Tc"] - t) / (identity["Tc"] - fitted)) ** _SIGMA_EXPONENT
+        values = fit(fitted) * ((identity["Tc"] - t) / (identity["Tc"] - fitted)) ** SIGMA_EXPONENT
     else:
         values = fit(t)
     if key.endswith("_v"):
@@ -106,13 +104,14 @@ def _bridge(samples: Samples, identity: dict[str, Any], key: str) -> None:
     states, columns = _states(samples, key), _columns(samples, key)
     missing = np.isnan(columns[0])
     if key == "sigma":
-        _fill(samples.sigma, (samples.t_crit - states[0]["t"]) ** _SIGMA_EXPONENT)
+        _fill(samples.sigma, (samples.t_crit - states[0]["t"]) ** SIGMA_EXPONENT)
         samples.sources[key] += "; extended to the critical point"
     else:
         fit = _fit(samples, identity, key)
         near = abs(states[1]["t"] - states[1]["t"][:, :1]) < _NEAR_SATURATION
-        holes = np.pad(np.isnan(columns[1]), ((0, 0), (1, 1)), "reflect")
-        columns[1][holes[:, :-2] & holes[:, 2:]] = np.nan  # alone among failures: a false root
+        # Beside its failures CoolProp may return a false root, far below the value before it.
+        falls = (columns[1][:, 1:] < 0.8 * columns[1][:, :-1]) & ~near[:, 1:]
+        columns[1][:, 1:][falls] = np.nan
         missing[:: samples.stride] |= (np.isnan(columns[1]) & near).any(axis=1)
         _fill(columns[0], _modelled(fit, identity, key, states[0]))
         columns[1][:, 0] = columns[0][:: samples.stride]

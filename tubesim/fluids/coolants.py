@@ -50,6 +50,7 @@ def _hfe_7000_curves() -> tuple[dict[str, np.ndarray], dict[str, str]]:
     curves["rho_l"], curves["cp_v"] = mass / curves.pop("volume_l"), curves.pop("cp_ideal") / mass
     curves["h_lv"] /= mass
     curves["cp_l"] /= mass
+    curves["rho_v"] = vapour_density(curves)
     sources["rho_v"] = "Clapeyron's equation"
     for name in ("cp_v", "mu_v", "k_v"):
         sources[name] += " for the gas at low pressure"
@@ -59,7 +60,6 @@ def _hfe_7000_curves() -> tuple[dict[str, np.ndarray], dict[str, str]]:
 def _finished(
     label: str, curves: dict[str, np.ndarray], sources: dict[str, str], constants: dict[str, float]
 ) -> Samples:
-    curves["rho_v"] = vapour_density(curves)
     kept = curves["pressure"] >= LOWEST_PRESSURE
     samples = sample_curves(label, {name: curves[name][kept] for name in curves}, **constants)
     samples.sources = sources
@@ -74,6 +74,7 @@ def _hfe_7000() -> Samples:
 def _hfe_7100() -> Samples:
     """Its maker's figures, carried to other temperatures along the curves of its homologue."""
     curves, sources = _hfe_7000_curves()
+    ideality = curves["rho_v"] * curves["temperature"] / curves["pressure"]
     ratio = {name: value / _HFE_7000_CONSTANTS[name] for name, value in _HFE_7100_CONSTANTS.items()}
     t = curves["temperature"] = curves["temperature"] * ratio["t_crit"]
 
@@ -83,6 +84,9 @@ def _hfe_7100() -> Samples:
     wanted = np.log(np.array([_HFE_7100_PRESSURE_AT_25_C, _ATMOSPHERE]) / p_crit)
     stretch = np.polyval(np.polyfit(at_anchors, wanted / at_anchors, 1), log_reduced)
     curves["pressure"] = p_crit * np.exp(stretch * log_reduced)
+    # The same compressibility at the same reduced pressure.
+    curves["rho_v"] = np.interp(stretch * log_reduced, log_reduced, ideality)
+    curves["rho_v"] *= ratio["molar_mass"] * curves["pressure"] / t
     curves["h_lv"] *= _HFE_7100_LATENT_HEAT / np.interp(_HFE_7100_BOILING_POINT, t, curves["h_lv"])
     for name, value in _HFE_7100_AT_25_C.items():
         curves[name] *= value / np.interp(_ROOM, t, curves[name])
@@ -91,9 +95,9 @@ def _hfe_7100() -> Samples:
     curves["mu_v"] *= viscosity
     curves["k_v"] *= viscosity
 
-    anchored = "estimated (published figures, varied with temperature as HFE-7000's)"
-    sources = dict.fromkeys(sources, anchored) | {"rho_v": "estimated (Clapeyron's equation)"}
-    sources |= dict.fromkeys(("cp_v", "mu_v", "k_v"), "estimated (scaled from HFE-7000)")
+    anchored = "estimated (HFE-7000 scaled to a published figure)"
+    sources = dict.fromkeys(sources, anchored)
+    sources |= dict.fromkeys(("rho_v", "cp_v", "mu_v", "k_v"), "estimated (HFE-7000 by corresponding states)")
     return _finished("HFE-7100", curves, sources, _HFE_7100_CONSTANTS)
 
 

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tubesim.fluids.samples import GAS_CONSTANT
+
 _CLASSES = {
     "pressure": "VaporPressure",
     "h_lv": "EnthalpyVaporization",
@@ -95,7 +97,7 @@ def dense_gas_excess(identity: dict[str, Any], name: str, rho: np.ndarray) -> np
     from chemicals.viscosity import Lorentz_Bray_Clarke
 
     mass, t_crit, p_crit, v_crit = (identity[key] for key in ("MW", "Tc", "Pc", "Vc"))
-    z_crit = p_crit * v_crit / (8.314462618 * t_crit)
+    z_crit = p_crit * v_crit / (GAS_CONSTANT * t_crit)
 
     def dense(volume: float) -> float:
         if name == "k_v":

@@ -1,8 +1,11 @@
 """The one way to get a fluid: from memory, else from the disk cache, else built."""
 
+import time
 from collections.abc import Mapping
 from functools import lru_cache
 from os import PathLike
+from pathlib import Path
+from stat import S_ISREG
 
 from tubesim.fluids.fluid import Fluid, unpack
 from tubesim.fluids.names import Identity, resolve, resolve_blend
@@ -11,18 +14,60 @@ from tubesim.quantities.errors import InputError
 
 FluidSpec = str | PathLike[str] | Mapping[str, float]
 
+MOST_FILE_BYTES = 1_000_000
+_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".toml", ".json")
 _KEPT = 32  # fluids, of 4 MB each
 
 
 def load_fluid(spec: FluidSpec) -> Fluid:
     """The fluid with this name, of these mass fractions, or in this fluid file."""
-    if isinstance(spec, str):
-        return _named(spec)
+    if isinstance(spec, str | PathLike):
+        return _in_file(Path(spec)) if is_fluid_file(spec) else _named(spec)
     if isinstance(spec, Mapping):
         return _known(resolve_blend(spec))
     raise InputError(
         'A fluid is a name such as "R134a", the mass fractions of a blend, or a fluid file.'
     )
+
+
+def is_fluid_file(spec: object) -> bool:
+    return isinstance(spec, PathLike) or (
+        isinstance(spec, str) and spec.lower().endswith(_SUFFIXES)
+    )
+
+
+def _in_file(path: Path) -> Fluid:
+    try:
+        status = path.stat()
+        if not S_ISREG(status.st_mode):
+            raise OSError(0, "it is not a file")
+        if status.st_size > MOST_FILE_BYTES:
+            raise OSError(0, f"it is larger than the limit of {MOST_FILE_BYTES / 1e6:g} MB")
+        stamp = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+        # Clocks are coarse: a file written just now could change again under the same stamp.
+        settled = time.time() - status.st_ctime > 2
+        content = _remembered(path, stamp) if settled else path.read_bytes()
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise InputError(f"Cannot read the fluid file {path}: {cause}.") from None
+    return _with_content(path, content)
+
+
+@lru_cache(maxsize=_KEPT)
+def _remembered(path: Path, stamp: object) -> bytes:
+    return path.read_bytes()
+
+
+@lru_cache(maxsize=_KEPT)
+def _with_content(path: Path, content: bytes) -> Fluid:
+    key = fingerprint(path.name, content)
+
+    def make() -> bytes:
+        from tubesim.fluids.from_file import build_from_file
+
+        return build_from_file(path, key)
+
+    return unpack(stored(key, None, make))  # quick, and a faulty file should get one message
 
 
 @lru_cache(maxsize=_KEPT)

@@ -58,7 +58,7 @@ def place_per_pascal(fluid: Any, pressure: float) -> float:
 
 
 def _between(place: float, nodes: int) -> tuple[Any, Any, float]:
-    """The nodes on either side, unsigned to spare a wrap-around test, and the upper one's weight."""
+    """The nodes on either side, unsigned to spare a wrap-around test, and the upper's weight."""
     position = place * (nodes - 1)
     below = min(max(int(position), 0), nodes - 2)
     return np.uint64(below), np.uint64(below + 1), position - below

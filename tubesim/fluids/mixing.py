@@ -7,7 +7,7 @@ reduced temperature, so that the rules hold above the critical point of the most
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from tubesim.fluids.samples import TRANSPORT, Samples
+from tubesim.fluids.samples import SIGMA_EXPONENT, TRANSPORT, Samples
 
 SOURCE = "estimated (mixed from the components)"
 
@@ -45,7 +45,10 @@ def _log_liquid(component: Samples, values: np.ndarray, reduced: np.ndarray) -> 
 
 def _surface_tension(component: Samples, reduced: np.ndarray) -> np.ndarray:
     known = _reduced(component)
-    return np.interp(reduced, known, component.sigma / (1 - known) ** 1.26) * (1 - reduced) ** 1.26
+    return (
+        np.interp(reduced, known, component.sigma / (1 - known) ** SIGMA_EXPONENT)
+        * (1 - reduced) ** SIGMA_EXPONENT
+    )
 
 
 def _dilute(component: Samples, name: str, temperature: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from tubesim.fluids.stored import fingerprint, stored
-from tubesim.quantities.errors import InputError, did_you_mean
+from tubesim.quantities.errors import InputError, did_you_mean, quoted
 
 USE_A_FILE = (
     "Its data sheet can be used as a fluid file; "
@@ -49,7 +49,7 @@ _ALIASES = {
 }
 # Real fluids, which must not be taken for a misspelling of their neighbours.
 _WITHOUT_DATA = r"(fluorinert)?fc(40|43|7[057]|8[47]|770|328[34])|(hfe|novec)7[2357]00|vertrelxf"
-_SUM_TOLERANCE = 1e-3
+_SUM_TOLERANCE = 2e-3
 
 
 class Identity(NamedTuple):
@@ -99,15 +99,14 @@ def find(typed: str) -> Identity | None:
 def resolve(typed: str) -> Identity:
     if found := find(typed):
         return found
-    shown = "".join(letter if letter.isprintable() else "?" for letter in typed[:60])
     if re.fullmatch(_WITHOUT_DATA, _folded(typed)):
-        raise InputError(f"No property source here has {shown}. {USE_A_FILE}")
+        raise InputError(f"No property source here has {quoted(typed)}. {USE_A_FILE}")
     if all(map(find, re.split("[/&+]", typed))):
         hint = " Give a blend by its mass fractions, as in { R32 = 0.689, R1234yf = 0.311 }."
     else:
         hint = did_you_mean(typed, (one.label for one in known_fluids()))
         hint += ' "tubesim fluids" lists them.'
-    raise InputError(f'"{shown}" is not a known fluid.{hint}')
+    raise InputError(f"{quoted(typed)} is not a known fluid.{hint}")
 
 
 def resolve_blend(fractions: Mapping[Any, Any]) -> Identity:

@@ -6,6 +6,9 @@ import numpy as np
 
 from tubesim.fluids.fluid import listed
 
+GAS_CONSTANT = 8.314462618
+SIGMA_EXPONENT = 1.26  # surface tension vanishes as this power of the distance to critical
+
 LOWEST_PRESSURE = 100.0
 HIGHEST_REDUCED_PRESSURE = 0.99
 ISOBARS = 65
@@ -85,6 +88,7 @@ def estimated(label: str, sources: dict[str, str]) -> list[tuple[str, str]]:
     names = [name for name, source in sources.items() if source.startswith("estimated")]
     if not names:
         return []
+    which = "properties" if len(names) == len(sources) else listed(names)
     verb = "is an estimate" if len(names) == 1 else "are estimates"
-    sentence = f"The {listed(names)} of {label} {verb}; `tubesim fluids` shows how each was made."
+    sentence = f'The {which} of {label} {verb}; "tubesim fluids NAME" gives each source.'
     return [("estimated_properties", sentence)]

@@ -6,6 +6,7 @@ from importlib import metadata
 from pathlib import Path
 
 from tubesim.numerics import cache
+from tubesim.version import __version__
 
 _LIBRARIES = ("CoolProp", "thermo", "chemicals")
 
@@ -13,19 +14,20 @@ _LIBRARIES = ("CoolProp", "thermo", "chemicals")
 @memoised
 def environment() -> str:
     code = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
-    return cache.digest([metadata.version(name) for name in _LIBRARIES], code)
+    return cache.digest([metadata.version(name) for name in _LIBRARIES], __version__, code)
 
 
 def fingerprint(*parts: object) -> str:
     return cache.digest(environment(), *parts)
 
 
-def stored(key: str, waiting_for: str, make: Callable[[], bytes]) -> bytes:
+def stored(key: str, waiting_for: str | None, make: Callable[[], bytes]) -> bytes:
     """The entry with this fingerprint, made now if the cache lacks it."""
     name = f"fluids/{key}"
     entry = cache.read(name)
     if entry is None:
-        cache.announce(f"{waiting_for} (once; later runs use the cache).")
+        if waiting_for:
+            cache.announce(f"{waiting_for} (once; later runs use the cache).")
         entry = make()
         cache.write(name, entry)
     return entry

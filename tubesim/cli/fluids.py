@@ -1,0 +1,141 @@
+"""`tubesim fluids`: the fluids, their properties and where each comes from."""
+
+import textwrap
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from tubesim.cli.options import Json
+from tubesim.cli.output import note, print_json
+from tubesim.quantities.errors import InputError
+
+if TYPE_CHECKING:
+    from tubesim.fluids.fluid import Fluid
+    from tubesim.fluids.saturated import SaturatedState
+
+_HEADINGS = {"pure": "Pure fluids", "coolant": "Dielectric coolants", "blend": "Blends"}
+_CONSTANTS = ("critical_pressure", "critical_temperature", "molar_mass")
+_PROPERTIES = ("h_lv", "rho_l", "rho_v", "mu_l", "mu_v", "k_l", "k_v", "cp_l", "cp_v", "sigma")
+_ROOM, _ATMOSPHERE = 298.15, 101325.0
+
+
+def command(
+    name: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="NAME",
+            help="A name, a fluid file, or a blend by mass: R32=0.689,R1234yf=0.311.",
+        ),
+    ] = None,
+    pressure: Annotated[
+        str | None, typer.Option(metavar="VALUE", help='The saturation pressure, as in "8 bar".')
+    ] = None,
+    temperature: Annotated[
+        str | None,
+        typer.Option(metavar="VALUE", help="The saturation temperature. By default, 25 C."),
+    ] = None,
+    template: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the fluid as a fluid file (.csv, .tsv, .xlsx)."),
+    ] = None,
+    json: Json = False,
+) -> None:
+    """List the fluids, or show one's properties and sources."""
+    if name is None:
+        if pressure or temperature or template:
+            raise InputError('Name the fluid, as in "tubesim fluids R134a".')
+        _list(json)
+        return
+
+    from tubesim.fluids.load import load_fluid
+    from tubesim.fluids.saturated import saturation
+
+    spec = _spec(name)
+    fluid = load_fluid(spec)
+    where = {"pressure": pressure, "temperature": temperature}
+    state = saturation(spec, **(where if pressure or temperature else _usual_state(fluid)))
+    if template is not None:
+        from tubesim.fluids.template import write_template
+
+        write_template(fluid, template)
+        note(f'Wrote {template}. A case uses it with fluid = "{template.as_posix()}".')
+    if json:
+        print_json(_as_json(fluid, state))
+    elif template is None:
+        _print(fluid, state)
+    for _, sentence in state.warnings:
+        note(f"Warning: {sentence}")
+
+
+def _list(json: bool) -> None:
+    from tubesim.fluids.names import known_fluids
+
+    fluids = known_fluids()
+    if json:
+        print_json([{"name": one.label, "kind": one.kind} for one in fluids])
+        return
+    for kind, heading in _HEADINGS.items():
+        labels = ", ".join(one.label.replace(" ", "\0") for one in fluids if one.kind == kind)
+        lines = textwrap.fill(
+            labels, 78, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False
+        )
+        print(heading, lines.replace("\0", " "), sep="\n", end="\n\n")
+    print("A few lack a property or a mixture model. To see one: tubesim fluids NAME")
+
+
+def _spec(typed: str) -> Any:
+    from tubesim.cli.options import pairs
+    from tubesim.fluids.load import is_fluid_file
+    from tubesim.quantities.units import to_si
+
+    if is_fluid_file(typed) or "=" not in typed:
+        return typed
+    parts = pairs(typed.strip("{ }").split(","), "The blend")
+    return {name: to_si(fraction, "quality") for name, fraction in parts.items()}
+
+
+def _usual_state(fluid: "Fluid") -> dict[str, Any]:
+    from tubesim.fluids.saturated import temperatures
+
+    low, high = temperatures(fluid)[[0, -1]]
+    if low <= _ROOM <= high:
+        return {"temperature": _ROOM}
+    if fluid.p_min <= _ATMOSPHERE <= fluid.p_max:
+        return {"pressure": _ATMOSPHERE}
+    return {"temperature": (low + high) / 2}
+
+
+def _as_json(fluid: "Fluid", state: "SaturatedState") -> dict[str, Any]:
+    from tubesim.quantities.glossary import quantity
+
+    values = asdict(state)
+    values["warnings"] = [{"code": code, "message": text} for code, text in state.warnings]
+    units = {name: quantity(name).unit for name in values if isinstance(values[name], float)}
+    bridged = [{"property": name, "pressure_range": ends} for name, *ends in fluid.bridged]
+    return values | {
+        "pressure_range": [fluid.p_min, fluid.p_max],
+        "bridged": bridged,
+        "units": units,
+    }
+
+
+def _print(fluid: "Fluid", state: "SaturatedState") -> None:
+    from tubesim.fluids.fluid import listed
+    from tubesim.fluids.saturated import temperatures
+    from tubesim.quantities.glossary import quantity
+    from tubesim.quantities.units import show
+
+    def span(name: str, low: float, high: float) -> str:
+        return f"{show(low, name)} to {show(high, name)}"
+
+    glide = ("bubble_temperature", "dew_temperature", "glide") if fluid.is_blend else ()
+    print(f"{fluid.label}, saturated at {show(state.pressure, 'pressure')}\n")
+    for name in ("saturation_temperature", *glide, *_PROPERTIES, *_CONSTANTS):
+        value, source = show(getattr(state, name), name), fluid.sources.get(name, "")
+        print(f"  {quantity(name).label:<24}{value:<19}{source}".rstrip())
+    pressures = span("pressure", fluid.p_min, fluid.p_max)
+    print(f"\nRange: {pressures} ({span('temperature', *temperatures(fluid)[[0, -1]])})")
+    for name, low, high in fluid.bridged:
+        print(f"Bridged: {listed([name])}, {span('pressure', low, high)}")

@@ -1,0 +1,62 @@
+"""From a fluid file to a table. What the file leaves out about the vapour is estimated."""
+
+from pathlib import Path
+
+import numpy as np
+
+from tubesim.fluids import fits
+from tubesim.fluids.build import entry
+from tubesim.fluids.curves import sample_curves, vapour_density
+from tubesim.fluids.names import Identity
+from tubesim.fluids.samples import GAS_CONSTANT, THERMODYNAMIC, TRANSPORT, estimated
+from tubesim.fluids.sheet import Sheet, read_sheet
+from tubesim.quantities.errors import InputError
+
+
+def build_from_file(path: Path, fingerprint: str) -> bytes:
+    sheet, label = read_sheet(path), path.name
+    sources = dict.fromkeys((*THERMODYNAMIC, *TRANSPORT), f"the file {label}")
+    if "rho_v" not in sheet.curves:
+        sheet.curves["rho_v"] = vapour_density(sheet.curves)
+        sources["rho_v"] = "estimated (Clapeyron's equation)"
+    if missing := [name for name in ("cp_v", "mu_v", "k_v") if name not in sheet.curves]:
+        sources |= _estimate_vapour(sheet, missing)
+    try:
+        samples = sample_curves(label, *sheet)
+        samples.sources = sources
+        samples.warnings += estimated(label, sources)
+        return entry(samples, Identity("file", label, label), fingerprint)
+    except ValueError as error:
+        reason = error if isinstance(error, InputError) else "its rows give no smooth curves"
+        raise InputError(f"{path} cannot be used: {reason}. Check its values.") from error
+
+
+def _estimate_vapour(sheet: Sheet, names: list[str]) -> dict[str, str]:
+    """Add the named curves by corresponding states, and give their sources."""
+    from chemicals.heat_capacity import Rowlinson_Poling
+
+    curves, p_crit, t_crit, molar_mass = sheet
+    t = curves["temperature"]
+    # Edmister's acentric factor, from the row nearest to the temperature that defines it.
+    row = np.argmin(abs(t - 0.7 * t_crit))
+    omega = 3 / 7 * np.log10(p_crit / curves["pressure"][row]) / (t_crit / t[row] - 1) - 1
+    volume = (0.291 - 0.08 * omega) * GAS_CONSTANT * t_crit / p_crit
+    identity = {"MW": 1000 * molar_mass, "Tc": t_crit, "Pc": p_crit, "Vc": volume, "omega": omega}
+    # The liquid's excess over the ideal gas is a difference of large numbers near critical.
+    cool = np.minimum(t, max(0.85 * t_crit, t[0]))
+    excess = np.array([Rowlinson_Poling(one, t_crit, omega, 0.0) for one in cool.tolist()])
+    cp_ideal = np.interp(cool, t, curves["cp_l"]) * molar_mass - excess
+    cp_ideal = np.maximum(cp_ideal, 2.5 * GAS_CONSTANT)
+
+    sources = {}
+    for name in names:
+        if name == "cp_v":
+            curves[name] = cp_ideal / molar_mass
+            sources[name] = "estimated (ideal gas, from the liquid by Rowlinson-Poling)"
+        else:
+            fit = fits.estimate(
+                identity, name, lambda at: np.interp(at, t, cp_ideal) - GAS_CONSTANT
+            )
+            curves[name] = fit(t) + fits.dense_gas_excess(identity, name, curves["rho_v"])
+            sources[name] = fit.source
+    return sources
