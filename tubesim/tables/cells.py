@@ -11,7 +11,7 @@ from tubesim.quantities.errors import InputError
 TEXT = np.dtypes.StringDType()
 MOST_BYTES = 500_000_000
 MOST_COLUMNS = 16_384  # a spreadsheet's
-_CHUNK_ROWS = 2048
+_CHUNK_ROWS = 256  # few enough to be gone before the garbage collector looks at them twice
 _MOST_PADDING = 20_000_000
 
 Row = tuple[int, list[str]]  # the line in the file, and its cells

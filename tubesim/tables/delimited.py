@@ -30,7 +30,8 @@ _WORD = re.compile(r'"([^"]*)"|(\S+(?: [\[(][^\])]{0,40}[\])])?)')
 
 def read_delimited(content: bytes) -> Cells:
     encoding = _encoding(content)
-    sample, size = [], 0
+    sample: list[str] = []
+    size = 0
     for line in islice(filter(str.strip, _lines(content, encoding)), _SAMPLE_LINES):
         if size < _SAMPLE_CHARACTERS or len(sample) < 4:
             sample.append(line)

@@ -76,22 +76,26 @@ def marks_shown(cells: Iterable[str]) -> set[str]:
     return marks
 
 
-def parse(cells: list[str], mark_for: Callable[[int], str], *, dots_are_decimal: bool) -> Numbers:
-    """`mark_for(row)` is asked about a cell that reads differently under the two marks."""
-    values = np.full(len(cells), math.nan)
+def parse(cells: list[str], plain: str | None, mark_for: Callable[[int], str]) -> Numbers:
+    """The numbers of a column, quickest where they have the decimal mark `plain` and no other.
+
+    `mark_for(row)` is asked about a cell that reads differently under the two marks.
+    """
+    values: list[float] = []
     units: dict[str, list[int]] = {}
-    for row, cell in enumerate(cells):
+    for cell in cells:
         try:
-            if not dots_are_decimal and _EITHER_MARK.fullmatch(cell):
+            if plain != "." and ("." in cell or (not plain and "," in cell)):
                 raise ValueError
-            values[row] = float(cell.replace(",", ".") if cell[-4:-3] != "," else cell)
+            values.append(float(cell.replace(",", ".") if plain == "," else cell))
         except ValueError:
-            if number := number_in(cell):
-                values[row] = _chosen(number, row, mark_for)
-                if number.unit:
-                    units.setdefault(number.unit, []).append(row)
-    values[np.isinf(values)] = math.nan
-    return Numbers(values, units)
+            row, number = len(values), number_in(cell)
+            values.append(_chosen(number, row, mark_for) if number else math.nan)
+            if number and number.unit:
+                units.setdefault(number.unit, []).append(row)
+    parsed = np.array(values, dtype=float)
+    parsed[np.isinf(parsed)] = math.nan
+    return Numbers(parsed, units)
 
 
 def _chosen(number: Number, row: int, mark_for: Callable[[int], str]) -> float:

@@ -81,7 +81,7 @@ class Table:
                 'Give the decimal mark with --decimal "." or --decimal ",".'
             )
 
-        return numbers.parse(cells, mark_for, dots_are_decimal=dot == ".")
+        return numbers.parse(cells, dot, mark_for)
 
     def to_frame(self) -> "pd.DataFrame":
         """Every column under its header, unconverted: numbers if all its cells are, else text."""

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -139,7 +140,11 @@ def _caption(axes: Axes, result: Result) -> None:
     )
     lines = textwrap.wrap(text, 110, max_lines=3)
     colour = INK if result.status == "ok" else RED
-    place = {"xycoords": ("figure fraction", "axes fraction"), "va": "top", "in_layout": False}
+    place: dict[str, Any] = {
+        "xycoords": ("figure fraction", "axes fraction"),
+        "va": "top",
+        "in_layout": False,
+    }
     axes.annotate("\n".join(map(literal, lines)), (0.01, 1), fontsize=9.5, color=colour, **place)
     axes.set_axis_off()
 
