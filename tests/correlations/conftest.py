@@ -3,6 +3,7 @@ from functools import cache
 
 import pytest
 
+from tubesim.correlations.catalogue import Setting, find_model
 from tubesim.correlations.point import Point
 
 
@@ -78,3 +79,36 @@ def make_point():
     pressure rise and liquid Prandtl number with it.
     """
     return _make_point
+
+
+def _point_for(model, fluid="R134a", wall_material="", **state):
+    constants = ()
+    if model.constants:
+        constants = model.constants(Setting(_state(fluid).name(), wall_material=wall_material))
+    names = ("constant_a", "constant_b", "constant_c")
+    return _make_point(fluid, **state, **dict(zip(names, constants, strict=False)))
+
+
+@pytest.fixture(scope="session")
+def point_for():
+    """`point_for(model, **state)`: as `make_point`, with the model's constants filled in."""
+    return _point_for
+
+
+@pytest.fixture(scope="session")
+def value_of():
+    """`value_of(kind, id, **state)`, with the wall superheat solved for if it is not given."""
+    from scipy.optimize import brentq
+
+    def value(kind, name, **state):
+        model = find_model(kind, name)
+        if "wall_superheat" not in model.needs or "wall_superheat" in state:
+            return model.function(_point_for(model, **state))
+
+        def excess_flux(superheat):
+            p = _point_for(model, **state, wall_superheat=superheat)
+            return model.function(p) * superheat - p.heat_flux
+
+        return value(kind, name, **state, wall_superheat=brentq(excess_flux, 1e-3, 500))
+
+    return value

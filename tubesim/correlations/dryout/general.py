@@ -35,7 +35,7 @@ def kim_mudawar_2013(p: Point) -> float:
 @dryout(
     source="Del Col, Fantini and Rossetto (2007), XXV UIT National Heat Transfer Conference",
     fluids="refrigerants and CO2, in mini-channels",
-    misprints="Kim and Mudawar (2014) omit the 4 of the heat balance, and get 7.7 times too little.",
+    misprints="Kim and Mudawar (2014) omit the 4 of the heat balance: 7.7 times too low.",
     scatter=0.27,
     needs=("heat_flux",),
 )

@@ -1,0 +1,87 @@
+"""The three models that Winterton and his students fitted to one bank of conventional tubes."""
+
+from tubesim.correlations import groups
+from tubesim.correlations.boiling.glide import convective, nucleate
+from tubesim.correlations.boiling.pool import cooper
+from tubesim.correlations.boiling.stratified import stratification
+from tubesim.correlations.convection import liquid_htc, liquid_only_htc
+from tubesim.correlations.kinds import boiling
+from tubesim.correlations.point import Point
+from tubesim.correlations.ranges import Ranges
+from tubesim.numerics.elementary import exp, log, power, sqrt, where
+
+
+def _stratified(p: Point) -> float:
+    return stratification(p, 0.05)
+
+
+def _stratified_convection(p: Point) -> float:
+    froude = groups.liquid_only_froude(p)
+    return where(_stratified(p) > 0, power(froude, 0.1 - 2 * froude), 1.0)
+
+
+def _stratified_pool_boiling(p: Point) -> float:
+    return cooper(p) * where(_stratified(p) > 0, sqrt(groups.liquid_only_froude(p)), 1.0)
+
+
+_RANGE = Ranges(diameter=(2.95e-3, 32e-3), pressure=(0.08e5, 202.6e5))
+_FAMILY = {
+    "fluids": "water, R11, R12, R22, R113, R114, ethylene glycol",
+    "grade": "A",
+    "needs": ("heat_flux",),
+    "handles_glide": True,
+    "companions": (_stratified,),
+}
+
+
+@boiling(
+    source="Gungor and Winterton (1986), Int. J. Heat Mass Transfer 29, 351",
+    valid=_RANGE,
+    misprints="Mahmoud and Karayiannis (2013) have 37 for 1.37.",
+    scatter=0.214,
+    **_FAMILY,
+)
+def gungor_winterton_1986(p: Point) -> float:
+    """Chen's sum, with the boiling number in the enhancement."""
+    shear = 1.37 * exp(-0.86 * groups.log_turbulent_martinelli(p))
+    enhancement = 1 + 24_000 * power(groups.boiling_number(p), 1.16) + shear
+    suppression = 1 / (1 + 1.15e-6 * enhancement**2 * power(groups.liquid_reynolds(p), 1.17))
+    film = enhancement * _stratified_convection(p) * liquid_htc(p)
+    return convective(p, film) + nucleate(p, suppression * _stratified_pool_boiling(p))
+
+
+@boiling(
+    source="Gungor and Winterton (1987), Chem. Eng. Res. Des. 65, 148",
+    valid=_RANGE,
+    misprints="Bar-Cohen and Rahim omit the 1.12.",
+    scatter=0.21,
+    **_FAMILY,
+)
+def gungor_winterton_1987(p: Point) -> float:
+    """The simplified form: one enhancement of the liquid's h."""
+    liquid = liquid_htc(p) * _stratified_convection(p)
+    bubbles = 3000 * power(groups.boiling_number(p), 0.86)
+    shear = exp(-0.75 * log(groups.liquid_to_vapour(p)) - 0.41 * log(groups.density_ratio(p)))
+    return nucleate(p, liquid * bubbles) + convective(p, liquid * (1 + 1.12 * shear))
+
+
+@boiling(
+    source="Liu and Winterton (1991), Int. J. Heat Mass Transfer 34, 2759",
+    valid=Ranges(
+        diameter=(2.95e-3, 32e-3),
+        mass_flux=(12.4, 8179),
+        heat_flux=(0.35e3, 2620e3),
+        quality=(0, 0.948),
+        reduced_pressure=(0.0023, 0.895),
+    ),
+    misprints="Mahmoud and Karayiannis (2013) garble the density ratio.",
+    scatter=0.20,
+    **_FAMILY,
+)
+def liu_winterton_1991(p: Point) -> float:
+    """The two mechanisms added in quadrature."""
+    enhancement = power(1 + p.quality * groups.liquid_prandtl(p) * (p.rho_l / p.rho_v - 1), 0.35)
+    flow = power(enhancement, 0.1) * power(groups.liquid_only_reynolds(p), 0.16)
+    film = convective(p, enhancement * _stratified_convection(p) * liquid_only_htc(p))
+    bubbles = nucleate(p, _stratified_pool_boiling(p) / (1 + 0.055 * flow))
+    return sqrt(film**2 + bubbles**2)
