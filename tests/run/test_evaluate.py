@@ -198,9 +198,8 @@ def test_bad_input_is_named(kind, model, changes, message):
         at(kind, model, **changes)
 
 
-def test_a_plugin_is_solved_like_any_model_and_named_when_it_fails(monkeypatch):
-    monkeypatch.setitem(find_kind("boiling").entries, "mine", find_model("boiling", "cooper"))
-    del find_kind("boiling").entries["mine"]
+def test_a_plugin_is_solved_like_any_model_and_named_when_it_fails(request):
+    request.addfinalizer(lambda: find_kind("boiling").entries.pop("mine"))
     tubesim.register(lambda p: 500 * p.wall_superheat / (0.5 - p.quality), "boiling", id="mine")
     assert at("boiling", "mine") == pytest.approx(math.sqrt(2500 * 50e3), rel=1e-4)
     assert tubesim.models("boiling")[-1].id == "mine"
@@ -225,10 +224,16 @@ def test_bad_rows_are_marked_and_leave_the_others_alone():
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize(
-    ("model", "only_in_range", "limit"),
-    [("katto_ohno_1984", False, 0.13), ("shah_1987", False, 0.13), ("bowring_1972", True, 0.09)],
+    ("model", "only_in_range", "limit", "documented"),
+    [
+        ("katto_ohno_1984", False, 0.13, 0.123),
+        ("shah_1987", False, 0.13, 0.105),
+        ("bowring_1972", True, 0.09, 0.079),
+    ],
 )
-def test_chf_of_water_in_tubes_is_predicted_from_the_inlet(shared, model, only_in_range, limit):
+def test_chf_of_water_in_tubes_is_predicted_from_the_inlet(
+    shared, model, only_in_range, limit, documented
+):
     data = measured(shared, "nrc_chf_tubes")
     latent = tubesim.saturation("water", pressure=data["pressure_Pa"]).h_lv
     conditions = {
@@ -241,7 +246,9 @@ def test_chf_of_water_in_tubes_is_predicted_from_the_inlet(shared, model, only_i
     found = evaluate_rows(find_model("chf", model), states_at(load_fluid("water"), conditions))
     assert np.array_equal(found.usable, data["inlet_subcooling_J_kg"] >= 0)
     rows = found.usable & (found.outside == 0) if only_in_range else found.usable
-    assert np.mean(abs(found.value / data["chf_W_m2"] - 1)[rows]) < limit
+    error = np.mean(abs(found.value / data["chf_W_m2"] - 1)[rows])
+    assert error < limit
+    assert error == pytest.approx(documented, abs=1e-3)
 
 
 @pytest.mark.exhaustive

@@ -54,8 +54,8 @@ def register(
         function, kind = kind, function
     if kind is None:
         raise InputError('Say what kind of model it is, as in @tubesim.register("boiling").')
-    if find_kind(kind).name == "regime_map":
-        raise InputError("A flow-regime map cannot be a plug-in; every other kind of model can.")
+    if find_kind(kind).name in ("regime_map", "size_class"):
+        raise InputError(f"A {kind} cannot be a plug-in; only a model that gives a number can.")
     valid = _read_ranges(ranges or {})
     default = find_kind(kind).default
     companions = find_model(kind, default).companions if kind in _WITH_COMPANIONS else ()
