@@ -86,8 +86,7 @@ def _nucleate_htc(p: Point) -> float:
     "fluid that its table lacks",
     grade="A",
     misprints="Mahmoud and Karayiannis (2013) lose the 7 on the reduced pressure and invert the "
-    "density ratio. They and the Engineering Data Book III misplace a bracket in the vapour term, "
-    "which then misses the limit at x = 1.",
+    "density ratio. They and the Engineering Data Book III misplace a bracket in the vapour term.",
     needs=("heat_flux",),
     handles_glide=True,
     constants=_reference_point,
