@@ -1,5 +1,7 @@
 """What goes into the march and what comes out: one `Run` for each channel, and its `Station`s."""
 
+import numpy as np
+
 from tubesim.numerics.lanes import packed_dtype
 
 ZONES = ("liquid", "subcooled_boiling", "saturated_boiling", "post_dryout", "condensing", "vapour")
@@ -24,11 +26,13 @@ LIQUID, SUBCOOLED_BOILING, SATURATED_BOILING, POST_DRYOUT, CONDENSING, VAPOUR = 
     INLET_ON_SATURATION_LINE,
     CHOKED_ABOVE_OUTLET_PRESSURE,
     NO_INLET_PRESSURE,
+    INLET_PRESSURE_TOO_HIGH,
     NO_FLOW,
+    FLOW_IN_A_JUMP,
     COUNTERFLOW_FAILED,
     SHARING_FAILED,
     CONDUCTION_FAILED,
-) = range(12, 19)
+) = range(12, 21)
 
 # The bits of `Flags.notes`.
 PAST_DRYOUT, DRYOUT_CLIPPED, HTC_BOUNDED, WALL_ABOVE_CRITICAL, ONSET_NOT_REACHED = 1, 2, 4, 8, 16
@@ -149,7 +153,13 @@ class Outputs(Flags):
 
 
 class Run(Outputs, Inputs):
-    pass
+    """With what only the code around the march needs."""
+
+    flow_area: float  # of all the channels together
+    heated_perimeter: float  # likewise
+    continues_heating: int
+    secondary_inlet: float
+    shooting_slope: float
 
 
 class Station(Flags):
@@ -177,3 +187,9 @@ RUN = packed_dtype(Run)
 STATION = packed_dtype(Station)
 INPUTS = " ".join(packed_dtype(Inputs).names or ())
 OUTPUTS = " ".join(packed_dtype(Outputs).names or ())
+
+
+def put(target: np.ndarray, rows: np.ndarray, source: np.ndarray) -> None:
+    """`target[rows] = source` for records, copied whole rather than field by field."""
+    whole = source.view(np.int64).reshape(len(rows), -1)
+    target.view(np.int64).reshape(len(target), -1)[rows] = whole

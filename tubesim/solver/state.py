@@ -8,10 +8,10 @@ import numpy as np
 from tubesim.correlations.compiled import Sample
 from tubesim.fluids.table import Table
 from tubesim.numerics.lanes import new_block
-from tubesim.solver.records import Run
+from tubesim.solver.records import Inputs, Outputs
 
 
-class Lane(Run, Sample):
+class Lane(Outputs, Inputs, Sample):
     """`Sample` is what models read and write. Yes-or-no fields are 1 or 0."""
 
     live: int

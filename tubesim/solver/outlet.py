@@ -1,0 +1,87 @@
+"""Finding the inlet pressure that leaves a given one at the outlet."""
+
+import numpy as np
+
+from tubesim.fluids.saturated import BUBBLE, DEW
+from tubesim.numerics import roots
+from tubesim.solver import records
+from tubesim.solver.ends import Ends, shoot_rows
+from tubesim.solver.line import Line
+from tubesim.solver.outer import Residual, iterate
+from tubesim.solver.states import SATURATION_LINE, saturation_pressure, states_at
+
+TOLERANCE = 3e-7  # of the pressure drop
+ACCEPTABLE = 2e-3  # of the pressure drop, where the bracket closes on a jump of a model
+_TOO_LOW = (records.CHOKED, records.PRESSURE_TOO_LOW)
+
+
+def meet_outlet_pressure(line: Line, ends: Ends, flow: np.ndarray) -> None:
+    """The unknown and the residual are both in units of the outlet pressure."""
+    target, stream = ends.pressure, line.stream
+    p_max = line.table.constants["p_max"][0]
+    highest = p_max / target
+    choke = np.full(len(line), np.nan)  # the pressure at which the last low trial choked
+
+    floor, ceiling = np.zeros(len(line)), np.full(len(line), np.inf)
+
+    def miss(rows: np.ndarray, ratio: np.ndarray) -> np.ndarray:
+        ratio = np.clip(ratio, floor[rows], ceiling[rows])
+        pressure = np.minimum(ratio * target[rows], p_max)
+        shot = shoot_rows(line, ends, rows, pressure, flow[rows])
+        reached = shot["pressure"] / target[rows]
+        residual = reached - 1
+        if shot["ending"].any():
+            residual = _side_of_failure(shot, residual)
+        choke[rows] = np.where(residual > 0, choke[rows], np.where(residual == -np.inf, reached, np.nan))
+        return residual
+
+    def settled(rows: np.ndarray, search: roots.Search) -> np.ndarray:
+        near = np.abs(search.last_residual) <= TOLERANCE * np.abs(search.last_guess - 1) + 1e-11
+        narrowest = np.where(choke[rows] > 1.02, 2e-3, 1e-8) * search.last_guess
+        exhausted = (search.high - search.low < narrowest) | (search.high <= floor[rows])
+        return near | exhausted | (search.low >= np.minimum(highest[rows], ceiling[rows]))
+
+    floor, ceiling = _one_phase_at_inlet(line, ends, miss)
+    start = np.clip(1.0, floor, ceiling)
+    search = iterate(miss, roots.start(start, 1.0, 0.5), settled)
+
+    missed = ~(np.abs(search.last_residual) <= ACCEPTABLE * np.abs(search.last_guess - 1) + 1e-9)
+    if not missed.any():
+        return
+    chokes = missed & ~np.isnan(choke) & (search.high < ceiling)
+    if chokes.any():
+        rows = np.flatnonzero(chokes)
+        miss(rows, search.high[rows])
+    at_line = (search.last_guess <= floor) | (search.last_guess >= ceiling)
+    reason = np.where(at_line, records.INLET_ON_SATURATION_LINE, records.NO_INLET_PRESSURE)
+    reason = np.where(search.low >= highest, records.INLET_PRESSURE_TOO_HIGH, reason)
+    reason = np.where(chokes, records.CHOKED_ABOVE_OUTLET_PRESSURE, reason)
+    stream["ending"] = np.where(missed & (stream["ending"] == 0), reason, stream["ending"])
+
+
+def _side_of_failure(shot: np.ndarray, residual: np.ndarray) -> np.ndarray:
+    """A trial that chokes is a bracket. One that gets too hot or cold counts as far as it came."""
+    ending, at_inlet = shot["ending"], shot["reached"] == 0
+    too_low = np.isin(ending, _TOO_LOW) | (at_inlet & (ending != records.TOO_HOT))
+    too_high = (ending == records.PRESSURE_TOO_HIGH) | (at_inlet & (ending == records.TOO_HOT))
+    return np.where(too_high, np.inf, np.where(too_low, -np.inf, residual))
+
+
+def _one_phase_at_inlet(line: Line, ends: Ends, miss: Residual) -> tuple[np.ndarray, np.ndarray]:
+    """Bounds that keep a pure fluid, given by its inlet temperature, on one side of saturation.
+
+    Above the outlet's saturation temperature it may be vapour, or liquid that flashes on the way.
+    Vapour loses more pressure than liquid, so only one of the two can fit.
+    """
+    floor, ceiling = np.zeros(len(line)), np.full(len(line), np.inf)
+    if ends.given != "temperature":
+        return floor, ceiling
+    liquid_from = saturation_pressure(line.table, ends.inlet + 1.5 * SATURATION_LINE, BUBBLE)
+    vapour_to = saturation_pressure(line.table, ends.inlet - 1.5 * SATURATION_LINE, DEW)
+    glides = states_at(line.table, liquid_from, "temperature", ends.inlet + 1.5 * SATURATION_LINE)
+    bounded = glides["trouble"] == records.INLET_ON_SATURATION_LINE
+    liquid = liquid_from <= ends.pressure
+    if len(rows := np.flatnonzero(bounded & ~liquid)):
+        liquid[rows] = miss(rows, liquid_from[rows] / ends.pressure[rows]) <= 0
+    floor = np.where(bounded & liquid, liquid_from / ends.pressure, floor)
+    return floor, np.where(bounded & ~liquid, vapour_to / ends.pressure, ceiling)
