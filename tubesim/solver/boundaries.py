@@ -68,7 +68,6 @@ def record(block: Lane, count: int, stations: np.ndarray, first: int) -> None:
         here.enthalpy = s.end_enthalpy + s.gain * s.step * s.corrected_flux
         here.quality, here.dryout_quality = s.equilibrium_quality, s.incipience_quality
         here.saturation_temperature, here.fluid_temperature = s.t_sat, s.fluid_temperature
-        here.temperature_per_enthalpy = s.temperature_per_enthalpy
         here.heat_flux, here.htc, here.void_fraction = s.flux, s.htc, s.void
         here.wall_temperature = s.fluid_temperature + s.flux / s.htc
         here.outer_wall_temperature = wall_law.outer_temperature(s, here.wall_temperature)

@@ -1,7 +1,7 @@
 """A line: tubes and losses in series, for many runs at once, and one shot through it."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,17 +39,17 @@ class Crossing:
 STREAM, CROSSING = packed_dtype(Stream), packed_dtype(Crossing)
 
 
-@dataclass(frozen=True)
-class Tube:
+class Tube(NamedTuple):
     runs: np.ndarray
     slots: np.ndarray
     shape: Shape = UNIFORM
     counterflow: bool = False
-    stations: np.ndarray | None = None
+    conducts: bool = False
+    stations: Any = None  # an array of runs by stations, if they are to be kept
 
     def take(self, rows: np.ndarray, stations: bool) -> "Tube":
         kept = self.stations.take(rows, 0) if stations and self.stations is not None else None
-        return replace(self, runs=self.runs.take(rows), stations=kept)
+        return self._replace(runs=self.runs.take(rows), stations=kept)
 
     def put(self, rows: np.ndarray, part: "Tube") -> None:
         records.put(self.runs, rows, part.runs)

@@ -1,6 +1,6 @@
 """The march: a block of runs steps along together, each with its own z and step."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,13 @@ class Shape(NamedTuple):
 
     z: np.ndarray
     relative: np.ndarray
+
+    def integral(self, row: int, z: Any) -> Any:
+        """Of one row, from 0 to z."""
+        knots, values = self.z[row], self.relative[row]
+        sums = np.concatenate([[0.0], np.cumsum(0.5 * (values[1:] + values[:-1]) * np.diff(knots))])
+        last = np.searchsorted(knots, z, "right") - 1
+        return sums[last] + 0.5 * (values[last] + np.interp(z, knots, values)) * (z - knots[last])
 
 
 UNIFORM = Shape(np.array([[0.0, 1e9]]), np.array([[1.0, 1.0]]))

@@ -5,7 +5,7 @@ from tubesim.numerics.compiler import stage
 from tubesim.numerics.elementary import where
 from tubesim.numerics.lanes import lane
 from tubesim.solver import bounds, slots
-from tubesim.solver.records import SECOND, TWO_PHASE
+from tubesim.solver.records import SECOND, SINGLE_PHASE, TWO_PHASE
 from tubesim.solver.state import Lane, Work
 
 PROBE = 1e-6  # the fall in pressure, as a fraction, over which dM/dp is differenced
@@ -88,6 +88,7 @@ def _single_phase_flow(s: Lane) -> None:
     s.friction = where(mixed, s.friction, s.single_phase_gradient)
     s.friction_event = where(mixed, s.friction_event, reynolds - 2000)
     s.other_friction_event = where(mixed, s.other_friction_event, reynolds - 20000)
+    s.trial_notes |= where(mixed, 0, SINGLE_PHASE)
     s.void = where(mixed, s.void, where(vapour, 1.0, 0.0))
     s.density = where(mixed, s.density, s.rho)
     s.momentum_flux = where(mixed, s.momentum_flux, momentum_flux)

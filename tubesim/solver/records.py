@@ -31,12 +31,13 @@ LIQUID, SUBCOOLED_BOILING, SATURATED_BOILING, POST_DRYOUT, CONDENSING, VAPOUR = 
     FLOW_IN_A_JUMP,
     COUNTERFLOW_FAILED,
     SHARING_FAILED,
+    SHARING_CHOKES,
     CONDUCTION_FAILED,
-) = range(12, 21)
+) = range(12, 22)
 
 # The bits of `Flags.notes`.
 PAST_DRYOUT, DRYOUT_CLIPPED, HTC_BOUNDED, WALL_ABOVE_CRITICAL, ONSET_NOT_REACHED = 1, 2, 4, 8, 16
-BOILED, CONDENSED, TWO_PHASE = 32, 64, 128
+BOILED, CONDENSED, TWO_PHASE, SINGLE_PHASE = 32, 64, 128, 256
 
 # Each word of `Flags` holds the bits of `ranges.outside` for three kinds of model.
 SECOND, THIRD = 21, 42
@@ -132,6 +133,7 @@ class Outputs(Flags):
     secondary_heat: float  # per unit of heated perimeter
     htc_integral: float
     saturated_length: float
+    max_fluid_temperature: float
     max_wall_temperature: float
     max_outer_temperature: float
     max_junction_temperature: float
@@ -160,6 +162,8 @@ class Run(Outputs, Inputs):
     continues_heating: int
     secondary_inlet: float
     shooting_slope: float
+    axial_conduction: float  # the solid's conductivity times its cross-section
+    lateral_conduction: float  # conductance per length to the next group's solid
 
 
 class Station(Flags):
@@ -171,7 +175,6 @@ class Station(Flags):
     quality: float
     saturation_temperature: float
     fluid_temperature: float
-    temperature_per_enthalpy: float
     heat_flux: float
     htc: float
     wall_temperature: float

@@ -4,7 +4,7 @@ import math
 
 from tubesim.correlations.point import GRAVITY
 from tubesim.numerics.compiler import stage
-from tubesim.numerics.elementary import clip, where
+from tubesim.numerics.elementary import clip, exp, where
 from tubesim.numerics.lanes import lane
 from tubesim.solver import energy, events, pacing, records, wall_law
 from tubesim.solver.records import COMPLETED
@@ -140,7 +140,9 @@ def _fail(s: Lane, trouble: int) -> None:
         pacing.retreat(s, 0.25)
     else:
         s.ending, s.live = trouble, 0
-        s.last_flux, s.last_quality = s.flux, s.equilibrium_quality
+        s.last_quality = s.equilibrium_quality
+        sought = where(s.heating > 0, 1, -1) * exp(s.log_wet_flux)
+        s.last_flux = where(s.conductance > 0, sought, s.applied_flux)
 
 
 @stage
@@ -167,6 +169,7 @@ def tally(block: Lane, count: int) -> int:
         wall = s.fluid_temperature + s.flux / s.htc
         outer = wall_law.outer_temperature(s, wall)
         junction = outer + s.flux * s.interface_resistance
+        s.max_fluid_temperature = _higher(took, s.fluid_temperature, s.max_fluid_temperature)
         s.max_wall_temperature = _higher(took, wall, s.max_wall_temperature)
         s.max_outer_temperature = _higher(took, outer, s.max_outer_temperature)
         s.max_junction_temperature = _higher(took, junction, s.max_junction_temperature)

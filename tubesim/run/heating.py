@@ -1,0 +1,130 @@
+"""A section's heating as the terms of the wall law."""
+
+from typing import Any
+
+import numpy as np
+
+from tubesim.case import Section, geometry
+from tubesim.case.schema import Heating, Profile, Secondary
+from tubesim.fluids.secondary import specific_heat
+from tubesim.quantities.errors import InputError
+from tubesim.solver.march import UNIFORM, Shape
+from tubesim.solver.records import FIXED_WALL
+
+_RAMP = 1e-7  # of the length: a step in the flux is a ramp this short
+_FAR = 1e9
+
+
+def applied_flux(section: Section) -> Any:
+    """The mean imposed flux on the heated inner wall."""
+    heating, channel = section.heating, section.channel
+    if heating is None:
+        return 0.0
+    perimeter = geometry.heated_perimeter(channel) * section.count
+    if heating.power is not None:
+        return heating.power / (perimeter * channel.length)
+    if heating.base_heat_flux is not None and section.heat_sink:
+        return heating.base_heat_flux * section.heat_sink.width / perimeter
+    return 0.0 if heating.heat_flux is None else heating.heat_flux
+
+
+def fixed_temperature(heating: Heating | None) -> Any:
+    if heating is None:
+        return None
+    inner = heating.wall_temperature
+    return heating.outer_wall_temperature if inner is None else inner
+
+
+def is_exchanger(heating: Heating | None) -> bool:
+    """Whether a temperature is given rather than a flux."""
+    return heating is not None and (
+        heating.secondary is not None or fixed_temperature(heating) is not None
+    )
+
+
+def wall_terms(section: Section) -> dict[str, Any]:
+    """Fields of `Run`, but for the applied flux."""
+    heating, wall, sink, channel = section.heating, section.wall, section.heat_sink, section.channel
+    resistances = geometry.wall_resistances(section)
+    terms = {
+        "through_wall": 1.0,
+        "wall_resistance": resistances.outside,
+        "secondary_lowest": -np.inf,
+        "secondary_highest": np.inf,
+    }
+    if wall and wall.joule_heated:
+        terms["joule_relief"] = resistances.outside - resistances.joule
+    if sink:
+        terms["fin_share"] = 2 * channel.height / geometry.heated_perimeter(channel)
+        terms["fin_modulus"] = 2 * channel.height**2 / (sink.conductivity * sink.fin_thickness)
+        terms["interface_resistance"] = _interface(section) / resistances.area_ratio
+    if heating is None:
+        return terms
+    if (fixed := fixed_temperature(heating)) is not None:
+        terms |= {"conductance": FIXED_WALL, "secondary_share": 1.0, "secondary_start": fixed}
+        return terms | {"through_wall": float(heating.wall_temperature is None)}
+
+    def conductance(outside: Any) -> Any:
+        if outside.htc is None:
+            return outside.conductance / geometry.heated_perimeter(channel)
+        return outside.htc * resistances.area_ratio
+
+    if heating.ambient:
+        terms["conductance"] = conductance(heating.ambient)
+        terms["ambient_temperature"] = heating.ambient.temperature
+    if heating.secondary:
+        own = conductance(heating.secondary)
+        terms["conductance"] = own + terms.get("conductance", 0.0)
+        terms["secondary_share"] = own / terms["conductance"]
+        terms |= _stream_terms(section, heating.secondary)
+    return terms
+
+
+def _interface(section: Section) -> Any:
+    """For a unit area of die."""
+    sink, die = section.heat_sink, section.heating and section.heating.die
+    assert sink is not None
+    if sink.interface_resistance is None:
+        return 0.0 if sink.interface_area_resistance is None else sink.interface_area_resistance
+    return sink.interface_resistance * (
+        die.width * die.length if die else sink.width * section.channel.length
+    )
+
+
+def _stream_terms(section: Section, stream: Secondary) -> dict[str, Any]:
+    try:
+        capacity = stream.specific_heat
+        if capacity is None:
+            capacity = specific_heat(stream.fluid, stream.inlet_temperature)
+    except InputError as error:
+        raise InputError(f"{section.place.label('heating.secondary.fluid')}: {error}") from None
+    perimeter = geometry.heated_perimeter(section.channel) * section.count
+    rate = perimeter / (stream.mass_flow * capacity)
+    terms = dict.fromkeys(("secondary_start", "secondary_inlet"), stream.inlet_temperature)
+    if stream.arrangement == "cross":
+        return terms | {"cross_rate": rate * section.channel.length}
+    return terms | {"secondary_rate": -rate if stream.arrangement == "counter" else rate}
+
+
+def shape_of(profile: Profile | None) -> Shape:
+    if profile is None:
+        return UNIFORM
+    z, relative = np.array(profile.z), np.array(profile.relative)
+    if profile.interpolation == "step":
+        return stepped(z[: len(relative)], relative[None], max(z[-1], 1e-3))
+    inside = z > 0
+    knots = np.concatenate([[0.0], z[inside], [_FAR]])
+    return Shape(knots[None], np.concatenate([relative[:1], relative[inside], relative[-1:]])[None])
+
+
+def stepped(starts: np.ndarray, values: np.ndarray, length: float) -> Shape:
+    """Each column of `values` holds from its start to the next; the first also before."""
+    jumps = np.column_stack([starts[1:], starts[1:] + _RAMP * length]).ravel()
+    knots = np.maximum.accumulate(np.concatenate([[0.0], jumps, [_FAR]]))
+    return Shape(np.tile(knots, (len(values), 1)), values.repeat(2, axis=1))
+
+
+def unheated_start(shape: Shape) -> np.ndarray:
+    """For each row, the length before the flux first leaves zero."""
+    last_zero = np.maximum(np.argmax(shape.relative > 0, axis=1) - 1, 0)
+    return shape.z[np.arange(len(last_zero)), last_zero]  # type: ignore[no-any-return]
