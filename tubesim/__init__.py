@@ -24,6 +24,7 @@ _HOMES = {
     "power": "numerics.elementary",
     "register": "correlations.plugins",
     "saturation": "fluids.saturated",
+    "simulate": "run.simulate",
 }
 
 __all__ = ["__version__", *_HOMES]

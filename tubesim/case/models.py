@@ -101,6 +101,9 @@ class Models(Table):
     friction_multiplier: Annotated[
         Real, Number("Your calibration of the two-phase friction.", positive=True, default=1.0)
     ] = None
+    dryout_multiplier: Annotated[
+        Real, Number("Your calibration of the dryout quality.", positive=True, default=1.0)
+    ] = None
     onset_superheat: Annotated[
         Real,
         Number("A measured wall superheat at which boiling starts.", "onset_superheat", low=0),

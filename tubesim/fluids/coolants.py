@@ -97,7 +97,9 @@ def _hfe_7100() -> Samples:
 
     anchored = "estimated (HFE-7000 scaled to a published figure)"
     sources = dict.fromkeys(sources, anchored)
-    sources |= dict.fromkeys(("rho_v", "cp_v", "mu_v", "k_v"), "estimated (HFE-7000 by corresponding states)")
+    sources |= dict.fromkeys(
+        ("rho_v", "cp_v", "mu_v", "k_v"), "estimated (HFE-7000 by corresponding states)"
+    )
     return _finished("HFE-7100", curves, sources, _HFE_7100_CONSTANTS)
 
 

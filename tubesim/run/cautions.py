@@ -120,16 +120,20 @@ def _of_margins(piece: Piece, tube: Tube, whole: Callable[[int], Stretch]) -> It
     yield Caution(
         "low_dryout_margin",
         (margin >= 0) & (margin < LOW_DRYOUT_MARGIN),
-        lambda i: f"The quality comes within {margin[i]:.3f} of dryout, which is less than the "
-        "scatter of the dryout models.",
+        lambda i: (
+            f"The quality comes within {margin[i]:.3f} of dryout, which is less than the "
+            "scatter of the dryout models."
+        ),
         whole,
     )
     ratio = runs["critical_heat_flux"] / runs["mean_heat_flux"]
     yield Caution(
         "low_chf_ratio",
         ratio < LOW_CHF_RATIO,
-        lambda i: f"The critical heat flux is {'only ' * int(ratio[i] >= 1)}{ratio[i]:.2f} times "
-        f"the applied flux: the wall {'may' if ratio[i] >= 1 else 'is expected to'} burn out.",
+        lambda i: (
+            f"The critical heat flux is {'only ' * int(ratio[i] >= 1)}{ratio[i]:.2f} times "
+            f"the applied flux: the wall {'may' if ratio[i] >= 1 else 'is expected to'} burn out."
+        ),
         whole,
     )
     heating = piece.section and piece.section.heating
@@ -139,8 +143,10 @@ def _of_margins(piece: Piece, tube: Tube, whole: Callable[[int], Stretch]) -> It
     yield Caution(
         "near_choking",
         (choking < LOW_CHOKING_MARGIN) & (runs["ending"] == records.COMPLETED),
-        lambda i: f"The flow is close to choking (margin {choking[i]:.2f}), so the pressure drop "
-        "depends strongly on the void model.",
+        lambda i: (
+            f"The flow is close to choking (margin {choking[i]:.2f}), so the pressure drop "
+            "depends strongly on the void model."
+        ),
         whole,
     )
 
@@ -212,7 +218,9 @@ def _of_loss(path: Path, piece: Piece, loss: Loss) -> Iterator[Caution]:
         return piece.start, piece.start
 
     text = f'The liquid flashes in "{piece.name}", whose loss is taken as that of a liquid.'
-    yield Caution("flashing_in_fitting", (before < 0) & (throat > 0), _fixed(text), here, piece.name)
+    yield Caution(
+        "flashing_in_fitting", (before < 0) & (throat > 0), _fixed(text), here, piece.name
+    )
     large = runs["throat_pressure"] < (1 - LARGE_FITTING_DROP) * runs["inlet_pressure"]
     text = f'"{piece.name}" takes so much of the pressure that it may choke; its loss is too low.'
     yield Caution("compressible_fitting", (before >= 0) & large, _fixed(text), here, piece.name)
@@ -230,7 +238,9 @@ def _of_fluid(solution: Solution, path: Path) -> Iterator[Caution]:
             "bridged_properties", met, lambda i: fluid.warnings_between(low[i], high[i])[-1][1]
         )
     limit = fluid.t_limit
-    if limit is not None and any(t.runs["max_fluid_temperature"].max() > limit for t in path.line.tubes):
+    if limit is not None and any(
+        t.runs["max_fluid_temperature"].max() > limit for t in path.line.tubes
+    ):
         hottest = np.max([tube.runs["max_fluid_temperature"] for tube in path.line.tubes], axis=0)
         text = (
             f"The vapour passes {show(limit, 'temperature')}, beyond which the properties of "

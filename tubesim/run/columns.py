@@ -89,7 +89,12 @@ def _run_rows(
             stored = profiles or any(conducts(s) for chain in chains for s in sections(chain))
             parts = _batches(case, rows, stored)
         if parts is None:
-            _keep(solve(case, chains, fluid, ends, "faces" if profiles else "summary"), rows, out, profiles)
+            _keep(
+                solve(case, chains, fluid, ends, "faces" if profiles else "summary"),
+                rows,
+                out,
+                profiles,
+            )
             return
     except InputError as error:
         parts = _narrowed(error, case, rows, out)

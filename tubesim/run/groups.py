@@ -34,7 +34,9 @@ def summaries(solution: Solution) -> tuple[list[dict[str, Any]], tuple[int, int]
             found.append(_identity(solution, index, lane) | summary)
             margin, hottest = summary["dryout_margin"], summary["max_wall_temperature"]
             ending = path.line.stream["ending"][lane]
-            ranks.append((-ending, np.inf if margin is None else margin, -(hottest or 0), index, lane))
+            ranks.append(
+                (-ending, np.inf if margin is None else margin, -(hottest or 0), index, lane)
+            )
         if solution.case.branch and solution.case.branch[index].segment:
             found[-1]["segments"] = segment_summaries(solution, index)
     return found, min(ranks)[-2:]

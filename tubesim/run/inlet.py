@@ -62,10 +62,14 @@ def fluid_problems(case: Case, fluid: Fluid, ends: Ends) -> Iterator[Problem]:
     low, high = fluid.p_min, fluid.p_max
     if measure != "pressure":
         rows = fluid.table.saturation
-        low, high = (row["t_bubble"] + _EDGES[measure] * row["glide"] for row in (rows[0], rows[-1]))
+        low, high = (
+            row["t_bubble"] + _EDGES[measure] * row["glide"] for row in (rows[0], rows[-1])
+        )
     outside = np.atleast_1d((value < low) | (value > high))
     if outside.any():
-        yield Problem(outside, f"flow.{key}", lambda row: _no_saturation(fluid, key, at(value, row)))
+        yield Problem(
+            outside, f"flow.{key}", lambda row: _no_saturation(fluid, key, at(value, row))
+        )
 
     known = [_given(case.flow, STATE_KEYS), ("meter_temperature", case.flow.meter_temperature)]
     for name, state in known[: 1 if ends.meter_temperature is None else 2]:

@@ -169,7 +169,9 @@ def _carry_over(upstream: Section, before: Tube, section: Section, tube: Tube) -
     exchangers = heating.is_exchanger(upstream.heating) and heating.is_exchanger(section.heating)
     continues = same & (exchangers | (old["mean_applied_flux"] * new["mean_applied_flux"] > 0))
     new["continues_heating"], old["ends_heating"] = continues, ~continues
-    new["heated_before"] = where(continues, old["heated_before"] + old["span"], new["heated_before"])
+    new["heated_before"] = where(
+        continues, old["heated_before"] + old["span"], new["heated_before"]
+    )
     new["length"] += where(continues, old["length"], 0.0)
 
 

@@ -97,7 +97,10 @@ def _message(path: Path, lane: int, ending: int) -> str:
         return endings.sentence(ending)
     if not stream["reached"]:
         return endings.sentence(ending, " at the inlet")
-    piece, run = path.pieces[stream["reached"] - 1], path.line.parts[stream["reached"] - 1].runs[lane]
+    piece, run = (
+        path.pieces[stream["reached"] - 1],
+        path.line.parts[stream["reached"] - 1].runs[lane],
+    )
     pressure = show(float(stream["pressure"]), "pressure")
     if ending == records.CHOKED_ABOVE_OUTLET_PRESSURE:
         flow = show(float(stream["mass_flow"]), "mass_flow")
@@ -116,7 +119,9 @@ def _blame_plug_in(path: Path, models: dict[str, Any], run: Any, ending: int) ->
     for kind in endings.SUSPECTS[ending]:
         if kind != idle and kind in models and not models[kind].built_in:
             quality = np.clip(run["last_quality"], 1e-3, 0.999)
-            sample = points_of(path, run, np.array([run["end_pressure"]]), quality, run["last_flux"])
+            sample = points_of(
+                path, run, np.array([run["end_pressure"]]), quality, run["last_flux"]
+            )
             sample["wall_superheat"], sample["position"] = 1.0, run["z"] + run["diameter"]
             names = sample.dtype.names or ()
             point = Point(*(sample[name][0] if name in names else 0.0 for name in Point._fields))

@@ -68,7 +68,9 @@ def solve(
     if any(solid.conducting(lines)):
         lines, network = conduct(lines, len(ends.pressure), solve_flow)
         solution.paths = [path._replace(line=line) for path, line in zip(paths, lines, strict=True)]
-        for tube, source in zip(solid.conducting(lines), solid.split(lines, network.source), strict=True):
+        for tube, source in zip(
+            solid.conducting(lines), solid.split(lines, network.source), strict=True
+        ):
             solid.finish(tube, source)
     else:
         solve_flow(lines, slice(None), 1e-6)
@@ -83,5 +85,3 @@ def solve(
             slopes = map(probes.ledinegg_slope, lines)
             solution.slopes = [np.where(f, s, np.nan) for f, s in zip(free, slopes, strict=True)]
     return solution
-
-

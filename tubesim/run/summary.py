@@ -177,7 +177,9 @@ def _note_tube(out: Columns, piece: Piece, runs: np.ndarray) -> None:
     np.copyto(out["critical_heat_flux"], runs["critical_heat_flux"], where=worse)
     if section.heating and section.heating.secondary:
         rate = np.abs(runs["secondary_rate"]) + runs["cross_rate"] / runs["span"]
-        out["secondary_outlet_temperature"][:] = runs["secondary_inlet"] - rate * runs["secondary_heat"]
+        out["secondary_outlet_temperature"][:] = (
+            runs["secondary_inlet"] - rate * runs["secondary_heat"]
+        )
 
 
 def _note_flashing(out: Columns, path: Path, piece: Piece, runs: np.ndarray) -> None:

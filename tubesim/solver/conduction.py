@@ -117,7 +117,9 @@ class _Iteration:
         level = temperature - temperature[:, :1]
         gathered = solver.solve(unspread.ravel() - laplacian @ level.ravel())
         shape = temperature.shape
-        return (difference @ gathered).reshape(shape) / network.area, (response @ gathered).reshape(shape)
+        return (difference @ gathered).reshape(shape) / network.area, (response @ gathered).reshape(
+            shape
+        )
 
     def _advance(self, rows: np.ndarray, step: np.ndarray) -> None:
         flux, count = self.flux[rows], self.remembered[rows]
@@ -126,11 +128,17 @@ class _Iteration:
         changes = known * (step[:, None] - self.steps[rows])
         gram = changes @ changes.transpose(0, 2, 1)
         ridge = 1e-6 * np.einsum("rii->ri", gram) + 1e-30
-        weights = np.linalg.solve(gram + ridge[:, :, None] * np.eye(HISTORY), changes @ step[..., None])
+        weights = np.linalg.solve(
+            gram + ridge[:, :, None] * np.eye(HISTORY), changes @ step[..., None]
+        )
         damping = self.damping[rows, None]
         move = damping * step - (weights * (moves + damping[:, None] * changes)).sum(1)
 
-        scale = np.abs(flux) + 0.25 * np.abs(flux).mean(1, keepdims=True) + np.abs(step).mean(1, keepdims=True)
+        scale = (
+            np.abs(flux)
+            + 0.25 * np.abs(flux).mean(1, keepdims=True)
+            + np.abs(step).mean(1, keepdims=True)
+        )
         largest = (np.abs(move) / (scale + 1e-30)).max(1, initial=1e-30, keepdims=True)
         self.fluxes[rows, count % HISTORY], self.steps[rows, count % HISTORY] = flux, step
         self.remembered[rows] += 1

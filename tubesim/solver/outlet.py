@@ -32,7 +32,9 @@ def meet_outlet_pressure(line: Line, ends: Ends, flow: np.ndarray) -> None:
         residual = reached - 1
         if shot["ending"].any():
             residual = _side_of_failure(shot, residual)
-        choke[rows] = np.where(residual > 0, choke[rows], np.where(residual == -np.inf, reached, np.nan))
+        choke[rows] = np.where(
+            residual > 0, choke[rows], np.where(residual == -np.inf, reached, np.nan)
+        )
         return residual
 
     def settled(rows: np.ndarray, search: roots.Search) -> np.ndarray:

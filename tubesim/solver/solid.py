@@ -84,7 +84,9 @@ def split(lines: Sequence[Line], values: np.ndarray) -> list[np.ndarray]:
     """Node values as an array of lanes by faces for each conducting tube."""
     shapes = [(len(tube.runs), int(tube.runs["cells"][0]) + 1) for tube in conducting(lines)]
     ends = np.cumsum([lanes * faces // len(values) for lanes, faces in shapes])
-    return [part.reshape(shape) for part, shape in zip(np.hsplit(values, ends), shapes, strict=False)]
+    return [
+        part.reshape(shape) for part, shape in zip(np.hsplit(values, ends), shapes, strict=False)
+    ]
 
 
 def solid_temperature(tube: Tube, stations: np.ndarray) -> np.ndarray:
