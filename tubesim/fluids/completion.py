@@ -113,7 +113,8 @@ def _bridge(samples: Samples, identity: dict[str, Any], key: str) -> None:
         falls = (columns[1][:, 1:] < 0.8 * columns[1][:, :-1]) & ~near[:, 1:]
         columns[1][:, 1:][falls] = np.nan
         missing[:: samples.stride] |= (np.isnan(columns[1]) & near).any(axis=1)
-        _fill(columns[0], _modelled(fit, identity, key, states[0]))
+        # Model and CoolProp differ mostly in the effect of density, which fades with it.
+        _fill(columns[0], _modelled(fit, identity, key, states[0]), fading=states[0]["rho"])
         columns[1][:, 0] = columns[0][:: samples.stride]
         for isobar, model in zip(columns[1], _modelled(fit, identity, key, states[1]), strict=True):
             _fill(isobar, model)
@@ -122,7 +123,9 @@ def _bridge(samples: Samples, identity: dict[str, Any], key: str) -> None:
     samples.note_holes(key, np.convolve(missing, window, "same") > 0)
 
 
-def _fill(values: np.ndarray, model: np.ndarray) -> None:
+def _fill(values: np.ndarray, model: np.ndarray, fading: np.ndarray | None = None) -> None:
     holes, index = np.isnan(values), np.arange(len(values))
     scale = np.interp(index[holes], index[~holes], (values / model)[~holes])
+    if fading is not None:
+        scale = 1 + (scale - 1) * np.minimum(fading[holes] / fading[~holes][0], 1)
     values[holes] = scale * model[holes]

@@ -97,9 +97,8 @@ def _hfe_7100() -> Samples:
 
     anchored = "estimated (HFE-7000 scaled to a published figure)"
     sources = dict.fromkeys(sources, anchored)
-    sources |= dict.fromkeys(
-        ("rho_v", "cp_v", "mu_v", "k_v"), "estimated (HFE-7000 by corresponding states)"
-    )
+    scaled = "estimated (HFE-7000 by corresponding states)"
+    sources |= dict.fromkeys(("rho_v", "cp_v", "mu_v", "k_v"), scaled)
     return _finished("HFE-7100", curves, sources, _HFE_7100_CONSTANTS)
 
 

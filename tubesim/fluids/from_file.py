@@ -34,6 +34,7 @@ def build_from_file(path: Path, fingerprint: str) -> bytes:
 def _estimate_vapour(sheet: Sheet, names: list[str]) -> dict[str, str]:
     """Add the named curves by corresponding states, and give their sources."""
     from chemicals.heat_capacity import Rowlinson_Poling
+    from chemicals.virial import BVirial_Abbott
 
     curves, p_crit, t_crit, molar_mass = sheet
     t = curves["temperature"]
@@ -51,8 +52,9 @@ def _estimate_vapour(sheet: Sheet, names: list[str]) -> dict[str, str]:
     sources = {}
     for name in names:
         if name == "cp_v":
-            curves[name] = cp_ideal / molar_mass
-            sources[name] = "estimated (ideal gas, from the liquid by Rowlinson-Poling)"
+            curvature = [BVirial_Abbott(one, t_crit, p_crit, omega, order=2) for one in t.tolist()]
+            curves[name] = (cp_ideal - curves["pressure"] * t * curvature) / molar_mass
+            sources[name] = "estimated (Rowlinson-Poling and Abbott)"
         else:
             fit = fits.estimate(
                 identity, name, lambda at: np.interp(at, t, cp_ideal) - GAS_CONSTANT

@@ -16,7 +16,7 @@ FluidSpec = str | PathLike[str] | Mapping[str, float]
 
 MOST_FILE_BYTES = 1_000_000
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".toml", ".json")
-_KEPT = 32  # fluids, of 4 MB each
+_KEPT = 32  # fluids, of 6 MB each
 
 
 def load_fluid(spec: FluidSpec) -> Fluid:

@@ -12,8 +12,9 @@ SIGMA_EXPONENT = 1.26  # surface tension vanishes as this power of the distance 
 LOWEST_PRESSURE = 100.0
 HIGHEST_REDUCED_PRESSURE = 0.99
 ISOBARS = 65
-# How far along an isobar each sample lies. They crowd at saturation, where cp peaks.
-REACH = np.linspace(0.0, 1.0, 33) ** 2.5
+# How far along an isobar each sample lies. They crowd at saturation, where cp peaks, and a
+# little at the far end, where a liquid's viscosity climbs.
+REACH = np.linspace(0.0, 1.0, 41) ** 2.5 * np.linspace(2.5, 1.0, 41)
 
 # The liquid reaches this far below its lowest temperature, so that the first isobar has a width.
 SUPERCOOLING = 0.02

@@ -1,0 +1,57 @@
+import json
+
+import pytest
+
+from tubesim.cli import main
+
+
+@pytest.fixture
+def fluids(capsys):
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main(["fluids", *arguments])
+        return stop.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_the_list_has_every_kind_of_fluid(fluids):
+    _, text, _ = fluids()
+    assert all(name in text for name in ("CO2", "Novec 649", "HFE-7100", "R515B"))
+    assert {"name": "R454B", "kind": "blend"} in json.loads(fluids("--json")[1])
+
+
+def test_each_property_is_shown_with_its_source(fluids):
+    _, text, _ = fluids("R1233zd", "--temperature", "30 C")
+    lines = {line[:26].strip(): line for line in text.splitlines()}
+    assert "mN/m" in lines["Surface tension"]
+    assert "thermo" in lines["Surface tension"]
+    assert "CoolProp" in lines["Latent heat"]
+
+
+def test_json_is_in_si_and_warnings_stay_out_of_it(fluids):
+    status, text, errors = fluids("R32=0.5,R125=0.5", "--pressure", "8 bar", "--json")
+    state = json.loads(text)
+    assert (status, state["pressure"], state["units"]["pressure"]) == (0, 8e5, "Pa")
+    assert state["warnings"][0]["message"] in errors
+
+
+def test_a_template_is_a_working_fluid_file(fluids, tmp_path):
+    path = str(tmp_path / "fluid.csv")
+    assert fluids("CO2", "--template", path)[0] == 0
+    state = json.loads(fluids(path, "--temperature", "0 C", "--json")[1])
+    assert state["pressure"] == pytest.approx(3.4851e6, rel=1e-4)  # Span and Wagner (1996)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["CO2", "--pressure", "4 bar"], "triple point"),
+        (["R32=0.5,R125"], "KEY=VALUE"),
+        (["--pressure", "4 bar"], "Name the fluid"),
+    ],
+)
+def test_bad_input_exits_with_2_and_the_reason(fluids, arguments, message):
+    status, text, errors = fluids(*arguments)
+    assert (status, text) == (2, "")
+    assert message in errors
