@@ -13,6 +13,7 @@ THERMODYNAMIC, TRANSPORT = 5e-4, 5e-3
 OUTPUTS = {"rho": "D", "cp": "C", "mu": "V", "k": "L"}
 EVERYDAY = ["R134a", "CO2", "Water", "R245fa"]
 OTHERS = ["Ammonia", "Nitrogen", "Propane", "R1234yf", "R1234ze(E)", "R123", "Novec649", "Ethanol"]
+BLENDS = ["R448A", "R449A", "R452B", "R454B", "R454C", "R513A", "R515B"]
 FLUIDS = [*EVERYDAY, *(pytest.param(name, marks=pytest.mark.exhaustive) for name in OTHERS)]
 
 

@@ -82,7 +82,7 @@ def _list(json: bool) -> None:
             labels, 78, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False
         )
         print(heading, lines.replace("\0", " "), sep="\n", end="\n\n")
-    print("A few lack a property or a mixture model. To see one: tubesim fluids NAME")
+    print("Some lack a property or a mixture model. To see one: tubesim fluids NAME")
 
 
 def _spec(typed: str) -> Any:

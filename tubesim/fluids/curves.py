@@ -30,7 +30,7 @@ def sample_curves(
     """`curves` holds each property at the bubble temperatures `curves["temperature"]`."""
     along = _Interpolant(curves, t_crit)
     t_low, t_high = curves["temperature"][[0, -1]]
-    pressure = pressure_grid(*curves["pressure"][[0, -1]], p_crit, _ROWS)
+    pressure = pressure_grid(curves["pressure"][0], curves["pressure"][-1], p_crit, _ROWS)
     fine = np.linspace(t_low, t_high, 4001)
     t = CubicSpline(np.log(along("pressure", fine)), fine)(np.log(pressure))
     heat = CubicSpline(fine, along("cp_l", fine)).antiderivative()
@@ -83,13 +83,11 @@ class _Interpolant:
 
     def __call__(self, name: str, t: np.ndarray) -> np.ndarray:
         known, values = self.curves["temperature"], self.curves[name]
-        if name == "pressure":
+        if name in ("pressure", "mu_l"):
             return np.exp(PchipInterpolator(-1 / known, np.log(values))(-1 / t))
         if name == "rho_v":  # nearly in proportion to the pressure
             ratio = self._near_critical(values / self.curves["pressure"], t)
             return ratio * self("pressure", t)
-        if name == "mu_l":
-            return np.exp(PchipInterpolator(-1 / known, np.log(values))(-1 / t))
         return self._near_critical(values, t)
 
     def _near_critical(self, values: np.ndarray, t: np.ndarray) -> np.ndarray:

@@ -22,7 +22,7 @@ _KEPT = 32  # fluids, of 6 MB each
 def load_fluid(spec: FluidSpec) -> Fluid:
     """The fluid with this name, of these mass fractions, or in this fluid file."""
     if isinstance(spec, str | PathLike):
-        return _in_file(Path(spec)) if is_fluid_file(spec) else _named(spec)
+        return _in_file(Path(spec)) if is_fluid_file(spec) else _named(str(spec))
     if isinstance(spec, Mapping):
         return _known(resolve_blend(spec))
     raise InputError(

@@ -118,7 +118,7 @@ class _Rows:
     def has(self, column: Column) -> bool:
         return column.name in self.values and not np.isnan(self.values[column.name]).all()
 
-    def refuse(self, row: int, problem: str) -> NoReturn:
+    def refuse(self, row: np.intp, problem: str) -> NoReturn:
         raise InputError(f"{self.source}, {self.word} {self.lines[row]}: {problem}")
 
     def check(self, wrong: np.ndarray, name: str, problem: str) -> None:
