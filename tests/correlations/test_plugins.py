@@ -18,6 +18,7 @@ from tubesim.numerics.lanes import new_block
 
 POINT = Point(*[1.0] * len(Point._fields))._replace(quality=0.25, heat_flux=8e3, diameter=1e-3)
 FACTOR = 2.0
+COEFFICIENTS = [1, 0.5, 4]
 TABLE = {"a": 1.0}
 
 
@@ -48,6 +49,17 @@ def test_a_plugin_may_use_powers_math_numpy_and_its_own_helpers():
 
     assert mine(POINT) == pytest.approx(20)
     assert compiled_value("mine") == pytest.approx(20)
+
+
+def test_a_plugin_may_clip_choose_and_read_a_list_of_coefficients():
+    @tubesim.register("boiling")
+    def mine(p):
+        total = 0.0
+        for index in range(3):
+            total += COEFFICIENTS[index] * np.clip(p.quality, 0.5, 1) ** index
+        return np.where(p.quality < 0.3, total, np.pi) * np.sqrt(4.0)
+
+    assert compiled_value("mine") == mine(POINT) == 4.5
 
 
 def test_a_constant_changed_after_a_run_is_used_in_the_next(monkeypatch):
@@ -165,6 +177,21 @@ def test_a_file_may_use_its_neighbours_and_helpers_defined_later(plugin_file):
     assert model.needs == ("wall_superheat",)
     assert compiled_value("from_file") == 21
     assert plugins.load_plugins([plugin_file]) == [model]
+
+
+@pytest.mark.exhaustive
+def test_another_process_loads_a_compiled_plugin_without_its_file(plugin_file):
+    cloudpickle = pytest.importorskip("cloudpickle")
+    plugins.load_plugins([plugin_file])
+    compiled_value("from_file")
+    script = """
+import pickle, sys
+from tubesim.correlations.compiled import address_of
+address_of(*pickle.loads(sys.stdin.buffer.read()))
+"""
+    sent = cloudpickle.dumps(plugins.portable())
+    reply = subprocess.run([sys.executable, "-c", script], input=sent, capture_output=True)
+    assert reply.returncode == 0, reply.stderr.decode()
 
 
 def test_a_plugin_reaches_a_process_that_has_not_seen_its_file(plugin_file):

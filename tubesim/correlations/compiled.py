@@ -91,6 +91,6 @@ def _guarded(function: Correlation, low: float, high: float) -> Correlation:
             value = float(function(p))
         except Exception:
             value = math.nan
-        return value if low <= value <= high and abs(value) < math.inf else math.nan
+        return value if math.isfinite(value) and low <= value <= high else math.nan
 
     return guarded

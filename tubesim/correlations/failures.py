@@ -83,12 +83,14 @@ def _cause(text: str) -> str:
     if found := re.search(r"float\((?!\))(.*)\)", text.partition("During")[0]):
         return f"it returns {found[1]}, where one number is needed."
     advice = (
-        "A correlation may use numbers, tuples, math, NumPy's functions of numbers and other "
+        "A correlation may use numbers, lists of numbers, math, NumPy's functions of numbers and other "
         "plain functions; work out anything else beforehand."
     )
     if found := re.search(r"Untyped global name '(\w+)'|Unknown attribute '(\w+)'", text):
         return f'compiled code cannot use "{found[1] or found[2]}". {advice}'
-    noise = r"Failed in|No implementation|There are|- Of which|Overload|With arg|Rejected|During"
-    lines = [line.strip() for line in text.splitlines()]
-    told = [line for line in lines if line and not re.search(noise, line)]
-    return f"{' '.join(told[:2])[:300].rstrip('.')}. {advice}"
+    # numba nests its reports, so the last call that it quotes is the innermost.
+    calls = re.findall(r">>> (?!guarded)([\w<>]+)\(", text)
+    if calls:
+        return f'compiled code cannot make this call to "{calls[-1]}". {advice}'
+    told = [line for line in map(str.strip, text.splitlines()) if line and "Failed in" not in line]
+    return f"{' '.join(told[:1])[:300].rstrip('.')}. {advice}"

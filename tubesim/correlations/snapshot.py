@@ -1,7 +1,7 @@
 """A copy of a user's function, with its helpers and constants as they are now.
 
 numba compiles a helper once and keeps the constants that it saw, so a helper whose constant has
-since changed in a notebook must reach it as a new function. A copy also belongs to no module, so
+since changed in a notebook must reach it as a new function. No module holds a copy, so
 cloudpickle sends it whole to a process that has never seen the user's file.
 """
 
@@ -11,8 +11,13 @@ from collections.abc import Iterator
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
+import numpy as np
+
+from tubesim.numerics import elementary
+
 _LIBRARIES = sys.stdlib_module_names | {"numba", "numpy", "scipy", "tubesim"}
 _NO_MODULE = "<plug-in>"
+_FOR_NUMBERS = {"clip": elementary.clip, "where": elementary.where}  # numba's are for arrays only
 
 
 def snapshot(function: Any) -> Any:
@@ -29,7 +34,14 @@ def names_in(code: CodeType) -> Iterator[str]:
 
 def _copy(value: Any, names: tuple[str, ...], copies: dict[Any, Any]) -> Any:
     if isinstance(value, ModuleType):
-        return value if _is_library(value.__name__) else _copy_module(value, names, copies)
+        is_kept = _is_library(value.__name__) and not (value is np and _FOR_NUMBERS.keys() & names)
+        return value if is_kept else _copy_module(value, names, copies)
+    if value is np.clip or value is np.where:
+        return _FOR_NUMBERS[value.__name__]
+    if isinstance(value, list):  # numba takes a tuple as a constant, but not a list
+        items = tuple(_copy(item, names, copies) for item in value)
+        has_floats = any(isinstance(item, float) for item in items)
+        return tuple(float(i) if has_floats and isinstance(i, int) else i for i in items)
     plain = getattr(value, "py_func", value)  # a function that its author already jitted
     if isinstance(plain, FunctionType) and not _is_library(plain.__module__):
         return copies.get(plain) or _copy_function(plain, copies)
@@ -51,7 +63,8 @@ def _copy_module(module: ModuleType, names: tuple[str, ...], copies: dict[Any, A
 
 def _copy_function(function: FunctionType, copies: dict[Any, Any]) -> FunctionType:
     names = tuple(names_in(function.__code__))
-    scope: dict[str, Any] = {"__name__": _NO_MODULE, "__builtins__": builtins}
+    # Loading cached code imports the module that each function names, so it must be a real one.
+    scope: dict[str, Any] = {"__name__": __name__, "__builtins__": builtins}
     cells = tuple(CellType() for _ in function.__closure__ or ())
     copy = FunctionType(function.__code__, scope, function.__name__, function.__defaults__, cells)
     copy.__kwdefaults__ = function.__kwdefaults__
