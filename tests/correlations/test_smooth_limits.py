@@ -27,11 +27,12 @@ def each(models):
     return pytest.mark.parametrize("model", models, ids=lambda m: f"{m.kind}-{m.id}")
 
 
+SATURATED = ("boiling", "condensation", "friction", "void_fraction", "dryout", "post_dryout")
 FLUIDS = [("R134a", 220.0), ("R134a", 373.0), ("CO2", 303.0), ("Water", 275.0), ("Water", 640.0)]
 MAY_BE_NEGATIVE = ("dryout", "warrier_2002", "warrier_2002_laminar")
 
 
-@each(smooth("boiling", "condensation", "friction", "void_fraction", "dryout", "post_dryout"))
+@each(smooth(*SATURATED))
 def test_every_model_is_finite_far_outside_its_data(point_for, model):
     draw = random.Random(1)
     for _ in range(60):
@@ -189,6 +190,6 @@ def test_steiner_taborek_refuses_a_fluid_that_its_table_lacks():
 def test_fluids_are_named_as_coolprop_names_them():
     from CoolProp import __fluids__ as known
 
-    models = [m for m in smooth(*kinds()) if m.kind != "chf"]
+    models = smooth(*SATURATED, "boiling_onset")
     named = {*ON_COPPER, *REFERENCE_POINTS, *HYDROCARBONS}.union(*(m.meant_for for m in models))
     assert named - set(known) <= {"R13B1", "FC-84"}

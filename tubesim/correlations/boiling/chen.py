@@ -1,6 +1,7 @@
 """Chen's sum of enhanced convection and suppressed pool boiling, for conventional tubes."""
 
 import math
+from typing import Any
 
 from tubesim.correlations import groups
 from tubesim.correlations.boiling.glide import convective, nucleate
@@ -12,7 +13,7 @@ from tubesim.correlations.ranges import Ranges
 from tubesim.numerics.elementary import exp, power, where
 
 _CHEN = "Chen (1966), Ind. Eng. Chem. Process Des. Dev. 5, 322"
-_DATA = {
+_DATA: dict[str, Any] = {
     "valid": Ranges(
         pressure=(1e5, 34.8e5),
         heat_flux=(6.2e3, 2400e3),

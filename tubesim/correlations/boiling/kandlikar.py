@@ -1,5 +1,7 @@
 """Kandlikar's models: the larger of a nucleate- and a convective-dominant sum."""
 
+from typing import Any
+
 from tubesim.correlations import groups
 from tubesim.correlations.boiling.glide import convective, nucleate
 from tubesim.correlations.boiling.stratified import stratification
@@ -24,7 +26,7 @@ ON_COPPER = {
     "Nitrogen": 4.70,
     "Neon": 3.50,
 }
-_FAMILY = {
+_FAMILY: dict[str, Any] = {
     "fluids": f"{', '.join(ON_COPPER)} on copper; other fluids, and stainless steel, take a "
     "fluid-surface factor of 1",
     "grade": "A",

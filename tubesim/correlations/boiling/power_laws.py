@@ -1,5 +1,7 @@
 """Fits for small channels that do not separate nucleation from convection."""
 
+from typing import Any
+
 from tubesim.correlations import groups
 from tubesim.correlations.boiling.chen_small_channels import (
     blasius_fanning,
@@ -20,7 +22,7 @@ def _warrier_enhancement(p: Point) -> float:
     return 1 + 6 * power(heating, 1 / 16) - 5.3 * (1 - 855 * heating) * power(p.quality, 0.65)
 
 
-_WARRIER = {
+_WARRIER: dict[str, Any] = {
     "source": "Warrier, Dhir and Momoda (2002), Exp. Therm. Fluid Sci. 26, 53",
     "valid": Ranges(
         diameter=(0.75e-3, 0.75e-3),

@@ -1,5 +1,7 @@
 """The three models that Winterton and his students fitted to one bank of conventional tubes."""
 
+from typing import Any
+
 from tubesim.correlations import groups
 from tubesim.correlations.boiling.glide import convective, nucleate
 from tubesim.correlations.boiling.pool import cooper
@@ -25,7 +27,7 @@ def _stratified_pool_boiling(p: Point) -> float:
 
 
 _RANGE = Ranges(diameter=(2.95e-3, 32e-3), pressure=(0.08e5, 202.6e5))
-_FAMILY = {
+_FAMILY: dict[str, Any] = {
     "fluids": "water, R11, R12, R22, R113, R114, ethylene glycol",
     "grade": "A",
     "needs": ("heat_flux",),

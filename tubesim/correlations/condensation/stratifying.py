@@ -1,6 +1,7 @@
 """Horizontal tubes, where slow flow leaves a pool under a film that gravity drains."""
 
 import math
+from typing import Any
 
 from tubesim.correlations import groups
 from tubesim.correlations.catalogue import Setting
@@ -34,7 +35,7 @@ def _falling_film(p: Point) -> float:
     return sqrt(sqrt(galileo_number(p) * groups.liquid_prandtl(p) / jakob)) * p.k_l / p.diameter
 
 
-_DOBSON_CHATO = {
+_DOBSON_CHATO: dict[str, Any] = {
     "source": "Dobson and Chato (1998), J. Heat Transfer 120, 193",
     "valid": Ranges(diameter=(3.14e-3, 7.04e-3), inclination=(0, 0)),
     "fluids": "R12, R22, R134a, R32/R125",

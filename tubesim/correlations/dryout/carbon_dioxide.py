@@ -1,12 +1,14 @@
 """Dryout incipience fitted to CO2 alone. Cheng's two models are with Mori's form."""
 
+from typing import Any
+
 from tubesim.correlations import groups
 from tubesim.correlations.kinds import dryout
 from tubesim.correlations.point import Point
 from tubesim.correlations.ranges import Ranges
 from tubesim.numerics.elementary import exp, log, power, sqrt, where
 
-_CO2 = {"fluids": "CO2", "meant_for": ("CarbonDioxide",), "needs": ("heat_flux",)}
+_CO2: dict[str, Any] = {"fluids": "CO2", "meant_for": ("CarbonDioxide",), "needs": ("heat_flux",)}
 
 
 @dryout(

@@ -27,9 +27,10 @@ def kim_mudawar_2013(p: Point) -> float:
     """Mini- and micro-channels. It goes negative at extreme fluxes and near the critical point."""
     capillary = p.mu_l * p.mass_flux / (p.rho_l * p.sigma)
     # We^0.03 p_r^0.08 and Bo^0.15 Ca^0.35, each under one logarithm.
-    limit = 1.4 * power(groups.liquid_only_weber(p) ** 3 * groups.reduced_pressure(p) ** 8, 0.01)
+    limit = 0.01 * log(groups.liquid_only_weber(p) ** 3 * groups.reduced_pressure(p) ** 8)
     heating = 0.05 * log(groups.wetted_boiling_number(p) ** 3 * capillary**7)
-    return limit - 15.0 * exp(heating + 0.06 * log(groups.density_ratio(p)))
+    densities = 0.06 * log(groups.density_ratio(p))
+    return 1.4 * exp(limit) - 15.0 * exp(heating + densities)
 
 
 @dryout(

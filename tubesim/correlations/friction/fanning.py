@@ -44,11 +44,6 @@ def vapour_gradient(p: Point) -> float:
     return gradient(p, f_re, p.mass_flux * p.quality, p.mu_v, p.rho_v)
 
 
-def martinelli(p: Point) -> float:
-    """X, with each phase laminar or turbulent as its own Reynolds number says."""
-    return sqrt(liquid_gradient(p) / vapour_gradient(p))
-
-
 def branch_switch(reynolds: float) -> float:
     """Positive in the Blasius branch and negative in the other two."""
     return min(reynolds - TURBULENT_FROM, BLASIUS_UP_TO - reynolds) * (1 / TURBULENT_FROM)
