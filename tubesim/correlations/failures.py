@@ -83,7 +83,7 @@ def _cause(text: str) -> str:
     if found := re.search(r"float\((?!\))(.*)\)", text.partition("During")[0]):
         return f"it returns {found[1]}, where one number is needed."
     advice = (
-        "A correlation may use numbers, lists of numbers, math, NumPy's functions of numbers and other "
+        "A correlation may use numbers, lists, math, NumPy's functions of numbers and other "
         "plain functions; work out anything else beforehand."
     )
     if found := re.search(r"Untyped global name '(\w+)'|Unknown attribute '(\w+)'", text):

@@ -89,7 +89,7 @@ def cavallini_1999_mixture(p: Point) -> float:
 
 @boiling(
     source="Chamra and Mago (2007), Proc. Inst. Mech. Eng. C 221, 443",
-    valid=Ranges(diameter=(5e-3, math.inf)),
+    valid=Ranges(diameter=(5e-3, math.inf), quality=(0.1, 1)),
     fluids="pure halogenated refrigerants",
     grade="C",
     misprints=f"{_INVERTED}.",
@@ -98,6 +98,8 @@ def cavallini_1999_mixture(p: Point) -> float:
     handles_glide=True,
 )
 def chamra_mago_2007(p: Point) -> float:
-    """Cavallini's form, with the constants refitted for pure fluids. It diverges towards x = 0."""
+    """Cavallini's form, refitted for pure fluids. It diverges towards x = 0; the limit of 0.1 on
+    quality is tubesim's own.
+    """
     bubbles = _nucleate(p, groups.turbulent_martinelli(p), 1.5160, 1.1610, -1.7640)
     return nucleate(p, bubbles) + convective(p, _convective(p, 2.622, -0.2158, 0.5927, 0.0582))
