@@ -15,7 +15,7 @@ from fluids import two_phase_voidage as voidage
 
 from tubesim.correlations import groups
 from tubesim.correlations.catalogue import find_model
-from tubesim.correlations.friction.fanning import fanning
+from tubesim.correlations.friction.fanning import fanning_reynolds
 
 
 @pytest.fixture(scope="module")
@@ -204,6 +204,6 @@ def test_turbulent_liquid_agrees(points):
 def test_a_rough_wall_follows_colebrook(make_point, relative_roughness):
     p = make_point(rough_fanning=Colebrook(1e12, relative_roughness) / 4)
     reynolds = [4e3, 1e4, 3e4, 1e5, 1e6]
-    darcy = [4 * fanning(p, re) for re in reynolds]
+    darcy = [4 * fanning_reynolds(p, re) / re for re in reynolds]
     assert darcy == pytest.approx([Colebrook(re, relative_roughness) for re in reynolds], rel=0.07)
-    assert fanning(p, 1000) == 0.016
+    assert fanning_reynolds(p, 1000) == 16

@@ -11,12 +11,8 @@ TURBULENT_FROM = 2000.0
 BLASIUS_UP_TO = 20_000.0
 
 
-def fanning(p: Point, reynolds: float) -> float:
-    """The Fanning factor: laminar below Re 2000, 0.079 Re^-0.25 below 20,000, 0.046 Re^-0.2."""
-    return fanning_reynolds(p, reynolds) / reynolds
-
-
 def fanning_reynolds(p: Point, reynolds: float) -> float:
+    """Fanning's f is laminar below Re 2000, 0.079 Re^-0.25 below 20,000, then 0.046 Re^-0.2."""
     fourth_power = where(reynolds < BLASIUS_UP_TO, 0.079**4, 0.046**4 * power(reynolds, 0.2))
     turbulent = roughened(p, reynolds, fourth_power * reynolds**3)
     return where(reynolds < TURBULENT_FROM, p.poiseuille, turbulent)
