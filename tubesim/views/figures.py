@@ -6,6 +6,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from tubesim.quantities.glossary import quantity
 from tubesim.views.text import printable
@@ -35,7 +36,8 @@ class Picture(Figure):
 
 
 def new_figure(width: float, height: float) -> Figure:
-    return Picture(figsize=(width, height), dpi=130, layout="constrained", facecolor="white")
+    layout = ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.06)
+    return Picture(figsize=(width, height), dpi=130, layout=layout, facecolor="white")
 
 
 def png_bytes(figure: Figure) -> bytes:

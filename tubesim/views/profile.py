@@ -19,7 +19,7 @@ from tubesim.views.verdict import title, verdict
 from tubesim.views.zones import ZONE_COLOURS, Stretch, stretches, zone_label, zone_stretches
 
 _WIDTH = 8.6  # inches
-_LETTERS_ACROSS = 100  # of small type, over the width of a panel
+_LETTERS_ACROSS = 92  # of small type, over the width of a panel
 _MOST_SEGMENTS = 40
 
 # Hottest first, as they lie in an evaporator.
