@@ -10,11 +10,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from tubesim.quantities.glossary import quantity
-from tubesim.quantities.units import show, to_display
+from tubesim.quantities.units import to_display
 from tubesim.results import Result
 from tubesim.views import figures
 from tubesim.views.figures import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, axis_label, literal
 from tubesim.views.summary import EVENTS
+from tubesim.views.text import lines_of, position
 from tubesim.views.verdict import title, verdict
 from tubesim.views.zones import ZONE_COLOURS, Stretch, stretches, zone_label, zone_stretches
 
@@ -56,7 +57,7 @@ def plot_profile(result: Result) -> Figure:
             axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
     done = result.summary.get("completed_fraction") or 1.0
     # An early end shows as one, unless the profile would shrink to nothing.
-    strip.set_xlim(columns["z"][0], columns["z"][-1] / max(done, 0.5))
+    strip.set_xlim(columns["z"][0], columns["z"][-1] / max(done, 0.25))
     strip.set_ylim(0, 1)
     _zones(strip, plots, zone_stretches(result))
     _events(strip, plots, result)
@@ -138,7 +139,8 @@ def _caption(axes: Axes, result: Result) -> None:
     text = verdict(result) + (
         f" See the summary for {count} warning{'s' * (count > 1)}." * (count > 0)
     )
-    lines = textwrap.wrap(text, 110, max_lines=3)
+    text += " The profiles are those of the worst group of channels." * (len(result.groups) > 1)
+    lines = lines_of(text, 112, max_lines=3)
     colour = INK if result.status == "ok" else RED
     place: dict[str, Any] = {
         "xycoords": ("figure fraction", "axes fraction"),
@@ -168,6 +170,8 @@ def _zones(strip: Axes, plots: list[Axes], zones: list[Stretch]) -> None:
         if _letters(strip, end - start) > len(label) + 1:
             strip.text((start + end) / 2, 0.15, label, ha="center", va="center", fontsize=8.5)
             named.add(label)
+    if zones and _letters(strip, strip.get_xlim()[1] - end) > 12:
+        strip.text(end, 0.15, "   not reached", va="center", fontsize=8.5, color=GREY)
     if narrow := [
         Patch(color=c, label=label) for label, c in colours.items() if label not in named
     ]:
@@ -178,22 +182,27 @@ def _zones(strip: Axes, plots: list[Axes], zones: list[Stretch]) -> None:
 
 def _events(strip: Axes, plots: list[Axes], result: Result) -> None:
     summary, z = result.summary, result.profile["z"]
-    events = [(summary[name], quantity(name).label) for name in EVENTS if summary.get(name)]
+    events = [
+        (summary[name], quantity(name).label) for name in EVENTS if summary.get(name) is not None
+    ]
     if result.status != "ok":
         events.append((z[-1], "Choked" if result.status == "choked" else "Run ends"))
     taken = [-np.inf] * 3  # how far the labels of each level reach, in letters
-    for position, label in sorted(events):
-        at, text = to_display(float(position), "z"), f" {label}, {show(position, 'z', 3)} "
+    for where, label in sorted(events, key=lambda event: event[0]):
+        at, text = to_display(float(where), "z"), f"{label}, {position(where)}"
         place = _letters(strip, at)
         leftwards = place + len(text) > _LETTERS_ACROSS
         start = place - len(text) if leftwards else place
-        free = [level for level, reach in enumerate(taken) if reach <= start]
+        below = next((level for level, reach in enumerate(taken) if reach > place), len(taken))
+        free = [level for level, reach in enumerate(taken[:below]) if reach <= start]
         # Stepping down to the right, and up to the left, keeps labels clear of each other's lines.
         level = (free[0] if leftwards else free[-1]) if free else int(np.argmin(taken))
         taken[level] = start + len(text)
         height = 0.36 + 0.22 * level
         strip.plot([at, at], [0, height + 0.18], color=GREY, linewidth=0.8, clip_on=False)
-        strip.text(at, height, text, ha="right" if leftwards else "left", va="bottom", fontsize=8)
+        side, backing = "right" if leftwards else "left", {"color": "white", "pad": 0}
+        shift = {"xytext": (-3 if leftwards else 3, 0), "textcoords": "offset points"}
+        strip.annotate(text, (at, height), ha=side, va="bottom", fontsize=8, bbox=backing, **shift)  # type: ignore[arg-type]
         for axes in plots:
             axes.axvline(at, color=GREY, linewidth=0.8, linestyle="--")
 

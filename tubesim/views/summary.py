@@ -1,13 +1,15 @@
 """A result's summary: its sections as rows of text, and those rows for the terminal."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 from tubesim.quantities.glossary import known, quantity
 from tubesim.quantities.units import show
 from tubesim.results import Result, RunWarning
-from tubesim.views.text import aligned, printable, wrapped
-from tubesim.views.verdict import setting, verdict
+from tubesim.views.text import aligned, position, printable, wrapped
+from tubesim.views.verdict import outlet_quality, setting, verdict
 
 EVENTS = (
     "boiling_onset_position",
@@ -38,9 +40,11 @@ _PART_COLUMNS = {
     "max_wall_temperature": "Hottest wall",
     "dryout_margin": "Dryout margin",
 }
-_MOST_PARTS = 30
+_MOST_SEGMENTS = 30
+_MOST_GROUPS = 10
 _NEAR_CHOKING = 0.9
 
+Parts = Sequence[Mapping[str, Any]]
 Rows = list[tuple[str, ...]]
 
 
@@ -71,7 +75,7 @@ def warning_sentence(warning: RunWarning) -> str:
     """The message, with its stretch of the channel unless it states that itself."""
     if warning.start is None or warning.end is None or "z = " in warning.message:
         return warning.message
-    start, end = show(warning.start, "z", 3), show(warning.end, "z", 3)
+    start, end = position(warning.start), position(warning.end)
     stretch = start if start == end else f"{start.split()[0]} to {end}"
     return f"{warning.message} (z = {stretch})"
 
@@ -86,9 +90,9 @@ def sections(result: Result) -> list[Section]:
         Section("Events", _events(summary)),
         Section("Margins", _margins(summary)),
         Section("Flow", _labelled(summary, _FLOW)),
-        Section("Segments", _parts(result.segments), headed=True),
-        Section("Groups of channels", _parts(result.groups), headed=True),
-        Section("Models", _models(result.models)),
+        _segments(result.segments),
+        _groups(result.groups),
+        Section("Models", _models(result)),
     ]
     return [section for section in every if section.rows]
 
@@ -118,10 +122,12 @@ def _states(result: Result) -> Rows:
         for name in ("pressure", "fluid_temperature", "saturation_temperature", "quality"):
             # The summary knows the plenums and the mixed outlet, which lie beyond the profile.
             value = summary.get(f"{end}_{name.removeprefix('fluid_')}")
-            cells.append(show(profile[name][index] if value is None else value, name))
+            value = outlet_quality(summary) if (end, name) == ("outlet", "quality") else value
+            value = float(profile[name][index] if value is None else value)
+            cells.append(show(round(value, 4), name))
         return (label, *cells)
 
-    last = "Outlet" if result.status == "ok" else f"At {show(profile['z'][-1], 'z')}"
+    last = "Outlet" if result.status == "ok" else f"At {position(profile['z'][-1])}"
     header = ("", "Pressure", "Temperature", "Saturation", "Quality")
     return [header, row("Inlet", "inlet", 0), row(last, "outlet", -1)]
 
@@ -131,7 +137,7 @@ def _events(summary: Mapping[str, Any]) -> Rows:
     for name in sorted(
         (name for name in EVENTS if summary.get(name) is not None), key=summary.__getitem__
     ):
-        text = f"at {show(summary[name], name)}"
+        text = f"at {position(summary[name])}" if summary[name] else "at the inlet"
         if name == "dryout_position" and summary.get("dryout_quality") is not None:
             text += f", quality {show(summary['dryout_quality'], 'quality', 3)}"
         rows.append((quantity(name).label, text))
@@ -147,7 +153,7 @@ def _margins(summary: Mapping[str, Any]) -> Rows:
         ratio = summary.get("chf_ratio")
         times = f", {show(ratio, 'chf_ratio', 3)} times the applied flux" if ratio else ""
         rows.append(("Critical heat flux", show(chf, "heat_flux") + times))
-    if (choking := summary.get("choking_margin")) is not None and choking < _NEAR_CHOKING:
+    if (choking := summary.get("choking_margin")) is not None and 0 < choking < _NEAR_CHOKING:
         rows.append(
             ("Choking", f"{show(choking, 'choking_margin', 2)} (1 is far from it, 0 is choked)")
         )
@@ -159,27 +165,69 @@ def _margins(summary: Mapping[str, Any]) -> Rows:
     return rows
 
 
-def _parts(parts: Sequence[Mapping[str, Any]]) -> Rows:
+def _segments(segments: Parts) -> Section:
+    more = f", the first {_MOST_SEGMENTS} of {len(segments)}" * (len(segments) > _MOST_SEGMENTS)
+    return Section(f"Segments{more}", _parts(segments[:_MOST_SEGMENTS]), headed=True)
+
+
+def _groups(groups: Parts) -> Section:
+    if len(groups) <= _MOST_GROUPS:
+        return Section("Groups of channels", _parts(groups), headed=True)
+
+    def danger(group: Mapping[str, Any]) -> tuple[float, float]:
+        margin = group.get("dryout_margin")
+        return -math.inf if margin is None else -margin, group.get("max_wall_temperature") or 0
+
+    ranked = sorted(groups, key=danger, reverse=True)
+    title = f"Groups of channels, the 4 worst and the best of {len(groups)}"
+    return Section(title, _parts([*ranked[:4], ranked[-1]]), headed=True)
+
+
+def _parts(parts: Parts) -> Rows:
+    """A row for each part, and a column for each quantity in which they differ."""
     if len(parts) < 2:
         return []
-    names = [name for name in _PART_COLUMNS if any(part.get(name) is not None for part in parts)]
-    if len({part.get("mass_flow") for part in parts}) == 1:
-        names = [name for name in names if name != "mass_flow"]
-    rows: Rows = [("", *(_PART_COLUMNS[name] for name in names))]
-    for number, part in enumerate(parts[:_MOST_PARTS], 1):
-        values = ("-" if part.get(name) is None else show(part[name], name) for name in names)
-        rows.append((str(part.get("name") or number), *values))
-    if len(parts) > _MOST_PARTS:
-        rows.append((f"and {len(parts) - _MOST_PARTS} more", *[""] * len(names)))
-    return rows
+    columns = [
+        [label, *("-" if part.get(name) is None else show(part[name], name) for part in parts)]
+        for name, label in _PART_COLUMNS.items()
+    ]
+    shown = [column for column in columns if len(set(column[1:])) > 1] or columns
+    names = [str(part.get("name") or number) for number, part in enumerate(parts, 1)]
+    return list(zip(["", *names], *shown, strict=True))
 
 
-def _models(models: Mapping[str, Any]) -> Rows:
+def _models(result: Result) -> Rows:
+    """Those that had a part in the run, each followed by any that a segment or branch prefers."""
+    idle = _idle_kinds(result)
     rows: Rows = []
-    for kind, model in models.items():
-        entry = known(kind) if "." not in kind else None
-        if isinstance(model, Mapping):
-            model = [f"{name}: {each}" for name, each in model.items()]
-        text = ", ".join(map(str, model)) if isinstance(model, list | tuple) else str(model)
-        rows.append((entry.label if entry else kind, text))
+    for kind, model in result.models.items():
+        others = (
+            f"{own} in {name}"
+            for name, models in _own_models(result.case)
+            if (own := models.get(kind, model)) != model
+        )
+        entry = known(kind)
+        label = "Mixture (blends only)" if kind == "mixture" else entry.label if entry else kind
+        if kind not in idle:
+            rows.append((label, "; ".join([str(model), *islice(others, 3)])))
     return rows
+
+
+def _own_models(owner: Mapping[str, Any]) -> Iterator[tuple[str, Mapping[str, Any]]]:
+    for key in ("branch", "segment"):
+        for number, part in enumerate(owner.get(key, ()), 1):
+            yield part.get("name") or f"{key} {number}", part.get("models", {})
+            yield from _own_models(part)
+
+
+def _idle_kinds(result: Result) -> set[str]:
+    flux = result.profile.get("heat_flux", ())
+    if result.status != "ok" or not len(flux):
+        return set()
+    rates = [flux.min(), flux.max(), *(group.get("heat_rate") or 0 for group in result.groups)]
+    idle = set() if min(rates) < 0 else {"condensation"}
+    if max(rates) <= 0:
+        idle |= {"boiling", "dryout", "boiling_onset", "subcooled_boiling", "chf"}
+    if result.summary.get("dryout_position") is None:
+        idle.add("post_dryout")
+    return idle

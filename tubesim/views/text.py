@@ -1,8 +1,14 @@
 """Plain text for the terminal."""
 
+import re
 import shutil
 import textwrap
 from collections.abc import Sequence
+from typing import Any
+
+from tubesim.quantities.units import show
+
+_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=(?:mm|k?Pa|bar|k?W|K|k?g|°C)\b)|(?<=z) (?==)|(?<==) ")
 
 
 def printable(text: object) -> str:
@@ -12,13 +18,19 @@ def printable(text: object) -> str:
 
 def wrapped(text: str, first: str = "", later: str = "") -> str:
     width = min(max(shutil.get_terminal_size((100, 24)).columns, 40), 100)
-    return textwrap.fill(
-        printable(text),
-        width,
-        initial_indent=first,
-        subsequent_indent=later,
-        break_on_hyphens=False,
-    )
+    return "\n".join(lines_of(text, width, initial_indent=first, subsequent_indent=later))
+
+
+def lines_of(text: str, width: int, **options: Any) -> list[str]:
+    """Wrapped, but not between a number and its unit."""
+    tied = _BEFORE_A_UNIT.sub("\0", printable(text))
+    lines = textwrap.wrap(tied, width, break_on_hyphens=False, **options)
+    return [line.replace("\0", " ") for line in lines]
+
+
+def position(z: float) -> str:
+    """A place along the channel, to three digits or to the millimetre."""
+    return show(z, "z", max(3, len(f"{z * 1000:.0f}")))
 
 
 def aligned(rows: Sequence[Sequence[str]], indent: str = "  ") -> list[str]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from tubesim.quantities.units import show
 from tubesim.results import Result
+from tubesim.views.text import position
 
 _ENDINGS = {
     "choked": "the flow chokes",
@@ -47,12 +48,19 @@ def verdict(result: Result) -> str:
         return f"No solution. {result.message}" if result.message else f"No solution: {ending}."
     summary = result.summary
     sentences = [_passage(result), _pressure(summary), _dryout(summary), _chf(summary)]
+    if (junction := summary.get("max_junction_temperature")) is not None:
+        sentences.insert(0, f"The junction reaches {show(junction, 'temperature', 3)}.")
     return " ".join(filter(None, sentences))
+
+
+def outlet_quality(summary: Mapping[str, Any]) -> float | None:
+    """That of the mixed stream: with unlike channels, the field of this name is the highest."""
+    return summary.get("mixed_outlet_quality", summary.get("outlet_quality"))
 
 
 def _passage(result: Result) -> str:
     summary = result.summary
-    inlet, outlet = summary.get("inlet_quality"), summary.get("outlet_quality")
+    inlet, outlet = summary.get("inlet_quality"), outlet_quality(summary)
     if inlet is None or outlet is None:
         return ""
     heat = summary.get("heat_rate") or 0.0
@@ -81,8 +89,8 @@ def _pressure(summary: Mapping[str, Any]) -> str:
 
 
 def _dryout(summary: Mapping[str, Any]) -> str:
-    if (position := summary.get("dryout_position")) is not None:
-        return f"Dryout starts at {show(position, 'z', 3)}."
+    if (z := summary.get("dryout_position")) is not None:
+        return f"Dryout starts at {position(z)}."
     if (margin := summary.get("dryout_margin")) is not None:
         return f"No dryout is predicted; the margin is {show(margin, 'quality', 2)} in quality."
     return ""
