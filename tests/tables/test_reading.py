@@ -66,6 +66,7 @@ SPELLINGS = {
     "slashes": "fluid,p / bar,q / kW m-2,T/°C\n" + BODY,
     "suffixes": "fluid,pressure_bar,heat_flux_kW_m2,t_sat_C\n" + BODY,
     "capital suffixes": "FLUID,P_BAR,Q_KW_M2,T_SAT_C\n" + BODY,
+    "dashes for units": "fluid,p_bar,q [kW/m2],T\n-,-,-,C\n" + BODY,
     "wide brackets": "fluid,p（bar）,q （kW/m2）,T （°C）\n" + BODY,
     "row of units": "fluid,p,q,T\n,bar,kW/m2,C\n" + BODY,
     "bracketed row of units": "fluid,p,q,T\n[-],[bar],[kW/m2],[C]\n" + BODY,
@@ -253,7 +254,7 @@ def test_an_experimenters_workbook_is_read_unedited(shared):
     wanted = [*WANTED[:2], Wanted("mass_flux", ["G"]), Wanted("quality", ["x"]), Wanted("htc")]
     matched = match_columns(table, wanted, ["htc=AJ [W/m2K]"])
     names = {"pressure": "pressure_Pa", "heat_flux": "heat_flux_W_m2", "quality": "quality"}
-    names |= {"mass_flux": "mass_flux_kg_m2s"}
+    names |= {"mass_flux": "mass_flux_kg_m2s", "htc": "htc_W_m2K"}
     assert_same_as_clean(
         matched, pd.read_csv(folder / "clean.csv").query("tube == 'smooth'"), names
     )

@@ -26,7 +26,7 @@ def to_si(value: Any, quantity: str | Quantity) -> float:
         return _text_to_si(value, quantity)
     if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
         raise InputError(f"{quoted(value)} is not a number. {_example(quantity)}")
-    if not abs(value) < 1e300:
+    if not (value < 1e300 and -value < 1e300):
         raise InputError(f"the value is not a finite number. {_example(quantity)}")
     return float(value)
 

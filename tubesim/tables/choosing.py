@@ -90,8 +90,9 @@ def _spellings(column: Column) -> Iterator[tuple[str, str]]:
     """The names that a column may be meant to have, each with the unit that is then left."""
     yield headers.key(column.name), column.unit
     for name, unit in headers.suffix_readings(column.name):
-        if not column.unit or headers.key(unit) == headers.key(column.unit):
-            yield headers.key(name), column.unit or unit
+        stated = column.unit.strip("-")
+        if not stated or headers.key(unit) == headers.key(stated):
+            yield headers.key(name), stated or unit
     if aside := re.fullmatch(r"(.+?) ?\((.+)\)", column.name):
         # "P (torr)" is a pressure in a rare unit; "P (inlet)" then suits nothing.
         yield headers.key(aside[1]), aside[2]

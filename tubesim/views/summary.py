@@ -221,8 +221,8 @@ def _own_models(owner: Mapping[str, Any]) -> Iterator[tuple[str, Mapping[str, An
 
 
 def _idle_kinds(result: Result) -> set[str]:
-    flux = result.profile.get("heat_flux", ())
-    if result.status != "ok" or not len(flux):
+    flux = result.profile.get("heat_flux")
+    if result.status != "ok" or flux is None:
         return set()
     rates = [flux.min(), flux.max(), *(group.get("heat_rate") or 0 for group in result.groups)]
     idle = set() if min(rates) < 0 else {"condensation"}
