@@ -26,7 +26,8 @@ def to_si(value: Any, quantity: str | Quantity) -> float:
         return _text_to_si(value, quantity)
     if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
         raise InputError(f"{quoted(value)} is not a number. {_example(quantity)}")
-    if not (value < 1e300 and -value < 1e300):
+    number: Any = value
+    if not -1e300 < number < 1e300:  # compared first, as float() overflows on a huge integer
         raise InputError(f"the value is not a finite number. {_example(quantity)}")
     return float(value)
 
