@@ -25,6 +25,7 @@ _HOMES = {
     "register": "correlations.plugins",
     "saturation": "fluids.saturated",
     "simulate": "run.simulate",
+    "sweep": "studies.sweep.api",
 }
 
 __all__ = ["__version__", *_HOMES]

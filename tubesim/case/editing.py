@@ -34,10 +34,10 @@ class _Address(NamedTuple):
     dotted: str
 
 
-def updated(case: Case, changes: Mapping[str, Any]) -> Case:
+def updated(case: Case, changes: Mapping[str, Any], checked: bool = True) -> Case:
     entries = as_entries(case, with_units=False)
     _apply(case, entries, changes)
-    return read(entries, Reading(allowed_plugins=case.models.plugins))
+    return read(entries, Reading(allowed_plugins=case.models.plugins, checked=checked))
 
 
 def with_columns(case: Case, columns: Mapping[str, Any]) -> Case:
@@ -64,6 +64,13 @@ def describe_key(case: Case, key: str, example: Any = None) -> KeyInfo:
         return KeyInfo(dotted, "real", declared.quantity, low, declared.high, declared)
     is_choice = isinstance(declared, Choice | Flag | Text)
     return KeyInfo(dotted, "choice" if is_choice else "other", "", -np.inf, np.inf, declared)
+
+
+def replaces(case: Case, key: str, value: Any, other: str) -> bool:
+    """Whether setting `key` to this value removes the `other` key."""
+    setting, rival = _address(case, key, value), _address(case, other, None)
+    gone = _replaced_by(setting.table, str(setting.steps[-1]), value)
+    return setting.steps[:-1] == rival.steps[:-1] and rival.steps[-1] in gone
 
 
 def parse_setting(setting: str) -> tuple[str, Any]:

@@ -32,6 +32,7 @@ class Reading:
     allow_plugins: bool = False
     allowed_plugins: tuple[str, ...] = ()
     cryogenic: bool = False  # so a bare 77 may well mean kelvin
+    checked: bool = True  # if not, the values are read and `problems` is left to the caller
 
     def path(self, typed: str | os.PathLike[str]) -> str:
         text = os.fspath(typed)

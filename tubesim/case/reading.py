@@ -59,7 +59,7 @@ def read_into(case: Case, tables: Mapping[str, Any], reading: Reading) -> None:
         Case.__pydantic_validator__.validate_python(entries, self_instance=case, context=reading)
     except ValidationError as error:
         raise InputError(_explained(error, entries)) from None
-    for problem in problems(case):
+    for problem in problems(case) if reading.checked else ():
         raise InputError(problem.message(0))
 
 

@@ -32,7 +32,7 @@ def read_table(
     decimal = checked_mark(decimal)
     if not isinstance(source, str | os.PathLike):
         return replace(
-            _from_frame(_frame(source), "the table", {}), decimal=decimal, in_memory=True
+            _from_frame(as_frame(source), "the table", {}), decimal=decimal, in_memory=True
         )
     with _named(source):
         content = _content(source, most_bytes)
@@ -155,7 +155,7 @@ def _column(index: int, header: str, unit: str, cells: np.ndarray) -> Column:
     return Column(letter(index), header, name, unit or own_unit, cells)
 
 
-def _frame(source: Any) -> Any:
+def as_frame(source: Any) -> Any:
     import pandas as pd
 
     if not isinstance(source, pd.DataFrame | Mapping | list):

@@ -1,0 +1,81 @@
+"""`tubesim.sweep`."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from tubesim.case import CaseLike, as_case
+from tubesim.quantities.errors import InputError
+from tubesim.studies.sweep.engine import checked_threads, run_plan
+from tubesim.studies.sweep.frame import Gathered
+from tubesim.studies.sweep.plan import Plan, make_plan
+from tubesim.studies.sweep.progress import Progress
+from tubesim.studies.sweep.table import read_runs
+from tubesim.studies.sweep.tasks import Finished
+
+
+def sweep(
+    case: CaseLike,
+    grid: Mapping[str, Any] | None = None,
+    *,
+    table: Any = None,
+    profiles: bool = False,
+    out: str | os.PathLike[str] | None = None,
+    restart: bool = False,
+    threads: int | None = None,
+    executor: Any = None,
+    progress: bool | None = None,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+) -> Any:
+    """Run a case at every point of a grid, or for every row of a table, and return a DataFrame.
+
+    `grid` maps dotted keys to their values: a list or an array (SI, or text with units), or text
+    such as "100:800 kg/m2s:50". The last key changes fastest. `table` is a DataFrame or a file
+    whose headers are keys; `columns` maps keys to other headers. With both, each row of the table
+    is run over the grid.
+
+    The result has a row for each run, in SI: the varied keys, `status`, `message`, `warnings` and
+    the summary. A run that fails stops no other. `profiles` adds columns such as `profile.z`,
+    with an array in each cell.
+
+    With `out`, the rows go to that file in bounded memory and its path is returned. The same call
+    resumes a sweep that was stopped, unless `restart` is true.
+
+    `threads` defaults to every core. `executor` is a Dask client or a `concurrent.futures`
+    executor. `progress` defaults to showing on a terminal or in a notebook.
+    """
+    threads, checked = checked_threads(threads), as_case(case)
+    if table is None and (columns or sheet is not None or decimal):
+        raise InputError("columns, sheet and decimal say how to read a table, and there is none.")
+    listed = None if table is None else read_runs(checked, table, columns, sheet, decimal)
+    plan = make_plan(checked, grid, listed, bool(profiles))
+    for doubt in listed.doubts if listed else ():
+        warnings.warn(doubt, stacklevel=2)
+    if out is None:
+        return in_memory(plan, threads, executor, progress)
+
+    from tubesim.studies.sweep.stream import to_file
+
+    path = Path(out).expanduser()
+    to_file(plan, path, restart, threads, executor, progress)
+    return path
+
+
+def in_memory(plan: Plan, threads: int | None, executor: Any, shown: bool | None) -> pd.DataFrame:
+    gathered, progress = Gathered(plan), Progress(plan.count, shown)
+
+    def keep(finished: Finished) -> None:
+        gathered.keep(finished)
+        progress.advance(finished.size)
+
+    try:
+        run_plan(plan, [(0, plan.count)], keep, threads, executor)
+    finally:
+        progress.clear()
+    return gathered.frame()

@@ -1,0 +1,113 @@
+"""Running a plan's tasks: on this thread, on several, or on an executor's workers."""
+
+import os
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from numbers import Integral
+from typing import Any
+
+from tubesim.quantities.errors import InputError, quoted
+from tubesim.studies.sweep.pace import Pace
+from tubesim.studies.sweep.plan import Plan
+from tubesim.studies.sweep.tasks import Finished, Task, run_task
+
+Keep = Callable[[Finished], None]
+Stretches = list[tuple[int, int]]
+
+_MOST_THREADS = 1024
+_has_run = False
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def checked_threads(threads: Any) -> int | None:
+    if threads is None:
+        return None
+    whole = isinstance(threads, Integral) and not isinstance(threads, bool)
+    if not whole or not 1 <= threads <= _MOST_THREADS:
+        raise InputError(
+            f"threads = {quoted(threads)}: It must be a whole number from 1 to {_MOST_THREADS}. "
+            "Leave it out to use every core."
+        )
+    return int(threads)
+
+
+class _Queue:
+    """The runs that are still to be handed out."""
+
+    def __init__(self, plan: Plan, stretches: Stretches, remote: bool) -> None:
+        self.plan, self.pace = plan, Pace(plan, remote)
+        self.stretches = deque(stretches)
+        self.left = sum(stop - start for start, stop in stretches)
+
+    def take(self, rows: int) -> Task:
+        start, stop = self.stretches.popleft()
+        end = min(stop, start + rows)
+        if end < stop:
+            self.stretches.appendleft((end, stop))
+        self.left -= end - start
+        return self.plan.task(start, end)
+
+
+def run_plan(
+    plan: Plan, stretches: Stretches, keep: Keep, threads: int | None, executor: Any
+) -> None:
+    """Run these stretches. `keep` gets each finished task, on this thread and in any order.
+
+    After Ctrl-C it may get one of them a second time.
+    """
+    global _has_run
+    queue = _Queue(plan, stretches, remote=executor is not None)
+    if executor is not None:
+        from tubesim.studies.sweep.remote import Remote
+
+        remote = Remote(plan, executor, threads or usable_cores())
+        with remote.explained():
+            _hand_out(queue, keep, remote.submit, remote.workers, patient=False)
+        return
+    threads = threads or usable_cores()
+    if threads > 1 and queue.pace.worth_threads(queue.left):
+        if not _has_run:  # it may have to compile, and only this thread hears Ctrl-C
+            keep(run_task(queue.take(1)))
+            _has_run = True
+        with ThreadPoolExecutor(threads, "tubesim") as pool:
+            _hand_out(queue, keep, lambda task: pool.submit(run_task, task), lambda: threads, True)
+    while queue.left:
+        finished = run_task(queue.take(queue.pace.rows(queue.left, 1)))
+        keep(finished)
+        queue.pace.note(finished)
+
+
+def _hand_out(
+    queue: _Queue,
+    keep: Keep,
+    submit: Callable[[Task], Future[Finished]],
+    workers: Callable[[], int],
+    patient: bool,
+) -> None:
+    """Keep every worker busy and a task waiting for each, but no more, so memory is bounded."""
+    pending: set[Future[Finished]] = set()
+    try:
+        while queue.left or pending:
+            count = workers()
+            rows = queue.pace.rows(queue.left, count * (2 if pending else 1))
+            while queue.left and len(pending) < 2 * count:
+                pending.add(submit(queue.take(rows)))
+            for future in wait(pending, 1.0, FIRST_COMPLETED).done:
+                keep(finished := future.result())
+                pending.remove(future)
+                queue.pace.note(finished)
+    except KeyboardInterrupt:
+        started = [future for future in pending if not future.cancel()]
+        for future in started:
+            if (patient or future.done()) and not future.exception():
+                keep(future.result())
+        raise
+    finally:
+        for future in pending:
+            future.cancel()

@@ -1,0 +1,77 @@
+"""A sweep in memory: finished tasks, gathered into one DataFrame."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pandas.api.internals import create_dataframe_from_blocks
+
+from tubesim.quantities.errors import InputError
+from tubesim.run.summary import FIELDS
+from tubesim.studies.sweep.columns import shown
+from tubesim.studies.sweep.pace import stations
+from tubesim.studies.sweep.plan import Plan
+from tubesim.studies.sweep.tasks import TEXT, TEXTS, Finished
+
+MOST_ROWS = 10**7
+_STRING = pd.StringDtype("pyarrow", np.nan)
+
+
+class Gathered:
+    def __init__(self, plan: Plan) -> None:
+        rows = plan.count * (stations(plan) if plan.profiles else 1)
+        if rows > MOST_ROWS:
+            size = f"{plan.count:,} runs" + f" and {rows:,} rows of profiles" * plan.profiles
+            raise InputError(
+                f"The sweep has {size}, and the limit in memory is {MOST_ROWS:,} rows. Use fewer "
+                "values, or write it to a file (--out, or out= in Python), which has no limit."
+            )
+        self.plan = plan
+        self.summary = np.empty((len(FIELDS), plan.count))
+        self.texts: dict[int, list[Any]] = {}
+        self.profiles: dict[int, dict[str, np.ndarray]] = {}
+
+    def keep(self, done: Finished) -> None:
+        self.summary[:, done.start : done.start + done.size] = done.summary
+        self.texts[done.start] = done.texts
+        self.profiles.update({done.start + row: found for row, found in done.profiles.items()})
+
+    def frame(self) -> pd.DataFrame:
+        plan, table = self.plan, self.plan.table
+        before = {varied.name: shown(varied, 0, plan.count) for varied in plan.varied}
+        parts = [self.texts[start] for start in sorted(self.texts)]
+        for place, name in enumerate(TEXTS):
+            before[name] = pa.chunked_array([texts[place] for texts in parts], TEXT)
+        after = self._profile_columns()
+        # From blocks, since the usual constructors take longer than fifty runs do.
+        blocks = [(_block(column), np.array([n])) for n, column in enumerate(before.values())]
+        end = len(before) + len(FIELDS)
+        blocks.append((self.summary, np.arange(len(before), end)))
+        blocks += [(column[None], np.array([end + n])) for n, column in enumerate(after.values())]
+        names = _names((*before, *FIELDS, *after)).copy()
+        frame = create_dataframe_from_blocks(blocks, pd.RangeIndex(plan.count), names)
+        return frame if table is None else table.joined_to(frame)
+
+    def _profile_columns(self) -> dict[str, np.ndarray]:
+        profiles = [self.profiles[run] for run in sorted(self.profiles)]
+        names = dict.fromkeys(name for profile in profiles for name in profile)
+        columns, nothing = {}, np.empty(0)
+        for name in names:
+            cells = (
+                self.profiles.get(run, {}).get(name, nothing) for run in range(self.plan.count)
+            )
+            columns[f"profile.{name}"] = np.fromiter(cells, object, self.plan.count)
+        return columns
+
+
+@lru_cache(maxsize=64)
+def _names(names: tuple[str, ...]) -> pd.Index:
+    return pd.Index(names)
+
+
+def _block(column: Any) -> Any:
+    if isinstance(column, np.ndarray):
+        return column[None]
+    return pd.arrays.ArrowStringArray(column, dtype=_STRING)

@@ -1,0 +1,155 @@
+"""All the runs of a sweep, numbered from 0: each row of the table at each point of the grid."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import islice, product
+from typing import Any
+
+import numpy as np
+
+from tubesim.case import Case, problems, with_columns
+from tubesim.case.editing import updated
+from tubesim.quantities.errors import InputError
+from tubesim.run.simulate import fluid_of
+from tubesim.studies.sweep.grid import read_axis
+from tubesim.studies.sweep.table import Listed
+from tubesim.studies.sweep.tasks import Group, Task
+from tubesim.studies.sweep.varied import Varied
+
+_MOST_RUNS = 2**62
+_MOST_VARIANTS_KEPT = 4096
+_MOST_VARIANTS_TRIED = 256
+_LEFT_OUT = -1
+
+# For each varied key: the index of its option, 0 for a number, or _LEFT_OUT.
+Pattern = tuple[int, ...]
+
+
+@dataclass
+class Plan:
+    case: Case
+    varied: list[Varied]
+    count: int
+    table: Listed | None
+    profiles: bool
+    _variants: dict[Pattern, Case | str] = field(default_factory=dict)
+    _refused: dict[str, np.ndarray] = field(default_factory=dict)
+
+    def task(self, start: int, stop: int) -> Task:
+        """These runs, in groups that differ only in their numbers."""
+        runs = np.arange(start, stop)
+        positions = [varied.positions(runs) for varied in self.varied]
+        values = [varied.values[at] for varied, at in zip(self.varied, positions, strict=True)]
+        task = Task(start, len(runs), [], self._refusals(positions), self.profiles)
+        for pattern, rows in self._groups(positions, values, task):
+            variant = self.variant(pattern)
+            if isinstance(variant, str):
+                task.refusals.update(dict.fromkeys(rows.tolist(), variant))
+                continue
+            columns = self._columns(pattern, values)
+            if len(rows) < len(runs):
+                columns = {key: column[rows] for key, column in columns.items()}
+            task.groups.append(Group(variant, rows, columns))
+        return task
+
+    def variant(self, pattern: Pattern) -> Case | str:
+        """The case with these options, not yet checked; or why there is none."""
+        if pattern not in self._variants:
+            if len(self._variants) >= _MOST_VARIANTS_KEPT:
+                self._variants.clear()
+            changes = {
+                varied.info.key: varied.options[code]
+                for varied, code in zip(self.varied, pattern, strict=True)
+                if varied.options is not None and code != _LEFT_OUT
+            }
+            try:
+                case = updated(self.case, changes, checked=False) if changes else self.case
+                fluid_of(case)  # now, or each thread would build its tables
+                self._variants[pattern] = case
+            except InputError as error:
+                self._variants[pattern] = str(error)
+        return self._variants[pattern]
+
+    def _columns(self, pattern: Pattern, values: list[np.ndarray]) -> dict[str, np.ndarray]:
+        return {
+            varied.info.key: column
+            for varied, code, column in zip(self.varied, pattern, values, strict=True)
+            if varied.options is None and code != _LEFT_OUT
+        }
+
+    def _refusals(self, positions: list[np.ndarray]) -> dict[int, str]:
+        found: dict[int, str] = {}
+        for varied, at in zip(self.varied, positions, strict=True):
+            if varied.refusals:
+                for row in np.flatnonzero(self._refused[varied.name][at]).tolist():
+                    found.setdefault(row, varied.refusals[at[row]])
+        return found
+
+    def _groups(
+        self, positions: list[np.ndarray], values: list[np.ndarray], task: Task
+    ) -> Iterator[tuple[Pattern, np.ndarray]]:
+        rows = np.arange(task.size)
+        rows = np.delete(rows, list(task.refusals)) if task.refusals else rows
+        codes = {}
+        for number, varied in enumerate(self.varied):
+            if varied.options is not None:
+                codes[number] = values[number]
+            if varied.gaps is not None:
+                gaps = varied.gaps[positions[number]]
+                codes[number] = np.where(gaps, _LEFT_OUT, codes.get(number, 0))
+        parts = [rows] if len(rows) else []
+        if codes and parts:
+            rows = rows[np.lexsort([code[rows] for code in codes.values()])]
+            changes = np.any([np.diff(code[rows]) for code in codes.values()], axis=0)
+            parts = np.split(rows, np.flatnonzero(changes) + 1)
+        for part in parts:
+            first = (int(codes[n][part[0]]) if n in codes else 0 for n in range(len(self.varied)))
+            yield tuple(first), part
+
+    def refuse_if_hopeless(self) -> None:
+        """Raise if the keys clash with the case or with each other, whatever the numbers are."""
+        if any(varied.gaps is not None for varied in self.varied):
+            return
+        patterns = product(*(range(len(varied.options or [0])) for varied in self.varied))
+        values = [varied.values[np.zeros(1, int)] for varied in self.varied]
+        reasons = []
+        for pattern in islice(patterns, _MOST_VARIANTS_TRIED):
+            variant = self.variant(pattern)
+            if not isinstance(variant, str):
+                found = problems(with_columns(variant, self._columns(pattern, values)))
+                variant = next((p.message(0) for p in found if p.mask is True), "")
+            if not variant:
+                return
+            reasons.append(variant)
+        if len(reasons) < _MOST_VARIANTS_TRIED:
+            raise InputError(reasons[0])
+
+
+def make_plan(case: Case, grid: Any, table: Listed | None, profiles: bool) -> Plan:
+    if not isinstance(grid, Mapping | None):
+        hint = " Pass a table as table=." if hasattr(grid, "columns") else ""
+        raise InputError(f'A grid is a mapping, such as {{"flow.mass_flux": [200, 400]}}.{hint}')
+    if not grid and table is None:
+        raise InputError("Nothing is varied. Give a key with its values (--vary), or a table.")
+    axes = [read_axis(case, key, values) for key, values in (grid or {}).items()]
+    count = 1
+    for axis in reversed(axes):
+        axis.stride, count = count, count * len(axis.values)
+    if table is not None:
+        for column in table.varied:
+            column.stride = count
+        axes, count = [*table.varied, *axes], count * table.length
+    if count > _MOST_RUNS:
+        raise InputError(f"The grid has {count:.3g} runs, too many to count. Use fewer values.")
+    keys = [axis.info.key for axis in axes]
+    if len(set(keys)) < len(keys):
+        raise InputError(f"{max(keys, key=keys.count)} is varied twice. Keep one.")
+    if "fluid" not in keys:
+        fluid_of(case)
+    plan = Plan(case, axes, count, table, profiles)
+    for axis in axes:
+        if axis.refusals:
+            plan._refused[axis.name] = np.isin(np.arange(len(axis.values)), list(axis.refusals))
+    if count:
+        plan.refuse_if_hopeless()
+    return plan
