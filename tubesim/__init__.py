@@ -21,6 +21,7 @@ _HOMES = {
     "load_result": "results.loading",
     "log": "numerics.elementary",
     "models": "correlations.listing",
+    "plot_sweep": "views.sweep_figure",
     "power": "numerics.elementary",
     "register": "correlations.plugins",
     "saturation": "fluids.saturated",

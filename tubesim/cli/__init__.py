@@ -18,6 +18,7 @@ from tubesim.version import __version__
 # In the order of `--help`. Each is the name of a file here.
 COMMANDS: list[str] = [
     "run",
+    "sweep",
     "example",
     "fluids",
     "models",

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from tubesim.quantities.errors import InputError, quoted
-from tubesim.tables import headers
+from tubesim.tables import headers, stamp
 from tubesim.tables.cells import MOST_BYTES, TEXT, Cells, letter
 from tubesim.tables.delimited import read_delimited
 from tubesim.tables.layout import Layout, find_layout, remarks_and_totals
@@ -188,6 +188,7 @@ def _from_parquet(content: bytes, name: str) -> Table:
         file = pq.ParquetFile(io.BytesIO(content))
         if file.metadata.num_rows * file.metadata.num_columns > MOST_BYTES // 2:
             raise InputError("it unpacks to more cells than a table of 500 MB, the limit, holds.")
+        stamp.refuse_newer((file.schema_arrow.metadata or {}).get(stamp.KEY.encode()))
         stored = file.read()
         units = {f.name: (f.metadata or {}).get(b"unit", b"").decode() for f in stored.schema}
         frame = stored.to_pandas(ignore_metadata=True)

@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Any
 
 from tubesim.quantities.errors import InputError, did_you_mean
+from tubesim.tables import stamp
 from tubesim.tables.cells import MOST_BYTES, Cells, Row, gathered
 from tubesim.tables.numbers import is_number, stored_as_text
 
@@ -26,6 +27,8 @@ def read_workbook(content: bytes, sheet: str | int | None) -> tuple[Cells, str]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which we don't read
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            if stamp.KEY in book.custom_doc_props.names:
+                stamp.refuse_newer(book.custom_doc_props[stamp.KEY].value)
             chosen = _only(book.worksheets) if sheet is None else _named(book.worksheets, sheet)
             return gathered(_rows(chosen), None), chosen.title
     except (InputError, MemoryError):

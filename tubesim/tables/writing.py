@@ -2,14 +2,17 @@
 
 import csv
 import io
+import json
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from tubesim.quantities import glossary
 from tubesim.quantities.errors import InputError
+from tubesim.tables import stamp
 from tubesim.tables.files import whole_file
 
 if TYPE_CHECKING:
@@ -27,18 +30,34 @@ def write_table(path: str | os.PathLike[str], columns: Any, units: Units = None)
 
     A column of numbers takes its unit from `units`, or else from the glossary.
     """
-    suffix, table = checked_suffix(path), to_arrow(columns, units)
-    if suffix == ".xlsx" and table.num_rows >= _SHEET_ROWS:
-        raise InputError(f"{path}: a sheet holds {_SHEET_ROWS:,} rows. Write .parquet or .csv.")
-    with whole_file(path) as draft, draft.open("wb") as file:
-        if suffix == ".parquet":
-            import pyarrow.parquet as pq
+    checked_suffix(path)
+    table = to_arrow(columns, units)
+    check_rows(path, table.num_rows)
+    with whole_file(path) as draft:
+        write_pieces(draft, iter([table]), suffix=checked_suffix(path))
 
-            pq.write_table(table, file)
+
+def write_pieces(
+    draft: Path,
+    pieces: Iterator["pa.Table"],
+    facts: Mapping[str, Any] | None = None,
+    suffix: str = "",
+) -> None:
+    """Write tables from `to_arrow` as one, holding one at a time. `facts` is a `stamp`."""
+    suffix, first = suffix or checked_suffix(draft), next(pieces)
+    with draft.open("wb") as file:
+        if suffix == ".parquet":
+            _write_parquet(file, first.schema, chain([first], pieces), facts)
         elif suffix == ".xlsx":
-            _write_workbook(file, table)
+            _write_workbook(file, first, pieces, facts)
         else:
-            write_csv(file, table, separator="\t" if suffix == ".tsv" else ",")
+            for piece in chain([first], pieces):
+                write_csv(file, piece, piece is first, "\t" if suffix == ".tsv" else ",")
+
+
+def check_rows(path: str | os.PathLike[str], rows: int) -> None:
+    if checked_suffix(path) == ".xlsx" and rows >= _SHEET_ROWS:
+        raise InputError(f"{path}: a sheet holds {_SHEET_ROWS:,} rows. Write .parquet or .csv.")
 
 
 def checked_suffix(path: str | os.PathLike[str]) -> str:
@@ -99,11 +118,30 @@ def _guarded(column: Any) -> Any:
     return pc.replace_substring_regex(column.cast(pa.string()), _FORMULA, r"'\1")
 
 
-def _write_workbook(file: BinaryIO, table: "pa.Table") -> None:
+def _write_parquet(
+    file: BinaryIO, schema: "pa.Schema", pieces: Iterator["pa.Table"], facts: Any
+) -> None:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    schema = schema.with_metadata({stamp.KEY: json.dumps(facts)}) if facts else schema
+    repetitive = [field.name for field in schema if not pa.types.is_floating(field.type)]
+    with pq.ParquetWriter(file, schema, use_dictionary=repetitive) as writer:
+        for piece in pieces:
+            writer.write_table(piece)
+
+
+def _write_workbook(
+    file: BinaryIO, table: "pa.Table", more: Iterator["pa.Table"], facts: Any
+) -> None:
     import openpyxl
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+    from openpyxl.packaging.custom import StringProperty
 
     book = openpyxl.Workbook(write_only=True)
+    if facts:  # Excel keeps only 255 characters of a property
+        brief = {name: facts[name] for name in ("format", "kind", "version")}
+        book.custom_doc_props.append(StringProperty(stamp.KEY, json.dumps(brief)))
     sheet = book.create_sheet("tubesim")
     sheet.freeze_panes = "A2"
 
@@ -117,7 +155,7 @@ def _write_workbook(file: BinaryIO, table: "pa.Table") -> None:
         return made
 
     sheet.append([cell(title) for title in _titles(table)])
-    for batch in table.to_batches(10_000):
+    for batch in (b for piece in chain([table], more) for b in piece.to_batches(10_000)):
         for row in zip(*(column.to_pylist() for column in batch.columns), strict=True):
             sheet.append([cell(value) for value in row])
     book.save(file)

@@ -8,14 +8,15 @@ from typing import Any
 
 import pandas as pd
 
-from tubesim.case import CaseLike, as_case
+from tubesim.case import Case, CaseLike, as_case
 from tubesim.quantities.errors import InputError
-from tubesim.studies.sweep.engine import checked_threads, run_plan
+from tubesim.studies.sweep.engine import check_executor, checked_threads, run_plan
 from tubesim.studies.sweep.frame import Gathered
 from tubesim.studies.sweep.plan import Plan, make_plan
 from tubesim.studies.sweep.progress import Progress
 from tubesim.studies.sweep.table import read_runs
 from tubesim.studies.sweep.tasks import Finished
+from tubesim.tables.choosing import Overrides
 
 
 def sweep(
@@ -50,12 +51,10 @@ def sweep(
     `threads` defaults to every core. `executor` is a Dask client or a `concurrent.futures`
     executor. `progress` defaults to showing on a terminal or in a notebook.
     """
-    threads, checked = checked_threads(threads), as_case(case)
-    if table is None and (columns or sheet is not None or decimal):
-        raise InputError("columns, sheet and decimal say how to read a table, and there is none.")
-    listed = None if table is None else read_runs(checked, table, columns, sheet, decimal)
-    plan = make_plan(checked, grid, listed, bool(profiles))
-    for doubt in listed.doubts if listed else ():
+    threads = checked_threads(threads)
+    check_executor(executor)
+    plan = planned(as_case(case), grid, table, bool(profiles), columns, sheet, decimal)
+    for doubt in plan.table.doubts if plan.table else ():
         warnings.warn(doubt, stacklevel=2)
     if out is None:
         return in_memory(plan, threads, executor, progress)
@@ -65,6 +64,21 @@ def sweep(
     path = Path(out).expanduser()
     to_file(plan, path, restart, threads, executor, progress)
     return path
+
+
+def planned(
+    case: Case,
+    grid: Any,
+    table: Any,
+    profiles: bool,
+    columns: Overrides,
+    sheet: str | int | None,
+    decimal: str | None,
+) -> Plan:
+    if table is None and (columns or sheet is not None or decimal):
+        raise InputError("A column, a sheet or a decimal mark is given, but no table to read.")
+    listed = None if table is None else read_runs(case, table, columns, sheet, decimal)
+    return make_plan(case, grid, listed, profiles)
 
 
 def in_memory(plan: Plan, threads: int | None, executor: Any, shown: bool | None) -> pd.DataFrame:

@@ -37,6 +37,14 @@ def checked_threads(threads: Any) -> int | None:
     return int(threads)
 
 
+def check_executor(executor: Any) -> None:
+    if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
+        raise InputError(
+            f"executor = {quoted(executor)}: It must be a Dask client, as in Client(address), or "
+            "an executor of concurrent.futures."
+        )
+
+
 class _Queue:
     """The runs that are still to be handed out."""
 
@@ -64,10 +72,10 @@ def run_plan(
     global _has_run
     queue = _Queue(plan, stretches, remote=executor is not None)
     if executor is not None:
-        from tubesim.studies.sweep.remote import Remote
+        from tubesim.studies.sweep.remote import Remote, explained
 
-        remote = Remote(plan, executor, threads or usable_cores())
-        with remote.explained():
+        remote = Remote(executor, threads or usable_cores())
+        with explained():
             _hand_out(queue, keep, remote.submit, remote.workers, patient=False)
         return
     threads = threads or usable_cores()

@@ -20,13 +20,14 @@ _STRING = pd.StringDtype("pyarrow", np.nan)
 
 
 class Gathered:
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, needed_by: str = "") -> None:
         rows = plan.count * (stations(plan) if plan.profiles else 1)
         if rows > MOST_ROWS:
             size = f"{plan.count:,} runs" + f" and {rows:,} rows of profiles" * plan.profiles
+            to_file = "write it to a file (--out, or out= in Python), which has no limit"
             raise InputError(
-                f"The sweep has {size}, and the limit in memory is {MOST_ROWS:,} rows. Use fewer "
-                "values, or write it to a file (--out, or out= in Python), which has no limit."
+                f"The sweep has {size}, and the limit in memory is {MOST_ROWS:,} rows. "
+                f"Use fewer values, or {f'leave out {needed_by}' if needed_by else to_file}."
             )
         self.plan = plan
         self.summary = np.empty((len(FIELDS), plan.count))

@@ -10,6 +10,7 @@ import numpy as np
 from tubesim.case import Case, problems, with_columns
 from tubesim.case.editing import updated
 from tubesim.quantities.errors import InputError
+from tubesim.quantities.glossary import quantity
 from tubesim.run.simulate import fluid_of
 from tubesim.studies.sweep.grid import read_axis
 from tubesim.studies.sweep.table import Listed
@@ -51,6 +52,10 @@ class Plan:
                 columns = {key: column[rows] for key, column in columns.items()}
             task.groups.append(Group(variant, rows, columns))
         return task
+
+    def units(self) -> dict[str, str]:
+        """Of the varied keys; "" for those that take no number."""
+        return {v.name: v.info.quantity and quantity(v.info.quantity).unit for v in self.varied}
 
     def variant(self, pattern: Pattern) -> Case | str:
         """The case with these options, not yet checked; or why there is none."""

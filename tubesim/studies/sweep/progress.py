@@ -34,6 +34,11 @@ class Progress:
         if self.wanted or (self.wanted is None and _is_watched()):
             print(text, file=sys.stderr, flush=True)
 
+    def status(self, text: str) -> None:
+        """In place of the count, if that was shown."""
+        if self.width:
+            self._show(text)
+
     def clear(self) -> None:
         if self.width:
             print("\r" + " " * self.width, end="\r", file=sys.stderr, flush=True)

@@ -21,6 +21,7 @@ from tubesim.studies.sweep.varied import Varied
 from tubesim.tables import headers
 from tubesim.tables.choosing import Overrides
 from tubesim.tables.reading import as_frame, read_table
+from tubesim.tables.writing import to_arrow
 
 _RESULTS = {*TEXTS, *FIELDS, *(f"{name} [{glossary.quantity(name).unit}]" for name in FIELDS)}
 _DOTTED = re.compile(r"[A-Za-z_]+\.\S.*")
@@ -35,6 +36,21 @@ class Listed:
     index: pd.Index
     account: str  # how it was read
     doubts: list[str]  # columns that are carried along but look like inputs
+    path: str | None
+
+    def own_columns(self) -> Any:
+        """For a file: the index, unless it only counts the rows, and the other columns."""
+        index, others = self.index, self.others
+        parts = [] if others is None else [others.reset_index(drop=True)]
+        if index.names != [None] or not index.equals(pd.RangeIndex(self.length)):
+            levels = index.to_frame(index=False, allow_duplicates=True)
+            names = ["index" if name is None else name for name in index.names]
+            parts.insert(0, levels.set_axis(names, axis="columns"))
+        frame = pd.concat(parts, axis="columns") if parts else pd.DataFrame()
+        taken = {"run", *_RESULTS, *(column.name for column in self.varied)}
+        names = _free_names(list(map(str, frame.columns)), taken, distinct=True)
+        # No unit is known for them, whatever they are called.
+        return to_arrow(frame.set_axis(names, axis="columns"), dict.fromkeys(names, ""))
 
     def joined_to(self, results: pd.DataFrame) -> pd.DataFrame:
         """The results, with the table's own columns before them and its index."""
@@ -51,8 +67,9 @@ class Listed:
 def read_runs(
     case: Case, given: Any, told: Overrides, sheet: str | int | None, decimal: str | None
 ) -> Listed:
-    if isinstance(given, str | os.PathLike):
-        table = read_table(os.path.expanduser(given), sheet=sheet, decimal=decimal)
+    path = os.path.expanduser(given) if isinstance(given, str | os.PathLike) else None
+    if path is not None:
+        table = read_table(path, sheet=sheet, decimal=decimal)
         source = Source(table.source, list(map(table.title, table.columns)), table, None, decimal)
     else:
         frame = as_frame(given)
@@ -85,7 +102,7 @@ def read_runs(
     others = _renamed(source.as_given(carried), varied) if carried else None
     index = pd.RangeIndex(len(source)) if source.frame is None else source.frame.index
     doubts = _doubts(case, unused, {*targets, *(column.info.key for column in varied)})
-    return Listed(varied, len(source), others, index, account, doubts)
+    return Listed(varied, len(source), others, index, account, doubts, path)
 
 
 def _targets(told: Overrides) -> dict[str, str]:
@@ -160,19 +177,21 @@ def _no_key(case: Case, source: Source) -> str:
 
 
 def _renamed(others: pd.DataFrame, varied: list[Varied]) -> pd.DataFrame:
-    """The results keep their names, so a column that has one of them gains "_input"."""
-    ours = _RESULTS | {column.name for column in varied}
-
-    def clashes(title: Any) -> bool:
-        return title in ours or str(title).startswith("profile.")
-
     titles = others.columns.tolist()
-    if not any(map(clashes, titles)) and others.columns.nlevels == 1:
+    names = _free_names(titles, _RESULTS | {column.name for column in varied}, distinct=False)
+    if names == titles and others.columns.nlevels == 1:
         return others
+    return others.set_axis(pd.Index(names, tupleize_cols=False), axis="columns")
+
+
+def _free_names(titles: list[Any], taken: set[str], distinct: bool) -> list[Any]:
+    """The results keep their names, so a column that has one of them gains "_input"."""
+    names = list(titles)
     for place, title in enumerate(titles):
-        if clashes(title):
+        is_profile = str(title).startswith("profile.") and not title.endswith("_input")
+        if title in taken or is_profile or (distinct and title in names[:place]):
             name, bracket, unit = title.partition(" [")
-            while (title := f"{name}{bracket}{unit}") in titles or title in ours:
+            while (title := f"{name}{bracket}{unit}") in names or title in taken:
                 name += "_input"
-            titles[place] = title
-    return others.set_axis(pd.Index(titles, tupleize_cols=False), axis="columns")
+            names[place] = title
+    return names

@@ -1,0 +1,168 @@
+"""`tubesim sweep`: many runs of one case."""
+
+import math
+from contextlib import nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from tubesim.cli.failures import INTERRUPTED, NoSolutionError
+from tubesim.cli.options import (
+    AllowPlugins,
+    CaseFile,
+    DecimalMark,
+    Json,
+    Settings,
+    Sheet,
+    case_from,
+    pairs,
+)
+from tubesim.cli.output import note, print_json
+from tubesim.quantities.errors import InputError
+
+if TYPE_CHECKING:
+    from tubesim.studies.sweep.plan import Plan
+
+_PICTURES = (".png", ".svg", ".pdf")
+
+
+def _option(name: str, metavar: str, help: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=help)
+
+
+def command(
+    case: CaseFile,
+    vary: Annotated[
+        list[str] | None,
+        _option("--vary", "KEY=SPEC", "LOW:HIGH:COUNT or A,B,C, with units. May be repeated."),
+    ] = None,
+    table: Annotated[
+        Path | None, _option("--table", "FILE", "A row for each run, with keys for headers.")
+    ] = None,
+    out: Annotated[
+        Path | None, _option("--out", "FILE", "Write every row: .csv, .tsv, .parquet or .xlsx.")
+    ] = None,
+    profiles: Annotated[
+        bool, typer.Option("--profiles", help="Add the profiles, in a file beside that of --out.")
+    ] = False,
+    plot: Annotated[
+        Path | None, _option("--plot", "FILE", "Draw curves or a map: .png, .svg or .pdf.")
+    ] = None,
+    fields: Annotated[
+        list[str] | None,
+        _option("--field", "NAME", "A field of the summary to print and draw. May be repeated."),
+    ] = None,
+    settings: Settings = None,
+    as_json: Json = False,
+    threads: Annotated[int | None, _option("--threads", "N", "Every core by default.")] = None,
+    scheduler: Annotated[
+        str | None, _option("--scheduler", "ADDRESS", "Run on this Dask scheduler's workers.")
+    ] = None,
+    restart: Annotated[
+        bool, typer.Option("--restart", help="Discard the rows of a sweep that was stopped.")
+    ] = False,
+    columns: Annotated[
+        list[str] | None,
+        _option(
+            "--column", "KEY=HEADER", 'The column of a key, as in "flow.mass_flux=G [kg/m2s]".'
+        ),
+    ] = None,
+    sheet: Sheet = None,
+    decimal: DecimalMark = None,
+    allow_plugins: AllowPlugins = False,
+) -> None:
+    """Run a case over a grid of values, or for each row of a table.
+
+    \b
+      tubesim sweep case.toml --vary flow.mass_flux=100:800kg/m2s:50 \\
+          --vary fluid=R134a,R1234yf --out runs.csv --plot runs.png
+
+    A run that fails has its status and reason in its row. A sweep with --out that was stopped
+    resumes when the same command is given again.
+    """
+    from tubesim.studies.sweep.api import in_memory, planned
+    from tubesim.studies.sweep.engine import checked_threads
+    from tubesim.studies.sweep.remote import connected
+    from tubesim.studies.sweep.stream import StoppedError, profiles_path, to_file
+    from tubesim.views.sweep import remarks_text, tally_text
+
+    if profiles and not (out or as_json):
+        raise InputError("--profiles needs somewhere to put them. Add --out FILE or --json.")
+    threads, checked = checked_threads(threads), case_from(case, settings, allow_plugins)
+    plan = planned(checked, pairs(vary, "--vary"), table, profiles, columns, sheet, decimal)
+    _check_views(plan, plot, fields)
+    if plan.table:
+        note("\n".join([plan.table.account, *plan.table.doubts]))
+    frame = None
+    with connected(scheduler) if scheduler else nullcontext() as executor:
+        if out:
+            try:
+                tally, frame = to_file(
+                    plan, out, restart, threads, executor, True, also_frame=bool(plot or as_json)
+                )
+            except StoppedError as stop:
+                note(str(stop))
+                raise typer.Exit(INTERRUPTED) from None
+        else:
+            frame = in_memory(plan, threads, executor, True)
+            tally = frame["status"].value_counts().to_dict()
+    if as_json:
+        print_json(_as_json(plan, frame))
+    elif not out:
+        _print_rows(plan, frame, fields)
+    note(tally_text(tally))
+    if frame is not None and (remarks := remarks_text(frame)):
+        note(remarks)
+    if plot:
+        _draw(plan, frame, fields, plot)
+    if written := [
+        str(path) for path in (out, out and profiles and profiles_path(out), plot) if path
+    ]:
+        note(f"Wrote {', '.join(written)}")
+    if not tally.get("ok"):
+        raise NoSolutionError("No run reached the outlet. The column `message` says why.")
+
+
+def _check_views(plan: "Plan", plot: Path | None, fields: list[str] | None) -> None:
+    if not plot and not fields:
+        return
+    import numpy as np
+
+    from tubesim.views.sweep_figure import check_drawable, checked_fields
+
+    checked_fields(fields)
+    if plot:
+        if plot.suffix.lower() not in _PICTURES:
+            raise InputError(f"--plot {plot}: the name must end in {', '.join(_PICTURES)}.")
+        numbers = [varied.values for varied in plan.varied if varied.options is None]
+        varying = sum(len(np.unique(v) if isinstance(v, np.ndarray) else v) > 1 for v in numbers)
+        check_drawable(varying, math.prod(len(v.options or [0]) for v in plan.varied))
+
+
+def _print_rows(plan: "Plan", frame: Any, fields: list[str] | None) -> None:
+    from tubesim.views.sweep import rows_text, usual_fields
+
+    keys = {varied.name: varied.info.quantity for varied in plan.varied}
+    print(rows_text(frame, keys, fields or usual_fields(frame)), flush=True)
+
+
+def _as_json(plan: "Plan", frame: Any) -> dict[str, Any]:
+    from tubesim.quantities import glossary
+    from tubesim.tables.stamp import stamp
+
+    names = list(frame.columns)
+    results = {name: glossary.known(name) for name in names[names.index("status") :]}
+    units = plan.units() | {name: entry.unit for name, entry in results.items() if entry}
+    units = {name: unit for name, unit in units.items() if unit}
+    return stamp("sweep", units=units, runs=frame.to_dict("records"))
+
+
+def _draw(plan: "Plan", frame: Any, fields: list[str] | None, path: Path) -> None:
+    from tubesim.tables.files import whole_file
+    from tubesim.views.sweep_figure import plot_sweep
+
+    ours = frame.iloc[:, list(frame.columns).index(plan.varied[0].name) :]
+    figure = plot_sweep(ours, fields)
+    with whole_file(path) as draft:
+        figure.savefig(draft)

@@ -1,0 +1,70 @@
+"""A sweep in the terminal: its first rows, and how its runs ended."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from tubesim.quantities import glossary
+from tubesim.quantities.units import show
+from tubesim.views.text import aligned, printable, wrapped
+
+MOST_ROWS = 40
+_MOST_REASONS = 3
+
+
+def usual_fields(frame: Any) -> list[str]:
+    """What a designer looks at first, for the kind of case that was swept."""
+
+    def first(*names: str) -> list[str]:
+        return [name for name in names if frame[name].notna().any()][:1]
+
+    heated = bool((frame["heat_rate"] > 0).any())
+    thermal = first("max_junction_temperature", "max_wall_temperature") if heated else []
+    if not heated and (frame["heat_rate"] < 0).any():
+        thermal = ["heat_rate"]
+    last = first("dryout_margin", "outlet_quality") if heated else ["outlet_quality"]
+    return ["pressure_drop", *first("mean_htc"), *thermal, *last]
+
+
+def rows_text(frame: Any, keys: Mapping[str, str], fields: Sequence[str]) -> str:
+    """`keys` maps each varied key to its quantity, or to "" if it takes no number."""
+    quantities = {**keys, "status": "", **{name: name for name in fields}}
+    rows = [list(quantities)]
+    head = frame.head(MOST_ROWS)
+    for values in zip(*(head[name].tolist() for name in quantities), strict=True):
+        rows.append(list(map(_cell, values, quantities.values())))
+    lines = aligned(rows, "")
+    if len(frame) > MOST_ROWS:
+        lines.append(f"… and {len(frame) - MOST_ROWS:,} more. Write them all with --out FILE.")
+    return "\n".join(lines)
+
+
+def _cell(value: Any, quantity: str) -> str:
+    if not quantity:
+        return printable(value)
+    return "-" if value != value else show(value, glossary.quantity(quantity))
+
+
+def tally_text(statuses: Mapping[str, int]) -> str:
+    total = sum(statuses.values())
+    ranked = sorted(statuses.items(), key=lambda entry: (entry[0] != "ok", -entry[1]))
+    counts = ", ".join(f"{count:,} {status}" for status, count in ranked)
+    return f"{total:,} run{'s' * (total != 1)}: {counts}."
+
+
+def remarks_text(frame: Any) -> str:
+    """The commonest reasons for runs that did not end well, and how many have each warning."""
+    reasons = frame["message"][frame["status"] != "ok"].value_counts()
+    lines = [
+        wrapped(f"{count:,} × {text}", "  ", "    ")
+        for text, count in reasons.head(_MOST_REASONS).items()
+    ]
+    if len(reasons) > _MOST_REASONS:
+        lines.append(f"  {reasons.iloc[_MOST_REASONS:].sum():,} × other reasons")
+    warned: dict[str, int] = {}
+    for codes, count in frame["warnings"].value_counts().items():
+        for code in codes.split():
+            warned[code] = warned.get(code, 0) + count
+    if warned:
+        listed = ", ".join(f"{code} ({count:,})" for code, count in sorted(warned.items()))
+        lines.append(wrapped(f"Warnings: {listed}.", later="  "))
+    return "\n".join(lines)

@@ -1,0 +1,211 @@
+"""A sweep as a figure: curves against one key, or a contour map over two."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import LogFormatter, MaxNLocator
+
+from tubesim.quantities import glossary
+from tubesim.quantities.errors import InputError, did_you_mean, quoted
+from tubesim.quantities.units import to_display
+from tubesim.run.summary import FIELDS
+from tubesim.views import figures
+from tubesim.views.figures import literal, new_figure, style
+from tubesim.views.sweep import usual_fields
+
+_COLOURS = (figures.BLUE, figures.ORANGE, figures.GREEN, figures.PURPLE, figures.SKY, figures.INK)
+_DASHES = ("-", "--", ":", "-.")
+_MOST_CURVES = len(_COLOURS) * len(_DASHES)
+_MOST_MARKED = 40
+_MOST_DRAWN = 500  # values along each side of a map; a figure has no more pixels than that
+_FAILED = "#d9d9d9"
+
+
+def plot_sweep(frame: Any, fields: str | Sequence[str] | None = None) -> Figure:
+    """Draw what `sweep` returned, with a panel for each of the summary's `fields`.
+
+    One key that takes numbers gives curves, a curve for each fluid, model or other choice. A grid
+    of two gives a contour map with the dryout boundary. Of a larger grid, select rows first.
+    """
+    if "status" not in getattr(frame, "columns", ()) or not len(frame):
+        raise InputError("plot_sweep takes the DataFrame that sweep returns, with at least a row.")
+    names = checked_fields(fields) or usual_fields(frame)
+    keys = [key for key in _keys_of(frame) if frame[key].nunique() > 1]
+    numbers = [key for key in keys if frame[key].dtype.kind in "iuf"]
+    choices = [key for key in keys if key not in numbers]
+    check_drawable(len(numbers), int(np.prod([frame[key].nunique() for key in choices])))
+    columns = min(len(names), 2)
+    rows = -(-len(names) // columns)
+    figure = new_figure(1 + 4.6 * columns, 0.6 + 3.5 * rows)
+    panels = [figure.add_subplot(rows, columns, place + 1) for place in range(len(names))]
+    legend: dict[str, Any] = {}
+    for axes, name in zip(panels, names, strict=True):
+        style(axes)
+        if len(numbers) == 2:
+            legend |= _map(axes, frame, numbers, name)
+        elif numbers:
+            legend |= _curves(axes, frame, numbers[0], choices, name)
+        else:
+            legend |= _dots(axes, frame, choices, name)
+    if legend:
+        place = {"loc": "outside lower center", "ncols": min(len(legend), 2 * columns)}
+        figure.legend(legend.values(), legend, frameon=False, fontsize=9, **place)  # type: ignore[call-overload]
+    return figure
+
+
+def checked_fields(fields: str | Sequence[str] | None) -> list[str]:
+    names = [fields] if isinstance(fields, str) else list(fields or ())
+    for name in names:
+        if name not in FIELDS:
+            hint = did_you_mean(str(name), FIELDS) or f" They are {', '.join(FIELDS)}."
+            raise InputError(f"{quoted(name)} is not a field of the summary.{hint}")
+    return names
+
+
+def check_drawable(numbers: int, choices: int) -> None:
+    """`numbers` counts the varying keys that take numbers, and `choices` the others' settings."""
+    if numbers > 2 or (numbers == 2 and choices > 1) or (numbers, choices) == (0, 1):
+        raise InputError(
+            "A figure shows one varying key, a number with choices such as fluids, or a grid of "
+            "two numbers. Vary those alone, or in Python select the rows to draw."
+        )
+    if numbers and choices > _MOST_CURVES:
+        raise InputError(f"A figure holds {_MOST_CURVES} curves, and this has {choices:,}.")
+
+
+def _keys_of(frame: Any) -> list[str]:
+    """The varied keys stand just before `status`."""
+    keys: list[str] = []
+    names = list(frame.columns)
+    for name in reversed(names[: names.index("status")]):
+        if not (isinstance(name, str) and (name == "fluid" or "." in name)):
+            break
+        keys.insert(0, name)
+    return keys
+
+
+def _displayed(frame: Any, name: str) -> np.ndarray:
+    values, entry = frame[name].to_numpy(float, na_value=np.nan), glossary.known(name)
+    if name in FIELDS:  # a run that ended early knows only its first stretch
+        values = np.where(frame["status"] == "ok", values, np.nan)
+    return to_display(values, entry) if entry else values  # type: ignore[no-any-return]
+
+
+def _label(name: str) -> str:
+    if not glossary.known(name):
+        return literal(name)
+    return figures.axis_label(name, literal(name) if name.count(".") > 1 else None)
+
+
+def _set_axis(axes: Axes, which: str, key: str, values: np.ndarray) -> None:
+    axes.set(**{f"{which}label": _label(key)})
+    distinct = np.unique(values[np.isfinite(values)])
+    if len(distinct) > 2 and distinct[0] > 0 and distinct[-1] >= 10 * distinct[0]:
+        ratios = distinct[1:] / distinct[:-1]
+        if np.allclose(ratios, ratios[0]):
+            axes.set(**{f"{which}scale": "log"})
+            axis = getattr(axes, f"{which}axis")
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.4)))
+
+
+def _title(values: Any) -> str:
+    return literal(", ".join(map(str, values)))
+
+
+def _curves(axes: Axes, frame: Any, key: str, choices: list[str], name: str) -> dict[str, Any]:
+    legend: dict[str, Any] = {}
+    remarks: dict[str, Any] = {}
+    groups = frame.groupby(choices, sort=False) if choices else [((), frame)]
+    for number, (choice, rows) in enumerate(groups):
+        rows = rows.sort_values(key)
+        x, y = _displayed(rows, key), _displayed(rows, name)
+        colour, dashes = _COLOURS[number % len(_COLOURS)], _DASHES[number // len(_COLOURS)]
+        marker = "o" if len(x) <= _MOST_MARKED else ""
+        (line,) = axes.plot(x, y, color=colour, linestyle=dashes, marker=marker, markersize=3)
+        if choices:
+            legend[_title(choice)] = line
+        if (dry := _displayed(rows, "dryout_margin") < 0).any():
+            halo = {"color": figures.RED, "alpha": 0.25, "zorder": 1, "markeredgewidth": 0}
+            (remarks["With dryout"],) = axes.plot(
+                x, np.where(dry, y, np.nan), linewidth=8, marker=marker, markersize=8, **halo
+            )
+        if (failed := (rows["status"] != "ok").to_numpy()).any():
+            floor = np.full(failed.sum(), 0.025 * (1 + number))
+            at = axes.get_xaxis_transform()
+            axes.plot(x[failed], floor, "x", color=colour, markersize=4, transform=at)
+            remarks[_failures(frame)] = Line2D([], [], color=figures.GREY, marker="x", ls="")
+    _set_axis(axes, "x", key, _displayed(frame, key))
+    axes.set_ylabel(_label(name).replace("heat transfer coefficient", "h"))
+    return legend | remarks
+
+
+def _dots(axes: Axes, frame: Any, choices: list[str], name: str) -> dict[str, Any]:
+    titles = [_title(values) for values in frame[choices].itertuples(index=False)]
+    places = np.arange(len(frame))
+    axes.plot(_displayed(frame, name), places, "o", color=figures.BLUE)
+    ended = [f" ({status})" * (status != "ok") for status in frame["status"]]
+    axes.set_yticks(places, [a + b for a, b in zip(titles, ended, strict=True)], fontsize=8)
+    axes.set(ylim=(len(frame) - 0.5, -0.5), xlabel=_label(name))
+    return {}
+
+
+def _failures(frame: Any) -> str:
+    statuses = frame["status"].unique()
+    return "No result: " + ", ".join(sorted(literal(s) for s in statuses if s != "ok"))
+
+
+def _map(axes: Axes, frame: Any, keys: list[str], name: str) -> dict[str, Any]:
+    frame = frame[np.isfinite(frame[keys].to_numpy(float)).all(axis=1)]
+    (x, across), (y, up) = (np.unique(_displayed(frame, k), return_inverse=True) for k in keys)
+    if len(x) * len(y) > 2 * len(frame):
+        raise InputError(f"A map needs a grid, and these values of {' and '.join(keys)} form none.")
+    drawn = [np.unique(np.linspace(0, len(v) - 1, _MOST_DRAWN).round().astype(int)) for v in (x, y)]
+
+    def gridded(values: np.ndarray) -> np.ndarray:
+        grid = np.full((len(y), len(x)), np.nan)
+        grid[up, across] = values
+        return grid[np.ix_(drawn[1], drawn[0])]
+
+    values, margin = gridded(_displayed(frame, name)), gridded(_displayed(frame, "dryout_margin"))
+    at, legend = (x[drawn[0]], y[drawn[1]]), {}
+    axes.grid(False)
+    axes.set_title(_label(name), fontsize=10, loc="left")
+    _set_axis(axes, "x", keys[0], x)
+    _set_axis(axes, "y", keys[1], y)
+    axes.set(xlim=x[[0, -1]], ylim=y[[0, -1]])
+    if (failed := gridded((frame["status"] != "ok").to_numpy()) > 0).any():
+        shade = np.where(failed, 1.0, np.nan)
+        axes.contourf(*at, np.nan_to_num(shade), [1e-9, 2], colors=_FAILED, zorder=0)
+        legend[_failures(frame)] = Patch(color=_FAILED)
+    if np.isfinite(values).any():
+        _fill(axes, at, values)
+    if (margin < 0).any():
+        hatched = axes.contourf(*at, margin, [-np.inf, 0], colors="none", hatches=["//"])
+        hatched.set(edgecolor=(1, 1, 1, 0.55), linewidth=0)
+        legend["With dryout"] = Patch(facecolor=figures.GREY, edgecolor="white", hatch="//")
+        if (margin > 0).any():
+            axes.contour(*at, margin, [0], colors="white", linewidths=3.6)
+            axes.contour(*at, margin, [0], colors=figures.RED, linewidths=2)
+            legend["Dryout boundary"] = Line2D([], [], color=figures.RED, linewidth=2)
+    return legend
+
+
+def _fill(axes: Axes, at: tuple[np.ndarray, np.ndarray], values: np.ndarray) -> None:
+    """The scale leaves out far extremes, such as a dry wall's, which would flatten the rest."""
+    least, low, high, most = np.nanpercentile(values, [0, 15, 85, 100])
+    reach = high - low or np.inf
+    levels = np.asarray(
+        MaxNLocator(12).tick_values(max(least, low - reach), min(most, high + reach))
+    )
+    beyond = int(least < levels[0]) + 2 * int(most > levels[-1])
+    extend: Any = ("neither", "min", "max", "both")[beyond]
+    filled = axes.contourf(*at, values, levels, cmap="viridis", extend=extend)
+    bar = axes.figure.colorbar(filled, ax=axes, pad=0.02)
+    bar.ax.tick_params(labelsize=9)
+    bar.ax.ticklabel_format(useOffset=False)
