@@ -26,6 +26,8 @@ _HOMES = {
     "register": "correlations.plugins",
     "saturation": "fluids.saturated",
     "simulate": "run.simulate",
+    "size": "studies.sizing.size",
+    "stability": "studies.stability.ledinegg",
     "sweep": "studies.sweep.api",
 }
 

@@ -31,7 +31,8 @@ def result():
         warnings=[RunWarning("range", NAME, 0.0, 0.1)],
         summary={"pressure_drop": 1500.0, "dryout_position": None, "segments": [{"name": "a"}]},
         profile=LazyMapping(profile),
-        footprint={"junction_temperature": np.array([[300.0, np.nan]])},
+        footprint={"z": z[:2], "y": z[:2], "junction_temperature": np.array([[300.0, np.nan]])}
+        | {"quality": np.array([[0.1, 0.9]]), "dry": np.array([[False, True]])},
     )
 
 

@@ -23,6 +23,8 @@ COMMANDS: list[str] = [
     "fluids",
     "models",
     "point",
+    "size",
+    "stability",
     "schema",
 ]
 

@@ -17,9 +17,10 @@ def command(
 ) -> None:
     """Simulate one case and print its summary.
 
-    With --out, it also writes result.json, profile.csv and the figure profile.png.
+    With --out, it also writes result.json, profile.csv and the figure profile.png, and for a heat
+    sink with a power map, footprint.png.
     """
-    from tubesim.results.result import FILES
+    from tubesim.results.result import files_of
     from tubesim.views.summary import summary_text, warnings_text
 
     result = tubesim.simulate(case_from(case, settings, allow_plugins))
@@ -33,6 +34,6 @@ def command(
     if result.warnings:
         note("\n" + warnings_text(result.warnings))
     if out:
-        note(f"\nWrote {', '.join(FILES)} to {out}")
+        note(f"\nWrote {', '.join(files_of(result))} to {out}")
     if result.status != "ok":
         raise NoSolutionError(result.message if as_json else "")

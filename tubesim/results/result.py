@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tubesim.quantities import glossary
+from tubesim.quantities.errors import InputError
 from tubesim.quantities.plain import json_text, plain
 from tubesim.quantities.units import show
 from tubesim.results.lazy import Lazy
@@ -86,13 +87,27 @@ class Result:
 
         return plot_profile(self)
 
+    def plot_footprint(self) -> "Figure":
+        """A heat sink from above: junction temperature, quality, dryout, and each group's flow."""
+        from tubesim.views.footprint import plot_footprint
+
+        if self.footprint is None:
+            raise InputError(
+                "This result has no footprint. It takes a completed run of a heat sink that has "
+                "a heating.power_map, a heating.die or solver.groups."
+            )
+        return plot_footprint(self)
+
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write result.json, profile.csv and profile.png into the folder: all three, or none."""
-        with whole_files(*(Path(folder, name) for name in FILES)) as (record, table, picture):
+        """Write result.json, profile.csv, profile.png and any footprint.png: all, or none."""
+        paths = (Path(folder, name) for name in files_of(self))
+        with whole_files(*paths) as (record, table, picture, *footprints):
             record.write_text(json_text(self.to_dict()) + "\n", encoding="utf-8")
             with table.open("wb") as file:
                 write_csv(file, to_arrow(self.profile))
             self.plot().savefig(picture)
+            for footprint in footprints:
+                self.plot_footprint().savefig(footprint)
 
     def __repr__(self) -> str:
         names = ("pressure_drop", "outlet_quality", "heat_rate")
@@ -109,3 +124,8 @@ class Result:
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+def files_of(result: Result) -> tuple[str, ...]:
+    """What `save` writes."""
+    return FILES if result.footprint is None else (*FILES, "footprint.png")

@@ -1,0 +1,95 @@
+"""The answer of `size`."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from tubesim.case import Case
+from tubesim.quantities.errors import InputError
+from tubesim.quantities.glossary import quantity
+from tubesim.quantities.plain import plain
+from tubesim.results import Result
+from tubesim.studies.sizing.checks import Check, other_models
+from tubesim.studies.sizing.question import Question
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+FORMAT = 1
+
+
+class Constraint(NamedTuple):
+    field: str
+    relation: str
+    limit: float
+    value: float | None
+    met: bool
+    binds: bool
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Sizing:
+    """A sized design, in SI units.
+
+    If `status` is "ok", `values` holds the varied keys, `case` is the design and `result` its run.
+    If it is "unreachable", those are empty, `message` says what is in the way, and `nearest` and
+    `constraints` describe the closest design that was found.
+    """
+
+    status: str
+    message: str = ""
+    values: dict[str, float] = field(default_factory=dict)
+    case: Case | None = None
+    result: Result | None = None
+    constraints: list[Constraint] = field(default_factory=list)
+    solutions: list[float] = field(default_factory=list)  # of a target, in rising order
+    nearest: dict[str, float] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    runs: int
+    _question: Question
+    _front: dict[str, list[float]] | None = None
+    _compromise: int = 0  # the row of the front that `case` is
+
+    @property
+    def units(self) -> dict[str, str]:
+        """Of the varied keys, and of the summary values that were asked about."""
+        names = {unknown.key: unknown.declared.quantity for unknown in self._question.unknowns}
+        names |= {name: name for name in self._question.fields}
+        return {key: quantity(name).unit for key, name in names.items()}
+
+    @property
+    def front(self) -> "pd.DataFrame | None":
+        """For two objectives, the designs that no other beats in both. `case` is one of them."""
+        import pandas as pd
+
+        return None if self._front is None else pd.DataFrame(self._front)
+
+    @cached_property
+    def checks(self) -> list[Check]:
+        """The design under each other boiling, friction and dryout model that is in its range."""
+        if self.case is None or self.result is None:
+            return []
+        return other_models(self._question, self.case, self.result)
+
+    def plot(self) -> "Figure":
+        """The Pareto front as a matplotlib figure."""
+        from tubesim.views.front import plot_front
+
+        if self._front is None:
+            raise InputError("There is no front to draw: that takes two objectives and an answer.")
+        return plot_front(self)
+
+    def to_dict(self, checks: bool = True) -> dict[str, Any]:
+        """What `tubesim size --json` prints."""
+        names = "status message values constraints solutions nearest notes runs units"
+        stored = {"format": FORMAT} | {name: getattr(self, name) for name in names.split()}
+        for name in ("case", "summary", "warnings"):
+            stored[name] = self.result and getattr(self.result, name)
+        stored |= {"front": self._front, "checks": self.checks if checks else None}
+        return plain(stored)
+
+    def __repr__(self) -> str:
+        unknowns = self._question.unknowns if self.values else ()
+        parts = [f"{each.key}={each.show(self.values[each.key])}" for each in unknowns]
+        return f"<Sizing {self.status}, {', '.join(parts) or self.message}>"

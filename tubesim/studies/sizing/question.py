@@ -1,0 +1,170 @@
+"""What is asked: the unknowns, a target or objectives, and constraints, all checked and in SI."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tubesim.case import Case
+from tubesim.case.keys import as_typed
+from tubesim.quantities.errors import InputError, did_you_mean
+from tubesim.quantities.glossary import quantity
+from tubesim.quantities.units import convert, show, split, to_si
+from tubesim.run.simulate import fluid_of
+from tubesim.run.summary import FIELDS
+from tubesim.studies.sizing.unknowns import Unknown, read_unknown
+
+MOST_UNKNOWNS = 12
+_RELATION = re.compile(r"\s*([^<>=≤≥]+?)\s*(<=|>=|==|=|<|>|≤|≥)\s*([^<>=≤≥]+?)\s*", re.DOTALL)
+_SPELLINGS = {"<": "<=", "≤": "<=", ">": ">=", "≥": ">=", "==": "="}
+
+
+class Limit(NamedTuple):
+    field: str
+    relation: str  # "<=", ">=", or "=" for a target
+    value: float
+
+    @property
+    def scale(self) -> float:
+        """What counts as a large miss, so that unlike limits can be weighed together."""
+        entry = quantity(self.field)
+        if entry.unit == "K":
+            return 10.0
+        if entry.unit == "-":
+            return max(abs(self.value), 0.1)
+        return abs(self.value) or float(convert(1.0, entry.display, entry))
+
+    def excess(self, found: Any) -> Any:
+        """Positive where a value breaks the limit, and NaN where there is no value."""
+        return (found - self.value) / (-self.scale if self.relation == ">=" else self.scale)
+
+    def __str__(self) -> str:
+        return f"{self.field} {self.relation} {show(self.value, self.field, 6)}"
+
+
+class Objective(NamedTuple):
+    field: str  # of the summary, or an unknown's key
+    sign: float  # 1 to minimise, -1 to maximise
+
+
+class Question(NamedTuple):
+    case: Case
+    unknowns: tuple[Unknown, ...]
+    target: Limit | None
+    objectives: tuple[Objective, ...]
+    limits: tuple[Limit, ...]
+
+    @property
+    def fields(self) -> list[str]:
+        """The summary values that the question turns on."""
+        asked: tuple[Any, ...] = (
+            *([self.target] if self.target else []),
+            *self.objectives,
+            *self.limits,
+        )
+        return [name for name in dict.fromkeys(each.field for each in asked) if name in FIELDS]
+
+    def design(self, values: np.ndarray, digits: int = 12) -> Case:
+        pairs = zip(self.unknowns, values.tolist(), strict=True)
+        return self.case.updated({each.key: each.setting(value, digits) for each, value in pairs})
+
+
+def read_question(
+    case: Case, vary: Any, target: Any, minimize: Any, maximize: Any, subject_to: Any
+) -> Question:
+    if not isinstance(vary, Mapping) or not vary:
+        raise InputError('Give a key to vary and its range, as in flow.mass_flow="5:20 g/s".')
+    unknowns = tuple(read_unknown(case, key, span) for key, span in vary.items())
+    if len({unknown.key for unknown in unknowns}) < len(unknowns):
+        raise InputError("A key to vary is given twice. Keep one.")
+    if len(unknowns) > MOST_UNKNOWNS:
+        raise InputError(f"There are {len(unknowns)} keys to vary. The limit is {MOST_UNKNOWNS}.")
+    if isinstance(target, Mapping):
+        targets = [_limit(case, field, "=", value) for field, value in target.items()]
+    else:
+        targets = [_target(case, text) for text in _several(target)]
+    objectives = tuple(
+        Objective(_objective(name, unknowns), sign)
+        for names, sign in ((minimize, 1.0), (maximize, -1.0))
+        for name in _several(names)
+    )
+    limits = tuple(_constraint(case, text) for text in _several(subject_to))
+    _check_shape(unknowns, targets, objectives, limits)
+    return Question(case, unknowns, targets[0] if targets else None, objectives, limits)
+
+
+def _check_shape(unknowns: Any, targets: Any, objectives: Any, limits: Any) -> None:
+    if targets and (len(targets) > 1 or len(unknowns) > 1 or objectives):
+        raise InputError(
+            "A target takes one key to vary, and no other target or objective. For more, name "
+            f'something to minimize and write the target as a constraint: "{targets[0].field}<=…".'
+        )
+    if not (targets or objectives or limits):
+        raise InputError("Say what is wanted: a target, or a value to minimize or maximize.")
+    if len({objective.field for objective in objectives}) < len(objectives):
+        raise InputError("An objective is given twice. Keep one.")
+    if len(objectives) > 2:
+        raise InputError("There can be two objectives at most. Make the others constraints.")
+
+
+def _several(given: Any) -> list[Any]:
+    if given is None:
+        return []
+    return list(given) if isinstance(given, list | tuple) else [given]
+
+
+def _objective(name: Any, unknowns: tuple[Unknown, ...]) -> str:
+    known = [*FIELDS, *(unknown.key for unknown in unknowns)]
+    if isinstance(name, str) and name.strip() in known:
+        return name.strip()
+    raise InputError(
+        f"The objective {as_typed(name)} is neither a value of the summary nor a varied key."
+        + did_you_mean(str(name), known)
+    )
+
+
+def _target(case: Case, text: Any) -> Limit:
+    field, relation, value = _parted(text)
+    if relation != "=":
+        raise InputError(
+            f'The target {as_typed(text)} must be FIELD=VALUE, as in "outlet_quality=0.4". '
+            "A bound is a constraint (--subject-to)."
+        )
+    return _limit(case, field, relation, value)
+
+
+def _constraint(case: Case, text: Any) -> Limit:
+    field, relation, value = _parted(text)
+    if relation not in ("<=", ">="):
+        raise InputError(
+            f"The constraint {as_typed(text)} must be FIELD<=VALUE or FIELD>=VALUE, as in "
+            '"pressure_drop<=20 kPa". In a shell, put it in quotes.'
+        )
+    return _limit(case, field, relation, value)
+
+
+def _parted(text: Any) -> tuple[str, str, str]:
+    match = isinstance(text, str) and len(text) < 300 and _RELATION.fullmatch(text)
+    return (match[1], _SPELLINGS.get(match[2], match[2]), match[3]) if match else ("", "", "")
+
+
+def _limit(case: Case, field: Any, relation: str, typed: Any) -> Limit:
+    if field not in FIELDS:
+        hint = did_you_mean(str(field), FIELDS) or ' "tubesim run CASE --json" shows them.'
+        raise InputError(f"{as_typed(field)} is not a value of the summary.{hint}")
+    start = f"{field} {relation} {as_typed(typed)}"
+    try:
+        value = to_si(typed, field)
+    except InputError as error:
+        raise InputError(f"{start}: {error}") from None
+    entry = quantity(field)
+    bare = not (isinstance(typed, str) and (split(typed) or ("", ""))[1])
+    if bare and entry.unit == "K" and not entry.difference:
+        coldest = fluid_of(case).table.saturation[0]["t_bubble"]
+        if value < coldest:
+            raise InputError(
+                f"{start}: A bare number is in SI, so this is read as {value:g} K. "
+                f'Did you mean "{value:g} °C"?'
+            )
+    return Limit(field, relation, value)

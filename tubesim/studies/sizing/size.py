@@ -1,0 +1,172 @@
+"""From a question to a design that has been run and found to answer it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from tubesim.case import CaseLike, as_case
+from tubesim.quantities.errors import InputError
+from tubesim.run.simulate import simulate
+from tubesim.studies.sizing import reasons
+from tubesim.studies.sizing.answer import Constraint, Sizing
+from tubesim.studies.sizing.front import front_rows, trace_front
+from tubesim.studies.sizing.optimum import default_runs, improve, scan
+from tubesim.studies.sizing.question import Limit, Objective, Question, read_question
+from tubesim.studies.sizing.target import find_crossings, residual
+from tubesim.studies.sizing.trials import Score, Trials
+
+RUNS = (20, 1_000_000)
+_BINDS = 0.01  # of a limit's scale: 1 % of it, 0.1 K, or 0.001 in a margin
+
+Names = str | Sequence[str] | None
+
+
+def size(
+    case: CaseLike,
+    vary: Mapping[str, Any],
+    target: Mapping[str, Any] | str | None = None,
+    *,
+    minimize: Names = None,
+    maximize: Names = None,
+    subject_to: Names = None,
+    runs: int | None = None,
+    seed: int = 0,
+) -> Sizing:
+    """Find the inputs that meet a target, or the best ones within constraints.
+
+    `vary` gives each key its range: `{"flow.mass_flow": ("5 g/s", "20 g/s")}`. One key can meet a
+    `target`, such as `{"outlet_quality": 0.4}`. Any number can `minimize` or `maximize` a summary
+    value or a varied key; two objectives give a Pareto front. `subject_to` holds constraints such
+    as `"pressure_drop <= 20 kPa"`; given alone, they get the design with the most room to spare.
+
+    `runs` is about how many designs an optimisation may try. The same `seed` gives the same answer.
+    Bad input raises `InputError`; a question without an answer is the `status` "unreachable".
+    """
+    question = read_question(as_case(case), vary, target, minimize, maximize, subject_to)
+    if runs is not None and not (isinstance(runs, int) and RUNS[0] <= runs <= RUNS[1]):
+        raise InputError(f"runs must be a whole number from {RUNS[0]} to {RUNS[1]:,}.")
+    if not isinstance(seed, int) or seed < 0:
+        raise InputError("seed must be a whole number, 0 or more.")
+    trials, random = Trials(question), np.random.default_rng(seed)
+    runs = runs or default_runs(trials) * max(len(question.objectives), 1)
+    scan(trials, runs, random)
+    if (trials.status == "invalid").all():
+        raise InputError(f"No design in the ranges is a valid case. {trials.message[0]}")
+    if question.target:
+        return _meet(trials, question.target, runs, random)
+    scores = [_score(trials, objective) for objective in question.objectives]
+    if len(scores) == 2:
+        trace_front(trials, scores, runs - len(trials), random)
+        return _compromise(trials, scores[0])
+    score = scores[0] if scores else lambda rows: trials.excesses(rows).max(0)
+    settled = improve(trials, score, runs - len(trials), random)
+    notes = [] if settled else [_unsettled(trials)]
+    ranked = trials.ranked(score)
+    for row in ranked[:10][trials.miss(ranked[:10]) == 0]:
+        if answer := _verified(trials, row, notes=notes):
+            return answer
+    return _unreachable(trials, ranked[0], notes=notes)
+
+
+def _unsettled(trials: Trials) -> str:
+    return (
+        f"The search was still moving after {len(trials):,} runs, so a better design may exist. "
+        "Allow more runs, or narrow the ranges."
+    )
+
+
+def _score(trials: Trials, objective: Objective) -> Score:
+    """Scaled so that a change of 0.001 in its inverse sinh is 0.1 %, or 0.01 K."""
+    field, sign = objective
+    known = np.abs(trials.column(field)[np.isfinite(trials.column(field))])
+    if not len(known):
+        return lambda rows: sign * trials.column(field)[rows]
+    if field.endswith("temperature"):
+        usual = np.median(known)
+        return lambda rows: sign * (trials.column(field)[rows] - usual) / 10
+    small = 1e-2 * np.quantile(known, 0.1) or 1e-6 * known.max() or 1.0
+    return lambda rows: sign * trials.column(field)[rows] / small
+
+
+def _meet(trials: Trials, target: Limit, runs: int, random: np.random.Generator) -> Sizing:
+    def distance(rows: np.ndarray) -> np.ndarray:
+        return np.abs(residual(target, trials.found[target.field][rows]))
+
+    crossings = find_crossings(trials, target)
+    if not any(trials.miss(np.array(crossings.solutions, int)) == 0):
+        improve(trials, distance, runs, random)
+        crossings = find_crossings(trials, target)
+    kept = [row for row in crossings.solutions if not trials.miss(np.array([row]))[0]]
+    notes = reasons.remarks(trials, target, crossings, kept) if kept else []
+    solutions = trials.values[kept, 0].tolist()
+    for digits in (7, 17) if kept else ():
+        if answer := _verified(trials, kept[0], digits, notes=notes, solutions=solutions):
+            return answer
+    nearest = trials.ranked(distance)[0]
+    why = reasons.no_values(trials) or reasons.unreached(trials, target, crossings, nearest)
+    return _unreachable(trials, nearest, why)
+
+
+def _compromise(trials: Trials, score: Score) -> Sizing:
+    rows, middle = front_rows(trials)
+    question = trials.question
+    names = [*(unknown.key for unknown in question.unknowns), *question.fields]
+    front = {name: trials.column(name)[rows].tolist() for name in names}
+    notes = ["The objectives do not conflict: one design is best in both."] * (len(rows) == 1)
+    more = {"_front": front, "_compromise": middle, "notes": notes}
+    answer = _verified(trials, rows[middle], 12, **more) if len(rows) else None
+    return answer or _unreachable(trials, trials.ranked(score)[0])
+
+
+def _verified(trials: Trials, row: int, digits: int = 12, **more: Any) -> Sizing | None:
+    """The answer, if the design does what was asked when it is run as it will be written."""
+    question, target = trials.question, trials.question.target
+    design = question.design(trials.values[row], digits)
+    result = simulate(design)
+    summary = result.summary
+    if result.status != "ok" or any(summary[name] is None for name in question.fields):
+        return None
+    constraints = _constraints(question, summary)
+    if target and abs(residual(target, summary[target.field])) > 1:
+        return None
+    if not all(constraint.met for constraint in constraints):
+        return None
+    values = {
+        unknown.key: unknown.written(value, digits)
+        for unknown, value in zip(question.unknowns, trials.values[row].tolist(), strict=True)
+    }
+    return Sizing(
+        status="ok",
+        values=values,
+        case=design,
+        result=result,
+        constraints=constraints,
+        runs=len(trials),
+        _question=question,
+        **more,
+    )
+
+
+def _unreachable(trials: Trials, row: int, why: str = "", **more: Any) -> Sizing:
+    question = trials.question
+    names = [*(unknown.key for unknown in question.unknowns), *question.fields]
+    found = {name: float(trials.column(name)[row]) for name in names}
+    nearest = {} if reasons.no_values(trials) else found
+    return Sizing(
+        status="unreachable",
+        message=why or reasons.no_values(trials) or reasons.infeasible(trials, row),
+        nearest=nearest,
+        constraints=_constraints(question, nearest) if nearest else [],
+        runs=len(trials),
+        _question=question,
+        **more,
+    )
+
+
+def _constraints(question: Question, summary: Mapping[str, Any]) -> list[Constraint]:
+    excesses = [(limit, limit.excess(summary[limit.field])) for limit in question.limits]
+    return [
+        Constraint(*limit, summary[limit.field], excess <= 0, excess > -_BINDS)
+        for limit, excess in excesses
+    ]

@@ -1,0 +1,95 @@
+"""Every design that a search has run. The answer is chosen from these, whatever found them."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from tubesim.case import Case, branch_parts
+from tubesim.case.chain import sections
+from tubesim.run.columns import run_columns
+from tubesim.run.paths import conducts
+from tubesim.run.solution import is_grouped
+from tubesim.studies.sizing.question import Question
+
+FAILED = 1e6  # the miss of a design that has no result; any result is nearer than that
+_INFEASIBLE = 1e3  # above the energy of every feasible design
+
+# Ranks the trials of the given rows: lower is better.
+Score = Callable[[np.ndarray], np.ndarray]
+
+
+def cost_of(case: Case) -> float:
+    """Roughly what a run costs, in marches. No clock is read, so that a search repeats."""
+    parts = [section for chain in branch_parts(case) for section in sections(chain)]
+    cost = len(parts) * case.solver.cells / 100
+    cost *= 8 if any(map(conducts, parts)) else 1
+    cost *= 5 if case.flow.pressure_drop is not None or case.flow.pump_curve else 1
+    return float(cost * (100 if is_grouped(case) else 1))
+
+
+class Trials:
+    def __init__(self, question: Question) -> None:
+        self.question = question
+        self.costly = cost_of(question.case) >= 50
+        self.values = np.empty((0, len(question.unknowns)))
+        self.found = {name: np.empty(0) for name in question.fields}
+        self.status, self.message = np.empty(0, object), np.empty(0, object)
+        self._rows: dict[bytes, int] = {}
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def every(self) -> np.ndarray:
+        return np.arange(len(self))
+
+    def run(self, values: np.ndarray) -> np.ndarray:
+        """The row of each design. Those that are new are run, as one block."""
+        known = len(self)
+        rows = np.array([self._rows.setdefault(v.tobytes(), len(self._rows)) for v in values], int)
+        distinct, first = np.unique(rows, return_index=True)
+        new = values[first[distinct >= known]]
+        if len(new):
+            keys = [unknown.key for unknown in self.question.unknowns]
+            ran = run_columns(self.question.case, dict(zip(keys, new.T, strict=True)), len(new))
+            self.values = np.vstack([self.values, new])
+            self.status = np.append(self.status, ran.status)
+            self.message = np.append(self.message, ran.message)
+            for name, column in self.found.items():
+                added = np.where(ran.ending == 0, ran.summary[name], np.nan)
+                self.found[name] = np.append(column, added)
+        return rows
+
+    def run_shares(self, shares: np.ndarray) -> np.ndarray:
+        """The same, for points of the unit cube."""
+        pairs = zip(self.question.unknowns, np.atleast_2d(shares).T, strict=True)
+        return self.run(np.column_stack([unknown.at(share) for unknown, share in pairs]))
+
+    def shares(self, rows: np.ndarray) -> np.ndarray:
+        pairs = zip(self.question.unknowns, self.values[rows].T, strict=True)
+        return np.clip(np.column_stack([unknown.share(value) for unknown, value in pairs]), 0, 1)
+
+    def column(self, name: str) -> np.ndarray:
+        """Of a summary value or of an unknown."""
+        if name in self.found:
+            return self.found[name]
+        return self.values[:, [unknown.key for unknown in self.question.unknowns].index(name)]
+
+    def excesses(self, rows: np.ndarray) -> np.ndarray:
+        """A row for each constraint."""
+        each = [limit.excess(self.found[limit.field][rows]) for limit in self.question.limits]
+        return np.reshape(each, (len(each), len(rows)))
+
+    def miss(self, rows: np.ndarray) -> np.ndarray:
+        """0 if feasible: the run is ok, has each value asked for, and keeps all limits."""
+        gaps = sum(np.isnan(column[rows]) * 1.0 for column in self.found.values())
+        broken = np.minimum(np.fmax(self.excesses(rows), 0).sum(0), FAILED / 2)
+        return broken + FAILED * (gaps + (self.status[rows] != "ok"))
+
+    def energy(self, score: Score, rows: np.ndarray) -> np.ndarray:
+        """One number that puts feasible designs first, by score, and the rest by their miss."""
+        miss = self.miss(rows)
+        return np.where(miss > 0, _INFEASIBLE + 100 * miss, np.arcsinh(score(rows)))
+
+    def ranked(self, score: Score) -> np.ndarray:
+        return np.argsort(self.energy(score, self.every), kind="stable")

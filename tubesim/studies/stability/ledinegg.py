@@ -1,0 +1,149 @@
+"""Ledinegg's test: whether a small change in a channel's flow would grow."""
+
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from tubesim.case import Case, CaseLike, as_case, branch_parts
+from tubesim.case.chain import sections
+from tubesim.quantities.errors import InputError
+from tubesim.quantities.plain import plain
+from tubesim.results import Result
+from tubesim.run.simulate import fluid_of, simulate
+from tubesim.solver.states import states_at
+from tubesim.studies.stability.channels import channels_of
+from tubesim.studies.stability.cures import Cure, find_cure
+from tubesim.studies.stability.curves import Curve, curve_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FORMAT = 1
+
+
+class Supply(NamedTuple):
+    kind: str  # "imposed_flow", "plenums", "pressure_drop" or "pump_curve"
+    slope: float  # that one channel meets, as pressure drop over mass flow
+    mass_flow: list[float]  # these two are the pump's curve, if there is one
+    pressure_drop: list[float]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Stability:
+    """The static test of a case, in SI units. It says nothing of oscillations.
+
+    `curves` has the channel's curve, or one for each branch, or those of a power map's extreme
+    groups. `cure` makes the slope positive at the operating point, and `full_cure` over the whole
+    curve; each is None if nothing falls there, or if `notes` says why none was found.
+    """
+
+    status: str  # that of `result`; unless it is "ok" there is no operating point to test
+    message: str
+    result: Result
+    curves: list[Curve] = field(default_factory=list)
+    supply: Supply | None = None
+    cure: Cure | None = None
+    full_cure: Cure | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def on_falling_branch(self) -> bool | None:
+        """Whether some channel's pressure drop falls as its flow rises, at the operating point."""
+        return any(curve.slope < 0 for curve in self.curves) if self.curves else None
+
+    @property
+    def can_run_away(self) -> bool | None:
+        """Whether it falls faster than the supply's does: Ledinegg's criterion."""
+        supply = self.supply
+        return supply and any(curve.slope < supply.slope for curve in self.curves)
+
+    def plot(self) -> "Figure":
+        """The curves, the operating point and the cures as a matplotlib figure."""
+        from tubesim.views.stability_figure import plot_stability
+
+        if not self.curves:
+            raise InputError(f"There is no operating point to draw. {self.message}")
+        return plot_stability(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `tubesim stability --json` prints."""
+        names = "status message on_falling_branch can_run_away supply notes"
+        stored = {"format": FORMAT} | {name: getattr(self, name) for name in names.split()}
+        for name in ("cure", "full_cure"):
+            cure = getattr(self, name)
+            shown = "loss_coefficient orifice_diameter orifice_diameters open_area pressure_drop"
+            stored[name] = cure and {key: getattr(cure, key) for key in shown.split()} | {
+                "case": cure.result.case
+            }
+        stored["curves"] = [
+            {each.name: getattr(curve, each.name) for each in fields(curve)}
+            for curve in self.curves
+        ]
+        return plain(stored)
+
+    def __repr__(self) -> str:
+        branch = "falling" if self.on_falling_branch else "rising"
+        return f"<Stability {f'on a {branch} branch' if self.curves else self.status}>"
+
+
+def stability(case: CaseLike) -> Stability:
+    """Trace pressure drop against flow at fixed heating, inlet enthalpy and outlet pressure.
+
+    Where it falls, find the inlet restriction that makes it rise. Oscillations are not tested.
+    """
+    checked = as_case(case)
+    result = simulate(checked)
+    if result.status != "ok":
+        return Stability(status=result.status, message=result.message, result=result)
+    curves = [curve_of(channel) for channel in channels_of(checked, result)]
+    if any(np.isnan(curve.slope) for curve in curves):
+        message = "There is no solution just beside the operating point, so it has no slope."
+        return Stability(status="not_converged", message=message, result=result)
+    cures: dict[str, Any] = {}
+    notes = []
+    for name, needed in (
+        ("cure", lambda curve: curve.needed_here),
+        ("full_cure", lambda curve: curve.needed_anywhere),
+    ):
+        if max(map(needed, curves)) > 0:
+            found = find_cure(checked, result, curves, needed)
+            notes += [found] if isinstance(found, str) else []
+            cures[name] = None if isinstance(found, str) else found
+    if any(np.isnan(curve.pressure_drop).any() for curve in curves):
+        notes.append("At some flows the channel has no solution; the curve leaves those out.")
+    supply = _supply(checked, result)
+    return Stability(
+        status="ok", message="", result=result, curves=curves, supply=supply, notes=notes, **cures
+    )
+
+
+def _supply(case: Case, result: Result) -> Supply:
+    chains = branch_parts(case)
+    parallel = len(chains) > 1 or any(section.count > 1 for section in sections(chains[0]))
+    if (pump := case.flow.pump_curve) is None:
+        if case.flow.pressure_drop is not None:
+            return Supply("pressure_drop", 0.0, [], [])
+        return (
+            Supply("plenums", 0.0, [], []) if parallel else Supply("imposed_flow", -np.inf, [], [])
+        )
+    flows, drops = np.array(pump.mass_flow or pump.volume_flow), np.array(pump.pressure_drop)
+    if pump.volume_flow:
+        flows = flows * _metered_density(case, result)
+    stretch = np.clip(np.searchsorted(flows, result.summary["mass_flow"]), 1, len(flows) - 1) - 1
+    slope = float((np.diff(drops) / np.diff(flows))[stretch])
+    # However stiff the pump, parallel channels can trade flow at one pressure drop.
+    return Supply(
+        "pump_curve", max(slope, 0.0) if parallel else slope, flows.tolist(), drops.tolist()
+    )
+
+
+def _metered_density(case: Case, result: Result) -> float:
+    summary, temperature = result.summary, case.flow.meter_temperature
+    state = (
+        ("enthalpy", summary["inlet_enthalpy"])
+        if temperature is None
+        else ("temperature", temperature)
+    )
+    found = states_at(fluid_of(case).table, np.array([summary["inlet_pressure"]]), *state)
+    return float(found["density"][0])

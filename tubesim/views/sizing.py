@@ -1,0 +1,129 @@
+"""The answer of `size`, for the terminal."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from tubesim.case import branch_parts
+from tubesim.case.chain import sections
+from tubesim.quantities.units import show
+from tubesim.studies.sizing.answer import Sizing
+from tubesim.studies.sizing.checks import Check
+from tubesim.studies.sizing.question import Question
+from tubesim.views.text import aligned, wrapped
+from tubesim.views.verdict import verdict
+
+_MOST_NAMED = 4
+
+
+def sizing_text(sizing: Sizing) -> str:
+    """All but the checks, which take a while."""
+    question = sizing._question
+    if sizing.result is None:
+        blocks = [wrapped(f"No solution. {sizing.message}")]
+        if sizing.nearest and not question.target:
+            blocks += [_design("Nearest design, which is not an answer", sizing), _limits(sizing)]
+    else:
+        title = "Compromise design" if len(question.objectives) == 2 else "Design"
+        blocks = [wrapped(_headline(sizing)), _front(sizing), _design(title, sizing)]
+        blocks += [_limits(sizing), wrapped(verdict(sizing.result))]
+    return "\n\n".join(filter(None, [*blocks, *map(wrapped, sizing.notes)]))
+
+
+def _block(title: str, rows: Sequence[Sequence[str]]) -> str:
+    return "\n".join([title, *aligned(rows)]) if rows else ""
+
+
+def shown(question: Question, name: str, value: float | None, digits: int = 4) -> str:
+    """A value of an unknown or of the summary."""
+    unknown = next((each for each in question.unknowns if each.key == name), None)
+    return unknown.show(value, 7) if unknown and value is not None else show(value, name, digits)
+
+
+def _headline(sizing: Sizing) -> str:
+    assert sizing.result is not None
+    question, found = sizing._question, sizing.result.summary | sizing.values
+    if question.target:
+        ((key, value),) = sizing.values.items()
+        return f"{question.target} is met at {key} = {shown(question, key, value)}."
+    aims = [f"{'lowest' if sign > 0 else 'highest'} {name}" for name, sign in question.objectives]
+    effort = f"({sizing.runs:,} runs)"
+    if len(aims) == 2:
+        return f"The {aims[0]} against the {aims[1]} {effort}."
+    if not aims:
+        return f"This design keeps the constraints with the most room to spare {effort}."
+    name = question.objectives[0].field
+    return f"The {aims[0]} found is {shown(question, name, found[name])} {effort}."
+
+
+def _design(title: str, sizing: Sizing) -> str:
+    question, values = sizing._question, sizing.values or sizing.nearest
+    rows = []
+    for unknown in question.unknowns:
+        span = f"{unknown.show(unknown.low)} to {unknown.show(unknown.high)}"
+        end = unknown.end(value := values[unknown.key])
+        place = f"at the {end} end of {span}" if end else f"within {span}"
+        rows.append((unknown.key, shown(question, unknown.key, value), place))
+    if sizing.case and sizing.case.heat_sink:
+        rows.append(("channels", str(sections(branch_parts(sizing.case)[0])[0].count), ""))
+    return _block(title, rows)
+
+
+def _limits(sizing: Sizing) -> str:
+    rows = [
+        (
+            each.field,
+            show(each.value, each.field),
+            f"{each.relation} {show(each.limit, each.field, 6)}",
+            "broken" if not each.met else "binds" if each.binds else "",
+        )
+        for each in sizing.constraints
+    ]
+    return _block("Constraints", rows)
+
+
+def _front(sizing: Sizing) -> str:
+    question, front = sizing._question, sizing._front
+    if front is None:
+        return ""
+    keys = [unknown.key for unknown in question.unknowns]
+    names = list(dict.fromkeys([*(objective.field for objective in question.objectives), *keys]))
+    rows = [("", *names)]
+    for index in range(len(front[keys[0]])):
+        cells = (shown(question, name, front[name][index]) for name in names)
+        rows.append(("*" if index == sizing._compromise else "", *cells))
+    return "\n".join(["Pareto front (* the compromise)", *aligned(rows, "")])
+
+
+def checks_text(sizing: Sizing) -> str:
+    title, question = "The same design under the other models that are in range", sizing._question
+    if not sizing.checks:
+        return "No other boiling, friction or dryout model is in range, to check this design with."
+    rows, failures = [("", "Models", *question.fields)], []
+    for kind, grouped in groupby(sizing.checks, lambda check: check.kind):
+        checks = list(grouped)
+        rows.append((kind, str(len(checks)), *(_spread(checks, name) for name in question.fields)))
+        for limit in question.limits:
+            if broken := [check for check in checks if str(limit) in check.broken]:
+                failures.append(f"{limit} is broken under {_named(broken, checks)}.")
+        if failed := [check for check in checks if check.status != "ok"]:
+            failures.append(f"There is no solution under {_named(failed, checks)}.")
+    if question.limits and not failures:
+        failures.append("It keeps every constraint under each of them.")
+    table = _block(title, rows) if question.fields else title
+    return "\n".join([table, *(wrapped(text, "  ", "    ") for text in failures)])
+
+
+def _spread(checks: list[Check], name: str) -> str:
+    values = sorted(value for check in checks if (value := check.values[name]) is not None)
+    if not values:
+        return "none"
+    low, high = show(values[0], name, 3), show(values[-1], name, 3)
+    if low == high:
+        return low
+    number, _, unit = low.partition(" ")
+    return f"{number if unit == high.partition(' ')[2] else low} to {high}"
+
+
+def _named(some: list[Check], every: list[Check]) -> str:
+    names = [check.model for check in some[:_MOST_NAMED]] + ["…"] * (len(some) > _MOST_NAMED)
+    return f"{len(some)} of {len(every)} {some[0].kind} models: {', '.join(names)}"

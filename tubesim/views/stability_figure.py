@@ -1,0 +1,86 @@
+"""The figure of pressure drop against flow: as built, and with each cure."""
+
+import textwrap
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from tubesim.quantities.units import to_display
+from tubesim.studies.stability.curves import Curve
+from tubesim.studies.stability.ledinegg import Stability
+from tubesim.views import figures
+from tubesim.views.figures import BLUE, GREEN, GREY, INK, PURPLE, RED, axis_label, literal
+from tubesim.views.stability import UNTESTED, finding, named_cures
+from tubesim.views.verdict import title
+
+_MOST_CURVES = 6
+_DASHES = ("-", "--", ":", "-.", (0, (6, 2, 1, 2, 1, 2)), (0, (8, 4)))
+
+
+def plot_stability(found: Stability) -> Figure:
+    figure = figures.new_figure(8.6, 5.6)
+    heading = literal(textwrap.shorten(title(found.result), 85))
+    figure.suptitle(heading, x=0.01, ha="left", weight="bold")
+    axes = figure.subplots()
+    figures.style(axes)
+    axes.set_title(textwrap.fill(f"{finding(found)} {UNTESTED}", 115), loc="left", fontsize=9)
+    curves = sorted(found.curves, key=lambda curve: -curve.needed_anywhere)[:_MOST_CURVES]
+    for curve, dashes in zip(curves, _DASHES, strict=False):
+        name = "As built" + f": {literal(curve.name)}" * (len(found.curves) > 1)
+        axes.plot(*_drawn(curve), color=BLUE, linestyle=dashes, label=name)
+    _falling(axes, curves)
+    tops = [_top(curve) for curve in curves]
+    for (where, cure), colour in zip(named_cures(found).items(), (PURPLE, GREEN), strict=False):
+        worst = max(cure.curves, key=lambda curve: curve.needed_anywhere)
+        label = f"With K = {cure.loss_coefficient:g} added: rises {where}"
+        axes.plot(*_drawn(worst), color=colour, linewidth=1.2, label=label)
+        axes.plot(*_operating([worst]), "o", color=colour, markersize=5)
+        tops.append(float(to_display(cure.pressure_drop, "pressure_drop")))
+    _supply(axes, found)
+    axes.plot(*_operating(curves), "o", color=INK, label="Operating point", zorder=5)
+    lowest = min(0.0, *(np.nanmin(_drawn(curve)[1]) for curve in curves))
+    highest = max(tops)
+    axes.set_ylim(lowest, highest + 0.25 * (highest - lowest))
+    axes.set_xlim(0, max(curve.mass_flux[-1] for curve in curves))
+    axes.set(xlabel=axis_label("mass_flux"), ylabel=axis_label("pressure_drop"))
+    figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+    return figure
+
+
+def _drawn(curve: Curve) -> tuple[np.ndarray, np.ndarray]:
+    return curve.mass_flux, to_display(curve.pressure_drop, "pressure_drop")
+
+
+def _operating(curves: list[Curve]) -> tuple[list[float], np.ndarray]:
+    drops = [curve.operating_pressure_drop for curve in curves]
+    return [curve.operating_mass_flux for curve in curves], to_display(drops, "pressure_drop")
+
+
+def _top(curve: Curve) -> float:
+    return float(np.nanmax(_drawn(curve)[1]))
+
+
+def _falling(axes: Axes, curves: list[Curve]) -> None:
+    label = "Falling branch"
+    for curve in curves:
+        flux, drop = _drawn(curve)
+        for low, high in curve.falling:
+            part = (curve.mass_flow >= low) & (curve.mass_flow <= high)
+            axes.plot(flux[part], drop[part], color=RED, linewidth=3, label=label)
+            label = ""
+
+
+def _supply(axes: Axes, found: Stability) -> None:
+    supply, summary = found.supply, found.result.summary
+    assert supply is not None
+    if supply.kind == "pump_curve":
+        flux = np.array(supply.mass_flow) * summary["mass_flux"] / summary["mass_flow"]
+        drop = to_display(supply.pressure_drop, "pressure_drop")
+        axes.plot(flux, drop, color=INK, linewidth=1.2, label="Pump")
+    if supply.kind == "imposed_flow":
+        axes.axvline(summary["mass_flux"], color=GREY, linewidth=0.8, label="Imposed flow")
+    elif supply.slope == 0:
+        label = "Supply" if supply.kind == "pressure_drop" else "Between the plenums"
+        level = to_display(summary["pressure_drop"], "pressure_drop")
+        axes.axhline(level, color=GREY, linewidth=0.8, label=label)
