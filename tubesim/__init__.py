@@ -13,6 +13,7 @@ _HOMES = {
     "Case": "case.case",
     "InputError": "quantities.errors",
     "Point": "correlations.point",
+    "compare": "studies.comparison",
     "evaluate": "run.evaluate",
     "Result": "results.result",
     "RunWarning": "results.warning",
@@ -29,6 +30,7 @@ _HOMES = {
     "size": "studies.sizing.size",
     "stability": "studies.stability.ledinegg",
     "sweep": "studies.sweep.api",
+    "uncertainty": "studies.propagation",
 }
 
 __all__ = ["__version__", *_HOMES]

@@ -1,12 +1,14 @@
 """What all figures share. Made without pyplot, they involve no window and no global state."""
 
 import io
+import textwrap
 import warnings
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from tubesim.quantities.glossary import quantity
 from tubesim.views.text import printable
@@ -61,3 +63,21 @@ def style(axes: Axes) -> None:
     axes.grid(axis="y", color=INK, alpha=0.12, linewidth=0.6)
     axes.tick_params(labelsize=9)
     axes.ticklabel_format(useOffset=False)
+
+
+def headed(figure: Figure, title: str, caption: str) -> Any:
+    """Put a title and a few lines at the top of a figure, and give the space below them."""
+    width, height = figure.get_size_inches()
+    lines = textwrap.wrap(caption, int(13 * width), max_lines=4)
+    taken = 0.42 + 0.18 * len(lines)
+    head, body = figure.subfigures(2, height_ratios=[taken, height - taken])
+    name = literal(textwrap.shorten(title, int(10 * width)))
+    head.text(0.01, 1 - 0.08 / taken, name, va="top", size=12, weight="bold")
+    head.text(0.01, 1 - 0.36 / taken, "\n".join(map(literal, lines)), va="top", size=9.5, color=INK)
+    return body
+
+
+def plain_log_ticks(axis: Any, in_a_decade: tuple[int, ...]) -> None:
+    axis.set_major_locator(LogLocator(subs=in_a_decade))
+    axis.set_major_formatter(FormatStrFormatter("%g"))
+    axis.set_minor_formatter(NullFormatter())

@@ -24,7 +24,7 @@ _LETTERS_ACROSS = 92  # of small type, over the width of a panel
 _MOST_SEGMENTS = 40
 
 # Hottest first, as they lie in an evaporator.
-_TEMPERATURES = {
+TEMPERATURES = {
     "junction_temperature": ("Junction", INK, "-"),
     "base_temperature": ("Base", PURPLE, "-"),
     "outer_wall_temperature": ("Outer wall", ORANGE, "-"),
@@ -39,7 +39,7 @@ Panel = Callable[[Axes, Columns], None]
 
 
 def plot_profile(result: Result) -> Figure:
-    columns = _columns(result)
+    columns = drawn_columns(result)
     drawable = len(columns.get("z", ())) > 1 and columns["z"][-1] > columns["z"][0]
     panels = _panels(columns) if drawable else []
     figure = figures.new_figure(_WIDTH, 1.9 + 1.75 * len(panels))
@@ -67,10 +67,10 @@ def plot_profile(result: Result) -> Figure:
     return figure
 
 
-def _columns(result: Result) -> Columns:
+def drawn_columns(result: Result) -> Columns:
     """What can be drawn. Without heat, a wall is at the fluid's temperature and h means nothing."""
     names = ["z", "pressure", "quality", "dryout_quality", "void_fraction", "htc", "heat_flux"]
-    given = [name for name in (*names, *_TEMPERATURES) if name in result.profile]
+    given = [name for name in (*names, *TEMPERATURES) if name in result.profile]
     columns = {name: to_display(result.profile[name], name) for name in given}
     unheated = np.nan_to_num(columns.get("heat_flux", 1.0)) == 0
     if "htc" in columns:
@@ -95,7 +95,7 @@ def _panels(columns: Columns) -> list[Panel]:
 
 
 def _temperatures(axes: Axes, columns: Columns) -> None:
-    for name, (label, colour, dashes) in _TEMPERATURES.items():
+    for name, (label, colour, dashes) in TEMPERATURES.items():
         if name in columns:
             axes.plot(columns["z"], columns[name], dashes, color=colour, label=label)
     axes.set_ylabel(axis_label("temperature"))

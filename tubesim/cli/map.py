@@ -1,0 +1,79 @@
+"""`tubesim map`: the flow-regime map with a run's path across it."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import tubesim
+from tubesim.cli.failures import NoSolutionError
+from tubesim.cli.options import AllowPlugins, CaseFile, Json, Settings, case_from
+from tubesim.cli.output import note, print_json
+from tubesim.quantities.errors import InputError
+
+FORMAT = 1
+_PICTURES = (".png", ".svg", ".pdf")
+
+
+def command(
+    case: CaseFile,
+    model: Annotated[
+        str | None,
+        typer.Option("--model", metavar="ID", help="The map; see `tubesim models regime_map`."),
+    ] = None,
+    velocities: Annotated[
+        bool, typer.Option("--velocities", help="Use the superficial velocities as the axes.")
+    ] = False,
+    settings: Settings = None,
+    as_json: Json = False,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            "--out", metavar="FILE", help="A .png, .svg or .pdf; CASE-map.png by default."
+        ),
+    ] = None,
+    allow_plugins: AllowPlugins = False,
+) -> None:
+    """Draw the flow-regime map with the run's path across it.
+
+    It also prints the regimes along the channel, and the channel's size classes.
+    """
+    from tubesim.correlations.catalogue import find_model
+    from tubesim.studies.anatomy import every_section
+    from tubesim.studies.regimes import regime_maps
+    from tubesim.tables.files import whole_file
+    from tubesim.views.regimes import regimes_along, regimes_text
+    from tubesim.views.regimes_figure import plot_regimes
+
+    picture = _picture(case, out, as_json)
+    checked = case_from(case, settings, allow_plugins)
+    if model is not None:
+        keys = [section.place.key("models.regime_map") for section in every_section(checked)]
+        checked = checked.updated(dict.fromkeys(keys, find_model("regime_map", model).id))
+    result = tubesim.simulate(checked)
+    charts = regime_maps(checked, result, velocities)
+    if picture and charts:
+        with whole_file(picture) as draft:
+            plot_regimes(result, charts, velocities).savefig(draft)
+    if as_json:
+        ending = {"format": FORMAT, "status": result.status, "message": result.message}
+        maps = [chart.facts() for chart in charts]
+        print_json(ending | {"regimes": regimes_along(result), "maps": maps})
+    elif charts:
+        print(regimes_text(result, charts), flush=True)
+    for sentence in dict.fromkeys(text for chart in charts for text in chart.cautions):
+        note(f"\n{sentence}")
+    if picture and charts:
+        note(f"\nWrote {picture}")
+    if result.status != "ok":
+        raise NoSolutionError("" if charts else f"No solution. {result.message}")
+
+
+def _picture(case: Path, out: Path | None, as_json: bool) -> Path | None:
+    if out is None:
+        return None if as_json else Path(f"{case.stem}-map.png")
+    if out.is_dir() or not out.suffix:
+        return out / "map.png"
+    if out.suffix.lower() not in _PICTURES:
+        raise InputError(f"--out {out}: the name must end in {', '.join(_PICTURES)}.")
+    return out

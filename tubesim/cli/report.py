@@ -1,0 +1,59 @@
+"""`tubesim report`: a run as one page to send to a colleague."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import tubesim
+from tubesim.cli.failures import NoSolutionError
+from tubesim.cli.options import AllowPlugins, CaseFile, Settings, case_from
+from tubesim.cli.output import note
+from tubesim.quantities.errors import InputError
+
+
+def command(
+    case: CaseFile,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", metavar="FILE.html", help="By default, named after the case file."),
+    ] = None,
+    kinds: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--compare",
+            metavar="KIND",
+            help="Show the spread of this kind of model, or none. May be repeated. By default: "
+            "the heat transfer, friction and dryout models.",
+        ),
+    ] = None,
+    settings: Settings = None,
+    allow_plugins: AllowPlugins = False,
+) -> None:
+    """Write a run as one web page that works offline.
+
+    It holds the verdict, the margins, the profiles, the regime map, the spread between
+    correlations, the warnings, the inputs and the sources.
+    """
+    from tubesim.studies.comparison import checked_kind, telling_kinds
+    from tubesim.studies.regimes import regime_maps
+    from tubesim.tables.files import whole_file
+    from tubesim.views.report.page import report_html
+    from tubesim.views.text import wrapped
+    from tubesim.views.verdict import verdict
+
+    out = out or Path(f"{case.stem}.html")
+    if out.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"--out {out}: a report is a web page, so its name must end in .html.")
+    typed = [kind for each in kinds or () for kind in each.split(",")]
+    asked = dict.fromkeys(checked_kind(kind) for kind in typed if kind.lower() != "none")
+    checked = case_from(case, settings, allow_plugins)
+    with whole_file(out) as draft:  # first, so that a bad path is refused before the work
+        result = tubesim.simulate(checked)
+        spreads = [tubesim.compare(checked, k) for k in (asked if kinds else telling_kinds(result))]
+        page = report_html(checked, result, regime_maps(checked, result), spreads)
+        draft.write_text(page, encoding="utf-8", newline="\n")
+    print(wrapped(verdict(result)), flush=True)
+    note(f"\nWrote {out}")
+    if result.status != "ok":
+        raise NoSolutionError

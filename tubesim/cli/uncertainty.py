@@ -1,0 +1,58 @@
+"""`tubesim uncertainty`: how far a run's results may be off."""
+
+from typing import Annotated
+
+import typer
+
+import tubesim
+from tubesim.cli.failures import NoSolutionError
+from tubesim.cli.options import AllowPlugins, CaseFile, Json, OutFolder, Settings, case_from, pairs
+from tubesim.cli.output import deliver, note
+
+
+def command(
+    case: CaseFile,
+    tolerances: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--tolerance",
+            metavar="KEY=AMOUNT",
+            help="As in channel.diameter=20um or flow.mass_flux=2%: the half-width of a normal "
+            '95 % interval, unless "sigma" or "uniform" follows it. May be repeated.',
+        ),
+    ] = None,
+    scatter: Annotated[
+        bool, typer.Option("--scatter/--no-scatter", help="Include the correlations' own scatter.")
+    ] = True,
+    samples: Annotated[
+        int | None,
+        typer.Option(
+            "--samples", metavar="N", help="1024 by default; 128 with branches or a power map."
+        ),
+    ] = None,
+    seed: Annotated[int, typer.Option("--seed", metavar="N", help="Of the samples.")] = 0,
+    settings: Settings = None,
+    as_json: Json = False,
+    out: OutFolder = None,
+    allow_plugins: AllowPlugins = False,
+) -> None:
+    """Show how far the results may be off, and why.
+
+    It carries tolerances and the correlations' scatter to intervals and to the probability of
+    dryout. With --out, it also writes uncertainty.json, samples.csv and uncertainty.png.
+    """
+    from tubesim.studies.spread import FILES
+    from tubesim.views.summary import warnings_text
+
+    spread = tubesim.uncertainty(
+        case_from(case, settings, allow_plugins),
+        pairs(tolerances, "--tolerance"),
+        scatter=scatter,
+        samples=samples,
+        seed=seed,
+    )
+    deliver(spread, as_json, out, FILES)
+    if spread.nominal.warnings:
+        note("\n" + warnings_text(spread.nominal.warnings))
+    if spread.failed == len(spread.samples):
+        raise NoSolutionError

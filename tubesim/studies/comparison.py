@@ -1,0 +1,230 @@
+"""One case under every model of a kind."""
+
+import os
+import re
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from tubesim.case import Case, CaseLike, Section, as_case
+from tubesim.case.keys import as_typed, listed
+from tubesim.case.models import MODEL_KINDS
+from tubesim.correlations.catalogue import Model, find_model
+from tubesim.correlations.compiled import address_of
+from tubesim.correlations.listing import models as catalogue
+from tubesim.numerics.cache import announce
+from tubesim.quantities.errors import InputError, did_you_mean
+from tubesim.quantities.glossary import quantity
+from tubesim.quantities.plain import plain
+from tubesim.results import Result
+from tubesim.run.simulate import simulate
+from tubesim.run.summary import FIELDS
+from tubesim.studies.anatomy import every_section, kinds_in_play, main_kind
+from tubesim.studies.regimes import outside_of_maps
+from tubesim.studies.saving import save_study
+from tubesim.version import __version__
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+FORMAT = 1
+FILES = ("comparison.json", "comparison.csv", "comparison.png")
+_SURELY_COMPILING = 0.25  # s; loading a model from the cache takes milliseconds
+_DOUBTS = {"model_fluid": "fluid", "smooth_tube_model": "fins", "glide_ignored": "glide"}
+
+
+class Entry(NamedTuple):
+    """The case under one model."""
+
+    model: Model
+    chosen: bool  # the case itself uses it
+    status: str  # a run's, or "refused"
+    message: str = ""
+    in_range: bool | None = None  # None if the model states no range, or gave no run
+    outside: tuple[str, ...] = ()
+    result: Result | None = None
+
+    def value(self, name: str) -> float | None:
+        return self.result.summary.get(name) if self.result else None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """A case under each model of one `kind`, in SI units. Models within their range come first."""
+
+    kind: str
+    _base: Result
+    _entries: tuple[Entry, ...]
+
+    @property
+    def results(self) -> dict[str, Result]:
+        """The `Result` of each model that took the case, by its id."""
+        return {entry.model.id: entry.result for entry in self._entries if entry.result}
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each model: its status, whether the case is in its range, and the summary."""
+        import pandas as pd
+
+        frame = pd.DataFrame(map(_row, self._entries))
+        for name in ("outside", "warnings"):
+            frame[name] = frame[name].map(" ".join)
+        frame = frame.astype({"in_range": "boolean"} | dict.fromkeys(FIELDS, float))
+        frame.attrs["units"] = _units()
+        return frame
+
+    def to_dict(self) -> dict[str, Any]:
+        """What comparison.json holds."""
+        return {
+            "format": FORMAT,
+            "version": __version__,
+            "case": plain(self._base.case),
+            "kind": self.kind,
+            "models": plain([_row(entry) for entry in self._entries]),
+            "units": _units(),
+        }
+
+    def plot(self) -> "Figure":
+        """The profiles with their spread, as a matplotlib figure."""
+        from tubesim.views.comparison_figure import plot_comparison
+
+        return plot_comparison(self)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write comparison.json, comparison.csv and comparison.png: all three, or none."""
+        save_study([Path(folder, name) for name in FILES], self, self.to_frame())
+
+    def __repr__(self) -> str:
+        from tubesim.views.comparison import comparison_text
+
+        return comparison_text(self)
+
+
+def compare(
+    case: CaseLike, kind: str | None = None, models: Sequence[str] | None = None
+) -> Comparison:
+    """Run a case under every model of a kind that suits its channel, or under the `models` named.
+
+    Without `kind`, it is that of the run's heat transfer: boiling, condensation or single_phase,
+    and friction for an unheated two-phase flow. A model takes the place of the segments' own too.
+    One that refuses the case or finds no solution is listed with its reason.
+    """
+    checked = as_case(case)
+    base = simulate(checked)
+    kind = main_kind(base) if kind is None else checked_kind(kind)
+    sections = [s for s in every_section(checked) if kind in kinds_in_play(checked, base, s)]
+    if not sections:
+        raise InputError(
+            f"No {kind} model has a part in this run, so there is nothing to compare. "
+            f"Try {main_kind(base)}."
+        )
+    candidates = _candidates(kind, models, sections)
+    entries, announced = [], False
+    for number, model in enumerate(candidates, 1):
+        if _had_to_compile(model) and not announced and number < len(candidates):
+            announced = True
+            announce(
+                f"Compiling the {kind} models, up to {len(candidates)}. This happens only once."
+            )
+        entries.append(_entry(checked, model, sections))
+    return Comparison(kind, base, tuple(sorted(entries, key=_rank)))
+
+
+def telling_kinds(result: Result) -> list[str]:
+    """The kinds whose spread says most about how far to trust this run."""
+    quality, main = result.profile["quality"], main_kind(result)
+    if not len(quality):
+        return []
+    two_phase = ((quality > 0) & (quality < 1)).any()
+    dries = two_phase and main == "boiling" and result.summary["dryout_margin"] is not None
+    return list(dict.fromkeys([main, *["friction"] * bool(two_phase), *["dryout"] * bool(dries)]))
+
+
+def checked_kind(kind: Any) -> str:
+    name = re.sub(r"[\s-]+", "_", str(kind).strip().lower())
+    if name not in MODEL_KINDS:
+        raise InputError(
+            f"A run has no kind of model {as_typed(kind)}.{did_you_mean(name, MODEL_KINDS)} "
+            f"The kinds are {listed(MODEL_KINDS, 'and')}."
+        )
+    return name
+
+
+def _candidates(kind: str, named: Sequence[str] | None, sections: list[Section]) -> list[Model]:
+    if named is None:
+        finned = any(section.channel.fins is not None for section in sections)
+        named = [info.id for info in catalogue(kind) if finned or not info.microfin]
+    named = [named] if isinstance(named, str) else list(named)
+    if not named:
+        raise InputError("The list of models is empty. Name some, or leave it out to have all.")
+    return list(dict.fromkeys(find_model(kind, str(name)) for name in named))
+
+
+def _had_to_compile(model: Model) -> bool:
+    began = time.thread_time()
+    if model.built_in:
+        address_of(model)
+    return time.thread_time() - began > _SURELY_COMPILING
+
+
+def _entry(case: Case, model: Model, sections: list[Section]) -> Entry:
+    finned = [section for section in sections if section.channel.fins is not None]
+    hosts = finned if model.microfin and finned else sections
+    chosen = all(getattr(section.models, model.kind) == model.id for section in hosts)
+    try:
+        changed = case.updated({s.place.key(f"models.{model.kind}"): model.id for s in hosts})
+        result = simulate(changed)
+    except InputError as error:
+        reason = re.sub(r"^\S*models\S*( \(.*?\))?: ", "", str(error))
+        return Entry(model, chosen, "refused", reason)
+    is_map = model.kind == "regime_map"
+    outside = tuple(outside_of_maps(changed, result) if is_map else _outside(model, result))
+    judged = outside or (result.status == "ok" and (model.valid.stated() or model.meant_for))
+    in_range = not outside if judged else None
+    return Entry(model, chosen, result.status, result.message, in_range, outside, result)
+
+
+def _outside(model: Model, result: Result) -> list[str]:
+    """The quantities that the run's warnings hold against this model."""
+    names = []
+    for warning in result.warnings:
+        if warning.code == f"{model.kind}_range" and f" {model.id} " in warning.message:
+            for name in model.valid.stated():
+                clause = rf"( in|\),) {re.escape(quantity(name).label)} (of |\(fitted)"
+                names += [name] if re.search(clause, warning.message, re.IGNORECASE) else []
+        elif warning.code in _DOUBTS and warning.message.startswith(f"{model.id} "):
+            names += [_DOUBTS[warning.code]] if _concerns(model, warning.code) else []
+    return list(dict.fromkeys(names))
+
+
+def _concerns(model: Model, code: str) -> bool:
+    """Models of different kinds may share an id."""
+    if code == "glide_ignored":
+        return model.kind == "boiling"
+    return bool(model.meant_for) if code == "model_fluid" else not model.microfin
+
+
+def _rank(entry: Entry) -> tuple[Any, ...]:
+    standing = (True, None, False).index(entry.in_range)
+    failed, refused = entry.status != "ok", entry.result is None
+    return refused, failed, standing, not entry.chosen, len(entry.outside), entry.model.id
+
+
+def _row(entry: Entry) -> dict[str, Any]:
+    return {
+        "model": entry.model.id,
+        "status": entry.status,
+        "in_range": entry.in_range,
+        "outside": entry.outside,
+        "chosen": entry.chosen,
+        "unverified": entry.model.built_in and entry.model.grade == "C",
+        **{name: entry.value(name) for name in FIELDS},
+        "warnings": sorted({w.code for w in entry.result.warnings}) if entry.result else [],
+        "message": entry.message,
+    }
+
+
+def _units() -> dict[str, str]:
+    return {name: quantity(name).unit for name in FIELDS}

@@ -1,0 +1,165 @@
+"""The flow-regime map of each section of a run, and the run's path across it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tubesim.case import Case, geometry
+from tubesim.correlations.catalogue import Model, find_kind, find_model
+from tubesim.correlations.groups import confinement_number
+from tubesim.correlations.point import Point
+from tubesim.correlations.size_class.criteria import SIZES
+from tubesim.results import Result
+from tubesim.run.evaluate import beyond, cautions, named
+from tubesim.run.rows import evaluate_rows
+from tubesim.run.simulate import fluid_of
+from tubesim.run.states import States, states_at
+from tubesim.studies.anatomy import Leg, legs
+
+_ACROSS, _UP = 300, 200  # cells of a map
+_NO_FLUX = 1e-3  # W/m², as the profile has it where there is no heat
+
+
+class Plane(NamedTuple):
+    """Regimes over two quantities, with the two-phase part of the run."""
+
+    across: np.ndarray  # the cells' edges: quality, or the vapour's superficial velocity
+    up: np.ndarray  # mass flux, or the liquid's superficial velocity
+    regimes: np.ndarray  # names; a row for each cell of `up`
+    path_across: np.ndarray
+    path_up: np.ndarray
+
+
+class RegimeMap(NamedTuple):
+    """For one section, at the mean pressure and heat flux of its two-phase stretch."""
+
+    name: str
+    model: Model
+    conditions: dict[str, float]
+    sizes: dict[str, str]  # the size class by each criterion
+    confinement_number: float
+    cautions: list[str]
+    z: np.ndarray  # of the path's points
+    path_regimes: np.ndarray  # the run's own, at the local pressure and flux
+    plane: Plane
+
+    def facts(self) -> dict[str, Any]:
+        """All but the arrays."""
+        return {
+            "name": self.name,
+            "model": self.model.id,
+            **self.conditions,
+            "confinement_number": self.confinement_number,
+            "size_class": self.sizes,
+            "warnings": self.cautions,
+        }
+
+
+def regime_maps(case: Case, result: Result, velocities: bool = False) -> list[RegimeMap]:
+    """One for each section with two-phase flow. If there is none, one for the first section."""
+    reached = [leg for leg in legs(case, result) if len(leg.rows) and leg.mass_flux]
+    mixed = [leg for leg in reached if len(_two_phase(result, leg))]
+    return [_map_of(case, result, leg, velocities) for leg in mixed or reached[:1]]
+
+
+def outside_of_maps(case: Case, result: Result) -> list[str]:
+    """What lies beyond the range of the run's regime maps, of which a run itself says nothing."""
+    names = []
+    for leg in legs(case, result):
+        if len(rows := _two_phase(result, leg)):
+            states = _along(case, result, leg, rows)
+            names += beyond(_model(leg), states, evaluate_rows(_model(leg), states))
+    return list(dict.fromkeys(names))
+
+
+def _model(leg: Leg) -> Model:
+    return find_model("regime_map", str(leg.section.models.regime_map))
+
+
+def _two_phase(result: Result, leg: Leg) -> np.ndarray:
+    quality = result.profile["quality"][leg.rows]
+    return leg.rows[(quality > 0) & (quality < 1)]
+
+
+def _states(case: Case, result: Result, leg: Leg, **local: Any) -> States:
+    channel = {
+        key: value for key, value in leg.section.channel.given().items() if value is not None
+    }
+    inlet = result.profile["quality"][leg.rows[0]]
+    return states_at(fluid_of(case), channel | {"inlet_quality": min(inlet, 1.0)} | local)
+
+
+def _along(case: Case, result: Result, leg: Leg, rows: np.ndarray) -> States:
+    profile = result.profile
+    return _states(
+        case,
+        result,
+        leg,
+        mass_flux=leg.mass_flux,
+        pressure=profile["pressure"][rows],
+        quality=np.clip(profile["quality"][rows], 1e-6, 1 - 1e-6),
+        heat_flux=np.fmax(np.abs(profile["heat_flux"][rows]), _NO_FLUX),
+    )
+
+
+def _map_of(case: Case, result: Result, leg: Leg, velocities: bool) -> RegimeMap:
+    model, rows, profile = _model(leg), _two_phase(result, leg), result.profile
+    typical = rows if len(rows) else leg.rows
+    pressure, flux = (float(np.nanmean(profile[n][typical])) for n in ("pressure", "heat_flux"))
+    mean = {"pressure": pressure, "heat_flux": max(abs(flux), _NO_FLUX)}
+    assert leg.mass_flux is not None
+
+    def regimes_at(mass_flux: np.ndarray, quality: np.ndarray) -> np.ndarray:
+        states = _states(case, result, leg, mass_flux=mass_flux, quality=quality, **mean)
+        return named(model, evaluate_rows(model, states)).reshape(_UP, _ACROSS)
+
+    middle = _states(case, result, leg, mass_flux=leg.mass_flux, quality=0.5, **mean).samples[0]
+    point = Point(*(middle[n] if n in middle.dtype.names else 0.0 for n in Point._fields))
+    along = _along(case, result, leg, typical)
+    found = evaluate_rows(model, along)
+    if velocities:
+        plane = _velocity_plane(point, along.samples[: len(rows)], regimes_at)
+    else:
+        plane = _quality_plane(leg.mass_flux, profile["quality"][rows], regimes_at)
+    channel = leg.section.channel
+    return RegimeMap(
+        name=leg.section.name,
+        model=model,
+        conditions={
+            "hydraulic_diameter": geometry.hydraulic_diameter(channel),
+            "inclination": channel.inclination,
+            "mass_flux": leg.mass_flux,
+            "pressure": pressure,
+            "heat_flux": flux,
+        },
+        sizes={
+            name: SIZES[int(criterion.function(point))]
+            for name, criterion in find_kind("size_class").entries.items()
+        },
+        confinement_number=float(confinement_number(point)),
+        cautions=list(cautions(model, along, found)) if len(rows) else [],
+        z=profile["z"][rows],
+        path_regimes=profile["flow_regime"][rows],
+        plane=plane,
+    )
+
+
+def _quality_plane(mass_flux: float, path: np.ndarray, regimes_at: Any) -> Plane:
+    quality = np.linspace(0, 1, _ACROSS + 1)
+    flux = np.geomspace(min(10, mass_flux / 3), max(5000, 3 * mass_flux), _UP + 1)
+    regimes = regimes_at(_middles(flux)[:, None], (quality[1:] + quality[:-1]) / 2)
+    return Plane(quality, flux, regimes, path, np.full(len(path), mass_flux))
+
+
+def _velocity_plane(point: Point, path: np.ndarray, regimes_at: Any) -> Plane:
+    path_vapour = path["mass_flux"] * path["quality"] / path["rho_v"]
+    path_liquid = path["mass_flux"] * (1 - path["quality"]) / path["rho_l"]
+    vapour = np.geomspace(0.01, max(100, 2 * path_vapour.max(initial=0)), _ACROSS + 1)
+    liquid = np.geomspace(0.001, max(10, 2 * path_liquid.max(initial=0)), _UP + 1)
+    vapour_flux = point.rho_v * _middles(vapour)
+    flux = vapour_flux + point.rho_l * _middles(liquid)[:, None]
+    return Plane(vapour, liquid, regimes_at(flux, vapour_flux / flux), path_vapour, path_liquid)
+
+
+def _middles(edges: np.ndarray) -> np.ndarray:
+    return np.sqrt(edges[1:] * edges[:-1])

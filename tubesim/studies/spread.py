@@ -1,0 +1,96 @@
+"""The answer of `uncertainty`."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from tubesim.quantities.glossary import quantity
+from tubesim.quantities.plain import plain
+from tubesim.results import Result
+from tubesim.studies.saving import save_study
+from tubesim.version import __version__
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+FORMAT = 1
+FILES = ("uncertainty.json", "samples.csv", "uncertainty.png")
+PERCENTILES = {"p2.5": 2.5, "p16": 16.0, "p50": 50.0, "p84": 84.0, "p97.5": 97.5}
+
+
+class Failure(NamedTuple):
+    status: str
+    samples: int
+    message: str  # the commonest among them
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Uncertainty:
+    """The spread of a run's results, in SI units. Statistics are of the samples that finished.
+
+    - `nominal`: the `Result` of the case as it is given.
+    - `sources`: what was varied, and how, in words.
+    - `summary`: a row for each summary value, with `nominal`, the percentiles `p2.5`, `p16`,
+      `p50`, `p84` and `p97.5`, and the `share` of the samples in which it occurs at all.
+    - `bands`: for each quantity of the profile, those percentiles against z.
+    - `dryout_probability`: None if no sample has a dryout margin.
+    - `ranking`: each source's share (a row) of the variance of each summary value (a column).
+    - `failures`: the `status`, number of `samples` and `message` of those that did not finish.
+    - `samples`: a row for each, with what was drawn, its status and its summary.
+    """
+
+    nominal: Result
+    sources: dict[str, str]
+    summary: "pd.DataFrame"
+    bands: dict[str, "pd.DataFrame"]
+    dryout_probability: float | None
+    ranking: "pd.DataFrame"
+    failures: tuple[Failure, ...]
+    samples: "pd.DataFrame"
+    seed: int
+
+    @property
+    def failed(self) -> int:
+        """How many samples did not finish."""
+        return sum(failure.samples for failure in self.failures)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What uncertainty.json holds: everything but the single samples."""
+        stored = {
+            "format": FORMAT,
+            "version": __version__,
+            "case": self.nominal.case,
+            "warnings": self.nominal.warnings,
+            "sources": self.sources,
+            "seed": self.seed,
+            "samples": len(self.samples),
+            "failed": self.failed,
+            "failures": self.failures,
+            "dryout_probability": self.dryout_probability,
+            "summary": self.summary.to_dict("index"),
+            "ranking": {
+                name: shares.sort_values(ascending=False).to_dict()
+                for name, shares in self.ranking.items()
+            },
+            "bands": {name: b.reset_index().to_dict("list") for name, b in self.bands.items()},
+            "units": {n: quantity(n).unit for n in (*self.summary.index, "z", *self.bands)},
+        }
+        return plain(stored)
+
+    def plot(self) -> "Figure":
+        """The bands and the ranking, as a matplotlib figure."""
+        from tubesim.views.uncertainty_figure import plot_uncertainty
+
+        return plot_uncertainty(self)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write uncertainty.json, samples.csv and uncertainty.png: all three, or none."""
+        paths = [Path(folder, name) for name in FILES]
+        save_study(paths, self, self.samples, self.samples.attrs["units"])
+
+    def __repr__(self) -> str:
+        from tubesim.views.uncertainty import uncertainty_text
+
+        return uncertainty_text(self)

@@ -1,0 +1,164 @@
+"""What is uncertain in a case: the user's tolerances, and the scatter of its correlations."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import ndtr, ndtri
+
+from tubesim.case import Case, Section, describe_key, with_columns
+from tubesim.case.keys import as_typed
+from tubesim.case.leaves import leaves
+from tubesim.correlations.catalogue import Model
+from tubesim.quantities.errors import InputError
+from tubesim.quantities.glossary import quantity
+from tubesim.quantities.units import show, to_si
+from tubesim.results import Result
+from tubesim.studies.anatomy import every_section, models_in_play
+
+ASSUMED_SCATTER = 0.3  # for a model that has no published one
+_COVERAGE = float(ndtri(0.975))
+_MEANINGS = {"": "normal, 95 %", "sigma": "normal, one sigma", "uniform": "uniform"}
+_TOLERANCE = re.compile(r"(?:±|\+/?-)?\s*(.*?)\s*(%?)[\s,]*(sigma|uniform)?", re.I | re.DOTALL)
+_MULTIPLIERS = {
+    "boiling": "htc_multiplier",
+    "condensation": "htc_multiplier",
+    "friction": "friction_multiplier",
+    "dryout": "dryout_multiplier",
+    "chf": "",  # it feeds nothing back, so its factor is applied to the summary
+}
+
+
+class Tolerance(NamedTuple):
+    name: str  # the dotted key
+    quantity: str
+    nominal: float
+    width: float  # in SI
+    shape: str  # a key of `_MEANINGS`
+
+    @property
+    def meaning(self) -> str:
+        width = show(self.width, quantity(self.quantity).as_difference(), 3)
+        return f"{show(self.nominal, self.quantity)} ± {width} ({_MEANINGS[self.shape]})"
+
+    def values(self, scores: np.ndarray) -> np.ndarray:
+        """At these standard normal scores."""
+        if self.shape == "uniform":
+            return self.nominal + self.width * (2 * ndtr(scores) - 1)
+        return self.nominal + self.width * scores / (1 if self.shape == "sigma" else _COVERAGE)
+
+
+class Scatter(NamedTuple):
+    """One factor on a model's value, the same wherever the model is used."""
+
+    name: str
+    model: Model
+    keys: dict[str, float]  # the multipliers that carry it, with the case's own calibration
+
+    @property
+    def error(self) -> float:
+        return ASSUMED_SCATTER if self.model.scatter is None else self.model.scatter
+
+    @property
+    def meaning(self) -> str:
+        basis = "assumed: none is published" if self.model.scatter is None else "published"
+        return f"{self.model.id}, {100 * self.error:.3g} % mean absolute error ({basis})"
+
+    def values(self, scores: np.ndarray) -> np.ndarray:
+        return np.exp(log_deviation(self.error) * scores)
+
+
+Source = Tolerance | Scatter
+
+
+def log_deviation(error: float) -> float:
+    """The σ of ln m for which a log-normal m of median 1 has this mean of |m − 1|."""
+    return float(brentq(lambda s: math.exp(s * s / 2) * math.erf(s / math.sqrt(2)) - error, 0, 10))
+
+
+def read_tolerances(case: Case, typed: Mapping[str, Any]) -> list[Tolerance]:
+    if not isinstance(typed, Mapping):
+        raise InputError('Give the tolerances as a mapping, such as {"flow.mass_flux": "2 %"}.')
+    found: dict[str, Tolerance] = {}
+    for key, value in typed.items():
+        tolerance = _read(case, key, value)
+        if found.setdefault(tolerance.name, tolerance) is not tolerance:
+            raise InputError(f"{tolerance.name} has two tolerances. Keep one.")
+    return list(found.values())
+
+
+def _read(case: Case, key: str, typed: Any) -> Tolerance:
+    info, known = describe_key(case, key), _nominals(case)
+    if info.key not in known and info.key.endswith("interface_resistance"):
+        info = describe_key(case, key, "1 K cm2/W")
+    try:
+        if info.kind != "real":
+            raise InputError("Only a key that takes any real number can have one.")
+        if info.key not in known:
+            table = info.key.rpartition(".")[0]
+            near = [name for name in known if name.rpartition(".")[0] == table] or list(known)
+            raise InputError(f"The case does not give this key. It gives {', '.join(near[:12])}.")
+        return _parsed(Tolerance(info.key, info.quantity, known[info.key], 0.0, ""), typed, info)
+    except InputError as error:
+        raise InputError(f"The tolerance {as_typed(typed)} of {key}: {error}") from None
+
+
+def _parsed(blank: Tolerance, typed: Any, info: Any) -> Tolerance:
+    match = _TOLERANCE.fullmatch(typed.strip()[:200]) if isinstance(typed, str) else None
+    amount, percent, shape = match.groups("") if match else (typed, "", "")
+    entry = quantity(blank.quantity)
+    if percent and entry.unit == "K" and not entry.difference:
+        raise InputError('A percentage of a temperature depends on its scale. Write "0.2 K".')
+    if percent and not blank.nominal:
+        raise InputError("The value is 0, and so is any percentage of it. Give an amount.")
+    if percent:
+        width = to_si(amount, "relative") / 100 * abs(blank.nominal)
+    else:
+        width = to_si(amount, entry.as_difference())
+    if width < 0:
+        raise InputError("It is the half-width of an interval, so it cannot be negative.")
+    if info.declared.positive and width >= blank.nominal:
+        raise InputError(
+            f"It is no smaller than the value, {show(blank.nominal, entry)}, which must stay "
+            'positive. A bare number is in SI; give a unit, or a percentage such as "2 %".'
+        )
+    return blank._replace(width=width, shape=shape.lower())
+
+
+def _nominals(case: Case) -> dict[str, float]:
+    """The numbers of a case, with those that its sections inherit or have by default."""
+    found = list(leaves(case))
+    for section in every_section(case):
+        for name in ("channel", "models"):
+            found += leaves(getattr(section, name), section.place.within(name))
+    defaults = {f"models.{name}": 1.0 for name in _MULTIPLIERS.values() if name}
+    numbers = {leaf.key: leaf.value for leaf in found if isinstance(leaf.value, float)}
+    return defaults | {k: v for k, v in numbers.items() if not k.startswith("sensors.")}
+
+
+def scatters(case: Case, base: Result, tolerances: list[Tolerance]) -> Iterator[Scatter]:
+    """A tolerance on a multiplier takes the place of the scatter wherever it reaches."""
+    probe = with_columns(case, {t.name: [t.nominal] for t in tolerances})
+    varied = {section.place: section.models for section in every_section(probe)}
+    taken: set[str] = set()  # boiling and condensation share a multiplier
+
+    def free_keys(multiplier: str, sections: list[Section]) -> Iterator[tuple[str, float]]:
+        for section in sections:
+            key, value = section.place.key(f"models.{multiplier}"), varied[section.place]
+            if key not in taken and not np.ndim(getattr(value, multiplier)):
+                taken.add(key)
+                yield key, getattr(value, multiplier)
+
+    in_play = models_in_play(case, base)
+    for model, sections in in_play.items():
+        if model.kind not in _MULTIPLIERS:
+            continue
+        multiplier = _MULTIPLIERS[model.kind]
+        keys = dict(free_keys(multiplier, sections)) if multiplier else {}
+        if keys or not (multiplier or "chf" in taken):
+            taken.add(model.kind)
+            alone = sum(other.kind == model.kind for other in in_play) == 1
+            yield Scatter(f"{model.kind}_model" + ("" if alone else f".{model.id}"), model, keys)

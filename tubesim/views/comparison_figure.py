@@ -1,0 +1,112 @@
+"""The figure of a comparison: the profiles on the left, and the models in order on the right."""
+
+import textwrap
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from tubesim.quantities.units import to_display
+from tubesim.studies.comparison import Comparison
+from tubesim.views import comparison as words
+from tubesim.views import figures
+from tubesim.views.curves import STANDINGS, Curve, curves, envelope, limits, standing_of
+from tubesim.views.figures import BLUE, GREY, INK, RED, axis_label, literal
+from tubesim.views.regimes import REGIME_COLOURS, regime_label
+from tubesim.views.zones import stretches
+
+
+def plot_comparison(comparison: Comparison) -> Figure:
+    done, (values, profiles) = words.finished(comparison), words.focus(comparison)
+    drawn = {name: found for name in profiles if (found := curves(comparison, name))}
+    height = max(0.19 * len(done) + 2.2, 6.4 if drawn else 3.2)
+    figure = figures.new_figure(11 if drawn else 8.6, height)
+    body = figures.headed(figure, words.heading(comparison), " ".join(words.findings(comparison)))
+    if not done:
+        return figure
+    if comparison.kind == "regime_map":
+        _regimes(body.subplots(), comparison)
+        return figure
+    left, right = body.subfigures(1, 2, width_ratios=[1.5, 1]) if drawn else (None, body)
+    if left is not None:
+        _profiles(left.subplots(len(drawn), sharex=True, squeeze=False)[:, 0], comparison, drawn)
+    if values:
+        _ranked(right.subplots(), comparison, values[0])
+    present = {standing_of(entry) for entry in done}
+    keys = [
+        Line2D([], [], color=s.colour, lw=s.width, marker="o", ms=5, label=s.label)
+        for s in STANDINGS
+        if s in present
+    ]
+    figure.legend(handles=keys, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+    return figure
+
+
+def _profiles(plots: np.ndarray, comparison: Comparison, drawn: Mapping[str, list[Curve]]) -> None:
+    for axes, (name, found) in zip(plots, drawn.items(), strict=True):
+        figures.style(axes)
+        if band := envelope(found):
+            axes.fill_between(*band, color=BLUE, alpha=0.12, linewidth=0)
+        for entry, z, values in found:
+            look = standing_of(entry)
+            axes.plot(z, values, color=look.colour, lw=look.width, zorder=2 + look.width)
+        if name == "dryout_quality":
+            profile = comparison._base.profile
+            z = to_display(profile["z"], "z")
+            axes.plot(z, profile["quality"], "--", color=INK, label="Quality of the flow")
+            axes.legend(frameon=False, fontsize=9)
+        elif span := limits(found):
+            axes.set_ylim(span)
+        axes.set_ylabel(axis_label(name).replace(" [", "\n["))
+        axes.margins(x=0)
+    plots[-1].set_xlabel(axis_label("z", "Distance from the inlet"))
+
+
+def _ranked(axes: Axes, comparison: Comparison, name: str) -> None:
+    having = [entry for entry in words.finished(comparison) if entry.value(name) is not None]
+    ordered = sorted(having, key=lambda entry: entry.value(name) or 0.0)
+    values = to_display([entry.value(name) for entry in ordered], name)
+    figures.style(axes)
+    looks = [standing_of(entry) for entry in ordered]
+    axes.scatter(values, range(len(ordered)), c=[look.colour for look in looks], s=30, zorder=3)
+    names = [literal(textwrap.shorten(entry.model.id, 40)) for entry in ordered]
+    axes.set_yticks(range(len(ordered)), names, fontsize=8)
+    for label, entry in zip(axes.get_yticklabels(), ordered, strict=True):
+        label.set(color=INK if entry.in_range or entry.chosen else GREY)
+        label.set(weight="bold" if entry.chosen else "normal")
+    axes.set_ylim(-0.7, len(ordered) - 0.3)
+    axes.set_xlabel(axis_label(name, words.HEADINGS[name]))
+    if name in ("mean_htc", "pressure_drop") and 0 < 8 * values[0] < values[-1]:
+        axes.set_xscale("log")
+        figures.plain_log_ticks(axes.xaxis, (1, 2, 5) if values[-1] < 30 * values[0] else (1, 3))
+    if name == "dryout_margin":
+        _limit(axes, 0.0, "dryout")
+    elif name == "critical_heat_flux":
+        _limit(axes, values[0] / (ordered[0].value("chf_ratio") or np.nan), "applied flux")
+
+
+def _limit(axes: Axes, at: float, label: str) -> None:
+    axes.axvline(at, color=RED, linewidth=1, linestyle="--")
+    axes.text(
+        at, 1, label, transform=axes.get_xaxis_transform(), color=RED, ha="center", va="bottom"
+    )
+
+
+def _regimes(axes: Axes, comparison: Comparison) -> None:
+    done, seen = words.finished(comparison), {}
+    for row, entry in enumerate(done):
+        for name, *ends in stretches(entry.result, "flow_regime") if entry.result else ():
+            start, end = to_display(ends, "z")
+            seen[name] = REGIME_COLOURS[name]
+            axes.barh(row, end - start, 0.7, start, color=seen[name])
+    names = [f"{entry.model.id}{' (outside its range)' * bool(entry.outside)}" for entry in done]
+    axes.set_yticks(range(len(done)), map(literal, names), fontsize=9)
+    axes.invert_yaxis()
+    axes.margins(x=0)
+    axes.spines[["top", "right", "left"]].set_visible(False)
+    axes.set_xlabel(axis_label("z", "Distance from the inlet"))
+    keys = [Patch(color=colour, label=regime_label(name)) for name, colour in seen.items()]
+    axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)

@@ -1,0 +1,86 @@
+"""The channel from the side, coloured by zone. Places are percentages of its length."""
+
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from tubesim.case import Case, geometry
+from tubesim.quantities.units import show
+from tubesim.results import Result
+from tubesim.studies.anatomy import Leg, legs
+from tubesim.views.figures import BLUE, RED
+from tubesim.views.zones import ZONE_COLOURS, zone_label, zone_stretches
+
+_WIDEST, _NARROWEST = 26, 7  # half-heights, in a drawing that is 100 high
+_ARROWS = 36
+_UNREACHED = "#ffffff"
+
+
+class Patch(NamedTuple):
+    start: float
+    width: float
+    half_height: float
+    colour: str = ""
+    label: str = ""
+
+
+class Arrow(NamedTuple):
+    at: float
+    tail: float  # distances from the axis
+    tip: float
+    colour: str
+
+
+class Drawing(NamedTuple):
+    tubes: list[Patch]
+    zones: list[Patch]
+    arrows: list[Arrow]
+    keys: list[tuple[str, str]]
+    length: str
+
+
+def drawing_of(case: Case, result: Result) -> Drawing:
+    path = legs(case, result)
+    length = sum(leg.section.channel.length for leg in path)
+    sizes = np.array([geometry.hydraulic_diameter(leg.section.channel) for leg in path])
+    halves = np.maximum(_WIDEST * sizes / sizes.max(), _NARROWEST)
+    found = [zone for zone in zone_stretches(result) if zone.end > zone.start]
+    tubes, zones = [], []
+    for leg, size, half in zip(path, sizes, halves, strict=True):
+        start, end = leg.start, leg.start + leg.section.channel.length
+        label = f"{leg.section.name}, " * (len(path) > 1) + show(size, "diameter", 3)
+        tubes.append(Patch(100 * start / length, 100 * (end - start) / length, half, label=label))
+        for zone in found:
+            first, last = max(zone.start, start), min(zone.end, end)
+            if last > first:
+                place = 100 * first / length, 100 * (last - first) / length
+                zones.append(Patch(*place, half, ZONE_COLOURS[zone.name], zone_label(zone.name)))
+    keys = []
+    for name, same in groupby(sorted(found, key=lambda z: _order(found, z.name)), lambda z: z.name):
+        spans = [f"{show(z.start, 'z', 3).split()[0]} to {show(z.end, 'z', 3)}" for z in same]
+        keys.append((f"{zone_label(name)}, {' and '.join(spans[:3])}", ZONE_COLOURS[name]))
+    if (result.summary.get("completed_fraction") or 0) < 1 - 1e-9:
+        keys.append(("not reached", _UNREACHED))
+    return Drawing(tubes, zones, _arrows(result, path, halves, length), keys, show(length, "z"))
+
+
+def _order(zones: list, name: str) -> int:
+    return [zone.name for zone in zones].index(name)
+
+
+def _arrows(result: Result, path: list[Leg], halves: np.ndarray, length: float) -> list[Arrow]:
+    """Heat through the wall. An arrow's length follows the flux."""
+    z, flux = result.profile["z"], np.nan_to_num(result.profile["heat_flux"])
+    if not flux.any():
+        return []
+    places = (np.arange(_ARROWS) + 0.5) / _ARROWS * length
+    fluxes = np.interp(places, z, flux, right=0.0)
+    hosts = np.searchsorted([leg.start for leg in path], places) - 1
+    arrows = []
+    for at, value, wall in zip(places, fluxes, halves[hosts] + 3, strict=True):
+        if value:
+            far = wall + 6 + 13 * abs(value) / np.abs(fluxes).max()
+            ends = (far, wall, RED) if value > 0 else (wall, far, BLUE)
+            arrows.append(Arrow(100 * at / length, *ends))
+    return arrows

@@ -1,0 +1,64 @@
+"""The few numbers at the top of the report, each with how it stands."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from tubesim.quantities.units import show
+from tubesim.results import Result
+from tubesim.views.comparison import HEADINGS
+
+
+class Card(NamedTuple):
+    label: str
+    value: str
+    remark: str = ""  # says in words what the colour says
+    tone: Literal["plain", "good", "close", "bad"] = "plain"
+
+
+def cards(result: Result) -> list[Card]:
+    """A run that ends early has no margins to boast of, so it gets only the bad ones."""
+    summary = result.summary
+    if result.status != "ok":
+        reached = f"{100 * (summary.get('completed_fraction') or 0):.0f} %"
+        ending = Card("Length solved", reached, result.status.replace("_", " "), "bad")
+        return [ending, *(card for card in _margins(result) if card.tone == "bad")]
+    names = ["pressure_drop"]
+    if heat := summary.get("heat_rate"):
+        junction = summary.get("max_junction_temperature") is not None
+        hottest = "max_junction_temperature" if junction else "max_wall_temperature"
+        names += ["heat_rate", hottest if heat > 0 else "mean_htc"]
+    else:
+        names += ["saturation_temperature_drop", "outlet_quality"]
+    given = [name for name in names if summary.get(name) is not None]
+    return [*(_value(name, summary[name]) for name in given), *_margins(result)]
+
+
+def _value(name: str, value: float) -> Card:
+    if name == "heat_rate":
+        return Card("Heat", show(abs(value), name, 3), "taken up" if value > 0 else "given off")
+    return Card(HEADINGS[name], show(value, name, 3))
+
+
+def _margins(result: Result) -> Iterator[Card]:
+    summary, codes = result.summary, {warning.code for warning in result.warnings}
+    if (margin := summary.get("dryout_margin")) is not None:
+        label, value = "Dryout margin, in quality", show(margin, "quality", 2)
+        if (position := summary.get("dryout_position")) is not None:
+            yield Card(label, value, f"dries out from {show(position, 'z', 3)}", "bad")
+        elif "low_dryout_margin" in codes:
+            yield Card(label, value, "within the models' scatter", "close")
+        else:
+            yield Card(label, value, "the wall stays wet", "good")
+    if (ratio := summary.get("chf_ratio")) is not None:
+        label, value = "CHF over applied flux", show(ratio, "chf_ratio", 3)
+        if ratio < 1:
+            yield Card(label, value, "burnout is predicted", "bad")
+        elif "low_chf_ratio" in codes:
+            yield Card(label, value, "close to burnout", "close")
+        else:
+            yield Card(label, value, "below the critical heat flux", "good")
+    if "near_choking" in codes:
+        value = show(summary["choking_margin"], "choking_margin", 2)
+        yield Card("Choking margin", value, "close; it chokes at 0", "close")
+    if "ledinegg" in codes:
+        yield Card("Flow stability", "Unstable", "the flow can run away", "bad")

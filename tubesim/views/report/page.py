@@ -1,0 +1,112 @@
+"""Putting the report together."""
+
+from base64 import b64encode
+from collections.abc import Sequence
+from hashlib import sha256
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+from plotly.offline import get_plotlyjs
+
+from tubesim.case import Case
+from tubesim.case.keys import Number
+from tubesim.case.leaves import Leaf, leaves
+from tubesim.fluids.fluid import listed
+from tubesim.results import Result
+from tubesim.run.simulate import fluid_of
+from tubesim.studies.anatomy import models_in_play, shown_group
+from tubesim.studies.comparison import Comparison
+from tubesim.studies.regimes import RegimeMap
+from tubesim.version import __version__
+from tubesim.views import comparison as words
+from tubesim.views.regimes import regime_rows, size_rows
+from tubesim.views.regimes_figure import MOST_MAPS
+from tubesim.views.report import charts
+from tubesim.views.report.drawing import drawing_of
+from tubesim.views.report.margins import cards
+from tubesim.views.summary import sections, warning_sentence
+from tubesim.views.verdict import setting, title, verdict
+
+_LONGEST_VALUE = 120  # letters; the case file below the table has all of it
+
+
+def report_html(
+    case: Case, result: Result, maps: Sequence[RegimeMap], comparisons: Sequence[Comparison]
+) -> str:
+    z, group = result.profile["z"], shown_group(result)
+    drawable = len(z) > 1 and z[-1] > z[0]
+    maps = [chart for chart in maps if len(chart.z)]
+    scripts = [get_plotlyjs(), _text("page.js")]
+    pages = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    return pages.from_string(_text("page.html")).render(
+        title=title(result),
+        setting=setting(result),
+        verdict=verdict(result),
+        solved=result.status == "ok",
+        cards=cards(result),
+        warnings=[warning_sentence(warning) for warning in result.warnings],
+        group=result.groups[group]["name"] if group is not None and result.groups[1:] else "",
+        drawing=drawing_of(case, result) if drawable else None,
+        profiles=charts.profile_charts(result) if drawable else [],
+        footprint=charts.footprint_charts(result),
+        maps=[(charts.regime_chart(c), c.cautions, size_rows(c)) for c in maps[:MOST_MAPS]],
+        maps_left_out=len(maps[MOST_MAPS:]),
+        regimes=regime_rows(result) if maps else [],
+        spreads=[_spread(comparison) for comparison in comparisons],
+        sections=[section for section in sections(result) if section.title != "Models"],
+        inputs=[(leaf.key, _as_written(leaf)) for leaf in leaves(case)],
+        case_file=case.to_toml(),
+        models=[(words.kind_label(m.kind), m) for m in models_in_play(case, result)],
+        properties=_properties(case),
+        version=__version__,
+        style=_text("page.css"),
+        scripts=scripts,
+        script_hashes=[b64encode(sha256(text.encode()).digest()).decode() for text in scripts],
+    )
+
+
+def _text(name: str) -> str:
+    return files(__package__).joinpath(name).read_text("utf-8")
+
+
+def _spread(comparison: Comparison) -> dict[str, Any]:
+    done = words.finished(comparison)
+    return {
+        "kind": words.kind_label(comparison.kind),
+        "findings": " ".join(words.findings(comparison)),
+        "chart": charts.spread_chart(comparison),
+        "rows": words.table(comparison) if done else [],
+        "legend": words.legend(comparison),
+        "reasons": words.reasons(comparison),
+    }
+
+
+def _as_written(leaf: Leaf) -> str:
+    if isinstance(leaf.declared, Number):
+        return leaf.declared.show(leaf.value)
+    text = _flat(leaf.declared.write(leaf.value, True))
+    return text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "…"
+
+
+def _flat(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{name} {_flat(entry)}" for name, entry in value.items())
+    if isinstance(value, list):
+        return f"[{', '.join(map(_flat, value))}]"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def _properties(case: Case) -> list[str]:
+    """Where the fluid's properties come from, a sentence for each source."""
+    fluid = fluid_of(case)
+    by_source: dict[str, list[str]] = {}
+    for name, source in fluid.sources.items():
+        by_source.setdefault(source, []).append(name)
+    if len(by_source) == 1:
+        return [f"All properties of {fluid.label}: {next(iter(by_source))}."]
+    return [f"The {listed(names)} of {fluid.label}: {s}." for s, names in by_source.items()]

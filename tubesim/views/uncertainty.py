@@ -1,0 +1,112 @@
+"""The spread of a run's results, in words and rows."""
+
+from collections.abc import Iterator
+
+from tubesim.quantities.units import show
+from tubesim.studies.spread import Uncertainty
+from tubesim.views.comparison import HEADINGS, kind_label
+from tubesim.views.text import aligned, printable, wrapped
+from tubesim.views.verdict import title
+
+_SHOWN = (
+    "max_junction_temperature",
+    "max_wall_temperature",
+    "pressure_drop",
+    "heat_rate",
+    "mass_flow",
+    "outlet_quality",
+    "mean_htc",
+    "dryout_margin",
+    "dryout_position",
+    "chf_ratio",
+    "liquid_position",
+    "charge",
+)
+_LABELS = HEADINGS | {"mass_flow": "Mass flow"}
+_WORTH_NAMING = 0.05  # of the variance
+
+
+def label(name: str) -> str:
+    return _LABELS[name]
+
+
+def source_label(name: str) -> str:
+    kind, is_model, which = name.partition("_model")
+    return (
+        f"{kind_label(kind)} model{which.replace('.', ' ')}"
+        if is_model and "." not in kind
+        else name
+    )
+
+
+def shown_values(spread: Uncertainty) -> list[str]:
+    """The main summary values that vary at all."""
+    summary = spread.summary
+    return [
+        name
+        for name in _SHOWN
+        if name in summary.index
+        and show(summary.at[name, "p2.5"], name) != show(summary.at[name, "p97.5"], name)
+    ]
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.{0 if share == 0 or 0.095 < share < 0.99 or share == 1 else 1}f} %"
+
+
+def findings(spread: Uncertainty) -> Iterator[str]:
+    total, failed, chance = len(spread.samples), spread.failed, spread.dryout_probability
+    if failed == total:
+        yield f"None of the {total:,} samples finished."
+        return
+    if failed:
+        yield f"{failed:,} of {total:,} samples did not finish, and the figures leave them out."
+    else:
+        yield f"All {total:,} samples finished."
+    if chance is None:
+        return
+    stated = f"is {percent(chance)}." if chance else f"is below 1 in {total - failed:,}."
+    yield f"The probability of dryout {stated}"
+    if failed:
+        worst = (chance * (total - failed) + failed) / total
+        yield f"It is {percent(worst)} if those that did not finish count as dry."
+
+
+def _rows(spread: Uncertainty) -> list[tuple[str, ...]]:
+    rows: list[tuple[str, ...]] = [("", "As given", "Median", "95 % interval", "Mostly due to")]
+    for name in shown_values(spread):
+        found = spread.summary.loc[name]
+        nominal, median, low, high = (
+            show(found[level], name, 3) for level in ("nominal", "p50", "p2.5", "p97.5")
+        )
+        low = low.split()[0] if low.split()[1:] == high.split()[1:] else low
+        causes = _causes(spread, name)
+        if found["share"] < 1:
+            causes = f"(in the {percent(found['share'])} of samples that have it)"
+        rows.append((label(name), nominal, median, f"{low} to {high}", causes))
+    return rows
+
+
+def _causes(spread: Uncertainty, name: str) -> str:
+    shares = spread.ranking[name].nlargest(2).items() if name in spread.ranking else ()
+    return ", ".join(f"{source_label(s)} {100 * v:.0f} %" for s, v in shares if v >= _WORTH_NAMING)
+
+
+def uncertainty_text(spread: Uncertainty) -> str:
+    blocks = [printable(title(spread.nominal)), wrapped(" ".join(findings(spread)))]
+    if shown_values(spread):
+        blocks.append("\n".join(aligned(_rows(spread))))
+    varied = [(source_label(name), meaning) for name, meaning in spread.sources.items()]
+    blocks.append("\n".join(["Varied", *aligned(varied)]))
+    if spread.failures:
+        lines = (
+            f"{f.samples:,} {f.status.replace('_', ' ')}: {f.message}" for f in spread.failures
+        )
+        blocks.append("\n".join(["Did not finish", *(wrapped(t, "  - ", "    ") for t in lines)]))
+    blocks.append(
+        wrapped(
+            "Fluid properties and the models not listed are taken as exact. A published scatter "
+            "holds only inside the model's range."
+        )
+    )
+    return "\n\n".join(blocks)
