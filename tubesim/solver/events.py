@@ -11,13 +11,16 @@ _INSIDE = 1e-13  # a quality of exactly 0 or 1 is in the dome
 
 def crosses_an_event(s: Lane) -> bool:
     return (
-        _crosses_the_dome(s)
+        changes_friction_law(s)
         | (s.old_onset_event * s.onset_event < 0)
         | (s.old_dryout_event * s.dryout_event < 0)
-        | (s.old_friction_event * s.friction_event < 0)
         | (s.old_other_friction_event * s.other_friction_event < 0)
         | (s.old_htc_event * s.htc_event < 0)
     )
+
+
+def changes_friction_law(s: Lane) -> bool:
+    return _crosses_the_dome(s) | (s.old_friction_event * s.friction_event < 0)
 
 
 def _crosses_the_dome(s: Lane) -> bool:

@@ -77,7 +77,8 @@ def _correct_pressure(s: Lane) -> None:
     before, after = s.event_fraction * s.step, (1 - s.event_fraction) * s.step
     developing = max(s.entrance_loss - s.old_entrance_loss, 0.0) * 0.5 * s.momentum_flux
     s.step_friction = before * s.old_friction + after * s.friction
-    s.step_friction += where((s.crossed > 0) | (s.started == 0), 0.0, developing)
+    restarts = (events.changes_friction_law(s) | (s.started == 0)) & (s.entrance_before + s.z > 0)
+    s.step_friction += where(restarts, 0.0, developing)
     s.step_charge = before * s.old_density + after * s.density
     weight = GRAVITY * s.sin_inclination * s.step_charge
     acceleration = where(s.started > 0, s.momentum_flux - s.old_momentum_flux, 0.0)
