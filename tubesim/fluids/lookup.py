@@ -71,7 +71,11 @@ def _mix(a: float, b: float, weight: float) -> float:
 def saturated(table: Table, place: float) -> Saturated:
     rows = table.saturation
     below, above, w = _between(place, rows.shape[0])
-    a, b, steps = rows[below], rows[above], rows.shape[0] - 1.0
+    return between_rows(rows[below], rows[above], w, rows.shape[0] - 1.0)
+
+
+def between_rows(a: Any, b: Any, w: float, steps: float) -> Saturated:
+    """`w` of the way from one row to the next, in a table of `steps` such intervals."""
     return Saturated(
         _mix(a.t_bubble, b.t_bubble, w),
         _mix(a.h_l, b.h_l, w),

@@ -62,6 +62,12 @@ def _from_bits(_: Any, n: Any) -> Any:
     return types.float64(types.uint64), lambda c, b, s, args: b.bitcast(args[0], ir.DoubleType())
 
 
+@intrinsic
+def _select(_: Any, condition: Any, chosen: Any, otherwise: Any) -> Any:
+    signature = types.float64(types.boolean, types.float64, types.float64)
+    return signature, lambda c, b, s, args: b.select(*args)
+
+
 @_replaces(elementary.log)
 def _log(x: float) -> float:
     """Branch-free: a call into libm would stop the compiler from vectorising."""
@@ -74,13 +80,13 @@ def _log(x: float) -> float:
     low = (2 / 3 + z * (2 / 5)) + z2 * (2 / 7 + z * (2 / 9))
     series = low + z2 * z2 * (2 / 11 + z * (2 / 13) + z2 * (2 / 15))
     value = exponent * 0.6931471805599453 + s * (2.0 + z * series)
-    return elementary.where(x > 0, value, elementary.where(x == 0, LOG_OF_ZERO, math.nan))
+    return _select(x > 0, value, _select(x == 0, LOG_OF_ZERO, math.nan))
 
 
 @_replaces(elementary.exp)
 def _exp(x: float) -> float:
-    y = elementary.where(x < -LARGEST_EXPONENT, -LARGEST_EXPONENT, x)
-    y = elementary.where(y > LARGEST_EXPONENT, LARGEST_EXPONENT, y)
+    y = _select(x < -LARGEST_EXPONENT, -LARGEST_EXPONENT, x)
+    y = _select(y > LARGEST_EXPONENT, LARGEST_EXPONENT, y)
     rounded = y * 1.4426950408889634 + _ROUNDER
     k = rounded - _ROUNDER
     r = y - k * 0.6931471803691238 - k * 1.9082149292705877e-10
@@ -100,7 +106,14 @@ def _sqrt(x: float) -> float:
 @_lowers(elementary.where)
 def _where(typing: Any, condition: Any, chosen: Any, otherwise: Any) -> Any:
     kind = typing.unify_types(types.unliteral(chosen), types.unliteral(otherwise))
-    return kind(types.boolean, kind, kind), lambda c, b, s, args: b.select(*args)
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        # Adding zero hides the choice from the rewrite of `x = where(c, y, x)` into a masked
+        # store, which takes ten times as long on AMD's processors.
+        value = builder.select(*args)
+        return builder.fadd(value, value.type(0.0)) if kind == types.float64 else value
+
+    return kind(types.boolean, kind, kind), build
 
 
 @_lowers(elementary.replaced, prefer_literal=True)

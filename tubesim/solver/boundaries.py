@@ -15,14 +15,15 @@ from tubesim.solver.state import Lane, Work
 
 
 @stage
-def enter(block: Lane, count: int, runs: np.ndarray, first: int, work: Work) -> tuple[bool, int]:
+def enter(block: Lane, count: int, runs: np.ndarray, order: np.ndarray, work: Work) -> tuple[bool, int]:
     """Returns whether any flux depends on the wall, and more passes than any sound run takes."""
     for i in range(count):
         clear(lane(block, i))
     coupled, cells = False, 0.0
     for i in range(count):
         s = lane(block, i)
-        copy_fields(s, runs[first + i], INPUTS)
+        s.run = order[i]
+        copy_fields(s, runs[s.run], INPUTS)
         _start(s)
         prepare(s, i, work)
         coupled |= s.conductance > 0
@@ -34,6 +35,7 @@ def prepare(s: Lane, index: int, work: Work) -> None:
     """What the models and the searches need before they are first used."""
     fluid = work.table.constants[0]
     s.p_crit, s.molar_mass, s.nucleate_factor = fluid.p_crit, fluid.molar_mass, 1.0
+    s.node = -2.0
     flux, superheat = lane(work.flux_search[0], index), lane(work.superheat_search[0], index)
     flux.guess = superheat.guess = 1.0
     flux.slope = superheat.slope = 1.0
@@ -54,14 +56,14 @@ def _start(s: Lane) -> None:
 
 
 @stage
-def record(block: Lane, count: int, stations: np.ndarray, first: int) -> None:
+def record(block: Lane, count: int, stations: np.ndarray) -> None:
     for i in range(count):
         s = lane(block, i)
         on_face = s.trial_z >= s.face_z - 1e-9 * s.cell
         to_spare = stations.shape[1] - s.stations - (s.cells + 1 - s.face)
         if not (s.accepted and (on_face or to_spare > 0)) or s.stations >= stations.shape[1]:
             continue
-        here = stations[first + i, s.stations]
+        here = stations[s.run, s.stations]
         s.stations += 1
         here.z, here.face, here.zone = s.trial_z, where(on_face, int(s.face), -1), s.zone
         here.pressure = s.corrected_pressure
@@ -79,20 +81,20 @@ def record(block: Lane, count: int, stations: np.ndarray, first: int) -> None:
 
 
 @stage
-def leave(block: Lane, count: int, runs: np.ndarray, first: int, work: Work) -> None:
+def leave(block: Lane, count: int, runs: np.ndarray, work: Work) -> None:
     if work.slots[slots.CHF].address:
         _find_critical_heat_flux(block, count, work)
     for i in range(count):
         s = lane(block, i)
         s.ending = where(s.live > 0, records.STEP_FAILED, s.ending)
-        copy_fields(runs[first + i], s, OUTPUTS)
+        copy_fields(runs[s.run], s, OUTPUTS)
 
 
 def _find_critical_heat_flux(block: Lane, count: int, work: Work) -> None:
     """Once for each heated length, at its outlet pressure and mean flux."""
     for i in range(count):
         lane(block, i).trial_pressure = lane(block, i).end_pressure
-    look_up_saturation(block, count, work.table)
+    look_up_saturation(block, count, work)
     for i in range(count):
         s = lane(block, i)
         absorbed = s.end_enthalpy - s.heating_enthalpy

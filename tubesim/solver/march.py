@@ -8,9 +8,12 @@ from tubesim.fluids.table import Table
 from tubesim.numerics.compiler import kernel, stage
 from tubesim.numerics.lanes import LANES, lane
 from tubesim.solver import boundaries, events, records, step
+from tubesim.solver.advance import advance
 from tubesim.solver.momentum import find_momentum
 from tubesim.solver.properties import look_up_fluid
 from tubesim.solver.state import Lane, Work, workspace
+from tubesim.solver.states import states_at
+from tubesim.solver.tally import tally
 from tubesim.solver.wall import solve_wall
 
 
@@ -48,11 +51,24 @@ def march(
     """
     stations = _NO_STATIONS if stations is None else stations
     nudges = _NO_NUDGES if nudges is None else nudges
-    _compiled(runs, *workspace(table, slots), shape, stations, nudges)
+    _compiled(runs, _like_with_like(runs, table), *workspace(table, slots), shape, stations, nudges)
+
+
+def _like_with_like(runs: np.ndarray, table: Table) -> np.ndarray:
+    """An order that puts runs with the same zones in one block, which then calls fewer models."""
+    if len(runs) <= 2 * LANES:
+        return np.arange(len(runs))
+    inlet = states_at(table, runs["inlet_pressure"], "enthalpy", runs["inlet_enthalpy"])
+    latent = table.saturation["h_lv"][len(table.saturation) * 3 // 4]
+    flux = runs["mean_applied_flux"] / runs["mass_flux"]
+    rise = 4 * flux * runs["span"] / (runs["heated_diameter"] * latent) + 1e-9
+    liquid_share = np.clip(-inlet["quality"] / rise, 0, 1)
+    return np.argsort(np.rint(8 * liquid_share) + np.clip(inlet["quality"] + rise, 0, 1.9) / 2)
 
 
 def _march_blocks(
     runs: np.ndarray,
+    order: np.ndarray,
     memory: np.ndarray,
     work: Work,
     shape: Shape,
@@ -62,23 +78,23 @@ def _march_blocks(
     block = memory[0]
     for first in range(0, runs.shape[0], LANES):
         count = min(LANES, runs.shape[0] - first)
-        coupled, passes = boundaries.enter(block, count, runs, first, work)
-        _follow_knots(block, count, first, shape, nudges)
+        coupled, passes = boundaries.enter(block, count, runs, order[first:], work)
+        _follow_knots(block, count, shape, nudges)
         for _ in range(passes):
             step.predict(block, count, coupled)
             look_up_fluid(block, count, work)
             solve_wall(block, count, work)
             find_momentum(block, count, work)
             step.judge(block, count, coupled)
-            if step.tally(block, count):
+            if tally(block, count):
                 _note_events(block, count)
             if stations.shape[0]:
-                boundaries.record(block, count, stations, first)
-            if not step.advance(block, count, coupled):
+                boundaries.record(block, count, stations)
+            if not advance(block, count, coupled):
                 break
             if shape.z.shape[1] > 2 or nudges.shape[0]:
-                _follow_knots(block, count, first, shape, nudges)
-        boundaries.leave(block, count, runs, first, work)
+                _follow_knots(block, count, shape, nudges)
+        boundaries.leave(block, count, runs, work)
 
 
 @stage
@@ -89,7 +105,7 @@ def _note_events(block: Lane, count: int) -> None:
 
 
 @stage
-def _follow_knots(block: Lane, count: int, first: int, shape: Shape, nudges: np.ndarray) -> None:
+def _follow_knots(block: Lane, count: int, shape: Shape, nudges: np.ndarray) -> None:
     for i in range(count):
         s = lane(block, i)
         row = s.shape_row
@@ -100,9 +116,9 @@ def _follow_knots(block: Lane, count: int, first: int, shape: Shape, nudges: np.
             s.knot_flux = s.mean_applied_flux * shape.relative[row, s.knot]
             s.flux_slope = (s.knot_flux - flux) / max(s.knot_z - start, 1e-300)
         while nudges.shape[0] and s.nudge < nudges.shape[1] and s.started:
-            if not s.z >= nudges[first + i, s.nudge, 0]:
+            if not s.z >= nudges[s.run, s.nudge, 0]:
                 break
-            _nudge(s, nudges[first + i, s.nudge, 1])
+            _nudge(s, nudges[s.run, s.nudge, 1])
             s.nudge += 1
 
 

@@ -58,7 +58,8 @@ def meet_outlet_pressure(line: Line, ends: Ends, flow: np.ndarray) -> None:
     reason = np.where(at_line, records.INLET_ON_SATURATION_LINE, records.NO_INLET_PRESSURE)
     reason = np.where(search.low >= highest, records.INLET_PRESSURE_TOO_HIGH, reason)
     reason = np.where(chokes, records.CHOKED_ABOVE_OUTLET_PRESSURE, reason)
-    stream["ending"] = np.where(missed & (stream["ending"] == 0), reason, stream["ending"])
+    own = (stream["ending"] > 0) & ~((search.low >= highest) & (stream["pressure"] < target))
+    stream["ending"] = np.where(missed & ~own, reason, stream["ending"])
 
 
 def _side_of_failure(shot: np.ndarray, residual: np.ndarray) -> np.ndarray:

@@ -27,7 +27,7 @@ def set_pace(s: Lane, gradient: float) -> None:
     s.pace = where(took, pace, s.pace)
     s.limit = where(took, limit, s.limit)
     s.caution = where(took, caution, s.caution)
-    s.approaching = where(took, 0, s.approaching)
+    s.approaching &= ~s.accepted
 
 
 def exchange_pace(s: Lane) -> float:

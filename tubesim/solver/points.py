@@ -55,8 +55,9 @@ def _load(block: Lane, samples: np.ndarray, first: int, work: Work) -> int:
     for i in range(count):
         s = lane(block, i)
         clear(s)
+        prepare(s, i, work)
         s.trial_pressure = samples[first + i].pressure
-    look_up_saturation(block, count, work.table)
+    look_up_saturation(block, count, work)
     return count
 
 
@@ -78,7 +79,6 @@ def _fill_blocks(samples: np.ndarray, memory: np.ndarray, work: Work) -> None:
         count = _load(block, samples, first, work)
         for i in range(count):
             s = lane(block, i)
-            prepare(s, i, work)
             s.quality = samples[first + i].quality
             s.t_sat = lookup.dome_temperature(s.t_bubble, s.glide, s.glide_bow, s.quality)
             s.rho, s.mu, s.k, s.cp = s.rho_l, s.mu_l, s.k_l, s.cp_l
@@ -98,8 +98,6 @@ def _solve_blocks(samples: np.ndarray, memory: np.ndarray, work: Work, kind: int
     block, flux = memory[0], work.flux_search[0]
     for first in range(0, samples.shape[0], LANES):
         count = _load(block, samples, first, work)
-        for i in range(count):
-            prepare(lane(block, i), i, work)
         _copy_in(block, count, samples, first)
         for i in range(count):
             s = lane(block, i)

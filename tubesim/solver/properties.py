@@ -1,10 +1,10 @@
 """The fluid at each lane's trial pressure and enthalpy."""
 
 from tubesim.fluids import lookup
-from tubesim.fluids.table import LIQUID, VAPOUR, Table
+from tubesim.fluids.table import LIQUID, SATURATION, VAPOUR, Table
 from tubesim.numerics.compiler import stage
 from tubesim.numerics.elementary import clip, where
-from tubesim.numerics.lanes import lane
+from tubesim.numerics.lanes import copy_fields, lane
 from tubesim.solver import slots
 from tubesim.solver.bounds import EDGE_SPAN, quality_of
 from tubesim.solver.records import (
@@ -19,18 +19,30 @@ from tubesim.solver.state import Lane, Work
 
 # In diameters. The entrance solutions are infinite at z = 0 and do not hold this near it.
 SHORTEST_ENTRANCE = 0.5
+_ROW_FIELDS = " ".join(SATURATION.names or ())
 
 
 @stage
-def look_up_saturation(block: Lane, count: int, table: Table) -> None:
-    fluid = table.constants[0]
+def look_up_saturation(block: Lane, count: int, work: Work) -> None:
+    """Each lane keeps the two rows around it, which change rarely, so that the rest vectorises."""
+    fluid, rows = work.table.constants[0], work.table.saturation
+    below, above, steps = work.row_below[0], work.row_above[0], rows.shape[0] - 1.0
+    moved = 0
     for i in range(count):
         s = lane(block, i)
         s.pressure = clip(s.trial_pressure, fluid.p_min, fluid.p_max)
         s.place = lookup.place_of(fluid, s.pressure)
+        moved += where(_has_moved(s, steps), 1, 0)
+    for i in range(count if moved else 0):
+        s = lane(block, i)
+        if _has_moved(s, steps):
+            node = min(int(s.place * steps), rows.shape[0] - 2)
+            copy_fields(lane(below, i), rows[node], _ROW_FIELDS)
+            copy_fields(lane(above, i), rows[node + 1], _ROW_FIELDS)
+            s.node = node
     for i in range(count):
         s = lane(block, i)
-        row = lookup.saturated(table, s.place)
+        row = lookup.between_rows(lane(below, i), lane(above, i), s.place * steps - s.node, steps)
         s.t_bubble, s.glide, s.glide_bow = row.t_bubble, row.glide, row.glide_bow
         s.h_l, s.h_lv = row.h_l, row.h_lv
         s.rho_l, s.mu_l, s.k_l, s.cp_l = row.rho_l, row.mu_l, row.k_l, row.cp_l
@@ -41,9 +53,13 @@ def look_up_saturation(block: Lane, count: int, table: Table) -> None:
         s.rho_l_slope, s.rho_v_slope = row.rho_l_slope, row.rho_v_slope
 
 
+def _has_moved(s: Lane, steps: float) -> bool:
+    return (s.place * steps < s.node) | (s.place * steps >= s.node + 1)
+
+
 @stage
 def look_up_fluid(block: Lane, count: int, work: Work) -> None:
-    look_up_saturation(block, count, work.table)
+    look_up_saturation(block, count, work)
     near_an_edge = 0
     for i in range(count):
         s = lane(block, i)

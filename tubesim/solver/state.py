@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.correlations.compiled import Sample
-from tubesim.fluids.table import Table
+from tubesim.fluids.table import Saturation, Table
 from tubesim.numerics.lanes import new_block
 from tubesim.solver.records import Inputs, Outputs
 
@@ -14,6 +14,7 @@ from tubesim.solver.records import Inputs, Outputs
 class Lane(Outputs, Inputs, Sample):
     """`Sample` is what models read and write. Yes-or-no fields are 1 or 0."""
 
+    run: int
     live: int
     started: int
     wanted: int  # the model about to be called matters to this lane
@@ -60,6 +61,7 @@ class Lane(Outputs, Inputs, Sample):
 
     # The fluid there
     place: float
+    node: float  # the row of the saturation table below it
     t_bubble: float
     glide_bow: float
     h_l: float
@@ -152,6 +154,8 @@ class Work(NamedTuple):
     slots: np.ndarray
     flux_search: np.ndarray
     superheat_search: np.ndarray
+    row_below: np.ndarray
+    row_above: np.ndarray
 
 
 _memory = threading.local()
@@ -161,5 +165,5 @@ def workspace(table: Table, slots: np.ndarray) -> tuple[Any, Work]:
     """This thread's block, and the rest that a kernel needs."""
     if not hasattr(_memory, "block"):
         _memory.block = new_block(Lane)
-        _memory.searches = (new_block(SearchLane), new_block(SearchLane))
-    return _memory.block, Work(table, slots, *_memory.searches)
+        _memory.others = [new_block(kind) for kind in (SearchLane,) * 2 + (Saturation,) * 2]
+    return _memory.block, Work(table, slots, *_memory.others)

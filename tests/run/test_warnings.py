@@ -1,0 +1,76 @@
+"""What a run says of itself, and how it refuses states that the fluid does not have."""
+
+import pytest
+
+import tubesim
+from tubesim import simulate
+
+
+def warnings_of(case):
+    return {warning.code: warning for warning in simulate(case).warnings}
+
+
+def test_a_model_outside_its_range_gets_one_warning_with_the_quantity_and_the_stretch(microtube):
+    result = simulate(microtube.updated({"models.boiling": "lazarek_black_1982"}))
+    (warning,) = (w for w in result.warnings if w.code == "boiling_range")
+    assert "lazarek_black_1982" in warning.message and "diameter of 1.1 mm" in warning.message
+    assert warning.start == pytest.approx(result.summary["saturation_position"], abs=1e-3)
+    assert warning.end == pytest.approx(result.summary["dryout_position"], abs=1e-3)
+
+
+def test_a_run_inside_every_range_has_no_warning(microtube):
+    case = microtube.updated({"flow.inlet_quality": 0.05, "heating.heat_flux": 1e4})
+    assert warnings_of(case) == {}
+
+
+def test_h_past_dryout_is_flagged_as_an_estimate(microtube):
+    warning = warnings_of(microtube)["dryout"]
+    assert "estimate" in warning.message and warning.end == pytest.approx(0.3)
+
+
+def test_an_unverified_model_says_so(microtube):
+    assert "unverified_model" in warnings_of(microtube.updated({"models.friction": "lee_mudawar_2005"}))
+
+
+def test_chf_is_the_models_at_the_outlet_pressure(microtube):
+    summary = simulate(microtube).summary
+    inlet = {"pressure": summary["outlet_pressure"], "inlet_enthalpy": summary["inlet_enthalpy"]}
+    tube = {"diameter": 1.1e-3, "length": 0.3, "mass_flux": 300}
+    expected = tubesim.evaluate("chf", "katto_ohno_1984", fluid="R134a", **inlet, **tube)
+    assert summary["critical_heat_flux"] == pytest.approx(expected)
+    assert summary["chf_ratio"] == pytest.approx(expected / 40e3)
+
+
+def test_a_chf_above_the_flux_that_evaporates_everything_is_flagged(microtube):
+    case = microtube.updated({"models.chf": "qu_mudawar_2004", "heating.heat_flux": 1e4})
+    assert "chf_beyond_evaporation" in warnings_of(case)
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({"flow.inlet_pressure": 7.7}, r'flow.inlet_pressure.*triple point.*"7.7 bar"'),
+        ({"flow.inlet_pressure": "50 bar"}, "flow.inlet_pressure.*critical"),
+        ({"flow.outlet_saturation_temperature": "120 C"}, "outlet_saturation_temperature.*critical"),
+        ({"fluid": "CO2", "flow.inlet_pressure": "4 bar"}, "triple point"),
+        ({"flow.inlet_subcooling": 200}, "flow.inlet_subcooling.*colder"),
+        ({"flow.inlet_saturation_temperature": 300, "flow.inlet_temperature": 300}, "inlet_quality"),
+        ({"fluid": "R134b"}, "fluid.*R134a"),
+        ({"models.chf": "bowring_1972"}, "bowring_1972"),
+    ],
+)
+def test_a_state_that_the_fluid_lacks_is_refused_by_key(microtube, changes, said):
+    with pytest.raises(tubesim.InputError, match=said):
+        simulate(microtube.updated(changes))
+
+
+def fails_when_dry(p):
+    if p.quality > 0.3:
+        raise ValueError("no data here")
+    return 5000.0
+
+
+def test_a_plug_in_that_raises_in_the_march_is_named_with_its_reason(microtube, own_models):
+    tubesim.register(fails_when_dry, kind="boiling")
+    with pytest.raises(tubesim.InputError, match=r"fails_when_dry.*no data here"):
+        simulate(microtube.updated({"models.boiling": "fails_when_dry"}))
