@@ -25,3 +25,14 @@ def cli(capsys):
         return SimpleNamespace(status=ended.value.code, out=printed.out, err=printed.err)
 
     return run
+
+
+@pytest.fixture
+def own_models():
+    """Forget the models that a test registers."""
+    from tubesim.correlations import plugins
+    from tubesim.correlations.catalogue import kinds
+
+    yield
+    for model in plugins.registered():
+        del kinds()[model.kind].entries[model.id]

@@ -22,11 +22,7 @@ COEFFICIENTS = [1, 0.5, 4]
 TABLE = {"a": 1.0}
 
 
-@pytest.fixture(autouse=True)
-def forget_plugins():
-    yield
-    for model in plugins.registered():
-        del kinds()[model.kind].entries[model.id]
+pytestmark = pytest.mark.usefixtures("own_models")
 
 
 def compiled_value(id, kind="boiling"):

@@ -61,7 +61,9 @@ def _exchanger(random):
         "inlet_temperature": outside,
         "htc": _between(random, 100, 2e4),
     }
-    case["heating"] = {"wall_temperature": outside} if arrangement == "wall" else {"secondary": stream}
+    case["heating"] = (
+        {"wall_temperature": outside} if arrangement == "wall" else {"secondary": stream}
+    )
     return case
 
 

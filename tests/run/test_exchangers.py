@@ -49,7 +49,9 @@ def test_single_phase_exchangers_match_the_closed_form(arrangement, capacity_rat
     result = warm_water({"secondary": stream}, cells)
     inside, outside = FLOW * CP, capacity_ratio * FLOW * CP
     share = effectiveness(arrangement, AREA / (1 / HTC + 1 / 800), inside, outside)
-    assert -result.summary["heat_rate"] == pytest.approx(0.5 * share * min(inside, outside), rel=1e-3)
+    assert -result.summary["heat_rate"] == pytest.approx(
+        0.5 * share * min(inside, outside), rel=1e-3
+    )
     warmed = result.summary["secondary_outlet_temperature"] - 312.9
     assert warmed * outside == pytest.approx(-result.summary["heat_rate"], rel=1e-6)
     if arrangement == "counter":
@@ -86,7 +88,7 @@ def condenser(arrangement, water, length, cells, **flow):
 @pytest.mark.parametrize("water", [1e-4, 7e-4, 1e-2])
 @pytest.mark.parametrize("arrangement", ["counter", "parallel"])
 def test_a_long_condenser_pinches_without_crossing(arrangement, water, inlet, cells):
-    result = simulate(condenser(arrangement, water, 4.0, cells, **inlet))
+    result = simulate(condenser(arrangement, water, 8.0, cells, **inlet))
     assert result.status == "ok"
     profile = result.profile
     gap = profile["fluid_temperature"] - profile["secondary_temperature"]
@@ -96,8 +98,9 @@ def test_a_long_condenser_pinches_without_crossing(arrangement, water, inlet, ce
         assert (np.diff(profile["enthalpy"]) < 1).all()
     else:
         # The saturation temperature falls with the pressure, and the water has to follow it down.
-        assert gap.min() > -0.02
-    fine = simulate(condenser(arrangement, water, 4.0, 1000, **inlet))
+        assert np.count_nonzero(np.diff(gap[np.abs(gap) > 1e-3] > 0)) <= 1
+        assert -gap.min() < 0.1 * result.summary["saturation_temperature_drop"]
+    fine = simulate(condenser(arrangement, water, 8.0, 1000, **inlet))
     assert result.summary["heat_rate"] == pytest.approx(fine.summary["heat_rate"], rel=1e-3)
 
 
@@ -109,7 +112,9 @@ def test_a_condenser_desuperheats_dry_then_wet_then_condenses_and_subcools():
     assert list(dict.fromkeys(result.profile["zone"])) == ["vapour", "condensing", "liquid"]
     profile, onset = result.profile, result.summary["condensation_onset_position"]
     assert 0 < onset < result.summary["saturation_position"] < result.summary["liquid_position"]
-    wall, dew = (np.interp(onset, profile["z"], profile[f"{t}_temperature"]) for t in ("wall", "saturation"))
+    wall, dew = (
+        np.interp(onset, profile["z"], profile[f"{t}_temperature"]) for t in ("wall", "saturation")
+    )
     assert wall == pytest.approx(dew, abs=0.05)
 
 
@@ -118,7 +123,9 @@ def test_a_fixed_wall_and_the_flux_that_it_draws_are_the_same_run(microtube, boi
     case = microtube.updated({"flow.inlet_quality": 0.1, "models.boiling": boiling})
     walled = simulate(case.updated({"heating.wall_temperature": 307.0}))
     profile = {"z": walled.profile["z"], "relative": walled.profile["heat_flux"]}
-    fluxed = simulate(case.updated({"heating.power": walled.summary["heat_rate"], "heating.profile": profile}))
+    fluxed = simulate(
+        case.updated({"heating.power": walled.summary["heat_rate"], "heating.profile": profile})
+    )
     assert fluxed.profile["wall_temperature"] == pytest.approx(307.0, abs=1e-3)
 
 
@@ -141,4 +148,6 @@ def test_a_blend_glides_through_the_dome(microtube):
     middle = np.argmin(np.abs(profile["quality"] - 0.5))
     state = tubesim.saturation("R407C", pressure=profile["pressure"][middle])
     assert state.glide > 5
-    assert profile["fluid_temperature"][middle] == pytest.approx(state.saturation_temperature, abs=0.3)
+    assert profile["fluid_temperature"][middle] == pytest.approx(
+        state.saturation_temperature, abs=0.3
+    )

@@ -61,7 +61,10 @@ def test_acceleration_is_the_change_in_momentum_flux(microtube):
     summary = simulate(case).summary
 
     def volume(end):
-        state, x = tubesim.saturation("R134a", pressure=summary[f"{end}_pressure"]), summary[f"{end}_quality"]
+        state, x = (
+            tubesim.saturation("R134a", pressure=summary[f"{end}_pressure"]),
+            summary[f"{end}_quality"],
+        )
         return x / state.rho_v + (1 - x) / state.rho_l
 
     expected = 300**2 * (volume("outlet") - volume("inlet"))
@@ -82,7 +85,9 @@ def test_with_events_a_hundred_cells_are_within_a_thousandth_of_3200(random_case
         assert coarse.status == fine.status
         if fine.status == "ok":
             scale = sum(abs(fine.summary[part]) for part in PARTS)  # the parts may cancel
-            assert abs(coarse.summary["pressure_drop"] - fine.summary["pressure_drop"]) < 1e-3 * scale
+            assert (
+                abs(coarse.summary["pressure_drop"] - fine.summary["pressure_drop"]) < 1e-3 * scale
+            )
             checked += 1
     assert checked > 100
 
@@ -98,10 +103,14 @@ def test_outlet_pressure_case_returns_to_its_inlet_pressure_twin(random_cases):
         first = simulate(case)
         if "outlet_saturation_temperature" not in case["flow"] or first.status != "ok":
             continue
-        given = tubesim.saturation(case["fluid"], temperature=case["flow"]["outlet_saturation_temperature"])
+        given = tubesim.saturation(
+            case["fluid"], temperature=case["flow"]["outlet_saturation_temperature"]
+        )
         assert first.summary["outlet_pressure"] == pytest.approx(given.pressure, rel=1e-6)
-        twin = tubesim.load_case(case).updated({"flow.inlet_pressure": first.summary["inlet_pressure"]})
-        assert simulate(twin).summary == pytest.approx(first.summary, rel=1e-9)
+        twin = tubesim.load_case(case).updated(
+            {"flow.inlet_pressure": first.summary["inlet_pressure"]}
+        )
+        assert simulate(twin).summary == first.summary
 
 
 @pytest.mark.parametrize("kind", ["flux_heated", "exchangers"])
@@ -116,7 +125,9 @@ def test_random_cases_give_numbers_or_a_reason(random_cases, kind):
             assert np.isfinite(profile[name]).all(), (name, case)
         assert (np.diff(profile["z"]) > 0).all() and (profile["htc"] > 0).all()
         difference = profile["wall_temperature"] - profile["fluid_temperature"]
-        assert profile["heat_flux"] == pytest.approx(profile["htc"] * difference, rel=1e-6, abs=1e-5)
+        assert profile["heat_flux"] == pytest.approx(
+            profile["htc"] * difference, rel=1e-6, abs=1e-5
+        )
 
 
 def test_a_run_passes_every_zone_with_no_jump_in_the_wall_temperature(microtube):
@@ -125,13 +136,18 @@ def test_a_run_passes_every_zone_with_no_jump_in_the_wall_temperature(microtube)
     zones = list(dict.fromkeys(result.profile["zone"]))
     assert zones == ["liquid", "subcooled_boiling", "saturated_boiling", "post_dryout", "vapour"]
     assert np.abs(np.diff(result.profile["wall_temperature"][200:])).max() < 0.1
-    events = [result.summary[f"{name}_position"] for name in ("boiling_onset", "saturation", "dryout", "vapour")]
+    events = [
+        result.summary[f"{name}_position"]
+        for name in ("boiling_onset", "saturation", "dryout", "vapour")
+    ]
     assert events == sorted(events)
 
 
 def test_dryout_starts_at_the_models_quality(microtube):
     result = simulate(microtube)
-    pressure = np.interp(result.summary["dryout_position"], result.profile["z"], result.profile["pressure"])
+    pressure = np.interp(
+        result.summary["dryout_position"], result.profile["z"], result.profile["pressure"]
+    )
     state = {"pressure": pressure, "diameter": 1.1e-3, "mass_flux": 300, "heat_flux": 40e3}
     expected = tubesim.evaluate("dryout", "kim_mudawar_2013", fluid="R134a", **state)
     assert result.summary["dryout_quality"] == pytest.approx(expected, abs=1e-5)
@@ -174,7 +190,12 @@ def test_an_outlet_below_the_choking_pressure_is_choked():
 
 
 def test_an_inlet_that_would_be_supercritical_is_out_of_range(microtube):
-    changes = {"heating": None, "flow.outlet_pressure": 38e5, "flow.mass_flux": 9000, "channel.length": 5}
+    changes = {
+        "heating": None,
+        "flow.outlet_pressure": 38e5,
+        "flow.mass_flux": 9000,
+        "channel.length": 5,
+    }
     result = simulate(microtube.updated(changes))
     assert result.status == "out_of_range" and "supercritical" in result.message
 
@@ -182,7 +203,9 @@ def test_an_inlet_that_would_be_supercritical_is_out_of_range(microtube):
 @pytest.mark.parametrize(("length", "liquid"), [(4.0, True), (0.001, False)])
 def test_an_inlet_warmer_than_the_outlets_saturation_takes_the_phase_that_fits(length, liquid):
     flow = {"mass_flux": 2000, "outlet_saturation_temperature": 243.15, "inlet_temperature": 246.15}
-    result = simulate({"fluid": "CO2", "channel": {"diameter": 6e-4, "length": length}, "flow": flow})
+    result = simulate(
+        {"fluid": "CO2", "channel": {"diameter": 6e-4, "length": length}, "flow": flow}
+    )
     assert result.status == "ok"
     assert (result.summary["inlet_quality"] < 0) == liquid
     assert result.summary["inlet_temperature"] == pytest.approx(246.15, abs=1e-6)
@@ -208,20 +231,33 @@ def test_every_way_of_giving_the_flow_and_the_inlet_is_the_same_run(microtube):
         assert drop(microtube, changes) == pytest.approx(first["pressure_drop"], rel=5e-4), changes
 
 
-@pytest.mark.parametrize(("joule", "rise"), [(True, 1.4140), (False, 2e5 * 0.25e-3 / 15 * math.log(2))])
+@pytest.mark.parametrize(
+    ("joule", "rise"), [(True, 1.4140), (False, 2e5 * 0.25e-3 / 15 * math.log(2))]
+)
 def test_the_outer_wall_is_warmer_by_radial_conduction(microtube, joule, rise):
     wall = {"outer_diameter": 1e-3, "conductivity": 15, "joule_heated": joule}
-    changes = {"wall": wall, "channel.diameter": 5e-4, "channel.length": 0.01, "heating.heat_flux": 2e5}
+    changes = {
+        "wall": wall,
+        "channel.diameter": 5e-4,
+        "channel.length": 0.01,
+        "heating.heat_flux": 2e5,
+    }
     profile = simulate(microtube.updated(changes)).profile
-    assert profile["outer_wall_temperature"] - profile["wall_temperature"] == pytest.approx(rise, abs=1e-4)
+    assert profile["outer_wall_temperature"] - profile["wall_temperature"] == pytest.approx(
+        rise, abs=1e-4
+    )
 
 
 def test_the_multipliers_scale_the_two_phase_values(microtube):
     case = microtube.updated({"flow.inlet_quality": 0.1, "heating.heat_flux": 1e4})
     plain = simulate(case).summary
-    scaled = simulate(case.updated({"models.htc_multiplier": 1.5, "models.friction_multiplier": 2})).summary
+    scaled = simulate(
+        case.updated({"models.htc_multiplier": 1.5, "models.friction_multiplier": 2})
+    ).summary
     assert scaled["mean_htc"] == pytest.approx(1.5 * plain["mean_htc"], rel=3e-3)
-    assert scaled["friction_pressure_drop"] == pytest.approx(2 * plain["friction_pressure_drop"], rel=5e-3)
+    assert scaled["friction_pressure_drop"] == pytest.approx(
+        2 * plain["friction_pressure_drop"], rel=5e-3
+    )
 
 
 def test_boiling_starts_at_a_given_onset_superheat(microtube):

@@ -20,7 +20,11 @@ def plate():
             "fluid": "R1233zd(E)",
             "channel": {"width": 3e-4, "height": 1.5e-3, "length": 0.025},
             "heat_sink": sink | {"interface_resistance": "0.05 K cm2/W", "conduction": False},
-            "flow": {"mass_flow": 0.012, "outlet_saturation_temperature": 318.15, "inlet_subcooling": 5},
+            "flow": {
+                "mass_flow": 0.012,
+                "outlet_saturation_temperature": 318.15,
+                "inlet_subcooling": 5,
+            },
             "heating": {"power": 700},
         }
     )
@@ -38,7 +42,9 @@ def test_fins_base_and_interface_follow_their_closed_forms(plate):
     perimeter = 3e-4 + 2 * np.tanh(modulus) / modulus * 1.5e-3
     floor = profile["fluid_temperature"] + base_flux * 5e-4 / (profile["htc"] * perimeter)
     assert profile["base_temperature"] == pytest.approx(floor + base_flux * 1.5e-3 / 390, abs=1e-4)
-    assert profile["junction_temperature"] - profile["base_temperature"] == pytest.approx(base_flux * 5e-6)
+    assert profile["junction_temperature"] - profile["base_temperature"] == pytest.approx(
+        base_flux * 5e-6
+    )
     rise = profile["junction_temperature"].max() - result.summary["inlet_temperature"]
     assert result.summary["thermal_resistance"] == pytest.approx(rise / 700)
 
@@ -55,10 +61,17 @@ def test_a_uniform_map_gives_the_equal_flow_result(plate):
     mapped = simulate(plate.updated({"heating.power_map": [[1, 1]] * 3, "solver.groups": 7}))
     assert len(mapped.groups) == 7
     for name, value in simulate(plate).summary.items():
-        assert mapped.summary[name] == pytest.approx(value, rel=1e-4), name
+        assert mapped.summary[name] == (value and pytest.approx(value, rel=1e-4)), name
 
 
-@pytest.mark.parametrize("flow", [{"mass_flow": 1e-4}, {"pressure_drop": 500.0}, {"pump_curve": {"mass_flow": [0, 3e-4], "pressure_drop": [2e3, 0]}}])
+@pytest.mark.parametrize(
+    "flow",
+    [
+        {"mass_flow": 1e-4},
+        {"pressure_drop": 500.0},
+        {"pump_curve": {"mass_flow": [0, 3e-4], "pressure_drop": [2e3, 0]}},
+    ],
+)
 def test_laminar_branches_share_as_poiseuille_says(flow):
     sizes = [(1e-3, 0.5), (0.6e-3, 0.2), (1.5e-3, 2.0)]
     result = simulate(
@@ -69,15 +82,21 @@ def test_laminar_branches_share_as_poiseuille_says(flow):
             "branch": [{"channel": {"diameter": d, "length": length}} for d, length in sizes],
         }
     )
-    conductance = np.array([math.pi * d**4 * 998.2 / (128 * 1.0016e-3 * length) for d, length in sizes])
+    conductance = np.array(
+        [math.pi * d**4 * 998.2 / (128 * 1.0016e-3 * length) for d, length in sizes]
+    )
     found = np.array([group["mass_flow"] for group in result.groups])
     assert found / found.sum() == pytest.approx(conductance / conductance.sum(), rel=1e-4)
-    assert found.sum() == pytest.approx(conductance.sum() * result.summary["pressure_drop"], rel=2e-3)
+    assert found.sum() == pytest.approx(
+        conductance.sum() * result.summary["pressure_drop"], rel=2e-3
+    )
 
 
 @pytest.mark.parametrize("conduction", [False, True])
 def test_mass_and_energy_close_at_one_pressure_drop(plate, conduction):
-    result = simulate(plate.updated({"heating.power_map": HOT_STRIP, "heat_sink.conduction": conduction}))
+    result = simulate(
+        plate.updated({"heating.power_map": HOT_STRIP, "heat_sink.conduction": conduction})
+    )
     assert sum(group["mass_flow"] for group in result.groups) == pytest.approx(0.012, rel=1e-6)
     assert sum(group["heat_rate"] for group in result.groups) == pytest.approx(700, rel=1e-6)
     drops = [group["pressure_drop"] for group in result.groups]
@@ -112,7 +131,12 @@ def stepped_wall(conductivity, conduction=True):
         {
             "fluid": "R134a",
             "channel": {"diameter": 4e-3, "length": 0.1},
-            "wall": {"thickness": 5e-4, "conductivity": conductivity, "conduction": conduction, "joule_heated": True},
+            "wall": {
+                "thickness": 5e-4,
+                "conductivity": conductivity,
+                "conduction": conduction,
+                "joule_heated": True,
+            },
             "flow": {"mass_flux": 100, "inlet_pressure": 8e5, "inlet_quality": 0.2},
             "heating": {"heat_flux": 2e4, "profile": profile},
             "models": {"boiling": "steady_boiling"},
@@ -135,14 +159,19 @@ def test_conduction_vanishes_with_the_conductivity(plate):
     gaps = []
     for thickness in (1e-4, 1e-6, 1e-8):  # conductivity times thickness, with the fins as they are
         thin = hot.updated({"heat_sink.base_thickness": thickness, "solver.groups": 5})
-        on, off = (simulate(thin.updated({"heat_sink.conduction": c})).summary for c in (True, False))
+        on, off = (
+            simulate(thin.updated({"heat_sink.conduction": c})).summary for c in (True, False)
+        )
         gaps.append(abs(on["outlet_quality"] - off["outlet_quality"]))
     assert gaps[0] > gaps[1] > gaps[2] and gaps[2] < 1e-5
 
 
 def test_a_heated_wall_warms_the_calming_length_before_it(microtube):
     wall = {"outer_diameter": 2e-3, "material": "copper", "conduction": True}
-    segments = [{"channel": {"length": 0.05}}, {"channel": {"length": 0.1}, "heating": {"power": 10}}]
+    segments = [
+        {"channel": {"length": 0.05}},
+        {"channel": {"length": 0.1}, "heating": {"power": 10}},
+    ]
     result = simulate(microtube.updated({"heating": None, "wall": wall, "segment": segments}))
     assert result.segments[0]["heat_rate"] > 0.05
     assert result.summary["heat_rate"] == pytest.approx(10, rel=1e-9)
@@ -155,16 +184,23 @@ def test_doubling_the_groups_and_cells_barely_moves_the_peak(plate):
         simulate(hot.updated({"solver.groups": groups, "solver.cells": cells})).summary
         for groups, cells in ((30, 50), (60, 100))
     )
-    assert coarse["max_junction_temperature"] == pytest.approx(fine["max_junction_temperature"], abs=0.2)
+    assert coarse["max_junction_temperature"] == pytest.approx(
+        fine["max_junction_temperature"], abs=0.2
+    )
 
 
 def test_a_second_sharing_is_reported_until_a_restriction_removes_it():
-    branch = {"channel": {"diameter": 1e-3, "length": 0.1, "count": 10}, "heating": {"heat_flux": 3e5}}
+    branch = {
+        "channel": {"diameter": 1e-3, "length": 0.1, "count": 10},
+        "heating": {"heat_flux": 3e5},
+    }
     flow = {"mass_flux": 400, "outlet_pressure": 2e5, "inlet_temperature": 313.15}
 
     def codes(loss):
         branches = [branch | {"inlet_loss_coefficient": loss}] * 2
-        return [w.code for w in simulate({"fluid": "Water", "flow": flow, "branch": branches}).warnings]
+        return [
+            w.code for w in simulate({"fluid": "Water", "flow": flow, "branch": branches}).warnings
+        ]
 
     assert "several_sharings" in codes(0)
     assert "several_sharings" not in codes(500)

@@ -9,7 +9,10 @@ import tubesim
 from tubesim import simulate
 
 RHO = 998.3  # water at 20 °C and 3 bar
-WATER = {"fluid": "Water", "flow": {"mass_flow": 0.01, "inlet_pressure": 3e5, "inlet_temperature": 293.15}}
+WATER = {
+    "fluid": "Water",
+    "flow": {"mass_flow": 0.01, "inlet_pressure": 3e5, "inlet_temperature": 293.15},
+}
 
 
 def pipe(name, diameter):
@@ -26,8 +29,10 @@ def test_a_tube_cut_into_segments_is_the_same_tube(microtube, heating):
     pieces = [{"channel": {"length": length}, "heating": heating} for length in (0.01, 0.09, 0.2)]
     cut = simulate(whole.updated({"heating": None, "channel.length": None, "segment": pieces}))
     for name, value in simulate(whole).summary.items():
-        assert cut.summary[name] == pytest.approx(value, rel=1e-3, abs=2e-5), name
-    assert sum(s["pressure_drop"] for s in cut.segments) == pytest.approx(cut.summary["pressure_drop"])
+        assert cut.summary[name] == (value and pytest.approx(value, rel=1e-3, abs=2e-5)), name
+    assert sum(s["pressure_drop"] for s in cut.segments) == pytest.approx(
+        cut.summary["pressure_drop"]
+    )
 
 
 def test_area_changes_and_fittings_lose_their_velocity_heads():
@@ -55,7 +60,11 @@ def test_a_two_phase_fitting_uses_the_homogeneous_density(microtube):
 
 
 def test_a_liquid_that_flashes_in_an_orifice_is_warned_of(microtube):
-    segments = [{"channel": {"length": 0.1}}, {"orifice_diameter": 1.4e-4}, {"channel": {"length": 0.1}}]
+    segments = [
+        {"channel": {"length": 0.1}},
+        {"orifice_diameter": 1.4e-4},
+        {"channel": {"length": 0.1}},
+    ]
     result = simulate(microtube.updated({"heating": None, "segment": segments}))
     assert "flashing_in_fitting" in [warning.code for warning in result.warnings]
     assert result.summary["saturation_position"] == pytest.approx(0.1)
@@ -80,7 +89,9 @@ def test_the_pressure_drop_of_a_run_drives_that_runs_flow(microtube, end):
 def test_a_pump_runs_where_its_curve_meets_the_channels(microtube):
     curve = {"mass_flow": [0, 1e-3], "pressure_drop": [2e4, 0]}
     summary = simulate(microtube.updated({"flow.pump_curve": curve})).summary
-    assert summary["pressure_drop"] == pytest.approx(2e4 * (1 - summary["mass_flow"] / 1e-3), rel=1e-5)
+    assert summary["pressure_drop"] == pytest.approx(
+        2e4 * (1 - summary["mass_flow"] / 1e-3), rel=1e-5
+    )
 
 
 BOILING_WATER = {
@@ -101,7 +112,9 @@ def test_a_capillary_chokes_at_a_flow_that_the_outlet_no_longer_sets(microtube):
     case = microtube.updated({"heating": None, "channel.length": 2})
     results = [simulate(case.updated({"flow.pressure_drop": drop})) for drop in (7.5e5, 7.9e5)]
     assert [result.status for result in results] == ["choked", "choked"]
-    assert results[0].summary["mass_flow"] == pytest.approx(results[1].summary["mass_flow"], rel=1e-4)
+    assert results[0].summary["mass_flow"] == pytest.approx(
+        results[1].summary["mass_flow"], rel=1e-4
+    )
 
 
 def test_a_pressure_drop_that_cannot_lift_the_liquid_says_so(microtube):

@@ -29,7 +29,9 @@ def test_h_past_dryout_is_flagged_as_an_estimate(microtube):
 
 
 def test_an_unverified_model_says_so(microtube):
-    assert "unverified_model" in warnings_of(microtube.updated({"models.friction": "lee_mudawar_2005"}))
+    assert "unverified_model" in warnings_of(
+        microtube.updated({"models.friction": "lee_mudawar_2005"})
+    )
 
 
 def test_chf_is_the_models_at_the_outlet_pressure(microtube):
@@ -51,10 +53,16 @@ def test_a_chf_above_the_flux_that_evaporates_everything_is_flagged(microtube):
     [
         ({"flow.inlet_pressure": 7.7}, r'flow.inlet_pressure.*triple point.*"7.7 bar"'),
         ({"flow.inlet_pressure": "50 bar"}, "flow.inlet_pressure.*critical"),
-        ({"flow.outlet_saturation_temperature": "120 C"}, "outlet_saturation_temperature.*critical"),
+        (
+            {"flow.outlet_saturation_temperature": "120 C"},
+            "outlet_saturation_temperature.*critical",
+        ),
         ({"fluid": "CO2", "flow.inlet_pressure": "4 bar"}, "triple point"),
         ({"flow.inlet_subcooling": 200}, "flow.inlet_subcooling.*colder"),
-        ({"flow.inlet_saturation_temperature": 300, "flow.inlet_temperature": 300}, "inlet_quality"),
+        (
+            {"flow.inlet_saturation_temperature": 300, "flow.inlet_temperature": 300},
+            "inlet_quality",
+        ),
         ({"fluid": "R134b"}, "fluid.*R134a"),
         ({"models.chf": "bowring_1972"}, "bowring_1972"),
     ],

@@ -1,7 +1,8 @@
 """The one error that bad input raises, and the spelling help that goes in its message."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
+from os.path import commonprefix
 
 
 class InputError(ValueError):
@@ -11,7 +12,10 @@ class InputError(ValueError):
 def did_you_mean(typed: str, known: Iterable[str]) -> str:
     """A sentence, with its leading space, that offers the nearest known name; or nothing."""
     by_lower_case = {name.lower(): name for name in known}
-    nearest = get_close_matches(typed[:100].lower(), by_lower_case, n=1, cutoff=0.6)
+    typed = typed[:100].lower()
+    nearest = get_close_matches(typed, by_lower_case, n=5, cutoff=0.6)
+    # Of names that are equally near, the one that starts as the typed one does.
+    nearest.sort(key=lambda n: (-SequenceMatcher(None, n, typed).ratio(), -len(commonprefix([n, typed]))))
     return f' Did you mean "{by_lower_case[nearest[0]]}"?' if nearest else ""
 
 

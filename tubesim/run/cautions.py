@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.correlations.catalogue import Model
+from tubesim.correlations.listing import span_text
 from tubesim.correlations.ranges import quantities_in
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.units import show
+from tubesim.run.doubts import doubts_about, title_of
 from tubesim.run.paths import Path, Piece
 from tubesim.run.solution import Solution
 from tubesim.solver import records
@@ -21,6 +23,8 @@ LOW_CHOKING_MARGIN = 0.5
 LARGE_FITTING_DROP = 0.2  # of the pressure
 _KIND_BITS = (1 << records.SECOND) - 1
 
+SUPERSEDED = {"low_dryout_margin": "dryout"}  # the second, anywhere in a run, drops the first
+
 Stretch = tuple[float, float]
 
 
@@ -30,6 +34,7 @@ class Caution(NamedTuple):
     sentence: Callable[[int], str]  # for a lane
     stretch: Callable[[int], Stretch] | None = None  # the whole line if absent
     cause: str = ""  # cautions with the same code and cause are one warning
+    margin: np.ndarray | None = None  # the lane with the least is the one that it speaks of
 
 
 def cautions_of(solution: Solution, index: int) -> Iterator[Caution]:
@@ -80,6 +85,10 @@ _NOTES = {
         "The wall is above the critical temperature, where the boiling model has no solution; "
         "the vapour pressure was extrapolated.",
     ),
+    records.CHF_BEYOND_EVAPORATION: (
+        "chf_beyond_evaporation",
+        "The CHF model gives more than the flux that evaporates all the liquid, so it reads high.",
+    ),
     records.ONSET_NOT_REACHED: (
         "onset_not_reached",
         "The wall is still below models.onset_superheat when the liquid saturates. Boiling starts "
@@ -108,8 +117,9 @@ def _of_tube(solution: Solution, piece: Piece, tube: Tube) -> Iterator[Caution]:
                 say = _outside(models[kind], flags, runs)
                 yield Caution(f"{kind}_range", flags != 0, say, where, models[kind].id)
 
+    finned = piece.section.channel.fins is not None
     for model in models.values():
-        for code, text in _doubts(solution, piece, model):
+        for code, text in doubts_about(model, solution.fluid, finned).items():
             used = _used(model.kind, runs)
             yield Caution(code, used, _fixed(text), whole, f"{model.kind} {model.id}")
 
@@ -125,16 +135,18 @@ def _of_margins(piece: Piece, tube: Tube, whole: Callable[[int], Stretch]) -> It
             "scatter of the dryout models."
         ),
         whole,
+        margin=margin,
     )
-    ratio = runs["critical_heat_flux"] / runs["mean_heat_flux"]
+    ratio = runs["critical_heat_flux"] / np.maximum(runs["mean_heat_flux"], 1e-300)
     yield Caution(
         "low_chf_ratio",
-        ratio < LOW_CHF_RATIO,
+        (ratio < LOW_CHF_RATIO) & (runs["mean_heat_flux"] > 0),
         lambda i: (
             f"The critical heat flux is {'only ' * int(ratio[i] >= 1)}{ratio[i]:.2f} times "
             f"the applied flux: the wall {'may' if ratio[i] >= 1 else 'is expected to'} burn out."
         ),
         whole,
+        margin=ratio,
     )
     heating = piece.section and piece.section.heating
     if heating and (heating.profile or heating.power_map or heating.die or runs["isothermal"][0]):
@@ -148,6 +160,7 @@ def _of_margins(piece: Piece, tube: Tube, whole: Callable[[int], Stretch]) -> It
             "depends strongly on the void model."
         ),
         whole,
+        margin=choking,
     )
 
 
@@ -157,40 +170,15 @@ def _outside(model: Model, flags: np.ndarray, runs: np.ndarray) -> Callable[[int
         for name in quantities_in(int(flags[lane])):
             known = name in ("diameter", "length", "mass_flux", "inclination", "helix_angle")
             value = f" of {show(float(runs[name][lane]), name, 3)}" if known else ""
-            fitted = _span(getattr(model.valid, name), name)
+            fitted = span_text(name, getattr(model.valid, name))
             clauses.append(f"{_lower(quantity(name).label)}{value} (fitted: {fitted})")
-        kind = model.kind.replace("_", " ").replace("chf", "CHF")
-        return f"The {kind} model {model.id} is outside its range in {', '.join(clauses)}."
+        return f"{title_of(model)} is outside its range in {', '.join(clauses)}."
 
     return sentence
 
 
 def _lower(label: str) -> str:
     return label if label.startswith(("Reynolds", "Prandtl")) else label[0].lower() + label[1:]
-
-
-def _span(span: tuple[float, float], name: str) -> str:
-    low, high = span
-    if low == high:
-        return show(low, name, 3)
-    if low == -np.inf or high == np.inf:
-        return f"up to {show(high, name, 3)}" if low == -np.inf else f"from {show(low, name, 3)}"
-    return f"{show(low, name, 3)} to {show(high, name, 3)}"
-
-
-def _doubts(solution: Solution, piece: Piece, model: Model) -> Iterator[tuple[str, str]]:
-    """What holds wherever the model is used."""
-    assert piece.section is not None and piece.choices is not None
-    fluid = solution.fluid
-    if model.grade == "C" and model.built_in:
-        yield "unverified_model", f"{model.id} is unverified: its sources disagree or are partial."
-    if model.meant_for and fluid.name not in model.meant_for:
-        yield "model_fluid", f"{model.id} was fitted to {model.fluids}, not to {fluid.label}."
-    smooth = model.kind in ("boiling", "condensation", "friction", "single_phase", "dryout", "chf")
-    if smooth and piece.section.channel.fins is not None and not model.microfin:
-        yield "smooth_tube_model", f"{model.id} is for smooth tubes, and knows nothing of the fins."
-    if model.kind == "boiling" and "mixture" in piece.choices.models and not model.handles_glide:
-        yield "glide_ignored", f"{model.id} has no correction for a blend's glide, so h reads high."
 
 
 def _used(kind: str, runs: np.ndarray) -> Any:

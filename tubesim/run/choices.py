@@ -37,7 +37,17 @@ def choices_for(section: Section, fluid: Fluid, heats: bool, cools: bool) -> Cho
     try:
         return prepare(models, setting)
     except InputError as error:
-        raise InputError(f"{section.place.label('models')}: {error}") from None
+        culprit = next(model for model in models if _is_refused(model, setting))
+        key = section.place.label(f"models.{culprit.kind}")
+        raise InputError(f'{key} = "{culprit.id}": {error}') from None
+
+
+def _is_refused(model: Model, setting: Setting) -> bool:
+    try:
+        _prepare((model,), setting)
+    except InputError:
+        return True
+    return False
 
 
 def _prepare(models: tuple[Model, ...], setting: Setting) -> Choices:

@@ -9,7 +9,7 @@ from tubesim.case import Case, Problem, branch_parts, problems, with_columns
 from tubesim.case.chain import sections
 from tubesim.quantities.errors import InputError
 from tubesim.run import endings, groups
-from tubesim.run.cautions import cautions_of
+from tubesim.run.cautions import SUPERSEDED, cautions_of
 from tubesim.run.inlet import ends_of, fluid_problems
 from tubesim.run.paths import conducts
 from tubesim.run.profile import profile_of
@@ -69,6 +69,9 @@ def run_columns(
     columns = {key: np.asarray(values, float) for key, values in columns.items()}
     with np.errstate(all="ignore"):
         _run_rows(case, columns, np.arange(count), outcomes, profiles)
+    for lesser, greater in SUPERSEDED.items():
+        if lesser in outcomes.warned and greater in outcomes.warned:
+            outcomes.warned[lesser] &= ~outcomes.warned[greater]
     return outcomes
 
 

@@ -17,6 +17,7 @@ from tubesim.correlations.size_class.criteria import SIZES
 from tubesim.fluids.load import FluidSpec, load_fluid
 from tubesim.quantities.errors import InputError
 from tubesim.run.conditions import read_conditions, shape_of
+from tubesim.run.doubts import doubts_about, title_of
 from tubesim.run.rows import NO_VALUE, Evaluation, evaluate_rows
 from tubesim.run.states import States, states_at
 
@@ -94,27 +95,17 @@ def fluid_cautions(states: States) -> list[str]:
 def beyond(model: Model, states: States, found: Evaluation) -> list[str]:
     """What lies outside the model's data, in any row: names of quantities, "fluid" or "fins"."""
     names = quantities_in(int(np.bitwise_or.reduce(found.outside)))
-    if model.meant_for and states.fluid.name not in model.meant_for:
-        names.append("fluid")
-    if states.is_finned and not model.microfin and model.kind in MICROFIN_DEFAULTS:
-        names.append("fins")
+    doubts = doubts_about(model, states.fluid, states.is_finned)
+    names += ["fluid"] * ("model_fluid" in doubts) + ["fins"] * ("smooth_tube_model" in doubts)
     return names
 
 
 def cautions(model: Model, states: States, found: Evaluation) -> Iterator[str]:
     """Reasons to doubt the values, a sentence each."""
-    title, fluid = f'The {model.kind} model "{model.id}"', states.fluid
+    title = title_of(model)
     outside, spans = beyond(model, states, found), model.valid.stated()
     if limits := [f"{name} {span_text(name, spans[name])}" for name in outside if name in spans]:
         count, total = np.count_nonzero(found.outside), len(found.outside)
         share = f" at {count} of {total} points" if total > 1 else ""
         yield f"{title} is outside its range{share}: it was fitted to {'; '.join(limits)}."
-    if "fluid" in outside:
-        yield f"{title} was fitted to {model.fluids or 'other fluids'}, not to {fluid.label}."
-    if "fins" in outside:
-        yield f"{title} is for smooth walls, and ignores the fins."
-    has_glide = states.samples["glide"].max(initial=0) > 1
-    if model.kind == "boiling" and has_glide and not model.handles_glide:
-        yield f"{title} has no correction for the glide of {fluid.label}, and will read high."
-    if model.grade == "C":
-        yield f"{title} is unverified: its equations could not be checked against their source."
+    yield from doubts_about(model, states.fluid, states.is_finned).values()

@@ -1,6 +1,7 @@
 """One run, from a case to its `Result`."""
 
 import os
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from tubesim.quantities.units import show
 from tubesim.results.lazy import LazyMapping
 from tubesim.results.result import Result, RunWarning
 from tubesim.run import endings, groups
-from tubesim.run.cautions import cautions_of
+from tubesim.run.cautions import SUPERSEDED, Caution, Stretch, cautions_of
 from tubesim.run.inlet import ends_of, fluid_problems
 from tubesim.run.paths import Path
 from tubesim.run.profile import points_of, profile_of
@@ -79,16 +80,21 @@ def _result(solution: Solution) -> Result:
 
 def _warnings(solution: Solution) -> tuple[RunWarning, ...]:
     """One for each cause, over all the segments and groups in which it arises."""
-    found: dict[tuple[str, str], tuple[str, float, float]] = {}
+    found: dict[tuple[str, str], list[tuple[float, Caution, int, Stretch]]] = {}
     for index, path in enumerate(solution.paths):
         for caution in cautions_of(solution, index):
-            lanes = (0,) if caution.mask is True else caution.mask.nonzero()[0]
-            for lane in lanes:
-                start, end = caution.stretch(lane) if caution.stretch else (0.0, path.length)
-                key = caution.code, caution.cause
-                text, first, last = found.get(key) or (caution.sentence(lane), start, end)
-                found[key] = text, min(first, start), max(last, end)
-    return tuple(RunWarning(code, *rest) for (code, _), rest in found.items())
+            for lane in (0,) if caution.mask is True else caution.mask.nonzero()[0]:
+                stretch = caution.stretch(lane) if caution.stretch else (0.0, path.length)
+                margin = 0.0 if caution.margin is None else caution.margin[lane]
+                places = found.setdefault((caution.code, caution.cause), [])
+                places.append((margin, caution, lane, stretch))
+    warnings = []
+    for (code, _), places in found.items():
+        if (SUPERSEDED.get(code), "") not in found:
+            _, worst, lane, _ = min(places, key=itemgetter(0))
+            starts, ends = zip(*map(itemgetter(3), places), strict=True)
+            warnings.append(RunWarning(code, worst.sentence(lane), min(starts), max(ends)))
+    return tuple(warnings)
 
 
 def _message(path: Path, lane: int, ending: int) -> str:

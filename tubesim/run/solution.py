@@ -67,6 +67,8 @@ def solve(
 
     if any(solid.conducting(lines)):
         lines, network = conduct(lines, len(ends.pressure), solve_flow)
+        if shared and not any(line.stream["ending"].any() for line in lines):
+            solve_flow(lines, slice(None), 1e-6)  # the last iteration's may have been looser
         solution.paths = [path._replace(line=line) for path, line in zip(paths, lines, strict=True)]
         for tube, source in zip(
             solid.conducting(lines), solid.split(lines, network.source), strict=True

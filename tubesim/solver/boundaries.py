@@ -15,7 +15,9 @@ from tubesim.solver.state import Lane, Work
 
 
 @stage
-def enter(block: Lane, count: int, runs: np.ndarray, order: np.ndarray, work: Work) -> tuple[bool, int]:
+def enter(
+    block: Lane, count: int, runs: np.ndarray, order: np.ndarray, work: Work
+) -> tuple[bool, int]:
     """Returns whether any flux depends on the wall, and more passes than any sound run takes."""
     for i in range(count):
         clear(lane(block, i))
@@ -111,4 +113,6 @@ def _find_critical_heat_flux(block: Lane, count: int, work: Work) -> None:
         s = lane(block, i)
         s.critical_heat_flux = where(s.wanted > 0, s.value, math.nan)
         s.mean_heat_flux = where(s.wanted > 0, s.heat_flux, math.nan)
+        evaporating = (1 - s.inlet_quality) * s.h_lv / (s.gain * s.length)
+        s.notes |= where(s.critical_heat_flux > evaporating, records.CHF_BEYOND_EVAPORATION, 0)
         s.chf_flags = where(s.wanted > 0, s.outside, 0)
