@@ -86,7 +86,7 @@ ENDINGS = {
     r.CONDUCTION_FAILED: (
         "not_converged",
         "Conduction in the solid and the flow do not settle on one heat flux",
-        "Try more cells, or turn conduction off.",
+        "A channel may be starving: try an inlet restriction, or turn conduction off.",
     ),
     INVALID: ("invalid", "", ""),
 }

@@ -16,9 +16,10 @@ from tubesim.solver.march import march
 from tubesim.solver.solid import Network
 
 TOLERANCE = 1e-4  # K: the largest change of temperature that a further step would make
-ACCEPTABLE = 0.02  # K, where a correlation's jump lies on a node and no flux balances it
-PATIENCE = 30  # iterations before `ACCEPTABLE` will do
+ACCEPTABLE = 0.05  # K, where a node lies on a model's jump or on the dip after the onset of boiling
+PATIENCE = 25  # iterations before `ACCEPTABLE` will do
 MOST_ITERATIONS = 120
+MOST_FAILURES = 12  # trials that end early, each followed by half the step
 LARGEST_STEP = 0.5  # of the flux
 HISTORY = 5
 TYPICAL_HTC = 5000.0
@@ -35,7 +36,7 @@ def conduct(lines: Sequence[Line], runs: int, solve: Solve) -> tuple[list[Line],
     for iteration in range(MOST_ITERATIONS):
         some = lines if len(rows) == runs else [line.take(rows) for line in lines]
         some = _heated(some, state.flux[rows])
-        solve(some, rows, float(np.clip(1e-3 * state.error[rows].min(), 1e-6, 1e-3)))
+        solve(some, rows, float(np.clip(1e-6 * state.error[rows].min(), 1e-6, 1e-4)))
         if len(rows) < runs:
             for line, part in zip(lines, some, strict=True):
                 line.put(rows, part)
@@ -43,8 +44,11 @@ def conduct(lines: Sequence[Line], runs: int, solve: Solve) -> tuple[list[Line],
         rows = rows[state.improve(some, rows, failed, iteration)]
         if not len(rows):
             break
-    for line in lines if len(rows) else ():
-        line.stream["ending"][rows if runs > 1 else slice(None)] = records.CONDUCTION_FAILED
+    # A run whose trials ended early only after a sound one has not shown that it must end so.
+    unsettled = (state.failures >= MOST_FAILURES) & np.isfinite(state.error)
+    unsettled[rows] = True
+    for line in lines:
+        line.stream["ending"].reshape(runs, -1)[unsettled] = records.CONDUCTION_FAILED
     return _heated(lines, state.flux), network
 
 
@@ -63,7 +67,7 @@ class _Iteration:
     def __init__(self, network: Network) -> None:
         self.network = network
         runs, nodes = network.area.shape
-        self.error, self.best = np.full(runs, np.inf), np.full(runs, np.inf)
+        self.error = np.full(runs, np.inf)
         self.damping, self.failures = np.ones(runs), np.zeros(runs, int)
         self.stale = np.ones(runs, bool)
         self.local = np.full((runs, nodes), 1 / TYPICAL_HTC)  # dT/dq at the node
@@ -100,7 +104,7 @@ class _Iteration:
         self.error[rows] = error
         self.failures[rows] += failed
         settled = error <= (TOLERANCE if iteration < PATIENCE else ACCEPTABLE)
-        going = np.where(failed, self.failures[rows] < 8, ~settled)
+        going = np.where(failed, self.failures[rows] < MOST_FAILURES, ~settled)
 
         retreating, stepping = rows[going & failed], going & ~failed
         self.flux[retreating] = 0.5 * (self.flux[retreating] + self.last_sound[retreating])
@@ -169,7 +173,7 @@ def _responses(
         rippled, warmed = np.split(solid.solid_temperature(probe, probe.stations), 2)
         resistance = tube.stations["outer_resistance"] + 1e-12
         resistance /= 1 + resistance * tube.runs["conductance"][:, None]
-        local.append(np.clip((rippled - now) / ripple, 0.3 * resistance, 50 * resistance))
+        local.append(np.clip((rippled - now) / ripple, 0.15 * resistance, 50 * resistance))
         by_enthalpy = np.clip((warmed - now) / warmer, 0.0, 0.05)
         advective.append(by_enthalpy / (line.stream["mass_flow"][:, None] + 1e-300))
     return tuple(np.hstack([a.reshape(len(flux), -1) for a in each]) for each in (local, advective))  # type: ignore[return-value]

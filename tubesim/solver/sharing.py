@@ -39,13 +39,20 @@ class Manifold:
 
 
 def share_flow(manifold: Manifold, tolerance: float = TOLERANCE) -> None:
-    """Leave the answer in the lines. A second call starts from the first one's."""
+    """Leave the answer in the lines. A second call starts from the last sound one's."""
     if manifold.ends.pressure_drop is not None:
         for line in manifold.lines:
             solve_line(line, manifold.ends_of(line))
         return
+    before = manifold.flows, manifold.drop
     if manifold.flows is None:
         _start(manifold)
+    _balance(manifold, tolerance)
+    if manifold.gathered("ending").any():
+        (manifold.flows, manifold.drop), manifold.slopes = before, None
+
+
+def _balance(manifold: Manifold, tolerance: float) -> None:
     reach, last_error, last_move = 0.3, np.inf, 0.0
     for iteration in range(MOST_ITERATIONS):
         drops = _shoot(manifold)
@@ -64,7 +71,6 @@ def share_flow(manifold: Manifold, tolerance: float = TOLERANCE) -> None:
         manifold.drop += scale * rise
         last_error, last_move = error, move
     ending = manifold.gathered("ending").max() or records.SHARING_FAILED
-    manifold.flows = manifold.slopes = None
     for line in manifold.lines:
         line.stream["ending"] = records.SHARING_CHOKES if ending == records.CHOKED else ending
 
