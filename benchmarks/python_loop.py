@@ -102,8 +102,14 @@ class Cell(NamedTuple):
 
 def kim_mudawar(c: Cell, x: float, q: float) -> float:
     liquid, vapour, d, g = c.liquid, c.vapour, c.tube.diameter, c.tube.mass_flux
-    nusselt = turbulent_Dittus_Boelter(g * (1 - x) * d / liquid.mu, liquid.cp * liquid.mu / liquid.k)
-    boiling, weber, ratio = q / (g * c.h_lv), g * g * d / (liquid.rho * c.sigma), vapour.rho / liquid.rho
+    nusselt = turbulent_Dittus_Boelter(
+        g * (1 - x) * d / liquid.mu, liquid.cp * liquid.mu / liquid.k
+    )
+    boiling, weber, ratio = (
+        q / (g * c.h_lv),
+        g * g * d / (liquid.rho * c.sigma),
+        vapour.rho / liquid.rho,
+    )
     x_tt = ((1 - x) / x) ** 0.9 * ratio**0.5 * (liquid.mu / vapour.mu) ** 0.1
     nucleate = 2345 * boiling**0.7 * c.reduced_pressure**0.38 * (1 - x) ** -0.51
     convective = 5.2 * boiling**0.08 * weber**-0.54 + 3.5 * x_tt**-0.94 * ratio**0.25
@@ -112,7 +118,10 @@ def kim_mudawar(c: Cell, x: float, q: float) -> float:
 
 def dryout_quality(c: Cell, q: float) -> float:
     liquid, g = c.liquid, c.tube.mass_flux
-    weber, capillary = g * g * c.tube.diameter / (liquid.rho * c.sigma), liquid.mu * g / (liquid.rho * c.sigma)
+    weber, capillary = (
+        g * g * c.tube.diameter / (liquid.rho * c.sigma),
+        liquid.mu * g / (liquid.rho * c.sigma),
+    )
     loss = (q / (g * c.h_lv)) ** 0.15 * capillary**0.35 * (c.vapour.rho / liquid.rho) ** 0.06
     return 1.4 * weber**0.03 * c.reduced_pressure**0.08 - 15 * loss
 
@@ -136,7 +145,9 @@ def subcooled_htc(c: Cell, bulk: Phase, z: float, q: float) -> float:
     graetz = 1000 * z * bulk.k / (d * d * c.tube.mass_flux * bulk.cp)
     single = (4.364 + 8.68 * graetz**-0.506 * math.exp(-0.041 * graetz)) * bulk.k / d
     subcooling = saturated.temperature - bulk.temperature
-    onset = math.sqrt(8 * c.sigma * saturated.temperature * q / (saturated.k * c.vapour.rho * c.h_lv))
+    onset = math.sqrt(
+        8 * c.sigma * saturated.temperature * q / (saturated.k * c.vapour.rho * c.h_lv)
+    )
     share = max(1 - subcooling / (q / single - onset), 0.0) if q / single > onset else 0.0
     gain = share * (kim_mudawar(c, 1e-3, q) - single)
     return (single + gain) * q / (q + gain * subcooling)
@@ -181,17 +192,23 @@ def march(
                 wall = liquid.temperature + q / htc
             else:
                 wall = liquid.temperature + q / kim_mudawar(cell, x, q)
-            friction = Mishima_Hibiki(flow, x, liquid.rho, vapour.rho, liquid.mu, vapour.mu, sigma, d)
+            friction = Mishima_Hibiki(
+                flow, x, liquid.rho, vapour.rho, liquid.mu, vapour.mu, sigma, d
+            )
             void = Zivi(x, liquid.rho, vapour.rho)
             density = void * vapour.rho + (1 - void) * liquid.rho
-            momentum = g * g * (x * x / (vapour.rho * void) + (1 - x) ** 2 / (liquid.rho * (1 - void)))
+            momentum = (
+                g * g * (x * x / (vapour.rho * void) + (1 - x) ** 2 / (liquid.rho * (1 - void)))
+            )
         acceleration = momentum - last_momentum if number else 0.0
         pressure -= (friction + density * GRAVITY * tube.sin_inclination) * dz + acceleration
         enthalpy, last_momentum, hottest = enthalpy + gain * q, momentum, max(hottest, wall)
     return Outcome(tube.pressure - pressure, (enthalpy - liquid.enthalpy) / h_lv, hottest, outside)
 
 
-def secant(residual: Callable[[float], float], first: float, second: float, tolerance: float) -> float:
+def secant(
+    residual: Callable[[float], float], first: float, second: float, tolerance: float
+) -> float:
     before = residual(first)
     while abs(after := residual(second)) > tolerance:
         first, second, before = second, second - after * (second - first) / (after - before), after

@@ -2,6 +2,7 @@
 
 import math
 from functools import cache
+from typing import TYPE_CHECKING
 
 from tubesim.correlations.catalogue import Correlation, Model, find_kind
 from tubesim.correlations.chf.balance import quality_per_flux
@@ -23,6 +24,12 @@ class Sample:
     second: float  # from the first companion
     third: float
     outside: int  # the bits of `ranges.outside`
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> float: ...
+
+        def __setattr__(self, name: str, value: float) -> None: ...
 
 
 Sample.__annotations__.update(

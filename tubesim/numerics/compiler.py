@@ -60,7 +60,7 @@ def callback(function: Callable[..., None], block: np.dtype) -> int:
         store = _Store(function, "", block.descr)
         if store.key not in _loaded:
             arguments = (numba.from_dtype(block), numba.int64, *[numba.float64] * 3)
-            compiled = CFunc(store.function, (arguments, numba.void), {}, _lowering().OPTIONS)
+            compiled: Any = CFunc(store.function, (arguments, numba.void), {}, _lowering().OPTIONS)
             compiled._cache = store
             compiled.compile()
             _loaded[store.key] = compiled

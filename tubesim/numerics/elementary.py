@@ -53,4 +53,4 @@ def where(condition: Any, chosen: Any, otherwise: Any) -> Any:
 
 def replaced(fields: Fields, name: str, value: float) -> Fields:
     """A named tuple with one field changed. `name` must be a literal string."""
-    return fields._replace(**{name: value})  # type: ignore[attr-defined, no-any-return]
+    return fields._replace(**{name: value})  # type: ignore[attr-defined]

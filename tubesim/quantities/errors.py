@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from difflib import SequenceMatcher, get_close_matches
-from os.path import commonprefix
 
 
 class InputError(ValueError):
@@ -15,7 +14,9 @@ def did_you_mean(typed: str, known: Iterable[str]) -> str:
     typed = typed[:100].lower()
     nearest = get_close_matches(typed, by_lower_case, n=5, cutoff=0.6)
     # Of names that are equally near, the one that starts as the typed one does.
-    nearest.sort(key=lambda n: (-SequenceMatcher(None, n, typed).ratio(), -len(commonprefix([n, typed]))))
+    nearest.sort(
+        key=lambda name: (-SequenceMatcher(None, name, typed).ratio(), name[:3] != typed[:3])
+    )
     return f' Did you mean "{by_lower_case[nearest[0]]}"?' if nearest else ""
 
 

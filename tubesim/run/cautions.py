@@ -59,7 +59,7 @@ def _flagged(piece: Piece, tube: Tube, word: str, bits: int) -> Callable[[int], 
 
     def stretch(lane: int) -> Stretch:
         stations = tube.stations[lane, : tube.runs["stations"][lane]]
-        z = stations["z"][stations[word] & bits != 0] if word else ()
+        z = stations["z"][stations[word] & bits != 0] if word else stations["z"][:0]
         first, last = (z[0], z[-1]) if len(z) else (0.0, tube.runs["z"][lane])
         return piece.start + float(first), piece.start + float(last)
 

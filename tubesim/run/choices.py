@@ -21,7 +21,7 @@ class Choices(NamedTuple):
 
 def choices_for(section: Section, fluid: Fluid, heats: bool, cools: bool) -> Choices:
     """Only models that the run can use are compiled, and asked whether they accept the fluid."""
-    unused = () if cools else ("condensation",)
+    unused: tuple[str, ...] = () if cools else ("condensation",)
     unused += () if heats else ("dryout", "post_dryout", "chf")
     unused += () if fluid.table.constants["has_glide"][0] else ("mixture",)
     ids = vars(section.models)

@@ -38,13 +38,13 @@ class Outcomes:
 
     @property
     def status(self) -> np.ndarray:
-        return _STATUS[self.ending]  # type: ignore[no-any-return]
+        return _STATUS[self.ending]
 
     @property
     def message(self) -> np.ndarray:
         messages = _SENTENCE[self.ending]
         messages[list(self.refusals)] = list(self.refusals.values())
-        return messages  # type: ignore[no-any-return]
+        return messages
 
     @property
     def warnings(self) -> np.ndarray:
@@ -53,7 +53,7 @@ class Outcomes:
         bits = sum((self.warned[code].astype(np.int64) << n for n, code in enumerate(codes)), 0)
         kinds, which = np.unique(np.broadcast_to(bits, len(self.ending)), return_inverse=True)
         texts = [" ".join(code for n, code in enumerate(codes) if k >> n & 1) for k in kinds]
-        return np.array(texts, object)[which]  # type: ignore[no-any-return]
+        return np.array(texts, object)[which]
 
 
 def run_columns(
@@ -110,7 +110,7 @@ def _without(found: Iterable[Problem], rows: np.ndarray, out: Outcomes) -> list[
     sound = np.ones(len(rows), bool)
     for problem in found:
         for index in np.flatnonzero(sound & problem.mask):
-            out.refusals[int(rows[index])] = problem.message(index)
+            out.refusals[int(rows[index])] = problem.message(int(index))
         sound &= ~np.asarray(problem.mask)
     return None if sound.all() else [rows[sound]]
 

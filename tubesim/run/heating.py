@@ -127,4 +127,4 @@ def stepped(starts: np.ndarray, values: np.ndarray, length: float) -> Shape:
 def unheated_start(shape: Shape) -> np.ndarray:
     """For each row, the length before the flux first leaves zero."""
     last_zero = np.maximum(np.argmax(shape.relative > 0, axis=1) - 1, 0)
-    return shape.z[np.arange(len(last_zero)), last_zero]  # type: ignore[no-any-return]
+    return shape.z[np.arange(len(last_zero)), last_zero]

@@ -104,6 +104,7 @@ def _tube(
     exchanger = heating.is_exchanger(given)
     channel = geometry.cross_section(section.channel, exchanger)
     count = section.count * (strips.channel_share if strips else 1.0)
+    flux = heating.applied_flux(section)
     fields = {name: getattr(channel, name) for name in _GEOMETRY} | heating.wall_terms(section)
     fields |= {
         "span": channel.length,
@@ -111,15 +112,14 @@ def _tube(
         "crowding": channel.area / channel.fluid_area,
         "flow_area": channel.area * count,
         "heated_perimeter": channel.heated_perimeter * count,
-        "ends_heating": 1,
+        "ends_heating": exchanger or np.not_equal(flux, 0),  # an ambient leak has no CHF
         "boiling_multiplier": models.htc_multiplier,
         "condensation_multiplier": models.htc_multiplier * channel.sides_factor,
         "friction_multiplier": models.friction_multiplier,
         "dryout_multiplier": models.dryout_multiplier,
         "given_onset": -1.0 if models.onset_superheat is None else models.onset_superheat,
     }
-    flux = heating.applied_flux(section)
-    shape = heating.shape_of(given and given.profile)
+    shape = heating.shape_of(given.profile if given else None)
     if strips and strips.shape:
         shape, fields["shape_row"] = strips.shape, np.arange(lanes)
         sums = np.array([shape.integral(row, channel.length) for row in range(lanes)]).ravel()
@@ -168,7 +168,8 @@ def _carry_over(upstream: Section, before: Tube, section: Section, tube: Tube) -
     new["entrance_before"] = where(same, old["entrance_before"] + old["span"], 0.0)
     exchangers = heating.is_exchanger(upstream.heating) and heating.is_exchanger(section.heating)
     continues = same & (exchangers | (old["mean_applied_flux"] * new["mean_applied_flux"] > 0))
-    new["continues_heating"], old["ends_heating"] = continues, ~continues
+    new["continues_heating"] = continues
+    old["ends_heating"] *= ~continues
     new["heated_before"] = where(
         continues, old["heated_before"] + old["span"], new["heated_before"]
     )

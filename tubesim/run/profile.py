@@ -90,4 +90,4 @@ def _regimes(path: Path, lane: int, piece: Piece, tube: Tube, stations: np.ndarr
         model = piece.choices.models["regime_map"]
         apply_model(model, piece.choices.setting, path.line.table, samples)
         regimes[mixed] = np.clip(np.nan_to_num(samples["value"]), 0, len(REGIMES) - 1)
-    return _REGIMES[regimes]  # type: ignore[no-any-return]
+    return _REGIMES[regimes]

@@ -18,7 +18,7 @@ class Strips(NamedTuple):
 
     @property
     def channel_share(self) -> np.ndarray:
-        return np.diff(self.edges) / self.edges[-1]  # type: ignore[no-any-return]
+        return np.diff(self.edges) / self.edges[-1]
 
 
 def number(value: Any) -> float:

@@ -119,7 +119,7 @@ def _fill_resistance(out: Columns) -> None:
 def _fill_along(out: Columns, path: Path, chosen: Sequence[int]) -> None:
     """Sums, extremes and first events, over the parts that each run entered."""
     stream = path.line.stream
-    sums = dict.fromkeys(("friction", "acceleration", "gravity", "fitting"), 0.0)
+    sums: dict[str, Any] = dict.fromkeys(("friction", "acceleration", "gravity", "fitting"), 0.0)
     sums |= dict.fromkeys(("charge", "htc", "saturated", "z", "span"), 0.0)
     for number in chosen:
         piece, part = path.pieces[number], path.line.parts[number]
@@ -199,7 +199,7 @@ def _of_groups(solution: Solution, groups: np.ndarray, ending: int) -> np.ndarra
     flow = each["mass_flow"].sum(keepdims=True)
 
     def mean(name: str) -> np.ndarray:
-        return np.dot(each["mass_flow"], each[name]) / flow  # type: ignore[no-any-return]
+        return np.dot(each["mass_flow"], each[name]) / flow
 
     fluid = solution.fluid.table
     with np.errstate(all="ignore"):

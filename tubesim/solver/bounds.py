@@ -43,7 +43,7 @@ def extended_void(void: float, x: float) -> float:
 
 
 def bounded_htc(htc: float, conduction_htc: float) -> float:
-    """No less than laminar liquid gives: nucleate models vanish with the flux, and some go below."""
+    """No less than laminar flow gives: nucleate models vanish with the flux, or go negative."""
     return clip(htc, conduction_htc, LARGEST_HTC)
 
 

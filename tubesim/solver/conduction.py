@@ -109,7 +109,7 @@ class _Iteration:
         retreating, stepping = rows[going & failed], going & ~failed
         self.flux[retreating] = 0.5 * (self.flux[retreating] + self.last_sound[retreating])
         self._advance(rows[stepping], step[stepping])
-        return going  # type: ignore[no-any-return]
+        return going
 
     def _newton(self, rows: np.ndarray, temperature: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The change in flux that would balance the solid, and the change in temperature."""

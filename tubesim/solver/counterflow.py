@@ -58,7 +58,7 @@ def solve_counterflow(
 
 def _miss(runs: np.ndarray) -> np.ndarray:
     """A run that ends early counts as an exchanger that ends there."""
-    return runs["end_secondary"] - runs["secondary_inlet"]  # type: ignore[no-any-return]
+    return runs["end_secondary"] - runs["secondary_inlet"]
 
 
 def _settled(rows: np.ndarray, search: roots.Search) -> np.ndarray:

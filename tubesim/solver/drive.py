@@ -45,7 +45,7 @@ def _shortfall(line: Line, ends: Ends, rows: np.ndarray, flow: np.ndarray) -> np
 
 def _trial_flows(line: Line, ends: Ends) -> np.ndarray:
     if ends.pump_curve is None:
-        return line.tubes[0].runs["flow_area"][:, None] * MASS_FLUXES  # type: ignore[no-any-return]
+        return line.tubes[0].runs["flow_area"][:, None] * MASS_FLUXES
     least, most = ends.pump_curve[0][[0, -1]]
     low = np.geomspace(1e-5, 0.09, 19)
     shares = np.concatenate([low if least == 0 else [0.0, *low[-18:]], np.linspace(0.1, 1, 45)])
@@ -86,7 +86,7 @@ def _refine(
     def residual(rows: np.ndarray, log_flow: np.ndarray) -> np.ndarray:
         shortfall = _shortfall(line, ends, rows, np.exp(log_flow))
         chokes[rows] = np.where(shortfall > 0, shortfall == np.inf, chokes[rows])
-        return sign[rows] * shortfall  # type: ignore[no-any-return]
+        return sign[rows] * shortfall
 
     def settled(rows: np.ndarray, search: roots.Search) -> np.ndarray:
         narrowest = np.where(chokes[rows], 1e-6, 1e-9)

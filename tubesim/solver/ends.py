@@ -30,7 +30,7 @@ class Ends:
     def supplied(self, flow: np.ndarray) -> np.ndarray:
         """The pressure difference that drives this flow."""
         if self.pump_curve is not None:
-            return np.interp(flow, *self.pump_curve)  # type: ignore[no-any-return]
+            return np.interp(flow, *self.pump_curve)
         assert self.pressure_drop is not None
         return self.pressure_drop
 

@@ -50,11 +50,15 @@ def trend(s: Lane, old_rate: float, change: float) -> float:
 
 def too_abrupt(s: Lane) -> bool:
     change = abs(s.transmittance - s.old_transmittance)
-    return (change > LARGEST_TRANSMITTANCE_CHANGE * s.old_transmittance) & ~is_short(s)
+    return (change > LARGEST_TRANSMITTANCE_CHANGE * s.old_transmittance) & (s.step > _short(s))
 
 
 def is_short(s: Lane) -> bool:
-    return s.step <= 1.01 * ACROSS_AN_EVENT * s.pace
+    return s.step <= _short(s)
+
+
+def _short(s: Lane) -> float:
+    return 1.01 * ACROSS_AN_EVENT * s.pace
 
 
 def is_least(s: Lane) -> bool:

@@ -39,4 +39,4 @@ def slopes(
 def ledinegg_slope(line: Line) -> np.ndarray:
     """d(drop)/d(mass flow) at fixed heating, inlet enthalpy and outlet pressure."""
     by_flow, by_pressure = slopes(line)
-    return by_flow / (1 - by_pressure)  # type: ignore[no-any-return]
+    return by_flow / (1 - by_pressure)

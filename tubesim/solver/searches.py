@@ -37,4 +37,4 @@ def learn(search: Any, residual: float) -> int:
     search.last_residual = new.last_residual
     search.reach = new.reach
     search.open = where(going, 1, 0)
-    return search.open  # type: ignore[no-any-return]
+    return search.open

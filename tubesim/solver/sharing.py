@@ -53,7 +53,7 @@ def share_flow(manifold: Manifold, tolerance: float = TOLERANCE) -> None:
 
 
 def _balance(manifold: Manifold, tolerance: float) -> None:
-    reach, last_error, last_move = 0.3, np.inf, 0.0
+    reach, last_error, last_move = 0.3, np.inf, np.zeros(1)
     for iteration in range(MOST_ITERATIONS):
         drops = _shoot(manifold)
         error = _imbalance(manifold, drops)

@@ -31,7 +31,7 @@ def conducting(lines: Sequence[Line]) -> Iterator[Tube]:
 
 def faces_of(tube: Tube) -> np.ndarray:
     cells = int(tube.runs["cells"][0])
-    return tube.runs["span"][:, None] * (np.arange(cells + 1) / cells)  # type: ignore[no-any-return]
+    return tube.runs["span"][:, None] * (np.arange(cells + 1) / cells)
 
 
 def network_of(lines: Sequence[Line], runs: int) -> Network:
@@ -71,7 +71,7 @@ def _applied_up_to(tube: Tube, z: np.ndarray) -> np.ndarray:
     rows, integral = tube.runs["shape_row"], np.empty_like(z)
     for row in np.unique(rows):
         integral[rows == row] = tube.shape.integral(row, z[rows == row])
-    return integral * tube.runs["mean_applied_flux"][:, None]  # type: ignore[no-any-return]
+    return integral * tube.runs["mean_applied_flux"][:, None]
 
 
 def heated_by(tube: Tube, flux: np.ndarray) -> Tube:
@@ -92,7 +92,7 @@ def split(lines: Sequence[Line], values: np.ndarray) -> list[np.ndarray]:
 def solid_temperature(tube: Tube, stations: np.ndarray) -> np.ndarray:
     """Midway through the wall or the base."""
     resistance = (tube.runs["wall_resistance"] - tube.runs["joule_relief"])[:, None]
-    return stations["outer_wall_temperature"] - 0.5 * resistance * stations["heat_flux"]  # type: ignore[no-any-return]
+    return stations["outer_wall_temperature"] - 0.5 * resistance * stations["heat_flux"]
 
 
 def finish(tube: Tube, source: np.ndarray) -> None:

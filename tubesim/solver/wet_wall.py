@@ -40,7 +40,7 @@ def find_wet_htc(block: Lane, count: int, work: Work) -> None:
 
 
 def blended_htc(s: Lane, htc: float) -> float:
-    """A two-phase h, brought to the single phase at the end of the dome that the flow is nearing."""
+    """A two-phase h, brought to the single phase at the edge of the dome that lies ahead."""
     x = s.equilibrium_quality
     return bounds.leaving_the_dome(htc, s.single_phase_htc, where(s.heating > 0, 1 - x, x))
 
