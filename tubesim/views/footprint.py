@@ -12,33 +12,34 @@ from matplotlib.patches import Patch
 from tubesim.quantities.units import show, to_display
 from tubesim.results import Result
 from tubesim.views import figures
-from tubesim.views.figures import BLUE, GREY, INK, RED, axis_label, literal
+from tubesim.views.figures import BLUE, INK, RED, axis_label, literal
 from tubesim.views.verdict import title, verdict
 
 _HATCH = "////"
-_DRY = "#FFFFFF"
 
 
 def plot_footprint(result: Result) -> Figure:
     footprint = result.footprint
     assert footprint is not None
-    figure = figures.new_figure(11, 4.9)
+    figure = figures.new_figure(11, 5.2)
     figure.suptitle(literal(textwrap.shorten(title(result), 110)), x=0.01, ha="left", weight="bold")
-    caption, body = np.ravel(figure.subfigures(2, height_ratios=[1, 10]))  # type: ignore[call-overload]
+    caption, body = np.ravel(figure.subfigures(2, height_ratios=[1, 13]))  # type: ignore[call-overload]
     caption.text(
-        0.01, 0.9, literal(textwrap.shorten(verdict(result), 330)), va="top", size=9, wrap=True
+        0.01, 1, literal(textwrap.shorten(verdict(result), 330)), va="top", size=9, wrap=True
     )
     hot, wet, flow, outlet = body.subplots(1, 4, sharey=True, width_ratios=[2, 2, 1, 1])
     z, y = to_display(footprint["z"], "z"), to_display(footprint["y"], "z")
-    _map(hot, footprint, "junction_temperature", "inferno", z, y)
-    _map(wet, footprint, "quality", "viridis", z, y)
+    _map(hot, footprint, "junction_temperature", "YlOrRd", z, y)
+    _map(wet, footprint, "quality", "GnBu_r", z, y)
     _hottest(hot, footprint, z, y)
     hot.set_ylabel(axis_label("z", "Across the width"))
     hot.set_ylim(y[-1], y[0])  # the first row of a power map is at the top, as it is typed
     if len(result.groups) == len(y) - 1:
         _groups(flow, outlet, result, y)
     if np.any(footprint["dry"]):
-        mark = Patch(facecolor=GREY, edgecolor=_DRY, hatch=_HATCH, label="Past the onset of dryout")
+        mark = Patch(
+            facecolor="none", edgecolor=INK, hatch=_HATCH, label="Past the onset of dryout"
+        )
         mark_group = Patch(color=RED, label="Groups that dry out")
         body.legend(handles=[mark, mark_group], loc="lower right", frameon=False, fontsize=9)
     return figure
@@ -62,7 +63,7 @@ def _map(
     for row, stretches in enumerate(dry):
         for first, last in np.flatnonzero(np.diff(np.r_[0, stretches, 0])).reshape(-1, 2):
             across = y[row], y[row + 1]
-            style: dict[str, Any] = {"facecolor": "none", "edgecolor": _DRY, "linewidth": 0}
+            style: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "linewidth": 0}
             axes.fill_between(edges[[first, last]], *across, hatch=_HATCH, **style)
 
 
@@ -71,7 +72,7 @@ def _hottest(axes: Axes, footprint: Mapping[str, Any], z: np.ndarray, y: np.ndar
     row, column = np.unravel_index(np.nanargmax(junction), junction.shape)
     left = z[column] > z[-1] / 2
     place = z[column], y[row : row + 2].mean()
-    axes.plot(*place, "+", color=INK, clip_on=False)
+    axes.plot(*place, "o", color="white", markeredgecolor=INK, markersize=5, clip_on=False)
     axes.annotate(
         show(float(junction[row, column]), "temperature", 3),
         place,
@@ -96,7 +97,7 @@ def _groups(flow: Axes, outlet: Axes, result: Result, y: np.ndarray) -> None:
             each("outlet_quality"),
             result.summary["mixed_outlet_quality"],
             "Exit quality",
-            "Line: mixed",
+            "The line is the mixture",
         ),
     ):
         figures.style(axes)

@@ -59,9 +59,8 @@ def named_cures(found: Stability) -> dict[str, Cure]:
 
 
 def _curve_row(curve: Curve) -> tuple[str, str, str, str, str]:
-    flux = curve.operating_mass_flux / curve.operating_mass_flow
     stretches = [
-        f"{show(low * flux, 'mass_flux', 3).split()[0]} to {show(high * flux, 'mass_flux', 3)}"
+        f"{show(low, 'mass_flux', 3).split()[0]} to {show(high, 'mass_flux', 3)}"
         for low, high in curve.falling
     ]
     return (

@@ -66,7 +66,7 @@ def _falling(axes: Axes, curves: list[Curve]) -> None:
     for curve in curves:
         flux, drop = _drawn(curve)
         for low, high in curve.falling:
-            part = (curve.mass_flow >= low) & (curve.mass_flow <= high)
+            part = (flux >= low) & (flux <= high)
             axes.plot(flux[part], drop[part], color=RED, linewidth=3, label=label)
             label = ""
 

@@ -10,6 +10,7 @@ from tubesim.studies.sizing.unknowns import RESOLUTION
 _MARCHES = 14_000  # that a search may spend on each unknown
 _FEWEST_RUNS, _MOST_RUNS = 80, 4_000  # for each unknown
 _AGREED = 1e-3  # the spread of a population's scores, as a fraction, at which it has settled
+_NEARBY = 0.1  # of each range
 _STEP = 30 * RESOLUTION  # of the differences: well above the rounding of the values
 _INSIDE = 2e-4  # the polish aims this far within each limit, since it arrives from outside
 
@@ -35,9 +36,19 @@ def improve(trials: Trials, score: Score, runs: int, random: np.random.Generator
     last = len(trials) + runs
     if len(trials.question.unknowns) == 1:
         return _close_in(trials, score, last)
-    settled = _evolve(trials, score, len(trials) + int(0.75 * runs), random)
-    _polish(trials, score, last)
-    return settled
+    count = len(trials.question.unknowns)
+    members = int(np.clip(runs // 40, 3 * count + 2, 15 * count))
+    start, best = trials.shares(np.resize(trials.ranked(score), members)), np.inf
+    while True:
+        settled = _evolve(trials, score, start, int(0.8 * (last - len(trials))), random)
+        _polish(trials, score, last)
+        leader = trials.ranked(score)[:1]
+        energy = trials.energy(score, leader)[0]
+        if best - energy < _AGREED or last - len(trials) < 15 * members:
+            return settled or best < np.inf
+        # Each count of channels has a best design of its own: start afresh among the neighbours.
+        around = trials.shares(leader) + random.uniform(-_NEARBY, _NEARBY, start.shape)
+        start, best = around.clip(0, 1), energy
 
 
 def _close_in(trials: Trials, score: Score, last: int) -> bool:
@@ -55,19 +66,19 @@ def _close_in(trials: Trials, score: Score, last: int) -> bool:
     return False
 
 
-def _evolve(trials: Trials, score: Score, last: int, random: np.random.Generator) -> bool:
+def _evolve(
+    trials: Trials, score: Score, start: np.ndarray, runs: int, random: np.random.Generator
+) -> bool:
     """Differential evolution, which needs no slopes: whole numbers put steps in the score."""
     from scipy.optimize import differential_evolution
 
-    count = len(trials.question.unknowns)
-    members = int(np.clip((last - len(trials)) // 25, 3 * count + 2, 20 * count))
-    start = trials.shares(np.resize(trials.ranked(score), members))
+    members, count = start.shape
     # The cube is a little larger than the ranges, so that their very ends are tried.
     found = differential_evolution(
         lambda shares: trials.energy(score, trials.run_shares(shares.T.clip(0, 1))),
         [(-0.02, 1.02)] * count,
         init=start,
-        maxiter=max((last - len(trials)) // members, 1),
+        maxiter=max(runs // members, 1),
         mutation=(0.4, 1.0),
         recombination=0.9,
         tol=0,

@@ -46,6 +46,7 @@ def find_cure(
     """Or why there is none. A restriction shares the flow anew, so one try may not do."""
     held, coefficient = _at_operating_point(case, result), 0.0
     areas = [geometry.area(sections(chain)[0].channel) for chain in branch_parts(case)]
+    steps = [step for curve in curves for step in curve.steps]
     for _ in range(_ATTEMPTS):
         coefficient = _rounded(MARGIN * (coefficient + max(map(needed, curves))), math.ceil)
         share = open_area(coefficient)
@@ -53,7 +54,7 @@ def find_cure(
         cured = _restricted(held, coefficient, holes[0])
         if (run := simulate(cured)).status != "ok":
             return f"An inlet loss coefficient of {coefficient:g} has no solution. {run.message}"
-        curves = [curve_of(channel) for channel in channels_of(cured, run)]
+        curves = [curve_of(channel, steps) for channel in channels_of(cured, run)]
         if max(map(needed, curves)) < 0 and (run.summary["ledinegg_slope"] or 0.0) >= 0:
             return Cure(coefficient, holes, share, run.summary["pressure_drop"], cured, run, curves)
         coefficient -= min(max(map(needed, curves)), 0.0)

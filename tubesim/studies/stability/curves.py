@@ -10,6 +10,10 @@ from tubesim.studies.stability.channels import Channel
 _POINTS, _MORE_POINTS = 140, 40
 _STEP = 2e-3  # each side of the operating point, as a fraction of its flow
 _WIDEST = 40  # the curve stays within this factor of the operating flow
+_SHORT = 2  # gaps: a fall that is over so soon is a model's switch, such as that at Re 2000
+
+Points = dict[str, np.ndarray]
+Stretch = tuple[float, float]  # of mass flux
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,44 +29,67 @@ class Curve:
     operating_mass_flux: float
     operating_pressure_drop: float
     slope: float  # of the pressure drop against the mass flow, at the operating point
-    falling: list[tuple[float, float]]  # the mass flows between which the pressure drop falls
+    falling: list[Stretch]
+    steps: list[Stretch]  # abrupt falls, which are no branch and are not cured
     # The extra inlet loss coefficient that would make the slope 0; negative if it is above that.
     needed_here: float
     needed_anywhere: float
 
 
-def curve_of(channel: Channel) -> Curve:
-    flow = channel.case.flow.mass_flow
-    near = _run(channel, flow * np.array([1 - _STEP, 1, 1 + _STEP]))
+def curve_of(channel: Channel, steps: list[Stretch] | None = None) -> Curve:
+    """`steps` are those of the curve before a restriction was added."""
+    flow, flux = channel.case.flow.mass_flow, channel.summary["mass_flux"]
     points = _run(channel, flow * np.geomspace(*_span(channel), _POINTS))
-    if (needed := _needed(points)).max() > 0:  # the steepest stretch may be shorter than a step
-        worst = int(needed.argmax())
-        around = points["mass_flow"][[max(worst - 1, 0), min(worst + 2, _POINTS - 1)]]
-        more = _run(channel, np.geomspace(around[0], around[1], _MORE_POINTS + 2)[1:-1])
-        kept = (points["mass_flow"] <= around[0]) | (points["mass_flow"] >= around[1])
-        order = np.argsort(np.append(points["mass_flow"][kept], more["mass_flow"]))
-        points = {name: np.append(points[name][kept], more[name])[order] for name in points}
-    solved = np.flatnonzero(np.isfinite(near["pressure_drop"]))
-    sides = {name: column[solved[[0, -1]]] for name, column in near.items() if len(solved) > 1}
-    slope = np.diff(sides["pressure_drop"])[0] / np.diff(sides["mass_flow"])[0] if sides else np.nan
-    here = float(_needed(sides)[0]) if sides else -np.inf
-    falls = np.diff(points["pressure_drop"]) < 0
-    ends = points["mass_flow"][np.flatnonzero(np.diff(np.r_[0, falls, 0]))].reshape(-1, 2)
-    flux = channel.summary["mass_flux"]
+    if steps is None:
+        edges = _falling(np.diff(points["pressure_drop"]) < 0)
+        short = edges[np.diff(edges)[:, 0] <= _SHORT]
+        steps = [(low, high) for low, high in points["mass_flux"][short].tolist()]
+    if (needed := _needed(points, steps)).max() > 0:
+        points = _refined(channel, points, int(needed.argmax()))
+    needed = _needed(points, steps)
+    slope, here = _at_operating_point(channel)
     return Curve(
         name=channel.name,
         mass_flow=points["mass_flow"],
-        mass_flux=points["mass_flow"] * flux / flow,
+        mass_flux=points["mass_flux"],
         pressure_drop=points["pressure_drop"],
         outlet_quality=points["outlet_quality"],
         operating_mass_flow=flow,
         operating_mass_flux=flux,
         operating_pressure_drop=channel.summary["pressure_drop"],
-        slope=float(slope),
-        falling=[(low, high) for low, high in ends.tolist()],
+        slope=slope,
+        falling=[(low, high) for low, high in points["mass_flux"][_falling(needed > 0)].tolist()],
+        steps=steps,
         needed_here=here,
-        needed_anywhere=max(here, float(_needed(points).max())),
+        needed_anywhere=max(here, float(needed.max())),
     )
+
+
+def _falling(falls: np.ndarray) -> np.ndarray:
+    """The first and the last point of each stretch."""
+    return np.flatnonzero(np.diff(np.r_[0, falls, 0])).reshape(-1, 2)
+
+
+def _refined(channel: Channel, points: Points, gap: int) -> Points:
+    """With more points around a gap, since the steepest stretch may be shorter than it."""
+    flows = points["mass_flow"]
+    low, high = flows[max(gap - 1, 0)], flows[min(gap + 2, len(flows) - 1)]
+    more = _run(channel, np.geomspace(low, high, _MORE_POINTS + 2)[1:-1])
+    return {
+        name: np.concatenate([column[flows <= low], more[name], column[flows >= high]])
+        for name, column in points.items()
+    }
+
+
+def _at_operating_point(channel: Channel) -> tuple[float, float]:
+    """The slope, from one side if the other has no solution, and the coefficient needed."""
+    near = _run(channel, channel.case.flow.mass_flow * np.array([1 - _STEP, 1, 1 + _STEP]))
+    solved = np.flatnonzero(np.isfinite(near["pressure_drop"]))
+    if len(solved) < 2:
+        return np.nan, -np.inf
+    sides = {name: column[solved[[0, -1]]] for name, column in near.items()}
+    slope = np.diff(sides["pressure_drop"]) / np.diff(sides["mass_flow"])
+    return float(slope[0]), float(_needed(sides, [])[0])
 
 
 def _span(channel: Channel) -> tuple[float, float]:
@@ -74,19 +101,24 @@ def _span(channel: Channel) -> tuple[float, float]:
     return float(np.clip(dry, 1 / _WIDEST, 0.7)), float(np.clip(1.6 * liquid, 2, _WIDEST))
 
 
-def _run(channel: Channel, flows: np.ndarray) -> dict[str, np.ndarray]:
+def _run(channel: Channel, flows: np.ndarray) -> Points:
     summary = run_columns(channel.case, {"flow.mass_flow": flows}, len(flows)).summary
     drop = summary["pressure_drop"]
+    fluxes = flows * channel.summary["mass_flux"] / channel.case.flow.mass_flow
     volume = summary["pumping_power"] / (drop * flows)  # specific, at the inlet
     return {
         "mass_flow": flows,
+        "mass_flux": fluxes,
         "pressure_drop": drop,
         "outlet_quality": summary["outlet_quality"],
-        "head": 0.5 * summary["mass_flux"] ** 2 * volume,
+        "head": 0.5 * fluxes**2 * volume,
     }
 
 
-def _needed(points: dict[str, np.ndarray]) -> np.ndarray:
-    """A loss coefficient K adds K times the velocity head G²/2ρ to the pressure drop."""
+def _needed(points: Points, steps: list[Stretch]) -> np.ndarray:
+    """For each gap. A loss coefficient K adds K times the velocity head G²/2ρ to the drop."""
     needed = -np.diff(points["pressure_drop"]) / np.abs(np.diff(points["head"]))
-    return np.where(np.isfinite(needed), needed, -np.inf)
+    counts, fluxes = np.isfinite(needed), points["mass_flux"]
+    for low, high in steps:
+        counts &= (fluxes[1:] < 0.99 * low) | (fluxes[:-1] > 1.01 * high)
+    return np.where(counts, needed, -np.inf)

@@ -9,6 +9,7 @@ from tubesim.case import Case, CaseLike, as_case, branch_parts
 from tubesim.case.chain import sections
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.plain import plain
+from tubesim.quantities.units import show
 from tubesim.results import Result
 from tubesim.run.simulate import fluid_of, simulate
 from tubesim.solver.states import states_at
@@ -112,6 +113,11 @@ def stability(case: CaseLike) -> Stability:
             cures[name] = None if isinstance(found, str) else found
     if any(np.isnan(curve.pressure_drop).any() for curve in curves):
         notes.append("At some flows the channel has no solution; the curve leaves those out.")
+    if steps := [high for curve in curves for _, high in curve.steps]:
+        notes.append(
+            f"Near {show(min(steps), 'mass_flux', 2)} the pressure drop takes a short step down, as "
+            "it does where a friction law switches. That is not counted as a falling branch."
+        )
     supply = _supply(checked, result)
     return Stability(
         status="ok", message="", result=result, curves=curves, supply=supply, notes=notes, **cures
