@@ -92,8 +92,8 @@ def command(
         raise NoSolutionError(sizing.message if as_json else "")
     for path in paths:
         _write(sizing, path)
-    if check and not as_json:
-        print("\n" + checks_text(sizing))
+    if check and not as_json and (checked := checks_text(sizing)):
+        print("\n" + checked)
     sys.stdout.flush()
     if sizing.result.warnings:
         note("\n" + warnings_text(sizing.result.warnings))

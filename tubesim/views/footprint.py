@@ -1,6 +1,5 @@
 """The figure of a heat sink from above, and beside it each group's flow and exit quality."""
 
-import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,7 +11,7 @@ from matplotlib.patches import Patch
 from tubesim.quantities.units import show, to_display
 from tubesim.results import Result
 from tubesim.views import figures
-from tubesim.views.figures import BLUE, INK, RED, axis_label, literal
+from tubesim.views.figures import BLUE, INK, RED, axis_label
 from tubesim.views.verdict import title, verdict
 
 _HATCH = "////"
@@ -21,12 +20,8 @@ _HATCH = "////"
 def plot_footprint(result: Result) -> Figure:
     footprint = result.footprint
     assert footprint is not None
-    figure = figures.new_figure(11, 5.2)
-    figure.suptitle(literal(textwrap.shorten(title(result), 110)), x=0.01, ha="left", weight="bold")
-    caption, body = np.ravel(figure.subfigures(2, height_ratios=[1, 13]))  # type: ignore[call-overload]
-    caption.text(
-        0.01, 1, literal(textwrap.shorten(verdict(result), 330)), va="top", size=9, wrap=True
-    )
+    figure = figures.new_figure(11, 5.4)
+    body = figures.headed(figure, title(result), verdict(result))
     hot, wet, flow, outlet = body.subplots(1, 4, sharey=True, width_ratios=[2, 2, 1, 1])
     z, y = to_display(footprint["z"], "z"), to_display(footprint["y"], "z")
     _map(hot, footprint, "junction_temperature", "YlOrRd", z, y)

@@ -25,11 +25,17 @@ def plot_front(sizing: Sizing) -> Figure:
 
     heights = [3.2, *[1.1] * (len(names) - 1)]
     figure = figures.new_figure(7.5, 1.2 + sum(heights))
-    figure.suptitle("Pareto front: no design beats these in both", x=0.01, ha="left", weight="bold")
+    figure.suptitle(
+        "Pareto front: no design that was tried beats these in both",
+        x=0.01,
+        ha="left",
+        weight="bold",
+    )
     panels = figure.subplots(len(names), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
     x, chosen = column(across), sizing._compromise
     for axes, name in zip(panels, names, strict=True):
         figures.style(axes)
+        axes.margins(y=0.12)
         y = column(name)
         axes.plot(x, y, "o-", color=BLUE if name == up else GREY, markersize=4, linewidth=1)
         axes.plot(x[chosen], y[chosen], "o", color=RED, markersize=8, label="Compromise")
@@ -44,5 +50,6 @@ def plot_front(sizing: Sizing) -> Figure:
         and quantity(measures.get(across, across)).unit != "K"
     ):
         panels[0].set_xscale("log")
+        figures.plain_log_ticks(panels[0].xaxis, (1, 2, 5) if x.max() < 1e3 * x.min() else (1,))
     panels[-1].set_xlabel(label(across))
     return figure

@@ -1,18 +1,18 @@
 """The answer of `size`, for the terminal."""
 
+import math
 from collections.abc import Sequence
 from itertools import groupby
 
 from tubesim.case import branch_parts
 from tubesim.case.chain import sections
+from tubesim.case.keys import listed
 from tubesim.quantities.units import show
 from tubesim.studies.sizing.answer import Sizing
-from tubesim.studies.sizing.checks import Check
-from tubesim.studies.sizing.question import Question
+from tubesim.studies.sizing.checks import Check, kinds_to_check
+from tubesim.studies.sizing.question import Limit, Question
 from tubesim.views.text import aligned, wrapped
 from tubesim.views.verdict import verdict
-
-_MOST_NAMED = 4
 
 
 def sizing_text(sizing: Sizing) -> str:
@@ -96,20 +96,26 @@ def _front(sizing: Sizing) -> str:
 
 def checks_text(sizing: Sizing) -> str:
     title, question = "The same design under the other models that are in range", sizing._question
-    if not sizing.checks:
-        return "No other boiling, friction or dryout model is in range, to check this design with."
+    assert sizing.case and sizing.result
     rows, failures = [("", "Models", *question.fields)], []
     for kind, grouped in groupby(sizing.checks, lambda check: check.kind):
         checks = list(grouped)
         rows.append((kind, str(len(checks)), *(_spread(checks, name) for name in question.fields)))
         for limit in question.limits:
             if broken := [check for check in checks if str(limit) in check.broken]:
-                failures.append(f"{limit} is broken under {_named(broken, checks)}.")
-        if failed := [check for check in checks if check.status != "ok"]:
-            failures.append(f"There is no solution under {_named(failed, checks)}.")
-    if question.limits and not failures:
+                failures.append(_breach(limit, broken, checks))
+        if failed := [check.model for check in checks if check.status != "ok"]:
+            failures.append(f"There is no solution under the {kind} model {listed(failed, 'or')}.")
+    if question.limits and sizing.checks and not failures:
         failures.append("It keeps every constraint under each of them.")
-    table = _block(title, rows) if question.fields else title
+    checked = {check.kind for check in sizing.checks}
+    if alone := [
+        kind for kind in kinds_to_check(sizing.case, sizing.result) if kind not in checked
+    ]:
+        failures.append(f"No other {listed(alone, 'or')} model is in range.")
+    if not (checked or failures):
+        return ""
+    table = _block(title, rows) if checked else title
     return "\n".join([table, *(wrapped(text, "  ", "    ") for text in failures)])
 
 
@@ -124,6 +130,12 @@ def _spread(checks: list[Check], name: str) -> str:
     return f"{number if unit == high.partition(' ')[2] else low} to {high}"
 
 
-def _named(some: list[Check], every: list[Check]) -> str:
-    names = [check.model for check in some[:_MOST_NAMED]] + ["…"] * (len(some) > _MOST_NAMED)
-    return f"{len(some)} of {len(every)} {some[0].kind} models: {', '.join(names)}"
+def _breach(limit: Limit, broken: list[Check], every: list[Check]) -> str:
+    def excess(check: Check) -> float:
+        return math.inf if (value := check.values[limit.field]) is None else limit.excess(value)
+
+    worst = max(broken, key=excess)
+    return (
+        f"{limit} fails under {len(broken)} of {len(every)} {worst.kind} models; at worst "
+        f"{show(worst.values[limit.field], limit.field, 5)}, with {worst.model}."
+    )

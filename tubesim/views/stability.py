@@ -19,7 +19,9 @@ def stability_text(found: Stability) -> str:
     if not found.curves:
         return wrapped(f"No solution, and so no operating point to test. {found.message}")
     blocks = [printable(title(found.result)), wrapped(f"{finding(found)} {UNTESTED}")]
-    rows: list[tuple[str, ...]] = [("", "Mass flux", "Pressure drop", "Slope", "Falling branch")]
+    rows: list[tuple[str, ...]] = [
+        ("", "Mass flux", "Pressure drop", "Slope", "Falling branch", "Curve traced")
+    ]
     rows += [_curve_row(curve) for curve in found.curves]
     blocks.append("\n".join(["Operating point", *aligned(rows)]))
     if cures := named_cures(found):
@@ -58,18 +60,19 @@ def named_cures(found: Stability) -> dict[str, Cure]:
     return {name: cure for name, cure in both.items() if cure}
 
 
-def _curve_row(curve: Curve) -> tuple[str, str, str, str, str]:
-    stretches = [
-        f"{show(low, 'mass_flux', 3).split()[0]} to {show(high, 'mass_flux', 3)}"
-        for low, high in curve.falling
-    ]
+def _curve_row(curve: Curve) -> tuple[str, ...]:
     return (
         curve.name,
         show(curve.operating_mass_flux, "mass_flux"),
         show(curve.operating_pressure_drop, "pressure_drop"),
         show(curve.slope, "ledinegg_slope", 3),
-        ", ".join(stretches) or "none",
+        ", ".join(_fluxes(*stretch) for stretch in curve.falling) or "none",
+        _fluxes(*curve.mass_flux[[0, -1]]),
     )
+
+
+def _fluxes(low: float, high: float) -> str:
+    return f"{show(low, 'mass_flux', 3).split()[0]} to {show(high, 'mass_flux', 3)}"
 
 
 def _cure_row(cure: Cure) -> tuple[str, ...]:

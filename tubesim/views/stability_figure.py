@@ -1,7 +1,5 @@
 """The figure of pressure drop against flow: as built, and with each cure."""
 
-import textwrap
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -20,11 +18,9 @@ _DASHES = ("-", "--", ":", "-.", (0, (6, 2, 1, 2, 1, 2)), (0, (8, 4)))
 
 def plot_stability(found: Stability) -> Figure:
     figure = figures.new_figure(8.6, 5.6)
-    heading = literal(textwrap.shorten(title(found.result), 85))
-    figure.suptitle(heading, x=0.01, ha="left", weight="bold")
-    axes = figure.subplots()
+    body = figures.headed(figure, title(found.result), f"{finding(found)} {UNTESTED}")
+    axes = body.subplots()
     figures.style(axes)
-    axes.set_title(textwrap.fill(f"{finding(found)} {UNTESTED}", 115), loc="left", fontsize=9)
     curves = sorted(found.curves, key=lambda curve: -curve.needed_anywhere)[:_MOST_CURVES]
     for curve, dashes in zip(curves, _DASHES, strict=False):
         name = "As built" + f": {literal(curve.name)}" * (len(found.curves) > 1)
@@ -44,7 +40,7 @@ def plot_stability(found: Stability) -> Figure:
     axes.set_ylim(lowest, highest + 0.25 * (highest - lowest))
     axes.set_xlim(0, max(curve.mass_flux[-1] for curve in curves))
     axes.set(xlabel=axis_label("mass_flux"), ylabel=axis_label("pressure_drop"))
-    figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+    body.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9)
     return figure
 
 

@@ -67,7 +67,7 @@ class Sizing:
 
     @cached_property
     def checks(self) -> list[Check]:
-        """The design under each other boiling, friction and dryout model that is in its range."""
+        """The design under each other model of heat transfer, friction and dryout in range."""
         if self.case is None or self.result is None:
             return []
         return other_models(self._question, self.case, self.result)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tubesim.case import CaseLike, as_case
+from tubesim.numerics.cache import announce
 from tubesim.quantities.errors import InputError
 from tubesim.run.simulate import simulate
 from tubesim.studies.sizing import reasons
@@ -50,6 +51,8 @@ def size(
         raise InputError("seed must be a whole number, 0 or more.")
     trials, random = Trials(question), np.random.default_rng(seed)
     runs = runs or default_runs(trials) * max(len(question.objectives), 1)
+    if trials.costly and len(question.unknowns) + len(question.objectives) > 2:
+        announce(f"Trying about {runs:,} designs. Those of this case are slow to run.")
     scan(trials, runs, random)
     if (trials.status == "invalid").all():
         raise InputError(f"No design in the ranges is a valid case. {trials.message[0]}")
@@ -111,8 +114,11 @@ def _meet(trials: Trials, target: Limit, runs: int, random: np.random.Generator)
 def _compromise(trials: Trials, score: Score) -> Sizing:
     rows, middle = front_rows(trials)
     question = trials.question
-    names = [*(unknown.key for unknown in question.unknowns), *question.fields]
-    front = {name: trials.column(name)[rows].tolist() for name in names}
+    front = {
+        unknown.key: [unknown.written(value) for value in trials.column(unknown.key)[rows].tolist()]
+        for unknown in question.unknowns
+    }
+    front |= {name: trials.column(name)[rows].tolist() for name in question.fields}
     notes = ["The objectives do not conflict: one design is best in both."] * (len(rows) == 1)
     more = {"_front": front, "_compromise": middle, "notes": notes}
     answer = _verified(trials, rows[middle], 12, **more) if len(rows) else None

@@ -65,7 +65,7 @@ class Unknown(NamedTuple):
             return int(value)
         return self.show(value, digits) if self.declared.unit else float(f"{value:.{digits}g}")
 
-    def written(self, value: float, digits: int) -> float:
+    def written(self, value: float, digits: int = 12) -> float:
         """The SI value of that setting."""
         setting = self.setting(value, digits)
         return to_si(setting, self.declared.quantity) if isinstance(setting, str) else setting

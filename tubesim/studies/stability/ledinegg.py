@@ -115,8 +115,8 @@ def stability(case: CaseLike) -> Stability:
         notes.append("At some flows the channel has no solution; the curve leaves those out.")
     if steps := [high for curve in curves for _, high in curve.steps]:
         notes.append(
-            f"Near {show(min(steps), 'mass_flux', 2)} the pressure drop takes a short step down, as "
-            "it does where a friction law switches. That is not counted as a falling branch."
+            f"Near {show(min(steps), 'mass_flux', 2)} the pressure drop takes a short step down, "
+            "as where a friction law switches. That is not counted as a falling branch."
         )
     supply = _supply(checked, result)
     return Stability(

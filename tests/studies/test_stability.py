@@ -1,0 +1,134 @@
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import tubesim
+from tubesim.views.stability import stability_text
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+TUBES = tubesim.load_case(EXAMPLES / "falling_branch.toml")
+AREA = 10 * math.pi / 4 * 1e-6
+
+
+def drops(case, fluxes):
+    runs = (tubesim.simulate(case.updated({"flow.mass_flux": flux})) for flux in fluxes)
+    return np.array([run.summary["pressure_drop"] for run in runs])
+
+
+@pytest.fixture(scope="module")
+def found():
+    return tubesim.stability(TUBES)
+
+
+def test_subcooled_water_at_low_pressure_has_a_falling_branch_that_ends_where_boiling_does(found):
+    assert found.on_falling_branch and found.can_run_away
+    ((low, high),) = found.curves[0].falling
+    just_saturated = 4 * 250e3 * 100 / (417.5e3 - 125.8e3)  # G = 4 q L / (D Δh), steam tables
+    assert low < 100 and high == pytest.approx(just_saturated, rel=0.03)
+    assert found.curves[0].slope == pytest.approx(found.result.summary["ledinegg_slope"], rel=0.02)
+
+
+def test_the_suggested_orifices_remove_it(found):
+    assert found.cure.case.segment[0].orifice_diameter == found.cure.orifice_diameter
+    assert np.diff(drops(found.cure.case, [299, 301])) > 0
+    assert (np.diff(drops(found.full_cure.case, np.geomspace(45, 600, 40))) > 0).all()
+    wider = {"segment.1.orifice_diameter": 1.06 * found.full_cure.orifice_diameter}
+    assert (
+        np.diff(drops(found.full_cure.case.updated(wider), np.geomspace(45, 600, 40))) < 0
+    ).any()
+
+
+def test_the_coefficient_is_a_tenth_above_that_which_flattens_the_curve(found):
+    slope = np.diff(drops(TUBES, [299.5, 300.5]))[0]
+    assert found.cure.loss_coefficient == pytest.approx(-1.1 * 995.6 * slope / 300, rel=0.01)
+    added = found.cure.pressure_drop - found.result.summary["pressure_drop"]
+    assert added == pytest.approx(found.cure.loss_coefficient * 300**2 / (2 * 995.6), rel=0.02)
+
+
+def test_a_cure_keeps_the_operating_point_of_a_case_given_at_its_inlet():
+    case = TUBES.updated({"flow.inlet_pressure": "1.01 bar", "flow.inlet_subcooling": "70 K"})
+    found = tubesim.stability(case)
+    for name in ("outlet_pressure", "outlet_quality", "mass_flow"):
+        cured = found.full_cure.result.summary[name]
+        assert cured == pytest.approx(found.result.summary[name], rel=2e-3)
+
+
+def test_an_imposed_flow_in_one_tube_is_held_but_still_gets_its_cure():
+    found = tubesim.stability(TUBES.updated({"channel.count": 1}))
+    assert (found.on_falling_branch, found.can_run_away) == (True, False)
+    assert found.cure is not None
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize(("count", "runs_away"), [(1, False), (10, True)])
+def test_a_steep_pump_holds_one_tube_but_not_many(count, runs_away):
+    flow = 300 * AREA * count / 10
+    curve = {"volume_flow": [0.9 * flow / 995.6, 1.1 * flow / 995.6], "pressure_drop": [5e3, -3e3]}
+    found = tubesim.stability(TUBES.updated({"channel.count": count, "flow.pump_curve": curve}))
+    assert (found.on_falling_branch, found.can_run_away) == (True, runs_away)
+    assert found.supply.mass_flow == pytest.approx([0.9 * flow, 1.1 * flow], rel=1e-3)
+    assert found.plot().axes
+
+
+def test_the_full_cure_leaves_a_given_pressure_drop_one_flow():
+    driven = TUBES.updated({"flow.pressure_drop": "2 kPa"})
+    found = tubesim.stability(driven)
+    assert "several_flows" in [warning.code for warning in found.result.warnings]
+    assert (found.on_falling_branch, found.cure) == (False, None)
+    cured = found.full_cure.case.updated({"flow.pressure_drop": "9 kPa"})
+    assert "several_flows" not in [warning.code for warning in tubesim.simulate(cured).warnings]
+
+
+@pytest.mark.exhaustive
+def test_a_heat_sinks_cure_adds_to_the_restriction_that_it_has():
+    changes = {"heating.base_heat_flux": "50 W/cm2", "heat_sink.inlet_loss_coefficient": 2}
+    case = tubesim.load_case(EXAMPLES / "copper_heat_sink.toml").updated(
+        changes | {"solver.cells": 40}
+    )
+    found = tubesim.stability(case)
+    assert found.on_falling_branch
+    total = found.cure.case.heat_sink.inlet_loss_coefficient
+    assert total == pytest.approx(2 + found.cure.loss_coefficient)
+    assert np.diff(drops(found.cure.case, [254, 256])) > 0
+
+
+def test_each_branch_has_its_curve_and_its_orifice():
+    pipe = {"channel": {"diameter": "1.2 mm"}, "heating": {"heat_flux": "250 kW/m2"}}
+    branches = [
+        {"name": "narrow", "heating": pipe["heating"], "inlet_loss_coefficient": 60},
+        {"name": "wide", "segment": [{"loss_coefficient": 60}, pipe]},
+    ]
+    found = tubesim.stability(TUBES.updated({"heating": None, "branch": branches}))
+    for curve, group in zip(found.curves, found.result.groups, strict=True):
+        on_curve = np.interp(group["mass_flow"], curve.mass_flow, curve.pressure_drop)
+        assert on_curve == pytest.approx(found.result.summary["pressure_drop"], rel=5e-3)
+    narrow, wide = found.full_cure.orifice_diameters
+    assert wide / narrow == pytest.approx(1.2, rel=0.01)
+    assert not any(curve.falling for curve in found.full_cure.curves)
+
+
+def test_the_curves_of_a_power_map_pass_through_their_groups_operating_points():
+    case = tubesim.load_case(EXAMPLES / "cold_plate_hot_spot.toml")
+    found = tubesim.stability(case.updated({"solver.groups": 10, "solver.cells": 40}))
+    assert len(found.curves) > 1
+    for curve in found.curves:
+        on_curve = np.interp(curve.operating_mass_flux, curve.mass_flux, curve.pressure_drop)
+        assert on_curve == pytest.approx(found.result.summary["pressure_drop"], rel=5e-3)
+
+
+@pytest.mark.parametrize("name", ["microtube", "water_condenser", "co2_line", "staves"])
+def test_a_rising_branch_is_never_called_stable(name):
+    found = tubesim.stability(EXAMPLES / f"{name}.toml")
+    assert (found.on_falling_branch, found.cure) == (False, None)
+    text = " ".join(stability_text(found).lower().split())
+    assert "stable" not in text and "oscillations are not tested" in text
+
+
+def test_a_case_without_a_solution_has_no_verdict():
+    found = tubesim.stability(
+        TUBES.updated({"flow.inlet_pressure": "1 bar", "channel.length": "3 m"})
+    )
+    assert found.status != "ok"
+    assert (found.on_falling_branch, found.can_run_away, found.cure) == (None, None, None)
