@@ -1,6 +1,8 @@
 """The choice of correlations: the `[models]` table, and what it leaves to the defaults."""
 
+import copy
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, Any
@@ -9,15 +11,11 @@ from tubesim.case.keys import Key, Number, Reading, Real, Text, as_list
 from tubesim.case.table import Table, defaults_of, keys_of
 from tubesim.correlations import kinds
 from tubesim.correlations.catalogue import Kind, find_model
+from tubesim.correlations.fitted import FittedId, fitted_model, load_fitted
 from tubesim.correlations.microfin import MICROFIN_DEFAULTS
 from tubesim.quantities.errors import InputError
 
 NONE = "none"
-
-
-def _fitted_model(kind: str, path: str) -> str:
-    """The id under which the catalogue holds the model of this fitted-model file."""
-    raise InputError("This version cannot read fitted-model files.")
 
 
 @dataclass(frozen=True)
@@ -26,12 +24,21 @@ class ModelName(Text):
     optional: bool = False  # "none" switches it off
 
     def read(self, value: Any, reading: Reading) -> str:
+        if isinstance(value, Mapping):
+            return fitted_model(self.kind, value).id
         name = super().read(os.fspath(value) if isinstance(value, os.PathLike) else value, reading)
         if name.lower().endswith(".json"):
-            return _fitted_model(self.kind, reading.path(name))
+            return load_fitted(self.kind, reading.path(name)).id
         if self.optional and name.lower() == NONE:
             return NONE
         return find_model(self.kind, name).id
+
+    def write(self, value: Any, with_units: bool) -> Any:
+        """A fitted model is written out whole, so that the case outlives its file."""
+        return copy.deepcopy(value.data) if isinstance(value, FittedId) else value
+
+    def json_schema(self) -> dict[str, Any]:
+        return {"type": ["string", "object"]}
 
     def summary(self) -> str:
         return "model id" + (" or `none`" if self.optional else "")

@@ -6,9 +6,9 @@ from typing import Any
 
 from tubesim.case.case import Case
 from tubesim.case.chain import branch_parts, sections
-from tubesim.case.models import MODEL_KINDS, default_models
+from tubesim.case.models import MODEL_KINDS, Models, default_models
 from tubesim.case.places import TOP, Place
-from tubesim.case.table import written
+from tubesim.case.table import keys_of, written
 
 
 def to_dict(case: Case) -> dict[str, Any]:
@@ -21,7 +21,7 @@ def to_dict(case: Case) -> dict[str, Any]:
     # A section of another shape has other defaults, which those at the top would now override.
     for place, entry in _entries(entries, TOP):
         for kind in MODEL_KINDS if place in every else ():
-            model = getattr(every[place].models, kind)
+            model = keys_of(Models)[kind].write(getattr(every[place].models, kind), False)
             if model != entries["models"][kind]:
                 entry.setdefault("models", {})[kind] = model
     return {name: value for name, value in entries.items() if value != {}}
@@ -71,7 +71,7 @@ def _inline(value: Any) -> str:
     if isinstance(value, dict):
         pairs = (f"{_key(name)} = {_inline(entry)}" for name, entry in value.items())
         return "{ " + ", ".join(pairs) + " }"
-    if isinstance(value, list) and isinstance(value[0], list):
+    if isinstance(value, list) and value and isinstance(value[0], list):
         return "[\n" + "".join(f"    {_inline(row)},\n" for row in value) + "]"
     if isinstance(value, list):
         return f"[{', '.join(map(_inline, value))}]"

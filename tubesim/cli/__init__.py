@@ -29,6 +29,9 @@ COMMANDS: list[str] = [
     "point",
     "size",
     "stability",
+    "reduce",
+    "assess",
+    "fit",
     "schema",
 ]
 

@@ -1,11 +1,26 @@
 """`tubesim run`: one case."""
 
 import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
 
 import tubesim
 from tubesim.cli.failures import NoSolutionError
-from tubesim.cli.options import AllowPlugins, CaseFile, Json, OutFolder, Settings, case_from
+from tubesim.cli.options import (
+    AllowPlugins,
+    CaseFile,
+    Columns,
+    DecimalMark,
+    Json,
+    OutFolder,
+    Settings,
+    Sheet,
+    case_from,
+)
 from tubesim.cli.output import note, print_json
+from tubesim.quantities.errors import InputError
 
 
 def command(
@@ -14,12 +29,31 @@ def command(
     as_json: Json = False,
     out: OutFolder = None,
     allow_plugins: AllowPlugins = False,
+    measured: Annotated[
+        Path | None,
+        typer.Option(metavar="LOG", help="Simulate each run of this log, beside its readings."),
+    ] = None,
+    columns: Columns = None,
+    sheet: Sheet = None,
+    decimal: DecimalMark = None,
 ) -> None:
     """Simulate one case and print its summary.
 
     With --out, it also writes result.json, profile.csv and the figure profile.png, and for a heat
     sink with a power map, footprint.png.
+
+    With --measured it prints the residuals of the case's sensors, and --out writes replay.json,
+    residuals.csv and replay.png.
     """
+    if measured:
+        from tubesim.cli.measured import compare_with_log
+
+        rig = case_from(case, settings, allow_plugins)
+        compare_with_log(rig, measured, as_json, out, columns=columns, sheet=sheet, decimal=decimal)
+        return
+    if columns or sheet or decimal:
+        raise InputError("--column, --sheet and --decimal describe a log. Name it with --measured.")
+
     from tubesim.results.result import files_of
     from tubesim.views.summary import summary_text, warnings_text
 

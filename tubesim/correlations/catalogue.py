@@ -45,6 +45,7 @@ class Model:
     companions: tuple[Correlation, ...] = ()
     completion: Correlation | None = None  # a dryout model's own x_de
     built_in: bool = True
+    fitted: bool = False  # made from the data of a fitted-model file
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +57,8 @@ class Kind:
     default: str
     admissible: tuple[float, float] = (0.0, math.inf)  # a user's model is held to this
     entries: dict[str, Model] = field(default_factory=dict, repr=False)
+    # Fitted models that have been read. They are found by id, but are no part of the catalogue.
+    fitted: dict[str, Model] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         _KINDS[self.name] = self
@@ -93,10 +96,17 @@ def find_kind(name: str) -> Kind:
 
 
 def find_model(kind: str, name: str) -> Model:
-    """The model with this id. Letter case, and the year if only one fits, do not matter."""
+    """The model with this id, or in this fitted-model file.
+
+    An id's letter case, and its year if only one fits, do not matter.
+    """
     entries = find_kind(kind).entries
-    if name in entries:
-        return entries[name]
+    if found := entries.get(name) or find_kind(kind).fitted.get(name):
+        return found
+    if name.lower().endswith(".json"):
+        from tubesim.correlations.fitted import load_fitted
+
+        return load_fitted(kind, name)
     typed = re.sub(r"[\s-]+", "_", name.strip().lower())
     exact = [id for id in entries if id.lower() == typed]
     fits = exact or [id for id in entries if re.sub(r"_\d{4}", "", id) == typed]

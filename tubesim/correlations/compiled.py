@@ -38,7 +38,7 @@ Sample.__annotations__.update(
 
 
 def address_of(model: Model) -> int:
-    if model.built_in:
+    if model.built_in or model.fitted:
         return compile_over_block(model.function, model.companions, model.valid, model.kind)
     try:
         # Asked each time, because a constant that it reads may have changed since the last run.

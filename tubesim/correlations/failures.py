@@ -25,7 +25,8 @@ def explain_failure(model: Model, point: Point) -> str:
 
 
 def _named(model: Model) -> str:
-    return f'The {model.kind} {"model" if model.built_in else "plug-in"} "{model.id}"'
+    noun = "model" if model.built_in or model.fitted else "plug-in"
+    return f'The {model.kind} {noun} "{model.id}"'
 
 
 def _what_happens(model: Model, point: Point) -> str:

@@ -37,14 +37,14 @@ class Choice(NamedTuple):
 
 def choose(table: Table, wanted: Sequence[Wanted], overrides: Overrides) -> dict[str, Choice]:
     by_name = {want.name: want for want in wanted}
-    told = _told(overrides, by_name)
+    told = told_of(overrides, by_name)
     chosen = {
         name: _pointed_at(table, by_name[name], target)
         for name, target in told.items()
         if target.lower() != "none"
     }
     taken = {choice.column for choice in chosen.values()}
-    free = [c for c in table.columns if c not in taken and (not c.is_text or (c.cells != "").any())]
+    free = [c for c in table.columns if c not in taken and _is_filled(c)]
     spellings = {column: list(_spellings(column)) for column in free}
     named = {w.name: _called(w, spellings) for w in wanted if w.name not in told}
     suited = {name: [c for c in found if c.suits(by_name[name])] for name, found in named.items()}
@@ -67,7 +67,38 @@ def option(name: str, column: Column, unit: str = "") -> str:
     return f'--column "{name}=${column.letter}{f" [{unit}]" if unit else ""}"'.replace('"', "'")
 
 
-def _told(overrides: Overrides, wanted: Mapping[str, Wanted]) -> dict[str, str]:
+def offers(
+    table: Table, want: Wanted, rivals: Sequence[Wanted], told: Mapping[str, str]
+) -> list[Choice]:
+    """The columns named like this quantity, but for those that are plainly a rival's."""
+    taken = {
+        _pointed_at(table, rival, told[rival.name]).column
+        for rival in rivals
+        if told.get(rival.name, "none").lower() != "none"
+    }
+    spellings = {
+        column: list(_spellings(column)) for column in table.columns if column not in taken
+    }
+    found = [choice for choice in _called(want, spellings) if _is_filled(choice.column)]
+    own = {choice.column: spellings[choice.column] for choice in found if not choice.by_own_name}
+    owned = {
+        c.column for r in rivals if own for c in _called(r, own) if c.by_own_name and c.suits(r)
+    }
+    return [choice for choice in found if choice.column not in owned]
+
+
+def columns_called(table: Table, name: str) -> list[Column]:
+    """Those with this header, or else the one with this letter."""
+    by_letter = [c for c in table.columns if c.letter == name.removeprefix("$").upper()]
+    return ([] if name.startswith("$") else _headed(table, name)) or by_letter
+
+
+def _is_filled(column: Column) -> bool:
+    return not column.is_text or bool((column.cells != "").any())
+
+
+def told_of(overrides: Overrides, wanted: Mapping[str, Wanted]) -> dict[str, str]:
+    """What each override points at, by quantity."""
     if isinstance(overrides, Mapping):
         overrides = [f"{name}={target}" for name, target in overrides.items()]
     by_key = {headers.key(name): name for name in wanted}

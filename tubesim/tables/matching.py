@@ -47,7 +47,7 @@ class Matched:
     def lines(self) -> np.ndarray:
         return self.table.lines[self.rows]
 
-    def account(self) -> str:
+    def account(self, notes: Iterable[str] = ()) -> str:
         """How each column was read, and which rows could not be used."""
         table = self.table
         header = f", header on {table.row_word} {table.header_line}" if table.header_line else ""
@@ -59,6 +59,7 @@ class Matched:
         if rest := [quoted(table.title(column)) for column in table.columns if column not in used]:
             more = f" and {len(rest) - 8} more" if len(rest) > 8 else ""
             lines.append(f"  Not used: {', '.join(rest[:8])}{more}")
+        lines += [f"  {note}" for note in notes]
         return "\n".join([*lines, *describe_skipped(self.skipped, table.row_word)])
 
 
@@ -97,15 +98,15 @@ def describe_skipped(skipped: Iterable[Skipped], row_word: str = "line") -> list
     if rest := sorted(line for _, lines in groups[_MOST_LISTED:] for line in lines):
         groups[_MOST_LISTED:] = [("other reasons", rest)]
     for reason, lines in groups:
-        text.append(f"    {row_word}{'s' * (len(lines) > 1)} {_spans(lines)}: {reason}")
+        text.append(f"    {row_word}{'s' * (len(lines) > 1)} {spans(lines)}: {reason}")
     return text
 
 
-def _spans(lines: list[int]) -> str:
+def spans(lines: list[int]) -> str:
     runs = np.split(lines, np.flatnonzero(np.diff(lines) != 1) + 1)
-    spans = [f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs[:_MOST_LISTED]]
+    texts = [f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs[:_MOST_LISTED]]
     rest = sum(map(len, runs[_MOST_LISTED:]))
-    return ", ".join(spans) + (f" and {rest:,} more" if rest else "")
+    return ", ".join(texts) + (f" and {rest:,} more" if rest else "")
 
 
 def _in_si(table: Table, want: Wanted, choice: Choice) -> tuple[np.ndarray, str]:

@@ -1,0 +1,65 @@
+"""`tubesim assess`: correlations against measurements."""
+
+from typing import Annotated
+
+import typer
+
+from tubesim.cli.lab_options import DataFile, Given, Where, check_outputs, present
+from tubesim.cli.models import Plugins
+from tubesim.cli.options import Columns, DecimalMark, Json, OutFolder, Sheet, pairs
+
+
+def command(
+    data: DataFile,
+    kind: Annotated[
+        str | None,
+        typer.Option(
+            "--kind",
+            metavar="KIND",
+            help="boiling, condensation, friction, pressure_drop, dryout, chf, post_dryout, "
+            "void_fraction or regime_map. By default the measured column tells it.",
+        ),
+    ] = None,
+    given: Given = None,
+    models: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--model",
+            metavar="MODEL",
+            help="Only this model; or a fitted-model file, to add it. May be repeated.",
+        ),
+    ] = None,
+    by: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN", help="Rank within each group of this column too."),
+    ] = None,
+    where: Where = None,
+    columns: Columns = None,
+    sheet: Sheet = None,
+    decimal: DecimalMark = None,
+    plugin: Plugins = None,
+    as_json: Json = False,
+    out: OutFolder = None,
+) -> None:
+    """Rank the correlations against measurements.
+
+    The table has a row for each point, with its conditions and a measured h, friction gradient,
+    pressure drop, dryout quality, CHF, void fraction or flow regime. With --out, it writes
+    assessment.json, ranking.csv, points.csv and the figure parity.png.
+    """
+    from tubesim.correlations.plugins import load_plugins
+    from tubesim.lab.assessment import FILES, assessed
+    from tubesim.lab.dataset import read_dataset
+    from tubesim.views.ranking import assessment_text
+
+    for name in FILES if out else ():
+        check_outputs(data, out and out / name, None)
+    load_plugins(plugin or [])
+    dataset = read_dataset(
+        data, kind, pairs(given), where=where, columns=columns, sheet=sheet, decimal=decimal
+    )
+    found = assessed(dataset, models, by or [])
+    if out:
+        found.save(out)
+    written = [out and f"{', '.join(FILES)} to {out}"]
+    present(found, None if as_json else assessment_text(found), written)

@@ -1,0 +1,200 @@
+"""Every model of a kind against measurements, ranked."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tubesim.case import Problem
+from tubesim.lab import predictions
+from tubesim.lab.batches import batches, local_states
+from tubesim.lab.dataset import Dataset, read_dataset
+from tubesim.lab.predictions import Prediction
+from tubesim.lab.selection import labels_of, listed
+from tubesim.lab.statistics import FAMILIES, families, predicted_families, statistics
+from tubesim.quantities import glossary
+from tubesim.quantities.errors import InputError, quoted
+from tubesim.quantities.plain import json_text, plain
+from tubesim.tables.choosing import Overrides
+from tubesim.tables.files import whole_files
+from tubesim.tables.matching import Skipped
+from tubesim.tables.writing import to_arrow, write_csv
+from tubesim.version import __version__
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+FORMAT = 1
+FILES = ("assessment.json", "ranking.csv", "points.csv", "parity.png")
+_MOST_GROUPS = 1000
+
+Ranking = list[dict[str, Any]]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Assessment:
+    """Models against measurements. Errors and shares are fractions.
+
+    `ranking` has an entry for each model, the best first, and `groups` a ranking for each group.
+    `points` and `predicted` hold SI arrays over the rows that were used. `skipped` has the line
+    and the reason of each row that was not, and `account` says how the table was read.
+    """
+
+    kind: str
+    quantity: str
+    ranking: Ranking
+    groups: dict[str, Ranking]
+    not_assessed: dict[str, str]
+    points: dict[str, np.ndarray]
+    predicted: dict[str, np.ndarray]
+    skipped: list[Skipped]
+    warnings: list[str]
+    account: str
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each point: its conditions, what was measured, and a column for each model."""
+        import pandas as pd
+
+        return pd.DataFrame(self.points | self.predicted)
+
+    def to_dict(self) -> dict[str, Any]:
+        head = {"format": FORMAT, "version": __version__, "points": len(self.points["line"])}
+        names = "kind quantity ranking groups not_assessed skipped warnings"
+        return head | {name: plain(getattr(self, name)) for name in names.split()}
+
+    def plot(self) -> "Figure":
+        """Parity plots of the best models, over their errors against quality."""
+        from tubesim.views.parity import plot_assessment
+
+        return plot_assessment(self)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write assessment.json, ranking.csv, points.csv and parity.png: all four, or none."""
+        rankings = [("", self.ranking), *self.groups.items()]
+        entries = [{"group": group} | entry for group, ranking in rankings for entry in ranking]
+        ranks = {name: [e[name] for e in entries] for name in list(entries[0])[not self.groups :]}
+        units = dict.fromkeys(self.predicted, glossary.quantity(self.quantity).unit)
+        tables = to_arrow(ranks), to_arrow(self.points | self.predicted, units)
+        with whole_files(*(Path(folder, name) for name in FILES)) as (record, *drafts, picture):
+            record.write_text(json_text(self.to_dict()) + "\n", encoding="utf-8")
+            for draft, table in zip(drafts, tables, strict=True):
+                with draft.open("wb") as file:
+                    write_csv(file, table)
+            self.plot().savefig(picture)
+
+    def __repr__(self) -> str:
+        from tubesim.views.ranking import assessment_text
+
+        return assessment_text(self)
+
+
+def assess(
+    data: Any,
+    kind: str | None = None,
+    *,
+    models: Iterable[str | os.PathLike[str]] | None = None,
+    by: str | Iterable[str] | None = None,
+    where: str | Iterable[str] | None = None,
+    columns: Overrides = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    **given: Any,
+) -> Assessment:
+    """Rank the models of a kind against a file or a DataFrame of measurements.
+
+    Without `kind`, the measured column tells it. `models` narrows the ranking to these ids, and a
+    fitted-model file among them is added to it. `by` ranks again within each group of these
+    columns, `where` keeps rows such as `"quality>0.1"`, and `columns` maps a quantity to a header.
+    Other keywords give what the table leaves out, as in `fluid="R134a"`.
+    """
+    options = {"where": where, "columns": columns, "sheet": sheet, "decimal": decimal}
+    return assessed(read_dataset(data, kind, given, **options), models, listed(by))  # type: ignore[arg-type]
+
+
+def assessed(dataset: Dataset, models: Iterable[Any] | None, by: list[str]) -> Assessment:
+    labels = labels_of(dataset.matched, by, "--by") if by else None
+    if labels is not None and (count := len(set(labels))) > _MOST_GROUPS:
+        raise InputError(f"--by makes {count:,} groups, and the limit is {_MOST_GROUPS:,}.")
+    found, measured = _predicted(dataset, models)
+    usable = dataset.usable
+    given = [p for p in found if np.isfinite(p.value[usable]).any()]
+    groups = {}
+    points = {"line": dataset.matched.lines} | dataset.values
+    if labels is not None:
+        points["group"] = labels
+        for label in dict.fromkeys(labels[usable].tolist()):
+            rows = np.flatnonzero(usable & (labels == label))
+            groups[label] = rank(given, measured, rows)
+    ranking = rank(given, measured, np.flatnonzero(usable))
+    by_id = {prediction.model.id: prediction.value[usable] for prediction in given}
+    if dataset.kind == "regime_map":
+        names = np.array([*FAMILIES, ""], object)
+        points["flow_regime"] = names[measured]
+        by_id = {id: names[np.nan_to_num(v, nan=-1).astype(int)] for id, v in by_id.items()}
+    return Assessment(
+        kind=dataset.kind,
+        quantity=dataset.quantity,
+        ranking=ranking,
+        groups=groups,
+        not_assessed={p.model.id: p.why_not(usable) for p in found if p.model.id not in by_id},
+        points={name: column[usable] for name, column in points.items()},
+        predicted={entry["model"]: by_id[entry["model"]] for entry in ranking},
+        skipped=dataset.skipped(),
+        warnings=list(dict.fromkeys(dataset.warnings)),
+        account=dataset.account(),
+    )
+
+
+def _predicted(dataset: Dataset, names: Any) -> tuple[list[Prediction], np.ndarray]:
+    """And what to compare them with."""
+    models = predictions.models_for(dataset, names)
+    if dataset.kind == "pressure_drop":
+        gathered = list(batches(dataset))
+        found = [predictions.along_channels(model, dataset, gathered) for model in models]
+    else:
+        located = local_states(dataset)
+        found = [predictions.at_states(model, located, len(dataset)) for model in models]
+    measured = dataset.measured
+    if dataset.kind == "regime_map":
+        found = list(map(_in_families, found))
+        measured = families(dataset.measured)
+        for name in dict.fromkeys(dataset.measured[measured < 0].tolist()):
+            reason = f"{quoted(name)} is not known as one of {', '.join(FAMILIES)}"
+            dataset.refuse(dataset.measured == name, reason)
+    predictions.refuse_unpredicted(dataset, found)
+    return found, measured
+
+
+def _in_families(found: Prediction) -> Prediction:
+    value = predicted_families(found.value)
+    if not (value < 0).any():
+        return found._replace(value=value)
+    every = Problem(
+        np.ones(len(value), bool), "", lambda _: "It only tells annular flow from the rest."
+    )
+    return found._replace(value=value * np.nan, problems=[(np.arange(len(value)), every)])
+
+
+def rank(found: list[Prediction], measured: np.ndarray, rows: np.ndarray) -> Ranking:
+    ranking = []
+    for model, value, in_range, _ in found:
+        own = rows[np.isfinite(value[rows])]
+        if not len(own):
+            continue
+        inside = own[in_range[own]]
+        entry: dict[str, Any] = {"model": model.id}
+        if model.kind == "regime_map":
+            agreement = float(np.mean(value[own] == measured[own]))
+            entry |= {"points": len(own), "agreement": agreement, "mean_absolute_error": None}
+        else:
+            entry |= statistics(value[own], measured[own])
+            within = statistics(value[inside], measured[inside]) if len(inside) else {}
+            entry["mean_absolute_error_in_range"] = within.get("mean_absolute_error")
+        entry["in_range"] = len(inside)
+        entry["range_stated"] = bool(model.valid.stated() or model.meant_for)
+        ranking.append(entry | {"unverified": model.grade == "C"})
+    return sorted(ranking, key=lambda e: e["mean_absolute_error"] or -e.get("agreement", 0))

@@ -1,0 +1,115 @@
+"""A data set's rows, gathered by fluid and shape, as the states that models are called on."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tubesim.case import parse_setting
+from tubesim.case.schema import DEFAULT_HEATED_SIDES, SHAPES
+from tubesim.fluids.fluid import Fluid
+from tubesim.fluids.load import load_fluid
+from tubesim.lab.dataset import Dataset, is_air_water
+from tubesim.lab.names import DEFICIT
+from tubesim.quantities.errors import InputError
+from tubesim.run.conditions import KEYS
+from tubesim.run.evaluate import fluid_cautions
+from tubesim.run.states import States, states_at
+
+_SIZES = {"heated_sides", *(name for names in SHAPES.values() for name in names)}
+_IF_BLANK = {"inclination": 0.0, "roughness": 0.0, "count": 1.0}
+_ATMOSPHERE = 101_325.0
+
+
+class Batch(NamedTuple):
+    rows: np.ndarray  # of the data set
+    spec: Any  # the fluid, as a case names it
+    fluid: Fluid
+    shape: str
+    columns: dict[str, np.ndarray]  # without the sizes of other shapes
+
+
+def batches(dataset: Dataset) -> Iterator[Batch]:
+    shapes, names = _shapes(dataset), dataset.values["fluid"]
+    dataset.refuse(shapes == "", "it has no diameter, nor a width and a height")
+    for name in dict.fromkeys(names[dataset.usable].tolist()):
+        try:
+            spec = parse_setting(f"fluid={name}")[1] if name.startswith("{") else name
+            fluid = load_fluid("Water" if is_air_water(name) else spec)
+        except InputError as error:
+            dataset.refuse(names == name, str(error))
+            continue
+        of_fluid = (names == name) & dataset.usable
+        for shape in SHAPES:
+            if len(rows := np.flatnonzero(of_fluid & (shapes == shape))):
+                yield Batch(rows, spec, fluid, shape, _columns(dataset, rows, shape))
+
+
+def _shapes(dataset: Dataset) -> np.ndarray:
+    """A width and a height come first: a diameter beside them is their hydraulic diameter."""
+    order = ("rectangular", "microgap", "microfin", "circular")
+    has = {name: ~np.isnan(dataset.column(name)) for name in _SIZES}
+    has["fins"] &= dataset.column("fins") != 0
+    complete = {shape: np.all([has[name] for name in SHAPES[shape]], axis=0) for shape in order}
+    partial = has["fins"] & ~complete["microfin"]
+    dataset.refuse(partial, f"a micro-fin tube needs {', '.join(SHAPES['microfin'])}")
+    return np.select(list(complete.values()), order, "")
+
+
+def _columns(dataset: Dataset, rows: np.ndarray, shape: str) -> dict[str, np.ndarray]:
+    blanks = _IF_BLANK | (
+        {"heated_sides": DEFAULT_HEATED_SIDES[shape]} if shape in DEFAULT_HEATED_SIDES else {}
+    )
+    foreign = _SIZES - {*SHAPES[shape], *blanks}
+    return {
+        name: np.nan_to_num(column[rows], nan=blanks[name]) if name in blanks else column[rows]
+        for name, column in dataset.values.items()
+        if name not in foreign and column.dtype.kind == "f"
+    }
+
+
+def local_states(dataset: Dataset) -> list[tuple[np.ndarray, States]]:
+    """The rows of each batch, with their states. Rows that no model can use are refused."""
+    if dataset.quantity == "htc" and "htc" not in dataset.values:
+        dataset.values["htc"] = np.full(len(dataset), np.nan)
+    found = []
+    for batch in batches(dataset):
+        states = _states(dataset, batch)
+        dataset.refuse_for(states.problems, batch.rows)
+        if "wall_temperature" in batch.columns:
+            excess = batch.columns["wall_temperature"] - states.samples["t_sat"]
+            excess *= -1 if dataset.kind == "condensation" else 1
+            with np.errstate(all="ignore"):
+                dataset.measured[batch.rows] = abs(states.samples["heat_flux"]) / excess
+        if not is_air_water(str(batch.spec)):
+            dataset.warnings += fluid_cautions(states)
+        found.append((batch.rows, states))
+    if "quality" in dataset.values and dataset.kind not in ("chf", "dryout"):
+        quality = dataset.values["quality"]
+        dataset.refuse(quality <= 0, "the quality is 0 or less, so the flow is not saturated")
+        dataset.refuse(quality >= 1, "the quality is 1 or more (if it is in %, give that unit)")
+    dataset.refuse(
+        dataset.column("position") <= dataset.column("dryout_position"), "it lies before dryout"
+    )
+    return found
+
+
+def _states(dataset: Dataset, batch: Batch) -> States:
+    columns = batch.columns
+    conditions: dict[str, Any] = {name: columns[name] for name in columns if name in KEYS}
+    if is_air_water(str(batch.spec)) and not {"pressure", "saturation_temperature"} & {*columns}:
+        conditions["pressure"] = _ATMOSPHERE
+    if dataset.kind == "chf":
+        conditions.pop("quality", None)
+    states = states_at(batch.fluid, conditions | {"shape": batch.shape})
+    samples = states.samples
+    if DEFICIT in columns:
+        samples["inlet_quality"] = -columns[DEFICIT] / samples["h_lv"]
+    elif dataset.kind == "chf" and not any(
+        name.startswith("inlet_") and "pressure" not in name for name in columns
+    ):
+        heat = 4 * columns["critical_heat_flux"] * samples["length"] / samples["heated_diameter"]
+        outlet = columns["outlet_quality" if "outlet_quality" in columns else "quality"]
+        with np.errstate(all="ignore"):
+            samples["inlet_quality"] = outlet - heat / (samples["mass_flux"] * samples["h_lv"])
+    return states

@@ -1,0 +1,175 @@
+"""A table of measurements as SI columns, with an account of every row that is left out."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from tubesim.case.keys import Reading, as_typed
+from tubesim.lab.names import COLUMNS
+from tubesim.lab.picking import Picker
+from tubesim.lab.rows import Rows
+from tubesim.lab.selection import listed, rows_where
+from tubesim.lab.subjects import SUBJECTS, checked_kind, inferred_kind
+from tubesim.quantities.errors import InputError, did_you_mean
+from tubesim.quantities.units import show, to_si
+from tubesim.run.conditions import KEYS
+from tubesim.tables import headers
+from tubesim.tables.choosing import Overrides
+from tubesim.tables.reading import read_table
+
+FINS = ("fins", "fin_height", "helix_angle", "apex_angle")
+PROPERTIES = ("rho_l", "rho_v", "mu_l", "mu_v", "sigma")
+_CHANNEL = ("diameter", "width", "height", "gap", "heated_sides", *FINS, "inclination", "roughness")
+
+
+@dataclass(kw_only=True)
+class Dataset(Rows):
+    kind: str
+    case_settings: dict[str, Any]  # dotted keys, for whole-channel runs
+
+    @property
+    def quantity(self) -> str:
+        return SUBJECTS[self.kind].measured[0]
+
+    @property
+    def measured(self) -> np.ndarray:
+        return self.values[self.quantity]
+
+
+def read_dataset(
+    data: Any,
+    kind: str | None,
+    given: Mapping[str, Any],
+    *,
+    where: str | Iterable[str] | None = None,
+    columns: Overrides = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+) -> Dataset:
+    if hasattr(type(data), "to_frame"):  # a reduction
+        data = data.to_frame()
+    constants, case_settings = _read_given(given)
+    picker = Picker(read_table(data, sheet=sheet, decimal=decimal), columns, constants)
+    inferred, kind = kind is None, inferred_kind(picker) if kind is None else checked_kind(kind)
+    if case_settings and kind != "pressure_drop":
+        key = next(iter(case_settings))
+        raise InputError(f"--set {key}: a case's keys apply only to --kind pressure_drop.")
+    _pick(picker, kind)
+    matched = picker.read()
+    kept = rows_where(matched, listed(where))
+    values = {name: column[kept] for name, column in matched.values.items()}
+    matched = replace(matched, values=dict(values), rows=matched.rows[kept])
+    notes = []
+    for name, value in constants.items():
+        values[name] = np.full(kept.sum(), value, object if name == "fluid" else float)
+        instead = ", in place of its column" if picker.has(name) else ""
+        notes.append(f"{name} is set to {show(value, COLUMNS[name].entry)}{instead}")
+    if inferred and kind == "boiling" and "heat_flux" in values:
+        fluxes = values["heat_flux"]
+        kind = "condensation" if (fluxes < 0).any() and not (fluxes > 0).any() else kind
+    dataset = Dataset(
+        matched=matched, values=values, notes=notes, kind=kind, case_settings=case_settings
+    )
+    notes += _assumptions(dataset, picker)
+    if inferred and kind == "boiling":
+        notes.append("htc is taken as boiling's; otherwise give --kind condensation or post_dryout")
+    if left_out := np.count_nonzero(~kept):
+        notes.append(f"--where leaves out {left_out:,} rows")
+    dataset.warnings += _unnamed_fins(dataset)
+    return dataset
+
+
+def _read_given(given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    constants, settings = {}, {}
+    for key, value in given.items():
+        name = re.sub(r"^(channel|flow|heating)\.", "", key)
+        if name not in COLUMNS and "." in key:
+            settings[key] = value
+        elif name not in COLUMNS or not (name == "fluid" or COLUMNS[name].entry.unit):
+            hint = did_you_mean(name, COLUMNS)
+            raise InputError(f"--set: {as_typed(key)} is not a condition of a measurement.{hint}")
+        elif value is not None:
+            constants[name] = _constant(name, value)
+    return constants, settings
+
+
+def _constant(name: str, value: Any) -> Any:
+    if name == "fluid":
+        return fluid_text(value)
+    try:
+        if name in KEYS:
+            return KEYS[name].read(value, Reading())
+        return to_si(value, COLUMNS[name].entry)
+    except InputError as error:
+        raise InputError(f"--set {name} = {as_typed(value)}: {error}") from None
+
+
+def fluid_text(fluid: Any) -> str:
+    """A fluid as it stands in a table's cell. A blend is written as in a case file."""
+    if isinstance(fluid, Mapping):
+        return "{ " + ", ".join(f'"{name}" = {share}' for name, share in fluid.items()) + " }"
+    return str(fluid)
+
+
+def is_air_water(fluid: str) -> bool:
+    return headers.key(fluid) in ("airwater", "waterair")
+
+
+def _pick(picker: Picker, kind: str) -> None:
+    subject = SUBJECTS[kind]
+    picker.pick("fluid", gaps=False, required=True)
+    picker.pick(*subject.measured, gaps=False, required=True)
+    two_component = _has_air_water(picker)
+    for name in PROPERTIES:  # a sheet's own properties are used only on request
+        if two_component or picker.is_told(name):
+            picker.pick(name, required=two_component)
+    sizes = [picker.pick(name) for name in _CHANNEL]
+    if not (sizes[0] or (sizes[1] and any(sizes[2:4]))):
+        raise picker.absence("diameter", "width and height")
+    for names in subject.required:
+        if kind == "pressure_drop" and "outlet_pressure" in names:
+            picker.refuse_unplaced_pressure()
+        needed = not (two_component and "pressure" in names)
+        picker.pick(*names, gaps=not needed, required=needed)
+    for names in subject.optional:
+        if not picker.picked.keys() & names:
+            picker.pick(*names)
+    if {"mass_flow", "volume_flow", "power"} & {*picker.picked, *picker.given}:
+        picker.pick("count")
+
+
+def _has_air_water(picker: Picker) -> bool:
+    if isinstance(picker.given, Mapping) and "fluid" in picker.given:
+        return is_air_water(picker.given["fluid"])
+    alone = Picker(picker.table, {n: t for n, t in picker.told.items() if n == "fluid"})
+    alone.pick("fluid")
+    return any(map(is_air_water, set(alone.read().values.get("fluid", ()))))
+
+
+def _assumptions(dataset: Dataset, picker: Picker) -> Iterator[str]:
+    values = dataset.values
+    if "inclination" not in values:
+        yield "inclination is not given: horizontal"
+    if "height" in values and "width" in values and "heated_sides" not in values:
+        is_sink = picker.has("base_heat_flux")
+        values["heated_sides"] = np.full(len(dataset), 3.0 if is_sink else math.nan)
+        yield "heated_sides is not given: " + ("3, as a base is heated" if is_sink else "all 4")
+    if dataset.kind == "pressure_drop" and not values.keys() & {"heat_flux", "power"}:
+        yield "heat_flux is not given: adiabatic"
+    if "wall_temperature" in values and "htc" not in values:
+        yield "htc is the heat flux over the wall's difference from saturation"
+
+
+def _unnamed_fins(dataset: Dataset) -> Iterator[str]:
+    table, rows = dataset.matched.table, dataset.matched.rows[:5000]
+    for column in table.columns if "fins" not in dataset.values else ():
+        cells = set(column.cells[rows].tolist()) if column.is_text else set()
+        if len(cells) < 20 and "microfin" in map(headers.key, cells):
+            yield (
+                f"Some rows say micro-fin in {column}, but are taken as smooth tubes. Give "
+                f"{', '.join(FINS)}, or set them apart with --by or --where."
+            )
