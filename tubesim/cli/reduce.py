@@ -32,6 +32,9 @@ def command(
             "By default, the case's heating.ambient.",
         ),
     ] = None,
+    heat_loss_sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The calibration's sheet in a workbook.")
+    ] = None,
     uncertainty: Annotated[
         list[str] | None,
         typer.Option(
@@ -67,6 +70,7 @@ def command(
         case_from(case, settings, allow_plugins),
         log,
         heat_loss=heat_loss,
+        heat_loss_sheet=heat_loss_sheet,
         uncertainties=pairs(uncertainty, "--uncertainty"),
         pressure_profile=pressure_profile,
         columns=columns,

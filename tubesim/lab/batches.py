@@ -87,7 +87,8 @@ def local_states(dataset: Dataset) -> list[tuple[np.ndarray, States]]:
     if "quality" in dataset.values and dataset.kind not in ("chf", "dryout"):
         quality = dataset.values["quality"]
         dataset.refuse(quality <= 0, "the quality is 0 or less, so the flow is not saturated")
-        dataset.refuse(quality >= 1, "the quality is 1 or more (if it is in %, give that unit)")
+        hint = " (if it is in %, give that unit)" * bool((quality > 2).any())
+        dataset.refuse(quality >= 1, f"the quality is 1 or more{hint}")
     dataset.refuse(
         dataset.column("position") <= dataset.column("dryout_position"), "it lies before dryout"
     )

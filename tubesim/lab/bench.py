@@ -119,7 +119,7 @@ def add_model(
     elif not {"inlet_pressure", "outlet_pressure"} <= readings.keys():
         readings["pressure_drop"] = modelled
         log.warnings.append("The log has no pressure drop, so the model's own is used.")
-        for row in np.flatnonzero(runs.status != "ok"):
+        for row in np.flatnonzero(runs.status != "ok").tolist():
             log.refuse(np.array([row]), f"the model gives no pressure drop: {runs.message[row]}")
     drop = np.subtract(*balance.end_pressures(readings))
 

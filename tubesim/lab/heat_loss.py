@@ -25,6 +25,7 @@ def add_heat_loss(
     """Put one of `LOSS_TERMS` among the readings. A calibration returns its standard error."""
     section, error = rig.section, None
     ambient = section.heating and section.heating.ambient
+    terms: dict[str, Any]
     if "heat_loss" in log.values:
         if given is not None:
             raise InputError(
@@ -35,10 +36,18 @@ def add_heat_loss(
     elif isinstance(given, int | float) or (isinstance(given, str) and _is_value(given)):
         terms = _stated(str(given), section.channel.length * section.count)
     elif given is not None:
-        calibration = read_log(log.case, given, **reading)
-        conductance, error = _calibrated(calibration)
+        try:
+            calibration = read_log(log.case, given, **reading)
+            conductance, error = _calibrated(calibration)
+        except InputError as fault:
+            message = str(fault).replace("--sheet", "--heat-loss-sheet")
+            raise InputError(f"--heat-loss: {message}") from None
         log.warnings += calibration.warnings
-        log.notes += ["Calibration " + calibration.account().replace("\n", "\n  ")]
+        same = _how_read(calibration) == _how_read(log)
+        lines = calibration.account().split("\n")
+        if same:
+            del lines[1 : 1 + len(calibration.matched.choices)]
+        log.notes.append("Calibration from " + "\n  ".join(lines))
         terms = {"loss_conductance": conductance}
     elif ambient:
         outer = (
@@ -58,6 +67,10 @@ def add_heat_loss(
         per_metre = show(total / (section.channel.length * section.count), "conductance")
         log.notes.append(f"The heat loss is {total:.4g}{spread} W/K, a conductance of {per_metre}")
     return error
+
+
+def _how_read(log: Log) -> list[tuple[str, str, str]]:
+    return [(name, str(column), unit) for name, (column, unit, _) in log.matched.choices.items()]
 
 
 def _is_value(text: str) -> bool:

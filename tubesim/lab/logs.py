@@ -81,7 +81,7 @@ class Log(Rows):
         columns = {
             name: values[name] for name in values if "." in name and name not in self.sensors
         }
-        ends = END_PRESSURES
+        ends: tuple[str, ...] = END_PRESSURES
         if self.case.flow.inlet_pressure is not None:  # given both, keep to the case's end
             ends = ("inlet_pressure", *ends)
         for name in filter(None, map(self.first_of, (FLOWS, ends, INLET_STATES))):

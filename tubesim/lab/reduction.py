@@ -83,6 +83,7 @@ def reduce(
     log: Any,
     *,
     heat_loss: Any = None,
+    heat_loss_sheet: str | int | None = None,
     uncertainties: Mapping[str, Any] | None = None,
     pressure_profile: str = "model",
     columns: Overrides = None,
@@ -102,7 +103,9 @@ def reduce(
     rig, sensors, start = bench.rig_of(runs)
     readings = bench.readings_of(runs, rig, sensors)
     with np.errstate(all="ignore"):
-        error = add_heat_loss(runs, rig, readings, heat_loss, columns=columns, decimal=decimal)
+        error = add_heat_loss(
+            runs, rig, readings, heat_loss, columns=columns, sheet=heat_loss_sheet, decimal=decimal
+        )
         runs.refuse(np.isnan(readings[SENSORS]).all(axis=1), "no wall sensor has a reading")
         profile = bench.add_model(runs, rig, start, readings, pressure_profile)
         function = partial(balance.reduced, rig, profile=profile)

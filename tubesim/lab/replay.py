@@ -94,7 +94,7 @@ def _readings(log: Log, outcomes: Outcomes, summary: Any, row: int) -> list[dict
         if np.isnan(measured := log.values[name][row]):
             continue
         if name in log.sensors:
-            sensor = log.case.sensors[name]
+            sensor: Any = log.case.sensors[name]
             reads, z, uncertainty = sensor.reads, sensor.z, sensor.uncertainty
             reached = len(profile["z"]) and z <= profile["z"][-1] * (1 + 1e-9)
             predicted = np.interp(z, profile["z"], profile[reads]) if reached else np.nan

@@ -60,7 +60,7 @@ def plot_fit(found: "Fit") -> Figure:
 
 def _caption(name: str, entry: dict[str, Any]) -> str:
     error, share = percent(entry.get("mean_absolute_error")), percent(entry.get("within_30"), ".0f")
-    return f"{name}\nMAE {error} %; {share} % within ±30 %"
+    return f"{literal(name)}\nMAE {error} %; {share} % within ±30 %"
 
 
 def _parity(
@@ -99,7 +99,7 @@ def _parity(
             )
             bottom[number].scatter(along[rows], error[rows], **look)
         _frame_parity(top[number], shown)
-        top[number].set_title(literal(caption), fontsize=9.5)
+        top[number].set_title(caption, fontsize=9.5)
         top[number].set_xlabel(axis_label(quantity, f"Measured {_SYMBOLS[quantity]}"))
         bottom[number].axhspan(-30, 30, color=INK, alpha=0.07, linewidth=0, zorder=0)
         bottom[number].axhline(0, color=INK, linewidth=0.8)
@@ -141,7 +141,7 @@ def _frame_parity(axes: Axes, shown: np.ndarray) -> None:
 def _frame_errors(axes: Axes, error: np.ndarray) -> None:
     """A few wild points must not flatten the rest."""
     reach = max(40.0, 1.15 * float(np.nanpercentile(np.abs(error), 99.5)))
-    beyond = ", a few off the scale" * bool((np.abs(error) > reach).any())
+    beyond = "\n(a few are off the scale)" * bool((np.abs(error) > reach).any())
     axes.set(ylim=(-min(reach, max(105, -np.nanmin(error))), reach), ylabel=f"Error [%]{beyond}")
 
 
@@ -155,13 +155,13 @@ def _regimes(found: "Assessment", title: str) -> Figure:
         said = found.predicted[entry["model"]]
         counts = np.array([[np.sum((seen == a) & (said == b)) for b in names] for a in names])
         shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
-        axes.imshow(shares, cmap="Blues", vmin=0, vmax=1)
+        axes.imshow(shares, cmap="Blues", vmin=0, vmax=1, aspect="auto")
         for (row, column), count in np.ndenumerate(counts):
             ink = "white" if shares[row, column] > 0.6 else INK
             axes.text(column, row, f"{count:,}", ha="center", va="center", color=ink, size=9)
         axes.set_xticks(range(len(names)), names, rotation=30, ha="right", size=9)
         axes.set_yticks(range(len(names)), names, size=9)
-        axes.set_title(f"{entry['model']}\nagrees at {percent(entry['agreement'])} %", fontsize=9.5)
+        axes.set_title(f"{entry['model']}\n{percent(entry['agreement'])} % agree", fontsize=9.5)
         axes.set_xlabel("Predicted")
     panels[0].set_ylabel("Observed")
     return figure

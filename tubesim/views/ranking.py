@@ -34,7 +34,7 @@ def figures_table(rows: Sequence[Sequence[str]], words: int = 1) -> list[str]:
     """Lines whose first `words` columns are aligned left, and the others right."""
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    pads = [str.ljust] * words + [str.rjust] * (len(widths) - words)
+    pads: list[Any] = [str.ljust] * words + [str.rjust] * (len(widths) - words)
     return [
         (
             "  " + "  ".join(pad(*pair) for pad, *pair in zip(pads, row, widths, strict=True))

@@ -96,7 +96,7 @@ def _draw_run(
             size = to_display(
                 reading["uncertainty"] or 0.0, quantity(name)._replace(difference=True)
             )
-            look = {
+            look: dict[str, Any] = {
                 "color": _CURVES[name],
                 "mec": INK,
                 "mew": 0.6,
@@ -128,7 +128,8 @@ def plot_reduction(found: "Reduction") -> Figure:
     style(axes)
     runs = list(dict.fromkeys(points["run"].tolist()))
     named = len(runs) <= len(COLOURS) * len(MARKERS)
-    handles, labels = [], []
+    handles: list[Any] = []
+    labels = []
     for number, run in enumerate(runs if named else [None]):
         rows = np.flatnonzero(points["run"] == run) if named else np.arange(len(points["run"]))
         rows = rows[np.argsort(points["z"][rows], kind="stable")]
@@ -138,7 +139,7 @@ def plot_reduction(found: "Reduction") -> Figure:
             for n in ("htc", "quality")
             if found.budget and named
         ]
-        look = {
+        look: dict[str, Any] = {
             "color": COLOURS[number % 6],
             "marker": MARKERS[number // 6],
             "ms": 4.5 if named else 2,
