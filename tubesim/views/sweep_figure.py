@@ -4,12 +4,15 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import LogFormatter, MaxNLocator
+from matplotlib.ticker import LogLocator, NullFormatter
 
+from tubesim.case import Case
+from tubesim.case.table import keys_of
 from tubesim.quantities import glossary
 from tubesim.quantities.errors import InputError, did_you_mean, quoted
 from tubesim.quantities.units import to_display
@@ -23,6 +26,8 @@ _DASHES = ("-", "--", ":", "-.")
 _MOST_CURVES = len(_COLOURS) * len(_DASHES)
 _MOST_MARKED = 40
 _MOST_DRAWN = 500  # values along each side of a map; a figure has no more pixels than that
+_SHADES = 11
+_DRY = "#f6cfc4"
 _FAILED = "#d9d9d9"
 
 
@@ -83,7 +88,7 @@ def _keys_of(frame: Any) -> list[str]:
     keys: list[str] = []
     names = list(frame.columns)
     for name in reversed(names[: names.index("status")]):
-        if not (isinstance(name, str) and (name == "fluid" or "." in name)):
+        if name == "name" or str(name).partition(".")[0] not in keys_of(Case):
             break
         keys.insert(0, name)
     return keys
@@ -93,7 +98,7 @@ def _displayed(frame: Any, name: str) -> np.ndarray:
     values, entry = frame[name].to_numpy(float, na_value=np.nan), glossary.known(name)
     if name in FIELDS:  # a run that ended early knows only its first stretch
         values = np.where(frame["status"] == "ok", values, np.nan)
-    return to_display(values, entry) if entry else values  # type: ignore[no-any-return]
+    return to_display(values, entry) if entry else values
 
 
 def _label(name: str) -> str:
@@ -111,7 +116,9 @@ def _set_axis(axes: Axes, which: str, key: str, values: np.ndarray) -> None:
             axes.set(**{f"{which}scale": "log"})
             axis = getattr(axes, f"{which}axis")
             axis.set_major_formatter("{x:g}")
-            axis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.4)))
+            axis.set_minor_formatter(NullFormatter())
+            if distinct[-1] < 500 * distinct[0]:
+                axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
 
 
 def _title(values: Any) -> str:
@@ -131,9 +138,9 @@ def _curves(axes: Axes, frame: Any, key: str, choices: list[str], name: str) -> 
         if choices:
             legend[_title(choice)] = line
         if (dry := _displayed(rows, "dryout_margin") < 0).any():
-            halo = {"color": figures.RED, "alpha": 0.25, "zorder": 1, "markeredgewidth": 0}
+            halo: Any = {"color": _DRY, "zorder": 1, "solid_capstyle": "round"}
             (remarks["With dryout"],) = axes.plot(
-                x, np.where(dry, y, np.nan), linewidth=8, marker=marker, markersize=8, **halo
+                x, np.where(dry, y, np.nan), linewidth=8, marker=marker, markersize=7, **halo
             )
         if (failed := (rows["status"] != "ok").to_numpy()).any():
             floor = np.full(failed.sum(), 0.025 * (1 + number))
@@ -173,7 +180,8 @@ def _map(axes: Axes, frame: Any, keys: list[str], name: str) -> dict[str, Any]:
         return grid[np.ix_(drawn[1], drawn[0])]
 
     values, margin = gridded(_displayed(frame, name)), gridded(_displayed(frame, "dryout_margin"))
-    at, legend = (x[drawn[0]], y[drawn[1]]), {}
+    at = x[drawn[0]], y[drawn[1]]
+    legend: dict[str, Any] = {}
     axes.grid(False)
     axes.set_title(_label(name), fontsize=10, loc="left")
     _set_axis(axes, "x", keys[0], x)
@@ -197,15 +205,23 @@ def _map(axes: Axes, frame: Any, keys: list[str], name: str) -> dict[str, Any]:
 
 
 def _fill(axes: Axes, at: tuple[np.ndarray, np.ndarray], values: np.ndarray) -> None:
-    """The scale leaves out far extremes, such as a dry wall's, which would flatten the rest."""
-    least, low, high, most = np.nanpercentile(values, [0, 15, 85, 100])
-    reach = high - low or np.inf
-    levels = np.asarray(
-        MaxNLocator(12).tick_values(max(least, low - reach), min(most, high + reach))
-    )
-    beyond = int(least < levels[0]) + 2 * int(most > levels[-1])
-    extend: Any = ("neither", "min", "max", "both")[beyond]
-    filled = axes.contourf(*at, values, levels, cmap="viridis", extend=extend)
-    bar = axes.figure.colorbar(filled, ax=axes, pad=0.02)
-    bar.ax.tick_params(labelsize=9)
-    bar.ax.ticklabel_format(useOffset=False)
+    levels = _levels(values[np.isfinite(values)])
+    colours = colormaps["viridis"](np.linspace(0.08, 1, len(levels) - 1))
+    filled = axes.contourf(*at, values, levels, colors=colours)
+    bar = axes.figure.colorbar(filled, ax=axes, pad=0.02, ticks=levels, format="{x:.7g}")
+    bar.ax.tick_params(labelsize=8)
+
+
+def _levels(values: np.ndarray) -> np.ndarray:
+    """Round numbers that give each colour a like share of the map.
+
+    With even steps, a dry wall's hundreds of degrees would leave all the wet region one colour.
+    """
+    marks = np.percentile(values, np.linspace(0, 100, _SHADES + 1))
+    least = 1e-5 * np.abs(marks).max() or 1.0  # below this, a difference is only rounding
+    gaps = np.maximum(np.diff(marks), least)
+    steps = 10 ** np.floor(np.log10(np.minimum([np.inf, *gaps], [*gaps, np.inf])))
+    levels = np.round(marks / steps) * steps
+    levels[0] = np.floor(marks[0] / steps[0]) * steps[0]
+    levels[-1] = (np.floor(marks[-1] / steps[-1]) + 1) * steps[-1]
+    return np.unique([float(f"{level:.9g}") + 0.0 for level in levels])

@@ -18,6 +18,9 @@ from tubesim.studies.sweep.table import read_runs
 from tubesim.studies.sweep.tasks import Finished
 from tubesim.tables.choosing import Overrides
 
+# Hopeless rows are never marched, so an optimiser's small calls need not be checked twice.
+_FEW = 1000
+
 
 def sweep(
     case: CaseLike,
@@ -83,6 +86,8 @@ def planned(
 
 def in_memory(plan: Plan, threads: int | None, executor: Any, shown: bool | None) -> pd.DataFrame:
     gathered, progress = Gathered(plan), Progress(plan.count, shown)
+    if plan.count > _FEW:
+        plan.refuse_if_hopeless()
 
     def keep(finished: Finished) -> None:
         gathered.keep(finished)
@@ -92,4 +97,6 @@ def in_memory(plan: Plan, threads: int | None, executor: Any, shown: bool | None
         run_plan(plan, [(0, plan.count)], keep, threads, executor)
     finally:
         progress.clear()
+    if gathered.all_invalid():
+        plan.refuse_if_hopeless()
     return gathered.frame()

@@ -58,10 +58,11 @@ def read_column(case: Case, source: Source, key: str, target: int | str) -> tupl
         table = source.table or read_table(source.frame.head(0))
         choice = choose(table, [_wanted(key, info)], {key: target})[key]
         target, unit = table.columns.index(choice.column), choice.unit
+    is_si = source.table is None and not unit and source.titles[target] == key
     if not takes_numbers(info):
         varied = _options(source, target, key, info)
-    elif source.table is None and not unit and _is_bare(source, target, key):
-        values = source.series(target).to_numpy(float)
+    elif is_si and (series := source.series(target)).dtype.kind in "iuf":
+        values = series.to_numpy(float)
         varied = Varied(key, info, values, refusals=implausible(case, info, values))
     else:
         varied = _numbers(case, source, target, key, unit)
@@ -70,10 +71,6 @@ def read_column(case: Case, source: Source, key: str, target: int | str) -> tupl
             row: f"{why[0].upper()}{why[1:]}." for row, why in source.table.faults.items()
         }
     return target, varied
-
-
-def _is_bare(source: Source, place: int, key: str) -> bool:
-    return source.titles[place] == key and source.series(place).dtype.kind in "iuf"
 
 
 def _wanted(key: str, info: KeyInfo) -> Wanted:
@@ -112,7 +109,8 @@ def _options(source: Source, place: int, key: str, info: KeyInfo) -> Varied:
     except TypeError:  # mappings or lists
         codes, _ = pd.factorize(np.array([label(cell) for cell in cells], object))
         distinct = [cells[row] for row in np.unique(codes, return_index=True)[1]]
-    options, refusals = list(distinct), {}
+    options = list(distinct)
+    refusals: dict[int, str] = {}
     for code, option in enumerate(options):
         if isinstance(option, str):
             try:
@@ -144,5 +142,5 @@ def settle_gaps(case: Case, columns: list[Varied]) -> None:
 def _empty(column: Varied) -> np.ndarray:
     values = np.asarray(column.values)
     if column.options is None:
-        return np.isnan(values)  # type: ignore[no-any-return]
-    return np.array([option is None for option in column.options], bool)[values]  # type: ignore[no-any-return]
+        return np.isnan(values)
+    return np.array([option is None for option in column.options], bool)[values]

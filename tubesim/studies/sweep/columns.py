@@ -25,7 +25,7 @@ def shown(varied: Varied, start: int, stop: int) -> Any:
 
 def _typed(varied: Varied, values: np.ndarray) -> np.ndarray:
     if varied.options and all(isinstance(option, bool | np.bool_) for option in varied.options):
-        return np.array(varied.options)[values]  # type: ignore[no-any-return]
+        return np.array(varied.options)[values]
     if varied.info.kind == "whole" and np.all((values == values.round()) & (abs(values) < 2**53)):
         return values.astype(np.int64)
     return values

@@ -39,6 +39,9 @@ class Gathered:
         self.texts[done.start] = done.texts
         self.profiles.update({done.start + row: found for row, found in done.profiles.items()})
 
+    def all_invalid(self) -> bool:
+        return bool(np.isnan(self.summary[FIELDS.index("completed_fraction")]).all())
+
     def frame(self) -> pd.DataFrame:
         plan, table = self.plan, self.plan.table
         before = {varied.name: shown(varied, 0, plan.count) for varied in plan.varied}

@@ -104,13 +104,19 @@ class Journal:
 
 @contextmanager
 def open_journal(out: Path, identity: Identity, restart: bool) -> Iterator[Journal]:
-    """A new journal, or the one that the same sweep left. It goes if the block ends well."""
+    """A new journal, or the one that the same sweep left. It stays only to keep unwritten rows."""
     path = journal_path(out)
     try:
         with closing(sqlite3.connect(path, timeout=0.5, isolation_level=None)) as base:
             journal = Journal(base, path)
             journal._prepare(identity, restart)
-            yield journal
+            try:
+                yield journal
+            except Exception:
+                if not base.execute("SELECT 1 FROM part").fetchone():
+                    base.close()
+                    path.unlink(missing_ok=True)
+                raise
     except sqlite3.Error as error:
         raise InputError(_explained(path, error)) from None
     path.unlink(missing_ok=True)
@@ -130,4 +136,4 @@ def _packed(table: pa.Table) -> bytes:
     options = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
     with pa.ipc.new_stream(sink, table.schema, options=options) as writer:
         writer.write_table(table)
-    return sink.getvalue()  # type: ignore[no-any-return]
+    return sink.getvalue()

@@ -34,10 +34,10 @@ def fluid_files(case: Case) -> set[str]:
 
 
 def own_models(case: Case) -> list[Model]:
-    """The plug-ins and fitted models that the case names."""
+    """The plug-ins that the case names. A fitted model's id holds its data, and needs nothing."""
     named = ((key.rpartition(".")[2], id) for key, id in leaves(case) if "models." in key)
     models = (find_model(kind, id) for kind, id in named if kind in MODEL_KINDS and id != NONE)
-    return [model for model in models if not model.built_in]
+    return [model for model in models if not model.built_in and not model.fitted]
 
 
 @memoised

@@ -34,7 +34,6 @@ class Plan:
     table: Listed | None
     profiles: bool
     _variants: dict[Pattern, Case | str] = field(default_factory=dict)
-    _refused: dict[str, np.ndarray] = field(default_factory=dict)
 
     def task(self, start: int, stop: int) -> Task:
         """These runs, in groups that differ only in their numbers."""
@@ -86,7 +85,7 @@ class Plan:
         found: dict[int, str] = {}
         for varied, at in zip(self.varied, positions, strict=True):
             if varied.refusals:
-                for row in np.flatnonzero(self._refused[varied.name][at]).tolist():
+                for row in np.flatnonzero(varied.refused[at]).tolist():
                     found.setdefault(row, varied.refusals[at[row]])
         return found
 
@@ -113,7 +112,7 @@ class Plan:
 
     def refuse_if_hopeless(self) -> None:
         """Raise if the keys clash with the case or with each other, whatever the numbers are."""
-        if any(varied.gaps is not None for varied in self.varied):
+        if not self.count or any(varied.gaps is not None for varied in self.varied):
             return
         patterns = product(*(range(len(varied.options or [0])) for varied in self.varied))
         values = [varied.values[np.zeros(1, int)] for varied in self.varied]
@@ -151,10 +150,4 @@ def make_plan(case: Case, grid: Any, table: Listed | None, profiles: bool) -> Pl
         raise InputError(f"{max(keys, key=keys.count)} is varied twice. Keep one.")
     if "fluid" not in keys:
         fluid_of(case)
-    plan = Plan(case, axes, count, table, profiles)
-    for axis in axes:
-        if axis.refusals:
-            plan._refused[axis.name] = np.isin(np.arange(len(axis.values)), list(axis.refusals))
-    if count:
-        plan.refuse_if_hopeless()
-    return plan
+    return Plan(case, axes, count, table, profiles)

@@ -81,7 +81,7 @@ class Remote:
         files = {path: self._content(path) for case in cases for path in fluid_files(case)}
         sender = worker.Sender(__version__, code_digest(), worker.process())
         call = _Call(tuple(sender), pickle.dumps((task, models, files)))
-        return self._executor.submit(pickle.loads, pickle.dumps(call))  # type: ignore[no-any-return]
+        return self._executor.submit(pickle.loads, pickle.dumps(call))
 
     def _packed(self, model: Model) -> bytes:
         if model not in self._models:

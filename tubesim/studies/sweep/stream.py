@@ -47,9 +47,10 @@ def to_file(
     loud: bool | None,
     also_frame: bool = False,
 ) -> tuple[Counter[str], Any]:
-    """Write the sweep, or what is left of it. Give the count of each status, and a frame if asked."""
+    """Write what is left of the sweep. Give the count of each status, and a frame if asked."""
     gathered = Gathered(replace(plan, profiles=False), "--plot and --json") if also_frame else None
     paths = [out, profiles_path(out)] if plan.profiles else [out]
+    plan.refuse_if_hopeless()
     _refuse_unwritable(plan, paths)
     with open_journal(out, identity_of(plan), restart) as journal:
         journal.drop_damaged()

@@ -43,7 +43,7 @@ class Listed:
         index, others = self.index, self.others
         parts = [] if others is None else [others.reset_index(drop=True)]
         if index.names != [None] or not index.equals(pd.RangeIndex(self.length)):
-            levels = index.to_frame(index=False, allow_duplicates=True)
+            levels = index.set_names(range(index.nlevels)).to_frame(index=False)
             names = ["index" if name is None else name for name in index.names]
             parts.insert(0, levels.set_axis(names, axis="columns"))
         frame = pd.concat(parts, axis="columns") if parts else pd.DataFrame()

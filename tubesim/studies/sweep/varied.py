@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,10 @@ class Varied:
     refusals: dict[int, str] = field(default_factory=dict)  # by position in `values`
     gaps: np.ndarray | None = None  # where a table leaves the key out in favour of another
     stride: int = 1  # the runs from one value to the next
+
+    @cached_property
+    def refused(self) -> np.ndarray:
+        return np.isin(np.arange(len(self.values)), list(self.refusals))
 
     def positions(self, runs: np.ndarray) -> np.ndarray:
         steps = runs // self.stride if self.stride > 1 else runs

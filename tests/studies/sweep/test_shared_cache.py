@@ -1,0 +1,95 @@
+"""Processes that start together on one cache.
+
+Compiling the march is slow, so only the empty cache pays for it. The others keep that one entry
+and lose all the rest: the fluid's tables, the models and the smaller kernels.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from tubesim import sweep
+
+pytestmark = pytest.mark.exhaustive
+
+KEY, SPEC = "flow.mass_flux", "100:9000 kg/m2s:2000"
+
+# Root may write anywhere, unless it gives up CAP_DAC_OVERRIDE (1) with PR_CAPBSET_DROP (24).
+AS_A_USER = """
+import ctypes, os, sys
+if os.geteuid() == 0 and sys.platform == "linux":
+    ctypes.CDLL(None).prctl(24, 1, 0, 0, 0)
+os.execv(sys.argv[1], sys.argv[1:])
+"""
+
+
+@pytest.fixture(scope="module")
+def start_together(tube, tube_command, examples, tmp_path_factory):
+    expected = sweep(tube, {KEY: SPEC})
+
+    def start(cache, count, launcher=()):
+        folder = tmp_path_factory.mktemp("runs")
+        env = os.environ | {"PYTHONPATH": str(examples.parent), "TUBESIM_CACHE": str(cache)}
+        command = [*launcher, *tube_command, f"--vary={KEY}={SPEC}"]
+        outs = [folder / f"{number}.parquet" for number in range(count)]
+        options = {"env": env, "stderr": subprocess.PIPE, "text": True}
+        processes = [subprocess.Popen([*command, f"--out={out}"], **options) for out in outs]
+        printed = [process.communicate()[1] for process in processes]
+        assert [process.returncode for process in processes] == [0] * count, printed
+        for out in outs:
+            pd.testing.assert_frame_equal(pd.read_parquet(out), expected, rtol=1e-9)
+        return "".join(printed)
+
+    return start
+
+
+@pytest.fixture(scope="module")
+def filled(start_together, tmp_path_factory):
+    cache = tmp_path_factory.mktemp("empty") / "cache"
+    return cache, start_together(cache, 2)
+
+
+@pytest.fixture
+def spoilt(filled, tmp_path):
+    """A copy of the cache and its damaged entries, each cut short, emptied or with a wrong byte."""
+    cache = shutil.copytree(filled[0], tmp_path / "cache")
+    march = max((cache / "code").iterdir(), key=lambda entry: entry.stat().st_size)
+    entries = sorted(path for path in cache.rglob("*") if path.is_file() and path != march)
+    for number, entry in enumerate(entries):
+        content = bytearray(entry.read_bytes())
+        content[len(content) // 2] ^= 1
+        entry.write_bytes([content, content[:100], b""][number % 3])
+    return cache, {entry: entry.read_bytes() for entry in entries}
+
+
+def test_an_empty_cache_is_filled_for_those_that_come_later(filled, start_together):
+    cache, printed = filled
+    assert "Building" in printed
+    assert not list(cache.rglob("*.part"))
+    assert "once" not in start_together(cache, 1)
+
+
+def test_a_corrupt_cache_is_mended(spoilt, start_together):
+    cache, damaged = spoilt
+    start_together(cache, 2)
+    assert all(entry.read_bytes() != content for entry, content in damaged.items())
+
+
+def test_a_read_only_cache_costs_only_time(spoilt, start_together):
+    cache, damaged = spoilt
+    launcher, paths = [sys.executable, "-c", AS_A_USER], [cache, *cache.rglob("*")]
+    for path in paths:
+        path.chmod(0o555)
+    try:
+        probe = [*launcher, sys.executable, "-c", f"open({str(cache / 'probe')!r}, 'w')"]
+        if not subprocess.run(probe, capture_output=True).returncode:
+            pytest.skip("this user cannot be kept from writing")
+        assert "Cannot write to" in start_together(cache, 2, launcher)
+    finally:
+        for path in paths:
+            path.chmod(0o755)
+    assert all(entry.read_bytes() == content for entry, content in damaged.items())

@@ -1,0 +1,119 @@
+import multiprocessing
+import os
+import signal
+import threading
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from types import SimpleNamespace
+
+import pandas as pd
+import pytest
+
+import tubesim
+from tubesim import InputError, sweep
+from tubesim.studies.sweep import frame, pace, remote
+
+G, Q = "flow.mass_flux", "heating.heat_flux"
+GRID = {G: "100:9000 kg/m2s:60", Q: "1:100 kW/m2:50"}
+
+
+def assert_same(found, expected):
+    pd.testing.assert_frame_equal(found, expected, check_exact=True)
+
+
+def test_any_executor_gives_the_same_rows_and_stays_open(tube):
+    with ThreadPoolExecutor(2) as pool:
+        assert_same(sweep(tube, GRID, executor=pool), sweep(tube, GRID))
+        assert pool.submit(abs, -1).result() == 1
+
+
+@pytest.mark.parametrize(
+    ("version", "reason"), [("0.0.1", r"tubesim 0\.0\.1"), (tubesim.__version__, "another build")]
+)
+def test_a_worker_with_other_code_is_refused(tube, monkeypatch, version, reason):
+    monkeypatch.setattr(remote, "__version__", version)
+    monkeypatch.setattr(remote, "code_digest", lambda: "other")
+    with ThreadPoolExecutor(1) as pool, pytest.raises(InputError, match=reason):
+        sweep(tube, GRID, executor=pool)
+
+
+@pytest.mark.parametrize(
+    ("failure", "raised", "reason"),
+    [
+        (ModuleNotFoundError(name="tubesim"), InputError, "Install tubesim"),
+        (BrokenProcessPool(), ConnectionError, "were lost"),
+    ],
+)
+def test_a_failure_of_the_workers_is_explained(tube, failure, raised, reason):
+    def submit(*_):
+        (future := Future()).set_exception(failure)
+        return future
+
+    with pytest.raises(raised, match=reason):
+        sweep(tube, GRID, executor=SimpleNamespace(submit=submit))
+
+
+def test_a_model_that_cannot_travel_is_refused_by_name(tube, own_model):
+    case = tube.updated({"models.boiling": own_model(threading.Lock())})
+    with ThreadPoolExecutor(1) as pool, pytest.raises(InputError, match=r"swept_constant.*sent"):
+        sweep(case, GRID, executor=pool)
+
+
+@pytest.mark.exhaustive
+def test_a_plug_in_and_a_fluid_file_reach_a_process_that_has_neither(tube, own_model, fluid_file):
+    case = tube.updated({"fluid": fluid_file, "models.boiling": own_model(7000.0)})
+    grid = {G: [500, 600]}
+    expected, content = sweep(case, grid), fluid_file.read_bytes()
+
+    class Elsewhere(ProcessPoolExecutor):
+        def submit(self, *call):
+            fluid_file.unlink(missing_ok=True)
+            return super().submit(*call)
+
+    with Elsewhere(1, multiprocessing.get_context("spawn")) as pool:
+        assert_same(sweep(case, grid, executor=pool), expected)
+        fluid_file.write_bytes(content)
+        own_model(8000.0)
+        assert sweep(case, grid, executor=pool).mean_htc.tolist() == pytest.approx([8000] * 2, 0.01)
+
+
+@pytest.fixture(scope="module")
+def client():
+    distributed = pytest.importorskip("distributed")
+    with (
+        distributed.LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        ) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@pytest.mark.exhaustive
+def test_a_cluster_that_loses_a_worker_gives_the_undisturbed_rows(
+    tube, client, own_model, monkeypatch, tasks_run
+):
+    grid = GRID | {"models.boiling": ["kim_mudawar_2013", own_model(7000.0)]}
+    expected, before = sweep(tube, grid), client.run(os.getpid)
+    real, victim = frame.Gathered.keep, next(iter(before.values()))
+
+    def keep_and_kill(gathered, finished):
+        real(gathered, finished)
+        if len(gathered.texts) == 10:
+            os.kill(victim, signal.SIGKILL)
+
+    monkeypatch.setattr(pace.Pace, "rows", lambda *_: 200)
+    monkeypatch.setattr(frame.Gathered, "keep", keep_and_kill)
+    tasks_run.clear()
+    assert_same(sweep(tube, grid, executor=client), expected)
+    assert not tasks_run
+    assert victim not in client.run(os.getpid, on_error="ignore").values()
+
+
+@pytest.mark.exhaustive
+def test_the_command_runs_on_a_scheduler(tube, client, cli, examples, tmp_path, tasks_run):
+    out, varied = tmp_path / "runs.parquet", [f"--vary={k}={v}" for k, v in GRID.items()]
+    address = client.scheduler.address
+    ended = cli("sweep", examples / "microtube.toml", *varied, "--scheduler", address, "--out", out)
+    assert (ended.status, tasks_run) == (0, [])
+    assert_same(pd.read_parquet(out), sweep(tube, GRID))

@@ -1,0 +1,61 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import tubesim
+from tubesim import InputError, plot_sweep, sweep
+from tubesim.views.figures import png_bytes
+
+G, Q = "flow.mass_flux", "heating.heat_flux"
+TUBE = Path(__file__).resolve().parents[2] / "examples" / "microtube.toml"
+
+
+def legend_of(figure):
+    return [text.get_text() for legend in figure.legends for text in legend.get_texts()]
+
+
+def test_one_key_gives_a_curve_for_each_choice_in_engineering_units():
+    frame = sweep(TUBE, {"models.dryout": ["kim_mudawar_2013", "none"], G: [900, 300, 2e4]})
+    figure = plot_sweep(frame, "pressure_drop")
+    (axes,) = figure.axes
+    x, y = axes.lines[0].get_data()
+    assert x.tolist() == [300, 900, 2e4]
+    np.testing.assert_allclose(y, [*frame.pressure_drop[[1, 0]] / 1e3, np.nan])
+    assert axes.get_ylabel() == "Pressure drop [kPa]"
+    assert legend_of(figure) == ["kim_mudawar_2013", "none", "With dryout", "No result: choked"]
+
+
+def test_the_boundary_on_a_map_lies_where_dryout_starts():
+    frame = sweep(TUBE, {G: "200:1000 kg/m2s:30", Q: "10:90 kW/m2:25"})
+    figure = plot_sweep(frame.sample(frac=1, random_state=0), ["mean_htc"])
+    assert "Dryout boundary" in legend_of(figure)
+    case = tubesim.load_case(TUBE)
+    for flux, heat in figure.axes[0].collections[-1].get_paths()[0].vertices[::10]:
+        summary = tubesim.simulate(case.updated({G: flux, Q: heat * 1e3})).summary
+        assert summary["dryout_margin"] == pytest.approx(0, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("grid", "field"),
+    [
+        ({G: [3e4, 4e4], Q: [1e5, 2e5]}, None),
+        ({G: [300, 400, float("nan")], Q: [1e4, 2e4]}, "inlet_pressure"),
+        ({G: "100:1000 kg/m2s:4:log", Q: [0, 1e4]}, "fitting_pressure_drop"),
+        ({"wall.material": ["SS316", "copper"]}, "heat_rate"),
+    ],
+    ids=["no result", "constant", "zero", "choices alone"],
+)
+def test_a_sweep_with_little_to_show_still_draws(grid, field):
+    assert png_bytes(plot_sweep(sweep(TUBE, grid), field)).startswith(b"\x89PNG")
+
+
+def test_what_cannot_be_drawn_is_refused():
+    frame = sweep(TUBE, {G: [300, 400], Q: [1e4, 2e4], "channel.length": [0.1, 0.2]})
+    with pytest.raises(InputError, match="select the rows"):
+        plot_sweep(frame)
+    with pytest.raises(InputError, match='Did you mean "mean_htc"'):
+        plot_sweep(frame[frame[Q] == 1e4], "mean_h")
+    with pytest.raises(InputError, match="needs a grid"):
+        plot_sweep(sweep(TUBE, table=pd.DataFrame({G: [300, 400, 500], Q: [1e4, 2e4, 3e4]})))
