@@ -124,10 +124,11 @@ def _spread(checks: list[Check], name: str) -> str:
     if not values:
         return "none"
     low, high = show(values[0], name, 3), show(values[-1], name, 3)
+    absent = ", or none" * any(c.status == "ok" and c.values[name] is None for c in checks)
     if low == high:
-        return low
+        return low + absent
     number, _, unit = low.partition(" ")
-    return f"{number if unit == high.partition(' ')[2] else low} to {high}"
+    return f"{number if unit == high.partition(' ')[2] else low} to {high}{absent}"
 
 
 def _breach(limit: Limit, broken: list[Check], every: list[Check]) -> str:

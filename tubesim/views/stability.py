@@ -1,5 +1,7 @@
 """The answer of `stability` in words. It never says "stable": oscillations are not tested."""
 
+import numpy as np
+
 from tubesim.quantities.units import show
 from tubesim.studies.stability.cures import Cure
 from tubesim.studies.stability.curves import Curve
@@ -67,7 +69,7 @@ def _curve_row(curve: Curve) -> tuple[str, ...]:
         show(curve.operating_pressure_drop, "pressure_drop"),
         show(curve.slope, "ledinegg_slope", 3),
         ", ".join(_fluxes(*stretch) for stretch in curve.falling) or "none",
-        _fluxes(*curve.mass_flux[[0, -1]]),
+        _fluxes(*curve.mass_flux[np.isfinite(curve.pressure_drop)][[0, -1]]),
     )
 
 

@@ -26,19 +26,15 @@ def plot_stability(found: Stability) -> Figure:
         name = "As built" + f": {literal(curve.name)}" * (len(found.curves) > 1)
         axes.plot(*_drawn(curve), color=BLUE, linestyle=dashes, label=name)
     _falling(axes, curves)
-    tops = [_top(curve) for curve in curves]
-    for (where, cure), colour in zip(named_cures(found).items(), (PURPLE, GREEN), strict=False):
+    for where, cure in named_cures(found).items():
+        colour = GREEN if cure is found.full_cure else PURPLE
         worst = max(cure.curves, key=lambda curve: curve.needed_anywhere)
         label = f"With K = {cure.loss_coefficient:g} added: rises {where}"
         axes.plot(*_drawn(worst), color=colour, linewidth=1.2, label=label)
         axes.plot(*_operating([worst]), "o", color=colour, markersize=5)
-        tops.append(float(to_display(cure.pressure_drop, "pressure_drop")))
     _supply(axes, found)
     axes.plot(*_operating(curves), "o", color=INK, label="Operating point", zorder=5)
-    lowest = min(0.0, *(np.nanmin(_drawn(curve)[1]) for curve in curves))
-    highest = max(tops)
-    axes.set_ylim(lowest, highest + 0.25 * (highest - lowest))
-    axes.set_xlim(0, max(curve.mass_flux[-1] for curve in curves))
+    _frame(axes, curves, [cure.pressure_drop for cure in named_cures(found).values()])
     axes.set(xlabel=axis_label("mass_flux"), ylabel=axis_label("pressure_drop"))
     body.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9)
     return figure
@@ -53,8 +49,16 @@ def _operating(curves: list[Curve]) -> tuple[list[float], np.ndarray]:
     return [curve.operating_mass_flux for curve in curves], to_display(drops, "pressure_drop")
 
 
-def _top(curve: Curve) -> float:
-    return float(np.nanmax(_drawn(curve)[1]))
+def _frame(axes: Axes, curves: list[Curve], cured_drops: list[float]) -> None:
+    """Around the operating point and the falling branch; a cure may leave by the top."""
+    wanted = [3 * curve.operating_mass_flux for curve in curves]
+    wanted += [1.6 * high for curve in curves for _, high in curve.falling]
+    right = min(max(wanted), max(curve.mass_flux[-1] for curve in curves))
+    seen = np.concatenate([curve.pressure_drop[curve.mass_flux <= right] for curve in curves])
+    low, high = min(np.nanmin(seen), 0.0), np.nanmax(seen)
+    high = np.clip(max(cured_drops, default=high), high, high + 1.5 * (high - low))
+    axes.set_xlim(0, right)
+    axes.set_ylim(*to_display([low, high + 0.1 * (high - low)], "pressure_drop"))
 
 
 def _falling(axes: Axes, curves: list[Curve]) -> None:

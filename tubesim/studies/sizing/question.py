@@ -74,7 +74,9 @@ def read_question(
     case: Case, vary: Any, target: Any, minimize: Any, maximize: Any, subject_to: Any
 ) -> Question:
     if not isinstance(vary, Mapping) or not vary:
-        raise InputError('Give a key to vary and its range, as in flow.mass_flow="5:20 g/s".')
+        raise InputError(
+            'Give a key to vary and its range, as in --vary "flow.mass_flow=5:20 g/s".'
+        )
     unknowns = tuple(read_unknown(case, key, span) for key, span in vary.items())
     if len({unknown.key for unknown in unknowns}) < len(unknowns):
         raise InputError("A key to vary is given twice. Keep one.")

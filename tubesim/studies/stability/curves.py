@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from tubesim.run.columns import run_columns
+from tubesim.run.simulate import fluid_of
+from tubesim.solver.states import states_at
 from tubesim.studies.stability.channels import Channel
 
 _POINTS, _MORE_POINTS = 140, 40
@@ -94,7 +96,10 @@ def _at_operating_point(channel: Channel) -> tuple[float, float]:
 
 def _span(channel: Channel) -> tuple[float, float]:
     """From where all evaporates to well beyond where none boils, over the operating flow."""
-    inlet, outlet = channel.summary["inlet_quality"], channel.summary["outlet_quality"]
+    flow, outlet = channel.case.flow, channel.summary["outlet_quality"]
+    # At the outlet's pressure, so that a restriction does not move the ends.
+    pressure, table = np.array([flow.outlet_pressure]), fluid_of(channel.case).table
+    inlet = states_at(table, pressure, "enthalpy", flow.inlet_enthalpy)["quality"][0]
     if outlet <= inlet or inlet >= 1 or channel.summary["heat_rate"] <= 0:
         return 0.2, 3.0
     dry, liquid = (outlet - inlet) / (1 - inlet), (outlet - inlet) / -inlet if inlet < 0 else 0.0
