@@ -24,6 +24,5 @@ def browser(tmp_path_factory):
     options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("SE_OFFLINE", "true")
-        options.ignore_local_proxy_environment_variables()
         with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
             yield chrome

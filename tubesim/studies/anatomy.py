@@ -14,6 +14,17 @@ from tubesim.results import Result
 from tubesim.run.simulate import fluid_of
 
 _WHEN_HEATED = ("boiling", "boiling_onset", "subcooled_boiling", "dryout", "post_dryout", "chf")
+_BOILING = ("subcooled_boiling", "saturated_boiling", "post_dryout")
+_TWO_PHASE = ("saturated_boiling", "post_dryout", "condensing")
+_ZONES = {
+    "boiling": _BOILING,
+    "condensation": ("condensing",),
+    "single_phase": ("liquid", "subcooled_boiling", "vapour"),
+    "boiling_onset": ("liquid", "subcooled_boiling"),
+    "subcooled_boiling": ("liquid", "subcooled_boiling"),
+    "post_dryout": ("post_dryout",),
+    "chf": ("liquid", *_BOILING),
+}
 
 
 class Leg(NamedTuple):
@@ -89,6 +100,11 @@ def models_in_play(case: Case, result: Result) -> dict[Model, list[Section]]:
             if (name := getattr(section.models, kind)) != NONE:
                 found.setdefault(find_model(kind, name), []).append(section)
     return dict(sorted(found.items(), key=lambda item: MODEL_KINDS.index(item[0].kind)))
+
+
+def was_used(kind: str, result: Result) -> bool:
+    """Whether the profile has a zone in which this kind of model is called on."""
+    return bool(np.isin(result.profile["zone"], _ZONES.get(kind, _TWO_PHASE)).any())
 
 
 def main_kind(result: Result) -> str:

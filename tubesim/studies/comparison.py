@@ -20,8 +20,9 @@ from tubesim.quantities.glossary import quantity
 from tubesim.quantities.plain import plain
 from tubesim.results import Result
 from tubesim.run.simulate import simulate
+from tubesim.run.solution import is_grouped
 from tubesim.run.summary import FIELDS
-from tubesim.studies.anatomy import every_section, kinds_in_play, main_kind
+from tubesim.studies.anatomy import every_section, kinds_in_play, main_kind, was_used
 from tubesim.studies.regimes import outside_of_maps
 from tubesim.studies.saving import save_study
 from tubesim.version import __version__
@@ -43,7 +44,7 @@ class Entry(NamedTuple):
     chosen: bool  # the case itself uses it
     status: str  # a run's, or "refused"
     message: str = ""
-    in_range: bool | None = None  # None if the model states no range, or gave no run
+    in_range: bool | None = None  # None if the model states no range, or was never called on
     outside: tuple[str, ...] = ()
     result: Result | None = None
 
@@ -121,6 +122,8 @@ def compare(
             f"Try {main_kind(base)}."
         )
     candidates = _candidates(kind, models, sections)
+    if is_grouped(checked):
+        announce("Comparing the models. Each run takes a moment, as the channels share their flow.")
     entries, announced = [], False
     for number, model in enumerate(candidates, 1):
         if _had_to_compile(model) and not announced and number < len(candidates):
@@ -135,9 +138,9 @@ def compare(
 def telling_kinds(result: Result) -> list[str]:
     """The kinds whose spread says most about how far to trust this run."""
     quality, main = result.profile["quality"], main_kind(result)
-    if not len(quality):
-        return []
     two_phase = ((quality > 0) & (quality < 1)).any()
+    if result.status != "ok":
+        return ["friction"] if two_phase and result.status == "choked" else []
     dries = two_phase and main == "boiling" and result.summary["dryout_margin"] is not None
     return list(dict.fromkeys([main, *["friction"] * bool(two_phase), *["dryout"] * bool(dries)]))
 
@@ -181,7 +184,8 @@ def _entry(case: Case, model: Model, sections: list[Section]) -> Entry:
         return Entry(model, chosen, "refused", reason)
     is_map = model.kind == "regime_map"
     outside = tuple(outside_of_maps(changed, result) if is_map else _outside(model, result))
-    judged = outside or (result.status == "ok" and (model.valid.stated() or model.meant_for))
+    has_range = model.valid.stated() or model.meant_for
+    judged = outside or (has_range and result.status == "ok" and was_used(model.kind, result))
     in_range = not outside if judged else None
     return Entry(model, chosen, result.status, result.message, in_range, outside, result)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from tubesim.quantities.glossary import known, quantity
 from tubesim.quantities.units import show
+from tubesim.studies.anatomy import was_used
 from tubesim.studies.comparison import Comparison, Entry
 from tubesim.views.regimes import regime_label
 from tubesim.views.text import aligned, printable, wrapped
@@ -105,7 +106,8 @@ def focus(comparison: Comparison) -> Focus:
 def standing(entry: Entry) -> str:
     """Whether the case lies in the model's range, in a few words."""
     if entry.in_range is None:
-        return "none stated"
+        used = entry.result and was_used(entry.model.kind, entry.result)
+        return "none stated" if used else "not used in this run"
     names = (_WORDS.get(name) or _label(name) for name in entry.outside)
     return "inside" if entry.in_range else f"outside: {', '.join(names)}"
 
@@ -177,8 +179,12 @@ def _span(values: list[float], name: str) -> str:
 
 def reasons(comparison: Comparison) -> list[str]:
     """Why each of the other models gave no result."""
-    lost = (entry for entry in entries(comparison) if entry.status != "ok")
-    return [f"{e.model.id} ({e.status.replace('_', ' ')}): {e.message}" for e in lost]
+    alike: dict[str, list[str]] = {}
+    for entry in entries(comparison):
+        if entry.status != "ok":
+            reason = f"({entry.status.replace('_', ' ')}): {entry.message}"
+            alike.setdefault(reason, []).append(entry.model.id)
+    return [f"{', '.join(models)} {reason}" for reason, models in alike.items()]
 
 
 def comparison_text(comparison: Comparison) -> str:

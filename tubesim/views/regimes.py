@@ -8,7 +8,7 @@ import numpy as np
 from tubesim.quantities.units import show
 from tubesim.results import Result
 from tubesim.studies.regimes import Plane, RegimeMap
-from tubesim.views.text import aligned, printable, wrapped
+from tubesim.views.text import aligned, position, printable, wrapped
 from tubesim.views.verdict import title
 from tubesim.views.zones import stretches
 
@@ -76,7 +76,7 @@ def regime_rows(result: Result) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = [("Regime", "From", "To", "Quality")]
     for found in regimes_along(result):
         quality = f"{found['start_quality']:z.2f} to {found['end_quality']:z.2f}"
-        ends = (show(found[end], "z", 3) for end in ("start", "end"))
+        ends = (position(found[end]) for end in ("start", "end"))
         rows.append((regime_label(found["flow_regime"]), *ends, quality))
     return rows
 

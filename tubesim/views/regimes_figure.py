@@ -8,12 +8,12 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from tubesim.quantities.units import show
 from tubesim.results import Result
 from tubesim.studies.regimes import RegimeMap
 from tubesim.views import figures
 from tubesim.views.figures import INK, axis_label, literal
 from tubesim.views.regimes import REGIME_COLOURS, conditions_text, label_places, regime_label
+from tubesim.views.text import position
 from tubesim.views.verdict import title
 
 MOST_MAPS = 6
@@ -94,7 +94,7 @@ def _path(axes: Axes, chart: RegimeMap) -> None:
     for end, lift in ((0, 9), (-1, -15)):
         side = "left" if ends[end, 0] < 0.1 else "right" if ends[end, 0] > 0.9 else "center"
         axes.annotate(
-            f" z = {show(z[end], 'z', 3)} ",
+            f" z = {position(z[end])} ",
             (across[end], up[end]),
             (0, lift),
             textcoords="offset points",

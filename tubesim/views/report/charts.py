@@ -32,7 +32,7 @@ class Chart(NamedTuple):
 
 
 def _chart(title: str, data: list[Spec], keys: Any = (), height: int = 230, **layout: Any) -> Chart:
-    frame = {"gridcolor": "rgba(0,0,0,0.08)", "zeroline": False, "automargin": True}
+    frame = {"ticklabelstandoff": 4, "gridcolor": "rgba(0,0,0,0.08)", "zeroline": False, "automargin": True}
     for name in ("xaxis", "yaxis"):
         layout[name] = frame | layout.get(name, {})
     common = {
@@ -94,7 +94,7 @@ def _backdrop(result: Result) -> list[Spec]:
 _PANELS = {
     "temperature": TEMPERATURES,
     "htc": {"htc": ("h", RED, "-")},
-    "heat_flux": {"heat_flux": ("Into the fluid", ORANGE, "-")},
+    "heat_flux": {"heat_flux": ("Heat flux", ORANGE, "-")},
     "quality": {
         "quality": ("Quality", BLUE, "-"),
         "dryout_quality": ("Dryout quality", RED, "--"),
@@ -119,10 +119,16 @@ def profile_charts(result: Result) -> list[Chart]:
         if panel == "htc":  # it is unbounded where heating starts
             top = min(np.nanmax(columns[panel]), 2 * np.nanpercentile(columns[panel], 97))
             scale = {"range": [0, 1.1 * top]}
-        keys = [(label, colour) for label, colour, _ in given.values()] if len(given) > 1 else []
+        keys = [_key(*look) for look in given.values()] if len(given) > 1 else []
+        title = axis_label(panel, "Heat flux into the fluid" if panel == "heat_flux" else None)
         layout = {"xaxis": _along(result), "yaxis": scale, "shapes": _backdrop(result)}
-        charts.append(_chart(axis_label(panel), data, keys, hovermode="x unified", **layout))
+        charts.append(_chart(title, data, keys, hovermode="x unified", **layout))
     return charts
+
+
+def _key(label: str, colour: str, dashes: str) -> tuple[str, str]:
+    broken = f"repeating-linear-gradient(90deg, {colour} 0 4px, white 4px 6px)"
+    return label, colour if dashes == "-" else broken
 
 
 def _is_even(values: np.ndarray) -> bool:
@@ -237,7 +243,7 @@ def spread_chart(comparison: Comparison) -> Chart | None:
             profile, label, scale = comparison._base.profile, "Quality of the flow", {}
             z = to_display(profile["z"], "z")
             data.append(_line(z, profile["quality"], label, name, color=INK, dash="dash"))
-            keys.append((label, INK))
+            keys.append(_key(label, INK, "--"))
         along = {"title": {"text": _DISTANCE}}
         return _chart(axis_label(name), data, keys, 280, xaxis=along, yaxis=scale)
     return None

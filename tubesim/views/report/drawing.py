@@ -1,6 +1,5 @@
 """The channel from the side, coloured by zone. Places are percentages of its length."""
 
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ from tubesim.quantities.units import show
 from tubesim.results import Result
 from tubesim.studies.anatomy import Leg, legs
 from tubesim.views.figures import BLUE, RED
+from tubesim.views.text import position
 from tubesim.views.zones import ZONE_COLOURS, zone_label, zone_stretches
 
 _WIDEST, _NARROWEST = 26, 7  # half-heights, in a drawing that is 100 high
@@ -37,7 +37,6 @@ class Drawing(NamedTuple):
     zones: list[Patch]
     arrows: list[Arrow]
     keys: list[tuple[str, str]]
-    length: str
 
 
 def drawing_of(case: Case, result: Result) -> Drawing:
@@ -49,24 +48,24 @@ def drawing_of(case: Case, result: Result) -> Drawing:
     tubes, zones = [], []
     for leg, size, half in zip(path, sizes, halves, strict=True):
         start, end = leg.start, leg.start + leg.section.channel.length
-        label = f"{leg.section.name}, " * (len(path) > 1) + show(size, "diameter", 3)
+        label = f"Ø {show(size, 'diameter', 3)} × {show(end - start, 'length')}"
+        label = f"{leg.section.name}\n" * (len(path) > 1) + label
         tubes.append(Patch(100 * start / length, 100 * (end - start) / length, half, label=label))
         for zone in found:
             first, last = max(zone.start, start), min(zone.end, end)
             if last > first:
                 place = 100 * first / length, 100 * (last - first) / length
                 zones.append(Patch(*place, half, ZONE_COLOURS[zone.name], zone_label(zone.name)))
-    keys = []
-    for name, same in groupby(sorted(found, key=lambda z: _order(found, z.name)), lambda z: z.name):
-        spans = [f"{show(z.start, 'z', 3).split()[0]} to {show(z.end, 'z', 3)}" for z in same]
-        keys.append((f"{zone_label(name)}, {' and '.join(spans[:3])}", ZONE_COLOURS[name]))
+    spans: dict[str, list[str]] = {}
+    for name, first, last in found:
+        spans.setdefault(name, []).append(f"{position(first).split()[0]} to {position(last)}")
+    keys = [
+        (f"{zone_label(name)}, {' and '.join(each[:3])}{' …' * (len(each) > 3)}", ZONE_COLOURS[name])
+        for name, each in spans.items()
+    ]
     if (result.summary.get("completed_fraction") or 0) < 1 - 1e-9:
         keys.append(("not reached", _UNREACHED))
-    return Drawing(tubes, zones, _arrows(result, path, halves, length), keys, show(length, "z"))
-
-
-def _order(zones: list, name: str) -> int:
-    return [zone.name for zone in zones].index(name)
+    return Drawing(tubes, zones, _arrows(result, path, halves, length), keys)
 
 
 def _arrows(result: Result, path: list[Leg], halves: np.ndarray, length: float) -> list[Arrow]:

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from tubesim.quantities.units import show
 from tubesim.results import Result
 from tubesim.views.comparison import HEADINGS
+from tubesim.views.text import position
 
 
 class Card(NamedTuple):
@@ -42,15 +43,15 @@ def _value(name: str, value: float) -> Card:
 def _margins(result: Result) -> Iterator[Card]:
     summary, codes = result.summary, {warning.code for warning in result.warnings}
     if (margin := summary.get("dryout_margin")) is not None:
-        label, value = "Dryout margin, in quality", show(margin, "quality", 2)
-        if (position := summary.get("dryout_position")) is not None:
-            yield Card(label, value, f"dries out from {show(position, 'z', 3)}", "bad")
+        label, value = "Dryout margin", show(margin, "quality", 2)
+        if (onset := summary.get("dryout_position")) is not None:
+            yield Card(label, value, f"in quality; dryout starts at {position(onset)}", "bad")
         elif "low_dryout_margin" in codes:
-            yield Card(label, value, "within the models' scatter", "close")
+            yield Card(label, value, "in quality; within the models' scatter", "close")
         else:
-            yield Card(label, value, "the wall stays wet", "good")
+            yield Card(label, value, "in quality; no dryout is predicted", "good")
     if (ratio := summary.get("chf_ratio")) is not None:
-        label, value = "CHF over applied flux", show(ratio, "chf_ratio", 3)
+        label, value = "CHF / applied flux", show(ratio, "chf_ratio", 3)
         if ratio < 1:
             yield Card(label, value, "burnout is predicted", "bad")
         elif "low_chf_ratio" in codes:

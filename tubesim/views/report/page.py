@@ -57,7 +57,7 @@ def report_html(
         regimes=regime_rows(result) if maps else [],
         spreads=[_spread(comparison) for comparison in comparisons],
         sections=[section for section in sections(result) if section.title != "Models"],
-        inputs=[(leaf.key, _as_written(leaf)) for leaf in leaves(case)],
+        inputs=[(leaf.key, _as_written(leaf)) for leaf in leaves(case) if _is_input(leaf)],
         case_file=case.to_toml(),
         models=[(words.kind_label(m.kind), m) for m in models_in_play(case, result)],
         properties=_properties(case),
@@ -82,6 +82,10 @@ def _spread(comparison: Comparison) -> dict[str, Any]:
         "legend": words.legend(comparison),
         "reasons": words.reasons(comparison),
     }
+
+
+def _is_input(leaf: Leaf) -> bool:
+    return leaf.key.rpartition(".")[2] not in ("format", "name")
 
 
 def _as_written(leaf: Leaf) -> str:
