@@ -65,7 +65,11 @@ def test_a_model_that_the_run_never_calls_on_is_not_called_in_range():
     [
         ("water_condenser", {}, "condensation"),
         ("microtube", {"heating": None, "flow.inlet_quality": 0.3}, "friction"),
-        ("microtube", {"heating.heat_flux": "1 kW/m2", "flow.inlet_subcooling": 20}, "single_phase"),
+        (
+            "microtube",
+            {"heating.heat_flux": "1 kW/m2", "flow.inlet_subcooling": 20},
+            "single_phase",
+        ),
     ],
 )
 def test_the_default_kind_is_the_one_that_the_run_uses(name, changes, kind):
@@ -98,6 +102,19 @@ def test_plug_ins_are_compared_and_one_that_fails_is_listed_with_its_reason(regi
 def test_a_micro_fin_model_named_for_a_smooth_tube_is_refused_in_its_row():
     (row,) = tubesim.compare(TUBE, "friction", ["choi_1999"]).to_dict()["models"]
     assert row["status"] == "refused" and "micro-fin" in row["message"]
+
+
+def test_a_smooth_tube_model_is_out_of_range_in_a_micro_fin_tube():
+    table = tubesim.compare(
+        example("microfin"), models=["cooper_1984", "cavallini_1999"]
+    ).to_frame()
+    assert list(table["outside"]) == ["", "fins"]
+
+
+def test_models_that_refuse_the_fluid_come_last_with_their_reason():
+    rows = tubesim.compare(TUBE, "chf", ["bowring_1972", "katto_ohno_1984"]).to_dict()["models"]
+    assert [row["status"] for row in rows] == ["ok", "refused"]
+    assert "cannot take R134a" in rows[1]["message"] and "models." not in rows[1]["message"]
 
 
 def test_a_regime_map_for_level_tubes_is_out_of_range_in_upflow():

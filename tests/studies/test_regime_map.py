@@ -60,6 +60,11 @@ def test_any_map_can_be_chosen_and_says_when_it_is_out_of_range(cli, tmp_path):
     assert "outside its range" in ran.err and (tmp_path / "map.png").exists()
 
 
+def test_a_map_for_evaporation_warns_in_a_condenser(cli):
+    ran = cli("map", EXAMPLES / "water_condenser.toml", "--model", "ong_thome", "--json")
+    assert "is a map for evaporation" in ran.err
+
+
 def test_a_liquid_has_a_map_without_a_path(cli, tmp_path):
     ran = cli("map", TUBE, "--set", "heating.heat_flux=0", "--out", tmp_path / "map.svg")
     assert ran.status == 0 and "never saturated" in (tmp_path / "map.svg").read_text()

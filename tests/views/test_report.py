@@ -48,7 +48,9 @@ def show(browser, page, width=1100):
     assert browser.get_log("browser") == []
     events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
     sent = [e["params"]["request"] for e in events if e["method"] == "Network.requestWillBeSent"]
-    assert [r["url"] for r in sent if not r["url"].startswith(("data:", "blob:"))] == [page.as_uri()]
+    assert [r["url"] for r in sent if not r["url"].startswith(("data:", "blob:"))] == [
+        page.as_uri()
+    ]
     assert browser.execute_script("return document.documentElement.scrollWidth") <= width
 
 
@@ -67,7 +69,9 @@ def test_the_pointer_reads_the_runs_own_value_with_no_error_and_no_request(brows
     label = WebDriverWait(browser, 30).until(lambda _: text(browser, "#profiles .hoverlayer"))
     profile = tubesim.simulate(TUBE).profile
     midway = np.interp(0.15, profile["z"], profile["wall_temperature"]) - 273.15
-    assert float(re.search(r"Inner wall : ([\d.]+) °C", label)[1]) == pytest.approx(midway, abs=0.01)
+    assert float(re.search(r"Inner wall : ([\d.]+) °C", label)[1]) == pytest.approx(
+        midway, abs=0.01
+    )
     assert "Dryout starts" in text(browser, ".verdict")
     assert "starts to dry out" in text(browser, "#warnings")
     assert "Mishima and Hibiki (1996)" in text(browser, "#sources")
@@ -104,7 +108,9 @@ def test_printing_fits_the_charts_to_the_paper_and_gives_them_back(browser, repo
 
 def test_the_case_file_in_the_page_is_the_case(report, tmp_path):
     page = report(TUBE, "flow.mass_flux=350").read_text("utf-8")
-    (tmp_path / "again.toml").write_text(unescape(re.search("<pre>(.*?)</pre>", page, re.S)[1]), "utf-8")
+    (tmp_path / "again.toml").write_text(
+        unescape(re.search("<pre>(.*?)</pre>", page, re.S)[1]), "utf-8"
+    )
     wanted = tubesim.load_case(TUBE).updated({"flow.mass_flux": 350})
     assert tubesim.load_case(tmp_path / "again.toml").to_dict() == wanted.to_dict()
 
@@ -115,7 +121,13 @@ def test_the_case_file_in_the_page_is_the_case(report, tmp_path):
     [
         ("water_condenser", [], 0, "#channel", "condensing"),
         ("staves", [], 0, "#channel", "worst of the parallel groups"),
-        ("microtube", ["heating.heat_flux=0", "flow.inlet_quality=0.2"], 0, "#channel", "two-phase"),
+        (
+            "microtube",
+            ["heating.heat_flux=0", "flow.inlet_quality=0.2"],
+            0,
+            "#channel",
+            "two-phase",
+        ),
         ("microtube", ["flow.mass_flux=3000", "channel.length=3 m"], 1, "#channel", "not reached"),
         ("microtube", ["flow.pressure_drop=1 Pa"], 1, ".verdict", "No solution"),
         (None, [], 0, "#footprint", "Junction temperature"),

@@ -19,6 +19,7 @@ from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.plain import plain
 from tubesim.results import Result
+from tubesim.run.doubts import title_of
 from tubesim.run.simulate import simulate
 from tubesim.run.solution import is_grouped
 from tubesim.run.summary import FIELDS
@@ -180,10 +181,12 @@ def _entry(case: Case, model: Model, sections: list[Section]) -> Entry:
         changed = case.updated({s.place.key(f"models.{model.kind}"): model.id for s in hosts})
         result = simulate(changed)
     except InputError as error:
-        reason = re.sub(r"^\S*models\S*( \(.*?\))?: ", "", str(error))
+        reason = re.sub(r"^[^:]*models[^:]*: ", "", str(error))
         return Entry(model, chosen, "refused", reason)
-    is_map = model.kind == "regime_map"
-    outside = tuple(outside_of_maps(changed, result) if is_map else _outside(model, result))
+    if model.kind == "regime_map":
+        outside = tuple(outside_of_maps(changed, result))
+    else:
+        outside = tuple(_outside(model, result))
     has_range = model.valid.stated() or model.meant_for
     judged = outside or (has_range and result.status == "ok" and was_used(model.kind, result))
     in_range = not outside if judged else None
@@ -191,23 +194,22 @@ def _entry(case: Case, model: Model, sections: list[Section]) -> Entry:
 
 
 def _outside(model: Model, result: Result) -> list[str]:
-    """The quantities that the run's warnings hold against this model."""
+    """What the run's warnings hold against this model: quantities, its fluid, fins or a glide."""
     names = []
     for warning in result.warnings:
-        if warning.code == f"{model.kind}_range" and f" {model.id} " in warning.message:
-            for name in model.valid.stated():
-                clause = rf"( in|\),) {re.escape(quantity(name).label)} (of |\(fitted)"
-                names += [name] if re.search(clause, warning.message, re.IGNORECASE) else []
-        elif warning.code in _DOUBTS and warning.message.startswith(f"{model.id} "):
-            names += [_DOUBTS[warning.code]] if _concerns(model, warning.code) else []
+        if not warning.message.startswith(f"{title_of(model)} "):
+            continue
+        if warning.code == f"{model.kind}_range":
+            stated = [name for name in model.valid.stated() if _names(warning.message, name)]
+            names += stated or ["conditions"]
+        elif warning.code in _DOUBTS:
+            names.append(_DOUBTS[warning.code])
     return list(dict.fromkeys(names))
 
 
-def _concerns(model: Model, code: str) -> bool:
-    """Models of different kinds may share an id."""
-    if code == "glide_ignored":
-        return model.kind == "boiling"
-    return bool(model.meant_for) if code == "model_fluid" else not model.microfin
+def _names(sentence: str, name: str) -> bool:
+    clause = rf"( in|\),) {re.escape(quantity(name).label)} (of |\(fitted)"
+    return bool(re.search(clause, sentence, re.IGNORECASE))
 
 
 def _rank(entry: Entry) -> tuple[Any, ...]:

@@ -1,5 +1,7 @@
 """The flow-regime map of each section of a run, and the run's path across it."""
 
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,7 +43,11 @@ class RegimeMap(NamedTuple):
     cautions: list[str]
     z: np.ndarray  # of the path's points
     path_regimes: np.ndarray  # the run's own, at the local pressure and flux
-    plane: Plane
+    make_plane: Callable[[], Plane]  # which costs far more than the rest
+
+    @property
+    def plane(self) -> Plane:
+        return self.make_plane()
 
     def facts(self) -> dict[str, Any]:
         """All but the arrays."""
@@ -69,11 +75,16 @@ def outside_of_maps(case: Case, result: Result) -> list[str]:
         if len(rows := _two_phase(result, leg)):
             states = _along(case, result, leg, rows)
             names += beyond(_model(leg), states, evaluate_rows(_model(leg), states))
+            names += ["heat_flux"] * _lacks_heating(result, leg, rows)
     return list(dict.fromkeys(names))
 
 
 def _model(leg: Leg) -> Model:
     return find_model("regime_map", str(leg.section.models.regime_map))
+
+
+def _lacks_heating(result: Result, leg: Leg, rows: np.ndarray) -> bool:
+    return "heat_flux" in _model(leg).needs and not (result.profile["heat_flux"][rows] > 0).any()
 
 
 def _two_phase(result: Result, leg: Leg) -> np.ndarray:
@@ -117,10 +128,13 @@ def _map_of(case: Case, result: Result, leg: Leg, velocities: bool) -> RegimeMap
     point = Point(*(middle[n] if n in middle.dtype.names else 0.0 for n in Point._fields))
     along = _along(case, result, leg, typical)
     found = evaluate_rows(model, along)
+    doubts = list(cautions(model, along, found))
+    if _lacks_heating(result, leg, typical):
+        doubts.append(f"{model.id} is a map for evaporation, and this flow is not heated.")
     if velocities:
-        plane = _velocity_plane(point, along.samples[: len(rows)], regimes_at)
+        plane = partial(_velocity_plane, point, along.samples[: len(rows)], regimes_at)
     else:
-        plane = _quality_plane(leg.mass_flux, profile["quality"][rows], regimes_at)
+        plane = partial(_quality_plane, leg.mass_flux, profile["quality"][rows], regimes_at)
     channel = leg.section.channel
     return RegimeMap(
         name=leg.section.name,
@@ -137,10 +151,10 @@ def _map_of(case: Case, result: Result, leg: Leg, velocities: bool) -> RegimeMap
             for name, criterion in find_kind("size_class").entries.items()
         },
         confinement_number=float(confinement_number(point)),
-        cautions=list(cautions(model, along, found)) if len(rows) else [],
+        cautions=doubts if len(rows) else [],
         z=profile["z"][rows],
         path_regimes=profile["flow_regime"][rows],
-        plane=plane,
+        make_plane=cache(plane),
     )
 
 

@@ -65,7 +65,7 @@ _FOCUS = {
     "boiling_onset": Focus(("boiling_onset_position", *_WALL)),
 }
 _OTHERWISE = Focus((*_WALL, "heat_rate", "pressure_drop"))
-_WORDS = {"fluid": "fluid", "fins": "fins", "glide": "glide", "length_to_diameter": "L/D"}
+_WORDS = {"length_to_diameter": "L/D"}
 
 
 def kind_label(kind: str) -> str:
@@ -156,12 +156,12 @@ def findings(comparison: Comparison) -> Iterator[str]:
             yield f"{label} is {show(every[0], name, 3)} with every model."
         elif within and len(within) < len(every):
             those = f"the {len(within)} models" if len(within) > 1 else "the one model"
-            yield f"{label} is {_span(within, name)} for {those} whose range covers this case,"
-            yield f"and {_span(every, name)} for all {len(every)}."
+            yield f"{label} is {span(within, name)} for {those} whose range covers this case,"
+            yield f"and {span(every, name)} for all {len(every)}."
         else:
-            yield f"{label} is {_span(every, name)}."
+            yield f"{label} is {span(every, name)}."
         if len(every) >= 8 and np.ptp(middle := np.percentile(every, [25, 75])) > 0:
-            yield f"Half of the models give {_span(list(middle), name)}."
+            yield f"Half of the models give {span(list(middle), name)}."
     if not inside and any(entry.in_range is False for entry in done):
         yield "No model has a stated range that covers this case."
     if comparison.kind == "dryout":
@@ -171,7 +171,7 @@ def findings(comparison: Comparison) -> Iterator[str]:
         yield f"{lost} more {'give' if lost > 1 else 'gives'} no result."
 
 
-def _span(values: list[float], name: str) -> str:
+def span(values: list[float], name: str) -> str:
     low, high = show(min(values), name, 3), show(max(values), name, 3)
     same_unit = low.partition(" ")[2] == high.partition(" ")[2]
     return low if low == high else f"{low.split()[0] if same_unit else low} to {high}"

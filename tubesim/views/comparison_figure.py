@@ -18,6 +18,8 @@ from tubesim.views.figures import BLUE, GREY, INK, RED, axis_label, literal
 from tubesim.views.regimes import REGIME_COLOURS, regime_label
 from tubesim.views.zones import stretches
 
+_RATIOS = ("mean_htc", "pressure_drop", "critical_heat_flux")  # a wide spread is drawn in logs
+
 
 def plot_comparison(comparison: Comparison) -> Figure:
     done, (values, profiles) = words.finished(comparison), words.focus(comparison)
@@ -79,7 +81,7 @@ def _ranked(axes: Axes, comparison: Comparison, name: str) -> None:
         label.set(weight="bold" if entry.chosen else "normal")
     axes.set_ylim(-0.7, len(ordered) - 0.3)
     axes.set_xlabel(axis_label(name, words.HEADINGS[name]))
-    if name in ("mean_htc", "pressure_drop") and 0 < 8 * values[0] < values[-1]:
+    if name in _RATIOS and 0 < 8 * values[0] < values[-1]:
         axes.set_xscale("log")
         figures.plain_log_ticks(axes.xaxis, (1, 2, 5) if values[-1] < 30 * values[0] else (1, 3))
     if name == "dryout_margin":

@@ -11,7 +11,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from tubesim.quantities.glossary import quantity
-from tubesim.views.text import printable
+from tubesim.views.text import lines_of, printable
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
@@ -68,9 +68,10 @@ def style(axes: Axes) -> None:
 def headed(figure: Figure, title: str, caption: str) -> Any:
     """Put a title and a few lines at the top of a figure, and give the space below them."""
     width, height = figure.get_size_inches()
-    lines = textwrap.wrap(caption, int(13 * width), max_lines=4)
+    lines = lines_of(caption, int(13 * width), max_lines=4)
     taken = 0.42 + 0.18 * len(lines)
-    head, body = figure.subfigures(2, height_ratios=[taken, height - taken])
+    parts: Any = figure.subfigures(2, height_ratios=[taken, height - taken])
+    head, body = parts
     name = literal(textwrap.shorten(title, int(10 * width)))
     head.text(0.01, 1 - 0.08 / taken, name, va="top", size=12, weight="bold")
     head.text(0.01, 1 - 0.36 / taken, "\n".join(map(literal, lines)), va="top", size=9.5, color=INK)

@@ -8,7 +8,7 @@ from typing import Any
 
 from tubesim.quantities.units import show
 
-_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=(?:mm|k?Pa|bar|k?W|K|k?g|°C)\b)|(?<=z) (?==)|(?<==) ")
+_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=(?:mm|k?Pa|bar|k?W|K|k?g|°C)\b|%)|(?<=z) (?==)|(?<==) ")
 
 
 def printable(text: object) -> str:

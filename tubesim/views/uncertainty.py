@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from tubesim.quantities.units import show
 from tubesim.studies.spread import Uncertainty
-from tubesim.views.comparison import HEADINGS, kind_label
+from tubesim.views.comparison import HEADINGS, kind_label, span
 from tubesim.views.text import aligned, printable, wrapped
 from tubesim.views.verdict import title
 
@@ -23,6 +23,7 @@ _SHOWN = (
     "charge",
 )
 _LABELS = HEADINGS | {"mass_flow": "Mass flow"}
+_NO_DRYOUT = "No finished sample reaches dryout."
 _WORTH_NAMING = 0.05  # of the variance
 
 
@@ -46,7 +47,7 @@ def shown_values(spread: Uncertainty) -> list[str]:
         name
         for name in _SHOWN
         if name in summary.index
-        and show(summary.at[name, "p2.5"], name) != show(summary.at[name, "p97.5"], name)
+        and len({show(summary.at[name, level], name, 3) for level in ("p2.5", "p97.5")}) > 1
     ]
 
 
@@ -63,27 +64,26 @@ def findings(spread: Uncertainty) -> Iterator[str]:
         yield f"{failed:,} of {total:,} samples did not finish, and the figures leave them out."
     else:
         yield f"All {total:,} samples finished."
+    if not shown_values(spread):
+        yield "The main results do not change with what was varied."
     if chance is None:
         return
-    stated = f"is {percent(chance)}." if chance else f"is below 1 in {total - failed:,}."
-    yield f"The probability of dryout {stated}"
+    yield f"The probability of dryout is {percent(chance)}." if chance else _NO_DRYOUT
     if failed:
         worst = (chance * (total - failed) + failed) / total
-        yield f"It is {percent(worst)} if those that did not finish count as dry."
+        yield f"With the unfinished ones counted as dry, the probability is {percent(worst)}."
 
 
 def _rows(spread: Uncertainty) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = [("", "As given", "Median", "95 % interval", "Mostly due to")]
     for name in shown_values(spread):
         found = spread.summary.loc[name]
-        nominal, median, low, high = (
-            show(found[level], name, 3) for level in ("nominal", "p50", "p2.5", "p97.5")
-        )
-        low = low.split()[0] if low.split()[1:] == high.split()[1:] else low
+        nominal, median = (show(found[level], name, 3) for level in ("nominal", "p50"))
+        interval = span([found["p2.5"], found["p97.5"]], name)
         causes = _causes(spread, name)
         if found["share"] < 1:
             causes = f"(in the {percent(found['share'])} of samples that have it)"
-        rows.append((label(name), nominal, median, f"{low} to {high}", causes))
+        rows.append((label(name), nominal, median, interval, causes))
     return rows
 
 

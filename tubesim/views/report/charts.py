@@ -32,7 +32,12 @@ class Chart(NamedTuple):
 
 
 def _chart(title: str, data: list[Spec], keys: Any = (), height: int = 230, **layout: Any) -> Chart:
-    frame = {"ticklabelstandoff": 4, "gridcolor": "rgba(0,0,0,0.08)", "zeroline": False, "automargin": True}
+    frame = {
+        "ticklabelstandoff": 4,
+        "gridcolor": "rgba(0,0,0,0.08)",
+        "zeroline": False,
+        "automargin": True,
+    }
     for name in ("xaxis", "yaxis"):
         layout[name] = frame | layout.get(name, {})
     common = {
@@ -121,7 +126,7 @@ def profile_charts(result: Result) -> list[Chart]:
             scale = {"range": [0, 1.1 * top]}
         keys = [_key(*look) for look in given.values()] if len(given) > 1 else []
         title = axis_label(panel, "Heat flux into the fluid" if panel == "heat_flux" else None)
-        layout = {"xaxis": _along(result), "yaxis": scale, "shapes": _backdrop(result)}
+        layout: Spec = {"xaxis": _along(result), "yaxis": scale, "shapes": _backdrop(result)}
         charts.append(_chart(title, data, keys, hovermode="x unified", **layout))
     return charts
 
@@ -165,7 +170,7 @@ _COOL = [[0, "#08306b"], [0.5, "#56B4E9"], [1, "#f2f8fd"]]
 def regime_chart(chart: RegimeMap) -> Chart:
     plane = chart.plane
     names = [name for name in REGIME_COLOURS if name and (plane.regimes == name).any()]
-    path = {
+    path: Spec = {
         "x": _short(plane.path_across),
         "y": _short(plane.path_up),
         "customdata": [
@@ -184,7 +189,7 @@ def regime_chart(chart: RegimeMap) -> Chart:
         for name, across, up, narrow in label_places(plane)
         if not narrow
     ]
-    ends = {
+    ends: Spec = {
         "x": plane.path_across[[0, -1]] if len(rows) else [],
         "y": plane.path_up[[0, -1]] if len(rows) else [],
         "mode": "markers",

@@ -48,8 +48,8 @@ def drawing_of(case: Case, result: Result) -> Drawing:
     tubes, zones = [], []
     for leg, size, half in zip(path, sizes, halves, strict=True):
         start, end = leg.start, leg.start + leg.section.channel.length
-        label = f"Ø {show(size, 'diameter', 3)} × {show(end - start, 'length')}"
-        label = f"{leg.section.name}\n" * (len(path) > 1) + label
+        extent = f"Ø {show(size, 'diameter', 3)}", show(end - start, "length")
+        label = "\n".join([leg.section.name, *extent]) if len(path) > 1 else " × ".join(extent)
         tubes.append(Patch(100 * start / length, 100 * (end - start) / length, half, label=label))
         for zone in found:
             first, last = max(zone.start, start), min(zone.end, end)
@@ -60,7 +60,10 @@ def drawing_of(case: Case, result: Result) -> Drawing:
     for name, first, last in found:
         spans.setdefault(name, []).append(f"{position(first).split()[0]} to {position(last)}")
     keys = [
-        (f"{zone_label(name)}, {' and '.join(each[:3])}{' …' * (len(each) > 3)}", ZONE_COLOURS[name])
+        (
+            f"{zone_label(name)}, {' and '.join(each[:3])}{' …' * (len(each) > 3)}",
+            ZONE_COLOURS[name],
+        )
         for name, each in spans.items()
     ]
     if (result.summary.get("completed_fraction") or 0) < 1 - 1e-9:
