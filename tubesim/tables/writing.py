@@ -74,7 +74,8 @@ def to_arrow(columns: Any, units: Units = None) -> "pa.Table":
     fields, arrays = [], []
     for name, values in columns.items():
         try:
-            array = pa.array(values, from_pandas=True)
+            is_arrow = isinstance(values, pa.Array | pa.ChunkedArray)
+            array = values if is_arrow else pa.array(values, from_pandas=True)
         except pa.ArrowException:  # numbers and text in one column
             array = pa.array([None if v is None or v != v else str(v) for v in values], pa.string())
         numeric = pa.types.is_floating(array.type) or pa.types.is_integer(array.type)

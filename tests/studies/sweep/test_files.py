@@ -242,6 +242,10 @@ def test_a_sweep_that_is_interrupted_and_then_killed_gives_the_undisturbed_rows(
     expected, partial = sweep(tube, grid), journal.journal_path(out)
     command = [*tube_command, *(f"--vary={k}={v}" for k, v in grid.items()), f"--out={out}"]
 
+    def stored_bytes():
+        files = partial, partial.with_name(f"{partial.name}-wal")
+        return sum(file.stat().st_size for file in files if file.exists())
+
     def stop_at(size, how):
         with subprocess.Popen(
             [*command, "--threads=2"],
@@ -250,7 +254,7 @@ def test_a_sweep_that_is_interrupted_and_then_killed_gives_the_undisturbed_rows(
             text=True,
             preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         ) as process:
-            while not partial.exists() or partial.stat().st_size < size:
+            while stored_bytes() < size:
                 assert process.poll() is None, process.stderr.read()
                 time.sleep(0.005)
             process.send_signal(how)
@@ -260,7 +264,7 @@ def test_a_sweep_that_is_interrupted_and_then_killed_gives_the_undisturbed_rows(
     assert status == 130
     assert f"Stopped. {len(first):,} of 200,000 runs are kept" in printed
     assert "Traceback" not in printed
-    printed, status, second = stop_at(partial.stat().st_size + 5e6, signal.SIGKILL)
+    printed, status, second = stop_at(stored_bytes() + 5e6, signal.SIGKILL)
     assert status == -signal.SIGKILL
     assert f"{len(first):,} of 200,000 runs are done" in printed
     assert set() < first < second < set(range(200_000))

@@ -1,7 +1,7 @@
 """Processes that start together on one cache.
 
-Compiling the march is slow, so only the empty cache pays for it. The others keep that one entry
-and lose all the rest: the fluid's tables, the models and the smaller kernels.
+Compiling everything is slow, so only the empty cache pays for it. The others are copies of what
+that leaves, with entries of each kind damaged.
 """
 
 import os
@@ -53,17 +53,22 @@ def filled(start_together, tmp_path_factory):
     return cache, start_together(cache, 2)
 
 
-@pytest.fixture
-def spoilt(filled, tmp_path):
-    """A copy of the cache and its damaged entries, each cut short, emptied or with a wrong byte."""
-    cache = shutil.copytree(filled[0], tmp_path / "cache")
-    march = max((cache / "code").iterdir(), key=lambda entry: entry.stat().st_size)
-    entries = sorted(path for path in cache.rglob("*") if path.is_file() and path != march)
+def spoil(entries):
+    """Cut each short, empty it or give it a wrong byte, and return what they then hold."""
     for number, entry in enumerate(entries):
         content = bytearray(entry.read_bytes())
         content[len(content) // 2] ^= 1
         entry.write_bytes([content, content[:100], b""][number % 3])
-    return cache, {entry: entry.read_bytes() for entry in entries}
+    return {entry: entry.read_bytes() for entry in entries}
+
+
+def smallest_code(cache):
+    return sorted((cache / "code").iterdir(), key=lambda entry: entry.stat().st_size)
+
+
+@pytest.fixture
+def cache(filled, tmp_path):
+    return shutil.copytree(filled[0], tmp_path / "cache")
 
 
 def test_an_empty_cache_is_filled_for_those_that_come_later(filled, start_together):
@@ -73,14 +78,14 @@ def test_an_empty_cache_is_filled_for_those_that_come_later(filled, start_togeth
     assert "once" not in start_together(cache, 1)
 
 
-def test_a_corrupt_cache_is_mended(spoilt, start_together):
-    cache, damaged = spoilt
+def test_a_corrupt_cache_is_mended(cache, start_together):
+    damaged = spoil([*smallest_code(cache)[:2], *cache.glob("fluids/*"), *cache.glob("*.json")])
     start_together(cache, 2)
     assert all(entry.read_bytes() != content for entry, content in damaged.items())
 
 
-def test_a_read_only_cache_costs_only_time(spoilt, start_together):
-    cache, damaged = spoilt
+def test_a_read_only_cache_costs_only_time(cache, start_together):
+    damaged = spoil(smallest_code(cache)[:1])
     launcher, paths = [sys.executable, "-c", AS_A_USER], [cache, *cache.rglob("*")]
     for path in paths:
         path.chmod(0o555)

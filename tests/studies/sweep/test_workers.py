@@ -60,7 +60,9 @@ def test_a_model_that_cannot_travel_is_refused_by_name(tube, own_model):
 
 
 @pytest.mark.exhaustive
-def test_a_plug_in_and_a_fluid_file_reach_a_process_that_has_neither(tube, own_model, fluid_file):
+def test_own_models_and_a_fluid_file_reach_a_process_that_has_none(tube, own_model, fluid_file):
+    fit = {"format": 1, "kind": "friction", "base": "mishima_hibiki_1996", "coefficient": 1.3}
+    tube = tube.updated({"models.friction": fit})
     case = tube.updated({"fluid": fluid_file, "models.boiling": own_model(7000.0)})
     grid = {G: [500, 600]}
     expected, content = sweep(case, grid), fluid_file.read_bytes()

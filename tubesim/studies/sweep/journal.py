@@ -100,6 +100,9 @@ class Journal:
         )
         self.note("identity", identity)
         run("COMMIT")
+        # With a write-ahead log a task is safe from a kill at once, without a wait for the disk.
+        run("PRAGMA journal_mode = WAL")
+        run("PRAGMA wal_autocheckpoint = 256")
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """How far a long sweep has come, on standard error."""
 
+import math
 import sys
 import time
 from datetime import timedelta
@@ -12,13 +13,15 @@ class Progress:
 
     def __init__(self, total: int, wanted: bool | None, done: int = 0) -> None:
         self.total, self.wanted, self.done, self.before = total, wanted, done, done
-        self.began = time.monotonic()
-        self.next = self.began + _QUIET
+        self.began = self.next = math.inf
         self.width = 0
 
     def advance(self, runs: int) -> None:
         self.done = min(self.done + runs, self.total)
-        if self.wanted is False or (now := time.monotonic()) < self.next:
+        now = time.monotonic()
+        if self.began == math.inf:  # the first task had to load or compile, so it sets no pace
+            self.began, self.next, self.before = now, now + _QUIET, self.done
+        if self.wanted is False or now <= self.next or self.done == self.total:
             return
         rate = (self.done - self.before) / (now - self.began)
         left = timedelta(seconds=round(min((self.total - self.done) / rate, 1e12)))
