@@ -149,23 +149,23 @@ def against_itself() -> None:
         print(f"| {name} | {plain / varied:.2f} |", flush=True)
 
 
+# A child's peak memory starts from its parent's, so a small process stands between.
+METER = """import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
+
+
 def to_disk() -> None:
     print("\n| Runs written to Parquet | Time, with start-up | Peak memory |\n|--:|--:|--:|")
     for runs in (RUNS, 10 * RUNS):
         with tempfile.TemporaryDirectory() as folder:
-            line = [sys.executable, "-m", "tubesim", "sweep", str(EXAMPLES / "microtube.toml")]
-            line += [
-                "--vary",
-                f"flow.mass_flux=250:350 kg/m2s:{runs}",
-                "--out",
-                f"{folder}/runs.parquet",
-            ]
-            started = os.times().elapsed
-            child = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-            _, status, usage = os.wait4(child.pid, 0)
-            assert status == 0
-            megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-            print(f"| {runs:,} | {duration(os.times().elapsed - started)} | {megabytes:.0f} MB |")
+            line = [sys.executable, "-m", "tubesim", "sweep", EXAMPLES / "microtube.toml"]
+            line += ["--vary", f"flow.mass_flux=250:350 kg/m2s:{runs}"]
+            measured = command("-c", METER, *line, "--out", f"{folder}/runs.parquet").work()
+        seconds, peak = map(float, measured.stdout.split())
+        megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
+        print(f"| {runs:,} | {duration(seconds)} | {megabytes:.0f} MB |")
 
 
 if __name__ == "__main__":
@@ -173,5 +173,5 @@ if __name__ == "__main__":
     sweeps()
     small_calls()
     against_itself()
-    if hasattr(os, "wait4"):
+    if os.name == "posix":
         to_disk()
