@@ -81,6 +81,7 @@ def test_the_pointer_reads_the_runs_own_value_with_no_error_and_no_request(brows
     assert browser.get_log("browser") == []
 
 
+@pytest.mark.exhaustive
 def test_names_that_look_like_markup_stay_text_on_a_phone(browser, report):
     segment = '<img src=x onerror="alert(2)"></script>'
     names = f"name={HOSTILE}", f"segment.stave.name={segment}"
