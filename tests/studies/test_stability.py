@@ -132,3 +132,19 @@ def test_a_case_without_a_solution_has_no_verdict():
     )
     assert found.status != "ok"
     assert (found.on_falling_branch, found.can_run_away, found.cure) == (None, None, None)
+
+
+@pytest.mark.exhaustive
+def test_a_starved_heat_sink_is_pointed_to_the_search_that_cures_it():
+    changes = {
+        "heating.power": "250 W",
+        "heating.power_map": [[1], [1.25], [1]],
+        "solver.cells": 30,
+    }
+    case = tubesim.load_case(EXAMPLES / "copper_heat_sink.toml").updated(
+        changes | {"heat_sink.conduction": False}
+    )
+    assert "ledinegg_slope>=0" in stability_text(tubesim.stability(case))
+    key = "heat_sink.inlet_loss_coefficient"
+    sized = tubesim.size(case, {key: "0:1000"}, minimize=key, subject_to="ledinegg_slope>=0")
+    assert sized.result.summary["ledinegg_slope"] >= 0

@@ -19,7 +19,8 @@ _SUPPLIES = {
 
 def stability_text(found: Stability) -> str:
     if not found.curves:
-        return wrapped(f"No solution, and so no operating point to test. {found.message}")
+        reason = wrapped(f"No solution, and so no operating point to test. {found.message}")
+        return "\n\n".join([reason, *found.notes])
     blocks = [printable(title(found.result)), wrapped(f"{finding(found)} {UNTESTED}")]
     rows: list[tuple[str, ...]] = [
         ("", "Mass flux", "Pressure drop", "Slope", "Falling branch", "Curve traced")

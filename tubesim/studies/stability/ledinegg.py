@@ -12,6 +12,7 @@ from tubesim.quantities.plain import plain
 from tubesim.quantities.units import show
 from tubesim.results import Result
 from tubesim.run.simulate import fluid_of, simulate
+from tubesim.run.solution import is_grouped
 from tubesim.solver.states import states_at
 from tubesim.studies.stability.channels import channels_of
 from tubesim.studies.stability.cures import Cure, find_cure
@@ -21,6 +22,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMAT = 1
+_STARVED = (
+    "If a channel is starving, the least restriction that prevents it comes from: tubesim size "
+    "CASE --vary heat_sink.inlet_loss_coefficient=0:1000 --minimize "
+    "heat_sink.inlet_loss_coefficient --subject-to 'ledinegg_slope>=0'"
+)
 
 
 class Supply(NamedTuple):
@@ -96,7 +102,8 @@ def stability(case: CaseLike) -> Stability:
     checked = as_case(case)
     result = simulate(checked)
     if result.status != "ok":
-        return Stability(status=result.status, message=result.message, result=result)
+        hints = [_STARVED] if is_grouped(checked) and checked.heat_sink else []
+        return Stability(status=result.status, message=result.message, result=result, notes=hints)
     curves = [curve_of(channel) for channel in channels_of(checked, result)]
     if any(np.isnan(curve.slope) for curve in curves):
         message = "There is no solution just beside the operating point, so it has no slope."
