@@ -204,3 +204,8 @@ def test_a_second_sharing_is_reported_until_a_restriction_removes_it():
 
     assert "several_sharings" in codes(0)
     assert "several_sharings" not in codes(500)
+
+
+def test_a_plate_with_too_many_cells_is_refused(plate):
+    with pytest.raises(tubesim.InputError, match="limit of 200,000"):
+        simulate(plate.updated({"solver.groups": 60, "solver.cells": 10_000}))

@@ -34,6 +34,12 @@ def test_an_unverified_model_says_so(microtube):
     )
 
 
+def test_a_meter_too_warm_to_hold_liquid_is_warned_of(microtube):
+    metered = microtube.updated({"flow.volume_flow": "15 mL/min", "flow.meter_temperature": "10 C"})
+    assert "vapour_in_meter" not in warnings_of(metered)
+    assert "vapour_in_meter" in warnings_of(metered.updated({"flow.meter_temperature": "50 C"}))
+
+
 def test_chf_is_the_models_at_the_outlet_pressure(microtube):
     summary = simulate(microtube).summary
     inlet = {"pressure": summary["outlet_pressure"], "inlet_enthalpy": summary["inlet_enthalpy"]}
@@ -61,6 +67,14 @@ def test_a_chf_above_the_flux_that_evaporates_everything_is_flagged(microtube):
         ({"flow.inlet_subcooling": 200}, "flow.inlet_subcooling.*colder"),
         (
             {"flow.inlet_saturation_temperature": 300, "flow.inlet_temperature": 300},
+            "inlet_quality",
+        ),
+        (
+            {
+                "fluid": "R410A",
+                "flow.inlet_saturation_temperature": 280,
+                "flow.inlet_temperature": 280,
+            },
             "inlet_quality",
         ),
         ({"fluid": "R134b"}, "fluid.*R134a"),

@@ -8,9 +8,9 @@ from typing import Any
 
 from tubesim.case.keys import Reading, Text, as_typed, plain_number
 from tubesim.case.table import FrozenDict
+from tubesim.fluids.load import is_fluid_file
 from tubesim.quantities.errors import InputError
 
-_FILE_ENDINGS = (".toml", ".csv", ".tsv", ".txt", ".xlsx", ".json")
 _CRYOGEN = re.compile(
     r"helium|(para|ortho)?(hydrogen|deuterium)|neon|nitrogen|argon|oxygen|fluorine|krypton|air"
     r"|methane|ethane|ethylene|carbon ?monoxide|he|h2|d2|ne|l?n2|ar|o2|kr|co|ch4"
@@ -32,7 +32,7 @@ class FluidName(Text):
         if isinstance(value, Mapping):
             return self._blend(value, reading)
         name = super().read(value, reading)
-        return reading.path(name) if name.lower().endswith(_FILE_ENDINGS) else name
+        return reading.path(name) if is_fluid_file(name) else name
 
     def _blend(self, fractions: Mapping[Any, Any], reading: Reading) -> FrozenDict:
         blend = {}

@@ -245,6 +245,11 @@ def _of_flow(solution: Solution, index: int) -> Iterator[Caution]:
             return f"More than one flow fits. The highest is shown; the others are {flows}."
 
         yield Caution("several_flows", others[:, 0] > 0, several)
+    if (metered := solution.ends.meter_temperature) is not None:
+        line = solution.paths[index].line
+        meter = states_at(line.table, line.stream["inlet_pressure"], "temperature", metered)
+        text = "At flow.meter_temperature the fluid is not liquid, so the volume is read as vapour."
+        yield Caution("vapour_in_meter", meter["quality"] > 0, _fixed(text))
     if solution.other_sharings:
         text = (
             "More than one sharing of the flow balances the pressure drop. The one shown is that "

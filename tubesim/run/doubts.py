@@ -5,8 +5,8 @@ from functools import lru_cache
 from tubesim.correlations.catalogue import Model
 from tubesim.correlations.microfin import MICROFIN_DEFAULTS
 from tubesim.fluids.fluid import Fluid
+from tubesim.solver.states import NOTABLE_GLIDE
 
-NOTABLE_GLIDE = 1.0  # K
 _CHANGED_BY_FINS = (*MICROFIN_DEFAULTS, "dryout", "chf")
 
 

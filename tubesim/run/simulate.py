@@ -66,9 +66,10 @@ def _result(solution: Solution) -> Result:
     if case.segment:
         summary["segments"] = groups.segment_summaries(solution, 0)
     models = vars(path.tubes()[0][1].models)
+    kinds = [kind for kind in MODEL_KINDS if kind != "mixture" or solution.fluid.is_blend]
     return Result(
         case=case.to_dict,
-        models={kind: models[kind] for kind in MODEL_KINDS},
+        models={kind: models[kind] for kind in kinds},
         status=endings.ENDINGS[ending][0],
         message=_message(path, lane, ending) if ending else "",
         warnings=() if ending in endings.ABANDONED else _warnings(solution),

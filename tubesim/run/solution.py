@@ -8,8 +8,9 @@ import numpy as np
 from tubesim.case import Case
 from tubesim.case.chain import Chain, sections
 from tubesim.fluids.fluid import Fluid
+from tubesim.quantities.errors import InputError
 from tubesim.run.paths import Detail, Path, path_of
-from tubesim.run.strips import Strips, strips_of
+from tubesim.run.strips import Strips, number, strips_of
 from tubesim.solver import probes, solid
 from tubesim.solver.conduction import conduct
 from tubesim.solver.drive import MOST_FLOWS
@@ -17,6 +18,8 @@ from tubesim.solver.ends import Ends
 from tubesim.solver.line import Line
 from tubesim.solver.sharing import Manifold, has_other_sharings, share_flow
 from tubesim.solver.solve import solve_line
+
+MOST_PLATE_CELLS = 200_000  # the sparse factors of more would take gigabytes
 
 
 @dataclass
@@ -48,6 +51,11 @@ def solve(
     if grouped and case.heat_sink:
         strips = strips_of(sections(chains[0])[0], case.solver.groups)
         lanes = len(strips.power_share)
+        if lanes > 1 and lanes * number(case.solver.cells) > MOST_PLATE_CELLS:
+            raise InputError(
+                f"solver.cells: {lanes} groups of {number(case.solver.cells):,.0f} cells are past "
+                f"the limit of {MOST_PLATE_CELLS:,} cells in a heat sink. Lower it, or solver.groups."
+            )
     paths = [path_of(chain, fluid, lanes, case.solver.cells, detail, strips) for chain in chains]
     solution = Solution(case, fluid, ends, paths, grouped, strips)
     lines = [path.line for path in paths]

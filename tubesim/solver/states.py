@@ -16,6 +16,7 @@ GIVEN = ("enthalpy", "quality", "subcooling", "superheat", "temperature")
 _ENTHALPY, _QUALITY, _SUBCOOLING, _SUPERHEAT, _TEMPERATURE = range(5)
 
 SATURATION_LINE = 0.002  # K: a temperature this near to it does not say which phase is meant
+NOTABLE_GLIDE = 1.0  # K: with less, nor does a temperature within the glide fix the quality
 
 
 class State:
@@ -83,7 +84,7 @@ def _enthalpy(state: State, table: Table, place: float, row: lookup.Saturated, g
     subcooling = where(given == _TEMPERATURE, state.bubble_temperature - state.given, state.given)
     superheat = where(given == _TEMPERATURE, state.given - state.dew_temperature, state.given)
     if given == _TEMPERATURE and max(subcooling, superheat) < SATURATION_LINE:
-        if row.glide < 10 * SATURATION_LINE:
+        if row.glide < NOTABLE_GLIDE:
             state.trouble = records.INLET_ON_SATURATION_LINE
             return row.h_l
         if max(subcooling, superheat) < 0:

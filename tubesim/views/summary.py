@@ -207,7 +207,7 @@ def _models(result: Result) -> Rows:
             if (own := models.get(kind, model)) != model
         )
         entry = known(kind)
-        label = "Mixture (blends only)" if kind == "mixture" else entry.label if entry else kind
+        label = entry.label if entry else kind
         if kind not in idle:
             rows.append((label, "; ".join([str(model), *islice(others, 3)])))
     return rows
