@@ -46,7 +46,7 @@ def test_a_column_named_like_a_result_is_kept_under_another_name(tube):
 
 def test_units_may_stand_in_the_header_its_suffix_or_the_cells(tube, written):
     path = written(
-        "Plan for May\n\nrun;channel.diameter_mm;flow.inlet_pressure [bar];heating.heat_flux\n"
+        "Plan for May\n\nrun;channel.diameter_mm;Flow.Inlet Pressure [bar];heating.heat_flux\n"
         "007;1,1;7,5;40 kW/m2\n008;1,2;8;2 W/cm2\n"
     )
     frame = sweep(tube, table=path)
@@ -84,6 +84,11 @@ def test_a_bad_cell_makes_its_row_invalid_with_the_reason(tube, written):
     assert frame.status.tolist() == ["invalid" if cause else "ok" for cause in rows.values()]
     for message, cause in zip(frame.message, rows.values(), strict=True):
         assert cause in message
+
+
+def test_an_empty_column_is_named_in_every_row(tube, written):
+    frame = sweep(tube, table=written(f"{G} [kg/m2s],fluid\n300,\n400,\n"))
+    assert frame.message.tolist() == ["fluid has no value in this row."] * 2
 
 
 def test_a_cell_may_be_empty_where_another_takes_its_place(tube):

@@ -114,6 +114,8 @@ class Plan:
         """Raise if the keys clash with the case or with each other, whatever the numbers are."""
         if not self.count or any(varied.gaps is not None for varied in self.varied):
             return
+        if any(len(varied.refusals) == len(varied.values) for varied in self.varied):
+            return  # each row has a better reason
         patterns = product(*(range(len(varied.options or [0])) for varied in self.varied))
         values = [varied.values[np.zeros(1, int)] for varied in self.varied]
         reasons = []

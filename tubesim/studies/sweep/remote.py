@@ -1,6 +1,7 @@
 """Sending tasks to an executor's workers, with the models and the fluid files that they need."""
 
 import dataclasses
+import logging
 import os
 import pickle
 from collections.abc import Iterator
@@ -29,6 +30,8 @@ def connected(address: str) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise InputError('--scheduler needs Dask: pip install "tubesim[dask]"') from None
+    # It logs a traceback for a lost connection, which `explained` puts in a sentence.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:

@@ -127,7 +127,10 @@ def _key_in(case: Case, source: Source, title: str) -> str:
     try:
         describe_key(case, name)
     except InputError as error:
-        for key in (name.lower(), *(key for key, _ in headers.suffix_readings(name))):
+        for key in (
+            name.lower().replace(" ", "_"),
+            *(key for key, _ in headers.suffix_readings(name)),
+        ):
             if _is_key(case, key):
                 return key
         first = name.partition(".")[0].lower()
