@@ -87,9 +87,9 @@ class Assessment:
             self.plot().savefig(picture)
 
     def __repr__(self) -> str:
-        from tubesim.views.ranking import assessment_text
+        from tubesim.views.ranking import assessment_text, with_reservations
 
-        return assessment_text(self)
+        return with_reservations(assessment_text(self), self)
 
 
 def assess(

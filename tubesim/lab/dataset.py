@@ -122,7 +122,8 @@ def is_air_water(fluid: str) -> bool:
 def _pick(picker: Picker, kind: str) -> None:
     subject = SUBJECTS[kind]
     picker.pick("fluid", gaps=False, required=True)
-    picker.pick(*subject.measured, gaps=False, required=True)
+    if not picker.pick(*subject.measured, gaps=False):
+        raise picker.absence(*subject.measured, settable=False)
     two_component = _has_air_water(picker)
     for name in PROPERTIES:  # a sheet's own properties are used only on request
         if two_component or picker.is_told(name):

@@ -81,9 +81,9 @@ class Fit:
         return plot_fit(self)
 
     def __repr__(self) -> str:
-        from tubesim.views.ranking import fit_text
+        from tubesim.views.ranking import fit_text, with_reservations
 
-        return fit_text(self)
+        return with_reservations(fit_text(self), self)
 
 
 def checked_path(path: str | os.PathLike[str]) -> Path:

@@ -127,7 +127,8 @@ def read_log(
     by_meters = any(map(picker.is_told, electric)) or not picker.has("power")
     if by_meters and any(map(picker.has, electric)) and not any(map(picker.is_told, HEATS)):
         for name in electric:
-            picker.pick(name, gaps=False, required=True)
+            if not picker.pick(name, gaps=False):
+                raise picker.absence(name, settable=False)
     else:
         picker.pick(*HEATS, gaps=False)
     for name in _OTHERS:

@@ -45,14 +45,14 @@ class Picker:
             raise self.absence(*alternatives)
         return None
 
-    def absence(self, name: str, *alternatives: str) -> InputError:
+    def absence(self, name: str, *alternatives: str, settable: bool = True) -> InputError:
         titles = [self.table.title(column) for column in self.table.columns]
         headers = ", ".join(f'"{title[:40]}"' for title in titles[:40]) + ", …" * (len(titles) > 40)
         also = f" (or {', '.join(alternatives)})" if alternatives else ""
+        constant = f", or give one value for all rows with --set {name}=VALUE" * settable
         return InputError(
             f"{self.table.source}: no column gives {name}{also}. Name its column with "
-            f'--column "{name}=HEADER", or give one value for all rows with --set {name}=VALUE. '
-            f"The headers are {headers}."
+            f'--column "{name}=HEADER"{constant}. The headers are {headers}.'
         )
 
     def refuse_unplaced_pressure(self) -> None:

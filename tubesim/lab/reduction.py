@@ -73,9 +73,10 @@ class Reduction:
         return plot_reduction(self)
 
     def __repr__(self) -> str:
+        from tubesim.views.ranking import with_reservations
         from tubesim.views.rig_text import reduction_text
 
-        return reduction_text(self)
+        return with_reservations(reduction_text(self), self)
 
 
 def reduce(

@@ -3,13 +3,14 @@
 import operator
 import re
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from tubesim.lab.names import COLUMNS
 from tubesim.quantities.errors import InputError, did_you_mean, quoted
-from tubesim.quantities.units import show, split, to_si
+from tubesim.quantities.units import convert, fits, show, split, to_si
 from tubesim.tables import headers
 from tubesim.tables.choosing import columns_called
 from tubesim.tables.matching import Matched, match_columns
@@ -109,16 +110,24 @@ def _is_number(typed: str) -> bool:
     return bool(re.fullmatch(r"[+-]?\d*\.?\d+(e[+-]?\d+)?", typed, re.IGNORECASE))
 
 
+def _as_written(column: Column, typed: str) -> float:
+    number, unit = split(typed) or (typed, "")
+    if unit and headers.key(unit) != headers.key(column.unit):
+        raise InputError(f"{column} is compared as it stands. Give a bare number in its own unit.")
+    return to_si(number, "relative")
+
+
 def _numbers(matched: Matched, column: Column) -> tuple[np.ndarray, Callable[[str], Any]]:
     """The column's values, and how to read one to compare them with."""
     table: Table = matched.table
     if (name := _read_as(matched, column)) is None:
-        return table.numbers(column).values[matched.rows], lambda typed: to_si(typed, "relative")
-    entry, unit = COLUMNS[name].entry, matched.choices[name].unit
+        return table.numbers(column).values[matched.rows], partial(_as_written, column)
+    entry, unit = COLUMNS[name].entry, matched.choices[name].unit.partition(" (SI")[0]
+    is_si = fits(unit, entry) and convert(1.0, unit, entry) == 1
 
     def number(typed: str) -> float:
         bare = not (split(typed) or ("", ""))[1]
-        if bare and entry.unit != "-" and not unit.startswith(entry.unit) and typed != "0":
+        if bare and not is_si and entry.unit != "-" and (typed != "0" or entry.unit == "K"):
             raise InputError(f'give the value a unit, as in "{typed} {entry.display}".')
         return to_si(typed, entry)
 

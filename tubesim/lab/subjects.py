@@ -82,4 +82,4 @@ def inferred_kind(picker: Picker) -> str:
             return found[0]
     if picker.has("wall_temperature"):
         return "post_dryout" if picker.has("dryout_position") else "boiling"
-    raise picker.absence(*(SUBJECTS[kind].measured[0] for kind in _FIRST + _SECOND))
+    raise picker.absence(*(SUBJECTS[kind].measured[0] for kind in _FIRST + _SECOND), settable=False)

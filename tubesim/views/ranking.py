@@ -43,6 +43,14 @@ def figures_table(rows: Sequence[Sequence[str]], words: int = 1) -> list[str]:
     ]
 
 
+def with_reservations(text: str, found: Any) -> str:
+    """In Python nothing is printed beside a result, so it shows its own warnings."""
+    lines = [wrapped(warning, "Warning: ", "  ") for warning in found.warnings]
+    if found.skipped:
+        lines.append(f"Rows not used: {len(found.skipped):,}. See .account for the reasons.")
+    return "\n".join([text, *[""] * bool(lines), *lines])
+
+
 def percent(share: float | None, spec: str = ".1f") -> str:
     if share is None or share != share:
         return "-"
