@@ -185,8 +185,8 @@ intermittent or annular. This says nothing about small channels.
 {ranked(shoham.ranking, "regime_map")}
 
 The default agrees on {by_angle}. Its worst is {percent(angles[worst], ".0f")} % at {worst}.
-In this copy of the data the rows at -50° nearly repeat those at 50°, and none is stratified, so
-their sign is probably wrong. They are kept.
+In this copy of the data the rows at -50° have the patterns of upflow, with none stratified, so
+their sign may be wrong. They are kept.
 
 ## The data and who measured them
 

@@ -179,6 +179,14 @@ def test_dead_and_impossible_readings_are_named(rig, simulated):
     assert found.skipped[0].line == 3 and "critical" in found.skipped[0].reason
 
 
+def test_a_column_that_is_not_understood_is_not_passed_over_in_silence(rig, simulated):
+    log, _ = simulated(rig, RUNS[:1])
+    found = tubesim.reduce(rig, log.rename(columns={"mass_flow": "Coriolis [kg/s]"}))
+    assert "--column 'mass_flow=$A'" in found.warnings[0]
+    with pytest.raises(InputError, match="not a unit of pressure_drop"):
+        tubesim.reduce(rig, log.rename(columns={"pressure_drop": "dp [mV]"}))
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -124,6 +124,8 @@ def _pick(picker: Picker, kind: str) -> None:
     picker.pick("fluid", gaps=False, required=True)
     if not picker.pick(*subject.measured, gaps=False):
         raise picker.absence(*subject.measured, settable=False)
+    if "wall_temperature" in picker.picked:
+        picker.pick("heat_flux", gaps=False, required=True)
     two_component = _has_air_water(picker)
     for name in PROPERTIES:  # a sheet's own properties are used only on request
         if two_component or picker.is_told(name):

@@ -9,15 +9,15 @@ import numpy as np
 
 from tubesim.case import Case, Section, describe_key, parts
 from tubesim.case.chain import sections
-from tubesim.case.schema import Flow
 from tubesim.fluids.load import load_fluid
 from tubesim.lab.names import COLUMNS, END_PRESSURES, INLET_STATES
 from tubesim.lab.picking import Picker
 from tubesim.lab.rows import Rows
 from tubesim.quantities.errors import InputError
+from tubesim.quantities.units import fits
 from tubesim.run.columns import Outcomes, run_columns
 from tubesim.run.simulate import fluid_of
-from tubesim.tables.choosing import Overrides, Wanted
+from tubesim.tables.choosing import Overrides, Wanted, option
 from tubesim.tables.reading import read_table
 from tubesim.tables.table import Table
 
@@ -37,6 +37,8 @@ _OTHERS = (
     "run",
     "fluid",
 )
+
+_TABLES = ("channel.", "wall.", "flow.", "heating.", "segment.", "models.", "heat_sink.")
 
 
 @dataclass(kw_only=True)
@@ -142,11 +144,7 @@ def read_log(
 def _case_keys(case: Case, table: Table) -> Iterator[tuple[str, Wanted]]:
     """Columns that are headed by a key of the case, such as channel.inclination."""
     for column in table.columns:
-        if (
-            column.name.partition(".")[0]
-            in ("channel", "wall", "flow", "heating", "segment", "models", "heat_sink")
-            and "." in column.name
-        ):
+        if column.name.startswith(_TABLES):
             try:
                 key = describe_key(case, column.name)
             except InputError as error:
@@ -168,17 +166,7 @@ def _complete(log: Log) -> None:
         raise InputError(f"{log.matched.table.source}: heat_loss needs a column of power.")
     if {"inlet_pressure", "outlet_pressure"} <= values.keys() and "pressure_drop" not in values:
         values["pressure_drop"] = values["inlet_pressure"] - values["outlet_pressure"]
-    keys = [
-        next(k for k in group if getattr(case.flow, k) is not None) for group in Flow.alternatives
-    ]
-    absent = [
-        key
-        for key, names in zip(keys, (FLOWS, END_PRESSURES, INLET_STATES), strict=True)
-        if not log.first_of(names)
-    ]
-    absent += ["the heating"] * (not log.first_of(HEATS))
-    if absent:
-        log.notes.append(f"From the case, for every run: {', '.join(absent)}")
+    _say_what_the_case_supplies(log)
     if missing := [name for name in case.sensors if name not in log.sensors]:
         log.warnings.append(
             f"The log has no column for {', '.join(missing)}. "
@@ -189,6 +177,30 @@ def _complete(log: Log) -> None:
             log.refuse(
                 values["fluid"] == name, f"its fluid is not the case's, {fluid_of(case).label}"
             )
+
+
+def _say_what_the_case_supplies(log: Log) -> None:
+    """A column that was not recognised would leave the case's value in its place."""
+    table, read = log.matched.table, {choice.column for choice in log.matched.choices.values()}
+    unread = [column for column in table.columns if column.unit and column not in read]
+    conditions = {
+        "flow": FLOWS,
+        "pressure": END_PRESSURES[:2],
+        "inlet state": INLET_STATES,
+        "heating": HEATS,
+    }
+    for words, names in conditions.items():
+        if log.first_of(END_PRESSURES if words == "pressure" else names):
+            continue
+        log.notes.append(f"The {words} of every run is the case's")
+        pairs = ((name, column) for name in names[:3] for column in unread)
+        for name, column in pairs:
+            if COLUMNS[name].entry.unit != "-" and fits(column.unit, name):
+                log.warnings.append(
+                    f"The {words} is the case's, and {column} is not used. If that holds it, say "
+                    f"so, as in {option(name, column)}."
+                )
+                break
 
 
 def _is_the_fluid(case: Case, name: str) -> bool:

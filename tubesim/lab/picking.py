@@ -4,7 +4,8 @@ from collections.abc import Collection, Mapping
 
 from tubesim.lab.names import COLUMNS, END_PRESSURES
 from tubesim.quantities.errors import InputError
-from tubesim.tables.choosing import Overrides, Wanted, offers, option, told_of
+from tubesim.tables import headers
+from tubesim.tables.choosing import Choice, Overrides, Wanted, offers, option, told_of
 from tubesim.tables.matching import Matched, match_columns
 from tubesim.tables.table import Table
 
@@ -39,7 +40,7 @@ class Picker:
         # A column in the wrong unit comes last. Reading it says what is wrong with it.
         for test in (self.is_told, self.has, self._is_misread):
             for name in filter(test, alternatives):
-                self.picked[name] = self.known[name]._replace(gaps=gaps)
+                self.picked[name] = self.known[name]._replace(gaps=gaps, required=True)
                 return name
         if required:
             raise self.absence(*alternatives)
@@ -78,9 +79,11 @@ class Picker:
         return match_columns(self.table, self.picked.values(), told)
 
     def _is_misread(self, name: str) -> bool:
-        return name not in self.told and any(len(c.column.name) > 4 for c in self._offers(name))
+        """A letter or two with another kind of unit is simply another quantity."""
+        keys = (headers.key(choice.column.name) for choice in self._offers(name))
+        return name not in self.told and any(len(key) > 2 or key == "dp" for key in keys)
 
-    def _offers(self, name: str) -> list:
+    def _offers(self, name: str) -> list[Choice]:
         """Without the columns that the user has assigned, or that bear another known name."""
         rivals = [want for key, want in self.known.items() if key != name]
         return offers(self.table, self.known[name], rivals, self.told)

@@ -162,7 +162,8 @@ def _check_absence(table: Table, want: Wanted, unsuited: list[Choice]) -> None:
     for choice in unsuited:
         # A letter or two with another kind of unit is simply another quantity: Q [W], q [W/m2].
         if want.required or len(choice.column.name) > 2:
-            without = "" if want.required else f", or do without it with --column {want.name}=none"
+            needed = want.required and not want.gaps
+            without = "" if needed else f", or do without it with --column {want.name}=none"
             raise InputError(f"{_wrong_unit(table, want, choice)}{without}.")
     if want.required:
         shown = ", ".join(quoted(column.header) for column in table.columns[:15] if column.header)
