@@ -129,19 +129,8 @@ def fitted(
     rivals = [predictions.at_states(m, located, count) for m in [*filter(None, [base]), *published]]
     predictions.refuse_unpredicted(dataset, rivals[:1] if base else rivals)
 
-    logs = [terms.logarithm_of(GROUPS[group].function, located, count) for group in names]
-    for group, column in zip(names, logs, strict=True):
-        needs = "".join(f" (it needs {need})" for need in GROUPS[group].needs)
-        dataset.refuse(np.isnan(column), f"{GROUPS[group].symbol} has no positive value{needs}")
     response = terms.response_of(kind, base, located, count)
-    dataset.refuse(np.isnan(response(np.zeros(count))), "the model to be fitted has no value")
-    dataset.check_any_left()
-    usable, design = dataset.usable, np.nan_to_num(np.column_stack([np.ones(count), *logs]))
-    if usable.sum() < (fewest := 2 * design.shape[1] + 2):
-        raise InputError(
-            f"{dataset.matched.table.source}: {usable.sum()} rows are too few to fit and test "
-            f"{design.shape[1]} constants. Give at least {fewest}, or fewer --groups."
-        )
+    design, usable = _design(dataset, located, names, response), dataset.usable
     doubts = list(terms.doubts_about(names, design[usable, 1:]))
 
     measured, target = dataset.measured, np.log(np.where(usable, dataset.measured, 1.0))
@@ -159,15 +148,8 @@ def fitted(
     )
     bounds = np.column_stack([estimates - widths, estimates + widths])
     bounds[0] = np.exp(bounds[0].clip(-600, 600))
-    uses_flux = "boiling_number" in names or kind in ("boiling", "dryout", "post_dryout")
-    used = [states for rows, states in located if usable[rows].any()]
-    model = head | {
-        "coefficient": coefficient,
-        "exponents": exponents,
-        "ranges": terms.range_of(dataset, located, uses_flux),
-        "fluids": sorted({states.fluid.name for states in used}),
-        "microfin": all(states.is_finned for states in used),
-    }
+    constants = {"coefficient": coefficient, "exponents": exponents}
+    model = head | constants | _domain(dataset, located, names)
     own = predictions.at_states(fitted_model(kind, model), located, count).value
     unseen = unseen.clip(0, 1) if kind == "dryout" else unseen
     fair = [p for p in rivals if np.isfinite(p.value[usable]).mean() >= _RIVALS_COVER]
@@ -203,6 +185,38 @@ def _form(kind: str, groups: list[str], base: str | None) -> tuple[list[str], Mo
     typed = ",".join(groups or ([] if base else [DEFAULT_GROUPS[kind]]))
     names = [find_group(kind, word) for word in re.split(r"\s*,\s*", typed.strip()) if word]
     return list(dict.fromkeys(names)), find_model(kind, base) if base else None
+
+
+def _design(
+    dataset: Dataset, located: predictions.Located, names: list[str], response: regression.Response
+) -> np.ndarray:
+    """A column of ones, then each group's logarithm. Rows that lack one are refused."""
+    count = len(dataset)
+    logs = [terms.logarithm_of(GROUPS[group].function, located, count) for group in names]
+    for group, column in zip(names, logs, strict=True):
+        needs = "".join(f" (it needs {need})" for need in GROUPS[group].needs)
+        dataset.refuse(np.isnan(column), f"{GROUPS[group].symbol} has no positive value{needs}")
+    dataset.refuse(np.isnan(response(np.zeros(count))), "the model to be fitted has no value")
+    dataset.check_any_left()
+    usable, design = dataset.usable, np.nan_to_num(np.column_stack([np.ones(count), *logs]))
+    if usable.sum() < (fewest := 2 * design.shape[1] + 2):
+        raise InputError(
+            f"{dataset.matched.table.source}: {usable.sum()} rows are too few to fit and test "
+            f"{design.shape[1]} constants. Give at least {fewest}, or fewer --groups."
+        )
+    return design
+
+
+def _domain(dataset: Dataset, located: predictions.Located, names: list[str]) -> dict[str, Any]:
+    """Where the fitted model holds."""
+    uses_flux = "boiling_number" in names or dataset.kind in ("boiling", "dryout", "post_dryout")
+    usable = dataset.usable
+    used = [states for rows, states in located if usable[rows].any()]
+    return {
+        "ranges": terms.range_of(dataset, located, uses_flux),
+        "fluids": sorted({states.fluid.name for states in used}),
+        "microfin": all(states.is_finned for states in used),
+    }
 
 
 def _runs(dataset: Dataset, hold_out: list[str]) -> tuple[np.ndarray, str | None]:

@@ -37,7 +37,7 @@ _USUAL = {
     "pressure": "p, p_sat, saturation pressure, system pressure, local pressure",
     "inlet_pressure": "p_in, p_inlet, pressure in",
     "outlet_pressure": "p_out, p_outlet, p_exit, exit pressure, pressure out",
-    "saturation_temperature": "T_sat, Ts, sat temp, saturation temp, evaporation temperature, "
+    "saturation_temperature": "T_sat, sat temp, saturation temp, evaporation temperature, "
     "condensation temperature",
     "inlet_saturation_temperature": "T_sat_in",
     "outlet_saturation_temperature": "T_sat_out",
@@ -52,7 +52,7 @@ _USUAL = {
     "inlet_quality": "x_in, x_inlet",
     "inlet_enthalpy": "h_in, i_in",
     DEFICIT: "inlet subcooling, subcooling, dh_in, dh_sub",
-    "wall_superheat": "dT_sat, superheat",
+    "wall_superheat": "dT_sat",
     "wall_temperature": "Tw, T_wall, T_wi, inner wall temperature",
     "dryout_position": "dryout_z, z_dryout",
     "htc": "h, h_tp, h_exp, h_meas, h_measured, htc_exp, htc_meas, measured htc, alpha, "
