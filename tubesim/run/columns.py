@@ -139,14 +139,15 @@ def _batches(case: Case, rows: np.ndarray, stored: bool) -> list[np.ndarray] | N
 
 def _keep(solution: Solution, rows: np.ndarray, out: Outcomes, profiles: bool) -> None:
     ending, table = summarise(solution)
-    out.ending[rows], out.table[:, rows] = ending, table
+    among = slice(None) if len(rows) == len(out.ending) else rows
+    out.ending[among], out.table[:, among] = ending, table
     kept = ~np.isin(ending, endings.ABANDONED) if ending.any() else True
     for index in range(len(solution.paths)):
         for caution in cautions_of(solution, index):
             if np.any(caution.mask):
                 mask = True if solution.grouped else caution.mask
                 warned = out.warned.setdefault(caution.code, np.zeros(len(out.ending), bool))
-                warned[rows] |= mask & kept
+                warned[among] |= mask & kept
     if profiles:
         worst = groups.summaries(solution)[1] if solution.grouped else None
         for lane, row in enumerate(rows.tolist()):

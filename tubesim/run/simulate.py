@@ -17,7 +17,8 @@ from tubesim.quantities.units import show
 from tubesim.results.lazy import LazyMapping
 from tubesim.results.result import Result, RunWarning
 from tubesim.run import endings, groups
-from tubesim.run.cautions import SUPERSEDED, Caution, Stretch, cautions_of
+from tubesim.run.caution import Caution, Stretch
+from tubesim.run.cautions import SUPERSEDED, cautions_of
 from tubesim.run.inlet import ends_of, fluid_problems
 from tubesim.run.paths import Path
 from tubesim.run.profile import points_of, profile_of

@@ -14,41 +14,40 @@ from tubesim.solver.states import states_at
 
 Columns = dict[str, np.ndarray]
 
-# Known only if the run reached the outlet.
-_WHOLE = """heat_rate outlet_pressure pressure_drop friction_pressure_drop
-    acceleration_pressure_drop gravity_pressure_drop fitting_pressure_drop outlet_quality
-    mixed_outlet_quality outlet_temperature outlet_enthalpy outlet_subcooling outlet_superheat
-    saturation_temperature_drop mean_htc critical_heat_flux chf_ratio charge pumping_power
-    secondary_outlet_temperature thermal_resistance ledinegg_slope""".split()  # noqa: SIM905
-_POSITIONS = """boiling_onset_position saturation_position dryout_position vapour_position
-    condensation_onset_position liquid_position""".split()  # noqa: SIM905
-_HIGHEST = {
+_PARTS = tuple(f"{p}_pressure_drop" for p in ("friction", "acceleration", "gravity", "fitting"))
+_POSITIONS = (
+    "boiling_onset_position",
+    "saturation_position",
+    "dryout_position",
+    "vapour_position",
+    "condensation_onset_position",
+    "liquid_position",
+)
+_HIGHEST = {  # and the field of `Run` behind each
     "max_wall_temperature": "max_wall_temperature",
     "max_outer_wall_temperature": "max_outer_temperature",
     "max_base_temperature": "max_outer_temperature",
     "max_junction_temperature": "max_junction_temperature",
 }
+_INLET = ("inlet_quality", "inlet_temperature", "inlet_enthalpy")
 FIELDS = (
-    "heat_rate",
-    "mass_flow",
-    "mass_flux",
-    "inlet_pressure",
-    *_WHOLE[1:7],
-    "inlet_quality",
-    "inlet_temperature",
-    "inlet_enthalpy",
-    *_WHOLE[7:15],
+    *("heat_rate", "mass_flow", "mass_flux", "inlet_pressure", "outlet_pressure", "pressure_drop"),
+    *_PARTS,
+    *_INLET,
+    *("outlet_quality", "mixed_outlet_quality", "outlet_temperature", "outlet_enthalpy"),
+    *("outlet_subcooling", "outlet_superheat", "saturation_temperature_drop", "mean_htc"),
     *_HIGHEST,
     *_POSITIONS,
-    "dryout_quality",
-    "dryout_margin",
-    *_WHOLE[15:17],
-    "choking_margin",
-    "completed_fraction",
-    *_WHOLE[17:],
+    *("dryout_quality", "dryout_margin", "critical_heat_flux", "chf_ratio", "choking_margin"),
+    *("completed_fraction", "charge", "pumping_power", "secondary_outlet_temperature"),
+    *("thermal_resistance", "ledinegg_slope"),
 )
-_ROW = {name: row for row, name in enumerate(FIELDS)}
-_WHOLE_ROWS = np.array([_ROW[name] for name in _WHOLE])
+# What a run that ends early still has.
+_SO_FAR = {
+    *("mass_flow", "mass_flux", "inlet_pressure", *_INLET, *_HIGHEST, *_POSITIONS),
+    *("dryout_quality", "dryout_margin", "choking_margin", "completed_fraction"),
+}
+_WHOLE_ROWS = np.flatnonzero([name not in _SO_FAR for name in FIELDS])
 
 
 def summarise(solution: Solution) -> tuple[np.ndarray, np.ndarray]:
@@ -206,7 +205,7 @@ def _of_groups(solution: Solution, groups: np.ndarray, ending: int) -> np.ndarra
         inlet = states_at(fluid, each["inlet_pressure"][:1], "enthalpy", each["inlet_enthalpy"][:1])
         outlet = states_at(fluid, mean("outlet_pressure"), "enthalpy", mean("outlet_enthalpy"))
         _fill_ends(out, inlet, outlet, flow)
-        for name in (*_WHOLE[3:7], "mean_htc"):
+        for name in (*_PARTS, "mean_htc"):
             out[name][:] = mean(name)
         out["mass_flux"][:] = flow / np.sum(each["mass_flow"] / each["mass_flux"])
         out["charge"][:] = each["charge"].sum()
