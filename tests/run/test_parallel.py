@@ -209,3 +209,17 @@ def test_a_second_sharing_is_reported_until_a_restriction_removes_it():
 def test_a_plate_with_too_many_cells_is_refused(plate):
     with pytest.raises(tubesim.InputError, match="limit of 200,000"):
         simulate(plate.updated({"solver.groups": 60, "solver.cells": 10_000}))
+
+
+def test_a_step_across_the_base_spreads_exponentially(plate, own_models):
+    tubesim.register(steady_boiling, kind="boiling")
+    changes = {"heating.power_map": [[1], [3]], "heating.power": 60, "flow.inlet_quality": 0.1}
+    changes |= {"models.boiling": "steady_boiling", "heat_sink.conduction": True}
+    result = simulate(plate.updated(changes | {"heat_sink.inlet_loss_coefficient": 100}))
+    modulus = math.sqrt(2 * 5000 / (390 * 2e-4)) * 1.5e-3
+    to_floor = 5e-4 / (5000 * (3e-4 + 2 * math.tanh(modulus) / modulus * 1.5e-3))
+    decay = (390 * 1.5e-3 * (to_floor + 0.5 * 1.5e-3 / 390)) ** -0.5  # of the base's mid-plane
+    y = 0.5 * (result.footprint["y"][1:] + result.footprint["y"][:-1]) - 0.015
+    step = np.sign(y) * (1 - np.cosh(decay * (0.015 - np.abs(y))) / math.cosh(decay * 0.015))
+    flux = np.trapezoid(result.footprint["heat_flux"], result.footprint["z"], axis=1)
+    assert flux / flux.mean() == pytest.approx(1 + 0.5 * step, abs=2e-3)

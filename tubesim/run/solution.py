@@ -54,7 +54,7 @@ def solve(
         if lanes > 1 and lanes * number(case.solver.cells) > MOST_PLATE_CELLS:
             raise InputError(
                 f"solver.cells: {lanes} groups of {number(case.solver.cells):,.0f} cells are past "
-                f"the limit of {MOST_PLATE_CELLS:,} cells in a heat sink. Lower it, or solver.groups."
+                f"the limit of {MOST_PLATE_CELLS:,} in a heat sink. Lower it, or solver.groups."
             )
     paths = [path_of(chain, fluid, lanes, case.solver.cells, detail, strips) for chain in chains]
     solution = Solution(case, fluid, ends, paths, grouped, strips)

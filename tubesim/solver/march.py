@@ -134,5 +134,5 @@ def _nudge(s: Lane, warming: float) -> None:
 
 
 _compiled = kernel(
-    _march_blocks, "Compiling the solver. This takes about a minute, and happens only once."
+    _march_blocks, "Compiling the solver. This takes about half a minute, and happens only once."
 )
