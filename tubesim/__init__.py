@@ -9,6 +9,7 @@ from typing import Any
 from tubesim.version import __version__
 
 # Each name loads on first use, so that importing the package costs nothing.
+# `__init__.pyi` lists them again, for editors.
 _HOMES = {
     "Assessment": "lab.assessment",
     "Case": "case.case",

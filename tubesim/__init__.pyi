@@ -1,0 +1,30 @@
+# For editors and type checkers, which cannot follow the lazy imports of `__init__.py`.
+
+from tubesim.case.case import Case as Case
+from tubesim.case.reading import load_case as load_case
+from tubesim.correlations.listing import models as models
+from tubesim.correlations.plugins import register as register
+from tubesim.correlations.point import Point as Point
+from tubesim.fluids.saturated import saturation as saturation
+from tubesim.lab.assessment import Assessment as Assessment
+from tubesim.lab.assessment import assess as assess
+from tubesim.lab.fitting import Fit as Fit
+from tubesim.lab.fitting import fit as fit
+from tubesim.lab.reduction import Reduction as Reduction
+from tubesim.lab.reduction import reduce as reduce
+from tubesim.numerics.elementary import exp as exp
+from tubesim.numerics.elementary import log as log
+from tubesim.numerics.elementary import power as power
+from tubesim.quantities.errors import InputError as InputError
+from tubesim.results.loading import load_result as load_result
+from tubesim.results.result import Result as Result
+from tubesim.results.warning import RunWarning as RunWarning
+from tubesim.run.evaluate import evaluate as evaluate
+from tubesim.run.simulate import simulate as simulate
+from tubesim.studies.comparison import compare as compare
+from tubesim.studies.propagation import uncertainty as uncertainty
+from tubesim.studies.sizing.size import size as size
+from tubesim.studies.stability.ledinegg import stability as stability
+from tubesim.studies.sweep.api import sweep as sweep
+from tubesim.version import __version__ as __version__
+from tubesim.views.sweep_figure import plot_sweep as plot_sweep
