@@ -4,6 +4,7 @@ import pickle
 import re
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,9 +12,10 @@ import pytest
 import tubesim
 from tubesim import InputError, Point
 from tubesim.correlations import plugins
-from tubesim.correlations.catalogue import find_model, kinds
+from tubesim.correlations.catalogue import find_model
 from tubesim.correlations.compiled import Sample, address_of
 from tubesim.correlations.failures import explain_failure
+from tubesim.correlations.snapshot import snapshot
 from tubesim.numerics.lanes import new_block
 
 POINT = Point(*[1.0] * len(Point._fields))._replace(quality=0.25, heat_flux=8e3, diameter=1e-3)
@@ -175,6 +177,11 @@ def test_a_file_may_use_its_neighbours_and_helpers_defined_later(plugin_file):
     assert plugins.load_plugins([plugin_file]) == [model]
 
 
+def portable():
+    """The users' models, as a sweep sends them to its workers."""
+    return [replace(m, function=snapshot(m.function)) for m in plugins.registered()]
+
+
 @pytest.mark.exhaustive
 def test_another_process_loads_a_compiled_plugin_without_its_file(plugin_file):
     cloudpickle = pytest.importorskip("cloudpickle")
@@ -185,7 +192,7 @@ import pickle, sys
 from tubesim.correlations.compiled import address_of
 address_of(*pickle.loads(sys.stdin.buffer.read()))
 """
-    sent = cloudpickle.dumps(plugins.portable())
+    sent = cloudpickle.dumps(portable())
     reply = subprocess.run([sys.executable, "-c", script], input=sent, capture_output=True)
     assert reply.returncode == 0, reply.stderr.decode()
 
@@ -200,7 +207,7 @@ from tubesim.correlations import catalogue, plugins
 plugins.add(model)
 sys.stdout.buffer.write(pickle.dumps(catalogue.find_model("boiling", "from_file").function(point)))
 """
-    sent = cloudpickle.dumps((plugins.portable(), POINT))
+    sent = cloudpickle.dumps((portable(), POINT))
     reply = subprocess.run([sys.executable, "-c", script], input=sent, capture_output=True)
     assert reply.returncode == 0, reply.stderr.decode()
     assert pickle.loads(reply.stdout) == 21

@@ -12,7 +12,7 @@ from tubesim.correlations.catalogue import find_kind, find_model
 from tubesim.correlations.ranges import quantities_in
 from tubesim.fluids.load import load_fluid
 from tubesim.run.rows import evaluate_rows
-from tubesim.run.states import states_at
+from tubesim.run.states import states_from
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -211,7 +211,7 @@ def test_bad_rows_are_marked_and_leave_the_others_alone():
     columns = {name: np.full(6, float(value)) for name, value in STATE.items() if name != "fluid"}
     columns["quality"][1], columns["saturation_temperature"][2] = 1.5, 500
     columns["mass_flux"][3], columns["diameter"][4:] = math.nan, (-1, 0.01)
-    states = states_at(load_fluid("R134a"), columns)
+    states = states_from(load_fluid("R134a"), columns)
     found = evaluate_rows(find_model("boiling", "kim_mudawar_2013"), states)
     assert list(found.usable) == [True, False, False, False, False, True]
     assert found.value[0] == at("boiling")
@@ -243,7 +243,7 @@ def test_chf_of_water_in_tubes_is_predicted_from_the_inlet(
         "mass_flux": data["mass_flux_kg_m2s"],
         "inlet_quality": -data["inlet_subcooling_J_kg"] / latent,
     }
-    found = evaluate_rows(find_model("chf", model), states_at(load_fluid("water"), conditions))
+    found = evaluate_rows(find_model("chf", model), states_from(load_fluid("water"), conditions))
     assert np.array_equal(found.usable, data["inlet_subcooling_J_kg"] >= 0)
     rows = found.usable & (found.outside == 0) if only_in_range else found.usable
     error = np.mean(abs(found.value / data["chf_W_m2"] - 1)[rows])

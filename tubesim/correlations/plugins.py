@@ -14,7 +14,7 @@ from typing import Any
 from tubesim.correlations.catalogue import Correlation, Model, find_kind, find_model, kinds
 from tubesim.correlations.failures import describe
 from tubesim.correlations.ranges import Ranges, Span
-from tubesim.correlations.snapshot import names_in, snapshot
+from tubesim.correlations.snapshot import names_in
 from tubesim.numerics.reach import reach
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.quantities.units import to_si
@@ -157,11 +157,6 @@ def _read_span(name: str, span: Any) -> Span:
 def registered() -> list[Model]:
     """The users' models, in the order of the catalogue."""
     return [m for kind in kinds().values() for m in kind.entries.values() if not m.built_in]
-
-
-def portable() -> list[Model]:
-    """The users' models, in a form that cloudpickle sends whole, for `add` in another process."""
-    return [dataclasses.replace(m, function=snapshot(m.function)) for m in registered()]
 
 
 def load_plugins(paths: Iterable[str | PathLike[str]]) -> list[Model]:

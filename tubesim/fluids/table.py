@@ -1,6 +1,6 @@
 """The layout of a fluid's property tables: all that compiled code knows of a fluid."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -77,3 +77,12 @@ CONSTANTS = packed_dtype(Constants)
 SATURATION = packed_dtype(Saturation)
 SINGLE_PHASE = packed_dtype(SinglePhase)
 AT_TEMPERATURE = packed_dtype(AtTemperature)
+
+
+def saturation_pressure(table: Table, temperature: Any, edge: float) -> Any:
+    """The exact inverse of the bubble (`edge` 0), mean or dew (1) line, held to its range."""
+    rows, fluid = table.saturation, table.constants[0]
+    line = rows["t_bubble"] + edge * rows["glide"]
+    place = np.interp(temperature, line, np.arange(len(line))) / (len(line) - 1)
+    pressure = fluid["p_crit"] / (1 + np.exp(-fluid["u_min"] - place * fluid["u_span"]))
+    return np.clip(pressure, fluid["p_min"], fluid["p_max"])

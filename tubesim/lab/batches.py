@@ -14,7 +14,7 @@ from tubesim.lab.names import DEFICIT
 from tubesim.quantities.errors import InputError
 from tubesim.run.conditions import KEYS
 from tubesim.run.evaluate import fluid_cautions
-from tubesim.run.states import States, states_at
+from tubesim.run.states import States, states_from
 
 _SIZES = {"heated_sides", *(name for names in SHAPES.values() for name in names)}
 _IF_BLANK = {"inclination": 0.0, "roughness": 0.0, "count": 1.0}
@@ -102,7 +102,7 @@ def _states(dataset: Dataset, batch: Batch) -> States:
         conditions["pressure"] = _ATMOSPHERE
     if dataset.kind == "chf":
         conditions.pop("quality", None)
-    states = states_at(batch.fluid, conditions | {"shape": batch.shape})
+    states = states_from(batch.fluid, conditions | {"shape": batch.shape})
     samples = states.samples
     if DEFICIT in columns:
         samples["inlet_quality"] = -columns[DEFICIT] / samples["h_lv"]

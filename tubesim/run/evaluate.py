@@ -19,7 +19,7 @@ from tubesim.quantities.errors import InputError
 from tubesim.run.conditions import read_conditions, shape_of
 from tubesim.run.doubts import doubts_about, title_of
 from tubesim.run.rows import NO_VALUE, Evaluation, evaluate_rows
-from tubesim.run.states import States, states_at
+from tubesim.run.states import States, states_from
 
 _NAMES = {"regime_map": REGIMES, "size_class": SIZES}
 
@@ -64,7 +64,7 @@ def read_states(
     if fluid is None:
         raise InputError("The fluid is missing. Give one, such as R134a.")
     read = read_conditions(conditions, is_cryogen(fluid))
-    states = states_at(load_fluid(fluid), read)
+    states = states_from(load_fluid(fluid), read)
     if states.problems:
         raise InputError(first_message(states.problems[0]))
     return states, shape_of(read)

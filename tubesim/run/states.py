@@ -46,7 +46,7 @@ class States(NamedTuple):
     is_finned: bool
 
 
-def states_at(fluid: Fluid, conditions: Mapping[str, Any]) -> States:
+def states_from(fluid: Fluid, conditions: Mapping[str, Any]) -> States:
     """`conditions` has the names of `conditions.KEYS`, in SI, with NaN for a gap.
 
     All rows share the fluid and the shape of channel. InputError is only for a fault in the set

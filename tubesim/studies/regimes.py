@@ -15,7 +15,7 @@ from tubesim.results import Result
 from tubesim.run.evaluate import beyond, cautions, named
 from tubesim.run.rows import evaluate_rows
 from tubesim.run.simulate import fluid_of
-from tubesim.run.states import States, states_at
+from tubesim.run.states import States, states_from
 from tubesim.studies.anatomy import Leg, legs
 
 _ACROSS, _UP = 300, 200  # cells of a map
@@ -97,7 +97,7 @@ def _states(case: Case, result: Result, leg: Leg, **local: Any) -> States:
         key: value for key, value in leg.section.channel.given().items() if value is not None
     }
     inlet = result.profile["quality"][leg.rows[0]]
-    return states_at(fluid_of(case), channel | {"inlet_quality": min(inlet, 1.0)} | local)
+    return states_from(fluid_of(case), channel | {"inlet_quality": min(inlet, 1.0)} | local)
 
 
 def _along(case: Case, result: Result, leg: Leg, rows: np.ndarray) -> States:
