@@ -51,6 +51,19 @@ def test_a_point_gives_the_value_and_its_range(cli):
     assert "katto" not in ran.err
 
 
+@pytest.mark.parametrize(
+    "words",
+    [
+        "chf katto_ohno --length 150mm --inlet-quality -0.05776",
+        "--inlet_quality=-0.05776 --model katto_ohno chf length=0.15",
+        "katto_ohno --kind chf inlet-quality=-0.05776 --length 0.15",
+    ],
+)
+def test_any_condition_may_be_an_option_or_a_pair(cli, words):
+    (katto,) = json.loads(cli("point", *words.split(), *STATE, "--json").out)["results"]
+    assert katto["value"] == pytest.approx(145.6e3, rel=5e-3)
+
+
 @pytest.mark.exhaustive
 def test_all_of_a_kind_come_in_range_first_and_refusals_last(cli):
     lines = cli("point", "chf", *TUBE).out.splitlines()[1:]
@@ -67,6 +80,11 @@ def test_a_plugin_file_is_listed_and_evaluated(cli, tmp_path):
     try:
         assert "mine (plug-in)" in cli("models", "dryout", "--plugin", file).out
         assert "0.5" in cli("point", "dryout", "mine", *STATE, "--plugin", file).out
+        run = ["run", DOCS.parent / "examples" / "microtube.toml", "--json"]
+        run += ["--set", f"models.plugins={file}", "--set", "models.dryout=mine"]
+        assert "--allow-plugins" in cli(*run).err
+        summary = json.loads(cli(*run, "--allow-plugins").out)["summary"]
+        assert summary["dryout_quality"] == pytest.approx(0.3)
     finally:
         del find_kind("dryout").entries["mine"]
 
@@ -81,6 +99,12 @@ def test_a_plugin_file_is_listed_and_evaluated(cli, tmp_path):
         (["point", "friction", *STATE, "--quality", 30], "quality is 30"),
         (["point", "friction", *STATE, "diameter=2mm"], "diameter twice"),
         (["point", "friction"], "fluid is missing"),
+        (["point", *STATE], "Name the kind"),
+        (["point", "friction", *STATE, "--widht", "2mm"], 'Did you mean "width"'),
+        (["point", "friction", *STATE, "--width"], "KEY=VALUE"),
+        (["point", "friction", "cooper", *STATE], "It is a model of boiling"),
+        (["models", "cooper"], "It is a model of boiling"),
+        (["models", "void"], 'Did you mean "void_fraction"'),
     ],
 )
 def test_bad_input_ends_with_one_message(cli, arguments, message):

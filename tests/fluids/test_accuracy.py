@@ -6,7 +6,10 @@ from CoolProp import CoolProp
 
 from tubesim import InputError
 from tubesim.fluids import lookup
+from tubesim.fluids.build import build
+from tubesim.fluids.fluid import unpack
 from tubesim.fluids.load import load_fluid
+from tubesim.fluids.names import resolve
 from tubesim.fluids.table import LIQUID, VAPOUR, Table
 
 THERMODYNAMIC, TRANSPORT = 5e-4, 5e-3
@@ -135,7 +138,7 @@ def test_each_of_coolprop_s_fluids_is_smooth_and_positive_or_refused_with_the_re
     usable = 0
     for name in CoolProp.FluidsList():
         try:
-            fluid = load_fluid(name)
+            fluid = unpack(build(resolve(name), name))  # past the cache, which would grow by 450 MB
         except InputError as error:
             assert "cannot be used: " in str(error)
             assert "fluid file" in str(error)

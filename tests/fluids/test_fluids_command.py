@@ -1,18 +1,14 @@
 import json
+from pathlib import Path
 
 import pytest
 
-from tubesim.cli import main
+import tubesim
 
 
 @pytest.fixture
-def fluids(capsys):
-    def run(*arguments):
-        with pytest.raises(SystemExit) as stop:
-            main(["fluids", *arguments])
-        return stop.value.code, *capsys.readouterr()
-
-    return run
+def fluids(cli):
+    return lambda *arguments: tuple(vars(cli("fluids", *arguments)).values())
 
 
 def test_the_list_has_every_kind_of_fluid(fluids):
@@ -55,3 +51,10 @@ def test_bad_input_exits_with_2_and_the_reason(fluids, arguments, message):
     status, text, errors = fluids(*arguments)
     assert (status, text) == (2, "")
     assert message in errors
+
+
+def test_a_blend_is_typed_in_one_way_everywhere():
+    typed, fractions = "R32=50%, R125=0.5", {"R32": 0.5, "R125": 0.5}
+    case = tubesim.load_case(Path(__file__).parents[2] / "examples" / "microtube.toml")
+    assert case.updated({"fluid": typed}).fluid == fractions
+    assert tubesim.saturation(typed, pressure=8e5) == tubesim.saturation(fractions, pressure=8e5)

@@ -39,6 +39,8 @@ def test_a_blend_s_temperature_is_the_mean_of_bubble_and_dew():
         ("CO2", {"pressure": float("nan")}, "not a finite number"),
         ("CO2", {"pressure": "30 kg"}, "not a unit of pressure"),
         ("CO2", {"pressure": [30e5, None]}, "not a number"),
+        ("CO2", {"pressure": 30}, 'Did you mean "30 bar"'),
+        ("CO2", {"temperature": "-30"}, 'Did you mean "-30 °C"'),
         ("CO2", {}, "either"),
         ("CO2", {"pressure": 30e5, "temperature": 270}, "either"),
     ],

@@ -45,6 +45,8 @@ SPELLINGS = [
     ("heat_flux", 4e4, "40 kW/m2|4 W/cm2|0.04 MW/m²"),
     ("area_resistance", 1e-5, "0.1 K·cm²/W|0.1 Kcm2/W|10 mm2 K/W|0.1 °C-cm2/W|0.1 cm2K/W"),
     ("viscosity", 2e-4, "0.2 mPa s|0.2 mPas|200 µPa·s|0.2 cP|2e-4 kg/ms|2e-4 Pa.s"),
+    ("viscosity", 2e-4, "0.2 CP|200 UPA S"),
+    ("molar_mass", 0.102, "102 g/mol|102 G/MOL|102 kg/kmol|102 KG/KMOL|102 g/Mol"),
     ("quality", 0.25, "25 %|25%|0.25|0,25|0.25 -|0.25 kg/kg"),
     ("inclination", 90, f"90 deg|90°|90|90 degrees|{math.pi / 2} rad"),
 ]

@@ -34,10 +34,12 @@ class _Address(NamedTuple):
     dotted: str
 
 
-def updated(case: Case, changes: Mapping[str, Any], checked: bool = True) -> Case:
+def updated(
+    case: Case, changes: Mapping[str, Any], checked: bool = True, allow_plugins: bool = False
+) -> Case:
     entries = as_entries(case, with_units=False)
     _apply(case, entries, changes)
-    return read(entries, Reading(allowed_plugins=case.models.plugins, checked=checked))
+    return read(entries, Reading(None, allow_plugins, case.models.plugins, checked=checked))
 
 
 def with_columns(case: Case, columns: Mapping[str, Any]) -> Case:

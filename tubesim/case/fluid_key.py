@@ -8,7 +8,7 @@ from typing import Any
 
 from tubesim.case.keys import Reading, Text, as_typed, plain_number
 from tubesim.case.table import FrozenDict
-from tubesim.fluids.load import is_fluid_file
+from tubesim.fluids.load import fractions_in, is_fluid_file
 from tubesim.quantities.errors import InputError
 
 _CRYOGEN = re.compile(
@@ -29,6 +29,7 @@ class FluidName(Text):
     def read(self, value: Any, reading: Reading) -> Any:
         if isinstance(value, os.PathLike):
             return reading.path(value)
+        value = fractions_in(value) or value
         if isinstance(value, Mapping):
             return self._blend(value, reading)
         name = super().read(value, reading)

@@ -27,7 +27,9 @@ def _content(path: Path) -> bytes:
         with path.open("rb") as file:
             content = file.read(LARGEST_FILE + 1)
     except FileNotFoundError:
-        nearby = did_you_mean(path.name, [other.name for other in path.parent.glob("*.toml")])
+        # By the stem alone, or the shared suffix would make any two names alike.
+        nearby = did_you_mean(path.stem, [other.stem for other in path.parent.glob("*.toml")])
+        nearby = nearby.replace('"?', '.toml"?')
         raise InputError(
             "There is no such file." + (nearby or " `tubesim example` lists cases to start from.")
         ) from None

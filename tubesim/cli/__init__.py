@@ -43,7 +43,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback()(_tubesim)
     for name in COMMANDS:
-        app.command(name)(reported(import_module(f"tubesim.cli.{name}").command))
+        file = import_module(f"tubesim.cli.{name}")
+        app.command(name, context_settings=getattr(file, "PARSING", None))(reported(file.command))
     typer.main.get_command(app).main(arguments, prog_name="tubesim")
 
 

@@ -34,7 +34,12 @@ def command(
     ] = None,
     temperature: Annotated[
         str | None,
-        typer.Option(metavar="VALUE", help="The saturation temperature. By default, 25 C."),
+        typer.Option(
+            "--temperature",
+            "--saturation-temperature",
+            metavar="VALUE",
+            help="The saturation temperature. By default, 25 C.",
+        ),
     ] = None,
     template: Annotated[
         Path | None,
@@ -52,10 +57,9 @@ def command(
     from tubesim.fluids.load import load_fluid
     from tubesim.fluids.saturated import saturation
 
-    spec = _spec(name)
-    fluid = load_fluid(spec)
+    fluid = load_fluid(name)
     where = {"pressure": pressure, "temperature": temperature}
-    state = saturation(spec, **(where if pressure or temperature else _usual_state(fluid)))
+    state = saturation(name, **(where if pressure or temperature else _usual_state(fluid)))
     if template is not None:
         from tubesim.fluids.template import write_template
 
@@ -83,17 +87,6 @@ def _list(json: bool) -> None:
         )
         print(heading, lines.replace("\0", " "), sep="\n", end="\n\n")
     print("Some lack a property or a mixture model. To see one: tubesim fluids NAME")
-
-
-def _spec(typed: str) -> Any:
-    from tubesim.cli.options import pairs
-    from tubesim.fluids.load import is_fluid_file
-    from tubesim.quantities.units import to_si
-
-    if is_fluid_file(typed) or "=" not in typed:
-        return typed
-    parts = pairs(typed.strip("{ }").split(","), "The blend")
-    return {name: to_si(fraction, "quality") for name, fraction in parts.items()}
 
 
 def _usual_state(fluid: "Fluid") -> dict[str, Any]:

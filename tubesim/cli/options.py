@@ -64,11 +64,12 @@ def pairs(typed: list[str] | None, option: str = "--set") -> dict[str, str]:
 def case_from(path: Path, settings: list[str] | None, allow_plugins: bool = False) -> "Case":
     """The case of the CASE argument, changed by each --set."""
     from tubesim.case import load_case, parse_setting
+    from tubesim.case.editing import updated
 
     case = load_case(path, allow_plugins)
     if not settings:
         return case
     try:
-        return case.updated(dict(map(parse_setting, settings)))
+        return updated(case, dict(map(parse_setting, settings)), allow_plugins=allow_plugins)
     except InputError as error:
         raise InputError(f"--set: {error}") from None

@@ -9,18 +9,20 @@ from tubesim.cli.options import Json, Settings, pairs
 from tubesim.cli.output import note, print_json
 from tubesim.quantities.errors import InputError
 
+PARSING = {"ignore_unknown_options": True}  # they arrive among the words
+
 
 def _option(example: str) -> Any:
     return typer.Option(metavar="VALUE", help=f"Such as {example}.")
 
 
 def command(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="Such as boiling, friction or chf.")],
     words: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[MODEL]... [KEY=VALUE]...",
-            help="The models; all of the kind if none is named. KEY=VALUE is short for --set.",
+            metavar="KIND [MODEL]... [KEY=VALUE]...",
+            help="A kind, such as boiling, friction or chf, and its models; by default all.",
+            show_default=False,
         ),
     ] = None,
     fluid: Annotated[str | None, _option("R134a")] = None,
@@ -44,8 +46,8 @@ def command(
       tubesim point boiling --fluid R134a --saturation-temperature 30C \\
           --diameter 1mm --mass-flux 500 --heat-flux 50kW/m2 --quality 0.3
 
-    Other conditions go as KEY=VALUE: a case's channel keys (width=2mm height=1mm), its inlet keys
-    (inlet_temperature=20C), and properties that replace the fluid's (rho_v=1.2).
+    Other conditions go as KEY=VALUE or --KEY VALUE: a case's channel keys (width=2mm height=1mm),
+    its inlet keys (inlet_temperature=20C), and properties that replace the fluid's (rho_v=1.2).
     """
     from tubesim.correlations.plugins import load_plugins
 
@@ -63,16 +65,36 @@ def command(
         "inlet_subcooling": inlet_subcooling,
     }
     typed = [f"{name}={value}" for name, value in options.items() if value is not None]
-    typed += [word for word in words or [] if "=" in word] + (settings or [])
+    names, others = _sorted_out(words or [])
+    if not names:
+        raise InputError("Name the kind of model, as in: tubesim point boiling --fluid R134a ...")
     load_plugins(plugin or [])
-    ids = [word for word in words or [] if "=" not in word]
-    answer = _answer(kind, ids, pairs(typed, "The command"))
+    answer = _answer(names[0], names[1:], pairs(typed + others + (settings or []), "The command"))
     if json:
         print_json(answer)
     else:
         _print_table(answer)
     for sentence in answer["warnings"]:
         note(f"Warning: {sentence}")
+
+
+def _sorted_out(words: list[str]) -> tuple[list[str], list[str]]:
+    """The kind and the models, and as KEY=VALUE each condition without an option of its own."""
+    names, kinds, models, conditions = [], [], [], []
+    rest = iter(words)
+    for word in rest:
+        key, equals, value = word.partition("=")
+        if not equals and not key.startswith("--"):
+            names.append(word)
+            continue
+        key, value = key.removeprefix("--").replace("-", "_"), value if equals else next(rest, "")
+        if key == "kind":
+            kinds.append(value)
+        elif key == "model":
+            models.append(value)
+        else:
+            conditions.append(f"{key}={value}")
+    return kinds + names + models, conditions
 
 
 def _answer(kind: str, ids: list[str], conditions: dict[str, str]) -> dict[str, Any]:

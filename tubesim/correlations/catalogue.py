@@ -88,9 +88,10 @@ def kinds() -> dict[str, Kind]:
 
 def find_kind(name: str) -> Kind:
     if name not in kinds():
+        begun = next((kind for kind in kinds() if kind.startswith(name.lower())), name)
+        hint = _elsewhere(name) or did_you_mean(begun, kinds())
         raise InputError(
-            f'There is no kind of model "{name}".{did_you_mean(name, kinds())} '
-            f"The kinds are {', '.join(kinds())}."
+            f'There is no kind of model "{name}".{hint} The kinds are {", ".join(kinds())}.'
         )
     return kinds()[name]
 
@@ -107,14 +108,24 @@ def find_model(kind: str, name: str) -> Model:
         from tubesim.correlations.fitted import load_fitted
 
         return load_fitted(kind, name)
-    typed = re.sub(r"[\s-]+", "_", name.strip().lower())
-    exact = [id for id in entries if id.lower() == typed]
-    fits = exact or [id for id in entries if re.sub(r"_\d{4}", "", id) == typed]
+    fits = _meant_by(name, entries)
     if len(fits) == 1:
         return entries[fits[0]]
     if fits:
         raise InputError(f'"{name}" could be {" or ".join(fits)}. Give the year.')
+    hint = did_you_mean(name, entries) + _elsewhere(name)
     raise InputError(
-        f'There is no {kind} model "{name}".{did_you_mean(typed, entries)} '
-        f"`tubesim models {kind}` lists them."
+        f'There is no {kind} model "{name}".{hint} `tubesim models {kind}` lists them.'
     )
+
+
+def _meant_by(name: str, entries: dict[str, Model]) -> list[str]:
+    typed = re.sub(r"[\s-]+", "_", name.strip().lower())
+    exact = [id for id in entries if id.lower() == typed]
+    return exact or [id for id in entries if re.sub(r"_\d{4}", "", id) == typed]
+
+
+def _elsewhere(name: str) -> str:
+    """A sentence that says which kinds have a model of this name; or nothing."""
+    having = [kind.name for kind in kinds().values() if _meant_by(name, kind.entries)]
+    return f" It is a model of {' and of '.join(having)}." if having else ""

@@ -11,6 +11,7 @@ from tubesim.fluids.fluid import Fluid, unpack
 from tubesim.fluids.names import Identity, resolve, resolve_blend
 from tubesim.fluids.stored import fingerprint, stored
 from tubesim.quantities.errors import InputError
+from tubesim.quantities.units import split, to_si
 
 FluidSpec = str | PathLike[str] | Mapping[str, float]
 
@@ -21,6 +22,7 @@ _KEPT = 32  # fluids, of 6 MB each
 
 def load_fluid(spec: FluidSpec) -> Fluid:
     """The fluid with this name, of these mass fractions, or in this fluid file."""
+    spec = fractions_in(spec) or spec
     if isinstance(spec, str | PathLike):
         return _in_file(Path(spec)) if is_fluid_file(spec) else _named(str(spec))
     if isinstance(spec, Mapping):
@@ -34,6 +36,19 @@ def is_fluid_file(spec: object) -> bool:
     return isinstance(spec, PathLike) or (
         isinstance(spec, str) and spec.lower().endswith(_SUFFIXES)
     )
+
+
+def fractions_in(spec: object) -> dict[str, float] | None:
+    """The mass fractions of a blend typed as "R32=0.5,R125=0.5". None for any other fluid."""
+    if not isinstance(spec, str) or "=" not in spec or is_fluid_file(spec):
+        return None
+    parts = [part.partition("=") for part in spec.strip("{ }").split(",")]
+    fractions = {name.strip(): share for name, _, share in parts if split(share)}
+    if len(fractions) < len(parts):
+        raise InputError(
+            "Give each part of a blend once, as KEY=VALUE by mass: R32=0.689,R1234yf=0.311."
+        )
+    return {name: to_si(share, "quality") for name, share in fractions.items()}
 
 
 def _in_file(path: Path) -> Fluid:

@@ -9,8 +9,10 @@ import numpy as np
 from tubesim.fluids.fluid import Fluid
 from tubesim.fluids.load import FluidSpec, load_fluid
 from tubesim.fluids.samples import logit
+from tubesim.fluids.table import saturation_pressure
+from tubesim.quantities import glossary
 from tubesim.quantities.errors import InputError
-from tubesim.quantities.units import show, to_si
+from tubesim.quantities.units import show, split, to_si
 
 # Where in a blend's glide a temperature lies.
 BUBBLE, MEAN, DEW = 0.0, 0.5, 1.0
@@ -60,9 +62,19 @@ def saturation(
     if (pressure is None) == (temperature is None):
         raise InputError("Give either the pressure or the temperature of the saturated state.")
     loaded = load_fluid(fluid)
-    if temperature is not None:
-        return state_at(loaded, pressure_at(loaded, _in_si(temperature, "temperature")))
-    return state_at(loaded, _in_si(pressure, "pressure"))
+    name, given = ("pressure", pressure) if temperature is None else ("temperature", temperature)
+    values = _in_si(given, name)
+    try:
+        return state_at(loaded, values if temperature is None else pressure_at(loaded, values))
+    except InputError as error:
+        raise InputError(f"{error}{_forgotten_unit(given, name)}") from None
+
+
+def _forgotten_unit(given: Any, name: str) -> str:
+    number, unit = split(str(given)) or ("", "")
+    if not number or unit or to_si(number, name) > 200:
+        return ""
+    return f' A bare number is in SI. Did you mean "{number} {glossary.quantity(name).display}"?'
 
 
 def state_at(fluid: Fluid, pressure: Any) -> SaturatedState:
@@ -109,15 +121,13 @@ def temperatures(fluid: Fluid, edge: float = MEAN) -> np.ndarray:
 
 
 def pressure_at(fluid: Fluid, temperature: Any, edge: float = MEAN) -> Any:
-    """The exact inverse of the table's saturation temperature. Out of range is refused."""
+    """The saturation pressure. A temperature out of range is refused."""
     line, constants = temperatures(fluid, edge), fluid.table.constants[0]
     wrong = _first_outside(temperature, line[0], line[-1])
     if wrong is not None:
         limits = line[0], line[-1], constants["t_crit"]
         raise InputError(_why_outside(fluid, wrong, "temperature", *limits))
-    place = np.interp(temperature, line, np.linspace(0, 1, len(line)))
-    pressure = fluid.p_crit / (1 + np.exp(-constants["u_min"] - place * constants["u_span"]))
-    return np.clip(pressure, fluid.p_min, fluid.p_max)
+    return saturation_pressure(fluid.table, temperature, edge)
 
 
 def check_pressure(fluid: Fluid, pressure: Any) -> None:

@@ -63,6 +63,9 @@ _SCALE_NAMES = {"celsius": "C", "fahrenheit": "F", "rankine": "R", "kelvin": "K"
 # These may be run together or typed in another case; "mw" and "mpa" could be milli or mega.
 _COMMON = "m mm cm um ft in s min h hr kg g lb K C F W kW J kJ Btu N Pa kPa bar mbar psi L mL V A"
 _BY_LOWER_CASE = {symbol.lower(): symbol for symbol in [*_COMMON.split(), "deg", "rad", "atm"]}
+_BY_LOWER_CASE |= {
+    symbol.lower(): symbol for symbol in ("mol", "kmol", "cP", "uPa", "kcal", "torr")
+}
 _JOINABLE = {*_COMMON.split(), "mPa", "uPa"}
 _BY_EXACT_CASE = {"Mpa": "MPa", "MPA": "MPa"}
 
