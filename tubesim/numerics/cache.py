@@ -7,7 +7,9 @@ and checked on reading. So processes may race, and a damaged or read-only cache 
 import hashlib
 import logging
 import os
+import stat
 import tempfile
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -15,6 +17,7 @@ import platformdirs
 
 _log = logging.getLogger("tubesim")
 _CHECKSUM_BYTES = 32
+_announced: set[str] = set()
 
 
 def folder() -> Path:
@@ -28,29 +31,22 @@ def digest(*parts: object) -> str:
 
 def read(name: str) -> bytes | None:
     """The entry's content, or None if it is absent or damaged."""
-    try:
-        stored = (folder() / name).read_bytes()
-    except OSError:
-        return None
-    content = stored[_CHECKSUM_BYTES:]
-    return content if hashlib.sha256(content).digest() == stored[:_CHECKSUM_BYTES] else None
+    for place in _places(create=False):
+        with suppress(OSError):
+            stored = (place / name).read_bytes()
+            content = stored[_CHECKSUM_BYTES:]
+            if hashlib.sha256(content).digest() == stored[:_CHECKSUM_BYTES]:
+                return content
+    return None
 
 
 def write(name: str, content: bytes) -> None:
-    path, draft = folder() / name, None
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile(dir=path.parent, suffix=".part", delete=False) as draft:
-            draft.write(hashlib.sha256(content).digest() + content)
-        os.replace(draft.name, path)
-    except OSError as error:
-        announce(f"Cannot write to {folder()} ({error.strerror}); set TUBESIM_CACHE to keep work.")
-        if draft:
-            with suppress(OSError):
-                os.unlink(draft.name)
-
-
-_announced: set[str] = set()
+    for place in _places(create=True):
+        try:
+            return _write_whole(place / name, hashlib.sha256(content).digest() + content)
+        except OSError as error:
+            reason = error.strerror
+    announce(f"Cannot write to {folder()} ({reason}); set TUBESIM_CACHE to keep work.")
 
 
 def announce(message: str) -> None:
@@ -58,3 +54,32 @@ def announce(message: str) -> None:
     if message not in _announced:
         _announced.add(message)
         _log.warning(message)
+
+
+def _places(create: bool) -> Iterator[Path]:
+    """The cache folder, then for a read-only home a temporary one.
+
+    Entries are code, so that one is used only if nobody else can write to it.
+    """
+    yield folder()
+    if os.environ.get("TUBESIM_CACHE") or not hasattr(os, "getuid"):
+        return
+    with suppress(OSError):
+        spare = Path(tempfile.gettempdir(), f"tubesim-{os.getuid()}")
+        if create:
+            spare.mkdir(0o700, exist_ok=True)
+        found = spare.lstat()
+        if found.st_uid == os.getuid() and found.st_mode == stat.S_IFDIR | 0o700:
+            yield spare
+
+
+def _write_whole(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    handle, draft = tempfile.mkstemp(dir=path.parent, suffix=".part")
+    try:
+        with open(handle, "wb") as file:
+            file.write(content)
+        os.replace(draft, path)
+    except OSError:
+        os.unlink(draft)
+        raise

@@ -1,0 +1,41 @@
+import os
+import tempfile
+
+import pytest
+
+from tubesim.numerics import cache
+from tubesim.numerics.reach import reach
+
+
+@pytest.fixture
+def read_only_home(monkeypatch, tmp_path):
+    monkeypatch.delenv("TUBESIM_CACHE", raising=False)
+    monkeypatch.setattr(cache.platformdirs, "user_cache_dir", lambda _: f"{os.devnull}/cache")
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    return tmp_path / f"tubesim-{os.getuid()}"
+
+
+def test_a_damaged_entry_reads_as_absent(monkeypatch, tmp_path):
+    monkeypatch.setenv("TUBESIM_CACHE", str(tmp_path))
+    cache.write("code/entry", b"content")
+    assert cache.read("code/entry") == b"content"
+    entry = tmp_path / "code/entry"
+    entry.write_bytes(entry.read_bytes()[:-1] + b"?")
+    assert cache.read("code/entry") is None
+
+
+def test_a_read_only_home_keeps_work_in_a_private_temporary_folder(read_only_home):
+    cache.write("entry", b"content")
+    assert cache.read("entry") == b"content"
+    read_only_home.chmod(0o777)
+    assert cache.read("entry") is None
+
+
+def test_the_key_follows_a_callee_and_the_constants_that_it_reads():
+    def key(factor, body):
+        names = {"FACTOR": factor}
+        exec(f"def callee(x): return {body}\ndef entry(x): return callee(x)", names)
+        return reach(names["entry"])[1]
+
+    assert key(2, "FACTOR * x") == key(2, "FACTOR * x")
+    assert len({key(2, "FACTOR * x"), key(3, "FACTOR * x"), key(2, "FACTOR + x")}) == 3
