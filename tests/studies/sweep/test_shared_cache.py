@@ -1,7 +1,7 @@
 """Processes that start together on one cache.
 
-Compiling everything is slow, so only the empty cache pays for it. The others are copies of what
-that leaves, with entries of each kind damaged.
+Compiling everything is slow, so only the empty cache pays for it, and only one process there needs
+the solver. The other caches are copies of what that leaves, with entries of each kind damaged.
 """
 
 import os
@@ -12,11 +12,14 @@ import sys
 import pandas as pd
 import pytest
 
-from tubesim import sweep
+from tubesim import evaluate, sweep
 
 pytestmark = pytest.mark.exhaustive
 
 KEY, SPEC = "flow.mass_flux", "100:9000 kg/m2s:2000"
+
+POINT = {"fluid": "R134a", "pressure": 8e5, "diameter": 1e-3, "mass_flux": 300, "quality": 0.4}
+POINT |= {"kind": "boiling", "model": "kim_mudawar_2013", "heat_flux": 4e4}
 
 # Root may write anywhere, unless it gives up CAP_DAC_OVERRIDE (1) with PR_CAPBSET_DROP (24).
 AS_A_USER = """
@@ -48,9 +51,15 @@ def start_together(tube, tube_command, examples, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def filled(start_together, tmp_path_factory):
+def filled(start_together, examples, tmp_path_factory):
     cache = tmp_path_factory.mktemp("empty") / "cache"
-    return cache, start_together(cache, 2)
+    env = os.environ | {"PYTHONPATH": str(examples.parent), "TUBESIM_CACHE": str(cache)}
+    # It races the sweep for the list of fluids, the tables, their look-up and a model.
+    rival = [sys.executable, "-c", f"import tubesim; print(tubesim.evaluate(**{POINT}))"]
+    with subprocess.Popen(rival, env=env, stdout=subprocess.PIPE) as process:
+        printed = start_together(cache, 1)
+        assert float(process.communicate()[0]) == pytest.approx(evaluate(**POINT), rel=1e-9)
+    return cache, printed
 
 
 def spoil(entries):
