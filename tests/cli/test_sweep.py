@@ -74,6 +74,13 @@ def test_bad_input_exits_with_2_and_leaves_nothing(cli, arguments, reason):
     assert not list(Path().iterdir())
 
 
+def test_a_scheduler_file_that_never_appears_is_named(cli, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr("tubesim.studies.sweep.remote._CONNECT_SECONDS", 0)
+    ended = cli("sweep", TUBE, FLOWS, "--scheduler", "cluster.json")
+    assert (ended.status, '"cluster.json" (there is no such file' in ended.err) == (2, True)
+
+
 @pytest.mark.exhaustive
 def test_a_scheduler_that_does_not_answer_is_named(cli, monkeypatch):
     pytest.importorskip("distributed")

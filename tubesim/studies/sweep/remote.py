@@ -1,12 +1,14 @@
 """Sending tasks to an executor's workers, with the models and the fluid files that they need."""
 
 import dataclasses
+import json
 import logging
-import os
 import pickle
+import time
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import cloudpickle
@@ -25,15 +27,17 @@ _CONNECT_SECONDS = 10
 
 @contextmanager
 def connected(address: str) -> Iterator[Any]:
-    """A client of the Dask scheduler at this address."""
+    """A client of the Dask scheduler at this address, or in this scheduler file."""
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('--scheduler needs Dask: pip install "tubesim[dask]"') from None
+        raise InputError(
+            '--scheduler needs Dask. In a clone of tubesim: pip install ".[dask]"'
+        ) from None
     # It logs a traceback for a lost connection, which `explained` puts in a sentence.
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = Client(_read(address), timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(
             f"--scheduler: no Dask scheduler answers at {quoted(address)} ({error}). Start one "
@@ -43,6 +47,20 @@ def connected(address: str) -> Iterator[Any]:
         yield client
     finally:
         client.close()
+
+
+def _read(address: str) -> str:
+    """Dask's own wait for a scheduler file has no end."""
+    if not address.endswith(".json"):
+        return address
+    deadline = time.monotonic() + _CONNECT_SECONDS
+    while True:
+        try:
+            return str(json.loads(Path(address).read_bytes())["address"])
+        except (OSError, ValueError, LookupError, TypeError):
+            if time.monotonic() > deadline:
+                raise ValueError("there is no such file with an address in it") from None
+            time.sleep(0.1)
 
 
 class _Call:
@@ -100,10 +118,9 @@ class Remote:
 
     def _content(self, path: str) -> bytes:
         if path not in self._files:
-            if not os.path.isfile(path):
+            if not Path(path).is_file():
                 raise InputError(f"Cannot read the fluid file {path}.")
-            with open(path, "rb") as file:
-                self._files[path] = file.read()
+            self._files[path] = Path(path).read_bytes()
         return self._files[path]
 
 
