@@ -26,6 +26,13 @@ def test_an_unreachable_target_exits_with_1_and_writes_nothing(cli, tmp_path, fo
     assert not list(tmp_path.iterdir())
 
 
+def test_where_nothing_keeps_the_constraints_no_value_is_called_the_nearest(cli):
+    ran = cli("size", *PLATE, *FLOW, "--target=outlet_quality=0.3", "--subject-to=charge<=1e-9")
+    said = " ".join(ran.out.split())
+    assert (ran.status, "nearest" in said) == (1, False)
+    assert "The target is met at" in said and "breaks charge" in said
+
+
 def test_a_binding_constraint_is_marked(cli):
     ran = cli("size", *PLATE, *FLOW, "--minimize", "mass_flow", "--subject-to", "chf_ratio>=2")
     assert ">= 2  binds" in ran.out
@@ -33,13 +40,20 @@ def test_a_binding_constraint_is_marked(cli):
 
 def test_two_objectives_give_a_table_and_a_figure(cli, tmp_path):
     aims = ["--minimize", "pumping_power", "--maximize", "dryout_margin"]
-    files = ["--out", tmp_path / "front.csv", "--out", tmp_path / "front.png"]
+    files = ["--out", tmp_path / "front.csv", "--plot", tmp_path / "front.png"]
     assert "Pareto front" in cli("size", *PLATE, *FLOW, *aims, *files).out
     header, *rows = (tmp_path / "front.csv").read_text().splitlines()
     assert header == "flow.mass_flow [kg/s],pumping_power [W],dryout_margin [-]"
     assert len(rows) > 10
     assert (tmp_path / "front.png").read_bytes().startswith(b"\x89PNG")
     assert cli("size", *PLATE, *FLOW, *aims[:2], *files).status == 2
+
+
+@pytest.mark.parametrize("name", ["sized.json", "sized.csv", "file/sized.toml"])
+def test_a_design_that_cannot_be_written_prints_no_answer(cli, tmp_path, name):
+    (tmp_path / "file").touch()
+    ran = cli("size", *PLATE, *FLOW, "--target=outlet_quality=0.3", "--out", tmp_path / name)
+    assert (ran.status, ran.out, name in ran.err) == (2, "", True)
 
 
 def test_stability_writes_its_figure_and_cases_that_rise(cli, tmp_path):

@@ -248,6 +248,7 @@ FLOW = {"flow.mass_flow": "5:30 g/s"}
         (FLOW, {}, "Say what is wanted"),
         ({"flow.mass_flow": "5:30:10 g/s"}, {"minimize": "charge"}, "two ends"),
         ({"flow.mass_flow": "5:30"}, {"minimize": "charge"}, 'Did you mean "5 g/s"'),
+        ({"flow.mass_flow": "5 g/s:0.03"}, {"minimize": "charge"}, "every value its unit"),
         ({"flow.mass_flow": "0:30 g/s"}, {"minimize": "charge"}, "must be positive"),
         ({"flow.mass_flow": "5:5 g/s"}, {"minimize": "charge"}, "are equal"),
         ({"flow.mass_flow": "5:30 mm"}, {"minimize": "charge"}, "not a unit of mass flow"),

@@ -6,7 +6,7 @@ import typer
 
 import tubesim
 from tubesim.cli.failures import NoSolutionError
-from tubesim.cli.options import AllowPlugins, CaseFile, Json, OutFolder, Settings, case_from
+from tubesim.cli.options import AllowPlugins, CaseFile, Json, OutFolder, Settings, case_from, names
 from tubesim.cli.output import deliver
 
 
@@ -37,8 +37,7 @@ def command(
     """
     from tubesim.studies.comparison import FILES
 
-    named = [name for typed in models for name in typed.split(",")] if models else None
-    comparison = tubesim.compare(case_from(case, settings, allow_plugins), kind, named)
+    comparison = tubesim.compare(case_from(case, settings, allow_plugins), kind, names(models))
     deliver(comparison, as_json, out, FILES)
     if not any(result.status == "ok" for result in comparison.results.values()):
         raise NoSolutionError

@@ -8,11 +8,7 @@ import typer
 import tubesim
 from tubesim.cli.failures import NoSolutionError
 from tubesim.cli.options import AllowPlugins, CaseFile, Json, Settings, case_from
-from tubesim.cli.output import note, print_json
-from tubesim.quantities.errors import InputError
-
-FORMAT = 1
-_PICTURES = (".png", ".svg", ".pdf")
+from tubesim.cli.output import check_picture, note, note_written, print_json, save_picture
 
 
 def command(
@@ -41,7 +37,7 @@ def command(
     from tubesim.correlations.catalogue import find_model
     from tubesim.studies.anatomy import every_section
     from tubesim.studies.regimes import regime_maps
-    from tubesim.tables.files import whole_file
+    from tubesim.studies.saving import record
     from tubesim.views.regimes import regimes_along, regimes_text
     from tubesim.views.regimes_figure import plot_regimes
 
@@ -53,18 +49,16 @@ def command(
     result = tubesim.simulate(checked)
     charts = regime_maps(checked, result, velocities)
     if picture and charts:
-        with whole_file(picture) as draft:
-            plot_regimes(result, charts, velocities).savefig(draft)
+        save_picture(plot_regimes(result, charts, velocities), picture)
     if as_json:
-        ending = {"format": FORMAT, "status": result.status, "message": result.message}
-        maps = [chart.facts() for chart in charts]
-        print_json(ending | {"regimes": regimes_along(result), "maps": maps})
+        found = {"regimes": regimes_along(result), "maps": [chart.facts() for chart in charts]}
+        print_json(record(result, status=result.status, message=result.message, **found))
     elif charts:
-        print(regimes_text(result, charts), flush=True)
+        print(regimes_text(result, charts))
     for sentence in dict.fromkeys(text for chart in charts for text in chart.cautions):
         note(f"\n{sentence}")
     if picture and charts:
-        note(f"\nWrote {picture}")
+        note_written(picture)
     if result.status != "ok":
         raise NoSolutionError("" if charts else f"No solution. {result.message}")
 
@@ -74,6 +68,5 @@ def _picture(case: Path, out: Path | None, as_json: bool) -> Path | None:
         return None if as_json else Path(f"{case.stem}-map.png")
     if out.is_dir() or not out.suffix:
         return out / "map.png"
-    if out.suffix.lower() not in _PICTURES:
-        raise InputError(f"--out {out}: the name must end in {', '.join(_PICTURES)}.")
+    check_picture(out, "--out")
     return out

@@ -1,7 +1,7 @@
 """Arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -29,6 +29,13 @@ OutFolder = Annotated[
 OutFile = Annotated[
     Path | None, typer.Option("--out", metavar="FILE", help="Write the results to this file.")
 ]
+PlotFile = Annotated[
+    Path | None, typer.Option("--plot", metavar="FILE", help="Draw a figure: .png, .svg or .pdf.")
+]
+Seed = Annotated[int, typer.Option("--seed", metavar="N", help="Of the random numbers.")]
+Threads = Annotated[
+    int | None, typer.Option("--threads", metavar="N", help="Every core by default.")
+]
 Sheet = Annotated[
     str | None, typer.Option("--sheet", metavar="NAME", help="The sheet of a workbook.")
 ]
@@ -48,15 +55,24 @@ DecimalMark = Annotated[
 ]
 
 
-def pairs(typed: list[str] | None, option: str = "--set") -> dict[str, str]:
+def option(name: str, metavar: str, help: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=help)
+
+
+def names(typed: list[str] | None) -> list[str] | None:
+    """The names of an option that may be repeated, or given as A,B,C."""
+    return [name.strip() for text in typed for name in text.split(",")] if typed else None
+
+
+def pairs(typed: list[str] | None, flag: str = "--set") -> dict[str, str]:
     """The KEY=VALUE texts of a repeated option, as a mapping."""
     found: dict[str, str] = {}
     for text in typed or []:
         key, equals, value = (part.strip() for part in text.partition("="))
         if not (key and equals and value):
-            raise InputError(f'{option} "{text}" must have the form KEY=VALUE.')
+            raise InputError(f'{flag} "{text}" must have the form KEY=VALUE.')
         if key in found:
-            raise InputError(f"{option} gives {key} twice. Keep one.")
+            raise InputError(f"{flag} gives {key} twice. Keep one.")
         found[key] = value
     return found
 

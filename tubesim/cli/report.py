@@ -7,8 +7,8 @@ import typer
 
 import tubesim
 from tubesim.cli.failures import NoSolutionError
-from tubesim.cli.options import AllowPlugins, CaseFile, Settings, case_from
-from tubesim.cli.output import note
+from tubesim.cli.options import AllowPlugins, CaseFile, Settings, case_from, names
+from tubesim.cli.output import note_written
 from tubesim.quantities.errors import InputError
 
 
@@ -33,9 +33,10 @@ def command(
     """Write a run as one web page that works offline.
 
     It holds the verdict, the margins, the profiles, the regime map, the spread between
-    correlations, the warnings, the inputs and the sources.
+    correlations, the warnings, the inputs and the sources. The first report compiles every model
+    that it compares, which can take a minute.
     """
-    from tubesim.studies.comparison import checked_kind, telling_kinds
+    from tubesim.studies.comparison import checked_kind, compared, telling_kinds
     from tubesim.studies.regimes import regime_maps
     from tubesim.tables.files import whole_file
     from tubesim.views.report.page import report_html
@@ -45,15 +46,17 @@ def command(
     out = out or Path(f"{case.stem}.html")
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--out {out}: a report is a web page, so its name must end in .html.")
-    typed = [kind for each in kinds or () for kind in each.split(",")]
-    asked = dict.fromkeys(checked_kind(kind) for kind in typed if kind.lower() != "none")
+    asked = dict.fromkeys(checked_kind(k) for k in names(kinds) or () if k.lower() != "none")
     checked = case_from(case, settings, allow_plugins)
     with whole_file(out) as draft:  # first, so that a bad path is refused before the work
         result = tubesim.simulate(checked)
-        spreads = [tubesim.compare(checked, k) for k in (asked if kinds else telling_kinds(result))]
+        spreads = [
+            compared(checked, result, kind, None, "--compare none does without.")
+            for kind in (asked if kinds else telling_kinds(result))
+        ]
         page = report_html(checked, result, regime_maps(checked, result), spreads)
         draft.write_text(page, encoding="utf-8", newline="\n")
-    print(wrapped(verdict(result)), flush=True)
-    note(f"\nWrote {out}")
+    print(wrapped(verdict(result)))
+    note_written(out)
     if result.status != "ok":
         raise NoSolutionError

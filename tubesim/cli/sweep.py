@@ -13,60 +13,54 @@ from tubesim.cli.options import (
     CaseFile,
     DecimalMark,
     Json,
+    PlotFile,
     Settings,
     Sheet,
+    Threads,
     case_from,
+    names,
+    option,
     pairs,
 )
-from tubesim.cli.output import note, print_json
+from tubesim.cli.output import check_picture, note, note_written, print_json, save_picture
 from tubesim.quantities.errors import InputError
 
 if TYPE_CHECKING:
     from tubesim.studies.sweep.plan import Plan
-
-_PICTURES = (".png", ".svg", ".pdf")
-
-
-def _option(name: str, metavar: str, help: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=help)
 
 
 def command(
     case: CaseFile,
     vary: Annotated[
         list[str] | None,
-        _option("--vary", "KEY=SPEC", "LOW:HIGH:COUNT or A,B,C, with units. May be repeated."),
+        option("--vary", "KEY=SPEC", "LOW:HIGH:COUNT or A,B,C, with units. May be repeated."),
     ] = None,
     table: Annotated[
-        Path | None, _option("--table", "FILE", "A row for each run, with keys for headers.")
+        Path | None, option("--table", "FILE", "A row for each run, with keys for headers.")
     ] = None,
     out: Annotated[
-        Path | None, _option("--out", "FILE", "Write every row: .csv, .tsv, .parquet or .xlsx.")
+        Path | None, option("--out", "FILE", "Write every row: .csv, .tsv, .parquet or .xlsx.")
     ] = None,
     profiles: Annotated[
         bool, typer.Option("--profiles", help="Add the profiles, in a file beside that of --out.")
     ] = False,
-    plot: Annotated[
-        Path | None, _option("--plot", "FILE", "Draw curves or a map: .png, .svg or .pdf.")
-    ] = None,
+    plot: PlotFile = None,
     fields: Annotated[
         list[str] | None,
-        _option("--field", "NAME", "A field of the summary to print and draw. May be repeated."),
+        option("--field", "NAME", "A field of the summary to print and draw. May be repeated."),
     ] = None,
     settings: Settings = None,
     as_json: Json = False,
-    threads: Annotated[int | None, _option("--threads", "N", "Every core by default.")] = None,
+    threads: Threads = None,
     scheduler: Annotated[
-        str | None, _option("--scheduler", "ADDRESS", "Run on this Dask scheduler's workers.")
+        str | None, option("--scheduler", "ADDRESS", "Run on Dask: its address, or scheduler file.")
     ] = None,
     restart: Annotated[
         bool, typer.Option("--restart", help="Discard the rows of a sweep that was stopped.")
     ] = False,
     columns: Annotated[
         list[str] | None,
-        _option(
-            "--column", "KEY=HEADER", 'The column of a key, as in "flow.mass_flux=G [kg/m2s]".'
-        ),
+        option("--column", "KEY=HEADER", 'The column of a key, as in "flow.mass_flux=G [kg/m2s]".'),
     ] = None,
     sheet: Sheet = None,
     decimal: DecimalMark = None,
@@ -91,7 +85,7 @@ def command(
         raise InputError("--profiles needs somewhere to put them. Add --out FILE or --json.")
     threads, checked = checked_threads(threads), case_from(case, settings, allow_plugins)
     plan = planned(checked, pairs(vary, "--vary"), table, profiles, columns, sheet, decimal)
-    _check_views(plan, plot, fields)
+    _check_views(plan, plot, fields := names(fields))
     if plan.table:
         note("\n".join([plan.table.account, *plan.table.doubts]))
     frame = None
@@ -116,10 +110,7 @@ def command(
         note(remarks)
     if plot:
         _draw(plan, frame, fields, plot)
-    if written := [
-        str(path) for path in (out, out and profiles and profiles_path(out), plot) if path
-    ]:
-        note(f"Wrote {', '.join(written)}")
+    note_written(out, profiles_path(out) if out and profiles else None, plot)
     if not tally.get("ok"):
         raise NoSolutionError("No run reached the outlet. The column `message` says why.")
 
@@ -133,8 +124,7 @@ def _check_views(plan: "Plan", plot: Path | None, fields: list[str] | None) -> N
 
     checked_fields(fields)
     if plot:
-        if plot.suffix.lower() not in _PICTURES:
-            raise InputError(f"--plot {plot}: the name must end in {', '.join(_PICTURES)}.")
+        check_picture(plot)
         numbers = [varied.values for varied in plan.varied if varied.options is None]
         varying = sum(len(np.unique(v) if isinstance(v, np.ndarray) else v) > 1 for v in numbers)
         check_drawable(varying, math.prod(len(v.options or [0]) for v in plan.varied))
@@ -144,25 +134,24 @@ def _print_rows(plan: "Plan", frame: Any, fields: list[str] | None) -> None:
     from tubesim.views.sweep import rows_text, usual_fields
 
     keys = {varied.name: varied.info.quantity for varied in plan.varied}
-    print(rows_text(frame, keys, fields or usual_fields(frame)), flush=True)
+    print(rows_text(frame, keys, fields or usual_fields(frame)))
 
 
 def _as_json(plan: "Plan", frame: Any) -> dict[str, Any]:
     from tubesim.quantities import glossary
-    from tubesim.tables.stamp import stamp
+    from tubesim.studies.saving import FORMAT
+    from tubesim.version import __version__
 
-    names = list(frame.columns)
-    results = {name: glossary.known(name) for name in names[names.index("status") :]}
+    titles = list(frame.columns)
+    results = {name: glossary.known(name) for name in titles[titles.index("status") :]}
     units = plan.units() | {name: entry.unit for name, entry in results.items() if entry}
     units = {name: unit for name, unit in units.items() if unit}
-    return stamp("sweep", units=units, runs=frame.to_dict("records"))
+    head = {"format": FORMAT, "version": __version__, "case": plan.case.to_dict()}
+    return head | {"units": units, "runs": frame.to_dict("records")}
 
 
 def _draw(plan: "Plan", frame: Any, fields: list[str] | None, path: Path) -> None:
-    from tubesim.tables.files import whole_file
     from tubesim.views.sweep_figure import plot_sweep
 
     ours = frame.iloc[:, list(frame.columns).index(plan.varied[0].name) :]
-    figure = plot_sweep(ours, fields)
-    with whole_file(path) as draft:
-        figure.savefig(draft)
+    save_picture(plot_sweep(ours, fields), path)

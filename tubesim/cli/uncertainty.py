@@ -6,8 +6,18 @@ import typer
 
 import tubesim
 from tubesim.cli.failures import NoSolutionError
-from tubesim.cli.options import AllowPlugins, CaseFile, Json, OutFolder, Settings, case_from, pairs
-from tubesim.cli.output import deliver, note
+from tubesim.cli.options import (
+    AllowPlugins,
+    CaseFile,
+    Json,
+    OutFolder,
+    Seed,
+    Settings,
+    Threads,
+    case_from,
+    pairs,
+)
+from tubesim.cli.output import deliver
 
 
 def command(
@@ -30,7 +40,8 @@ def command(
             "--samples", metavar="N", help="1024 by default; 128 with branches or a power map."
         ),
     ] = None,
-    seed: Annotated[int, typer.Option("--seed", metavar="N", help="Of the samples.")] = 0,
+    seed: Seed = 0,
+    threads: Threads = None,
     settings: Settings = None,
     as_json: Json = False,
     out: OutFolder = None,
@@ -42,7 +53,6 @@ def command(
     dryout. With --out, it also writes uncertainty.json, samples.csv and uncertainty.png.
     """
     from tubesim.studies.spread import FILES
-    from tubesim.views.summary import warnings_text
 
     spread = tubesim.uncertainty(
         case_from(case, settings, allow_plugins),
@@ -50,9 +60,8 @@ def command(
         scatter=scatter,
         samples=samples,
         seed=seed,
+        threads=threads,
     )
-    deliver(spread, as_json, out, FILES)
-    if spread.nominal.warnings:
-        note("\n" + warnings_text(spread.nominal.warnings))
+    deliver(spread, as_json, out, FILES, spread.nominal.warnings)
     if spread.failed == len(spread.samples):
         raise NoSolutionError

@@ -1,6 +1,5 @@
 """What a finished run is made of: its sections, and the kinds of model that they called on."""
 
-import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -12,19 +11,7 @@ from tubesim.case.models import MODEL_KINDS, NONE
 from tubesim.correlations.catalogue import Model, find_model
 from tubesim.results import Result
 from tubesim.run.simulate import fluid_of
-
-_WHEN_HEATED = ("boiling", "boiling_onset", "subcooled_boiling", "dryout", "post_dryout", "chf")
-_BOILING = ("subcooled_boiling", "saturated_boiling", "post_dryout")
-_TWO_PHASE = ("saturated_boiling", "post_dryout", "condensing")
-_ZONES = {
-    "boiling": _BOILING,
-    "condensation": ("condensing",),
-    "single_phase": ("liquid", "subcooled_boiling", "vapour"),
-    "boiling_onset": ("liquid", "subcooled_boiling"),
-    "subcooled_boiling": ("liquid", "subcooled_boiling"),
-    "post_dryout": ("post_dryout",),
-    "chf": ("liquid", *_BOILING),
-}
+from tubesim.studies.gist import idle_kinds, shown_group
 
 
 class Leg(NamedTuple):
@@ -38,17 +25,6 @@ class Leg(NamedTuple):
 
 def every_section(case: Case) -> list[Section]:
     return [section for chain in branch_parts(case) for section in sections(chain)]
-
-
-def shown_group(result: Result) -> int | None:
-    """Which of the parallel groups the profile belongs to: the worst."""
-
-    def rank(index: int) -> tuple[bool, float, float]:
-        group = result.groups[index]
-        margin, hottest = group["dryout_margin"], group["max_wall_temperature"] or 0
-        return group["pressure_drop"] is not None, math.inf if margin is None else margin, -hottest
-
-    return min(range(len(result.groups)), key=rank, default=None)
 
 
 def legs(case: Case, result: Result) -> list[Leg]:
@@ -86,7 +62,7 @@ def _summary_of(result: Result, section: Section) -> Mapping[str, Any]:
 def kinds_in_play(case: Case, result: Result, section: Section) -> list[str]:
     """The kinds of model that can bear on this section, given which way its heat flows."""
     heated, cooled = heat_directions(result, section)
-    idle = {*(() if heated else _WHEN_HEATED), *(() if cooled else ("condensation",))}
+    idle = idle_kinds(heated, cooled)
     if not ((heated or cooled) and fluid_of(case).table.constants["has_glide"][0]):
         idle.add("mixture")
     return [kind for kind in MODEL_KINDS if kind not in idle]
@@ -100,22 +76,3 @@ def models_in_play(case: Case, result: Result) -> dict[Model, list[Section]]:
             if (name := getattr(section.models, kind)) != NONE:
                 found.setdefault(find_model(kind, name), []).append(section)
     return dict(sorted(found.items(), key=lambda item: MODEL_KINDS.index(item[0].kind)))
-
-
-def was_used(kind: str, result: Result) -> bool:
-    """Whether the profile has a zone in which this kind of model is called on."""
-    return bool(np.isin(result.profile["zone"], _ZONES.get(kind, _TWO_PHASE)).any())
-
-
-def main_kind(result: Result) -> str:
-    """The kind of model that matters most: that of the heat transfer, or without heat, friction."""
-    profile = result.profile
-    if not len(profile["z"]):
-        return "friction"
-    flux, saturated = profile["heat_flux"], (profile["quality"] > 0) & (profile["quality"] < 1)
-    heat = flux * np.gradient(profile["z"]) if len(flux) > 1 else flux
-    boiled = np.nansum(heat[(flux > 0) & (saturated | (profile["zone"] == "subcooled_boiling"))])
-    condensed = -np.nansum(heat[(flux < 0) & (profile["zone"] == "condensing")])
-    if boiled or condensed:
-        return "boiling" if boiled >= condensed else "condensation"
-    return "friction" if saturated.any() else "single_phase"

@@ -17,22 +17,21 @@ from tubesim.correlations.listing import models as catalogue
 from tubesim.numerics.cache import announce
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.quantities.glossary import quantity
-from tubesim.quantities.plain import plain
 from tubesim.results import Result
+from tubesim.run.cautions import range_quantities
 from tubesim.run.doubts import title_of
 from tubesim.run.simulate import simulate
 from tubesim.run.solution import is_grouped
 from tubesim.run.summary import FIELDS
-from tubesim.studies.anatomy import every_section, kinds_in_play, main_kind, was_used
+from tubesim.studies.anatomy import every_section, kinds_in_play
+from tubesim.studies.gist import main_kind, was_used
 from tubesim.studies.regimes import outside_of_maps
-from tubesim.studies.saving import save_study
-from tubesim.version import __version__
+from tubesim.studies.saving import record, save_study
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-FORMAT = 1
 FILES = ("comparison.json", "comparison.csv", "comparison.png")
 _SURELY_COMPILING = 0.25  # s; loading a model from the cache takes milliseconds
 _DOUBTS = {"model_fluid": "fluid", "smooth_tube_model": "fins", "glide_ignored": "glide"}
@@ -79,14 +78,8 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         """What comparison.json holds."""
-        return {
-            "format": FORMAT,
-            "version": __version__,
-            "case": plain(self._base.case),
-            "kind": self.kind,
-            "models": plain([_row(entry) for entry in self._entries]),
-            "units": _units(),
-        }
+        rows = [_row(entry) for entry in self._entries]
+        return record(self._base, kind=self.kind, models=rows, units=_units())
 
     def plot(self) -> "Figure":
         """The profiles with their spread, as a matplotlib figure."""
@@ -114,7 +107,13 @@ def compare(
     One that refuses the case or finds no solution is listed with its reason.
     """
     checked = as_case(case)
-    base = simulate(checked)
+    return compared(checked, simulate(checked), kind, models)
+
+
+def compared(
+    checked: Case, base: Result, kind: str | None, models: Sequence[str] | None, way_out: str = ""
+) -> Comparison:
+    """`base` is the case's own run. `way_out` tells a user who must wait how to do without."""
     kind = main_kind(base) if kind is None else checked_kind(kind)
     sections = [s for s in every_section(checked) if kind in kinds_in_play(checked, base, s)]
     if not sections:
@@ -127,11 +126,13 @@ def compare(
         announce("Comparing the models. Each run takes a moment, as the channels share their flow.")
     entries, announced = [], False
     for number, model in enumerate(candidates, 1):
-        if _had_to_compile(model) and not announced and number < len(candidates):
-            announced = True
-            announce(
-                f"Compiling the {kind} models, up to {len(candidates)}. This happens only once."
-            )
+        if (seconds := _compiling_time(model)) > _SURELY_COMPILING and not announced:
+            announced, left = True, len(candidates) - number
+            if left:
+                announce(
+                    f"Compiling the {kind} models, which takes up to about {seconds * left:.0f} s. "
+                    f"This happens only once. {way_out}".rstrip()
+                )
         entries.append(_entry(checked, model, sections))
     return Comparison(kind, base, tuple(sorted(entries, key=_rank)))
 
@@ -166,11 +167,11 @@ def _candidates(kind: str, named: Sequence[str] | None, sections: list[Section])
     return list(dict.fromkeys(find_model(kind, str(name)) for name in named))
 
 
-def _had_to_compile(model: Model) -> bool:
+def _compiling_time(model: Model) -> float:
     began = time.thread_time()
     if model.built_in:
         address_of(model)
-    return time.thread_time() - began > _SURELY_COMPILING
+    return time.thread_time() - began
 
 
 def _entry(case: Case, model: Model, sections: list[Section]) -> Entry:
@@ -200,16 +201,10 @@ def _outside(model: Model, result: Result) -> list[str]:
         if not warning.message.startswith(f"{title_of(model)} "):
             continue
         if warning.code == f"{model.kind}_range":
-            stated = [name for name in model.valid.stated() if _names(warning.message, name)]
-            names += stated or ["conditions"]
+            names += range_quantities(warning) or ["conditions"]
         elif warning.code in _DOUBTS:
             names.append(_DOUBTS[warning.code])
     return list(dict.fromkeys(names))
-
-
-def _names(sentence: str, name: str) -> bool:
-    clause = rf"( in|\),) {re.escape(quantity(name).label)} (of |\(fitted)"
-    return bool(re.search(clause, sentence, re.IGNORECASE))
 
 
 def _rank(entry: Entry) -> tuple[Any, ...]:

@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -11,27 +10,31 @@ import pandas as pd
 from scipy.special import ndtri
 from scipy.stats import qmc, rankdata
 
-from tubesim.case import Case, CaseLike, as_case
-from tubesim.case.keys import as_typed
-from tubesim.numerics.cache import announce
+from tubesim.case import Case, CaseLike, as_case, describe_key
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
 from tubesim.results import Result
-from tubesim.run.columns import run_columns
 from tubesim.run.simulate import simulate
 from tubesim.run.solution import is_grouped
 from tubesim.run.summary import FIELDS
 from tubesim.studies.anatomy import every_section
+from tubesim.studies.arguments import whole_number
 from tubesim.studies.spread import PERCENTILES, Failure, Uncertainty
+from tubesim.studies.sweep.api import in_memory
+from tubesim.studies.sweep.engine import checked_threads
+from tubesim.studies.sweep.plan import Plan
+from tubesim.studies.sweep.tasks import TEXTS
+from tubesim.studies.sweep.varied import Varied
 from tubesim.studies.tolerances import Scatter, Source, Tolerance, read_tolerances, scatters
 
 FEWEST_SAMPLES, MOST_SAMPLES = 16, 1_000_000
 _SAMPLES, _GROUPED_SAMPLES = 1024, 128
-_ROWS_AT_ONCE = 4096
+_MOST_BANDED, _FEWEST_BANDED = 4096, 8  # samples
 _BAND_STATIONS = 500_000  # of all the samples that the bands are made from
 _BANDED = """pressure quality saturation_temperature fluid_temperature heat_flux htc void_fraction
     wall_temperature outer_wall_temperature base_temperature junction_temperature dryout_quality
     secondary_temperature""".split()  # noqa: SIM905
+_OF_CHF = ("critical_heat_flux", "chf_ratio")  # all that a CHF model bears on
 _STEADY = 1e-7  # an output that moves less than this share of its size only shows rounding
 
 Profile = dict[str, np.ndarray]
@@ -44,6 +47,7 @@ def uncertainty(
     scatter: bool = True,
     samples: int | None = None,
     seed: int = 0,
+    threads: int | None = None,
 ) -> Uncertainty:
     """How far a run's results may be off, given `tolerances` and the correlations' `scatter`.
 
@@ -56,24 +60,24 @@ def uncertainty(
     multiplier, such as `models.htc_multiplier`, takes that factor's place.
 
     There are 1,024 `samples` by default, or 128 with branches or a power map, which are slow.
+    `threads` defaults to every core.
     """
     checked = as_case(case)
     if samples is None:
         samples = _GROUPED_SAMPLES if is_grouped(checked) else _SAMPLES
-    count = _whole("samples", samples, FEWEST_SAMPLES, MOST_SAMPLES)
-    seed = _whole("seed", seed, 0, 2**63)
+    count = whole_number("samples", samples, FEWEST_SAMPLES, MOST_SAMPLES)
+    seed = whole_number("seed", seed, 0)
+    threads = checked_threads(threads)
     given = read_tolerances(checked, {} if tolerances is None else tolerances)
     base = simulate(checked)
     sources: list[Source] = [*given, *(scatters(checked, base, given) if scatter else ())]
     if not sources:
         raise InputError("Nothing is uncertain. Give a tolerance, or leave the scatter on.")
-    if is_grouped(checked):
-        announce(f"Solving {count} samples one at a time, because the channels share their flow.")
 
     points = qmc.Sobol(len(sources), rng=seed).random_base2(math.ceil(math.log2(count)))[:count]
     scores = ndtri(np.clip(points, 1e-12, None))
     drawn = {source.name: source.values(z) for source, z in zip(sources, scores.T, strict=True)}
-    runs, profiles = _run(checked, sources, drawn, count)
+    runs, profiles = _run(checked, sources, drawn, count, threads)
     done = (runs["status"] == "ok").to_numpy()
     table = pd.concat([pd.DataFrame(drawn), runs], axis=1)
     units = {
@@ -94,34 +98,26 @@ def uncertainty(
     )
 
 
-def _whole(name: str, value: Any, low: int, high: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
-        limits = f"from {low} to {high:,}" if high <= MOST_SAMPLES else f"from {low} up"
-        raise InputError(f"{name} = {as_typed(value)}: It must be a whole number {limits}.")
-    return int(value)
-
-
 def _run(
-    case: Case, sources: list[Source], drawn: dict[str, np.ndarray], count: int
+    case: Case, sources: list[Source], drawn: dict[str, np.ndarray], count: int, threads: int | None
 ) -> tuple[pd.DataFrame, list[Profile]]:
     """A row for each sample, and the profiles of the first ones that finish."""
     columns = {s.name: drawn[s.name] for s in sources if isinstance(s, Tolerance)}
     factors = [source for source in sources if isinstance(source, Scatter)]
     columns |= {key: own * drawn[s.name] for s in factors for key, own in s.keys.items()}
     stations = case.solver.cells * len(every_section(case))
-    banded = min(count, _ROWS_AT_ONCE, max(_BAND_STATIONS // stations, FEWEST_SAMPLES))
-    frames, profiles = [], []
-    for first in (0, *range(banded, count, _ROWS_AT_ONCE)):
-        last = min(first + _ROWS_AT_ONCE, count) if first else banded
-        part = {key: values[first:last] for key, values in columns.items()}
-        found = run_columns(case, part, last - first, profiles=not first)
-        words = {"status": found.status, "message": found.message, "warnings": found.warnings}
-        frames.append(pd.DataFrame(words | found.summary))
-        finished = found.status == "ok"
-        profiles += [profile for row, profile in found.profiles.items() if finished[row]]
-    runs = pd.concat(frames, ignore_index=True)
+    banded = min(count, _MOST_BANDED, max(_BAND_STATIONS // stations, _FEWEST_BANDED))
+
+    def swept(start: int, stop: int, profiles: bool) -> pd.DataFrame:
+        varied = [Varied(key, describe_key(case, key), v[start:stop]) for key, v in columns.items()]
+        return in_memory(Plan(case, varied, stop - start, None, profiles), threads, None, None)
+
+    parts = [swept(0, banded, True), *([swept(banded, count, False)] if count > banded else [])]
+    runs = pd.concat([part[[*TEXTS, *FIELDS]] for part in parts], ignore_index=True)
+    finished = parts[0][parts[0]["status"] == "ok"].filter(regex=r"^profile\.")
+    profiles = finished.rename(columns=lambda name: name.partition(".")[2]).to_dict("records")
     for source in factors:
-        for name in ("critical_heat_flux", "chf_ratio") if source.model.kind == "chf" else ():
+        for name in _OF_CHF if source.model.kind == "chf" else ():
             runs[name] *= drawn[source.name]
     return runs, profiles
 
@@ -171,6 +167,7 @@ def _ranking(names: list[str], scores: np.ndarray, finished: pd.DataFrame) -> pd
             continue
         output = ndtri((rankdata(values) - 0.5) / len(values))
         output, inputs = output - output.mean(), scores[occurs] - scores[occurs].mean(axis=0)
+        inputs *= [name in _OF_CHF or not source.startswith("chf_model") for source in names]
         slopes = np.linalg.lstsq(inputs, output)[0]
         shares[name] = np.clip(slopes * (output @ inputs) / (output @ output), 0, 1)
     return pd.DataFrame(shares, names)

@@ -6,16 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tubesim.quantities.glossary import quantity
-from tubesim.quantities.plain import plain
 from tubesim.results import Result
-from tubesim.studies.saving import save_study
-from tubesim.version import __version__
+from tubesim.studies.saving import record, save_study
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-FORMAT = 1
 FILES = ("uncertainty.json", "samples.csv", "uncertainty.png")
 PERCENTILES = {"p2.5": 2.5, "p16": 16.0, "p50": 50.0, "p84": 84.0, "p97.5": 97.5}
 
@@ -59,10 +56,6 @@ class Uncertainty:
     def to_dict(self) -> dict[str, Any]:
         """What uncertainty.json holds: everything but the single samples."""
         stored = {
-            "format": FORMAT,
-            "version": __version__,
-            "case": self.nominal.case,
-            "warnings": self.nominal.warnings,
             "sources": self.sources,
             "seed": self.seed,
             "samples": len(self.samples),
@@ -77,7 +70,7 @@ class Uncertainty:
             "bands": {name: b.reset_index().to_dict("list") for name, b in self.bands.items()},
             "units": {n: quantity(n).unit for n in (*self.summary.index, "z", *self.bands)},
         }
-        return plain(stored)
+        return record(self.nominal, **stored)
 
     def plot(self) -> "Figure":
         """The bands and the ranking, as a matplotlib figure."""

@@ -7,10 +7,10 @@ import numpy as np
 
 from tubesim.quantities.glossary import known, quantity
 from tubesim.quantities.units import show
-from tubesim.studies.anatomy import was_used
 from tubesim.studies.comparison import Comparison, Entry
+from tubesim.studies.gist import was_used
 from tubesim.views.regimes import regime_label
-from tubesim.views.text import aligned, printable, wrapped
+from tubesim.views.text import aligned, bullets, paragraphs, printable, span, wrapped
 from tubesim.views.verdict import title
 from tubesim.views.zones import stretches
 
@@ -171,12 +171,6 @@ def findings(comparison: Comparison) -> Iterator[str]:
         yield f"{lost} more {'give' if lost > 1 else 'gives'} no result."
 
 
-def span(values: list[float], name: str) -> str:
-    low, high = show(min(values), name, 3), show(max(values), name, 3)
-    same_unit = low.partition(" ")[2] == high.partition(" ")[2]
-    return low if low == high else f"{low.split()[0] if same_unit else low} to {high}"
-
-
 def reasons(comparison: Comparison) -> list[str]:
     """Why each of the other models gave no result."""
     alike: dict[str, list[str]] = {}
@@ -191,6 +185,4 @@ def comparison_text(comparison: Comparison) -> str:
     blocks = [printable(heading(comparison)), wrapped(" ".join(findings(comparison)))]
     if finished(comparison):
         blocks += ["\n".join(aligned(table(comparison))), f"  {legend(comparison)}".rstrip()]
-    if lost := reasons(comparison):
-        blocks.append("\n".join(["No result", *(wrapped(text, "  - ", "    ") for text in lost)]))
-    return "\n\n".join(filter(None, blocks))
+    return paragraphs(*blocks, bullets("No result", reasons(comparison)))

@@ -8,7 +8,7 @@ import numpy as np
 from tubesim.quantities.units import show
 from tubesim.results import Result
 from tubesim.studies.regimes import Plane, RegimeMap
-from tubesim.views.text import aligned, position, printable, wrapped
+from tubesim.views.text import block, position, printable, wrapped
 from tubesim.views.verdict import title
 from tubesim.views.zones import stretches
 
@@ -94,9 +94,9 @@ def regimes_text(result: Result, charts: Sequence[RegimeMap]) -> str:
     blocks = [printable(title(result))]
     if result.status != "ok":
         blocks.append(wrapped(f"The run ends early. {result.message}"))
-    blocks.append("\n".join([f"Regimes by {maps}", *aligned(regime_rows(result))]))
+    blocks.append(block(f"Regimes by {maps}", regime_rows(result)))
     for chart in charts:
         which = f" of {chart.name}" * (chart.name != "channel")
         size = show(chart.conditions["hydraulic_diameter"], "diameter")
-        blocks.append("\n".join([printable(f"Size{which}, {size}"), *aligned(size_rows(chart))]))
+        blocks.append(block(f"Size{which}, {size}", size_rows(chart)))
     return "\n\n".join(blocks)

@@ -1,7 +1,6 @@
 """The answer of `size`, for the terminal."""
 
 import math
-from collections.abc import Sequence
 from itertools import groupby
 
 from tubesim.case import branch_parts
@@ -11,7 +10,7 @@ from tubesim.quantities.units import show
 from tubesim.studies.sizing.answer import Sizing
 from tubesim.studies.sizing.checks import Check, kinds_to_check
 from tubesim.studies.sizing.question import Limit, Question
-from tubesim.views.text import aligned, wrapped
+from tubesim.views.text import aligned, block, paragraphs, span, wrapped
 from tubesim.views.verdict import verdict
 
 
@@ -26,11 +25,7 @@ def sizing_text(sizing: Sizing) -> str:
         title = "Compromise design" if len(question.objectives) == 2 else "Design"
         blocks = [wrapped(_headline(sizing)), _front(sizing), _design(title, sizing)]
         blocks += [_limits(sizing), wrapped(verdict(sizing.result))]
-    return "\n\n".join(filter(None, [*blocks, *map(wrapped, sizing.notes)]))
-
-
-def _block(title: str, rows: Sequence[Sequence[str]]) -> str:
-    return "\n".join([title, *aligned(rows)]) if rows else ""
+    return paragraphs(*blocks, *map(wrapped, sizing.notes))
 
 
 def shown(question: Question, name: str, value: float | None, digits: int = 4) -> str:
@@ -59,13 +54,13 @@ def _design(title: str, sizing: Sizing) -> str:
     question, values = sizing._question, sizing.values or sizing.nearest
     rows = []
     for unknown in question.unknowns:
-        span = f"{unknown.show(unknown.low)} to {unknown.show(unknown.high)}"
+        ends = f"{unknown.show(unknown.low)} to {unknown.show(unknown.high)}"
         end = unknown.end(value := values[unknown.key])
-        place = f"at the {end} end of {span}" if end else f"within {span}"
+        place = f"at the {end} end of {ends}" if end else f"within {ends}"
         rows.append((unknown.key, shown(question, unknown.key, value), place))
     if sizing.case and sizing.case.heat_sink:
         rows.append(("channels", str(sections(branch_parts(sizing.case)[0])[0].count), ""))
-    return _block(title, rows)
+    return block(title, rows)
 
 
 def _limits(sizing: Sizing) -> str:
@@ -78,7 +73,7 @@ def _limits(sizing: Sizing) -> str:
         )
         for each in sizing.constraints
     ]
-    return _block("Constraints", rows)
+    return block("Constraints", rows)
 
 
 def _front(sizing: Sizing) -> str:
@@ -115,20 +110,14 @@ def checks_text(sizing: Sizing) -> str:
         failures.append(f"No other {listed(alone, 'or')} model is in range.")
     if not (checked or failures):
         return ""
-    table = _block(title, rows) if checked else title
+    table = block(title, rows) if checked else title
     return "\n".join([table, *(wrapped(text, "  ", "    ") for text in failures)])
 
 
 def _spread(checks: list[Check], name: str) -> str:
-    values = sorted(value for check in checks if (value := check.values[name]) is not None)
-    if not values:
-        return "none"
-    low, high = show(values[0], name, 3), show(values[-1], name, 3)
+    values = [value for check in checks if (value := check.values[name]) is not None]
     absent = ", or none" * any(c.status == "ok" and c.values[name] is None for c in checks)
-    if low == high:
-        return low + absent
-    number, _, unit = low.partition(" ")
-    return f"{number if unit == high.partition(' ')[2] else low} to {high}{absent}"
+    return span(values, name) + absent if values else "none"
 
 
 def _breach(limit: Limit, broken: list[Check], every: list[Check]) -> str:

@@ -6,7 +6,7 @@ from tubesim.quantities.units import show
 from tubesim.studies.stability.cures import Cure
 from tubesim.studies.stability.curves import Curve
 from tubesim.studies.stability.ledinegg import Stability
-from tubesim.views.text import aligned, printable, wrapped
+from tubesim.views.text import block, printable, span, wrapped
 from tubesim.views.verdict import title
 
 UNTESTED = "Density-wave and pressure-drop oscillations are not tested."
@@ -26,7 +26,7 @@ def stability_text(found: Stability) -> str:
         ("", "Mass flux", "Pressure drop", "Slope", "Falling branch", "Curve traced")
     ]
     rows += [_curve_row(curve) for curve in found.curves]
-    blocks.append("\n".join(["Operating point", *aligned(rows)]))
+    blocks.append(block("Operating point", rows))
     if cures := named_cures(found):
         rows = [("", "Loss coefficient", "Thin orifice", "Open area", "Pressure drop")]
         rows += [(name, *_cure_row(cure)) for name, cure in cures.items()]
@@ -34,7 +34,7 @@ def stability_text(found: Stability) -> str:
         tried = (
             "Each was checked by running the case with it, at the same flow and outlet pressure."
         )
-        blocks.append("\n".join([heading, *aligned(rows), f"  {tried}"]))
+        blocks.append(f"{block(heading, rows)}\n  {tried}")
     return "\n\n".join([*blocks, *map(wrapped, found.notes)])
 
 
@@ -69,13 +69,9 @@ def _curve_row(curve: Curve) -> tuple[str, ...]:
         show(curve.operating_mass_flux, "mass_flux"),
         show(curve.operating_pressure_drop, "pressure_drop"),
         show(curve.slope, "ledinegg_slope", 3),
-        ", ".join(_fluxes(*stretch) for stretch in curve.falling) or "none",
-        _fluxes(*curve.mass_flux[np.isfinite(curve.pressure_drop)][[0, -1]]),
+        ", ".join(span(stretch, "mass_flux") for stretch in curve.falling) or "none",
+        span(curve.mass_flux[np.isfinite(curve.pressure_drop)].tolist(), "mass_flux"),
     )
-
-
-def _fluxes(low: float, high: float) -> str:
-    return f"{show(low, 'mass_flux', 3).split()[0]} to {show(high, 'mass_flux', 3)}"
 
 
 def _cure_row(cure: Cure) -> tuple[str, ...]:

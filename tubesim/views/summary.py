@@ -1,6 +1,5 @@
 """A result's summary: its sections as rows of text, and those rows for the terminal."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
@@ -8,7 +7,8 @@ from typing import Any, NamedTuple
 from tubesim.quantities.glossary import known, quantity
 from tubesim.quantities.units import show
 from tubesim.results import Result, RunWarning
-from tubesim.views.text import aligned, position, printable, wrapped
+from tubesim.studies.gist import idle_kinds, safety
+from tubesim.views.text import block, bullets, position, printable, wrapped
 from tubesim.views.verdict import outlet_quality, setting, verdict
 
 EVENTS = (
@@ -61,14 +61,12 @@ def summary_text(result: Result) -> str:
     width = max((len(row[0]) for s in found if not s.headed for row in s.rows), default=0)
     for title, rows, headed in found:
         padded = rows if headed else [(label.ljust(width), value) for label, value in rows]
-        blocks.append("\n".join([title, *aligned(padded)]))
+        blocks.append(block(title, padded))
     return "\n\n".join(blocks)
 
 
 def warnings_text(warnings: Sequence[RunWarning]) -> str:
-    return "\n".join(
-        ["Warnings", *(wrapped(warning_sentence(w), "  - ", "    ") for w in warnings)]
-    )
+    return bullets("Warnings", map(warning_sentence, warnings))
 
 
 def warning_sentence(warning: RunWarning) -> str:
@@ -174,11 +172,7 @@ def _groups(groups: Parts) -> Section:
     if len(groups) <= _MOST_GROUPS:
         return Section("Groups of channels", _parts(groups), headed=True)
 
-    def danger(group: Mapping[str, Any]) -> tuple[float, float]:
-        margin = group.get("dryout_margin")
-        return -math.inf if margin is None else -margin, group.get("max_wall_temperature") or 0
-
-    ranked = sorted(groups, key=danger, reverse=True)
+    ranked = sorted(groups, key=safety)
     title = f"Groups of channels, the 4 worst and the best of {len(groups)}"
     return Section(title, _parts([*ranked[:4], ranked[-1]]), headed=True)
 
@@ -225,9 +219,7 @@ def _idle_kinds(result: Result) -> set[str]:
     if result.status != "ok" or flux is None:
         return set()
     rates = [flux.min(), flux.max(), *(group.get("heat_rate") or 0 for group in result.groups)]
-    idle = set() if min(rates) < 0 else {"condensation"}
-    if max(rates) <= 0:
-        idle |= {"boiling", "dryout", "boiling_onset", "subcooled_boiling", "chf"}
+    idle = idle_kinds(heated=max(rates) > 0, cooled=min(rates) < 0)
     if result.summary.get("dryout_position") is None:
         idle.add("post_dryout")
     return idle

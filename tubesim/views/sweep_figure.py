@@ -14,9 +14,10 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from tubesim.case import Case
 from tubesim.case.table import keys_of
 from tubesim.quantities import glossary
-from tubesim.quantities.errors import InputError, did_you_mean, quoted
+from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import to_display
 from tubesim.run.summary import FIELDS
+from tubesim.studies.arguments import summary_field
 from tubesim.views import figures
 from tubesim.views.figures import literal, new_figure, style
 from tubesim.views.sweep import usual_fields
@@ -64,12 +65,7 @@ def plot_sweep(frame: Any, fields: str | Sequence[str] | None = None) -> Figure:
 
 
 def checked_fields(fields: str | Sequence[str] | None) -> list[str]:
-    names = [fields] if isinstance(fields, str) else list(fields or ())
-    for name in names:
-        if name not in FIELDS:
-            hint = did_you_mean(str(name), FIELDS) or f" They are {', '.join(FIELDS)}."
-            raise InputError(f"{quoted(name)} is not a field of the summary.{hint}")
-    return names
+    return list(map(summary_field, [fields] if isinstance(fields, str) else fields or ()))
 
 
 def check_drawable(numbers: int, choices: int) -> None:

@@ -3,7 +3,7 @@
 import re
 import shutil
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from tubesim.quantities.units import show
@@ -38,3 +38,25 @@ def aligned(rows: Sequence[Sequence[str]], indent: str = "  ") -> list[str]:
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return [(indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in cells]
+
+
+def block(title: str, rows: Sequence[Sequence[str]]) -> str:
+    """A table under its title, or nothing if it has no rows."""
+    return "\n".join([printable(title), *aligned(rows)]) if rows else ""
+
+
+def bullets(title: str, sentences: Iterable[str]) -> str:
+    """A list under its title, or nothing if it is empty."""
+    lines = [wrapped(sentence, "  - ", "    ") for sentence in sentences]
+    return "\n".join([title, *lines]) if lines else ""
+
+
+def paragraphs(*blocks: str) -> str:
+    return "\n\n".join(filter(None, blocks))
+
+
+def span(values: Sequence[float], name: str) -> str:
+    """From the lowest to the highest, as in "1.2 to 3.4 kPa"."""
+    low, high = show(min(values), name, 3), show(max(values), name, 3)
+    same_unit = low.partition(" ")[2] == high.partition(" ")[2]
+    return low if low == high else f"{low.split()[0] if same_unit else low} to {high}"

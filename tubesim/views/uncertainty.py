@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from tubesim.quantities.units import show
 from tubesim.studies.spread import Uncertainty
-from tubesim.views.comparison import HEADINGS, kind_label, span
-from tubesim.views.text import aligned, printable, wrapped
+from tubesim.views.comparison import HEADINGS, kind_label
+from tubesim.views.text import aligned, block, bullets, paragraphs, printable, span, wrapped
 from tubesim.views.verdict import title
 
 _SHOWN = (
@@ -24,6 +24,10 @@ _SHOWN = (
 )
 _LABELS = HEADINGS | {"mass_flow": "Mass flow"}
 _NO_DRYOUT = "No finished sample reaches dryout."
+_EXACT = (
+    "Fluid properties and the models not listed are taken as exact. A published scatter holds "
+    "only inside the model's range."
+)
 _WORTH_NAMING = 0.05  # of the variance
 
 
@@ -97,16 +101,7 @@ def uncertainty_text(spread: Uncertainty) -> str:
     if shown_values(spread):
         blocks.append("\n".join(aligned(_rows(spread))))
     varied = [(source_label(name), meaning) for name, meaning in spread.sources.items()]
-    blocks.append("\n".join(["Varied", *aligned(varied)]))
-    if spread.failures:
-        lines = (
-            f"{f.samples:,} {f.status.replace('_', ' ')}: {f.message}" for f in spread.failures
-        )
-        blocks.append("\n".join(["Did not finish", *(wrapped(t, "  - ", "    ") for t in lines)]))
-    blocks.append(
-        wrapped(
-            "Fluid properties and the models not listed are taken as exact. A published scatter "
-            "holds only inside the model's range."
-        )
+    failures = (f"{f.samples:,} {f.status.replace('_', ' ')}: {f.message}" for f in spread.failures)
+    return paragraphs(
+        *blocks, block("Varied", varied), bullets("Did not finish", failures), wrapped(_EXACT)
     )
-    return "\n\n".join(blocks)

@@ -148,6 +148,7 @@ def test_an_impossible_value_spoils_only_its_own_runs(tube):
     [
         ({"flow.mass_flx": [1]}, 'Did you mean "(flow.)?mass_flux"'),
         ({G: "100:800:5"}, 'needs its unit, as in "100:800 kg/m²s:5"'),
+        ({D: "0.001:0.002:5"}, '"0.001:0.002 mm:5" or "0.001:0.002 m:5"'),
         ({G: "100:800 bar:5"}, "not a unit of mass flux"),
         ({G: "100:800 kg/m2s"}, "LOW:HIGH:COUNT"),
         ({G: "100:800 kg/m2s:2.5"}, "whole number"),

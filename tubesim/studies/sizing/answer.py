@@ -7,16 +7,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from tubesim.case import Case
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
-from tubesim.quantities.plain import plain
 from tubesim.results import Result
+from tubesim.studies.saving import record
 from tubesim.studies.sizing.checks import Check, other_models
 from tubesim.studies.sizing.question import Question
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
-
-FORMAT = 1
 
 
 class Constraint(NamedTuple):
@@ -83,13 +81,15 @@ class Sizing:
     def to_dict(self, checks: bool = True) -> dict[str, Any]:
         """What `tubesim size --json` prints."""
         names = "status message values constraints solutions nearest notes runs units"
-        stored = {"format": FORMAT} | {name: getattr(self, name) for name in names.split()}
-        for name in ("case", "summary", "warnings"):
-            stored[name] = self.result and getattr(self.result, name)
-        stored |= {"front": self._front, "checks": self.checks if checks else None}
-        return plain(stored)
+        return record(
+            self.result,
+            **{name: getattr(self, name) for name in names.split()},
+            summary=self.result and self.result.summary,
+            front=self._front,
+            checks=self.checks if checks else None,
+        )
 
     def __repr__(self) -> str:
-        unknowns = self._question.unknowns if self.values else ()
-        parts = [f"{each.key}={each.show(self.values[each.key])}" for each in unknowns]
-        return f"<Sizing {self.status}, {', '.join(parts) or self.message}>"
+        from tubesim.views.sizing import sizing_text
+
+        return sizing_text(self)

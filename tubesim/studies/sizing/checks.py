@@ -6,10 +6,11 @@ from tubesim.case import Case, geometry
 from tubesim.correlations.listing import models
 from tubesim.results import Result
 from tubesim.studies.anatomy import every_section, kinds_in_play
-from tubesim.studies.comparison import Entry, compare
+from tubesim.studies.comparison import Entry, compared
 from tubesim.studies.sizing.question import Question
 
 KINDS = ("boiling", "condensation", "friction", "dryout")
+_WAY_OUT = "--no-check does without."
 
 
 class Check(NamedTuple):
@@ -31,7 +32,7 @@ def other_models(question: Question, case: Case, result: Result) -> list[Check]:
         _check(question, entry)
         for kind in kinds_to_check(case, result)
         if (candidates := _candidates(case, kind))
-        for entry in compare(case, kind, candidates)._entries
+        for entry in compared(case, result, kind, candidates, _WAY_OUT)._entries
         if not entry.chosen and entry.result and not entry.outside
         if entry.in_range or entry.status != "ok"
     ]

@@ -10,9 +10,10 @@ from tubesim.case import Case
 from tubesim.case.keys import as_typed
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.quantities.glossary import quantity
-from tubesim.quantities.units import convert, show, split, to_si
+from tubesim.quantities.units import convert, show, to_si
 from tubesim.run.simulate import fluid_of
 from tubesim.run.summary import FIELDS
+from tubesim.studies.arguments import summary_field, unit_of
 from tubesim.studies.sizing.unknowns import Unknown, read_unknown
 
 MOST_UNKNOWNS = 12
@@ -152,17 +153,13 @@ def _parted(text: Any) -> tuple[str, str, str]:
 
 
 def _limit(case: Case, field: Any, relation: str, typed: Any) -> Limit:
-    if field not in FIELDS:
-        hint = did_you_mean(str(field), FIELDS) or ' "tubesim run CASE --json" shows them.'
-        raise InputError(f"{as_typed(field)} is not a value of the summary.{hint}")
-    start = f"{field} {relation} {as_typed(typed)}"
+    start = f"{summary_field(field)} {relation} {as_typed(typed)}"
     try:
         value = to_si(typed, field)
     except InputError as error:
         raise InputError(f"{start}: {error}") from None
     entry = quantity(field)
-    bare = not (isinstance(typed, str) and (split(typed) or ("", ""))[1])
-    if bare and entry.unit == "K" and not entry.difference:
+    if not unit_of(typed) and entry.unit == "K" and not entry.difference:
         coldest = fluid_of(case).table.saturation[0]["t_bubble"]
         if value < coldest:
             raise InputError(

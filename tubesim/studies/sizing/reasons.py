@@ -46,6 +46,8 @@ def unreached(trials: Trials, target: Limit, crossings: Crossings, nearest: int)
     )
     if crossings.solutions:
         row = crossings.solutions[0]
+        if trials.miss(np.array([nearest]))[0]:  # it only breaks the constraints least
+            text = f"{target} cannot be reached, and no design in the range keeps the constraints."
         return (
             f"{text} The target is met at {_place(trials, row)}, but that {_breaks(trials, row)}."
         )

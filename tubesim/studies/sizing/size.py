@@ -9,6 +9,7 @@ from tubesim.case import CaseLike, as_case
 from tubesim.numerics.cache import announce
 from tubesim.quantities.errors import InputError
 from tubesim.run.simulate import simulate
+from tubesim.studies.arguments import whole_number
 from tubesim.studies.sizing import reasons
 from tubesim.studies.sizing.answer import Constraint, Sizing
 from tubesim.studies.sizing.front import front_rows, trace_front
@@ -45,10 +46,8 @@ def size(
     Bad input raises `InputError`; a question without an answer is the `status` "unreachable".
     """
     question = read_question(as_case(case), vary, target, minimize, maximize, subject_to)
-    if runs is not None and not (isinstance(runs, int) and RUNS[0] <= runs <= RUNS[1]):
-        raise InputError(f"runs must be a whole number from {RUNS[0]} to {RUNS[1]:,}.")
-    if not isinstance(seed, int) or seed < 0:
-        raise InputError("seed must be a whole number, 0 or more.")
+    runs = None if runs is None else whole_number("runs", runs, *RUNS)
+    seed = whole_number("seed", seed, 0)
     trials, random = Trials(question), np.random.default_rng(seed)
     runs = runs or default_runs(trials) * max(len(question.objectives), 1)
     if trials.costly and len(question.unknowns) + len(question.objectives) > 2:

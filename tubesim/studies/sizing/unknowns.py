@@ -8,7 +8,8 @@ from tubesim.case import Case, describe_key
 from tubesim.case.fluid_key import is_cryogen
 from tubesim.case.keys import Number, Reading, as_typed
 from tubesim.quantities.errors import InputError
-from tubesim.quantities.units import convert, split, to_display, to_si
+from tubesim.quantities.units import convert, to_display, to_si
+from tubesim.studies.arguments import with_one_unit
 
 RESOLUTION = 1e-4  # of a range: finer than anything is made, and it keeps the answer's digits few
 _WIDE = 5  # a range whose ends differ by more than this factor is searched in the logarithm
@@ -72,14 +73,14 @@ class Unknown(NamedTuple):
 
 
 def read_unknown(case: Case, key: str, span: Any) -> Unknown:
-    """`span` is "LOW:HIGH" or a pair. A unit on one end alone serves for both."""
-    ends = span.split(":") if isinstance(span, str) else span
+    """`span` is "LOW:HIGH" or a pair. A unit at the end alone serves for both."""
+    ends = [end.strip() for end in span.split(":")] if isinstance(span, str) else span
     if not isinstance(ends, list | tuple | np.ndarray) or len(ends) != 2:
         raise InputError(
             f"{key} = {as_typed(span)}: Give the two ends of its range, as in "
             '"0.2 mm:0.6 mm". The search chooses the values between them.'
         )
-    ends = _with_shared_unit(*ends)
+    ends = with_one_unit(key, span, list(ends))
     info = describe_key(case, key, ends[1])
     if not isinstance(declared := info.declared, Number):
         raise InputError(f"{key} is not a number, so it has no range. Size each choice in turn.")
@@ -95,12 +96,3 @@ def read_unknown(case: Case, key: str, span: Any) -> Unknown:
     if high - low <= 1e-9 * abs(high):
         raise InputError(f"{key}: The ends of its range are equal. Widen it, or set the key.")
     return Unknown(info.key, low, high, info.kind == "whole", declared)
-
-
-def _with_shared_unit(*ends: Any) -> list[Any]:
-    parts = [split(end) if isinstance(end, str) else None for end in ends]
-    unit = next((part[1] for part in parts if part and part[1]), "")
-    return [
-        f"{part[0]} {part[1] or unit}".strip() if part else end
-        for part, end in zip(parts, ends, strict=True)
-    ]

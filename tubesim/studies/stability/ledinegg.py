@@ -1,6 +1,8 @@
 """Ledinegg's test: whether a small change in a channel's flow would grow."""
 
+import os
 from dataclasses import dataclass, field, fields
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -8,20 +10,21 @@ import numpy as np
 from tubesim.case import Case, CaseLike, as_case, branch_parts
 from tubesim.case.chain import sections
 from tubesim.quantities.errors import InputError
-from tubesim.quantities.plain import plain
+from tubesim.quantities.plain import json_text
 from tubesim.quantities.units import show
 from tubesim.results import Result
 from tubesim.run.simulate import fluid_of, simulate
 from tubesim.run.solution import is_grouped
 from tubesim.solver.states import states_at
+from tubesim.studies.saving import record
 from tubesim.studies.stability.channels import channels_of
 from tubesim.studies.stability.cures import Cure, find_cure
 from tubesim.studies.stability.curves import Curve, curve_of
+from tubesim.tables.files import whole_files
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMAT = 1
 _STARVED = (
     "If a channel is starving, the least restriction that prevents it comes from: tubesim size "
     "CASE --vary heat_sink.inlet_loss_coefficient=0:1000 --minimize "
@@ -76,7 +79,7 @@ class Stability:
     def to_dict(self) -> dict[str, Any]:
         """What `tubesim stability --json` prints."""
         names = "status message on_falling_branch can_run_away supply notes"
-        stored = {"format": FORMAT} | {name: getattr(self, name) for name in names.split()}
+        stored = {name: getattr(self, name) for name in names.split()}
         for name in ("cure", "full_cure"):
             cure = getattr(self, name)
             shown = "loss_coefficient orifice_diameter orifice_diameters open_area pressure_drop"
@@ -87,11 +90,24 @@ class Stability:
             {each.name: getattr(curve, each.name) for each in fields(curve)}
             for curve in self.curves
         ]
-        return plain(stored)
+        return record(self.result, **stored)
+
+    def save(self, folder: str | os.PathLike[str]) -> list[str]:
+        """Write stability.json, stability.png and any cured cases, all or none, and name them."""
+        cures = {"cured.toml": self.cure, "fully_cured.toml": self.full_cure}
+        texts = {name: cure.case.to_toml() for name, cure in cures.items() if cure}
+        texts = {"stability.json": json_text(self.to_dict()) + "\n", **texts}
+        names = [*texts, "stability.png"]
+        with whole_files(*(Path(folder, name) for name in names)) as (*drafts, picture):
+            self.plot().savefig(picture)
+            for draft, text in zip(drafts, texts.values(), strict=True):
+                draft.write_text(text, encoding="utf-8")
+        return names
 
     def __repr__(self) -> str:
-        branch = "falling" if self.on_falling_branch else "rising"
-        return f"<Stability {f'on a {branch} branch' if self.curves else self.status}>"
+        from tubesim.views.stability import stability_text
+
+        return stability_text(self)
 
 
 def stability(case: CaseLike) -> Stability:

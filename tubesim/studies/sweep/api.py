@@ -24,7 +24,7 @@ _FEW = 1000
 
 def sweep(
     case: CaseLike,
-    grid: Mapping[str, Any] | None = None,
+    vary: Mapping[str, Any] | None = None,
     *,
     table: Any = None,
     profiles: bool = False,
@@ -39,7 +39,7 @@ def sweep(
 ) -> Any:
     """Run a case at every point of a grid, or for every row of a table, and return a DataFrame.
 
-    `grid` maps dotted keys to their values: a list or an array (SI, or text with units), or text
+    `vary` maps dotted keys to their values: a list or an array (SI, or text with units), or text
     such as "100:800 kg/m2s:50". The last key changes fastest. `table` is a DataFrame or a file
     whose headers are keys; `columns` maps keys to other headers. With both, each row of the table
     is run over the grid.
@@ -56,7 +56,7 @@ def sweep(
     """
     threads = checked_threads(threads)
     check_executor(executor)
-    plan = planned(as_case(case), grid, table, bool(profiles), columns, sheet, decimal)
+    plan = planned(as_case(case), vary, table, bool(profiles), columns, sheet, decimal)
     for doubt in plan.table.doubts if plan.table else ():
         warnings.warn(doubt, stacklevel=2)
     if out is None:

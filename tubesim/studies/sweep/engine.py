@@ -4,10 +4,10 @@ import os
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from numbers import Integral
 from typing import Any
 
 from tubesim.quantities.errors import InputError, quoted
+from tubesim.studies.arguments import whole_number
 from tubesim.studies.sweep.pace import Pace
 from tubesim.studies.sweep.plan import Plan
 from tubesim.studies.sweep.tasks import Finished, Task, run_task
@@ -26,15 +26,7 @@ def usable_cores() -> int:
 
 
 def checked_threads(threads: Any) -> int | None:
-    if threads is None:
-        return None
-    whole = isinstance(threads, Integral) and not isinstance(threads, bool)
-    if not whole or not 1 <= threads <= _MOST_THREADS:
-        raise InputError(
-            f"threads = {quoted(threads)}: It must be a whole number from 1 to {_MOST_THREADS}. "
-            "Leave it out to use every core."
-        )
-    return int(threads)
+    return None if threads is None else whole_number("threads", threads, 1, _MOST_THREADS)
 
 
 def check_executor(executor: Any) -> None:

@@ -13,6 +13,7 @@ from tubesim.case.keys import Number, as_typed, plain_number
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import convert, split, to_si
 from tubesim.run.simulate import fluid_of
+from tubesim.studies.arguments import unit_of, with_one_unit
 from tubesim.studies.sweep.varied import Span, Varied, column_name, implausible, takes_numbers
 
 _MOST_ROUNDED = 10_000
@@ -86,7 +87,7 @@ def _of_numbers(case: Case, key: str, info: KeyInfo, given: Any) -> Varied:
         items = _as_list(given)
         info = describe_key(case, key, items[0]) if items else info
         values = np.array([_in_si(info, item) for item in items], float)
-        bare = np.where([bool(_unit(item)) for item in items], np.nan, values)
+        bare = np.where([bool(unit_of(item)) for item in items], np.nan, values)
     return Varied(column_name(key, info), info, values, refusals=implausible(case, info, bare))
 
 
@@ -99,25 +100,8 @@ def _in_si(info: KeyInfo, item: Any) -> float:
         raise InputError(f"{info.key} = {as_typed(item)}: {error}") from None
 
 
-def _unit(item: Any) -> str:
-    parts = isinstance(item, str) and split(item)
-    return parts[1] if parts else ""
-
-
-def _with_one_unit(key: str, text: str, items: list[str], unit: str = "") -> list[str]:
-    """A unit that is written once, at the end, holds for every value."""
-    *first, last = map(_unit, items)
-    if all([*first, last]) and not unit:
-        return items
-    if any(first) or (last and unit):
-        raise InputError(
-            f"{key} = {as_typed(text)}: Give every value its unit, or give one unit at the end."
-        )
-    return [item if _unit(item) else f"{item} {last or unit}".strip() for item in items]
-
-
 def _of_list(case: Case, key: str, text: str) -> Varied:
-    items = _with_one_unit(key, text, _items(key, text))
+    items = with_one_unit(key, text, _items(key, text))
     return _of_numbers(case, key, describe_key(case, key), items)
 
 
@@ -133,13 +117,15 @@ def _of_range(case: Case, key: str, text: str) -> Varied:
     count = float(number) if re.fullmatch(r"\d+([eE]\+?\d+)?", number) else 0
     if not 1 <= count <= _MOST_VALUES:
         raise refusal("The last part is the count of values: a whole number from 1 to 1e15.")
-    ends = _with_one_unit(key, text, parts[:2], unit)
+    ends = with_one_unit(key, text, parts[:2], unit)
     info = describe_key(case, key, ends[0])
     assert isinstance(info.declared, Number)
     low, high = (_in_si(info, end) for end in ends)
-    if not _unit(ends[0]) and info.declared.si_unit not in ("", "deg"):
-        example = f"{parts[0]}:{parts[1]} {info.declared.unit}:{':'.join(parts[2:])}"
-        raise refusal(f'A range needs its unit, as in "{example}".')
+    if not unit_of(ends[0]) and info.declared.si_unit not in ("", "deg"):
+        usual, si = info.declared.unit, info.declared.si_unit
+        units = [usual] if _in_si(info, f"1 {usual}") == 1 else [usual, si]
+        forms = (f'"{parts[0]}:{parts[1]} {each}:{":".join(parts[2:])}"' for each in units)
+        raise refusal(f"A range needs its unit, as in {' or '.join(forms)}.")
     if count == 1 and low != high:
         raise refusal("One value cannot reach from LOW to HIGH. Give a count of 2 or more.")
     if log and low * high <= 0:

@@ -9,10 +9,11 @@ import numpy as np
 
 from tubesim.case import Case
 from tubesim.case.editing import updated
+from tubesim.case.leaves import leaves
 from tubesim.numerics import cache
 from tubesim.numerics.reach import reach
 from tubesim.quantities.errors import InputError
-from tubesim.studies.sweep.needs import code_digest, fluid_files, leaves, own_models
+from tubesim.studies.sweep.needs import code_digest, fluid_files, own_models
 from tubesim.studies.sweep.plan import Plan
 from tubesim.studies.sweep.varied import Varied, label
 from tubesim.version import __version__
@@ -27,7 +28,7 @@ _DIGEST = "#"
 def identity_of(plan: Plan) -> Identity:
     found = {"the version of tubesim": __version__}
     found["tubesim's code or a property library"] = _DIGEST + code_digest()
-    found |= {f"the case's {key}": _short(value) for key, value in leaves(plan.case)}
+    found |= {f"the case's {key}": _short(value) for key, _, value in leaves(plan.case)}
     found["the list of varied keys"] = _short(", ".join(varied.name for varied in plan.varied))
     found["the choice of profiles"] = "on" if plan.profiles else "off"
     cases = [plan.case]
@@ -74,7 +75,7 @@ def _of_values(varied: Varied, variants: list[Case]) -> str:
     if isinstance(values, np.ndarray):
         values = hashlib.sha256(values.tobytes()).hexdigest()
     # As read, since an option may name a file, such as a power map.
-    read = [cache.digest(list(leaves(case))) for case in variants]
+    read = [cache.digest([(key, value) for key, _, value in leaves(case)]) for case in variants]
     labels = list(map(label, varied.options or ()))
     return _DIGEST + cache.digest(values, labels, read, sorted(varied.refusals))
 

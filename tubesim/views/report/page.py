@@ -15,8 +15,9 @@ from tubesim.case.leaves import Leaf, leaves
 from tubesim.fluids.fluid import listed
 from tubesim.results import Result
 from tubesim.run.simulate import fluid_of
-from tubesim.studies.anatomy import models_in_play, shown_group
+from tubesim.studies.anatomy import models_in_play
 from tubesim.studies.comparison import Comparison
+from tubesim.studies.gist import shown_group
 from tubesim.studies.regimes import RegimeMap
 from tubesim.version import __version__
 from tubesim.views import comparison as words
