@@ -230,3 +230,12 @@ def test_a_file_that_does_not_load_is_named_with_the_reason(tmp_path, content, m
         (tmp_path / "mine.py").write_bytes(content)
     with pytest.raises(InputError, match=f"mine.py.*{message}"):
         plugins.load_plugins([tmp_path / "mine.py"])
+
+
+def test_a_plugin_that_can_only_raise_is_named_with_its_own_words(own_models):
+    @tubesim.register("dryout")
+    def unfinished(p):
+        raise NotImplementedError("not written yet")
+
+    with pytest.raises(InputError, match=r'"unfinished" raised NotImplementedError \(not written'):
+        tubesim.evaluate("dryout", "unfinished", "R134a", pressure=8e5)

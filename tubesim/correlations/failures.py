@@ -1,5 +1,6 @@
 """Saying why a user's correlation did not load, did not compile or gave no number."""
 
+import dis
 import math
 import re
 import traceback
@@ -65,6 +66,9 @@ def describe(error: BaseException) -> str:
 
 def explain_compile_error(model: Model, error: Exception) -> str:
     """The cause and its line, from the pages that numba prints."""
+    if not any(step.opname.startswith("RETURN") for step in dis.get_instructions(model.function)):
+        # It can only raise, and Python tells more about that than numba does.
+        return f"{_named(model)} {_what_happens(model, Point(*[0.5] * len(Point._fields)))}."
     text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
     places = [
         f" ({Path(file).name}, line {line})"
