@@ -1,3 +1,6 @@
+import contextlib
+import random
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,6 +8,7 @@ import pytest
 from tubesim import InputError, saturation
 from tubesim.fluids.load import load_fluid
 from tubesim.fluids.template import write_template
+from tubesim.numerics import cache
 
 PROPERTIES = [
     "pressure",
@@ -155,3 +159,37 @@ def test_the_checks_pass_real_fluids_of_every_kind(name, tmp_path):
     specs = (tmp_path / "fluid.csv", name)
     ours, built_in = (saturation(spec, pressure=0.2 * fluid.p_crit) for spec in specs)
     assert ours.rho_v == pytest.approx(built_in.rho_v, rel=2e-3)
+
+
+ODD_CELLS = ["", "0", "-1", "1e308", "1e-308", "nan", "inf", "x", "1,234", "5 bar", '"', "1;2"]
+
+
+def spoilt(rows, dice):
+    """Some of the rows and columns, with a cell, or all of a column, mistyped."""
+    rows = [rows[0], rows[1], *dice.sample(rows[2:], dice.randint(0, len(rows) - 2))]
+    rows = [row.split(",") for row in rows]
+    place, factor = dice.randrange(len(rows[0])), dice.choice([1e-3, 0.5, 0.9, 1.1, 2, 1e3, -1])
+    match dice.randrange(4):
+        case 0:
+            dice.choice(rows)[place] = dice.choice(ODD_CELLS)
+        case 1:
+            rows = [row[:place] + row[place + dice.randint(1, 4) :] for row in rows]
+        case kind:
+            for row in rows[1:] if kind == 2 else [dice.choice(rows[1:])]:
+                row[place] = row[place] and str(factor * float(row[place]))
+    return "\n".join(map(",".join, rows))
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("trials", [30, pytest.param(300, marks=pytest.mark.exhaustive)])
+def test_a_spoilt_file_gives_a_usable_fluid_or_an_input_error(r134a, tmp_path, monkeypatch, trials):
+    monkeypatch.setattr(cache, "write", lambda name, content: None)  # at 3 MB a fluid
+    dice, rows, accepted = random.Random(trials), r134a.read_text().splitlines(), 0
+    for _ in range(trials):
+        (tmp_path / "fluid.csv").write_text(spoilt(rows, dice))
+        with contextlib.suppress(InputError):
+            table = load_fluid(tmp_path / "fluid.csv").table
+            assert all(np.isfinite(part[name]).all() for part in table for name in part.dtype.names)
+            assert all(table.saturation[name].min() > 0 for name in PROPERTIES[1:])
+            accepted += 1
+    assert 0 < accepted < trials

@@ -275,3 +275,14 @@ def test_muller_steinhagen_and_heck_suit_condensers_better_than_the_default(shar
 
     assert mean_error("muller_steinhagen_heck_1986") == pytest.approx(0.13, abs=0.005)
     assert mean_error(None) == pytest.approx(0.22, abs=0.005)
+
+
+@pytest.mark.exhaustive
+def test_every_row_of_the_reference_table_comes_out_of_evaluate(shared):
+    with (shared / "reference" / "correlations.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    assert len(rows) > 800
+    for row in rows:
+        kind, model, fluid, value = (row.pop(name) for name in ("kind", "model", "fluid", "value"))
+        found = evaluate(kind, model, fluid=fluid, **{k: float(v) for k, v in row.items() if v})
+        assert found == pytest.approx(float(value), rel=5e-3), (kind, model, fluid, row)
