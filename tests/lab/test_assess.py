@@ -183,3 +183,17 @@ def test_the_command_prints_json_alone_and_writes_text_as_text(tmp_path, cli):
     assert (tmp_path / "parity.png").stat().st_size > 10_000
     shown = f"{100 * answer['ranking'][0]['mean_absolute_error']:.1f}"
     assert shown in cli("assess", tmp_path / "d.csv", *options).out
+
+
+def test_kinds_and_models_are_typed_as_for_compare(cli, tmp_path):
+    path = tmp_path / "points.csv"
+    path.write_text("D [mm],G [kg/m2s],q [kW/m2],Tsat [C],x,h [W/m2K]\n1.1,300,40,30,0.2,8000\n")
+    ran = cli("assess", path, "--set=fluid=R134a", "--kind=Boiling", "--model=cooper,kim_mudawar")
+    assert (ran.status, "cooper_1984" in ran.out, "kim_mudawar_2013" in ran.out) == (0, True, True)
+
+
+def test_in_a_table_of_tubes_a_bare_h_lacks_a_unit_and_is_no_height(cli, tmp_path):
+    path = tmp_path / "points.csv"
+    path.write_text("D [mm],G [kg/m2s],q [kW/m2],Tsat [C],x,h\n1.1,300,40,30,0.2,8\n")
+    ran = cli("assess", path, "--set=fluid=R134a")
+    assert (ran.status, "height" in ran.err, "'htc=$F [" in ran.err) == (2, False, True)

@@ -6,7 +6,8 @@ import typer
 
 from tubesim.cli.lab_options import DataFile, Given, Where, check_outputs, present
 from tubesim.cli.models import Plugins
-from tubesim.cli.options import Columns, DecimalMark, Json, OutFolder, Sheet, pairs
+from tubesim.cli.options import Columns, DecimalMark, Json, OutFolder, Sheet, names, pairs
+from tubesim.cli.output import note_written
 
 
 def command(
@@ -58,8 +59,9 @@ def command(
     dataset = read_dataset(
         data, kind, pairs(given), where=where, columns=columns, sheet=sheet, decimal=decimal
     )
-    found = assessed(dataset, models, by or [])
+    found = assessed(dataset, names(models), by or [])
     if out:
         found.save(out)
-    written = [out and f"{', '.join(FILES)} to {out}"]
-    present(found, None if as_json else assessment_text(found), written)
+    present(found, None if as_json else assessment_text(found))
+    if out:
+        note_written(*FILES, folder=out)

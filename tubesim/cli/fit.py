@@ -6,16 +6,9 @@ from typing import Annotated
 
 import typer
 
-from tubesim.cli.lab_options import (
-    DataFile,
-    Given,
-    PlotFile,
-    Where,
-    check_outputs,
-    present,
-    save_plot,
-)
-from tubesim.cli.options import Columns, DecimalMark, Json, Sheet, pairs
+from tubesim.cli.lab_options import DataFile, Given, Where, check_outputs, present
+from tubesim.cli.options import Columns, DecimalMark, Json, PlotFile, Sheet, pairs
+from tubesim.cli.output import note_written, save_picture
 
 
 def command(
@@ -73,5 +66,6 @@ def command(
     if out:
         found.save(out)
     if plot:
-        save_plot(found, plot)
-    present(found, None if as_json else fit_text(found), [out, plot])
+        save_picture(found.plot(), plot)
+    present(found, None if as_json else fit_text(found))
+    note_written(out, plot)

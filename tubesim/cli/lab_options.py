@@ -1,13 +1,12 @@
 """What the commands that read measurements share."""
 
 import os
-import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from tubesim.cli.output import note, print_json
+from tubesim.cli.output import check_picture, note, print_json
 from tubesim.quantities.errors import InputError
 
 DataFile = Annotated[
@@ -28,26 +27,15 @@ Where = Annotated[
         help="Keep only some rows, as in --where tube=smooth or --where 'quality<0.6'.",
     ),
 ]
-PlotFile = Annotated[
-    Path | None, typer.Option("--plot", metavar="FILE", help="Draw a figure: .png, .pdf or .svg.")
-]
 
 
 def check_outputs(source: Path, out: Path | None, plot: Path | None) -> None:
-    if plot and plot.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"--plot {plot}: the name must end in .png, .pdf or .svg.")
+    check_picture(plot)
     if out and out.exists() and source.exists() and os.path.samefile(out, source):
         raise InputError(f"--out {out} would overwrite the measurements. Give another name.")
 
 
-def save_plot(outcome: Any, path: Path) -> None:
-    from tubesim.tables.files import whole_file
-
-    with whole_file(path) as draft:
-        outcome.plot().savefig(draft)
-
-
-def present(outcome: Any, text: str | None, written: list[Any]) -> None:
+def present(outcome: Any, text: str | None) -> None:
     """How the table was read, then the answer (JSON without `text`), then what to beware of."""
     from tubesim.views.text import printable, wrapped
 
@@ -56,8 +44,5 @@ def present(outcome: Any, text: str | None, written: list[Any]) -> None:
         print_json(outcome.to_dict())
     else:
         print(text)
-    sys.stdout.flush()
     if outcome.warnings:
         note("\n" + "\n".join(wrapped(line, "Warning: ", "  ") for line in outcome.warnings))
-    if names := [str(path) for path in written if path]:
-        note(f"\nWrote {' and '.join(names)}")

@@ -6,6 +6,7 @@ from typing import Any
 from tubesim.case import Case
 from tubesim.cli.failures import NoSolutionError
 from tubesim.cli.lab_options import check_outputs, present
+from tubesim.cli.output import note_written
 from tubesim.lab.replay import Replay, replay
 from tubesim.quantities.plain import json_text
 from tubesim.tables.files import whole_files
@@ -20,9 +21,9 @@ def compare_with_log(case: Case, log: Path, as_json: bool, out: Path | None, **h
     found = replay(case, log, **how)
     if out:
         _save(found, out)
-    present(
-        found, None if as_json else replay_text(found), [out and f"{', '.join(FILES)} to {out}"]
-    )
+    present(found, None if as_json else replay_text(found))
+    if out:
+        note_written(*FILES, folder=out)
     if all(run["status"] != "ok" for run in found.runs):
         raise NoSolutionError("No run reaches the outlet.")
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import tubesim
-from tubesim.cli.lab_options import PlotFile, check_outputs, present, save_plot
+from tubesim.cli.lab_options import check_outputs, present
 from tubesim.cli.options import (
     AllowPlugins,
     CaseFile,
@@ -14,11 +14,13 @@ from tubesim.cli.options import (
     DecimalMark,
     Json,
     OutFile,
+    PlotFile,
     Settings,
     Sheet,
     case_from,
     pairs,
 )
+from tubesim.cli.output import note_written, save_picture
 
 
 def command(
@@ -80,5 +82,6 @@ def command(
     if out:
         found.save(out)
     if plot:
-        save_plot(found, plot)
-    present(found, None if as_json else reduction_text(found), [out, plot])
+        save_picture(found.plot(), plot)
+    present(found, None if as_json else reduction_text(found))
+    note_written(out, plot)

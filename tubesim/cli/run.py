@@ -1,6 +1,5 @@
 """`tubesim run`: one case."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -19,7 +18,7 @@ from tubesim.cli.options import (
     Sheet,
     case_from,
 )
-from tubesim.cli.output import note, print_json
+from tubesim.cli.output import note_warnings, note_written, print_json
 from tubesim.quantities.errors import InputError
 
 
@@ -55,7 +54,7 @@ def command(
         raise InputError("--column, --sheet and --decimal describe a log. Name it with --measured.")
 
     from tubesim.results.result import files_of
-    from tubesim.views.summary import summary_text, warnings_text
+    from tubesim.views.summary import summary_text
 
     result = tubesim.simulate(case_from(case, settings, allow_plugins))
     if out:
@@ -64,10 +63,8 @@ def command(
         print_json(result.to_dict())
     else:
         print(summary_text(result))
-    sys.stdout.flush()
-    if result.warnings:
-        note("\n" + warnings_text(result.warnings))
+    note_warnings(result.warnings)
     if out:
-        note(f"\nWrote {', '.join(files_of(result))} to {out}")
+        note_written(*files_of(result), folder=out)
     if result.status != "ok":
         raise NoSolutionError(result.message if as_json else "")

@@ -130,8 +130,11 @@ def _pick(picker: Picker, kind: str) -> None:
     for name in PROPERTIES:  # a sheet's own properties are used only on request
         if two_component or picker.is_told(name):
             picker.pick(name, required=two_component)
-    sizes = [picker.pick(name) for name in _CHANNEL]
-    if not (sizes[0] or (sizes[1] and any(sizes[2:4]))):
+    sizes: dict[str, str | None] = {}
+    for name in _CHANNEL:  # without a width, a column "h" is no height
+        if name not in ("height", "gap") or sizes["width"] or picker.is_told(name):
+            sizes[name] = picker.pick(name)
+    if not (sizes["diameter"] or (sizes["width"] and (sizes["height"] or sizes["gap"]))):
         raise picker.absence("diameter", "width and height")
     for names in subject.required:
         if kind == "pressure_drop" and "outlet_pressure" in names:

@@ -1,5 +1,6 @@
 """What can be measured, which columns each such measurement needs, and telling which it is."""
 
+import re
 from typing import NamedTuple
 
 from tubesim.lab.names import DEFICIT, END_PRESSURES, INLET_STATES
@@ -55,10 +56,11 @@ _FIRST = ("boiling", "friction", "dryout", "chf")
 _SECOND = ("pressure_drop", "void_fraction", "regime_map")
 
 
-def checked_kind(kind: str) -> str:
+def checked_kind(typed: str) -> str:
+    kind = re.sub(r"[\s-]+", "_", str(typed).strip().lower())
     if kind not in SUBJECTS:
         raise InputError(
-            f"There is no kind of measurement {quoted(kind)}.{did_you_mean(str(kind), SUBJECTS)} "
+            f"There is no kind of measurement {quoted(typed)}.{did_you_mean(kind, SUBJECTS)} "
             f"The kinds are {', '.join(SUBJECTS)}."
         )
     return kind

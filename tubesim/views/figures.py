@@ -78,7 +78,7 @@ def headed(figure: Figure, title: str, caption: str) -> Any:
     return body
 
 
-def plain_log_ticks(axis: Any, in_a_decade: tuple[int, ...]) -> None:
+def plain_log_ticks(axis: Any, in_a_decade: tuple[float, ...]) -> None:
     axis.set_major_locator(LogLocator(subs=in_a_decade))
     axis.set_major_formatter(FormatStrFormatter("%g"))
     axis.set_minor_formatter(NullFormatter())

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from tubesim.correlations.catalogue import find_kind
 from tubesim.lab.statistics import FAMILIES, errors
@@ -126,9 +125,7 @@ def _frame_parity(axes: Axes, shown: np.ndarray) -> None:
             (1,) if high > 300 * low else (1, 2, 5) if high > 8 * low else (1, 1.5, 2, 3, 4, 6, 8)
         )
         for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_locator(LogLocator(subs=steps))
-            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-            axis.set_minor_formatter(NullFormatter())
+            figures.plain_log_ticks(axis, steps)
     else:
         low, high = values.min() - 0.1 * np.ptp(values), values.max() + 0.1 * np.ptp(values) + 1e-9
     ends = np.array([low, high])

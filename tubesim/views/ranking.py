@@ -1,11 +1,10 @@
 """Rankings and fits, for the terminal."""
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from tubesim.correlations.listing import span_text
 from tubesim.correlations.power_law import GROUPS
-from tubesim.views.text import printable, wrapped
+from tubesim.views.text import aligned, printable, wrapped
 
 if TYPE_CHECKING:
     from tubesim.lab.assessment import Assessment
@@ -28,19 +27,6 @@ _LEGEND = (
     "Errors are (predicted - measured) / measured, in %. MAE is their mean absolute value, "
     "and ±30 % the share of points within 30 %."
 )
-
-
-def figures_table(rows: Sequence[Sequence[str]], words: int = 1) -> list[str]:
-    """Lines whose first `words` columns are aligned left, and the others right."""
-    cells = [[printable(cell) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    pads: list[Any] = [str.ljust] * words + [str.rjust] * (len(widths) - words)
-    return [
-        (
-            "  " + "  ".join(pad(*pair) for pad, *pair in zip(pads, row, widths, strict=True))
-        ).rstrip()
-        for row in cells
-    ]
 
 
 def with_reservations(text: str, found: Any) -> str:
@@ -85,11 +71,11 @@ def ranking_rows(ranking: list[dict[str, Any]]) -> list[list[str]]:
 
 def assessment_text(found: "Assessment") -> str:
     lines = [f"{TITLES[found.kind]}: {len(found.points['line']):,} points"]
-    lines += figures_table(ranking_rows(found.ranking))
+    lines += aligned(ranking_rows(found.ranking), figures_from=1)
     for label, ranking in found.groups.items():
         best = f", the best {_SHOWN_OF_A_GROUP} models" * (len(ranking) > _SHOWN_OF_A_GROUP)
         lines += ["", printable(f"{label}: {max(e['points'] for e in ranking):,} points{best}")]
-        lines += figures_table(ranking_rows(ranking[:_SHOWN_OF_A_GROUP]))
+        lines += aligned(ranking_rows(ranking[:_SHOWN_OF_A_GROUP]), figures_from=1)
     legend = _LEGEND
     if found.kind == "regime_map":
         legend = "Regimes are compared as stratified, bubbly, intermittent or annular."
@@ -128,9 +114,9 @@ def fit_text(found: "Fit") -> str:
         [
             f"{TITLES[model['kind']]}: {found.formula}",
             "",
-            *figures_table(constants),
+            *aligned(constants, figures_from=1),
             "",
-            *figures_table([["", *_HEADS, "points"], *errors]),
+            *aligned([["", *_HEADS, "points"], *errors], figures_from=1),
             "",
             wrapped(_LEGEND),
             wrapped(f"Fitted to {', '.join(model['fluids'])}: {ranges}."),

@@ -7,8 +7,7 @@ import numpy as np
 
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.units import show, to_display
-from tubesim.views.ranking import figures_table
-from tubesim.views.text import wrapped
+from tubesim.views.text import aligned, wrapped
 
 if TYPE_CHECKING:
     from tubesim.lab.reduction import Reduction
@@ -41,7 +40,7 @@ def replay_text(found: "Replay") -> str:
         for run in found.runs[:_MOST_ROWS]:
             cells = (_residual(residuals.get((run["line"], s["sensor"])), s) for s in shown)
             rows.append([run["run"], *cells])
-        lines += [*figures_table(rows), *_more(len(found.runs), "runs"), ""]
+        lines += [*aligned(rows, figures_from=1), *_more(len(found.runs), "runs"), ""]
     rows = [["sensor", "at", "unit", "mean", "rms", "largest", "readings"]]
     for sensor in found.sensors:
         mean, rms, largest = (
@@ -59,7 +58,7 @@ def replay_text(found: "Replay") -> str:
                 f"{sensor['readings']:,}",
             ]
         )
-    lines += figures_table(rows, words=3)
+    lines += aligned(rows, figures_from=3)
     ended = [run for run in found.runs if run["status"] != "ok"]
     lines += [""] * bool(ended) + [
         wrapped(f"{r['run']}: {r['message']}", "", "  ") for r in ended[:_MOST_ROWS]
@@ -103,7 +102,7 @@ def reduction_text(found: "Reduction") -> str:
                 f"{c} ± {u:{spec}}" for c, u in zip(cells, to_display(sizes, name), strict=True)
             ]
         columns.append([heading, quantity(name).display, *cells])
-    lines = figures_table(list(zip(*columns, strict=True)), words=2)
+    lines = aligned(list(zip(*columns, strict=True)), figures_from=2)
     lines += _more(len(found.points["run"]), "points")
     if found.budget:
         usual = np.nanmedian(found.points["htc_uncertainty"] / found.points["htc"])

@@ -9,7 +9,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import LogLocator, NullFormatter
 
 from tubesim.case import Case
 from tubesim.case.table import keys_of
@@ -110,11 +109,8 @@ def _set_axis(axes: Axes, which: str, key: str, values: np.ndarray) -> None:
         ratios = distinct[1:] / distinct[:-1]
         if np.allclose(ratios, ratios[0]):
             axes.set(**{f"{which}scale": "log"})
-            axis = getattr(axes, f"{which}axis")
-            axis.set_major_formatter("{x:g}")
-            axis.set_minor_formatter(NullFormatter())
-            if distinct[-1] < 500 * distinct[0]:
-                axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            steps = (1, 2, 5) if distinct[-1] < 500 * distinct[0] else (1,)
+            figures.plain_log_ticks(getattr(axes, f"{which}axis"), steps)
 
 
 def _title(values: Any) -> str:

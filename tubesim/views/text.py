@@ -1,5 +1,6 @@
 """Plain text for the terminal."""
 
+import math
 import re
 import shutil
 import textwrap
@@ -33,11 +34,14 @@ def position(z: float) -> str:
     return show(z, "z", max(3, len(f"{z * 1000:.0f}")))
 
 
-def aligned(rows: Sequence[Sequence[str]], indent: str = "  ") -> list[str]:
-    """Rows of equally many cells, as lines whose columns line up."""
+def aligned(
+    rows: Sequence[Sequence[str]], indent: str = "  ", figures_from: float = math.inf
+) -> list[str]:
+    """Rows of equally many cells, as lines whose columns line up: from one on, at the right."""
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return [(indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in cells]
+    forms = [f"{'<' if n < figures_from else '>'}{width}" for n, width in enumerate(widths)]
+    return [(indent + "  ".join(map(format, row, forms))).rstrip() for row in cells]
 
 
 def block(title: str, rows: Sequence[Sequence[str]]) -> str:
