@@ -165,6 +165,8 @@ def test_a_doubtful_value_comes_with_a_warning(kind, model, changes, message):
         ("boiling", None, {"fluid": None}, "fluid is missing"),
         ("boiling", None, {"quality": [0.5, 1.2]}, "quality is 1.2, but it must be from 0 to 1"),
         ("boiling", None, {"quality": [0.5, math.nan]}, "quality.*finite"),
+        ("boiling", None, {"quality": np.ma.masked_less([0.1, 0.5], 0.2)}, "quality.*masked"),
+        (None, None, {}, "no kind of model"),
         ("boiling", None, {"quality": 1}, "no finite value at quality = 1"),
         ("boiling", None, {"quality": True}, "quality.*must be a number"),
         ("boiling", None, {"mass_flux": None}, "needs mass_flux"),

@@ -1,6 +1,8 @@
 import contextlib
+import io
 import random
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -241,6 +243,39 @@ def test_a_mangled_file_gives_values_or_an_input_error(saved):
             assert np.isfinite(matched.values["pressure"]).all()
             read += 1
     assert read > 50
+
+
+def test_a_parquet_file_with_damaged_text_is_refused(saved):
+    content = pd.DataFrame({"note": ["steady"]}).to_parquet(compression=None)
+    with pytest.raises(InputError, match="damaged Parquet"):
+        read_table(saved(content.replace(b"steady", b"ste\xffdy")))
+
+
+@pytest.mark.parametrize("suffix", ["parquet", "xlsx"])
+def test_a_mangled_binary_file_gives_a_table_or_an_input_error(saved, suffix):
+    whole = (Path(__file__).parents[1] / "formats" / f"sweep-1.{suffix}").read_bytes()
+    chance, refused = random.Random(0), 0
+
+    def mangled(content):
+        at = chance.randrange(len(content))
+        return content[:at] + bytes([chance.choice(b'09"<e-\0\xff')]) + content[at + 1 :]
+
+    def repacked():
+        with (
+            zipfile.ZipFile(io.BytesIO(whole)) as book,
+            zipfile.ZipFile(packed := io.BytesIO(), "w") as copy,
+        ):
+            chosen = chance.choice(book.namelist())
+            for name in book.namelist():
+                copy.writestr(name, mangled(book.read(name)) if name == chosen else book.read(name))
+        return packed.getvalue()
+
+    for _ in range(80):
+        try:
+            read_table(saved(repacked() if suffix == "xlsx" else mangled(whole))).to_frame()
+        except InputError:
+            refused += 1
+    assert 0 < refused < 80
 
 
 def assert_same_as_clean(matched, clean, names):

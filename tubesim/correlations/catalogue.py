@@ -87,7 +87,7 @@ def kinds() -> dict[str, Kind]:
 
 
 def find_kind(name: str) -> Kind:
-    if name not in kinds():
+    if (name := str(name)) not in kinds():
         begun = next((kind for kind in kinds() if kind.startswith(name.lower())), name)
         hint = _elsewhere(name) or did_you_mean(begun, kinds())
         raise InputError(

@@ -54,6 +54,7 @@ _SYMBOLS = {
     "z": "position",
     "t_sat": "saturation_temperature",
     "tsat": "saturation_temperature",
+    "inlet_superheat": "inlet_subcooling",  # CHF needs a liquid inlet
 }
 
 
@@ -97,6 +98,8 @@ def _read(name: str, value: Any, reading: Reading) -> Any:
 
 
 def _read_array(key: Number, value: Any, reading: Reading) -> np.ndarray:
+    if np.ma.is_masked(value):
+        raise InputError("It has masked values. Fill them in, or leave those points out.")
     try:
         array = np.asarray(value)
     except ValueError:

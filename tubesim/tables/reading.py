@@ -190,6 +190,7 @@ def _from_parquet(content: bytes, name: str) -> Table:
             raise InputError("it unpacks to more cells than a table of 500 MB, the limit, holds.")
         stamp.refuse_newer((file.schema_arrow.metadata or {}).get(stamp.KEY.encode()))
         stored = file.read()
+        stored.validate(full=True)  # or text that is not UTF-8 would fail later
         units = {f.name: (f.metadata or {}).get(b"unit", b"").decode() for f in stored.schema}
         frame = stored.to_pandas(ignore_metadata=True)
     except (pa.ArrowException, OSError, UnicodeError) as error:
