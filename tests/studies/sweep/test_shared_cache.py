@@ -56,10 +56,12 @@ def filled(start_together, examples, tmp_path_factory):
     env = os.environ | {"PYTHONPATH": str(examples.parent), "TUBESIM_CACHE": str(cache)}
     # It races the sweep for the list of fluids, the tables, their look-up and a model.
     rival = [sys.executable, "-c", f"import tubesim; print(tubesim.evaluate(**{POINT}))"]
-    with subprocess.Popen(rival, env=env, stdout=subprocess.PIPE) as process:
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(rival, env=env, **pipes) as process:
         printed = start_together(cache, 1)
-        assert float(process.communicate()[0]) == pytest.approx(evaluate(**POINT), rel=1e-9)
-    return cache, printed
+        answer, remarks = process.communicate()
+    assert float(answer) == pytest.approx(evaluate(**POINT), rel=1e-9)
+    return cache, printed + remarks
 
 
 def spoil(entries):
