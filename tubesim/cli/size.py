@@ -95,7 +95,7 @@ def command(
         raise NoSolutionError(sizing.message if as_json else "")
     if check and not as_json and (checked := checks_text(sizing)):
         print("\n" + checked)
-    note_warnings(sizing.result.warnings)
+    note_warnings(sizing.result.warnings if sizing.result else ())
     note_written(*paths, plot)
 
 

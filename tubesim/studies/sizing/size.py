@@ -27,7 +27,7 @@ Names = str | Sequence[str] | None
 def size(
     case: CaseLike,
     vary: Mapping[str, Any],
-    target: Mapping[str, Any] | str | None = None,
+    target: Mapping[str, Any] | Names = None,
     *,
     minimize: Names = None,
     maximize: Names = None,
