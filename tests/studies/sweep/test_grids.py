@@ -43,10 +43,10 @@ def test_a_key_replaces_its_alternative(tube, assert_rows_equal_simulate):
 def test_rows_equal_simulate_for_each_number_of_each_kind_of_case(
     name, examples, assert_rows_equal_simulate
 ):
-    from tubesim.studies.sweep.needs import leaves
+    from tubesim.case.leaves import leaves
 
     case = tubesim.load_case(examples / f"{name}.toml")
-    for key, value in leaves(case):
+    for key, _, value in leaves(case):
         if isinstance(value, float) and value:
             frame = sweep(case, {key: [value, value * 1.02, value * 0.99]})
             assert frame.status[0] == "ok"
