@@ -93,7 +93,9 @@ def sweeps() -> None:
     theirs, one, every = seconds_a_run(slow, sweep(README, RUNS), sweep(README, RUNS, None))
     ratios = f"{theirs / one:,.0f}× | {theirs / every:,.0f}×"
     print(
-        f"| The README's case, loop on `PropsSI` | {duration(theirs)} | {duration(one)} | {ratios} |"
+        f"| The first, with the loop on `PropsSI` | {duration(theirs)} | {duration(one)} |",
+        ratios,
+        "|",
     )
 
 

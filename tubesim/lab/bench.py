@@ -6,6 +6,7 @@ import numpy as np
 
 from tubesim.case import Case, geometry, parts
 from tubesim.case.chain import sections
+from tubesim.fluids.table import saturation_pressure
 from tubesim.lab import balance
 from tubesim.lab.balance import POSITIONS, SENSORS, PressureProfile, Rig
 from tubesim.lab.logs import FLOWS, HEATS, WALL_READINGS, Log
@@ -13,7 +14,6 @@ from tubesim.lab.names import END_PRESSURES, INLET_STATES
 from tubesim.quantities.errors import InputError
 from tubesim.run.inlet import ends_of
 from tubesim.run.simulate import fluid_of
-from tubesim.solver.states import saturation_pressure
 
 PROFILES = ("model", "linear")
 _SLACK = 1e-9

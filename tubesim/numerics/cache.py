@@ -43,7 +43,8 @@ def read(name: str) -> bytes | None:
 def write(name: str, content: bytes) -> None:
     for place in _places(create=True):
         try:
-            return _write_whole(place / name, hashlib.sha256(content).digest() + content)
+            _write_whole(place / name, hashlib.sha256(content).digest() + content)
+            return
         except OSError as error:
             reason = error.strerror
     announce(f"Cannot write to {folder()} ({reason}); set TUBESIM_CACHE to keep work.")

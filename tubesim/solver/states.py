@@ -1,7 +1,5 @@
 """The state of the fluid at given pressures, from whichever second property is known."""
 
-from typing import Any
-
 import numpy as np
 
 from tubesim.fluids import lookup
@@ -40,15 +38,6 @@ def states_at(table: Table, pressure: np.ndarray, given: str, value: np.ndarray)
     states["pressure"], states["given"] = pressure, value
     _compiled(states, table, GIVEN.index(given))
     return states
-
-
-def saturation_pressure(table: Table, temperature: Any, edge: float) -> Any:
-    """The inverse of the table's bubble (`edge` 0), mean or dew (1) line, held to its range."""
-    rows, fluid = table.saturation, table.constants[0]
-    line = rows["t_bubble"] + edge * rows["glide"]
-    place = np.interp(temperature, line, np.arange(len(line))) / (len(line) - 1)
-    pressure = fluid["p_crit"] / (1 + np.exp(-fluid["u_min"] - place * fluid["u_span"]))
-    return np.clip(pressure, fluid["p_min"], fluid["p_max"])
 
 
 def _describe(states: np.ndarray, table: Table, given: int) -> None:
