@@ -51,7 +51,7 @@ def command(
     with whole_file(out) as draft:  # first, so that a bad path is refused before the work
         result = tubesim.simulate(checked)
         spreads = [
-            compared(checked, result, kind, None, "--compare none does without.")
+            compared(checked, result, kind, None, "--compare none skips it.")
             for kind in (asked if kinds else telling_kinds(result))
         ]
         page = report_html(checked, result, regime_maps(checked, result), spreads)

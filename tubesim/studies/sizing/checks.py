@@ -10,7 +10,7 @@ from tubesim.studies.comparison import Entry, compared
 from tubesim.studies.sizing.question import Question
 
 KINDS = ("boiling", "condensation", "friction", "dryout")
-_WAY_OUT = "--no-check does without."
+_WAY_OUT = "--no-check skips it."
 
 
 class Check(NamedTuple):
