@@ -86,17 +86,15 @@ def problems() -> Iterator[tuple[str, Job, Callable[[int | None], Job]]]:
 def sweeps() -> None:
     print("| Sweep | Loop, a run | tubesim, a run | One core | All cores |\n|---|--:|--:|--:|--:|")
     for name, peer, ours in problems():
-        theirs, one, every = seconds_a_run(peer, ours(1), ours(None))
-        ratios = f"{theirs / one:.0f}× | {theirs / every:.0f}×"
-        print(f"| {name} | {duration(theirs)} | {duration(one)} | {ratios} |", flush=True)
+        print(sweep_row(name, *seconds_a_run(peer, ours(1), ours(None))), flush=True)
     slow = Job(partial(loop.march, loop.PropsSIProperties(), TUBE))
     theirs, one, every = seconds_a_run(slow, sweep(README, RUNS), sweep(README, RUNS, None))
+    print(sweep_row("The first, with the loop on `PropsSI`", theirs, one, every))
+
+
+def sweep_row(name: str, theirs: float, one: float, every: float) -> str:
     ratios = f"{theirs / one:,.0f}× | {theirs / every:,.0f}×"
-    print(
-        f"| The first, with the loop on `PropsSI` | {duration(theirs)} | {duration(one)} |",
-        ratios,
-        "|",
-    )
+    return f"| {name} | {duration(theirs)} | {duration(one)} | {ratios} |"
 
 
 def command(*arguments: Any) -> Job:
