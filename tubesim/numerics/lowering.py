@@ -24,6 +24,25 @@ _MANTISSA = np.uint64(0x000FFFFFFFFFFFFF)
 _MANTISSA_BITS = np.uint64(52)
 _ROUNDER = 1.5 * 2.0**52 + 1023  # adding it leaves a biased exponent in the low bits
 
+# Chebyshev fits, good to 1e-13, of (2 atanh(s) / s - 2) / s² in s², and of (exp(r) - 1 - r) / r².
+_LOG_SERIES = (
+    0.6666666666737509,
+    0.3999999879733759,
+    0.2857175453591449,
+    0.22191400830308503,
+    0.19362653714202008,
+)
+_EXP_SERIES = (
+    0.4999999999995507,
+    0.16666666666662583,
+    0.041666666786337556,
+    0.008333333344209506,
+    0.001388883909064138,
+    0.00019841224581544105,
+    2.4867883453521802e-05,
+    2.761757684835413e-06,
+)
+
 LOWERED: set[Callable[..., Any]] = set()
 
 
@@ -77,8 +96,8 @@ def _log(x: float) -> float:
     s = (m - 1.0) / (m + 1.0)
     z = s * s
     z2 = z * z  # paired terms (Estrin) keep the dependency chain short
-    low = (2 / 3 + z * (2 / 5)) + z2 * (2 / 7 + z * (2 / 9))
-    series = low + z2 * z2 * (2 / 11 + z * (2 / 13) + z2 * (2 / 15))
+    a, b, c, d, e = _LOG_SERIES
+    series = (a + z * b) + z2 * (c + z * d + z2 * e)
     value = exponent * 0.6931471805599453 + s * (2.0 + z * series)
     return _select(x > 0, value, _select(x == 0, LOG_OF_ZERO, math.nan))
 
@@ -89,13 +108,11 @@ def _exp(x: float) -> float:
     y = _select(y > LARGEST_EXPONENT, LARGEST_EXPONENT, y)
     rounded = y * 1.4426950408889634 + _ROUNDER
     k = rounded - _ROUNDER
-    r = y - k * 0.6931471803691238 - k * 1.9082149292705877e-10
+    r = y - k * 0.6931471805599453
     r2 = r * r
-    r4 = r2 * r2
-    low = (1 + r) + r2 * (1 / 2 + r * (1 / 6))
-    middle = (1 / 24 + r * (1 / 120)) + r2 * (1 / 720 + r * (1 / 5040))
-    high = (1 / 40320 + r * (1 / 362880)) + r2 * (1 / 3628800)
-    return (low + r4 * (middle + r4 * high)) * _from_bits(_to_bits(rounded) << _MANTISSA_BITS)
+    a, b, c, d, e, f, g, h = _EXP_SERIES
+    series = (a + r * b) + r2 * ((c + r * d) + r2 * ((e + r * f) + r2 * (g + r * h)))
+    return ((1 + r) + r2 * series) * _from_bits(_to_bits(rounded) << _MANTISSA_BITS)
 
 
 @_replaces(elementary.sqrt)

@@ -59,7 +59,7 @@ def _like_with_like(runs: np.ndarray, table: Table) -> np.ndarray:
     if len(runs) <= 2 * LANES:
         return np.arange(len(runs))
     inlet = states_at(table, runs["inlet_pressure"], "enthalpy", runs["inlet_enthalpy"])
-    latent = table.saturation["h_lv"][len(table.saturation) * 3 // 4]
+    latent = table.saturation["h_lv"][len(table.saturation) * 3 // 4]  # rough will do
     flux = runs["mean_applied_flux"] / runs["mass_flux"]
     rise = 4 * flux * runs["span"] / (runs["heated_diameter"] * latent) + 1e-9
     liquid_share = np.clip(-inlet["quality"] / rise, 0, 1)

@@ -9,6 +9,8 @@ from tubesim.solver.records import SECOND, SINGLE_PHASE, TWO_PHASE
 from tubesim.solver.state import Lane, Work
 
 PROBE = 1e-6  # the fall in pressure, as a fraction, over which dM/dp is differenced
+# Where G² / (rho_v p) is less, dM/dp is as small, and but for the outlet is taken as -M/p.
+FAR_FROM_CHOKING = 0.01
 
 
 @stage
@@ -55,9 +57,8 @@ def _separated_flow(block: Lane, count: int, work: Work) -> None:
         s.trial_notes |= where(_in_dome(s), TWO_PHASE, 0)
         s.quality = bounds.void_quality(s.equilibrium_quality)
 
-    # The flow chokes where 1 + dM/dp reaches 0, so the void is needed at a lower pressure too.
-    fluid, void_model = work.table.constants[0], work.slots[slots.VOID_FRACTION]
-    slots.apply(void_model, block, count)
+    slots.apply(work.slots[slots.VOID_FRACTION], block, count)
+    fast = 0
     for i in range(count):
         s = lane(block, i)
         x = bounds.flowing_quality(s.equilibrium_quality)
@@ -65,19 +66,34 @@ def _separated_flow(block: Lane, count: int, work: Work) -> None:
         s.trial_flow_flags |= where(_in_dome(s), s.outside << SECOND, 0)
         s.density = s.rho_l + s.void * (s.rho_v - s.rho_l)
         s.momentum_flux = _momentum_flux(s, x, s.void)
+        s.entrance_loss = where(_in_dome(s), 0.0, s.entrance_loss)
+        s.margin = 1 - s.momentum_flux / s.pressure
+        slow = s.mass_flux**2 < FAR_FROM_CHOKING * s.rho_v * s.pressure
+        s.wanted = where(slow & (s.trial_z < s.span), 0, s.live)
+        fast += s.wanted
+    if fast:
+        _find_choking_margin(block, count, work)
+
+
+@stage
+def _find_choking_margin(block: Lane, count: int, work: Work) -> None:
+    """The flow chokes where 1 + dM/dp reaches 0, so the void is needed at a lower pressure too."""
+    fluid = work.table.constants[0]
+    for i in range(count):
+        s = lane(block, i)
+        x = bounds.flowing_quality(s.equilibrium_quality)
         shift = -PROBE * s.pressure * place_per_pascal(fluid, s.pressure)
         s.rho_l += s.rho_l_slope * shift
         s.rho_v += s.rho_v_slope * shift
         flashed = -(s.h_l_slope + x * s.h_lv_slope) * shift / s.h_lv
         s.probed_quality = bounds.flowing_quality(x + flashed)
         s.quality = bounds.void_quality(s.probed_quality)
-    slots.apply(void_model, block, count)
+    slots.apply(work.slots[slots.VOID_FRACTION], block, count)
     for i in range(count):
         s = lane(block, i)
         x = s.probed_quality
         growth = _momentum_flux(s, x, bounds.extended_void(s.value, x)) - s.momentum_flux
-        s.margin = 1 - growth / (PROBE * s.pressure)
-        s.entrance_loss = where(_in_dome(s), 0.0, s.entrance_loss)
+        s.margin = where(s.wanted > 0, 1 - growth / (PROBE * s.pressure), s.margin)
 
 
 def _single_phase_flow(s: Lane) -> None:
