@@ -5,7 +5,7 @@ from tubesim.case.chain import Fitting, Section, branch_parts, parts
 from tubesim.case.checks import problems
 from tubesim.case.editing import describe_key, parse_setting, with_columns
 from tubesim.case.problem import Problem
-from tubesim.case.reading import CaseLike, as_case, load_case
+from tubesim.case.reading import CaseLike, load_case
 
 __all__ = [
     "Case",
@@ -13,7 +13,6 @@ __all__ = [
     "Fitting",
     "Problem",
     "Section",
-    "as_case",
     "branch_parts",
     "describe_key",
     "load_case",

@@ -41,10 +41,6 @@ def load_case(path: CaseLike, allow_plugins: bool = False) -> Case:
         raise InputError(f"{printable(os.fspath(path))}: {error}") from None
 
 
-def as_case(case: CaseLike) -> Case:
-    return load_case(case)
-
-
 def read(tables: Mapping[str, Any], reading: Reading) -> Case:
     case = object.__new__(Case)
     read_into(case, tables, reading)

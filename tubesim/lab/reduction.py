@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tubesim.case import CaseLike, as_case
+from tubesim.case import CaseLike, load_case
 from tubesim.case.schema import SHAPES
 from tubesim.lab import balance, bench, propagation
 from tubesim.lab.balance import SENSORS, Rig
@@ -100,7 +100,7 @@ def reduce(
     """
     if pressure_profile not in bench.PROFILES:
         raise InputError(f"--pressure-profile is model or linear, not {quoted(pressure_profile)}.")
-    runs = read_log(as_case(case), log, columns, sheet, decimal)
+    runs = read_log(load_case(case), log, columns, sheet, decimal)
     rig, sensors, start = bench.rig_of(runs)
     readings = bench.readings_of(runs, rig, sensors)
     with np.errstate(all="ignore"):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import CaseLike, as_case
+from tubesim.case import CaseLike, load_case
 from tubesim.lab.logs import Log, read_log
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
@@ -43,7 +43,7 @@ def replay(
     sheet: str | int | None = None,
     decimal: str | None = None,
 ) -> Replay:
-    log = read_log(as_case(case), source, columns, sheet, decimal)
+    log = read_log(load_case(case), source, columns, sheet, decimal)
     if not log.sensors and not log.first_of(_AT_THE_ENDS):
         raise InputError(
             f"{log.matched.table.source} has nothing to compare with: no pressure_drop, no "

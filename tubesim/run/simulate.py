@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import Case, CaseLike, as_case, branch_parts
+from tubesim.case import Case, CaseLike, branch_parts, load_case
 from tubesim.case.models import MODEL_KINDS
 from tubesim.correlations.failures import explain_failure
 from tubesim.correlations.point import Point
@@ -32,7 +32,7 @@ def simulate(case: CaseLike) -> Result:
 
     Bad input raises `InputError`. Physics that ends early is the result's `status`.
     """
-    checked = as_case(case)
+    checked = load_case(case)
     try:
         return _result(_solved(checked))
     except InputError as error:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from tubesim.case import Case, CaseLike, Section, as_case
+from tubesim.case import Case, CaseLike, Section, load_case
 from tubesim.case.keys import as_typed, listed
 from tubesim.case.models import MODEL_KINDS
 from tubesim.correlations.catalogue import Model, find_model
@@ -106,7 +106,7 @@ def compare(
     and friction for an unheated two-phase flow. A model takes the place of the segments' own too.
     One that refuses the case or finds no solution is listed with its reason.
     """
-    checked = as_case(case)
+    checked = load_case(case)
     return compared(checked, simulate(checked), kind, models)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import ndtri
 from scipy.stats import qmc, rankdata
 
-from tubesim.case import Case, CaseLike, as_case, describe_key
+from tubesim.case import Case, CaseLike, describe_key, load_case
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
 from tubesim.results import Result
@@ -62,7 +62,7 @@ def uncertainty(
     There are 1,024 `samples` by default, or 128 with branches or a power map, which are slow.
     `threads` defaults to every core.
     """
-    checked = as_case(case)
+    checked = load_case(case)
     if samples is None:
         samples = _GROUPED_SAMPLES if is_grouped(checked) else _SAMPLES
     count = whole_number("samples", samples, FEWEST_SAMPLES, MOST_SAMPLES)

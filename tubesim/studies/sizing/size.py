@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import CaseLike, as_case
+from tubesim.case import CaseLike, load_case
 from tubesim.numerics.cache import announce
 from tubesim.quantities.errors import InputError
 from tubesim.run.simulate import simulate
@@ -45,7 +45,7 @@ def size(
     `runs` is about how many designs an optimisation may try. The same `seed` gives the same answer.
     Bad input raises `InputError`; a question without an answer is the `status` "unreachable".
     """
-    question = read_question(as_case(case), vary, target, minimize, maximize, subject_to)
+    question = read_question(load_case(case), vary, target, minimize, maximize, subject_to)
     runs = None if runs is None else whole_number("runs", runs, *RUNS)
     seed = whole_number("seed", seed, 0)
     trials, random = Trials(question), np.random.default_rng(seed)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from tubesim.case import Case, CaseLike, as_case, branch_parts
+from tubesim.case import Case, CaseLike, branch_parts, load_case
 from tubesim.case.chain import sections
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.plain import json_text
@@ -115,7 +115,7 @@ def stability(case: CaseLike) -> Stability:
 
     Where it falls, find the inlet restriction that makes it rise. Oscillations are not tested.
     """
-    checked = as_case(case)
+    checked = load_case(case)
     result = simulate(checked)
     if result.status != "ok":
         hints = [_STARVED] if is_grouped(checked) and checked.heat_sink else []

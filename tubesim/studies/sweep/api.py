@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from tubesim.case import Case, CaseLike, as_case
+from tubesim.case import Case, CaseLike, load_case
 from tubesim.quantities.errors import InputError
 from tubesim.studies.sweep.engine import check_executor, checked_threads, run_plan
 from tubesim.studies.sweep.frame import Gathered
@@ -56,7 +56,7 @@ def sweep(
     """
     threads = checked_threads(threads)
     check_executor(executor)
-    plan = planned(as_case(case), vary, table, bool(profiles), columns, sheet, decimal)
+    plan = planned(load_case(case), vary, table, bool(profiles), columns, sheet, decimal)
     for doubt in plan.table.doubts if plan.table else ():
         warnings.warn(doubt, stacklevel=2)
     if out is None:
