@@ -26,9 +26,7 @@ RUNS = 2_000 if "--quick" in sys.argv else 100_000
 README = tubesim.load_case(EXAMPLES / "microtube.toml")
 STATE, TUBE = loop.StateProperties(), loop.Tube()
 PLAIN_LOOP = repeated(partial(loop.march, STATE, TUBE), 100)
-COSTLIEST = (
-    "chen_edelstein_1984"  # of the boiling models with a speed target: it iterates on the wall
-)
+COSTLIEST = "chen_edelstein_1984"  # of the boiling models, but for the regime-based one
 
 
 def sweep(case: tubesim.Case, runs: int, threads: int | None = 1) -> Job:

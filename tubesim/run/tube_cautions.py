@@ -102,7 +102,7 @@ def _of_margins(piece: Piece, tube: Tube, whole: Callable[[int], Stretch]) -> It
         "low_dryout_margin",
         (margin >= 0) & (margin < LOW_DRYOUT_MARGIN),
         lambda i: (
-            f"The quality comes within {max(margin[i], 1e-3):.3f} of dryout, which is less than the "
+            f"The quality comes within {max(margin[i], 1e-3):.3f} of dryout, less than the "
             "scatter of the dryout models."
         ),
         whole,
