@@ -7,12 +7,14 @@ from tubesim.fluids.table import saturation_pressure
 from tubesim.numerics import roots
 from tubesim.solver import records
 from tubesim.solver.ends import Ends, shoot_rows
-from tubesim.solver.line import Line
+from tubesim.solver.line import Line, Tube
 from tubesim.solver.outer import Residual, iterate
 from tubesim.solver.states import SATURATION_LINE, states_at
 
 TOLERANCE = 3e-7  # of the pressure drop
 ACCEPTABLE = 2e-3  # of the pressure drop, where the bracket closes on a jump of a model
+CLEARLY_CHOKED = 1.02  # the choking pressure, over the one that is asked for
+AT_THE_OUTLET = 0.995  # of the last tube
 _TOO_LOW = (records.CHOKED, records.PRESSURE_TOO_LOW)
 
 
@@ -22,7 +24,7 @@ def meet_outlet_pressure(line: Line, ends: Ends, flow: np.ndarray) -> None:
     p_max = line.table.constants["p_max"][0]
     highest = p_max / target
     choke = np.full(len(line), np.nan)  # the pressure at which the last low trial choked
-
+    at_outlet = np.zeros(len(line), bool)  # and whether that shows the target to be out of reach
     floor, ceiling = np.zeros(len(line)), np.full(len(line), np.inf)
 
     def miss(rows: np.ndarray, ratio: np.ndarray) -> np.ndarray:
@@ -33,34 +35,47 @@ def meet_outlet_pressure(line: Line, ends: Ends, flow: np.ndarray) -> None:
         residual = reached - 1
         if shot["ending"].any():
             residual = _side_of_failure(shot, residual)
-        choke[rows] = np.where(
-            residual > 0, choke[rows], np.where(residual == -np.inf, reached, np.nan)
-        )
+        low = np.where(residual == -np.inf, reached, np.nan)
+        choke[rows] = np.where(residual > 0, choke[rows], low)
+        if (low > CLEARLY_CHOKED).any() and isinstance(last := line.parts[-1], Tube):
+            # How far such a trial came leads to the inlet pressure that chokes at the outlet.
+            came = last.runs["z"][rows] / last.runs["span"][rows]
+            leads = (low > CLEARLY_CHOKED) & (shot["reached"] == len(line.parts)) & (came > 0)
+            at_outlet[rows] = leads & (came > AT_THE_OUTLET)
+            aim = 0.5 * (1 + AT_THE_OUTLET)
+            residual = np.where(leads, np.log(np.clip(came, 1e-9, AT_THE_OUTLET) / aim), residual)
         return residual
 
     def settled(rows: np.ndarray, search: roots.Search) -> np.ndarray:
         near = np.abs(search.last_residual) <= TOLERANCE * np.abs(search.last_guess - 1) + 1e-11
-        narrowest = np.where(choke[rows] > 1.02, 2e-3, 1e-8) * search.last_guess
+        narrowest = np.where(choke[rows] > CLEARLY_CHOKED, 2e-3, 1e-8) * search.last_guess
         exhausted = (search.high - search.low < narrowest) | (search.high <= floor[rows])
-        return near | exhausted | (search.low >= np.minimum(highest[rows], ceiling[rows]))
+        return (
+            near
+            | at_outlet[rows]
+            | exhausted
+            | (search.low >= np.minimum(highest[rows], ceiling[rows]))
+        )
 
     floor, ceiling = _one_phase_at_inlet(line, ends, miss)
+    at_outlet[:] = False
     start = np.clip(1.0, floor, ceiling)
     search = iterate(miss, roots.start(start, 1.0, 0.5), settled)
 
     missed = ~(np.abs(search.last_residual) <= ACCEPTABLE * np.abs(search.last_guess - 1) + 1e-9)
+    missed |= at_outlet | (~np.isnan(choke) & (stream["ending"] > 0))
     if not missed.any():
         return
-    chokes = missed & ~np.isnan(choke) & (search.high < ceiling)
+    chokes = missed & ~at_outlet & ~np.isnan(choke) & (search.high < ceiling)
     if chokes.any():
         rows = np.flatnonzero(chokes)
         miss(rows, search.high[rows])
     at_line = (search.last_guess <= floor) | (search.last_guess >= ceiling)
     reason = np.where(at_line, records.INLET_ON_SATURATION_LINE, records.NO_INLET_PRESSURE)
     reason = np.where(search.low >= highest, records.INLET_PRESSURE_TOO_HIGH, reason)
-    reason = np.where(chokes, records.CHOKED_ABOVE_OUTLET_PRESSURE, reason)
+    reason = np.where(chokes | at_outlet, records.CHOKED_ABOVE_OUTLET_PRESSURE, reason)
     own = (stream["ending"] > 0) & ~((search.low >= highest) & (stream["pressure"] < target))
-    stream["ending"] = np.where(missed & ~own, reason, stream["ending"])
+    stream["ending"] = np.where(missed & (at_outlet | ~own), reason, stream["ending"])
 
 
 def _side_of_failure(shot: np.ndarray, residual: np.ndarray) -> np.ndarray:
