@@ -187,6 +187,13 @@ def test_an_outlet_below_the_choking_pressure_is_choked():
     flow = {"mass_flux": 400, "outlet_pressure": 2e4, "inlet_quality": 0.3}
     result = simulate(COLD_WATER | {"flow": flow})
     assert result.status == "choked" and "at the outlet" in result.message
+    assert result.summary["completed_fraction"] > 0.995
+    higher = simulate(
+        COLD_WATER | {"flow": flow | {"outlet_pressure": 1.2 * result.profile["pressure"][-1]}}
+    )
+    assert higher.summary["inlet_pressure"] == pytest.approx(
+        result.summary["inlet_pressure"], rel=0.01
+    )
 
 
 def test_an_inlet_that_would_be_supercritical_is_out_of_range(microtube):
