@@ -20,6 +20,16 @@ class Quantity(NamedTuple):
 
 GLOSSARY: dict[str, Quantity] = {}
 
+# The fields of a summary that say where something first happens.
+EVENTS = (
+    "boiling_onset_position",
+    "saturation_position",
+    "dryout_position",
+    "vapour_position",
+    "condensation_onset_position",
+    "liquid_position",
+)
+
 
 def quantity(name: str | Quantity) -> Quantity:
     """The entry for a name. A dotted case key resolves by its last part."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,9 +18,19 @@ from tubesim.run.simulate import fluid_of
 from tubesim.run.solution import Solution, is_grouped, solve
 from tubesim.run.summary import FIELDS, summarise
 
-_STATUS = np.array([endings.ENDINGS[e][0] for e in range(len(endings.ENDINGS))], object)
-_SENTENCE = np.array([endings.sentence(e) for e in range(len(endings.ENDINGS))], object)
+_STATUSES = [endings.ENDINGS[ending][0] for ending in range(len(endings.ENDINGS))]
+_SENTENCES = [endings.sentence(ending) for ending in range(len(endings.ENDINGS))]
 _STATIONS_AT_ONCE = 100_000
+
+
+class Labelled(NamedTuple):
+    """A column of text, as its few distinct values and each row's place among them."""
+
+    labels: list[str]
+    places: np.ndarray
+
+    def spelt_out(self) -> np.ndarray:
+        return np.array(self.labels, object)[self.places]
 
 
 @dataclass
@@ -32,28 +43,44 @@ class Outcomes:
     refusals: dict[int, str] = field(default_factory=dict)  # why each invalid row is so
     profiles: dict[int, dict[str, np.ndarray]] = field(default_factory=dict)  # at the faces
 
+    @classmethod
+    def refused(cls, count: int, refusals: Mapping[int, str]) -> "Outcomes":
+        """Rows that are all invalid, until results are put in their place."""
+        nothing = np.full((len(FIELDS), count), np.nan)
+        return cls(np.full(count, endings.INVALID), nothing, refusals=dict(refusals))
+
     @property
     def summary(self) -> dict[str, np.ndarray]:
         return dict(zip(FIELDS, self.table, strict=True))
 
     @property
     def status(self) -> np.ndarray:
-        return _STATUS[self.ending]
+        return self.labelled_status().spelt_out()
 
     @property
     def message(self) -> np.ndarray:
-        messages = _SENTENCE[self.ending]
-        messages[list(self.refusals)] = list(self.refusals.values())
-        return messages
+        return self.labelled_message().spelt_out()
 
     @property
     def warnings(self) -> np.ndarray:
+        return self.labelled_warnings().spelt_out()
+
+    def labelled_status(self) -> Labelled:
+        return Labelled(_STATUSES, self.ending)
+
+    def labelled_message(self) -> Labelled:
+        places = self.ending.copy()
+        places[list(self.refusals)] = len(_SENTENCES) + np.arange(len(self.refusals))
+        return Labelled([*_SENTENCES, *self.refusals.values()], places)
+
+    def labelled_warnings(self) -> Labelled:
         """Each row's codes, in alphabetical order and apart by spaces."""
-        codes = sorted(self.warned)
-        bits = sum((self.warned[code].astype(np.int64) << n for n, code in enumerate(codes)), 0)
-        kinds, which = np.unique(np.broadcast_to(bits, len(self.ending)), return_inverse=True)
-        texts = [" ".join(code for n, code in enumerate(codes) if k >> n & 1) for k in kinds]
-        return np.array(texts, object)[which]
+        codes, bits = sorted(self.warned), np.zeros(len(self.ending), np.int64)
+        for place, code in enumerate(codes):
+            bits += self.warned[code] * (1 << place)
+        kinds, places = np.unique(bits, return_inverse=True)
+        texts = [" ".join(c for n, c in enumerate(codes) if k >> n & 1) for k in kinds.tolist()]
+        return Labelled(texts, places)
 
 
 def run_columns(
@@ -65,7 +92,7 @@ def run_columns(
     It runs on the calling thread and frees the GIL while it marches; a few thousand rows a call
     keep both the overhead and the memory small.
     """
-    outcomes = Outcomes(np.full(count, endings.INVALID), np.full((len(FIELDS), count), np.nan))
+    outcomes = Outcomes.refused(count, {})
     columns = {key: np.asarray(values, float) for key, values in columns.items()}
     with np.errstate(all="ignore"):
         _run_rows(case, columns, np.arange(count), outcomes, profiles)
@@ -100,7 +127,7 @@ def _run_rows(
             )
             return
     except InputError as error:
-        parts = _narrowed(error, case, rows, out)
+        parts = _narrowed(error, rows, out)
     for part in parts:
         _run_rows(base, columns, part, out, profiles)
 
@@ -115,7 +142,7 @@ def _without(found: Iterable[Problem], rows: np.ndarray, out: Outcomes) -> list[
     return None if sound.all() else [rows[sound]]
 
 
-def _narrowed(error: InputError, case: Case, rows: np.ndarray, out: Outcomes) -> list[np.ndarray]:
+def _narrowed(error: InputError, rows: np.ndarray, out: Outcomes) -> list[np.ndarray]:
     """Only a secondary stream's temperature can be refused for some rows and not for others."""
     if len(rows) > 1 and "heating.secondary" in str(error):
         return np.array_split(rows, 2)

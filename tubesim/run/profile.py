@@ -9,6 +9,7 @@ from tubesim.correlations.regime_map.names import LIQUID, REGIMES, VAPOUR
 from tubesim.run.endings import ABANDONED
 from tubesim.run.paths import Path, Piece
 from tubesim.solver import records
+from tubesim.solver.bounds import LEAST_FLUX
 from tubesim.solver.line import Tube
 from tubesim.solver.points import SAMPLE, apply_model, samples_at
 from tubesim.solver.states import states_at
@@ -74,7 +75,7 @@ def points_of(path: Path, run: Any, pressure: np.ndarray, quality: Any, flux: An
     for name in _CHANNEL_FIELDS:
         samples[name] = run[name]
     inlet = np.full(len(pressure), run["heating_enthalpy"])
-    samples["heat_flux"] = np.maximum(np.abs(flux), 1e-3)
+    samples["heat_flux"] = np.maximum(np.abs(flux), LEAST_FLUX)
     samples["inlet_quality"] = states_at(path.line.table, pressure, "enthalpy", inlet)["quality"]
     return samples
 

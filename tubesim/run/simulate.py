@@ -25,6 +25,7 @@ from tubesim.run.profile import points_of, profile_of
 from tubesim.run.solution import Solution, solve
 from tubesim.run.summary import as_dict, summarise
 from tubesim.solver import records
+from tubesim.solver.bounds import boiling_quality
 
 
 def simulate(case: CaseLike) -> Result:
@@ -126,7 +127,7 @@ def _blame_plug_in(path: Path, models: dict[str, Any], run: Any, ending: int) ->
     idle = "boiling" if run["last_flux"] < 0 else "condensation"
     for kind in endings.SUSPECTS[ending]:
         if kind != idle and kind in models and not models[kind].built_in:
-            quality = np.clip(run["last_quality"], 1e-3, 0.999)
+            quality = boiling_quality(run["last_quality"])
             sample = points_of(
                 path, run, np.array([run["end_pressure"]]), quality, run["last_flux"]
             )

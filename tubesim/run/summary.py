@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from tubesim.quantities.glossary import EVENTS
 from tubesim.run.endings import ABANDONED
 from tubesim.run.paths import Path, Piece
 from tubesim.run.solution import Solution
@@ -15,14 +16,6 @@ from tubesim.solver.states import states_at
 Columns = dict[str, np.ndarray]
 
 _PARTS = tuple(f"{p}_pressure_drop" for p in ("friction", "acceleration", "gravity", "fitting"))
-_POSITIONS = (
-    "boiling_onset_position",
-    "saturation_position",
-    "dryout_position",
-    "vapour_position",
-    "condensation_onset_position",
-    "liquid_position",
-)
 _HIGHEST = {  # and the field of `Run` behind each
     "max_wall_temperature": "max_wall_temperature",
     "max_outer_wall_temperature": "max_outer_temperature",
@@ -37,14 +30,14 @@ FIELDS = (
     *("outlet_quality", "mixed_outlet_quality", "outlet_temperature", "outlet_enthalpy"),
     *("outlet_subcooling", "outlet_superheat", "saturation_temperature_drop", "mean_htc"),
     *_HIGHEST,
-    *_POSITIONS,
+    *EVENTS,
     *("dryout_quality", "dryout_margin", "critical_heat_flux", "chf_ratio", "choking_margin"),
     *("completed_fraction", "charge", "pumping_power", "secondary_outlet_temperature"),
     *("thermal_resistance", "ledinegg_slope"),
 )
 # What a run that ends early still has.
 _SO_FAR = {
-    *("mass_flow", "mass_flux", "inlet_pressure", *_INLET, *_HIGHEST, *_POSITIONS),
+    *("mass_flow", "mass_flux", "inlet_pressure", *_INLET, *_HIGHEST, *EVENTS),
     *("dryout_quality", "dryout_margin", "choking_margin", "completed_fraction"),
 }
 _WHOLE_ROWS = np.flatnonzero([name not in _SO_FAR for name in FIELDS])
@@ -161,7 +154,7 @@ def _note_tube(out: Columns, piece: Piece, runs: np.ndarray) -> None:
     assert section is not None
     _keep_first(out["mass_flux"], runs["mass_flux"])
     _keep_first(out["dryout_quality"], runs["quality_at_dryout"])
-    for name in _POSITIONS:
+    for name in EVENTS:
         _keep_first(out[name], piece.start + runs[name])
     for name in ("dryout_margin", "choking_margin"):
         np.fmin(out[name], runs[name], out=out[name])
@@ -211,7 +204,7 @@ def _of_groups(solution: Solution, groups: np.ndarray, ending: int) -> np.ndarra
         out["charge"][:] = each["charge"].sum()
         for name in (*_HIGHEST, "outlet_quality"):
             out[name][:] = np.fmax.reduce(each[name])
-        for name in (*_POSITIONS, "dryout_margin", "choking_margin", "completed_fraction"):
+        for name in (*EVENTS, "dryout_margin", "choking_margin", "completed_fraction"):
             out[name][:] = np.fmin.reduce(each[name])
         # As the slope that the whole would have if every channel were like that group's.
         slopes = each["ledinegg_slope"] * each["mass_flow"] / each["mass_flux"]

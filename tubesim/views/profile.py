@@ -9,12 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from tubesim.quantities.glossary import quantity
+from tubesim.quantities.glossary import EVENTS, quantity
 from tubesim.quantities.units import to_display
 from tubesim.results import Result
 from tubesim.views import figures
 from tubesim.views.figures import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, axis_label, literal
-from tubesim.views.summary import EVENTS
 from tubesim.views.text import lines_of, position
 from tubesim.views.verdict import title, verdict
 from tubesim.views.zones import ZONE_COLOURS, Stretch, stretches, zone_label, zone_stretches

@@ -4,21 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
-from tubesim.quantities.glossary import known, quantity
+from tubesim.quantities.glossary import EVENTS, known, quantity
 from tubesim.quantities.units import show
 from tubesim.results import Result, RunWarning
 from tubesim.studies.gist import idle_kinds, safety
 from tubesim.views.text import block, bullets, position, printable, wrapped
 from tubesim.views.verdict import outlet_quality, setting, verdict
 
-EVENTS = (
-    "boiling_onset_position",
-    "saturation_position",
-    "dryout_position",
-    "vapour_position",
-    "condensation_onset_position",
-    "liquid_position",
-)
 _PARTS = ("friction", "acceleration", "gravity", "fitting")
 _HEAT = (
     "heat_rate",

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tubesim.quantities.glossary import EVENTS
 from tubesim.results import Result
-from tubesim.views.summary import EVENTS
 
 ZONE_COLOURS = {
     "liquid": "#9ecae8",
