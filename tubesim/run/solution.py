@@ -16,7 +16,7 @@ from tubesim.solver.conduction import conduct
 from tubesim.solver.drive import MOST_FLOWS
 from tubesim.solver.ends import Ends
 from tubesim.solver.line import Line
-from tubesim.solver.sharing import Manifold, has_other_sharings, share_flow
+from tubesim.solver.sharing import TOLERANCE, Manifold, has_other_sharings, share_flow
 from tubesim.solver.solve import solve_line
 
 MOST_PLATE_CELLS = 200_000  # the sparse factors of more would take gigabytes
@@ -76,22 +76,27 @@ def solve(
     if any(solid.conducting(lines)):
         lines, network = conduct(lines, len(ends.pressure), solve_flow)
         if shared and not any(line.stream["ending"].any() for line in lines):
-            solve_flow(lines, slice(None), 1e-6)  # the last iteration's may have been looser
+            solve_flow(lines, slice(None), TOLERANCE)  # the last iteration's may have been looser
         solution.paths = [path._replace(line=line) for path, line in zip(paths, lines, strict=True)]
         for tube, source in zip(
             solid.conducting(lines), solid.split(lines, network.source), strict=True
         ):
             solid.finish(tube, source)
     else:
-        solve_flow(lines, slice(None), 1e-6)
+        solve_flow(lines, slice(None), TOLERANCE)
 
+    # An imposed flow through a single channel cannot run away, whatever its slope.
+    free = [(path.channels > 1) | shared | (ends.flow is None) for path in paths]
+    if not any(map(np.any, free)):
+        return solution
     with np.errstate(all="ignore"):
+        probed = [probes.slopes(line) for line in lines]
+        solution.slopes = [
+            np.where(is_free, probes.ledinegg_slope(*slopes), np.nan)
+            for is_free, slopes in zip(free, probed, strict=True)
+        ]
         if shared and not any(line.stream["ending"].any() for line in lines):
             channels = np.concatenate([np.broadcast_to(p.channels, len(p.line)) for p in paths])
-            solution.other_sharings = has_other_sharings(lines, channels)
-        # An imposed flow through a single channel cannot run away, whatever its slope.
-        free = [(path.channels > 1) | shared | (ends.flow is None) for path in paths]
-        if any(map(np.any, free)):
-            slopes = map(probes.ledinegg_slope, lines)
-            solution.slopes = [np.where(f, s, np.nan) for f, s in zip(free, slopes, strict=True)]
+            by_flow = np.concatenate([slopes[0] for slopes in probed])
+            solution.other_sharings = has_other_sharings(lines, channels, by_flow)
     return solution

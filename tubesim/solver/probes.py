@@ -36,7 +36,6 @@ def slopes(
     return change[0] / (FLOW_STEP * flow), change[1] / (PRESSURE_STEP * pressure)
 
 
-def ledinegg_slope(line: Line) -> np.ndarray:
-    """d(drop)/d(mass flow) at fixed heating, inlet enthalpy and outlet pressure."""
-    by_flow, by_pressure = slopes(line)
+def ledinegg_slope(by_flow: np.ndarray, by_pressure: np.ndarray) -> np.ndarray:
+    """From `slopes`, d(drop)/d(mass flow) at fixed heating, inlet enthalpy and outlet pressure."""
     return by_flow / (1 - by_pressure)

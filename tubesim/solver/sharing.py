@@ -152,14 +152,14 @@ def _newton(manifold: Manifold, drops: np.ndarray) -> tuple[np.ndarray, float]:
     return fixed + per_rise * rise, float(rise)
 
 
-def has_other_sharings(lines: Sequence[Line], channels: np.ndarray) -> bool:
+def has_other_sharings(lines: Sequence[Line], channels: np.ndarray, slopes: np.ndarray) -> bool:
     """Whether one channel of some group could carry another flow, the rest taking up the change.
 
-    The rest answer along their present slopes, and the heating stays as it is.
+    The rest answer along their present `slopes` of drop against flow, at the same heating.
     """
     flows = np.concatenate([line.stream["mass_flow"] for line in lines])
     drops = np.concatenate([probes.pressure_drop(line) for line in lines])
-    yielding = 1 / np.abs(np.concatenate([probes.slopes(line)[0] for line in lines]))
+    yielding = 1 / np.abs(slopes)
     curves = []
     for line in lines:
         scan = line.take(np.arange(len(line)).repeat(len(_SCAN)), stations=False)
