@@ -17,7 +17,7 @@ _HOMES = {
     "InputError": "quantities.errors",
     "Point": "correlations.point",
     "compare": "studies.comparison",
-    "evaluate": "run.evaluate",
+    "evaluate": "evaluation.evaluate",
     "Reduction": "lab.reduction",
     "Result": "results.result",
     "RunWarning": "results.warning",

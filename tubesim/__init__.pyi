@@ -5,6 +5,7 @@ from tubesim.case.reading import load_case as load_case
 from tubesim.correlations.listing import models as models
 from tubesim.correlations.plugins import register as register
 from tubesim.correlations.point import Point as Point
+from tubesim.evaluation.evaluate import evaluate as evaluate
 from tubesim.fluids.saturated import saturation as saturation
 from tubesim.lab.assessment import Assessment as Assessment
 from tubesim.lab.assessment import assess as assess
@@ -19,7 +20,6 @@ from tubesim.quantities.errors import InputError as InputError
 from tubesim.results.loading import load_result as load_result
 from tubesim.results.result import Result as Result
 from tubesim.results.warning import RunWarning as RunWarning
-from tubesim.run.evaluate import evaluate as evaluate
 from tubesim.run.simulate import simulate as simulate
 from tubesim.studies.comparison import compare as compare
 from tubesim.studies.propagation import uncertainty as uncertainty

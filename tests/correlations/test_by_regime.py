@@ -27,6 +27,6 @@ def test_h_passes_from_one_regime_to_the_next_with_no_jump_but_shahs_own(make_po
     qualities = np.arange(0.1, 0.7, 5e-4)
     found = [htc("bar_cohen_rahim_2007", p._replace(quality=x)) for x in qualities]
     assert found[0] == htc("shah_1982", p._replace(quality=0.1))
-    switch = find_model("boiling", "bar_cohen_rahim_2007").companions[0]
+    switch = find_model("boiling", "bar_cohen_rahim_2007").switches[0]
     announced = np.diff([switch(p._replace(quality=x)) > 0 for x in qualities])
     assert abs(np.diff(np.log(found)))[~announced].max() < 0.02

@@ -74,7 +74,7 @@ def test_h_has_no_jump_at_the_ends_of_the_transition(flow, model, reynolds):
 
 def apparent_friction(model, p):
     """f_app Re, at Re = 1000 in a 1 mm channel, where x+ is the length in metres."""
-    return p.poiseuille + find_model("single_phase", model).companions[1](p) / (
+    return p.poiseuille + find_model("single_phase", model).extras["entrance_loss"](p) / (
         4 * p.entrance_length
     )
 
@@ -93,12 +93,12 @@ def test_entrance_friction_in_a_tube(flow):
 )
 def test_a_ducts_entrance_loss_ends_on_its_hagenbach_factor(flow, aspect_ratio, loss):
     p = flow(1000, entrance_length=1e6, aspect_ratio=aspect_ratio)
-    assert find_model("single_phase", "shah_1978").companions[1](p) == pytest.approx(loss)
+    assert find_model("single_phase", "shah_1978").extras["entrance_loss"](p) == pytest.approx(loss)
 
 
 @pytest.mark.parametrize("model", ["developing", "developed", "shah_1978"])
 def test_no_entrance_loss_at_the_inlet_or_in_turbulent_flow(flow, model):
-    gradient, loss = find_model("single_phase", model).companions
+    gradient, loss = find_model("single_phase", model).extras.values()
     assert loss(flow(1000, entrance_length=0)) == loss(flow(2001)) == 0
     assert gradient(flow(1000, rho=1000)) == pytest.approx(32 * 1e-3 * 1.0 / 1e-3**2)
 
@@ -145,7 +145,7 @@ def test_subcooled_boiling_joins_the_liquid_to_the_saturated_model(
 ):
     model, p = find_model("subcooled_boiling", model), make_point(subcooling=subcooling, **WALL)
     assert p.heat_flux / model.function(p) - subcooling == pytest.approx(wall_superheat)
-    assert model.companions[0](p) == pytest.approx(past_onset)
+    assert model.extras["onset_margin"](p) == pytest.approx(past_onset)
 
 
 def test_a_wall_that_never_reaches_the_onset_stays_single_phase(value_of):
@@ -189,7 +189,7 @@ def test_h_of_a_dry_wall(make_point, model, expected):
 
 @pytest.mark.parametrize("model", kinds()["mixture"].entries.values(), ids=lambda m: m.id)
 def test_a_blend_without_glide_is_a_pure_fluid(make_point, model):
-    assert [f(make_point(glide=0)) for f in (model.function, *model.companions)] == [1, 0, 0]
+    assert [f(make_point(glide=0)) for f in (model.function, *model.extras.values())] == [1, 0, 0]
 
 
 @pytest.mark.parametrize("model", ["thome_shakir_1987", "shah_2015"])
@@ -207,6 +207,6 @@ def test_the_vapour_resistance_is_that_of_silver_bell_and_ghaly(make_point):
     )
     expected = 0.3 * p.cp_v * 6 / p.h_lv / vapour
     for model, in_boiling in (("shah_2015", expected), ("thome_shakir_1987", 0)):
-        resistances = [f(p) for f in find_model("mixture", model).companions]
+        resistances = [f(p) for f in find_model("mixture", model).extras.values()]
         assert resistances == pytest.approx([in_boiling, expected])
     assert vapour_resistance(p._replace(quality=0.0)) == pytest.approx(0)

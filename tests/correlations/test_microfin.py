@@ -98,7 +98,7 @@ def test_turbulent_liquid_and_vapour(finned):
     for function, computed in [
         (carnavos.function, (1067, 954, 1457, 1056)),
         (ribs.function, (1097, 943, 1518, 1103)),
-        (carnavos.companions[0], (209, 8328, 211, 4064)),
+        (carnavos.extras["single_phase_gradient"], (209, 8328, 211, 4064)),
     ]:
         assert [function(p) for p in points] == pytest.approx(computed, rel=5e-3)
 
@@ -108,9 +108,11 @@ def test_laminar_flow_is_that_of_a_plain_duct_and_rises_without_a_jump(finned, i
     model, p = find_model("single_phase", id), finned(mass_flux=10)
     assert model.function(p) == pytest.approx(4.364 * p.k / 8.9e-3)
     velocity = 10 * (math.pi * 8.9e-3**2 / 4) / 61.092e-6 / p.rho
-    assert model.companions[0](p) == pytest.approx(32 * p.mu * velocity / 5.6502e-3**2, rel=1e-3)
+    assert model.extras["single_phase_gradient"](p) == pytest.approx(
+        32 * p.mu * velocity / 5.6502e-3**2, rel=1e-3
+    )
     fluxes = np.arange(30, 200, 0.05)
-    for function in (model.function, model.companions[0]):
+    for function in (model.function, model.extras["single_phase_gradient"]):
         steps = np.diff(np.log([function(p._replace(mass_flux=g)) for g in fluxes]))
         assert 0 <= steps.min() < steps.max() < 0.02
 
@@ -129,7 +131,7 @@ def test_merchant_announces_its_jump_at_5_kw(finned):
     model, p = find_model("boiling", "merchant_2016"), finned(quality=0.5, constant_a=1)
     below, above = (p._replace(heat_flux=flux) for flux in (4999.9, 5000.1))
     assert [model.function(below), model.function(above)] == pytest.approx([6358, 7664], rel=5e-3)
-    assert model.companions[0](below) < 0 < model.companions[0](above)
+    assert model.switches[0](below) < 0 < model.switches[0](above)
 
 
 @pytest.mark.parametrize("fluid", ["CarbonDioxide", "Water", "n-Propane"])

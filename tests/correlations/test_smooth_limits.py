@@ -48,7 +48,9 @@ def test_every_model_is_finite_far_outside_its_data(point_for, model):
             inclination=draw.choice([-90, -30, 0, 60, 90]),
             wall_superheat=draw.choice([0, 0.5]),
         )
-        assert all(math.isfinite(f(p)) for f in (model.function, *model.companions)), p
+        assert all(
+            math.isfinite(f(p)) for f in (model.function, *model.switches, *model.extras.values())
+        ), p
         assert model.function(p) >= 0 or {model.kind, model.id} & set(MAY_BE_NEGATIVE), p
 
 
@@ -147,11 +149,11 @@ def announced_jumps(model, start):
             return start._replace(**{name: float(value)})
 
         for low, high in jumps(lambda value: max(model.function(at(value)), 1e-9), grid):
-            yield name, low, any((f(at(low)) > 0) != (f(at(high)) > 0) for f in model.companions)
+            yield name, low, any((f(at(low)) > 0) != (f(at(high)) > 0) for f in model.switches)
 
 
 @each([m for m in smooth("boiling", "condensation", "friction") if "warrier" not in m.id])
-def test_a_companion_changes_sign_at_every_jump(point_for, model):
+def test_a_switch_changes_sign_at_every_jump(point_for, model):
     tubes = [(1e-3, 75, 0), (1e-3, 900, 90), (8e-3, 40, -90), (8e-3, 480, 0)]
     found = [
         announced_jumps(

@@ -10,7 +10,7 @@ from tubesim.fluids.build import build
 from tubesim.fluids.fluid import unpack
 from tubesim.fluids.load import load_fluid
 from tubesim.fluids.names import resolve
-from tubesim.fluids.table import LIQUID, VAPOUR, Table
+from tubesim.fluids.table import LIQUID, VAPOUR, PropertyTable
 
 THERMODYNAMIC, TRANSPORT = 5e-4, 5e-3
 OUTPUTS = {"rho": "D", "cp": "C", "mu": "V", "k": "L"}
@@ -21,7 +21,7 @@ FLUIDS = [*EVERYDAY, *(pytest.param(name, marks=pytest.mark.exhaustive) for name
 
 
 def readable(fluid):
-    return Table(*(part.view(np.recarray) for part in fluid.table))
+    return PropertyTable(*(part.view(np.recarray) for part in fluid.table))
 
 
 def random_pressures(fluid, random, count):

@@ -8,6 +8,8 @@ from typing import Any
 
 import typer
 
+from tubesim.cli.option_names import as_option
+from tubesim.quantities.arguments import spelt_by
 from tubesim.quantities.errors import InputError
 
 NO_SOLUTION = 1
@@ -26,7 +28,8 @@ def reported(command: Callable[..., None]) -> Callable[..., None]:
     def guarded(*arguments: Any, **options: Any) -> None:
         try:
             try:
-                command(*arguments, **options)
+                with spelt_by(as_option):
+                    command(*arguments, **options)
             finally:
                 sys.stdout.flush()
         except (typer.Exit, typer.Abort, typer.BadParameter):

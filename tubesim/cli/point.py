@@ -100,8 +100,8 @@ def _sorted_out(words: list[str]) -> tuple[list[str], list[str]]:
 def _answer(kind: str, ids: list[str], conditions: dict[str, str]) -> dict[str, Any]:
     from tubesim.correlations.catalogue import find_kind, find_model
     from tubesim.correlations.listing import models
+    from tubesim.evaluation.evaluate import default_model, fluid_cautions, read_states
     from tubesim.quantities.glossary import quantity
-    from tubesim.run.evaluate import default_model, fluid_cautions, read_states
 
     returns, chosen = find_kind(kind).returns, [find_model(kind, id) for id in ids]
     states, _ = read_states(conditions.pop("fluid", None), conditions)
@@ -125,8 +125,8 @@ def _answer(kind: str, ids: list[str], conditions: dict[str, str]) -> dict[str, 
 
 
 def _row(model: Any, states: Any) -> dict[str, Any]:
-    from tubesim.run.evaluate import beyond, cautions, first_message, named
-    from tubesim.run.rows import evaluate_rows
+    from tubesim.evaluation.evaluate import beyond, cautions, first_message, named
+    from tubesim.evaluation.rows import evaluate_rows
 
     found = evaluate_rows(model, states)
     usable = bool(found.usable[0])

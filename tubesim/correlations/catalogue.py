@@ -4,7 +4,7 @@ import importlib
 import math
 import pkgutil
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, Literal, NamedTuple
@@ -41,8 +41,10 @@ class Model:
     handles_glide: bool = False  # it applies a blend's corrections itself
     # Up to three numbers for `Point.constant_a` to `_c`. It raises InputError to refuse a fluid.
     constants: Callable[[Setting], tuple[float, ...]] | None = None
-    # Up to two more functions, compiled beside it. `kinds` says what they mean for each kind.
-    companions: tuple[Correlation, ...] = ()
+    # Up to two functions that change sign where the value jumps along a channel.
+    switches: tuple[Correlation, ...] = ()
+    # The results beside the value that its kind asks for, by name. `kinds` says what they are.
+    extras: Mapping[str, Correlation] = field(default_factory=dict)
     completion: Correlation | None = None  # a dryout model's own x_de
     built_in: bool = True
     fitted: bool = False  # made from the data of a fitted-model file

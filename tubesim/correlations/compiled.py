@@ -12,18 +12,26 @@ from tubesim.correlations.ranges import Ranges, outside
 from tubesim.correlations.snapshot import snapshot
 from tubesim.numerics.compiler import callback
 from tubesim.numerics.elementary import replaced
-from tubesim.numerics.lanes import block_dtype, gather, lane
+from tubesim.numerics.lanes import block_dtype, gather, lane, set_field
 from tubesim.numerics.reach import reach
 from tubesim.quantities.errors import InputError
+
+_WITH_SWITCHES = ("boiling", "condensation", "friction")
 
 
 class Sample:
     """The head of every block: a model's results, then the fields of `Point`."""
 
     value: float
-    second: float  # from the first companion
-    third: float
     outside: int  # the bits of `ranges.outside`
+    switch: float  # these two change sign where the value jumps
+    other_switch: float
+    # The extras, each of one kind of model: see `kinds`.
+    single_phase_gradient: float
+    entrance_loss: float
+    onset_margin: float
+    boiling_resistance: float
+    condensation_resistance: float
 
     if TYPE_CHECKING:
 
@@ -39,7 +47,7 @@ Sample.__annotations__.update(
 
 def address_of(model: Model) -> int:
     if model.built_in or model.fitted:
-        return compile_over_block(model.function, model.companions, model.valid, model.kind)
+        return compile_over_block(model.function, _beside(model), model.valid, model.kind)
     try:
         # Asked each time, because a constant that it reads may have changed since the last run.
         return _plug_in(model, reach(model.function)[1])
@@ -50,18 +58,26 @@ def address_of(model: Model) -> int:
 @cache
 def _plug_in(model: Model, content: str) -> int:
     function = _guarded(snapshot(model.function), *find_kind(model.kind).admissible)
-    return compile_over_block(function, model.companions, model.valid, model.kind)
+    return compile_over_block(function, _beside(model), model.valid, model.kind)
+
+
+def _beside(model: Model) -> tuple[tuple[str, Correlation], ...]:
+    """What is computed beside a model's value: each function, with its field of `Sample`."""
+    if model.kind not in _WITH_SWITCHES:
+        return tuple(model.extras.items())
+    switches = (*model.switches, _nothing, _nothing)
+    return ("switch", switches[0]), ("other_switch", switches[1])
 
 
 @cache
 def compile_over_block(
     function: Correlation,
-    companions: tuple[Correlation, ...] = (),
+    beside: tuple[tuple[str, Correlation], ...] = (),
     valid: Ranges | None = None,
     kind: str = "",
 ) -> int:
     judged = _at_critical_flux if kind == "chf" else _as_given
-    second, third = (*companions, _nothing, _nothing)[:2]
+    (field, extra), (other_field, other_extra) = (*beside, ("", _nothing), ("", _nothing))[:2]
     limits = (valid or Ranges()).widened()
 
     def over_block(block: Sample, count: int, a: float, b: float, c: float) -> None:
@@ -69,8 +85,8 @@ def compile_over_block(
             sample = lane(block, i)
             p = gather(Point, sample, (a, b, c))
             sample.value = function(p)
-            sample.second = second(p)
-            sample.third = third(p)
+            set_field(sample, field, extra(p))
+            set_field(sample, other_field, other_extra(p))
             sample.outside = outside(judged(p, sample.value), limits)
 
     return callback(over_block, block_dtype(Sample))

@@ -1,6 +1,6 @@
 """The kinds of model, and what the solver expects of each.
 
-For boiling, condensation and friction, a model's companions change sign where its value jumps
+For boiling, condensation and friction, a model's `switches` change sign where its value jumps
 along a channel, so that the solver can land on the jump.
 """
 
@@ -20,21 +20,21 @@ chf = Kind("chf", "critical_heat_flux", "katto_ohno_1984")
 # The value is an index into `regime_map.names.REGIMES`.
 regime_map = Kind("regime_map", "flow_regime", "barnea_1987")
 
-# From the bulk properties. Its companions are the developed friction gradient, and the loss
-# coefficient K (of G²/2ρ) that the hydraulic entrance has added up to `entrance_length`.
+# From the bulk properties. Its extras are `single_phase_gradient`, the developed friction gradient,
+# and `entrance_loss`, the K (of G²/2ρ) that the entrance has added up to `entrance_length`.
 single_phase = Kind("single_phase", "htc", "developing")
 
 # The wall superheat at which this heat flux starts to nucleate.
 boiling_onset = Kind("boiling_onset", "onset_superheat", "sato_matsumura_1964")
 
 # h on the difference between wall and bulk, at any subcooling from 0 up; before the onset it is
-# `single_phase_htc`. Its companion, in kelvin, is positive once the wall boils.
+# `single_phase_htc`. Its extra `onset_margin`, in kelvin, is positive once the wall boils.
 subcooled_boiling = Kind("subcooled_boiling", "htc", "shah_1977_subcooled")
 
 post_dryout = Kind("post_dryout", "htc", "dougall_rohsenow_1963")
 
-# `Point.nucleate_factor`. Its companions are `Point.convective_resistance`, for boiling, and the
-# resistance that adds to 1/h in condensation.
+# `Point.nucleate_factor`. Its extras are `boiling_resistance`, which becomes
+# `Point.convective_resistance`, and `condensation_resistance`, which adds to 1/h in condensation.
 mixture = Kind("mixture", "nucleate_factor", "shah_2015", admissible=(0.0, 1.0))
 
 # These two are only evaluated: the solver's void and friction use the equilibrium quality.

@@ -27,8 +27,6 @@ _FIELDS_OF_NEED = {
     "length": {"length", "position"},
     "cooling_flux": set(),
 }
-# These kinds return more than one number. A user's function gives the first, the default the rest.
-_WITH_COMPANIONS = ("single_phase", "subcooled_boiling", "mixture")
 
 
 def register(
@@ -57,8 +55,8 @@ def register(
     if find_kind(kind).name in ("regime_map", "size_class"):
         raise InputError(f"A {kind} cannot be a plug-in; only a model that gives a number can.")
     valid = _read_ranges(ranges or {})
-    default = find_kind(kind).default
-    companions = find_model(kind, default).companions if kind in _WITH_COMPANIONS else ()
+    # A user's function gives the value. Where the kind has more results, the default's serve.
+    extras = find_model(kind, find_kind(kind).default).extras
 
     def add_function(function: Any) -> Any:
         plain = _plain(function)
@@ -71,7 +69,7 @@ def register(
                 valid=valid,
                 needs=_needs_of(plain, needs),
                 microfin=bool(microfin),
-                companions=companions,
+                extras=extras,
                 built_in=False,
             )
         )

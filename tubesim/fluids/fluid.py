@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.fluids.table import AT_TEMPERATURE, CONSTANTS, SATURATION, SINGLE_PHASE, Table
+from tubesim.fluids.table import AT_TEMPERATURE, CONSTANTS, SATURATION, SINGLE_PHASE, PropertyTable
 from tubesim.quantities.glossary import quantity
 
 _LAYOUT = (CONSTANTS, SATURATION, SINGLE_PHASE, AT_TEMPERATURE)
@@ -21,7 +21,7 @@ class Fluid:
     name: str  # CoolProp's where it has the fluid: "CarbonDioxide"
     label: str  # as people write it: "CO2"
     fingerprint: str  # a hash of all that the table depends on
-    table: Table
+    table: PropertyTable
     is_blend: bool
     p_min: float
     p_max: float
@@ -53,7 +53,7 @@ def listed(properties: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def pack(table: Table, **facts: Any) -> bytes:
+def pack(table: PropertyTable, **facts: Any) -> bytes:
     """A cache entry from a table and the other fields of `Fluid`."""
     header = json.dumps({"shapes": [part.shape for part in table], **facts})
     parts = (part.astype(stored).tobytes() for part, stored in zip(table, _STORED, strict=True))
@@ -67,7 +67,7 @@ def unpack(entry: bytes) -> Fluid:
         part = np.frombuffer(entry, stored, int(np.prod(shape)), offset)
         offset += part.nbytes
         parts.append(part.astype(layout).reshape(shape))
-    table = Table(*parts)
+    table = PropertyTable(*parts)
     facts |= {name: float(table.constants[name][0]) for name in ("p_min", "p_max", "p_crit")}
     facts |= {name: tuple(map(tuple, facts[name])) for name in ("warnings", "bridged")}
     facts["table"] = table

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tubesim.fluids.table import LIQUID, VAPOUR, Table
+from tubesim.fluids.table import LIQUID, VAPOUR, PropertyTable
 from tubesim.numerics.elementary import clip, exp, log, sqrt, where
 
 
@@ -68,7 +68,7 @@ def _mix(a: float, b: float, weight: float) -> float:
     return a + weight * (b - a)
 
 
-def saturated(table: Table, place: float) -> Saturated:
+def saturated(table: PropertyTable, place: float) -> Saturated:
     rows = table.saturation
     below, above, w = _between(place, rows.shape[0])
     return between_rows(rows[below], rows[above], w, rows.shape[0] - 1.0)
@@ -107,7 +107,7 @@ def dome_temperature(t_bubble: float, glide: float, bow: float, quality: float) 
     return t_bubble + glide * x * (1 + bow * (1 - x))
 
 
-def bulk(table: Table, place: float, phase: int, depth: float) -> Bulk:
+def bulk(table: PropertyTable, place: float, phase: int, depth: float) -> Bulk:
     """Liquid or vapour whose enthalpy is `depth` (0 to 1) of its span away from saturation."""
     nodes, side = table.single_phase, np.uint64(phase)
     row, next_row, v = _between(place, nodes.shape[1])
@@ -126,7 +126,7 @@ def bulk(table: Table, place: float, phase: int, depth: float) -> Bulk:
     )
 
 
-def depth_at(table: Table, place: float, excess: float) -> float:
+def depth_at(table: PropertyTable, place: float, excess: float) -> float:
     """The inverse of `bulk` for T - T_sat = `excess`. Above 1, the state is beyond the table."""
     nodes, side = table.single_phase, np.uint64(where(excess > 0, VAPOUR, LIQUID))
     row, next_row, v = _between(place, nodes.shape[1])
@@ -142,7 +142,7 @@ def depth_at(table: Table, place: float, excess: float) -> float:
     return (low * low + w * (2 * low + 1)) / (nodes.shape[2] - 1.0) ** 2
 
 
-def at_temperature(table: Table, temperature: float) -> tuple[float, float]:
+def at_temperature(table: PropertyTable, temperature: float) -> tuple[float, float]:
     """Bubble pressure and liquid Prandtl number. The pressure is extrapolated past the table."""
     fluid, rows = table.constants[0], table.by_temperature
     place = (temperature - fluid.t_min) / (fluid.t_max - fluid.t_min)

@@ -11,7 +11,7 @@ from tubesim.fluids.table import (
     SATURATION,
     SINGLE_PHASE,
     VAPOUR,
-    Table,
+    PropertyTable,
 )
 
 SATURATION_ROWS = 2049
@@ -21,7 +21,7 @@ TEMPERATURE_ROWS = 2049
 _RATIOS = ("rho", "mu", "k", "cp")
 
 
-def tabulate(samples: Samples) -> Table:
+def tabulate(samples: Samples) -> PropertyTable:
     rows = _saturation(samples)
     nodes = np.zeros((2, SINGLE_PHASE_ROWS, SINGLE_PHASE_COLUMNS), SINGLE_PHASE)
     nodes[LIQUID], nodes[VAPOUR] = _single_phase(samples.liquid), _single_phase(samples.vapour)
@@ -41,7 +41,7 @@ def tabulate(samples: Samples) -> Table:
     }.items():
         constants[name] = value
     pressure = samples.p_crit / (1 + np.exp(-np.linspace(u_min, u_max, len(rows))))
-    return Table(constants, rows, nodes, _by_temperature(rows, pressure))
+    return PropertyTable(constants, rows, nodes, _by_temperature(rows, pressure))
 
 
 def _refined(values: np.ndarray, count: int) -> np.ndarray:

@@ -64,7 +64,7 @@ class AtTemperature:
     prandtl_l: float
 
 
-class Table(NamedTuple):
+class PropertyTable(NamedTuple):
     """Writable, C-contiguous record arrays of the classes above, with finite values."""
 
     constants: np.ndarray  # (1,)
@@ -79,7 +79,7 @@ SINGLE_PHASE = packed_dtype(SinglePhase)
 AT_TEMPERATURE = packed_dtype(AtTemperature)
 
 
-def saturation_pressure(table: Table, temperature: Any, edge: float) -> Any:
+def saturation_pressure(table: PropertyTable, temperature: Any, edge: float) -> Any:
     """The exact inverse of the bubble (`edge` 0), mean or dew (1) line, held to its range."""
     rows, fluid = table.saturation, table.constants[0]
     line = rows["t_bubble"] + edge * rows["glide"]

@@ -10,11 +10,11 @@ import numpy as np
 
 from tubesim.case import Section, geometry
 from tubesim.case.schema import Channel, HeatSink, Wall
-from tubesim.fluids.table import Table
+from tubesim.fluids.fluid_state import STATE, states_at
+from tubesim.fluids.table import PropertyTable
 from tubesim.lab.logs import FLOWS
 from tubesim.lab.names import INLET_STATES
 from tubesim.run.heating import shape_of, wall_terms
-from tubesim.solver.states import STATE, states_at
 
 # By name: a column with a value for each run, or for SENSORS and POSITIONS a run by a sensor.
 Readings = Mapping[str, np.ndarray]
@@ -32,7 +32,7 @@ SIZES = (
 
 
 class Rig(NamedTuple):
-    table: Table
+    table: PropertyTable
     section: Section
     reads: np.ndarray  # what each sensor measures
     z: np.ndarray  # of each sensor, from the start of the section
@@ -190,7 +190,9 @@ def _as_built(section: Section, readings: Readings) -> Section:
     return section._replace(channel=channel, wall=Wall.unchecked(wall) if wall else None)
 
 
-def _states(table: Table, pressure: np.ndarray, given: str, value: np.ndarray) -> np.ndarray:
+def _states(
+    table: PropertyTable, pressure: np.ndarray, given: str, value: np.ndarray
+) -> np.ndarray:
     pressure, value = np.broadcast_arrays(pressure, value)
     known = np.isfinite(pressure + value).ravel()
     states = np.zeros(pressure.size, STATE)

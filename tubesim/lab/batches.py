@@ -7,14 +7,14 @@ import numpy as np
 
 from tubesim.case import parse_setting
 from tubesim.case.schema import DEFAULT_HEATED_SIDES, SHAPES
+from tubesim.evaluation.conditions import KEYS
+from tubesim.evaluation.evaluate import fluid_cautions
+from tubesim.evaluation.states import States, states_from
 from tubesim.fluids.fluid import Fluid
 from tubesim.fluids.load import load_fluid
 from tubesim.lab.dataset import Dataset, is_air_water
 from tubesim.lab.names import DEFICIT
 from tubesim.quantities.errors import InputError
-from tubesim.run.conditions import KEYS
-from tubesim.run.evaluate import fluid_cautions
-from tubesim.run.states import States, states_from
 
 _SIZES = {"heated_sides", *(name for names in SHAPES.values() for name in names)}
 _IF_BLANK = {"inclination": 0.0, "roughness": 0.0, "count": 1.0}

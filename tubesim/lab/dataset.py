@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from tubesim.case.keys import Reading, as_typed
+from tubesim.evaluation.conditions import KEYS
 from tubesim.lab.names import COLUMNS
 from tubesim.lab.picking import Picker
 from tubesim.lab.rows import Rows
@@ -16,7 +17,6 @@ from tubesim.lab.selection import listed, rows_where
 from tubesim.lab.subjects import SUBJECTS, checked_kind, inferred_kind
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.quantities.units import show, to_si
-from tubesim.run.conditions import KEYS
 from tubesim.tables import headers
 from tubesim.tables.choosing import Overrides
 from tubesim.tables.reading import read_table

@@ -7,13 +7,13 @@ import numpy as np
 
 from tubesim.case import geometry, parts
 from tubesim.case.chain import sections
+from tubesim.fluids.fluid_state import states_at
 from tubesim.lab import balance, bench
 from tubesim.lab.balance import SENSORS, Rig
 from tubesim.lab.logs import FLOWS, Log, read_log
 from tubesim.quantities.errors import InputError, quoted
 from tubesim.quantities.glossary import Quantity
 from tubesim.quantities.units import fits, show, split, to_si
-from tubesim.solver.states import states_at
 
 _CONDUCTANCE = Quantity("heat_loss", "W/K", "Heat loss", "W/K")
 LOSS_TERMS = ("loss_conductance", "loss_fraction", "heat_loss")

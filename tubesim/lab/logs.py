@@ -19,7 +19,7 @@ from tubesim.run.columns import Outcomes, run_columns
 from tubesim.run.simulate import fluid_of
 from tubesim.tables.choosing import Overrides, Wanted, option
 from tubesim.tables.reading import read_table
-from tubesim.tables.table import Table
+from tubesim.tables.table import DataTable
 
 FLOWS = ("mass_flow", "volume_flow", "mass_flux")
 HEATS = ("power", "heat_flux", "base_heat_flux")
@@ -141,7 +141,7 @@ def read_log(
     return log
 
 
-def _case_keys(case: Case, table: Table) -> Iterator[tuple[str, Wanted]]:
+def _case_keys(case: Case, table: DataTable) -> Iterator[tuple[str, Wanted]]:
     """Columns that are headed by a key of the case, such as channel.inclination."""
     for column in table.columns:
         if column.name.startswith(_TABLES):

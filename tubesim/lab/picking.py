@@ -7,7 +7,7 @@ from tubesim.quantities.errors import InputError
 from tubesim.tables import headers
 from tubesim.tables.choosing import Choice, Overrides, Wanted, offers, option, told_of
 from tubesim.tables.matching import Matched, match_columns
-from tubesim.tables.table import Table
+from tubesim.tables.table import DataTable
 
 
 class Picker:
@@ -15,7 +15,7 @@ class Picker:
 
     def __init__(
         self,
-        table: Table,
+        table: DataTable,
         overrides: Overrides,
         given: Collection[str] = (),
         known: Mapping[str, Wanted] = COLUMNS,

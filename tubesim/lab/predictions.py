@@ -9,15 +9,15 @@ import numpy as np
 from tubesim.case import Case, Problem
 from tubesim.correlations.catalogue import Model, find_kind, find_model
 from tubesim.correlations.microfin import MICROFIN_DEFAULTS
+from tubesim.evaluation.evaluate import first_message
+from tubesim.evaluation.rows import evaluate_rows
+from tubesim.evaluation.states import States
 from tubesim.lab.batches import Batch
 from tubesim.lab.dataset import Dataset
 from tubesim.lab.names import END_PRESSURES, INLET_STATES
 from tubesim.lab.subjects import SUBJECTS
 from tubesim.quantities.errors import InputError
 from tubesim.run.columns import run_columns
-from tubesim.run.evaluate import first_message
-from tubesim.run.rows import evaluate_rows
-from tubesim.run.states import States
 
 Located = list[tuple[np.ndarray, States]]
 

@@ -14,7 +14,7 @@ from tubesim.quantities.units import convert, fits, show, split, to_si
 from tubesim.tables import headers
 from tubesim.tables.choosing import columns_called
 from tubesim.tables.matching import Matched, match_columns
-from tubesim.tables.table import Column, Table
+from tubesim.tables.table import Column, DataTable
 
 _CONDITION = re.compile(r"(.+?)\s*(<=|>=|!=|==|=|<|>)\s*(.+)", re.DOTALL)
 _ORDER = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -119,7 +119,7 @@ def _as_written(column: Column, typed: str) -> float:
 
 def _numbers(matched: Matched, column: Column) -> tuple[np.ndarray, Callable[[str], Any]]:
     """The column's values, and how to read one to compare them with."""
-    table: Table = matched.table
+    table: DataTable = matched.table
     if (name := _read_as(matched, column)) is None:
         return table.numbers(column).values[matched.rows], partial(_as_written, column)
     entry, unit = COLUMNS[name].entry, matched.choices[name].unit.partition(" (SI")[0]

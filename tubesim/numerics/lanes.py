@@ -61,6 +61,11 @@ def copy_fields(target: Any, source: Any, names: str) -> None:
     raise TypeError("records are copied only in compiled code")
 
 
+def set_field(record: Any, name: str, value: float) -> None:
+    """Set the field that a constant string names. An empty name sets nothing."""
+    raise TypeError("fields are set by name only in compiled code")
+
+
 def gather(kind: Any, state: Any, rest: tuple[float, ...]) -> Any:
     """A named tuple from the record's fields of the same names; `rest` fills the others."""
     raise TypeError("records are gathered only in compiled code")

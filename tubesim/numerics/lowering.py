@@ -184,6 +184,19 @@ def _copy_fields(_: Any, target: Any, source: Any, names: Any) -> Any:
     return types.none(target, source, names), build
 
 
+@_lowers(lanes.set_field, prefer_literal=True)
+def _set_field(_: Any, record: Any, name: Any, value: Any) -> Any:
+    if not isinstance(name, types.StringLiteral):
+        return None
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        if name.literal_value:
+            builder.store(args[2], _field(context, builder, record, args[0], name.literal_value))
+        return context.get_dummy_value()
+
+    return types.none(record, name, types.float64), build
+
+
 @_lowers(lanes.gather)
 def _gather(_: Any, kind: Any, state: Any, rest: Any) -> Any:
     names = kind.instance_class._fields

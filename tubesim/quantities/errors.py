@@ -5,7 +5,23 @@ from difflib import SequenceMatcher, get_close_matches
 
 
 class InputError(ValueError):
-    """Bad input. The message names the place, the cause and the way out."""
+    """Bad input. The message names the place, the cause and the way out.
+
+    Attributes
+    ----------
+    key : str
+        The dotted case key, the column or the argument at fault; "" if it is no single one.
+    reason : str
+        The cause and the way out, without the place.
+    """
+
+    def __init__(self, message: str = "", *, key: str = "", reason: str = "") -> None:
+        super().__init__(message)
+        self.key, self.reason = key, reason or message
+
+    def within(self, place: object, key: str = "") -> "InputError":
+        """The same error, with a place such as a file or a key put before its message."""
+        return InputError(f"{place}: {self}", key=key or self.key, reason=self.reason)
 
 
 def did_you_mean(typed: str, known: Iterable[str]) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tubesim.fluids.fluid_state import states_at
 from tubesim.quantities.units import show
 from tubesim.run.caution import Caution, Stretch, fixed
 from tubesim.run.paths import Path, Piece
@@ -11,7 +12,6 @@ from tubesim.run.solution import Solution
 from tubesim.run.tube_cautions import of_tube
 from tubesim.run.tube_cautions import range_quantities as range_quantities
 from tubesim.solver.line import Loss
-from tubesim.solver.states import states_at
 
 LARGE_FITTING_DROP = 0.2  # of the pressure
 

@@ -10,13 +10,13 @@ from tubesim.case.chain import Chain, sections
 from tubesim.case.problem import at
 from tubesim.case.schema import Flow
 from tubesim.fluids.fluid import Fluid
+from tubesim.fluids.fluid_state import states_at
 from tubesim.fluids.saturated import BUBBLE, DEW, MEAN, check_pressure, pressure_at
 from tubesim.fluids.table import saturation_pressure
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import show
 from tubesim.solver import records
 from tubesim.solver.ends import Ends
-from tubesim.solver.states import states_at
 
 _, PRESSURE_KEYS, STATE_KEYS = Flow.alternatives
 _EDGES = {"saturation": MEAN, "bubble": BUBBLE, "dew": DEW}

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from tubesim.correlations.regime_map.names import LIQUID, REGIMES, VAPOUR
+from tubesim.fluids.fluid_state import states_at
 from tubesim.run.endings import ABANDONED
 from tubesim.run.paths import Path, Piece
 from tubesim.solver import records
 from tubesim.solver.bounds import LEAST_FLUX
 from tubesim.solver.line import Tube
 from tubesim.solver.points import SAMPLE, apply_model, samples_at
-from tubesim.solver.states import states_at
 
 _NUMBERS = (
     "pressure",

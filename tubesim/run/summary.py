@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from tubesim.fluids.fluid_state import states_at
 from tubesim.quantities.glossary import EVENTS
 from tubesim.run.endings import ABANDONED
 from tubesim.run.paths import Path, Piece
 from tubesim.run.solution import Solution
 from tubesim.solver import records
 from tubesim.solver.line import Loss, Tube
-from tubesim.solver.states import states_at
 
 Columns = dict[str, np.ndarray]
 

@@ -9,11 +9,11 @@ import numpy as np
 from tubesim.correlations.catalogue import Model
 from tubesim.correlations.listing import span_text
 from tubesim.correlations.ranges import Ranges, quantities_in
+from tubesim.evaluation.applicability import doubts_about, title_of
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.units import show
 from tubesim.results.warning import RunWarning
 from tubesim.run.caution import Caution, Stretch, fixed
-from tubesim.run.doubts import doubts_about, title_of
 from tubesim.run.paths import Piece
 from tubesim.run.solution import Solution
 from tubesim.solver import records

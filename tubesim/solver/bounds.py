@@ -11,12 +11,6 @@ _VOID_FROM, _VOID_TO = 1e-4, 0.99
 _ALMOST = 1e-9
 
 
-def quality_of(above_liquid: float, per_latent: float) -> float:
-    """The equilibrium quality. Rounding must not carry a given 0 or 1 out of the dome."""
-    x = above_liquid * per_latent
-    return where(abs(x) < 1e-12, 0.0, where(abs(x - 1) < 1e-12, 1.0, x))
-
-
 def boiling_quality(x: float) -> float:
     return clip(x, 1e-3, 0.999)
 

@@ -8,12 +8,12 @@ solution that needs more than a trace of it is refused.
 
 import numpy as np
 
-from tubesim.fluids.table import Table
+from tubesim.fluids.fluid_state import states_at
+from tubesim.fluids.table import PropertyTable
 from tubesim.numerics import roots
 from tubesim.solver import records
 from tubesim.solver.march import Shape, march
 from tubesim.solver.outer import iterate
-from tubesim.solver.states import states_at
 
 TOLERANCE = 1e-6  # K, in the stream's inlet temperature
 ACCEPTABLE = 1e-4  # K, where the bracket has closed
@@ -25,7 +25,11 @@ TYPICAL_HTC = 3000.0
 
 
 def solve_counterflow(
-    runs: np.ndarray, table: Table, slots: np.ndarray, shape: Shape, stations: np.ndarray | None
+    runs: np.ndarray,
+    table: PropertyTable,
+    slots: np.ndarray,
+    shape: Shape,
+    stations: np.ndarray | None,
 ) -> None:
     """March `runs` with the `secondary_start` at which the stream enters at `secondary_inlet`."""
     inlet = runs["secondary_inlet"]
@@ -67,7 +71,7 @@ def _settled(rows: np.ndarray, search: roots.Search) -> np.ndarray:
 
 def _nudge_through_pinch(
     run: np.ndarray,
-    table: Table,
+    table: PropertyTable,
     slots: np.ndarray,
     shape: Shape,
     stations: np.ndarray | None,

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from tubesim.fluids.fluid_state import states_at
 from tubesim.solver.line import Line, shoot
-from tubesim.solver.states import states_at
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tubesim.fluids.table import Table
+from tubesim.fluids.fluid_state import states_at
+from tubesim.fluids.table import PropertyTable
 from tubesim.numerics.lanes import packed_dtype
 from tubesim.solver import records
 from tubesim.solver.counterflow import solve_counterflow
 from tubesim.solver.march import UNIFORM, Shape, march
-from tubesim.solver.states import states_at
 
 
 class Stream:
@@ -70,7 +70,7 @@ class Loss:
 
 @dataclass(frozen=True)
 class Line:
-    table: Table
+    table: PropertyTable
     parts: tuple[Any, ...]  # of Tube and Loss
     stream: np.ndarray
 
@@ -114,7 +114,7 @@ def shoot(line: Line) -> None:
             records.put(stream, rows, their_stream)
 
 
-def _through_tube(tube: Tube, stream: np.ndarray, table: Table) -> None:
+def _through_tube(tube: Tube, stream: np.ndarray, table: PropertyTable) -> None:
     runs = tube.runs
     runs["mass_flux"] = stream["mass_flow"] / runs["flow_area"]
     runs["inlet_pressure"], runs["inlet_enthalpy"] = stream["pressure"], stream["enthalpy"]
@@ -127,7 +127,7 @@ def _through_tube(tube: Tube, stream: np.ndarray, table: Table) -> None:
     stream["reached"] += 1
 
 
-def _across_loss(loss: Loss, stream: np.ndarray, table: Table) -> None:
+def _across_loss(loss: Loss, stream: np.ndarray, table: PropertyTable) -> None:
     runs, pressure = loss.runs, stream["pressure"]
     density = states_at(table, pressure, "enthalpy", stream["enthalpy"])["density"]
     head = stream["mass_flow"] ** 2 / (2 * density)

@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tubesim.fluids.table import Table
+from tubesim.fluids.fluid_state import states_at
+from tubesim.fluids.table import PropertyTable
 from tubesim.numerics.compiler import kernel, stage
 from tubesim.numerics.lanes import LANES, lane
 from tubesim.solver import boundaries, events, records, step
@@ -12,7 +13,6 @@ from tubesim.solver.advance import advance
 from tubesim.solver.momentum import find_momentum
 from tubesim.solver.properties import look_up_fluid
 from tubesim.solver.state import Lane, Work, workspace
-from tubesim.solver.states import states_at
 from tubesim.solver.tally import tally
 from tubesim.solver.wall import solve_wall
 
@@ -38,7 +38,7 @@ _NO_NUDGES = np.zeros((0, 0, 2))
 
 def march(
     runs: np.ndarray,
-    table: Table,
+    table: PropertyTable,
     slots: np.ndarray,
     shape: Shape = UNIFORM,
     stations: np.ndarray | None = None,
@@ -54,7 +54,7 @@ def march(
     _compiled(runs, _like_with_like(runs, table), *workspace(table, slots), shape, stations, nudges)
 
 
-def _like_with_like(runs: np.ndarray, table: Table) -> np.ndarray:
+def _like_with_like(runs: np.ndarray, table: PropertyTable) -> np.ndarray:
     """An order that puts runs with the same zones in one block, which then calls fewer models."""
     if len(runs) <= 2 * LANES:
         return np.arange(len(runs))

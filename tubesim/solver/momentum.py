@@ -52,7 +52,7 @@ def _separated_flow(block: Lane, count: int, work: Work) -> None:
     for i in range(count):
         s = lane(block, i)
         s.friction = s.value * s.friction_multiplier
-        s.friction_event, s.other_friction_event = s.second, s.third
+        s.friction_event, s.other_friction_event = s.switch, s.other_switch
         s.trial_flow_flags |= where(_in_dome(s), s.outside, 0)
         s.trial_notes |= where(_in_dome(s), TWO_PHASE, 0)
         s.quality = bounds.void_quality(s.equilibrium_quality)

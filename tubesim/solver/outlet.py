@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tubesim.fluids.fluid_state import SATURATION_LINE, states_at
 from tubesim.fluids.saturated import BUBBLE, DEW
 from tubesim.fluids.table import saturation_pressure
 from tubesim.numerics import roots
@@ -9,7 +10,6 @@ from tubesim.solver import records
 from tubesim.solver.ends import Ends, shoot_rows
 from tubesim.solver.line import Line, Tube
 from tubesim.solver.outer import Residual, iterate
-from tubesim.solver.states import SATURATION_LINE, states_at
 
 TOLERANCE = 3e-7  # of the pressure drop
 ACCEPTABLE = 2e-3  # of the pressure drop, where the bracket closes on a jump of a model

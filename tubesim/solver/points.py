@@ -5,7 +5,7 @@ import numpy as np
 from tubesim.correlations.catalogue import Model, Setting
 from tubesim.correlations.compiled import Sample
 from tubesim.fluids import lookup
-from tubesim.fluids.table import Table
+from tubesim.fluids.table import PropertyTable
 from tubesim.numerics.compiler import kernel, stage
 from tubesim.numerics.elementary import exp, log
 from tubesim.numerics.lanes import LANES, clear, copy_fields, lane, packed_dtype
@@ -21,7 +21,9 @@ _SOLVED = ("boiling", "condensation", "post_dryout")
 _NO_SLOTS = slots.fill_slots({}, Setting(""))
 
 
-def samples_at(table: Table, pressure: np.ndarray, quality: np.ndarray | float) -> np.ndarray:
+def samples_at(
+    table: PropertyTable, pressure: np.ndarray, quality: np.ndarray | float
+) -> np.ndarray:
     """Records with the fields of `Point` and the fluid's filled in; the bulk is saturated liquid.
 
     The caller sets the channel and the flow, and may change any property.
@@ -33,9 +35,13 @@ def samples_at(table: Table, pressure: np.ndarray, quality: np.ndarray | float) 
 
 
 def apply_model(
-    model: Model, setting: Setting, table: Table, samples: np.ndarray, mixture: Model | None = None
+    model: Model,
+    setting: Setting,
+    table: PropertyTable,
+    samples: np.ndarray,
+    mixture: Model | None = None,
 ) -> None:
-    """Set `value`, `second`, `third` and `outside` of each sample: raw, with no bounds.
+    """Set `value`, `outside` and the extras of each sample: raw, with no bounds.
 
     A heat transfer model is solved for the wall superheat. Where `heat_flux` is NaN it is solved
     for the flux at the given `wall_superheat` instead, and the value is NaN if there is none.

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from tubesim.fluids.fluid_state import states_at
 from tubesim.solver import records
 from tubesim.solver.line import Line, shoot
-from tubesim.solver.states import states_at
 
 FLOW_STEP, PRESSURE_STEP = 1e-3, 1e-4  # as fractions
 

@@ -1,12 +1,13 @@
 """The fluid at each lane's trial pressure and enthalpy."""
 
 from tubesim.fluids import lookup
-from tubesim.fluids.table import LIQUID, SATURATION, VAPOUR, Table
+from tubesim.fluids.fluid_state import quality_of
+from tubesim.fluids.table import LIQUID, SATURATION, VAPOUR, PropertyTable
 from tubesim.numerics.compiler import stage
 from tubesim.numerics.elementary import clip, where
 from tubesim.numerics.lanes import copy_fields, lane
 from tubesim.solver import slots
-from tubesim.solver.bounds import EDGE_SPAN, quality_of
+from tubesim.solver.bounds import EDGE_SPAN
 from tubesim.solver.records import (
     COMPLETED,
     PRESSURE_TOO_HIGH,
@@ -95,12 +96,12 @@ def _look_up_single_phase(block: Lane, count: int, work: Work) -> None:
     slots.apply(work.slots[slots.SINGLE_PHASE], block, count)
     for i in range(count):
         s = lane(block, i)
-        s.single_phase_htc, s.single_phase_gradient, s.entrance_loss = s.value, s.second, s.third
+        s.single_phase_htc = s.value
         outside_dome = (s.equilibrium_quality < 0) | (s.equilibrium_quality > 1)
         s.trial_heat_flags = where(outside_dome, s.outside << THIRD, 0)
 
 
-def _leave_the_dome(s: Lane, table: Table) -> None:
+def _leave_the_dome(s: Lane, table: PropertyTable) -> None:
     x = s.equilibrium_quality
     depth = s.h_lv * where(x < 0, -x, x - 1) / where(x < 0, s.liquid_span, s.vapour_span)
     bulk = lookup.bulk(table, s.place, where(x < 0, LIQUID, VAPOUR), depth)

@@ -1,7 +1,7 @@
 """A two-phase model's h at a known flux, whether it is written in the flux or in the superheat."""
 
 from tubesim.fluids import lookup
-from tubesim.fluids.table import VAPOUR, Table
+from tubesim.fluids.table import VAPOUR, PropertyTable
 from tubesim.numerics.compiler import stage
 from tubesim.numerics.elementary import clip, exp, log, where
 from tubesim.numerics.lanes import lane
@@ -20,7 +20,9 @@ def model_htc(block: Lane, count: int, work: Work, kind: int) -> None:
         for i in range(count):
             s = lane(block, i)
             s.nucleate_factor = s.value
-            s.convective_resistance = where(kind == slots.BOILING, s.second, s.third)
+            s.convective_resistance = where(
+                kind == slots.BOILING, s.boiling_resistance, s.condensation_resistance
+            )
     if not slot.needs_superheat:
         _apply(block, count, work, kind)
         return
@@ -55,7 +57,7 @@ def _apply(block: Lane, count: int, work: Work, kind: int) -> None:
 
 
 @stage
-def _look_up_wall(block: Lane, count: int, table: Table, kind: int, prandtl: int) -> None:
+def _look_up_wall(block: Lane, count: int, table: PropertyTable, kind: int, prandtl: int) -> None:
     for i in range(count):
         s = lane(block, i)
         if not s.wanted:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.correlations.compiled import Sample
-from tubesim.fluids.table import Saturation, Table
+from tubesim.fluids.table import PropertyTable, Saturation
 from tubesim.numerics.lanes import new_block
 from tubesim.solver.records import Inputs, Outputs
 
@@ -74,8 +74,6 @@ class Lane(Outputs, Inputs, Sample):
     equilibrium_quality: float  # `quality` is the bounded one that a model is given
     fluid_temperature: float
     temperature_per_enthalpy: float
-    single_phase_gradient: float
-    entrance_loss: float
 
     # The wall there
     applied_flux: float
@@ -150,7 +148,7 @@ class SearchLane:
 class Work(NamedTuple):
     """What the stages of the march share besides the block."""
 
-    table: Table
+    table: PropertyTable
     slots: np.ndarray
     flux_search: np.ndarray
     superheat_search: np.ndarray
@@ -161,7 +159,7 @@ class Work(NamedTuple):
 _memory = threading.local()
 
 
-def workspace(table: Table, slots: np.ndarray) -> tuple[Any, Work]:
+def workspace(table: PropertyTable, slots: np.ndarray) -> tuple[Any, Work]:
     """This thread's block, and the rest that a kernel needs."""
     if not hasattr(_memory, "block"):
         _memory.block = new_block(Lane)

@@ -55,7 +55,7 @@ def _keep_saturated(s: Lane, shift: int, used: int) -> None:
     s.wet_htc = where(wanted, htc, s.wet_htc)
     s.wet_flags |= where(counts, s.outside << shift, 0)
     s.wet_notes |= where(counts, used | where(inside & (htc != s.value), HTC_BOUNDED, 0), 0)
-    s.htc_event = where(counts & (s.conductance > 0), s.second * s.third, s.htc_event)
+    s.htc_event = where(counts & (s.conductance > 0), s.switch * s.other_switch, s.htc_event)
 
 
 @stage
@@ -84,18 +84,20 @@ def _boil_subcooled(block: Lane, count: int, work: Work) -> None:
     else:
         for i in range(count):
             s = lane(block, i)
-            s.value, s.second, s.outside = s.single_phase_htc, -1.0, 0
+            s.value, s.onset_margin, s.outside = s.single_phase_htc, -1.0, 0
     for i in range(count):
         s = lane(block, i)
-        x, wanted, boils = s.equilibrium_quality, s.wanted > 0, s.second > 0
+        x, wanted, boils = s.equilibrium_quality, s.wanted > 0, s.onset_margin > 0
         weight = max(x, 0.0) * (1 / bounds.ONSET_SPAN)
         near = wanted & (weight < 1)
         heated = wanted & (x < 0) & (s.heat_flux > bounds.LEAST_FLUX)
         s.wet_htc = where(near, s.value + weight * (s.saturated_htc - s.value), s.wet_htc)
-        s.onset_event = where(heated, s.second, 0.0)
+        s.onset_event = where(heated, s.onset_margin, 0.0)
         flags = s.trial_closure_flags | where(boils, s.outside << SECOND, 0)
         s.trial_closure_flags = where(heated, flags, 0)
-        late = near & (x >= 0) & (s.second <= 0) & (s.given_onset >= 0) & (s.inlet_quality < 0)
+        late = (
+            near & (x >= 0) & (s.onset_margin <= 0) & (s.given_onset >= 0) & (s.inlet_quality < 0)
+        )
         s.wet_notes |= where(late, ONSET_NOT_REACHED, 0)
 
 

@@ -14,12 +14,12 @@ from tubesim.case.models import MODEL_KINDS
 from tubesim.correlations.catalogue import Model, find_model
 from tubesim.correlations.compiled import address_of
 from tubesim.correlations.listing import models as catalogue
+from tubesim.evaluation.applicability import title_of
 from tubesim.numerics.cache import announce
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.quantities.glossary import quantity
 from tubesim.results import Result
 from tubesim.run.cautions import range_quantities
-from tubesim.run.doubts import title_of
 from tubesim.run.simulate import simulate
 from tubesim.run.solution import is_grouped
 from tubesim.run.summary import FIELDS

@@ -11,11 +11,11 @@ from tubesim.correlations.catalogue import Model, find_kind, find_model
 from tubesim.correlations.groups import confinement_number
 from tubesim.correlations.point import Point
 from tubesim.correlations.size_class.criteria import SIZES
+from tubesim.evaluation.evaluate import beyond, cautions, named
+from tubesim.evaluation.rows import evaluate_rows
+from tubesim.evaluation.states import States, states_from
 from tubesim.results import Result
-from tubesim.run.evaluate import beyond, cautions, named
-from tubesim.run.rows import evaluate_rows
 from tubesim.run.simulate import fluid_of
-from tubesim.run.states import States, states_from
 from tubesim.studies.anatomy import Leg, legs
 
 _ACROSS, _UP = 300, 200  # cells of a map

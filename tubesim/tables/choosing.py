@@ -9,7 +9,7 @@ from tubesim.quantities.errors import InputError, did_you_mean, quoted
 from tubesim.quantities.glossary import Quantity
 from tubesim.quantities.units import fits
 from tubesim.tables import headers
-from tubesim.tables.table import Column, Table
+from tubesim.tables.table import Column, DataTable
 
 Overrides = Mapping[str, str] | Iterable[str] | None
 
@@ -35,7 +35,7 @@ class Choice(NamedTuple):
         return not wanted.entry.unit or fits(self.unit, wanted.entry)
 
 
-def choose(table: Table, wanted: Sequence[Wanted], overrides: Overrides) -> dict[str, Choice]:
+def choose(table: DataTable, wanted: Sequence[Wanted], overrides: Overrides) -> dict[str, Choice]:
     by_name = {want.name: want for want in wanted}
     told = told_of(overrides, by_name)
     chosen = {
@@ -68,7 +68,7 @@ def option(name: str, column: Column, unit: str = "") -> str:
 
 
 def offers(
-    table: Table, want: Wanted, rivals: Sequence[Wanted], told: Mapping[str, str]
+    table: DataTable, want: Wanted, rivals: Sequence[Wanted], told: Mapping[str, str]
 ) -> list[Choice]:
     """The columns named like this quantity, but for those that are plainly a rival's."""
     taken = {
@@ -87,7 +87,7 @@ def offers(
     return [choice for choice in found if choice.column not in owned]
 
 
-def columns_called(table: Table, name: str) -> list[Column]:
+def columns_called(table: DataTable, name: str) -> list[Column]:
     """Those with this header, or else the one with this letter."""
     by_letter = [c for c in table.columns if c.letter == name.removeprefix("$").upper()]
     return ([] if name.startswith("$") else _headed(table, name)) or by_letter
@@ -142,7 +142,9 @@ def _called(want: Wanted, spellings: Mapping[Column, list[tuple[str, str]]]) -> 
     return found
 
 
-def _unrivalled(table: Table, name: str, best: list[Choice], chosen: dict[str, Choice]) -> Choice:
+def _unrivalled(
+    table: DataTable, name: str, best: list[Choice], chosen: dict[str, Choice]
+) -> Choice:
     column = best[0].column
     if len(best) > 1:
         raise InputError(
@@ -158,7 +160,7 @@ def _unrivalled(table: Table, name: str, best: list[Choice], chosen: dict[str, C
     return best[0]
 
 
-def _check_absence(table: Table, want: Wanted, unsuited: list[Choice]) -> None:
+def _check_absence(table: DataTable, want: Wanted, unsuited: list[Choice]) -> None:
     for choice in unsuited:
         # A letter or two with another kind of unit is simply another quantity: Q [W], q [W/m2].
         if want.required or len(choice.column.name) > 2:
@@ -174,14 +176,14 @@ def _check_absence(table: Table, want: Wanted, unsuited: list[Choice]) -> None:
         )
 
 
-def _wrong_unit(table: Table, want: Wanted, choice: Choice) -> str:
+def _wrong_unit(table: DataTable, want: Wanted, choice: Choice) -> str:
     return (
         f"{table.source}: {choice.column} is in {quoted(choice.unit)}, which is not a unit of "
         f"{want.name}. Give its unit, as in {option(want.name, choice.column, want.entry.unit)}"
     )
 
 
-def _pointed_at(table: Table, want: Wanted, target: str) -> Choice:
+def _pointed_at(table: DataTable, want: Wanted, target: str) -> Choice:
     """The column that an override names: by its header if that suits, else by its letter."""
     whole = headers.tidied(target)
     exact = [column for column in table.columns if column.header == whole]
@@ -205,7 +207,7 @@ def _pointed_at(table: Table, want: Wanted, target: str) -> Choice:
     return choice
 
 
-def _headed(table: Table, name: str) -> list[Column]:
+def _headed(table: DataTable, name: str) -> list[Column]:
     loose = headers.key(name)
     return [c for c in table.columns if name in (c.header, c.name)] or [
         c for c in table.columns if loose and loose in (headers.key(c.header), headers.key(c.name))

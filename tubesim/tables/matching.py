@@ -10,7 +10,7 @@ from tubesim.quantities.errors import InputError, quoted
 from tubesim.quantities.units import convert, fits
 from tubesim.tables.choosing import Choice, Overrides, Wanted, choose, option
 from tubesim.tables.numbers import is_gap
-from tubesim.tables.table import Table
+from tubesim.tables.table import DataTable
 
 __all__ = ["Matched", "Skipped", "Wanted", "describe_skipped", "match_columns"]
 
@@ -37,7 +37,7 @@ class Skipped(NamedTuple):
 
 @dataclass(frozen=True)
 class Matched:
-    table: Table
+    table: DataTable
     values: dict[str, np.ndarray]  # of the usable rows: floats in SI, or str
     rows: np.ndarray  # where the usable rows are in the table
     skipped: list[Skipped]
@@ -63,7 +63,9 @@ class Matched:
         return "\n".join([*lines, *describe_skipped(self.skipped, table.row_word)])
 
 
-def match_columns(table: Table, wanted: Iterable[Wanted], overrides: Overrides = None) -> Matched:
+def match_columns(
+    table: DataTable, wanted: Iterable[Wanted], overrides: Overrides = None
+) -> Matched:
     """Find the wanted quantities. An override reads `quantity=Header [unit]`, or names a letter."""
     by_name = {want.name: want for want in wanted}
     choices = choose(table, list(by_name.values()), overrides)
@@ -109,7 +111,7 @@ def spans(lines: list[int]) -> str:
     return ", ".join(texts) + (f" and {rest:,} more" if rest else "")
 
 
-def _in_si(table: Table, want: Wanted, choice: Choice) -> tuple[np.ndarray, str]:
+def _in_si(table: DataTable, want: Wanted, choice: Choice) -> tuple[np.ndarray, str]:
     """The column's values, NaN where a cell has none, and the unit that they were taken in."""
     typed, cell_units = table.numbers(choice.column)
     values, bare = convert(typed, choice.unit, want.entry), ~np.isnan(typed)

@@ -15,7 +15,7 @@ from tubesim.tables.cells import MOST_BYTES, TEXT, Cells, letter
 from tubesim.tables.delimited import read_delimited
 from tubesim.tables.layout import Layout, find_layout, remarks_and_totals
 from tubesim.tables.numbers import checked_mark, is_number, stored_as_text
-from tubesim.tables.table import Column, Table
+from tubesim.tables.table import Column, DataTable
 from tubesim.tables.workbook import read_workbook
 
 Path = str | os.PathLike[str]
@@ -27,7 +27,7 @@ def read_table(
     sheet: str | int | None = None,
     decimal: str | None = None,
     most_bytes: int = MOST_BYTES,
-) -> Table:
+) -> DataTable:
     """Read a file, a DataFrame or a mapping of columns. A file's kind is told from its content."""
     decimal = checked_mark(decimal)
     if not isinstance(source, str | os.PathLike):
@@ -104,7 +104,7 @@ def _cells(content: bytes, path: Path, sheet: str | int | None) -> tuple[Cells, 
     return read_delimited(content), os.fspath(path)
 
 
-def _from_cells(cells: Cells, layout: Layout, name: str, decimal: str | None) -> Table:
+def _from_cells(cells: Cells, layout: Layout, name: str, decimal: str | None) -> DataTable:
     rows = np.arange(layout.data, len(cells.text))
     body = cells.text[layout.data :]
     remarks, totals = remarks_and_totals(body)
@@ -128,7 +128,7 @@ def _from_cells(cells: Cells, layout: Layout, name: str, decimal: str | None) ->
         header_line = int(cells.lines[layout.header])
         faults |= _misaligned(cells, body, cells.lengths[rows], int(cells.lengths[layout.header]))
     lines = cells.lines[rows]
-    return Table(name, columns, lines, preamble, header_line, faults, cells.separator, decimal)
+    return DataTable(name, columns, lines, preamble, header_line, faults, cells.separator, decimal)
 
 
 def _misaligned(cells: Cells, body: np.ndarray, lengths: np.ndarray, width: int) -> dict[int, str]:
@@ -166,7 +166,7 @@ def as_frame(source: Any) -> Any:
         raise InputError(f"The columns do not make a table: {error}.") from None
 
 
-def _from_frame(frame: Any, name: str, units: Mapping[str, str]) -> Table:
+def _from_frame(frame: Any, name: str, units: Mapping[str, str]) -> DataTable:
     columns = []
     for index, (header, series) in enumerate(frame.items()):
         if series.dtype.kind in "iuf":
@@ -177,10 +177,10 @@ def _from_frame(frame: Any, name: str, units: Mapping[str, str]) -> Table:
                 ["" if gap else stored_as_text(cell) for cell, gap in pairs], dtype=TEXT
             )
         columns.append(_column(index, str(header), units.get(header, ""), cells))
-    return Table(name, tuple(columns), np.arange(1, len(frame) + 1))
+    return DataTable(name, tuple(columns), np.arange(1, len(frame) + 1))
 
 
-def _from_parquet(content: bytes, name: str) -> Table:
+def _from_parquet(content: bytes, name: str) -> DataTable:
     import pyarrow as pa
     import pyarrow.parquet as pq
 

@@ -36,7 +36,7 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class DataTable:
     source: str  # for messages: the file, and the sheet
     columns: tuple[Column, ...]
     lines: np.ndarray  # each row's line in the file, or its number from 1 in a frame

@@ -20,7 +20,7 @@ from tubesim.numerics.elementary import clip, power, replaced
 
 _SOURCE = "Bar-Cohen and Rahim (2007), keynote paper on two-phase flow in microgap channels"
 _BLEND_SPAN = 0.02  # of quality
-_SHAH_REGIME, _SHAH_FLUX = boiling.entries["shah_1982"].companions
+_SHAH_REGIME, _SHAH_FLUX = boiling.entries["shah_1982"].switches
 
 
 def _heated(p: Point) -> Point:
@@ -70,7 +70,7 @@ def _shah_regime_switch(p: Point) -> float:
     "parallel channels",
     needs=("heat_flux", "wall_superheat"),
     handles_glide=True,
-    companions=(_shah_regime_switch, _SHAH_FLUX),
+    switches=(_shah_regime_switch, _SHAH_FLUX),
 )
 def bar_cohen_rahim_2007(p: Point) -> float:
     """Shah (1982) in intermittent flow; in annular flow by Barnea's map, `chen_1966_prandtl` up

@@ -143,7 +143,7 @@ def _vapour_past_1000(p: Point) -> float:
     scatter=0.433,
     needs=("heat_flux",),
     handles_glide=True,
-    companions=(_liquid_past_1000, _vapour_past_1000),
+    switches=(_liquid_past_1000, _vapour_past_1000),
 )
 def saitoh_2007(p: Point) -> float:
     """The diameter enters the enhancement through the vapour's Weber number."""
@@ -173,7 +173,7 @@ def saitoh_2007(p: Point) -> float:
     scatter=0.143,
     needs=("heat_flux",),
     handles_glide=True,
-    companions=(liquid_past_2000, vapour_past_2000),
+    switches=(liquid_past_2000, vapour_past_2000),
 )
 def mahmoud_karayiannis_2013(p: Point) -> float:
     """Cooper's pool boiling, and an enhancement that weakens with confinement."""

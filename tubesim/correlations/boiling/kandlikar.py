@@ -95,7 +95,7 @@ def _past_gnielinski(p: Point) -> float:
     "exponents of Co. Bar-Cohen and Rahim have a Froude number for the fluid-surface factor.",
     scatter=0.40,
     constants=_fluid_surface_factor,
-    companions=(_past_creeping, _past_gnielinski),
+    switches=(_past_creeping, _past_gnielinski),
     **_FAMILY,
 )
 def kandlikar_balasubramanian_2004(p: Point) -> float:

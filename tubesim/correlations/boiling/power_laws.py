@@ -61,7 +61,7 @@ def _past_agostini_step(p: Point) -> float:
     meant_for=("R134a",),
     scatter=0.547,
     needs=("heat_flux",),
-    companions=(_past_agostini_step,),
+    switches=(_past_agostini_step,),
 )
 def agostini_bontemps_2005(p: Point) -> float:
     """A dimensional fit to a multiport tube, which steps down at x = 0.43."""
@@ -85,7 +85,7 @@ def _within_slug_flow(p: Point) -> float:
     grade="C",
     scatter=0.123,
     needs=("heat_flux",),
-    companions=(_within_slug_flow, vapour_past_2000),
+    switches=(_within_slug_flow, vapour_past_2000),
 )
 def lee_mudawar_2005(p: Point) -> float:
     """Three ranges of quality in a heat sink, with large jumps between them."""

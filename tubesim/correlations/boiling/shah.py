@@ -46,7 +46,7 @@ def _flux_switch(p: Point) -> float:
     scatter=0.32,
     needs=("heat_flux",),
     handles_glide=True,
-    companions=(_regime_switch, _flux_switch),
+    switches=(_regime_switch, _flux_switch),
 )
 def shah_1982(p: Point) -> float:
     """The equations of Shah's chart, for horizontal and vertical tubes."""
@@ -70,7 +70,7 @@ def _is_carbon_dioxide(setting: Setting) -> tuple[float]:
     needs=("heat_flux",),
     handles_glide=True,
     constants=_is_carbon_dioxide,
-    companions=(_stratified,),
+    switches=(_stratified,),
 )
 def shah_2022(p: Point) -> float:
     """Mini and conventional channels, with a gain where surface tension matters."""

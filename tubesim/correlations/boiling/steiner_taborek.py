@@ -90,7 +90,7 @@ def _nucleate_htc(p: Point) -> float:
     needs=("heat_flux",),
     handles_glide=True,
     constants=_reference_point,
-    companions=(_past_onset,),
+    switches=(_past_onset,),
 )
 def steiner_taborek_1992(p: Point) -> float:
     """Vertical tubes. Its nucleate term grows as D^-0.4, so it reads very high in small ones."""

@@ -66,7 +66,7 @@ def _mikielewicz_multiplier(p: Point) -> float:
     scatter=0.365,
     needs=("heat_flux",),
     handles_glide=True,
-    companions=(_past_laminar,),
+    switches=(_past_laminar,),
 )
 def mikielewicz_2010(p: Point) -> float:
     """Convection by analogy with two-phase friction, for conventional and small tubes."""
@@ -90,7 +90,7 @@ def _past_low_flux(p: Point) -> float:
     scatter=0.594,
     needs=("heat_flux",),
     handles_glide=True,
-    companions=(_past_low_flux,),
+    switches=(_past_low_flux,),
 )
 def ducoulombier_2011(p: Point) -> float:
     """The larger of a refitted Cooper and a convective term, for CO2 in one micro-tube."""

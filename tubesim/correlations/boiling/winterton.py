@@ -32,7 +32,7 @@ _FAMILY: dict[str, Any] = {
     "grade": "A",
     "needs": ("heat_flux",),
     "handles_glide": True,
-    "companions": (_stratified,),
+    "switches": (_stratified,),
 }
 
 

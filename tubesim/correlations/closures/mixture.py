@@ -25,7 +25,7 @@ def _no_resistance(p: Point) -> float:
 @mixture(
     source="Thome and Shakir (1987), as used by Thome (1996)",
     needs=("heat_flux",),
-    companions=(_no_resistance, vapour_resistance),
+    extras={"boiling_resistance": _no_resistance, "condensation_resistance": vapour_resistance},
 )
 def thome_shakir_1987(p: Point) -> float:
     """Only nucleate boiling suffers: the liquid at a bubble loses its more volatile part."""
@@ -38,7 +38,7 @@ def thome_shakir_1987(p: Point) -> float:
     valid=Ranges(diameter=(0.19e-3, 14e-3), mass_flux=(50, 930)),
     fluids="45 mixtures, with glides up to 156 K",
     needs=("heat_flux",),
-    companions=(vapour_resistance, vapour_resistance),
+    extras={"boiling_resistance": vapour_resistance, "condensation_resistance": vapour_resistance},
 )
 def shah_2015(p: Point) -> float:
     """Thome and Shakir's factor on the nucleate term, and Bell and Ghaly's on the convective."""

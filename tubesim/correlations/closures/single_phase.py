@@ -92,7 +92,7 @@ def _across_transition(p: Point, laminar: float, turbulent: float) -> float:
     + _GNIELINSKI,
     valid=_RANGE,
     misprints="Shah's switch for an isothermal wall is often quoted as x* = 0.01, not 0.001.",
-    companions=(developed_gradient, muzychka_entrance_loss),
+    extras={"single_phase_gradient": developed_gradient, "entrance_loss": muzychka_entrance_loss},
 )
 def developing(p: Point) -> float:
     """Laminar flow with its thermal and hydraulic entrance; turbulent flow is developed."""
@@ -104,7 +104,7 @@ def developing(p: Point) -> float:
     valid=_RANGE,
     grade="A",
     misprints="Kim and Mudawar (2014) have 1.833 for 1.883 in the three-sided Nusselt number.",
-    companions=(developed_gradient, no_entrance_loss),
+    extras={"single_phase_gradient": developed_gradient, "entrance_loss": no_entrance_loss},
 )
 def developed(p: Point) -> float:
     """Fully developed flow from the inlet on."""
@@ -115,7 +115,7 @@ def developed(p: Point) -> float:
     source=f"Shah (1978) for the entrance friction; Shah (1975); {_GNIELINSKI}",
     valid=_RANGE,
     grade="C",
-    companions=(developed_gradient, shah_entrance_loss),
+    extras={"single_phase_gradient": developed_gradient, "entrance_loss": shah_entrance_loss},
 )
 def shah_1978(p: Point) -> float:
     """As `developing`, with Shah's entrance friction. Its duct constants are unverified."""
@@ -126,7 +126,7 @@ def shah_1978(p: Point) -> float:
     source=_GNIELINSKI,
     valid=_RANGE,
     grade="C",
-    companions=(developed_gradient, muzychka_entrance_loss),
+    extras={"single_phase_gradient": developed_gradient, "entrance_loss": muzychka_entrance_loss},
 )
 def gnielinski_2013(p: Point) -> float:
     """As `developing`, with a thermal entrance in turbulent flow too."""
@@ -136,7 +136,7 @@ def gnielinski_2013(p: Point) -> float:
 
 @single_phase(
     source="Dittus and Boelter (1930), in McAdams's form",
-    companions=(developed_gradient, no_entrance_loss),
+    extras={"single_phase_gradient": developed_gradient, "entrance_loss": no_entrance_loss},
 )
 def dittus_boelter_1930(p: Point) -> float:
     """As `developed`, with 0.023 Re^0.8 Pr^0.4 for turbulent flow, heated or cooled."""

@@ -29,7 +29,7 @@ def _past_onset(p: Point) -> float:
     source=f"{_SHAH}; the ramp is tubesim's own",
     valid=_SHAH_RANGE,
     needs=("heat_flux",),
-    companions=(_past_onset,),
+    extras={"onset_margin": _past_onset},
 )
 def shah_1977_subcooled(p: Point) -> float:
     """Boiling ramps in from the onset, and meets the chosen saturated model at x = 0."""
@@ -38,7 +38,7 @@ def shah_1977_subcooled(p: Point) -> float:
 
 
 @subcooled_boiling(
-    source=_SHAH, valid=_SHAH_RANGE, needs=("heat_flux",), companions=(_past_saturation,)
+    source=_SHAH, valid=_SHAH_RANGE, needs=("heat_flux",), extras={"onset_margin": _past_saturation}
 )
 def shah_1977_unramped(p: Point) -> float:
     """The wall boils as soon as it passes saturation, whatever the onset superheat."""

@@ -38,7 +38,7 @@ def _friction_switch(p: Point) -> float:
     misprints="Table 3 of the authors' 2014 review has wrong subscripts. The ACHP code uses X "
     "where Xtt belongs, and is up to 79 % low with both phases laminar.",
     scatter=0.16,
-    companions=(_annular_margin, _friction_switch),
+    switches=(_annular_margin, _friction_switch),
 )
 def kim_mudawar_2013(p: Point) -> float:
     """Annular, slug and bubbly condensation in mini- and micro-channels."""

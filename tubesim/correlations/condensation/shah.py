@@ -63,7 +63,7 @@ def _laminar_if_vertical(p: Point) -> float:
     fluids="22 fluids, with water",
     grade="A",
     scatter=0.144,
-    companions=(_sheared, _laminar_if_vertical),
+    switches=(_sheared, _laminar_if_vertical),
 )
 def shah_2009(p: Point) -> float:
     """The 1979 model with Nusselt's film at low flow, for horizontal tubes and downflow."""
@@ -86,7 +86,7 @@ def _laminar_2016(p: Point) -> float:
     valid=Ranges(inclination=(-90, 0)),
     misprints="The example in the EES library, 832 W/(m² K), passes the liquid's viscosity for "
     "the vapour's. These equations give 1019.",
-    companions=(_sheared_2016, _laminar_2016),
+    switches=(_sheared_2016, _laminar_2016),
 )
 def shah_2016(p: Point) -> float:
     """The three regimes, extended to mini-channels with Cavallini's annular equation."""

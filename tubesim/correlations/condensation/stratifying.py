@@ -67,7 +67,7 @@ def _wavy_htc(p: Point) -> float:
     return waves * _falling_film(p) + pool * math.acos(2 * zivi_1964(p) - 1) / math.pi
 
 
-@condensation(needs=("wall_superheat",), companions=(_past_wavy_flow,), **_DOBSON_CHATO)
+@condensation(needs=("wall_superheat",), switches=(_past_wavy_flow,), **_DOBSON_CHATO)
 def dobson_chato_1998_full(p: Point) -> float:
     """Annular or wavy flow, with a jump between them."""
     return where(_past_wavy_flow(p) > 0, dobson_chato_1998(p), _wavy_htc(p))

@@ -54,38 +54,38 @@ def _owens(p: Point) -> float:
     source="McAdams, Woods and Heroman (1942)",
     grade="A",
     misprints="Bar-Cohen and Rahim have +0.25 for -0.25 on the viscosity term of the multiplier.",
-    companions=_switch_for(_mcadams),
+    switches=_switch_for(_mcadams),
 )
 def homogeneous(p: Point) -> float:
     """No slip, with the reciprocal viscosities averaged by mass."""
     return _as_one_fluid(p, _mcadams(p))
 
 
-@friction(source="Cicchitti et al. (1960)", companions=_switch_for(_cicchitti))
+@friction(source="Cicchitti et al. (1960)", switches=_switch_for(_cicchitti))
 def homogeneous_cicchitti(p: Point) -> float:
     """No slip, with the viscosities averaged by mass."""
     return _as_one_fluid(p, _cicchitti(p))
 
 
-@friction(source="Dukler, Wicks and Cleveland (1964)", companions=_switch_for(_dukler))
+@friction(source="Dukler, Wicks and Cleveland (1964)", switches=_switch_for(_dukler))
 def homogeneous_dukler(p: Point) -> float:
     """No slip, with the viscosities averaged by volume."""
     return _as_one_fluid(p, _dukler(p))
 
 
-@friction(source="Beattie and Whalley (1982)", companions=_switch_for(_beattie_whalley))
+@friction(source="Beattie and Whalley (1982)", switches=_switch_for(_beattie_whalley))
 def homogeneous_beattie_whalley(p: Point) -> float:
     """No slip, with the liquid thickened by its bubbles."""
     return _as_one_fluid(p, _beattie_whalley(p))
 
 
-@friction(source="Lin et al. (1991)", companions=_switch_for(_lin))
+@friction(source="Lin et al. (1991)", switches=_switch_for(_lin))
 def homogeneous_lin(p: Point) -> float:
     """No slip, with a viscosity fitted to capillary tubes."""
     return _as_one_fluid(p, _lin(p))
 
 
-@friction(source="Owens (1961)", companions=_switch_for(_owens))
+@friction(source="Owens (1961)", switches=_switch_for(_owens))
 def homogeneous_owens(p: Point) -> float:
     """No slip, with the liquid's viscosity throughout, so it misses the vapour's limit."""
     return _as_one_fluid(p, _owens(p))

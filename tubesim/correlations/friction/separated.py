@@ -34,7 +34,7 @@ def narrow_channel_chisholm(p: Point, per_millimetre: float) -> float:
     source="Lockhart and Martinelli (1949), Chem. Eng. Prog. 45, 39; C from Chisholm (1967)",
     fluids="gas and liquid in adiabatic horizontal pipes",
     grade="A",
-    companions=PHASE_SWITCHES,
+    switches=PHASE_SWITCHES,
 )
 def lockhart_martinelli_1949(p: Point) -> float:
     """The classic separated-flow model, with one C for each pair of regimes."""
@@ -47,7 +47,7 @@ def lockhart_martinelli_1949(p: Point) -> float:
     fluids="air and water",
     misprints="Mahmoud and Karayiannis (2013) lose the minus sign in the exponential, which "
     "makes C negative, and do not say that D is in millimetres.",
-    companions=PHASE_SWITCHES,
+    switches=PHASE_SWITCHES,
 )
 def mishima_hibiki_1996(p: Point) -> float:
     """C falls with the diameter. Round tubes have a fit of their own."""
@@ -59,7 +59,7 @@ def mishima_hibiki_1996(p: Point) -> float:
     valid=Ranges(diameter=(1e-3, 4e-3)),
     fluids="air and water",
     grade="A",
-    companions=PHASE_SWITCHES,
+    switches=PHASE_SWITCHES,
 )
 def mishima_hibiki_1996_general(p: Point) -> float:
     """The fit on hydraulic diameter, used for round tubes too, as many authors do."""
@@ -86,7 +86,7 @@ def kim_mudawar_chisholm(p: Point) -> float:
     fluids="17 fluids, adiabatic and condensing",
     grade="A",
     scatter=0.233,
-    companions=PHASE_SWITCHES,
+    switches=PHASE_SWITCHES,
 )
 def kim_mudawar_2012(p: Point) -> float:
     """Adiabatic and condensing flow in mini- and micro-channels."""
@@ -102,7 +102,7 @@ def kim_mudawar_2012(p: Point) -> float:
     grade="A",
     scatter=0.172,
     needs=("heat_flux",),
-    companions=PHASE_SWITCHES,
+    switches=PHASE_SWITCHES,
 )
 def kim_mudawar_2013(p: Point) -> float:
     """Boiling flow in mini- and micro-channels. Without heating it is the 2012 model."""
@@ -122,13 +122,13 @@ _ZHANG = "Zhang, Hibiki and Mishima (2010), Int. J. Heat Mass Transfer 53, 453"
 _ZHANG_RANGE = Ranges(diameter=(0, 6.25e-3), liquid_reynolds=(0, TURBULENT_FROM))
 
 
-@friction(source=_ZHANG, valid=_ZHANG_RANGE, companions=PHASE_SWITCHES)
+@friction(source=_ZHANG, valid=_ZHANG_RANGE, switches=PHASE_SWITCHES)
 def zhang_hibiki_mishima_2010(p: Point) -> float:
     """Mishima and Hibiki's C on the confinement number: the fit to flow boiling."""
     return _confined(p, 0.358)
 
 
-@friction(source=_ZHANG, valid=_ZHANG_RANGE, companions=PHASE_SWITCHES)
+@friction(source=_ZHANG, valid=_ZHANG_RANGE, switches=PHASE_SWITCHES)
 def zhang_hibiki_mishima_2010_vapor(p: Point) -> float:
     """Mishima and Hibiki's C on the confinement number: the fit to adiabatic liquid and vapour."""
     return _confined(p, 0.142)
@@ -139,7 +139,7 @@ def zhang_hibiki_mishima_2010_vapor(p: Point) -> float:
     valid=Ranges(diameter=(0.3485e-3, 0.3495e-3), mass_flux=(135, 402)),
     fluids="water, boiling in a heat sink",
     meant_for=("Water",),
-    companions=PHASE_SWITCHES,
+    switches=PHASE_SWITCHES,
 )
 def qu_mudawar_2003(p: Point) -> float:
     """Mishima and Hibiki's C times a line in the mass flux, which grows without limit."""
@@ -152,7 +152,7 @@ def qu_mudawar_2003(p: Point) -> float:
     fluids="R134a, boiling in a heat sink",
     meant_for=("R134a",),
     grade="C",
-    companions=PHASE_SWITCHES,
+    switches=PHASE_SWITCHES,
 )
 def lee_mudawar_2005(p: Point) -> float:
     """Laminar liquid in rectangular micro-channels. No second source confirms the constants."""

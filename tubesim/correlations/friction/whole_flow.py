@@ -100,7 +100,7 @@ def _chisholm_band_switch(p: Point) -> float:
 
 @friction(
     source="Chisholm (1973), Int. J. Heat Mass Transfer 16, 347",
-    companions=(_end_switch, _chisholm_band_switch),
+    switches=(_end_switch, _chisholm_band_switch),
 )
 def chisholm_1973(p: Point) -> float:
     """The B method, for turbulent evaporating flow in smooth tubes."""

@@ -84,7 +84,7 @@ def _past_low_flux(p: Point) -> float:
     microfin=True,
     handles_glide=True,
     constants=_merchant_row,
-    companions=(_past_low_flux,),
+    switches=(_past_low_flux,),
 )
 def merchant_2016(p: Point) -> float:
     """A regression on 2201 points. Its h mostly falls with fin area: never design fins with it."""

@@ -37,7 +37,7 @@ def carnavos_gradient(p: Point) -> float:
     source="Carnavos (1980), Heat Transfer Engineering 1(4), 32",
     valid=Ranges(bulk_reynolds=(15_000, math.inf), helix_angle=(0, 30)),
     microfin=True,
-    companions=(carnavos_gradient, no_entrance_loss),
+    extras={"single_phase_gradient": carnavos_gradient, "entrance_loss": no_entrance_loss},
 )
 def carnavos_1980(p: Point) -> float:
     """Heat transfer and friction, from tubes with fewer, taller fins. Expect high friction.
@@ -57,7 +57,7 @@ def carnavos_1980(p: Point) -> float:
     valid=Ranges(bulk_reynolds=(5000, 250_000), bulk_prandtl=(0.66, 37.6), helix_angle=(27, 90)),
     misprints="One source has the sign of the Prandtl exponent, -0.024, reversed.",
     microfin=True,
-    companions=(carnavos_gradient, no_entrance_loss),
+    extras={"single_phase_gradient": carnavos_gradient, "entrance_loss": no_entrance_loss},
 )
 def ravigururajan_bergles_1996(p: Point) -> float:
     """Ribbed tubes, with steeper helices than most micro-fin tubes. Friction is Carnavos's."""

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tubesim.fluids.fluid_state import states_at
 from tubesim.run.columns import run_columns
 from tubesim.run.simulate import fluid_of
-from tubesim.solver.states import states_at
 from tubesim.studies.stability.channels import Channel
 
 _POINTS, _MORE_POINTS = 140, 40

@@ -9,13 +9,13 @@ import numpy as np
 
 from tubesim.case import Case, CaseLike, branch_parts, load_case
 from tubesim.case.chain import sections
+from tubesim.fluids.fluid_state import states_at
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.plain import json_text
 from tubesim.quantities.units import show
 from tubesim.results import Result
 from tubesim.run.simulate import fluid_of, simulate
 from tubesim.run.solution import is_grouped
-from tubesim.solver.states import states_at
 from tubesim.studies.saving import record
 from tubesim.studies.stability.channels import channels_of
 from tubesim.studies.stability.cures import Cure, find_cure

@@ -16,7 +16,7 @@ from tubesim.tables.cells import letter
 from tubesim.tables.choosing import Wanted, choose
 from tubesim.tables.matching import match_columns
 from tubesim.tables.reading import read_table
-from tubesim.tables.table import Column, Table
+from tubesim.tables.table import Column, DataTable
 
 
 @dataclass
@@ -25,7 +25,7 @@ class Source:
 
     name: str
     titles: list[str]
-    table: Table | None
+    table: DataTable | None
     frame: Any
     decimal: str | None
 
@@ -42,7 +42,7 @@ class Source:
         columns = {place: self.table.as_given(self.table.columns[place]) for place in places}
         return pd.DataFrame(columns).set_axis([self.titles[p] for p in places], axis="columns")
 
-    def read(self, place: int) -> tuple[Table, Column]:
+    def read(self, place: int) -> tuple[DataTable, Column]:
         if self.table is not None:
             return self.table, self.table.columns[place]
         table = read_table({self.titles[place]: self.series(place).array}, decimal=self.decimal)

@@ -14,12 +14,12 @@ from tubesim.correlations.microfin import MICROFIN_DEFAULTS
 from tubesim.correlations.ranges import quantities_in
 from tubesim.correlations.regime_map.names import REGIMES
 from tubesim.correlations.size_class.criteria import SIZES
+from tubesim.evaluation.applicability import doubts_about, title_of
+from tubesim.evaluation.conditions import read_conditions, shape_of
+from tubesim.evaluation.rows import NO_VALUE, Evaluation, evaluate_rows
+from tubesim.evaluation.states import States, states_from
 from tubesim.fluids.load import FluidSpec, load_fluid
 from tubesim.quantities.errors import InputError
-from tubesim.run.conditions import read_conditions, shape_of
-from tubesim.run.doubts import doubts_about, title_of
-from tubesim.run.rows import NO_VALUE, Evaluation, evaluate_rows
-from tubesim.run.states import States, states_from
 
 _NAMES = {"regime_map": REGIMES, "size_class": SIZES}
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 from tubesim.correlations.catalogue import Model
 from tubesim.correlations.microfin import MICROFIN_DEFAULTS
 from tubesim.fluids.fluid import Fluid
-from tubesim.solver.states import NOTABLE_GLIDE
+from tubesim.fluids.fluid_state import NOTABLE_GLIDE
 
 _CHANGED_BY_FINS = (*MICROFIN_DEFAULTS, "dryout", "chf")
 

@@ -10,9 +10,9 @@ import tubesim
 from tubesim import InputError, evaluate
 from tubesim.correlations.catalogue import find_kind, find_model
 from tubesim.correlations.ranges import quantities_in
+from tubesim.evaluation.rows import evaluate_rows
+from tubesim.evaluation.states import states_from
 from tubesim.fluids.load import load_fluid
-from tubesim.run.rows import evaluate_rows
-from tubesim.run.states import states_from
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

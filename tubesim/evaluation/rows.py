@@ -14,9 +14,9 @@ from tubesim.correlations.failures import explain_failure
 from tubesim.correlations.point import Point
 from tubesim.correlations.ranges import Ranges
 from tubesim.correlations.snapshot import names_in
+from tubesim.evaluation.states import States
 from tubesim.numerics.reach import reach
 from tubesim.quantities.errors import InputError
-from tubesim.run.states import States
 from tubesim.solver.points import apply_model
 
 NO_VALUE = "value"  # the key of the problem of rows at which the model itself gives no number

@@ -3,23 +3,27 @@
 import numpy as np
 
 from tubesim.fluids import lookup
-from tubesim.fluids.table import LIQUID, VAPOUR, Table
+from tubesim.fluids.table import LIQUID, VAPOUR, PropertyTable
 from tubesim.numerics.compiler import kernel
 from tubesim.numerics.elementary import sqrt, where
 from tubesim.numerics.lanes import packed_dtype
-from tubesim.solver import records
-from tubesim.solver.bounds import quality_of
 
 GIVEN = ("enthalpy", "quality", "subcooling", "superheat", "temperature")
 _ENTHALPY, _QUALITY, _SUBCOOLING, _SUPERHEAT, _TEMPERATURE = range(5)
+
+# What can be wrong with a state. The solver's endings include these, under the same numbers.
+IN_RANGE, PRESSURE_TOO_LOW, PRESSURE_TOO_HIGH, TOO_COLD, TOO_HOT = 0, 2, 3, 4, 5
+ON_SATURATION_LINE = 12
 
 SATURATION_LINE = 0.002  # K: a temperature this near to it does not say which phase is meant
 NOTABLE_GLIDE = 1.0  # K: with less, nor does a temperature within the glide fix the quality
 
 
 class State:
+    """One state of the fluid, in SI units."""
+
     pressure: float
-    given: float
+    given: float  # the second property, as it was given
     enthalpy: float
     quality: float
     temperature: float
@@ -27,25 +31,37 @@ class State:
     bubble_temperature: float
     dew_temperature: float
     density: float  # without slip
-    trouble: int  # an ending
+    trouble: int  # `IN_RANGE`, or why there is no such state
 
 
 STATE = packed_dtype(State)
 
 
-def states_at(table: Table, pressure: np.ndarray, given: str, value: np.ndarray) -> np.ndarray:
+def quality_of(above_liquid: float, per_latent: float) -> float:
+    """The equilibrium quality, from h - h_l and 1 / h_lv.
+
+    Rounding must not carry a given quality of 0 or 1 out of the dome, so those are snapped.
+    """
+    x = above_liquid * per_latent
+    return where(abs(x) < 1e-12, 0.0, where(abs(x - 1) < 1e-12, 1.0, x))
+
+
+def states_at(
+    table: PropertyTable, pressure: np.ndarray, given: str, value: np.ndarray
+) -> np.ndarray:
+    """A `State` for each pressure, where `value` is of the property that `given` names."""
     states = np.empty(len(pressure), STATE)
     states["pressure"], states["given"] = pressure, value
     _compiled(states, table, GIVEN.index(given))
     return states
 
 
-def _describe(states: np.ndarray, table: Table, given: int) -> None:
+def _describe(states: np.ndarray, table: PropertyTable, given: int) -> None:
     fluid = table.constants[0]
     for state in states:
         place = lookup.place_of(fluid, state.pressure)
         row = lookup.saturated(table, place)
-        state.trouble = records.COMPLETED
+        state.trouble = IN_RANGE
         state.bubble_temperature, state.dew_temperature = row.t_bubble, row.t_bubble + row.glide
         state.enthalpy = _enthalpy(state, table, place, row, given)
         state.quality = x = quality_of(state.enthalpy - row.h_l, 1 / row.h_lv)
@@ -58,14 +74,16 @@ def _describe(states: np.ndarray, table: Table, given: int) -> None:
             state.temperature += bulk.temperature
             state.density = bulk.rho * where(x < 0, row.rho_l, row.rho_v)
             if not depth <= 1:
-                state.trouble = where(x < 0, records.TOO_COLD, records.TOO_HOT)
+                state.trouble = where(x < 0, TOO_COLD, TOO_HOT)
         if not state.pressure >= fluid.p_min:
-            state.trouble = records.PRESSURE_TOO_LOW
+            state.trouble = PRESSURE_TOO_LOW
         elif state.pressure > fluid.p_max:
-            state.trouble = records.PRESSURE_TOO_HIGH
+            state.trouble = PRESSURE_TOO_HIGH
 
 
-def _enthalpy(state: State, table: Table, place: float, row: lookup.Saturated, given: int) -> float:
+def _enthalpy(
+    state: State, table: PropertyTable, place: float, row: lookup.Saturated, given: int
+) -> float:
     if given == _ENTHALPY:
         return state.given
     if given == _QUALITY:
@@ -74,7 +92,7 @@ def _enthalpy(state: State, table: Table, place: float, row: lookup.Saturated, g
     superheat = where(given == _TEMPERATURE, state.given - state.dew_temperature, state.given)
     if given == _TEMPERATURE and max(subcooling, superheat) < SATURATION_LINE:
         if row.glide < NOTABLE_GLIDE:
-            state.trouble = records.INLET_ON_SATURATION_LINE
+            state.trouble = ON_SATURATION_LINE
             return row.h_l
         if max(subcooling, superheat) < 0:
             risen, linear = -subcooling / row.glide, 1 + row.glide_bow

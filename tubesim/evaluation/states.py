@@ -15,12 +15,7 @@ from tubesim.case.places import TOP
 from tubesim.case.problem import Problem, fault
 from tubesim.case.schema import DEFAULT_HEATED_SIDES, SHAPES, Channel
 from tubesim.case.table import defaults_of, keys_of
-from tubesim.fluids import lookup, saturated
-from tubesim.fluids.fluid import Fluid
-from tubesim.fluids.table import LIQUID, VAPOUR, Table
-from tubesim.numerics.compiler import kernel
-from tubesim.quantities.errors import InputError
-from tubesim.run.conditions import (
+from tubesim.evaluation.conditions import (
     FROM_OTHER_MODELS,
     KEYS,
     PRESSURE_KEYS,
@@ -28,6 +23,11 @@ from tubesim.run.conditions import (
     TEMPERATURE_KEYS,
     shape_of,
 )
+from tubesim.fluids import lookup, saturated
+from tubesim.fluids.fluid import Fluid
+from tubesim.fluids.table import LIQUID, VAPOUR, PropertyTable
+from tubesim.numerics.compiler import kernel
+from tubesim.quantities.errors import InputError
 from tubesim.solver.points import samples_at
 
 Columns = Mapping[str, np.ndarray]
@@ -115,7 +115,9 @@ def _pressure(fluid: Fluid, columns: Columns, problems: list[Problem]) -> np.nda
     return to_pressure(np.where(inside, given, (line[0] + line[-1]) / 2))
 
 
-def _look_up(table: Table, places: np.ndarray, excess: np.ndarray, found: np.ndarray) -> None:
+def _look_up(
+    table: PropertyTable, places: np.ndarray, excess: np.ndarray, found: np.ndarray
+) -> None:
     for i in range(places.shape[0]):
         depth = lookup.depth_at(table, places[i], excess[i])
         bulk = lookup.bulk(table, places[i], VAPOUR if excess[i] > 0 else LIQUID, depth)

@@ -1,0 +1,1 @@
+"""Correlations at given conditions, outside any run."""
