@@ -1,7 +1,7 @@
 # For editors and type checkers, which cannot follow the lazy imports of `__init__.py`.
 
 from tubesim.case.case import Case as Case
-from tubesim.case.reading import load_case as load_case
+from tubesim.case.case import load_case as load_case
 from tubesim.correlations.listing import models as models
 from tubesim.correlations.plugins import register as register
 from tubesim.correlations.point import Point as Point
@@ -18,6 +18,7 @@ from tubesim.numerics.elementary import log as log
 from tubesim.numerics.elementary import power as power
 from tubesim.quantities.errors import InputError as InputError
 from tubesim.results.loading import load_result as load_result
+from tubesim.results.part import Part as Part
 from tubesim.results.result import Result as Result
 from tubesim.results.warning import RunWarning as RunWarning
 from tubesim.run.simulate import simulate as simulate

@@ -40,9 +40,10 @@ def _python_names():
     for name in tubesim.__all__:
         value = getattr(tubesim, name)
         if inspect.isclass(value):
-            members = {*vars(value), *getattr(value, "__annotations__", ())}
+            ours = [base for base in value.__mro__ if base.__module__.startswith("tubesim")]
+            members = {m for base in ours for m in (*vars(base), *inspect.get_annotations(base))}
             for member in sorted(m for m in members if not m.startswith(("_", "model_"))):
-                method = vars(value).get(member)
+                method = inspect.getattr_static(value, member, None)
                 names[f"{name}.{member}"] = (
                     _parameters(method) if inspect.isfunction(method) else []
                 )

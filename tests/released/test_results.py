@@ -15,10 +15,12 @@ FIELDS = json.loads((HERE / "interface.json").read_bytes())["fields"]["summary"]
 TOLERANCE = 1e-5
 
 
-def scale_of(name, summary):
+def scale_of(name, summary, length):
     """What a number's error is measured against, where it is a difference that can be 0."""
     if name.endswith("pressure_drop"):
         return max(abs(value) for key, value in summary.items() if key.endswith("pressure_drop"))
+    if name.endswith("position"):
+        return length
     if name.endswith(("quality", "margin")):
         return 1.0
     if name in ("outlet_subcooling", "outlet_superheat", "saturation_temperature_drop"):
@@ -26,11 +28,11 @@ def scale_of(name, summary):
     return 0.0
 
 
-def differences(found, stored):
+def differences(found, stored, length=0.0):
     if found.keys() != stored.keys():
         yield f"fields {sorted(found.keys() ^ stored.keys())}"
     for name in found.keys() & stored.keys():
-        scale = max(abs(stored[name]), scale_of(name, stored))
+        scale = max(abs(stored[name]), scale_of(name, stored, length))
         if abs(found[name] - stored[name]) > TOLERANCE * scale:
             yield f"{name}: {found[name]} for {stored[name]}"
 
@@ -40,8 +42,9 @@ def test_a_stored_case_gives_its_released_result(stored):
     found = outcome(tubesim.simulate(stored["case"]))
     assert found["status"] == stored["status"]
     assert set(stored["warnings"]) <= set(found["warnings"])
+    length = stored["case"].get("channel", {}).get("length", 0.0)
     released = {name: v for name, v in found["summary"].items() if name in FIELDS}
-    assert list(differences(released, stored["summary"])) == []
+    assert list(differences(released, stored["summary"], length)) == []
     assert [name for name, _ in found["parts"]] == [name for name, _ in stored["parts"]]
     for (_, part), (name, old) in zip(found["parts"], stored["parts"], strict=True):
         assert list(differences(part, old)) == [], name

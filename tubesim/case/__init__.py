@@ -1,23 +1,21 @@
-"""The description of a run: its schema, its checks and its geometry."""
+"""The description of a run: its schema, its checks, its layout and its geometry."""
 
-from tubesim.case.case import Case
-from tubesim.case.chain import Fitting, Section, branch_parts, parts
+from tubesim.case.case import Case, CaseLike, load_case
 from tubesim.case.checks import problems
 from tubesim.case.editing import describe_key, parse_setting, with_columns
+from tubesim.case.layout import Section, layout_of, sections
 from tubesim.case.problem import Problem
-from tubesim.case.reading import CaseLike, load_case
 
 __all__ = [
     "Case",
     "CaseLike",
-    "Fitting",
     "Problem",
     "Section",
-    "branch_parts",
     "describe_key",
+    "layout_of",
     "load_case",
     "parse_setting",
-    "parts",
     "problems",
+    "sections",
     "with_columns",
 ]

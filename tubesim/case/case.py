@@ -1,82 +1,26 @@
-"""The whole case."""
+"""A whole case, and loading one."""
 
+import os
 from collections.abc import Mapping
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Any
 
-from tubesim.case.fluid_key import FluidName
-from tubesim.case.keys import Reading, Text, Whole
-from tubesim.case.models import Models
-from tubesim.case.schema import (
-    Branch,
-    Channel,
-    Flow,
-    Heating,
-    HeatSink,
-    Segment,
-    Sensor,
-    Solver,
-    Wall,
-)
-from tubesim.case.table import FrozenDict, NamedTables, Subtable, Table, TableList
-
-FORMAT = 1
-
-_NO_CHANNEL = Channel.unchecked({})
-_NO_FLOW = Flow.unchecked({})
-_NO_MODELS = Models.unchecked({})
-_NO_SOLVER = Solver.unchecked({})
+from tubesim.case import editing, writing
+from tubesim.case.keys import Reading, printable
+from tubesim.case.reading import read, read_into
+from tubesim.case.toml_file import read_toml
+from tubesim.case.top_level import TopLevel
+from tubesim.quantities.errors import InputError
 
 
-class Case(Table):
+class Case(TopLevel):
     """An immutable, checked description of one run. Its attributes are the case file's keys.
 
     Values are in SI, with angles in degrees, and a key that was not given is None. Make one with
     `load_case`, or as `Case(**mapping)`.
     """
 
-    required = (("fluid",),)
-
-    format: Annotated[int, Whole("Of the case file.", low=1, default=FORMAT)] = FORMAT
-    name: Annotated[str | None, Text("A title for results.")] = None
-    fluid: Annotated[
-        Any,
-        FluidName(
-            "A name, a blend by mass such as `{ R32 = 0.689, R1234yf = 0.311 }`, or a fluid file."
-        ),
-    ] = None
-    channel: Annotated[Channel, Subtable("The flow passage.", Channel, _NO_CHANNEL)] = _NO_CHANNEL
-    wall: Annotated[
-        Wall | None, Subtable("The solid around it; gives the outer wall temperature.", Wall)
-    ] = None
-    heat_sink: Annotated[
-        HeatSink | None,
-        Subtable("A base with fins between rectangular channels, heated from below.", HeatSink),
-    ] = None
-    flow: Annotated[
-        Flow, Subtable("The flow rate, the pressure and the inlet state.", Flow, _NO_FLOW)
-    ] = _NO_FLOW
-    heating: Annotated[
-        Heating | None, Subtable("Heating or cooling; adiabatic if absent.", Heating)
-    ] = None
-    # Before the segments and branches, whose models may come from its plug-ins.
-    models: Annotated[Models, Subtable("The correlations.", Models, _NO_MODELS)] = _NO_MODELS
-    segment: Annotated[
-        tuple[Segment, ...], TableList("Channels and fittings in series, in flow order.", Segment)
-    ] = ()
-    branch: Annotated[
-        tuple[Branch, ...], TableList("Unlike channels in parallel, on one manifold.", Branch)
-    ] = ()
-    sensors: Annotated[
-        Mapping[str, Sensor],
-        NamedTables("The rig's instruments, each under its column's name in a log.", Sensor),
-    ] = FrozenDict()
-    solver: Annotated[Solver, Subtable("Resolution.", Solver, _NO_SOLVER)] = _NO_SOLVER
-
-    # The methods import late because the modules that do their work build on this class.
-
     def __init__(self, /, **tables: Any) -> None:
-        from tubesim.case.reading import read_into
-
         read_into(self, tables, Reading())
 
     def updated(self, changes: Mapping[str, Any]) -> "Case":
@@ -85,18 +29,34 @@ class Case(Table):
         Setting one of a group of alternatives replaces the other, and None removes a key.
         A segment or a branch is named by its name, or by its number counted from 1.
         """
-        from tubesim.case.editing import updated
-
-        return updated(self, changes)
+        return editing.updated(self, changes)
 
     def to_dict(self) -> dict[str, Any]:
         """The case as JSON-safe SI values, with its default models written out."""
-        from tubesim.case.writing import to_dict
-
-        return to_dict(self)
+        return writing.to_dict(self)
 
     def to_toml(self) -> str:
         """The text of a case file, in engineering units, that loads as exactly this case."""
-        from tubesim.case.writing import to_toml
+        return writing.to_toml(self)
 
-        return to_toml(self)
+
+CaseLike = Case | str | os.PathLike[str] | Mapping[str, Any]
+
+
+def load_case(path: CaseLike, allow_plugins: bool = False) -> Case:
+    """Read and check a case, from a TOML file or from the same nested mapping.
+
+    Relative paths in a file start at its folder. `models.plugins` runs code, so it is refused
+    unless `allow_plugins` is true. Bad input raises `InputError`.
+    """
+    if isinstance(path, Case):
+        return path
+    if isinstance(path, Mapping):
+        return read(Case, path, Reading(allow_plugins=allow_plugins))
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"A case is a Case, a path or a mapping, not a {type(path).__name__}.")
+    file = Path(os.path.expanduser(path))
+    try:
+        return read(Case, read_toml(file), Reading(file.parent, allow_plugins))
+    except InputError as error:
+        raise error.within(printable(os.fspath(path))) from None

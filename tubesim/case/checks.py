@@ -6,17 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tubesim.case.case import Case
-from tubesim.case.chain import branch_parts
-from tubesim.case.fit_checks import chain_fit, whole_fit
 from tubesim.case.keys import Number, listed
-from tubesim.case.layout_checks import case_layout, chain_layout
+from tubesim.case.layout import layout_of
+from tubesim.case.layout_checks import case_layout, inherited_layout
 from tubesim.case.places import TOP, Place
 from tubesim.case.problem import Problem, anywhere, at, fault
+from tubesim.case.size_checks import size_problems
 from tubesim.case.table import Subtable, Table, TableList, keys_of
+from tubesim.case.top_level import TopLevel
 
 
-def problems(case: Case) -> Iterator[Problem]:
+def problems(case: TopLevel) -> Iterator[Problem]:
     """The faults, causes before their consequences: the first for a row is the one to report.
 
     A fault that holds for every row, whatever the columns hold, has the mask True and comes last.
@@ -30,23 +30,21 @@ def problems(case: Case) -> Iterator[Problem]:
     return iter(found)
 
 
-def _in_order(case: Case) -> Iterator[Problem]:
+def _in_order(case: TopLevel) -> Iterator[Problem]:
     """Each step relies on those before it having found nothing that holds for every row."""
     within_tables: list[Problem] = []
     _table(case, TOP, within_tables)
     yield from within_tables
     yield from case_layout(case)
-    chains = branch_parts(case)
-    yield from chain_layout(case, chains)
-    for chain in chains:
-        yield from chain_fit(chain)
-    yield from whole_fit(case, chains)
+    line = layout_of(case)
+    yield from inherited_layout(case, line)
+    yield from size_problems(case, line)
 
 
 def _table(table: Table, place: Place, found: list[Problem]) -> None:
     """Add what is wrong within one table and those under it."""
     given = table.given()
-    numbers, clash, subtables = _plan(type(table), tuple(given))
+    numbers, clash, subtables = _checks_of(type(table), tuple(given))
     for name, key, low, high in numbers:
         value = given[name]
         if type(value) is float and low <= value <= high:
@@ -67,17 +65,17 @@ def _table(table: Table, place: Place, found: list[Problem]) -> None:
                 _table(entry, place.within(f"{name}.{label}"), found)
 
 
-class _Plan(NamedTuple):
+class _TableChecks(NamedTuple):
     numbers: list[tuple[str, Number, float, float]]
     clash: Callable[[Place], Problem] | None
     subtables: list[tuple[str, type[Subtable]]]
 
 
 @lru_cache(maxsize=1024)
-def _plan(table: type[Table], given: tuple[str, ...]) -> _Plan:
+def _checks_of(table: type[Table], given: tuple[str, ...]) -> _TableChecks:
     """What to check in a table with these keys, worked out once since loops repeat it."""
     keys = [(name, keys_of(table)[name]) for name in given]
-    return _Plan(
+    return _TableChecks(
         [(name, key, *key.span) for name, key in keys if isinstance(key, Number)],
         _clash(table, given),
         [(name, type(key)) for name, key in keys if isinstance(key, Subtable)],
@@ -108,7 +106,10 @@ def _missing(table: type[Table], group: tuple[str, ...], place: Place) -> Proble
 
 
 def _out_of_bounds(mask: Any, key: Number, value: Any, place: Place, name: str) -> Problem:
-    def message(row: int) -> str:
-        return f"{place.label(name)} = {key.show(at(value, row))}: {key.fault(at(value, row))}"
+    def reason(row: int) -> str:
+        return key.fault(at(value, row))
 
-    return Problem(mask if isinstance(mask, np.ndarray) else True, place.key(name), message)
+    def message(row: int) -> str:
+        return f"{place.label(name)} = {key.show(at(value, row))}: {reason(row)}"
+
+    return Problem(mask if isinstance(mask, np.ndarray) else True, place.key(name), message, reason)

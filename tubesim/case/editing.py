@@ -5,16 +5,16 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from tubesim.case.case import Case
-from tubesim.case.chain import FOREIGN_KEYS
 from tubesim.case.keys import Choice, Flag, Key, Number, Reading, Text, Whole, as_typed
+from tubesim.case.layout import FOREIGN_KEYS
 from tubesim.case.places import TOP, Place
-from tubesim.case.reading import read
+from tubesim.case.reading import DEEPEST, AnyCase, read
 from tubesim.case.schema import Channel, Flow
 from tubesim.case.spelling import unknown_key
 from tubesim.case.table import NamedTables, Subtable, Table, TableList, keys_of, rivals_of
 from tubesim.case.table import written as as_entries
 from tubesim.case.toml_file import parse_toml
+from tubesim.case.top_level import TopLevel
 from tubesim.quantities.errors import InputError, did_you_mean
 
 
@@ -35,24 +35,26 @@ class _Address(NamedTuple):
 
 
 def updated(
-    case: Case, changes: Mapping[str, Any], checked: bool = True, allow_plugins: bool = False
-) -> Case:
+    case: AnyCase, changes: Mapping[str, Any], checked: bool = True, allow_plugins: bool = False
+) -> AnyCase:
     entries = as_entries(case, with_units=False)
     _apply(case, entries, changes)
-    return read(entries, Reading(None, allow_plugins, case.models.plugins, checked=checked))
+    return read(
+        type(case), entries, Reading(None, allow_plugins, case.models.plugins, checked=checked)
+    )
 
 
-def with_columns(case: Case, columns: Mapping[str, Any]) -> Case:
+def with_columns(case: AnyCase, columns: Mapping[str, Any]) -> AnyCase:
     """An unchecked copy whose numeric keys hold these 1-D arrays of SI values. See `problems`."""
     for key in columns:
         if not isinstance(_address(case, key, None).declared, Number):
             raise InputError(f"{key} is not a number, so it cannot be a column of numbers.")
     entries = _unfolded(case)
     _apply(case, entries, {key: np.asarray(values, float) for key, values in columns.items()})
-    return _folded(Case, entries)  # type: ignore[return-value]
+    return _folded(type(case), entries)  # type: ignore[return-value]
 
 
-def describe_key(case: Case, key: str, example: Any = None) -> KeyInfo:
+def describe_key(case: TopLevel, key: str, example: Any = None) -> KeyInfo:
     """What a dotted key takes.
 
     `example` is one of the values to come, with its unit. It tells an `interface_resistance` in
@@ -68,7 +70,7 @@ def describe_key(case: Case, key: str, example: Any = None) -> KeyInfo:
     return KeyInfo(dotted, "choice" if is_choice else "other", "", -np.inf, np.inf, declared)
 
 
-def replaces(case: Case, key: str, value: Any, other: str) -> bool:
+def replaces(case: TopLevel, key: str, value: Any, other: str) -> bool:
     """Whether setting `key` to this value removes the `other` key."""
     setting, rival = _address(case, key, value), _address(case, other, None)
     gone = _replaced_by(setting.table, str(setting.steps[-1]), value)
@@ -96,10 +98,10 @@ def parse_setting(setting: str) -> tuple[str, Any]:
     return key, value if is_toml or is_number else text
 
 
-def _address(case: Case, dotted: Any, value: Any) -> _Address:
+def _address(case: TopLevel, dotted: Any, value: Any) -> _Address:
     if not isinstance(dotted, str):
         raise InputError(f'{as_typed(dotted)} is not a key. Write one like "flow.mass_flux".')
-    table: type[Table] = Case
+    table: type[Table] = TopLevel
     held: Any = case
     place, rest = TOP, dotted.strip()
     steps: list[str | int] = []
@@ -108,7 +110,7 @@ def _address(case: Case, dotted: Any, value: Any) -> _Address:
         name = name if more else table.stored_as(name, value)
         declared = keys_of(table).get(name)
         if declared is None:
-            raise InputError(unknown_key(table, name, place))
+            raise unknown_key(table, name, place)
         steps.append(name)
         if not more:
             return _Address(tuple(steps), table, declared, place.key(name))
@@ -141,11 +143,12 @@ def _entry_index(entries: Any, kind: str, label: str, place: Place) -> int:
     known = f" Give a name, or a number from 1 to {len(entries)}." if entries else " It has none."
     raise InputError(
         f"{place.key(kind)}: The case has no {kind} {as_typed(label)}."
-        + (did_you_mean(label, names) or known)
+        + (did_you_mean(label, names) or known),
+        key=place.key(kind),
     )
 
 
-def _apply(case: Case, entries: dict[str, Any], changes: Mapping[str, Any]) -> None:
+def _apply(case: TopLevel, entries: dict[str, Any], changes: Mapping[str, Any]) -> None:
     """Change the nested mapping of a case in place."""
     if not isinstance(changes, Mapping):
         raise InputError('Give the changes as a mapping, such as {"flow.mass_flux": 400}.')
@@ -161,7 +164,7 @@ def _apply(case: Case, entries: dict[str, Any], changes: Mapping[str, Any]) -> N
 
 
 def _displace(entries: Any, address: _Address, value: Any) -> None:
-    table: type[Table] = Case
+    table: type[Table] = TopLevel
     for step in address.steps:
         declared = keys_of(table).get(step) if isinstance(entries, dict) else None  # type: ignore[arg-type]
         if declared is not None:
@@ -203,15 +206,15 @@ def _put(entries: Any, address: _Address, value: Any) -> None:
         entries.pop("interface_area_resistance", None)
 
 
-def _drop_removed(entries: dict[str, Any]) -> None:
+def _drop_removed(entries: dict[str, Any], depth: int = 0) -> None:
     """Close the gaps of removed segments and branches, once their numbers have served."""
     for kind in ("segment", "branch"):
         if isinstance(entries.get(kind), list):
             kept = [entry for entry in entries[kind] if entry is not None]
             entries[kind] = [dict(entry) if isinstance(entry, dict) else entry for entry in kept]
-            for entry in entries[kind] if kind == "branch" else ():
-                if isinstance(entry, dict) and isinstance(entry.get("segment"), list):
-                    entry["segment"] = [part for part in entry["segment"] if part is not None]
+            for entry in entries[kind] if depth < 2 * DEEPEST + 1 else ():
+                if isinstance(entry, dict):
+                    _drop_removed(entry, depth + 1)
 
 
 def _unfolded(table: Table) -> dict[str, Any]:

@@ -1,13 +1,14 @@
-"""Areas, diameters and wall resistances of one channel, on scalars or arrays."""
+"""Areas, diameters and wall resistances, and the lengths of lines, on scalars or arrays."""
 
 import math
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tubesim.case import laminar
-from tubesim.case.chain import Section
 from tubesim.case.keys import Real
+from tubesim.case.layout import Block, Item, Line, Section, first_sections
 from tubesim.case.schema import Channel
 from tubesim.correlations.microfin.geometry import flow_area
 from tubesim.numerics.elementary import where
@@ -75,6 +76,34 @@ def heated_perimeter(channel: Channel) -> Real:
         return math.pi * channel.diameter
     sides = channel.heated_sides
     return (2 - sides % 2) * channel.width + (sides >= 3) * 2 * _depth(channel)
+
+
+def inlet_area(item: Item) -> Real:
+    """The flow area of all the channels that the flow enters first."""
+    return sum(area(first.channel) * first.count * n for first, n in first_sections(item))
+
+
+def fitting_passages(host: Section | Block) -> tuple[Real, Real]:
+    """How many passages a fitting beside this part lies in, and their flow area together."""
+    is_tube = isinstance(host, Section) and not host.heat_sink
+    return host.count if is_tube else 1, inlet_area(host)  # type: ignore[union-attr]
+
+
+def rise(item: Item) -> Real:
+    """The height of its outlet above its inlet; for a block, along its first branch."""
+    if isinstance(item, Line):
+        return sum(map(rise, item.parts))
+    if isinstance(item, Section):
+        return item.channel.length * np.sin(np.radians(item.channel.inclination))
+    return rise(item.branches[0]) if isinstance(item, Block) else 0.0
+
+
+def longest_path(item: Item) -> Real:
+    if isinstance(item, Line):
+        return sum(map(longest_path, item.parts))
+    if isinstance(item, Block):
+        return reduce(np.maximum, map(longest_path, item.branches))
+    return item.channel.length if isinstance(item, Section) else 0.0
 
 
 def cross_section(channel: Channel, isothermal: bool) -> CrossSection:

@@ -3,39 +3,41 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from tubesim.case.case import Case
-from tubesim.case.chain import FOREIGN_KEYS, Chain, Section, is_fitting, sections
 from tubesim.case.keys import listed
+from tubesim.case.layout import FOREIGN_KEYS, Line, Section, is_fitting, sections, walk
 from tubesim.case.models import MODEL_KINDS, NONE, default_models
 from tubesim.case.places import TOP, Place
 from tubesim.case.problem import Problem, fault
 from tubesim.case.schema import SHAPES, Branch, Flow, Heating, Profile, Segment, Wall
-from tubesim.case.table import MOST_ENTRIES
+from tubesim.case.top_level import TopLevel
 from tubesim.correlations.catalogue import find_model
 
 Problems = Iterator[Problem]
+_NOT_OF_A_FITTING = ("channel", "wall", "heat_sink", "heating", "models", "branch")
 
 
 def _always(place: Place, name: str, text: str) -> Problem:
     return fault(True, place, name, text)
 
 
-def case_layout(case: Case) -> Problems:
+def case_layout(case: TopLevel) -> Problems:
     """What can be told from the tables as they were given."""
     yield from _flow(case.flow)
-    if case.heat_sink:
-        yield from _heat_sink(case)
-    elif case.solver.groups is not None:
-        yield _always(TOP, "solver.groups", "divides a heat sink's channels. Remove it.")
     if case.segment and case.branch:
-        text = "cannot stand beside [[branch]]. Give each branch its own [[branch.segment]]."
+        text = "cannot stand beside [[branch]]. Put the branches in a segment: [[segment.branch]]."
         yield _always(TOP, "segment", text)
     if case.heating and (case.segment or any(branch.segment for branch in case.branch)):
         yield _heating_beside_segments(TOP)
-    if case.segment:
-        yield from _segments(case.segment, TOP)
-    if case.branch:
-        yield from _branches(case.branch)
+    if case.heat_sink and case.branch and all(branch.segment for branch in case.branch):
+        yield _heat_sink_beside_segments(TOP)
+    yield from _within(case, TOP)
+
+
+def _heat_sink_beside_segments(place: Place) -> Problem:
+    text = (
+        "is not inherited by segments. Move it to [segment.heat_sink] in the segment that is one."
+    )
+    return _always(place, "heat_sink", text)
 
 
 def _heating_beside_segments(place: Place) -> Problem:
@@ -67,14 +69,26 @@ def _increasing(values: Sequence[float], place: Place, name: str) -> Problems:
             yield _always(place, name, text)
 
 
-def _heat_sink(case: Case) -> Problems:
-    for name in ("segment", "branch", "wall"):
-        if getattr(case, name):
-            text = "cannot stand beside [heat_sink], which is one block of channels. Remove one."
-            yield _always(TOP, name, text)
-    if case.channel.shape not in (None, "rectangular"):
-        text = f'is "{case.channel.shape}", but a heat sink has rectangular channels. Remove it.'
-        yield _always(TOP, "channel.shape", text)
+def _within(owner: TopLevel | Branch | Segment, place: Place) -> Problems:
+    """The faults of the top level, a branch or a segment, and of all that it holds."""
+    segments, branches = (owner.__dict__.get(kind, ()) for kind in ("segment", "branch"))
+    if owner.heat_sink and segments:
+        yield _heat_sink_beside_segments(place)
+    if owner.heating and segments:
+        yield _heating_beside_segments(place)
+    if owner.heat_sink and owner.wall and not branches:
+        text = "cannot stand beside [heat_sink], whose base is its wall. Remove one."
+        yield _always(place, "wall", text)
+    shape = owner.channel and owner.channel.shape
+    if owner.heat_sink and not branches and shape not in (None, "rectangular"):
+        text = f'is "{shape}", but a heat sink has rectangular channels. Remove it.'
+        yield _always(place, "channel.shape", text)
+    if segments:
+        yield from _segments(segments, place)
+    yield from _entries("branch", branches, place)
+    for kind, entries in (("segment", segments), ("branch", branches)):
+        for number, entry in enumerate(entries, 1):
+            yield from _within(entry, place.entry(kind, number, entry.name))
 
 
 def _entries(kind: str, entries: Sequence[Segment | Branch], within: Place) -> Problems:
@@ -92,9 +106,13 @@ def _segments(segments: Sequence[Segment], within: Place) -> Problems:
     yield from _entries("segment", segments, within)
     for number, segment in enumerate(segments, 1):
         place = within.entry("segment", number, segment.name)
-        for name in ("channel", "wall", "heating", "models") if is_fitting(segment) else ():
+        for name in _NOT_OF_A_FITTING if is_fitting(segment) else ():
             if getattr(segment, name):
                 text = "cannot be part of a fitting. Give the fitting a [[segment]] of its own."
+                yield _always(place, name, text)
+        for name in ("heating", "heat_sink") if segment.branch else ():
+            if getattr(segment, name):
+                text = "is not inherited by the branches of a segment. Give each branch its own."
                 yield _always(place, name, text)
         if segment.orifice and segment.orifice_diameter is None:
             yield _always(place, "orifice", "needs an orifice_diameter.")
@@ -102,25 +120,15 @@ def _segments(segments: Sequence[Segment], within: Place) -> Problems:
         yield _always(within, "segment", "has only fittings. Add a segment with a channel.")
 
 
-def _branches(branches: Sequence[Branch]) -> Problems:
-    yield from _entries("branch", branches, TOP)
-    total = sum(len(branch.segment) for branch in branches)
-    if total > MOST_ENTRIES:
-        yield _always(TOP, "branch", f"has {total:,} segments. The limit is {MOST_ENTRIES:,}.")
-    for number, branch in enumerate(branches, 1):
-        if branch.segment:
-            place = TOP.entry("branch", number, branch.name)
-            if branch.heating:
-                yield _heating_beside_segments(place)
-            yield from _segments(branch.segment, place)
-
-
-def chain_layout(case: Case, chains: Sequence[Chain]) -> Problems:
+def inherited_layout(case: TopLevel, line: Line) -> Problems:
     """What can be told once the segments have inherited their keys."""
-    every = [section for chain in chains for section in sections(chain)]
-    heirs = {section.place.prefix: [section] for section in every} | {TOP.prefix: every}
-    for number, (branch, chain) in enumerate(zip(case.branch, chains, strict=False), 1):
-        heirs[TOP.entry("branch", number, branch.name).prefix] = sections(chain)
+    every = sections(line)
+    heirs = {item.place.prefix: sections(item) for item in reversed(list(walk(line)))}
+    has_heat_sink = any(section.heat_sink for section in every)
+    if case.solver.groups is not None and not has_heat_sink:
+        yield _always(TOP, "solver.groups", "divides a heat sink's channels. Remove it.")
+    if case.wall and not any(section.wall for section in every) and case.segment + case.branch:
+        yield _always(TOP, "wall", "applies to no segment: a heat sink has none. Remove it.")
     yield from _unused_channel_keys(case, TOP, heirs)
     for section in every:
         yield from _section(section)
@@ -128,12 +136,12 @@ def chain_layout(case: Case, chains: Sequence[Chain]) -> Problems:
         place = TOP.within(f"sensors.{name}")
         if sensor.reads == "outer_wall_temperature" and not any(part.wall for part in every):
             yield _always(place, "reads", "is the outer wall's temperature. Add a [wall].")
-        if sensor.reads in ("base_temperature", "junction_temperature") and not case.heat_sink:
+        if sensor.reads in ("base_temperature", "junction_temperature") and not has_heat_sink:
             yield _always(place, "reads", f"is the {sensor.reads}, which needs a [heat_sink].")
 
 
 def _unused_channel_keys(
-    owner: Case | Branch | Segment, place: Place, heirs_of: Mapping[str, list[Section]]
+    owner: TopLevel | Branch | Segment, place: Place, heirs_of: Mapping[str, list[Section]]
 ) -> Problems:
     """Keys of another shape than any section that could inherit them."""
     if owner.channel and (heirs := heirs_of[place.prefix]):

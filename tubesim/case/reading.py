@@ -1,62 +1,42 @@
-"""From a mapping or a file to a checked case, or to one message that says what is wrong."""
+"""From a mapping to a checked case, or to one message that says what is wrong."""
 
-import os
 from collections.abc import Mapping
-from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from tubesim.case.case import FORMAT, Case
 from tubesim.case.checks import problems
 from tubesim.case.fluid_key import is_cryogen
-from tubesim.case.keys import Reading, as_typed, printable
+from tubesim.case.keys import Reading, as_typed
 from tubesim.case.places import TOP
 from tubesim.case.spelling import unknown_key
-from tubesim.case.table import NamedTables, Table, TableList, keys_of
+from tubesim.case.table import MOST_ENTRIES, NamedTables, Table, TableList, keys_of
+from tubesim.case.top_level import FORMAT, TopLevel
 from tubesim.quantities.errors import InputError
 
-CaseLike = Case | str | os.PathLike[str] | Mapping[str, Any]
+DEEPEST = 8  # blocks of branches, one within another
+AnyCase = TypeVar("AnyCase", bound=TopLevel)
 
 
-def load_case(path: CaseLike, allow_plugins: bool = False) -> Case:
-    """Read and check a case, from a TOML file or from the same nested mapping.
-
-    Relative paths in a file start at its folder. `models.plugins` runs code, so it is refused
-    unless `allow_plugins` is true. Bad input raises `InputError`.
-    """
-    if isinstance(path, Case):
-        return path
-    if isinstance(path, Mapping):
-        return read(path, Reading(allow_plugins=allow_plugins))
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"A case is a Case, a path or a mapping, not a {type(path).__name__}.")
-
-    from tubesim.case.toml_file import read_toml
-
-    file = Path(os.path.expanduser(path))
-    try:
-        return read(read_toml(file), Reading(file.parent, allow_plugins))
-    except InputError as error:
-        raise InputError(f"{printable(os.fspath(path))}: {error}") from None
-
-
-def read(tables: Mapping[str, Any], reading: Reading) -> Case:
-    case = object.__new__(Case)
+def read(kind: type[AnyCase], tables: Mapping[str, Any], reading: Reading) -> AnyCase:
+    case = object.__new__(kind)
     read_into(case, tables, reading)
     return case
 
 
-def read_into(case: Case, tables: Mapping[str, Any], reading: Reading) -> None:
+def read_into(case: TopLevel, tables: Mapping[str, Any], reading: Reading) -> None:
     entries = {name: value for name, value in tables.items() if value is not None}
     _refuse_newer(entries.get("format"))
+    _refuse_oversized(entries)
     reading.cryogenic = is_cryogen(entries.get("fluid"))
     try:
-        Case.__pydantic_validator__.validate_python(entries, self_instance=case, context=reading)
+        type(case).__pydantic_validator__.validate_python(
+            entries, self_instance=case, context=reading
+        )
     except ValidationError as error:
-        raise InputError(_explained(error, entries)) from None
+        raise _explained(error, entries) from None
     for problem in problems(case) if reading.checked else ():
-        raise InputError(problem.message(0))
+        raise problem.error(0)
 
 
 def _refuse_newer(format: Any) -> None:
@@ -64,21 +44,46 @@ def _refuse_newer(format: Any) -> None:
     if format is None:
         return
     try:
-        number = keys_of(Case)["format"].read(format, Reading())
+        number = keys_of(TopLevel)["format"].read(format, Reading())
     except InputError:
         return  # reported with the other keys
     if number > FORMAT:
         raise InputError(
             f"format = {as_typed(format)}: This case is newer than this tubesim, which reads "
-            f"format {FORMAT}. Upgrade tubesim."
+            f"format {FORMAT}. Upgrade tubesim.",
+            key="format",
         )
 
 
-def _explained(failure: ValidationError, entries: Any) -> str:
+def _refuse_oversized(entries: Mapping[str, Any]) -> None:
+    """Refuse a network that is too deep or too large, before any of it is read."""
+    counts, pending = {"segment": 0, "branch": 0}, [(entries, TOP, 0)]
+    while pending:
+        table, place, depth = pending.pop()
+        for kind in counts:
+            listed = table.get(kind) if isinstance(table, Mapping) else getattr(table, kind, None)
+            if not isinstance(listed, list | tuple) or not listed:
+                continue
+            counts[kind] += len(listed)
+            key, deeper = place.key(kind), depth + (kind == "branch")
+            if counts[kind] > MOST_ENTRIES:
+                reason = (
+                    f"The case has {counts[kind]:,} or more, and the limit is {MOST_ENTRIES:,}."
+                )
+                reason += " Give equal branches once, with copies." * (kind == "branch")
+                raise InputError(f"{key}: {reason}", key=key, reason=reason)
+            if deeper > DEEPEST:
+                reason = f"Branches are nested {deeper} deep here, and the limit is {DEEPEST}."
+                raise InputError(f"{key}: {reason}", key=key, reason=reason)
+            for number, entry in enumerate(listed, 1):
+                pending.append((entry, place.entry(kind, number, _name_of(entry)), deeper))
+
+
+def _explained(failure: ValidationError, entries: Any) -> InputError:
     errors = failure.errors(include_url=False)
     error = next((each for each in errors if each["type"] != "value_error"), errors[0])
     steps = iter(error["loc"])
-    table: type[Table] = Case
+    table: type[Table] = TopLevel
     place, name = TOP, next(steps)
     for step in steps:
         key: Any = keys_of(table)[str(name)]
@@ -95,7 +100,8 @@ def _explained(failure: ValidationError, entries: Any) -> str:
         return unknown_key(table, name, place)
     cause, value = str(error["ctx"]["error"]), as_typed(error["input"])
     shown = "" if value in ("[…]", "{…}") else f" = {value}"
-    return f"{place.label(str(name))}{shown}: {cause[:1].upper()}{cause[1:]}"
+    reason, name = cause[:1].upper() + cause[1:], str(name)
+    return InputError(f"{place.label(name)}{shown}: {reason}", key=place.key(name), reason=reason)
 
 
 def _name_of(entry: Any) -> str | None:

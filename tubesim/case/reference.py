@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from tubesim.case.case import Case
 from tubesim.case.keys import as_typed, listed
 from tubesim.case.materials import CONDUCTIVITIES
+from tubesim.case.schema import Branch, Segment
 from tubesim.case.table import NamedTables, Subtable, Table, TableList, keys_of, schema_of
+from tubesim.case.top_level import TopLevel
 
 MARK = "<!-- The rest is generated: python -m tubesim.case.reference docs/case-file.md -->\n"
 
@@ -21,8 +22,9 @@ def json_schema() -> dict[str, Any]:
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "tubesim case",
-        **schema_of(Case),
+        **schema_of(TopLevel),
         "required": ["fluid", "flow"],
+        "definitions": {"segment": schema_of(Segment), "branch": schema_of(Branch)},
     }
 
 
@@ -33,7 +35,7 @@ def renewed(page: str) -> str:
         "",
         "## Top level",
         "",
-        *_tables(Case, "", set()),
+        *_tables(TopLevel, "", set()),
         "## Materials",
         "",
         "Handbook values near 300 K; give `conductivity` where they do not serve. Usual spellings",

@@ -1,7 +1,7 @@
 """The tables of a case. Values are in SI, with angles in degrees.
 
 A table holds what the user gave. Those that a segment can inherit (`Channel`, `Wall`, `Models`)
-leave the rest None, and `parts` fills in their defaults.
+leave the rest None, and `layout` fills in their defaults.
 """
 
 import math
@@ -375,33 +375,59 @@ class Segment(Table):
     alternatives = (("loss_coefficient", "orifice_diameter"),)
 
     name: Annotated[Word, NAME] = None
-    channel: Annotated[Channel | None, Subtable("Over the top-level keys.", Channel)] = None
-    wall: Annotated[Wall | None, Subtable("Over the top-level keys.", Wall)] = None
+    channel: Annotated[Channel | None, Subtable("Over the keys that it inherits.", Channel)] = None
+    wall: Annotated[Wall | None, Subtable("Over the keys that it inherits.", Wall)] = None
+    heat_sink: Annotated[
+        HeatSink | None, Subtable("Its own, which makes this entry a heat sink.", HeatSink)
+    ] = None
     heating: Annotated[Heating | None, Subtable("Its own; adiabatic if absent.", Heating)] = None
-    models: Annotated[Models | None, Subtable("Over the top-level keys.", Models)] = None
+    models: Annotated[Models | None, Subtable("Over the keys that it inherits.", Models)] = None
     loss_coefficient: Annotated[Real, loss("which makes this entry a fitting.")] = None
     orifice_diameter: Annotated[
-        Real, size("Of an orifice in each channel, which makes this entry a fitting.")
+        Real,
+        size(
+            "Of an orifice, which makes this entry a fitting. There is one in each channel of the "
+            "segment before it, and just one beside a heat sink or a block of branches."
+        ),
     ] = None
     orifice: Annotated[
         Word, Choice("A plate, or a short bore.", ("thin", "thick"), default="thin")
     ] = None
+    branch: Annotated[
+        tuple["Branch", ...],
+        TableList("Lines in parallel, which make this entry a block of branches.", lambda: Branch),
+    ] = ()
 
 
 class Branch(Table):
     name: Annotated[Word, NAME] = None
-    channel: Annotated[Channel | None, Subtable("Over the top-level keys.", Channel)] = None
-    wall: Annotated[Wall | None, Subtable("Over the top-level keys.", Wall)] = None
+    copies: Annotated[
+        Real,
+        Whole(
+            "Repeats the branch. Its heating and its results are those of one copy.",
+            low=1,
+            high=1_000_000,
+            default=1,
+        ),
+    ] = None
+    channel: Annotated[Channel | None, Subtable("Over the keys that it inherits.", Channel)] = None
+    wall: Annotated[Wall | None, Subtable("Over the keys that it inherits.", Wall)] = None
+    heat_sink: Annotated[
+        HeatSink | None,
+        Subtable("In place of the top-level one, for a branch without segments.", HeatSink),
+    ] = None
     heating: Annotated[
         Heating | None,
-        Subtable("Over the top-level keys, which apply in full to each branch.", Heating),
+        Subtable("Over the top-level keys, which apply in full to each top-level branch.", Heating),
     ] = None
-    models: Annotated[Models | None, Subtable("Over the top-level keys.", Models)] = None
+    models: Annotated[Models | None, Subtable("Over the keys that it inherits.", Models)] = None
     inlet_loss_coefficient: Annotated[Real, loss("of a restriction at its inlet.")] = None
     segment: Annotated[
-        tuple[Segment, ...], TableList("Its own chain, as `[[branch.segment]]`.", Segment)
+        tuple[Segment, ...], TableList("Its own line, as `[[branch.segment]]`.", Segment)
     ] = ()
 
+
+Segment.model_rebuild()
 
 _READINGS = (
     "outer_wall_temperature",
@@ -437,5 +463,5 @@ class PressureSensor(Sensor):
 class Solver(Table):
     cells: Annotated[Real, Whole("For each segment.", low=1, high=MOST_CELLS, default=100)] = 100
     groups: Annotated[
-        Real, Whole("Of channels across a heat sink; automatic if absent.", low=1, high=10_000)
+        Real, Whole("Of channels across each heat sink; automatic if absent.", low=1, high=10_000)
     ] = None

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, ClassVar, NoReturn, Self
 
 from pydantic import BaseModel, ConfigDict
@@ -117,8 +117,12 @@ _COLLECTIONS = frozenset([tuple, FrozenDict])
 class Subtable(Key):
     """A key that holds a table. An empty one is as good as none."""
 
-    table: type[Table] = Table
+    holds: Any = Table  # a class of table, or for one that is defined later, a function to get it
     absent: Table | None = None  # what the case holds when the table is not given
+
+    @cached_property
+    def table(self) -> type[Table]:
+        return self.holds if isinstance(self.holds, type) else self.holds()
 
     def read(self, value: Any, reading: Reading) -> Any:
         if type(value) is self.table:
@@ -176,7 +180,9 @@ class TableList(Subtable):
         return [written(table, with_units) for table in value]
 
     def json_schema(self) -> dict[str, Any]:
-        return {"type": "array", "items": schema_of(self.table), "maxItems": MOST_ENTRIES}
+        """By reference, since segments and branches hold each other."""
+        entry = {"$ref": f"#/definitions/{self.table.__name__.lower()}"}
+        return {"type": "array", "items": entry, "maxItems": MOST_ENTRIES}
 
     def summary(self) -> str:
         return "list of tables"

@@ -4,16 +4,16 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from tubesim.case.case import Case
-from tubesim.case.chain import branch_parts, sections
+from tubesim.case.layout import sections
 from tubesim.case.models import MODEL_KINDS, Models, default_models
 from tubesim.case.places import TOP, Place
 from tubesim.case.table import keys_of, written
+from tubesim.case.top_level import TopLevel
 
 
-def to_dict(case: Case) -> dict[str, Any]:
+def to_dict(case: TopLevel) -> dict[str, Any]:
     entries = written(case, with_units=False)
-    every = {part.place: part for chain in branch_parts(case) for part in sections(chain)}
+    every = {part.place: part for part in sections(case)}
     defaults = default_models(next(iter(every.values())).channel.shape)
     if any(section.channel.shape != "microfin" for section in every.values()):
         defaults = default_models("circular")
@@ -35,7 +35,7 @@ def _entries(owner: dict[str, Any], within: Place) -> Iterator[tuple[Place, dict
             yield from _entries(entry, place)
 
 
-def to_toml(case: Case) -> str:
+def to_toml(case: TopLevel) -> str:
     return "\n".join(_lines(written(case, with_units=True), "")) + "\n"
 
 

@@ -34,8 +34,8 @@ def command(
 
     It also prints the regimes along the channel, and the channel's size classes.
     """
+    from tubesim.case import sections
     from tubesim.correlations.catalogue import find_model
-    from tubesim.studies.anatomy import every_section
     from tubesim.studies.regimes import regime_maps
     from tubesim.studies.saving import record
     from tubesim.views.regimes import regimes_along, regimes_text
@@ -44,7 +44,7 @@ def command(
     picture = _picture(case, out, as_json)
     checked = case_from(case, settings, allow_plugins)
     if model is not None:
-        keys = [section.place.key("models.regime_map") for section in every_section(checked)]
+        keys = [section.place.key("models.regime_map") for section in sections(checked)]
         checked = checked.updated(dict.fromkeys(keys, find_model("regime_map", model).id))
     result = tubesim.simulate(checked)
     charts = regime_maps(checked, result, velocities)

@@ -18,7 +18,7 @@ from tubesim.cli.options import (
     Sheet,
     case_from,
 )
-from tubesim.cli.output import note_warnings, note_written, print_json
+from tubesim.cli.output import note_warnings, note_written, print_json, save_picture
 from tubesim.quantities.errors import InputError
 
 
@@ -35,11 +35,15 @@ def command(
     columns: Columns = None,
     sheet: Sheet = None,
     decimal: DecimalMark = None,
+    part: Annotated[
+        str | None,
+        typer.Option(metavar="PATH", help="Print one segment or branch, and draw it as part.png."),
+    ] = None,
 ) -> None:
     """Simulate one case and print its summary.
 
-    With --out, it also writes result.json, profile.csv and the figure profile.png, and for a heat
-    sink with a power map, footprint.png.
+    With --out, it also writes result.json, profile.csv and the figure profile.png; for a heat sink
+    with a power map, footprint.png; and for a network, layout.png and branches.png.
 
     With --measured it prints the residuals of the case's sensors, and --out writes replay.json,
     residuals.csv and replay.png.
@@ -57,14 +61,17 @@ def command(
     from tubesim.views.summary import summary_text
 
     result = tubesim.simulate(case_from(case, settings, allow_plugins))
+    shown = result if part is None else result.part(part)
     if out:
         result.save(out)
+        if part:
+            save_picture(shown.plot(), out / "part.png")
     if as_json:
         print_json(result.to_dict())
     else:
-        print(summary_text(result))
-    note_warnings(result.warnings)
+        print(summary_text(shown))
+    note_warnings(shown.warnings)
     if out:
-        note_written(*files_of(result), folder=out)
+        note_written(*files_of(result), part and "part.png", folder=out)
     if result.status != "ok":
         raise NoSolutionError(result.message if as_json else "")

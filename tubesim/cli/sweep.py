@@ -47,7 +47,11 @@ def command(
     plot: PlotFile = None,
     fields: Annotated[
         list[str] | None,
-        option("--field", "NAME", "A field of the summary to print and draw. May be repeated."),
+        option(
+            "--field",
+            "NAME",
+            "A field to print and draw; PATH.FIELD adds a part's. May be repeated.",
+        ),
     ] = None,
     settings: Settings = None,
     as_json: Json = False,
@@ -84,8 +88,9 @@ def command(
     if profiles and not (out or as_json):
         raise InputError("--profiles needs somewhere to put them. Add --out FILE or --json.")
     threads, checked = checked_threads(threads), case_from(case, settings, allow_plugins)
-    plan = planned(checked, pairs(vary, "--vary"), table, profiles, columns, sheet, decimal)
-    _check_views(plan, plot, fields := names(fields))
+    fields = names(fields)
+    plan = planned(checked, pairs(vary, "--vary"), table, profiles, columns, sheet, decimal, fields)
+    _check_plot(plan, plot)
     if plan.table:
         note("\n".join([plan.table.account, *plan.table.doubts]))
     frame = None
@@ -115,19 +120,17 @@ def command(
         raise NoSolutionError("No run reached the outlet. The column `message` says why.")
 
 
-def _check_views(plan: "Plan", plot: Path | None, fields: list[str] | None) -> None:
-    if not plot and not fields:
+def _check_plot(plan: "Plan", plot: Path | None) -> None:
+    if not plot:
         return
     import numpy as np
 
-    from tubesim.views.sweep_figure import check_drawable, checked_fields
+    from tubesim.views.sweep_figure import check_drawable
 
-    checked_fields(fields)
-    if plot:
-        check_picture(plot)
-        numbers = [varied.values for varied in plan.varied if varied.options is None]
-        varying = sum(len(np.unique(v) if isinstance(v, np.ndarray) else v) > 1 for v in numbers)
-        check_drawable(varying, math.prod(len(v.options or [0]) for v in plan.varied))
+    check_picture(plot)
+    numbers = [varied.values for varied in plan.varied if varied.options is None]
+    varying = sum(len(np.unique(v) if isinstance(v, np.ndarray) else v) > 1 for v in numbers)
+    check_drawable(varying, math.prod(len(v.options or [0]) for v in plan.varied))
 
 
 def _print_rows(plan: "Plan", frame: Any, fields: list[str] | None) -> None:

@@ -15,6 +15,7 @@ from tubesim.cli.options import (
     Settings,
     Threads,
     case_from,
+    names,
     pairs,
 )
 from tubesim.cli.output import deliver
@@ -46,13 +47,17 @@ def command(
     as_json: Json = False,
     out: OutFolder = None,
     allow_plugins: AllowPlugins = False,
+    fields: Annotated[
+        list[str] | None,
+        typer.Option("--field", metavar="PATH.FIELD", help="Add a part's field. May be repeated."),
+    ] = None,
 ) -> None:
     """Show how far the results may be off, and why.
 
     It carries tolerances and the correlations' scatter to intervals and to the probability of
     dryout. With --out, it also writes uncertainty.json, samples.csv and uncertainty.png.
     """
-    from tubesim.studies.spread import FILES
+    from tubesim.studies.uncertainty_answer import FILES
 
     spread = tubesim.uncertainty(
         case_from(case, settings, allow_plugins),
@@ -61,6 +66,7 @@ def command(
         samples=samples,
         seed=seed,
         threads=threads,
+        fields=names(fields),
     )
     deliver(spread, as_json, out, FILES, spread.nominal.warnings)
     if spread.failed == len(spread.samples):

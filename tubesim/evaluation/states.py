@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.case import geometry
-from tubesim.case.chain import Section
-from tubesim.case.fit_checks import chain_fit
 from tubesim.case.keys import Number, listed
+from tubesim.case.layout import Section
 from tubesim.case.models import Models
 from tubesim.case.places import TOP
 from tubesim.case.problem import Problem, fault
 from tubesim.case.schema import DEFAULT_HEATED_SIDES, SHAPES, Channel
+from tubesim.case.size_checks import section_problems
 from tubesim.case.table import defaults_of, keys_of
 from tubesim.evaluation.conditions import (
     FROM_OTHER_MODELS,
@@ -212,7 +212,7 @@ def _channel(shape: str | None, columns: Columns, count: int) -> Channel:
 def _channel_problems(channel: Channel) -> Iterator[Problem]:
     """Those of a case with this channel, under the names that the conditions have."""
     section = Section("", channel, None, None, Models.unchecked({}), None, TOP)
-    for mask, key, message in chain_fit((section,)):
+    for mask, key, message, _ in section_problems(section):
         yield Problem(
             np.broadcast_to(mask, np.shape(channel.length)),
             key.removeprefix("channel."),

@@ -13,7 +13,7 @@ from tubesim.lab.logs import FLOWS, HEATS, WALL_READINGS, Log
 from tubesim.lab.names import END_PRESSURES, INLET_STATES
 from tubesim.quantities.errors import InputError
 from tubesim.run.inlet import ends_of
-from tubesim.run.simulate import fluid_of
+from tubesim.run.solution import fluid_of
 
 PROFILES = ("model", "linear")
 _SLACK = 1e-9

@@ -16,7 +16,7 @@ from tubesim.lab.rows import Rows
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import fits
 from tubesim.run.columns import Outcomes, run_columns
-from tubesim.run.simulate import fluid_of
+from tubesim.run.solution import fluid_of
 from tubesim.tables.choosing import Overrides, Wanted, option
 from tubesim.tables.reading import read_table
 from tubesim.tables.table import DataTable

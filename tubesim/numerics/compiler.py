@@ -1,9 +1,11 @@
 """Turning plain functions into cached machine code.
 
 Nothing else in the package is decorated for numba or imports it: whatever an entry point can
-reach is compiled with it and inlined, and stays an ordinary function in Python.
+reach is compiled with it and inlined, and stays an ordinary function in Python. With
+NUMBA_DISABLE_JIT=1 nothing is compiled, and the same source runs in plain Python.
 """
 
+import os
 import pickle
 import sys
 import threading
@@ -15,10 +17,12 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from tubesim.numerics import cache
+from tubesim.numerics import cache, lanes
 from tubesim.numerics.reach import reach
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+IN_PLAIN_PYTHON = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 
 _lock = threading.RLock()
 _registered: set[Callable[..., Any]] = set()
@@ -36,7 +40,7 @@ def kernel(function: Function, waiting_for: str = "") -> Function:
 
     It takes arrays and numbers and cannot allocate. `waiting_for` is shown if it must compile.
     """
-    compiled = None
+    compiled = _plain(function) if IN_PLAIN_PYTHON else None
 
     def run(*arguments: Any) -> Any:
         nonlocal compiled
@@ -53,6 +57,11 @@ def callback(function: Callable[..., None], block: np.dtype) -> int:
 
     A kernel that takes addresses is compiled once, whichever functions it is given.
     """
+    if IN_PLAIN_PYTHON:
+        with _lock:
+            lanes.PLAIN_CALLBACKS.append(function)
+            return len(lanes.PLAIN_CALLBACKS) - 1
+
     import numba
     from numba.core.ccallback import CFunc
 
@@ -65,6 +74,14 @@ def callback(function: Callable[..., None], block: np.dtype) -> int:
             compiled.compile()
             _loaded[store.key] = compiled
         return int(_loaded[store.key].address)
+
+
+def _plain(function: Callable[..., Any]) -> Callable[..., Any]:
+    def run(*arguments: Any) -> Any:
+        with np.errstate(all="ignore"):  # both sides of a `where` are computed
+            return function(*map(lanes.in_plain_python, arguments))
+
+    return run
 
 
 def _dispatcher(function: Callable[..., Any], waiting_for: str) -> Any:

@@ -15,18 +15,23 @@ LARGEST_EXPONENT = 700.0
 Fields = TypeVar("Fields")
 
 
+def _like(x: float, value: float) -> float:
+    """The value as a NumPy float if x is one, so that dividing by it cannot raise either."""
+    return np.float64(value) if type(x) is np.float64 else value
+
+
 def log(x: float) -> float:
     """Natural logarithm."""
-    return math.log(x) if x > 0 else LOG_OF_ZERO if x == 0 else math.nan
+    return _like(x, math.log(x) if x > 0 else LOG_OF_ZERO if x == 0 else math.nan)
 
 
 def exp(x: float) -> float:
     """Exponential, held within 1e-304 and 1e304."""
-    return math.exp(clip(x, -LARGEST_EXPONENT, LARGEST_EXPONENT))
+    return _like(x, math.exp(clip(x, -LARGEST_EXPONENT, LARGEST_EXPONENT)))
 
 
 def sqrt(x: float) -> float:
-    return math.sqrt(x) if x >= 0 else math.nan
+    return _like(x, math.sqrt(x) if x >= 0 else math.nan)
 
 
 def power(x: float, exponent: float) -> float:

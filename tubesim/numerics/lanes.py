@@ -46,31 +46,74 @@ def new_block(fields: type) -> Any:
     return memory[start : start + dtype.itemsize].view(dtype)
 
 
+# The functions below are the bodies for plain Python. `lowering` holds the compiled ones.
+
+
+class PlainLane:
+    """One lane in plain Python. Its NumPy floats divide by zero as compiled code does."""
+
+    def __init__(self, dtype: np.dtype) -> None:
+        kinds = {name: int if dtype[name].kind == "i" else np.float64 for name in dtype.names or ()}
+        vars(self)["_kinds"] = kinds
+        clear(self)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self.__dict__[name] = self.__dict__["_kinds"][name](value)
+
+
+class PlainBlock(dict[int, PlainLane]):
+    """A block in plain Python. Each lane is made when it is first used."""
+
+    def __init__(self, dtype: np.dtype) -> None:
+        self.dtype = dtype
+
+    def __missing__(self, index: int) -> PlainLane:
+        self[index] = PlainLane(self.dtype)
+        return self[index]
+
+
+def in_plain_python(argument: Any) -> Any:
+    """A kernel's argument in a form whose fields plain Python can read as attributes."""
+    if hasattr(argument, "_fields"):
+        return type(argument)(*map(in_plain_python, argument))
+    if not isinstance(argument, np.ndarray) or not argument.dtype.names:
+        return argument
+    is_block = argument.itemsize == len(argument.dtype.names) * ROW_BYTES
+    return [PlainBlock(argument.dtype)] if is_block else argument.view(np.recarray)
+
+
 def lane(block: State, index: int) -> State:
     """One run of the block."""
-    raise TypeError("lanes exist only in compiled code")
+    return block[index]  # type: ignore[index]
 
 
 def clear(record: Any) -> None:
-    """Set every field to zero."""
-    raise TypeError("records are cleared only in compiled code")
+    """Set every field of a lane to zero."""
+    vars(record).update({name: kind(0) for name, kind in record._kinds.items()})
 
 
 def copy_fields(target: Any, source: Any, names: str) -> None:
     """Copy between two records the fields in a constant string of names."""
-    raise TypeError("records are copied only in compiled code")
+    for name in names.split():
+        setattr(target, name, getattr(source, name))
 
 
 def set_field(record: Any, name: str, value: float) -> None:
     """Set the field that a constant string names. An empty name sets nothing."""
-    raise TypeError("fields are set by name only in compiled code")
+    if name:
+        setattr(record, name, value)
 
 
 def gather(kind: Any, state: Any, rest: tuple[float, ...]) -> Any:
-    """A named tuple from the record's fields of the same names; `rest` fills the others."""
-    raise TypeError("records are gathered only in compiled code")
+    """A named tuple from the lane's fields of the same names; `rest` fills the others."""
+    fields, others = vars(state), iter(rest)
+    return kind(*[fields[name] if name in fields else next(others) for name in kind._fields])
+
+
+# In plain Python, the address of a callback is its place in this list. 0 stands for none.
+PLAIN_CALLBACKS: list[Any] = [None]
 
 
 def call(address: int, block: Any, count: int, a: float, b: float, c: float) -> None:
     """Call a function made by `compiler.callback`."""
-    raise TypeError("callbacks are called only from compiled code")
+    PLAIN_CALLBACKS[address](block, count, a, b, c)

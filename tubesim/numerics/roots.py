@@ -11,6 +11,8 @@ from tubesim.numerics.elementary import where
 
 
 class Search(NamedTuple):
+    """The state of the search for one root, or for an array of them."""
+
     guess: Any  # where to evaluate next
     low: Any  # the root is above this
     high: Any  # and below this
@@ -21,6 +23,7 @@ class Search(NamedTuple):
 
 
 def start(guess: Any, slope: Any, reach: Any, low: Any = -math.inf, high: Any = math.inf) -> Search:
+    """A search from a first guess, an estimate of the slope, and the longest first step."""
     zero = 0.0 * guess
     return Search(
         guess, low + zero, high + zero, guess, math.inf + zero, slope + zero, reach + zero
@@ -28,7 +31,12 @@ def start(guess: Any, slope: Any, reach: Any, low: Any = -math.inf, high: Any = 
 
 
 def refine(search: Search, residual: Any) -> Search:
-    """The search after learning the residual at its guess."""
+    """The search after learning the residual at its guess.
+
+    Until the root is bracketed it takes secant steps, no longer than `reach`, which doubles each
+    time that it binds. Then it takes them while they stay inside and converge, and bisects
+    otherwise.
+    """
     x = search.guess
     low = where(residual > 0, search.low, x)
     high = where(residual > 0, x, search.high)

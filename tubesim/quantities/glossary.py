@@ -161,7 +161,7 @@ _define(
     "-",
     "",
     """quality inlet_quality outlet_quality dryout_quality dryout_margin void_fraction
-    choking_margin completed_fraction count cells fins heated_sides format loss_coefficient
+    choking_margin completed_fraction count copies cells fins heated_sides format loss_coefficient
     inlet_loss_coefficient friction_multiplier dryout_multiplier
     mixed_outlet_quality power_map heated_fraction aspect_ratio isothermal
     nucleate_factor reduced_pressure density_ratio boiling_number confinement_number

@@ -37,7 +37,10 @@ class LazyMapping(Mapping[str, Any]):
 
 
 class Lazy(Generic[T]):
-    """A required dataclass field that may be given as a function, called on first use."""
+    """A dataclass field that may be given as a function, called on first use."""
+
+    def __init__(self, default: Callable[[], T] | None = None) -> None:
+        self._default = default
 
     def __set_name__(self, owner: type, name: str) -> None:
         self._name = name
@@ -46,9 +49,11 @@ class Lazy(Generic[T]):
         instance.__dict__[self._name] = value
 
     def __get__(self, instance: object, owner: type | None = None) -> T:
+        if instance is None and self._default:
+            return self._default  # type: ignore[return-value]
         if instance is None:
             raise AttributeError(self._name)  # which tells dataclasses that there is no default
-        value = instance.__dict__[self._name]
+        value = instance.__dict__.get(self._name, self._default)
         if callable(value):
             value = instance.__dict__[self._name] = value()
         return value

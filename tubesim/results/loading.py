@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from tubesim.quantities.errors import InputError
+from tubesim.results.part import Part, warnings_within
+from tubesim.results.profiled import joined
 from tubesim.results.result import FILES, FORMAT, Result
 from tubesim.results.warning import RunWarning
 
@@ -19,7 +21,14 @@ _KINDS = {
     "message": str,
     "warnings": list,
     "summary": dict,
-    "profile": dict,
+}
+_PART_KINDS = {
+    "path": str,
+    "name": str,
+    "kind": str,
+    "copies": int,
+    "models": dict,
+    "summary": dict,
 }
 
 
@@ -45,31 +54,67 @@ def load_result(path: str | os.PathLike[str]) -> Result:
 
 
 def _result(stored: dict[str, Any]) -> Result:
-    parts = {name: _part(stored, name, kind) for name, kind in _KINDS.items()}
-    parts["warnings"] = [_warning(entry) for entry in parts["warnings"]]
-    parts["profile"] = {name: _array(values) for name, values in parts["profile"].items()}
-    if len({(values.ndim, values.size) for values in parts["profile"].values()}) > 1:
-        raise ValueError("the columns of its profile differ in length")
-    if stored.get("footprint") is not None:
-        parts["footprint"] = {
-            name: _array(values) if isinstance(values, list) else values
-            for name, values in _part(stored, "footprint", dict).items()
-        }
-    return Result(format=stored["format"], **parts)
+    whole = {name: _entry(stored, name, kind) for name, kind in _KINDS.items()}
+    whole["warnings"] = [_warning(entry) for entry in whole["warnings"]]
+    whole |= {"profile": _profile(stored), "footprint": _footprint(stored)}
+    # The first release stored no parts. Its files open with none.
+    whole["route"] = _words(stored, "route")
+    entries = _entry(stored, "parts", list) if "parts" in stored else []
+    sections = dict.fromkeys(whole["route"], whole["profile"])
+    sections |= {_entry(e, "path", str): _profile(e) for e in entries if "profile" in e}
+    parts = [_part(entry, whole, sections) for entry in entries]
+    return Result(format=stored["format"], parts={part.path: part for part in parts}, **whole)
 
 
-def _part(stored: Any, name: str, kind: type) -> Any:
+def _part(stored: Any, whole: dict[str, Any], sections: dict[str, Any]) -> Part:
+    own = {name: _entry(stored, name, kind) for name, kind in _PART_KINDS.items()}
+    route, numbers = _words(stored, "route"), tuple(map(int, _entry(stored, "numbers", list)))
+    if not sections.keys() >= set(route) or len(numbers) != len(own["path"].split(".")) // 2:
+        raise ValueError(f"its part {own['path']} does not fit the others")
+    return Part(
+        **own,
+        **{name: whole[name] for name in ("case", "status", "message")},
+        numbers=numbers,
+        route=route,
+        called=_words(stored, "called"),
+        warnings=warnings_within(own["path"], whole["warnings"]),
+        profile=joined([sections[path] for path in route]),
+        footprint=_footprint(stored) if numbers else whole["footprint"],
+    )
+
+
+def _entry(stored: Any, name: str, kind: type) -> Any:
     if not isinstance(stored, dict) or not isinstance(stored.get(name), kind):
         raise ValueError(f'"{name}" is missing or of the wrong kind')
     return stored[name]
 
 
+def _words(stored: dict[str, Any], name: str) -> tuple[str, ...]:
+    return tuple(map(str, _entry(stored, name, list))) if name in stored else ()
+
+
+def _profile(stored: Any) -> dict[str, np.ndarray]:
+    profile = {name: _array(values) for name, values in _entry(stored, "profile", dict).items()}
+    if len({(values.ndim, values.size) for values in profile.values()}) > 1:
+        raise ValueError("the columns of its profile differ in length")
+    return profile
+
+
+def _footprint(stored: dict[str, Any]) -> dict[str, Any] | None:
+    if stored.get("footprint") is None:
+        return None
+    maps = _entry(stored, "footprint", dict).items()
+    return {name: _array(values) if isinstance(values, list) else values for name, values in maps}
+
+
 def _warning(entry: Any) -> RunWarning:
-    code, message = _part(entry, "code", str), _part(entry, "message", str)
+    code, message = _entry(entry, "code", str), _entry(entry, "message", str)
     start, end = (
         None if entry.get(name) is None else float(entry[name]) for name in ("start", "end")
     )
-    return RunWarning(code, message, start, end)
+    facts = {n: _entry(entry, n, str) for n in ("model", "kind", "part", "level") if entry.get(n)}
+    lists: dict[str, Any] = {name: _words(entry, name) for name in ("quantities", "other_parts")}
+    return RunWarning(code, message, start, end, **facts, **lists)
 
 
 def _array(values: Any) -> np.ndarray:

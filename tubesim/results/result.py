@@ -3,25 +3,22 @@
 # ruff: noqa: RUF009 (`Lazy` is a descriptor, not a shared default)
 
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from tubesim.quantities import glossary
+from tubesim.case.places import find_part
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.plain import json_text, plain
-from tubesim.quantities.units import show
 from tubesim.results.lazy import Lazy
-from tubesim.results.warning import RunWarning
+from tubesim.results.part import Part
+from tubesim.results.profiled import Profiled
 from tubesim.tables.files import whole_files
 from tubesim.tables.writing import to_arrow, write_csv
 from tubesim.version import __version__
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.figure import Figure
 
 FORMAT = 1
@@ -29,49 +26,45 @@ FILES = ("result.json", "profile.csv", "profile.png")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Result:
+class Result(Profiled):
     """One run, in SI units.
 
     `summary` holds single values, with None for what does not occur, and `profile` holds arrays
     along the channel. `status` is "ok", or names what ended the run early, which `message`
-    explains. `case` is enough to run it again.
+    explains. `parts` has every segment and branch, by path. `case` is enough to run it again.
     """
 
-    case: Lazy[Mapping[str, Any]] = Lazy()
-    models: Lazy[Mapping[str, Any]] = Lazy()
-    status: str
-    message: str
-    warnings: Lazy[Sequence[RunWarning]] = Lazy()
-    summary: dict[str, Any]
-    profile: Lazy[Mapping[str, np.ndarray]] = Lazy()
-    footprint: Mapping[str, Any] | None = None
+    parts: Lazy[Mapping[str, Part]] = Lazy(dict)
     format: int = FORMAT
     version: str = __version__
 
-    @property
-    def segments(self) -> list[dict[str, Any]]:
-        """A summary for each segment, with its `name`."""
-        return self.summary.get("segments") or []
+    def part(self, path: str) -> Part:
+        """One segment or branch, with its own summary, profile and figure.
 
-    @property
-    def groups(self) -> list[dict[str, Any]]:
-        """A summary for each group of parallel channels, with its `name`."""
-        return self.summary.get("groups") or []
+        Parameters
+        ----------
+        path : str
+            That of its keys, such as "segment.server.branch.busy", or its name if that is unique.
 
-    @property
-    def units(self) -> dict[str, str]:
-        """The unit of each number in the result; "-" for a pure number."""
-        parts = (self.summary, *self.segments, *self.groups, self.profile, self.footprint or {})
-        entries = {name: glossary.known(name) for part in parts for name in part}
-        return {name: entry.unit for name, entry in entries.items() if entry and entry.unit}
+        Returns
+        -------
+        Part
+        """
+        if not self.parts:
+            raise InputError("This result was saved without its parts. Run its case again.")
+        return self.parts[find_part(path, (part._address for part in self.parts.values()))]
 
-    def to_frame(self) -> "pd.DataFrame":
-        """The profile, a row for each position. The units are in its `attrs["units"]`."""
-        import pandas as pd
+    def plot_layout(self) -> "Figure":
+        """A sketch of the network, with each part's flow, pressure drop and dryout margin."""
+        from tubesim.views.layout_figure import plot_layout
 
-        frame = pd.DataFrame(dict(self.profile))
-        frame.attrs["units"] = {name: unit for name, unit in self.units.items() if name in frame}
-        return frame
+        return plot_layout(self)
+
+    def plot_branches(self, block: str | None = None) -> "Figure":
+        """The branches of one block side by side. `block` is its path; by default, the first."""
+        from tubesim.views.branches_figure import plot_branches
+
+        return plot_branches(self, block)
 
     def to_dict(self) -> dict[str, Any]:
         """What result.json holds."""
@@ -79,53 +72,37 @@ class Result:
         stored = {name: plain(getattr(self, name)) for name in names.split()}
         if self.footprint is None:
             del stored["footprint"]
-        return stored
-
-    def plot(self) -> "Figure":
-        """The profile as a matplotlib figure. Keep it with its `savefig`."""
-        from tubesim.views.profile import plot_profile
-
-        return plot_profile(self)
-
-    def plot_footprint(self) -> "Figure":
-        """A heat sink from above: junction temperature, quality, dryout, and each group's flow."""
-        from tubesim.views.footprint import plot_footprint
-
-        if self.footprint is None:
-            raise InputError(
-                "This result has no footprint. It takes a completed run of a heat sink that has "
-                "a heating.power_map, a heating.die or solver.groups."
-            )
-        return plot_footprint(self)
+        parts = [part._stored(self.route) for part in self.parts.values()]
+        return stored | {"route": list(self.route), "parts": parts}
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write result.json, profile.csv, profile.png and any footprint.png: all, or none."""
+        """Write result.json, profile.csv and the figures that suit the case: all, or none."""
         paths = (Path(folder, name) for name in files_of(self))
-        with whole_files(*paths) as (record, table, picture, *footprints):
+        with whole_files(*paths) as (record, table, *pictures):
             record.write_text(json_text(self.to_dict()) + "\n", encoding="utf-8")
             with table.open("wb") as file:
                 write_csv(file, to_arrow(self.profile))
-            self.plot().savefig(picture)
-            for footprint in footprints:
-                self.plot_footprint().savefig(footprint)
+            for picture, draw in zip(pictures, _figures(self).values(), strict=True):
+                draw().savefig(picture)
 
     def __repr__(self) -> str:
-        names = ("pressure_drop", "outlet_quality", "heat_rate")
-        given = [name for name in names if self.summary.get(name) is not None]
-        parts = [self.status, *(f"{name}={show(self.summary[name], name)}" for name in given)]
-        if count := len(self.warnings):
-            parts.append(f"{count} warning{'s' * (count > 1)}")
-        return f"<Result {', '.join(parts)}>"
+        return f"<Result {self._in_brief()}>"
 
-    def _repr_html_(self) -> str:
-        from tubesim.views.notebook import result_html
 
-        return result_html(self)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+def _figures(result: Result) -> dict[str, Callable[[], "Figure"]]:
+    figures: dict[str, Callable[[], Figure]] = {FILES[2]: result.plot}
+    parts = list(result.parts.values())
+    plates = [part for part in (result, *parts) if part.footprint is not None]
+    if plates:  # the hottest stands for them all
+        hottest = max(plates, key=lambda plate: plate.summary["max_junction_temperature"])
+        figures["footprint.png"] = hottest.plot_footprint
+    if len(parts) > 1:
+        figures["layout.png"] = result.plot_layout
+    if any(part._is_branch for part in parts):
+        figures["branches.png"] = result.plot_branches
+    return figures
 
 
 def files_of(result: Result) -> tuple[str, ...]:
     """What `save` writes."""
-    return FILES if result.footprint is None else (*FILES, "footprint.png")
+    return (*FILES[:2], *_figures(result))

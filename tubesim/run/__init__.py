@@ -1,1 +1,1 @@
-"""Columns of cases to columns of results, and correlations at given conditions."""
+"""From a case to a network, and from its solution to summaries, profiles and warnings."""

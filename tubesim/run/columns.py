@@ -1,25 +1,27 @@
 """Many runs of one case, with some of its numbers as columns: no Python object for each run."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from tubesim.case import Case, Problem, branch_parts, problems, with_columns
-from tubesim.case.chain import sections
+from tubesim.case import Case, Problem, layout_of, problems, sections, with_columns
+from tubesim.case.layout import Line
 from tubesim.quantities.errors import InputError
-from tubesim.run import endings, groups
-from tubesim.run.cautions import SUPERSEDED, cautions_of
-from tubesim.run.inlet import ends_of, fluid_problems
-from tubesim.run.paths import conducts
-from tubesim.run.profile import profile_of
-from tubesim.run.simulate import fluid_of
-from tubesim.run.solution import Solution, is_grouped, solve
-from tubesim.run.summary import FIELDS, summarise
+from tubesim.run import endings
+from tubesim.run.boundary import boundary_of, fluid_problems
+from tubesim.run.channel_groups import group_counts, has_groups
+from tubesim.run.channels import conducts
+from tubesim.run.fields import Field, find_field
+from tubesim.run.profile import profile_along, route_of
+from tubesim.run.solution import Solution, fluid_of, solve
+from tubesim.run.summary import FIELDS, Summaries
+from tubesim.run.warnings.collect import warned_runs
 
 _STATUSES = [endings.ENDINGS[ending][0] for ending in range(len(endings.ENDINGS))]
 _SENTENCES = [endings.sentence(ending) for ending in range(len(endings.ENDINGS))]
+_LANES_AT_ONCE = 20_000  # in a network that divides its flow
 _STATIONS_AT_ONCE = 100_000
 
 
@@ -38,20 +40,24 @@ class Outcomes:
     """The results of a call of `run_columns`, a value for each row."""
 
     ending: np.ndarray  # an index into `endings.ENDINGS`
-    table: np.ndarray  # a row for each of `summary.FIELDS`
+    table: np.ndarray  # a row for each of `fields`
+    fields: tuple[str, ...]  # those of the summary, and then any of its parts
     warned: dict[str, np.ndarray] = field(default_factory=dict)  # by code, the rows that have it
     refusals: dict[int, str] = field(default_factory=dict)  # why each invalid row is so
     profiles: dict[int, dict[str, np.ndarray]] = field(default_factory=dict)  # at the faces
 
     @classmethod
-    def refused(cls, count: int, refusals: Mapping[int, str]) -> "Outcomes":
+    def refused(
+        cls, count: int, refusals: Mapping[int, str], of_parts: Sequence[str] = ()
+    ) -> "Outcomes":
         """Rows that are all invalid, until results are put in their place."""
-        nothing = np.full((len(FIELDS), count), np.nan)
-        return cls(np.full(count, endings.INVALID), nothing, refusals=dict(refusals))
+        fields = (*FIELDS, *of_parts)
+        nothing = np.full((len(fields), count), np.nan)
+        return cls(np.full(count, endings.INVALID), nothing, fields, refusals=dict(refusals))
 
     @property
     def summary(self) -> dict[str, np.ndarray]:
-        return dict(zip(FIELDS, self.table, strict=True))
+        return dict(zip(self.fields, self.table, strict=True))
 
     @property
     def status(self) -> np.ndarray:
@@ -84,100 +90,103 @@ class Outcomes:
 
 
 def run_columns(
-    case: Case, columns: Mapping[str, np.ndarray], count: int, profiles: bool = False
+    case: Case,
+    columns: Mapping[str, np.ndarray],
+    count: int,
+    profiles: bool = False,
+    of_parts: Sequence[str] = (),
 ) -> Outcomes:
     """Run `count` rows. `columns` holds SI values for dotted keys that take numbers.
 
     A row equals `simulate` of its case, and one that is bad input is marked and stops no other.
-    It runs on the calling thread and frees the GIL while it marches; a few thousand rows a call
-    keep both the overhead and the memory small.
+    `of_parts` names more fields, each as PATH.FIELD. It runs on the calling thread and frees the
+    GIL while it marches; a few thousand rows a call keep both the overhead and the memory small.
     """
-    outcomes = Outcomes.refused(count, {})
-    columns = {key: np.asarray(values, float) for key, values in columns.items()}
+    arrays = {key: np.asarray(values, float) for key, values in columns.items()}
+    fields = [find_field(case, name) for name in of_parts]
+    job = _Job(case, arrays, profiles, fields, Outcomes.refused(count, {}, of_parts))
     with np.errstate(all="ignore"):
-        _run_rows(case, columns, np.arange(count), outcomes, profiles)
-    for lesser, greater in SUPERSEDED.items():
-        if lesser in outcomes.warned and greater in outcomes.warned:
-            outcomes.warned[lesser] &= ~outcomes.warned[greater]
-    return outcomes
+        job.run(np.arange(count))
+    return job.outcomes
 
 
-def _run_rows(
-    base: Case, columns: dict[str, np.ndarray], rows: np.ndarray, out: Outcomes, profiles: bool
-) -> None:
-    """Solve the rows together if they are sound and alike enough; otherwise part them."""
-    if not len(rows):
-        return
-    case = with_columns(base, {key: values[rows] for key, values in columns.items()})
-    parts = _without(problems(case), rows, out)
-    try:
-        if parts is None:
-            fluid, chains = fluid_of(case), branch_parts(case)
-            ends = ends_of(case, chains, fluid, len(rows))
-            parts = _without(fluid_problems(case, fluid, ends), rows, out)
-        if parts is None:
-            stored = profiles or any(conducts(s) for chain in chains for s in sections(chain))
-            parts = _batches(case, rows, stored)
-        if parts is None:
-            _keep(
-                solve(case, chains, fluid, ends, "faces" if profiles else "summary"),
-                rows,
-                out,
-                profiles,
-            )
+@dataclass
+class _Job:
+    base: Case
+    columns: dict[str, np.ndarray]
+    profiles: bool
+    of_parts: list[Field]
+    outcomes: Outcomes
+
+    def run(self, rows: np.ndarray) -> None:
+        """Solve the rows together if they are sound and alike enough; otherwise in batches."""
+        if not len(rows):
             return
-    except InputError as error:
-        parts = _narrowed(error, rows, out)
-    for part in parts:
-        _run_rows(base, columns, part, out, profiles)
+        case = with_columns(self.base, {key: each[rows] for key, each in self.columns.items()})
+        batches = self._without(problems(case), rows)
+        try:
+            if batches is None:
+                fluid, layout = fluid_of(case), layout_of(case)
+                boundary = boundary_of(case, layout, fluid, len(rows))
+                batches = self._without(fluid_problems(case, fluid, boundary), rows)
+            if batches is None:
+                batches = _batches(case, layout, rows, self.profiles)
+            if batches is None:
+                detail = "faces" if self.profiles else "summary"
+                self._keep(solve(case, layout, fluid, boundary, detail), rows)  # type: ignore[arg-type]
+                return
+        except InputError as error:
+            batches = self._refused(error, rows)
+        for batch in batches:
+            self.run(batch)
+
+    def _without(self, found: Iterable[Problem], rows: np.ndarray) -> list[np.ndarray] | None:
+        """The rows that are left once the faulty ones are refused; None if all are sound."""
+        sound = np.ones(len(rows), bool)
+        for problem in found:
+            for index in np.flatnonzero(sound & problem.mask):
+                self.outcomes.refusals[int(rows[index])] = problem.message(int(index))
+            sound &= ~np.asarray(problem.mask)
+        return None if sound.all() else [rows[sound]]
+
+    def _refused(self, error: InputError, rows: np.ndarray) -> list[np.ndarray]:
+        """Refuse all the rows, unless the fault is a secondary stream's, which some may lack."""
+        if len(rows) > 1 and error.key.endswith("secondary.fluid"):
+            return np.array_split(rows, 2)
+        self.outcomes.refusals |= dict.fromkeys(rows.tolist(), str(error))
+        return []
+
+    def _keep(self, solution: Solution, rows: np.ndarray) -> None:
+        out, summaries = self.outcomes, Summaries(solution)
+        among = slice(None) if len(rows) == len(out.ending) else rows
+        out.ending[among], out.table[: len(FIELDS), among] = (
+            solution.ending,
+            summaries[solution.root],
+        )
+        nodes = {node.address.path: node for node in solution.root.walk() if node.address}
+        for place, (path, name) in enumerate(self.of_parts, len(FIELDS)):
+            out.table[place, among] = summaries.column(nodes[path], name)
+        for code, runs in warned_runs(solution).items():
+            out.warned.setdefault(code, np.zeros(len(out.ending), bool))[among] = runs
+        for lane, row in enumerate(rows.tolist() if self.profiles else ()):
+            route = route_of(summaries, solution.root, lane)
+            out.profiles[row] = dict(profile_along(summaries, route))
 
 
-def _without(found: Iterable[Problem], rows: np.ndarray, out: Outcomes) -> list[np.ndarray] | None:
-    """The rows that are left once the faulty ones are refused; None if all are sound."""
-    sound = np.ones(len(rows), bool)
-    for problem in found:
-        for index in np.flatnonzero(sound & problem.mask):
-            out.refusals[int(rows[index])] = problem.message(int(index))
-        sound &= ~np.asarray(problem.mask)
-    return None if sound.all() else [rows[sound]]
-
-
-def _narrowed(error: InputError, rows: np.ndarray, out: Outcomes) -> list[np.ndarray]:
-    """Only a secondary stream's temperature can be refused for some rows and not for others."""
-    if len(rows) > 1 and "heating.secondary" in str(error):
-        return np.array_split(rows, 2)
-    out.refusals |= dict.fromkeys(rows.tolist(), str(error))
-    return []
-
-
-def _batches(case: Case, rows: np.ndarray, stored: bool) -> list[np.ndarray] | None:
+def _batches(case: Case, layout: Line, rows: np.ndarray, profiles: bool) -> list[np.ndarray] | None:
+    """The rows in batches whose arrays have one shape and fit in memory; None if they all do."""
     if len(rows) == 1:
         return None
-    if is_grouped(case):
-        return list(rows[:, None])
-    if not stored:
-        return None
-    cells = np.broadcast_to(case.solver.cells, len(rows))
-    if np.ptp(cells):
-        return [rows[cells == value] for value in np.unique(cells)]
-    pieces = min(len(rows), int(np.ceil(len(rows) * cells[0] / _STATIONS_AT_ONCE)))
+    every, groups, cells = sections(layout), case.solver.groups, case.solver.cells
+    shapes = [group_counts(each, groups, len(rows)) for each in every if has_groups(each, groups)]
+    lanes = len(every) + sum(int(counts[0]) - 1 for counts in shapes)
+    keeps_stations = profiles or any(map(conducts, every))
+    if keeps_stations or shapes:
+        shapes.append(np.broadcast_to(cells, len(rows)))
+    if any(np.ptp(each) for each in shapes):
+        kinds = np.unique(np.column_stack(shapes), axis=0, return_inverse=True)[1].ravel()
+        return [rows[kinds == kind] for kind in range(kinds.max() + 1)]
+    load = lanes * np.max(cells) / _STATIONS_AT_ONCE if keeps_stations else 0.0
+    load = max(load, lanes / _LANES_AT_ONCE * (lanes > 1))
+    pieces = min(len(rows), int(np.ceil(len(rows) * load)))
     return np.array_split(rows, pieces) if pieces > 1 else None
-
-
-def _keep(solution: Solution, rows: np.ndarray, out: Outcomes, profiles: bool) -> None:
-    ending, table = summarise(solution)
-    among = slice(None) if len(rows) == len(out.ending) else rows
-    out.ending[among], out.table[:, among] = ending, table
-    kept = ~np.isin(ending, endings.ABANDONED) if ending.any() else True
-    for index in range(len(solution.paths)):
-        for caution in cautions_of(solution, index):
-            if np.any(caution.mask):
-                mask = True if solution.grouped else caution.mask
-                warned = out.warned.setdefault(caution.code, np.zeros(len(out.ending), bool))
-                warned[among] |= mask & kept
-    if profiles:
-        worst = groups.summaries(solution)[1] if solution.grouped else None
-        for lane, row in enumerate(rows.tolist()):
-            index, lane = worst or (0, lane)
-            made = profile_of(solution.paths[index], lane)
-            out.profiles[row] = {name: make() for name, make in made.items()}

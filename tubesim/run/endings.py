@@ -1,105 +1,155 @@
 """Why a run ended, as a status and in words."""
 
-from tubesim.solver import records as r
+import numpy as np
 
-INVALID = r.CONDUCTION_FAILED + 1  # a row of a sweep that is bad input
+from tubesim.solver import endings
+
+INVALID = endings.BALANCE_OPEN + 1  # a row of a sweep that is bad input
 
 # The status, the cause and the way out, for each ending.
 ENDINGS = {
-    r.COMPLETED: ("ok", "", ""),
-    r.CHOKED: (
+    endings.COMPLETED: ("ok", "", ""),
+    endings.CHOKED: (
         "choked",
         "The flow chokes",
         "Lower the flow or the heating, or raise the pressure or the channel's size.",
     ),
-    r.PRESSURE_TOO_LOW: (
+    endings.PRESSURE_TOO_LOW: (
         "out_of_range",
         "The pressure falls to the fluid's triple point or the end of its tables",
         "Raise the pressure or lower the flow.",
     ),
-    r.PRESSURE_TOO_HIGH: (
+    endings.PRESSURE_TOO_HIGH: (
         "out_of_range",
         "The pressure rises to the fluid's critical point",
         "Supercritical flow is not modelled.",
     ),
-    r.TOO_COLD: (
+    endings.TOO_COLD: (
         "out_of_range",
         "The liquid cools to the lowest temperature that the fluid has",
         "Cool it less or raise the flow.",
     ),
-    r.TOO_HOT: (
+    endings.TOO_HOT: (
         "out_of_range",
         "The vapour gets hotter than the fluid's properties reach",
         "Heat it less or raise the flow.",
     ),
-    r.HEAT_MODEL_FAILED: ("not_converged", "A heat transfer model gives no value", "Try another."),
-    r.FRICTION_MODEL_FAILED: ("not_converged", "The friction model gives no value", "Try another."),
-    r.VOID_MODEL_FAILED: ("not_converged", "The void model gives no value", "Try another."),
-    r.DRYOUT_MODEL_FAILED: ("not_converged", "The dryout model gives no value", "Try another."),
-    r.STEP_FAILED: ("not_converged", "The steps become too short to go on", "Try other models."),
-    r.SECONDARY_RAN_AWAY: ("not_converged", "The counterflow iteration runs away", ""),
-    r.INLET_ON_SATURATION_LINE: (
-        "out_of_range",
-        "The outlet pressure would put the inlet temperature on the saturation line",
-        "Give inlet_quality or inlet_subcooling in its place.",
+    endings.HEAT_MODEL_FAILED: (
+        "not_converged",
+        "A heat transfer model gives no value",
+        "Try another.",
     ),
-    r.CHOKED_ABOVE_OUTLET_PRESSURE: (
+    endings.FRICTION_MODEL_FAILED: (
+        "not_converged",
+        "The friction model gives no value",
+        "Try another.",
+    ),
+    endings.VOID_MODEL_FAILED: ("not_converged", "The void model gives no value", "Try another."),
+    endings.DRYOUT_MODEL_FAILED: (
+        "not_converged",
+        "The dryout model gives no value",
+        "Try another.",
+    ),
+    endings.STEP_FAILED: (
+        "not_converged",
+        "The steps become too short to go on",
+        "Try other models.",
+    ),
+    endings.SECONDARY_RAN_AWAY: ("not_converged", "The counterflow iteration runs away", ""),
+    endings.INLET_ON_SATURATION_LINE: (
+        "out_of_range",
+        "The inlet would be two-phase, on the saturation line, which a temperature cannot fix",
+        "Give inlet_enthalpy, inlet_quality or inlet_subcooling in place of inlet_temperature.",
+    ),
+    endings.CHOKED_ABOVE_OUTLET_PRESSURE: (
         "choked",
         "The flow chokes at the outlet, above the pressure that is asked for there",
         "Raise the outlet pressure, or widen the channel.",
     ),
-    r.NO_INLET_PRESSURE: (
+    endings.NO_INLET_PRESSURE: (
         "not_converged",
         "No inlet pressure gives this outlet pressure, because the pressure drop jumps past it",
         "Give the inlet pressure, or choose a friction model without a jump.",
     ),
-    r.INLET_PRESSURE_TOO_HIGH: (
+    endings.INLET_PRESSURE_TOO_HIGH: (
         "out_of_range",
         "The inlet pressure would have to be supercritical",
         "Lower the flow or the outlet pressure.",
     ),
-    r.NO_FLOW: (
+    endings.NO_FLOW: (
         "not_converged",
         "No flow balances the given pressure drop or lies on the pump curve",
         "Check that it can lift the fluid, and that the curve covers the flow.",
     ),
-    r.FLOW_IN_A_JUMP: (
+    endings.FLOW_IN_A_JUMP: (
         "not_converged",
         "The given pressure drop falls in the jump between laminar and turbulent flow",
         "No steady flow matches it; change it a little.",
     ),
-    r.COUNTERFLOW_FAILED: (
+    endings.COUNTERFLOW_FAILED: (
         "not_converged",
         "No outlet temperature of the secondary stream fits its inlet temperature",
         "Try more cells, or a shorter exchanger.",
     ),
-    r.SHARING_FAILED: (
+    endings.SHARING_FAILED: (
         "not_converged",
         "No sharing of the flow gives the parallel channels one pressure drop",
         "A channel's flow may stop or reverse; an inlet restriction helps.",
     ),
-    r.SHARING_CHOKES: (
+    endings.SHARING_CHOKES: (
         "choked",
         "The parallel channels choke before they reach a common pressure drop",
         "Lower the flow or the heating, or raise the pressure.",
     ),
-    r.CONDUCTION_FAILED: (
+    endings.CONDUCTION_FAILED: (
         "not_converged",
         "Conduction in the solid and the flow do not settle on one heat flux",
         "A channel may be starving: try an inlet restriction, or turn conduction off.",
     ),
+    endings.WALL_TOO_COLD: (
+        "out_of_range",
+        "The wall would have to be colder than absolute zero to draw this heat flux",
+        "Cool it less, or give the temperature of the wall or of a coolant in place of the flux.",
+    ),
+    endings.SHARING_IN_A_JUMP: (
+        "not_converged",
+        "A branch would sit in the jump between laminar and turbulent flow",
+        "No steady sharing matches it; change the flow or that branch a little.",
+    ),
+    endings.FLOW_REVERSES: (
+        "not_converged",
+        "A branch would flow backwards, because its weight outdoes the pressure across it",
+        "Raise the flow, or restrict the other branches.",
+    ),
+    endings.FITTING_GAINS_PRESSURE: (
+        "not_converged",
+        "A fitting would raise the total pressure, which is impossible",
+        "It is probably choked: lower the flow.",
+    ),
+    endings.HEAT_FLOWS_UPHILL: (
+        "not_converged",
+        "Heat would flow from the colder stream to the hotter, which is impossible",
+        "Try more cells.",
+    ),
+    endings.BALANCE_OPEN: (
+        "not_converged",
+        "The balance of mass, energy or pressure does not close",
+        "Try more cells.",
+    ),
     INVALID: ("invalid", "", ""),
 }
 
-# Endings that leave no trial worth showing.
-ABANDONED = (
-    r.SECONDARY_RAN_AWAY,
-    *(e for e in range(r.INLET_ON_SATURATION_LINE, INVALID) if e != r.CHOKED_ABOVE_OUTLET_PRESSURE),
+# For each ending, whether it leaves no trial worth showing.
+_SHOWN = (
+    *range(endings.SECONDARY_RAN_AWAY),
+    endings.CHOKED_ABOVE_OUTLET_PRESSURE,
+    endings.WALL_TOO_COLD,
 )
+IS_ABANDONED = ~np.isin(np.arange(INVALID + 1), _SHOWN)
 
 # The kinds of model that can be behind each failure.
 SUSPECTS = {
-    r.HEAT_MODEL_FAILED: (
+    endings.HEAT_MODEL_FAILED: (
         "boiling",
         "condensation",
         "single_phase",
@@ -108,9 +158,9 @@ SUSPECTS = {
         "post_dryout",
         "mixture",
     ),
-    r.FRICTION_MODEL_FAILED: ("friction", "single_phase"),
-    r.VOID_MODEL_FAILED: ("void_fraction",),
-    r.DRYOUT_MODEL_FAILED: ("dryout",),
+    endings.FRICTION_MODEL_FAILED: ("friction", "single_phase"),
+    endings.VOID_MODEL_FAILED: ("void_fraction",),
+    endings.DRYOUT_MODEL_FAILED: ("dryout",),
 }
 
 

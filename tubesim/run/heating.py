@@ -8,15 +8,15 @@ from tubesim.case import Section, geometry
 from tubesim.case.schema import Heating, Profile, Secondary
 from tubesim.fluids.secondary import specific_heat
 from tubesim.quantities.errors import InputError
-from tubesim.solver.march import UNIFORM, Shape
-from tubesim.solver.records import FIXED_WALL
+from tubesim.solver.march.loop import UNIFORM, FluxProfile
+from tubesim.solver.march.records import FIXED_WALL
 
 _RAMP = 1e-7  # of the length: a step in the flux is a ramp this short
 _FAR = 1e9
 
 
 def applied_flux(section: Section) -> Any:
-    """The mean imposed flux on the heated inner wall."""
+    """The mean imposed flux on the heated inner wall, in W/m²."""
     heating, channel = section.heating, section.channel
     if heating is None:
         return 0.0
@@ -43,7 +43,7 @@ def is_exchanger(heating: Heating | None) -> bool:
 
 
 def wall_terms(section: Section) -> dict[str, Any]:
-    """Fields of `Run`, but for the applied flux."""
+    """The fields of `records.Run` that describe the wall and what lies outside it."""
     heating, wall, sink, channel = section.heating, section.wall, section.heat_sink, section.channel
     resistances = geometry.wall_resistances(section)
     terms = {
@@ -53,11 +53,11 @@ def wall_terms(section: Section) -> dict[str, Any]:
         "secondary_highest": np.inf,
     }
     if wall and wall.joule_heated:
-        terms["joule_relief"] = resistances.outside - resistances.joule
+        terms["joule_resistance_saved"] = resistances.outside - resistances.joule
     if sink:
         terms["fin_share"] = 2 * channel.height / geometry.heated_perimeter(channel)
         terms["fin_modulus"] = 2 * channel.height**2 / (sink.conductivity * sink.fin_thickness)
-        terms["interface_resistance"] = _interface(section) / resistances.area_ratio
+        terms["interface_resistance"] = _interface_resistance(section) / resistances.area_ratio
     if heating is None:
         return terms
     if (fixed := fixed_temperature(heating)) is not None:
@@ -80,8 +80,8 @@ def wall_terms(section: Section) -> dict[str, Any]:
     return terms
 
 
-def _interface(section: Section) -> Any:
-    """For a unit area of die."""
+def _interface_resistance(section: Section) -> Any:
+    """From the junction to the base, in K·m²/W of die."""
     sink, die = section.heat_sink, section.heating and section.heating.die
     assert sink is not None
     if sink.interface_resistance is None:
@@ -92,12 +92,14 @@ def _interface(section: Section) -> Any:
 
 
 def _stream_terms(section: Section, stream: Secondary) -> dict[str, Any]:
+    """The fields of `records.Run` that describe a secondary stream."""
     try:
         capacity = stream.specific_heat
         if capacity is None:
             capacity = specific_heat(stream.fluid, stream.inlet_temperature)
     except InputError as error:
-        raise InputError(f"{section.place.label('heating.secondary.fluid')}: {error}") from None
+        name, place = "heating.secondary.fluid", section.place
+        raise error.within(place.label(name), place.key(name)) from None
     perimeter = geometry.heated_perimeter(section.channel) * section.count
     rate = perimeter / (stream.mass_flow * capacity)
     terms = dict.fromkeys(("secondary_start", "secondary_inlet"), stream.inlet_temperature)
@@ -106,7 +108,8 @@ def _stream_terms(section: Section, stream: Secondary) -> dict[str, Any]:
     return terms | {"secondary_rate": -rate if stream.arrangement == "counter" else rate}
 
 
-def shape_of(profile: Profile | None) -> Shape:
+def flux_profile(profile: Profile | None) -> FluxProfile:
+    """The case's `heating.profile` as knots that reach past any outlet."""
     if profile is None:
         return UNIFORM
     z, relative = np.array(profile.z), np.array(profile.relative)
@@ -114,17 +117,29 @@ def shape_of(profile: Profile | None) -> Shape:
         return stepped(z[: len(relative)], relative[None], max(z[-1], 1e-3))
     inside = z > 0
     knots = np.concatenate([[0.0], z[inside], [_FAR]])
-    return Shape(knots[None], np.concatenate([relative[:1], relative[inside], relative[-1:]])[None])
+    return FluxProfile(
+        knots[None], np.concatenate([relative[:1], relative[inside], relative[-1:]])[None]
+    )
 
 
-def stepped(starts: np.ndarray, values: np.ndarray, length: float) -> Shape:
-    """Each column of `values` holds from its start to the next; the first also before."""
+def stepped(starts: np.ndarray, values: np.ndarray, length: float) -> FluxProfile:
+    """A profile in steps. Each column of `values` holds from its start to the next start."""
     jumps = np.column_stack([starts[1:], starts[1:] + _RAMP * length]).ravel()
     knots = np.maximum.accumulate(np.concatenate([[0.0], jumps, [_FAR]]))
-    return Shape(np.tile(knots, (len(values), 1)), values.repeat(2, axis=1))
+    return FluxProfile(np.tile(knots, (len(values), 1)), values.repeat(2, axis=1))
 
 
-def unheated_start(shape: Shape) -> np.ndarray:
+def unheated_start(profile: FluxProfile) -> np.ndarray:
     """For each row, the length before the flux first leaves zero."""
-    last_zero = np.maximum(np.argmax(shape.relative > 0, axis=1) - 1, 0)
-    return shape.z[np.arange(len(last_zero)), last_zero]
+    last_zero = np.maximum(np.argmax(profile.relative > 0, axis=1) - 1, 0)
+    return profile.z[np.arange(len(last_zero)), last_zero]
+
+
+def secondary_outlet_temperature(runs: np.ndarray) -> np.ndarray:
+    """Of each lane's secondary stream, mixed."""
+    return runs["secondary_inlet"] - warming_per_heat(runs) * runs["secondary_heat"]
+
+
+def warming_per_heat(runs: np.ndarray) -> np.ndarray:
+    """The heated perimeter over the secondary stream's capacity rate, in m·K/W."""
+    return np.abs(runs["secondary_rate"]) + runs["cross_rate"] / runs["segment_length"]

@@ -1,17 +1,21 @@
-"""The profile of one lane: its stations, joined over the segments and named."""
+"""The profile of one lane: its stations, named, along the route through the worst branches."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from tubesim.correlations.regime_map.names import LIQUID, REGIMES, VAPOUR
 from tubesim.fluids.fluid_state import states_at
-from tubesim.run.endings import ABANDONED
-from tubesim.run.paths import Path, Piece
-from tubesim.solver import records
-from tubesim.solver.bounds import LEAST_FLUX
-from tubesim.solver.line import Tube
+from tubesim.fluids.table import PropertyTable
+from tubesim.results.lazy import LazyMapping
+from tubesim.results.profiled import Profile, joined
+from tubesim.run.node import Node
+from tubesim.run.summary import Summaries
+from tubesim.solver.march import records
+from tubesim.solver.march.bounds import LEAST_FLUX
+from tubesim.solver.network.channel import Channel
+from tubesim.solver.network.parallel import Parallel
 from tubesim.solver.points import SAMPLE, apply_model, samples_at
 
 _NUMBERS = (
@@ -29,66 +33,79 @@ _NUMBERS = (
 _ZONES, _REGIMES = np.array(records.ZONES), np.array(REGIMES)
 _CHANNEL_FIELDS = [name for name in records.INPUTS.split() if name in (SAMPLE.names or ())]
 
+Route = list[tuple[Node, int]]  # each channel or loss on the way, with its lane
 
-def profile_of(path: Path, lane: int) -> dict[str, Callable[[], np.ndarray]]:
-    """For each field, the function that makes it: most runs need few, and regimes cost most."""
-    stream = path.line.stream[lane]
-    reached = 0 if stream["ending"] in ABANDONED else stream["reached"]
-    parts = [
-        (piece, tube, tube.stations[lane, : tube.runs["stations"][lane] * (number < reached)])
-        for number, (piece, tube) in enumerate(zip(path.pieces, path.line.parts, strict=True))
-        if piece.section
-    ]
 
-    def joined(make: Callable[[Piece, Tube, np.ndarray], Any]) -> Callable[[], np.ndarray]:
-        return lambda: np.concatenate([make(*part) for part in parts])
+def route_of(summaries: Summaries, node: Node, lane: int) -> Route:
+    """From a node's inlet to its outlet, through the worst path of each block."""
+    return list(_route(summaries, node, lane))
 
-    def field(name: str, has: Callable[[Any], Any] = lambda _: True) -> Callable[[], np.ndarray]:
-        return joined(lambda piece, _, s: s[name] * (1.0 if has(piece.section) else np.nan))
 
-    profile = {"z": joined(lambda piece, _, s: s["z"] + _of_lane(piece.start, lane))}
+def _route(summaries: Summaries, node: Node, lane: int) -> Iterator[tuple[Node, int]]:
+    block = node.component
+    if isinstance(block, Parallel):
+        worst = int(summaries.along[node]["worst_path"][lane])
+        for child, (_, lanes, columns) in zip(
+            node.children, block.branches(np.array([lane])), strict=True
+        ):
+            if columns.start <= worst < columns.stop:
+                yield from _route(summaries, child, int(lanes[worst - columns.start]))
+    elif node.children:
+        for child in node.children:
+            yield from _route(summaries, child, lane)
+    else:
+        yield node, lane
+
+
+def profile_along(summaries: Summaries, route: Route) -> Profile:
+    return joined([channel_profile(summaries, node, lane) for node, lane in route if node.models])
+
+
+def channel_profile(summaries: Summaries, node: Node, lane: int) -> Profile:
+    """Each column is made when it is first read: most runs need few, and regimes cost most."""
+    channel, section = node.component, node.section
+    assert isinstance(channel, Channel) and channel.stations is not None and section is not None
+    count = channel.runs["stations"][lane] * summaries.solution.is_shown(channel)[lane]
+    stations = channel.stations[lane, :count]
+
+    def field(name: str, applies: Any = True) -> Callable[[], np.ndarray]:
+        return lambda: stations[name] * (1.0 if applies else np.nan)
+
+    profile = {"z": lambda: stations["z"] + summaries.starts[node][lane]}
     profile |= {name: field(name) for name in _NUMBERS}
-    profile["outer_wall_temperature"] = field("outer_wall_temperature", lambda s: s.wall)
-    sections: list[Any] = [piece.section for piece, _, _ in parts]
-    if sections[0].heat_sink:
+    profile["outer_wall_temperature"] = field("outer_wall_temperature", section.wall)
+    if section.heat_sink:
         profile["base_temperature"] = field("outer_wall_temperature")
         profile["junction_temperature"] = field("junction_temperature")
-    if any(map(_has_stream, sections)):
-        profile["secondary_temperature"] = field("secondary_temperature", _has_stream)
-    profile["zone"] = joined(lambda _, __, s: _ZONES[s["zone"]])
-    profile["flow_regime"] = joined(lambda *part: _regimes(path, lane, *part))
-    profile["segment"] = joined(lambda piece, _, s: np.full(len(s), piece.name))
-    return profile
+    if section.heating and section.heating.secondary:
+        profile["secondary_temperature"] = field("secondary_temperature")
+    profile["zone"] = lambda: _ZONES[stations["zone"]]
+    profile["flow_regime"] = lambda: _regimes(node, channel.runs[lane], stations)
+    profile["segment"] = lambda: np.full(len(stations), node.name)
+    return LazyMapping(profile)
 
 
-def _of_lane(value: Any, lane: int) -> Any:
-    return value[lane % len(value)] if isinstance(value, np.ndarray) else value
-
-
-def _has_stream(section: Any) -> bool:
-    return bool(section.heating and section.heating.secondary)
-
-
-def points_of(path: Path, run: Any, pressure: np.ndarray, quality: Any, flux: Any) -> np.ndarray:
-    """What a model would be given at these places in a tube's run."""
-    samples = samples_at(path.line.table, pressure, quality)
+def points_of(
+    table: PropertyTable, run: Any, pressure: np.ndarray, quality: Any, flux: Any
+) -> np.ndarray:
+    """What a model would be given at these places in a channel's run."""
+    samples = samples_at(table, pressure, quality)
     for name in _CHANNEL_FIELDS:
         samples[name] = run[name]
-    inlet = np.full(len(pressure), run["heating_enthalpy"])
+    inlet = np.full(len(pressure), run["enthalpy_before_heating"])
     samples["heat_flux"] = np.maximum(np.abs(flux), LEAST_FLUX)
-    samples["inlet_quality"] = states_at(path.line.table, pressure, "enthalpy", inlet)["quality"]
+    samples["inlet_quality"] = states_at(table, pressure, "enthalpy", inlet)["quality"]
     return samples
 
 
-def _regimes(path: Path, lane: int, piece: Piece, tube: Tube, stations: np.ndarray) -> np.ndarray:
-    assert piece.choices is not None
-    quality = stations["quality"]
+def _regimes(node: Node, run: Any, stations: np.ndarray) -> np.ndarray:
+    assert node.models is not None
+    quality, table = stations["quality"], node.component.table
     regimes = np.where(quality <= 0, LIQUID, VAPOUR)
     mixed = (quality > 0) & (quality < 1)
     if mixed.any():
         at = stations["pressure"][mixed], quality[mixed], stations["heat_flux"][mixed]
-        samples = points_of(path, tube.runs[lane], *at)
-        model = piece.choices.models["regime_map"]
-        apply_model(model, piece.choices.setting, path.line.table, samples)
+        samples = points_of(table, run, *at)
+        apply_model(node.models.by_kind["regime_map"], node.models.setting, table, samples)
         regimes[mixed] = np.clip(np.nan_to_num(samples["value"]), 0, len(REGIMES) - 1)
     return _REGIMES[regimes]

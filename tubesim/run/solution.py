@@ -1,102 +1,122 @@
-"""Solving a case, or a case with columns: which iterations go around the march."""
+"""A case, or a case with columns, solved: the network and all that the solver found out."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from tubesim.case import Case
-from tubesim.case.chain import Chain, sections
+from tubesim.case import Case, layout_of
+from tubesim.case.layout import Line
 from tubesim.fluids.fluid import Fluid
+from tubesim.fluids.fluid_state import states_at
+from tubesim.fluids.load import load_fluid
 from tubesim.quantities.errors import InputError
-from tubesim.run.paths import Detail, Path, path_of
-from tubesim.run.strips import Strips, number, strips_of
-from tubesim.solver import probes, solid
-from tubesim.solver.conduction import conduct
-from tubesim.solver.drive import MOST_FLOWS
-from tubesim.solver.ends import Ends
-from tubesim.solver.line import Line
-from tubesim.solver.sharing import TOLERANCE, Manifold, has_other_sharings, share_flow
-from tubesim.solver.solve import solve_line
-
-MOST_PLATE_CELLS = 200_000  # the sparse factors of more would take gigabytes
+from tubesim.run.boundary import boundary_of, fluid_problems
+from tubesim.run.build import Builder
+from tubesim.run.channels import Detail
+from tubesim.run.endings import IS_ABANDONED
+from tubesim.run.node import Node
+from tubesim.run.physical_checks import end_impossible_runs
+from tubesim.solver.network.boundary import Boundary, Network
+from tubesim.solver.network.component import Component, Stream
+from tubesim.solver.network.parallel import Parallel
+from tubesim.solver.network.response import settled_response
+from tubesim.solver.network.series import Series
+from tubesim.solver.network.solve import solve_network
+from tubesim.solver.network.stability import has_other_sharings, ledinegg_slope
 
 
 @dataclass
 class Solution:
+    """`root` leads to every part, with its place, its states, its stations and its models."""
+
     case: Case
+    layout: Line
     fluid: Fluid
-    ends: Ends
-    paths: list[Path]
-    # Whether the lanes are the parallel groups of one run, rather than a run each.
-    grouped: bool
-    strips: Strips | None = None
-    other_flows: np.ndarray | None = None
-    other_sharings: bool = False
-    slopes: list[np.ndarray] = field(default_factory=list)  # for each path, where it matters
+    boundary: Boundary
+    root: Node
+    other_flows: dict[Component, np.ndarray]  # where a flow is driven
+    slopes: dict[Component, np.ndarray] = field(default_factory=dict)  # where it could run away
+    other_sharings: dict[Component, np.ndarray] = field(default_factory=dict)  # of each block
+
+    @property
+    def ending(self) -> np.ndarray:
+        """Of each run."""
+        return self.root.component.outlet.ending
+
+    def for_lanes(self, values: np.ndarray, component: Component) -> np.ndarray:
+        """A value for each run, as one for each lane of a component."""
+        groups = len(component) // len(values)
+        return values if groups == 1 else values.repeat(groups)
+
+    def is_shown(self, component: Component) -> np.ndarray:
+        """The lanes that were entered, in a run that left a trial worth showing."""
+        return component.entered & ~self.for_lanes(IS_ABANDONED[self.ending], component)
+
+    def states(self, stream: Stream) -> np.ndarray:
+        return states_at(self.fluid.table, stream.pressure, "enthalpy", stream.enthalpy)
 
 
-def is_grouped(case: Case) -> bool:
-    """Whether a run has parallel groups of its own, and so is solved by itself."""
-    heating = case.heating
-    mapped = heating is not None and (bool(heating.power_map) or heating.die is not None)
-    return bool(case.branch) or mapped or case.solver.groups is not None
+def fluid_of(case: Case) -> Fluid:
+    try:
+        return load_fluid(case.fluid)
+    except InputError as error:
+        raise error.within("fluid", "fluid") from None
 
 
-def solve(
-    case: Case, chains: tuple[Chain, ...], fluid: Fluid, ends: Ends, detail: Detail
-) -> Solution:
-    """`chains` is `branch_parts(case)`. A grouped case must hold one run."""
-    grouped, lanes, strips = is_grouped(case), len(ends.pressure), None
-    if grouped and case.heat_sink:
-        strips = strips_of(sections(chains[0])[0], case.solver.groups)
-        lanes = len(strips.power_share)
-        if lanes > 1 and lanes * number(case.solver.cells) > MOST_PLATE_CELLS:
-            raise InputError(
-                f"solver.cells: {lanes} groups of {number(case.solver.cells):,.0f} cells are past "
-                f"the limit of {MOST_PLATE_CELLS:,} in a heat sink. Lower it, or solver.groups."
-            )
-    paths = [path_of(chain, fluid, lanes, case.solver.cells, detail, strips) for chain in chains]
-    solution = Solution(case, fluid, ends, paths, grouped, strips)
-    lines = [path.line for path in paths]
-    shared = grouped and lanes * len(paths) > 1
-    manifold = Manifold(lines, ends)
-    if ends.flow is None and not shared:
-        solution.other_flows = np.full((lanes, MOST_FLOWS), np.nan)
+def solve_case(case: Case) -> Solution:
+    """One run, with its whole profile. Bad input raises `InputError`."""
+    fluid, layout = fluid_of(case), layout_of(case)
+    boundary = boundary_of(case, layout, fluid, 1)
+    for problem in fluid_problems(case, fluid, boundary):
+        raise problem.error(0)
+    return solve(case, layout, fluid, boundary, "all")
 
-    def solve_flow(some: Sequence[Line], rows: np.ndarray | slice, tolerance: float) -> None:
-        if shared:
-            manifold.lines = some
-            share_flow(manifold, tolerance)
-            return
-        others = solve_line(some[0], ends if isinstance(rows, slice) else ends.take(rows))
-        if solution.other_flows is not None:
-            solution.other_flows[rows] = others
 
-    if any(solid.conducting(lines)):
-        lines, network = conduct(lines, len(ends.pressure), solve_flow)
-        if shared and not any(line.stream["ending"].any() for line in lines):
-            solve_flow(lines, slice(None), TOLERANCE)  # the last iteration's may have been looser
-        solution.paths = [path._replace(line=line) for path, line in zip(paths, lines, strict=True)]
-        for tube, source in zip(
-            solid.conducting(lines), solid.split(lines, network.source), strict=True
-        ):
-            solid.finish(tube, source)
-    else:
-        solve_flow(lines, slice(None), TOLERANCE)
-
-    # An imposed flow through a single channel cannot run away, whatever its slope.
-    free = [(path.channels > 1) | shared | (ends.flow is None) for path in paths]
-    if not any(map(np.any, free)):
-        return solution
-    with np.errstate(all="ignore"):
-        probed = [probes.slopes(line) for line in lines]
-        solution.slopes = [
-            np.where(is_free, probes.ledinegg_slope(*slopes), np.nan)
-            for is_free, slopes in zip(free, probed, strict=True)
-        ]
-        if shared and not any(line.stream["ending"].any() for line in lines):
-            channels = np.concatenate([np.broadcast_to(p.channels, len(p.line)) for p in paths])
-            by_flow = np.concatenate([slopes[0] for slopes in probed])
-            solution.other_sharings = has_other_sharings(lines, channels, by_flow)
+def solve(case: Case, layout: Line, fluid: Fluid, boundary: Boundary, detail: Detail) -> Solution:
+    """As many runs as the boundary has."""
+    root = Builder(fluid, len(boundary.pressure), case.solver, detail).line(layout)
+    with np.errstate(all="ignore"):  # a trial that fails still goes through the sums
+        other_flows = solve_network(Network(root.component, boundary))
+        solution = Solution(case, layout, fluid, boundary, root, other_flows)
+        end_impossible_runs(root, fluid.table)
+        _test_stability(solution, root, is_free=boundary.flow is None)
     return solution
+
+
+def _test_stability(
+    solution: Solution, node: Node, is_free: np.ndarray | bool
+) -> np.ndarray | None:
+    """Find the slope of each line whose flow could run away. Gives the node's response, if found.
+
+    `is_free` says where the flow into this node is not imposed. An imposed flow through a single
+    channel cannot run away whatever its slope, but channels in parallel can trade flow.
+    """
+    component = node.component
+    if isinstance(component, Parallel):
+        shared = component.shares.shape[1] > 1
+        responses = []
+        for child, (_, _, columns) in zip(
+            node.children, component.branches(np.arange(0)), strict=True
+        ):
+            traded = shared | (component.copies[:, columns.start] > 1) | is_free
+            responses.append(
+                _test_stability(solution, child, solution.for_lanes(traded, child.component))
+            )
+        if (shared or component.copies.max() > 1) and not solution.ending.all():
+            pairs = zip(responses, component.children, strict=True)
+            known = [settled_response(branch) if r is None else r for r, branch in pairs]
+            solution.other_sharings[component] = has_other_sharings(component, known)
+        return None
+    if not isinstance(component, Series):
+        return None
+    if len(node.children) == 1 and node.children[0].children:
+        return _test_stability(solution, node.children[0], is_free)
+    for child in node.children:
+        _test_stability(solution, child, False)
+    first = next(child for child in component.children if child.inlet_channels is not None)
+    is_free = is_free | ((first.inlet_channels > 1) & (not first.children))  # type: ignore[operator]
+    if not np.any(is_free):
+        return None
+    response = settled_response(component)
+    solution.slopes[component] = np.where(is_free, ledinegg_slope(response), np.nan)
+    return response

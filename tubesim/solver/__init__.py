@@ -1,1 +1,1 @@
-"""The march along a channel and the iterations around it, on bare SI arrays."""
+"""The march along a channel and the network around it, on bare arrays in SI units."""

@@ -9,16 +9,16 @@ from tubesim.fluids.table import PropertyTable
 from tubesim.numerics.compiler import kernel, stage
 from tubesim.numerics.elementary import exp, log
 from tubesim.numerics.lanes import LANES, clear, copy_fields, lane, packed_dtype
-from tubesim.solver import searches, slots
-from tubesim.solver.boundaries import prepare
-from tubesim.solver.properties import look_up_saturation
-from tubesim.solver.saturated import model_htc
-from tubesim.solver.state import Lane, Work, workspace
+from tubesim.solver.march import lane_search, model_pointers
+from tubesim.solver.march.lane import Lane, Workspace, workspace
+from tubesim.solver.march.loading import prepare
+from tubesim.solver.march.properties import look_up_saturation
+from tubesim.solver.march.two_phase_htc import model_htc
 
 SAMPLE = packed_dtype(Sample)
 _FIELDS = " ".join(SAMPLE.names or ())
 _SOLVED = ("boiling", "condensation", "post_dryout")
-_NO_SLOTS = slots.fill_slots({}, Setting(""))
+_NO_MODELS = model_pointers.pointers_to({}, Setting(""))
 
 
 def samples_at(
@@ -30,7 +30,7 @@ def samples_at(
     """
     samples = np.zeros(len(pressure), SAMPLE)
     samples["pressure"], samples["quality"] = pressure, quality
-    _fill(samples, *workspace(table, _NO_SLOTS))
+    _fill(samples, *workspace(table, _NO_MODELS))
     return samples
 
 
@@ -49,14 +49,14 @@ def apply_model(
     """
     if model.kind in _SOLVED:
         chosen = {model.kind: model, **({"mixture": mixture} if mixture else {})}
-        filled = slots.fill_slots(chosen, setting)
-        _solve(samples, *workspace(table, filled), slots.KINDS.index(model.kind))
+        filled = model_pointers.pointers_to(chosen, setting)
+        _solve(samples, *workspace(table, filled), model_pointers.KINDS.index(model.kind))
     else:
-        _call(samples, *workspace(table, slots.fill_slots({"chf": model}, setting)))
+        _call(samples, *workspace(table, model_pointers.pointers_to({"evaluated": model}, setting)))
 
 
 @stage
-def _load(block: Lane, samples: np.ndarray, first: int, work: Work) -> int:
+def _load(block: Lane, samples: np.ndarray, first: int, work: Workspace) -> int:
     count = min(LANES, samples.shape[0] - first)
     for i in range(count):
         s = lane(block, i)
@@ -79,7 +79,7 @@ def _copy_out(block: Lane, count: int, samples: np.ndarray, first: int) -> None:
         copy_fields(samples[first + i], lane(block, i), _FIELDS)
 
 
-def _fill_blocks(samples: np.ndarray, memory: np.ndarray, work: Work) -> None:
+def _fill_blocks(samples: np.ndarray, memory: np.ndarray, work: Workspace) -> None:
     block = memory[0]
     for first in range(0, samples.shape[0], LANES):
         count = _load(block, samples, first, work)
@@ -91,48 +91,48 @@ def _fill_blocks(samples: np.ndarray, memory: np.ndarray, work: Work) -> None:
         _copy_out(block, count, samples, first)
 
 
-def _call_blocks(samples: np.ndarray, memory: np.ndarray, work: Work) -> None:
+def _call_blocks(samples: np.ndarray, memory: np.ndarray, work: Workspace) -> None:
     block = memory[0]
     for first in range(0, samples.shape[0], LANES):
         count = min(LANES, samples.shape[0] - first)
         _copy_in(block, count, samples, first)
-        slots.apply(work.slots[slots.CHF], block, count)
+        model_pointers.apply(work.models[model_pointers.EVALUATED], block, count)
         _copy_out(block, count, samples, first)
 
 
-def _solve_blocks(samples: np.ndarray, memory: np.ndarray, work: Work, kind: int) -> None:
+def _solve_blocks(samples: np.ndarray, memory: np.ndarray, work: Workspace, kind: int) -> None:
     block, flux = memory[0], work.flux_search[0]
     for first in range(0, samples.shape[0], LANES):
         count = _load(block, samples, first, work)
         _copy_in(block, count, samples, first)
         for i in range(count):
             s = lane(block, i)
-            s.wanted, s.boiling_multiplier, s.condensation_multiplier = 1, 1.0, 1.0
-            s.driving_difference = s.wall_superheat
-            s.heating = int(np.isnan(s.heat_flux))
-            searches.reopen(lane(flux, i), 8.0, s.heating > 0)
+            s.needs_model, s.boiling_multiplier, s.condensation_multiplier = 1, 1.0, 1.0
+            s.given_superheat = s.wall_superheat
+            s.seeks_flux = int(np.isnan(s.heat_flux))
+            lane_search.reopen(lane(flux, i), 8.0, s.seeks_flux > 0)
         _balance(block, count, work, kind)
         _copy_out(block, count, samples, first)
 
 
-def _balance(block: Lane, count: int, work: Work, kind: int) -> None:
-    """Lanes marked `heating` look for the flux at which h gives their `driving_difference`."""
+def _balance(block: Lane, count: int, work: Workspace, kind: int) -> None:
+    """Lanes marked `seeks_flux` look for the flux at which h gives their `given_superheat`."""
     flux = work.flux_search[0]
-    for _ in range(searches.MOST_ITERATIONS):
+    for _ in range(lane_search.MOST_ITERATIONS):
         for i in range(count):
-            if lane(block, i).heating:
+            if lane(block, i).seeks_flux:
                 lane(block, i).heat_flux = exp(lane(flux, i).guess)
         model_htc(block, count, work, kind)
         going = 0
         for i in range(count):
             s, search = lane(block, i), lane(flux, i)
-            going += searches.learn(search, search.guess - log(s.value * s.driving_difference))
+            going += lane_search.learn(search, search.guess - log(s.value * s.given_superheat))
         if not going:
             break
     for i in range(count):
         s = lane(block, i)
         s.wall_superheat = s.heat_flux / s.value
-        if s.heating and not abs(s.wall_superheat / s.driving_difference - 1) < 1e-4:
+        if s.seeks_flux and not abs(s.wall_superheat / s.given_superheat - 1) < 1e-4:
             s.value = s.heat_flux = np.nan
 
 

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from numbers import Integral
 from typing import Any
 
+from tubesim.case import Case
 from tubesim.case.keys import as_typed
-from tubesim.quantities.errors import InputError, did_you_mean
+from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import split
-from tubesim.run.summary import FIELDS
+from tubesim.run.fields import find_field
 
 
 def whole_number(name: str, value: Any, low: int, high: int | None = None) -> int:
@@ -18,11 +19,12 @@ def whole_number(name: str, value: Any, low: int, high: int | None = None) -> in
     return int(value)
 
 
-def summary_field(name: Any) -> str:
-    if name not in FIELDS:
-        hint = did_you_mean(str(name), FIELDS) or f" They are {', '.join(FIELDS)}."
-        raise InputError(f"{as_typed(name)} is not a field of the summary.{hint}")
-    return str(name)
+def part_fields(case: Case, fields: Any) -> tuple[str, ...]:
+    """Those of these fields that are of a part, and so must be added to the summary's."""
+    if not isinstance(fields, str | Sequence | None):
+        raise InputError(f"fields = {as_typed(fields)}: It must be a name, or a list of names.")
+    names = [fields] if isinstance(fields, str) else fields or ()
+    return tuple(dict.fromkeys(name for name in names if find_field(case, name).path))
 
 
 def unit_of(item: Any) -> str:

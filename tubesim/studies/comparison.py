@@ -14,19 +14,18 @@ from tubesim.case.models import MODEL_KINDS
 from tubesim.correlations.catalogue import Model, find_model
 from tubesim.correlations.compiled import address_of
 from tubesim.correlations.listing import models as catalogue
-from tubesim.evaluation.applicability import title_of
 from tubesim.numerics.cache import announce
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.quantities.glossary import quantity
 from tubesim.results import Result
-from tubesim.run.cautions import range_quantities
+from tubesim.run.cost import divides_flow
+from tubesim.run.fields import value_in
 from tubesim.run.simulate import simulate
-from tubesim.run.solution import is_grouped
 from tubesim.run.summary import FIELDS
-from tubesim.studies.anatomy import every_section, kinds_in_play
-from tubesim.studies.gist import main_kind, was_used
+from tubesim.studies.main_kind import main_kind
 from tubesim.studies.regimes import outside_of_maps
 from tubesim.studies.saving import record, save_study
+from tubesim.studies.sections import sections_using, was_called
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,7 +48,7 @@ class Entry(NamedTuple):
     result: Result | None = None
 
     def value(self, name: str) -> float | None:
-        return self.result.summary.get(name) if self.result else None
+        return value_in(self.result, name) if self.result else None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -115,14 +114,14 @@ def compared(
 ) -> Comparison:
     """`base` is the case's own run. `way_out` tells a user who must wait how to do without."""
     kind = main_kind(base) if kind is None else checked_kind(kind)
-    sections = [s for s in every_section(checked) if kind in kinds_in_play(checked, base, s)]
+    sections = sections_using(checked, base, kind)
     if not sections:
         raise InputError(
             f"No {kind} model has a part in this run, so there is nothing to compare. "
             f"Try {main_kind(base)}."
         )
     candidates = _candidates(kind, models, sections)
-    if is_grouped(checked):
+    if divides_flow(checked):
         announce("Comparing the models. Each run takes a moment, as the channels share their flow.")
     entries, announced = [], False
     for number, model in enumerate(candidates, 1):
@@ -182,14 +181,14 @@ def _entry(case: Case, model: Model, sections: list[Section]) -> Entry:
         changed = case.updated({s.place.key(f"models.{model.kind}"): model.id for s in hosts})
         result = simulate(changed)
     except InputError as error:
-        reason = re.sub(r"^[^:]*models[^:]*: ", "", str(error))
-        return Entry(model, chosen, "refused", reason)
+        about_the_model = error.key.endswith(f"models.{model.kind}")
+        return Entry(model, chosen, "refused", error.reason if about_the_model else str(error))
     if model.kind == "regime_map":
         outside = tuple(outside_of_maps(changed, result))
     else:
         outside = tuple(_outside(model, result))
     has_range = model.valid.stated() or model.meant_for
-    judged = outside or (has_range and result.status == "ok" and was_used(model.kind, result))
+    judged = outside or (has_range and result.status == "ok" and was_called(model.kind, result))
     in_range = not outside if judged else None
     return Entry(model, chosen, result.status, result.message, in_range, outside, result)
 
@@ -198,10 +197,10 @@ def _outside(model: Model, result: Result) -> list[str]:
     """What the run's warnings hold against this model: quantities, its fluid, fins or a glide."""
     names = []
     for warning in result.warnings:
-        if not warning.message.startswith(f"{title_of(model)} "):
+        if (warning.kind, warning.model) != (model.kind, model.id):
             continue
         if warning.code == f"{model.kind}_range":
-            names += range_quantities(warning) or ["conditions"]
+            names += warning.quantities
         elif warning.code in _DOUBTS:
             names.append(_DOUBTS[warning.code])
     return list(dict.fromkeys(names))

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,22 +10,22 @@ import pandas as pd
 from scipy.special import ndtri
 from scipy.stats import qmc, rankdata
 
-from tubesim.case import Case, CaseLike, describe_key, load_case
+from tubesim.case import Case, CaseLike, describe_key, load_case, sections
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
 from tubesim.results import Result
+from tubesim.run.cost import divides_flow
+from tubesim.run.fields import value_in
 from tubesim.run.simulate import simulate
-from tubesim.run.solution import is_grouped
 from tubesim.run.summary import FIELDS
-from tubesim.studies.anatomy import every_section
-from tubesim.studies.arguments import whole_number
-from tubesim.studies.spread import PERCENTILES, Failure, Uncertainty
+from tubesim.studies.arguments import part_fields, whole_number
 from tubesim.studies.sweep.api import in_memory
 from tubesim.studies.sweep.engine import checked_threads
 from tubesim.studies.sweep.plan import Plan
 from tubesim.studies.sweep.tasks import TEXTS
 from tubesim.studies.sweep.varied import Varied
 from tubesim.studies.tolerances import Scatter, Source, Tolerance, read_tolerances, scatters
+from tubesim.studies.uncertainty_answer import PERCENTILES, Failure, Uncertainty
 
 FEWEST_SAMPLES, MOST_SAMPLES = 16, 1_000_000
 _SAMPLES, _GROUPED_SAMPLES = 1024, 128
@@ -48,6 +48,7 @@ def uncertainty(
     samples: int | None = None,
     seed: int = 0,
     threads: int | None = None,
+    fields: str | Sequence[str] | None = None,
 ) -> Uncertainty:
     """How far a run's results may be off, given `tolerances` and the correlations' `scatter`.
 
@@ -60,14 +61,17 @@ def uncertainty(
     multiplier, such as `models.htc_multiplier`, takes that factor's place.
 
     There are 1,024 `samples` by default, or 128 with branches or a power map, which are slow.
-    `threads` defaults to every core.
+    `threads` defaults to every core. `fields` adds those of parts to the summary's, each as
+    PATH.FIELD, such as "segment.stave.saturation_temperature_drop".
     """
     checked = load_case(case)
     if samples is None:
-        samples = _GROUPED_SAMPLES if is_grouped(checked) else _SAMPLES
+        samples = _GROUPED_SAMPLES if divides_flow(checked) else _SAMPLES
     count = whole_number("samples", samples, FEWEST_SAMPLES, MOST_SAMPLES)
     seed = whole_number("seed", seed, 0)
     threads = checked_threads(threads)
+    of_parts = part_fields(checked, fields)
+    names = (*FIELDS, *of_parts)
     given = read_tolerances(checked, {} if tolerances is None else tolerances)
     base = simulate(checked)
     sources: list[Source] = [*given, *(scatters(checked, base, given) if scatter else ())]
@@ -77,21 +81,21 @@ def uncertainty(
     points = qmc.Sobol(len(sources), rng=seed).random_base2(math.ceil(math.log2(count)))[:count]
     scores = ndtri(np.clip(points, 1e-12, None))
     drawn = {source.name: source.values(z) for source, z in zip(sources, scores.T, strict=True)}
-    runs, profiles = _run(checked, sources, drawn, count, threads)
+    runs, profiles = _run(checked, sources, drawn, count, threads, of_parts)
     done = (runs["status"] == "ok").to_numpy()
     table = pd.concat([pd.DataFrame(drawn), runs], axis=1)
     units = {
         s.name: quantity(s.quantity).unit if isinstance(s, Tolerance) else "-" for s in sources
     }
-    table.attrs["units"] = units | {name: quantity(name).unit for name in FIELDS}
+    table.attrs["units"] = units | {name: quantity(name).unit for name in names}
     judged = done.any() and runs["dryout_margin"].notna().any()
     return Uncertainty(
         nominal=base,
         sources={source.name: source.meaning for source in sources},
-        summary=_percentiles(base, runs[done]),
+        summary=_percentiles(base, runs[done], names),
         bands=_bands(profiles),
         dryout_probability=float(runs["dryout_position"][done].notna().mean()) if judged else None,
-        ranking=_ranking(list(drawn), scores[done], runs[done]),
+        ranking=_ranking(list(drawn), scores[done], runs[done], names),
         failures=_failures(runs[~done]),
         samples=table,
         seed=seed,
@@ -99,42 +103,53 @@ def uncertainty(
 
 
 def _run(
-    case: Case, sources: list[Source], drawn: dict[str, np.ndarray], count: int, threads: int | None
+    case: Case,
+    sources: list[Source],
+    drawn: dict[str, np.ndarray],
+    count: int,
+    threads: int | None,
+    of_parts: tuple[str, ...],
 ) -> tuple[pd.DataFrame, list[Profile]]:
     """A row for each sample, and the profiles of the first ones that finish."""
     columns = {s.name: drawn[s.name] for s in sources if isinstance(s, Tolerance)}
     factors = [source for source in sources if isinstance(source, Scatter)]
     columns |= {key: own * drawn[s.name] for s in factors for key, own in s.keys.items()}
-    stations = case.solver.cells * len(every_section(case))
+    stations = case.solver.cells * len(sections(case))
     banded = min(count, _MOST_BANDED, max(_BAND_STATIONS // stations, _FEWEST_BANDED))
 
     def swept(start: int, stop: int, profiles: bool) -> pd.DataFrame:
         varied = [Varied(key, describe_key(case, key), v[start:stop]) for key, v in columns.items()]
-        return in_memory(Plan(case, varied, stop - start, None, profiles), threads, None, None)
+        return in_memory(
+            Plan(case, varied, stop - start, None, profiles, of_parts), threads, None, None
+        )
 
     parts = [swept(0, banded, True), *([swept(banded, count, False)] if count > banded else [])]
-    runs = pd.concat([part[[*TEXTS, *FIELDS]] for part in parts], ignore_index=True)
+    runs = pd.concat([part[[*TEXTS, *FIELDS, *of_parts]] for part in parts], ignore_index=True)
     finished = parts[0][parts[0]["status"] == "ok"].filter(regex=r"^profile\.")
     profiles = finished.rename(columns=lambda name: name.partition(".")[2]).to_dict("records")
     for source in factors:
-        for name in _OF_CHF if source.model.kind == "chf" else ():
+        for name in filter(_is_of_chf, runs) if source.model.kind == "chf" else ():
             runs[name] *= drawn[source.name]
     return runs, profiles
 
 
-def _percentiles(base: Result, finished: pd.DataFrame) -> pd.DataFrame:
-    """Of the samples in which a value occurs; `share` says how many those are."""
+def _is_of_chf(field: str) -> bool:
+    return field.rpartition(".")[2] in _OF_CHF
+
+
+def _percentiles(base: Result, finished: pd.DataFrame, fields: Sequence[str]) -> pd.DataFrame:
+    """Each field's percentiles among the samples that have it. `share` says how many those are."""
     rows = {}
-    for name in FIELDS:
+    for name in fields:
         if len(values := finished[name].dropna()):
             levels = np.percentile(values, list(PERCENTILES.values()))
-            rows[name] = [base.summary[name], *levels, len(values) / len(finished)]
+            rows[name] = [value_in(base, name), *levels, len(values) / len(finished)]
     names = ["nominal", *PERCENTILES, "share"]
     return pd.DataFrame(list(rows.values()), list(rows), names, dtype=float)
 
 
 def _bands(profiles: list[Profile]) -> dict[str, pd.DataFrame]:
-    """Face by face, so that a length with a tolerance compares like places."""
+    """The percentiles of each profile, face by face, so that an uncertain length compares well."""
     if not profiles:
         return {}
     faces = Counter(len(profile["z"]) for profile in profiles).most_common(1)[0][0]
@@ -152,14 +167,16 @@ def _bands(profiles: list[Profile]) -> dict[str, pd.DataFrame]:
     return bands
 
 
-def _ranking(names: list[str], scores: np.ndarray, finished: pd.DataFrame) -> pd.DataFrame:
+def _ranking(
+    names: list[str], scores: np.ndarray, finished: pd.DataFrame, fields: Sequence[str]
+) -> pd.DataFrame:
     """Each source's share of each output's variance, by regression on normal scores.
 
     Scores of the output's ranks make the shares exact for any monotonic function of a weighted
     sum, and so for a product of powers. What they leave of 1 is interaction.
     """
     shares = {}
-    for name in FIELDS:
+    for name in fields:
         values = finished[name].to_numpy()
         occurs = np.isfinite(values)
         values = values[occurs]
@@ -167,7 +184,7 @@ def _ranking(names: list[str], scores: np.ndarray, finished: pd.DataFrame) -> pd
             continue
         output = ndtri((rankdata(values) - 0.5) / len(values))
         output, inputs = output - output.mean(), scores[occurs] - scores[occurs].mean(axis=0)
-        inputs *= [name in _OF_CHF or not source.startswith("chf_model") for source in names]
+        inputs *= [_is_of_chf(name) or not source.startswith("chf_model") for source in names]
         slopes = np.linalg.lstsq(inputs, output)[0]
         shares[name] = np.clip(slopes * (output @ inputs) / (output @ output), 0, 1)
     return pd.DataFrame(shares, names)

@@ -15,8 +15,8 @@ from tubesim.evaluation.evaluate import beyond, cautions, named
 from tubesim.evaluation.rows import evaluate_rows
 from tubesim.evaluation.states import States, states_from
 from tubesim.results import Result
-from tubesim.run.simulate import fluid_of
-from tubesim.studies.anatomy import Leg, legs
+from tubesim.run.solution import fluid_of
+from tubesim.studies.sections import OnRoute, sections_on_route
 
 _ACROSS, _UP = 300, 200  # cells of a map
 _NO_FLUX = 1e-3  # W/m², as the profile has it where there is no heat
@@ -63,86 +63,92 @@ class RegimeMap(NamedTuple):
 
 def regime_maps(case: Case, result: Result, velocities: bool = False) -> list[RegimeMap]:
     """One for each section with two-phase flow. If there is none, one for the first section."""
-    reached = [leg for leg in legs(case, result) if len(leg.rows) and leg.mass_flux]
-    mixed = [leg for leg in reached if len(_two_phase(result, leg))]
-    return [_map_of(case, result, leg, velocities) for leg in mixed or reached[:1]]
+    reached = [
+        passed
+        for passed in sections_on_route(case, result)
+        if len(passed.rows) and passed.mass_flux
+    ]
+    mixed = [passed for passed in reached if len(_two_phase(result, passed))]
+    return [_map_of(case, result, passed, velocities) for passed in mixed or reached[:1]]
 
 
 def outside_of_maps(case: Case, result: Result) -> list[str]:
     """What lies beyond the range of the run's regime maps, of which a run itself says nothing."""
     names = []
-    for leg in legs(case, result):
-        if len(rows := _two_phase(result, leg)):
-            states = _along(case, result, leg, rows)
-            names += beyond(_model(leg), states, evaluate_rows(_model(leg), states))
-            names += ["heat_flux"] * _lacks_heating(result, leg, rows)
+    for passed in sections_on_route(case, result):
+        if len(rows := _two_phase(result, passed)):
+            states = _along(case, result, passed, rows)
+            names += beyond(_model(passed), states, evaluate_rows(_model(passed), states))
+            names += ["heat_flux"] * _lacks_heating(result, passed, rows)
     return list(dict.fromkeys(names))
 
 
-def _model(leg: Leg) -> Model:
-    return find_model("regime_map", str(leg.section.models.regime_map))
+def _model(passed: OnRoute) -> Model:
+    return find_model("regime_map", str(passed.section.models.regime_map))
 
 
-def _lacks_heating(result: Result, leg: Leg, rows: np.ndarray) -> bool:
-    return "heat_flux" in _model(leg).needs and not (result.profile["heat_flux"][rows] > 0).any()
+def _lacks_heating(result: Result, passed: OnRoute, rows: np.ndarray) -> bool:
+    return "heat_flux" in _model(passed).needs and not (result.profile["heat_flux"][rows] > 0).any()
 
 
-def _two_phase(result: Result, leg: Leg) -> np.ndarray:
-    quality = result.profile["quality"][leg.rows]
-    return leg.rows[(quality > 0) & (quality < 1)]
+def _two_phase(result: Result, passed: OnRoute) -> np.ndarray:
+    quality = result.profile["quality"][passed.rows]
+    return passed.rows[(quality > 0) & (quality < 1)]
 
 
-def _states(case: Case, result: Result, leg: Leg, **local: Any) -> States:
+def _states(case: Case, result: Result, passed: OnRoute, **local: Any) -> States:
     channel = {
-        key: value for key, value in leg.section.channel.given().items() if value is not None
+        key: value for key, value in passed.section.channel.given().items() if value is not None
     }
-    inlet = result.profile["quality"][leg.rows[0]]
+    inlet = result.profile["quality"][passed.rows[0]]
     return states_from(fluid_of(case), channel | {"inlet_quality": min(inlet, 1.0)} | local)
 
 
-def _along(case: Case, result: Result, leg: Leg, rows: np.ndarray) -> States:
+def _along(case: Case, result: Result, passed: OnRoute, rows: np.ndarray) -> States:
     profile = result.profile
     return _states(
         case,
         result,
-        leg,
-        mass_flux=leg.mass_flux,
+        passed,
+        mass_flux=passed.mass_flux,
         pressure=profile["pressure"][rows],
         quality=np.clip(profile["quality"][rows], 1e-6, 1 - 1e-6),
         heat_flux=np.fmax(np.abs(profile["heat_flux"][rows]), _NO_FLUX),
     )
 
 
-def _map_of(case: Case, result: Result, leg: Leg, velocities: bool) -> RegimeMap:
-    model, rows, profile = _model(leg), _two_phase(result, leg), result.profile
-    typical = rows if len(rows) else leg.rows
+def _map_of(case: Case, result: Result, passed: OnRoute, velocities: bool) -> RegimeMap:
+    model, rows, profile = _model(passed), _two_phase(result, passed), result.profile
+    typical = rows if len(rows) else passed.rows
     pressure, flux = (float(np.nanmean(profile[n][typical])) for n in ("pressure", "heat_flux"))
     mean = {"pressure": pressure, "heat_flux": max(abs(flux), _NO_FLUX)}
-    assert leg.mass_flux is not None
+    assert passed.mass_flux is not None
 
     def regimes_at(mass_flux: np.ndarray, quality: np.ndarray) -> np.ndarray:
-        states = _states(case, result, leg, mass_flux=mass_flux, quality=quality, **mean)
+        states = _states(case, result, passed, mass_flux=mass_flux, quality=quality, **mean)
         return named(model, evaluate_rows(model, states)).reshape(_UP, _ACROSS)
 
-    middle = _states(case, result, leg, mass_flux=leg.mass_flux, quality=0.5, **mean).samples[0]
+    middle = _states(case, result, passed, mass_flux=passed.mass_flux, quality=0.5, **mean).samples[
+        0
+    ]
     point = Point(*(middle[n] if n in middle.dtype.names else 0.0 for n in Point._fields))
-    along = _along(case, result, leg, typical)
+    along = _along(case, result, passed, typical)
     found = evaluate_rows(model, along)
     doubts = list(cautions(model, along, found))
-    if _lacks_heating(result, leg, typical):
+    if _lacks_heating(result, passed, typical):
         doubts.append(f"{model.id} is a map for evaporation, and this flow is not heated.")
     if velocities:
         plane = partial(_velocity_plane, point, along.samples[: len(rows)], regimes_at)
     else:
-        plane = partial(_quality_plane, leg.mass_flux, profile["quality"][rows], regimes_at)
-    channel = leg.section.channel
+        plane = partial(_quality_plane, passed.mass_flux, profile["quality"][rows], regimes_at)
+    channel = passed.section.channel
     return RegimeMap(
-        name=leg.section.name,
+        name=passed.section.name,
         model=model,
         conditions={
             "hydraulic_diameter": geometry.hydraulic_diameter(channel),
             "inclination": channel.inclination,
-            "mass_flux": leg.mass_flux,
+            "mass_flux": passed.mass_flux,
             "pressure": pressure,
             "heat_flux": flux,
         },

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
-from tubesim.case import Case, Section, describe_key, with_columns
+from tubesim.case import Case, Section, describe_key, sections, with_columns
 from tubesim.case.keys import as_typed
 from tubesim.case.leaves import leaves
 from tubesim.correlations.catalogue import Model
@@ -17,7 +17,7 @@ from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.units import show, to_si
 from tubesim.results import Result
-from tubesim.studies.anatomy import every_section, models_in_play
+from tubesim.studies.sections import models_in_play
 
 ASSUMED_SCATTER = 0.3  # for a model that has no published one
 _COVERAGE = float(ndtri(0.975))
@@ -131,7 +131,7 @@ def _parsed(blank: Tolerance, typed: Any, info: Any) -> Tolerance:
 def _nominals(case: Case) -> dict[str, float]:
     """The numbers of a case, with those that its sections inherit or have by default."""
     found = list(leaves(case))
-    for section in every_section(case):
+    for section in sections(case):
         for name in ("channel", "models"):
             found += leaves(getattr(section, name), section.place.within(name))
     defaults = {f"models.{name}": 1.0 for name in _MULTIPLIERS.values() if name}
@@ -142,22 +142,22 @@ def _nominals(case: Case) -> dict[str, float]:
 def scatters(case: Case, base: Result, tolerances: list[Tolerance]) -> Iterator[Scatter]:
     """A tolerance on a multiplier takes the place of the scatter wherever it reaches."""
     probe = with_columns(case, {t.name: [t.nominal] for t in tolerances})
-    varied = {section.place: section.models for section in every_section(probe)}
+    varied = {section.place: section.models for section in sections(probe)}
     taken: set[str] = set()  # boiling and condensation share a multiplier
 
-    def free_keys(multiplier: str, sections: list[Section]) -> Iterator[tuple[str, float]]:
-        for section in sections:
+    def free_keys(multiplier: str, users: list[Section]) -> Iterator[tuple[str, float]]:
+        for section in users:
             key, value = section.place.key(f"models.{multiplier}"), varied[section.place]
             if key not in taken and not np.ndim(getattr(value, multiplier)):
                 taken.add(key)
                 yield key, getattr(value, multiplier)
 
     in_play = models_in_play(case, base)
-    for model, sections in in_play.items():
+    for model, users in in_play.items():
         if model.kind not in _MULTIPLIERS:
             continue
         multiplier = _MULTIPLIERS[model.kind]
-        keys = dict(free_keys(multiplier, sections)) if multiplier else {}
+        keys = dict(free_keys(multiplier, users)) if multiplier else {}
         if keys or not (multiplier or "chf" in taken):
             taken.add(model.kind)
             alone = sum(other.kind == model.kind for other in in_play) == 1

@@ -8,7 +8,7 @@ import numpy as np
 from tubesim.quantities.glossary import known, quantity
 from tubesim.quantities.units import show
 from tubesim.studies.comparison import Comparison, Entry
-from tubesim.studies.gist import was_used
+from tubesim.studies.sections import was_called
 from tubesim.views.regimes import regime_label
 from tubesim.views.text import aligned, bullets, paragraphs, printable, span, wrapped
 from tubesim.views.verdict import title
@@ -106,7 +106,7 @@ def focus(comparison: Comparison) -> Focus:
 def standing(entry: Entry) -> str:
     """Whether the case lies in the model's range, in a few words."""
     if entry.in_range is None:
-        used = entry.result and was_used(entry.model.kind, entry.result)
+        used = entry.result and was_called(entry.model.kind, entry.result)
         return "none stated" if used else "not used in this run"
     names = (_WORDS.get(name) or _label(name) for name in entry.outside)
     return "inside" if entry.in_range else f"outside: {', '.join(names)}"

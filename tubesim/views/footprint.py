@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from tubesim.quantities.units import show, to_display
-from tubesim.results import Result
+from tubesim.results import Profiled
 from tubesim.views import figures
 from tubesim.views.figures import BLUE, INK, RED, axis_label
 from tubesim.views.verdict import title, verdict
@@ -17,7 +17,7 @@ from tubesim.views.verdict import title, verdict
 _HATCH = "////"
 
 
-def plot_footprint(result: Result) -> Figure:
+def plot_footprint(result: Profiled) -> Figure:
     footprint = result.footprint
     assert footprint is not None
     figure = figures.new_figure(11, 5.4)
@@ -79,7 +79,7 @@ def _hottest(axes: Axes, footprint: Mapping[str, Any], z: np.ndarray, y: np.ndar
     )
 
 
-def _groups(flow: Axes, outlet: Axes, result: Result, y: np.ndarray) -> None:
+def _groups(flow: Axes, outlet: Axes, result: Profiled, y: np.ndarray) -> None:
     def each(name: str) -> np.ndarray:
         return np.array([group[name] for group in result.groups], float)
 

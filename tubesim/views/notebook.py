@@ -3,16 +3,16 @@
 from base64 import b64encode
 from html import escape
 
-from tubesim.results import Result
+from tubesim.results import Profiled
 from tubesim.views.figures import png_bytes
 from tubesim.views.profile import plot_profile
-from tubesim.views.summary import Section, sections, warning_sentence
+from tubesim.views.summary import TextTable, tables_of, warning_sentence
 from tubesim.views.verdict import title, verdict
 
 _CELL = 'style="text-align:left; padding:0.1em 1em 0.1em 0; white-space:pre"'
 
 
-def result_html(result: Result) -> str:
+def result_html(result: Profiled) -> str:
     picture = b64encode(png_bytes(plot_profile(result))).decode()
     warnings = "".join(f"<li>{escape(warning_sentence(w))}</li>" for w in result.warnings)
     # Without the two classes, MathJax would typeset what lies between $ signs in a name.
@@ -20,14 +20,14 @@ def result_html(result: Result) -> str:
         '<div class="tex2jax_ignore mathjax_ignore">'
         f"<h3>{escape(title(result))}</h3><p>{escape(verdict(result))}</p>"
         '<div style="display:flex; flex-wrap:wrap; gap:2em; align-items:flex-start">'
-        f"<div>{''.join(map(_table, sections(result)))}</div>"
+        f"<div>{''.join(map(_table, tables_of(result)))}</div>"
         f'<img alt="Profiles along the channel" style="width:620px; max-width:100%" '
         f'src="data:image/png;base64,{picture}"></div>'
         f"{f'<b>Warnings</b><ul>{warnings}</ul>' if warnings else ''}</div>"
     )
 
 
-def _table(section: Section) -> str:
+def _table(section: TextTable) -> str:
     rows = []
     for number, row in enumerate(section.rows):
         tag = "th" if section.headed and number == 0 else "td"

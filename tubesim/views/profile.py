@@ -11,9 +11,10 @@ from matplotlib.patches import Patch
 
 from tubesim.quantities.glossary import EVENTS, quantity
 from tubesim.quantities.units import to_display
-from tubesim.results import Result
+from tubesim.results import Profiled
 from tubesim.views import figures
 from tubesim.views.figures import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, axis_label, literal
+from tubesim.views.network import followed
 from tubesim.views.text import lines_of, position
 from tubesim.views.verdict import title, verdict
 from tubesim.views.zones import ZONE_COLOURS, Stretch, stretches, zone_label, zone_stretches
@@ -37,13 +38,13 @@ Columns = Mapping[str, np.ndarray]  # in display units
 Panel = Callable[[Axes, Columns], None]
 
 
-def plot_profile(result: Result) -> Figure:
+def plot_profile(result: Profiled) -> Figure:
     columns = drawn_columns(result)
     drawable = len(columns.get("z", ())) > 1 and columns["z"][-1] > columns["z"][0]
     panels = _panels(columns) if drawable else []
     figure = figures.new_figure(_WIDTH, 1.9 + 1.75 * len(panels))
     figure.suptitle(literal(textwrap.shorten(title(result), 85)), x=0.01, ha="left", weight="bold")
-    heights = [0.3, 0.5, *(1.35 if panel is _temperatures else 1 for panel in panels)]
+    heights = [0.42, 0.5, *(1.35 if panel is draw_temperatures else 1 for panel in panels)]
     caption, strip, *plots = figure.subplots(len(heights), sharex=True, height_ratios=heights)
     _caption(caption, result)
     strip.set_axis_off()
@@ -56,7 +57,8 @@ def plot_profile(result: Result) -> Figure:
             axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
     done = result.summary.get("completed_fraction") or 1.0
     # An early end shows as one, unless the profile would shrink to nothing.
-    strip.set_xlim(columns["z"][0], columns["z"][-1] / max(done, 0.25))
+    first, last = columns["z"][[0, -1]]
+    strip.set_xlim(first, first + (last - first) / max(done, 0.25))
     strip.set_ylim(0, 1)
     _zones(strip, plots, zone_stretches(result))
     _events(strip, plots, result)
@@ -66,7 +68,7 @@ def plot_profile(result: Result) -> Figure:
     return figure
 
 
-def drawn_columns(result: Result) -> Columns:
+def drawn_columns(result: Profiled) -> Columns:
     """What can be drawn. Without heat, a wall is at the fluid's temperature and h means nothing."""
     names = ["z", "pressure", "quality", "dryout_quality", "void_fraction", "htc", "heat_flux"]
     given = [name for name in (*names, *TEMPERATURES) if name in result.profile]
@@ -84,23 +86,23 @@ def _panels(columns: Columns) -> list[Panel]:
     flux = columns.get("heat_flux", np.zeros(1))
     varies = np.nanmax(flux) - np.nanmin(flux) > 0.01 * np.nanmax(np.abs(flux))
     wanted = {
-        _temperatures: True,
-        _htc: "htc" in columns,
-        _heat_flux: varies,
-        _quality: "quality" in columns,
-        _pressure: "pressure" in columns,
+        draw_temperatures: True,
+        draw_htc: "htc" in columns,
+        draw_heat_flux: varies,
+        draw_quality: "quality" in columns,
+        draw_pressure: "pressure" in columns,
     }
     return [panel for panel, shown in wanted.items() if shown]
 
 
-def _temperatures(axes: Axes, columns: Columns) -> None:
+def draw_temperatures(axes: Axes, columns: Columns) -> None:
     for name, (label, colour, dashes) in TEMPERATURES.items():
         if name in columns:
             axes.plot(columns["z"], columns[name], dashes, color=colour, label=label)
     axes.set_ylabel(axis_label("temperature"))
 
 
-def _htc(axes: Axes, columns: Columns) -> None:
+def draw_htc(axes: Axes, columns: Columns) -> None:
     htc = columns["htc"]
     axes.plot(columns["z"], htc, color=RED)
     # h is unbounded where heating starts, and that one point would flatten the rest.
@@ -109,7 +111,7 @@ def _htc(axes: Axes, columns: Columns) -> None:
     axes.set_ylabel(axis_label("htc", "Heat transfer\ncoefficient"))
 
 
-def _heat_flux(axes: Axes, columns: Columns) -> None:
+def draw_heat_flux(axes: Axes, columns: Columns) -> None:
     cooled = np.nanmax(columns["heat_flux"]) <= 0
     axes.plot(columns["z"], -columns["heat_flux"] if cooled else columns["heat_flux"], color=ORANGE)
     axes.update_datalim([(columns["z"][0], 0)])
@@ -118,7 +120,7 @@ def _heat_flux(axes: Axes, columns: Columns) -> None:
     )
 
 
-def _quality(axes: Axes, columns: Columns) -> None:
+def draw_quality(axes: Axes, columns: Columns) -> None:
     z = columns["z"]
     if "dryout_quality" in columns:
         axes.plot(z, columns["dryout_quality"], "--", color=RED, label="Dryout quality")
@@ -128,18 +130,18 @@ def _quality(axes: Axes, columns: Columns) -> None:
     axes.set_ylabel("Vapour quality")
 
 
-def _pressure(axes: Axes, columns: Columns) -> None:
+def draw_pressure(axes: Axes, columns: Columns) -> None:
     axes.plot(columns["z"], columns["pressure"], color=GREEN)
     axes.set_ylabel(axis_label("pressure"))
 
 
-def _caption(axes: Axes, result: Result) -> None:
+def _caption(axes: Axes, result: Profiled) -> None:
     count = len(result.warnings)
     text = verdict(result) + (
         f" See the summary for {count} warning{'s' * (count > 1)}." * (count > 0)
     )
-    text += " The profiles are those of the worst group of channels." * (len(result.groups) > 1)
-    lines = lines_of(text, 112, max_lines=3)
+    text += f" The profiles follow the worst path: {path}." if (path := followed(result)) else ""
+    lines = lines_of(text, 112, max_lines=4)
     colour = INK if result.status == "ok" else RED
     place: dict[str, Any] = {
         "xycoords": ("figure fraction", "axes fraction"),
@@ -179,7 +181,7 @@ def _zones(strip: Axes, plots: list[Axes], zones: list[Stretch]) -> None:
         )
 
 
-def _events(strip: Axes, plots: list[Axes], result: Result) -> None:
+def _events(strip: Axes, plots: list[Axes], result: Profiled) -> None:
     summary, z = result.summary, result.profile["z"]
     events = [
         (summary[name], quantity(name).label) for name in EVENTS if summary.get(name) is not None
@@ -189,7 +191,7 @@ def _events(strip: Axes, plots: list[Axes], result: Result) -> None:
     taken = [-np.inf] * 3  # how far the labels of each level reach, in letters
     for where, label in sorted(events, key=lambda event: event[0]):
         at, text = to_display(float(where), "z"), f"{label}, {position(where)}"
-        place = _letters(strip, at)
+        place = _letters(strip, at - strip.get_xlim()[0])
         leftwards = place + len(text) > _LETTERS_ACROSS
         start = place - len(text) if leftwards else place
         below = next((level for level, reach in enumerate(taken) if reach > place), len(taken))

@@ -3,8 +3,7 @@
 import math
 from itertools import groupby
 
-from tubesim.case import branch_parts
-from tubesim.case.chain import sections
+from tubesim.case import sections
 from tubesim.case.keys import listed
 from tubesim.quantities.units import show
 from tubesim.studies.sizing.answer import Sizing
@@ -36,7 +35,7 @@ def shown(question: Question, name: str, value: float | None, digits: int = 4) -
 
 def _headline(sizing: Sizing) -> str:
     assert sizing.result is not None
-    question, found = sizing._question, sizing.result.summary | sizing.values
+    question, found = sizing._question, sizing._question.values_in(sizing.result) | sizing.values
     if question.target:
         ((key, value),) = sizing.values.items()
         return f"{question.target} is met at {key} = {shown(question, key, value)}."
@@ -58,8 +57,9 @@ def _design(title: str, sizing: Sizing) -> str:
         end = unknown.end(value := values[unknown.key])
         place = f"at the {end} end of {ends}" if end else f"within {ends}"
         rows.append((unknown.key, shown(question, unknown.key, value), place))
-    if sizing.case and sizing.case.heat_sink:
-        rows.append(("channels", str(sections(branch_parts(sizing.case)[0])[0].count), ""))
+    plates = [each for each in sections(sizing.case) if each.heat_sink] if sizing.case else []
+    for plate in plates:
+        rows.append(("channels" + f" of {plate.name}" * (len(plates) > 1), str(plate.count), ""))
     return block(title, rows)
 
 

@@ -1,13 +1,14 @@
-"""A result's summary: its sections as rows of text, and those rows for the terminal."""
+"""A result's summary: its tables as rows of text, and those rows for the terminal."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
 from tubesim.quantities.glossary import EVENTS, known, quantity
 from tubesim.quantities.units import show
-from tubesim.results import Result, RunWarning
-from tubesim.studies.gist import idle_kinds, safety
+from tubesim.results import Part, Profiled, Result, RunWarning
+from tubesim.results.worst import worst_first_among
+from tubesim.views.network import main_part, parts_in
 from tubesim.views.text import block, bullets, position, printable, wrapped
 from tubesim.views.verdict import outlet_quality, setting, verdict
 
@@ -30,6 +31,7 @@ _PART_COLUMNS = {
     "pressure_drop": "Pressure drop",
     "outlet_quality": "Outlet quality",
     "max_wall_temperature": "Hottest wall",
+    "max_junction_temperature": "Junction",
     "dryout_margin": "Dryout margin",
 }
 _MOST_SEGMENTS = 30
@@ -40,16 +42,16 @@ Parts = Sequence[Mapping[str, Any]]
 Rows = list[tuple[str, ...]]
 
 
-class Section(NamedTuple):
+class TextTable(NamedTuple):
     title: str
     rows: Rows
     headed: bool = False  # the first row names the columns; otherwise rows are label and value
 
 
-def summary_text(result: Result) -> str:
+def summary_text(result: Profiled) -> str:
     heading = [printable(line) for line in (result.case.get("name"), setting(result)) if line]
     blocks = ["\n".join(heading), wrapped(verdict(result))]
-    found = sections(result)
+    found = tables_of(result)
     width = max((len(row[0]) for s in found if not s.headed for row in s.rows), default=0)
     for title, rows, headed in found:
         padded = rows if headed else [(label.ljust(width), value) for label, value in rows]
@@ -62,29 +64,72 @@ def warnings_text(warnings: Sequence[RunWarning]) -> str:
 
 
 def warning_sentence(warning: RunWarning) -> str:
-    """The message, with its stretch of the channel unless it states that itself."""
-    if warning.start is None or warning.end is None or "z = " in warning.message:
-        return warning.message
-    start, end = position(warning.start), position(warning.end)
-    stretch = start if start == end else f"{start.split()[0]} to {end}"
-    return f"{warning.message} (z = {stretch})"
+    """The message, with the part and the stretch that it is about."""
+    places = []
+    if warning.part and "." in warning.part:
+        names = [_short(path) for path in (warning.part, *warning.other_parts)]
+        places.append(
+            f"in {', '.join(names[:3])}" + f" and {len(names) - 3} more" * (len(names) > 3)
+        )
+    if warning.start is not None and warning.end is not None:
+        start, end = position(warning.start), position(warning.end)
+        places.append(f"z = {start}" if start == end else f"z = {start.split()[0]} to {end}")
+    return f"{warning.message} ({'; '.join(places)})" if places else warning.message
 
 
-def sections(result: Result) -> list[Section]:
+def _short(path: str) -> str:
+    """A part's own name, after that of its branch."""
+    steps = path.split(".")
+    names = [
+        f"{kind} {name}" if name.isdecimal() else name
+        for kind, name in zip(steps[::2], steps[1::2], strict=True)
+    ]
+    return "/".join(names[-2:] if steps[-2] == "segment" else names[-1:])
+
+
+def tables_of(result: Profiled) -> list[TextTable]:
     summary = result.summary
-    heated = bool(summary.get("heat_rate"))
+    main = main_part(result)
+    # A mean h over a heated part and its lines says nothing, so the main part's stands for it.
+    heat = [name for name in _HEAT if not (main and name == "mean_htc")]
     every = [
-        Section("Pressure drop", _pressure_drop(summary)),
-        Section("States", _states(result), headed=True),
-        Section("Heat transfer", _labelled(summary, _HEAT) if heated else []),
-        Section("Events", _events(summary)),
-        Section("Margins", _margins(summary)),
-        Section("Flow", _labelled(summary, _FLOW)),
-        _segments(result.segments),
-        _groups(result.groups),
-        Section("Models", _models(result)),
+        *([_of_main_part(main)] if main else []),
+        TextTable("Pressure drop", _pressure_drop(summary)),
+        TextTable("States", _states(result), headed=True),
+        TextTable("Heat transfer", _labelled(summary, heat) if summary.get("heat_rate") else []),
+        TextTable("Events", _events(summary)),
+        TextTable("Margins", _margins(summary)),
+        TextTable("Flow", _labelled(summary, _FLOW)),
+        *_made_of(result),
+        TextTable("Models", _models(result)),
     ]
     return [section for section in every if section.rows]
+
+
+def _of_main_part(part: Part) -> TextTable:
+    names = (*_HEAT, "mass_flow", "pressure_drop", "saturation_temperature_drop", "outlet_quality")
+    title = _short(part.path) + f", each of {part.copies}" * (part.copies > 1)
+    return TextTable(f"The part that takes the heat: {title}", _labelled(part.summary, names))
+
+
+def _made_of(result: Profiled) -> list[TextTable]:
+    """The segments or the groups; in a nested network, all its parts as a tree."""
+    parts = parts_in(result)
+    if not isinstance(result, Result) or not any(len(part.numbers) > 1 for part in parts):
+        main = main_part(result)
+        of_plate = [_groups(main.groups, f" in {main.name}")] if main else []
+        return [_segments(result.segments), _groups(result.groups), *of_plate]
+    rows = [
+        part.summary | {"name": "  " * (len(part.numbers) - 1) + _with_copies(result, part)}
+        for part in parts[:_MOST_SEGMENTS]
+    ]
+    more = f", the first {_MOST_SEGMENTS} of {len(parts)}" * (len(parts) > _MOST_SEGMENTS)
+    return [TextTable(f"Parts{more}", _parts(rows), headed=True)]
+
+
+def _with_copies(result: Result, part: Part) -> str:
+    copies = part.copies // (result.parts[part._parent].copies if part._parent else 1)
+    return part.name + f" (each of {copies})" * (copies > 1)
 
 
 def _labelled(summary: Mapping[str, Any], names: Sequence[str]) -> Rows:
@@ -102,7 +147,7 @@ def _pressure_drop(summary: Mapping[str, Any]) -> Rows:
     return rows
 
 
-def _states(result: Result) -> Rows:
+def _states(result: Profiled) -> Rows:
     summary, profile = result.summary, result.profile
     if not len(profile.get("z", ())):
         return []
@@ -155,23 +200,31 @@ def _margins(summary: Mapping[str, Any]) -> Rows:
     return rows
 
 
-def _segments(segments: Parts) -> Section:
+def _segments(segments: Parts) -> TextTable:
     more = f", the first {_MOST_SEGMENTS} of {len(segments)}" * (len(segments) > _MOST_SEGMENTS)
-    return Section(f"Segments{more}", _parts(segments[:_MOST_SEGMENTS]), headed=True)
+    return TextTable(f"Segments{more}", _parts(segments[:_MOST_SEGMENTS]), headed=True)
 
 
-def _groups(groups: Parts) -> Section:
+def _groups(groups: Parts, where: str = "") -> TextTable:
+    title = "Branches" if groups and "copies" in groups[0] else f"Groups of channels{where}"
+    groups = [
+        {**group, "name": f"{group['name']} (each of {group['copies']})"}
+        if group.get("copies", 1) > 1
+        else group
+        for group in groups
+    ]
     if len(groups) <= _MOST_GROUPS:
-        return Section("Groups of channels", _parts(groups), headed=True)
-
-    ranked = sorted(groups, key=safety)
-    title = f"Groups of channels, the 4 worst and the best of {len(groups)}"
-    return Section(title, _parts([*ranked[:4], ranked[-1]]), headed=True)
+        return TextTable(title, _parts(groups), headed=True)
+    order = worst_first_among(groups)
+    title += f", the 4 worst and the best of {len(groups)}"
+    return TextTable(
+        title, _parts([groups[index] for index in (*order[:4], order[-1])]), headed=True
+    )
 
 
 def _parts(parts: Parts) -> Rows:
     """A row for each part, and a column for each quantity in which they differ."""
-    if len(parts) < 2:
+    if len(parts) < 2 and not any(part.get("copies", 1) > 1 for part in parts):
         return []
     columns = [
         [label, *("-" if part.get(name) is None else show(part[name], name) for part in parts)]
@@ -182,36 +235,28 @@ def _parts(parts: Parts) -> Rows:
     return list(zip(["", *names], *shown, strict=True))
 
 
-def _models(result: Result) -> Rows:
-    """Those that had a part in the run, each followed by any that a segment or branch prefers."""
-    idle = _idle_kinds(result)
+def _models(result: Profiled) -> Rows:
+    """Those that can bear on the run, each followed by any that other parts use in its place."""
+    sections = [part for part in parts_in(result) if part._is_section]
+    if not sections:  # one part alone, or a result that was saved without its parts
+        return [(_kind_label(kind), str(model)) for kind, model in result.models.items()]
     rows: Rows = []
-    for kind, model in result.models.items():
-        others = (
-            f"{own} in {name}"
-            for name, models in _own_models(result.case)
-            if (own := models.get(kind, model)) != model
-        )
-        entry = known(kind)
-        label = entry.label if entry else kind
-        if kind not in idle:
-            rows.append((label, "; ".join([str(model), *islice(others, 3)])))
+    for kind, usual in result.models.items():
+        users = [part for part in sections if kind in part.models]
+        if kind == "post_dryout" and result.status == "ok":
+            users = [part for part in users if kind in part.called]
+        if users:
+            ids = [part.models[kind] for part in users]
+            usual = usual if usual in ids else ids[0]
+            others = (
+                f"{part.models[kind]} in {part.name}"
+                for part in users
+                if part.models[kind] != usual
+            )
+            rows.append((_kind_label(kind), "; ".join([usual, *islice(others, 3)])))
     return rows
 
 
-def _own_models(owner: Mapping[str, Any]) -> Iterator[tuple[str, Mapping[str, Any]]]:
-    for key in ("branch", "segment"):
-        for number, part in enumerate(owner.get(key, ()), 1):
-            yield part.get("name") or f"{key} {number}", part.get("models", {})
-            yield from _own_models(part)
-
-
-def _idle_kinds(result: Result) -> set[str]:
-    flux = result.profile.get("heat_flux")
-    if result.status != "ok" or flux is None:
-        return set()
-    rates = [flux.min(), flux.max(), *(group.get("heat_rate") or 0 for group in result.groups)]
-    idle = idle_kinds(heated=max(rates) > 0, cooled=min(rates) < 0)
-    if result.summary.get("dryout_position") is None:
-        idle.add("post_dryout")
-    return idle
+def _kind_label(kind: str) -> str:
+    entry = known(kind)
+    return entry.label if entry else kind

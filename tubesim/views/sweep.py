@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from tubesim.quantities import glossary
+from tubesim.quantities.arguments import argument
 from tubesim.quantities.units import show
 from tubesim.views.text import aligned, printable, wrapped
 
@@ -34,7 +35,9 @@ def rows_text(frame: Any, keys: Mapping[str, str], fields: Sequence[str]) -> str
         rows.append(list(map(_cell, values, quantities.values())))
     lines = aligned(rows, "")
     if len(frame) > MOST_ROWS:
-        lines.append(f"… and {len(frame) - MOST_ROWS:,} more. Write them all with --out FILE.")
+        lines.append(
+            f"… and {len(frame) - MOST_ROWS:,} more. Write them all with {argument('out')}."
+        )
     return "\n".join(lines)
 
 

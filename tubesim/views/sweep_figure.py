@@ -15,8 +15,8 @@ from tubesim.case.table import keys_of
 from tubesim.quantities import glossary
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import to_display
+from tubesim.run.fields import checked_field, is_of_a_part
 from tubesim.run.summary import FIELDS
-from tubesim.studies.arguments import summary_field
 from tubesim.views import figures
 from tubesim.views.figures import literal, new_figure, style
 from tubesim.views.sweep import usual_fields
@@ -39,7 +39,7 @@ def plot_sweep(frame: Any, fields: str | Sequence[str] | None = None) -> Figure:
     """
     if "status" not in getattr(frame, "columns", ()) or not len(frame):
         raise InputError("plot_sweep takes the DataFrame that sweep returns, with at least a row.")
-    names = checked_fields(fields) or usual_fields(frame)
+    names = _checked_fields(frame, fields) or usual_fields(frame)
     keys = [key for key in _keys_of(frame) if frame[key].nunique() > 1]
     numbers = [key for key in keys if frame[key].dtype.kind in "iuf"]
     choices = [key for key in keys if key not in numbers]
@@ -63,8 +63,11 @@ def plot_sweep(frame: Any, fields: str | Sequence[str] | None = None) -> Figure:
     return figure
 
 
-def checked_fields(fields: str | Sequence[str] | None) -> list[str]:
-    return list(map(summary_field, [fields] if isinstance(fields, str) else fields or ()))
+def _checked_fields(frame: Any, fields: str | Sequence[str] | None) -> list[str]:
+    names = list(map(checked_field, [fields] if isinstance(fields, str) else fields or ()))
+    if absent := next((name for name in names if name not in frame), None):
+        raise InputError(f"The sweep has no column {absent}. Add it with sweep(..., fields=[...]).")
+    return names
 
 
 def check_drawable(numbers: int, choices: int) -> None:
@@ -91,7 +94,9 @@ def _keys_of(frame: Any) -> list[str]:
 
 def _displayed(frame: Any, name: str) -> np.ndarray:
     values, entry = frame[name].to_numpy(float, na_value=np.nan), glossary.known(name)
-    if name in FIELDS:  # a run that ended early knows only its first stretch
+    if name in FIELDS or (
+        is_of_a_part(name) and name not in _keys_of(frame)
+    ):  # a run that ended early knows only its first stretch
         values = np.where(frame["status"] == "ok", values, np.nan)
     return to_display(values, entry) if entry else values
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from tubesim.quantities.units import show
-from tubesim.studies.spread import Uncertainty
+from tubesim.run.fields import is_of_a_part
+from tubesim.studies.uncertainty_answer import Uncertainty
 from tubesim.views.comparison import HEADINGS, kind_label
 from tubesim.views.text import aligned, block, bullets, paragraphs, printable, span, wrapped
 from tubesim.views.verdict import title
@@ -32,7 +33,7 @@ _WORTH_NAMING = 0.05  # of the variance
 
 
 def label(name: str) -> str:
-    return _LABELS[name]
+    return _LABELS.get(name, name)
 
 
 def source_label(name: str) -> str:
@@ -49,7 +50,7 @@ def shown_values(spread: Uncertainty) -> list[str]:
     summary = spread.summary
     return [
         name
-        for name in _SHOWN
+        for name in (*filter(is_of_a_part, summary.index), *_SHOWN)
         if name in summary.index
         and len({show(summary.at[name, level], name, 3) for level in ("p2.5", "p97.5")}) > 1
     ]

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from tubesim.quantities.units import to_display
-from tubesim.studies.spread import Uncertainty
+from tubesim.studies.uncertainty_answer import Uncertainty
 from tubesim.views import figures
 from tubesim.views import uncertainty as words
 from tubesim.views.figures import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, literal

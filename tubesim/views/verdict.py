@@ -5,7 +5,8 @@ from pathlib import PurePath
 from typing import Any
 
 from tubesim.quantities.units import show
-from tubesim.results import Result
+from tubesim.results import Part, Profiled
+from tubesim.views.network import main_part
 from tubesim.views.text import position
 
 _ENDINGS = {
@@ -20,17 +21,25 @@ def fluid_name(case: Mapping[str, Any]) -> str:
     return "/".join(fluid) if isinstance(fluid, Mapping) else PurePath(str(fluid)).name
 
 
-def title(result: Result) -> str:
-    return result.case.get("name") or setting(result)
+def title(result: Profiled) -> str:
+    whole = result.case.get("name") or _whole_setting(result)
+    return f"{result.name}, of {whole}" if isinstance(result, Part) and result.numbers else whole
 
 
-def setting(result: Result) -> str:
+def setting(result: Profiled) -> str:
     """The fluid and what it flows in: "R134a in a 1.1 mm tube, 300 mm long"."""
+    if isinstance(result, Part) and result.numbers:
+        return result.path + f", one of {result.copies} copies" * (result.copies > 1)
+    return _whole_setting(result)
+
+
+def _whole_setting(result: Profiled) -> str:
     case, channel = result.case, result.case.get("channel", {})
     fluid = fluid_name(case)
     for key, plural in (("branch", "parallel branches"), ("segment", "segments")):
-        if len(case.get(key, ())) > 1:
-            return f"{fluid} through {len(case[key])} {plural}"
+        entries = case.get(key, ())
+        if (count := sum(entry.get("copies", 1) for entry in entries)) > 1:
+            return f"{fluid} through {count} {plural}"
     sides = [channel[key] for key in ("width", "height", "gap") if key in channel]
     if "length" not in channel or not (sides or "diameter" in channel):
         return fluid
@@ -42,15 +51,27 @@ def setting(result: Result) -> str:
     return f"{fluid} in {what} of {size}, {show(channel['length'], 'length')} long"
 
 
-def verdict(result: Result) -> str:
+def verdict(result: Profiled) -> str:
     if result.status != "ok":
         ending = _ENDINGS.get(result.status, result.status.replace("_", " "))
         return f"No solution. {result.message}" if result.message else f"No solution: {ending}."
     summary = result.summary
     sentences = [_passage(result), _pressure(summary), _dryout(summary), _chf(summary)]
-    if (junction := summary.get("max_junction_temperature")) is not None:
+    if main := main_part(result):
+        sentences.insert(0, _of_main_part(main))
+    elif (junction := summary.get("max_junction_temperature")) is not None:
         sentences.insert(0, f"The junction reaches {show(junction, 'temperature', 3)}.")
     return " ".join(filter(None, sentences))
+
+
+def _of_main_part(part: Part) -> str:
+    summary, heat = part.summary, part.summary["heat_rate"]
+    subject = f'Each "{part.name}"' if part.copies > 1 else f'"{part.name}"'
+    start = f"{subject} {'takes up' if heat > 0 else 'gives off'} {show(abs(heat), 'heat_rate', 3)}"
+    for surface in ("junction", "wall") if heat > 0 else ():
+        if (hottest := summary[f"max_{surface}_temperature"]) is not None:
+            return f"{start}, and its {surface} reaches {show(hottest, 'temperature', 3)}."
+    return f"{start}."
 
 
 def outlet_quality(summary: Mapping[str, Any]) -> float | None:
@@ -58,7 +79,7 @@ def outlet_quality(summary: Mapping[str, Any]) -> float | None:
     return summary.get("mixed_outlet_quality", summary.get("outlet_quality"))
 
 
-def _passage(result: Result) -> str:
+def _passage(result: Profiled) -> str:
     summary = result.summary
     inlet, outlet = summary.get("inlet_quality"), outlet_quality(summary)
     if inlet is None or outlet is None:

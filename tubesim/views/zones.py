@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tubesim.quantities.glossary import EVENTS
-from tubesim.results import Result
+from tubesim.results import Profiled
 
 ZONE_COLOURS = {
     "liquid": "#9ecae8",
@@ -28,7 +28,7 @@ def zone_label(zone: str) -> str:
     return zone.replace("_", "-" if zone in ("post_dryout", "two_phase") else " ")
 
 
-def stretches(result: Result, column: str) -> list[Stretch]:
+def stretches(result: Profiled, column: str) -> list[Stretch]:
     """The runs of equal text in a profile column. An event between two rows is their border."""
     z, names = np.asarray(result.profile.get("z", ())), np.asarray(result.profile.get(column, ()))
     if not len(names):
@@ -44,7 +44,7 @@ def stretches(result: Result, column: str) -> list[Stretch]:
     return list(found)
 
 
-def zone_stretches(result: Result) -> list[Stretch]:
+def zone_stretches(result: Profiled) -> list[Stretch]:
     """As `stretches`, but an unheated saturated flow is called neither boiling nor condensing."""
     found = stretches(result, "zone")
     if np.any(np.nan_to_num(result.profile.get("heat_flux", 1.0))):

@@ -203,7 +203,7 @@ def test_profiles_are_those_of_simulate(tube):
 def test_progress_goes_to_standard_error_when_asked_for(tube, capsys, monkeypatch, wanted, shown):
     monkeypatch.setattr(progress, "_QUIET", 0.0)
     monkeypatch.delitem(progress.sys.modules, "ipykernel", raising=False)
-    monkeypatch.setattr(pace.Pace, "rows", lambda *_: 1)
+    monkeypatch.setattr(pace.TaskSize, "rows", lambda *_: 1)
     sweep(tube, {G: [300, 400, 500, 600]}, progress=wanted)
     printed = capsys.readouterr()
     assert ("2 of 4 runs (50 %)" in printed.err) == shown

@@ -104,7 +104,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_undisturbed_rows(
         if len(gathered.texts) == 10:
             os.kill(victim, signal.SIGKILL)
 
-    monkeypatch.setattr(pace.Pace, "rows", lambda *_: 200)
+    monkeypatch.setattr(pace.TaskSize, "rows", lambda *_: 200)
     monkeypatch.setattr(frame.Gathered, "keep", keep_and_kill)
     tasks_run.clear()
     assert_same(sweep(tube, grid, executor=client), expected)

@@ -2,15 +2,15 @@
 
 from typing import NamedTuple
 
-from tubesim.case import Case, geometry
+from tubesim.case import Case, geometry, sections
 from tubesim.correlations.listing import models
+from tubesim.quantities.arguments import argument
 from tubesim.results import Result
-from tubesim.studies.anatomy import every_section, kinds_in_play
 from tubesim.studies.comparison import Entry, compared
+from tubesim.studies.sections import sections_using
 from tubesim.studies.sizing.question import Question
 
 KINDS = ("boiling", "condensation", "friction", "dryout")
-_WAY_OUT = "--no-check skips it."
 
 
 class Check(NamedTuple):
@@ -22,17 +22,17 @@ class Check(NamedTuple):
 
 
 def kinds_to_check(case: Case, result: Result) -> list[str]:
-    used = {kind for part in every_section(case) for kind in kinds_in_play(case, result, part)}
-    return [kind for kind in KINDS if kind in used]
+    return [kind for kind in KINDS if sections_using(case, result, kind)]
 
 
 def other_models(question: Question, case: Case, result: Result) -> list[Check]:
     """One kind is changed at a time. A model that finds no solution is listed too."""
+    way_out = f"{argument('check', False)} skips it."
     return [
         _check(question, entry)
         for kind in kinds_to_check(case, result)
         if (candidates := _candidates(case, kind))
-        for entry in compared(case, result, kind, candidates, _WAY_OUT)._entries
+        for entry in compared(case, result, kind, candidates, way_out)._entries
         if not entry.chosen and entry.result and not entry.outside
         if entry.in_range or entry.status != "ok"
     ]
@@ -40,7 +40,7 @@ def other_models(question: Question, case: Case, result: Result) -> list[Check]:
 
 def _candidates(case: Case, kind: str) -> list[str]:
     """The diameter rules out many, which then need be neither compiled nor run."""
-    channels = [section.channel for section in every_section(case)]
+    channels = [section.channel for section in sections(case)]
     if any(channel.fins is not None for channel in channels):
         return [info.id for info in models(kind)]
     sizes = [geometry.hydraulic_diameter(channel) for channel in channels]

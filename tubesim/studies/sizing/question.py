@@ -8,12 +8,15 @@ import numpy as np
 
 from tubesim.case import Case
 from tubesim.case.keys import as_typed
+from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.units import convert, show, to_si
-from tubesim.run.simulate import fluid_of
+from tubesim.results import Result
+from tubesim.run.fields import find_field, is_of_a_part, value_in
+from tubesim.run.solution import fluid_of
 from tubesim.run.summary import FIELDS
-from tubesim.studies.arguments import summary_field, unit_of
+from tubesim.studies.arguments import unit_of
 from tubesim.studies.sizing.unknowns import Unknown, read_unknown
 
 MOST_UNKNOWNS = 12
@@ -64,7 +67,11 @@ class Question(NamedTuple):
             *self.objectives,
             *self.limits,
         )
-        return [name for name in dict.fromkeys(each.field for each in asked) if name in FIELDS]
+        keys = [unknown.key for unknown in self.unknowns]
+        return [name for name in dict.fromkeys(each.field for each in asked) if name not in keys]
+
+    def values_in(self, result: Result) -> dict[str, Any]:
+        return {name: value_in(result, name) for name in self.fields}
 
     def design(self, values: np.ndarray, digits: int = 12) -> Case:
         pairs = zip(self.unknowns, values.tolist(), strict=True)
@@ -76,7 +83,7 @@ def read_question(
 ) -> Question:
     if not isinstance(vary, Mapping) or not vary:
         raise InputError(
-            'Give a key to vary and its range, as in --vary "flow.mass_flow=5:20 g/s".'
+            f"Give {argument('vary')} a key and its range, such as flow.mass_flow and 5:20 g/s."
         )
     unknowns = tuple(read_unknown(case, key, span) for key, span in vary.items())
     if len({unknown.key for unknown in unknowns}) < len(unknowns):
@@ -86,18 +93,18 @@ def read_question(
     if isinstance(target, Mapping):
         targets = [_limit(case, field, "=", value) for field, value in target.items()]
     else:
-        targets = [_target(case, text) for text in _several(target)]
+        targets = [_target(case, text) for text in _as_list(target)]
     objectives = tuple(
-        Objective(_objective(name, unknowns), sign)
+        Objective(_objective(case, name, unknowns), sign)
         for names, sign in ((minimize, 1.0), (maximize, -1.0))
-        for name in _several(names)
+        for name in _as_list(names)
     )
-    limits = tuple(_constraint(case, text) for text in _several(subject_to))
-    _check_shape(unknowns, targets, objectives, limits)
+    limits = tuple(_constraint(case, text) for text in _as_list(subject_to))
+    _refuse_unanswerable(unknowns, targets, objectives, limits)
     return Question(case, unknowns, targets[0] if targets else None, objectives, limits)
 
 
-def _check_shape(unknowns: Any, targets: Any, objectives: Any, limits: Any) -> None:
+def _refuse_unanswerable(unknowns: Any, targets: Any, objectives: Any, limits: Any) -> None:
     if targets and (len(targets) > 1 or len(unknowns) > 1 or objectives):
         raise InputError(
             "A target takes one key to vary, and no other target or objective. For more, name "
@@ -111,15 +118,18 @@ def _check_shape(unknowns: Any, targets: Any, objectives: Any, limits: Any) -> N
         raise InputError("There can be two objectives at most. Make the others constraints.")
 
 
-def _several(given: Any) -> list[Any]:
+def _as_list(given: Any) -> list[Any]:
     if given is None:
         return []
     return list(given) if isinstance(given, list | tuple) else [given]
 
 
-def _objective(name: Any, unknowns: tuple[Unknown, ...]) -> str:
+def _objective(case: Case, name: Any, unknowns: tuple[Unknown, ...]) -> str:
     known = [*FIELDS, *(unknown.key for unknown in unknowns)]
     if isinstance(name, str) and name.strip() in known:
+        return name.strip()
+    if isinstance(name, str) and is_of_a_part(name.strip()):
+        find_field(case, name.strip())
         return name.strip()
     raise InputError(
         f"The objective {as_typed(name)} is neither a value of the summary nor a varied key."
@@ -128,17 +138,17 @@ def _objective(name: Any, unknowns: tuple[Unknown, ...]) -> str:
 
 
 def _target(case: Case, text: Any) -> Limit:
-    field, relation, value = _parted(text)
+    field, relation, value = _split_relation(text)
     if relation != "=":
         raise InputError(
             f'The target {as_typed(text)} must be FIELD=VALUE, as in "outlet_quality=0.4". '
-            "A bound is a constraint (--subject-to)."
+            f"A bound is a constraint ({argument('subject_to')})."
         )
     return _limit(case, field, relation, value)
 
 
 def _constraint(case: Case, text: Any) -> Limit:
-    field, relation, value = _parted(text)
+    field, relation, value = _split_relation(text)
     if relation not in ("<=", ">="):
         raise InputError(
             f"The constraint {as_typed(text)} must be FIELD<=VALUE or FIELD>=VALUE, as in "
@@ -147,13 +157,14 @@ def _constraint(case: Case, text: Any) -> Limit:
     return _limit(case, field, relation, value)
 
 
-def _parted(text: Any) -> tuple[str, str, str]:
+def _split_relation(text: Any) -> tuple[str, str, str]:
     match = isinstance(text, str) and len(text) < 300 and _RELATION.fullmatch(text)
     return (match[1], _SPELLINGS.get(match[2], match[2]), match[3]) if match else ("", "", "")
 
 
 def _limit(case: Case, field: Any, relation: str, typed: Any) -> Limit:
-    start = f"{summary_field(field)} {relation} {as_typed(typed)}"
+    find_field(case, field)
+    start = f"{field} {relation} {as_typed(typed)}"
     try:
         value = to_si(typed, field)
     except InputError as error:

@@ -38,9 +38,10 @@ def size(
     """Find the inputs that meet a target, or the best ones within constraints.
 
     `vary` gives each key its range: `{"flow.mass_flow": ("5 g/s", "20 g/s")}`. One key can meet a
-    `target`, such as `{"outlet_quality": 0.4}`. Any number can `minimize` or `maximize` a summary
-    value or a varied key; two objectives give a Pareto front. `subject_to` holds constraints such
-    as `"pressure_drop <= 20 kPa"`; given alone, they get the design with the most room to spare.
+    `target`, such as `{"outlet_quality": 0.4}`. Any number can `minimize` or `maximize` a field or
+    a varied key; two objectives give a Pareto front. `subject_to` holds constraints such as
+    `"pressure_drop <= 20 kPa"`; given alone, they get the design with the most room to spare. A
+    field is one of the summary, or of a part, as in "segment.stave.saturation_temperature_drop".
 
     `runs` is about how many designs an optimisation may try. The same `seed` gives the same answer.
     Bad input raises `InputError`; a question without an answer is the `status` "unreachable".
@@ -79,7 +80,7 @@ def _unsettled(trials: Trials) -> str:
 
 
 def _score(trials: Trials, objective: Objective) -> Score:
-    """Scaled so that a change of 0.001 in its inverse sinh is 0.1 %, or 0.01 K."""
+    """An objective as a score, scaled so that 0.001 in its inverse sinh is 0.1 %, or 0.01 K."""
     field, sign = objective
     known = np.abs(trials.column(field)[np.isfinite(trials.column(field))])
     if not len(known):
@@ -92,6 +93,8 @@ def _score(trials: Trials, objective: Objective) -> Score:
 
 
 def _meet(trials: Trials, target: Limit, runs: int, random: np.random.Generator) -> Sizing:
+    """Find the value of the one unknown at which a field meets its target."""
+
     def distance(rows: np.ndarray) -> np.ndarray:
         return np.abs(residual(target, trials.found[target.field][rows]))
 
@@ -111,6 +114,7 @@ def _meet(trials: Trials, target: Limit, runs: int, random: np.random.Generator)
 
 
 def _compromise(trials: Trials, score: Score) -> Sizing:
+    """The answer for two objectives: their front, and the design in its middle."""
     rows, middle = front_rows(trials)
     question = trials.question
     front = {
@@ -129,7 +133,7 @@ def _verified(trials: Trials, row: int, digits: int = 12, **more: Any) -> Sizing
     question, target = trials.question, trials.question.target
     design = question.design(trials.values[row], digits)
     result = simulate(design)
-    summary = result.summary
+    summary = question.values_in(result)
     if result.status != "ok" or any(summary[name] is None for name in question.fields):
         return None
     constraints = _constraints(question, summary)

@@ -4,13 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tubesim.case import Case, branch_parts
-from tubesim.case.chain import sections
 from tubesim.run.columns import run_columns
-from tubesim.run.paths import conducts
-from tubesim.run.solution import is_grouped
+from tubesim.run.cost import marches_of
+from tubesim.run.fields import is_of_a_part
 from tubesim.studies.sizing.question import Question
 
+COSTLY = 300  # marches for a run
 FAILED = 1e6  # the miss of a design that has no result; any result is nearer than that
 _INFEASIBLE = 1e3  # above the energy of every feasible design
 
@@ -18,19 +17,10 @@ _INFEASIBLE = 1e3  # above the energy of every feasible design
 Score = Callable[[np.ndarray], np.ndarray]
 
 
-def cost_of(case: Case) -> float:
-    """Roughly what a run costs, in marches. No clock is read, so that a search repeats."""
-    parts = [section for chain in branch_parts(case) for section in sections(chain)]
-    cost = len(parts) * case.solver.cells / 100
-    cost *= 8 if any(map(conducts, parts)) else 1
-    cost *= 5 if case.flow.pressure_drop is not None or case.flow.pump_curve else 1
-    return float(cost * (100 if is_grouped(case) else 1))
-
-
 class Trials:
     def __init__(self, question: Question) -> None:
         self.question = question
-        self.costly = cost_of(question.case) >= 50
+        self.costly = marches_of(question.case) >= COSTLY
         self.values = np.empty((0, len(question.unknowns)))
         self.found = {name: np.empty(0) for name in question.fields}
         self.status, self.message = np.empty(0, object), np.empty(0, object)
@@ -51,7 +41,11 @@ class Trials:
         new = values[first[distinct >= known]]
         if len(new):
             keys = [unknown.key for unknown in self.question.unknowns]
-            ran = run_columns(self.question.case, dict(zip(keys, new.T, strict=True)), len(new))
+            columns, of_parts = (
+                dict(zip(keys, new.T, strict=True)),
+                list(filter(is_of_a_part, self.found)),
+            )
+            ran = run_columns(self.question.case, columns, len(new), of_parts=of_parts)
             self.values = np.vstack([self.values, new])
             self.status = np.append(self.status, ran.status)
             self.message = np.append(self.message, ran.message)
@@ -61,7 +55,7 @@ class Trials:
         return rows
 
     def run_shares(self, shares: np.ndarray) -> np.ndarray:
-        """The same, for points of the unit cube."""
+        """As `run`, for points of the unit cube that spans the unknowns' ranges."""
         pairs = zip(self.question.unknowns, np.atleast_2d(shares).T, strict=True)
         return self.run(np.column_stack([unknown.at(share) for unknown, share in pairs]))
 
@@ -70,18 +64,18 @@ class Trials:
         return np.clip(np.column_stack([unknown.share(value) for unknown, value in pairs]), 0, 1)
 
     def column(self, name: str) -> np.ndarray:
-        """Of a summary value or of an unknown."""
+        """Each trial's value of a field or of an unknown."""
         if name in self.found:
             return self.found[name]
         return self.values[:, [unknown.key for unknown in self.question.unknowns].index(name)]
 
     def excesses(self, rows: np.ndarray) -> np.ndarray:
-        """A row for each constraint."""
+        """By how much these trials break each constraint, a row for each; negative if kept."""
         each = [limit.excess(self.found[limit.field][rows]) for limit in self.question.limits]
         return np.reshape(each, (len(each), len(rows)))
 
     def miss(self, rows: np.ndarray) -> np.ndarray:
-        """0 if feasible: the run is ok, has each value asked for, and keeps all limits."""
+        """How far these trials are from feasible: 0 if ok, with all fields and within all limits."""
         gaps = sum(np.isnan(column[rows]) * 1.0 for column in self.found.values())
         broken = np.minimum(np.fmax(self.excesses(rows), 0).sum(0), FAILED / 2)
         return broken + FAILED * (gaps + (self.status[rows] != "ok"))

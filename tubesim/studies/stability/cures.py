@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import Case, branch_parts, geometry
-from tubesim.case.chain import sections
+from tubesim.case import Case
+from tubesim.case.leaves import leaves
+from tubesim.case.table import written
 from tubesim.results import Result
-from tubesim.run.simulate import simulate
-from tubesim.solver import fittings
-from tubesim.studies.stability.channels import behind, channels_of
+from tubesim.run.simulate import result_of
+from tubesim.run.solution import solve_case
+from tubesim.solver.network import loss_coefficients
 from tubesim.studies.stability.curves import Curve, curve_of
+from tubesim.studies.stability.lines import TracedLine, lines_of
 
 MARGIN = 1.1  # over the least coefficient, which would leave the curve flat
 _ATTEMPTS = 5
@@ -41,20 +43,30 @@ class Cure:
 
 
 def find_cure(
-    case: Case, result: Result, curves: list[Curve], needed: Callable[[Curve], float]
+    case: Case,
+    result: Result,
+    lines: list[TracedLine],
+    curves: list[Curve],
+    needed: Callable[[Curve], float],
 ) -> Cure | str:
-    """Or why there is none. A restriction shares the flow anew, so one try may not do."""
+    """The restriction that gives each curve the coefficient that it `needed`, or why there is none.
+
+    A restriction shares the flow anew, so one try may not do.
+    """
     held, coefficient = _at_operating_point(case, result), 0.0
-    areas = [geometry.area(sections(chain)[0].channel) for chain in branch_parts(case)]
+    areas = {line.restriction: line.channel_area for line in lines}
     steps = [step for curve in curves for step in curve.steps]
     for _ in range(_ATTEMPTS):
         coefficient = _rounded(MARGIN * (coefficient + max(map(needed, curves))), math.ceil)
         share = open_area(coefficient)
-        holes = [_rounded(math.sqrt(4 / math.pi * share * area), math.floor) for area in areas]
-        cured = _restricted(held, coefficient, holes[0])
-        if (run := simulate(cured)).status != "ok":
+        holes = [
+            _rounded(math.sqrt(4 / math.pi * share * area), math.floor) for area in areas.values()
+        ]
+        cured = _restricted(held, list(areas), coefficient, holes[0])
+        solution = solve_case(cured)
+        if (run := result_of(solution)).status != "ok":
             return f"An inlet loss coefficient of {coefficient:g} has no solution. {run.message}"
-        curves = [curve_of(channel, steps) for channel in channels_of(cured, run)]
+        curves = [curve_of(line, steps) for line in lines_of(solution)]
         if max(map(needed, curves)) < 0 and (run.summary["ledinegg_slope"] or 0.0) >= 0:
             return Cure(coefficient, holes, share, run.summary["pressure_drop"], cured, run, curves)
         coefficient -= min(max(map(needed, curves)), 0.0)
@@ -62,19 +74,22 @@ def find_cure(
 
 
 def open_area(coefficient: float) -> float:
+    """The share of a channel's area that a thin orifice with this loss coefficient leaves open."""
     from scipy.optimize import brentq
 
-    return float(brentq(lambda hole: fittings.orifice(hole, 1.0, False) - coefficient, 1e-9, 1.0))
+    return float(
+        brentq(lambda hole: loss_coefficients.orifice(hole, 1.0, False) - coefficient, 1e-9, 1.0)
+    )
 
 
 def _rounded(value: float, way: Callable[[float], int]) -> float:
-    """To three digits."""
+    """Rounded to three digits, up or down."""
     exponent = int(np.floor(np.log10(value))) - 2
     return float(f"{way(value / 10.0**exponent)}e{exponent}")
 
 
 def _at_operating_point(case: Case, result: Result) -> Case:
-    """A restriction would shift a driven flow, and a pressure or a subcooling at the inlet."""
+    """The case with its flow, outlet pressure and inlet state given, which a restriction keeps."""
     summary, given = result.summary, case.flow.given()
     changes = {}
     if not given.keys() & {"mass_flux", "mass_flow", "volume_flow"}:
@@ -89,17 +104,20 @@ def _at_operating_point(case: Case, result: Result) -> Case:
     return case.updated(changes)
 
 
-def _restricted(case: Case, coefficient: float, hole: float) -> Case:
-    owners: dict[str, Any] = {
-        f"branch.{number}": branch for number, branch in enumerate(case.branch, 1)
-    }
-    if not (owners or case.heat_sink):
-        return behind(case, {"orifice_diameter": hole})
-    return case.updated(
-        {
-            f"{key}.inlet_loss_coefficient": round(
-                (owner.inlet_loss_coefficient or 0) + coefficient, 9
-            )
-            for key, owner in (owners or {"heat_sink": case.heat_sink}).items()
-        }
-    )
+def _restricted(case: Case, keys: list[str], coefficient: float, hole: float) -> Case:
+    """With this added to each of these loss coefficients; the key "" is an orifice before all."""
+    given = {leaf.key: leaf.value for leaf in leaves(case)}
+    raised = {key: round(given.get(key, 0) + coefficient, 9) for key in keys if key}
+    case = case.updated(raised)
+    return _behind(case, {"orifice_diameter": hole}) if "" in keys else case
+
+
+def _behind(case: Case, fitting: dict[str, Any]) -> Case:
+    """A channel or a line of segments, with a fitting put before it."""
+    entries = written(case, with_units=False)
+    own = {"heating": entries["heating"]} if "heating" in entries else {}
+    segments = entries.get("segment") or [{"name": "channel", **own}]
+    name = "inlet restriction"
+    while any(segment.get("name") == name for segment in segments):
+        name = f"extra {name}"
+    return case.updated({"heating": None, "segment": [{"name": name, **fitting}, *segments]})

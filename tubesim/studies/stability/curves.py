@@ -4,10 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tubesim.fluids.fluid_state import states_at
-from tubesim.run.columns import run_columns
-from tubesim.run.simulate import fluid_of
-from tubesim.studies.stability.channels import Channel
+from tubesim.studies.stability.lines import TracedLine
 
 _POINTS, _MORE_POINTS = 140, 40
 _STEP = 2e-3  # each side of the operating point, as a fraction of its flow
@@ -38,27 +35,27 @@ class Curve:
     needed_anywhere: float
 
 
-def curve_of(channel: Channel, steps: list[Stretch] | None = None) -> Curve:
-    """`steps` are those of the curve before a restriction was added."""
-    flow, flux = channel.case.flow.mass_flow, channel.summary["mass_flux"]
-    points = _run(channel, flow * np.geomspace(*_span(channel), _POINTS))
+def curve_of(line: TracedLine, steps: list[Stretch] | None = None) -> Curve:
+    """Trace a line. `steps` are those that its curve had before a restriction was added."""
+    flow, flux = _operating_flow(line), line.summary["mass_flux"]
+    points = _run(line, flow * np.geomspace(*_span(line), _POINTS))
     if steps is None:
         edges = _falling(np.diff(points["pressure_drop"]) < 0)
         short = edges[np.diff(edges)[:, 0] <= _SHORT]
         steps = [(low, high) for low, high in points["mass_flux"][short].tolist()]
     if (needed := _needed(points, steps)).max() > 0:
-        points = _refined(channel, points, int(needed.argmax()))
+        points = _refined(line, points, int(needed.argmax()))
     needed = _needed(points, steps)
-    slope, here = _at_operating_point(channel)
+    slope, here = _at_operating_point(line)
     return Curve(
-        name=channel.name,
+        name=line.name,
         mass_flow=points["mass_flow"],
         mass_flux=points["mass_flux"],
         pressure_drop=points["pressure_drop"],
         outlet_quality=points["outlet_quality"],
         operating_mass_flow=flow,
         operating_mass_flux=flux,
-        operating_pressure_drop=channel.summary["pressure_drop"],
+        operating_pressure_drop=line.summary["pressure_drop"],
         slope=slope,
         falling=[(low, high) for low, high in points["mass_flux"][_falling(needed > 0)].tolist()],
         steps=steps,
@@ -72,20 +69,20 @@ def _falling(falls: np.ndarray) -> np.ndarray:
     return np.flatnonzero(np.diff(np.r_[0, falls, 0])).reshape(-1, 2)
 
 
-def _refined(channel: Channel, points: Points, gap: int) -> Points:
+def _refined(line: TracedLine, points: Points, gap: int) -> Points:
     """With more points around a gap, since the steepest stretch may be shorter than it."""
     flows = points["mass_flow"]
     low, high = flows[max(gap - 1, 0)], flows[min(gap + 2, len(flows) - 1)]
-    more = _run(channel, np.geomspace(low, high, _MORE_POINTS + 2)[1:-1])
+    more = _run(line, np.geomspace(low, high, _MORE_POINTS + 2)[1:-1])
     return {
         name: np.concatenate([column[flows <= low], more[name], column[flows >= high]])
         for name, column in points.items()
     }
 
 
-def _at_operating_point(channel: Channel) -> tuple[float, float]:
+def _at_operating_point(line: TracedLine) -> tuple[float, float]:
     """The slope, from one side if the other has no solution, and the coefficient needed."""
-    near = _run(channel, channel.case.flow.mass_flow * np.array([1 - _STEP, 1, 1 + _STEP]))
+    near = _run(line, _operating_flow(line) * np.array([1 - _STEP, 1, 1 + _STEP]))
     solved = np.flatnonzero(np.isfinite(near["pressure_drop"]))
     if len(solved) < 2:
         return np.nan, -np.inf
@@ -94,34 +91,34 @@ def _at_operating_point(channel: Channel) -> tuple[float, float]:
     return float(slope[0]), float(_needed(sides, [])[0])
 
 
-def _span(channel: Channel) -> tuple[float, float]:
-    """From where all evaporates to well beyond where none boils, over the operating flow."""
-    flow, outlet = channel.case.flow, channel.summary["outlet_quality"]
+def _span(line: TracedLine) -> tuple[float, float]:
+    """The range to trace, over the operating flow: from all evaporating to none boiling."""
+    outlet, component = line.summary["outlet_quality"], line.node.component
     # At the outlet's pressure, so that a restriction does not move the ends.
-    pressure, table = np.array([flow.outlet_pressure]), fluid_of(channel.case).table
-    inlet = states_at(table, pressure, "enthalpy", flow.inlet_enthalpy)["quality"][0]
-    if outlet <= inlet or inlet >= 1 or channel.summary["heat_rate"] <= 0:
+    entering = component.outlet._replace(enthalpy=component.inlet.enthalpy)
+    inlet = line.solution.states(entering)["quality"][line.lane]
+    if outlet <= inlet or inlet >= 1 or line.summary["heat_rate"] <= 0:
         return 0.2, 3.0
     dry, liquid = (outlet - inlet) / (1 - inlet), (outlet - inlet) / -inlet if inlet < 0 else 0.0
     return float(np.clip(dry, 1 / _WIDEST, 0.7)), float(np.clip(1.6 * liquid, 2, _WIDEST))
 
 
-def _run(channel: Channel, flows: np.ndarray) -> Points:
-    summary = run_columns(channel.case, {"flow.mass_flow": flows}, len(flows)).summary
-    drop = summary["pressure_drop"]
-    fluxes = flows * channel.summary["mass_flux"] / channel.case.flow.mass_flow
-    volume = summary["pumping_power"] / (drop * flows)  # specific, at the inlet
-    return {
-        "mass_flow": flows,
-        "mass_flux": fluxes,
-        "pressure_drop": drop,
-        "outlet_quality": summary["outlet_quality"],
-        "head": 0.5 * fluxes**2 * volume,
-    }
+def _operating_flow(line: TracedLine) -> float:
+    return float(line.summary["mass_flow"] * line.scale)
+
+
+def _run(line: TracedLine, flows: np.ndarray) -> Points:
+    found = line.at(flows)
+    fluxes = flows * line.summary["mass_flux"] / _operating_flow(line)
+    head = 0.5 * fluxes**2 / found.pop("inlet_density")
+    return found | {"mass_flow": flows, "mass_flux": fluxes, "head": head}
 
 
 def _needed(points: Points, steps: list[Stretch]) -> np.ndarray:
-    """For each gap. A loss coefficient K adds K times the velocity head G²/2ρ to the drop."""
+    """The loss coefficient that would flatten each gap between points.
+
+    A coefficient K adds K times the velocity head G²/2ρ to the drop.
+    """
     needed = -np.diff(points["pressure_drop"]) / np.abs(np.diff(points["head"]))
     counts, fluxes = np.isfinite(needed), points["mass_flux"]
     for low, high in steps:

@@ -7,28 +7,26 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from tubesim.case import Case, CaseLike, branch_parts, load_case
-from tubesim.case.chain import sections
-from tubesim.fluids.fluid_state import states_at
+from tubesim.case import CaseLike, load_case
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.plain import json_text
 from tubesim.quantities.units import show
 from tubesim.results import Result
-from tubesim.run.simulate import fluid_of, simulate
-from tubesim.run.solution import is_grouped
+from tubesim.run.simulate import result_of
+from tubesim.run.solution import Solution, solve_case
+from tubesim.solver.network.boundary import Network
 from tubesim.studies.saving import record
-from tubesim.studies.stability.channels import channels_of
 from tubesim.studies.stability.cures import Cure, find_cure
 from tubesim.studies.stability.curves import Curve, curve_of
+from tubesim.studies.stability.lines import lines_of
 from tubesim.tables.files import whole_files
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _STARVED = (
-    "If a channel is starving, the least restriction that prevents it comes from: tubesim size "
-    "CASE --vary heat_sink.inlet_loss_coefficient=0:1000 --minimize "
-    "heat_sink.inlet_loss_coefficient --subject-to 'ledinegg_slope>=0'"
+    "If a channel is starving, `size` finds the least restriction that prevents it: vary and "
+    "minimize {key}, from 0 to 1000, subject to 'ledinegg_slope>=0'."
 )
 
 
@@ -43,8 +41,8 @@ class Supply(NamedTuple):
 class Stability:
     """The static test of a case, in SI units. It says nothing of oscillations.
 
-    `curves` has the channel's curve, or one for each branch, or those of a power map's extreme
-    groups. `cure` makes the slope positive at the operating point, and `full_cure` over the whole
+    `curves` has the channel's curve, or one for each branch and heat sink, or a power map's
+    extreme groups. `cure` makes the slope positive at the operating point, and `full_cure` over the whole
     curve; each is None if nothing falls there, or if `notes` says why none was found.
     """
 
@@ -116,11 +114,15 @@ def stability(case: CaseLike) -> Stability:
     Where it falls, find the inlet restriction that makes it rise. Oscillations are not tested.
     """
     checked = load_case(case)
-    result = simulate(checked)
+    solution = solve_case(checked)
+    result = result_of(solution)
     if result.status != "ok":
-        hints = [_STARVED] if is_grouped(checked) and checked.heat_sink else []
+        plates = [node.section for node in solution.root.walk() if node.groups and node.section]
+        keys = [plate.place.key("heat_sink.inlet_loss_coefficient") for plate in plates]
+        hints = [_STARVED.format(key=key) for key in keys[:1]]
         return Stability(status=result.status, message=result.message, result=result, notes=hints)
-    curves = [curve_of(channel) for channel in channels_of(checked, result)]
+    lines = lines_of(solution)
+    curves = [curve_of(line) for line in lines]
     if any(np.isnan(curve.slope) for curve in curves):
         message = "There is no solution just beside the operating point, so it has no slope."
         return Stability(status="not_converged", message=message, result=result)
@@ -131,7 +133,7 @@ def stability(case: CaseLike) -> Stability:
         ("full_cure", lambda curve: curve.needed_anywhere),
     ):
         if max(map(needed, curves)) > 0:
-            found = find_cure(checked, result, curves, needed)
+            found = find_cure(checked, result, lines, curves, needed)
             notes += [found] if isinstance(found, str) else []
             cures[name] = None if isinstance(found, str) else found
     if any(np.isnan(curve.pressure_drop).any() for curve in curves):
@@ -141,15 +143,16 @@ def stability(case: CaseLike) -> Stability:
             f"Near {show(min(steps), 'mass_flux', 2)} the pressure drop takes a short step down, "
             "as where a friction law switches. That is not counted as a falling branch."
         )
-    supply = _supply(checked, result)
+    supply = _supply(solution)
     return Stability(
         status="ok", message="", result=result, curves=curves, supply=supply, notes=notes, **cures
     )
 
 
-def _supply(case: Case, result: Result) -> Supply:
-    chains = branch_parts(case)
-    parallel = len(chains) > 1 or any(section.count > 1 for section in sections(chains[0]))
+def _supply(solution: Solution) -> Supply:
+    case, root = solution.case, solution.root.component
+    counts = (part.inlet_channels for part in root.walk())
+    parallel = any(count is not None and count[0] > 1 for count in counts)
     if (pump := case.flow.pump_curve) is None:
         if case.flow.pressure_drop is not None:
             return Supply("pressure_drop", 0.0, [], [])
@@ -158,21 +161,11 @@ def _supply(case: Case, result: Result) -> Supply:
         )
     flows, drops = np.array(pump.mass_flow or pump.volume_flow), np.array(pump.pressure_drop)
     if pump.volume_flow:
-        flows = flows * _metered_density(case, result)
-    stretch = np.clip(np.searchsorted(flows, result.summary["mass_flow"]), 1, len(flows) - 1) - 1
+        network, run = Network(root, solution.boundary), np.arange(1)
+        flows = flows * network.inlet_stream(run, root.inlet.pressure, np.ones(1)).mass_flow
+    stretch = np.clip(np.searchsorted(flows, root.inlet.mass_flow[0]), 1, len(flows) - 1) - 1
     slope = float((np.diff(drops) / np.diff(flows))[stretch])
     # However stiff the pump, parallel channels can trade flow at one pressure drop.
     return Supply(
         "pump_curve", max(slope, 0.0) if parallel else slope, flows.tolist(), drops.tolist()
     )
-
-
-def _metered_density(case: Case, result: Result) -> float:
-    summary, temperature = result.summary, case.flow.meter_temperature
-    state = (
-        ("enthalpy", summary["inlet_enthalpy"])
-        if temperature is None
-        else ("temperature", temperature)
-    )
-    found = states_at(fluid_of(case).table, np.array([summary["inlet_pressure"]]), *state)
-    return float(found["density"][0])

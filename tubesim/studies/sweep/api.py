@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +36,7 @@ def sweep(
     columns: Mapping[str, str] | None = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
+    fields: str | Sequence[str] | None = None,
 ) -> Any:
     """Run a case at every point of a grid, or for every row of a table, and return a DataFrame.
 
@@ -46,7 +47,8 @@ def sweep(
 
     The result has a row for each run, in SI: the varied keys, `status`, `message`, `warnings` and
     the summary. A run that fails stops no other. `profiles` adds columns such as `profile.z`,
-    with an array in each cell.
+    with an array in each cell. `fields` adds a column for each PATH.FIELD that it names, such as
+    "segment.stave.saturation_temperature_drop".
 
     With `out`, the rows go to that file in bounded memory and its path is returned. The same call
     resumes a sweep that was stopped, unless `restart` is true.
@@ -56,7 +58,7 @@ def sweep(
     """
     threads = checked_threads(threads)
     check_executor(executor)
-    plan = planned(load_case(case), vary, table, bool(profiles), columns, sheet, decimal)
+    plan = planned(load_case(case), vary, table, bool(profiles), columns, sheet, decimal, fields)
     for doubt in plan.table.doubts if plan.table else ():
         warnings.warn(doubt, stacklevel=2)
     if out is None:
@@ -77,11 +79,12 @@ def planned(
     columns: Overrides,
     sheet: str | int | None,
     decimal: str | None,
+    fields: Any,
 ) -> Plan:
     if table is None and (columns or sheet is not None or decimal):
         raise InputError("A column, a sheet or a decimal mark is given, but no table to read.")
     listed = None if table is None else read_runs(case, table, columns, sheet, decimal)
-    return make_plan(case, grid, listed, profiles)
+    return make_plan(case, grid, listed, profiles, fields)
 
 
 def in_memory(plan: Plan, threads: int | None, executor: Any, shown: bool | None) -> pd.DataFrame:

@@ -8,8 +8,8 @@ from typing import Any
 
 from tubesim.quantities.errors import InputError, quoted
 from tubesim.studies.arguments import whole_number
-from tubesim.studies.sweep.pace import Pace
 from tubesim.studies.sweep.plan import Plan
+from tubesim.studies.sweep.task_size import TaskSize
 from tubesim.studies.sweep.tasks import Finished, Task, run_task
 
 Keep = Callable[[Finished], None]
@@ -41,7 +41,7 @@ class _Queue:
     """The runs that are still to be handed out."""
 
     def __init__(self, plan: Plan, stretches: Stretches, remote: bool) -> None:
-        self.plan, self.pace = plan, Pace(plan, remote)
+        self.plan, self.size = plan, TaskSize(plan, remote)
         self.stretches = deque(stretches)
         self.left = sum(stop - start for start, stop in stretches)
 
@@ -71,16 +71,16 @@ def run_plan(
             _hand_out(queue, keep, remote.submit, remote.workers, patient=False)
         return
     threads = threads or usable_cores()
-    if threads > 1 and queue.pace.worth_threads(queue.left):
+    if threads > 1 and queue.size.worth_threads(queue.left):
         if not _has_run:  # it may have to compile, and only this thread hears Ctrl-C
             keep(run_task(queue.take(1)))
             _has_run = True
         with ThreadPoolExecutor(threads, "tubesim") as pool:
             _hand_out(queue, keep, lambda task: pool.submit(run_task, task), lambda: threads, True)
     while queue.left:
-        finished = run_task(queue.take(queue.pace.rows(queue.left, 1)))
+        finished = run_task(queue.take(queue.size.rows(queue.left, 1)))
         keep(finished)
-        queue.pace.note(finished)
+        queue.size.note(finished)
 
 
 def _hand_out(
@@ -95,13 +95,13 @@ def _hand_out(
     try:
         while queue.left or pending:
             count = workers()
-            rows = queue.pace.rows(queue.left, count * (2 if pending else 1))
+            rows = queue.size.rows(queue.left, count * (2 if pending else 1))
             while queue.left and len(pending) < 2 * count:
                 pending.add(submit(queue.take(rows)))
             for future in wait(pending, 1.0, FIRST_COMPLETED).done:
                 keep(finished := future.result())
                 pending.remove(future)
-                queue.pace.note(finished)
+                queue.size.note(finished)
     except KeyboardInterrupt:
         started = [future for future in pending if not future.cancel()]
         for future in started:

@@ -11,8 +11,8 @@ from pandas.api.internals import create_dataframe_from_blocks
 from tubesim.quantities.errors import InputError
 from tubesim.run.summary import FIELDS
 from tubesim.studies.sweep.columns import shown
-from tubesim.studies.sweep.pace import stations
 from tubesim.studies.sweep.plan import Plan
+from tubesim.studies.sweep.task_size import stations
 from tubesim.studies.sweep.tasks import TEXT, TEXTS, Finished
 
 MOST_ROWS = 10**7

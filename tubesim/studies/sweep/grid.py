@@ -12,7 +12,7 @@ from tubesim.case.editing import KeyInfo, updated
 from tubesim.case.keys import Number, as_typed, plain_number
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import convert, split, to_si
-from tubesim.run.simulate import fluid_of
+from tubesim.run.solution import fluid_of
 from tubesim.studies.arguments import unit_of, with_one_unit
 from tubesim.studies.sweep.varied import Span, Varied, column_name, implausible, takes_numbers
 

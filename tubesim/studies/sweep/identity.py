@@ -13,7 +13,7 @@ from tubesim.case.leaves import leaves
 from tubesim.numerics import cache
 from tubesim.numerics.reach import reach
 from tubesim.quantities.errors import InputError
-from tubesim.studies.sweep.needs import code_digest, fluid_files, own_models
+from tubesim.studies.sweep.dependencies import code_digest, fluid_files, own_models
 from tubesim.studies.sweep.plan import Plan
 from tubesim.studies.sweep.varied import Varied, label
 from tubesim.version import __version__
@@ -31,6 +31,7 @@ def identity_of(plan: Plan) -> Identity:
     found |= {f"the case's {key}": _short(value) for key, _, value in leaves(plan.case)}
     found["the list of varied keys"] = _short(", ".join(varied.name for varied in plan.varied))
     found["the choice of profiles"] = "on" if plan.profiles else "off"
+    found["the list of added fields"] = _short(", ".join(plan.of_parts) or "empty")
     cases = [plan.case]
     for number, varied in enumerate(plan.varied):
         variants = _each_option(plan.case, varied)

@@ -9,9 +9,12 @@ import numpy as np
 
 from tubesim.case import Case, problems, with_columns
 from tubesim.case.editing import updated
+from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
-from tubesim.run.simulate import fluid_of
+from tubesim.run.solution import fluid_of
+from tubesim.run.summary import FIELDS
+from tubesim.studies.arguments import part_fields
 from tubesim.studies.sweep.grid import read_axis
 from tubesim.studies.sweep.table import Listed
 from tubesim.studies.sweep.tasks import Group, Task
@@ -33,14 +36,19 @@ class Plan:
     count: int
     table: Listed | None
     profiles: bool
+    of_parts: tuple[str, ...] = ()  # the fields that are added to the summary's
     _variants: dict[Pattern, Case | str] = field(default_factory=dict)
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        return (*FIELDS, *self.of_parts)
 
     def task(self, start: int, stop: int) -> Task:
         """These runs, in groups that differ only in their numbers."""
         runs = np.arange(start, stop)
         positions = [varied.positions(runs) for varied in self.varied]
         values = [varied.values[at] for varied, at in zip(self.varied, positions, strict=True)]
-        task = Task(start, len(runs), [], self._refusals(positions), self.profiles)
+        task = Task(start, len(runs), [], self._refusals(positions), self.profiles, self.of_parts)
         for pattern, rows in self._groups(positions, values, task):
             variant = self.variant(pattern)
             if isinstance(variant, str):
@@ -131,12 +139,14 @@ class Plan:
             raise InputError(reasons[0])
 
 
-def make_plan(case: Case, grid: Any, table: Listed | None, profiles: bool) -> Plan:
+def make_plan(case: Case, grid: Any, table: Listed | None, profiles: bool, fields: Any) -> Plan:
     if not isinstance(grid, Mapping | None):
         hint = " Pass a table as table=." if hasattr(grid, "columns") else ""
         raise InputError(f'A grid is a mapping, such as {{"flow.mass_flux": [200, 400]}}.{hint}')
     if not grid and table is None:
-        raise InputError("Nothing is varied. Give a key with its values (--vary), or a table.")
+        raise InputError(
+            f"Nothing is varied. Give a key with its values ({argument('vary')}), or a table."
+        )
     axes = [read_axis(case, key, values) for key, values in (grid or {}).items()]
     count = 1
     for axis in reversed(axes):
@@ -152,4 +162,7 @@ def make_plan(case: Case, grid: Any, table: Listed | None, profiles: bool) -> Pl
         raise InputError(f"{max(keys, key=keys.count)} is varied twice. Keep one.")
     if "fluid" not in keys:
         fluid_of(case)
-    return Plan(case, axes, count, table, profiles)
+    of_parts = part_fields(case, fields)
+    if clash := next((name for name in of_parts if name in keys), None):
+        raise InputError(f"{clash} is both a varied key and a field. Give the part's whole path.")
+    return Plan(case, axes, count, table, profiles, of_parts)

@@ -18,7 +18,7 @@ from tubesim.correlations.snapshot import snapshot
 from tubesim.numerics.cache import announce
 from tubesim.quantities.errors import InputError, quoted
 from tubesim.studies.sweep import worker
-from tubesim.studies.sweep.needs import code_digest, fluid_files, own_models
+from tubesim.studies.sweep.dependencies import code_digest, fluid_files, own_models
 from tubesim.studies.sweep.tasks import Finished, Task
 from tubesim.version import __version__
 

@@ -12,16 +12,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
-from tubesim.run.summary import FIELDS
 from tubesim.studies.sweep.columns import shown
 from tubesim.studies.sweep.engine import run_plan
 from tubesim.studies.sweep.frame import Gathered
 from tubesim.studies.sweep.identity import identity_of
 from tubesim.studies.sweep.journal import Journal, open_journal
-from tubesim.studies.sweep.pace import stations
 from tubesim.studies.sweep.plan import Plan
 from tubesim.studies.sweep.progress import Progress
+from tubesim.studies.sweep.task_size import stations
 from tubesim.studies.sweep.tasks import TEXT, TEXTS, Finished
 from tubesim.tables.files import whole_files
 from tubesim.tables.stamp import stamp
@@ -48,7 +48,11 @@ def to_file(
     also_frame: bool = False,
 ) -> tuple[Counter[str], Any]:
     """Write what is left of the sweep. Give the count of each status, and a frame if asked."""
-    gathered = Gathered(replace(plan, profiles=False), "--plot and --json") if also_frame else None
+    gathered = (
+        Gathered(replace(plan, profiles=False), f"{argument('plot')} and {argument('json')}")
+        if also_frame
+        else None
+    )
     paths = [out, profiles_path(out)] if plan.profiles else [out]
     plan.refuse_if_hopeless()
     _refuse_unwritable(plan, paths)
@@ -58,7 +62,7 @@ def to_file(
         progress = Progress(plan.count, loud, plan.count - sum(b - a for a, b in missing))
 
         def keep(finished: Finished) -> None:
-            journal.add(finished.start, _results(finished), _profiles(finished))
+            journal.add(finished.start, _results(plan, finished), _profiles(finished))
             progress.advance(finished.size)
 
         try:
@@ -93,15 +97,15 @@ def _refuse_unwritable(plan: Plan, paths: list[Path]) -> None:
         raise InputError(f"Cannot write {paths[0]}: {error.strerror}.") from None
 
 
-def _results(finished: Finished) -> pa.Table:
-    return pa.Table.from_arrays([*finished.texts, *finished.summary], [*TEXTS, *FIELDS])
+def _results(plan: Plan, finished: Finished) -> pa.Table:
+    return pa.Table.from_arrays([*finished.texts, *finished.summary], [*TEXTS, *plan.fields])
 
 
 def _read_back(journal: Journal, gathered: Gathered) -> Any:
     start = 0
     for part in journal.tables("runs"):
         texts = [part[name].combine_chunks() for name in TEXTS]
-        summary = np.array([part[name].to_numpy() for name in FIELDS])
+        summary = np.array([part[name].to_numpy() for name in gathered.plan.fields])
         gathered.keep(Finished(start, len(part), texts, summary, {}, 0.0, 0))
         start += len(part)
     return gathered.frame()
@@ -163,7 +167,7 @@ def _run_pieces(plan: Plan, journal: Journal, tally: Counter[str]) -> Iterator[p
         columns = {"run": np.arange(start, stop)} if plan.profiles else {}
         columns |= {varied.name: shown(varied, start, stop) for varied in plan.varied}
         columns |= {name: results[name] for name in TEXTS}
-        columns |= {name: results[name].to_numpy() for name in FIELDS}
+        columns |= {name: results[name].to_numpy() for name in plan.fields}
         piece = to_arrow(columns, units)
         if own is not None and own.num_columns:
             rows = own.take(np.arange(start, stop) // plan.varied[0].stride)

@@ -26,13 +26,14 @@ class Task(NamedTuple):
     groups: list[Group]
     refusals: dict[int, str]  # the rows that are in no group
     profiles: bool
+    of_parts: tuple[str, ...]
 
 
 class Finished(NamedTuple):
     start: int
     size: int
     texts: list[Any]  # an Arrow array for each of `TEXTS`
-    summary: np.ndarray  # a row for each of `FIELDS`
+    summary: np.ndarray  # a row for each of the plan's fields
     profiles: dict[int, dict[str, np.ndarray]]
     seconds: float  # of the processor
     groups: int
@@ -41,11 +42,11 @@ class Finished(NamedTuple):
 def run_task(task: Task) -> Finished:
     began = time.thread_time()
     if len(task.groups) == 1 and not task.refusals:
-        out = _run_group(task.groups[0], task.profiles)
+        out = _run_group(task.groups[0], task)
     else:
-        out = Outcomes.refused(task.size, task.refusals)
+        out = Outcomes.refused(task.size, task.refusals, task.of_parts)
         for group in task.groups:
-            _merge(out, group.rows, _run_group(group, task.profiles))
+            _merge(out, group.rows, _run_group(group, task))
     labelled = out.labelled_status(), out.labelled_message(), out.labelled_warnings()
     texts = [pa.array(labels, TEXT).take(places) for labels, places in labelled]
     seconds = time.thread_time() - began
@@ -54,11 +55,13 @@ def run_task(task: Task) -> Finished:
     )
 
 
-def _run_group(group: Group, profiles: bool) -> Outcomes:
+def _run_group(group: Group, task: Task) -> Outcomes:
     try:
-        return run_columns(group.case, group.columns, len(group.rows), profiles)
+        return run_columns(group.case, group.columns, len(group.rows), task.profiles, task.of_parts)
     except InputError as error:  # a key that this group's case has no place for
-        return Outcomes.refused(len(group.rows), dict.fromkeys(range(len(group.rows)), str(error)))
+        return Outcomes.refused(
+            len(group.rows), dict.fromkeys(range(len(group.rows)), str(error)), task.of_parts
+        )
 
 
 def _merge(whole: Outcomes, rows: np.ndarray, part: Outcomes) -> None:

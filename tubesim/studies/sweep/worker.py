@@ -13,7 +13,7 @@ from tubesim.case.table import Table
 from tubesim.correlations import plugins
 from tubesim.fluids.load import load_fluid
 from tubesim.quantities.errors import InputError
-from tubesim.studies.sweep.needs import code_digest
+from tubesim.studies.sweep.dependencies import code_digest
 from tubesim.studies.sweep.tasks import Finished, Task, run_task
 from tubesim.version import __version__
 

@@ -8,7 +8,7 @@ import numpy as np
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.plain import plain
 from tubesim.quantities.units import to_display
-from tubesim.results import Result
+from tubesim.results import Profiled, Result
 from tubesim.studies.comparison import Comparison
 from tubesim.studies.regimes import RegimeMap
 from tubesim.views import comparison as words
@@ -140,7 +140,7 @@ def _is_even(values: np.ndarray) -> bool:
     return bool(np.nanmax(values) - np.nanmin(values) <= 0.01 * np.nanmax(np.abs(values)))
 
 
-def footprint_charts(result: Result) -> list[Chart]:
+def footprint_charts(result: Profiled) -> list[Chart]:
     if not (footprint := result.footprint):
         return []
     z, y = to_display(footprint["z"], "z"), to_display(footprint["y"], "z")

@@ -7,7 +7,7 @@ import numpy as np
 from tubesim.case import Case, geometry
 from tubesim.quantities.units import show
 from tubesim.results import Result
-from tubesim.studies.anatomy import Leg, legs
+from tubesim.studies.sections import OnRoute, sections_on_route
 from tubesim.views.figures import BLUE, RED
 from tubesim.views.text import position
 from tubesim.views.zones import ZONE_COLOURS, zone_label, zone_stretches
@@ -40,16 +40,16 @@ class Drawing(NamedTuple):
 
 
 def drawing_of(case: Case, result: Result) -> Drawing:
-    path = legs(case, result)
-    length = sum(leg.section.channel.length for leg in path)
-    sizes = np.array([geometry.hydraulic_diameter(leg.section.channel) for leg in path])
+    path = sections_on_route(case, result)
+    length = sum(passed.section.channel.length for passed in path)
+    sizes = np.array([geometry.hydraulic_diameter(passed.section.channel) for passed in path])
     halves = np.maximum(_WIDEST * sizes / sizes.max(), _NARROWEST)
     found = [zone for zone in zone_stretches(result) if zone.end > zone.start]
     tubes, zones = [], []
-    for leg, size, half in zip(path, sizes, halves, strict=True):
-        start, end = leg.start, leg.start + leg.section.channel.length
+    for passed, size, half in zip(path, sizes, halves, strict=True):
+        start, end = passed.start, passed.start + passed.section.channel.length
         extent = f"Ø {show(size, 'diameter', 3)}", show(end - start, "length")
-        label = "\n".join([leg.section.name, *extent]) if len(path) > 1 else " × ".join(extent)
+        label = "\n".join([passed.section.name, *extent]) if len(path) > 1 else " × ".join(extent)
         tubes.append(Patch(100 * start / length, 100 * (end - start) / length, half, label=label))
         for zone in found:
             first, last = max(zone.start, start), min(zone.end, end)
@@ -71,14 +71,14 @@ def drawing_of(case: Case, result: Result) -> Drawing:
     return Drawing(tubes, zones, _arrows(result, path, halves, length), keys)
 
 
-def _arrows(result: Result, path: list[Leg], halves: np.ndarray, length: float) -> list[Arrow]:
+def _arrows(result: Result, path: list[OnRoute], halves: np.ndarray, length: float) -> list[Arrow]:
     """Heat through the wall. An arrow's length follows the flux."""
     z, flux = result.profile["z"], np.nan_to_num(result.profile["heat_flux"])
     if not flux.any():
         return []
     places = (np.arange(_ARROWS) + 0.5) / _ARROWS * length
     fluxes = np.interp(places, z, flux, right=0.0)
-    hosts = np.searchsorted([leg.start for leg in path], places) - 1
+    hosts = np.searchsorted([passed.start for passed in path], places) - 1
     arrows = []
     for at, value, wall in zip(places, fluxes, halves[hosts] + 3, strict=True):
         if value:

@@ -14,19 +14,20 @@ from tubesim.case.keys import Number
 from tubesim.case.leaves import Leaf, leaves
 from tubesim.fluids.fluid import listed
 from tubesim.results import Result
-from tubesim.run.simulate import fluid_of
-from tubesim.studies.anatomy import models_in_play
+from tubesim.run.solution import fluid_of
 from tubesim.studies.comparison import Comparison
-from tubesim.studies.gist import shown_group
 from tubesim.studies.regimes import RegimeMap
+from tubesim.studies.sections import models_in_play
 from tubesim.version import __version__
 from tubesim.views import comparison as words
+from tubesim.views.figures import png_bytes
+from tubesim.views.network import followed, main_part
 from tubesim.views.regimes import regime_rows, size_rows
 from tubesim.views.regimes_figure import MOST_MAPS
 from tubesim.views.report import charts
 from tubesim.views.report.drawing import drawing_of
 from tubesim.views.report.margins import cards
-from tubesim.views.summary import sections, warning_sentence
+from tubesim.views.summary import tables_of, warning_sentence
 from tubesim.views.verdict import setting, title, verdict
 
 _LONGEST_VALUE = 120  # letters; the case file below the table has all of it
@@ -35,7 +36,7 @@ _LONGEST_VALUE = 120  # letters; the case file below the table has all of it
 def report_html(
     case: Case, result: Result, maps: Sequence[RegimeMap], comparisons: Sequence[Comparison]
 ) -> str:
-    z, group = result.profile["z"], shown_group(result)
+    z = result.profile["z"]
     drawable = len(z) > 1 and z[-1] > z[0]
     maps = [chart for chart in maps if len(chart.z)]
     scripts = [get_plotlyjs(), _text("page.js")]
@@ -49,15 +50,16 @@ def report_html(
         solved=result.status == "ok",
         cards=cards(result),
         warnings=[warning_sentence(warning) for warning in result.warnings],
-        group=result.groups[group]["name"] if group is not None and result.groups[1:] else "",
+        group=followed(result),
         drawing=drawing_of(case, result) if drawable else None,
+        layout=_picture(result.plot_layout()) if len(result.parts) > 1 else "",
         profiles=charts.profile_charts(result) if drawable else [],
-        footprint=charts.footprint_charts(result),
+        footprint=charts.footprint_charts(main_part(result) or result),
         maps=[(charts.regime_chart(c), c.cautions, size_rows(c)) for c in maps[:MOST_MAPS]],
         maps_left_out=len(maps[MOST_MAPS:]),
         regimes=regime_rows(result) if maps else [],
         spreads=[_spread(comparison) for comparison in comparisons],
-        sections=[section for section in sections(result) if section.title != "Models"],
+        sections=[section for section in tables_of(result) if section.title != "Models"],
         inputs=[(leaf.key, _as_written(leaf)) for leaf in leaves(case) if _is_input(leaf)],
         case_file=case.to_toml(),
         models=[(words.kind_label(m.kind), m) for m in models_in_play(case, result)],
@@ -67,6 +69,10 @@ def report_html(
         scripts=scripts,
         script_hashes=[b64encode(sha256(text.encode()).digest()).decode() for text in scripts],
     )
+
+
+def _picture(figure: Any) -> str:
+    return f"data:image/png;base64,{b64encode(png_bytes(figure)).decode()}"
 
 
 def _text(name: str) -> str:

@@ -1,0 +1,250 @@
+"""A case as a tree of lines, blocks of branches, sections and fittings.
+
+Every inherited and default value is filled in. All of it works on a case with columns too.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from tubesim.case.keys import Real
+from tubesim.case.materials import CONDUCTIVITIES
+from tubesim.case.models import Models, default_models
+from tubesim.case.places import TOP, Address, Place
+from tubesim.case.schema import (
+    DEFAULT_HEATED_SIDES,
+    SHAPES,
+    Channel,
+    Die,
+    Heating,
+    HeatSink,
+    Segment,
+    Wall,
+)
+from tubesim.case.table import Table, defaults_of, rivals_of
+from tubesim.case.top_level import TopLevel
+
+_HEAT_SINK_CHANNEL: dict[str, Any] = {"shape": "rectangular", "heated_sides": 3}
+_OWN_KEYS = {
+    shape: {*keys, *(["heated_sides"] if shape in DEFAULT_HEATED_SIDES else [])}
+    for shape, keys in SHAPES.items()
+}
+# For each shape, the keys that belong to other shapes alone.
+FOREIGN_KEYS = {
+    shape: frozenset().union(*_OWN_KEYS.values()) - own for shape, own in _OWN_KEYS.items()
+}
+
+
+class Section(NamedTuple):
+    """A stretch of equal parallel channels."""
+
+    name: str
+    channel: Channel  # `heated_sides` is None for a round tube
+    wall: Wall | None  # with `conductivity` and `thickness`, however they were given
+    heating: Heating | None  # `die` is complete whenever there is a die or a power map
+    models: Models
+    heat_sink: HeatSink | None  # with `conductivity`
+    place: Place
+
+    @property
+    def count(self) -> Real:
+        return self.channel.count
+
+    @property
+    def path(self) -> str:
+        """That of the part of a result that holds this section."""
+        return self.place.address(self.name).path
+
+
+class Fitting(NamedTuple):
+    """A local loss. It has either a coefficient or an orifice."""
+
+    name: str
+    loss_coefficient: Real
+    orifice_diameter: Real
+    orifice: str  # "thin" or "thick"
+    place: Place
+
+
+class Block(NamedTuple):
+    """Branches in parallel."""
+
+    name: str
+    branches: tuple["Line", ...]
+    place: Place
+
+
+class Line(NamedTuple):
+    """Parts in series: the whole case, or one branch.
+
+    A branch's `inlet_loss_coefficient` is among its parts, as a fitting named "inlet". Changes of
+    area, and a heat sink's plenums and restriction, are not. A part that the case does not list
+    as a segment has the line's own place.
+    """
+
+    name: str
+    parts: tuple["Section | Fitting | Block", ...]
+    place: Place
+    copies: Real = 1
+
+
+Item = Line | Block | Section | Fitting
+
+
+def layout_of(case: TopLevel) -> Line:
+    if case.segment:
+        return Line("", _segments(case.segment, [case], TOP), TOP)
+    if case.branch:
+        return Line("", (_block("", case, [case], TOP),), TOP)
+    return Line("", (_section("channel", [case], [case.heating], TOP, case.heat_sink),), TOP)
+
+
+def walk(item: Item) -> Iterator[Item]:
+    """The item and all within it, in flow order."""
+    yield item
+    if isinstance(item, Line | Block):
+        for inner in item.parts if isinstance(item, Line) else item.branches:
+            yield from walk(inner)
+
+
+def sections(whole: TopLevel | Item) -> list[Section]:
+    """Every section of a case, or of one part of it, in flow order."""
+    item = layout_of(whole) if isinstance(whole, TopLevel) else whole
+    return [inner for inner in walk(item) if isinstance(inner, Section)]
+
+
+def first_sections(item: Item) -> list[tuple[Section, Real]]:
+    """The sections that the flow enters first, each with its number of copies."""
+    if isinstance(item, Block):
+        lines = item.branches
+        return [(s, n * line.copies) for line in lines for s, n in first_sections(line)]
+    if isinstance(item, Line):
+        return next(filter(None, map(first_sections, item.parts)), [])
+    return [(item, 1)] if isinstance(item, Section) else []
+
+
+def addresses(line: Line) -> list[Address]:
+    """Those of the parts that a user can name: every segment and branch, or the one channel."""
+    found: dict[Place, Address] = {}
+    for item in walk(line):
+        if item.name:
+            found.setdefault(item.place, item.place.address(item.name))
+    return list(found.values())
+
+
+def host_of(line: Line, index: int) -> Section | Block:
+    """The neighbour whose flow area the fitting at this index of the line's parts refers to.
+
+    It is the tube before it, or else the tube after it, or else a heat sink or a block.
+    """
+    sides = (reversed(line.parts[:index]), line.parts[index:])
+    nearest = [next((p for p in side if not isinstance(p, Fitting)), None) for side in sides]
+    beside = [part for part in nearest if part is not None]
+    return next((p for p in beside if isinstance(p, Section) and not p.heat_sink), beside[-1])
+
+
+def is_fitting(segment: Segment) -> bool:
+    return segment.loss_coefficient is not None or segment.orifice_diameter is not None
+
+
+def _segments(
+    segments: Sequence[Segment], above: list[Any], within: Place
+) -> tuple[Section | Fitting | Block, ...]:
+    parts: list[Section | Fitting | Block] = []
+    for number, entry in enumerate(segments, 1):
+        name, place = entry.name or f"segment {number}", within.entry("segment", number, entry.name)
+        if is_fitting(entry):
+            kind = entry.orifice or defaults_of(Segment)["orifice"]
+            parts.append(Fitting(name, entry.loss_coefficient, entry.orifice_diameter, kind, place))
+        elif entry.branch:
+            parts.append(_block(name, entry, [*above, entry], place))
+        else:
+            parts.append(_section(name, [*above, entry], [entry.heating], place, entry.heat_sink))
+    return tuple(parts)
+
+
+def _block(name: str, owner: TopLevel | Segment, above: list[Any], within: Place) -> Block:
+    lines = []
+    for number, branch in enumerate(owner.branch, 1):
+        own, place = branch.name or f"branch {number}", within.entry("branch", number, branch.name)
+        if branch.segment:
+            parts = _segments(branch.segment, [*above, branch], place)
+        else:
+            heatings, sink = [owner.heating, branch.heating], branch.heat_sink or owner.heat_sink
+            parts = (_section(own, [*above, branch], heatings, place, sink),)
+        if branch.inlet_loss_coefficient is not None:
+            parts = (Fitting("inlet", branch.inlet_loss_coefficient, None, "thin", place), *parts)
+        lines.append(Line(own, parts, place, 1 if branch.copies is None else branch.copies))
+    return Block(name, tuple(lines), within)
+
+
+def _section(
+    name: str,
+    levels: list[Any],
+    heatings: list[Heating | None],
+    place: Place,
+    sink: HeatSink | None = None,
+) -> Section:
+    channel = _channel([level.channel for level in levels], sink)
+    wall = None if sink else _merged([level.wall for level in levels])
+    heating = _merged(heatings)
+    if sink and (heating.get("power_map") or heating.get("die")):
+        heating["die"] = _die(heating.get("die"), sink.width, channel.length)
+    models = default_models(channel.shape) | _merged([level.models for level in levels])
+    return Section(
+        name,
+        channel,
+        _wall(wall, channel) if wall else None,
+        Heating.unchecked(heating) if heating else None,
+        Models.unchecked(models),
+        HeatSink.unchecked(_with_conductivity(sink.given())) if sink else None,
+        place,
+    )
+
+
+def _merged(tables: Sequence[Table | None]) -> dict[str, Any]:
+    """Each table's keys over those before it. A key also replaces its alternatives."""
+    entries: dict[str, Any] = {}
+    for table in tables:
+        if table is not None:
+            own = table.given()
+            for name in own if entries else ():
+                for rival in rivals_of(type(table), name):
+                    entries.pop(rival, None)
+            entries |= own
+    return entries
+
+
+def _channel(levels: list[Channel | None], sink: HeatSink | None) -> Channel:
+    entries = defaults_of(Channel) | _merged(levels) | (_HEAT_SINK_CHANNEL if sink else {})
+    shape = entries["shape"]
+    for name in FOREIGN_KEYS[shape].intersection(entries):
+        del entries[name]
+    if shape in DEFAULT_HEATED_SIDES:
+        entries.setdefault("heated_sides", DEFAULT_HEATED_SIDES[shape])
+    if sink and "width" in entries:
+        # The margin keeps an exact fit from losing a channel to rounding.
+        count = (sink.width / (entries["width"] + sink.fin_thickness) + 1e-9) // 1
+        entries["count"] = int(count) if isinstance(count, float) else count
+    return Channel.unchecked(entries)
+
+
+def _with_conductivity(entries: dict[str, Any]) -> dict[str, Any]:
+    if "material" in entries:
+        entries["conductivity"] = CONDUCTIVITIES[entries["material"]]
+    return entries
+
+
+def _wall(entries: dict[str, Any], channel: Channel) -> Wall:
+    if channel.diameter is not None and "thickness" in entries:
+        entries["outer_diameter"] = channel.diameter + 2 * entries["thickness"]
+    elif channel.diameter is not None and "outer_diameter" in entries:
+        entries["thickness"] = (entries["outer_diameter"] - channel.diameter) / 2
+    return Wall.unchecked(defaults_of(Wall) | _with_conductivity(entries))
+
+
+def _die(die: Die | None, base_width: Real, base_length: Real) -> Die:
+    entries = {"width": base_width, "length": base_length} | (die.given() if die else {})
+    entries.setdefault("offset_across", (base_width - entries["width"]) / 2)
+    if base_length is not None:
+        entries.setdefault("offset_along", (base_length - entries["length"]) / 2)
+    return Die.unchecked(entries)

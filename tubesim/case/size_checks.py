@@ -1,0 +1,189 @@
+"""Numbers that do not fit each other, or that pass a limit."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from tubesim.case import geometry
+from tubesim.case.keys import Real
+from tubesim.case.layout import Block, Fitting, Line, Section, host_of, sections, walk
+from tubesim.case.places import TOP, Place
+from tubesim.case.problem import Problem, anywhere, fault
+from tubesim.case.schema import MOST_CELLS, SHAPES, Branch, Channel, Die, HeatSink, Profile, Segment
+from tubesim.case.top_level import TopLevel
+from tubesim.correlations.microfin.geometry import fin_base_width, flow_area
+
+SMALLEST_DIAMETER, LARGEST_DIAMETER = 1e-6, 0.5
+_ROUNDING = 1 + 1e-9
+LEVEL = 1e-3  # m: branches whose rises differ by less than this end at one height
+
+Problems = Iterator[Problem]
+
+
+def size_problems(case: TopLevel, line: Line) -> Problems:
+    every = sections(line)
+    for section in every:
+        yield from section_problems(section)
+    for item in walk(line):
+        if isinstance(item, Line):
+            yield from _orifices(item)
+        # Top-level branches of unequal rise run, as they always have, with a warning.
+        elif isinstance(item, Block) and item.place != TOP:
+            yield from _heights(item)
+    yield from _given_channels(case, TOP, {s.place: s for s in every if s.heat_sink})
+    yield from _whole(case, line, len(every))
+
+
+def section_problems(section: Section) -> Problems:
+    channel, place = section.channel, section.place
+    yield from _channel(channel, place)
+    if section.wall and anywhere(bad := section.wall.thickness <= 0):
+        text = "is {}, which leaves no wall around a diameter of {}. Make it larger."
+        sizes = (section.wall.outer_diameter, "length"), (channel.diameter, "length")
+        yield fault(bad, place, "wall.outer_diameter", text, *sizes)
+    if section.heating and section.heating.profile:
+        yield from _profile(section.heating.profile, section)
+    if section.heat_sink:
+        yield from _heat_sink(section.heat_sink, section)
+
+
+def _channel(channel: Channel, place: Place) -> Problems:
+    diameter = geometry.hydraulic_diameter(channel)
+    if anywhere(bad := (diameter < SMALLEST_DIAMETER) | (diameter > LARGEST_DIAMETER)):
+        sizes = SHAPES[channel.shape or ""]
+        verb = "gives" if channel.diameter is not None else f"and {sizes[1]} give"
+        text = verb + " a hydraulic diameter of {}. The limits are 1 µm and 0.5 m."
+        yield fault(bad, place, f"channel.{sizes[0]}", text, (diameter, "length"))
+    if channel.roughness is not None and anywhere(bad := 2 * channel.roughness >= diameter):
+        text = "is {}, which fills a channel of hydraulic diameter {}. Check its unit."
+        values = (channel.roughness, "roughness"), (diameter, "length")
+        yield fault(bad, place, "channel.roughness", text, *values)
+    if channel.shape == "microgap" and anywhere(bad := channel.heated_sides > 2):
+        text = "is {}, but a microgap is heated on 1 or 2 sides."
+        yield fault(bad, place, "channel.heated_sides", text, (channel.heated_sides, "count"))
+    if channel.shape == "microfin":
+        yield from _fins(channel, place)
+
+
+def _fins(channel: Channel, place: Place) -> Problems:
+    diameter, fins, height = channel.diameter, channel.fins, channel.fin_height
+    if anywhere(bad := 2 * height >= diameter):
+        text = "is {}, so the fins fill a tube of {}. It must be less than the radius."
+        yield fault(
+            bad, place, "channel.fin_height", text, (height, "length"), (diameter, "length")
+        )
+    base = fin_base_width(height, channel.apex_angle)
+    overlap = fins * base > math.pi * diameter
+    if anywhere(bad := overlap | (flow_area(diameter, fins, height, channel.apex_angle) <= 0)):
+        text = (
+            "is {}, so fins with a base of {} overlap on a root perimeter of {}. "
+            "Reduce fins, fin_height or apex_angle."
+        )
+        values = (fins, "count"), (base, "length"), (math.pi * diameter, "length")
+        yield fault(bad, place, "channel.fins", text, *values)
+
+
+def _profile(profile: Profile, section: Section) -> Problems:
+    length, place = section.channel.length, section.place.within("heating.profile")
+    if anywhere(bad := profile.z[-1] > length * _ROUNDING):
+        text = "reaches {}, past the channel's length of {}. It counts from the segment's start."
+        yield fault(bad, place, "z", text, (profile.z[-1], "length"), (length, "length"))
+    if profile.interpolation == "step" and len(profile.relative) > 1:
+        start = profile.z[len(profile.relative) - 1]
+        if not any(profile.relative[:-1]) and anywhere(bad := start * _ROUNDING >= length):
+            yield fault(bad, place, "relative", "is 0 all along the channel. Raise a value.")
+
+
+def _heat_sink(sink: HeatSink, section: Section) -> Problems:
+    channel, place = section.channel, section.place.within("heat_sink")
+    if anywhere(bad := section.count < 1):
+        text = "is {}, less than the {} of one channel and its fin. Make it wider."
+        pitch = channel.width + sink.fin_thickness
+        yield fault(bad, place, "width", text, (sink.width, "length"), (pitch, "length"))
+    channels = section.count * geometry.area(channel)
+    for name in ("inlet_plenum_area", "outlet_plenum_area"):
+        plenum = getattr(sink, name)
+        if plenum is not None and anywhere(bad := plenum * _ROUNDING < channels):
+            text = "is {}, less than the {} of the channels together. Make it larger."
+            yield fault(bad, place, name, text, (plenum, "area"), (channels, "area"))
+    if section.heating and section.heating.die:
+        yield from _die(section.heating.die, sink, channel, section.place.within("heating.die"))
+
+
+def _die(die: Die, sink: HeatSink, channel: Channel, place: Place) -> Problems:
+    for name, shift, base in (
+        ("width", "offset_across", sink.width),
+        ("length", "offset_along", channel.length),
+    ):
+        extent, offset = getattr(die, name), getattr(die, shift)
+        if anywhere(bad := extent > base * _ROUNDING):
+            text = "is {}, larger than the base's {}. The die must lie on the base."
+            yield fault(bad, place, name, text, (extent, "length"), (base, "length"))
+        if anywhere(bad := offset + extent > base * _ROUNDING):
+            text = "is {}, which puts the die past the edge of the base. It can be at most {}."
+            yield fault(bad, place, shift, text, (offset, "length"), (base - extent, "length"))
+
+
+def _orifices(line: Line) -> Problems:
+    for index, fitting in enumerate(line.parts):
+        if not isinstance(fitting, Fitting) or fitting.orifice_diameter is None:
+            continue
+        holes, _ = geometry.fitting_passages(host_of(line, index))
+        for side in (reversed(line.parts[:index]), line.parts[index:]):
+            if neighbour := next((part for part in side if not isinstance(part, Fitting)), None):
+                yield from _orifice(fitting, holes, neighbour)
+
+
+def _orifice(fitting: Fitting, holes: Real, neighbour: Section | Block) -> Problems:
+    """The holes must be narrower than a neighbour's channels, each or all together."""
+    passages, area = geometry.fitting_passages(neighbour)
+    bore = (4 / math.pi * area / np.minimum(passages, holes)) ** 0.5
+    if anywhere(bad := fitting.orifice_diameter * _ROUNDING >= bore):
+        text = f"is {{}}, no narrower than the {{}} of {neighbour.place.numbers}. Make it smaller."
+        values = (fitting.orifice_diameter, "length"), (bore, "length")
+        yield fault(bad, fitting.place, "orifice_diameter", text, *values)
+
+
+def _heights(block: Block) -> Problems:
+    first, *others = block.branches
+    for branch in others:
+        rises = geometry.rise(branch), geometry.rise(first)
+        if anywhere(bad := abs(rises[0] - rises[1]) > LEVEL):
+            text = (
+                f"rises by {{}}, and {first.place.key()} by {{}}. Branches join the same two "
+                "places, so they must rise alike: check each length and inclination."
+            )
+            yield fault(bad, branch.place, "", text, *((rise, "length") for rise in rises))
+
+
+def _given_channels(
+    owner: TopLevel | Branch | Segment, place: Place, sinks: dict[Place, Section]
+) -> Problems:
+    """Keys that a heat sink's own table of channels gives, and that the heat sink decides."""
+    if (section := sinks.get(place)) and (given := owner.channel):
+        if given.heated_sides is not None and anywhere(bad := given.heated_sides != 3):
+            text = "is {}, but a heat sink's channels are heated on 3 sides. Remove it."
+            yield fault(bad, place, "channel.heated_sides", text, (given.heated_sides, "count"))
+        if given.count is not None and anywhere(bad := given.count != section.count):
+            text = "is {}, but heat_sink.width over the pitch gives {} channels. Remove it."
+            counts = (given.count, "count"), (section.count, "count")
+            yield fault(bad, place, "channel.count", text, *counts)
+    for kind in ("branch", "segment") if sinks else ():
+        for number, entry in enumerate(owner.__dict__.get(kind, ()), 1):
+            yield from _given_channels(entry, place.entry(kind, number, entry.name), sinks)
+
+
+def _whole(case: TopLevel, line: Line, count: int) -> Problems:
+    if anywhere(bad := case.solver.cells * count > MOST_CELLS):
+        text = f"is {{}} in each of {count} segments. The limit is {MOST_CELLS:,} cells in all."
+        yield fault(bad, TOP, "solver.cells", text, (case.solver.cells, "count"))
+    for name, sensor in case.sensors.items():
+        if anywhere(bad := sensor.z > (end := geometry.longest_path(line)) * _ROUNDING):
+            text = "is {}, past the outlet at {}. It counts from the first segment's inlet."
+            values = (sensor.z, "length"), (end, "length")
+            yield fault(bad, TOP, f"sensors.{name}.z", text, *values)
+    drop, inlet = case.flow.pressure_drop, case.flow.inlet_pressure
+    if drop is not None and inlet is not None and anywhere(bad := drop >= inlet):
+        text = "is {}, which leaves nothing of an inlet pressure of {}. Make it smaller."
+        yield fault(bad, TOP, "flow.pressure_drop", text, (drop, "pressure"), (inlet, "pressure"))

@@ -1,0 +1,70 @@
+"""The top-level keys and tables of a case."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from tubesim.case.fluid_key import FluidName
+from tubesim.case.keys import Text, Whole
+from tubesim.case.models import Models
+from tubesim.case.schema import (
+    Branch,
+    Channel,
+    Flow,
+    Heating,
+    HeatSink,
+    Segment,
+    Sensor,
+    Solver,
+    Wall,
+)
+from tubesim.case.table import FrozenDict, NamedTables, Subtable, Table, TableList
+
+FORMAT = 1
+
+_NO_CHANNEL = Channel.unchecked({})
+_NO_FLOW = Flow.unchecked({})
+_NO_MODELS = Models.unchecked({})
+_NO_SOLVER = Solver.unchecked({})
+
+
+class TopLevel(Table):
+    """The keys of a case. `Case` adds the methods, whose work is done by modules that use these."""
+
+    required = (("fluid",),)
+
+    format: Annotated[int, Whole("Of the case file.", low=1, default=FORMAT)] = FORMAT
+    name: Annotated[str | None, Text("A title for results.")] = None
+    fluid: Annotated[
+        Any,
+        FluidName(
+            "A name, a blend by mass such as `{ R32 = 0.689, R1234yf = 0.311 }`, or a fluid file."
+        ),
+    ] = None
+    channel: Annotated[Channel, Subtable("The flow passage.", Channel, _NO_CHANNEL)] = _NO_CHANNEL
+    wall: Annotated[
+        Wall | None, Subtable("The solid around it; gives the outer wall temperature.", Wall)
+    ] = None
+    heat_sink: Annotated[
+        HeatSink | None,
+        Subtable("A base with fins between rectangular channels, heated from below.", HeatSink),
+    ] = None
+    flow: Annotated[
+        Flow, Subtable("The flow rate, the pressure and the inlet state.", Flow, _NO_FLOW)
+    ] = _NO_FLOW
+    heating: Annotated[
+        Heating | None, Subtable("Heating or cooling; adiabatic if absent.", Heating)
+    ] = None
+    # Before the segments and branches, whose models may come from its plug-ins.
+    models: Annotated[Models, Subtable("The correlations.", Models, _NO_MODELS)] = _NO_MODELS
+    segment: Annotated[
+        tuple[Segment, ...],
+        TableList("Channels, heat sinks, fittings and blocks of branches, in flow order.", Segment),
+    ] = ()
+    branch: Annotated[
+        tuple[Branch, ...], TableList("Lines in parallel between the inlet and the outlet.", Branch)
+    ] = ()
+    sensors: Annotated[
+        Mapping[str, Sensor],
+        NamedTables("The rig's instruments, each under its column's name in a log.", Sensor),
+    ] = FrozenDict()
+    solver: Annotated[Solver, Subtable("Resolution.", Solver, _NO_SOLVER)] = _NO_SOLVER

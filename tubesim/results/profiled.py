@@ -1,0 +1,109 @@
+"""What a whole result and each of its parts have in common."""
+
+# ruff: noqa: RUF009 (`Lazy` is a descriptor, not a shared default)
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tubesim.quantities import glossary
+from tubesim.quantities.errors import InputError
+from tubesim.quantities.units import show
+from tubesim.results.lazy import Lazy, LazyMapping
+from tubesim.results.warning import RunWarning
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+Profile = Mapping[str, np.ndarray]
+_TEXT_COLUMNS = ("zone", "flow_regime", "segment")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Profiled:
+    case: Lazy[Mapping[str, Any]] = Lazy()
+    models: Lazy[Mapping[str, Any]] = Lazy()
+    status: str
+    message: str
+    warnings: Lazy[Sequence[RunWarning]] = Lazy()
+    summary: dict[str, Any]
+    profile: Lazy[Profile] = Lazy()
+    footprint: Mapping[str, Any] | None = None
+    route: tuple[str, ...] = ()  # the paths of the channels and heat sinks that `profile` follows
+
+    @property
+    def segments(self) -> list[dict[str, Any]]:
+        """A summary for each segment, with its `name`."""
+        return self.summary.get("segments") or []
+
+    @property
+    def groups(self) -> list[dict[str, Any]]:
+        """A summary for each branch, or each group of a heat sink's channels, with its `name`."""
+        return self.summary.get("groups") or []
+
+    @property
+    def units(self) -> dict[str, str]:
+        """The unit of each number; "-" for a pure number."""
+        parts = (self.summary, *self.segments, *self.groups, self.profile, self.footprint or {})
+        entries = {name: glossary.known(name) for part in parts for name in part}
+        return {name: entry.unit for name, entry in entries.items() if entry and entry.unit}
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The profile, a row for each position. The units are in its `attrs["units"]`."""
+        import pandas as pd
+
+        frame = pd.DataFrame(dict(self.profile))
+        frame.attrs["units"] = {name: unit for name, unit in self.units.items() if name in frame}
+        return frame
+
+    def plot(self) -> "Figure":
+        """The profile as a matplotlib figure. Keep it with its `savefig`."""
+        from tubesim.views.profile import plot_profile
+
+        return plot_profile(self)
+
+    def plot_footprint(self) -> "Figure":
+        """A heat sink from above: junction temperature, quality, dryout, and each group's flow."""
+        from tubesim.views.footprint import plot_footprint
+
+        if self.footprint is None:
+            raise InputError(
+                "This result has no footprint. It takes a completed run of a heat sink that has "
+                "a heating.power_map, a heating.die or solver.groups. In a network, ask that part."
+            )
+        return plot_footprint(self)
+
+    def _in_brief(self) -> str:
+        names = ("pressure_drop", "outlet_quality", "heat_rate")
+        given = [name for name in names if self.summary.get(name) is not None]
+        parts = [self.status, *(f"{name}={show(self.summary[name], name)}" for name in given)]
+        if count := len(self.warnings):
+            parts.append(f"{count} warning{'s' * (count > 1)}")
+        return ", ".join(parts)
+
+    def _repr_html_(self) -> str:
+        from tubesim.views.notebook import result_html
+
+        return result_html(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+def joined(profiles: Sequence[Profile]) -> Profile:
+    """Profiles one after another, with NaN where one lacks a column that another has."""
+    if len(profiles) == 1:
+        return profiles[0]
+    if not profiles:  # of a fitting
+        return {"z": np.empty(0)}
+
+    def column(name: str) -> np.ndarray:
+        return np.concatenate([p[name] if name in p else p["z"] * np.nan for p in profiles])
+
+    names = dict.fromkeys(name for profile in profiles for name in profile)
+    ordered = sorted(names, key=_TEXT_COLUMNS.__contains__)
+    return LazyMapping({name: partial(column, name) for name in ordered})

@@ -1,0 +1,157 @@
+"""The layout of a case as a network of components."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tubesim.case import geometry
+from tubesim.case.layout import Block, Fitting, Line, Section, host_of
+from tubesim.case.schema import Solver
+from tubesim.fluids.fluid import Fluid
+from tubesim.quantities.errors import InputError
+from tubesim.run.channel_groups import ChannelGroups, channel_groups, has_groups
+from tubesim.run.channels import Detail, carry_over, channel_of, join_heated_lengths
+from tubesim.run.node import Node
+from tubesim.solver.network import loss_coefficients
+from tubesim.solver.network.channel import Channel
+from tubesim.solver.network.loss import LOSS_TERMS, Loss
+from tubesim.solver.network.parallel import Parallel
+from tubesim.solver.network.series import Series
+
+MOST_GROUP_CELLS = 200_000  # in a run's heat sinks; the sparse factors of more take gigabytes
+
+
+@dataclass
+class Builder:
+    """Builds the nodes of `count` runs, which must agree in the number of their groups."""
+
+    fluid: Fluid
+    count: int
+    solver: Solver
+    detail: Detail
+    group_cells: float = 0.0
+
+    def line(self, line: Line) -> Node:
+        nodes: list[Node] = []
+        last: tuple[Section, Node] | None = None  # the section before, unless a block came since
+        for index, part in enumerate(line.parts):
+            if isinstance(part, Fitting):
+                node = self._fitting(part, host_of(line, index))
+            elif isinstance(part, Block):
+                node, last = self._block(part), None
+            else:
+                node = self._heat_sink(part) if part.heat_sink else self._channel(part)
+                if last:
+                    nodes += self._joint(*last, part, node, adjoining=nodes[-1] is last[1])
+                last = part, node
+            is_listed = part.place != line.place or (not line.name and isinstance(part, Section))
+            node.address = part.place.address(part.name) if is_listed else None
+            nodes.append(node)
+        join_heated_lengths([n.component for n in nodes if isinstance(n.component, Channel)])
+        return _in_series(line.name, line.place.key(), nodes)
+
+    def _block(self, block: Block) -> Node:
+        nodes = tuple(map(self.line, block.branches))
+        for node, line in zip(nodes, block.branches, strict=True):
+            node.address = line.place.address(line.name)
+        copies = [line.copies for line in block.branches]
+        parallel = Parallel([node.component for node in nodes], copies, self.count)
+        return Node(block.name, parallel, block.place.key(), nodes)
+
+    def _channel(self, section: Section, groups: ChannelGroups | None = None) -> Node:
+        cells = self.solver.cells
+        channel, models = channel_of(section, self.fluid, self.count, cells, self.detail, groups)
+        return Node(section.name, channel, section.path, section=section, models=models)
+
+    def _heat_sink(self, section: Section) -> Node:
+        """Its plenums, its restriction and its channels; with groups, those of each in parallel."""
+        sink, path, area = section.heat_sink, section.path, geometry.inlet_area(section)
+        assert sink is not None
+        groups = self._groups(section)
+        nodes = []
+        if (plenum := sink.inlet_plenum_area) is not None:
+            nodes.append(self._area_change("inlet plenum", path, plenum, area, groups))
+        if (coefficient := sink.inlet_loss_coefficient) is not None:
+            nodes.append(self._loss("inlet", path, coefficient / area**2, area, area, 0.0, groups))
+        nodes.append(self._channel(section, groups))
+        if (plenum := sink.outlet_plenum_area) is not None:
+            nodes.append(self._area_change("outlet plenum", path, area, plenum, groups))
+        node = _in_series(section.name, path, nodes)
+        if groups:
+            parallel = Parallel([node.component], [1], self.count)
+            node = Node(section.name, parallel, path, (node,), groups=groups)
+        node.section = section
+        return node
+
+    def _groups(self, section: Section) -> ChannelGroups | None:
+        if not has_groups(section, self.solver.groups):
+            return None
+        groups = channel_groups(section, self.solver.groups, self.count)
+        cells = np.max(self.solver.cells)
+        self.group_cells += groups.count * cells * (groups.count > 1)
+        if self.group_cells > MOST_GROUP_CELLS:
+            reason = (
+                f"{self.group_cells / cells:,.0f} groups of {cells:,.0f} cells are past the limit "
+                f"of {MOST_GROUP_CELLS:,} in heat sinks. Lower it, or solver.groups."
+            )
+            raise InputError(f"solver.cells: {reason}", key="solver.cells", reason=reason)
+        return groups
+
+    def _fitting(self, fitting: Fitting, host: Section | Block) -> Node:
+        name, path = fitting.name, fitting.place.key()
+        holes, area = geometry.fitting_passages(host)
+        if fitting.orifice_diameter is None:
+            return self._loss(name, path, fitting.loss_coefficient / area**2, area, area)
+        throat = holes * math.pi / 4 * fitting.orifice_diameter**2
+        resistance = loss_coefficients.orifice(throat, area, fitting.orifice == "thick")
+        return self._loss(name, path, resistance, area, area, throat)
+
+    def _joint(
+        self, upstream: Section, before: Node, section: Section, node: Node, adjoining: bool
+    ) -> list[Node]:
+        """The change of area between two sections, if there is one and no plenum replaces it."""
+        first, second = before.component, node.component
+        if adjoining and isinstance(first, Channel) and isinstance(second, Channel):
+            carry_over(upstream, first, section, second)
+        plenums = (
+            upstream.heat_sink and upstream.heat_sink.outlet_plenum_area,
+            section.heat_sink and section.heat_sink.inlet_plenum_area,
+        )
+        areas = geometry.inlet_area(upstream), geometry.inlet_area(section)
+        if any(plenum is not None for plenum in plenums) or np.all(areas[0] == areas[1]):
+            return []
+        node.area_change = change = self._area_change(section.name, section.path, *areas)
+        change.is_area_change = True
+        return [change]
+
+    def _area_change(
+        self, name: str, path: str, inlet: Any, outlet: Any, groups: ChannelGroups | None = None
+    ) -> Node:
+        resistance = loss_coefficients.area_change(inlet, outlet)
+        return self._loss(name, path, resistance, inlet, outlet, 0.0, groups)
+
+    def _loss(
+        self,
+        name: str,
+        path: str,
+        resistance: Any,
+        inlet_area: Any,
+        outlet_area: Any,
+        throat_area: Any = 0.0,
+        groups: ChannelGroups | None = None,
+    ) -> Node:
+        terms = np.zeros(self.count, LOSS_TERMS)
+        terms["resistance"], terms["throat_area"] = resistance, throat_area
+        terms["inlet_area"], terms["outlet_area"] = inlet_area, outlet_area
+        if groups:
+            terms = terms.repeat(groups.count)
+            terms["resistance"] /= groups.channel_share**2
+            terms["inlet_area"] *= groups.channel_share
+            terms["outlet_area"] *= groups.channel_share
+        return Node(name, Loss(self.fluid.table, terms), path)
+
+
+def _in_series(name: str, path: str, nodes: list[Node]) -> Node:
+    return Node(name, Series([node.component for node in nodes]), path, tuple(nodes))

@@ -1,0 +1,135 @@
+"""A section of a case as a `Channel` for the solver."""
+
+from typing import Any, Literal
+
+import numpy as np
+
+from tubesim.case import Section, geometry
+from tubesim.fluids.fluid import Fluid
+from tubesim.run import heating
+from tubesim.run.channel_groups import ChannelGroups
+from tubesim.run.models import SectionModels, models_for
+from tubesim.solver.march import records
+from tubesim.solver.march.loop import UNIFORM
+from tubesim.solver.network.channel import Channel
+
+Detail = Literal["summary", "faces", "all"]  # which stations are kept
+_SPARE_STATIONS = 160  # for the points between faces
+_GEOMETRY = geometry.CrossSection._fields[geometry.CrossSection._fields.index("diameter") :]
+# A joint at which a size changes by less than the first fraction does not disturb the developing
+# flow, and one of more than the second starts it anew. Between them it does so in part.
+_SMOOTH_JOINT, _ABRUPT_JOINT = 0.02, 0.2
+
+
+def conducts(section: Section) -> bool:
+    solid = section.heat_sink or section.wall
+    return bool(solid and solid.conduction) and heating.fixed_temperature(section.heating) is None
+
+
+def channel_of(
+    section: Section,
+    fluid: Fluid,
+    count: int,
+    cells: Any,
+    detail: Detail,
+    groups: ChannelGroups | None = None,
+) -> tuple[Channel, SectionModels]:
+    """For `count` runs: with a lane for each, or with `groups` a lane for each group of each."""
+    given, conducting = section.heating, conducts(section)
+    fields = _fields(section, conducting) | {"cells": cells}
+    runs = np.zeros(count, records.RUN)
+    for name, value in fields.items():
+        runs[name] = value
+    channels = np.full(count, section.count, float)
+    profile = heating.flux_profile(given.profile if given else None)
+    if profile is not UNIFORM:
+        length = runs["segment_length"]
+        runs["mean_applied_flux"] *= length / profile.integral(0, length)
+    if groups:
+        runs, channels = _in_groups(runs, groups), np.diff(groups.edges).ravel() * 1.0
+        profile = groups.profile or profile
+    if profile is not UNIFORM and not conducting:
+        runs["heated_before"] = -heating.unheated_start(profile)[runs["profile_row"]]
+
+    stations = None
+    if conducting or detail != "summary":
+        spare = _SPARE_STATIONS + profile.z.shape[1] if detail == "all" and not conducting else 0
+        stations = np.zeros((len(runs), int(runs["cells"].max()) + 1 + spare), records.STATION)
+    counterflow = bool(given and given.secondary and given.secondary.arrangement == "counter")
+    either, flux = conducting or "conductance" in fields, runs["mean_applied_flux"]
+    models = models_for(section, fluid, either or flux.max() > 0, either or flux.min() < 0)
+    channel = Channel(
+        fluid.table, runs, channels, models.pointers, profile, stations, counterflow, conducting
+    )
+    return channel, models
+
+
+def _fields(section: Section, conducting: bool) -> dict[str, Any]:
+    """The fields of `records.Run`, for all the section's channels together."""
+    models, exchanger = section.models, heating.is_exchanger(section.heating)
+    shape = geometry.cross_section(section.channel, exchanger)
+    flux, perimeter = heating.applied_flux(section), shape.heated_perimeter * section.count
+    fields = {name: getattr(shape, name) for name in _GEOMETRY} | heating.wall_terms(section)
+    fields |= {
+        "segment_length": shape.length,
+        "flow_area_ratio": shape.area / shape.fluid_area,
+        "flow_area": shape.area * section.count,
+        "heated_perimeter": perimeter,
+        "mean_applied_flux": flux,
+        "applied_power": flux * perimeter * shape.length,
+        "ends_heating": exchanger or np.not_equal(flux, 0),  # an ambient leak has no CHF
+        "boiling_multiplier": models.htc_multiplier,
+        "condensation_multiplier": models.htc_multiplier * shape.sides_factor,
+        "friction_multiplier": models.friction_multiplier,
+        "dryout_multiplier": models.dryout_multiplier,
+        "given_onset_superheat": -1.0 if models.onset_superheat is None else models.onset_superheat,
+    }
+    return fields | (_conductances(section) if conducting else {})
+
+
+def _conductances(section: Section) -> dict[str, Any]:
+    if sink := section.heat_sink:
+        sheet = sink.conductivity * sink.base_thickness
+        return {"axial_conduction": sheet * sink.width, "lateral_conduction": sheet / sink.width}
+    assert section.wall is not None
+    inner = geometry.heated_perimeter(section.channel)
+    mean_perimeter = inner * 0.5 * (1 + geometry.wall_resistances(section).area_ratio)
+    solid = mean_perimeter * section.wall.thickness * section.count
+    return {"axial_conduction": section.wall.conductivity * solid}
+
+
+def _in_groups(whole: np.ndarray, groups: ChannelGroups) -> np.ndarray:
+    """Each run of a whole heat sink as a lane for each of its groups."""
+    runs, share = whole.repeat(groups.count), groups.channel_share
+    for name in ("flow_area", "heated_perimeter", "axial_conduction", "applied_power"):
+        runs[name] *= share
+    runs["lateral_conduction"] /= 0.5 * (share + np.roll(share, -1))  # from centre to centre
+    runs["profile_row"] = groups.profile_rows
+    return runs
+
+
+def carry_over(upstream: Section, before: Channel, section: Section, channel: Channel) -> None:
+    """Let the flow and the heating go on developing across a joint of like channels."""
+    old, new = before.runs, channel.runs
+    change = np.zeros(len(new))
+    for name in ("diameter", "flow_area", "aspect_ratio", "fins"):
+        larger = np.maximum(old[name], new[name]) + 1e-300
+        change = np.maximum(change, np.abs(new[name] - old[name]) / larger)
+    kept = np.interp(change, [_SMOOTH_JOINT, _ABRUPT_JOINT], [1.0, 0.0])
+    new["entrance_before"] = kept * (old["entrance_before"] + old["segment_length"])
+    exchangers = heating.is_exchanger(upstream.heating) and heating.is_exchanger(section.heating)
+    continues = (kept > 0) & (
+        exchangers | (old["mean_applied_flux"] * new["mean_applied_flux"] > 0)
+    )
+    new["continues_heating"] = continues
+    old["ends_heating"] *= ~continues
+    heated = kept * (old["heated_before"] + old["segment_length"])
+    new["heated_before"] = np.where(continues, heated, new["heated_before"])
+    new["length"] += np.where(continues, old["length"], 0.0)
+
+
+def join_heated_lengths(channels: list[Channel]) -> None:
+    """Give every segment of a heated length the whole of it, which only the last one knows."""
+    for earlier, later in zip(channels[-2::-1], channels[:0:-1], strict=True):
+        joined = later.runs["continues_heating"] > 0
+        earlier.runs["length"] = np.where(joined, later.runs["length"], earlier.runs["length"])

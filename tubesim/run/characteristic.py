@@ -1,0 +1,36 @@
+"""One solved line at other flows, with its heating, inlet enthalpy and outlet pressure held."""
+
+import numpy as np
+
+from tubesim.run.node import Node
+from tubesim.run.solution import Solution
+from tubesim.solver.network.boundary import Boundary, Network
+from tubesim.solver.network.outlet_pressure import meet_outlet_pressure
+from tubesim.solver.network.parallel import Parallel, worst_ending
+from tubesim.solver.network.solve import solve_network
+
+
+def at_other_flows(
+    solution: Solution, line: Node, lane: int, flows: np.ndarray
+) -> dict[str, np.ndarray]:
+    """The pressure drop, outlet quality and inlet density at each mass flow; NaN if unsolved.
+
+    Branches inside the line share each flow anew. A heat sink's groups keep their shares.
+    """
+    count, runs = len(flows), np.arange(len(flows))
+    copy = line.component.copy(np.full(count, lane))
+    held = Boundary(
+        copy.outlet.pressure.copy(), True, "enthalpy", copy.inlet.enthalpy.copy(), flows
+    )
+    with np.errstate(all="ignore"):
+        if any(isinstance(node.component, Parallel) and not node.groups for node in line.walk()):
+            solve_network(Network(copy, held))
+        else:
+            meet_outlet_pressure(Network(copy, held), runs)
+    found = {
+        "pressure_drop": copy.inlet.pressure - copy.outlet.pressure,
+        "outlet_quality": solution.states(copy.outlet)["quality"],
+        "inlet_density": solution.states(copy.inlet)["density"],
+    }
+    failed = worst_ending(copy, runs) > 0
+    return {name: np.where(failed, np.nan, values) for name, values in found.items()}

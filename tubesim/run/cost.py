@@ -1,0 +1,26 @@
+"""What a run of a case involves, for those who must plan many. No clock is read."""
+
+from tubesim.case import Case, layout_of, sections
+from tubesim.case.layout import Block, walk
+from tubesim.run.channel_groups import has_groups
+from tubesim.run.channels import conducts
+
+_USUAL_GROUPS = 30
+
+
+def divides_flow(case: Case) -> bool:
+    """Whether it has branches, or a heat sink that is cut into groups."""
+    line = layout_of(case)
+    grouped = any(has_groups(section, case.solver.groups) for section in sections(line))
+    return grouped or any(isinstance(item, Block) for item in walk(line))
+
+
+def marches_of(case: Case) -> float:
+    """Roughly what one run costs, in marches of one channel of 100 cells."""
+    flow, groups, every = case.flow.given(), case.solver.groups, sections(case)
+    lanes = sum((groups or _USUAL_GROUPS) if has_groups(each, groups) else 1 for each in every)
+    passages = 4 if any(key.startswith("outlet_") for key in flow) else 1
+    passages *= 30 if flow.keys() & {"pressure_drop", "pump_curve"} else 1
+    passages *= 5 if any(each.heating and each.heating.secondary for each in every) else 1
+    passages += 20 * divides_flow(case) + 50 * any(map(conducts, every))
+    return float(lanes * passages * case.solver.cells / 100)

@@ -1,0 +1,99 @@
+"""The models of a section: those compiled for it, those in play, and those that were called."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from tubesim.case import Section
+from tubesim.case.models import MODEL_KINDS, NONE
+from tubesim.correlations.catalogue import Model, Setting, find_model
+from tubesim.fluids.fluid import Fluid
+from tubesim.quantities.errors import InputError
+from tubesim.solver.march import records
+from tubesim.solver.march.model_pointers import pointers_to
+
+_WHEN_COOLED: tuple[str, ...] = ("condensation",)
+_OF_A_DRYING_WALL = ("dryout", "post_dryout", "chf")
+_WHEN_HEATED = ("boiling", "boiling_onset", "subcooled_boiling", *_OF_A_DRYING_WALL)
+# The notes of the march that show a kind of model to have been called on.
+_CALLED_WITH = {
+    "boiling": records.BOILED,
+    "dryout": records.BOILED | records.PAST_DRYOUT,
+    "condensation": records.CONDENSED,
+    "post_dryout": records.PAST_DRYOUT,
+    "single_phase": records.SINGLE_PHASE,
+}
+
+
+class SectionModels(NamedTuple):
+    by_kind: dict[str, Model]  # those that are off or cannot come into play are absent
+    setting: Setting
+    pointers: np.ndarray
+
+
+def models_for(section: Section, fluid: Fluid, heats: bool, cools: bool) -> SectionModels:
+    """Only models that the run can use are compiled, and asked whether they accept the fluid."""
+    unused = () if cools else _WHEN_COOLED
+    unused += () if heats else _OF_A_DRYING_WALL
+    unused += () if fluid.table.constants["has_glide"][0] else ("mixture",)
+    ids = vars(section.models)
+    models = tuple(
+        find_model(kind, ids[kind])
+        for kind in MODEL_KINDS
+        if ids[kind] != NONE and kind not in unused
+    )
+    solid = section.heat_sink or section.wall
+    setting = Setting(fluid.name, fluid.is_blend, (solid and solid.material) or "")
+    # A user's function may read a constant that has changed since the last run.
+    prepare = _remembered if all(model.built_in for model in models) else _prepare
+    try:
+        return prepare(models, setting)
+    except InputError as error:
+        culprit = next(model for model in models if _is_refused(model, setting))
+        key = f"models.{culprit.kind}"
+        label = f'{section.place.label(key)} = "{culprit.id}"'
+        raise error.within(label, section.place.key(key)) from None
+
+
+def _is_refused(model: Model, setting: Setting) -> bool:
+    try:
+        _prepare((model,), setting)
+    except InputError:
+        return True
+    return False
+
+
+def _prepare(models: tuple[Model, ...], setting: Setting) -> SectionModels:
+    by_kind = {model.kind: model for model in models}
+    marched = {kind: model for kind, model in by_kind.items() if kind != "regime_map"}
+    return SectionModels(by_kind, setting, pointers_to(marched, setting))
+
+
+_remembered = lru_cache(maxsize=1024)(_prepare)
+
+
+def in_play(section: Section, models: SectionModels, runs: np.ndarray | None) -> dict[str, str]:
+    """The id of each kind of model that can bear on a section, given which way its heat flowed.
+
+    `runs` holds the section's lanes. If it is None, they were never reached, and only an imposed
+    heat tells.
+    """
+    heated, cooled = "post_dryout" in models.by_kind, "condensation" in models.by_kind
+    if runs is not None and runs["z"].any():
+        gained = runs["end_enthalpy"] - runs["inlet_enthalpy"]
+        heated &= bool(np.any((gained > 0) | was_called("boiling", runs)))
+        cooled &= bool(np.any((gained < 0) | was_called("condensation", runs)))
+    idle = {*(() if heated else _WHEN_HEATED), *(() if cooled else _WHEN_COOLED)}
+    if not ((heated or cooled) and "mixture" in models.by_kind):
+        idle.add("mixture")
+    return {kind: getattr(section.models, kind) for kind in MODEL_KINDS if kind not in idle}
+
+
+def was_called(kind: str, runs: np.ndarray) -> np.ndarray:
+    """For each lane, whether the march called on this kind of model for a value that counted."""
+    if kind == "chf":
+        return runs["critical_heat_flux"] > 0
+    if kind in ("boiling_onset", "subcooled_boiling"):
+        return runs["boiling_onset_position"] >= 0
+    return runs["notes"] & _CALLED_WITH.get(kind, records.TWO_PHASE) != 0

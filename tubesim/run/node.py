@@ -1,0 +1,39 @@
+"""The tree that ties the solver's components to the parts of the case that they stand for."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from tubesim.case import Section
+from tubesim.case.places import Address
+from tubesim.run.channel_groups import ChannelGroups
+from tubesim.run.models import SectionModels
+from tubesim.solver.network.channel import Channel
+from tubesim.solver.network.component import Component
+
+
+@dataclass(eq=False)
+class Node:
+    """One component. Its children are those of the component, in the same order."""
+
+    name: str
+    component: Component
+    path: str  # of the part of the case that it is, or lies within; "" at the top
+    children: tuple["Node", ...] = ()
+    address: Address | None = None  # only if it is the whole of a part that a user can name
+    section: Section | None = None  # on a channel, and on the whole of a heat sink
+    models: SectionModels | None = None  # on a channel
+    groups: ChannelGroups | None = None  # on a heat sink that is cut into groups
+    area_change: "Node | None" = None  # the loss that leads into it, which counts as its own
+    is_area_change: bool = False
+
+    def walk(self) -> Iterator["Node"]:
+        """This node and all within it, in flow order."""
+        yield self
+        for child in self.children:
+            yield from child.walk()
+
+    def channels(self) -> Iterator[tuple["Node", Section, Channel]]:
+        """Each channel within it, with its section and its component."""
+        for node in self.walk():
+            if isinstance(node.component, Channel) and node.section:
+                yield node, node.section, node.component

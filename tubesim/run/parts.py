@@ -1,0 +1,131 @@
+"""The parts of one run's result: their nested summaries, their profiles and their footprints."""
+
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from tubesim.results.part import Part, PartKind, warnings_within
+from tubesim.results.profiled import Profile, joined
+from tubesim.run.channel_groups import ChannelGroups
+from tubesim.run.models import in_play, was_called
+from tubesim.run.node import Node
+from tubesim.run.profile import channel_profile, route_of
+from tubesim.run.summary import Summaries
+from tubesim.solver.march import records
+from tubesim.solver.network.parallel import Parallel
+
+
+def nested_summary(summaries: Summaries, node: Node) -> dict[str, Any]:
+    """A node's summary, with the list `segments` or `groups` if it is made of either."""
+    summary, inner = summaries.as_dict(node), _body(node)
+    if isinstance(inner.component, Parallel):
+        summary["groups"] = list(_groups(summaries, inner))
+    elif any(child.address and child.address.numbers for child in node.children):
+        summary["segments"] = list(_segments(summaries, node))
+    return summary
+
+
+def _body(node: Node) -> Node:
+    """The section or the block that a line is, if the case lists no segments for it."""
+    last = node.children[-1] if node.children and not node.section else node
+    is_listed = last.address is not None and bool(last.address.numbers)
+    return node if is_listed or isinstance(node.component, Parallel) else last
+
+
+def _segments(summaries: Summaries, line: Node) -> Iterator[dict[str, Any]]:
+    for node in line.children:
+        if not node.is_area_change:
+            yield {"name": node.name, **nested_summary(summaries, node)}
+
+
+def _groups(summaries: Summaries, block: Node) -> Iterator[dict[str, Any]]:
+    assert isinstance(block.component, Parallel)
+    if block.groups:
+        counts = np.diff(block.groups.edges[0]).tolist()
+        for lane, name in enumerate(group_names(block.groups)):
+            yield {"name": name, "count": counts[lane]} | summaries.as_dict(block.children[0], lane)
+        return
+    for branch, copies in zip(block.children, block.component.copies[0].tolist(), strict=True):
+        count = int(branch.component.inlet_channels[0])  # type: ignore[index]
+        identity = {"name": branch.name, "count": count, "copies": int(copies)}
+        yield identity | nested_summary(summaries, branch)
+
+
+def group_names(groups: ChannelGroups) -> list[str]:
+    return [
+        f"channel {last}" if last == first + 1 else f"channels {first + 1} to {last}"
+        for first, last in pairwise(groups.edges[0].tolist())
+    ]
+
+
+def footprint_of(summaries: Summaries, node: Node) -> dict[str, Any] | None:
+    """A heat sink's values at the faces of each group: a row for each, between the edges in `y`."""
+    plate = _body(node)
+    if plate.groups is None or summaries.solution.ending[0]:
+        return None
+    ((_, section, channel),), edges = plate.channels(), plate.groups.edges[0]
+    assert channel.stations is not None and section.heat_sink is not None
+    kept = np.arange(channel.stations.shape[1]) < channel.runs["stations"][:, None]
+    faces = channel.stations[kept & (channel.stations["face"] >= 0)].reshape(len(edges) - 1, -1)
+    return {
+        "z": faces["z"][0].copy(),
+        "y": edges / edges[-1] * section.heat_sink.width,
+        "junction_temperature": faces["junction_temperature"].copy(),
+        "base_temperature": faces["outer_wall_temperature"].copy(),
+        "heat_flux": faces["heat_flux"].copy(),
+        "quality": faces["quality"].copy(),
+        "dry": (faces["zone"] == records.POST_DRYOUT) | (faces["zone"] == records.VAPOUR),
+    }
+
+
+def parts_of(summaries: Summaries, whole: Mapping[str, Any]) -> dict[str, Part]:
+    """Every segment and branch, by path. `whole` has the run's case, status and warnings."""
+    profiles: dict[Node, Profile] = {}
+    parts = {}
+    for node, copies in _with_copies(summaries.solution.root, 1):
+        if (address := node.address) is None:
+            continue
+        route = [(each, lane) for each, lane in route_of(summaries, node, 0) if each.models]
+        for each, lane in route:
+            profiles.setdefault(each, channel_profile(summaries, each, lane))
+        parts[address.path] = Part(
+            **address._asdict(),
+            **{name: whole[name] for name in ("case", "status", "message")},
+            **_models_of(summaries, _body(node)),
+            kind=_kind_of(node),
+            copies=copies,
+            summary=nested_summary(summaries, node),
+            route=tuple(each.path for each, _ in route),
+            profile=joined([profiles[each] for each, _ in route]),
+            footprint=footprint_of(summaries, node),
+            warnings=warnings_within(address.path, whole["warnings"]),
+        )
+    return parts
+
+
+def _with_copies(node: Node, copies: int) -> Iterator[tuple[Node, int]]:
+    yield node, copies
+    for index, child in enumerate(node.children):
+        own = node.component.copies[0, index] if isinstance(node.component, Parallel) else 1
+        yield from _with_copies(child, copies * int(own))
+
+
+def _kind_of(node: Node) -> PartKind:
+    if section := _body(node).section:
+        return "heat_sink" if section.heat_sink else "channel"
+    if isinstance(node.component, Parallel):
+        return "block"
+    return "line" if node.children else "fitting"
+
+
+def _models_of(summaries: Summaries, node: Node) -> dict[str, Any]:
+    if node.section is None:
+        return {"models": {}}
+    ((inner, _, channel),) = node.channels()
+    assert inner.models is not None
+    shown = summaries.solution.is_shown(channel)
+    models = in_play(node.section, inner.models, channel.runs[shown] if shown.any() else None)
+    called = tuple(kind for kind in models if (was_called(kind, channel.runs) & shown).any())
+    return {"models": models, "called": called}

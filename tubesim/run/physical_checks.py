@@ -1,0 +1,107 @@
+"""The last word on a run that the solver calls complete: it must obey the laws of physics.
+
+The march and the fittings keep to these by construction. The checks are there so that a fault
+anywhere, in a user's model too, cannot end in an impossible number with the status "ok".
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tubesim.fluids.fluid_state import states_at
+from tubesim.fluids.table import PropertyTable
+from tubesim.run.heating import secondary_outlet_temperature
+from tubesim.run.node import Node
+from tubesim.solver import endings
+from tubesim.solver.network.channel import Channel
+from tubesim.solver.network.component import Component
+from tubesim.solver.network.loss import Loss
+from tubesim.solver.network.parallel import Parallel
+
+ENERGY_TOLERANCE = 1e-4  # of the heat
+PRESSURE_TOLERANCE = 5e-3  # of a block's pressure drop; a driven flow on a jump may miss by 2e-3
+TEMPERATURE_TOLERANCE = 0.05  # K
+
+Breaches = Iterator[tuple[np.ndarray, int]]  # the lanes that break a law, and their ending
+
+
+def end_impossible_runs(root: Node, table: PropertyTable) -> None:
+    """Give each completed run that breaks a law the ending that says which."""
+    ending = root.component.outlet.ending
+    for component in root.component.walk():
+        for broken, code in _breaches(component, table, len(ending)):
+            if broken.any():
+                ending[broken.reshape(len(ending), -1).any(1) & (ending == 0)] = code
+    conducting = [channel for _, _, channel in root.channels() if channel.conducts]
+    if conducting:
+        ending[_heat_is_lost(conducting, len(ending)) & (ending == 0)] = endings.BALANCE_OPEN
+
+
+def _breaches(component: Component, table: PropertyTable, count: int) -> Breaches:
+    if isinstance(component, Channel):
+        yield from _of_channel(component, count)
+    elif isinstance(component, Loss):
+        yield from _of_loss(component, table)
+    elif isinstance(component, Parallel):
+        flows = component.copies * component.gathered(lambda branch: branch.inlet.mass_flow)
+        outlets = component.gathered(lambda branch: branch.outlet.pressure)
+        inlet = component.inlet
+        scale = np.abs(inlet.pressure[:, None] - outlets).max(1) + 1e-7 * inlet.pressure
+        yield ~(np.abs(flows.sum(1) / inlet.mass_flow - 1) < 1e-9), endings.BALANCE_OPEN
+        yield ~(np.ptp(outlets, axis=1) < PRESSURE_TOLERANCE * scale), endings.BALANCE_OPEN
+
+
+def _of_channel(channel: Channel, count: int) -> Breaches:
+    runs = channel.runs
+    yield ~(runs["min_wall_temperature"] > 0), endings.WALL_TOO_COLD
+    if not channel.conducts:
+        yield _heat_is_lost([channel], count), endings.BALANCE_OPEN
+    if not (outside := runs["conductance"] > 0).any():
+        return
+    # No temperature passes those of all that it exchanges heat with.
+    share, start, ambient = (
+        runs["secondary_share"],
+        runs["secondary_inlet"],
+        runs["ambient_temperature"],
+    )
+    others = [runs["min_wall_temperature"], runs["max_wall_temperature"], start]
+    others.append(np.where(share < 1, ambient, start))
+    leaves = secondary_outlet_temperature(runs)
+    coldest, hottest = (
+        np.min(others, 0) - TEMPERATURE_TOLERANCE,
+        np.max(others, 0) + TEMPERATURE_TOLERANCE,
+    )
+    yield (
+        outside & (start > 0) & ~((coldest < leaves) & (leaves < hottest)),
+        endings.HEAT_FLOWS_UPHILL,
+    )
+
+
+def _heat_is_lost(channels: list[Channel], count: int) -> np.ndarray:
+    """For each run, whether these channels together take up another heat than they are given.
+
+    What leaks to an ambient is not tallied, so a run with such a leak is not judged.
+    """
+    surplus, scale, judged = np.zeros(count), np.zeros(count), np.ones(count, bool)
+    for channel in channels:
+        runs, inlet = channel.runs, channel.inlet
+        given = runs["applied_power"]
+        if runs["conductance"].any():
+            given = given + runs["secondary_heat"] * runs["heated_perimeter"]
+            leaks = (runs["conductance"] > 0) & (runs["secondary_share"] < 1)
+            judged &= ~leaks.reshape(count, -1).any(1)
+        taken = inlet.mass_flow * (channel.outlet.enthalpy - inlet.enthalpy)
+        surplus += (taken - given).reshape(count, -1).sum(1)
+        scale += (np.abs(given) + inlet.mass_flow).reshape(count, -1).sum(1)  # and 1 J/kg
+    return judged & ~(np.abs(surplus) <= ENERGY_TOLERANCE * scale)
+
+
+def _of_loss(loss: Loss, table: PropertyTable) -> Breaches:
+    totals = []
+    for stream, area in ((loss.inlet, "inlet_area"), (loss.outlet, "outlet_area")):
+        state = states_at(table, stream.pressure, "enthalpy", stream.enthalpy)
+        flux = stream.mass_flow / loss.terms[area]
+        totals.append(stream.pressure + 0.5 * flux**2 / state["density"])
+    yield ~(totals[1] <= totals[0] * (1 + 1e-9)), endings.FITTING_GAINS_PRESSURE
+    for code in (endings.TOO_COLD, endings.TOO_HOT, endings.PRESSURE_TOO_HIGH):
+        yield state["trouble"] == code, code

@@ -1,0 +1,127 @@
+"""All the warnings of a solution: as a mask of runs for each code, or in words for one run."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tubesim.results.warning import Level, RunWarning
+from tubesim.run.node import Node
+from tubesim.run.solution import Solution
+from tubesim.run.summary import Summaries
+from tubesim.run.warnings import flow, fluid
+from tubesim.run.warnings.candidate import Candidate
+from tubesim.run.warnings.margins import of_margins
+from tubesim.run.warnings.models import of_models
+from tubesim.solver.network.channel import Channel
+from tubesim.solver.network.loss import Loss
+from tubesim.solver.network.parallel import Parallel
+
+SUPERSEDED = {"low_dryout_margin": "dryout"}  # the second, anywhere in a run, drops the first
+_LEVELS: dict[str, Level] = {
+    "dryout": "danger",
+    "low_chf_ratio": "danger",
+    "ledinegg": "danger",
+    "chf_uneven_heating": "note",
+}
+
+
+def _candidates(solution: Solution) -> Iterator[tuple[Node, Candidate]]:
+    """Those that apply to some lane, with their masks kept to the lanes that are shown."""
+    nodes = list(solution.root.walk())
+    # What concerns the whole comes after what concerns its channels.
+    for node in sorted(nodes, key=lambda node: bool(node.children)):
+        shown = None
+        for candidate in _of_node(solution, node):
+            if candidate.mask is True or candidate.mask.any():
+                shown = solution.is_shown(node.component) if shown is None else shown
+                yield node, candidate._replace(mask=candidate.mask & shown)
+
+
+def _of_node(solution: Solution, node: Node) -> Iterator[Candidate]:
+    component = node.component
+    if isinstance(component, Channel) and node.section:
+        yield from of_margins(node.section, component)
+        yield from of_models(node, component, solution.fluid)
+        yield from fluid.of_temperatures(solution.fluid, component)
+    elif isinstance(component, Loss):
+        yield from flow.of_loss(solution, node, component)
+    elif isinstance(component, Parallel):
+        yield from flow.of_block(solution, node, component)
+    if node is solution.root:
+        yield from fluid.of_fluid(solution.fluid, component)
+        yield from flow.of_boundary(solution)
+    yield from flow.of_stability(solution, node)
+
+
+def warned_runs(solution: Solution) -> dict[str, np.ndarray]:
+    """For each code, the runs that have it."""
+    warned: dict[str, np.ndarray] = {}
+    for _, candidate in _candidates(solution):
+        runs = candidate.mask.reshape(len(solution.ending), -1).any(1)
+        warned[candidate.code] = warned.get(candidate.code, False) | runs
+    for lesser, greater in SUPERSEDED.items():
+        if lesser in warned and greater in warned:
+            warned[lesser] &= ~warned[greater]
+    return warned
+
+
+class _Occurrence(NamedTuple):
+    margin: float
+    node: Node
+    candidate: Candidate
+    lane: int  # the node's worst
+    start: float
+    end: float
+
+
+def warnings_of(summaries: Summaries) -> tuple[RunWarning, ...]:
+    """Of a single run: one for each cause, over all the parts in which it arises."""
+    found: dict[tuple[Any, ...], list[_Occurrence]] = {}
+    for node, candidate in _candidates(summaries.solution):
+        if candidate.mask.any():
+            first = _occurrence(summaries, node, candidate)
+            cause = candidate.cause(first.lane) if callable(candidate.cause) else candidate.cause
+            found.setdefault((candidate.code, candidate.model, cause), []).append(first)
+    codes = {code for code, _, _ in found}
+    warnings = [_merged(each) for key, each in found.items() if SUPERSEDED.get(key[0]) not in codes]
+    return tuple(sorted(warnings, key=lambda warning: warning.level != "danger"))
+
+
+def _occurrence(summaries: Summaries, node: Node, candidate: Candidate) -> _Occurrence:
+    lanes, margins, names = (
+        candidate.mask.nonzero()[0].tolist(),
+        candidate.margin,
+        candidate.quantities,
+    )
+    if names:  # the group that leaves the range in the most ways speaks for the rest
+        lane = max(lanes, key=lambda lane: len(names(lane))) if len(lanes) > 1 else lanes[0]
+    else:
+        lane = lanes[0] if margins is None else min(lanes, key=margins.__getitem__)
+    if candidate.stretch:
+        starts, ends = zip(*map(candidate.stretch, lanes), strict=True)
+        first, last = min(starts), max(ends)
+    else:
+        along = summaries.along[node]
+        first, last = 0.0, float(along["marched_length"][lanes].max()) if "length" in along else 0.0
+    z = float(summaries.starts[node][lane])
+    margin = 0.0 if margins is None else float(margins[lane])
+    return _Occurrence(margin, node, candidate, lane, z + first, z + last)
+
+
+def _merged(occurrences: list[_Occurrence]) -> RunWarning:
+    _, node, candidate, lane, _, _ = min(occurrences, key=lambda each: each.margin)
+    others = dict.fromkeys(each.node.path for each in occurrences if each.node.path != node.path)
+    model = candidate.model
+    return RunWarning(
+        candidate.code,
+        candidate.sentence(lane),
+        min(each.start for each in occurrences),
+        max(each.end for each in occurrences),
+        model=model.id if model else None,
+        kind=model.kind if model else None,
+        quantities=tuple(candidate.quantities(lane)) if candidate.quantities else (),
+        part=node.path or None,
+        other_parts=tuple(filter(None, others)),
+        level=_LEVELS.get(candidate.code, "warning"),
+    )

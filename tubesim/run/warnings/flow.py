@@ -1,0 +1,78 @@
+"""Warnings about the flow: in fittings, where it divides, and where another could fit as well."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tubesim.case import geometry
+from tubesim.case.layout import Block
+from tubesim.case.size_checks import LEVEL
+from tubesim.fluids.fluid_state import states_at
+from tubesim.quantities.units import show
+from tubesim.run.node import Node
+from tubesim.run.solution import Solution
+from tubesim.run.warnings.candidate import Candidate, fixed
+from tubesim.solver.network.loss import Loss
+from tubesim.solver.network.parallel import Parallel
+
+LARGE_FITTING_DROP = 0.2  # of the pressure
+
+
+def of_loss(solution: Solution, node: Node, loss: Loss) -> Iterator[Candidate]:
+    lowest, before = loss.throat_pressure(), solution.states(loss.inlet)["quality"]
+    throat = solution.states(loss.inlet._replace(pressure=lowest))["quality"]
+    text = f'The liquid flashes in "{node.name}", whose loss is taken as that of a liquid.'
+    yield Candidate(
+        "flashing_in_fitting", (before < 0) & (throat > 0), fixed(text), cause=node.name
+    )
+    large = lowest < (1 - LARGE_FITTING_DROP) * loss.inlet.pressure
+    text = f'"{node.name}" takes so much of the pressure that it may choke; its loss is too low.'
+    yield Candidate("compressible_fitting", (before >= 0) & large, fixed(text), cause=node.name)
+
+
+def of_block(solution: Solution, node: Node, block: Parallel) -> Iterator[Candidate]:
+    quality = solution.states(block.inlet)["quality"]
+    divides = (quality > 0) & (quality < 1) & (block.copies.sum(1) > 1)
+    text = (
+        "A two-phase stream divides here, and is taken to do so at equal quality. In a real header "
+        "the phases separate, and some channels get less liquid."
+    )
+    yield Candidate("two_phase_split", divides, fixed(text), lambda _: (0.0, 0.0))
+    if (others := solution.other_sharings.get(block)) is not None:
+        text = (
+            "More than one sharing of the flow balances the pressure drop. The one shown is that "
+            "which the channels settle on from equal mass fluxes; a disturbance may starve a "
+            "channel further. An inlet restriction removes the others."
+        )
+        yield Candidate("several_sharings", others & (solution.ending == 0), fixed(text))
+
+
+def of_stability(solution: Solution, node: Node) -> Iterator[Candidate]:
+    if (others := solution.other_flows.get(node.component)) is not None:
+
+        def several(lane: int) -> str:
+            flows = ", ".join(show(flow, "mass_flow") for flow in others[lane] if flow == flow)
+            return f"More than one flow fits. The highest is shown; the others are {flows}."
+
+        yield Candidate("several_flows", others[:, 0] > 0, several)
+    if (slope := solution.slopes.get(node.component)) is not None:
+        text = (
+            "The pressure drop falls as the flow rises, so the flow can run away (Ledinegg). "
+            "`tubesim stability` gives the inlet restriction that cures it."
+        )
+        yield Candidate("ledinegg", slope < 0, fixed(text), margin=slope)
+
+
+def of_boundary(solution: Solution) -> Iterator[Candidate]:
+    if (metered := solution.boundary.meter_temperature) is not None:
+        pressure = solution.root.component.inlet.pressure
+        meter = states_at(solution.fluid.table, pressure, "temperature", metered)
+        text = "At flow.meter_temperature the fluid is not liquid, so the volume is read as vapour."
+        yield Candidate("vapour_in_meter", meter["quality"] > 0, fixed(text))
+    if isinstance(block := solution.layout.parts[0], Block):
+        rises = [np.broadcast_to(geometry.rise(b), solution.ending.shape) for b in block.branches]
+        text = (
+            "The branches rise by different heights, but are given one inlet and one outlet "
+            "pressure. The weight of the fluid in the headers between them is left out."
+        )
+        yield Candidate("unequal_heights", np.ptp(rises, axis=0) > LEVEL, fixed(text))

@@ -1,0 +1,1 @@
+"""The march along one channel, for many lanes at once. Start reading at `loop`."""

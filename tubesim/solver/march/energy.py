@@ -1,0 +1,50 @@
+"""The mean flux over a step where the flux depends on the wall: an ε-NTU step."""
+
+from tubesim.numerics.elementary import clip, where
+from tubesim.solver.march import wall_law
+from tubesim.solver.march.lane import Lane
+
+
+def approach_rate(s: Lane, temperature_per_enthalpy: float) -> float:
+    """How fast a unit flux narrows the difference between outside and fluid, in K/m per W/m²."""
+    return s.enthalpy_gain * temperature_per_enthalpy + s.secondary_share**2 * s.secondary_rate
+
+
+def predict_flux(s: Lane) -> None:
+    """Predict the step's mean flux from the last point and its trends.
+
+    Sets `step_flux`, `trial_enthalpy` and `trial_secondary`.
+    """
+    growth = clip(0.5 * s.transmittance_growth * s.step, -0.2, 0.2)
+    transmittance = s.old_transmittance * (1 + growth)
+    start = s.old_flux + (transmittance - s.old_transmittance) * s.old_difference
+    forcing = transmittance * s.pressure_drift_rate * s.step + s.applied_flux - s.old_applied_flux
+    ntu = transmittance * s.step * approach_rate(s, s.old_temperature_per_enthalpy)
+    predicted = where(s.repeats > 0, s.corrected_flux, wall_law.mean_flux(start, forcing, ntu))
+    s.step_flux = where(s.conductance > 0, predicted, s.step_flux)
+    s.trial_enthalpy = s.end_enthalpy + s.enthalpy_gain * s.step * s.step_flux
+    s.trial_secondary = secondary_after(s, s.step_flux)
+
+
+def correct_flux(s: Lane) -> None:
+    """Correct the step's mean flux, now that the wall is solved at both of its ends.
+
+    Sets `corrected_flux`, and `pressure_drift`: the change in the temperature difference that the
+    heat does not explain, which comes from the fall of the saturation temperature.
+    """
+    before, after = s.event_fraction, 1 - s.event_fraction
+    transmittance = before * s.old_transmittance + after * s.transmittance
+    slope = before * s.old_temperature_per_enthalpy + after * s.temperature_per_enthalpy
+    closing = s.step * approach_rate(s, slope)
+    s.pressure_drift = s.driving_difference - s.old_difference + closing * s.step_flux
+    applied_before = s.old_flux - s.old_transmittance * s.old_difference
+    applied_after = s.flux - s.transmittance * s.driving_difference
+    start = applied_before + transmittance * s.old_difference
+    forcing = transmittance * s.pressure_drift + applied_after - applied_before
+    corrected = wall_law.mean_flux(start, forcing, transmittance * closing)
+    s.corrected_flux = where(s.conductance > 0, corrected, s.step_flux)
+
+
+def secondary_after(s: Lane, flux: float) -> float:
+    """The secondary stream's temperature at the end of a step with this mean flux."""
+    return s.end_secondary - s.secondary_rate * s.step * wall_law.secondary_flux(s, flux)

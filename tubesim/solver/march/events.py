@@ -1,0 +1,77 @@
+"""Events inside a step: the dome's edges, the onset, dryout, and the jumps of the models."""
+
+import math
+
+from tubesim.numerics.elementary import where
+from tubesim.solver.march import records
+from tubesim.solver.march.lane import Lane
+
+_INSIDE = 1e-13  # a quality of exactly 0 or 1 is in the dome
+
+
+def crosses_an_event(s: Lane) -> bool:
+    """Whether any event lies between the last point and the trial point."""
+    return (
+        changes_friction_law(s)
+        | (s.old_onset_event * s.onset_event < 0)
+        | (s.old_dryout_event * s.dryout_event < 0)
+        | (s.old_other_friction_event * s.other_friction_event < 0)
+        | (s.old_htc_event * s.htc_event < 0)
+    )
+
+
+def changes_friction_law(s: Lane) -> bool:
+    """Whether the step crosses the dome's edge, or the change from laminar to turbulent flow."""
+    return _crosses_the_dome(s) | (s.old_friction_event * s.friction_event < 0)
+
+
+def _crosses_the_dome(s: Lane) -> bool:
+    old, new = s.old_quality, s.equilibrium_quality
+    return ((old < 0) != (new < 0)) | ((old > 1) != (new > 1))
+
+
+def first_event(s: Lane) -> float:
+    """The fraction of the step at which its first event lies, by linear interpolation.
+
+    The dome's edge goes before the others, because their functions change meaning across it.
+    """
+    old, new = s.old_quality, s.equilibrium_quality
+    if _crosses_the_dome(s):
+        return min(_root(old + _INSIDE, new + _INSIDE), _root(old - 1 - _INSIDE, new - 1 - _INSIDE))
+    return min(
+        _root(s.old_onset_event, s.onset_event),
+        _root(s.old_dryout_event, s.dryout_event),
+        _root(s.old_friction_event, s.friction_event),
+        _root(s.old_other_friction_event, s.other_friction_event),
+        _root(s.old_htc_event, s.htc_event),
+    )
+
+
+def _root(before: float, after: float) -> float:
+    """Where a straight line between two values passes zero; 1 if it does not."""
+    return before / (before - after) if before * after < 0 else 1.0
+
+
+def note_positions(s: Lane) -> None:
+    """Keep the first place of each event, once the step across it has been accepted."""
+    fraction = where(s.crossed > 0, s.event_fraction, 1.0)
+    z = s.trial_z - (1 - fraction) * s.step
+    old, new, zone = s.old_quality, s.equilibrium_quality, s.zone
+    if zone == records.SUBCOOLED_BOILING or old < 0 <= new:
+        s.boiling_onset_position = _first(s.boiling_onset_position, z)
+    if zone == records.CONDENSING and (new > 1 or old > 1):
+        s.condensation_onset_position = _first(s.condensation_onset_position, z)
+    if old < 0 <= new or new <= 1 < old:
+        s.saturation_position = _first(s.saturation_position, z)
+    if old <= 1 < new:
+        s.vapour_position = _first(s.vapour_position, z)
+    if new < 0 <= old:
+        s.liquid_position = _first(s.liquid_position, z)
+    if s.dryout_event < 0 and (old <= 1 or new <= 1) and math.isnan(s.dryout_position):
+        s.dryout_position = z
+        reached = s.crossed > 0 and s.old_dryout_event > 0
+        s.quality_at_dryout = old + fraction * (new - old) if reached else s.incipience_quality
+
+
+def _first(known: float, z: float) -> float:
+    return z if math.isnan(known) else known

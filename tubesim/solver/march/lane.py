@@ -1,0 +1,176 @@
+"""The working state of the march: one `Lane` for each run of a block."""
+
+import threading
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tubesim.correlations.compiled import Sample
+from tubesim.fluids.table import PropertyTable, Saturation
+from tubesim.numerics.lanes import new_block
+from tubesim.solver.march.records import Inputs, Outputs
+
+
+class Lane(Outputs, Inputs, Sample):
+    """`Sample` is what models read and write. Yes-or-no fields are 1 or 0."""
+
+    run: int  # its index among the runs
+    marching: int  # it has not yet reached the outlet or ended early
+    started: int  # the inlet point has been accepted
+    needs_model: int  # the model about to be called matters to this lane
+    cell_length: float
+    enthalpy_gain: float  # the rise in enthalpy per unit of flux and length
+    face: float  # the number of the next one
+    face_z: float
+    knot: int  # the next one of the heating profile
+    knot_z: float
+    knot_flux: float
+    flux_slope: float
+    nudge: int  # the next one of a pinched counterflow; see `counterflow`
+
+    # Step control
+    accurate_step: float  # the step that accuracy allows here
+    exchange_step: float  # and that the wall law alone allows
+    next_step: float  # the next step, unless a face or a knot comes first
+    recovery_step: float  # shrinks after a failed trial, and recovers
+    approaching: int  # this step ends just before an event
+    repeats: int  # how often this step has been tried again from its corrected end
+    gradient_trend: float  # the last step's pressure gradient, beyond that at its start
+    quality_rate: float  # dx/dz over the last step
+    flux_growth: float  # d(ln q)/dz, likewise
+    transmittance_growth: float  # d(ln U)/dz
+    pressure_drift_rate: float
+
+    # The trial at the end of the step
+    step: float
+    trial_z: float
+    trial_pressure: float
+    trial_enthalpy: float
+    trial_secondary: float
+    step_flux: float  # its mean over the step
+    step_friction: float  # Pa
+    step_charge: float  # the integral of the density
+    pressure_drift: float  # K: the change in `driving_difference` that is not due to heat
+    corrected_pressure: float
+    corrected_flux: float
+    trial_ending: int  # the ending that this trial would mean
+    crossed: int  # the step crosses an event
+    event_fraction: float  # how far into the step that lies; 0.5 if there is none
+    accepted: int
+    passed_event: int  # the accepted step crossed an event or entered another zone
+
+    # The fluid there
+    table_place: float  # where the pressure lies in the tables, from 0 to 1
+    table_row: float  # the row of the saturation table below it
+    t_bubble: float
+    glide_bow: float
+    h_l: float
+    liquid_span: float
+    vapour_span: float
+    h_l_slope: float
+    h_lv_slope: float
+    rho_l_slope: float
+    rho_v_slope: float
+    equilibrium_quality: float  # `quality` is the bounded one that a model is given
+    fluid_temperature: float
+    temperature_per_enthalpy: float
+
+    # The wall there
+    applied_flux: float
+    driving_difference: float  # outside minus fluid
+    is_heated: int
+    flux: float  # signed
+    log_wet_flux: float
+    transmittance: float  # from the outside to the fluid
+    fin_resistance: float
+    incipience_quality: float
+    completion_quality: float
+    max_wet_quality: float  # the highest quality at which the wet wall is evaluated
+    wet_htc: float
+    htc: float
+    zone: int
+    trial_notes: int  # these are the `Flags` of the trial point
+    trial_boiling_outside: int
+    trial_condensation_outside: int
+    trial_single_phase_outside: int
+    trial_friction_outside: int
+    trial_void_fraction_outside: int
+    trial_dryout_outside: int
+    trial_boiling_onset_outside: int
+    trial_subcooled_boiling_outside: int
+    trial_post_dryout_outside: int
+    wet_notes: int  # the notes that come from the wet wall
+
+    # The flow there
+    void: float
+    friction: float  # the gradient, Pa/m
+    density: float
+    momentum_flux: float  # M, in Pa
+    probed_quality: float  # at the slightly lower pressure at which dM/dp is probed
+    local_choking_margin: float  # 1 + dM/dp
+
+    # Each changes sign at an event, and is 0 where it does not apply
+    onset_event: float
+    dryout_event: float
+    friction_event: float
+    other_friction_event: float
+    htc_event: float
+
+    # Only outside a march, in `points`
+    seeks_flux: int
+    given_superheat: float
+
+    # The last accepted point, beside `z`, `end_pressure`, `end_enthalpy` and `end_secondary`
+    old_zone: int
+    old_quality: float
+    old_applied_flux: float
+    old_difference: float
+    old_flux: float
+    old_transmittance: float
+    old_temperature_per_enthalpy: float
+    old_log_wet_flux: float
+    old_saturated_htc: float
+    old_friction: float
+    old_entrance_loss: float
+    old_density: float
+    old_momentum_flux: float
+    old_onset_event: float
+    old_dryout_event: float
+    old_friction_event: float
+    old_other_friction_event: float
+    old_htc_event: float
+
+
+class SearchLane:
+    """A lane's `roots.Search`."""
+
+    guess: float
+    low: float
+    high: float
+    last_guess: float
+    last_residual: float
+    slope: float
+    reach: float
+    open: int
+
+
+class Workspace(NamedTuple):
+    """What the stages of the march share besides the block."""
+
+    table: PropertyTable
+    models: np.ndarray
+    flux_search: np.ndarray
+    superheat_search: np.ndarray
+    row_below: np.ndarray
+    row_above: np.ndarray
+
+
+_memory = threading.local()
+
+
+def workspace(table: PropertyTable, models: np.ndarray) -> tuple[Any, Workspace]:
+    """This thread's block, and the rest that a kernel needs."""
+    if not hasattr(_memory, "block"):
+        _memory.block = new_block(Lane)
+        _memory.others = [new_block(kind) for kind in (SearchLane,) * 2 + (Saturation,) * 2]
+    return _memory.block, Workspace(table, models, *_memory.others)

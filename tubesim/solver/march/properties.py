@@ -1,0 +1,121 @@
+"""The fluid at each lane's trial pressure and enthalpy."""
+
+from tubesim.fluids import lookup
+from tubesim.fluids.fluid_state import quality_of
+from tubesim.fluids.table import LIQUID, SATURATION, VAPOUR, PropertyTable
+from tubesim.numerics.compiler import stage
+from tubesim.numerics.elementary import clip, where
+from tubesim.numerics.lanes import copy_fields, lane
+from tubesim.solver.endings import COMPLETED, PRESSURE_TOO_HIGH, PRESSURE_TOO_LOW, TOO_COLD, TOO_HOT
+from tubesim.solver.march import model_pointers
+from tubesim.solver.march.bounds import EDGE_SPAN
+from tubesim.solver.march.lane import Lane, Workspace
+
+# In diameters. The entrance solutions are infinite at z = 0 and do not hold this near it.
+SHORTEST_ENTRANCE = 0.5
+_ROW_FIELDS = " ".join(SATURATION.names or ())
+
+
+@stage
+def look_up_saturation(block: Lane, count: int, work: Workspace) -> None:
+    """Set the saturated properties at `trial_pressure`.
+
+    Each lane keeps a copy of the two table rows around it. They change rarely, so the interpolation
+    vectorises.
+    """
+    fluid, rows = work.table.constants[0], work.table.saturation
+    below, above, steps = work.row_below[0], work.row_above[0], rows.shape[0] - 1.0
+    moved = 0
+    for i in range(count):
+        s = lane(block, i)
+        s.pressure = clip(s.trial_pressure, fluid.p_min, fluid.p_max)
+        s.table_place = lookup.place_of(fluid, s.pressure)
+        moved += where(_has_moved(s, steps), 1, 0)
+    for i in range(count if moved else 0):
+        s = lane(block, i)
+        if _has_moved(s, steps):
+            node = min(int(s.table_place * steps), rows.shape[0] - 2)
+            copy_fields(lane(below, i), rows[node], _ROW_FIELDS)
+            copy_fields(lane(above, i), rows[node + 1], _ROW_FIELDS)
+            s.table_row = node
+    for i in range(count):
+        s = lane(block, i)
+        row = lookup.between_rows(
+            lane(below, i), lane(above, i), s.table_place * steps - s.table_row, steps
+        )
+        s.t_bubble, s.glide, s.glide_bow = row.t_bubble, row.glide, row.glide_bow
+        s.h_l, s.h_lv = row.h_l, row.h_lv
+        s.rho_l, s.mu_l, s.k_l, s.cp_l = row.rho_l, row.mu_l, row.k_l, row.cp_l
+        s.rho_v, s.mu_v, s.k_v, s.cp_v = row.rho_v, row.mu_v, row.k_v, row.cp_v
+        s.sigma, s.beta_l = row.sigma, row.beta_l
+        s.liquid_span, s.vapour_span = row.liquid_span, row.vapour_span
+        s.h_l_slope, s.h_lv_slope = row.h_l_slope, row.h_lv_slope
+        s.rho_l_slope, s.rho_v_slope = row.rho_l_slope, row.rho_v_slope
+
+
+def _has_moved(s: Lane, steps: float) -> bool:
+    return (s.table_place * steps < s.table_row) | (s.table_place * steps >= s.table_row + 1)
+
+
+@stage
+def look_up_fluid(block: Lane, count: int, work: Workspace) -> None:
+    """Set the fluid's state at `trial_pressure` and `trial_enthalpy`.
+
+    Sets the saturated properties, `equilibrium_quality`, `fluid_temperature` and `trial_ending`,
+    and near or beyond the dome's edges the single-phase properties, h and friction.
+    """
+    look_up_saturation(block, count, work)
+    near_an_edge = 0
+    for i in range(count):
+        s = lane(block, i)
+        per_latent = 1 / s.h_lv
+        x = quality_of(s.trial_enthalpy - s.h_l, per_latent)
+        s.equilibrium_quality = x
+        s.inlet_quality = (s.enthalpy_before_heating - s.h_l) * per_latent
+        s.t_sat = s.fluid_temperature = lookup.dome_temperature(s.t_bubble, s.glide, s.glide_bow, x)
+        s.temperature_per_enthalpy = s.glide * per_latent
+        s.subcooling = 0.0
+        s.trial_single_phase_outside = 0
+        low, high = s.trial_pressure < s.pressure, s.trial_pressure > s.pressure
+        s.trial_ending = where(low, PRESSURE_TOO_LOW, where(high, PRESSURE_TOO_HIGH, COMPLETED))
+        near_an_edge += where((x < EDGE_SPAN) | (x > 1 - EDGE_SPAN), s.marching, 0)
+    if near_an_edge:
+        _look_up_single_phase(block, count, work)
+
+
+@stage
+def _look_up_single_phase(block: Lane, count: int, work: Workspace) -> None:
+    """Set the properties, h and friction of the nearer phase. In the dome it is saturated."""
+    for i in range(count):
+        s = lane(block, i)
+        liquid = s.equilibrium_quality < 0.5
+        s.rho, s.mu = where(liquid, s.rho_l, s.rho_v), where(liquid, s.mu_l, s.mu_v)
+        s.k, s.cp = where(liquid, s.k_l, s.k_v), where(liquid, s.cp_l, s.cp_v)
+        s.position = max(s.heated_before + s.trial_z, SHORTEST_ENTRANCE * s.diameter)
+        s.entrance_length = s.entrance_before + s.trial_z
+    for i in range(count):
+        s = lane(block, i)
+        if s.marching and not 0 <= s.equilibrium_quality <= 1:
+            _leave_the_dome(s, work.table)
+    model_pointers.apply(work.models[model_pointers.SINGLE_PHASE], block, count)
+    for i in range(count):
+        s = lane(block, i)
+        s.single_phase_htc = s.value
+        outside_dome = (s.equilibrium_quality < 0) | (s.equilibrium_quality > 1)
+        s.trial_single_phase_outside = where(outside_dome, s.outside, 0)
+
+
+def _leave_the_dome(s: Lane, table: PropertyTable) -> None:
+    """Correct the saturated properties for subcooling or superheat."""
+    x = s.equilibrium_quality
+    depth = s.h_lv * where(x < 0, -x, x - 1) / where(x < 0, s.liquid_span, s.vapour_span)
+    bulk = lookup.bulk(table, s.table_place, where(x < 0, LIQUID, VAPOUR), depth)
+    s.fluid_temperature += bulk.temperature
+    s.subcooling = -bulk.temperature
+    s.rho *= bulk.rho
+    s.mu *= bulk.mu
+    s.k *= bulk.k
+    s.cp *= bulk.cp
+    s.temperature_per_enthalpy = 1 / s.cp
+    if depth > 1 and s.trial_ending == COMPLETED:
+        s.trial_ending = where(x < 0, TOO_COLD, TOO_HOT)

@@ -1,0 +1,178 @@
+"""What goes into the march and what comes out: one `Run` for each channel, and its `Station`s."""
+
+from tubesim.numerics.lanes import packed_dtype
+
+ZONES = ("liquid", "subcooled_boiling", "saturated_boiling", "post_dryout", "condensing", "vapour")
+LIQUID, SUBCOOLED_BOILING, SATURATED_BOILING, POST_DRYOUT, CONDENSING, VAPOUR = range(6)
+
+# The bits of `Flags.notes`.
+PAST_DRYOUT, DRYOUT_CLIPPED, HTC_BOUNDED, WALL_ABOVE_CRITICAL, ONSET_NOT_REACHED = 1, 2, 4, 8, 16
+BOILED, CONDENSED, TWO_PHASE, SINGLE_PHASE, CHF_BEYOND_EVAPORATION = 32, 64, 128, 256, 512
+
+# The kinds of model whose range the march checks. Each has a field KIND_outside.
+CHECKED_KINDS = (
+    "boiling",
+    "condensation",
+    "single_phase",
+    "friction",
+    "void_fraction",
+    "dryout",
+    "boiling_onset",
+    "subcooled_boiling",
+    "post_dryout",
+    "chf",
+)
+
+FIXED_WALL = 1e15  # the conductance that holds a wall at the outside temperature
+
+
+class Flags:
+    """At a station, what holds there; for a run, what held anywhere."""
+
+    notes: int  # the bits above
+    # For each kind of model, the bits of `ranges.outside`.
+    boiling_outside: int
+    condensation_outside: int
+    single_phase_outside: int
+    friction_outside: int
+    void_fraction_outside: int
+    dryout_outside: int
+    boiling_onset_outside: int
+    subcooled_boiling_outside: int
+    post_dryout_outside: int
+
+
+class Inputs:
+    """One uniform length of one channel. Fields named as in `Point` mean the same."""
+
+    segment_length: float  # the length to march
+    cells: float
+    mass_flux: float
+    inlet_pressure: float
+    inlet_enthalpy: float
+
+    diameter: float
+    heated_diameter: float
+    equivalent_diameter: float
+    heated_fraction: float
+    aspect_ratio: float
+    inclination: float
+    sin_inclination: float
+    roughness: float
+    rough_fanning: float
+    poiseuille: float
+    laminar_nusselt: float
+    isothermal: float
+    fins: float
+    fin_height: float
+    helix_angle: float
+    apex_angle: float
+    flow_area_ratio: float  # the area that mass_flux refers to, over the one that the fluid fills
+
+    # A heated length and an entrance may both begin in an earlier segment.
+    length: float
+    heated_before: float
+    entrance_before: float
+    enthalpy_before_heating: float  # where the heated length begins
+    ends_heating: int  # 1 if the heated length ends here, so that CHF is judged here
+
+    # The wall law; conductances and resistances refer to the heated inner area.
+    mean_applied_flux: float
+    profile_row: int  # the row of the `FluxProfile` that shapes the flux
+    conductance: float  # to the secondary stream and the ambient together
+    secondary_share: float  # of that conductance
+    ambient_temperature: float
+    secondary_start: float  # the stream's temperature at z = 0, or that of a fixed wall
+    secondary_rate: float  # perimeter over capacity rate; negative in counterflow, 0 in cross
+    cross_rate: float  # heated area over capacity rate, in cross flow
+    secondary_lowest: float  # a counterflow trial ends once it leaves these
+    secondary_highest: float
+    through_wall: float  # 1 if the outside meets the outer surface, 0 if it fixes the inner
+    wall_resistance: float
+    joule_resistance_saved: float  # the part of it that heat generated in the wall does not cross
+    fin_share: float  # of the heated perimeter
+    fin_modulus: float  # (mH)² / h
+    interface_resistance: float
+
+    boiling_multiplier: float
+    condensation_multiplier: float
+    friction_multiplier: float
+    dryout_multiplier: float
+    given_onset_superheat: float  # negative to use the model
+
+
+class Outputs(Flags):
+    """Up to `z`, where the run ended. What did not occur is NaN."""
+
+    ending: int
+    z: float
+    end_pressure: float
+    end_enthalpy: float
+    end_secondary: float
+    friction_drop: float
+    acceleration_drop: float
+    gravity_drop: float
+    charge_per_area: float
+    secondary_heat: float  # per unit of heated perimeter
+    htc_integral: float
+    saturated_length: float
+    max_fluid_temperature: float
+    min_wall_temperature: float
+    max_wall_temperature: float
+    max_outer_temperature: float
+    max_junction_temperature: float
+    dryout_margin: float
+    choking_margin: float
+    boiling_onset_position: float
+    condensation_onset_position: float
+    saturation_position: float
+    vapour_position: float
+    liquid_position: float
+    dryout_position: float
+    quality_at_dryout: float
+    critical_heat_flux: float
+    mean_heat_flux: float  # over the heated length
+    chf_outside: int
+    failed_flux: float  # these two are of the trial that ended the run, if one did
+    failed_quality: float
+    stations: int  # how many were kept
+
+
+class Run(Outputs, Inputs):
+    """With what only the code around the march needs."""
+
+    flow_area: float  # of all the channels together
+    heated_perimeter: float  # likewise
+    applied_power: float  # W; for a group of a heat sink, its share by area
+    continues_heating: int  # 1 if the heated length began in the segment before
+    secondary_inlet: float  # the temperature at which the secondary stream enters
+    shooting_slope: float  # d(inlet)/d(outlet temperature) of a counterflow stream
+    axial_conduction: float  # the solid's conductivity times its cross-section
+    lateral_conduction: float  # conductance per length to the next group's solid
+
+
+class Station(Flags):
+    z: float
+    face: int  # its number, or -1 between faces
+    zone: int
+    pressure: float
+    enthalpy: float
+    quality: float
+    saturation_temperature: float
+    fluid_temperature: float
+    heat_flux: float
+    htc: float
+    wall_temperature: float
+    outer_wall_temperature: float
+    junction_temperature: float
+    secondary_temperature: float
+    outer_resistance: float  # from the outer surface to the fluid
+    void_fraction: float
+    momentum_flux: float
+    dryout_quality: float
+
+
+RUN = packed_dtype(Run)
+STATION = packed_dtype(Station)
+INPUTS = " ".join(packed_dtype(Inputs).names or ())
+OUTPUTS = " ".join(packed_dtype(Outputs).names or ())

@@ -1,0 +1,166 @@
+"""One step: predict its end, then correct and judge the trial that was made there."""
+
+import math
+
+from tubesim.correlations.point import GRAVITY
+from tubesim.numerics.compiler import stage
+from tubesim.numerics.elementary import exp, where
+from tubesim.numerics.lanes import lane
+from tubesim.solver import endings
+from tubesim.solver.endings import COMPLETED
+from tubesim.solver.march import energy, events, step_size, wall_law
+from tubesim.solver.march.lane import Lane
+
+LEAST_MARGIN = 0.005
+MOST_REPEATS = 5
+
+
+@stage
+def predict(block: Lane, count: int, coupled: bool) -> None:
+    """Choose the end of the next step, and predict the state there from the last point.
+
+    Sets `trial_z`, `step`, `trial_pressure`, `trial_enthalpy`, `applied_flux` and `step_flux`.
+    `coupled` says whether any lane's flux depends on its wall temperature.
+    """
+    for i in range(count):
+        s = lane(block, i)
+        stop = min(s.face_z, s.knot_z)
+        s.trial_z = where(s.next_step < (stop - s.z) * (1 - 1e-6), s.z + s.next_step, stop)
+        s.trial_z = where(s.marching > 0, s.trial_z, s.z)
+        s.step = s.trial_z - s.z
+        expected = s.end_pressure - (old_gradient(s) + s.gradient_trend) * s.step
+        s.trial_pressure = where(s.repeats > 0, s.corrected_pressure, expected)
+        s.applied_flux = s.knot_flux + s.flux_slope * (s.trial_z - s.knot_z)
+        s.step_flux = 0.5 * (s.old_applied_flux + s.applied_flux)
+        s.trial_enthalpy = s.end_enthalpy + s.enthalpy_gain * s.step * s.step_flux
+    if coupled:
+        for i in range(count):
+            energy.predict_flux(lane(block, i))
+
+
+def old_gradient(s: Lane) -> float:
+    """The pressure gradient from friction and weight at the last point, in Pa/m."""
+    return s.old_friction + GRAVITY * s.sin_inclination * s.old_density
+
+
+@stage
+def judge(block: Lane, count: int, coupled: bool) -> None:
+    """Correct the trial's pressure and flux, and decide whether to accept it.
+
+    Sets `corrected_pressure`, `corrected_flux` and `accepted`. A lane that is refused gets a
+    shorter `next_step`, another try from the corrected point, or its `ending`.
+    """
+    crossings = 0
+    for i in range(count):
+        s = lane(block, i)
+        s.crossed = where(events.crosses_an_event(s), s.marching & s.started, 0)
+        s.event_fraction = 0.5
+        s.corrected_flux = s.step_flux
+        crossings += s.crossed
+    if crossings:
+        for i in range(count):
+            s = lane(block, i)
+            if s.crossed:
+                s.event_fraction = events.first_event(s)
+    if coupled:
+        for i in range(count):
+            energy.correct_flux(lane(block, i))
+
+    undecided = 0
+    for i in range(count):
+        s = lane(block, i)
+        _correct_pressure(s)
+        sound = (
+            (s.trial_ending == COMPLETED) & (s.local_choking_margin > LEAST_MARGIN) & (s.htc > 0)
+        )
+        sound &= (s.max_wet_quality >= 0) & wall_law.is_above_absolute_zero(s)
+        plain = sound & _converged(s) & (s.crossed == 0) & ~step_size.too_abrupt(s)
+        s.accepted = where(plain, s.marching, 0)
+        undecided += s.marching - s.accepted
+    if undecided:
+        for i in range(count):
+            s = lane(block, i)
+            if s.marching and not s.accepted:
+                _reconsider(s)
+
+
+def _correct_pressure(s: Lane) -> None:
+    """Correct the pressure at the end of the step from the momentum balance.
+
+    Friction and weight are integrated by the trapezoid rule, split at an event if the step crosses
+    one. The imbalance is then divided by 1 + dM/dp, which is one Newton step.
+    """
+    before, after = s.event_fraction * s.step, (1 - s.event_fraction) * s.step
+    developing = max(s.entrance_loss - s.old_entrance_loss, 0.0) * 0.5 * s.momentum_flux
+    s.step_friction = before * s.old_friction + after * s.friction
+    restarts = (events.changes_friction_law(s) | (s.started == 0)) & (s.entrance_before + s.z > 0)
+    s.step_friction += where(restarts, 0.0, developing)
+    s.step_charge = before * s.old_density + after * s.density
+    weight = GRAVITY * s.sin_inclination * s.step_charge
+    acceleration = where(s.started > 0, s.momentum_flux - s.old_momentum_flux, 0.0)
+    balanced = s.end_pressure - s.step_friction - weight - acceleration
+    s.corrected_pressure = s.trial_pressure + (balanced - s.trial_pressure) / s.local_choking_margin
+
+
+def _converged(s: Lane) -> bool:
+    """Whether the trial was made near enough to the corrected point. The outlet is held tighter."""
+    pressure_error = abs(s.corrected_pressure - s.trial_pressure)
+    enthalpy_error = abs(s.corrected_flux - s.step_flux) * s.enthalpy_gain * s.step
+    last = (s.trial_z >= s.segment_length) & (s.repeats < MOST_REPEATS - 1)
+    allowed = max(1e-4 * s.pressure, 0.25 * abs(s.end_pressure - s.trial_pressure))
+    return (pressure_error <= where(last, 1e-8 * s.pressure, allowed)) & (
+        enthalpy_error <= where(last, 1e-8, 1e-4) * s.h_lv
+    )
+
+
+def _reconsider(s: Lane) -> None:
+    """A trial that is not plainly good: accept it, repeat it, shorten it or end the run."""
+    ending = _ending_of_trial(s)
+    if ending == endings.CHOKED and not s.started:
+        s.accepted = 1  # the inlet is still a point of the profile
+        s.corrected_pressure = s.end_pressure
+    elif ending != COMPLETED:
+        _fail(s, ending)
+    elif s.crossed and not step_size.is_short(s):
+        s.repeats = 0
+        step_size.approach_event(s)
+    elif not s.crossed and step_size.too_abrupt(s):
+        s.repeats = 0
+        step_size.retreat(s, 0.4)
+    elif _converged(s):
+        s.accepted = 1
+    elif s.repeats < MOST_REPEATS:
+        s.repeats += 1
+    elif step_size.is_least(s) and s.local_choking_margin > 0.5:
+        s.accepted = 1  # the trial straddles a model's jump, and neither side balances
+    else:
+        _fail(s, endings.CHOKED)
+
+
+def _ending_of_trial(s: Lane) -> int:
+    """The ending that this trial would mean if it stood; `COMPLETED` if it is sound."""
+    if s.trial_ending != COMPLETED:
+        return s.trial_ending
+    if math.isnan(s.max_wet_quality):
+        return endings.DRYOUT_MODEL_FAILED
+    if not s.htc > 0:
+        return endings.HEAT_MODEL_FAILED
+    if not wall_law.is_above_absolute_zero(s):
+        return endings.WALL_TOO_COLD
+    if math.isnan(s.void):
+        return endings.VOID_MODEL_FAILED
+    if math.isnan(s.friction):
+        return endings.FRICTION_MODEL_FAILED
+    return COMPLETED if s.local_choking_margin > LEAST_MARGIN else endings.CHOKED
+
+
+def _fail(s: Lane, ending: int) -> None:
+    """Retreat from an unsound trial, or end the run if the step cannot get shorter."""
+    s.repeats = 0
+    if s.started and not step_size.is_least(s):
+        step_size.retreat(s, 0.25)
+    else:
+        s.ending, s.marching = ending, 0
+        s.failed_quality = s.equilibrium_quality
+        sought = where(s.is_heated > 0, 1, -1) * exp(s.log_wet_flux)
+        s.failed_flux = where(s.conductance > 0, sought, s.applied_flux)

@@ -1,0 +1,235 @@
+"""Newton's method on all the unknown flows of a network, and on its inlet pressure or total flow.
+
+Each iteration is one passage through the network. The responses of its stretches are then joined
+from the inside out, in series and in parallel, into one response of the whole. That gives the
+step in the outermost unknown, from which the step in every share follows from the outside in. So
+the work grows with the number of parts, however deeply they are nested.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from tubesim.solver import endings
+from tubesim.solver.network.boundary import Network
+from tubesim.solver.network.component import Component
+from tubesim.solver.network.driven_flow import find_driven_flow
+from tubesim.solver.network.outlet_pressure import meet_outlet_pressure
+from tubesim.solver.network.parallel import Parallel
+from tubesim.solver.network.response import (
+    ENTHALPY,
+    FLOW,
+    FLOW_STEP,
+    ONE,
+    PRESSURE,
+    probe,
+    square_law,
+    stages_of,
+)
+from tubesim.solver.network.sharing import Sharing, Spreading
+from tubesim.solver.network.step_limit import CLOSED, StepLimit
+
+TOLERANCE = 3e-7  # of the pressure drop
+ACCEPTABLE = 5e-5  # where a model's jump lets the iteration come no nearer
+PATIENCE = 30  # iterations before `ACCEPTABLE` will do
+
+# Gives what conduction adds to a block's response in these runs, or None if it adds nothing.
+SpreadingIn = Callable[[Parallel, np.ndarray], Spreading | None]
+
+
+class _Plan(NamedTuple):
+    response: np.ndarray
+    follow: Callable[[np.ndarray], None]  # moves the shares inside, given the inlet's changes
+
+
+class Balance:
+    """The state of the iteration for all runs. No run's course depends on another's."""
+
+    def __init__(self, network: Network) -> None:
+        self.network, root = network, network.root
+        count = len(root)
+        blocks = (part for part in root.walk() if isinstance(part, Parallel) and part.has_shares)
+        self.sharings = {block: Sharing(block) for block in blocks}
+        self.responses: dict[Component, np.ndarray] = {}  # by the first component of a stretch
+        self.error, self.stale = np.full(count, np.inf), np.ones(count, bool)
+        self.last_move = np.ones(count)  # the largest, as a fraction
+        self.share_changes: dict[Parallel, np.ndarray] = {}  # in the last step, for its runs
+        self.steps = StepLimit(count)
+        self.other_flows = None
+        self._start()
+
+    def _start(self) -> None:
+        """Solve for the outermost unknown by bracketing, with the shares as they are."""
+        network, boundary = self.network, self.network.boundary
+        runs, constants = np.arange(len(network.root)), network.root.table.constants[0]
+        self.unknown: np.ndarray | None = None  # the total flow if it is driven, else the pressure
+        if boundary.flow is None:
+            self.unknown = find_driven_flow(network, runs).flow
+            curve = boundary.pump_curve
+            least, most = (0.0, np.inf) if curve is None else curve[0][[0, -1]]
+            self.bounds = np.full(len(runs), least), np.full(len(runs), most)
+        elif boundary.at_outlet:
+            floor, ceiling = meet_outlet_pressure(network, runs)
+            self.unknown = network.root.inlet.pressure.copy()
+            self.bounds = floor, np.minimum(ceiling, constants["p_max"])
+
+    def _ends(self, runs: np.ndarray, factor: float = 1.0) -> tuple[np.ndarray, ...]:
+        """The inlet pressure, the flow and the outlet's target, at a multiple of the unknown."""
+        boundary = self.network.boundary
+        if self.unknown is None:
+            assert boundary.flow is not None
+            return boundary.pressure[runs], boundary.flow[runs], np.full(len(runs), np.nan)
+        unknown = factor * self.unknown[runs]
+        if boundary.flow is None:
+            inlet, outlet = boundary.driving_pressures(runs, unknown)
+            return inlet, unknown, outlet
+        return unknown, boundary.flow[runs], boundary.pressure[runs]
+
+    def shoot(self, runs: np.ndarray) -> None:
+        self.network.shoot(runs, *self._ends(runs)[:2])
+
+    def assess(self, runs: np.ndarray, failed: np.ndarray, iteration: int) -> np.ndarray:
+        """Measure the last passage's imbalance. Returns which runs are balanced."""
+        errors = [sharing.imbalance(runs) for sharing in self.sharings.values()]
+        if self.unknown is not None:
+            inlet, _, target = self._ends(runs)
+            drops = [
+                np.abs(part.inlet.pressure[runs] - part.outlet.pressure[runs])
+                for stage in stages_of(self.network.root)
+                for part in ([stage] if isinstance(stage, Parallel) else stage)
+            ]
+            miss = self.network.root.outlet.pressure[runs] - target
+            errors.append(np.abs(miss) / (np.max(drops, axis=0) + 1e-7 * inlet))
+        error = np.where(failed, np.inf, np.max(errors, axis=0))
+        self.stale[runs] |= ~(error < 0.3 * self.error[runs])
+        self.error[runs] = error
+        return error <= (TOLERANCE if iteration < PATIENCE else ACCEPTABLE)
+
+    def dead_end(self, runs: np.ndarray) -> np.ndarray:
+        """The ending of each run that has come to rest short of a balance; 0 for the others."""
+        found = np.zeros(len(runs), np.int64)
+        if self.unknown is not None:
+            driven, unknown = self.network.boundary.flow is None, self.unknown[runs]
+            pushing = self.steps.last_residual[runs]
+            settled_inside = self.last_move[runs] < 1e-4
+            at_floor = settled_inside & (unknown <= self.bounds[0][runs]) & (pushing < 0)
+            at_ceiling = settled_inside & (unknown >= self.bounds[1][runs]) & (pushing > 0)
+            supercritical = unknown >= self.network.root.table.constants["p_max"][0]
+            jump = endings.FLOW_IN_A_JUMP if driven else endings.NO_INLET_PRESSURE
+            found[self.steps.limit[runs] < CLOSED] = jump
+            found[at_floor | at_ceiling] = (
+                endings.NO_FLOW if driven else endings.INLET_ON_SATURATION_LINE
+            )
+            found[at_ceiling & supercritical & (not driven)] = endings.INLET_PRESSURE_TOO_HIGH
+            area = self.network.root.inlet_area
+            assert area is not None
+            found[driven & (self.network.root.inlet.mass_flow[runs] < 1e-6 * area[runs])] = (
+                endings.NO_FLOW
+            )
+        for sharing in self.sharings.values():
+            own = sharing.dead_end(runs, ACCEPTABLE)
+            found = np.where(own > 0, own, found)
+        return found
+
+    def step(self, runs: np.ndarray, spreading_in: SpreadingIn) -> None:
+        """Move every unknown of these runs."""
+        self.last_move[runs], before = 0.0, self.last_move[runs]
+        flow_steps = np.zeros(len(self.stale))
+        flow_steps[runs] = np.clip(before, 1e-2 * FLOW_STEP, FLOW_STEP)
+        plan = self._plan(self.network.root, runs, flow_steps, spreading_in)
+        self.stale[runs] = False
+        changes = np.tile(np.eye(4)[ONE], (len(runs), 1))
+        if self.unknown is not None:
+            changes += self._move_outermost(runs, plan.response)
+        plan.follow(changes)
+
+    def _move_outermost(self, runs: np.ndarray, response: np.ndarray) -> np.ndarray:
+        """Take Newton's step in the total flow or the inlet pressure. Gives the inlet's changes."""
+        assert self.unknown is not None
+        network, nudge = self.network, -1e-6
+        inlet, outlet = network.root.inlet.take(runs), network.root.outlet.take(runs)
+        target, (*nudged_inlet, nudged_target) = self._ends(runs)[2], self._ends(runs, 1 + nudge)
+        nudged = network.inlet_stream(runs, *nudged_inlet)
+        direction = np.zeros((len(runs), 4))  # for a unit relative change in the unknown
+        direction[:, FLOW] = (nudged.mass_flow - inlet.mass_flow) / nudge
+        direction[:, PRESSURE] = (nudged.pressure - inlet.pressure) / nudge
+        direction[:, ENTHALPY] = (nudged.enthalpy - inlet.enthalpy) / nudge
+        slope = (response[:, PRESSURE] * direction).sum(1) - (nudged_target - target) / nudge
+
+        # Pressure to spare at the outlet asks for more flow, or for less pressure at the inlet.
+        sign = 1.0 if network.boundary.flow is None else -1.0
+        residual = sign * (outlet.pressure + response[:, PRESSURE, ONE] - target)
+        too_much = np.isin(outlet.ending, endings.FROM_TOO_MUCH_FLOW)
+        too_little = np.isin(outlet.ending, endings.FROM_TOO_LITTLE_FLOW)
+        if sign < 0:  # the inlet pressure can do nothing about the heating
+            too_little = outlet.ending == endings.PRESSURE_TOO_HIGH
+        way_out = np.select([too_much, too_little], [-sign * np.inf, sign * np.inf])
+        residual = np.where(outlet.ending > 0, way_out, residual)
+        limit = self.steps.learn(runs, residual)
+        move = np.nan_to_num(np.clip(residual / np.abs(slope), -limit, limit))
+        old = self.unknown[runs]
+        self.unknown[runs] = np.clip(old * (1 + move), self.bounds[0][runs], self.bounds[1][runs])
+        self.steps.moved(runs, move := self.unknown[runs] / old - 1)
+        self.last_move[runs] = np.abs(move)
+        return np.nan_to_num(direction) * (move * (outlet.ending == 0))[:, None]
+
+    def _plan(
+        self,
+        component: Component,
+        lanes: np.ndarray,
+        flow_steps: np.ndarray,
+        spreading_in: SpreadingIn,
+    ) -> _Plan:
+        plans = [
+            self._plan_block(stage, lanes, flow_steps, spreading_in)
+            if isinstance(stage, Parallel)
+            else _Plan(self._response(stage, lanes, flow_steps), lambda _: None)
+            for stage in stages_of(component)
+        ]
+        response = plans[0].response
+        for plan in plans[1:]:
+            response = plan.response @ response
+
+        def follow(changes: np.ndarray) -> None:
+            for plan in plans:
+                plan.follow(changes)
+                changes = (plan.response @ changes[..., None])[..., 0]
+
+        return _Plan(response, follow)
+
+    def _plan_block(
+        self, block: Parallel, runs: np.ndarray, flow_steps: np.ndarray, spreading_in: SpreadingIn
+    ) -> _Plan:
+        branches = list(block.branches(runs))
+        plans = [self._plan(branch, own, flow_steps, spreading_in) for branch, own, _ in branches]
+        paths = np.hstack([plan.response.reshape(len(runs), -1, 4, 4) for plan in plans])
+        division = self.sharings[block].plan(runs, paths, spreading_in(block, runs))
+        lost = (block.outlet.ending[runs] > 0)[:, None, None]
+
+        def follow(changes: np.ndarray) -> None:
+            flows = (division.flows @ changes[..., None])[..., 0]
+            self.share_changes[block] = moved = self.sharings[block].move(runs, flows)
+            largest = np.abs(moved / block.shares[runs]).max(1)
+            self.last_move[runs] = np.maximum(self.last_move[runs], largest)
+            for (branch, own, columns), plan in zip(branches, plans, strict=True):
+                if branch.has_shares:
+                    within = changes.copy()
+                    within[:, FLOW] = flows[:, columns.start]
+                    within[branch.outlet.ending[own] > 0] = np.eye(4)[ONE]
+                    plan.follow(within)
+
+        return _Plan(np.where(lost, np.eye(4), np.nan_to_num(division.response)), follow)
+
+    def _response(
+        self, stretch: tuple[Component, ...], lanes: np.ndarray, flow_steps: np.ndarray
+    ) -> np.ndarray:
+        """Probed anew only in the runs that have stopped converging quickly."""
+        count = len(stretch[0])
+        known = self.responses.setdefault(stretch[0], np.zeros((count, 4, 4)))
+        runs = lanes // (count // len(self.stale))
+        if (stale := self.stale[runs]).any():
+            probed = probe(stretch, lanes[stale], flow_steps[runs[stale]])
+            guessed = square_law(stretch, lanes[stale])
+            known[lanes[stale]] = np.where(np.isfinite(probed), probed, guessed)
+        return known[lanes]

@@ -1,0 +1,58 @@
+"""Equal channels side by side, of one size and one kind of heating: the march as a component."""
+
+from typing import Self
+
+import numpy as np
+
+from tubesim.fluids.table import PropertyTable
+from tubesim.solver.march.loop import UNIFORM, FluxProfile, march
+from tubesim.solver.network.component import Component, Stream
+from tubesim.solver.network.counterflow import solve_counterflow
+
+
+class Channel(Component):
+    """`runs` holds a `records.Run` for each lane, and `stations` its profile, if that is kept."""
+
+    per_lane = ("runs", "count")
+
+    def __init__(
+        self,
+        table: PropertyTable,
+        runs: np.ndarray,
+        count: np.ndarray,
+        models: np.ndarray,
+        profile: FluxProfile = UNIFORM,
+        stations: np.ndarray | None = None,
+        counterflow: bool = False,
+        conducts: bool = False,
+    ) -> None:
+        super().__init__(table, len(runs))
+        self.runs, self.count, self.models, self.profile = runs, count, models, profile
+        self.stations, self.counterflow, self.conducts = stations, counterflow, conducts
+
+    def outlet_of(self, inlet: Stream, lanes: np.ndarray) -> Stream:
+        runs, chosen = self.runs, self.index(lanes)
+        continued = runs["continues_heating"][chosen] > 0
+        before_heating = np.where(continued, inlet.enthalpy_before_heating, inlet.enthalpy)
+        runs["mass_flux"][chosen] = inlet.mass_flow / runs["flow_area"][chosen]
+        runs["inlet_pressure"][chosen] = inlet.pressure
+        runs["inlet_enthalpy"][chosen] = inlet.enthalpy
+        runs["enthalpy_before_heating"][chosen] = before_heating
+        solve = solve_counterflow if self.counterflow else march
+        solve(runs, lanes, self.table, self.models, self.profile, self.stations)
+        pressure, enthalpy = runs["end_pressure"][lanes], runs["end_enthalpy"][lanes]
+        return Stream(inlet.mass_flow, pressure, enthalpy, before_heating, runs["ending"][lanes])
+
+    def copy(self, lanes: np.ndarray) -> Self:
+        """The copy keeps no stations, and its heat flux stays where conduction has put it."""
+        other = super().copy(lanes)
+        other.stations, other.conducts = None, False
+        return other
+
+    @property
+    def inlet_area(self) -> np.ndarray:
+        return self.runs["flow_area"]
+
+    @property
+    def inlet_channels(self) -> np.ndarray:
+        return self.count

@@ -1,0 +1,117 @@
+"""What every part of a network is: something that takes an inlet stream to an outlet stream.
+
+A component holds many lanes. Most have one lane for each run. A heat sink that is cut into
+groups of channels has one for each group of each run, and a run's lanes follow each other.
+"""
+
+import copy
+from collections.abc import Iterator
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from tubesim.fluids.table import PropertyTable
+from tubesim.solver.endings import COMPLETED
+
+
+class Stream(NamedTuple):
+    """The fluid at one place, with a value for each lane, in SI units."""
+
+    mass_flow: np.ndarray
+    pressure: np.ndarray
+    enthalpy: np.ndarray
+    enthalpy_before_heating: np.ndarray  # where the present heated length began
+    ending: np.ndarray  # once it is set, the other values stay as they were where the run ended
+
+    @classmethod
+    def blank(cls, count: int) -> "Stream":
+        mass_flow, pressure, enthalpy, before_heating = np.zeros((4, count))
+        return cls(mass_flow, pressure, enthalpy, before_heating, np.zeros(count, np.int64))
+
+    def take(self, lanes: Any) -> "Stream":
+        return Stream(*[values[lanes] for values in self])
+
+    def put(self, lanes: Any, stream: "Stream") -> None:
+        for values, new in zip(self, stream, strict=True):
+            values[lanes] = new
+
+
+class Component:
+    """The base of all components. `inlet` and `outlet` keep each lane's last passage.
+
+    A new kind defines `outlet_of`, and lists in `per_lane` its arrays that have a row for each
+    lane. Lanes are always given as indices in rising order.
+    """
+
+    per_lane: tuple[str, ...] = ()
+    children: tuple["Component", ...] = ()
+    has_shares = False  # whether a flow divides somewhere inside it, in shares yet to be found
+
+    def __init__(self, table: PropertyTable, count: int) -> None:
+        self.table = table
+        self.inlet, self.outlet = Stream.blank(count), Stream.blank(count)
+
+    def __len__(self) -> int:
+        return len(self.inlet.ending)
+
+    def outlet_of(self, inlet: Stream, lanes: np.ndarray) -> Stream:
+        """The stream that leaves these lanes, none of which has ended."""
+        raise NotImplementedError
+
+    def carry(self, inlet: Stream, lanes: np.ndarray) -> Stream:
+        """Pass a stream through these lanes, and keep both ends. A lane that has ended waits."""
+        chosen = self.index(lanes)
+        self.inlet.put(chosen, inlet)
+        if self.children or not inlet.ending.any():
+            self.outlet.put(chosen, outlet := self.outlet_of(inlet, lanes))
+            return outlet
+        self.outlet.put(chosen, inlet)
+        going = inlet.ending == COMPLETED
+        if going.any():
+            self.outlet.put(lanes[going], self.outlet_of(inlet.take(going), lanes[going]))
+        return self.outlet.take(lanes)
+
+    def index(self, lanes: np.ndarray) -> Any:
+        """The lanes as the quickest index: a slice if they are all of them."""
+        return slice(None) if len(lanes) == len(self) else lanes
+
+    def copy(self, lanes: np.ndarray) -> Self:
+        """A component of its own with these lanes, in any order and repeated at will."""
+        other = copy.copy(self)
+        other.inlet, other.outlet = self.inlet.take(lanes), self.outlet.take(lanes)
+        for name in self.per_lane:
+            setattr(other, name, getattr(self, name).take(lanes, 0))
+        return other
+
+    def walk(self) -> Iterator["Component"]:
+        """This component and all within it, in flow order."""
+        yield self
+        for child in self.children:
+            yield from child.walk()
+
+    @property
+    def entered(self) -> np.ndarray:
+        return self.inlet.ending == COMPLETED
+
+    @property
+    def inlet_area(self) -> np.ndarray | None:
+        """The flow area of its first channels together, in m²; None if it has no channel."""
+        return None
+
+    @property
+    def inlet_channels(self) -> np.ndarray | None:
+        """How many those channels are."""
+        return None
+
+    def stop_after(self, ending: np.ndarray) -> np.ndarray:
+        """Mark as never entered the lanes that have this ending before they get here.
+
+        Returns the ending at the outlet. It is needed because a trial goes on past a parallel
+        block of which only some branches failed; a finished run must not.
+        """
+        np.copyto(self.inlet.ending, ending, where=ending > 0)
+        np.copyto(self.outlet.ending, self._ending_within(), where=self.outlet.ending == 0)
+        return self.outlet.ending
+
+    def _ending_within(self) -> np.ndarray:
+        return self.inlet.ending

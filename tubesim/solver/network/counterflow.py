@@ -1,0 +1,122 @@
+"""Counterflow: shooting on the secondary stream's outlet temperature, safeguarded for a pinch.
+
+Where that stream has the smaller capacity rate, an error in the shot grows as exp(NTU), and a
+long pinch needs more digits than a float has. The shot is then taken up again further along,
+with a nudge as the unknown: a little heat passed between the streams. Energy stays exact, and a
+solution that needs more than a trace of it is refused.
+"""
+
+import numpy as np
+
+from tubesim.fluids.fluid_state import states_at
+from tubesim.fluids.table import PropertyTable
+from tubesim.numerics import roots
+from tubesim.solver import endings
+from tubesim.solver.march import records
+from tubesim.solver.march.loop import FluxProfile, march
+from tubesim.solver.network.bracketing import iterate
+
+TOLERANCE = 1e-6  # K, in the stream's inlet temperature
+ACCEPTABLE = 1e-4  # K, where the bracket has closed
+NARROWEST = 1e-11
+DIVERGED = 1e-5  # K, between the shots on either side of the bracket
+LARGEST_NUDGE = 0.02  # K
+MOST_NUDGES = 100
+TYPICAL_HTC = 3000.0
+
+
+def solve_counterflow(
+    runs: np.ndarray,
+    lanes: np.ndarray,
+    table: PropertyTable,
+    models: np.ndarray,
+    profile: FluxProfile,
+    stations: np.ndarray | None,
+) -> None:
+    """As `march`, with the `secondary_start` at which the stream enters at `secondary_inlet`."""
+    some = runs.take(lanes)
+    inlet = some["secondary_inlet"]
+    fluid = states_at(table, some["inlet_pressure"], "enthalpy", some["inlet_enthalpy"])
+    gap = fluid["temperature"] - inlet
+    room = 1.5 * np.abs(gap) + 30.0
+    runs["secondary_lowest"][lanes], runs["secondary_highest"][lanes] = inlet - room, inlet + room
+    resistance = 1 / some["conductance"] + 1 / TYPICAL_HTC
+    ntu = -some["secondary_rate"] * some["segment_length"] / resistance
+    known = some["shooting_slope"] > 0  # from the last shot of an iteration around this one
+    guess = np.where(known, some["secondary_start"], inlet - gap * np.expm1(-np.minimum(ntu, 2)))
+    slope = np.where(known, some["shooting_slope"], np.exp(np.minimum(ntu, 2)))
+
+    def shot(rows: np.ndarray, outlet: np.ndarray) -> np.ndarray:
+        runs["secondary_start"][lanes[rows]] = outlet
+        march(runs, lanes[rows], table, models, profile, stations)
+        return _miss(runs)[lanes[rows]]
+
+    search = iterate(shot, roots.start(guess, slope, 0.25 * np.abs(gap) + 0.1), _settled)
+    runs["shooting_slope"][lanes] = search.slope
+    for row in np.flatnonzero(~(np.abs(search.last_residual) <= ACCEPTABLE)):
+        one = slice(lanes[row], lanes[row] + 1)
+        kept = None if stations is None else stations[one]
+        bracket = (search.low[row], search.high[row])
+        _nudge_through_pinch(runs[one], table, models, profile, kept, bracket)
+
+
+def _miss(runs: np.ndarray) -> np.ndarray:
+    """The stream's temperature where the march ended, less the one at which it should enter."""
+    return runs["end_secondary"] - runs["secondary_inlet"]
+
+
+def _settled(rows: np.ndarray, search: roots.Search) -> np.ndarray:
+    return ~(np.abs(search.last_residual) > TOLERANCE) | (search.high - search.low < NARROWEST)
+
+
+def _nudge_through_pinch(
+    run: np.ndarray,
+    table: PropertyTable,
+    models: np.ndarray,
+    profile: FluxProfile,
+    stations: np.ndarray | None,
+    bracket: tuple[float, float],
+) -> None:
+    """Solve one run whose bracket closed without a root, by shooting again from further along.
+
+    The two shots on either side of the bracket agree up to some place. A nudge there is the next
+    unknown, and so on to the outlet.
+    """
+    nudges = np.full((2, MOST_NUDGES, 2), np.inf)
+    pair = run.repeat(2)
+    pair["secondary_start"] = bracket
+    faces = np.zeros((2, int(run["cells"][0]) + 1), records.STATION)
+    position = 0.0
+    for number in range(MOST_NUDGES if np.isfinite(bracket).all() else 0):
+        march(pair, np.arange(2), table, models, profile, faces, nudges)
+        position = _last_agreement(pair, faces, position)
+        pair["secondary_start"] = run["secondary_start"] = pair["secondary_start"][0]
+        nudges[1] = nudges[0]
+        nudges[:, number, 0] = position
+
+        def shot(_: np.ndarray, size: np.ndarray, number: int = number) -> np.ndarray:
+            nudges[0, number, 1] = size[0]
+            march(run, np.arange(1), table, models, profile, stations, nudges)
+            return _miss(run)
+
+        search = iterate(shot, roots.start(np.zeros(1), 1.0, DIVERGED), _nudge_settled)
+        if not abs(search.last_guess[0]) <= LARGEST_NUDGE:
+            break
+        if abs(search.last_residual[0]) <= ACCEPTABLE:
+            return
+        nudges[:, number, 1] = search.low[0], search.high[0]
+    run["ending"] = endings.COUNTERFLOW_FAILED
+
+
+def _nudge_settled(rows: np.ndarray, search: roots.Search) -> np.ndarray:
+    return _settled(rows, search) | (np.abs(search.last_guess) > LARGEST_NUDGE)
+
+
+def _last_agreement(pair: np.ndarray, faces: np.ndarray, after: float) -> float:
+    """The last place, beyond `after`, at which two shots still agree."""
+    shared = max(int(pair["stations"].min()), 1)
+    temperatures, z = faces["secondary_temperature"][:, :shared], faces["z"][0, :shared]
+    apart = np.flatnonzero(np.abs(temperatures[0] - temperatures[1]) > DIVERGED)
+    first = apart[0] if len(apart) else shared
+    parted = z[first] if first < shared else pair["z"].min()
+    return float(max(z[max(first - 1, 0)], after + 0.3 * (parted - after)))

@@ -1,0 +1,161 @@
+"""Finding the flow that a given pressure drop or a pump drives, by scanning and bracketing.
+
+A boiling channel's pressure drop need not rise with its flow, so the whole range is scanned, more
+finely wherever a crossing could hide, and every crossing is refined. The highest flow is the one
+shown: it lies on a rising branch.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tubesim.numerics import roots
+from tubesim.solver import endings
+from tubesim.solver.network.boundary import Network
+from tubesim.solver.network.bracketing import iterate
+from tubesim.solver.network.outlet_pressure import ACCEPTABLE, TOLERANCE
+
+MASS_FLUXES = np.concatenate([[1e-3, 1e-2, 0.1, 0.4, 1, 2, 4], np.geomspace(7, 1e5, 57)])
+MOST_FLOWS = 5  # beside the one that is shown
+_RUNS_IN_A_SCAN = 64
+_FINER_SCANS, _PIECES = 4, 6  # each cuts a suspect step of the last into this many
+
+
+class DrivenFlows(NamedTuple):
+    flow: np.ndarray  # in the boundary's measure
+    others: np.ndarray  # a row for each run: the other mass flows that fit, padded with NaN
+
+
+class _Scan(NamedTuple):
+    """Trials, sorted by run and then by flow."""
+
+    run: np.ndarray
+    flow: np.ndarray
+    shortfall: np.ndarray
+    sound: np.ndarray
+
+
+def find_driven_flow(network: Network, runs: np.ndarray) -> DrivenFlows:
+    """Leave each of these runs shot at its flow, or with the ending that says why it has none."""
+    chunks = np.array_split(runs, -(-len(runs) // _RUNS_IN_A_SCAN))
+    found = [_highest_crossing(network.copy(chunk)) for chunk in chunks]
+    flows, failures, others = map(np.concatenate, zip(*found, strict=True))
+    _shortfall(network, runs, flows)
+    ending = network.root.outlet.ending
+    ending[runs] = np.where(failures == endings.COMPLETED, ending[runs], failures)
+    return DrivenFlows(flows, others)
+
+
+def _shortfall(network: Network, runs: np.ndarray, flow: np.ndarray) -> np.ndarray:
+    """How much more pressure the flow takes than it is given, as a fraction of that."""
+    inlet, target = network.boundary.driving_pressures(runs, flow)
+    outlet = network.shoot(runs, inlet, flow)
+    residual = (target - outlet.pressure) / (np.abs(inlet - target) + 1e-7 * inlet)
+    too_much = np.isin(outlet.ending, endings.FROM_TOO_MUCH_FLOW)
+    refused = ~network.root.entered[runs] | (outlet.ending == endings.PRESSURE_TOO_HIGH)
+    return np.where(refused, -np.inf, np.where(too_much, np.inf, residual))
+
+
+def _first_flows(network: Network) -> np.ndarray:
+    curve, area = network.boundary.pump_curve, network.root.inlet_area
+    if curve is None:
+        assert area is not None
+        return area[:, None] * MASS_FLUXES
+    least, most = curve[0][[0, -1]]
+    low = np.geomspace(1e-5, 0.09, 19)
+    shares = np.concatenate([low if least == 0 else [0.0, *low[-18:]], np.linspace(0.1, 1, 45)])
+    return np.tile(least + shares * (most - least), (len(network.root), 1))
+
+
+def _try(network: Network, runs: np.ndarray, flows: np.ndarray) -> _Scan:
+    """`flows` has a row for each of `runs`."""
+    owners = runs.repeat(flows.shape[1])
+    trials = network.copy(owners)
+    shortfall = _shortfall(trials, np.arange(len(owners)), flows.ravel())
+    return _Scan(owners, flows.ravel(), shortfall, trials.root.outlet.ending == endings.COMPLETED)
+
+
+def _scan(network: Network) -> _Scan:
+    scan = _try(network, np.arange(len(network.root)), _first_flows(network))
+    for level in range(_FINER_SCANS):
+        if not len(steps := _suspect_steps(scan, every_near_step=level == 0)):
+            break
+        flows = np.geomspace(scan.flow[steps], scan.flow[steps + 1], _PIECES + 1, axis=1)[:, 1:-1]
+        more = _try(network, scan.run[steps], flows)
+        scan = _Scan(*map(np.concatenate, zip(scan, more, strict=True)))
+        order = np.lexsort([scan.flow, scan.run])
+        scan = _Scan(*(values[order] for values in scan))
+    return scan
+
+
+def _suspect_steps(scan: _Scan, every_near_step: bool) -> np.ndarray:
+    """The first points of the steps within which the shortfall could cross zero unseen.
+
+    It must be near zero, for how fast it changes there. After the first finer scan, it must also
+    turn round or bend sharply beside the step, or the trials must begin or cease to be sound.
+    """
+    within = (scan.run[1:] == scan.run[:-1]) & (scan.sound[1:] | scan.sound[:-1])
+    both = within & scan.sound[1:] & scan.sound[:-1]
+    change = np.where(both, np.diff(np.where(scan.sound, scan.shortfall, 0.0)), 0.0)
+    distance = np.where(scan.sound, np.abs(scan.shortfall), np.inf)
+    near = np.minimum(distance[1:], distance[:-1]) <= 2 * _largest_beside(np.abs(change))
+    if every_near_step:
+        return np.flatnonzero(within & near)
+    slope = change / np.diff(scan.flow, append=np.inf)[:-1].clip(1e-300)
+    bends = np.abs(np.diff(slope)) > 0.3 * np.maximum(np.abs(slope[1:]), np.abs(slope[:-1]))
+    return np.flatnonzero(within & near & (np.r_[False, bends] | np.r_[bends, False]))
+
+
+def _largest_beside(values: np.ndarray) -> np.ndarray:
+    """Of each value and its two neighbours."""
+    return np.max([np.r_[0, values[:-1]], values, np.r_[values[1:], 0]], axis=0)
+
+
+def _highest_crossing(network: Network) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each run: the flow to show, the ending if it is no solution, and the other flows."""
+    scan, runs = _scan(network), np.arange(len(network.root))
+    above = scan.shortfall > 0
+
+    # With no crossing, the nearest end of the scan is shown.
+    first, last = np.searchsorted(scan.run, runs), np.searchsorted(scan.run, runs, "right") - 1
+    flows = scan.flow[np.where(above[first], first, last)]
+    failures = np.full(len(runs), endings.NO_FLOW)
+    others = np.full((len(runs), MOST_FLOWS), np.nan)
+    steps = np.flatnonzero((above[1:] != above[:-1]) & (scan.run[1:] == scan.run[:-1]))
+    if not len(steps):
+        return flows, failures, others
+    run = scan.run[steps]
+    crossings = network.copy(run)
+    found, failure = _refine(crossings, scan.flow[steps], scan.flow[steps + 1], above[steps])
+    sound = (failure == endings.COMPLETED) & (crossings.root.outlet.ending == endings.COMPLETED)
+    for index in np.argsort(sound, kind="stable"):  # sound ones last, in rising order
+        flows[run[index]], failures[run[index]] = found[index], failure[index]
+    lower = np.flatnonzero(sound & (found < flows[run]))
+    places = np.arange(len(lower)) - np.searchsorted(run[lower], run[lower])
+    others[run[lower], np.minimum(places, MOST_FLOWS - 1)] = crossings.root.inlet.mass_flow[lower]
+    return flows, failures, others
+
+
+def _refine(
+    network: Network, low: np.ndarray, high: np.ndarray, falling: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The flow at each crossing, and an ending where it is a jump or a choke, and not a root."""
+    sign = np.where(falling, -1.0, 1.0)
+    chokes = np.ones(len(low), bool)  # so far, no trial above the root has completed
+
+    def residual(rows: np.ndarray, log_flow: np.ndarray) -> np.ndarray:
+        shortfall = _shortfall(network, rows, np.exp(log_flow))
+        chokes[rows] = np.where(shortfall > 0, shortfall == np.inf, chokes[rows])
+        return sign[rows] * shortfall
+
+    def settled(rows: np.ndarray, search: roots.Search) -> np.ndarray:
+        narrowest = np.where(chokes[rows], 1e-6, 1e-9)
+        return (np.abs(search.last_residual) <= TOLERANCE) | (search.high - search.low < narrowest)
+
+    low, high = np.log(low), np.log(high)
+    search = iterate(residual, roots.start(0.5 * (low + high), 1.5, 1.0, low, high), settled)
+    fits = np.abs(search.last_residual) <= ACCEPTABLE
+    choked = ~fits & chokes & ~falling
+    failure = np.where(choked, endings.CHOKED_ABOVE_OUTLET_PRESSURE, endings.FLOW_IN_A_JUMP)
+    flow = np.exp(np.where(choked, search.low, search.last_guess))
+    return flow, np.where(fits, endings.COMPLETED, failure)

@@ -1,0 +1,71 @@
+"""A local loss of pressure: a fitting, an orifice or a change of area."""
+
+import numpy as np
+
+from tubesim.fluids.fluid_state import states_at
+from tubesim.fluids.table import PropertyTable
+from tubesim.numerics.lanes import packed_dtype
+from tubesim.solver.endings import CHOKED, COMPLETED
+from tubesim.solver.network.component import Component, Stream
+
+_MOST_ITERATIONS = 60
+_ROUNDING = 1e-10  # of the pressure
+
+
+class LossTerms:
+    """The drop in static pressure is `resistance` m² / (2 rho), with the inlet's density."""
+
+    resistance: float  # K over the square of the area that it refers to, 1/m⁴
+    inlet_area: float
+    outlet_area: float
+    throat_area: float  # 0 unless it is an orifice
+
+
+LOSS_TERMS = packed_dtype(LossTerms)
+
+
+class Loss(Component):
+    """The enthalpy is constant, and the phases move without slip."""
+
+    per_lane = ("terms",)
+
+    def __init__(self, table: PropertyTable, terms: np.ndarray) -> None:
+        super().__init__(table, len(terms))
+        self.terms = terms
+
+    def outlet_of(self, inlet: Stream, lanes: np.ndarray) -> Stream:
+        terms = self.terms[self.index(lanes)]
+        half_square = 0.5 * inlet.mass_flow**2
+        volume = self._volume(inlet.pressure, inlet.enthalpy)
+        drop = terms["resistance"] * half_square * volume
+        dynamic = half_square * volume / terms["inlet_area"] ** 2
+        outlet_volume = self._volume(inlet.pressure - drop, inlet.enthalpy)
+
+        # An orifice chokes if its loss cannot even accelerate the fluid that flashes in it.
+        acceleration = 2 * half_square * (outlet_volume - volume) / terms["outlet_area"] ** 2
+        choked = (terms["throat_area"] > 0) & (acceleration > drop)
+
+        # The coefficients are those of a constant density. Where the fluid expands much, the drop
+        # is at least what keeps the total pressure from rising; if none does, the flow chokes.
+        lowest = self.table.constants["p_min"][0]
+        for _ in range(_MOST_ITERATIONS):
+            needed = half_square * outlet_volume / terms["outlet_area"] ** 2 - dynamic
+            choked |= ~(inlet.pressure - drop >= lowest)
+            short = (needed - drop > _ROUNDING * inlet.pressure) & ~choked
+            if not short.any():
+                break
+            drop = np.where(short, needed, drop)
+            outlet_volume = self._volume(inlet.pressure - drop, inlet.enthalpy)
+        choked |= short
+        pressure = inlet.pressure - np.where(choked, 0.0, drop)
+        return inlet._replace(pressure=pressure, ending=np.where(choked, CHOKED, COMPLETED))
+
+    def throat_pressure(self) -> np.ndarray:
+        """The lowest pressure in each lane's last passage: at an orifice's throat, or after it."""
+        inlet, area = self.inlet, self.terms["throat_area"]
+        flux = inlet.mass_flow / np.where(area > 0, area, np.inf)
+        head = 0.5 * flux**2 * self._volume(inlet.pressure, inlet.enthalpy)
+        return np.minimum(inlet.pressure - head, self.outlet.pressure)
+
+    def _volume(self, pressure: np.ndarray, enthalpy: np.ndarray) -> np.ndarray:
+        return 1 / states_at(self.table, pressure, "enthalpy", enthalpy)["density"]

@@ -1,0 +1,25 @@
+"""Loss coefficients of turbulent flow, after Collier and Thome (1994). Areas are in m²."""
+
+from typing import Any
+
+import numpy as np
+
+
+def contraction_coefficient(area_ratio: Any) -> Any:
+    """The area of the vena contracta over the smaller area (Geiger 1964)."""
+    return 1 - (1 - area_ratio) / (2.08 * (1 - area_ratio) + 0.5371)
+
+
+def area_change(upstream: Any, downstream: Any) -> Any:
+    """K / area² of a sudden change, in static pressure. It is negative for an expansion."""
+    small = np.minimum(upstream, downstream)
+    ratio = small / np.maximum(upstream, downstream)
+    contraction = (1 / contraction_coefficient(ratio) - 1) ** 2 + 1 - ratio**2
+    return np.where(downstream < upstream, contraction, -2 * ratio * (1 - ratio)) / small**2
+
+
+def orifice(hole: Any, pipe: Any, thick: bool) -> Any:
+    """K / area² of an orifice's permanent loss. In a thick plate the jet reattaches in the hole."""
+    ratio = hole / pipe
+    jet = 1 / contraction_coefficient(ratio)
+    return ((jet - 1) ** 2 + (1 - ratio) ** 2 if thick else (jet - ratio) ** 2) / hole**2

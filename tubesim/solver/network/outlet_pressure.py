@@ -1,0 +1,140 @@
+"""Finding the inlet pressure that leaves a given one at the outlet, by bracketing.
+
+The unknown is the inlet pressure over the outlet's. A trial that chokes tells that it is too
+low, which is all that a bracket needs.
+"""
+
+import numpy as np
+
+from tubesim.fluids.fluid_state import SATURATION_LINE, states_at
+from tubesim.fluids.saturated import BUBBLE, DEW
+from tubesim.fluids.table import saturation_pressure
+from tubesim.numerics import roots
+from tubesim.solver import endings
+from tubesim.solver.network.boundary import Network
+from tubesim.solver.network.bracketing import iterate
+from tubesim.solver.network.channel import Channel
+
+TOLERANCE = 3e-7  # of the pressure drop
+ACCEPTABLE = 2e-3  # of the pressure drop, where the bracket closes on a jump of a model
+CLEARLY_CHOKED = 1.02  # the choking pressure, over the one that is asked for
+AT_THE_OUTLET = 0.995  # of the last channel's length
+
+
+def meet_outlet_pressure(network: Network, runs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Leave these runs solved, or with their ending. Returns the bounds on the inlet pressure."""
+    search = _InletPressureSearch(network, runs)
+    search.keep_inlet_in_one_phase()
+    start = np.clip(1.0, search.floor, search.ceiling)
+    search.name_failures(iterate(search.miss, roots.start(start, 1.0, 0.5), search.settled))
+    return search.floor * search.target, search.ceiling * search.target
+
+
+class _InletPressureSearch:
+    """Its arrays have a value for each of `runs`, and `rows` index those."""
+
+    def __init__(self, network: Network, runs: np.ndarray) -> None:
+        assert network.boundary.flow is not None
+        self.network, self.runs = network, runs
+        self.target, self.flow = network.boundary.pressure[runs], network.boundary.flow[runs]
+        self.p_max = network.root.table.constants["p_max"][0]
+        self.highest = self.p_max / self.target
+        self.floor, self.ceiling = np.zeros(len(runs)), np.full(len(runs), np.inf)
+        self.choking_ratio = np.full(len(runs), np.nan)  # at which the last low trial choked
+        self.chokes_at_outlet = np.zeros(len(runs), bool)  # so the target is out of reach
+        *_, last = network.root.walk()
+        self.last_channel = last if isinstance(last, Channel) else None
+        if network.root.has_shares:
+            self.last_channel = None
+
+    def miss(self, rows: np.ndarray, ratio: np.ndarray) -> np.ndarray:
+        """By what fraction the outlet pressure is too high; infinite if a trial gives a side."""
+        runs, target = self.runs[rows], self.target[rows]
+        ratio = np.clip(ratio, self.floor[rows], self.ceiling[rows])
+        outlet = self.network.shoot(runs, np.minimum(ratio * target, self.p_max), self.flow[rows])
+        reached = outlet.pressure / target
+        residual = reached - 1
+        if outlet.ending.any():
+            residual = _side_of_failure(outlet.ending, ~self.network.root.entered[runs], residual)
+        choked_at = np.where(residual == -np.inf, reached, np.nan)
+        self.choking_ratio[rows] = np.where(residual > 0, self.choking_ratio[rows], choked_at)
+        if (choked_at > CLEARLY_CHOKED).any():
+            return self._aim_at_the_outlet(rows, choked_at > CLEARLY_CHOKED, residual)
+        return residual
+
+    def _aim_at_the_outlet(
+        self, rows: np.ndarray, choked: np.ndarray, residual: np.ndarray
+    ) -> np.ndarray:
+        """Lead a trial that chokes far above the target to the one that chokes at the outlet."""
+        if (last := self.last_channel) is None:
+            return residual
+        runs = self.runs[rows]
+        came = last.runs["z"][runs] / last.runs["segment_length"][runs]
+        leads = choked & last.entered[runs] & (came > 0)
+        self.chokes_at_outlet[rows] = leads & (came > AT_THE_OUTLET)
+        aim = 0.5 * (1 + AT_THE_OUTLET)
+        return np.where(leads, np.log(np.clip(came, 1e-9, AT_THE_OUTLET) / aim), residual)
+
+    def settled(self, rows: np.ndarray, search: roots.Search) -> np.ndarray:
+        near = np.abs(search.last_residual) <= TOLERANCE * np.abs(search.last_guess - 1) + 1e-11
+        narrowest = np.where(self.choking_ratio[rows] > CLEARLY_CHOKED, 2e-3, 1e-8)
+        closed = search.high - search.low < narrowest * search.last_guess
+        top = np.minimum(self.highest[rows], self.ceiling[rows])
+        out_of_bounds = (search.high <= self.floor[rows]) | (search.low >= top)
+        return near | self.chokes_at_outlet[rows] | closed | out_of_bounds
+
+    def keep_inlet_in_one_phase(self) -> None:
+        """Bound a pure fluid that is given by its inlet temperature to one side of saturation.
+
+        Above the outlet's saturation temperature it may be vapour, or liquid that flashes on the
+        way. Vapour loses more pressure than liquid, so only one of the two can fit.
+        """
+        table, boundary = self.network.root.table, self.network.boundary
+        if boundary.given != "temperature":
+            return
+        temperature, margin = boundary.inlet[self.runs], 1.5 * SATURATION_LINE
+        liquid_from = saturation_pressure(table, temperature + margin, BUBBLE)
+        vapour_to = saturation_pressure(table, temperature - margin, DEW)
+        saturated = states_at(table, liquid_from, "temperature", temperature + margin)
+        bounded = saturated["trouble"] == endings.INLET_ON_SATURATION_LINE  # a glide leaves no gap
+        liquid = liquid_from <= self.target
+        if len(rows := np.flatnonzero(bounded & ~liquid)):
+            liquid[rows] = self.miss(rows, liquid_from[rows] / self.target[rows]) <= 0
+        self.floor = np.where(bounded & liquid, liquid_from / self.target, self.floor)
+        self.ceiling = np.where(bounded & ~liquid, vapour_to / self.target, self.ceiling)
+        self.chokes_at_outlet[:] = False
+
+    def name_failures(self, search: roots.Search) -> None:
+        """Give each run that missed its target the ending that says why."""
+        outlet, runs, at_outlet = self.network.root.outlet, self.runs, self.chokes_at_outlet
+        choked = ~np.isnan(self.choking_ratio)
+        allowed = ACCEPTABLE * np.abs(search.last_guess - 1) + 1e-9
+        missed = ~(np.abs(search.last_residual) <= allowed)
+        missed |= at_outlet | (choked & (outlet.ending[runs] > 0))
+        if not missed.any():
+            return
+        just_passes = missed & ~at_outlet & choked & (search.high < self.ceiling)
+        if len(rows := np.flatnonzero(just_passes)):  # show the trial that does not choke
+            self.miss(rows, search.high[rows])
+        too_high, needs_liquid = search.low >= self.highest, search.low >= self.ceiling
+        at_line = (search.last_guess <= self.floor) | (search.last_guess >= self.ceiling)
+        reason = np.select(
+            [just_passes | at_outlet, too_high, at_line],
+            [
+                endings.CHOKED_ABOVE_OUTLET_PRESSURE,
+                endings.INLET_PRESSURE_TOO_HIGH,
+                endings.INLET_ON_SATURATION_LINE,
+            ],
+            endings.NO_INLET_PRESSURE,
+        )
+        # A last trial that ended early is its own reason, unless a bound kept the pressure down.
+        own = outlet.ending[runs]
+        held_down = (too_high & (outlet.pressure[runs] < self.target)) | (needs_liquid & choked)
+        outlet.ending[runs] = np.where(missed & (at_outlet | held_down | (own == 0)), reason, own)
+
+
+def _side_of_failure(ending: np.ndarray, at_inlet: np.ndarray, residual: np.ndarray) -> np.ndarray:
+    """A trial that chokes is too low. One that gets too hot or cold counts as far as it came."""
+    too_low = np.isin(ending, endings.FROM_TOO_MUCH_FLOW) | (at_inlet & (ending != endings.TOO_HOT))
+    too_high = (ending == endings.PRESSURE_TOO_HIGH) | (at_inlet & (ending == endings.TOO_HOT))
+    return np.where(too_high, np.inf, np.where(too_low, -np.inf, residual))

@@ -1,0 +1,107 @@
+"""Branches between a split and a merge, neither of which adds a loss.
+
+The block's arrays have a row for each of its own lanes and a column for each path through it. A
+branch is one path, unless it is a heat sink's, which has one for each group of channels.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Self
+
+import numpy as np
+
+from tubesim.solver.endings import CHOKED, COMPLETED
+from tubesim.solver.network.component import Component, Stream
+
+
+class Parallel(Component):
+    """`shares` is the fraction of the flow in one copy of each path. `balance` finds them."""
+
+    per_lane = ("shares", "copies")
+
+    def __init__(self, branches: Sequence[Component], copies: Sequence[Any], count: int) -> None:
+        super().__init__(branches[0].table, count)
+        self.children = tuple(branches)
+        self.widths = [len(branch) // count for branch in branches]
+        self.copies = np.ones((count, sum(self.widths)))
+        for (_, _, columns), times in zip(self.branches(np.arange(count)), copies, strict=True):
+            self.copies[:, columns] = np.reshape(times, (-1, 1))
+        self.shares = self.equal_mass_flux_shares()
+        self.blamed = np.full(count, -1)  # the path for which no balance was found, if any
+        self.has_shares = sum(self.widths) > 1 or branches[0].has_shares
+
+    def branches(self, lanes: np.ndarray) -> Iterator[tuple[Component, np.ndarray, slice]]:
+        """Each branch, with its lanes that belong to these of the block, and its columns."""
+        start = 0
+        for branch, width in zip(self.children, self.widths, strict=True):
+            own = lanes if width == 1 else (width * lanes[:, None] + np.arange(width)).ravel()
+            yield branch, own, slice(start, start + width)
+            start += width
+
+    def gathered(self, values_of: Callable[[Any], Any], lanes: Any = slice(None)) -> np.ndarray:
+        """A value that each branch has for its lanes, as a row for each of these of the block."""
+        each = [values_of(branch).reshape(len(self), -1)[lanes] for branch in self.children]
+        return np.concatenate(each, axis=1)
+
+    def equal_mass_flux_shares(self) -> np.ndarray:
+        areas = self.gathered(lambda branch: branch.inlet_area)
+        return areas / (self.copies * areas).sum(1, keepdims=True)
+
+    def outlet_of(self, inlet: Stream, lanes: np.ndarray) -> Stream:
+        flows = inlet.mass_flow[:, None] * self.shares[lanes]
+        for branch, own, columns in self.branches(lanes):
+            width = columns.stop - columns.start
+            divided = Stream(*[values.repeat(width) for values in inlet])
+            branch.carry(divided._replace(mass_flow=flows[:, columns].ravel()), own)
+        return self.merged(lanes)
+
+    def merged(self, lanes: np.ndarray) -> Stream:
+        """The branches' outlets mixed, at their mean pressure weighted by flow.
+
+        The stream goes on if any path is sound, so that a trial in which one fails still tells
+        the rest of the network what it needs. See `stop_after`.
+        """
+        endings = self.gathered(lambda branch: branch.outlet.ending, lanes)
+        weights = sound = self.copies[lanes] * self.shares[lanes]
+        ending = np.zeros(len(lanes), np.int64)
+        if endings.any():
+            lost = endings.all(1)
+            ending[lost] = np.where((endings == CHOKED).any(1), CHOKED, endings.max(1))[lost]
+            sound = weights * ((endings == COMPLETED) | lost[:, None])
+        pressures = self.gathered(lambda branch: branch.outlet.pressure, lanes)
+        enthalpies = self.gathered(lambda branch: branch.outlet.enthalpy, lanes)
+        pressure = _weighted_mean(pressures, sound)
+        enthalpy = _weighted_mean(enthalpies, weights)
+        return Stream(self.inlet.mass_flow[lanes], pressure, enthalpy, enthalpy, ending)
+
+    def copy(self, lanes: np.ndarray) -> Self:
+        other = super().copy(lanes)
+        other.children = tuple(branch.copy(own) for branch, own, _ in self.branches(lanes))
+        return other
+
+    @property
+    def inlet_area(self) -> np.ndarray:
+        return (self.copies * self.gathered(lambda branch: branch.inlet_area)).sum(1)
+
+    @property
+    def inlet_channels(self) -> np.ndarray:
+        return (self.copies * self.gathered(lambda branch: branch.inlet_channels)).sum(1)
+
+    def _ending_within(self) -> np.ndarray:
+        for branch, width in zip(self.children, self.widths, strict=True):
+            branch.stop_after(self.inlet.ending.repeat(width))
+        return self.gathered(lambda branch: branch.outlet.ending).max(1)
+
+
+def _weighted_mean(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Of each row. Equal values give exactly that value, so an unheated block adds no heat."""
+    return values[:, 0] + (weights * (values - values[:, :1])).sum(1) / weights.sum(1)
+
+
+def worst_ending(root: Component, runs: np.ndarray) -> np.ndarray:
+    """For each run, the ending of its last trial, even if that came in only one branch."""
+    worst = root.outlet.ending[runs]
+    for block in root.walk():
+        if isinstance(block, Parallel):
+            endings = block.gathered(lambda branch: branch.outlet.ending, runs)
+            worst = np.where(worst > 0, worst, endings.max(1))
+    return worst

@@ -1,0 +1,42 @@
+"""Components one after another."""
+
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+
+from tubesim.solver.network.component import Component, Stream
+
+
+class Series(Component):
+    def __init__(self, children: Sequence[Component]) -> None:
+        super().__init__(children[0].table, len(children[0]))
+        self.children = tuple(children)
+        self.has_shares = any(child.has_shares for child in children)
+
+    def outlet_of(self, inlet: Stream, lanes: np.ndarray) -> Stream:
+        stream = inlet
+        for child in self.children:
+            stream = child.carry(stream, lanes)
+        return stream
+
+    def copy(self, lanes: np.ndarray) -> Self:
+        other = super().copy(lanes)
+        other.children = tuple(child.copy(lanes) for child in self.children)
+        return other
+
+    @property
+    def inlet_area(self) -> np.ndarray | None:
+        areas = (child.inlet_area for child in self.children)
+        return next((area for area in areas if area is not None), None)
+
+    @property
+    def inlet_channels(self) -> np.ndarray | None:
+        counts = (child.inlet_channels for child in self.children)
+        return next((count for count in counts if count is not None), None)
+
+    def _ending_within(self) -> np.ndarray:
+        ending = self.inlet.ending
+        for child in self.children:
+            ending = child.stop_after(ending)
+        return ending

@@ -1,0 +1,131 @@
+"""One step towards the sharing of a block's flow at which all its paths lose the same pressure.
+
+It is Newton's step where that leads to a state that would hold. Elsewhere the flows move as real
+ones would: a path with pressure to spare takes more. So they settle where a rig would.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from tubesim.solver import endings
+from tubesim.solver.network.parallel import Parallel
+from tubesim.solver.network.response import FLOW, ONE, PRESSURE, Division, divide
+from tubesim.solver.network.step_limit import CLOSED, StepLimit
+
+_RIGID = 1e9  # times a usual slope: a path that fails moves by its limit, whatever the others do
+
+
+class Spreading(NamedTuple):
+    """What conduction between a heat sink's groups does to their outlet pressures."""
+
+    pending: np.ndarray  # lanes x paths: from the step in the heat flux that is about to be taken
+    by_flow: np.ndarray  # lanes x paths x paths: from the heat that a change in a flow moves
+
+
+class Sharing:
+    """The state of the iteration on one block's shares."""
+
+    def __init__(self, block: Parallel) -> None:
+        self.block, self.steps = block, StepLimit(block.shares.shape)
+        self.first_shares = block.shares.copy()
+        self.reverses = np.zeros(block.shares.shape, bool)
+        self.last_drops, self.swings = np.zeros((2, *block.shares.shape))  # of late, in Pa
+
+    def imbalance(self, lanes: np.ndarray) -> np.ndarray:
+        """The spread of the paths' outlet pressures, over the largest pressure drop."""
+        inlet = self.block.inlet.pressure[lanes]
+        outlets = self.block.gathered(lambda branch: branch.outlet.pressure, lanes)
+        return np.ptp(outlets, axis=1) / (np.abs(inlet[:, None] - outlets).max(1) + 1e-7 * inlet)
+
+    def dead_end(self, lanes: np.ndarray, acceptable: float) -> np.ndarray:
+        """The ending of each lane in which a path would reverse, or has come to rest on a jump."""
+        reverses = self.reverses[lanes].any(1)
+        jumps = (self.steps.limit[lanes] < CLOSED).any(1) & (self.imbalance(lanes) > acceptable)
+        choices = [self.reverses[lanes].argmax(1), self.swings[lanes].argmax(1)]
+        self.block.blamed[lanes] = np.select([reverses, jumps], choices, -1)
+        return np.select([reverses, jumps], [endings.FLOW_REVERSES, endings.SHARING_IN_A_JUMP])
+
+    def plan(self, lanes: np.ndarray, paths: np.ndarray, spreading: Spreading | None) -> Division:
+        """How the flows should change, given each path's response (lanes x paths x 4 x 4)."""
+        block = self.block
+        flows = block.inlet.mass_flow[lanes, None] * block.shares[lanes]
+        outlets = block.gathered(lambda branch: branch.outlet.pressure, lanes)
+        ending = block.gathered(lambda branch: branch.outlet.ending, lanes)
+        drop = np.abs(block.inlet.pressure[lanes, None] - outlets).max(1, keepdims=True) + 1e-9
+        usual, failed = drop / flows, ending > 0
+        spare = outlets - block.outlet.pressure[lanes, None] + paths[:, :, PRESSURE, ONE]
+        spare += spreading.pending if spreading else 0.0
+        slopes = -paths[:, :, PRESSURE, FLOW]
+        rising = np.where(failed, _RIGID * usual, np.maximum(np.abs(slopes), 1e-6 * usual))
+
+        way_out = np.isin(ending, endings.FROM_TOO_LITTLE_FLOW) * 1.0
+        way_out -= np.isin(ending, endings.FROM_TOO_MUCH_FLOW)
+        way_out *= block.entered[lanes, None]
+        residual = self._beyond_common(lanes, spare, rising, flows * self.steps.limit[lanes])
+        residual = np.where(
+            failed, np.where(way_out == 0, 0, np.copysign(np.inf, way_out)), residual
+        )
+        longest = flows * self.steps.learn(lanes, residual)
+        # This much more slope keeps a path's move within its limit, and vanishes at the solution.
+        damping = np.abs(self._beyond_common(lanes, spare, rising, longest)) / longest
+        starved = block.shares[lanes] < 0.01 * self.first_shares[lanes]
+        self.reverses[lanes] = starved & ~failed & (residual < -1000 * rising * flows)
+        drops = block.inlet.pressure[lanes, None] - outlets
+        self.swings[lanes] = 0.5 * self.swings[lanes] + np.abs(drops - self.last_drops[lanes])
+        self.last_drops[lanes] = drops
+
+        paths = paths.copy()
+        paths[:, :, PRESSURE, ONE] = np.where(failed, way_out * longest * rising, spare)
+        holds = _holds(slopes, block.copies[lanes]) & ~failed.any(1)
+        damped = np.where(holds[:, None], slopes, rising) + damping
+        if spreading is None:
+            return divide(block, lanes, paths, lambda spare: spare / damped[..., None])
+        coupled = _stabilised(_diagonal(slopes) - spreading.by_flow, flows) + _diagonal(damping)
+        coupled = np.where(failed.any(1)[:, None, None], _diagonal(damped), coupled)
+        return divide(block, lanes, paths, _solver_of(coupled))
+
+    def _beyond_common(
+        self, lanes: np.ndarray, spare: np.ndarray, slopes: np.ndarray, longest: np.ndarray
+    ) -> np.ndarray:
+        """Each path's spare pressure, beyond the one at which the limited moves add up to zero."""
+        beyond = spare
+        for _ in range(5):
+            admittance = self.block.copies[lanes] / (slopes + np.abs(beyond) / longest)
+            beyond = spare - np.average(spare, axis=1, weights=admittance)[:, None]
+        return beyond
+
+    def move(self, lanes: np.ndarray, changes: np.ndarray) -> np.ndarray:
+        """Add these to the paths' flows, within bounds. Returns the changes in the shares."""
+        block = self.block
+        old = block.shares[lanes]
+        new = old * np.clip(1 + changes / (old * block.inlet.mass_flow[lanes, None]), 0.3, 2.5)
+        new /= (block.copies[lanes] * new).sum(1, keepdims=True)
+        new = np.where(np.isfinite(new).all(1, keepdims=True), new, old)
+        block.shares[lanes] = new
+        self.steps.moved(lanes, new / old - 1)
+        return new - old
+
+
+def _holds(slopes: np.ndarray, copies: np.ndarray) -> np.ndarray:
+    """Whether a state with one falling slope is stable, as it is if the rest are stiff enough."""
+    return ((slopes < 0).sum(1) == 1) & ((copies / slopes).sum(1) < 0)
+
+
+def _diagonal(values: np.ndarray) -> np.ndarray:
+    return values[..., None] * np.eye(values.shape[1])
+
+
+def _solver_of(matrices: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+    return lambda spare: np.linalg.solve(matrices, spare)
+
+
+def _stabilised(slopes: np.ndarray, flows: np.ndarray) -> np.ndarray:
+    """Matrices of slopes, shifted so that no way of trading flow at one total has a falling one."""
+    count = flows.shape[1]
+    shares = flows / flows.sum(1, keepdims=True)
+    relative = np.nan_to_num(slopes * flows[:, None, :])  # pressure for a relative change of flow
+    trading = np.eye(count) - shares[:, None, :]
+    lowest = np.linalg.eigvals(trading @ relative @ trading).real.min(1)
+    return np.nan_to_num(slopes) + _diagonal(np.maximum(-2 * lowest, 1e-12)[:, None] / flows)

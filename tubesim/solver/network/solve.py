@@ -1,0 +1,150 @@
+"""The outer solver: the unknown flows, pressures and conducted heat of a network, found together.
+
+Where no flow has to be shared out, the inlet pressure or the flow is the one unknown, and is
+bracketed. Otherwise `balance` moves them all at once. Each iteration also moves the flux that a
+conducting solid delivers, if there is one.
+"""
+
+import numpy as np
+
+from tubesim.solver import endings
+from tubesim.solver.network.balance import Balance
+from tubesim.solver.network.boundary import Network
+from tubesim.solver.network.component import Component, Stream
+from tubesim.solver.network.conduction import Conduction
+from tubesim.solver.network.driven_flow import MOST_FLOWS, find_driven_flow
+from tubesim.solver.network.outlet_pressure import meet_outlet_pressure
+from tubesim.solver.network.parallel import Parallel, worst_ending
+from tubesim.solver.network.solid import Solid, conducting_lines
+
+MOST_ITERATIONS = 300
+# Trials that end early, before that ending is taken for the answer. Shares need more to get clear.
+MOST_FAILURES, MOST_FAILURES_WITH_SHARES = 12, 40
+
+OtherFlows = dict[Component, np.ndarray]
+
+
+def solve_network(network: Network) -> OtherFlows:
+    """Leave the answer in the components, and each run's ending in the root's outlet.
+
+    Returns, for each component whose flow is driven, the other mass flows that fit it.
+    """
+    root, others = network.root, OtherFlows()
+    lines = conducting_lines(root)
+    conduction = Conduction(Solid(lines, len(root))) if lines else None
+    if root.has_shares and not _has_independent_branches(network):
+        _solve_together(network, Balance(network), conduction)
+    elif conduction:
+        _conduct(network, conduction, others)
+    else:
+        _bracket(network, np.arange(len(root)), others)
+    if conduction:
+        conduction.solid.correct_outer_side()
+    if root.has_shares:
+        root.stop_after(root.inlet.ending)
+    return others
+
+
+def _bracket(network: Network, runs: np.ndarray, others: OtherFlows) -> None:
+    """Solve these runs for whichever of the flow and the inlet pressure is not given."""
+    root, boundary = network
+    if root.has_shares:
+        _bracket_each_branch(network, runs, others)
+    elif boundary.flow is None:
+        known = others.setdefault(root, np.full((len(root), MOST_FLOWS), np.nan))
+        known[runs] = find_driven_flow(network, runs).others
+    elif boundary.at_outlet:
+        meet_outlet_pressure(network, runs)
+    else:
+        network.shoot(runs, boundary.pressure[runs], boundary.flow[runs])
+
+
+def _shell(root: Component) -> list[Component]:
+    """The root, and what it holds for as long as that is one component, down to a block."""
+    only_child = len(root.children) == 1 and not isinstance(root, Parallel)
+    return [root, *(_shell(root.children[0]) if only_child else [])]
+
+
+def _has_independent_branches(network: Network) -> bool:
+    """Whether plain branches lie directly between two given pressures, each with one unknown."""
+    block = _shell(network.root)[-1]
+    plain = isinstance(block, Parallel) and not any(each.has_shares for each in block.children)
+    return plain and network.boundary.pressure_drop is not None
+
+
+def _bracket_each_branch(network: Network, runs: np.ndarray, others: OtherFlows) -> None:
+    *outer, block = _shell(network.root)
+    assert isinstance(block, Parallel)
+    for (branch, lanes, _), width in zip(block.branches(runs), block.widths, strict=True):
+        boundary = network.boundary.take(np.arange(len(block)).repeat(width))
+        _bracket(Network(branch, boundary), lanes, others)
+    flows = block.gathered(lambda branch: branch.inlet.mass_flow, runs)
+    total = (block.copies[runs] * flows).sum(1)
+    block.shares[runs] = flows / total[:, None]
+    inlet: Stream = block.children[0].inlet.take(runs * block.widths[0])._replace(mass_flow=total)
+    for part in (block, *outer):
+        part.inlet.put(runs, inlet)
+        part.outlet.put(runs, block.merged(runs))
+
+
+def _conduct(network: Network, conduction: Conduction, others: OtherFlows) -> None:
+    """Iterate on the flux, bracketing the flow anew for each."""
+    root = network.root
+    runs, failures = np.arange(len(root)), np.zeros(len(root), int)
+    for iteration in range(MOST_ITERATIONS):
+        _bracket(network, runs, others)
+        failed = worst_ending(root, runs) > 0
+        failures[runs] += failed
+        settled = conduction.assess(runs, failed, iteration)
+        runs = runs[~settled & (failures[runs] < MOST_FAILURES)]
+        if not len(runs):
+            break
+        conduction.step(runs, runs[:0], {})
+    # A run whose trials ended early only after a sound one has not shown that it must end so.
+    unsettled = (failures >= MOST_FAILURES) & np.isfinite(conduction.error)
+    unsettled[runs] = True
+    root.outlet.ending[unsettled] = endings.CONDUCTION_FAILED
+
+
+def _solve_together(network: Network, balance: Balance, conduction: Conduction | None) -> None:
+    """Iterate on the flows and the flux, with one passage through the network each time."""
+    root = network.root
+    runs, failures = np.arange(len(root)), np.zeros(len(root), int)
+    last_choke = np.full(len(root), -MOST_ITERATIONS)
+    for iteration in range(MOST_ITERATIONS):
+        balance.shoot(runs)
+        ending = worst_ending(root, runs)
+        failed = ending > 0
+        failures[runs] += failed
+        balanced = balance.assess(runs, failed, iteration)
+        conducted = conduction.assess(runs, failed, iteration) if conduction else True
+        dead_end = np.where(failed | balanced, 0, balance.dead_end(runs))
+        # Between a flow that chokes and one that overheats, the choke is the cause.
+        last_choke[runs[ending == endings.CHOKED]] = iteration
+        telling = (ending == endings.CHOKED) | (iteration - last_choke[runs] > 10)
+        given_up = failed & telling & (failures[runs] >= MOST_FAILURES_WITH_SHARES)
+        dead_end[given_up] = _named_for_branches(root, runs[given_up], ending[given_up])
+        if iteration == MOST_ITERATIONS - 1:
+            unsettled = np.where(conducted, endings.SHARING_FAILED, endings.CONDUCTION_FAILED)
+            dead_end = np.where((dead_end > 0) | (balanced & conducted), dead_end, unsettled)
+        root.outlet.ending[runs[dead_end > 0]] = dead_end[dead_end > 0]
+        runs = runs[~(balanced & conducted) & (dead_end == 0)]
+        if not len(runs):
+            break
+        if conduction is None:
+            balance.step(runs, lambda block, runs: None)
+            continue
+        moving = runs[conduction.lets_flows_move(runs)]
+        if len(moving):
+            balance.step(moving, conduction.spreading_in)
+        conduction.step(runs, moving, balance.share_changes)
+
+
+def _named_for_branches(root: Component, runs: np.ndarray, ending: np.ndarray) -> np.ndarray:
+    """A choke in a branch leaves no sharing to show, and so has an ending of its own."""
+    in_branch = np.zeros(len(runs), bool)
+    for block in root.walk():
+        if isinstance(block, Parallel) and block.has_shares:
+            found = block.gathered(lambda branch: branch.outlet.ending, runs)
+            in_branch |= block.entered[runs] & (found == endings.CHOKED).any(1)
+    return np.where(in_branch, endings.SHARING_CHOKES, ending)

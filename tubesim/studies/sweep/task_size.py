@@ -1,0 +1,58 @@
+"""How many runs go into a task: enough to hide its overhead, few enough to stop soon."""
+
+import math
+
+import numpy as np
+
+from tubesim.case import Case, sections
+from tubesim.run.cost import marches_of
+from tubesim.studies.sweep.plan import Plan
+from tubesim.studies.sweep.tasks import Finished
+
+# In seconds. The guesses only set the first tasks; later ones follow what was measured.
+_MARCH, _GROUPED_RUN, _PROFILE = 1e-5, 3e-2, 3e-4
+_WORTH_A_THREAD = 3e-3
+_MOST_ROWS = 4096  # in a group; beyond this the solver's records leave the processor's cache
+_MOST_GROUPS = 16
+_MOST_STATIONS = 200_000
+
+
+class TaskSize:
+    def __init__(self, plan: Plan, remote: bool) -> None:
+        self.target = 0.5 if remote else 0.1  # seconds for each group of a task
+        self.most = _MOST_ROWS * (8 if remote else 1)
+        self.groups = 1
+        self.seconds = _seconds_a_run(plan.case, plan) + _PROFILE * plan.profiles  # for a run
+        self.ceiling = 1 + _MOST_STATIONS // stations(plan) if plan.profiles else 2**16
+
+    def worth_threads(self, runs: int) -> bool:
+        return runs > 1 and runs * self.seconds > 2 * _WORTH_A_THREAD
+
+    def rows(self, left: int, workers: int) -> int:
+        """How many runs the next task gets. The last ones shrink, so that workers finish together."""
+        usual = min(self.target / self.seconds, self.most) * self.groups
+        share = max(left / workers, _WORTH_A_THREAD / self.seconds)
+        return math.ceil(min(usual, share, self.ceiling))
+
+    def note(self, finished: Finished) -> None:
+        if finished.groups:
+            self.groups = min(finished.groups, _MOST_GROUPS)
+            measured = finished.seconds / finished.size
+            # One task may have had to compile, or have held only runs that end at the inlet.
+            self.seconds = min(max(measured, self.seconds / 4), self.seconds * 4)
+
+
+def stations(plan: Plan) -> int:
+    """About the most stations that one run's profile has."""
+    cells = plan.case.solver.cells
+    for varied in plan.varied:
+        if varied.info.key == "solver.cells" and isinstance(varied.values, np.ndarray):
+            cells = int(np.max(varied.values, where=varied.values <= varied.info.high, initial=1))
+    return int(cells * len(sections(plan.case)))
+
+
+def _seconds_a_run(case: Case, plan: Plan) -> float:
+    keys = " ".join(varied.info.key for varied in plan.varied)
+    if any(word in keys for word in ("power_map", ".die", "solver.groups")):
+        return _GROUPED_RUN
+    return _MARCH * marches_of(case) * stations(plan) / (case.solver.cells * len(sections(case)))
