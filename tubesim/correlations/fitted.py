@@ -7,9 +7,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from tubesim.correlations.catalogue import Model, find_kind
+from tubesim.correlations.model import Model
 from tubesim.correlations.power_law import GROUPS, SCALES, find_group, formula, power_law
 from tubesim.correlations.ranges import Ranges
+from tubesim.correlations.registry import find_kind
 from tubesim.quantities.errors import InputError, did_you_mean, quoted
 
 FORMAT = 1

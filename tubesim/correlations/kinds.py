@@ -6,7 +6,7 @@ along a channel, so that the solver can land on the jump.
 
 import math
 
-from tubesim.correlations.catalogue import Kind
+from tubesim.correlations.model import Kind
 
 boiling = Kind("boiling", "htc", "kim_mudawar_2013")
 condensation = Kind("condensation", "htc", "kim_mudawar_2013")

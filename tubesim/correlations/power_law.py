@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from tubesim.correlations import groups
-from tubesim.correlations.catalogue import Correlation
 from tubesim.correlations.chf.balance import slenderness
+from tubesim.correlations.model import Correlation
 from tubesim.correlations.point import Point
 from tubesim.numerics.elementary import power
 from tubesim.quantities.errors import InputError, did_you_mean, quoted

@@ -5,9 +5,9 @@ from typing import Any
 from tubesim.correlations import groups
 from tubesim.correlations.boiling.glide import convective, nucleate
 from tubesim.correlations.boiling.stratified import stratification
-from tubesim.correlations.catalogue import Setting
 from tubesim.correlations.convection import gnielinski, liquid_htc
 from tubesim.correlations.kinds import boiling
+from tubesim.correlations.model import Setting
 from tubesim.correlations.point import Point
 from tubesim.correlations.ranges import Ranges
 from tubesim.correlations.switches import blend, ramp

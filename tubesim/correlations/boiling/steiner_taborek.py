@@ -2,9 +2,9 @@
 
 from tubesim.correlations import groups
 from tubesim.correlations.boiling.glide import convective, nucleate
-from tubesim.correlations.catalogue import Setting
 from tubesim.correlations.convection import gnielinski
 from tubesim.correlations.kinds import boiling
+from tubesim.correlations.model import Setting
 from tubesim.correlations.point import Point
 from tubesim.correlations.ranges import Ranges
 from tubesim.numerics.elementary import exp, log, power, sqrt, where

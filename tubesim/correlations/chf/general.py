@@ -1,9 +1,9 @@
 """Critical heat flux for any fluid."""
 
-from tubesim.correlations.catalogue import Setting
 from tubesim.correlations.chf.balance import length_weber, slenderness
 from tubesim.correlations.groups import density_ratio, reduced_pressure
 from tubesim.correlations.kinds import chf
+from tubesim.correlations.model import Setting
 from tubesim.correlations.point import GRAVITY, Point
 from tubesim.correlations.ranges import Ranges
 from tubesim.numerics import roots

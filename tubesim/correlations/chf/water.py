@@ -1,8 +1,8 @@
 """Critical heat flux of water. The constants carry units, so no other fluid is taken."""
 
-from tubesim.correlations.catalogue import Setting
 from tubesim.correlations.chf.balance import balanced_flux, quality_per_flux
 from tubesim.correlations.kinds import chf
+from tubesim.correlations.model import Setting
 from tubesim.correlations.point import Point
 from tubesim.correlations.ranges import Ranges
 from tubesim.numerics.elementary import exp, log, power, sqrt, where

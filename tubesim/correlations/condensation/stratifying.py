@@ -4,9 +4,9 @@ import math
 from typing import Any
 
 from tubesim.correlations import groups
-from tubesim.correlations.catalogue import Setting
 from tubesim.correlations.convection import dittus_boelter, liquid_htc, liquid_only_htc
 from tubesim.correlations.kinds import condensation
+from tubesim.correlations.model import Setting
 from tubesim.correlations.point import GRAVITY, Point
 from tubesim.correlations.ranges import Ranges
 from tubesim.correlations.void_fraction.slip import zivi_1964

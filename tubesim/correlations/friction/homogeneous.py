@@ -1,9 +1,9 @@
 """Both phases as one fluid. The models differ only in its viscosity."""
 
 from tubesim.correlations import groups
-from tubesim.correlations.catalogue import Correlation
 from tubesim.correlations.friction.fanning import branch_switch, fanning_reynolds, gradient
 from tubesim.correlations.kinds import friction
+from tubesim.correlations.model import Correlation
 from tubesim.correlations.point import Point
 from tubesim.correlations.switches import blend
 from tubesim.numerics.elementary import power

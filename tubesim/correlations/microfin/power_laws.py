@@ -4,11 +4,11 @@ import math
 import re
 
 from tubesim.correlations import groups
-from tubesim.correlations.catalogue import Setting
 from tubesim.correlations.convection import dittus_boelter
 from tubesim.correlations.kinds import boiling
 from tubesim.correlations.microfin import basis
 from tubesim.correlations.microfin.cavallini import tip_froude
+from tubesim.correlations.model import Setting
 from tubesim.correlations.point import Point
 from tubesim.correlations.ranges import Ranges
 from tubesim.numerics.elementary import log10, power

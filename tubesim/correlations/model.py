@@ -1,0 +1,72 @@
+"""A model and a kind of model: the entry that a kind's decorator makes for each correlation."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from tubesim.correlations.point import Point
+from tubesim.correlations.ranges import Ranges
+
+Correlation = Callable[[Point], float]
+
+
+class Setting(NamedTuple):
+    """What a model may want to know by name."""
+
+    fluid: str  # its canonical name: CoolProp's, where CoolProp has it
+    is_blend: bool = False
+    wall_material: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    kind: str
+    id: str
+    function: Correlation
+    source: str
+    valid: Ranges = field(default_factory=Ranges)
+    fluids: str = ""  # those it was fitted to, in words
+    meant_for: tuple[str, ...] = ()  # canonical names; any other fluid gets a warning
+    grade: Literal["A", "B", "C"] = "B"  # C is unverified
+    misprints: str = ""  # in circulation, and corrected here
+    scatter: float | None = None  # the published mean absolute error, as a fraction
+    needs: tuple[str, ...] = ()  # of heat_flux, wall_superheat, wall_prandtl, length
+    microfin: bool = False  # made for micro-fin tubes, and refused on smooth ones
+    handles_glide: bool = False  # it applies a blend's corrections itself
+    # Up to three numbers for `Point.constant_a` to `_c`. It raises InputError to refuse a fluid.
+    constants: Callable[[Setting], tuple[float, ...]] | None = None
+    # Up to two functions that change sign where the value jumps along a channel.
+    switches: tuple[Correlation, ...] = ()
+    # The results beside the value that its kind asks for, by name. `kinds` says what they are.
+    extras: Mapping[str, Correlation] = field(default_factory=dict)
+    completion: Correlation | None = None  # a dryout model's own x_de
+    built_in: bool = True
+    fitted: bool = False  # made from the data of a fitted-model file
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    """A family of interchangeable models. Calling it gives the decorator that adds one."""
+
+    name: str
+    returns: str  # the glossary's name for its value
+    default: str
+    admissible: tuple[float, float] = (0.0, math.inf)  # a user's model is held to this
+    entries: dict[str, Model] = field(default_factory=dict, repr=False)
+    # Fitted models that have been read. They are found by id, but are no part of the catalogue.
+    fitted: dict[str, Model] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        KINDS[self.name] = self
+
+    def __call__(self, *, id: str = "", **facts: Any) -> Callable[[Correlation], Correlation]:
+        def add(function: Correlation) -> Correlation:
+            name = id or function.__name__
+            self.entries[name] = Model(self.name, name, function, **facts)
+            return function
+
+        return add
+
+
+KINDS: dict[str, Kind] = {}  # read it through `registry.kinds`, which loads the models first
