@@ -1,12 +1,15 @@
 """tubesim against published measurements. Each function takes the folder of the data sets."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import tubesim
-from tubesim.correlations.catalogue import find_model
+from tubesim.correlations.recommended import SegmentFacts, recommend
+from tubesim.fluids.load import load_fluid
 from tubesim.lab.statistics import statistics
 
 
@@ -39,16 +42,122 @@ def qu_mudawar(folder: Path, models: list[str] | None = None) -> tubesim.Assessm
     return tubesim.assess(data, models=models, columns={"outlet_pressure": "pressure_Pa"})
 
 
-def harirchian(folder: Path) -> dict:
-    """Cooper's model alone, which needs only FC-77's critical pressure and molar mass."""
-    data = pd.read_csv(clean(folder, "harirchian2008_fc77_microchannels"))
-    data = data[(data["quality"] > 0) & (data["quality"] < 1)]
-    unknown = tubesim.Point(*[np.nan] * len(tubesim.Point._fields))
-    fluid = unknown._replace(p_crit=1.58e6, molar_mass=0.416, roughness=1e-6, nucleate_factor=1.0)
-    cooper = find_model("boiling", "cooper_1984").function
-    states = zip(data["pressure_Pa"], data["heat_flux_W_m2"], strict=True)
-    predicted = np.array([cooper(fluid._replace(pressure=p, heat_flux=q)) for p, q in states])
-    return statistics(predicted, data["htc_W_m2K"].to_numpy())
+def harirchian(folder: Path) -> tubesim.Assessment:
+    """The copy has neither the length nor the heated walls: both are recalled from the paper."""
+    data = clean(folder, "harirchian2008_fc77_microchannels")
+    return tubesim.assess(data, length=0.0127, heated_sides=3)
+
+
+def barraza(folder: Path) -> tubesim.Assessment:
+    """On the table's own properties. Ethane only stands in for the mixtures' names."""
+    columns = {
+        "rho_l": "liquid_density_kg_m3",
+        "rho_v": "gas_density_kg_m3",
+        "mu_l": "liquid_viscosity_Pa_s",
+        "mu_v": "gas_viscosity_Pa_s",
+        "sigma": "surface_tension_N_m",
+    }
+    data, inside = clean(folder, "barraza2016_mixture_dpdz"), ["quality>=0.05", "quality<=0.95"]
+    return tubesim.assess(data, fluid="Ethane", columns=columns, where=inside, by="diameter")
+
+
+def ardam(folder: Path) -> tubesim.Assessment:
+    return tubesim.assess(clean(folder, "ardam2021_microfin_dpdz"), by="tube")
+
+
+def with_recommended(found: tubesim.Assessment, group: str | None = None) -> dict:
+    """The statistics of the model that the rules choose for each point, and `models`, their ids."""
+    points = found.to_frame()
+    points = points[points["group"] == group] if group else points
+    kind = "friction" if found.kind == "pressure_drop" else found.kind
+    chosen = pd.concat(
+        pd.Series(recommend(kind, facts_of(name, rows)).model, rows.index)
+        for name, rows in points.groupby("fluid")
+    )
+    predicted = np.array([points.at[row, model] for row, model in chosen.items()])
+    measured = points.loc[chosen.index, found.quantity].to_numpy()
+    return statistics(predicted, measured) | {"models": sorted(set(chosen))}
+
+
+def facts_of(name: str, rows: pd.DataFrame) -> SegmentFacts:
+    """For rows of one fluid. Properties that the table gives come before the fluid's own."""
+    if "saturation_temperature" in rows:
+        state = tubesim.saturation(name, temperature=rows["saturation_temperature"].to_numpy())
+    else:
+        pressure = rows["pressure" if "pressure" in rows else "outlet_pressure"]
+        state = tubesim.saturation(name, pressure=pressure.to_numpy())
+    properties = (rows.get(key, getattr(state, key)) for key in ("rho_l", "rho_v", "sigma"))
+    return SegmentFacts(
+        load_fluid(name).name,
+        state.molar_mass,
+        *map(np.asarray, (*properties, rows["diameter"], rows.get("inclination", 0.0))),
+        microfin="fins" in rows,
+    )
+
+
+def with_both_frictions(
+    runs: pd.DataFrame, solve: Callable, pressure: str, diameter: str
+) -> pd.DataFrame:
+    """Add what `solve(run, models)` gives with the default and with the recommended friction."""
+    rows = runs.rename(columns={pressure: "pressure", diameter: "diameter"})
+    runs = runs.assign(model=recommend("friction", facts_of(runs["fluid"][0], rows)).model)
+    return runs.assign(
+        default=[solve(run, {}) for run in runs.itertuples()],
+        recommended=[solve(run, {"friction": run.model}) for run in runs.itertuples()],
+    )
+
+
+def choked_flow(run: Any, models: dict) -> float:
+    """The greatest flow through a capillary: that to an outlet far below its choking pressure."""
+    tube = {"diameter": run.diameter_m, "length": run.length_m, "roughness": run.roughness_m}
+    flow = {
+        "inlet_pressure": run.inlet_pressure_Pa,
+        "inlet_temperature": run.inlet_temperature_K,
+        "pressure_drop": run.inlet_pressure_Pa - 0.5e5,
+    }
+    case = {"fluid": run.fluid, "channel": tube, "flow": flow, "models": models}
+    return tubesim.simulate(case).summary["mass_flow"]
+
+
+def li_runs(folder: Path) -> pd.DataFrame:
+    runs = pd.read_csv(clean(folder, "li1990_capillary"))
+    return with_both_frictions(runs, choked_flow, "inlet_pressure_Pa", "diameter_m")
+
+
+def starved_share(run: Any, models: dict) -> float:
+    """The smaller of two channels' shares of the flow, with fluxes 1 % apart; NaN if unsolved."""
+    flux = (run.heat_flux_1_W_m2 + run.heat_flux_2_W_m2) / 2
+    branches = [
+        {
+            "segment": [
+                {"channel": {"length": run.heated_length_m}, "heating": {"heat_flux": own}},
+                {"channel": {"length": run.unheated_length_m}},
+            ]
+        }
+        for own in (1.005 * flux, 0.995 * flux)
+    ]
+    section = {"shape": "rectangular", "width": run.width_m, "height": run.height_m}
+    case = {
+        "fluid": run.fluid,
+        "channel": section | {"heated_sides": 3},
+        "flow": {
+            "mass_flow": run.mass_flow_kg_s,
+            "outlet_pressure": run.outlet_pressure_Pa,
+            "inlet_temperature": run.inlet_temperature_K,
+        },
+        "branch": branches,
+        "models": models,
+    }
+    result = tubesim.simulate(case)
+    if result.status != "ok":
+        return np.nan
+    return min(group["mass_flow"] for group in result.groups) / run.mass_flow_kg_s
+
+
+def miglani_runs(folder: Path) -> pd.DataFrame:
+    """The channels are square, so their width is their hydraulic diameter."""
+    runs = pd.read_csv(clean(folder, "miglani2021_flow_split"))
+    return with_both_frictions(runs, starved_share, "outlet_pressure_Pa", "width_m")
 
 
 def bennett_runs(folder: Path) -> pd.DataFrame:

@@ -128,13 +128,26 @@ def test_thome_ends_at_the_vapours_coefficient(finned):
 
 
 def test_merchant_announces_its_jump_at_5_kw(finned):
-    model, p = find_model("boiling", "merchant_2016"), finned(quality=0.5, constant_a=1)
+    model, p = find_model("boiling", "merchant_2016"), finned(quality=0.5)
+    p = p._replace(constant_a=model.constants(Setting("R134a"))[0])
     below, above = (p._replace(heat_flux=flux) for flux in (4999.9, 5000.1))
     assert [model.function(below), model.function(above)] == pytest.approx([6358, 7664], rel=5e-3)
     assert model.switches[0](below) < 0 < model.switches[0](above)
 
 
-@pytest.mark.parametrize("fluid", ["CarbonDioxide", "Water", "n-Propane"])
+def test_merchant_takes_co2_on_the_hydraulic_diameter(value_of):
+    # Dang's 2 mm tube. A separate implementation gives 12.9 kW/(m² K), and 6.6 on the fin tips.
+    tube = {"diameter": 1.996e-3, "fins": 40, "fin_height": 0.117e-3}
+    state = tube | {"helix_angle": 6.3, "apex_angle": 34.8, "mass_flux": 360, "quality": 0.5}
+    at_9, at_4 = (
+        value_of("boiling", "merchant_2016", fluid="CO2", t_sat=288.15, heat_flux=flux, **state)
+        for flux in (9e3, 4e3)
+    )
+    assert at_9 == pytest.approx(12.9e3, rel=5e-3)
+    assert at_4 / at_9 == pytest.approx((4 / 9) ** (2 * 0.20388))  # no row for low flux
+
+
+@pytest.mark.parametrize("fluid", ["Water", "n-Propane"])
 def test_merchant_refuses_fluids_without_usable_constants(fluid):
     with pytest.raises(InputError, match="takes ammonia and halogenated"):
         find_model("boiling", "merchant_2016").constants(Setting(fluid))

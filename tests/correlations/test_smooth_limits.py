@@ -29,6 +29,7 @@ def each(models):
 
 SATURATED = ("boiling", "condensation", "friction", "void_fraction", "dryout", "post_dryout")
 FLUIDS = [("R134a", 220.0), ("R134a", 373.0), ("CO2", 303.0), ("Water", 275.0), ("Water", 640.0)]
+TURBULENT_VAPOUR_ONLY = ("cheng_2008", "moreno_quiben_2007", "martinelli_nelson_1948")
 MAY_BE_NEGATIVE = ("dryout", "warrier_2002", "warrier_2002_laminar")
 
 
@@ -54,6 +55,15 @@ def test_every_model_is_finite_far_outside_its_data(point_for, model):
         assert model.function(p) >= 0 or {model.kind, model.id} & set(MAY_BE_NEGATIVE), p
 
 
+@each(smooth(*SATURATED, "regime_map"))
+def test_no_model_raises_in_python_on_an_unheated_wall(point_for, model):
+    edges = (0, 1) if model.kind in ("friction", "void_fraction", "regime_map") else ()
+    for quality in (*edges, 1e-9, 0.5, 1 - 1e-9):
+        p = point_for(model, quality=quality, heat_flux=0)
+        for function in (model.function, *model.switches):
+            assert not math.isnan(function(p)), p
+
+
 @each(smooth("friction"))
 def test_laminar_friction_ends_on_hagen_poiseuille(make_point, model):
     liquid, vapour = (make_point(mass_flux=5, quality=x, heat_flux=0) for x in (0, 1))
@@ -61,9 +71,8 @@ def test_laminar_friction_ends_on_hagen_poiseuille(make_point, model):
     assert model.function(liquid) == pytest.approx(
         32 * liquid.mu_l * 5 / liquid.rho_l / 1e-6, 1e-12
     )
-    assert model.function(vapour) == pytest.approx(
-        32 * last_viscosity * 5 / vapour.rho_v / 1e-6, 1e-12
-    )
+    laminar_vapour = pytest.approx(32 * last_viscosity * 5 / vapour.rho_v / 1e-6, 1e-12)
+    assert (model.function(vapour) == laminar_vapour) == (model.id not in TURBULENT_VAPOUR_ONLY)
 
 
 @each(smooth("friction"))

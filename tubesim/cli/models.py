@@ -23,7 +23,8 @@ Plugins = Annotated[
 
 def command(
     kind: Annotated[
-        str | None, typer.Argument(metavar="KIND", help="Such as boiling, friction or chf.")
+        str | None,
+        typer.Argument(metavar="KIND", help="Such as boiling or chf, or recommended."),
     ] = None,
     model: Annotated[
         str | None, typer.Argument(metavar="MODEL", help="One model, to see all about it.")
@@ -35,8 +36,12 @@ def command(
     from tubesim.correlations.catalogue import find_model
     from tubesim.correlations.listing import describe, models
     from tubesim.correlations.plugins import load_plugins
+    from tubesim.correlations.recommended import RECOMMENDED, asks_for_recommended
 
     load_plugins(plugin or [])
+    if kind == RECOMMENDED or (kind and asks_for_recommended(kind, model)):
+        _print_rules(model if kind == RECOMMENDED else kind, json)
+        return
     chosen = [describe(find_model(kind, model))] if kind and model else models(kind)
     if json:
         print_json([dataclasses.asdict(info) for info in chosen])
@@ -46,6 +51,22 @@ def command(
         print("\n\n".join(_entry(info, in_full=model is not None) for info in chosen))
         if model is None:
             print(f"\nMore about one: tubesim models {kind} {chosen[0].id}")
+
+
+def _print_rules(only: str | None, json: bool) -> None:
+    from tubesim.correlations.catalogue import find_kind
+    from tubesim.correlations.recommended import rules_in_words
+
+    rules = [rule for rule in rules_in_words() if not only or rule[0] == find_kind(only).name]
+    if json:
+        keys = ("kind", "where", "model", "reason")
+        print_json([dict(zip(keys, rule, strict=True)) for rule in rules])
+        return
+    for kind, own in groupby(rules, lambda rule: rule[0]):
+        print(kind)
+        for _, where, model, reason in own:
+            print(f"  {where}: {model}\n      {reason}")
+    print("\nFor each kind, the first rule that holds decides. If none does, the default stays.")
 
 
 def _print_overview(chosen: list["ModelInfo"]) -> None:

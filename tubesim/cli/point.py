@@ -21,7 +21,7 @@ def command(
         list[str] | None,
         typer.Argument(
             metavar="KIND [MODEL]... [KEY=VALUE]...",
-            help="A kind, such as boiling, friction or chf, and its models; by default all.",
+            help="A kind, such as boiling or chf, and its models or recommended; by default all.",
             show_default=False,
         ),
     ] = None,
@@ -100,11 +100,20 @@ def _sorted_out(words: list[str]) -> tuple[list[str], list[str]]:
 def _answer(kind: str, ids: list[str], conditions: dict[str, str]) -> dict[str, Any]:
     from tubesim.correlations.catalogue import find_kind, find_model
     from tubesim.correlations.listing import models
+    from tubesim.correlations.recommended import asks_for_recommended
     from tubesim.evaluation.evaluate import default_model, fluid_cautions, read_states
+    from tubesim.evaluation.recommendation import recommended_models
     from tubesim.quantities.glossary import quantity
 
-    returns, chosen = find_kind(kind).returns, [find_model(kind, id) for id in ids]
+    returns = find_kind(kind).returns
+    by_name = [id for id in ids if not asks_for_recommended(kind, id)]
+    chosen = [find_model(kind, id) for id in by_name]
     states, _ = read_states(conditions.pop("fluid", None), conditions)
+    recommended = {}
+    if by_name != ids:
+        (choice,) = recommended_models(kind, states)
+        recommended = {"recommended": {"model": choice.model.id, "reason": choice.reason}}
+        chosen = [choice.model, *(model for model in chosen if model is not choice.model)]
     if not ids:
         suited = (info for info in models(kind) if states.is_finned or not info.microfin)
         chosen = [find_model(kind, info.id) for info in suited]
@@ -121,6 +130,7 @@ def _answer(kind: str, ids: list[str], conditions: dict[str, str]) -> dict[str, 
         "results": sorted(rows, key=lambda row: (row["value"] is None, not row["in_range"])),
         "warnings": fluid_cautions(states)
         + [text for row in rows for text in row["warnings"] if ids],
+        **recommended,
     }
 
 
@@ -155,6 +165,8 @@ def _print_table(answer: dict[str, Any]) -> None:
     print(f"{quantity(name).label} of {answer['fluid']}")
     for row, value in zip(rows, values, strict=True):
         print(f"  {row['model']:<{left}}  {value:>{right}}  {_remark(row)}")
+    if choice := answer.get("recommended"):
+        print(f"Recommended: {choice['model']} ({choice['reason']})")
 
 
 def _remark(row: dict[str, Any]) -> str:

@@ -7,15 +7,18 @@ from typing import Any
 import numpy as np
 
 from tubesim.case.fluid_key import is_cryogen
+from tubesim.case.keys import listed
 from tubesim.case.problem import Problem
 from tubesim.correlations.catalogue import Model, find_kind, find_model
 from tubesim.correlations.listing import span_text
 from tubesim.correlations.microfin import MICROFIN_DEFAULTS
 from tubesim.correlations.ranges import quantities_in
+from tubesim.correlations.recommended import asks_for_recommended
 from tubesim.correlations.regime_map.names import REGIMES
 from tubesim.correlations.size_class.criteria import SIZES
 from tubesim.evaluation.applicability import doubts_about, title_of
 from tubesim.evaluation.conditions import read_conditions, shape_of
+from tubesim.evaluation.recommendation import Choice, recommended_models
 from tubesim.evaluation.rows import NO_VALUE, Evaluation, evaluate_rows
 from tubesim.evaluation.states import States, states_from
 from tubesim.fluids.load import FluidSpec, load_fluid
@@ -38,22 +41,39 @@ def evaluate(
     - for one phase, `subcooling`, `superheat` or `temperature`, and `position`.
 
     Properties such as `rho_l` and `sigma` replace the fluid's own. Without `model`, the default
-    is used. Outside the model's range there is a `UserWarning`. Some models have no value at a
-    quality of 0 or 1: in an array that gives NaN and a warning, and alone an `InputError`.
+    is used, and "recommended" chooses one for each point. Outside the model's range there is a
+    `UserWarning`. Some models have no value at a quality of 0 or 1: in an array that gives NaN and
+    a warning, and alone an `InputError`.
     """
-    family = find_kind(kind)
-    chosen = None if model is None else find_model(kind, str(model))
+    kind, by_rules = find_kind(kind).name, asks_for_recommended(kind, model)
+    chosen = None if model is None or by_rules else find_model(kind, str(model))
     states, shape = read_states(fluid, conditions)
-    chosen = chosen or default_model(family.name, states)
-    found = evaluate_rows(chosen, states)
-    for problem in found.problems:
-        if problem.key != NO_VALUE or not chosen.built_in or not found.usable.any():
-            raise InputError(first_message(problem))
-        gaps = f"{np.count_nonzero(problem.mask)} of {found.usable.size} values are NaN."
-        warnings.warn(f"{gaps} {first_message(problem)}", stacklevel=2)
-    for sentence in (*fluid_cautions(states), *cautions(chosen, states, found)):
+    choices = recommended_models(kind, states) if by_rules else []
+    every_row = np.ones(len(states.samples), bool)
+    choices = choices or [Choice(chosen or default_model(kind, states), every_row, "")]
+
+    values, sentences = np.empty(len(every_row)), fluid_cautions(states)
+    if len(choices) > 1:
+        ids = listed([choice.model.id for choice in choices], "and")
+        sentences.append(f"The recommended model differs between these points: {ids}.")
+    gaps: list[Problem] = []
+    for used, rows, _ in choices:
+        part = states._replace(samples=states.samples[rows])
+        found = evaluate_rows(used, part)
+        for problem in found.problems:
+            if problem.key != NO_VALUE or not used.built_in:
+                raise InputError(first_message(problem))
+        values[rows] = found.value
+        gaps += found.problems
+        sentences += cautions(used, part, found)
+    if gaps:
+        if (missing := np.isnan(values)).all():
+            raise InputError(first_message(gaps[0]))
+        count = f"{np.count_nonzero(missing)} of {missing.size} values are NaN."
+        sentences.insert(0, f"{count} {first_message(gaps[0])}")
+    for sentence in sentences:
         warnings.warn(sentence, stacklevel=2)
-    values = named(chosen, found).reshape(shape)
+    values = _as_names(kind, values).reshape(shape)
     return values if shape else values.item()
 
 
@@ -81,9 +101,13 @@ def first_message(problem: Problem) -> str:
 
 def named(model: Model, found: Evaluation) -> np.ndarray:
     """The values, or for a kind that classifies, the names that they stand for."""
-    if model.kind not in _NAMES:
-        return found.value
-    return np.array([*_NAMES[model.kind], ""])[np.nan_to_num(found.value, nan=-1).astype(int)]
+    return _as_names(model.kind, found.value)
+
+
+def _as_names(kind: str, values: np.ndarray) -> np.ndarray:
+    if kind not in _NAMES:
+        return values
+    return np.array([*_NAMES[kind], ""])[np.nan_to_num(values, nan=-1).astype(int)]
 
 
 def fluid_cautions(states: States) -> list[str]:

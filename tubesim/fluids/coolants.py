@@ -25,6 +25,18 @@ _HFE_7100_AT_25_C = {
     "sigma": 0.0136,
     "k_l": 0.069,
 }
+# FC-77's boiling point is measured. The rest is recalled from its data sheet, and unchecked.
+_FC_77_CONSTANTS = {"p_crit": 1.58e6, "t_crit": 495.0, "molar_mass": 0.416}
+_FC_77_BOILING_POINT = 370.55
+_FC_77_BOILING = {
+    "rho_l": 1592.0,
+    "rho_v": 14.7,
+    "h_lv": 89e3,
+    "cp_l": 1170.0,
+    "k_l": 0.057,
+    "mu_l": 4.2e-4,
+    "sigma": 0.0057,
+}
 
 
 def _fc_72() -> Samples:
@@ -102,8 +114,26 @@ def _hfe_7100() -> Samples:
     return _finished("HFE-7100", curves, sources, _HFE_7100_CONSTANTS)
 
 
+def _fc_77() -> Samples:
+    """Figures at its boiling point, carried to other temperatures along the curves of HFE-7000."""
+    curves, sources = _hfe_7000_curves()
+    p_crit, t_crit = _FC_77_CONSTANTS["p_crit"], _FC_77_CONSTANTS["t_crit"]
+    t = curves["temperature"] = curves["temperature"] * t_crit / _HFE_7000_CONSTANTS["t_crit"]
+    log_reduced = np.log(curves["pressure"] / _HFE_7000_CONSTANTS["p_crit"])
+    stretch = np.log(_ATMOSPHERE / p_crit) / np.interp(_FC_77_BOILING_POINT, t, log_reduced)
+    pressure = p_crit * np.exp(stretch * log_reduced)
+    curves["rho_v"] *= pressure / curves["pressure"]
+    curves["pressure"] = pressure
+    for name, value in _FC_77_BOILING.items():
+        curves[name] *= value / np.interp(_FC_77_BOILING_POINT, t, curves[name])
+    sources = dict.fromkeys(sources, "estimated (HFE-7000 scaled to unchecked figures)")
+    sources |= dict.fromkeys(("cp_v", "mu_v", "k_v"), "estimated (HFE-7000's at the same T/Tc)")
+    return _finished("FC-77", curves, sources, _FC_77_CONSTANTS)
+
+
 SAMPLERS: dict[str, Callable[[], Samples]] = {
     "FC-72": _fc_72,
+    "FC-77": _fc_77,
     "HFE-7000": _hfe_7000,
     "HFE-7100": _hfe_7100,
 }

@@ -15,7 +15,7 @@ USE_A_FILE = (
     "Its data sheet can be used as a fluid file; "
     '"tubesim fluids R134a --template fluid.csv" writes one to start from.'
 )
-COOLANTS = ("FC-72", "HFE-7000", "HFE-7100")
+COOLANTS = ("FC-72", "FC-77", "HFE-7000", "HFE-7100")
 PSEUDO_PURE_BLENDS = ("R404A", "R407C", "R410A", "R507A")
 # By mass. CoolProp has the components and no entry for the blend.
 EXTRA_BLENDS = {"R515B": {"R1234ze(E)": 0.911, "R227EA": 0.089}}
@@ -34,6 +34,7 @@ _LABELS = {
 }
 _ALIASES = {
     "FC-72": ("Fluorinert FC-72", "PF-5060"),
+    "FC-77": ("Fluorinert FC-77",),
     "HFE-7000": ("Novec 7000", "RE347mcc"),
     "HFE-7100": ("Novec 7100",),
     "Novec649": ("FK-649", "FK-5-1-12"),
@@ -48,7 +49,7 @@ _ALIASES = {
     "n-Perfluorohexane": ("perfluorohexane",),
 }
 # Real fluids, which must not be taken for a misspelling of their neighbours.
-_WITHOUT_DATA = r"(fluorinert)?fc(40|43|7[057]|8[47]|770|328[34])|(hfe|novec)7[2357]00|vertrelxf"
+_WITHOUT_DATA = r"(fluorinert)?fc(40|43|7[05]|8[47]|770|328[34])|(hfe|novec)7[2357]00|vertrelxf"
 _SUM_TOLERANCE = 2e-3
 
 

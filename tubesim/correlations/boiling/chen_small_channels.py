@@ -168,15 +168,18 @@ def saitoh_2007(p: Point) -> float:
     ),
     fluids="R134a",
     meant_for=("R134a",),
-    misprints="The paper misprints Cooper's roughness term. With the right one and 1 µm, the "
-    "model lies about a third below the authors' 2012 fit to the same data.",
+    grade="C",
+    misprints="The paper misprints Cooper's roughness term. The right one is used, with 1 µm.",
     scatter=0.143,
     needs=("heat_flux",),
     handles_glide=True,
     switches=(liquid_past_2000, vapour_past_2000),
 )
 def mahmoud_karayiannis_2013(p: Point) -> float:
-    """Cooper's pool boiling, and an enhancement that weakens with confinement."""
+    """Cooper's pool boiling, and an enhancement that weakens with confinement. It is unverified:
+    it lies 32 to 35 % below the authors' 2012 fit at all five of their diameters, though they
+    report errors of 14 and 15 % on the same data. The Cooper term is the likely cause.
+    """
     liquid, vapour = groups.liquid_reynolds(p), groups.vapour_reynolds(p)
     martinelli = martinelli_from(p, blasius_fanning(liquid), blasius_fanning(vapour))
     openness = 2.812 * power(groups.confinement_number(p), -0.408)

@@ -106,5 +106,8 @@ def yu_2002(p: Point) -> float:
     handles_glide=True,
 )
 def basu_2011(p: Point) -> float:
-    """Tran's form for micro-tubes. The authors do mean the density exponent to be positive."""
+    """Tran's form for micro-tubes. The authors do mean the density exponent to be positive.
+    As printed, h is flat in pressure and rises 45 % from 0.5 to 1.6 mm, though the paper's text
+    says that it rose with pressure and hardly depended on the diameter.
+    """
     return _tran_form(p, 1.44e5, 0.32, 0.31)

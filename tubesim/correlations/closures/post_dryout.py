@@ -5,7 +5,7 @@ from tubesim.correlations.convection import dittus_boelter
 from tubesim.correlations.kinds import post_dryout
 from tubesim.correlations.point import Point
 from tubesim.correlations.ranges import Ranges
-from tubesim.numerics.elementary import exp, log, power
+from tubesim.numerics.elementary import exp, log, power, replaced
 
 _GROENEVELD = "Groeneveld (1973)"
 _LEAST_Y = 0.1  # the fit goes negative at low pressure; FRAPTRAN has the same floor
@@ -62,3 +62,15 @@ def groeneveld_1973_tubes(p: Point) -> float:
 def wojtan_2005_mist(p: Point) -> float:
     """Groeneveld's form, refitted to refrigerants."""
     return _mist(p, groups.vapour_prandtl(p), 0.0117, 0.79, 1.06, -1.83)
+
+
+@post_dryout(
+    source="Cheng, Ribatski and Thome (2008), Int. J. Heat Mass Transfer 51, 125",
+    valid=Ranges(diameter=(0.6e-3, 10.06e-3), mass_flux=(50, 1500)),
+    fluids="CO2",
+    meant_for=("CarbonDioxide",),
+)
+def cheng_2008_mist(p: Point) -> float:
+    """Groeneveld's form, refitted to CO2, on the diameter of the circle with the same area."""
+    tube = replaced(p, "diameter", p.equivalent_diameter)
+    return _mist(tube, groups.vapour_prandtl(p), 2e-8, 1.97, 1.06, -1.83)

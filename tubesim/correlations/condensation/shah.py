@@ -1,9 +1,14 @@
 """Shah's condensation models."""
 
 from tubesim.correlations import groups
-from tubesim.correlations.condensation.stratifying import cavallini_annular, galileo_number
+from tubesim.correlations.condensation.stratifying import (
+    HYDROCARBONS,
+    cavallini_annular,
+    galileo_number,
+)
 from tubesim.correlations.convection import liquid_htc, liquid_only_htc
 from tubesim.correlations.kinds import condensation
+from tubesim.correlations.model import Setting
 from tubesim.correlations.point import Point
 from tubesim.correlations.ranges import Ranges
 from tubesim.numerics.elementary import exp, log, power, where
@@ -40,10 +45,13 @@ def _by_regime(p: Point, shear: float, sheared: float, laminar: float) -> float:
     return where(sheared >= 0, shear, where(laminar >= 0, gravity, shear + gravity))
 
 
+def _sheared_if_horizontal(p: Point) -> float:
+    return groups.wallis_velocity(p) - 0.98 * power(_shah_parameter(p) + 0.263, -0.62)
+
+
 def _sheared(p: Point) -> float:
-    z = _shah_parameter(p)
-    boundary = where(groups.is_horizontal(p), 0.98 * power(z + 0.263, -0.62), 1 / (2.4 * z + 0.73))
-    return groups.wallis_velocity(p) - boundary
+    vertical = groups.wallis_velocity(p) - 1 / (2.4 * _shah_parameter(p) + 0.73)
+    return where(groups.is_horizontal(p), _sheared_if_horizontal(p), vertical)
 
 
 def _laminar_if_vertical(p: Point) -> float:
@@ -74,11 +82,17 @@ def _sheared_2016(p: Point) -> float:
     return min(_sheared(p), groups.vapour_only_weber(p) / 100 - 1)
 
 
+def _laminar_if_horizontal(p: Point) -> float:
+    return 0.95 / (1.254 + 2.27 * power(_shah_parameter(p), 1.249)) - groups.wallis_velocity(p)
+
+
 def _laminar_2016(p: Point) -> float:
-    boundary = 0.95 / (1.254 + 2.27 * power(_shah_parameter(p), 1.249))
-    level = boundary - groups.wallis_velocity(p)
-    slow = where(groups.is_horizontal(p), level, _laminar_if_vertical(p))
+    slow = where(groups.is_horizontal(p), _laminar_if_horizontal(p), _laminar_if_vertical(p))
     return min(slow, groups.vapour_only_weber(p) / 20 - 1)
+
+
+def _large_tube_shear(p: Point) -> float:
+    return liquid_htc(p) * (1 + 3.8 * power(_shah_parameter(p), -0.95)) * _viscosity_factor(p)
 
 
 @condensation(
@@ -90,6 +104,47 @@ def _laminar_2016(p: Point) -> float:
 )
 def shah_2016(p: Point) -> float:
     """The three regimes, extended to mini-channels with Cavallini's annular equation."""
-    large = liquid_htc(p) * (1 + 3.8 * power(_shah_parameter(p), -0.95)) * _viscosity_factor(p)
-    shear = where(p.diameter > 3e-3, large, cavallini_annular(p))
+    shear = where(p.diameter > 3e-3, _large_tube_shear(p), cavallini_annular(p))
     return _by_regime(p, shear, _sheared_2016(p), _laminar_2016(p))
+
+
+def _is_hydrocarbon(setting: Setting) -> tuple[float]:
+    return (float(setting.fluid in HYDROCARBONS),)
+
+
+def _small_tube_rules(p: Point) -> float:
+    """Positive where the 2022 tests on We and Fr apply: not to hydrocarbons, nor below Re 100."""
+    return where(p.constant_a > 0, -1.0, groups.liquid_only_reynolds(p) / 100 - 1)
+
+
+def _regimes_2022(p: Point) -> tuple[float, float]:
+    """Positive where shear acts alone, and where gravity does."""
+    sheared, laminar = _sheared_if_horizontal(p), _laminar_if_horizontal(p)
+    froude, weber = groups.liquid_only_froude(p) / 0.026 - 1, groups.vapour_only_weber(p) / 100 - 1
+    tested = _small_tube_rules(p) >= 0
+    return (
+        where(tested, min(sheared, min(froude, weber)), sheared),
+        where(tested, min(laminar, froude), laminar),
+    )
+
+
+def _one_mechanism_2022(p: Point) -> float:
+    sheared, laminar = _regimes_2022(p)
+    return max(sheared, laminar)
+
+
+@condensation(
+    source="Shah (2022), Int. J. Heat Mass Transfer 194, 123069",
+    valid=Ranges(inclination=(0, 0)),
+    fluids="a broad database of mini and conventional channels",
+    constants=_is_hydrocarbon,
+    switches=(_one_mechanism_2022, _small_tube_rules),
+)
+def shah_2022(p: Point) -> float:
+    """The three regimes in horizontal channels, with Cavallini's annular equation up to 6 mm.
+    The paper's branch for vertical flow is not included.
+    """
+    is_small = (p.diameter <= 6e-3) & (_small_tube_rules(p) >= 0)
+    sheared, laminar = _regimes_2022(p)
+    shear = where(is_small, cavallini_annular(p), _large_tube_shear(p))
+    return _by_regime(p, shear, sheared, laminar)

@@ -29,7 +29,7 @@ def galileo_number(p: Point) -> float:
     return GRAVITY * p.rho_l * (p.rho_l - p.rho_v) * p.diameter**3 / p.mu_l**2
 
 
-def _falling_film(p: Point) -> float:
+def falling_film(p: Point) -> float:
     """Nusselt's (Ga Pr / Ja)^0.25, as an h."""
     jakob = p.cp_l * max(p.wall_superheat, _LEAST_SUBCOOLING) / p.h_lv
     return sqrt(sqrt(galileo_number(p) * groups.liquid_prandtl(p) / jakob)) * p.k_l / p.diameter
@@ -64,7 +64,7 @@ def _wavy_htc(p: Point) -> float:
     c2 = where(froude <= 0.7, 1.773 - 0.169 * froude, 1.655)
     liquid = 0.0195 / 0.023 * dittus_boelter(groups.liquid_reynolds(p), groups.liquid_prandtl(p))
     pool = liquid * sqrt(1.376 + c1 * exp(-c2 * xtt)) * p.k_l / p.diameter
-    return waves * _falling_film(p) + pool * math.acos(2 * zivi_1964(p) - 1) / math.pi
+    return waves * falling_film(p) + pool * math.acos(2 * zivi_1964(p) - 1) / math.pi
 
 
 @condensation(needs=("wall_superheat",), switches=(_past_wavy_flow,), **_DOBSON_CHATO)
@@ -102,6 +102,6 @@ def cavallini_2006(p: Point) -> float:
     wetness = (4.3 * exp(1.111 * groups.log_turbulent_martinelli(p)) + 1) / 7.5
     transition = power(wetness**3 + 1 / p.constant_a**3, -1 / 3)
     speed, annular = groups.wallis_velocity(p) / transition, cavallini_annular(p)
-    film = 0.725 * _falling_film(p) / (1 + 0.741 * power(groups.liquid_to_vapour(p), 0.3321))
+    film = 0.725 * falling_film(p) / (1 + 0.741 * power(groups.liquid_to_vapour(p), 0.3321))
     stratified = film + (1 - power(p.quality, 0.087)) * liquid_only_htc(p)
     return where(speed > 1, annular, annular * power(speed, 0.2) + stratified * (1 - speed))

@@ -43,7 +43,7 @@ def sun_2001(p: Point) -> float:
     # 8 / (2 + Fr)², multiplied through by the cosine, which is zero in a vertical tube.
     cosine = sqrt(1 - p.sin_inclination**2)
     level_froude = critical * sqrt(groups.vapour_only_froude(p))
-    return critical - 8 * cosine / (2 * sqrt(cosine) + level_froude) ** 2
+    return critical - 8 * cosine * power(2 * sqrt(cosine) + level_froude, -2.0)
 
 
 @dryout(

@@ -44,11 +44,12 @@ def del_col_2007(p: Point) -> float:
     """From the heat balance over a reference length, which is not the channel's."""
     boiling, weber = groups.boiling_number(p), groups.liquid_only_weber(p)
     # The paper's (rho_l sigma / G²)^0.24 D^0.72 is D^0.96 / We^0.24.
-    group = 0.437 * power(groups.density_ratio(p), 0.073) * power(weber, -0.24) / boiling
-    length_to_diameter = power(group, 1 / 0.96)
+    group = 0.437 * power(groups.density_ratio(p), 0.073) * power(weber, -0.24)
+    # 4 Bo L/D, where L/D is (group / Bo)^(1/0.96).
+    evaporated = 4 * power(group, 1 / 0.96) * power(boiling, 1 - 1 / 0.96)
     return (
         0.4695
-        * power(4 * boiling * length_to_diameter, 1.472)
+        * power(evaporated, 1.472)
         * power(weber, 0.3024)
         * power(p.diameter / 1e-3, 0.1836)
         * power(1 - groups.reduced_pressure(p), 1.239)

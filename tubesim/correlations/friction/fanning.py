@@ -18,6 +18,12 @@ def fanning_reynolds(p: Point, reynolds: float) -> float:
     return where(reynolds < TURBULENT_FROM, p.poiseuille, turbulent)
 
 
+def blasius_fanning_reynolds(p: Point, reynolds: float) -> float:
+    """Blasius's law alone, down to Re 1187, where it meets a round tube's laminar one."""
+    turbulent = roughened(p, reynolds, 0.0791**4 * reynolds**3)
+    return where(reynolds <= 1187, p.poiseuille, turbulent)
+
+
 def roughened(p: Point, reynolds: float, smooth_fourth_power: float) -> float:
     """Turbulent f Re from the smooth wall's (f Re)^4, by f^4 = f_smooth^4 + f_rough^4."""
     return sqrt(sqrt(smooth_fourth_power + (p.rough_fanning * reynolds) ** 4))

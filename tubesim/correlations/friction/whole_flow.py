@@ -2,6 +2,7 @@
 
 from tubesim.correlations import groups
 from tubesim.correlations.friction.fanning import (
+    blasius_fanning_reynolds,
     branch_switch,
     fanning_reynolds,
     gradient,
@@ -10,7 +11,7 @@ from tubesim.correlations.friction.fanning import (
 from tubesim.correlations.kinds import friction
 from tubesim.correlations.point import GRAVITY, Point
 from tubesim.correlations.ranges import Ranges
-from tubesim.correlations.switches import either
+from tubesim.correlations.switches import either, ramp
 from tubesim.numerics.elementary import exp, log, power, sqrt, where
 
 
@@ -19,11 +20,6 @@ def _end_gradients(p: Point, liquid_f_re: float, vapour_f_re: float) -> tuple[fl
         gradient(p, liquid_f_re, p.mass_flux, p.mu_l, p.rho_l),
         gradient(p, vapour_f_re, p.mass_flux, p.mu_v, p.rho_v),
     )
-
-
-def _blasius(p: Point, reynolds: float) -> float:
-    turbulent = roughened(p, reynolds, 0.0791**4 * reynolds**3)
-    return where(reynolds <= 1187, p.poiseuille, turbulent)
 
 
 @friction(
@@ -35,7 +31,9 @@ def _blasius(p: Point, reynolds: float) -> float:
 def muller_steinhagen_heck_1986(p: Point) -> float:
     """An interpolation between all liquid and all vapour, smooth in quality."""
     liquid, vapour = _end_gradients(
-        p, _blasius(p, groups.liquid_only_reynolds(p)), _blasius(p, groups.vapour_only_reynolds(p))
+        p,
+        blasius_fanning_reynolds(p, groups.liquid_only_reynolds(p)),
+        blasius_fanning_reynolds(p, groups.vapour_only_reynolds(p)),
     )
     x = p.quality
     return (liquid + 2 * x * (vapour - liquid)) * power(1 - x, 1 / 3) + vapour * x**3
@@ -82,7 +80,7 @@ def friedel_1979(p: Point) -> float:
     return friedel_multiplier(p) * _friedel_ends(p)[0]
 
 
-def _chisholm_ends(p: Point) -> tuple[float, float]:
+def _three_branch_ends(p: Point) -> tuple[float, float]:
     liquid = fanning_reynolds(p, groups.liquid_only_reynolds(p))
     return _end_gradients(p, liquid, fanning_reynolds(p, groups.vapour_only_reynolds(p)))
 
@@ -93,7 +91,7 @@ def _end_switch(p: Point) -> float:
 
 
 def _chisholm_band_switch(p: Point) -> float:
-    liquid, vapour = _chisholm_ends(p)
+    liquid, vapour = _three_branch_ends(p)
     y = sqrt(vapour / liquid)
     return min(y - 9.5, 28 - y) / 9.5
 
@@ -104,9 +102,36 @@ def _chisholm_band_switch(p: Point) -> float:
 )
 def chisholm_1973(p: Point) -> float:
     """The B method, for turbulent evaporating flow in smooth tubes."""
-    liquid, vapour = _chisholm_ends(p)
+    liquid, vapour = _three_branch_ends(p)
     x, flux, y = p.quality, p.mass_flux, sqrt(vapour / liquid)
     low = where(flux <= 500, 4.8, where(flux < 1900, 2400 / flux, 55 / sqrt(flux)))
     middle = where(flux <= 600, 520 / (y * sqrt(flux)), 21 / y)
     b = where(y <= 9.5, low, where(y <= 28, middle, 15_000 / (y**2 * sqrt(flux))))
     return liquid + (vapour - liquid) * (b * power(x * (1 - x), 0.875) + power(x, 1.75))
+
+
+_XU_FANG_LEAST_QUALITY = 0.01
+
+
+@friction(
+    source="Xu and Fang (2013), Nucl. Eng. Des. 263, 87",
+    valid=Ranges(diameter=(0.1e-3, 10.07e-3), mass_flux=(20, 800)),
+    fluids="525 points of condensing refrigerants",
+    grade="A",
+    scatter=0.194,
+    switches=(_end_switch,),
+)
+def xu_fang_2013(p: Point) -> float:
+    """Condensation in small and conventional tubes. Its last term diverges as the vapour
+    vanishes, so below a quality of 0.01 that term is taken in a straight line to 0.
+    """
+    liquid, vapour = _three_branch_ends(p)
+    x, volume = p.quality, groups.homogeneous_volume(p)
+    froude = (p.mass_flux * volume) ** 2 / (GRAVITY * p.diameter)
+    weber = p.mass_flux**2 * p.diameter * volume / p.sigma
+    waves = 0.00775 * exp(
+        -0.475 * log(max(x, _XU_FANG_LEAST_QUALITY)) + 0.535 * log(froude) + 0.188 * log(weber)
+    )
+    waves *= ramp(x, 0.0, _XU_FANG_LEAST_QUALITY)
+    mixed = liquid * (1 + waves) + 2 * power(x, 1.17) * (vapour - liquid)
+    return vapour * x**3 + power(1 - power(x, 2.59), 0.632) * mixed

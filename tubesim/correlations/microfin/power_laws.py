@@ -39,10 +39,11 @@ def hamilton_2008(p: Point) -> float:
     return nusselt * p.k_l / native.diameter * basis.area_ratio(p)
 
 
-_AMMONIA, _PURE, _BLEND, _LOW_FLUX = range(4)
+_AMMONIA, _CO2, _PURE, _BLEND, _LOW_FLUX = range(5)
 _LOW_FLUX_BELOW = 5000.0
 _MERCHANT_ROWS = (
     (175.483, 0.72208, 0.04853, -0.13723, -0.36891, -0.21916, 0.87680, 0.11329),
+    (211362.511, 0.34549, 0.59370, 0.08940, -1.25179, -0.04198, 0.30594, 0.20388),
     (30223.045, 0.11531, 0.81214, -0.12773, -1.21380, 0.06382, 0.07677, 0.05367),
     (65.272, 1.09355, -0.16319, -0.07956, 0.91003, -0.24131, 0.37526, 0.15324),
     (6676.372, -1.38227, -1.14169, -0.13940, -3.14520, 0.69652, -2.02970, -0.01360),
@@ -52,22 +53,22 @@ _MERCHANT_ROWS = (
 def _merchant_row(setting: Setting) -> tuple[float, ...]:
     if setting.fluid == "Ammonia":
         return (float(_AMMONIA),)
+    if setting.fluid == "CarbonDioxide":
+        return (float(_CO2),)
     # The thesis counts R1234ze(E) among its blends.
     if setting.is_blend or re.fullmatch(r"R[45]\d\d[A-Z]?|R1234ze\(E\)", setting.fluid):
         return (float(_BLEND),)
     if re.match(r"RC?\d", setting.fluid):
         return (float(_PURE),)
-    reason = f"has no constants for {setting.fluid}"
-    if setting.fluid == "CarbonDioxide":
-        reason = "has constants for CO2 that give less than pool boiling and could not be verified"
     raise InputError(
-        f'"merchant_2016" {reason}; it takes ammonia and halogenated refrigerants. '
-        'Try "cavallini_1999" or "wu_2013".'
+        f'"merchant_2016" has no constants for {setting.fluid}; it takes ammonia and halogenated '
+        'refrigerants, and CO2. Try "cavallini_1999" or "wu_2013".'
     )
 
 
 def _past_low_flux(p: Point) -> float:
-    return 1.0 if p.constant_a == _AMMONIA else p.heat_flux / _LOW_FLUX_BELOW - 1
+    is_halogenated = p.constant_a >= _PURE
+    return p.heat_flux / _LOW_FLUX_BELOW - 1 if is_halogenated else 1.0
 
 
 @boiling(
@@ -75,10 +76,11 @@ def _past_low_flux(p: Point) -> float:
     valid=Ranges(
         diameter=(2e-3, 14.85e-3), mass_flux=(24, 940), heat_flux=(800, 60e3), quality=(0.01, 0.99)
     ),
-    fluids="halogenated refrigerants, their blends, and ammonia",
+    fluids="halogenated refrigerants, their blends, ammonia and CO2",
     grade="C",
     misprints="The thesis bases the Nusselt number on the hydraulic diameter, which makes h 1.5 "
-    "times too high. The tip diameter, used here, is an inference.",
+    "times too high. The tip diameter, used here, is an inference. The constants for CO2 "
+    "seem right as printed, on indirect evidence, and keep the hydraulic diameter.",
     scatter=0.236,
     needs=("heat_flux",),
     microfin=True,
@@ -101,4 +103,5 @@ def merchant_2016(p: Point) -> float:
         * power(p.mu_l / p.mu_v, c[6])
         * power(flux**2 / (p.h_lv * p.pressure**2), c[7])
     )
-    return nusselt * p.k_l / tip
+    diameter = basis.on_wetted_wall(p).diameter if p.constant_a == _CO2 else tip
+    return nusselt * p.k_l / diameter

@@ -17,6 +17,8 @@ REGIMES = (
     "coalescing_bubble",
     "slug_plug",
     "dryout",
+    "mist",
+    "slug_stratified_wavy",
 )
 
 LIQUID = REGIMES.index("liquid")
@@ -35,3 +37,5 @@ ISOLATED_BUBBLE = REGIMES.index("isolated_bubble")
 COALESCING_BUBBLE = REGIMES.index("coalescing_bubble")
 SLUG_PLUG = REGIMES.index("slug_plug")
 DRYOUT = REGIMES.index("dryout")
+MIST = REGIMES.index("mist")
+SLUG_STRATIFIED_WAVY = REGIMES.index("slug_stratified_wavy")

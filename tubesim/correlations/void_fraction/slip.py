@@ -70,3 +70,10 @@ def kanizawa_ribatski_2016(p: Point) -> float:
     """Least kinetic energy with a fitted velocity profile: the form for horizontal tubes."""
     froude = p.mass_flux**2 / ((p.rho_l - p.rho_v) ** 2 * GRAVITY * p.diameter)
     return _butterworth(p, 1.021 * power(froude, -0.092), 2 / 3, 1 / 3, -0.368)
+
+
+@void_fraction(source="Xu and Fang (2014), Appl. Thermal Eng. 64, 242", fluids="refrigerants")
+def xu_fang_2014(p: Point) -> float:
+    """A slip ratio that grows with the homogeneous void and falls with the Froude number."""
+    slip = 1 + 2 * power(groups.liquid_only_froude(p), -0.2) * power(homogeneous(p), 3.5)
+    return _from_areas(p, slip * groups.density_ratio(p))
