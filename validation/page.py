@@ -185,8 +185,8 @@ review. `cooper_1984` is older than they are, and needs only the critical pressu
 ## Friction in condensation
 
 R134a, R245fa and R1234ze(E) in a horizontal 1.55 mm tube, at 50 to 200 kg/m²s. Nine points are left
-out, at which the transducer seems to be at the end of its range. The published models are
-older than these data.
+out, at which the transducer seems to be at the end of its range. The published models shown
+are older than these data.
 
 {ranked(keniar.ranking, "friction")}
 

@@ -55,11 +55,11 @@ def test_every_model_is_finite_far_outside_its_data(point_for, model):
         assert model.function(p) >= 0 or {model.kind, model.id} & set(MAY_BE_NEGATIVE), p
 
 
-@each(smooth(*SATURATED, "regime_map"))
+@each(smooth(*SATURATED, "regime_map", "mixture", "boiling_onset", "subcooled_boiling"))
 def test_no_model_raises_in_python_on_an_unheated_wall(point_for, model):
     edges = (0, 1) if model.kind in ("friction", "void_fraction", "regime_map") else ()
     for quality in (*edges, 1e-9, 0.5, 1 - 1e-9):
-        p = point_for(model, quality=quality, heat_flux=0)
+        p = point_for(model, quality=quality, heat_flux=0, single_phase_htc=1e3)
         for function in (model.function, *model.switches):
             assert not math.isnan(function(p)), p
 

@@ -30,7 +30,8 @@ def _no_resistance(p: Point) -> float:
 def thome_shakir_1987(p: Point) -> float:
     """Only nucleate boiling suffers: the liquid at a bubble loses its more volatile part."""
     depletion = 1 - exp(-p.heat_flux / (p.rho_l * p.h_lv * _MASS_TRANSFER_COEFFICIENT))
-    return p.heat_flux / (p.heat_flux + cooper(p) * p.glide * depletion)
+    flux = max(p.heat_flux, 1e-30)  # with none, nothing is depleted
+    return flux / (flux + cooper(p) * p.glide * depletion)
 
 
 @mixture(

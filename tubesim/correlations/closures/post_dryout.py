@@ -71,6 +71,8 @@ def wojtan_2005_mist(p: Point) -> float:
     meant_for=("CarbonDioxide",),
 )
 def cheng_2008_mist(p: Point) -> float:
-    """Groeneveld's form, refitted to CO2, on the diameter of the circle with the same area."""
+    """Groeneveld's form, refitted to CO2, on the diameter of the circle with the same area.
+    It grows as Re², and exceeds Dougall and Rohsenow's h from a Reynolds number near 150,000.
+    """
     tube = replaced(p, "diameter", p.equivalent_diameter)
     return _mist(tube, groups.vapour_prandtl(p), 2e-8, 1.97, 1.06, -1.83)

@@ -13,7 +13,8 @@ _SHORTEST_RAMP = 0.1  # K
 def _shah(p: Point, share: float) -> float:
     """h from q = h_sp (T_w - T_bulk) + share (h_sat - h_sp) (T_w - T_sat)."""
     gain = share * (p.saturated_htc - p.single_phase_htc)
-    return (p.single_phase_htc + gain) * p.heat_flux / (p.heat_flux + gain * p.subcooling)
+    flux = max(p.heat_flux, 1e-30)  # with none, the wall does not boil
+    return (p.single_phase_htc + gain) * flux / (flux + gain * p.subcooling)
 
 
 def _past_saturation(p: Point) -> float:

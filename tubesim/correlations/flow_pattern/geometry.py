@@ -13,12 +13,26 @@ from tubesim.numerics.elementary import clip, power, sqrt
 FULL_CIRCLE = 2 * math.pi
 
 
+def _sine(angle: float) -> float:
+    """From 0 to π/2, within 1e-9. Unlike `math.sin`, its series lets a model vectorise."""
+    z = angle * angle
+    tail = 1 / 362_880 - z * (1 / 39_916_800 - z * (1 / 6_227_020_800))
+    return angle * (1 - z * (1 / 6 - z * (1 / 120 - z * (1 / 5040 - z * tail))))
+
+
 def pool_half_angle(void: float) -> float:
     """Half the angle of wall under a flat pool of liquid, by Biberg's explicit form."""
     liquid = 1 - void
     roots = 1 - 2 * liquid + power(liquid, 1 / 3) - power(void, 1 / 3)
     correction = liquid * void * (1 - 2 * liquid) * (1 + 4 * (liquid**2 + void**2)) / 200
     return math.pi * liquid + power(1.5 * math.pi, 1 / 3) * roots - correction
+
+
+def _level_and_surface(void: float) -> tuple[float, float]:
+    """The depth of a flat pool and the width of its surface, each over the diameter."""
+    quarter = pool_half_angle(void) / 2
+    sine, cosine = _sine(quarter), _sine(math.pi / 2 - quarter)
+    return sine**2, 2 * sine * cosine
 
 
 def stratified_angle(void: float) -> float:
@@ -71,8 +85,7 @@ def stratified_boundary(p: Point, void: float) -> float:
 
 def wave_boundary(p: Point, void: float, exponent: float) -> float:
     """The mass flux at which waves reach the top of the tube, before a map's own offset."""
-    half_angle = pool_half_angle(void)
-    level, surface = math.sin(half_angle / 2) ** 2, math.sin(half_angle)
+    level, surface = _level_and_surface(void)
     weber_over_froude = GRAVITY * p.diameter**2 * p.rho_l / p.sigma
     tension = math.pi**2 / (25 * level**2) * power(weber_over_froude, -exponent) + 1
     weight = 16 * (math.pi * void / 4) ** 3 * GRAVITY * p.diameter * p.rho_l * p.rho_v
@@ -83,6 +96,6 @@ def bubbly_boundary(p: Point, void: float) -> float:
     """The mass flux above which turbulence disperses the vapour."""
     areas = (math.pi / 4) ** 3 * void * (1 - void) ** 2
     buoyancy = 256 * areas * power(p.diameter, 1.25) * p.rho_l * (p.rho_l - p.rho_v) * GRAVITY
-    surface = math.sin(pool_half_angle(void))
+    _, surface = _level_and_surface(void)
     stirring = 0.3164 * power(1 - p.quality, 1.75) * math.pi**2 * surface * power(p.mu_l, 0.25)
     return power(buoyancy / stirring, 1 / 1.75)
