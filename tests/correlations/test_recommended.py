@@ -44,6 +44,8 @@ SEGMENTS = [
         ("post_dryout", WATER_1_BAR, 12, "dougall_rohsenow_1963"),
         ("chf", WATER_70_BAR, 12, "katto_ohno_1984"),
         ("chf", WATER_170_BAR, 12, "shah_1987"),
+        ("dryout", CO2, 12, "kim_mudawar_2013"),
+        ("dryout", R134A, 12, "wojtan_2005"),
         ("dryout", WATER_70_BAR, 12, "kim_mudawar_2013"),
     ],
 )

@@ -71,14 +71,14 @@ _FINS = Condition("micro-fin", lambda f: f.microfin)
 _HEATED = Condition("heated", lambda f: f.heated)
 _COOLED = Condition("cooled", lambda f: f.cooled)
 _WATER = Condition("water", lambda f: f.fluid == "Water")
-_NOT_WATER = Condition("not water", lambda f: f.fluid != "Water")
+_OTHER_FLUID = Condition("not water or CO2", lambda f: f.fluid not in ("Water", "CarbonDioxide"))
 _CO2 = Condition("CO2", lambda f: f.fluid == "CarbonDioxide")
 _HEAVY = Condition("over 200 g/mol", lambda f: f.molar_mass > 0.2)
 _CHENG_SIZES = Condition(
     "0.6 to 10 mm", lambda f: (f.diameter > 0.6e-3 * (1 - 1e-9)) & (f.diameter <= 10.06e-3)
 )
 _CHENG = (_CO2, _LEVEL, _CHENG_SIZES)
-_WOJTAN = (_NOT_WATER, _LEVEL, _LARGE)
+_WOJTAN = (_OTHER_FLUID, _LEVEL, _LARGE)
 
 _FOR_FINS = "fitted to micro-fin tubes"
 _FOR_CO2 = "fitted to CO2 in such tubes; not checked here"

@@ -20,7 +20,8 @@ from tubesim.numerics.elementary import power, replaced
 _AUTHORS = "Wojtan, Ursenbacher and Thome (2005), Int. J. Heat Mass Transfer 48"
 _TUBES = Ranges(diameter=(8e-3, 13.84e-3), inclination=(0, 0), mass_flux=(70, 700))
 _HEATED_TUBES = _TUBES._replace(heat_flux=(2e3, 57.5e3))
-_FACTS: dict[str, Any] = {"fluids": "R22 and R410A; not CO2 or water", "needs": ("heat_flux",)}
+_FACTS: dict[str, Any] = {"fluids": "R22, R410A", "needs": ("heat_flux",)}
+_FLUIDS = ("R22", "R410A")
 
 
 def _pattern(p: Point) -> Pattern:
@@ -40,7 +41,7 @@ _SWITCHES = (_above_stratified, _above_wavy)
 
 @regime_map(id="wojtan_2005", source=f"{_AUTHORS}, 2955", valid=_TUBES, grade="A", **_FACTS)
 def wojtan_map(p: Point) -> float:
-    """Evaporation in horizontal tubes, through to dryout and mist flow."""
+    """Evaporation in horizontal tubes, through to dryout and mist flow. Not for CO2 or water."""
     return evaporation.regime(p, _pattern(p))
 
 
@@ -50,6 +51,7 @@ def wojtan_map(p: Point) -> float:
     valid=_HEATED_TUBES,
     grade="A",
     handles_glide=True,
+    meant_for=_FLUIDS,
     switches=_SWITCHES,
     **_FACTS,
 )
@@ -66,6 +68,7 @@ def wojtan_htc(p: Point) -> float:
 @friction(
     source="Moreno Quibén (2005), PhD thesis 3337, EPFL",
     valid=_TUBES,
+    meant_for=_FLUIDS,
     switches=_SWITCHES,
     **_FACTS,
 )

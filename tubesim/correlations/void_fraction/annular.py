@@ -8,7 +8,7 @@ from tubesim.numerics.elementary import power, where
 
 
 @void_fraction(
-    source="Cioncolini and Thome (2012), Int. J. Multiphase Flow 43, 72",
+    source="Cioncolini and Thome (2012)",
     valid=Ranges(density_ratio=(0.001, 1)),
     fluids="annular flow, with void fractions above 0.7",
 )
