@@ -99,9 +99,9 @@ def test_unusable_rows_are_listed_by_their_line_in_the_file(saved):
 @pytest.mark.parametrize(
     ("text", "message", "options", "pressure"),
     [
-        ("p [Pa];q [W/m2]\n1,234;5\n", "line 2.*--decimal", {"decimal": ","}, 1.234),
-        ("p [Pa];q [W/m2]\n1.234;5\n", "--decimal", {"decimal": ","}, 1234),
-        ("p,q [W/m2]\n8,5\n", "no unit.*--column", {"columns": ["pressure=p [bar]"]}, 8e5),
+        ("p [Pa];q [W/m2]\n1,234;5\n", "line 2.*decimal=", {"decimal": ","}, 1.234),
+        ("p [Pa];q [W/m2]\n1.234;5\n", "decimal=", {"decimal": ","}, 1234),
+        ("p,q [W/m2]\n8,5\n", "no unit.*columns=", {"columns": ["pressure=p [bar]"]}, 8e5),
         ("pressure,q [W/m2]\n8,5\n", "no unit", {"columns": {"pressure": "A [kPa]"}}, 8e3),
         ("p [Pa],P [bar],q [W/m2]\n1,2,3\n", "could be", {"columns": ["pressure=$B"]}, 2e5),
         ("p [kg],q [W/m2]\n1,2\n", "not a unit", {"columns": ["pressure=p [bar]"]}, 1e5),
@@ -163,14 +163,14 @@ def test_a_sheet_is_chosen_only_where_there_is_one_to_choose(tmp_path):
     values = match_columns(read_table(path), WANTED).values
     assert (values["pressure"], values["heat_flux"]) == (123400, 2.5)
     workbook(path, Monday=rows, Tuesday=[*rows, [3, 4]])
-    with pytest.raises(InputError, match=r"Monday.*Tuesday.*--sheet"):
+    with pytest.raises(InputError, match=r"Monday.*Tuesday.*sheet="):
         read_table(path)
     assert len(read_table(path, sheet="tuesday")) == 2
 
 
 def test_a_typed_thousands_point_is_not_taken_for_a_stored_decimal(tmp_path):
     path = workbook(tmp_path / "a.xlsx", S=[["p [Pa]", "q [W/m2]"], [1.234, "1.250"], [1, "2,5"]])
-    with pytest.raises(InputError, match="--decimal"):
+    with pytest.raises(InputError, match="decimal="):
         match_columns(read_table(path), WANTED)
     values = match_columns(read_table(path, decimal=","), WANTED).values
     assert (values["pressure"][0], values["heat_flux"][0]) == (1.234, 1250)

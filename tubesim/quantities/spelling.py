@@ -58,6 +58,10 @@ _ALIASES = {
     "radians": "rad",
     "watercolumn": "gf/cm3",
 }
+# As data loggers label their channels.
+_ALIASES |= dict.fromkeys(("vdc", "vac", "vrms", "volt", "volts"), "V")
+_ALIASES |= dict.fromkeys(("adc", "aac", "arms", "amp", "amps", "ampere", "amperes"), "A")
+_ALIASES |= {"watt": "W", "watts": "W", "pascal": "Pa", "pascals": "Pa", "seconds": "s"}
 _SCALE_NAMES = {"celsius": "C", "fahrenheit": "F", "rankine": "R", "kelvin": "K"}
 
 # These may be run together or typed in another case; "mw" and "mpa" could be milli or mega.
@@ -89,6 +93,12 @@ def readings(unit: str) -> Iterator[tuple[Size, Fraction]]:
             text, zero = _SCALES[scale]
     for size in _sizes(text):
         yield size, zero
+
+
+def same_unit(first: str, second: str) -> bool:
+    """Whether these are two spellings of one unit, such as "°C" and "Deg C"."""
+    letters = ["".join(filter(str.isalnum, _tidy(unit).casefold())) for unit in (first, second)]
+    return letters[0] == letters[1] or next(readings(first), 0) == next(readings(second), 1)
 
 
 def resembles_unit(text: str, any_case: bool = False) -> bool:

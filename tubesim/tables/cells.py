@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +14,20 @@ MOST_BYTES = 500_000_000
 MOST_COLUMNS = 16_384  # a spreadsheet's
 _CHUNK_ROWS = 256  # few enough to be gone before the garbage collector looks at them twice
 _MOST_PADDING = 20_000_000
+MOST_LISTED = 20  # in a message
 
 Row = tuple[int, list[str]]  # the line in the file, and its cells
+
+
+class Block(NamedTuple):
+    """A rectangle of cells: its lines in the file, from 1, and its columns, from 0."""
+
+    lines: range
+    columns: range
+
+    def __str__(self) -> str:
+        lines, columns = self
+        return f"{letter(columns[0])}{lines[0]}:{letter(columns[-1])}{lines[-1]}"
 
 
 @dataclass(frozen=True)
@@ -25,6 +38,17 @@ class Cells:
     lines: np.ndarray
     lengths: np.ndarray  # of each row before padding
     separator: str | None  # None in a workbook; "" for a single column; " " for any blanks
+    stored: np.ndarray | None = None  # a workbook's own values: numbers, dates, text or None
+    merged: tuple[Block, ...] = ()
+    notes: tuple[str, ...] = ()  # for the account of how the file was read
+
+    @property
+    def row_word(self) -> str:
+        return "row" if self.separator is None else "line"
+
+    def named(self, rows: Iterable[int]) -> str:
+        """These rows by their places in the file: "lines 3-5, 9"."""
+        return rows_named(self.lines[list(rows)].tolist(), self.row_word)
 
 
 def gathered(rows: Iterable[Row], separator: str | None) -> Cells:
@@ -54,3 +78,39 @@ def gathered(rows: Iterable[Row], separator: str | None) -> Cells:
 def letter(index: int) -> str:
     """A column's name in a spreadsheet: A for 0, AA for 26."""
     return (letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def index_of(letters: str) -> int:
+    """The inverse of `letter`."""
+    return sum(26**n * (ord(each) - ord("A") + 1) for n, each in enumerate(letters[::-1])) - 1
+
+
+def spans(lines: list[int]) -> str:
+    """Rising numbers, with each run of them as a span: "3-5, 9"."""
+    runs = np.split(lines, np.flatnonzero(np.diff(lines) != 1) + 1)
+    texts = [f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs[:MOST_LISTED]]
+    rest = sum(map(len, runs[MOST_LISTED:]))
+    return ", ".join(texts) + (f" and {rest:,} more" if rest else "")
+
+
+def rows_named(lines: list[int], row_word: str) -> str:
+    return f"{row_word}{'s' * (len(lines) > 1)} {spans(lines)}"
+
+
+def fill_merged(cells: Cells, first_row: int) -> list[str]:
+    """Copy each merged cell's value to all that it covers, and give a note that says so.
+
+    Those that start above `first_row` are titles and headers, which would only be doubled.
+    """
+    filled = []
+    for block in cells.merged:
+        top, stop = np.searchsorted(cells.lines, (block.lines.start, block.lines.stop))
+        left, right = block.columns.start, block.columns.stop
+        inside = first_row <= top < stop and left < cells.text.shape[1]
+        if inside and cells.lines[top] == block.lines.start and cells.text[top, left]:
+            for values in (cells.text, cells.stored):
+                if values is not None:
+                    values[top:stop, left:right] = values[top, left]
+            filled.append(str(block))
+    listed = ", ".join(filled[:8]) + ", …" * (len(filled) > 8)
+    return [f"A merged cell's value stands for all that it covers: {listed}"] if filled else []

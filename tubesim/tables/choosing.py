@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from tubesim.quantities import glossary
+from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, did_you_mean, quoted
 from tubesim.quantities.glossary import Quantity
 from tubesim.quantities.units import fits
@@ -63,8 +64,8 @@ def choose(table: DataTable, wanted: Sequence[Wanted], overrides: Overrides) -> 
 
 
 def option(name: str, column: Column, unit: str = "") -> str:
-    """The option that takes a quantity from this column."""
-    return f'--column "{name}=${column.letter}{f" [{unit}]" if unit else ""}"'.replace('"', "'")
+    """The argument that takes a quantity from this column."""
+    return argument("columns", f"{name}=${column.letter}" + f" [{unit}]" * bool(unit))
 
 
 def offers(
@@ -103,23 +104,25 @@ def told_of(overrides: Overrides, wanted: Mapping[str, Wanted]) -> dict[str, str
         overrides = [f"{name}={target}" for name, target in overrides.items()]
     by_key = {headers.key(name): name for name in wanted}
     told: dict[str, str] = {}
+    columns = argument("columns")
     for text in [overrides] if isinstance(overrides, str) else overrides or []:
         typed, _, target = (part.strip() for part in text.partition("="))
         name = typed if typed in wanted else by_key.get(headers.key(typed))
         if not target:
-            raise InputError(f"--column {quoted(text)} must have the form QUANTITY=HEADER.")
+            raise InputError(f"{quoted(text)} in {columns} must have the form QUANTITY=HEADER.")
         if name is None:
             hint = did_you_mean(typed, wanted) or f" It can name {', '.join(wanted)}."
-            raise InputError(f"--column names {quoted(typed)}, which is not read here.{hint}")
+            raise InputError(f"{columns} names {quoted(typed)}, which is not read here.{hint}")
         if name in told:
-            raise InputError(f"--column gives {name} twice. Keep one.")
+            raise InputError(f"{columns} gives {name} twice. Keep one.")
         told[name] = target
     return told
 
 
 def _spellings(column: Column) -> Iterator[tuple[str, str]]:
     """The names that a column may be meant to have, each with the unit that is then left."""
-    yield headers.key(column.name), column.unit
+    for name in (column.name, *column.aliases):
+        yield headers.key(name), column.unit
     for name, unit in headers.suffix_readings(column.name):
         stated = column.unit.strip("-")
         if not stated or headers.key(unit) == headers.key(stated):
@@ -165,14 +168,14 @@ def _check_absence(table: DataTable, want: Wanted, unsuited: list[Choice]) -> No
         # A letter or two with another kind of unit is simply another quantity: Q [W], q [W/m2].
         if want.required or len(choice.column.name) > 2:
             needed = want.required and not want.gaps
-            without = "" if needed else f", or do without it with --column {want.name}=none"
+            none = argument("columns", f"{want.name}=none")
+            without = "" if needed else f", or do without it with {none}"
             raise InputError(f"{_wrong_unit(table, want, choice)}{without}.")
     if want.required:
-        shown = ", ".join(quoted(column.header) for column in table.columns[:15] if column.header)
-        has = f"The headers are {shown}{', …' * (len(table.columns) > 15)}" if shown else ""
         raise InputError(
-            f"{table.source}: no column gives {want.name}. {has or 'There is no header'}. "
-            f'Name its column with --column "{want.name}=HEADER", or by its letter.'
+            f"{table.source}: no column gives {want.name}. {table.headers_found()}. "
+            f"Name its column with {argument('columns', f'{want.name}=HEADER')}, or by its letter.",
+            key=want.name,
         )
 
 
@@ -209,7 +212,7 @@ def _pointed_at(table: DataTable, want: Wanted, target: str) -> Choice:
 
 def _headed(table: DataTable, name: str) -> list[Column]:
     loose = headers.key(name)
-    return [c for c in table.columns if name in (c.header, c.name)] or [
+    return [c for c in table.columns if name in (c.header, c.name, *c.aliases)] or [
         c for c in table.columns if loose and loose in (headers.key(c.header), headers.key(c.name))
     ]
 

@@ -37,7 +37,7 @@ def read_delimited(content: bytes) -> Cells:
             sample.append(line)
             size += len(line)
     declared = re.fullmatch(r'"?sep=([^"\w])"?\s*', sample[0]) if sample else None
-    separator = declared[1] if declared else _separator(sample)
+    separator = declared[1] if declared else _labview_separator(sample) or _separator(sample)
     rows = _rows(_lines(content, encoding), separator)
     return gathered(islice(rows, 1 if declared else 0, None), separator)
 
@@ -68,6 +68,12 @@ def _lines(content: bytes, encoding: str) -> Iterator[str]:
 
 def _visible(line: str) -> str:
     return re.sub("[\0\x1a\ufeff\u200b-\u200f]", "", line)
+
+
+def _labview_separator(sample: list[str]) -> str | None:
+    """Its header names the separator, and may be too long for the sample to show any data."""
+    found = (re.match(r"Separator([\t,;])(Tab|Comma)", line) for line in sample[:10])
+    return next((match[1] for match in found if match), None)
 
 
 def _separator(sample: list[str]) -> str:

@@ -7,6 +7,11 @@ from collections.abc import Iterator
 from tubesim.quantities.spelling import FULL_WIDTH, resembles_unit
 
 _BRACKETED = re.compile(r"(.*?)[\s,/]*(?:\[(.*)\]|\{(.*)\})")
+# "101 <TC1> (C)" in BenchLink, "101 (°C)- TC1" in BenchVue, "Chan 101 (C)" on a USB stick.
+_LOGGER_CHANNEL = re.compile(
+    r"(?P<whole>(?:Chan )?(?P<number>\d{3,4}) ?(?:<(?P<name>.*)>)?) ?\((?P<unit>.*?)\)"
+    r"(?: ?- ?(?P<after>.+))?"
+)
 _LONGEST = 200
 _GREEK = str.maketrans({"δ": "d", "∆": "d", "ρ": "rho", "μ": "mu", "σ": "sigma", "α": "alpha"})
 
@@ -37,6 +42,16 @@ def name_and_unit(header: str) -> tuple[str, str]:
         if name and (resembles_unit(unit) or unit.lower() in ("c", "k", "w")):
             return name, unit
     return header, ""
+
+
+def logger_channel(header: str) -> tuple[str, str, tuple[str, ...]] | None:
+    """The name, the unit and the other names of a data logger's numbered channel, or None."""
+    match = _LOGGER_CHANNEL.fullmatch(header)
+    if not match:
+        return None
+    name = (match["name"] or match["after"] or "").strip() or match["number"]
+    others = dict.fromkeys((match["number"], match["whole"].strip()))
+    return name, match["unit"].strip(), tuple(other for other in others if other != name)
 
 
 def suffix_readings(header: str) -> Iterator[tuple[str, str]]:

@@ -12,7 +12,7 @@ from tubesim.tables.numbers import is_gap, is_number
 
 _HEAD_ROWS = 300
 _HEAD_CELLS = 30_000
-_REMARK = re.compile(r"(#|//)(?![A-Z/0]+[!?]?$)")  # but not #N/A or #DIV/0!
+_REMARK = re.compile(r"(#|//)(?![A-Z/0]+$|\S+[!?]$)")  # but not #N/A or #DIV/0!
 _TOTAL = re.compile(
     r"(totals?|sum|mean|average|avg|median|std\.? ?(dev)?|min|max)[.:]?", re.IGNORECASE
 )
@@ -38,7 +38,7 @@ def find_layout(cells: Cells) -> Layout:
     count = min(_HEAD_ROWS, max(20, _HEAD_CELLS // cells.text.shape[1]))
     rows = [_shape(row) for row in cells.text[:count].tolist()]
     data = _surely_data(rows)
-    header = _header(rows, data)
+    header = _header_below_settings(cells, rows, data) or _header(rows, data)
     if header is None:
         return Layout(None, None, data or 0)
     below = header + 1
@@ -56,7 +56,7 @@ def _shape(row: list[str]) -> _Shape:
     return _Shape(
         filled,
         numbers,
-        remark=words[0] != "#" and bool(_REMARK.match(words[0])),
+        remark=words[0] != "#" and is_remark(words[0]),
         names=not numbers and not any(is_gap(word) for word in words if word != "-"),
         units=2 * units > len(stated)
         and all(row[index] == "1" for index in numbers)
@@ -77,6 +77,28 @@ def _surely_data(rows: list[_Shape]) -> int | None:
         if telling and len(row.numbers) >= 0.75 * usual and not (row.remark or row.units):
             return index
     return next(index for index, row in enumerate(rows) if row.numbers)
+
+
+def _header_below_settings(cells: Cells, rows: list[_Shape], data: int | None) -> int | None:
+    """The header of a larger table of another shape, where the first numbers were only settings."""
+    if data is None:
+        return None
+    for index in range(data + 1, len(rows) - 1):
+        row = rows[index]
+        if not row.names or row.remark or row.units or len(row.filled) < 2:
+            continue
+        before = [each for each in rows[data:index] if each.numbers]
+        after = [each for each in rows[index + 1 :] if each.numbers]
+        distinct = len(set(cells.text[index].tolist()) - {""}) == len(row.filled)
+        if not (before and after and distinct):
+            continue
+        fits = all(each.filled <= row.filled for each in after[:20])
+        # A header above the first numbers that is as wide makes them the start of the same table.
+        same = any(each.names and each.filled == row.filled for each in rows[:data])
+        unlike = not any(each.numbers == after[0].numbers for each in before[-1:])
+        if fits and unlike and not same and len(cells.text) - index - 1 > len(before):
+            return index
+    return None
 
 
 def _header(rows: list[_Shape], data: int | None) -> int | None:
@@ -109,16 +131,26 @@ def _header(rows: list[_Shape], data: int | None) -> int | None:
     return None
 
 
-def remarks_and_totals(body: np.ndarray) -> tuple[list[int], dict[int, str]]:
-    """The rows that are comments, and those that sum up the others, by their first cell."""
-    if not len(body):
-        return [], {}
-    first = body[np.arange(len(body)), np.argmax(body != "", axis=1)]
-    remarks, totals = [], {}
-    for row in np.flatnonzero(~np.strings.isdigit(np.strings.lstrip(first, "-")) & (first > "")):
-        cell = first[row]
-        if cell[0] in "#/" and _REMARK.match(cell) and not re.match(r"#\d", cell):
-            remarks.append(int(row))
-        elif row >= max(len(body) - 6, 2) and _TOTAL.fullmatch(cell):
-            totals[int(row)] = f'it is labelled "{cell}", so it sums up other rows'
+def is_remark(cell: str) -> bool:
+    """Whether a row that starts with this cell is a comment."""
+    return bool(_REMARK.match(cell))
+
+
+def is_total(cell: str) -> bool:
+    """Whether this labels a row or a column that sums up the others."""
+    return bool(_TOTAL.fullmatch(cell))
+
+
+def remarks_and_totals(text: np.ndarray, rows: np.ndarray) -> tuple[list[int], dict[int, str]]:
+    """Of these rows, the comments, and those that sum up the others, by their first cell."""
+    first = text[rows, np.argmax(text != "", axis=1)[rows]]
+    marked = np.flatnonzero(np.strings.startswith(first, "#") | np.strings.startswith(first, "/"))
+    remarks = [
+        int(rows[n]) for n in marked if is_remark(first[n]) and not re.match(r"#\d", first[n])
+    ]
+    totals = {
+        int(rows[n]): f'it is labelled "{first[n]}", so it sums up other rows'
+        for n in range(max(len(rows) - 6, 2), len(rows))
+        if is_total(first[n])
+    }
     return remarks, totals

@@ -1,18 +1,19 @@
 """From a table to SI arrays, with an account of how it was read and which rows were not."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from tubesim.quantities.errors import InputError, quoted
 from tubesim.quantities.units import convert, fits
+from tubesim.tables.cells import MOST_LISTED, rows_named, spans
 from tubesim.tables.choosing import Choice, Overrides, Wanted, choose, option
-from tubesim.tables.numbers import is_gap
+from tubesim.tables.numbers import RECALCULATE, UNSAVED, is_gap, is_overload
 from tubesim.tables.table import DataTable
 
-__all__ = ["Matched", "Skipped", "Wanted", "describe_skipped", "match_columns"]
+__all__ = ["Matched", "Skipped", "Wanted", "describe_skipped", "match_columns", "spans"]
 
 # A column under its glossary name with no unit is SI, unless its values are so small that they
 # look like bar, °C or kW/m². By SI unit, and whether the quantity is a difference.
@@ -26,8 +27,8 @@ _LEAST_CREDIBLE = {
     ("J/kg", False): 3e3,
 }
 _MOST_CREDIBLE = {"m": 0.1, "kg/s": 0.1, "m3/s": 1e-3}
+_OVERLOADED = "a logger's code for an open sensor or an overload"
 _MAY_BE_LONG = ("length", "position", "z")
-_MOST_LISTED = 20
 
 
 class Skipped(NamedTuple):
@@ -42,6 +43,7 @@ class Matched:
     rows: np.ndarray  # where the usable rows are in the table
     skipped: list[Skipped]
     choices: dict[str, Choice]
+    overloads: dict[str, list[int]] = field(default_factory=dict)  # lines read as gaps, by quantity
 
     @property
     def lines(self) -> np.ndarray:
@@ -59,7 +61,10 @@ class Matched:
         if rest := [quoted(table.title(column)) for column in table.columns if column not in used]:
             more = f" and {len(rest) - 8} more" if len(rest) > 8 else ""
             lines.append(f"  Not used: {', '.join(rest[:8])}{more}")
-        lines += [f"  {note}" for note in notes]
+        lines += [f"  {note}" for note in (*table.notes, *notes)]
+        for name, found in self.overloads.items():
+            where = f"{self.choices[name].column}, {rows_named(found, table.row_word)}"
+            lines.append(f"  No reading in {where}: {_OVERLOADED}")
         return "\n".join([*lines, *describe_skipped(self.skipped, table.row_word)])
 
 
@@ -69,22 +74,31 @@ def match_columns(
     """Find the wanted quantities. An override reads `quantity=Header [unit]`, or names a letter."""
     by_name = {want.name: want for want in wanted}
     choices = choose(table, list(by_name.values()), overrides)
-    reasons, values = dict(table.faults), {}
+    reasons, values, overloads = dict(table.faults), {}, {}
     for name, choice in choices.items():
         want = by_name[name]
+        if choice.column.fault:
+            raise InputError(f"{table.source}: {choice.column} {choice.column.fault}.", key=name)
         if want.entry.unit:
             values[name], unit = _in_si(table, want, choice)
             choices[name], absent = choice._replace(unit=unit), np.isnan(values[name])
         else:
             values[name] = table.texts(choice.column)
-            choices[name], absent = choice._replace(unit=""), values[name] == ""
-        reasons = _unusable(want, choice, absent) | reasons
+            absent = (values[name] == "") | (values[name] == UNSAVED)
+            choices[name] = choice._replace(unit="")
+        unusable, overloaded = _unusable(want, choice, absent)
+        reasons = unusable | reasons
+        if overloaded:
+            overloads[name] = table.lines[overloaded].tolist()
     skipped = [Skipped(int(table.lines[row]), reasons[row]) for row in sorted(reasons)]
     rows = np.delete(np.arange(len(table)), list(reasons))
     if not len(rows):
         details = describe_skipped(skipped, table.row_word)[1:4]
         raise InputError("\n".join([f"{table.source}: no row can be used.", *details]))
-    return Matched(table, {name: v[rows] for name, v in values.items()}, rows, skipped, choices)
+    if reasons:
+        for name in values:
+            values[name] = values[name][rows]
+    return Matched(table, values, rows, skipped, choices, overloads)
 
 
 def describe_skipped(skipped: Iterable[Skipped], row_word: str = "line") -> list[str]:
@@ -97,18 +111,11 @@ def describe_skipped(skipped: Iterable[Skipped], row_word: str = "line") -> list
     count = sum(map(len, by_reason.values()))
     text = [f"  {count:,} row{'s' * (count > 1)} cannot be used:"]
     groups = list(by_reason.items())
-    if rest := sorted(line for _, lines in groups[_MOST_LISTED:] for line in lines):
-        groups[_MOST_LISTED:] = [("other reasons", rest)]
+    if rest := sorted(line for _, lines in groups[MOST_LISTED:] for line in lines):
+        groups[MOST_LISTED:] = [("other reasons", rest)]
     for reason, lines in groups:
-        text.append(f"    {row_word}{'s' * (len(lines) > 1)} {spans(lines)}: {reason}")
+        text.append(f"    {rows_named(lines, row_word)}: {reason}")
     return text
-
-
-def spans(lines: list[int]) -> str:
-    runs = np.split(lines, np.flatnonzero(np.diff(lines) != 1) + 1)
-    texts = [f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs[:_MOST_LISTED]]
-    rest = sum(map(len, runs[_MOST_LISTED:]))
-    return ", ".join(texts) + (f" and {rest:,} more" if rest else "")
 
 
 def _in_si(table: DataTable, want: Wanted, choice: Choice) -> tuple[np.ndarray, str]:
@@ -143,12 +150,20 @@ def _credible(values: np.ndarray, want: Wanted) -> bool:
     )
 
 
-def _unusable(want: Wanted, choice: Choice, absent: np.ndarray) -> dict[int, str]:
-    reasons = {}
-    for row in np.flatnonzero(absent).tolist():
-        cell = str(choice.column.cells[row])
-        if not is_gap(cell):
-            reasons[row] = f"{quoted(cell)} in {choice.column} is not a value of {want.name}"
-        elif not want.gaps:
-            reasons[row] = f"{choice.column} has no value"
-    return reasons
+def _unusable(want: Wanted, choice: Choice, absent: np.ndarray) -> tuple[dict[int, str], list[int]]:
+    """Why cells without a value spoil their rows; and the rows where an overload is only a gap."""
+    column, reasons, overloaded = choice.column, {}, []
+    rows = np.flatnonzero(absent)
+    for row, cell in zip(rows.tolist(), map(str, column.cells[rows].tolist()), strict=True):
+        if cell == UNSAVED:
+            reasons[row] = f"{column} has a formula with no saved value. {RECALCULATE}"
+        elif is_gap(cell):
+            if not want.gaps:
+                reasons[row] = f"{column} has no value"
+        elif not is_overload(cell):
+            reasons[row] = f"{quoted(cell)} in {column} is not a value of {want.name}"
+        elif want.gaps:
+            overloaded.append(row)
+        else:
+            reasons[row] = f"{column} has no reading, but {_OVERLOADED}"
+    return reasons, overloaded

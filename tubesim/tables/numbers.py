@@ -3,16 +3,18 @@
 import math
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.spelling import resembles_unit
 from tubesim.quantities.units import split
 
-_GAP = re.compile(r"-+|[–—?]|n\.?/?a\.?|nan|none|null|#[a-z/0]+[!?]?", re.IGNORECASE)
+_GAP = re.compile(r"-+|[–—?]|n\.?/?a\.?|nan|none|null|#[a-z/0]+|#\S+[!?]", re.IGNORECASE)
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _BY_MARK = {
     mark: re.compile(
@@ -22,6 +24,10 @@ _BY_MARK = {
     for mark, group in (".,", ",.")
 }
 _ENOUGH_EVIDENCE = 2000  # distinct cells of a column
+# Instruments write ±9.9E+37 for an overload or an open sensor, and 9.91E+37 for no number.
+OVERLOAD = 9e37
+UNSAVED = "#UNSAVED!"  # stands for a workbook's formula that was saved without its value
+RECALCULATE = "Open the workbook in a spreadsheet program, recalculate it and save it"
 
 
 class Number(NamedTuple):
@@ -64,6 +70,17 @@ def is_gap(cell: str) -> bool:
     return not cell or bool(_GAP.fullmatch(cell))
 
 
+def is_overload(cell: str) -> bool:
+    """Whether the cell holds a data logger's code for an overload or an open sensor."""
+    number = number_in(cell)
+    return number is not None and (abs(number.dot) >= OVERLOAD or abs(number.comma) >= OVERLOAD)
+
+
+def readings_only(values: np.ndarray) -> np.ndarray:
+    """The values, with NaN for infinities and overloads."""
+    return np.where(np.abs(values) < OVERLOAD, values, math.nan)
+
+
 def marks_shown(cells: Iterable[str]) -> set[str]:
     """The decimal marks that these cells prove."""
     marks = set()
@@ -76,14 +93,18 @@ def marks_shown(cells: Iterable[str]) -> set[str]:
     return marks
 
 
-def parse(cells: list[str], plain: str | None, mark_for: Callable[[int], str]) -> Numbers:
+def parse(cells: np.ndarray, plain: str | None, mark_for: Callable[[int], str]) -> Numbers:
     """The numbers of a column, quickest where they have the decimal mark `plain` and no other.
 
     `mark_for(row)` is asked about a cell that reads differently under the two marks.
     """
+    if plain == "." or (plain == "," and not np.any(np.strings.find(cells, ".") >= 0)):
+        with suppress(ValueError), np.errstate(over="ignore"):
+            dotted = cells if plain == "." else np.strings.replace(cells, ",", ".")
+            return Numbers(readings_only(dotted.astype(float)), {})
     values: list[float] = []
     units: dict[str, list[int]] = {}
-    for cell in cells:
+    for cell in cells.tolist():
         try:
             if plain != "." and ("." in cell or (not plain and "," in cell)):
                 raise ValueError
@@ -93,9 +114,7 @@ def parse(cells: list[str], plain: str | None, mark_for: Callable[[int], str]) -
             values.append(_chosen(number, row, mark_for) if number else math.nan)
             if number and number.unit:
                 units.setdefault(number.unit, []).append(row)
-    parsed = np.array(values, dtype=float)
-    parsed[np.isinf(parsed)] = math.nan
-    return Numbers(parsed, units)
+    return Numbers(readings_only(np.array(values, dtype=float)), units)
 
 
 def _chosen(number: Number, row: int, mark_for: Callable[[int], str]) -> float:
@@ -107,5 +126,5 @@ def _chosen(number: Number, row: int, mark_for: Callable[[int], str]) -> float:
 def checked_mark(decimal: str | None) -> str | None:
     mark = {"dot": ".", "point": ".", "comma": ","}.get(str(decimal).lower(), decimal)
     if mark not in (None, ".", ","):
-        raise InputError(f'--decimal must be "." or ",", not "{decimal}".')
+        raise InputError(f'{argument("decimal")} must be "." or ",", not "{decimal}".')
     return mark

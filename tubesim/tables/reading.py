@@ -1,4 +1,4 @@
-"""The one way in for a user's table: CSV and its kin, xlsx, Parquet or a DataFrame."""
+"""The one way in for a user's table: CSV and its kin, xlsx, Parquet, a logger's file or a frame."""
 
 import io
 import os
@@ -9,13 +9,16 @@ from typing import Any
 
 import numpy as np
 
+from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, quoted
-from tubesim.tables import headers, stamp
-from tubesim.tables.cells import MOST_BYTES, TEXT, Cells, letter
+from tubesim.tables import stamp
+from tubesim.tables.assembly import from_cells, from_frame
+from tubesim.tables.cells import MOST_BYTES, Cells
 from tubesim.tables.delimited import read_delimited
-from tubesim.tables.layout import Layout, find_layout, remarks_and_totals
-from tubesim.tables.numbers import checked_mark, is_number, stored_as_text
-from tubesim.tables.table import Column, DataTable
+from tubesim.tables.instruments import benchlink, labview, tdms
+from tubesim.tables.layout import Layout, find_layout
+from tubesim.tables.numbers import checked_mark, is_number
+from tubesim.tables.table import DataTable
 from tubesim.tables.workbook import read_workbook
 
 Path = str | os.PathLike[str]
@@ -32,14 +35,22 @@ def read_table(
     decimal = checked_mark(decimal)
     if not isinstance(source, str | os.PathLike):
         return replace(
-            _from_frame(as_frame(source), "the table", {}), decimal=decimal, in_memory=True
+            from_frame(as_frame(source), "the table", {}), decimal=decimal, in_memory=True
         )
-    with _named(source):
-        content = _content(source, most_bytes)
+    with naming(source):
+        content = content_of(source, most_bytes)
         if content.startswith(b"PAR1"):
             return replace(_from_parquet(content, os.fspath(source)), decimal=decimal)
-        cells, name = _cells(content, source, sheet)
-        table = _from_cells(cells, find_layout(cells), name, decimal)
+        if content.startswith((b"TDSm", b"TDSh")):
+            return replace(tdms.read_tdms(content, os.fspath(source), sheet), decimal=decimal)
+        cells, name = cells_of(content, source, sheet)
+        del content  # a long log's bytes are a third of the memory
+        if labview.is_labview(cells):
+            table = labview.read_labview(cells, name, decimal)
+        elif (header := benchlink.header_of_scans(cells)) is not None:
+            table = benchlink.read_scans(cells, header, name, decimal)
+        else:
+            table = from_cells(cells, find_layout(cells), name, decimal)
         if not len(table):
             raise InputError(f"there are no rows below the header on line {table.header_line}.")
         return table
@@ -47,13 +58,13 @@ def read_table(
 
 def read_grid(path: Path, *, sheet: str | None = None, decimal: str | None = None) -> np.ndarray:
     """A rectangle of bare numbers. Titles above it and words that label its rows are left out."""
-    with _named(path):
-        cells, name = _cells(_content(path, MOST_BYTES), path, sheet)
+    with naming(path):
+        cells, name = cells_of(content_of(path, MOST_BYTES), path, sheet)
         starts = (i for i, row in enumerate(cells.text) if any(map(is_number, row.tolist())))
         first = next((i for i in starts if not cells.text[i, 0].startswith("#")), None)
         if first is None:
             raise InputError("there are no numbers in it.")
-    table = _from_cells(cells, Layout(None, None, first), name, checked_mark(decimal))
+    table = from_cells(cells, Layout(None, None, first), name, checked_mark(decimal))
     columns = list(table.columns)
     if len(columns) > 1 and not any(map(is_number, columns[0].cells.tolist())):
         del columns[0]
@@ -72,14 +83,15 @@ def read_grid(path: Path, *, sheet: str | None = None, decimal: str | None = Non
 
 
 @contextmanager
-def _named(path: Path) -> Iterator[None]:
+def naming(path: Path) -> Iterator[None]:
+    """Within this, an input error starts with the path."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{os.fspath(path)}: {error}") from None
+        raise error.within(os.fspath(path)) from None
 
 
-def _content(path: Path, most_bytes: int) -> bytes:
+def content_of(path: Path, most_bytes: int) -> bytes:
     too_large = InputError(f"it is larger than the limit of {most_bytes / 1e6:g} MB.")
     try:
         with open(path, "rb") as file:
@@ -93,66 +105,18 @@ def _content(path: Path, most_bytes: int) -> bytes:
     return content
 
 
-def _cells(content: bytes, path: Path, sheet: str | int | None) -> tuple[Cells, str]:
+def cells_of(content: bytes, path: Path, sheet: str | int | None) -> tuple[Cells, str]:
+    """The cells of a workbook or a text file, and what messages call it."""
     if content.startswith(b"PK\3\4"):
         cells, title = read_workbook(content, sheet)
         return cells, f'{os.fspath(path)}, sheet "{title.strip()}"'
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("it is an old (xls) or encrypted workbook. Save it as xlsx or CSV.")
     if sheet is not None:
-        raise InputError("it is not a workbook, so it has no sheets. Leave out --sheet.")
+        raise InputError(
+            f"it is not a workbook, so it has no sheets. Leave out {argument('sheet')}."
+        )
     return read_delimited(content), os.fspath(path)
-
-
-def _from_cells(cells: Cells, layout: Layout, name: str, decimal: str | None) -> DataTable:
-    rows = np.arange(layout.data, len(cells.text))
-    body = cells.text[layout.data :]
-    remarks, totals = remarks_and_totals(body)
-    if remarks:
-        rows, body = np.delete(rows, remarks), np.delete(body, remarks, axis=0)
-    faults = {int(np.searchsorted(rows, layout.data + row)): why for row, why in totals.items()}
-    blank = [""] * body.shape[1]
-    names, units = (blank if row is None else cells.text[row].tolist() for row in layout[:2])
-    columns = tuple(
-        _column(index, names[index], units[index], body[:, index])
-        for index, filled in enumerate(np.any(body != "", axis=0))
-        if filled or names[index]
-    )
-    above = layout.data if layout.header is None else layout.header
-    preamble = tuple(
-        (int(line), list(filter(None, row)))
-        for line, row in zip(cells.lines[:above], cells.text[:above].tolist(), strict=True)
-    )
-    header_line = None
-    if layout.header is not None:
-        header_line = int(cells.lines[layout.header])
-        faults |= _misaligned(cells, body, cells.lengths[rows], int(cells.lengths[layout.header]))
-    lines = cells.lines[rows]
-    return DataTable(name, columns, lines, preamble, header_line, faults, cells.separator, decimal)
-
-
-def _misaligned(cells: Cells, body: np.ndarray, lengths: np.ndarray, width: int) -> dict[int, str]:
-    """Rows of a text file whose cells may have slipped out from under their headers."""
-    if cells.separator is None:
-        return {}
-    slipped = np.any(body[:, width:] != "", axis=1)
-    if cells.separator == " ":
-        slipped |= lengths < width
-    hint = " (a decimal comma needs another separator)" if cells.separator == "," else ""
-    return {
-        int(row): f"it has {lengths[row]} cells and the header has {width}{hint}"
-        for row in np.flatnonzero(slipped)
-    }
-
-
-def _column(index: int, header: str, unit: str, cells: np.ndarray) -> Column:
-    header, unit = headers.tidied(header), headers.unbracketed(headers.tidied(unit))
-    name, own_unit = headers.name_and_unit(header)
-    if headers.key(unit) in ("unit", "units") or (own_unit and not unit.strip("-")):
-        unit = ""
-    if unit and own_unit and headers.key(unit) != headers.key(own_unit):
-        unit = f"{own_unit} or {unit}"  # which suits no quantity, so the user is asked
-    return Column(letter(index), header, name, unit or own_unit, cells)
 
 
 def as_frame(source: Any) -> Any:
@@ -164,20 +128,6 @@ def as_frame(source: Any) -> Any:
         return pd.DataFrame(source)
     except (ValueError, TypeError) as error:
         raise InputError(f"The columns do not make a table: {error}.") from None
-
-
-def _from_frame(frame: Any, name: str, units: Mapping[str, str]) -> DataTable:
-    columns = []
-    for index, (header, series) in enumerate(frame.items()):
-        if series.dtype.kind in "iuf":
-            cells = series.to_numpy(float, na_value=np.nan) if series.hasnans else series.to_numpy()
-        else:
-            pairs = zip(series.tolist(), series.isna().tolist(), strict=True)
-            cells = np.array(
-                ["" if gap else stored_as_text(cell) for cell, gap in pairs], dtype=TEXT
-            )
-        columns.append(_column(index, str(header), units.get(header, ""), cells))
-    return DataTable(name, tuple(columns), np.arange(1, len(frame) + 1))
 
 
 def _from_parquet(content: bytes, name: str) -> DataTable:
@@ -195,4 +145,4 @@ def _from_parquet(content: bytes, name: str) -> DataTable:
         frame = stored.to_pandas(ignore_metadata=True)
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise InputError("it is a damaged Parquet file.") from error
-    return _from_frame(frame, name, units)
+    return from_frame(frame, name, units)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, quoted
 from tubesim.tables import numbers
 from tubesim.tables.cells import TEXT, Row
@@ -22,6 +23,9 @@ class Column:
     name: str  # the header without its unit
     unit: str  # from the header or the row of units; "" if neither has one
     cells: np.ndarray  # text, or numbers where the source stores them as such
+    aliases: tuple[str, ...] = ()  # other names, such as a logger's number for the channel
+    stored: np.ndarray | None = None  # the values behind text cells, where the source has types
+    fault: str = ""  # why the column cannot be used, if so
 
     @property
     def is_text(self) -> bool:
@@ -46,6 +50,7 @@ class DataTable:
     separator: str | None = None
     decimal: str | None = None  # as the user gave it
     in_memory: bool = False  # from Python, where a bare number is SI
+    notes: tuple[str, ...] = ()  # what the reader passed over, joined or worked out
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -67,9 +72,8 @@ class DataTable:
     def numbers(self, column: Column) -> numbers.Numbers:
         """The cells as numbers, in whatever unit they are written."""
         if not column.is_text:
-            values = column.cells.astype(float)
-            return numbers.Numbers(np.where(np.isfinite(values), values, np.nan), {})
-        cells = column.cells.tolist()
+            return numbers.Numbers(numbers.readings_only(column.cells.astype(float)), {})
+        cells = column.cells
         dot, comma = self._marks(column)
 
         def mark_for(row: int) -> str:
@@ -78,7 +82,8 @@ class DataTable:
             raise InputError(
                 f"{self.source}, {self.row_word} {self.lines[row]}, {column}: the mark in "
                 f"{quoted(cells[row])} could be a decimal mark or a thousands separator. "
-                'Give the decimal mark with --decimal "." or --decimal ",".'
+                f"Give the decimal mark with {argument('decimal', '.')} or "
+                f"{argument('decimal', ',')}."
             )
 
         return numbers.parse(cells, dot, mark_for)
@@ -91,9 +96,17 @@ class DataTable:
         return frame.set_axis([self.title(column) for column in self.columns], axis="columns")
 
     def title(self, column: Column) -> str:
-        if column.unit and column.name == column.header:
+        if column.unit and (column.name == column.header or column.unit not in column.header):
             return f"{column.name or column.letter} [{column.unit}]"
         return column.header or column.letter
+
+    def headers_found(self) -> str:
+        """A sentence, without its full stop, for a message that says that a column is missing."""
+        titles = [quoted(self.title(column)) for column in self.columns if column.header]
+        if not titles:
+            return "There is no header"
+        place = f" on {self.row_word} {self.header_line}" if self.header_line else ""
+        return f"The headers{place} are {', '.join(titles[:30])}{', …' * (len(titles) > 30)}"
 
     def as_given(self, column: Column) -> np.ndarray:
         if not column.is_text:
@@ -111,7 +124,7 @@ class DataTable:
 
     def _marks(self, column: Column) -> tuple[str | None, str | None]:
         """The decimal mark to assume for a cell like 1.234, and for one like 1,234."""
-        shown = {self.decimal} if self.decimal else self._shown[column] or self._shown_anywhere
+        shown = {self.decimal} if self.decimal else self._shown.get(column) or self._shown_anywhere
         mark = next(iter(shown)) if len(shown) == 1 else None
         if self.separator is None and not self.decimal:
             # Stored numbers have dots in any country, so they prove nothing about typed ones.

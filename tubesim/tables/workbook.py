@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.tables import stamp
 from tubesim.tables.cells import MOST_BYTES, Cells, Row, gathered
@@ -29,7 +30,8 @@ def read_workbook(content: bytes, sheet: str | int | None) -> tuple[Cells, str]:
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             if stamp.KEY in book.custom_doc_props.names:
                 stamp.refuse_newer(book.custom_doc_props[stamp.KEY].value)
-            chosen = _only(book.worksheets) if sheet is None else _named(book.worksheets, sheet)
+            sheets, titles = book.worksheets, [each.title for each in book.worksheets]
+            chosen = _only(sheets) if sheet is None else sheets[place_of_sheet(titles, sheet)]
             return gathered(_rows(chosen), None), chosen.title
     except (InputError, MemoryError):
         raise
@@ -50,23 +52,29 @@ def _only(sheets: list[Any]) -> Any:
     ]
     candidates = numeric or filled or shown[:1]
     if len(candidates) > 1:
-        raise InputError(f"it has the sheets {_listed(candidates)}. Choose one with --sheet.")
+        titles = [sheet.title for sheet in candidates]
+        raise InputError(
+            f"it has the sheets {_listed(titles)}. "
+            f"Choose one, as in {argument('sheet', titles[0].strip())}.",
+            key="sheet",
+        )
     return candidates[0]
 
 
-def _named(sheets: list[Any], name: str | int) -> Any:
+def place_of_sheet(titles: list[str], name: str | int, word: str = "sheet") -> int:
+    """Which of the titles the user means by a name, or by a number from 1."""
     for spelled in (str, lambda text: " ".join(str(text).casefold().split())):
-        found = [sheet for sheet in sheets if spelled(sheet.title) == spelled(name)]
+        found = [place for place, title in enumerate(titles) if spelled(title) == spelled(name)]
         if len(found) == 1:
             return found[0]
-    if numbered := {str(place): sheet for place, sheet in enumerate(sheets, 1)}.get(str(name)):
-        return numbered
-    hint = did_you_mean(str(name), (sheet.title for sheet in sheets))
-    raise InputError(f'it has no sheet "{name}", only {_listed(sheets)}.{hint}')
+    if str(name) in map(str, range(1, len(titles) + 1)):
+        return int(name) - 1
+    hint = did_you_mean(str(name), titles)
+    raise InputError(f'it has no {word} "{name}", only {_listed(titles)}.{hint}', key="sheet")
 
 
-def _listed(sheets: list[Any]) -> str:
-    return ", ".join(f'"{sheet.title.strip()}"' for sheet in sheets)
+def _listed(titles: list[str]) -> str:
+    return ", ".join(f'"{title.strip()}"' for title in titles)
 
 
 def _rows(sheet: Any) -> Iterator[Row]:

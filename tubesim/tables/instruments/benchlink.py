@@ -1,0 +1,41 @@
+"""Exports of Keysight (Agilent, HP) data loggers: BenchLink, BenchVue and the USB log.
+
+A list of the channels' settings, of any length, stands above the scans.
+"""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from tubesim.quantities.errors import quoted
+from tubesim.tables.assembly import from_cells
+from tubesim.tables.cells import Cells
+from tubesim.tables.headers import logger_channel
+from tubesim.tables.instruments.clock import as_time, seconds_from_first
+from tubesim.tables.layout import Layout
+from tubesim.tables.table import DataTable
+
+_FIRST_HEADER = re.compile(r"scan( number| sweep time.*)?|sweep #", re.IGNORECASE)
+_CLOCK = re.compile(r"time|scan sweep time.*|.*\(time stamp\)", re.IGNORECASE)
+_MOST_SETTINGS = 5000  # rows
+
+
+def header_of_scans(cells: Cells) -> int | None:
+    """The row that heads the scans, or None if this is no such export."""
+    for row, first in enumerate(cells.text[:_MOST_SETTINGS, 0].tolist()):
+        if _FIRST_HEADER.fullmatch(first) and any(map(logger_channel, cells.text[row].tolist())):
+            return row
+    return None
+
+
+def read_scans(cells: Cells, header: int, source: str, decimal: str | None) -> DataTable:
+    table = from_cells(cells, Layout(header, None, header + 1), source, decimal)
+    columns, notes = list(table.columns), ["Read as a Keysight data logger's export"]
+    clock = next((column for column in columns if _CLOCK.fullmatch(column.header)), None)
+    if clock is not None:
+        seconds = seconds_from_first(clock.cells.tolist())
+        if len(read := np.flatnonzero(~np.isnan(seconds))):
+            columns[columns.index(clock)] = as_time(clock, seconds)
+            notes.append(f"time is {clock}, in s from {quoted(clock.cells[read[0]])}")
+    return replace(table, columns=tuple(columns), notes=(*notes, *table.notes))
