@@ -32,7 +32,7 @@ _DEGREES = re.compile(
 _REFERENCED = re.compile(
     r"(m?bar|psi|[km]?pa|atm)[ _-]?\(?(a|abs|absolute|g|gauge|gage|d|diff)\.?\)?", re.IGNORECASE
 )
-_WATER_COLUMN = re.compile(r"(mm|cm|in) ?(?:H2O|WC)", re.IGNORECASE)
+_WATER_COLUMN = re.compile(r"\b(mm|cm|m|in|ft) ?(?:H2O|WC|WS|WG|CE)\b", re.IGNORECASE)
 _TOKEN = re.compile(
     r"[ .*-]*(?:(?P<word>[A-Za-z_%]+)|(?P<mark>[(/])|(?P<close>\))|1(?=\s*/))"
     r"(?:(?:\s*(?:\^|\*\*)\s*)?(?P<power>[+-]?\d)(?!\d)|(?:\^|\*\*)[({](?P<held>[+-]?\d)[)}])?"
@@ -58,6 +58,10 @@ _ALIASES = {
     "radians": "rad",
     "watercolumn": "gf/cm3",
 }
+# To pint, gr is a grain, ML a megalitre and Mbar a megabar, which nobody means here.
+_ALIASES |= dict.fromkeys(("gr", "grs", "gm", "gms"), "g")
+_ALIASES |= {"ml": "milliliter", "ul": "microliter", "mbar": "millibar"}
+_ALIASES |= {"mmbtu": "megaBtu", "mbh": "kBtu/hour"}
 # As data loggers label their channels.
 _ALIASES |= dict.fromkeys(("vdc", "vac", "vrms", "volt", "volts"), "V")
 _ALIASES |= dict.fromkeys(("adc", "aac", "arms", "amp", "amps", "ampere", "amperes"), "A")
@@ -72,6 +76,7 @@ _BY_LOWER_CASE |= {
 }
 _JOINABLE = {*_COMMON.split(), "mPa", "uPa"}
 _BY_EXACT_CASE = {"Mpa": "MPa", "MPA": "MPa"}
+_NEVER_MEGA = {"Mm": "mm", "MV": "mV", "MA": "mA"}
 
 _FAMILIAR = (
     r"(?:[mgshlLKCFWVANJ%]|(?i:[km]?pa|upa|m?bar|psi|atm|torr|mmhg|[kmg]w|[km]j|btu|kcal|kgf?|lb[mf]?"
@@ -117,7 +122,8 @@ def _tidy(unit: str) -> str:
     text = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", unit)).strip()
     text = text.translate(str.maketrans("μ−–·⋅∙×•[]⁄", "u--*****()/"))
     text = _DEGREES.sub(lambda match: " " + (match[1] or match[2] or "").upper(), text)
-    text = _WATER_COLUMN.sub(r"(\1 watercolumn)", text).replace("°", "deg").replace('"', "in")
+    text = _WATER_COLUMN.sub(lambda match: f"({match[1].lower()} watercolumn)", text)
+    text = text.replace("°", "deg").replace('"', "in").replace("′′", "in")
     text = re.sub(r"\s+per\s+", "/", text).strip()
     return "" if text.lower() in {"-", "--", "1", "dimensionless", "fraction"} else text
 
@@ -189,7 +195,7 @@ def _respelled(word: str) -> str:
 
 
 def _symbol(word: str) -> Size | None:
-    word = _SCALE_NAMES.get(word.lower(), word)
+    word = _SCALE_NAMES.get(word.lower()) or _NEVER_MEGA.get(word, word)
     if word in _SCALES:  # never coulomb, farad or the gas constant
         word = _SCALES[word][0]
     return size_of("hour" if word == "h" else word)

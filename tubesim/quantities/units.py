@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from fractions import Fraction
 from functools import lru_cache
 from numbers import Real
@@ -18,6 +19,17 @@ _VALUE = re.compile(
 )
 _PLAIN_SIGNS = str.maketrans("−–\u00a0\u202f\u2009’", "--   '") | FULL_WIDTH
 _LONGEST = 200
+# "1/16 in" and "1-1/8 in". Without a unit behind it, 1/16 could as well be a date.
+_FRACTION = re.compile(
+    r"([+-]?)(?:(\d{1,6})[ -]+)?(\d{1,3})[/⁄]([1-9]\d{0,2})\s*((?:[^\W\d]|[\"″]).*)", re.DOTALL
+)
+_FRACTION_SIGN = re.compile("[¼-¾⅐-⅞]")
+# In capitals, mPa s, mN/m and mW/(m K) read as a thousand million times as much.
+_GIVEN_IN_MILLI = ("Pa s", "N/m", "W/m/K")
+
+
+class AmbiguousUnitError(InputError):
+    """A unit of the right kind that could have either of two sizes."""
 
 
 def to_si(value: Any, quantity: str | Quantity) -> float:
@@ -70,14 +82,28 @@ def fits(unit: str, quantity: str | Quantity) -> bool:
     """Whether the unit measures the quantity."""
     try:
         _conversion(unit, quantity)
+    except AmbiguousUnitError:
+        return True  # and converting from it asks which size is meant
     except InputError:
         return False
     return True
 
 
 def split(text: str) -> tuple[str, str] | None:
-    """The number and the unit of a value, both as typed; None unless it starts with a number."""
-    match = len(text) <= _LONGEST and _VALUE.fullmatch(text.translate(_PLAIN_SIGNS).strip())
+    """The number and the unit of a value, both as typed; None unless it starts with a number.
+
+    A fraction is given as the number that it stands for.
+    """
+    if len(text) > _LONGEST:
+        return None
+    if not text.isascii():
+        text = _FRACTION_SIGN.sub(lambda sign: f" {unicodedata.normalize('NFKC', sign[0])}", text)
+    text = text.translate(_PLAIN_SIGNS).strip()
+    if match := _FRACTION.fullmatch(text):
+        sign, whole, above, below, unit = match.groups()
+        number = int(whole or 0) + Fraction(int(above), int(below))
+        return f"{sign}{round(number * 10**20)}e-20", unit  # with no mark, to suit either
+    match = _VALUE.fullmatch(text)
     return (match[1], match[2]) if match else None
 
 
@@ -119,6 +145,7 @@ def _conversion(unit: str, quantity: str | Quantity) -> tuple[Fraction, Fraction
     literal = None
     for size, zero in readings(unit):
         if size.dimension == wanted.dimension and 1e-100 < size.scale < 1e100:
+            _refuse_two_sizes(unit, size.scale, entry)
             return size.scale, Fraction(0) if entry.difference else zero
         literal = literal or size
     if unit.strip() in ("mpa", "mw", "Mw"):
@@ -127,6 +154,19 @@ def _conversion(unit: str, quantity: str | Quantity) -> tuple[Fraction, Fraction
         raise InputError(f"{quoted(unit)} is not a known unit. {_example(entry)}")
     label = entry.name.replace("_", " ")
     raise InputError(f"{quoted(unit)} is not a unit of {label}. {_example(entry)}")
+
+
+def _refuse_two_sizes(unit: str, scale: Fraction, entry: Quantity) -> None:
+    if re.search(r"(?<![a-z])mbtu", unit, re.IGNORECASE):
+        raise AmbiguousUnitError(
+            f"{quoted(unit)} could be in thousands of Btu, as in the HVAC trade, or in millions. "
+            "Write kBtu or MMBtu."
+        )
+    if entry.unit in _GIVEN_IN_MILLI and scale >= 1e6:
+        raise AmbiguousUnitError(
+            f"{quoted(unit)} is read as mega, far too large for {entry.name.replace('_', ' ')}. "
+            "Letter case matters: write milli with a small m, as in mPa s, mN/m or mW/m/K."
+        )
 
 
 def _example(quantity: str | Quantity) -> str:
