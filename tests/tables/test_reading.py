@@ -11,8 +11,9 @@ import pytest
 
 from tubesim import InputError
 from tubesim.quantities.glossary import quantity
+from tubesim.tables.maps.reading import read_map
 from tubesim.tables.matching import Wanted, match_columns
-from tubesim.tables.reading import read_grid, read_table
+from tubesim.tables.reading import read_table
 
 WANTED = [
     Wanted("pressure", ["p", "p_sat"], required=True),
@@ -184,16 +185,6 @@ def test_a_cell_formatted_as_a_percentage_is_not_divided_twice(tmp_path):
     assert matched.values["quality"].tolist() == [0.25, 0.3]
 
 
-@pytest.mark.parametrize("text", ["1,2,3\n4,5.5,6\n", "Die\n1;2;3\n4;5,5;6", "1 2 3\n4 5.5 6\n"])
-def test_a_grid_is_read_without_a_header(saved, text):
-    assert read_grid(saved(text)).tolist() == [[1, 2, 3], [4, 5.5, 6]]
-
-
-def test_a_hole_in_a_grid_is_refused(saved):
-    with pytest.raises(InputError, match="line 2, column C: the cell is empty"):
-        read_grid(saved("1,2,3\n4,5\n"))
-
-
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
@@ -237,7 +228,7 @@ def test_a_mangled_file_gives_values_or_an_input_error(saved):
             at = chance.randrange(len(content) + 1)
             content[at : at + chance.choice([0, 1, 9])] = [chance.choice(b',;\t\n"#[(.-e9 \0\xff')]
         with contextlib.suppress(InputError):
-            read_grid(saved(content))
+            read_map(saved(content))
         with contextlib.suppress(InputError):
             matched = match_columns(read_table(saved(content)), WANTED)
             assert np.isfinite(matched.values["pressure"]).all()
@@ -312,3 +303,23 @@ def test_the_public_chf_file_is_read_unedited(shared):
     for name in ("chf_public.csv", "clean.csv"):
         matched = match_columns(read_table(folder / name), wanted)
         assert_same_as_clean(matched, pd.read_csv(folder / "clean.csv"), names)
+
+
+def test_a_column_in_a_unit_of_two_sizes_gets_a_question(saved):
+    table, wanted = read_table(saved("Q [MBtu/h]\n12\n")), [Wanted("power", ["Q"])]
+    with pytest.raises(InputError, match=r"column A .*kBtu or MMBtu"):
+        match_columns(table, wanted)
+    power = match_columns(table, wanted, {"power": "Q [kBtu/h]"}).values["power"]
+    assert power == pytest.approx(3516.853)  # a ton of refrigeration, NIST SP 811
+
+
+def test_a_fraction_of_an_inch_is_a_value_and_a_date_is_not(saved):
+    table = read_table(saved("day;diameter\n1/2;1/16 in\n1/3;1,5 mm\n"))
+    diameters = match_columns(table, [Wanted("diameter")]).values["diameter"]
+    np.testing.assert_allclose(diameters, [1.5875e-3, 1.5e-3])
+    assert table.to_frame()["day"].tolist() == ["1/2", "1/3"]
+
+
+def test_the_account_names_the_comments_that_it_passed_over(saved):
+    matched = match_columns(read_table(saved(SPELLINGS["comments"])), WANTED)
+    assert "Passed over as comments: line 4" in matched.account()

@@ -1,21 +1,29 @@
 """The grid of weights that shares a chip's power over its die."""
 
+import json
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from tubesim.case.keys import HUGE, MOST_LIST_VALUES, Key, Reading, as_list, as_typed, plain_number
-from tubesim.quantities.errors import InputError
+from tubesim.numerics.cache import announce
+from tubesim.quantities.arguments import spelt_by
+from tubesim.quantities.errors import InputError, did_you_mean
 
 Grid = tuple[tuple[float, ...], ...]
 _EXAMPLE = "[[1, 1], [1, 2]]"
+# A file, and the answers to what its reader may ask. They are the arguments of `read_map`.
+_FILE_KEYS = ("file", "sheet", "decimal", "cells", "blanks", "along", "across", "weights")
 
 
 @dataclass(frozen=True)
 class PowerMap(Key):
     def read(self, value: Any, reading: Reading) -> Grid:
         if isinstance(value, str | os.PathLike):
-            value = _from_file(reading.path(value))
+            value = {"file": value}
+        if isinstance(value, Mapping):
+            value = _from_file(dict(value), reading)
         grid: list[tuple[float, ...]] = []
         for number, typed in enumerate(as_list(value, _EXAMPLE), 1):
             grid.append(row := _row(typed, number))
@@ -35,10 +43,18 @@ class PowerMap(Key):
 
     def json_schema(self) -> dict[str, Any]:
         row = {"type": "array", "items": {"type": "number", "minimum": 0}}
-        return {"type": ["array", "string"], "items": row}
+        keys: dict[str, Any] = {key: {"type": "string"} for key in _FILE_KEYS}
+        keys |= {"sheet": {"type": ["string", "integer"]}, "blanks": {"enum": ["zero", "skip"]}}
+        return {
+            "type": ["array", "string", "object"],
+            "items": row,
+            "properties": keys,
+            "required": ["file"],
+            "additionalProperties": False,
+        }
 
     def summary(self) -> str:
-        return "rows of numbers, or the path of a table file"
+        return "rows of numbers, a file's path, or [`{ file = … }`](tables.md#power-maps)"
 
 
 def _row(typed: Any, number: int) -> tuple[float, ...]:
@@ -56,7 +72,33 @@ def _row(typed: Any, number: int) -> tuple[float, ...]:
     return tuple(map(float, cells))
 
 
-def _from_file(path: str) -> Any:
-    from tubesim.tables.reading import read_grid
+def _from_file(given: dict[str, Any], reading: Reading) -> Any:
+    """The file's weights. The account of how they were read goes to the "tubesim" logger."""
+    from tubesim.tables.maps.reading import read_map
 
-    return read_grid(path)
+    _check_file_keys(given)
+
+    def as_case_key(name: str, value: object = None) -> str:
+        if value is None:
+            return f'the key "{name}" of power_map = {{ file = … }}'
+        entries = (given | {"file": os.fspath(given["file"]), name: value}).items()
+        pairs = (f"{key} = {json.dumps(each, ensure_ascii=False)}" for key, each in entries)
+        return f"power_map = {{ {', '.join(pairs)} }}"
+
+    answers = {key: value for key, value in given.items() if key != "file"}
+    with spelt_by(as_case_key):
+        found = read_map(reading.path(given["file"]), **answers)
+    announce(found.account())
+    return found.weights
+
+
+def _check_file_keys(given: dict[str, Any]) -> None:
+    for key, value in given.items():
+        if key not in _FILE_KEYS:
+            hint = did_you_mean(str(key), _FILE_KEYS) or f" It takes {', '.join(_FILE_KEYS)}."
+            raise InputError(f"A power map has no key {as_typed(key)}.{hint}")
+        is_path = key == "file" and isinstance(value, os.PathLike)
+        if not (isinstance(value, str) or is_path or (key == "sheet" and type(value) is int)):
+            raise InputError(f"Its {key} must be text, in quotes.")
+    if "file" not in given:
+        raise InputError('It needs its file, as in { file = "map.csv", cells = "B2:E4" }.')

@@ -28,7 +28,8 @@ _MARKED = [
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: [\[(][^\])]{0,40}[\])])?)')
 
 
-def read_delimited(content: bytes) -> Cells:
+def read_delimited(content: bytes, separator: str | None = None) -> Cells:
+    """The cells of a text file, whose separator is found unless it is given."""
     encoding = _encoding(content)
     sample: list[str] = []
     size = 0
@@ -37,7 +38,8 @@ def read_delimited(content: bytes) -> Cells:
             sample.append(line)
             size += len(line)
     declared = re.fullmatch(r'"?sep=([^"\w])"?\s*', sample[0]) if sample else None
-    separator = declared[1] if declared else _labview_separator(sample) or _separator(sample)
+    if separator is None:
+        separator = declared[1] if declared else _labview_separator(sample) or _separator(sample)
     rows = _rows(_lines(content, encoding), separator)
     return gathered(islice(rows, 1 if declared else 0, None), separator)
 

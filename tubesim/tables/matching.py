@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tubesim.quantities.errors import InputError, quoted
-from tubesim.quantities.units import convert, fits
+from tubesim.quantities.units import AmbiguousUnitError, convert, fits
 from tubesim.tables.cells import MOST_LISTED, rows_named, spans
 from tubesim.tables.choosing import Choice, Overrides, Wanted, choose, option
 from tubesim.tables.numbers import RECALCULATE, UNSAVED, is_gap, is_overload
@@ -80,7 +80,10 @@ def match_columns(
         if choice.column.fault:
             raise InputError(f"{table.source}: {choice.column} {choice.column.fault}.", key=name)
         if want.entry.unit:
-            values[name], unit = _in_si(table, want, choice)
+            try:
+                values[name], unit = _in_si(table, want, choice)
+            except AmbiguousUnitError as error:
+                raise error.within(f"{table.source}, {choice.column}", key=name) from None
             choices[name], absent = choice._replace(unit=unit), np.isnan(values[name])
         else:
             values[name] = table.texts(choice.column)

@@ -7,17 +7,15 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from tubesim.quantities.arguments import argument
-from tubesim.quantities.errors import InputError, quoted
+from tubesim.quantities.errors import InputError
 from tubesim.tables import stamp
 from tubesim.tables.assembly import from_cells, from_frame
 from tubesim.tables.cells import MOST_BYTES, Cells
 from tubesim.tables.delimited import read_delimited
 from tubesim.tables.instruments import benchlink, labview, tdms
-from tubesim.tables.layout import Layout, find_layout
-from tubesim.tables.numbers import checked_mark, is_number
+from tubesim.tables.layout import find_layout
+from tubesim.tables.numbers import checked_mark
 from tubesim.tables.table import DataTable
 from tubesim.tables.workbook import read_workbook
 
@@ -54,32 +52,6 @@ def read_table(
         if not len(table):
             raise InputError(f"there are no rows below the header on line {table.header_line}.")
         return table
-
-
-def read_grid(path: Path, *, sheet: str | None = None, decimal: str | None = None) -> np.ndarray:
-    """A rectangle of bare numbers. Titles above it and words that label its rows are left out."""
-    with naming(path):
-        cells, name = cells_of(content_of(path, MOST_BYTES), path, sheet)
-        starts = (i for i, row in enumerate(cells.text) if any(map(is_number, row.tolist())))
-        first = next((i for i in starts if not cells.text[i, 0].startswith("#")), None)
-        if first is None:
-            raise InputError("there are no numbers in it.")
-    table = from_cells(cells, Layout(None, None, first), name, checked_mark(decimal))
-    columns = list(table.columns)
-    if len(columns) > 1 and not any(map(is_number, columns[0].cells.tolist())):
-        del columns[0]
-    grid = []
-    for column in columns:
-        values, units = table.numbers(column)
-        for row in [*np.flatnonzero(np.isnan(values))[:1], *(rows[0] for rows in units.values())]:
-            cell = column.cells[row]
-            cause = f"{quoted(cell)} is not a bare number" if cell else "the cell is empty"
-            raise InputError(
-                f"{name}, {table.row_word} {table.lines[row]}, {column}: {cause}. "
-                "Every row of the grid needs a number in every column."
-            )
-        grid.append(values)
-    return np.column_stack(grid)
 
 
 @contextmanager

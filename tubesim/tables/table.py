@@ -9,7 +9,7 @@ import numpy as np
 
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, quoted
-from tubesim.tables import numbers
+from tubesim.tables import carried, numbers
 from tubesim.tables.cells import TEXT, Row
 
 if TYPE_CHECKING:
@@ -80,16 +80,16 @@ class DataTable:
             if mark := comma if "," in cells[row] else dot:
                 return mark
             raise InputError(
-                f"{self.source}, {self.row_word} {self.lines[row]}, {column}: the mark in "
-                f"{quoted(cells[row])} could be a decimal mark or a thousands separator. "
-                f"Give the decimal mark with {argument('decimal', '.')} or "
-                f"{argument('decimal', ',')}."
-            )
+                f"the mark in {quoted(cells[row])} could be a decimal mark or a thousands "
+                f"separator. Give the decimal mark with {argument('decimal', '.')} or "
+                f"{argument('decimal', ',')}.",
+                key="decimal",
+            ).within(f"{self.source}, {self.row_word} {self.lines[row]}, {column}")
 
         return numbers.parse(cells, dot, mark_for)
 
     def to_frame(self) -> "pd.DataFrame":
-        """Every column under its header, unconverted: numbers if all its cells are, else text."""
+        """Every column under its header, unconverted: see `as_given`."""
         import pandas as pd
 
         frame = pd.DataFrame({column.letter: self.as_given(column) for column in self.columns})
@@ -109,18 +109,23 @@ class DataTable:
         return f"The headers{place} are {', '.join(titles[:30])}{', …' * (len(titles) > 30)}"
 
     def as_given(self, column: Column) -> np.ndarray:
+        """The cells for carrying along: numbers or dates where that changes none, else text.
+
+        A column with a unit holds measurements, so there 1.10 is 1.1. Without one it may be a
+        revision, as 007 or 1E3 may be a name.
+        """
         if not column.is_text:
             return column.cells
-        texts = self.texts(column)
+        if column.stored is not None and (typed := carried.as_stored(column.stored)) is not None:
+            return typed
+        texts = self.texts(column) if column.stored is None else carried.as_texts(column.stored)
+        if column.stored is not None and not column.unit and not carried.any_number(column.stored):
+            return texts
         try:
             values, units = self.numbers(column)
         except InputError:
             return texts
-        padded = any(text[:1] == "0" and text[1:2].isdigit() for text in texts)  # run 007
-        if units or padded or not all(map(numbers.is_gap, texts[np.isnan(values)])):
-            return texts
-        whole = all(text.isdigit() and len(text) < 16 for text in texts)
-        return values.astype(int) if whole else values
+        return texts if units else carried.as_numbers(texts, values, measured=bool(column.unit))
 
     def _marks(self, column: Column) -> tuple[str | None, str | None]:
         """The decimal mark to assume for a cell like 1.234, and for one like 1,234."""

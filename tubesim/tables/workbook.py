@@ -1,20 +1,28 @@
 """Excel workbooks: choosing the sheet and reading its cells."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import Any
+from xml.etree.ElementTree import iterparse
+
+import numpy as np
 
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.tables import stamp
-from tubesim.tables.cells import MOST_BYTES, Cells, Row, gathered
-from tubesim.tables.numbers import is_number, stored_as_text
+from tubesim.tables.cells import MOST_BYTES, Block, Cells, gathered, letter
+from tubesim.tables.numbers import RECALCULATE, UNSAVED, is_number, stored_as_text
 
 _SAMPLE_ROWS = 200
 _MOST_ROWS = 1_048_576
+_FORMULA_OR_MERGE = re.compile(rb"[<:](f[ >/]|mergeCell )")
+_NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
+_LITERAL = re.compile(r'"[^"]*"|\\.|[_*].|\[[^]]*\]')  # in a number format
 
 
 def read_workbook(content: bytes, sheet: str | int | None) -> tuple[Cells, str]:
@@ -22,7 +30,8 @@ def read_workbook(content: bytes, sheet: str | int | None) -> tuple[Cells, str]:
     import openpyxl
 
     try:
-        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        unpacked = sum(part.file_size for part in archive.infolist())
         if unpacked > MOST_BYTES:
             raise InputError(f"it unpacks to {unpacked / 1e6:,.0f} MB; the limit is 500 MB.")
         with warnings.catch_warnings():
@@ -32,7 +41,7 @@ def read_workbook(content: bytes, sheet: str | int | None) -> tuple[Cells, str]:
                 stamp.refuse_newer(book.custom_doc_props[stamp.KEY].value)
             sheets, titles = book.worksheets, [each.title for each in book.worksheets]
             chosen = _only(sheets) if sheet is None else sheets[place_of_sheet(titles, sheet)]
-            return gathered(_rows(chosen), None), chosen.title
+            return _cells(chosen, archive), chosen.title
     except (InputError, MemoryError):
         raise
     except Exception as error:  # a damaged workbook can raise nearly anything
@@ -48,7 +57,7 @@ def _only(sheets: list[Any]) -> Any:
     numeric = [
         sheet
         for sheet, rows in zip(shown, samples, strict=True)
-        if any(is_number(cell) for row in rows for cell in row)
+        if any(is_number(_text(value)) for row in rows for value in row)
     ]
     candidates = numeric or filled or shown[:1]
     if len(candidates) > 1:
@@ -77,21 +86,78 @@ def _listed(titles: list[str]) -> str:
     return ", ".join(f'"{title.strip()}"' for title in titles)
 
 
-def _rows(sheet: Any) -> Iterator[Row]:
+def _cells(sheet: Any, archive: zipfile.ZipFile) -> Cells:
+    rows = dict(_rows(sheet))
+    merged, unsaved = _merged_and_unsaved(sheet, archive)
+    for line, column in unsaved:
+        row = rows.setdefault(line, [])
+        row += [None] * (column + 1 - len(row))
+        row[column] = UNSAVED
+    cells = gathered(((line, list(map(_text, rows[line]))) for line in sorted(rows)), None)
+    stored = np.full(cells.text.shape, None, object)
+    for place, line in enumerate(cells.lines.tolist()):
+        stored[place, : len(rows[line])] = rows[line]
+    notes = []
+    if unsaved:
+        places = ", ".join(f"{letter(column)}{line}" for line, column in unsaved[:8])
+        more = ", …" * (len(unsaved) > 8)
+        notes.append(f"No value was saved with the formulas in {places}{more}. {RECALCULATE}")
+    return replace(cells, stored=stored, merged=tuple(merged), notes=tuple(notes))
+
+
+def _merged_and_unsaved(
+    sheet: Any, archive: zipfile.ZipFile
+) -> tuple[list[Block], list[tuple[int, int]]]:
+    """The merged cells, and the line and column of each formula that has no value.
+
+    openpyxl gives neither while it streams a sheet, so they are looked up in its XML.
+    """
+    from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
+
+    xml = archive.read(sheet._worksheet_path)
+    if not _FORMULA_OR_MERGE.search(xml):
+        return [], []
+    merged, saved = [], {}
+    for _, element in iterparse(io.BytesIO(xml)):
+        tag = element.tag.rpartition("}")[2]
+        if tag == "mergeCell":
+            left, top, right, bottom = range_boundaries(element.attrib["ref"])
+            merged.append(Block(range(top, bottom + 1), range(left - 1, right)))
+        elif tag == "c" and "r" in element.attrib and element.find("{*}f") is not None:
+            is_text = element.get("t") in ("str", "inlineStr")  # which may well be empty
+            saved[element.attrib["r"]] = element.findtext("{*}v") or ("" if is_text else None)
+        elif tag == "row":
+            element.clear()
+    # XlsxWriter, and so pandas, saves 0 with every formula and asks the next program to calculate.
+    settings = b"".join(archive.read(n) for n in archive.namelist() if n.endswith("workbook.xml"))
+    placeholders = set(saved.values()) == {"0"} and _NEVER_CALCULATED.search(settings)
+    places = (coordinate_to_tuple(cell) for cell, v in saved.items() if v is None or placeholders)
+    return merged, [(line, column - 1) for line, column in places]
+
+
+def _rows(sheet: Any) -> Iterator[tuple[int, list[Any]]]:
+    """Each row that is not empty: its number, and its values."""
     sheet.reset_dimensions()  # some programs store wrong ones
     for line, row in enumerate(islice(sheet.iter_rows(), _MOST_ROWS), 1):
-        cells = [_text(cell) for cell in row]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            yield line, cells
+        values = [_value(cell) for cell in row]
+        while values and not _text(values[-1]):
+            values.pop()
+        if values:
+            yield line, values
 
 
-def _text(cell: Any) -> str:
+def _value(cell: Any) -> Any:
+    """The cell's value; for a percentage the text that it shows, as a header's [%] would divide."""
     value = cell.value
-    if value is None:
-        return ""
-    # A cell that shows 25 % holds 0.25, and a header's [%] must not divide that again.
-    if type(value) in (int, float) and cell.number_format.endswith(("0%", "0 %")):
-        return f"{value * 100:.15e} %"
-    return stored_as_text(value)
+    if type(value) not in (int, float) or "%" not in cell.number_format:
+        return value
+    # A bare % in the format shows 0.25 as 25 %. One in quotes or after a backslash is only a label.
+    if "%" in _LITERAL.sub("", cell.number_format):
+        value = float(f"{value * 100:.15g}")
+    elif not re.search(r'\\%|" ?%"', cell.number_format):
+        return value
+    return f"{stored_as_text(value).removesuffix('.0')} %"
+
+
+def _text(value: Any) -> str:
+    return "" if value is None else stored_as_text(value)

@@ -6,6 +6,7 @@ import json
 import math
 import os
 from collections.abc import Iterator, Mapping
+from datetime import date, time
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
@@ -76,7 +77,7 @@ def to_arrow(columns: Any, units: Units = None) -> "pa.Table":
         try:
             is_arrow = isinstance(values, pa.Array | pa.ChunkedArray)
             array = values if is_arrow else pa.array(values, from_pandas=True)
-        except pa.ArrowException:  # numbers and text in one column
+        except (pa.ArrowException, OverflowError):  # numbers and text in one column
             array = pa.array([None if v is None or v != v else str(v) for v in values], pa.string())
         numeric = pa.types.is_floating(array.type) or pa.types.is_integer(array.type)
         entry = glossary.known(str(name)) if numeric or pa.types.is_null(array.type) else None
@@ -147,7 +148,10 @@ def _write_workbook(
     sheet.freeze_panes = "A2"
 
     def cell(value: Any) -> Any:
-        if value is None or isinstance(value, int):
+        # A spreadsheet rounds a longer whole number, and has no time zones, so those become text.
+        if value is None or (isinstance(value, int) and abs(value) < 10**15):
+            return value
+        if isinstance(value, date | time) and getattr(value, "tzinfo", None) is None:
             return value
         number = isinstance(value, float) and math.isfinite(value)
         made = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", str(value)))

@@ -1,9 +1,13 @@
+from datetime import datetime, time
+
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
 import tubesim
 from tubesim import InputError, sweep
+from tubesim.tables.reading import read_table
 
 G, Q, D = "flow.mass_flux", "heating.heat_flux", "channel.diameter"
 
@@ -151,7 +155,7 @@ def test_a_column_that_looks_like_an_input_is_not_passed_over_in_silence(tube):
     [
         ("flow.mass_flx [kg/m2s]\n300", "mass_flux"),
         (f"{G} [kg/m2s],haeting.heat_flux\n300,1", "heating"),
-        ("mass_flux\n300", '--column "flow.mass_flux=mass_flux"'),
+        ("mass_flux\n300", 'columns="flow.mass_flux=mass_flux"'),
         ("flow.inlet_pressure\n8", "has no unit"),
         ("flow.inlet_pressure [mm]\n8", "not a unit of"),
         (f"{D} [mm],{D} [um]\n1,1000", "varied twice"),
@@ -160,3 +164,39 @@ def test_a_column_that_looks_like_an_input_is_not_passed_over_in_silence(tube):
 def test_a_doubtful_header_is_refused(tube, written, text, reason):
     with pytest.raises(InputError, match=reason):
         sweep(tube, table=written(text))
+
+
+CARRIED = {
+    "serial": ["20261225051200001", "20261225051200002"],
+    "rev": ["1.10", "1.1"],
+    "batch": ["1E3", "2E5"],
+    "version": ["1.0", "1"],
+    "phone": ["+4912", "+4913"],
+    "check": ["none", "n/a"],
+}
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "parquet"])
+def test_carried_text_comes_out_as_it_went_in(tube, written, tmp_path, suffix):
+    plan = pd.DataFrame({**CARRIED, "x": ["0.5", "2"], "dp [kPa]": ["1.10", "2E1"]})
+    path = written(plan.assign(**{f"{G} [kg/m2s]": 300}).to_csv(index=False))
+    frame = sweep(tube, table=path)
+    assert frame[list(CARRIED)].to_dict("list") == CARRIED
+    assert frame[["x", "dp [kPa]"]].to_numpy().tolist() == [[0.5, 1.1], [2, 20]]
+    again = read_table(sweep(tube, table=path, out=tmp_path / f"out.{suffix}")).to_frame()
+    assert again[list(CARRIED)].to_dict("list") == CARRIED
+
+
+def test_a_workbooks_dates_numbers_and_text_keep_their_types(tube, tmp_path):
+    rows = [
+        (datetime(2026, 5, 1), time(9, 30), "1.10", "12", 1.234, True),
+        (None, time(10), "1.1", "13", 2, False),
+    ]
+    book = openpyxl.Workbook()
+    book.active.append(["day", "at", "rev", "tag", "gain", "done", f"{G} [kg/m2s]"])
+    for row in rows:
+        book.active.append([*row, 300])
+    book.save(tmp_path / "plan.xlsx")
+    assert sweep(tube, table=tmp_path / "plan.xlsx").day[0] == pd.Timestamp("2026-05-01")
+    out = sweep(tube, table=tmp_path / "plan.xlsx", out=tmp_path / "out.xlsx")
+    assert [row[:6] for row in openpyxl.load_workbook(out).active.values][1:] == rows

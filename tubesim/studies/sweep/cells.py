@@ -15,6 +15,7 @@ from tubesim.tables import headers
 from tubesim.tables.cells import letter
 from tubesim.tables.choosing import Wanted, choose
 from tubesim.tables.matching import match_columns
+from tubesim.tables.numbers import RECALCULATE, UNSAVED
 from tubesim.tables.reading import read_table
 from tubesim.tables.table import Column, DataTable
 
@@ -51,7 +52,7 @@ class Source:
 
 
 def read_column(case: Case, source: Source, key: str, target: int | str) -> tuple[int, Varied]:
-    """The column at this place, or the one that `--column` points to; and its place."""
+    """The column at this place, or the one that the user points to; and its place."""
     info, unit = describe_key(case, key), ""
     if isinstance(target, str):
         info = describe_key(case, key, f"1 {headers.name_and_unit(target)[1]}")
@@ -114,6 +115,8 @@ def _options(source: Source, place: int, key: str, info: KeyInfo) -> Varied:
     for code, option in enumerate(options):
         if isinstance(option, str):
             try:
+                if option == UNSAVED:
+                    raise InputError(f"{key} is a formula with no saved value. {RECALCULATE}.")
                 options[code] = parse_setting(f"{key}={option}")[1]
             except InputError as error:
                 refusals |= dict.fromkeys(np.flatnonzero(codes == code).tolist(), str(error))

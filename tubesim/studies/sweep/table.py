@@ -13,6 +13,7 @@ import pandas as pd
 from tubesim.case import Case, describe_key
 from tubesim.case.table import keys_of
 from tubesim.quantities import glossary
+from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, quoted
 from tubesim.run.summary import FIELDS
 from tubesim.studies.sweep.cells import Source, read_column, settle_gaps
@@ -99,6 +100,7 @@ def read_runs(
         account += (
             f" Carried along: {', '.join(map(quoted, unused[:8]))}{', …' * (len(unused) > 8)}"
         )
+    account = "\n  ".join([account, *(source.table.notes if source.table else ())])
     others = _renamed(source.as_given(carried), varied) if carried else None
     index = pd.RangeIndex(len(source)) if source.frame is None else source.frame.index
     doubts = _doubts(case, unused, {*targets, *(column.info.key for column in varied)})
@@ -112,7 +114,9 @@ def _targets(told: Overrides) -> dict[str, str]:
     for text in [told] if isinstance(told, str) else told or []:
         key, _, target = (part.strip() for part in text.partition("="))
         if not target or key in targets:
-            raise InputError(f"--column {quoted(text)} must be KEY=HEADER, once for each key.")
+            raise InputError(
+                f"{quoted(text)} in {argument('columns')} must be KEY=HEADER, once for each key."
+            )
         targets[key] = target
     return targets
 
@@ -172,10 +176,10 @@ def _no_key(case: Case, source: Source) -> str:
     meant = [(key, title) for title in source.titles if (key := _meant(case, title))]
     key, title = meant[0] if meant else ("flow.mass_flux", "HEADER")
     shown = ", ".join(map(quoted, source.titles[:15])) or "none"
+    pointer = argument("columns", f"{key}={title}")
     return (
         f"{source.name}: no column is a key of the case. The headers are {shown}. Name a column "
-        f'by its key, such as "{key}", or point to it with --column "{key}={title}" '
-        "(columns= in Python)."
+        f'by its key, such as "{key}", or point to it with {pointer}.'
     )
 
 

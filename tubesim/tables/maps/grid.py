@@ -1,0 +1,236 @@
+"""A map that is laid out as a grid: which cells are its weights, and which only stand round it."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from tubesim.quantities.arguments import argument
+from tubesim.quantities.errors import InputError
+from tubesim.tables import headers
+from tubesim.tables.cells import letter
+from tubesim.tables.layout import is_total
+from tubesim.tables.maps.sheet import Sheet, WeightMap, is_evenly_spaced, range_of
+from tubesim.tables.numbers import is_gap
+
+ROWS, COLUMNS = 0, 1
+# What heads a column of positions or of row numbers, in the form of `headers.key`.
+_AXIS = re.compile(
+    r"([xyz]|rows?|col(umn)?s?|across|along){1,2}([cmuμ]?m|mum|in)?"
+    r"|i|j|no|nr|id|index|strip|pos(ition)?|unnamed0"
+)
+
+
+class Area(NamedTuple):
+    """The rows and the columns of the sheet that may still be weights."""
+
+    rows: list[int]
+    columns: list[int]
+
+    def only(self, axis: int, kept: list[int]) -> "Area":
+        return Area(kept, self.columns) if axis == ROWS else Area(self.rows, kept)
+
+    def first(self, axis: int) -> "Area":
+        return self.only(axis, self[axis][:1])
+
+    def after_first(self, axis: int) -> "Area":
+        return self.only(axis, self[axis][1:])
+
+
+def read_grid(sheet: Sheet, area: Area, header: int | None, blanks: str | None) -> WeightMap:
+    """The weights in the area, without its labels and totals. `header` is a row of words above."""
+    area = _without_totals(sheet, area, header)
+    area = _without_labels(sheet, area, header)
+    area = _with_blanks_settled(sheet, area, blanks)
+    weights = sheet.weights(*area, blanks)
+    for axis in (ROWS, COLUMNS):
+        _question_first(sheet, area, weights, axis)
+        _question_last(sheet, area, weights, axis)
+    return WeightMap(weights, sheet.source, range_of(*area), tuple(sheet.notes))
+
+
+def read_range(sheet: Sheet, area: Area, blanks: str | None) -> WeightMap:
+    """The weights in an area that the user has named."""
+    area = _with_blanks_settled(sheet, area, blanks)
+    return WeightMap(sheet.weights(*area, blanks), sheet.source, range_of(*area), (*sheet.notes,))
+
+
+def _named(sheet: Sheet, axis: int, places: list[int]) -> str:
+    if axis == ROWS:
+        return sheet.named(places)
+    listed = ", ".join(map(letter, places[:8])) + ", …" * (len(places) > 8)
+    return f"column{'s' * (len(places) > 1)} {listed}"
+
+
+def _described(sheet: Sheet, area: Area, axis: int) -> str:
+    """The area's first row or column, by its place and its cells."""
+    return f"{_named(sheet, axis, area[axis][:1])} ({sheet.shown(*area.first(axis))})"
+
+
+def _without_totals(sheet: Sheet, area: Area, header: int | None) -> Area:
+    """Without the rows and the columns that are labelled as sums or means of the others."""
+    rows, columns = area
+    starts = sheet.text[rows, sheet.filled[rows].argmax(axis=1)].tolist()
+    heads = sheet.text[rows[0] if header is None else header, columns].tolist()
+    for axis, labels in ((ROWS, starts), (COLUMNS, ["", *heads[1:]])):
+        totals = [place for place, label in zip(area[axis], labels, strict=True) if _sums(label)]
+        if 0 < len(totals) < len(area[axis]):
+            sheet.notes.append(
+                f"Left out as totals, by their labels: {_named(sheet, axis, totals)}"
+            )
+            area = area.only(axis, [place for place in area[axis] if place not in totals])
+    used = sheet.filled[np.ix_(*area)].any(axis=0)
+    return area.only(COLUMNS, np.array(area.columns)[used].tolist() or area.columns)
+
+
+def _sums(label: str) -> bool:
+    return any(map(is_total, re.findall(r"[A-Za-z]+", label)))
+
+
+def _without_labels(sheet: Sheet, area: Area, header: int | None) -> Area:
+    """Without a first column or row of words, or of positions that the corner shows to be such."""
+    if len(area.columns) < 2:
+        return area
+    top, left = area.rows[0], area.columns[0]
+    side = sheet.text[area.rows, left].tolist()
+    has_words = not sheet.numeric[area.rows, left].any() and not all(map(is_gap, side))
+    corner = sheet.text[top, left]
+    inner = area.after_first(ROWS).after_first(COLUMNS)
+    if (not corner or _names_an_axis(corner)) and inner.rows:
+        along, across = area.first(ROWS).after_first(COLUMNS), inner.only(COLUMNS, [left])
+        if _are_positions(sheet, along) and (has_words or _are_positions(sheet, across)):
+            _leave_out_positions(sheet, along, ROWS, inner)
+            area = area.after_first(ROWS)
+            if not has_words:
+                _leave_out_positions(sheet, across, COLUMNS, inner)
+                return inner
+    if has_words:
+        sheet.notes.append(f"Left out as labels: {_described(sheet, area, COLUMNS)}")
+        return area.after_first(COLUMNS)
+    if header is not None and _are_positions(sheet, area.first(COLUMNS)):
+        corner = sheet.text[header, left]
+        if not corner or _names_an_axis(corner):
+            _leave_out_positions(sheet, area.first(COLUMNS), COLUMNS, area.after_first(COLUMNS))
+            return area.after_first(COLUMNS)
+    return area
+
+
+def _names_an_axis(cell: str) -> bool:
+    name = headers.key(re.sub(r"\[.*?\]|\(.*?\)", "", cell))
+    return cell == "#" or bool(_AXIS.fullmatch(name))
+
+
+def _are_positions(sheet: Sheet, edge: Area) -> bool:
+    return bool(sheet.numeric[np.ix_(*edge)].all()) and _is_monotonic(
+        sheet.values(*edge)[0].ravel()
+    )
+
+
+def _is_monotonic(values: np.ndarray) -> bool:
+    steps = np.diff(values)
+    return bool(np.all(steps > 0) or np.all(steps < 0))
+
+
+def _leave_out_positions(sheet: Sheet, edge: Area, axis: int, inner: Area) -> None:
+    positions, described = sheet.values(*edge)[0].ravel(), _described(sheet, edge, axis)
+    if not is_evenly_spaced(positions):
+        raise InputError(
+            f"{described} seems to give positions, but they are not evenly spaced, and a map's "
+            "cells are all of one size. Resample the map, or to take its cells as equal, give "
+            f"{argument('cells', range_of(*inner))}.",
+            key="cells",
+        )
+    falling = ". They fall, but the weights keep the file's order" * bool(
+        positions[-1] < positions[0]
+    )
+    sheet.notes.append(f"Left out as positions or numbering: {described}{falling}")
+
+
+def _with_blanks_settled(sheet: Sheet, area: Area, blanks: str | None) -> Area:
+    """An empty row or column between weights could be a strip with no power, or only a spacer."""
+    for axis in (ROWS, COLUMNS):
+        places = np.array(area[axis])
+        span = list(range(places[0], places[-1] + 1))
+        is_empty = ~sheet.filled[np.ix_(*area.only(axis, span))].any(axis=1 - axis)
+        empty = np.array(span)[is_empty].tolist()
+        if not empty or is_empty.all():
+            continue
+        # Some programs end every line twice.
+        doubled = axis == ROWS and sheet.separator is not None and len(places) > 2
+        doubled = doubled and len(empty) == len(places) - 1 and set(np.diff(places)) == {2}
+        if blanks == "zero":
+            area = area.only(axis, sorted({*area[axis], *empty}))
+        elif blanks == "skip" or doubled:
+            area = area.only(axis, np.setdiff1d(places, empty).tolist())
+            sheet.notes.append(f"Passed over as empty: {_named(sheet, axis, empty)}")
+        else:
+            raise InputError(
+                f"the map is empty in {_named(sheet, axis, empty)}. If that is a part of the die "
+                f"with no power, give {argument('blanks', 'zero')}. If it is only a spacer, give "
+                f"{argument('blanks', 'skip')}.",
+                key="blanks",
+            )
+    return area
+
+
+def _question_first(sheet: Sheet, area: Area, weights: np.ndarray, axis: int) -> None:
+    """Refuse a first row or column that could as well be numbering or positions."""
+    if not _could_be_positions(weights if axis == ROWS else weights.T):
+        return
+    rest = area.after_first(axis)
+    across = weights[1:].T if axis == ROWS else weights[:, 1:]
+    if _could_be_positions(across):
+        rest = rest.after_first(1 - axis)
+    raise _question(f"{_described(sheet, area, axis)} could be numbering or positions", area, rest)
+
+
+def _could_be_positions(weights: np.ndarray) -> bool:
+    """Whether the first row runs steadily one way, and the next does not do likewise."""
+    if min(weights.shape) < 2:
+        return False
+    first, second = weights[:2]
+    counts = first[0] in (0, 1) and bool(np.all(np.diff(first) == 1))
+    if len(first) == 2:
+        return counts and (first[0] == 0 or bool(np.any(weights % 1))) and not _alike(first, second)
+    if not _is_monotonic(first):  # but the corner of a grid with positions may hold anything
+        edges = first[1:], weights[1:, 0]
+        return all(len(edge) > 2 and is_evenly_spaced(edge) for edge in edges) and not _alike(
+            first[1:], second[1:]
+        )
+    if counts and first[0] == 0:
+        return not np.array_equal(first, second)
+    return (len(first) > 3 or is_evenly_spaced(first)) and not _alike(first, second)
+
+
+def _alike(first: np.ndarray, second: np.ndarray) -> bool:
+    """Whether two rows are of one slope: they rise by about as much, or in proportion."""
+    rise = (second[-1] - second[0]) / (first[-1] - first[0])
+    in_proportion = np.allclose(first * second.sum(), second * first.sum(), rtol=0.05, atol=0)
+    return _is_monotonic(second) and bool(2 / 3 <= rise <= 3 / 2 or in_proportion)
+
+
+def _question_last(sheet: Sheet, area: Area, weights: np.ndarray, axis: int) -> None:
+    """Refuse a last row or column that could as well be the sum of the others."""
+    if not _could_be_totals(weights if axis == ROWS else weights.T):
+        return
+    rest = area.only(axis, area[axis][:-1])
+    if axis == ROWS and _could_be_totals(weights.T):
+        rest = rest.only(COLUMNS, area.columns[:-1])
+    last = _described(sheet, area.only(axis, area[axis][-1:]), axis)
+    raise _question(f"{last} is the sum of the others, so it could be their totals", area, rest)
+
+
+def _could_be_totals(weights: np.ndarray) -> bool:
+    others, last = weights[:-1], weights[-1]
+    parts = np.count_nonzero(others.any(axis=1))
+    # Two even strips and a third of twice their power are an everyday map.
+    telling = parts > 2 or (parts == 2 and np.ptp(last) > 0)
+    return bool(telling and np.allclose(others.sum(axis=0), last, rtol=5e-3, atol=0))
+
+
+def _question(doubt: str, whole: Area, rest: Area) -> InputError:
+    return InputError(
+        f"{doubt}. If so, give {argument('cells', range_of(*rest))}. "
+        f"If they are weights, give {argument('cells', range_of(*whole))}.",
+        key="cells",
+    )
