@@ -129,6 +129,8 @@ def benchlink(channels, scans=4):
 @pytest.mark.parametrize("channels", [2, 3, 6, 20, 400])
 def test_a_benchlink_export_of_any_width_gives_its_scans(read, channels):
     assert_the_four_samples(read(benchlink(channels), "utf-16"))
+    assert_the_four_samples(read(benchlink(channels).replace(",", "\t")))
+    assert_the_four_samples(read(benchlink(channels).replace(",", ";").replace(".", ",")))
     assert len(read(benchlink(channels, scans=1))) == 1
 
 

@@ -144,6 +144,7 @@ def test_lines_above_the_header_are_kept(saved):
         ("p [bar]\n1,5\n2,5\n", {"p [bar]": [1.5, 2.5]}),
         ("inlet pressure\n8 bar\n", {"inlet pressure": ["8 bar"]}),
         ("run,10,20\n1,2.5,\n", {"run": [1], "10": [2.5], "20": [np.nan]}),
+        ("TC 1\tTC 2\n5\t6\n", {"TC 1": [5], "TC 2": [6]}),
         ("run,x\n007,1\n", {"run": ["007"], "x": [1]}),
     ],
 )

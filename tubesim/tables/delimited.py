@@ -81,7 +81,16 @@ def _labview_separator(sample: list[str]) -> str | None:
 def _separator(sample: list[str]) -> str:
     lines = [line for line in sample if not line.startswith("# ")] or sample
     present = [mark for mark in _SEPARATORS if any(mark in line.strip("\n") for line in lines)]
+    if "\t" in present and " " in present and _tabs_suffice(lines):
+        present.remove(" ")  # or the numbers in "TC 1" and "Alarm 101" would count for blanks
     return max(present, key=lambda separator: _merit(lines, separator), default="")
+
+
+def _tabs_suffice(lines: list[str]) -> bool:
+    """Whether most lines have tabs, and no blank stands between two numbers."""
+    cells = (cell.split() for line in lines for cell in line.split("\t"))
+    run_together = any(len(words) > 1 and all(map(is_number, words)) for words in cells)
+    return not run_together and 2 * sum("\t" in line.strip() for line in lines) > len(lines)
 
 
 def _merit(lines: list[str], separator: str) -> tuple[int, bool, bool]:

@@ -12,7 +12,7 @@ from tubesim.tables.numbers import is_gap, is_number
 
 _HEAD_ROWS = 300
 _HEAD_CELLS = 30_000
-_REMARK = re.compile(r"(#|//)(?![A-Z/0]+$|\S+[!?]$)")  # but not #N/A or #DIV/0!
+_REMARK = re.compile(r"(#|//|```)(?![A-Z/0]+$|\S+[!?]$)")  # but not #N/A or #DIV/0!
 _TOTAL = re.compile(
     r"(totals?|sum|mean|average|avg|median|std\.? ?(dev)?|min|max)[.:]?", re.IGNORECASE
 )
@@ -95,8 +95,9 @@ def _header_below_settings(cells: Cells, rows: list[_Shape], data: int | None) -
         fits = all(each.filled <= row.filled for each in after[:20])
         # A header above the first numbers that is as wide makes them the start of the same table.
         same = any(each.names and each.filled == row.filled for each in rows[:data])
-        unlike = not any(each.numbers == after[0].numbers for each in before[-1:])
-        if fits and unlike and not same and len(cells.text) - index - 1 > len(before):
+        unlike = before[-1].numbers != after[0].numbers
+        below = (len(cells.text) - index - 1) * len(after[0].numbers)
+        if fits and unlike and not same and below > sum(len(each.numbers) for each in before):
             return index
     return None
 
@@ -144,7 +145,7 @@ def is_total(cell: str) -> bool:
 def remarks_and_totals(text: np.ndarray, rows: np.ndarray) -> tuple[list[int], dict[int, str]]:
     """Of these rows, the comments, and those that sum up the others, by their first cell."""
     first = text[rows, np.argmax(text != "", axis=1)[rows]]
-    marked = np.flatnonzero(np.strings.startswith(first, "#") | np.strings.startswith(first, "/"))
+    marked = np.flatnonzero(sum(np.strings.startswith(first, mark) for mark in "#/`"))
     remarks = [
         int(rows[n]) for n in marked if is_remark(first[n]) and not re.match(r"#\d", first[n])
     ]

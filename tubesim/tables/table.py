@@ -9,7 +9,7 @@ import numpy as np
 
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, quoted
-from tubesim.tables import carried, numbers
+from tubesim.tables import carried, headers, numbers
 from tubesim.tables.cells import TEXT, Row
 
 if TYPE_CHECKING:
@@ -119,13 +119,14 @@ class DataTable:
         if column.stored is not None and (typed := carried.as_stored(column.stored)) is not None:
             return typed
         texts = self.texts(column) if column.stored is None else carried.as_texts(column.stored)
-        if column.stored is not None and not column.unit and not carried.any_number(column.stored):
+        measured = bool(column.unit) or any(headers.suffix_readings(column.name))
+        if column.stored is not None and not measured and not carried.any_number(column.stored):
             return texts
         try:
             values, units = self.numbers(column)
         except InputError:
             return texts
-        return texts if units else carried.as_numbers(texts, values, measured=bool(column.unit))
+        return texts if units else carried.as_numbers(texts, values, measured)
 
     def _marks(self, column: Column) -> tuple[str | None, str | None]:
         """The decimal mark to assume for a cell like 1.234, and for one like 1,234."""

@@ -200,3 +200,8 @@ def test_a_workbooks_dates_numbers_and_text_keep_their_types(tube, tmp_path):
     assert sweep(tube, table=tmp_path / "plan.xlsx").day[0] == pd.Timestamp("2026-05-01")
     out = sweep(tube, table=tmp_path / "plan.xlsx", out=tmp_path / "out.xlsx")
     assert [row[:6] for row in openpyxl.load_workbook(out).active.values][1:] == rows
+
+
+def test_rows_that_the_reader_passes_over_are_logged(tube, written, caplog):
+    assert len(sweep(tube, table=written(f"{G} [kg/m2s]\n300\n# 400\n"))) == 1
+    assert "Passed over as comments: line 3" in caplog.text

@@ -12,6 +12,7 @@ import pandas as pd
 
 from tubesim.case import Case, describe_key
 from tubesim.case.table import keys_of
+from tubesim.numerics.cache import announce
 from tubesim.quantities import glossary
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, quoted
@@ -100,7 +101,8 @@ def read_runs(
         account += (
             f" Carried along: {', '.join(map(quoted, unused[:8]))}{', …' * (len(unused) > 8)}"
         )
-    account = "\n  ".join([account, *(source.table.notes if source.table else ())])
+    for note in source.table.notes if source.table else ():
+        announce(f"{source.name}: {note}.")
     others = _renamed(source.as_given(carried), varied) if carried else None
     index = pd.RangeIndex(len(source)) if source.frame is None else source.frame.index
     doubts = _doubts(case, unused, {*targets, *(column.info.key for column in varied)})

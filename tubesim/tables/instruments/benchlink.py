@@ -16,15 +16,17 @@ from tubesim.tables.instruments.clock import as_time, seconds_from_first
 from tubesim.tables.layout import Layout
 from tubesim.tables.table import DataTable
 
-_FIRST_HEADER = re.compile(r"scan( number| sweep time.*)?|sweep #", re.IGNORECASE)
+_SCAN = re.compile(r"Scan( Number| Sweep Time.*)?|Sweep #")
 _CLOCK = re.compile(r"time|scan sweep time.*|.*\(time stamp\)", re.IGNORECASE)
 _MOST_SETTINGS = 5000  # rows
 
 
 def header_of_scans(cells: Cells) -> int | None:
     """The row that heads the scans, or None if this is no such export."""
-    for row, first in enumerate(cells.text[:_MOST_SETTINGS, 0].tolist()):
-        if _FIRST_HEADER.fullmatch(first) and any(map(logger_channel, cells.text[row].tolist())):
+    start = cells.text[:_MOST_SETTINGS, :2]
+    for row in np.unique(np.nonzero(np.strings.startswith(start, "S"))[0]).tolist():
+        counts_scans = any(map(_SCAN.fullmatch, start[row].tolist()))
+        if counts_scans and any(map(logger_channel, cells.text[row].tolist())):
             return row
     return None
 

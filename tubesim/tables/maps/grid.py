@@ -40,7 +40,8 @@ class Area(NamedTuple):
 def read_grid(sheet: Sheet, area: Area, header: int | None, blanks: str | None) -> WeightMap:
     """The weights in the area, without its labels and totals. `header` is a row of words above."""
     area = _without_totals(sheet, area, header)
-    area = _without_labels(sheet, area, header)
+    area = _without_remarks(sheet, area, header)
+    area = _without_labels(sheet, area, header, blanks)
     area = _with_blanks_settled(sheet, area, blanks)
     weights = sheet.weights(*area, blanks)
     for axis in (ROWS, COLUMNS):
@@ -80,23 +81,44 @@ def _without_totals(sheet: Sheet, area: Area, header: int | None) -> Area:
             )
             area = area.only(axis, [place for place in area[axis] if place not in totals])
     used = sheet.filled[np.ix_(*area)].any(axis=0)
+    if header is not None:  # an empty column under a header is still a part of the map
+        used |= sheet.filled[header, area.columns]
     return area.only(COLUMNS, np.array(area.columns)[used].tolist() or area.columns)
+
+
+def _without_remarks(sheet: Sheet, area: Area, header: int | None) -> Area:
+    """Without a last column of words, or of positions that its header shows to be such."""
+    last = area.only(COLUMNS, area.columns[-1:])
+    if len(area.columns) > 1 and _are_words(sheet, last):
+        sheet.notes.append(f"Left out as labels: {_described(sheet, last, COLUMNS)}")
+        return area.only(COLUMNS, area.columns[:-1])
+    if header is not None:
+        axes = [column for column in area.columns if _names_an_axis(sheet.text[header, column])]
+        if len(area.columns) > 1 and axes == last.columns and _are_positions(sheet, last):
+            area = area.only(COLUMNS, area.columns[:-1])
+            _leave_out_positions(sheet, last, COLUMNS, area)
+    return area
+
+
+def _are_words(sheet: Sheet, edge: Area) -> bool:
+    cells = np.ix_(*edge)
+    return not sheet.numeric[cells].any() and not all(map(is_gap, sheet.text[cells].flat))
 
 
 def _sums(label: str) -> bool:
     return any(map(is_total, re.findall(r"[A-Za-z]+", label)))
 
 
-def _without_labels(sheet: Sheet, area: Area, header: int | None) -> Area:
+def _without_labels(sheet: Sheet, area: Area, header: int | None, blanks: str | None) -> Area:
     """Without a first column or row of words, or of positions that the corner shows to be such."""
     if len(area.columns) < 2:
         return area
     top, left = area.rows[0], area.columns[0]
-    side = sheet.text[area.rows, left].tolist()
-    has_words = not sheet.numeric[area.rows, left].any() and not all(map(is_gap, side))
+    has_words = _are_words(sheet, area.first(COLUMNS))
     corner = sheet.text[top, left]
     inner = area.after_first(ROWS).after_first(COLUMNS)
-    if (not corner or _names_an_axis(corner)) and inner.rows:
+    is_corner = _names_an_axis(corner) if corner else has_words or blanks != "zero"
+    if is_corner and inner.rows:
         along, across = area.first(ROWS).after_first(COLUMNS), inner.only(COLUMNS, [left])
         if _are_positions(sheet, along) and (has_words or _are_positions(sheet, across)):
             _leave_out_positions(sheet, along, ROWS, inner)
@@ -210,14 +232,16 @@ def _alike(first: np.ndarray, second: np.ndarray) -> bool:
 
 
 def _question_last(sheet: Sheet, area: Area, weights: np.ndarray, axis: int) -> None:
-    """Refuse a last row or column that could as well be the sum of the others."""
-    if not _could_be_totals(weights if axis == ROWS else weights.T):
-        return
+    """Refuse a last row or column that could as well be the sum of the others, or an axis."""
+    rows = weights if axis == ROWS else weights.T
     rest = area.only(axis, area[axis][:-1])
-    if axis == ROWS and _could_be_totals(weights.T):
-        rest = rest.only(COLUMNS, area.columns[:-1])
     last = _described(sheet, area.only(axis, area[axis][-1:]), axis)
-    raise _question(f"{last} is the sum of the others, so it could be their totals", area, rest)
+    if _could_be_totals(rows):
+        if axis == ROWS and _could_be_totals(weights.T):
+            rest = rest.only(COLUMNS, area.columns[:-1])
+        raise _question(f"{last} is the sum of the others, so it could be their totals", area, rest)
+    if min(rows.shape) > 2 and is_evenly_spaced(rows[-1]) and _could_be_positions(rows[::-1]):
+        raise _question(f"{last} could be numbering or positions", area, rest)
 
 
 def _could_be_totals(weights: np.ndarray) -> bool:

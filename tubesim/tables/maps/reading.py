@@ -112,6 +112,8 @@ def _numbers_and_header(sheet: Sheet) -> tuple[Area, int | None]:
     area = Area(inside, np.flatnonzero(sheet.filled[inside].any(axis=0)).tolist())
     above, below = [row for row in rows if row < inside[0]], [r for r in rows if r > inside[-1]]
     header = _header(sheet, area, above)
+    if header is not None:
+        area = Area(inside, np.flatnonzero(sheet.filled[[header, *inside]].any(axis=0)).tolist())
     if len(area.columns) > 1:  # words below the map that fill its width are a spoilt row of it
         area.rows.extend(row for row in below if sheet.filled[row, area.columns].all())
     if titles := [row for row in (*above, *below) if row not in area.rows]:

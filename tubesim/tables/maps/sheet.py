@@ -132,7 +132,8 @@ class Sheet:
             values[empty], bad[empty] = 0, False
             self.notes.append(f"Empty cells are taken as 0: {empty.sum():,}")
         if bad.any():
-            row, column = np.argwhere(bad)[0]
+            # An empty corner is most likely meant, so another fault is named first.
+            row, column = np.argwhere(bad)[int(bad[0, 0] and empty[0, 0] and bad.sum() > 1)]
             cause = _not_a_weight(self.text[rows[row], columns[column]], values[row, column], unit)
             raise InputError(f"{self.place(rows[row], columns[column])}: {cause}")
         return values
