@@ -53,6 +53,9 @@ LABVIEW = {
     "commas between": lvm(segment(FIRST), segment(SECOND), separator=","),
     "decimal commas": lvm(segment(FIRST), segment(SECOND), decimal=","),
     "special block": lvm(segment(FIRST), SPECIAL, segment(SECOND)),
+    "a note among the samples": lvm(
+        segment(FIRST.replace("\n", "\nNotes|valve opened\n")), segment(SECOND)
+    ),
     "appended file": lvm(segment(FIRST)) + lvm(segment(SECOND)),
     "cut off in a header": lvm(segment(f"{FIRST}\n{SECOND}"), segment("")[:60]),
     "no times": lvm(

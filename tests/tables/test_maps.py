@@ -58,6 +58,7 @@ READ = {
     "blanks between": (BARE.replace(",", " "), "from 1 to 2.5"),
     "decimal commas": (BARE.replace(",", ";").replace(".", ","), "A1:D3"),
     "titles": (f"Die 1\nPower,300 W\n\n{BARE}\nMade on Monday\n", "headers: lines 1-2, 8"),
+    "title with commas": ("Die 1, rev B, lab 2, May, hot run\n" + BARE, "A2:D4"),
     "comment": (BARE.replace("\n", "\n# 3,3,3,3\n", 1), "comments: line 2"),
     "double spacing": (BARE.replace("\n", "\n\n"), "empty: lines 2, 4"),
     "header of words": ("a,b,c,d\n" + BARE, "line 1"),
@@ -123,6 +124,7 @@ def test_a_doubtful_map_gets_a_question_whose_answer_goes_in_the_case_file(saved
         [[1, 2, 3, 4]] * 3,
         [[8, 4, 2, 1], [4, 2, 1, 0.5], [2, 1, 0.5, 0.25]],
         [[1, 1], [1, 1], [2, 2]],
+        [[4, 2.1, 1.2, 1.05], [1.9, 1.3, 1.02, 1], [1.1, 1, 1, 1]],
         [[100, 100, 100], [100, 150, 100]],
     ],
 )

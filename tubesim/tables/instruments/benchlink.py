@@ -16,17 +16,18 @@ from tubesim.tables.instruments.clock import as_time, seconds_from_first
 from tubesim.tables.layout import Layout
 from tubesim.tables.table import DataTable
 
-_SCAN = re.compile(r"Scan( Number| Sweep Time.*)?|Sweep #")
+_SCAN = re.compile(r"Scan( Number| Sweep Time.*)?|Sweep #", re.IGNORECASE)
 _CLOCK = re.compile(r"time|scan sweep time.*|.*\(time stamp\)", re.IGNORECASE)
 _MOST_SETTINGS = 5000  # rows
 
 
 def header_of_scans(cells: Cells) -> int | None:
     """The row that heads the scans, or None if this is no such export."""
-    start = cells.text[:_MOST_SETTINGS, :2]
-    for row in np.unique(np.nonzero(np.strings.startswith(start, "S"))[0]).tolist():
+    start = cells.text[:_MOST_SETTINGS]
+    likely = [np.strings.startswith(start, letters) for letters in ("Sc", "SC", "sc", "Sw")]
+    for row in np.flatnonzero(np.any(likely, axis=(0, 2))).tolist():
         counts_scans = any(map(_SCAN.fullmatch, start[row].tolist()))
-        if counts_scans and any(map(logger_channel, cells.text[row].tolist())):
+        if counts_scans and any(map(logger_channel, start[row].tolist())):
             return row
     return None
 

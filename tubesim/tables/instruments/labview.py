@@ -21,7 +21,7 @@ _OPENS_HEADER = re.compile(r"LabVIEW Measurement|Channels|Notes|Test_\w+|UUT_.+"
 
 
 class _Segment(NamedTuple):
-    rows: range  # of the cells, from its channel names to the next segment's header
+    rows: range  # of the cells, from its channel names to the next segment's
     names: tuple[str, ...]
     units: tuple[str, ...]
     tags: dict[str, str]  # of its header, each with the first channel's value
@@ -63,8 +63,7 @@ def _segments(cells: Cells) -> tuple[list[_Segment], np.ndarray]:
     segments: list[_Segment] = []
     tags: dict[str, str] = {}
     units: list[str] = []
-    header_start: int | None = 0
-    special_start = None
+    in_header, special_start = True, None
     tagged = np.flatnonzero((first >= "A") | np.strings.startswith(first, "*"))
     for row, tag in zip(tagged.tolist(), first[tagged].tolist(), strict=True):
         if special_start is not None:
@@ -73,20 +72,18 @@ def _segments(cells: Cells) -> tuple[list[_Segment], np.ndarray]:
         elif tag == _SPECIAL[0]:
             special_start = row
         elif tag == _X:
-            is_data[row if header_start is None else header_start : row + 1] = False
             names = cells.text[row, : cells.lengths[row]].tolist()
             own = ["", *units[1:], *[""] * len(names)][: len(names)]
             segments.append(_Segment(range(row, count), tuple(names), tuple(own), tags))
-            header_start = None
-        elif header_start is not None or _OPENS_HEADER.fullmatch(tag):
-            if header_start is None:
-                header_start, tags, units = row, {}, []
+            in_header = is_data[row] = False
+        elif in_header or _OPENS_HEADER.fullmatch(tag):
+            if not in_header:
+                in_header, tags, units = True, {}, []
+            is_data[row] = False
             tags[tag] = cells.text[row, 1] if cells.text.shape[1] > 1 else ""
             units = cells.text[row].tolist() if tag == "Y_Unit_Label" else units
     if not segments:
         raise InputError(f'it is a LabVIEW file, but has no row of channel names ("{_X}").')
-    if header_start is not None:  # the file ends within a header, unless that was only a remark
-        is_data[header_start:] = "Channels" not in tags or tags is segments[-1].tags
     stops = [segment.rows.start for segment in segments[1:]] + [count]
     return [
         segment._replace(rows=range(segment.rows.start, stop))

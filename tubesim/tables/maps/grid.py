@@ -207,21 +207,28 @@ def _question_first(sheet: Sheet, area: Area, weights: np.ndarray, axis: int) ->
 
 
 def _could_be_positions(weights: np.ndarray) -> bool:
-    """Whether the first row runs steadily one way, and the next does not do likewise."""
+    """Whether the first row looks like an axis, and not like a slope that the next row shares."""
     if min(weights.shape) < 2:
         return False
     first, second = weights[:2]
     counts = first[0] in (0, 1) and bool(np.all(np.diff(first) == 1))
     if len(first) == 2:
         return counts and (first[0] == 0 or bool(np.any(weights % 1))) and not _alike(first, second)
-    if not _is_monotonic(first):  # but the corner of a grid with positions may hold anything
-        edges = first[1:], weights[1:, 0]
-        return all(len(edge) > 2 and is_evenly_spaced(edge) for edge in edges) and not _alike(
-            first[1:], second[1:]
-        )
     if counts and first[0] == 0:
         return not np.array_equal(first, second)
-    return (len(first) > 3 or is_evenly_spaced(first)) and not _alike(first, second)
+    if not _is_monotonic(first):  # but the corner of a grid with positions may hold anything
+        both = all(len(edge) > 2 and is_evenly_spaced(edge) for edge in (first[1:], weights[1:, 0]))
+        return both and not _alike(first[1:], second[1:])
+    if _alike(first, second):
+        return False
+    rest = weights[1:]
+    out_of_scale = first.max() > 2 * rest.max() or 2 * first.max() < rest.min()
+    starts_near_zero = first.min() <= 1.05 * np.abs(np.diff(first)).min()
+    if is_evenly_spaced(first):
+        return bool(out_of_scale or starts_near_zero or len(first) > 4)
+    # The flank of a hot spot also falls unevenly, but there the next row falls with it.
+    followed = np.ptp(second) > 0 and np.all(np.diff(second) * np.diff(first) >= 0)
+    return bool(len(first) > 3 and (out_of_scale or starts_near_zero) and not followed)
 
 
 def _alike(first: np.ndarray, second: np.ndarray) -> bool:

@@ -9,6 +9,7 @@ from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.tables.cells import MOST_BYTES
 from tubesim.tables.delimited import read_delimited
+from tubesim.tables.headers import name_and_unit
 from tubesim.tables.maps.grid import Area, read_grid, read_range
 from tubesim.tables.maps.points import Roles, read_points
 from tubesim.tables.maps.sheet import Sheet, WeightMap, sheet_of
@@ -112,7 +113,8 @@ def _numbers_and_header(sheet: Sheet) -> tuple[Area, int | None]:
     area = Area(inside, np.flatnonzero(sheet.filled[inside].any(axis=0)).tolist())
     above, below = [row for row in rows if row < inside[0]], [r for r in rows if r > inside[-1]]
     header = _header(sheet, area, above)
-    if header is not None:
+    # Under names an empty column counts, but not under a sentence that its commas have split.
+    if header is not None and not any(" " in name_and_unit(cell)[0] for cell in sheet.text[header]):
         area = Area(inside, np.flatnonzero(sheet.filled[[header, *inside]].any(axis=0)).tolist())
     if len(area.columns) > 1:  # words below the map that fill its width are a spoilt row of it
         area.rows.extend(row for row in below if sheet.filled[row, area.columns].all())

@@ -182,6 +182,9 @@ def _not_a_weight(cell: str, value: float, unit: str) -> str:
             f"name the cells that are with {argument('cells')}."
         )
     if value < 0:
-        return f"{quoted(cell)} is negative, which a weight cannot be."
+        return (
+            f"{quoted(cell)} is negative, which a weight cannot be. If it is a position, name the "
+            f"cells of the weights with {argument('cells')}."
+        )
     first = f"is in {quoted(unit)}" if unit else "has no unit"
     return f"{quoted(cell)} does not match the first weight, which {first}. Use one unit for all."
