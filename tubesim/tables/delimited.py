@@ -28,7 +28,8 @@ _MARKED = [
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: [\[(][^\])]{0,40}[\])])?)')
 
 
-def read_delimited(content: bytes) -> Cells:
+def read_delimited(content: bytes, separator: str | None = None) -> Cells:
+    """The cells of a text file, whose separator is found unless it is given."""
     encoding = _encoding(content)
     sample: list[str] = []
     size = 0
@@ -37,7 +38,8 @@ def read_delimited(content: bytes) -> Cells:
             sample.append(line)
             size += len(line)
     declared = re.fullmatch(r'"?sep=([^"\w])"?\s*', sample[0]) if sample else None
-    separator = declared[1] if declared else _separator(sample)
+    if separator is None:
+        separator = declared[1] if declared else _labview_separator(sample) or _separator(sample)
     rows = _rows(_lines(content, encoding), separator)
     return gathered(islice(rows, 1 if declared else 0, None), separator)
 
@@ -70,10 +72,25 @@ def _visible(line: str) -> str:
     return re.sub("[\0\x1a\ufeff\u200b-\u200f]", "", line)
 
 
+def _labview_separator(sample: list[str]) -> str | None:
+    """Its header names the separator, and may be too long for the sample to show any data."""
+    found = (re.match(r"Separator([\t,;])(Tab|Comma)", line) for line in sample[:10])
+    return next((match[1] for match in found if match), None)
+
+
 def _separator(sample: list[str]) -> str:
     lines = [line for line in sample if not line.startswith("# ")] or sample
     present = [mark for mark in _SEPARATORS if any(mark in line.strip("\n") for line in lines)]
+    if "\t" in present and " " in present and _tabs_suffice(lines):
+        present.remove(" ")  # or the numbers in "TC 1" and "Alarm 101" would count for blanks
     return max(present, key=lambda separator: _merit(lines, separator), default="")
+
+
+def _tabs_suffice(lines: list[str]) -> bool:
+    """Whether most lines have tabs, and no blank stands between two numbers."""
+    cells = (cell.split() for line in lines for cell in line.split("\t"))
+    run_together = any(len(words) > 1 and all(map(is_number, words)) for words in cells)
+    return not run_together and 2 * sum("\t" in line.strip() for line in lines) > len(lines)
 
 
 def _merit(lines: list[str], separator: str) -> tuple[int, bool, bool]:

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, quoted
-from tubesim.tables import numbers
+from tubesim.tables import carried, headers, numbers
 from tubesim.tables.cells import TEXT, Row
 
 if TYPE_CHECKING:
@@ -22,6 +23,9 @@ class Column:
     name: str  # the header without its unit
     unit: str  # from the header or the row of units; "" if neither has one
     cells: np.ndarray  # text, or numbers where the source stores them as such
+    aliases: tuple[str, ...] = ()  # other names, such as a logger's number for the channel
+    stored: np.ndarray | None = None  # the values behind text cells, where the source has types
+    fault: str = ""  # why the column cannot be used, if so
 
     @property
     def is_text(self) -> bool:
@@ -46,6 +50,7 @@ class DataTable:
     separator: str | None = None
     decimal: str | None = None  # as the user gave it
     in_memory: bool = False  # from Python, where a bare number is SI
+    notes: tuple[str, ...] = ()  # what the reader passed over, joined or worked out
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -67,51 +72,65 @@ class DataTable:
     def numbers(self, column: Column) -> numbers.Numbers:
         """The cells as numbers, in whatever unit they are written."""
         if not column.is_text:
-            values = column.cells.astype(float)
-            return numbers.Numbers(np.where(np.isfinite(values), values, np.nan), {})
-        cells = column.cells.tolist()
+            return numbers.Numbers(numbers.readings_only(column.cells.astype(float)), {})
+        cells = column.cells
         dot, comma = self._marks(column)
 
         def mark_for(row: int) -> str:
             if mark := comma if "," in cells[row] else dot:
                 return mark
             raise InputError(
-                f"{self.source}, {self.row_word} {self.lines[row]}, {column}: the mark in "
-                f"{quoted(cells[row])} could be a decimal mark or a thousands separator. "
-                'Give the decimal mark with --decimal "." or --decimal ",".'
-            )
+                f"the mark in {quoted(cells[row])} could be a decimal mark or a thousands "
+                f"separator. Give the decimal mark with {argument('decimal', '.')} or "
+                f"{argument('decimal', ',')}.",
+                key="decimal",
+            ).within(f"{self.source}, {self.row_word} {self.lines[row]}, {column}")
 
         return numbers.parse(cells, dot, mark_for)
 
     def to_frame(self) -> "pd.DataFrame":
-        """Every column under its header, unconverted: numbers if all its cells are, else text."""
+        """Every column under its header, unconverted: see `as_given`."""
         import pandas as pd
 
         frame = pd.DataFrame({column.letter: self.as_given(column) for column in self.columns})
         return frame.set_axis([self.title(column) for column in self.columns], axis="columns")
 
     def title(self, column: Column) -> str:
-        if column.unit and column.name == column.header:
+        if column.unit and (column.name == column.header or column.unit not in column.header):
             return f"{column.name or column.letter} [{column.unit}]"
         return column.header or column.letter
 
+    def headers_found(self) -> str:
+        """A sentence, without its full stop, for a message that says that a column is missing."""
+        titles = [quoted(self.title(column)) for column in self.columns if column.header]
+        if not titles:
+            return "There is no header"
+        place = f" on {self.row_word} {self.header_line}" if self.header_line else ""
+        return f"The headers{place} are {', '.join(titles[:30])}{', …' * (len(titles) > 30)}"
+
     def as_given(self, column: Column) -> np.ndarray:
+        """The cells for carrying along: numbers or dates where that changes none, else text.
+
+        A column with a unit holds measurements, so there 1.10 is 1.1. Without one it may be a
+        revision, as 007 or 1E3 may be a name.
+        """
         if not column.is_text:
             return column.cells
-        texts = self.texts(column)
+        if column.stored is not None and (typed := carried.as_stored(column.stored)) is not None:
+            return typed
+        texts = self.texts(column) if column.stored is None else carried.as_texts(column.stored)
+        measured = bool(column.unit) or any(headers.suffix_readings(column.name))
+        if column.stored is not None and not measured and not carried.any_number(column.stored):
+            return texts
         try:
             values, units = self.numbers(column)
         except InputError:
             return texts
-        padded = any(text[:1] == "0" and text[1:2].isdigit() for text in texts)  # run 007
-        if units or padded or not all(map(numbers.is_gap, texts[np.isnan(values)])):
-            return texts
-        whole = all(text.isdigit() and len(text) < 16 for text in texts)
-        return values.astype(int) if whole else values
+        return texts if units else carried.as_numbers(texts, values, measured)
 
     def _marks(self, column: Column) -> tuple[str | None, str | None]:
         """The decimal mark to assume for a cell like 1.234, and for one like 1,234."""
-        shown = {self.decimal} if self.decimal else self._shown[column] or self._shown_anywhere
+        shown = {self.decimal} if self.decimal else self._shown.get(column) or self._shown_anywhere
         mark = next(iter(shown)) if len(shown) == 1 else None
         if self.separator is None and not self.decimal:
             # Stored numbers have dots in any country, so they prove nothing about typed ones.
