@@ -1,10 +1,12 @@
-# Each target sets up .venv by itself.
+# Each target sets up its virtual environment by itself.
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
-PYTEST := $(BIN)/python -m pytest -n 2 --dist loadfile
+LOWEST := .venv-lowest
+IN_PARALLEL := -n 2 --dist loadfile
+PYTEST := $(BIN)/python -m pytest $(IN_PARALLEL)
 
-.PHONY: demo test test-exhaustive test-all lint docs benchmark
+.PHONY: demo test test-exhaustive test-all test-lowest lint docs benchmark
 
 demo: $(READY)
 	$(BIN)/tubesim run examples/microtube.toml --out out/demo
@@ -17,6 +19,10 @@ test-exhaustive: $(READY)
 
 test-all: $(READY)
 	$(PYTEST)
+
+# The everyday tests, on the lowest version of each library that pyproject.toml admits.
+test-lowest: $(LOWEST)/.ready
+	$(LOWEST)/bin/python -m pytest $(IN_PARALLEL) -m "not exhaustive"
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -35,4 +41,10 @@ benchmark: $(READY)
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -e ".[dev]"
+	touch $@
+
+$(LOWEST)/.ready: pyproject.toml .ci/lowest.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python .ci/lowest.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/python -m pip install --quiet --no-compile -c $(LOWEST)/constraints.txt -e ".[test]"
 	touch $@

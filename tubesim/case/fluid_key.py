@@ -20,7 +20,10 @@ _CRYOGEN = re.compile(
 
 
 def is_cryogen(fluid: Any) -> bool:
-    names = fluid if isinstance(fluid, Mapping) else [fluid]
+    if isinstance(fluid, str):  # perhaps in CoolProp's form: HEOS::Nitrogen[0.8]&Argon[0.2]
+        names: Any = re.sub(r".*::|\[.*?\]", "", fluid).split("&")
+    else:
+        names = fluid if isinstance(fluid, Mapping) else []
     return any(isinstance(name, str) and _CRYOGEN.fullmatch(name) for name in names)
 
 

@@ -1,6 +1,7 @@
 """`tubesim fluids`: the fluids, their properties and where each comes from."""
 
 import textwrap
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 _HEADINGS = {"pure": "Pure fluids", "coolant": "Dielectric coolants", "blend": "Blends"}
 _CONSTANTS = ("critical_pressure", "critical_temperature", "molar_mass")
 _PROPERTIES = ("h_lv", "rho_l", "rho_v", "mu_l", "mu_v", "k_l", "k_v", "cp_l", "cp_v", "sigma")
+_AGREEMENT = 0.02
 _ROOM, _ATMOSPHERE = 298.15, 101325.0
 
 
@@ -109,7 +111,16 @@ def _as_json(fluid: "Fluid", state: "SaturatedState") -> dict[str, Any]:
     bridged = [{"property": name, "pressure_range": ends} for name, *ends in fluid.bridged]
     return values | {
         "pressure_range": [fluid.p_min, fluid.p_max],
+        "range_end": fluid.range_end,
         "bridged": bridged,
+        "comparisons": [
+            {
+                "property": one.name,
+                "second_source": one.second_source,
+                "excess": one.excess_at(state.saturation_temperature),
+            }
+            for one in fluid.comparisons
+        ],
         "units": units,
     }
 
@@ -132,3 +143,24 @@ def _print(fluid: "Fluid", state: "SaturatedState") -> None:
     print(f"\nRange: {pressures} ({span('temperature', *temperatures(fluid)[[0, -1]])})")
     for name, low, high in fluid.bridged:
         print(f"Bridged: {listed([name])}, {span('pressure', low, high)}")
+    for line in _second_sources(fluid, state.saturation_temperature):
+        print(line)
+    if fluid.account:
+        print(f"\n{fluid.account}")
+
+
+def _second_sources(fluid: "Fluid", temperature: float) -> Iterator[str]:
+    """A line for each transport property: how far it is from its second source."""
+    from tubesim.quantities.glossary import quantity
+
+    if fluid.comparisons:
+        yield "\nAgainst a second source"
+    for one in fluid.comparisons:
+        excess, where = one.excess_at(temperature), ""
+        if excess is None:  # so give the nearest temperature that was compared
+            end = 0 if temperature < one.temperatures[0] else -1
+            excess, where = one.excess[end], f", at {one.temperatures[end] - 273.15:.0f} °C"
+        verdict = f"{100 * abs(excess):.0f} % {'above' if excess > 0 else 'below'}"
+        if abs(excess) < _AGREEMENT:
+            verdict = f"within {100 * _AGREEMENT:.0f} % of"
+        yield f"  {quantity(one.name).label:<24}{verdict} {one.second_source}{where}"

@@ -19,7 +19,7 @@ from tubesim.fluids.samples import (
     Phase,
     Samples,
     blank,
-    estimated,
+    estimate_warnings,
     pressure_grid,
     temperature_span,
 )
@@ -33,24 +33,25 @@ _GLIDE_TOLERANCE = 0.3  # K. A worse fit of the temperature through the dome is 
 
 
 def composition(number: str) -> Fractions:
-    """Of one of CoolProp's predefined blends."""
+    """The mass fractions of one of CoolProp's predefined blends, such as "R454B"."""
     state = _mixture(f"{number}.mix")
     return dict(zip(state.fluid_names(), state.get_mass_fractions(), strict=True))
 
 
 def sample_pseudo_pure(number: str) -> Samples:
-    """A blend with an equation of its own, and fitted transport, but no states in the dome."""
+    """A blend that has its own equation and transport. Only its glide needs the mixture model."""
     samples, state = replace(complete_pure(number)), _mixture(f"{number}.mix")
     _fit_glide(samples, state)
     return samples
 
 
 def sample_blend(label: str, fractions: Fractions) -> Samples:
+    """A blend from the mixture model, with transport properties mixed from its components."""
     state, *others = (_mixture("&".join(fractions), fractions) for _ in range(3))
     components = [complete_pure(name) for name in fractions]
     moles = np.array(state.get_mole_fractions())
     t_freezing = moles @ [one.liquid.isobars["t"][0, -1] for one in components]
-    p_crit, t_crit, pressure, lines = _dome(state, components, moles, t_freezing)
+    p_crit, t_crit, pressure, lines = _bubble_and_dew_lines(state, components, moles, t_freezing)
     coarse = slice(None, None, (_ROWS - 1) // (ISOBARS - 1))
     ends = lines[0][0, 0] - SUPERCOOLING, t_crit + temperature_span(t_crit)
     phases, branches = [], []
@@ -75,7 +76,7 @@ def sample_blend(label: str, fractions: Fractions) -> Samples:
         sources=dict.fromkeys(THERMODYNAMIC, f"{LIBRARY}, mixture model"),
     )
     mix_transport(samples, components, moles)
-    samples.warnings += estimated(label, samples.sources)
+    samples.warnings += estimate_warnings(label, samples.sources)
     if (error := _fit_glide(samples, state)) > _GLIDE_TOLERANCE:
         sentence = (
             f"{label} boils over so wide a range that its tabulated temperature between the "
@@ -95,19 +96,19 @@ def _mixture(name: str, fractions: Fractions | None = None) -> Any:
     return state
 
 
-def _start(state: Any, quality: float, p_crit: float) -> envelope.Flash:
+def _first_flash(state: Any, quality: float, p_crit: float) -> envelope.Flash:
     for reduced in (0.1, 0.05, 0.2, 0.02):
         if found := envelope.flash(state, reduced * p_crit, quality):
             return found
     raise InputError("CoolProp finds no bubble and dew points for it")
 
 
-def _dome(
+def _bubble_and_dew_lines(
     state: Any, components: list[Samples], moles: np.ndarray, t_freezing: float
 ) -> tuple[float, float, np.ndarray, list[np.ndarray]]:
     """The critical point, the pressures that both lines reach, and the lines on those."""
     p_scale = moles @ [one.p_crit for one in components]
-    starts = [_start(state, quality, p_scale) for quality in (0, 1)]
+    starts = [_first_flash(state, quality, p_scale) for quality in (0, 1)]
     up, down = (
         [envelope.follow(state, quality, start, goal) for quality, start in enumerate(starts)]
         for goal in (10 * p_scale, LOWEST_PRESSURE)
@@ -123,12 +124,12 @@ def _dome(
         pressure = pressure_grid(p_min, p_max, p_crit, _ROWS)
         lines = [envelope.line(state, side, start, pressure) for side, start in enumerate(starts)]
         glide = lines[1][:, 0] - lines[0][:, 0]
-        sound = glide > -0.01
-        if sound.all():
+        ordered = glide > -0.01
+        if ordered.all():
             return p_crit, t_crit, pressure, lines
         below = pressure < 0.1 * p_crit
-        p_min = 1.2 * pressure[~sound & below].max(initial=p_min / 1.2)
-        p_max = 0.99 * pressure[~sound & ~below].min(initial=p_max / 0.99)
+        p_min = 1.2 * pressure[~ordered & below].max(initial=p_min / 1.2)
+        p_max = 0.99 * pressure[~ordered & ~below].min(initial=p_max / 0.99)
     raise InputError("CoolProp's bubble and dew lines for it cross or break off")
 
 

@@ -6,8 +6,15 @@ from typing import Any
 import numpy as np
 
 from tubesim.fluids import eos, fits
+from tubesim.fluids.cross_check import cross_check
 from tubesim.fluids.fluid import listed
-from tubesim.fluids.samples import GAS_CONSTANT, SIGMA_EXPONENT, TRANSPORT, Samples, estimated
+from tubesim.fluids.samples import (
+    GAS_CONSTANT,
+    SIGMA_EXPONENT,
+    TRANSPORT,
+    Samples,
+    estimate_warnings,
+)
 from tubesim.quantities.errors import InputError
 
 _NEAR_SATURATION = 50.0  # K. A hole in hotter vapour is filled too, but few runs meet it.
@@ -15,35 +22,39 @@ _NEAR_SATURATION = 50.0  # K. A hole in hotter vapour is filled too, but few run
 
 @cache
 def complete_pure(name: str) -> Samples:
-    """Samples with no NaN. They are shared: copy before changing them."""
-    samples = _completed(name, eos.sample_pure(name))
-    if t_lowest := _end_of_sound_viscosity(samples):
-        samples = _completed(name, eos.sample_pure(name, t_lowest))
+    """A pure fluid's samples, with every gap filled. They are shared: copy before changing."""
+    samples = _fill_transport(name, eos.sample_pure(name))
+    if t_lowest := _lowest_valid_temperature(samples):
+        samples = _fill_transport(name, eos.sample_pure(name, t_lowest))
+    cross_check(name, samples, eos.constants(name))
     return samples
 
 
-def _end_of_sound_viscosity(samples: Samples) -> float | None:
-    """Far below their data, some correlations turn over (pentane) or explode (perfluorohexane)."""
-    states = np.concatenate([samples.liquid.isobars[0, :7:-1], samples.liquid.saturated])
+def _lowest_valid_temperature(samples: Samples) -> float | None:
+    """The temperature in K below which the liquid's viscosity is unphysical, if there is one.
+
+    Far below their data, some correlations turn over (pentane) or explode (perfluorohexane).
+    """
+    states = samples.coldest_to_critical()
     t, exponent = states["t"][1:], -np.diff(np.log(states["mu"])) / np.diff(np.log(states["t"]))
     cold = (t < 0.55 * samples.t_crit) & (t > 20)  # helium's does turn over
-    unsound = cold & ((exponent < 1) | (exponent > 20))
-    return float(t[unsound].max()) if unsound.any() else None
+    unphysical = cold & ((exponent < 1) | (exponent > 20))
+    return float(t[unphysical].max()) if unphysical.any() else None
 
 
-def _completed(name: str, samples: Samples) -> Samples:
-    identity = eos.identity(name)
+def _fill_transport(name: str, samples: Samples) -> Samples:
+    constants = eos.constants(name)
     _drop_surface_tension_that_ends_early(samples)
     absent = [key for key in TRANSPORT if np.isnan(_columns(samples, key)[0]).all()]
-    if absent and not fits.has_registry_number(identity["CASRN"]):
+    if absent and not fits.has_registry_number(constants["CASRN"]):
         raise InputError(f"neither CoolProp nor thermo has its {listed(absent)}")
     for key in TRANSPORT:
         samples.sources[key] = eos.LIBRARY
         if key in absent:
-            _supply(samples, identity, key)
+            _take_from_fit(samples, constants, key)
         elif any(np.isnan(column).any() for column in _columns(samples, key)):
-            _bridge(samples, identity, key)
-    samples.warnings += estimated(name, samples.sources)
+            _bridge_gaps(samples, constants, key)
+    samples.warnings += estimate_warnings(name, samples.sources)
     return samples
 
 
@@ -68,38 +79,26 @@ def _drop_surface_tension_that_ends_early(samples: Samples) -> None:
         samples.sigma[1:][near_critical & (exponent > 1.6)] = np.nan
 
 
-def _fit(samples: Samples, identity: dict[str, Any], key: str) -> fits.Fit:
+def _fit(samples: Samples, constants: dict[str, Any], key: str) -> fits.Fit:
+    """thermo's fit to reference data for a property, or else an estimate."""
     dilute = samples.vapour.isobars[0]
 
     def cv_ideal(t: float) -> float:
         return float(np.interp(t, dilute["t"], dilute["cp"])) * samples.molar_mass - GAS_CONSTANT
 
-    return fits.reference_fit(identity["CASRN"], key) or fits.estimate(identity, key, cv_ideal)
+    return fits.reference_fit(constants["CASRN"], key) or fits.estimate(constants, key, cv_ideal)
 
 
-def _modelled(fit: fits.Fit, identity: dict[str, Any], key: str, states: np.ndarray) -> np.ndarray:
-    """A liquid takes the saturated value at its temperature; a vapour adds its density's."""
-    t = states["t"].ravel()
-    if key == "sigma":
-        fitted = np.minimum(t, min(fit.t_high, 0.97 * identity["Tc"]))
-        values = fit(fitted) * ((identity["Tc"] - t) / (identity["Tc"] - fitted)) ** SIGMA_EXPONENT
-    else:
-        values = fit(t)
-    if key.endswith("_v"):
-        values += fits.dense_gas_excess(identity, key, states["rho"].ravel())
-    return values.reshape(states.shape)
-
-
-def _supply(samples: Samples, identity: dict[str, Any], key: str) -> None:
-    fit = _fit(samples, identity, key)
+def _take_from_fit(samples: Samples, constants: dict[str, Any], key: str) -> None:
+    fit = _fit(samples, constants, key)
     for states, column in zip(_states(samples, key), _columns(samples, key), strict=True):
-        column[...] = _modelled(fit, identity, key, states)
+        column[...] = fits.at_states(fit, constants, key, states)
     samples.sources[key] = fit.source
     t = samples.liquid.saturated["t"]
     samples.note_holes(key, (t < fit.t_low - 1) | (t > fit.t_high))
 
 
-def _bridge(samples: Samples, identity: dict[str, Any], key: str) -> None:
+def _bridge_gaps(samples: Samples, constants: dict[str, Any], key: str) -> None:
     """Fill holes with a model that is scaled to meet CoolProp at their edges."""
     states, columns = _states(samples, key), _columns(samples, key)
     missing = np.isnan(columns[0])
@@ -107,16 +106,17 @@ def _bridge(samples: Samples, identity: dict[str, Any], key: str) -> None:
         _fill(samples.sigma, (samples.t_crit - states[0]["t"]) ** SIGMA_EXPONENT)
         samples.sources[key] += "; extended to the critical point"
     else:
-        fit = _fit(samples, identity, key)
+        fit = _fit(samples, constants, key)
         near = abs(states[1]["t"] - states[1]["t"][:, :1]) < _NEAR_SATURATION
         # Beside its failures CoolProp may return a false root, far below the value before it.
         falls = (columns[1][:, 1:] < 0.8 * columns[1][:, :-1]) & ~near[:, 1:]
         columns[1][:, 1:][falls] = np.nan
         missing[:: samples.stride] |= (np.isnan(columns[1]) & near).any(axis=1)
         # Model and CoolProp differ mostly in the effect of density, which fades with it.
-        _fill(columns[0], _modelled(fit, identity, key, states[0]), fading=states[0]["rho"])
+        _fill(columns[0], fits.at_states(fit, constants, key, states[0]), fading=states[0]["rho"])
         columns[1][:, 0] = columns[0][:: samples.stride]
-        for isobar, model in zip(columns[1], _modelled(fit, identity, key, states[1]), strict=True):
+        modelled = fits.at_states(fit, constants, key, states[1])
+        for isobar, model in zip(columns[1], modelled, strict=True):
             _fill(isobar, model)
         samples.sources[key] += f"; gaps: {fit.source}"
     window = np.ones(2 * samples.stride - 1)  # a hole on an isobar may reach to the next one
@@ -124,6 +124,10 @@ def _bridge(samples: Samples, identity: dict[str, Any], key: str) -> None:
 
 
 def _fill(values: np.ndarray, model: np.ndarray, fading: np.ndarray | None = None) -> None:
+    """Replace each NaN by the model, scaled to meet the values on either side.
+
+    With `fading`, the scale returns to 1 in proportion as that quantity falls.
+    """
     holes, index = np.isnan(values), np.arange(len(values))
     scale = np.interp(index[holes], index[~holes], (values / model)[~holes])
     if fading is not None:

@@ -8,7 +8,13 @@ import numpy as np
 from tubesim.fluids import fits
 from tubesim.fluids.completion import complete_pure
 from tubesim.fluids.curves import sample_curves, vapour_density
-from tubesim.fluids.samples import LOWEST_PRESSURE, THERMODYNAMIC, TRANSPORT, Samples, estimated
+from tubesim.fluids.samples import (
+    LOWEST_PRESSURE,
+    THERMODYNAMIC,
+    TRANSPORT,
+    Samples,
+    estimate_warnings,
+)
 
 _ATMOSPHERE, _ROOM = 101325.0, 298.15
 _HFE_7000 = "375-03-1"
@@ -38,7 +44,7 @@ def _fc_72() -> Samples:
 
 
 def _hfe_7000_curves() -> tuple[dict[str, np.ndarray], dict[str, str]]:
-    """Up to a reduced temperature of 0.9, where thermo's fits for the liquid end."""
+    """Saturation curves and their sources, up to 0.9 T_crit, where thermo's fits end."""
     mass = _HFE_7000_CONSTANTS["molar_mass"]
     t = np.linspace(170.0, 0.9 * _HFE_7000_CONSTANTS["t_crit"], 151)
     curves, sources = {"temperature": t}, {}
@@ -57,22 +63,22 @@ def _hfe_7000_curves() -> tuple[dict[str, np.ndarray], dict[str, str]]:
     return curves, sources
 
 
-def _finished(
+def _samples_of(
     label: str, curves: dict[str, np.ndarray], sources: dict[str, str], constants: dict[str, float]
 ) -> Samples:
     kept = curves["pressure"] >= LOWEST_PRESSURE
     samples = sample_curves(label, {name: curves[name][kept] for name in curves}, **constants)
     samples.sources = sources
-    samples.warnings += estimated(label, sources)
+    samples.warnings += estimate_warnings(label, sources)
     return samples
 
 
 def _hfe_7000() -> Samples:
-    return _finished("HFE-7000", *_hfe_7000_curves(), _HFE_7000_CONSTANTS)
+    return _samples_of("HFE-7000", *_hfe_7000_curves(), _HFE_7000_CONSTANTS)
 
 
 def _hfe_7100() -> Samples:
-    """Its maker's figures, carried to other temperatures along the curves of its homologue."""
+    """3M's figures for HFE-7100, carried to other temperatures along HFE-7000's curves."""
     curves, sources = _hfe_7000_curves()
     ideality = curves["rho_v"] * curves["temperature"] / curves["pressure"]
     ratio = {name: value / _HFE_7000_CONSTANTS[name] for name, value in _HFE_7100_CONSTANTS.items()}
@@ -99,7 +105,7 @@ def _hfe_7100() -> Samples:
     sources = dict.fromkeys(sources, anchored)
     scaled = "estimated (HFE-7000 by corresponding states)"
     sources |= dict.fromkeys(("rho_v", "cp_v", "mu_v", "k_v"), scaled)
-    return _finished("HFE-7100", curves, sources, _HFE_7100_CONSTANTS)
+    return _samples_of("HFE-7100", curves, sources, _HFE_7100_CONSTANTS)
 
 
 SAMPLERS: dict[str, Callable[[], Samples]] = {

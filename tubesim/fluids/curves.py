@@ -10,8 +10,8 @@ import numpy as np
 from scipy.interpolate import CubicSpline, PchipInterpolator
 
 from tubesim.fluids.samples import (
+    ISOBAR_STEPS,
     ISOBARS,
-    REACH,
     SUPERCOOLING,
     Phase,
     Samples,
@@ -27,7 +27,7 @@ _IIR_TEMPERATURE, _IIR_ENTHALPY = 273.15, 200e3
 def sample_curves(
     label: str, curves: Mapping[str, np.ndarray], p_crit: float, t_crit: float, molar_mass: float
 ) -> Samples:
-    """`curves` holds each property at the bubble temperatures `curves["temperature"]`."""
+    """Samples from each property in SI at the bubble temperatures `curves["temperature"]`."""
     along = _Interpolant(curves, t_crit)
     t_low, t_high = curves["temperature"][[0, -1]]
     pressure = pressure_grid(curves["pressure"][0], curves["pressure"][-1], p_crit, _ROWS)
@@ -41,11 +41,11 @@ def sample_curves(
     h_l = heat(t) + compression
     h_l += _IIR_ENTHALPY - np.interp(_IIR_TEMPERATURE, t, h_l)
 
-    liquid, vapour = blank(_ROWS, len(REACH)), blank(_ROWS, len(REACH))
-    liquid["t"] = t[:, None] + np.outer(t_low - SUPERCOOLING - t, REACH)
+    liquid, vapour = blank(_ROWS, len(ISOBAR_STEPS)), blank(_ROWS, len(ISOBAR_STEPS))
+    liquid["t"] = t[:, None] + np.outer(t_low - SUPERCOOLING - t, ISOBAR_STEPS)
     liquid["h"] = h_l[:, None] + heat(liquid["t"]) - heat(t)[:, None]
     t_dew = t + (np.interp(t, curves["temperature"], curves["glide"]) if "glide" in curves else 0)
-    superheat = np.outer(t_crit + temperature_span(t_crit) - t_dew, REACH)
+    superheat = np.outer(t_crit + temperature_span(t_crit) - t_dew, ISOBAR_STEPS)
     vapour["t"] = t_dew[:, None] + superheat
     for name in ("rho", "mu", "k", "cp"):
         liquid[name] = along(f"{name}_l", liquid["t"])
@@ -68,12 +68,13 @@ def sample_curves(
         sigma=along("sigma", t),
         beta_l=beta,
         glide_bow=np.zeros(_ROWS),
+        range_end="data",
         warnings=[("no_equation_of_state", sentence)],
     )
 
 
 class _Interpolant:
-    """Between a data sheet's rows, in coordinates that make each curve nearly straight.
+    """A property between a data sheet's rows, in coordinates that make it nearly straight.
 
     The interpolation keeps the shape of the data, so that rounded figures cause no wiggles.
     """
@@ -91,13 +92,13 @@ class _Interpolant:
         return self._near_critical(values, t)
 
     def _near_critical(self, values: np.ndarray, t: np.ndarray) -> np.ndarray:
-        """As a power of the distance to the critical point."""
+        """Interpolate as a power of the distance to the critical point."""
         known, wanted = (-np.log(self.t_crit - one) for one in (self.curves["temperature"], t))
         return np.exp(PchipInterpolator(known, np.log(values))(wanted))
 
 
 def vapour_density(curves: Mapping[str, np.ndarray]) -> np.ndarray:
-    """By Clapeyron's equation, from the slope of the vapour pressure and the latent heat."""
+    """The vapour's density by Clapeyron's equation, from dp/dT and the latent heat."""
     t, pressure = curves["temperature"], curves["pressure"]
     slope = np.gradient(np.log(pressure), -1 / t, edge_order=2) * pressure / t**2
     return 1 / (1 / curves["rho_l"] + curves["h_lv"] / (t * slope))

@@ -26,6 +26,7 @@ class Flash(NamedTuple):
 
 
 def flash(state: Any, pressure: float, quality: float, near: Flash | None = None) -> Flash | None:
+    """The equilibrium at a pressure and molar quality; None if none or a false one is found."""
     try:
         if near is None:
             state.update(CoolProp.PQ_INPUTS, pressure, quality)

@@ -1,4 +1,4 @@
-"""Samples of one of CoolProp's equations of state. Only a cold cache imports this."""
+"""Samples of one of CoolProp's equations of state. Only the builder's process imports this."""
 
 from collections.abc import Callable
 from math import nan
@@ -10,9 +10,9 @@ from CoolProp import AbstractState
 
 from tubesim.fluids.samples import (
     HIGHEST_REDUCED_PRESSURE,
+    ISOBAR_STEPS,
     ISOBARS,
     LOWEST_PRESSURE,
-    REACH,
     SUPERCOOLING,
     THERMODYNAMIC,
     Phase,
@@ -27,7 +27,7 @@ FAILURES = (ValueError, RuntimeError)
 _SATURATED_ROWS = 4 * (ISOBARS - 1) + 1
 
 
-def attempt(read: Callable[[], float]) -> float:
+def positive_or_nan(read: Callable[[], float]) -> float:
     """A positive property, or NaN where CoolProp has none."""
     try:
         value = read()
@@ -44,15 +44,15 @@ class OnePhase:
         self.state, self.liquid, self.transport = state, liquid, transport
 
     def at(self, t: float, rho: float) -> tuple[float, ...]:
-        """A `STATE` record."""
+        """The `STATE` record at a temperature in K and a density in kg/m³."""
         state = self.state
         state.update(CoolProp.DmassT_INPUTS, rho, t)
-        mu = attempt(state.viscosity) if self.transport else nan
-        k = attempt(state.conductivity) if self.transport else nan
+        mu = positive_or_nan(state.viscosity) if self.transport else nan
+        k = positive_or_nan(state.conductivity) if self.transport else nan
         return t, state.hmass(), rho, mu, k, state.cpmass()
 
     def density(self, pressure: float, t: float, rho: float) -> float:
-        """By Newton's method from a nearby density on the same branch."""
+        """The density at a pressure and temperature, by Newton's method from a nearby one."""
         state = self.state
         for _ in range(50):
             state.update(CoolProp.DmassT_INPUTS, rho, t)
@@ -67,16 +67,17 @@ class OnePhase:
         raise ValueError(f"no stable state at {t:.5g} K and {pressure:.5g} Pa")
 
     def isobars(self, pressure: np.ndarray, saturated: np.ndarray, ends: np.ndarray) -> np.ndarray:
-        """From each saturated state to its temperature in `ends`."""
-        states = blank(len(pressure), len(REACH))
+        """The states along each isobar, from saturation to its temperature in `ends`."""
+        states = blank(len(pressure), len(ISOBAR_STEPS))
         for row, (p, first, end) in enumerate(zip(pressure, saturated, ends, strict=True)):
             last, rho = float(first["t"]), float(first["rho"])
-            for column, t in enumerate((last + (end - last) * REACH).tolist()):
+            for column, t in enumerate((last + (end - last) * ISOBAR_STEPS).tolist()):
                 rho = self.density(float(p), t, rho if self.liquid else rho * last / t)
                 states[row, column], last = self.at(t, rho), t
         return states
 
     def expansion(self, saturated: np.ndarray) -> np.ndarray:
+        """The isobaric expansion coefficient of each state, in 1/K."""
         values = []
         for t, rho in zip(saturated["t"], saturated["rho"], strict=True):
             self.state.update(CoolProp.DmassT_INPUTS, rho, t)
@@ -108,7 +109,7 @@ def sample_pure(name: str, t_lowest: float = 0.0) -> Samples:
             state.update(CoolProp.PQ_INPUTS, p, quality)
             saturated[row] = branch.at(state.T(), state.rhomass())
             if branch.liquid:
-                sigma[row] = attempt(state.surface_tension)
+                sigma[row] = positive_or_nan(state.surface_tension)
         isobars = branch.isobars(pressure[coarse], saturated[coarse], ends[quality])
         phases.append(Phase(saturated, isobars))
     return Samples(
@@ -128,17 +129,19 @@ def sample_pure(name: str, t_lowest: float = 0.0) -> Samples:
 
 
 def _melting_line(state: Any, pressure: np.ndarray, t_triple: float) -> np.ndarray:
-    """As a straight line from the triple point: below the critical pressure it nearly is one."""
+    """The melting temperature at each pressure, as a straight line from the triple point."""
     melting = nan
     if state.has_melting_line():
-        melting = attempt(lambda: state.melting_line(CoolProp.iT, CoolProp.iP, pressure[-1]))
+        melting = positive_or_nan(
+            lambda: state.melting_line(CoolProp.iT, CoolProp.iP, pressure[-1])
+        )
     # Only water's falls with pressure, by 2 K. A larger fall is a line used outside its range.
     rise = melting - t_triple if melting > 0.99 * t_triple else 0.0
     return t_triple + rise * (pressure - pressure[0]) / (pressure[-1] - pressure[0])
 
 
-def identity(name: str) -> dict[str, Any]:
-    """What thermo needs to know of a fluid, under its own keywords."""
+def constants(name: str) -> dict[str, Any]:
+    """A fluid's registry number and critical constants, under thermo's keywords."""
     state = AbstractState("HEOS", name)
     return {
         "CASRN": state.fluid_param_string("CAS"),

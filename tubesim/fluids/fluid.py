@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,26 @@ _STORED_NODE = np.dtype([(name, "f4") for name in SINGLE_PHASE.names or ()])
 _STORED = (CONSTANTS, SATURATION, _STORED_NODE, AT_TEMPERATURE)
 
 
+# What lies just above a fluid's highest pressure: its critical point, the last row of its fluid
+# file, or the end of the published data for it (HFE-7000).
+RangeEnd = Literal["critical_point", "file", "data"]
+
+
+class Comparison(NamedTuple):
+    """A transport property as the tables have it, against a second source."""
+
+    name: str  # "mu_l"
+    second_source: str
+    temperatures: tuple[float, ...]  # K, rising
+    excess: tuple[float, ...]  # the tables' value over the second source's, less 1
+
+    def excess_at(self, temperature: float) -> float | None:
+        """The excess at a temperature in K, or None where the two were not compared."""
+        if not self.temperatures[0] <= temperature <= self.temperatures[-1]:
+            return None
+        return float(np.interp(temperature, self.temperatures, self.excess))
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Fluid:
     name: str  # CoolProp's where it has the fluid: "CarbonDioxide"
@@ -25,12 +45,15 @@ class Fluid:
     is_blend: bool
     p_min: float
     p_max: float
+    range_end: RangeEnd  # why the tables end at p_max
     p_crit: float
     p_triple: float | None
     t_limit: float | None  # vapour hotter than this extrapolates the equation of state
     sources: Mapping[str, str]  # property -> where it came from
     warnings: tuple[tuple[str, str], ...]  # code, sentence: these hold for every run
     bridged: tuple[tuple[str, float, float], ...]  # property, and the pressures of a filled hole
+    comparisons: tuple[Comparison, ...]
+    account: str  # how its fluid file was read; "" for any other fluid
 
     def __repr__(self) -> str:
         return f"<Fluid {self.label}>"
@@ -61,6 +84,7 @@ def pack(table: PropertyTable, **facts: Any) -> bytes:
 
 
 def unpack(entry: bytes) -> Fluid:
+    """The fluid in a cache entry."""
     offset = entry.index(b"\n") + 1
     facts, parts = json.loads(entry[:offset]), []
     for shape, stored, layout in zip(facts["shapes"], _STORED, _LAYOUT, strict=True):
@@ -70,5 +94,9 @@ def unpack(entry: bytes) -> Fluid:
     table = PropertyTable(*parts)
     facts |= {name: float(table.constants[name][0]) for name in ("p_min", "p_max", "p_crit")}
     facts |= {name: tuple(map(tuple, facts[name])) for name in ("warnings", "bridged")}
+    facts["comparisons"] = tuple(
+        Comparison(name, source, tuple(temperatures), tuple(excess))
+        for name, source, temperatures, excess in facts["comparisons"]
+    )
     facts["table"] = table
     return Fluid(**{field.name: facts[field.name] for field in fields(Fluid)})

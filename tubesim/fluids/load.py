@@ -7,16 +7,15 @@ from os import PathLike
 from pathlib import Path
 from stat import S_ISREG
 
+from tubesim.fluids.file_name import MOST_FILE_BYTES, FluidFile, is_fluid_file
 from tubesim.fluids.fluid import Fluid, unpack
 from tubesim.fluids.names import Identity, resolve, resolve_blend
-from tubesim.fluids.stored import fingerprint, stored
+from tubesim.fluids.stored import fingerprint, stored, stored_from_coolprop
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import split, to_si
 
 FluidSpec = str | PathLike[str] | Mapping[str, float]
 
-MOST_FILE_BYTES = 1_000_000
-_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".toml", ".json")
 _KEPT = 32  # fluids, of 6 MB each
 
 
@@ -24,17 +23,11 @@ def load_fluid(spec: FluidSpec) -> Fluid:
     """The fluid with this name, of these mass fractions, or in this fluid file."""
     spec = fractions_in(spec) or spec
     if isinstance(spec, str | PathLike):
-        return _in_file(Path(spec)) if is_fluid_file(spec) else _named(str(spec))
+        return _in_file(FluidFile.named(spec)) if is_fluid_file(spec) else _named(str(spec))
     if isinstance(spec, Mapping):
         return _known(resolve_blend(spec))
     raise InputError(
         'A fluid is a name such as "R134a", the mass fractions of a blend, or a fluid file.'
-    )
-
-
-def is_fluid_file(spec: object) -> bool:
-    return isinstance(spec, PathLike) or (
-        isinstance(spec, str) and spec.lower().endswith(_SUFFIXES)
     )
 
 
@@ -51,7 +44,8 @@ def fractions_in(spec: object) -> dict[str, float] | None:
     return {name: to_si(share, "quality") for name, share in fractions.items()}
 
 
-def _in_file(path: Path) -> Fluid:
+def _in_file(file: FluidFile) -> Fluid:
+    path = Path(file.path)
     try:
         status = path.stat()
         if not S_ISREG(status.st_mode):
@@ -61,28 +55,28 @@ def _in_file(path: Path) -> Fluid:
         stamp = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
         # Clocks are coarse: a file written just now could change again under the same stamp.
         settled = time.time() - status.st_ctime > 2
-        content = _remembered(path, stamp) if settled else path.read_bytes()
+        content = _content_at(path, stamp) if settled else path.read_bytes()
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", error)
         raise InputError(f"Cannot read the fluid file {path}: {cause}.") from None
-    return _with_content(path, content)
+    return _with_content(file, content)
 
 
 @lru_cache(maxsize=_KEPT)
-def _remembered(path: Path, stamp: object) -> bytes:
+def _content_at(path: Path, stamp: object) -> bytes:
     return path.read_bytes()
 
 
 @lru_cache(maxsize=_KEPT)
-def _with_content(path: Path, content: bytes) -> Fluid:
-    key = fingerprint(path.name, content)
+def _with_content(file: FluidFile, content: bytes) -> Fluid:
+    key = fingerprint(file.label, content)
 
     def make() -> bytes:
         from tubesim.fluids.from_file import build_from_file
 
-        return build_from_file(path, key)
+        return build_from_file(file, key)
 
-    return unpack(stored(key, None, make))  # quick, and a faulty file should get one message
+    return unpack(stored(key, make))
 
 
 @lru_cache(maxsize=_KEPT)
@@ -93,10 +87,11 @@ def _named(typed: str) -> Fluid:
 @lru_cache(maxsize=_KEPT)
 def _known(identity: Identity) -> Fluid:
     key = fingerprint(tuple(identity))
+    waiting_for = f"Building the property tables of {identity.label}"
+    return unpack(stored_from_coolprop(key, waiting_for, _build, identity, key))
 
-    def make() -> bytes:
-        from tubesim.fluids.build import build
 
-        return build(identity, key)
+def _build(identity: Identity, key: str) -> bytes:
+    from tubesim.fluids.build import build  # here, since it imports CoolProp
 
-    return unpack(stored(key, f"Building the property tables of {identity.label}", make))
+    return build(identity, key)

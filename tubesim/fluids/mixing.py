@@ -38,7 +38,7 @@ def _reduced(component: Samples) -> np.ndarray:
 
 
 def _log_liquid(component: Samples, values: np.ndarray, reduced: np.ndarray) -> np.ndarray:
-    """Below the component's range, straight on in 1/T, as a liquid's viscosity goes."""
+    """The logarithm of a liquid's property, linear in 1/T below the component's range."""
     known = _reduced(component)
     return make_interp_spline(-1 / known, np.log(values), k=1)(-1 / np.minimum(reduced, known[-1]))
 
@@ -52,7 +52,7 @@ def _surface_tension(component: Samples, reduced: np.ndarray) -> np.ndarray:
 
 
 def _dilute(component: Samples, name: str, temperature: np.ndarray) -> np.ndarray:
-    """From the component's lowest isobar, as a power of temperature beyond its ends."""
+    """A dilute gas's property from the lowest isobar, as a power of T beyond its ends."""
     isobar = component.vapour.isobars[0, 8:]  # the first samples lie too close to give a slope
     curve = make_interp_spline(np.log(isobar["t"]), np.log(isobar[name]), k=1)
     return np.exp(curve(np.log(temperature)))
@@ -61,7 +61,7 @@ def _dilute(component: Samples, name: str, temperature: np.ndarray) -> np.ndarra
 def _add_density_effect(
     blend: Samples, name: str, components: list[Samples], mole_fractions: np.ndarray
 ) -> None:
-    """The components' excess over the dilute gas at saturation, fading with the density."""
+    """Add the components' excess over the dilute gas at saturation, scaled by density squared."""
     saturated, isobars = blend.vapour.saturated, blend.vapour.isobars
     excess = np.zeros(len(saturated))
     for component, fraction in zip(components, mole_fractions, strict=True):

@@ -8,7 +8,7 @@ from functools import cache
 from numbers import Real
 from typing import Any, NamedTuple
 
-from tubesim.fluids.stored import fingerprint, stored
+from tubesim.fluids.stored import fingerprint, stored_from_coolprop
 from tubesim.quantities.errors import InputError, did_you_mean, quoted
 
 USE_A_FILE = (
@@ -50,6 +50,8 @@ _ALIASES = {
 # Real fluids, which must not be taken for a misspelling of their neighbours.
 _WITHOUT_DATA = r"(fluorinert)?fc(40|43|7[057]|8[47]|770|328[34])|(hfe|novec)7[2357]00|vertrelxf"
 _SUM_TOLERANCE = 2e-3
+_BACKEND = re.compile(r"\s*([\w&]+)\s*::(.*)")
+_MOLE_FRACTION = re.compile(r"(.+)\[\s*(\d*\.?\d+(?:[eE]-?\d+)?)\s*\]\s*")
 
 
 class Identity(NamedTuple):
@@ -59,33 +61,42 @@ class Identity(NamedTuple):
     fractions: tuple[tuple[str, float], ...] = ()  # by mass, if the name does not fix them
 
 
-def _folded(name: str) -> str:
+def _normalised(name: str) -> str:
+    """A name without its letter case, spaces, hyphens, brackets and prefix such as HFC."""
     text = re.sub(r"[\s\-‐-―−_()]", "", unicodedata.normalize("NFKC", name)).lower()
     return re.sub(r"^(hcfc|hcfo|hfc|hfo|cfc|freon)r?(?=\d)", "r", text)
 
 
 def _list_coolprop() -> bytes:
-    from CoolProp.CoolProp import FluidsList, get_aliases, get_global_param_string
+    from CoolProp.CoolProp import FluidsList, PropsSI, get_aliases, get_global_param_string
 
     mixtures = get_global_param_string("predefined_mixtures")
     blends = sorted(set(re.findall(r"\b(R\d{3}[A-Z]?)\.mix", mixtures)))
-    return json.dumps([{name: get_aliases(name) for name in FluidsList()}, blends]).encode()
+    aliases = {name: get_aliases(name) for name in FluidsList()}
+    masses = {name: PropsSI("molar_mass", name) for name in aliases}
+    return json.dumps({"aliases": aliases, "blends": blends, "molar_masses": masses}).encode()
+
+
+@cache
+def _listing() -> dict[str, Any]:
+    key = fingerprint("names")
+    return dict(json.loads(stored_from_coolprop(key, "Listing CoolProp's fluids", _list_coolprop)))
 
 
 @cache
 def _spellings() -> dict[str, Identity]:
-    listing = stored(fingerprint("names"), "Listing CoolProp's fluids", _list_coolprop)
-    aliases, blends = json.loads(listing)
+    """Each fluid under every normalised name that it goes by."""
+    aliases, blends = _listing()["aliases"], _listing()["blends"]
     kinds = dict.fromkeys(aliases, "pure") | dict.fromkeys(COOLANTS, "coolant")
     kinds |= dict.fromkeys((*blends, *EXTRA_BLENDS), "blend")
     known = [Identity(kind, name, _LABELS.get(name, name)) for name, kind in kinds.items()]
     meanings: dict[str, set[Identity]] = {}
     for one in known:
         for alias in (*aliases.get(one.name, ()), *_ALIASES.get(one.name, ())):
-            meanings.setdefault(_folded(alias), set()).add(one)
+            meanings.setdefault(_normalised(alias), set()).add(one)
     # A formula that two isomers share names neither.
     spellings = {alias: ones.pop() for alias, ones in meanings.items() if len(ones) == 1}
-    return spellings | {_folded(text): one for one in known for text in (one.name, one.label)}
+    return spellings | {_normalised(text): one for one in known for text in (one.name, one.label)}
 
 
 def known_fluids() -> list[Identity]:
@@ -93,13 +104,24 @@ def known_fluids() -> list[Identity]:
 
 
 def find(typed: str) -> Identity | None:
-    return _spellings().get(_folded(typed))
+    return _spellings().get(_normalised(typed))
 
 
 def resolve(typed: str) -> Identity:
-    if found := find(typed):
+    """The fluid with this name, which may be in CoolProp's form: "HEOS::R32[0.4]&R125[0.6]"."""
+    if prefixed := _BACKEND.fullmatch(typed):
+        backend, typed = prefixed.groups()
+        if backend.upper() != "HEOS":
+            raise InputError(
+                f"{quoted(f'{backend}::')} names a source that tubesim does not use. Give the "
+                "name alone for CoolProp's equation of state, or the properties as a fluid file."
+            )
+    if found := find(re.sub(r"(?i)\.mix$", "", typed)):
         return found
-    if re.fullmatch(_WITHOUT_DATA, _folded(typed)):
+    parts = [_MOLE_FRACTION.fullmatch(part) for part in typed.split("&")]
+    if all(parts):
+        return _blend_by_moles([(resolve(part[1]), float(part[2])) for part in parts if part])
+    if re.fullmatch(_WITHOUT_DATA, _normalised(typed)):
         raise InputError(f"No property source here has {quoted(typed)}. {USE_A_FILE}")
     if all(map(find, re.split("[/&+]", typed))):
         hint = " Give a blend by its mass fractions, as in { R32 = 0.689, R1234yf = 0.311 }."
@@ -107,6 +129,23 @@ def resolve(typed: str) -> Identity:
         hint = did_you_mean(typed, (one.label for one in known_fluids()))
         hint += ' "tubesim fluids" lists them.'
     raise InputError(f"{quoted(typed)} is not a known fluid.{hint}")
+
+
+def _blend_by_moles(parts: list[tuple[Identity, float]]) -> Identity:
+    """The blend of these mole fractions, which is what CoolProp's brackets hold."""
+    total = sum(fraction for _, fraction in parts)
+    if not abs(total - 1) <= _SUM_TOLERANCE * (1 + 1e-9):
+        raise InputError(
+            f"The fractions in brackets, which are molar, add up to {total:.6g}. "
+            "They must add up to 1."
+        )
+    masses: dict[str, float] = {}
+    for one, fraction in parts:
+        if one.name in masses:
+            raise InputError(f"The blend names {one.label} twice. Keep one.")
+        # Only a pure fluid has a molar mass here, and `resolve_blend` refuses any other part.
+        masses[one.name] = fraction * _listing()["molar_masses"].get(one.name, 1.0)
+    return resolve_blend({name: mass / sum(masses.values()) for name, mass in masses.items()})
 
 
 def resolve_blend(fractions: Mapping[Any, Any]) -> Identity:

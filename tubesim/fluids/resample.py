@@ -45,7 +45,7 @@ def tabulate(samples: Samples) -> PropertyTable:
 
 
 def _refined(values: np.ndarray, count: int) -> np.ndarray:
-    """Evenly spaced rows, as `count` evenly spaced rows."""
+    """Interpolate evenly spaced rows to `count` evenly spaced rows."""
     return CubicSpline(np.linspace(0, 1, len(values)), values)(np.linspace(0, 1, count))
 
 

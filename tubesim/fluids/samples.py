@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tubesim.fluids.fluid import listed
+from tubesim.fluids.fluid import Comparison, RangeEnd, listed
 
 GAS_CONSTANT = 8.314462618
 SIGMA_EXPONENT = 1.26  # surface tension vanishes as this power of the distance to critical
@@ -14,7 +14,7 @@ HIGHEST_REDUCED_PRESSURE = 0.99
 ISOBARS = 65
 # How far along an isobar each sample lies. They crowd at saturation, where cp peaks, and a
 # little at the far end, where a liquid's viscosity climbs.
-REACH = np.linspace(0.0, 1.0, 41) ** 2.5 * np.linspace(2.5, 1.0, 41)
+ISOBAR_STEPS = np.linspace(0.0, 1.0, 41) ** 2.5 * np.linspace(2.5, 1.0, 41)
 
 # The liquid reaches this far below its lowest temperature, so that the first isobar has a width.
 SUPERCOOLING = 0.02
@@ -29,12 +29,12 @@ class Phase:
     """The liquid or the vapour, as `STATE` records. NaN marks what the source could not give."""
 
     saturated: np.ndarray  # (pressures,)
-    isobars: np.ndarray  # (ISOBARS, len(REACH)), over the same pressures; column 0 is saturated
+    isobars: np.ndarray  # (ISOBARS, steps), over the same pressures; column 0 is saturated
 
 
 @dataclass
 class Samples:
-    """Rows are evenly spaced in ln(p / (p_crit - p))."""
+    """A fluid's states in SI, at pressures that are evenly spaced in ln(p / (p_crit - p))."""
 
     p_crit: float
     t_crit: float
@@ -47,14 +47,21 @@ class Samples:
     glide_bow: np.ndarray
     p_triple: float | None = None
     t_limit: float | None = None
+    range_end: RangeEnd = "critical_point"
     sources: dict[str, str] = field(default_factory=dict)
     warnings: list[tuple[str, str]] = field(default_factory=list)
     bridged: list[tuple[str, float, float]] = field(default_factory=list)
+    comparisons: list[Comparison] = field(default_factory=list)
 
     @property
     def stride(self) -> int:
         """Every this many saturated rows, one has an isobar."""
         return (len(self.pressure) - 1) // (ISOBARS - 1)
+
+    def coldest_to_critical(self) -> np.ndarray:
+        """The liquid by rising temperature: on the lowest isobar, then on the saturation line."""
+        # The isobar's first samples lie too close to saturation to give a slope.
+        return np.concatenate([self.liquid.isobars[0, :7:-1], self.liquid.saturated])
 
     def note_holes(self, name: str, missing: np.ndarray) -> None:
         """Record each run of missing rows, out to the good row on either side."""
@@ -84,7 +91,7 @@ def temperature_span(t_crit: float) -> float:
     return min(350.0, 4 * t_crit)
 
 
-def estimated(label: str, sources: dict[str, str]) -> list[tuple[str, str]]:
+def estimate_warnings(label: str, sources: dict[str, str]) -> list[tuple[str, str]]:
     """The warning, if any, for the properties whose source is an estimate."""
     names = [name for name, source in sources.items() if source.startswith("estimated")]
     if not names:

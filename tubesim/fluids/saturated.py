@@ -49,6 +49,7 @@ class SaturatedState:
     molar_mass: float
     sources: Mapping[str, str] = field(repr=False)
     warnings: tuple[tuple[str, str], ...]
+    account: str = field(default="", repr=False)  # how a fluid file was read
 
 
 def saturation(
@@ -56,8 +57,23 @@ def saturation(
 ) -> SaturatedState:
     """A fluid's saturated properties at a pressure or at a temperature.
 
-    Either is a number in SI, text with a unit ("8 bar"), or an array of those. For a blend,
-    the temperature is the mean of the bubble and dew points.
+    Parameters
+    ----------
+    fluid : str, path or mapping
+        A name, a fluid file, or the mass fractions of a blend.
+    pressure, temperature : float, str or array
+        Give one: in Pa or K, or as text with a unit ("8 bar"). For a blend, the temperature is
+        the mean of the bubble and dew points.
+
+    Returns
+    -------
+    SaturatedState
+        The properties in SI, with their sources and any warnings.
+
+    Examples
+    --------
+    >>> round(saturation("water", pressure="1 atm").saturation_temperature, 2)
+    373.12
     """
     if (pressure is None) == (temperature is None):
         raise InputError("Give either the pressure or the temperature of the saturated state.")
@@ -78,6 +94,7 @@ def _forgotten_unit(given: Any, name: str) -> str:
 
 
 def state_at(fluid: Fluid, pressure: Any) -> SaturatedState:
+    """The saturated state at each pressure in Pa. One out of range is refused."""
     pressure = np.asarray(pressure, float)
     check_pressure(fluid, pressure)
     rows, constants = fluid.table.saturation, fluid.table.constants[0]
@@ -103,12 +120,13 @@ def state_at(fluid: Fluid, pressure: Any) -> SaturatedState:
         molar_mass=float(constants["molar_mass"]),
         sources=dict(fluid.sources),
         warnings=met,
+        account=fluid.account,
         **{name: value if pressure.ndim else float(value) for name, value in values.items()},
     )
 
 
 def places(fluid: Fluid, pressure: Any) -> Any:
-    """`lookup.place_of` for arrays."""
+    """Where each pressure lies in the table, from 0 to 1: `lookup.place_of` for arrays."""
     constants = fluid.table.constants[0]
     u = logit(np.clip(pressure, fluid.p_min, fluid.p_max), fluid.p_crit)
     return (u - constants["u_min"]) / constants["u_span"]
@@ -152,9 +170,12 @@ def _why_outside(
     if value >= critical:
         reason = f"is at or above the critical {quantity} of {fluid.label}"
         reason += f" ({show(critical, quantity)}), where nothing boils"
+    elif fluid.range_end == "file":
+        reason = f"is {'above' if value > high else 'below'} the rows of {fluid.label}"
+    elif value > high and fluid.range_end == "critical_point":
+        reason = f"is too close to the critical point of {fluid.label}"
     elif value > high:
-        near = "too close to the critical point" if value > 0.95 * critical else "above the range"
-        reason = f"is {near} of {fluid.label}"
+        reason = f"is above the range of {fluid.label}"
     elif fluid.p_triple is not None and (
         fluid.p_triple >= fluid.p_min or (quantity == "pressure" and value < fluid.p_triple)
     ):

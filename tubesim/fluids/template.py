@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from tubesim.fluids.file_columns import CONSTANTS, CURVES, ESTIMABLE, FORMAT, GLIDE
 from tubesim.fluids.fluid import Fluid
 from tubesim.fluids.saturated import BUBBLE, pressure_at, state_at
-from tubesim.fluids.sheet import CONSTANTS, CURVES, ESTIMABLE, FORMAT, GLIDE
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import convert, to_display
 from tubesim.tables.writing import write_table
@@ -16,7 +16,7 @@ _FEWEST_ROWS = 6
 
 
 def write_template(fluid: Fluid, path: str | PathLike[str]) -> None:
-    """At every 10 °C from 1 kPa up, or more finely where the range is short."""
+    """Write a row for every 10 °C from 1 kPa up, or finer steps where the range is short."""
     if Path(path).is_file():
         raise InputError(f"{path} exists, and may hold typed data. Delete it or give another name.")
     ends = state_at(fluid, [min(max(fluid.p_min, 1e3), fluid.p_max / 2), fluid.p_max])

@@ -20,6 +20,21 @@ from tubesim.numerics.reach import reach
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Those of numba's settings, such as NUMBA_OPT, that change the machine code.
+_CODE_SETTINGS = (
+    "OPT",
+    "LOOP_VECTORIZE",
+    "SLP_VECTORIZE",
+    "ENABLE_AVX",
+    "DISABLE_INTEL_SVML",
+    "BOUNDSCHECK",
+    "DEBUGINFO_DEFAULT",
+    "EXTEND_VARIABLE_LIFETIMES",
+    "DEBUG_JIT",
+    "DEBUG_NRT",
+    "ENABLE_PROFILING",
+)
+
 _lock = threading.RLock()
 _registered: set[Callable[..., Any]] = set()
 _loaded: dict[str, Any] = {}
@@ -89,7 +104,9 @@ def _toolchain() -> str:
 
     sources = [Path(module.__file__ or "") for module in (_lowering(), sys.modules[__name__])]
     machine = cpu_target.target_context.codegen().magic_tuple()
-    return cache.digest(sys.version, numba.__version__, machine, [s.read_bytes() for s in sources])
+    settings = [repr(getattr(numba.config, name, None)) for name in _CODE_SETTINGS]
+    code = [source.read_bytes() for source in sources]
+    return cache.digest(sys.version, numba.__version__, machine, settings, code)
 
 
 class _Store:

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from pandas.api.internals import create_dataframe_from_blocks
 
 from tubesim.quantities.errors import InputError
 from tubesim.run.summary import FIELDS
@@ -16,7 +15,7 @@ from tubesim.studies.sweep.plan import Plan
 from tubesim.studies.sweep.tasks import TEXT, TEXTS, Finished
 
 MOST_ROWS = 10**7
-_STRING = pd.StringDtype("pyarrow", np.nan)
+_HAS_BLOCKS = int(pd.__version__.partition(".")[0]) >= 3
 
 
 class Gathered:
@@ -49,13 +48,7 @@ class Gathered:
         for place, name in enumerate(TEXTS):
             before[name] = pa.chunked_array([texts[place] for texts in parts], TEXT)
         after = self._profile_columns()
-        # From blocks, since the usual constructors take longer than fifty runs do.
-        blocks = [(_block(column), np.array([n])) for n, column in enumerate(before.values())]
-        end = len(before) + len(FIELDS)
-        blocks.append((self.summary, np.arange(len(before), end)))
-        blocks += [(column[None], np.array([end + n])) for n, column in enumerate(after.values())]
-        names = _names((*before, *FIELDS, *after)).copy()
-        frame = create_dataframe_from_blocks(blocks, pd.RangeIndex(plan.count), names)
+        frame = (_from_blocks if _HAS_BLOCKS else _from_columns)(before, self.summary, after)
         return frame if table is None else table.joined_to(frame)
 
     def _profile_columns(self) -> dict[str, np.ndarray]:
@@ -70,6 +63,29 @@ class Gathered:
         return columns
 
 
+def _from_blocks(
+    before: dict[str, Any], summary: np.ndarray, after: dict[str, Any]
+) -> pd.DataFrame:
+    """The frame by pandas 3's quick way: the usual constructors take longer than fifty runs do."""
+    from pandas.api.internals import create_dataframe_from_blocks
+
+    blocks = [(_block(column), np.array([n])) for n, column in enumerate(before.values())]
+    end = len(before) + len(FIELDS)
+    blocks.append((summary, np.arange(len(before), end)))
+    blocks += [(column[None], np.array([end + n])) for n, column in enumerate(after.values())]
+    names = _names((*before, *FIELDS, *after)).copy()
+    return create_dataframe_from_blocks(blocks, pd.RangeIndex(summary.shape[1]), names)
+
+
+def _from_columns(
+    before: dict[str, Any], summary: np.ndarray, after: dict[str, Any]
+) -> pd.DataFrame:
+    """The frame in pandas 2, whose text is of dtype object."""
+    columns = [c if isinstance(c, np.ndarray) else c.to_pandas() for c in before.values()]
+    frame = pd.DataFrame(dict(enumerate([*columns, *summary, *after.values()])))
+    return frame.set_axis([*before, *FIELDS, *after], axis="columns")
+
+
 @lru_cache(maxsize=64)
 def _names(names: tuple[str, ...]) -> pd.Index:
     return pd.Index(names)
@@ -78,4 +94,4 @@ def _names(names: tuple[str, ...]) -> pd.Index:
 def _block(column: Any) -> Any:
     if isinstance(column, np.ndarray):
         return column[None]
-    return pd.arrays.ArrowStringArray(column, dtype=_STRING)
+    return pd.arrays.ArrowStringArray(column, dtype=pd.StringDtype("pyarrow", np.nan))

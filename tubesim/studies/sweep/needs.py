@@ -7,15 +7,14 @@ from tubesim.case import Case
 from tubesim.case.leaves import leaves
 from tubesim.case.models import MODEL_KINDS, NONE
 from tubesim.correlations.catalogue import Model, find_model
-from tubesim.fluids.load import is_fluid_file
+from tubesim.fluids.file_name import FluidFile, is_fluid_file
 from tubesim.fluids.stored import environment
 from tubesim.numerics import cache
 
 
 def fluid_files(case: Case) -> set[str]:
-    return {
-        value for key, _, value in leaves(case) if key.endswith("fluid") and is_fluid_file(value)
-    }
+    fluids = (value for key, _, value in leaves(case) if key.endswith("fluid"))
+    return {FluidFile.named(fluid).path for fluid in fluids if is_fluid_file(fluid)}
 
 
 def own_models(case: Case) -> list[Model]:

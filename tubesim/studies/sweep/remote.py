@@ -16,6 +16,7 @@ import cloudpickle
 from tubesim.correlations.catalogue import Model
 from tubesim.correlations.snapshot import snapshot
 from tubesim.numerics.cache import announce
+from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, quoted
 from tubesim.studies.sweep import worker
 from tubesim.studies.sweep.needs import code_digest, fluid_files, own_models
@@ -32,7 +33,7 @@ def connected(address: str) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise InputError(
-            '--scheduler needs Dask. In a clone of tubesim: pip install ".[dask]"'
+            f'{argument("scheduler")} needs Dask. In a clone of tubesim: pip install ".[dask]"'
         ) from None
     # It logs a traceback for a lost connection, which `explained` puts in a sentence.
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
@@ -40,8 +41,8 @@ def connected(address: str) -> Iterator[Any]:
         client = Client(_read(address), timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(
-            f"--scheduler: no Dask scheduler answers at {quoted(address)} ({error}). Start one "
-            "with `dask scheduler`, and give its address, such as tcp://127.0.0.1:8786."
+            f"{argument('scheduler')}: no Dask scheduler answers at {quoted(address)} ({error}). "
+            "Start one with `dask scheduler`, and give its address, such as tcp://127.0.0.1:8786."
         ) from None
     try:
         yield client
@@ -100,7 +101,9 @@ class Remote:
         cases = [group.case for group in task.groups]
         models = {self._packed(model) for case in cases for model in own_models(case)}
         files = {path: self._content(path) for case in cases for path in fluid_files(case)}
-        sender = worker.Sender(__version__, code_digest(), worker.process())
+        sender = worker.Sender(
+            __version__, code_digest(), worker.process(), worker.python_version()
+        )
         call = _Call(tuple(sender), pickle.dumps((task, models, files)))
         return self._executor.submit(pickle.loads, pickle.dumps(call))
 

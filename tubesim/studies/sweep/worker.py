@@ -3,6 +3,7 @@
 import os
 import pickle
 import secrets
+import sys
 import tempfile
 import threading
 from functools import cache, lru_cache
@@ -11,6 +12,7 @@ from typing import Any, NamedTuple
 
 from tubesim.case.table import Table
 from tubesim.correlations import plugins
+from tubesim.fluids.file_name import FluidFile
 from tubesim.fluids.load import load_fluid
 from tubesim.quantities.errors import InputError
 from tubesim.studies.sweep.needs import code_digest
@@ -27,14 +29,22 @@ class Sender(NamedTuple):
     version: str
     code: str
     process: str
+    python: str
 
 
 def process() -> str:
     return f"{_TOKEN} {os.getpid()}"  # a fork has the same token
 
 
+def python_version() -> str:
+    """The part of the version that fixes the bytecode, in which a user's model is sent."""
+    return f"{sys.version_info.major}.{sys.version_info.minor}"
+
+
 def run_sent(facts: tuple[str, ...], parcel: bytes) -> Finished:
-    sender = Sender(*facts[:3])
+    """Run a pickled task, after checking that the sender and this worker can work together."""
+    # Another release may send fewer facts or more, and must still be told that it differs.
+    sender = Sender(*(*facts, "")[: len(Sender._fields)])
     if sender.code != code_digest():
         ours = f"tubesim {__version__}"
         if sender.version == __version__:
@@ -48,6 +58,11 @@ def run_sent(facts: tuple[str, ...], parcel: bytes) -> Finished:
     task = _with_files(task, files)
     if not models:
         return run_task(task)
+    if sender.python != python_version():
+        raise InputError(
+            f"This is Python {sender.python}, and a worker has Python {python_version()}. "
+            "A model of your own can only be sent to the same version. Install it on both."
+        )
     with _own_models:
         for packed in models:
             plugins.add(_unpacked(packed))
@@ -87,4 +102,6 @@ def _moved(value: Any, paths: dict[str, str]) -> Any:
         return value.unchecked({name: _moved(v, paths) for name, v in value.given().items()})
     if isinstance(value, tuple) and value and isinstance(value[0], Table):
         return tuple(_moved(entry, paths) for entry in value)
-    return paths.get(value, value) if isinstance(value, str) else value
+    if isinstance(value, str) and (file := FluidFile.named(value)).path in paths:
+        return paths[file.path] + file.choices
+    return value
