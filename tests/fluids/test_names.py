@@ -65,3 +65,27 @@ def test_a_blend_of_one_fluid_is_that_fluid():
 def test_a_faulty_composition_is_refused(fractions, message):
     with pytest.raises(InputError, match=message):
         load_fluid(fractions)
+
+
+def test_the_fractions_in_coolprop_s_form_of_a_blend_are_molar():
+    # R454C is 21.5 % R32 by mass, which is 37.5 % by moles.
+    blend = resolve("HEOS::R32[0.375]&R1234yf[0.625]")
+    assert dict(blend.fractions) == pytest.approx({"R32": 0.215, "R1234yf": 0.785}, abs=2e-4)
+    assert resolve("R1234yf[0.625] & R-32[0.375]") == blend
+    assert resolve("HEOS::R134a") == resolve("R134a")
+    assert resolve("HEOS::R454C.mix") == resolve("R454C")
+
+
+@pytest.mark.parametrize(
+    ("typed", "message"),
+    [
+        ("HEOS::R32[0.5]&R125[0.6]", "molar, add up to 1.1"),
+        ("HEOS::R32[0.5]&R32[0.5]", "twice"),
+        ("HEOS::R410A[0.5]&R32[0.5]", "cannot be part of a blend"),
+        ("HEOS::R32&R125", "mass fractions"),
+        ("REFPROP::R134a", "source that tubesim does not use"),
+    ],
+)
+def test_a_faulty_name_in_coolprop_s_form_is_refused(typed, message):
+    with pytest.raises(InputError, match=message):
+        resolve(typed)

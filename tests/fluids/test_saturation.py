@@ -3,7 +3,7 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 from tubesim import InputError, saturation
-from tubesim.fluids.secondary import specific_heat
+from tubesim.fluids.secondary import secondary_phase, specific_heat
 
 
 def test_water_boils_at_its_normal_boiling_point():
@@ -80,3 +80,34 @@ def test_a_secondary_stream_s_specific_heat_agrees_with_coolprop(name, theirs, t
 def test_a_frozen_or_unknown_secondary_stream_is_refused(name, t, message):
     with pytest.raises(InputError, match=message):
         specific_heat(name, t)
+
+
+@pytest.mark.parametrize(
+    ("name", "t", "phase", "freezing", "boiling", "condensing"),
+    [
+        ("water", 300, "liquid", 273.15, 373.12, 373.12),
+        ("water", 400, "liquid", 273.15, 373.12, 373.12),
+        ("R134a", 308.15, "gas", 169.85, 247.08, 247.08),
+        ("R134a", 230, "liquid", 169.85, 247.08, 247.08),
+        ("CO2", 238.15, "gas", np.nan, np.nan, np.nan),
+        ("MEG-30%", 270, "liquid", 258.6, np.nan, np.nan),
+        ("R407C", 233, "two-phase", np.nan, 229.52, 236.52),
+    ],
+)
+def test_a_secondary_stream_s_phase_and_its_limits_at_1_atm(
+    name, t, phase, freezing, boiling, condensing
+):
+    found = secondary_phase(name, t)
+    assert found.phase == phase
+    assert found[1:4] == pytest.approx((freezing, boiling, condensing), abs=0.05, nan_ok=True)
+
+
+def test_a_secondary_stream_has_a_phase_for_each_inlet_temperature():
+    found = secondary_phase("R134a", np.array([230, 300]))
+    assert found.phase.tolist() == ["liquid", "gas"]
+    assert found.critical_temperature == pytest.approx(374.21, abs=0.01)
+
+
+def test_a_secondary_stream_may_be_a_blend_by_mass():
+    expected = PropsSI("C", "T", 300, "P", 101325, "R410A.mix")
+    assert specific_heat({"R32": 0.5, "R125": 0.5}, 300) == pytest.approx(expected, rel=1e-3)

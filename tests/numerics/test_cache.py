@@ -1,9 +1,10 @@
 import os
 import tempfile
 
+import numba
 import pytest
 
-from tubesim.numerics import cache
+from tubesim.numerics import cache, compiler
 from tubesim.numerics.reach import reach
 
 
@@ -39,3 +40,13 @@ def test_the_key_follows_a_callee_and_the_constants_that_it_reads():
 
     assert key(2, "FACTOR * x") == key(2, "FACTOR * x")
     assert len({key(2, "FACTOR * x"), key(3, "FACTOR * x"), key(2, "FACTOR + x")}) == 3
+
+
+@pytest.mark.parametrize(
+    ("setting", "value"), [("OPT", 0), ("BOUNDSCHECK", 1), ("DEBUGINFO_DEFAULT", 1)]
+)
+def test_code_from_a_debug_build_has_another_key(monkeypatch, setting, value):
+    usual = compiler._toolchain()
+    assert hasattr(numba.config, setting)
+    monkeypatch.setattr(numba.config, setting, value)
+    assert compiler._toolchain.__wrapped__() != usual

@@ -1,6 +1,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
@@ -11,7 +12,7 @@ import pytest
 
 import tubesim
 from tubesim import InputError, sweep
-from tubesim.studies.sweep import frame, pace, remote
+from tubesim.studies.sweep import frame, pace, remote, worker
 
 G, Q = "flow.mass_flux", "heating.heat_flux"
 GRID = {G: "100:9000 kg/m2s:60", Q: "1:100 kW/m2:50"}
@@ -51,6 +52,17 @@ def test_a_failure_of_the_workers_is_explained(tube, failure, raised, reason):
 
     with pytest.raises(raised, match=reason):
         sweep(tube, GRID, executor=SimpleNamespace(submit=submit))
+
+
+def test_a_model_is_not_sent_to_another_version_of_python(tube, own_model, monkeypatch):
+    sender = worker.Sender(tubesim.__version__, remote.code_digest(), "elsewhere", "3.99")
+    monkeypatch.setattr(remote, "worker", SimpleNamespace(**vars(worker)))
+    monkeypatch.setattr(remote.worker, "Sender", lambda *_: sender)
+    grid, ours = {G: [500, 600]}, r"{}\.{}".format(*sys.version_info)
+    with ThreadPoolExecutor(1) as pool:
+        assert_same(sweep(tube, grid, executor=pool), sweep(tube, grid))
+        with pytest.raises(InputError, match=rf"Python 3\.99, and a worker has Python {ours}"):
+            sweep(tube.updated({"models.boiling": own_model(7000.0)}), grid, executor=pool)
 
 
 def test_a_model_that_cannot_travel_is_refused_by_name(tube, own_model):
