@@ -42,7 +42,7 @@ def test_the_caller_s_mixture_parameter_does_not_reach_a_table(empty_cache):
     def bubble_point():
         return CoolProp.PropsSI("T", "P", 8e5, "Q", 0, blend)
 
-    blend, pair = "HEOS::R32[0.5]&R125[0.5]", ("75-10-5", "354-33-6", "gammaT")
+    blend, pair = "HEOS::R32[0.5]&R1234yf[0.5]", ("75-10-5", "754-12-1", "gammaT")
     expected, before = bubble_point(), float(CoolProp.get_mixture_binary_pair_data(*pair))
     CoolProp.set_mixture_binary_pair_data(*pair, 1.05 * before)
     try:
@@ -64,8 +64,8 @@ from tubesim.fluids import builder
 from tubesim.fluids.load import load_fluid
 from tubesim.fluids.secondary import specific_heat
 load_fluid("R134a"), load_fluid("CO2"), specific_heat("water", 300), specific_heat("MEG-30%", 300)
-gas_constant = "repr(__import__('CoolProp').CoolProp.get_config_as_json_string()).encode()"
-print(len(started), "CoolProp" in sys.modules, b'"R_U_CODATA":8.31' in builder.call(eval, gas_constant))
+config = builder.call(eval, "__import__('CoolProp').CoolProp.get_config_as_json_string().encode()")
+print(len(started), "CoolProp" in sys.modules, b'"R_U_CODATA":8.31' in config)
 """
     environment = os.environ | {"TUBESIM_CACHE": str(tmp_path), "COOLPROP_R_U_CODATA": "9"}
     line = [sys.executable, "-c", script]

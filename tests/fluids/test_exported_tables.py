@@ -55,7 +55,7 @@ def workbook(path, **sheets):
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         for row in rows:
-            sheet.append([float(c) if c[:1].isdigit() else c or None for c in row])
+            sheet.append([float(c) if c.replace(".", "").isdigit() else c or None for c in row])
     book.save(path)
     return path
 
@@ -232,7 +232,7 @@ def test_all_missing_columns_are_named_at_once(tmp_path):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("Molar mass = 102.03", "line 3, the molar mass: Give its unit"),
+        ("Molar mass = 102.03", "line 3: the molar mass has no unit"),
         ("Molar mass = 102.03 kg/mol", "line 3: the molar mass, .* is that of no fluid"),
         ("Critical pressure = 40 bar", "line 3: the critical pressure is given twice"),
     ],

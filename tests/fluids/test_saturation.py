@@ -1,6 +1,9 @@
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
-from CoolProp.CoolProp import PropsSI
+from CoolProp.CoolProp import AbstractState, PropsSI, get_global_param_string
 
 from tubesim import InputError, saturation
 from tubesim.fluids.secondary import secondary_phase, specific_heat
@@ -111,3 +114,11 @@ def test_a_secondary_stream_has_a_phase_for_each_inlet_temperature():
 def test_a_secondary_stream_may_be_a_blend_by_mass():
     expected = PropsSI("C", "T", 300, "P", 101325, "R410A.mix")
     assert specific_heat({"R32": 0.5, "R125": 0.5}, 300) == pytest.approx(expected, rel=1e-3)
+
+
+def test_the_manual_lists_the_brines_that_are_by_volume():
+    brines = get_global_param_string("incompressible_list_solution").split(",")
+    by_volume = {name for name in brines if AbstractState("INCOMP", name).using_volu_fractions()}
+    manual = (Path(__file__).parents[2] / "docs" / "fluids.md").read_text("utf-8")
+    (row,) = (line for line in manual.splitlines() if "by **volume**" in line)
+    assert set(re.findall(r"\b[A-Z][A-Z\d]+\b", row)) == by_volume

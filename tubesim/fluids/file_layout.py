@@ -8,114 +8,153 @@ Property programs spread these over the header in their own ways:
     a data sheet     "Density [kg/m3]", across both "rho_l" and "rho_g"
 """
 
+import csv
 import re
 from bisect import bisect_right
 from dataclasses import replace
 from functools import cache
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from tubesim.fluids import file_columns
 from tubesim.fluids.file_name import MOST_FILE_BYTES, FluidFile
 from tubesim.quantities.errors import InputError
-from tubesim.quantities.spelling import resembles_unit
+from tubesim.quantities.spelling import resembles_unit, same_unit
 from tubesim.tables import headers
-from tubesim.tables.cells import TEXT, Cells, letter
-from tubesim.tables.delimited import read_delimited
+from tubesim.tables.assembly import from_cells
+from tubesim.tables.cells import TEXT, Cells, gathered, index_of
+from tubesim.tables.layout import find_layout
 from tubesim.tables.numbers import is_number
-from tubesim.tables.reading import read_table
+from tubesim.tables.reading import cells_of, content_of, naming, read_table
 from tubesim.tables.table import Column, DataTable
-from tubesim.tables.workbook import read_workbook
 
 _MOST_HEADER_ROWS = 3
+_FEWEST_COLUMNS = len(file_columns.CURVES)
 _PHASE_AND_UNIT = re.compile(r"(.+?) ?\(([lv]), ?(.+)\)")
 _PHASE = re.compile(r"(?:sat(?:\.|urated)? )?(liquid|vapou?r|gas)(?: phase)?\b ?", re.IGNORECASE)
 _BRACKETED_UNITS = re.compile(r" *(?:\([^()]*\) *){5,}")
+_NAME_AND_VALUE = re.compile(r"[# ]*(\D{1,60}?)[ :=,]+([-+]?\.?\d.{0,40})")
+_SYMBOLS = ("Cp", "cp", "k", "h", "v")  # which could be taken for units
 _NO_VALUE = ("undefined", "infinite")  # the WebBook's and REFPROP's, as at the critical point
 
 
-def read_property_table(file: FluidFile) -> DataTable:
-    """The file's table, with each header that can be understood reduced to a name and a unit."""
+class ConstantLine(NamedTuple):
+    """A line of its own for a constant, such as "Molar mass = 102.03 g/mol"."""
+
+    name: str
+    value: str  # as typed, with its unit
+    line: int
+
+
+def read_property_table(file: FluidFile) -> tuple[DataTable, list[ConstantLine]]:
+    """The file's table, with each header that is understood reduced to a name and a unit."""
     arguments = file.reading_arguments()
-    content = Path(file.path).read_bytes()
-    if "sheet" not in arguments and (aligned := _fixed_width(file.path, content)):
-        table, stacks = replace(aligned[0], decimal=arguments.get("decimal")), aligned[1]
-    else:
-        table = read_table(file.path, most_bytes=MOST_FILE_BYTES, **arguments)
-        if content.startswith(b"PAR1"):
-            stacks = {column.letter: [column.header] for column in table.columns}
-        elif table.separator is None:
-            table, stacks = _header_stacks(table, read_workbook(content, arguments.get("sheet"))[0])
-        else:
-            table, stacks = _header_stacks(table, read_delimited(content))
-    columns, spanning = [], [""] * _MOST_HEADER_ROWS
+    with naming(file.path):
+        content = content_of(file.path, MOST_FILE_BYTES)
+    if content.startswith(b"PAR1"):
+        return read_table(file.path, **arguments), []
+    with naming(file.path):
+        cells, source = cells_of(content, file.path, arguments.get("sheet"))
+        if cells.separator == " ":
+            lines = _lines_of(content)
+            cells = _separated(lines) or _fixed_width(lines) or cells
+        cells, constants = _without_constant_lines(cells)
+        header, data = _header_rows(cells)
+        layout = find_layout(cells)._replace(data=data)
+        table = from_cells(cells, layout, source, arguments.get("decimal"))
+        if not len(table):
+            raise InputError("there are no rows below the header.")
+    columns, spanning = [], [""] * len(header)
     for column in table.columns:
-        stack = stacks.get(column.letter, [])
+        stack = [row[index_of(column.letter)] for row in header]
         # A heading that spans several columns is stored in the first of them.
-        spanning = [own or left for own, left in zip(stack, spanning, strict=False)] or spanning
+        spanning = [own or left for own, left in zip(stack, spanning, strict=True)]
         columns.append(_without_words_for_gaps(_renamed(column, stack, spanning[:-1])))
-    return replace(table, columns=tuple(columns))
+    return replace(table, columns=tuple(columns)), constants
 
 
-def _header_stacks(table: DataTable, cells: Cells) -> tuple[DataTable, dict[str, list[str]]]:
-    """The table from its first row of numbers on, and the cells of the header above each column."""
-    rows = dict(zip(cells.lines.tolist(), cells.text.tolist(), strict=True))
-    numeric = {line for line, row in rows.items() if any(map(is_number, row))}
-    first = next((i for i, line in enumerate(table.lines.tolist()) if line in numeric), 0)
-    if first >= _MOST_HEADER_ROWS:
-        first = 0
-    above: list[list[str]] = []
-    for line in reversed([line for line in rows if line < table.lines[first]][-_MOST_HEADER_ROWS:]):
-        is_title = line in numeric or sum(map(bool, rows[line])) < 2
-        if is_title and line < (table.header_line or np.inf):
-            break
-        above.insert(0, rows[line])
-    table = replace(
-        table,
-        columns=tuple(replace(column, cells=column.cells[first:]) for column in table.columns),
-        lines=table.lines[first:],
-        faults={row - first: why for row, why in table.faults.items() if row >= first},
-    )
-    return table, {letter(i): list(stack) for i, stack in enumerate(zip(*above, strict=True))}
-
-
-def _fixed_width(path: str, content: bytes) -> tuple[DataTable, dict[str, list[str]]] | None:
-    """A table as REFPROP saves it, whose names hold blanks. Its units mark the columns' starts."""
+def _lines_of(content: bytes) -> dict[int, str]:
+    """The text by line number, without blank lines and rules."""
     try:
-        lines = content.decode("utf-8-sig").splitlines()
+        text = content.decode("utf-8-sig")
     except UnicodeDecodeError:
         wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-        lines = content.decode("utf-16" if wide else "cp1252", "replace").splitlines()
-    filled = [(n, line) for n, line in enumerate(lines, 1) if line.strip(" -=\t")]
-    at = next((i for i, (_, line) in enumerate(filled) if _BRACKETED_UNITS.fullmatch(line)), None)
-    if not at or not filled[at + 1 :]:
+        text = content.decode("utf-16" if wide else "cp1252", "replace")
+    lines = enumerate(re.split(r"\r\n?|\n", text), 1)
+    return {number: line for number, line in lines if line.strip(" -=\t")}
+
+
+def _separated(lines: dict[int, str]) -> Cells | None:
+    """Cells between tabs or commas, where numbers in a title or in "Run 1" suggested blanks."""
+    for mark in "\t;,":
+        try:
+            rows = [(n, next(csv.reader([line], delimiter=mark))) for n, line in lines.items()]
+        except csv.Error:
+            continue
+        wide = [row for _, row in rows if sum(map(bool, row)) >= _FEWEST_COLUMNS]
+        numbers = [sum(is_number(cell.strip()) for cell in row) for row in wide]
+        has_header = bool(wide) and not numbers[0] and len(wide[0]) >= max(map(len, wide))
+        if has_header and max(numbers) >= _FEWEST_COLUMNS:
+            return gathered(rows, mark)
+    return None
+
+
+def _fixed_width(lines: dict[int, str]) -> Cells | None:
+    """The cells as REFPROP saves them. Names hold blanks, so the units mark the columns' starts."""
+    units = next((n for n, line in lines.items() if _BRACKETED_UNITS.fullmatch(line)), None)
+    if units is None:
         return None
-    starts = [unit.start() for unit in re.finditer(r"\(", filled[at][1])]
-    header = []
-    for _, line in filled[max(at + 1 - _MOST_HEADER_ROWS, 0) : at + 1]:
-        row = [""] * len(starts)
-        for word in re.finditer(r"\S+", line):
-            place = max(bisect_right(starts, (word.start() + word.end()) // 2) - 1, 0)
-            row[place] = f"{row[place]} {word[0]}".strip()
-        header.append(row)
-    body = {number: line.split() for number, line in filled[at + 1 :]}
-    for number, row in body.items():
-        if len(row) != len(starts):
-            raise InputError(
-                f"{path}, line {number}: it has {len(row)} cells, and line {filled[at][0]} has "
-                f"{len(starts)} units. Give every column a unit, and a value in every row."
-            )
-    text = np.array(list(body.values()), dtype=TEXT)
-    columns = tuple(
-        Column(letter(i), name, name, headers.unbracketed(unit), text[:, i])
-        for i, (name, unit) in enumerate(zip(*header[-2:], strict=True))
-    )
-    preamble = tuple((number, [line.strip()]) for number, line in filled[: at - 1])
-    table = DataTable(
-        path, columns, np.array(list(body)), preamble, header_line=filled[at - 1][0], separator=" "
-    )
-    return table, {letter(i): list(stack) for i, stack in enumerate(zip(*header, strict=True))}
+    starts = [unit.start() for unit in re.finditer(r"\(", lines[units])]
+    header = [n for n in lines if n <= units and not re.search(r"\s\d", lines[n])]
+    rows = []
+    for number, line in lines.items():
+        cells = line.split() if number > units else [line]
+        if number in header[-_MOST_HEADER_ROWS:]:
+            cells = [""] * len(starts)
+            for word in re.finditer(r"\S+", line):
+                place = max(bisect_right(starts, (word.start() + word.end()) // 2) - 1, 0)
+                cells[place] = f"{cells[place]} {word[0]}".strip()
+        rows.append((number, cells))
+    return gathered(rows, " ")
+
+
+def _without_constant_lines(cells: Cells) -> tuple[Cells, list[ConstantLine]]:
+    names = {
+        headers.key(n): c.name for c in file_columns.CONSTANTS for n in (c.name, *c.other_names())
+    }
+    found, kept = [], np.ones(len(cells.lines), bool)
+    for index, row in enumerate(cells.text.tolist()):
+        # A comma that split a decimal number is put back.
+        text = ("," if cells.separator == "," else " ").join(filter(None, row))
+        if match := _NAME_AND_VALUE.fullmatch(re.sub(r",(?!\d)", " ", text)):
+            name, unit = headers.name_and_unit(match[1])
+            if headers.key(name) in names:
+                value, kept[index] = f"{match[2]} {unit}".strip(), False
+                found.append(ConstantLine(names[headers.key(name)], value, int(cells.lines[index])))
+    if not kept.any():
+        raise InputError("it has constants, and no table of properties.")
+    by_row = {name: getattr(cells, name) for name in ("text", "lines", "lengths", "stored")}
+    return replace(cells, **{n: v[kept] for n, v in by_row.items() if v is not None}), found
+
+
+def _header_rows(cells: Cells) -> tuple[list[list[str]], int]:
+    """The rows of the header from the top, and the index of the first row below them."""
+    rows, layout = cells.text.tolist(), find_layout(cells)
+    if layout.header is None:
+        return [], layout.data
+
+    def is_heading(index: int) -> bool:
+        row = rows[index]
+        is_remark = row[0].startswith(("#", "//"))
+        return sum(map(bool, row)) > 1 and not is_remark and not any(map(is_number, row))
+
+    top, data = layout.header, layout.data
+    while data - top < _MOST_HEADER_ROWS and data < len(rows) and is_heading(data):
+        data += 1
+    while data - top < _MOST_HEADER_ROWS and top > 0 and is_heading(top - 1):
+        top -= 1
+    return rows[top:data], data
 
 
 @cache
@@ -136,7 +175,8 @@ def _renamed(column: Column, stack: list[str], spanning: list[str]) -> Column:
     name = next((name for name in candidates if headers.key(name) in _known_names()), None)
     if name is None:
         return column
-    units = list({headers.key(unit): unit for _, unit in own if unit.strip("-")}.values())
+    units = [unit for _, unit in own if unit.strip("-")]
+    units[1:] = [unit for unit in units[1:] if not same_unit(unit, units[0])]
     # Two units suit no quantity, so the user is asked.
     unit = " or ".join(units) or column.unit.strip("-") or next((u for _, u in shared if u), "")
     header = " ".join(headers.tidied(cell) for cell in stack if cell)
@@ -151,7 +191,8 @@ def _name_and_unit(cell: str) -> tuple[str, str]:
     if headers.key(text) in ("unit", "units"):
         return "", ""
     bare = headers.unbracketed(text)
-    if bare != text or (headers.key(text) not in _known_names() and resembles_unit(text)):
+    is_name = text in _SYMBOLS or headers.key(text) in _known_names()
+    if bare != text or (resembles_unit(text) and not is_name):
         return "", bare
     name, unit = headers.name_and_unit(text)
     if not unit and (aside := re.fullmatch(r"(.+?) ?\((.*/.*)\)", text)):

@@ -6,10 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from tubesim.fluids import file_columns
-from tubesim.fluids.file_columns import CONSTANTS, PRIMARY, SUBSTITUTES, Column
+from tubesim.fluids.file_columns import PRIMARY, SUBSTITUTES, Column
 from tubesim.quantities.errors import InputError, quoted
-from tubesim.quantities.units import fits, split, to_si
-from tubesim.tables import headers
+from tubesim.quantities.units import fits
 from tubesim.tables.choosing import Choice, offers
 from tubesim.tables.matching import Matched, Wanted, match_columns
 from tubesim.tables.table import DataTable
@@ -58,29 +57,6 @@ def match_properties(table: DataTable) -> Matched:
 
 def is_molar(unit: str, name: str) -> bool:
     return "mol" in unit and name != "molar_mass"
-
-
-def constants_above_header(table: DataTable) -> dict[str, tuple[float, int]]:
-    """The value in SI and the line of each constant written as "Molar mass: 102.03 g/mol"."""
-    found: dict[str, tuple[float, int]] = {}
-    for line, cells in table.preamble:
-        match = re.fullmatch(r"(.+?)[\s:=,;]+([-+]?\.?\d.*)", " ".join(cells).lstrip("# "))
-        if match is None or not split(match[2]):
-            continue
-        name, unit = headers.name_and_unit(match[1])
-        for column in CONSTANTS:
-            if headers.key(name) not in map(headers.key, (column.name, *column.other_names())):
-                continue
-            place, text = f"{table.source}, {table.row_word} {line}", f"{match[2]} {unit}".strip()
-            if column.name in found:
-                raise InputError(f"{place}: the {column.label} is given twice. Keep one.")
-            try:
-                if not (split(text) or ("", ""))[1]:
-                    raise InputError(f'Give its unit, as in "{match[2]} {column.unit}".')
-                found[column.name] = to_si(text, column.name), line
-            except InputError as error:
-                raise error.within(f"{place}, the {column.label}") from None
-    return found
 
 
 def _header_place(table: DataTable) -> str:

@@ -15,18 +15,17 @@ from tubesim.fluids.file_columns import (
     GLIDE,
     Column,
 )
-from tubesim.fluids.file_layout import read_property_table
-from tubesim.fluids.file_matching import constants_above_header, is_molar, match_properties
+from tubesim.fluids.file_layout import ConstantLine, read_property_table
+from tubesim.fluids.file_matching import is_molar, match_properties
 from tubesim.fluids.file_name import FluidFile
 from tubesim.fluids.fluid import listed
 from tubesim.fluids.samples import GAS_CONSTANT
 from tubesim.quantities.arguments import spelt_by
 from tubesim.quantities.errors import InputError, quoted
-from tubesim.quantities.units import show
+from tubesim.quantities.units import show, split, to_si
 from tubesim.tables.matching import Matched
 
 _FEWEST_ROWS = 3
-_SAME_CONSTANT = 1e-3
 
 
 class FileProperties(NamedTuple):
@@ -41,11 +40,12 @@ class FileProperties(NamedTuple):
 def read_fluid_file(file: FluidFile) -> tuple[FileProperties, str]:
     """The file's properties, and an account of how they were read."""
     with spelt_by(file.spell):
-        matched = match_properties(read_property_table(file))
+        table, constant_lines = read_property_table(file)
+        matched = match_properties(table)
     rows = _Rows(matched)
     if rows.has(FORMAT_COLUMN) and (version := rows.constant(FORMAT_COLUMN)) > FORMAT:
         raise InputError(f"{file.path} has format {version:g}, which needs a newer tubesim.")
-    _add_constants_above_header(rows, matched)
+    _add_constant_lines(rows, constant_lines)
     _convert_molar_units(rows, matched)
     _work_out_absent_columns(rows)
     _set_aside_critical_point(rows)
@@ -110,25 +110,32 @@ class _Rows:
         return float(first)
 
 
-def _add_constants_above_header(rows: _Rows, matched: Matched) -> None:
-    above = constants_above_header(matched.table)
-    for column in (one for one in CONSTANTS if one.name in above):
-        value, line = above[column.name]
-        given = f"the {column.label}, {show(value, column.name)},"
-        if rows.has(column):
-            if abs(rows.constant(column) - value) > _SAME_CONSTANT * abs(value):
-                raise InputError(
-                    f"{rows.source}, {rows.word} {line}: {given} differs from that in its column. "
-                    "Give one."
+def _add_constant_lines(rows: _Rows, constant_lines: list[ConstantLine]) -> None:
+    """Take each constant that has no column from its own line."""
+    for column in CONSTANTS:
+        has_column = rows.has(column)
+        for _, typed, line in (one for one in constant_lines if one.name == column.name):
+            place = f"{rows.source}, {rows.word} {line}: the {column.label}"
+            if has_column:
+                rows.notes.append(
+                    f"Passed over: {rows.word} {line}, as a column gives the {column.label}"
                 )
-        elif not column.low <= value <= column.high:
-            raise InputError(
-                f"{rows.source}, {rows.word} {line}: {given} is that of no fluid. "
-                "Check the value and its unit."
-            )
-        else:
+                continue
+            if rows.has(column):
+                raise InputError(f"{place} is given twice. Keep one.")
+            if not (split(typed) or ("", ""))[1]:
+                raise InputError(f'{place} has no unit. Give one, as in "{typed} {column.unit}".')
+            try:
+                value = to_si(typed, column.name)
+            except InputError as error:
+                raise error.within(place) from None
+            shown = show(value, column.name)
+            if not column.low <= value <= column.high:
+                raise InputError(
+                    f"{place}, {shown}, is that of no fluid. Check the value and its unit."
+                )
             rows.values[column.name] = np.full(len(rows.lines), value)
-            rows.notes.append(f"From {rows.word} {line}: {given[:-1]}")
+            rows.notes.append(f"From {rows.word} {line}: the {column.label}, {shown}")
 
 
 def _convert_molar_units(rows: _Rows, matched: Matched) -> None:
