@@ -10,11 +10,12 @@ import numpy as np
 
 from tubesim.fluids import eos, fits
 from tubesim.fluids.fluid import Comparison, listed
+from tubesim.fluids.names import label_of
 from tubesim.fluids.samples import TRANSPORT, Samples
 from tubesim.quantities.units import show
 
 # Where a third source (the VDI Heat Atlas or Perry's handbook, as thermo has them) sides with the
-# fit, and CoolProp is 9 % or more from it. A difference alone proves nothing: for ethylene and
+# fit, and CoolProp is 8 % or more from it. A difference alone proves nothing: for ethylene and
 # nitrogen, CoolProp has the newer correlation.
 FIT_IS_BETTER = {
     "R22": ("mu_l", "mu_v", "k_v"),
@@ -55,7 +56,7 @@ def cross_check(name: str, samples: Samples, constants: dict[str, Any]) -> None:
         samples.comparisons.append(Comparison(key, other, tuple(compared), tuple(excess)))
     if disputes:
         sentence = (
-            f"CoolProp's properties of {name} differ from thermo's fits to reference data: "
+            f"CoolProp's properties of {label_of(name)} differ from thermo's fits to reference data: "
             f"{'; '.join(disputes)}. CoolProp's are used; a fluid file can give others."
         )
         samples.warnings.append(("disputed_properties", sentence))

@@ -31,7 +31,7 @@ from tubesim.tables.table import Column, DataTable
 
 _MOST_HEADER_ROWS = 3
 _FEWEST_COLUMNS = len(file_columns.CURVES)
-_PHASE_AND_UNIT = re.compile(r"(.+?) ?\(([lv]), ?(.+)\)")
+_PHASE_AND_UNIT = re.compile(r"(.+?) ?\(([lv]), ?(.+)\)", re.IGNORECASE)
 _PHASE = re.compile(r"(?:sat(?:\.|urated)? )?(liquid|vapou?r|gas)(?: phase)?\b ?", re.IGNORECASE)
 _BRACKETED_UNITS = re.compile(r" *(?:\([^()]*\) *){5,}")
 _NAME_AND_VALUE = re.compile(r"[# ]*(\D{1,60}?)[ :=,]+([-+]?\.?\d.{0,40})")
@@ -187,7 +187,7 @@ def _name_and_unit(cell: str) -> tuple[str, str]:
     """The two parts of one cell of a header. Either may be empty."""
     text = headers.tidied(re.sub(r"\[i\]", "", cell))  # EES's arrays
     if webbook := _PHASE_AND_UNIT.fullmatch(text):
-        return f"{webbook[1]} {'liquid' if webbook[2] == 'l' else 'vapour'}", webbook[3]
+        return f"{webbook[1]} {'liquid' if webbook[2] in 'lL' else 'vapour'}", webbook[3]
     if headers.key(text) in ("unit", "units"):
         return "", ""
     bare = headers.unbracketed(text)

@@ -61,6 +61,11 @@ class Identity(NamedTuple):
     fractions: tuple[tuple[str, float], ...] = ()  # by mass, if the name does not fix them
 
 
+def label_of(name: str) -> str:
+    """CoolProp's name for a fluid as people write it: "CO2" for "CarbonDioxide"."""
+    return _LABELS.get(name, name)
+
+
 def _normalised(name: str) -> str:
     """A name without its letter case, spaces, hyphens, brackets and prefix such as HFC."""
     text = re.sub(r"[\s\-‐-―−_()]", "", unicodedata.normalize("NFKC", name)).lower()
@@ -89,7 +94,7 @@ def _spellings() -> dict[str, Identity]:
     aliases, blends = _listing()["aliases"], _listing()["blends"]
     kinds = dict.fromkeys(aliases, "pure") | dict.fromkeys(COOLANTS, "coolant")
     kinds |= dict.fromkeys((*blends, *EXTRA_BLENDS), "blend")
-    known = [Identity(kind, name, _LABELS.get(name, name)) for name, kind in kinds.items()]
+    known = [Identity(kind, name, label_of(name)) for name, kind in kinds.items()]
     meanings: dict[str, set[Identity]] = {}
     for one in known:
         for alias in (*aliases.get(one.name, ()), *_ALIASES.get(one.name, ())):
