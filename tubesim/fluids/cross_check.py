@@ -56,8 +56,8 @@ def cross_check(name: str, samples: Samples, constants: dict[str, Any]) -> None:
         samples.comparisons.append(Comparison(key, other, tuple(compared), tuple(excess)))
     if disputes:
         sentence = (
-            f"CoolProp's properties of {label_of(name)} differ from thermo's fits to reference data: "
-            f"{'; '.join(disputes)}. CoolProp's are used; a fluid file can give others."
+            f"CoolProp's properties of {label_of(name)} differ from thermo's fits to reference "
+            f"data: {'; '.join(disputes)}. CoolProp's are used; a fluid file can give others."
         )
         samples.warnings.append(("disputed_properties", sentence))
 
