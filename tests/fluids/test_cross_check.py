@@ -7,7 +7,7 @@ import pytest
 import thermo
 from CoolProp.CoolProp import PropsSI, get_fluid_param_string
 
-from tubesim import saturation
+from tubesim import saturation, simulate
 from tubesim.fluids import lookup
 from tubesim.fluids.cross_check import FIT_IS_BETTER
 from tubesim.fluids.load import load_fluid
@@ -61,6 +61,9 @@ def test_a_large_disagreement_that_nothing_settles_is_a_warning():
     state = saturation("R124", temperature="25 C")
     assert state.mu_v == pytest.approx(PropsSI("V", "T", 298.15, "Q", 1, "R124"), rel=1e-3)
     assert "vapour viscosity is up to 11 % higher" in dict(state.warnings)["disputed_properties"]
+    flow = {"mass_flux": 300, "inlet_pressure": 4e5, "inlet_quality": 0.1}
+    run = simulate({"fluid": "R124", "channel": {"diameter": 2e-3, "length": 0.1}, "flow": flow})
+    assert "disputed_properties" in [warning.code for warning in run.warnings]
 
 
 @pytest.mark.parametrize("name", ["R134a", "CO2", "water", "R1233zd(E)", "R1234yf"])

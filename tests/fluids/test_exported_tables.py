@@ -288,3 +288,22 @@ def test_a_fluid_says_whether_its_tables_end_with_its_file(two_sheets):
     assert ends == ["critical_point", "file", "data"]
     with pytest.raises(InputError, match=r"11 bar is above the rows of fluid\.xlsx"):
         saturation(file, pressure="11 bar")
+
+
+def test_a_doubtful_decimal_mark_is_settled_in_the_file_s_name(tmp_path):
+    # Only the liquid's density has a mark, as in 1,225, which could also be a thousands separator.
+    columns = {
+        "T [C]": ["10", "20", "30"],
+        "p [Pa]": ["414610", "571710", "770200"],
+        "h_lv [J/kg]": ["190740", "182280", "173100"],
+        "rho_l [g/cm3]": ["1,261", "1,225", "1,188"],
+        "mu_l [uPa s]": ["235", "207", "183"],
+        "k_l [mW/m/K]": ["88", "83", "79"],
+        "cp_l [J/kg/K]": ["1370", "1405", "1447"],
+        "sigma [uN/m]": ["10041", "8692", "7381"],
+    }
+    rows = [list(columns), *zip(*columns.values(), strict=True)]
+    path = saved(tmp_path / "fluid.txt", rows, ["pc = 4059 kPa", "Tc = 101 C", "M = 102 g/mol"])
+    with pytest.raises(InputError, match=r"fluid\.txt#decimal=comma"):
+        load_fluid(path)
+    assert saturation(f"{path}#decimal=comma", temperature="20 C").rho_l == pytest.approx(1225)

@@ -49,20 +49,20 @@ class ConstantLine(NamedTuple):
 
 def read_property_table(file: FluidFile) -> tuple[DataTable, list[ConstantLine]]:
     """The file's table, with each header that is understood reduced to a name and a unit."""
-    arguments = file.reading_arguments()
+    sheet, decimal = file.sheet_and_decimal()
     with naming(file.path):
         content = content_of(file.path, MOST_FILE_BYTES)
     if content.startswith(b"PAR1"):
-        return read_table(file.path, **arguments), []
+        return read_table(file.path, sheet=sheet, decimal=decimal), []
     with naming(file.path):
-        cells, source = cells_of(content, file.path, arguments.get("sheet"))
+        cells, source = cells_of(content, file.path, sheet)
         if cells.separator == " ":
             lines = _lines_of(content)
             cells = _separated(lines) or _fixed_width(lines) or cells
         cells, constants = _without_constant_lines(cells)
         header, data = _header_rows(cells)
         layout = find_layout(cells)._replace(data=data)
-        table = from_cells(cells, layout, source, arguments.get("decimal"))
+        table = from_cells(cells, layout, source, decimal)
         if not len(table):
             raise InputError("there are no rows below the header.")
     columns, spanning = [], [""] * len(header)

@@ -33,8 +33,8 @@ class FluidFile(NamedTuple):
     def label(self) -> str:
         return os.path.basename(self.path) + self.choices
 
-    def reading_arguments(self) -> dict[str, str]:
-        """The `sheet` and `decimal` that were chosen, for `read_table`."""
+    def sheet_and_decimal(self) -> tuple[str | None, str | None]:
+        """The sheet and the decimal mark that were chosen; None for one that was not."""
         arguments = {}
         for choice in re.split(r"#(?=(?:sheet|decimal)=)", self.choices):
             name, _, value = choice.partition("=")
@@ -47,7 +47,7 @@ class FluidFile(NamedTuple):
                     f"{self.path}: {quoted(self.choices)} is no way to read a fluid file. Its name "
                     "may end in #sheet=NAME, #decimal=comma or #decimal=point."
                 )
-        return arguments
+        return arguments.get("sheet"), arguments.get("decimal")
 
     def spell(self, name: str, value: object = None) -> str:
         """A `Speller`: an argument of `read_table` as the end of this file's name."""
