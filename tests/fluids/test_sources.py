@@ -123,7 +123,7 @@ def test_a_viscosity_correlation_that_turns_over_narrows_the_range():
     ("fluid", "reason"),
     [
         ("air", "has its surface tension"),
-        ("FC-77", "No property source"),
+        ("FC-84", "No property source"),
         ({"water": 0.5, "R134a": 0.5}, "no mixture model"),
         ({"CO2": 0.9, "water": 0.1}, "may separate"),
     ],

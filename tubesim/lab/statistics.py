@@ -12,7 +12,8 @@ from tubesim.tables import headers
 FAMILIES = {
     "stratified": "stratified_smooth stratified_wavy smooth_stratified wavy_stratified wavy SS SW",
     "bubbly": "bubble dispersed_bubble isolated_bubble dispersed B DB",
-    "intermittent": "elongated_bubble slug plug churn slug_plug coalescing_bubble I",
+    "intermittent": "elongated_bubble slug plug churn slug_plug coalescing_bubble I "
+    "slug_stratified_wavy",
     "annular": "dryout wavy_annular annular_mist mist A",
 }
 _FAMILY = {

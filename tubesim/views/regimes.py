@@ -29,6 +29,8 @@ REGIME_COLOURS = {
     "annular": "#f3e59a",
     "not_annular": "#b8c7dc",
     "dryout": "#f2a88c",
+    "mist": "#c4cfd4",
+    "slug_stratified_wavy": "#e3b5b0",
     "": "#ffffff",  # the map gives no answer
 }
 
