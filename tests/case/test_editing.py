@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tubesim import InputError
-from tubesim.case import describe_key, parse_setting, parts, problems, with_columns
+from tubesim.case import describe_key, parse_setting, sections, problems, with_columns
 from tubesim.case.geometry import cross_section, wall_resistances
 
 
@@ -137,7 +137,7 @@ def test_each_row_of_columns_equals_its_own_case_in_verdict_and_geometry(cases, 
 def _geometry(case):
     return [
         value
-        for part in parts(case)
+        for part in sections(case)
         if hasattr(part, "channel")
         for value in (part.count, *cross_section(part.channel, True), *wall_resistances(part))
     ]

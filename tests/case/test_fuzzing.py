@@ -11,9 +11,8 @@ import numpy as np
 import pytest
 
 from tubesim import InputError, load_case
-from tubesim.case import branch_parts, parse_setting
+from tubesim.case import layout_of, sections, parse_setting
 from tubesim.case.case import Case
-from tubesim.case.chain import sections
 from tubesim.case.geometry import cross_section, wall_resistances
 from tubesim.case.spelling import dotted_keys
 
@@ -29,12 +28,11 @@ KEYS = [key.replace("NAME", "P" if "sensors" in key else "1") for key in dotted_
 
 
 def assert_usable(case):
-    for chain in branch_parts(case):
-        for section in sections(chain):
-            numbers = [*cross_section(section.channel, False), *wall_resistances(section)]
-            assert np.isfinite(numbers).all()
+    for section in sections(case):
+        numbers = [*cross_section(section.channel, False), *wall_resistances(section)]
+        assert np.isfinite(numbers).all()
     assert load_case(tomllib.loads(case.to_toml())) == case
-    assert branch_parts(load_case(json.loads(json.dumps(case.to_dict())))) == branch_parts(case)
+    assert layout_of(load_case(json.loads(json.dumps(case.to_dict())))) == layout_of(case)
 
 
 def slots(node):

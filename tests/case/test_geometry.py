@@ -3,7 +3,8 @@ import math
 import pytest
 from pytest import approx
 
-from tubesim.case import Fitting, branch_parts, parts
+from tubesim.case import layout_of, sections
+from tubesim.case.layout import Fitting
 from tubesim.case.geometry import CrossSection, cross_section, wall_resistances
 from tubesim.correlations.point import Point
 
@@ -12,11 +13,11 @@ def rectangle(cases, width, height, sides, thickness=1e-4):
     channel = {"width": width, "height": height, "heated_sides": sides, "length": 1}
     wall = {"thickness": thickness, "conductivity": 10}
     case = cases["tube"].updated({"channel": {"shape": "rectangular", **channel}, "wall": wall})
-    return parts(case)[0]
+    return sections(case)[0]
 
 
 def test_segments_inherit_all_but_heating_and_the_sizes_of_another_shape(cases):
-    feed, orifice, stave, finned = parts(cases["line"])
+    feed, orifice, stave, finned = layout_of(cases["line"]).parts
     assert (feed.channel.diameter, feed.channel.inclination, feed.heating) == (0.002, 0, None)
     assert orifice[:4] == ("segment 2", None, 0.0005, "thick")
     assert (stave.channel.diameter, stave.channel.inclination) == (None, 30)
@@ -26,19 +27,20 @@ def test_segments_inherit_all_but_heating_and_the_sizes_of_another_shape(cases):
 
 
 def test_default_models_follow_the_shape(cases):
-    feed, *_, finned = parts(cases["line"])
+    feed, *_, finned = layout_of(cases["line"]).parts
     assert (feed.models.boiling, finned.models.boiling) == ("kim_mudawar_2013", "cavallini_1999")
 
 
 def test_each_branch_is_a_chain_over_the_top_level_keys(cases):
-    (inlet, short), (calming, heated) = branch_parts(cases["manifold"])
+    (block,) = layout_of(cases["manifold"]).parts
+    (inlet, short), (calming, heated) = (branch.parts for branch in block.branches)
     assert isinstance(inlet, Fitting) and inlet.loss_coefficient == 5
     assert (short.name, short.channel.length, short.heating.power) == ("short", 1, 100)
     assert (calming.heating, heated.channel.length, heated.heating.power) == (None, 2, 9)
 
 
 def test_qu_and_mudawars_heat_sink_has_21_channels_and_a_centred_die(cases):
-    inlet, section = parts(cases["sink"])
+    (section,) = sections(cases["sink"])
     assert (inlet.loss_coefficient, section.count, section.channel.heated_sides) == (10, 21, 3)
     die = section.heating.die
     assert (die.offset_across, die.offset_along, die.length) == approx((0.001, 0, 0.0448))
@@ -46,7 +48,7 @@ def test_qu_and_mudawars_heat_sink_has_21_channels_and_a_centred_die(cases):
 
 def test_an_exact_fit_loses_no_channel_to_rounding(cases):
     sizes = {"heat_sink.width": 0.03, "channel.width": 1e-4, "heat_sink.fin_thickness": 2e-4}
-    assert parts(cases["sink"].updated(sizes))[-1].count == 100
+    assert sections(cases["sink"].updated(sizes))[-1].count == 100
 
 
 def test_a_cross_section_uses_the_names_of_a_point():
@@ -64,21 +66,21 @@ def test_heated_sides_are_the_floor_then_the_lid_or_the_walls(cases, sides, peri
 def test_the_fully_rough_factor_is_colebrooks_at_an_infinite_reynolds_number(cases):
     from fluids.friction import Colebrook
 
-    rough = parts(cases["tube"].updated({"channel.roughness": "11 um"}))[0]
+    rough = sections(cases["tube"].updated({"channel.roughness": "11 um"}))[0]
     assert 4 * cross_section(rough.channel, False).rough_fanning == approx(Colebrook(1e13, 0.01))
-    smooth = cross_section(parts(cases["tube"])[0].channel, False)
+    smooth = cross_section(sections(cases["tube"])[0].channel, False)
     assert (smooth.rough_fanning, smooth.roughness) == (0, 1e-6)
 
 
 def test_fins_take_their_triangles_from_the_fluids_area_alone(cases):
-    shape = cross_section(parts(cases["line"])[3].channel, False)
+    shape = cross_section(layout_of(cases["line"]).parts[3].channel, False)
     assert shape.area == approx(math.pi * 0.0045**2)
     assert shape.area - shape.fluid_area == approx(60 * 2e-4**2 * math.tan(math.radians(25)))
 
 
 def test_a_tube_wall_follows_the_closed_forms(cases):
     wall = {"outer_diameter": 1e-3, "conductivity": 15}
-    section = parts(cases["tube"].updated({"channel.diameter": 5e-4, "wall": wall}))[0]
+    section = sections(cases["tube"].updated({"channel.diameter": 5e-4, "wall": wall}))[0]
     outside, joule, ratio = wall_resistances(section)
     assert 2e5 * joule == approx(1.4140, abs=1e-4)  # by direct integration
     assert (outside, ratio) == approx((2.5e-4 / 15 * math.log(2), 2))
@@ -95,6 +97,6 @@ def test_a_thick_square_wall_is_near_its_shape_factor(cases):
 
 
 def test_a_heat_sinks_base_conducts_over_its_whole_footprint(cases):
-    section = parts(cases["sink"])[-1]
+    section = sections(cases["sink"])[-1]
     wetted = 21 * (231e-6 + 2 * 712e-6) * 0.0448
     assert wall_resistances(section).outside / wetted == approx(0.002 / (390 * 0.01 * 0.0448))

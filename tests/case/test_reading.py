@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tubesim import Case, InputError, load_case
-from tubesim.case import branch_parts, parts
+from tubesim.case import layout_of, sections
 from tubesim.case.materials import find_material
 from tubesim.correlations.catalogue import find_kind
 
@@ -79,10 +79,10 @@ def test_toml_is_written_in_engineering_units(cases):
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_the_resolved_mapping_describes_the_same_run(cases, layout):
     case = cases[layout]
-    stored, chains = json.loads(json.dumps(case.to_dict(), allow_nan=False)), branch_parts(case)
+    stored, chains = json.loads(json.dumps(case.to_dict(), allow_nan=False)), layout_of(case)
     assert stored["format"] == 1
     assert stored["models"]["void_fraction"] == "zivi_1964"
-    assert branch_parts(load_case(stored)) == chains
+    assert layout_of(load_case(stored)) == chains
 
 
 @pytest.mark.parametrize(
@@ -127,7 +127,7 @@ def test_plugins_run_only_when_allowed(tube_text, tmp_path):
     assert not (tmp_path / "mine.ran").exists()
     try:
         case = load_case(path, allow_plugins=True)
-        assert parts(case.updated({"channel.count": 2}))[0].models.boiling == "steady_2020"
+        assert sections(case.updated({"channel.count": 2}))[0].models.boiling == "steady_2020"
         with pytest.raises(InputError, match="--allow-plugins"):
             load_case(case.to_dict())
         with pytest.raises(InputError, match="--allow-plugins"):
@@ -153,7 +153,7 @@ def test_materials_are_found_as_people_spell_them(typed, name):
 def test_every_reference_run_is_a_valid_case(shared):
     runs = json.loads((shared / "reference/runs.json").read_text())
     for run in runs.values():
-        assert parts(load_case(run["case"]))[0].channel.length == run["case"]["channel"]["length"]
+        assert sections(load_case(run["case"]))[0].channel.length == run["case"]["channel"]["length"]
 
 
 def test_a_power_map_file_is_stored_as_its_grid(cases, tmp_path):

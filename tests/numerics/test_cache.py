@@ -5,7 +5,7 @@ import numba
 import pytest
 
 from tubesim.numerics import cache, compiler
-from tubesim.numerics.reach import reach
+from tubesim.numerics.dependencies import dependencies_of
 
 
 @pytest.fixture
@@ -36,7 +36,7 @@ def test_the_key_follows_a_callee_and_the_constants_that_it_reads():
     def key(factor, body):
         names = {"FACTOR": factor}
         exec(f"def callee(x): return {body}\ndef entry(x): return callee(x)", names)
-        return reach(names["entry"])[1]
+        return dependencies_of(names["entry"])[1]
 
     assert key(2, "FACTOR * x") == key(2, "FACTOR * x")
     assert len({key(2, "FACTOR * x"), key(3, "FACTOR * x"), key(2, "FACTOR + x")}) == 3

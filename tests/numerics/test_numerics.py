@@ -6,7 +6,7 @@ import pytest
 from tubesim.numerics import roots
 from tubesim.numerics.compiler import kernel
 from tubesim.numerics.elementary import exp, log, power
-from tubesim.solver.outer import iterate
+from tubesim.solver.network.bracketing import iterate
 
 
 def _elementary(x, out):

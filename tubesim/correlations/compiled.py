@@ -11,9 +11,9 @@ from tubesim.correlations.point import Point
 from tubesim.correlations.ranges import Ranges, outside
 from tubesim.correlations.snapshot import snapshot
 from tubesim.numerics.compiler import callback
+from tubesim.numerics.dependencies import dependencies_of
 from tubesim.numerics.elementary import replaced
 from tubesim.numerics.lanes import block_dtype, gather, lane, set_field
-from tubesim.numerics.reach import reach
 from tubesim.quantities.errors import InputError
 
 _WITH_SWITCHES = ("boiling", "condensation", "friction")
@@ -50,7 +50,7 @@ def address_of(model: Model) -> int:
         return compile_over_block(model.function, _beside(model), model.valid, model.kind)
     try:
         # Asked each time, because a constant that it reads may have changed since the last run.
-        return _plug_in(model, reach(model.function)[1])
+        return _plug_in(model, dependencies_of(model.function)[1])
     except Exception as error:
         raise InputError(explain_compile_error(model, error)) from None
 

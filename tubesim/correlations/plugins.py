@@ -15,7 +15,7 @@ from tubesim.correlations.catalogue import Correlation, Model, find_kind, find_m
 from tubesim.correlations.failures import describe
 from tubesim.correlations.ranges import Ranges, Span
 from tubesim.correlations.snapshot import names_in
-from tubesim.numerics.reach import reach
+from tubesim.numerics.dependencies import dependencies_of
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.quantities.units import to_si
 
@@ -120,7 +120,7 @@ def _needs_of(function: Correlation, stated: Iterable[str]) -> tuple[str, ...]:
                 f'needs: "{need}" is not one of {", ".join(_FIELDS_OF_NEED)}.'
                 f"{did_you_mean(str(need), _FIELDS_OF_NEED)}"
             )
-    read = {name for callee in reach(function)[0] for name in names_in(callee.__code__)}
+    read = {name for callee in dependencies_of(function)[0] for name in names_in(callee.__code__)}
     return tuple(
         need for need, fields in _FIELDS_OF_NEED.items() if need in stated or fields & read
     )

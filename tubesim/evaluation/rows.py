@@ -15,7 +15,7 @@ from tubesim.correlations.point import Point
 from tubesim.correlations.ranges import Ranges
 from tubesim.correlations.snapshot import names_in
 from tubesim.evaluation.states import States
-from tubesim.numerics.reach import reach
+from tubesim.numerics.dependencies import dependencies_of
 from tubesim.quantities.errors import InputError
 from tubesim.solver.points import apply_model
 
@@ -147,7 +147,9 @@ def _missing(model: Model, mixture: Model | None, samples: np.ndarray) -> Iterat
 @cache
 def _fields_read(model: Model) -> frozenset[str]:
     """What the function can read. Helpers pass the flux along, so for that `needs` decides."""
-    names = {name for callee in reach(model.function)[0] for name in names_in(callee.__code__)}
+    names = {
+        name for callee in dependencies_of(model.function)[0] for name in names_in(callee.__code__)
+    }
     fields = names.intersection(Point._fields)
     return frozenset(fields if "heat_flux" in model.needs else fields - {"heat_flux"})
 

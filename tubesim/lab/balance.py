@@ -14,7 +14,7 @@ from tubesim.fluids.fluid_state import STATE, states_at
 from tubesim.fluids.table import PropertyTable
 from tubesim.lab.logs import FLOWS
 from tubesim.lab.names import INLET_STATES
-from tubesim.run.heating import shape_of, wall_terms
+from tubesim.run.heating import flux_profile, wall_terms
 
 # By name: a column with a value for each run, or for SENSORS and POSITIONS a run by a sensor.
 Readings = Mapping[str, np.ndarray]
@@ -66,7 +66,7 @@ def reduced(rig: Rig, readings: Readings, profile: PressureProfile) -> dict[str,
     state = _states(rig.table, pressure, "enthalpy", inlet_enthalpy + heat / mass_flow)
 
     terms, reading = wall_terms(section), readings[SENSORS]
-    rise = flux * terms["wall_resistance"] - applied * terms.get("joule_relief", 0.0)
+    rise = flux * terms["wall_resistance"] - applied * terms.get("joule_resistance_saved", 0.0)
     rise = rise + (rig.reads == "junction_temperature") * flux * terms.get(
         "interface_resistance", 0
     )
@@ -153,7 +153,7 @@ def _heating_shape(section: Section, place: np.ndarray) -> tuple[np.ndarray, np.
     """At these z/L: the flux over its mean, and the share of the power that lies upstream."""
     if not (section.heating and section.heating.profile):
         return np.ones_like(place), place
-    shape = shape_of(section.heating.profile)
+    shape = flux_profile(section.heating.profile)
     knots = shape.z[0] / section.channel.length
     grid = np.unique([*np.linspace(0, 1, 2001), *knots[knots < 1]])
     relative = np.interp(grid, knots, shape.relative[0])

@@ -4,15 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import Case, geometry, parts
-from tubesim.case.chain import sections
+from tubesim.case import Case, geometry, layout_of, sections
 from tubesim.fluids.table import saturation_pressure
 from tubesim.lab import balance
 from tubesim.lab.balance import POSITIONS, SENSORS, PressureProfile, Rig
 from tubesim.lab.logs import FLOWS, HEATS, WALL_READINGS, Log
 from tubesim.lab.names import END_PRESSURES, INLET_STATES
 from tubesim.quantities.errors import InputError
-from tubesim.run.inlet import ends_of
+from tubesim.run.boundary import boundary_of
 from tubesim.run.solution import fluid_of
 
 PROFILES = ("model", "linear")
@@ -39,7 +38,7 @@ def rig_of(log: Log) -> tuple[Rig, list[str], float]:
     for key in log.values.keys() - log.sensors:
         if "." in key and (".heating." not in key or key.startswith(section.place.key("heating"))):
             raise InputError(f"{key} cannot change from run to run in a reduction. Use --set.")
-    first = sections(parts(case))[0]
+    first = sections(case)[0]
     rig = Rig(
         table=fluid_of(case).table,
         section=section,
@@ -94,7 +93,7 @@ def _pressures(log: Log, rig: Rig) -> dict[str, Any]:
         pressure = value if measure == "pressure" else saturation_pressure(rig.table, value, 0.5)
         found[f"{end}_pressure"] = pressure
     if not found:
-        ends = ends_of(log.case, (parts(log.case),), fluid_of(log.case), 1)
+        ends = boundary_of(log.case, layout_of(log.case), fluid_of(log.case), 1)
         found["outlet_pressure" if ends.at_outlet else "inlet_pressure"] = ends.pressure[0]
     if "pressure_drop" in log.matched.values:
         end = next(iter(found))
@@ -111,7 +110,7 @@ def add_model(
     the heat of the segments upstream.
     """
     count, z = len(log), rig.z + start
-    tubes = sections(parts(log.case))
+    tubes = sections(log.case)
     runs = log.simulated(*_net_case(log, rig, readings))
     modelled = runs.summary["pressure_drop"][:, None]
     if "pressure_drop" in readings:

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import geometry, parts
-from tubesim.case.chain import sections
+from tubesim.case import geometry, sections
 from tubesim.fluids.fluid_state import states_at
 from tubesim.lab import balance, bench
 from tubesim.lab.balance import SENSORS, Rig
@@ -145,7 +144,7 @@ def _absorbed(log: Log, rig: Rig, readings: dict[str, np.ndarray]) -> np.ndarray
             f"{log.matched.table.source}: a calibration needs the outlet_temperature of each run, "
             "or a flow of 0 for an empty tube."
         )
-    if sum(bool(tube.heating) for tube in sections(parts(log.case))) > 1:
+    if sum(bool(tube.heating) for tube in sections(log.case)) > 1:
         raise InputError("A calibration with flow needs a case with one heated segment.")
     if not {"inlet_pressure", "outlet_pressure"} <= readings.keys():
         readings["pressure_drop"] = np.nan_to_num(readings.get("pressure_drop", 0.0))

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import Case, Section, describe_key, parts
-from tubesim.case.chain import sections
+from tubesim.case import Case, Section, describe_key, sections
 from tubesim.fluids.load import load_fluid
 from tubesim.lab.names import COLUMNS, END_PRESSURES, INLET_STATES
 from tubesim.lab.picking import Picker
@@ -64,7 +63,7 @@ class Log(Rows):
         """The one that the log's power goes into, and where it starts."""
         if self.case.branch:
             raise InputError("A log's power or wall readings need a case without branches.")
-        tubes = sections(parts(self.case))
+        tubes = sections(self.case)
         starts = np.cumsum([0.0, *(tube.channel.length for tube in tubes)])
         places = [s.z for s in self.case.sensors.values() if s.reads in WALL_READINGS]
         spans = [sum(a <= z <= b for z in places) for a, b in pairwise(starts)]

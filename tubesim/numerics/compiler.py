@@ -18,7 +18,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from tubesim.numerics import cache, lanes
-from tubesim.numerics.reach import reach
+from tubesim.numerics.dependencies import dependencies_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -131,7 +131,7 @@ class _Store:
     cache_path = None
 
     def __init__(self, function: Any, waiting_for: str, *also: object) -> None:
-        self.callees, content = reach(function)
+        self.callees, content = dependencies_of(function)
         self.key = cache.digest(_toolchain(), content, *also)
         self.waiting_for = waiting_for
         # Code from other processes is linked by name, so the name must follow the content.

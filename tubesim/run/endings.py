@@ -4,7 +4,7 @@ import numpy as np
 
 from tubesim.solver import endings
 
-INVALID = endings.BALANCE_OPEN + 1  # a row of a sweep that is bad input
+INVALID = endings.INLET_PRESSURE_BEYOND_DATA + 1  # a row of a sweep that is bad input
 
 # The status, the cause and the way out, for each ending.
 ENDINGS = {
@@ -136,6 +136,16 @@ ENDINGS = {
         "The balance of mass, energy or pressure does not close",
         "Try more cells.",
     ),
+    endings.PRESSURE_BEYOND_DATA: (
+        "out_of_range",
+        "The pressure rises to where the fluid's file or its published data end",
+        "Lower the pressure, or give a fluid file with rows at higher ones.",
+    ),
+    endings.INLET_PRESSURE_BEYOND_DATA: (
+        "out_of_range",
+        "The inlet pressure would be above where the fluid's file or its published data end",
+        "Lower the flow or the outlet pressure, or give a fluid file with rows at higher ones.",
+    ),
     INVALID: ("invalid", "", ""),
 }
 
@@ -144,8 +154,14 @@ _SHOWN = (
     *range(endings.SECONDARY_RAN_AWAY),
     endings.CHOKED_ABOVE_OUTLET_PRESSURE,
     endings.WALL_TOO_COLD,
+    endings.PRESSURE_BEYOND_DATA,
 )
 IS_ABANDONED = ~np.isin(np.arange(INVALID + 1), _SHOWN)
+
+BEYOND_DATA = {
+    endings.PRESSURE_TOO_HIGH: endings.PRESSURE_BEYOND_DATA,
+    endings.INLET_PRESSURE_TOO_HIGH: endings.INLET_PRESSURE_BEYOND_DATA,
+}
 
 # The kinds of model that can be behind each failure.
 SUSPECTS = {

@@ -13,7 +13,7 @@ from tubesim.quantities.errors import InputError
 from tubesim.run.boundary import boundary_of, fluid_problems
 from tubesim.run.build import Builder
 from tubesim.run.channels import Detail
-from tubesim.run.endings import IS_ABANDONED
+from tubesim.run.endings import BEYOND_DATA, IS_ABANDONED
 from tubesim.run.node import Node
 from tubesim.run.physical_checks import end_impossible_runs
 from tubesim.solver.network.boundary import Boundary, Network
@@ -80,6 +80,8 @@ def solve(case: Case, layout: Line, fluid: Fluid, boundary: Boundary, detail: De
         solution = Solution(case, layout, fluid, boundary, root, other_flows)
         end_impossible_runs(root, fluid.table)
         _test_stability(solution, root, is_free=boundary.flow is None)
+    for critical, beyond_data in BEYOND_DATA.items() if fluid.range_end != "critical_point" else ():
+        solution.ending[solution.ending == critical] = beyond_data
     return solution
 
 

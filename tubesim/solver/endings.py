@@ -37,6 +37,10 @@ FITTING_GAINS_PRESSURE = 25
 HEAT_FLOWS_UPHILL = 26
 BALANCE_OPEN = 27
 
+# In place of the two that speak of the critical point, for a fluid whose data end below it
+PRESSURE_BEYOND_DATA = 28
+INLET_PRESSURE_BEYOND_DATA = 29
+
 # What a trial that ends so says about its flow. The others say nothing.
 FROM_TOO_MUCH_FLOW = (CHOKED, PRESSURE_TOO_LOW)
 FROM_TOO_LITTLE_FLOW = (TOO_COLD, TOO_HOT, WALL_TOO_COLD, PRESSURE_TOO_HIGH)

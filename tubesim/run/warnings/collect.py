@@ -22,6 +22,8 @@ _LEVELS: dict[str, Level] = {
     "dryout": "danger",
     "low_chf_ratio": "danger",
     "ledinegg": "danger",
+    "secondary_freezes": "danger",
+    "wall_below_triple_point": "danger",
     "chf_uneven_heating": "note",
 }
 
@@ -44,6 +46,7 @@ def _of_node(solution: Solution, node: Node) -> Iterator[Candidate]:
         yield from of_margins(node.section, component)
         yield from of_models(node, component, solution.fluid)
         yield from fluid.of_temperatures(solution.fluid, component)
+        yield from fluid.of_secondary(node.section, component)
     elif isinstance(component, Loss):
         yield from flow.of_loss(solution, node, component)
     elif isinstance(component, Parallel):

@@ -1,10 +1,14 @@
-"""Warnings about the fluid's properties."""
+"""Warnings about the properties and the phase of the fluid and of a secondary stream."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from tubesim.case import Section
 from tubesim.fluids.fluid import Fluid
+from tubesim.fluids.secondary import secondary_phase
+from tubesim.fluids.table import LIQUID
+from tubesim.run.heating import secondary_outlet_temperature
 from tubesim.quantities.units import show
 from tubesim.run.warnings.candidate import Candidate, fixed
 from tubesim.solver.network.channel import Channel
@@ -31,3 +35,51 @@ def of_temperatures(fluid: Fluid, channel: Channel) -> Iterator[Candidate]:
             f"{fluid.label} are extrapolated."
         )
         yield Candidate("extrapolated_properties", beyond, fixed(text))
+    coldest, wall = _lowest_liquid_temperature(fluid), channel.runs["min_wall_temperature"]
+    if (frozen := wall < coldest).any():
+
+        def sentence(lane: int) -> str:
+            return (
+                f"The wall cools to {show(wall[lane], 'temperature')}, colder than {fluid.label} "
+                "is known as a liquid. It may freeze there, which is not modelled."
+            )
+
+        yield Candidate("wall_below_triple_point", frozen, sentence, margin=wall)
+
+
+def _lowest_liquid_temperature(fluid: Fluid) -> float:
+    """The coldest liquid in the tables, which reach the triple point where that is known."""
+    table = fluid.table
+    return float(table.saturation["t_bubble"][0] + table.single_phase["temperature"][LIQUID, 0, -1])
+
+
+def of_secondary(section: Section, channel: Channel) -> Iterator[Candidate]:
+    """A secondary stream keeps the phase and the specific heat that it has at 1 atm at its inlet."""
+    stream = section.heating and section.heating.secondary
+    if not stream or stream.fluid is None:
+        return
+    inlet, outlet = channel.runs["secondary_inlet"], secondary_outlet_temperature(channel.runs)
+    taken = secondary_phase(stream.fluid, inlet)
+    liquid, completed = taken.phase == "liquid", channel.outlet.ending == 0
+    subject = stream.fluid if isinstance(stream.fluid, str) else "blend"
+
+    def phase_taken(lane: int) -> str:
+        return (
+            f"The secondary stream, {subject}, is taken as it is at 1 atm: {taken.phase[lane]}. If "
+            "it is a liquid under pressure, give its specific_heat in place of its fluid."
+        )
+
+    yield Candidate("secondary_phase", ~liquid & (inlet < taken.critical_temperature), phase_taken)
+    for code, verb, limit, passes in (
+        ("secondary_freezes", "freezes", taken.freezing_temperature, liquid & (outlet < taken.freezing_temperature)),
+        ("secondary_boils", "boils", taken.boiling_temperature, liquid & (inlet < taken.boiling_temperature) & (outlet > taken.boiling_temperature)),
+        ("secondary_condenses", "condenses", taken.condensing_temperature, ~liquid & (outlet < taken.condensing_temperature)),
+    ):
+
+        def changes(lane: int, verb: str = verb, limit: float = limit) -> str:
+            return (
+                f"The secondary stream leaves at {show(outlet[lane], 'temperature')}, but at 1 atm "
+                f"it {verb} at {show(limit, 'temperature')}. Its latent heat is not modelled."
+            )
+
+        yield Candidate(code, passes & completed, changes)

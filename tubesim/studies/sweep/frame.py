@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.run.summary import FIELDS
 from tubesim.studies.sweep.columns import shown
@@ -23,13 +24,13 @@ class Gathered:
         rows = plan.count * (stations(plan) if plan.profiles else 1)
         if rows > MOST_ROWS:
             size = f"{plan.count:,} runs" + f" and {rows:,} rows of profiles" * plan.profiles
-            to_file = "write it to a file (--out, or out= in Python), which has no limit"
+            to_file = f"write it to a file ({argument('out')}), which has no limit"
             raise InputError(
                 f"The sweep has {size}, and the limit in memory is {MOST_ROWS:,} rows. "
                 f"Use fewer values, or {f'leave out {needed_by}' if needed_by else to_file}."
             )
         self.plan = plan
-        self.summary = np.empty((len(FIELDS), plan.count))
+        self.summary = np.empty((len(plan.fields), plan.count))
         self.texts: dict[int, list[Any]] = {}
         self.profiles: dict[int, dict[str, np.ndarray]] = {}
 
@@ -70,10 +71,10 @@ def _from_blocks(
     from pandas.api.internals import create_dataframe_from_blocks
 
     blocks = [(_block(column), np.array([n])) for n, column in enumerate(before.values())]
-    end = len(before) + len(FIELDS)
+    end = len(before) + len(plan.fields)
     blocks.append((summary, np.arange(len(before), end)))
     blocks += [(column[None], np.array([end + n])) for n, column in enumerate(after.values())]
-    names = _names((*before, *FIELDS, *after)).copy()
+    names = _names((*before, *plan.fields, *after)).copy()
     return create_dataframe_from_blocks(blocks, pd.RangeIndex(summary.shape[1]), names)
 
 
@@ -83,7 +84,7 @@ def _from_columns(
     """The frame in pandas 2, whose text is of dtype object."""
     columns = [c if isinstance(c, np.ndarray) else c.to_pandas() for c in before.values()]
     frame = pd.DataFrame(dict(enumerate([*columns, *summary, *after.values()])))
-    return frame.set_axis([*before, *FIELDS, *after], axis="columns")
+    return frame.set_axis([*before, *plan.fields, *after], axis="columns")
 
 
 @lru_cache(maxsize=64)

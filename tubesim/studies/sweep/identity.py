@@ -11,7 +11,7 @@ from tubesim.case import Case
 from tubesim.case.editing import updated
 from tubesim.case.leaves import leaves
 from tubesim.numerics import cache
-from tubesim.numerics.reach import reach
+from tubesim.numerics.dependencies import dependencies_of
 from tubesim.quantities.errors import InputError
 from tubesim.studies.sweep.dependencies import code_digest, fluid_files, own_models
 from tubesim.studies.sweep.plan import Plan
@@ -43,7 +43,7 @@ def identity_of(plan: Plan) -> Identity:
         for path in sorted(fluid_files(case)):
             found[f"the fluid file {path}"] = _of_file(path)
         for model in own_models(case):
-            facts = reach(model.function)[1], model.valid, model.needs, model.microfin
+            facts = dependencies_of(model.function)[1], model.valid, model.needs, model.microfin
             found[f'the {model.kind} model "{model.id}"'] = _DIGEST + cache.digest(facts)
     return found
 

@@ -16,6 +16,7 @@ from tubesim.numerics.cache import announce
 from tubesim.quantities import glossary
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, quoted
+from tubesim.run.fields import is_of_a_part
 from tubesim.run.summary import FIELDS
 from tubesim.studies.sweep.cells import Source, read_column, settle_gaps
 from tubesim.studies.sweep.tasks import TEXTS
@@ -133,6 +134,8 @@ def _key_in(case: Case, source: Source, title: str) -> str:
     try:
         describe_key(case, name)
     except InputError as error:
+        if is_of_a_part(name) and (name.startswith(("segment.", "branch.")) or _is_a_sweep(source.titles)):
+            return ""  # a result of an earlier sweep
         for key in (
             name.lower().replace(" ", "_"),
             *(key for key, _ in headers.suffix_readings(name)),
@@ -145,6 +148,11 @@ def _key_in(case: Case, source: Source, title: str) -> str:
             raise InputError(f"{source.name}, column {quoted(title)}: {error}") from None
         return ""
     return name
+
+
+def _is_a_sweep(titles: list[str]) -> bool:
+    """Whether these are the headers of an earlier sweep's results."""
+    return "completed_fraction" in " ".join(titles)
 
 
 def _is_key(case: Case, key: str) -> bool:
@@ -164,7 +172,7 @@ def _meant(case: Case, title: str) -> str:
 
 
 def _doubts(case: Case, titles: list[str], settled: set[str]) -> list[str]:
-    if "completed_fraction" in " ".join(titles):  # the results of an earlier sweep
+    if _is_a_sweep(titles):
         return []
     return [
         f"The column {quoted(title)} is carried along, and does not set {key}. "
@@ -198,7 +206,8 @@ def _free_names(titles: list[Any], taken: set[str], distinct: bool) -> list[Any]
     names = list(titles)
     for place, title in enumerate(titles):
         is_profile = str(title).startswith("profile.") and not title.endswith("_input")
-        if title in taken or is_profile or (distinct and title in names[:place]):
+        is_of_part = is_of_a_part(str(title).partition(" [")[0])
+        if title in taken or is_profile or is_of_part or (distinct and title in names[:place]):
             name, bracket, unit = title.partition(" [")
             while (title := f"{name}{bracket}{unit}") in names or title in taken:
                 name += "_input"

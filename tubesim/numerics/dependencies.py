@@ -14,7 +14,7 @@ import numpy as np
 _LIBRARIES = sys.stdlib_module_names | {"numpy", "numba", "scipy"}
 
 
-def reach(root: Callable[..., Any]) -> tuple[list[FunctionType], str]:
+def dependencies_of(root: Callable[..., Any]) -> tuple[list[FunctionType], str]:
     """Every plain function that `root` can call, itself included, and a hash of all they hold."""
     functions: list[FunctionType] = []
     digest = hashlib.sha256()
