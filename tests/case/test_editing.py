@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tubesim import InputError
-from tubesim.case import describe_key, parse_setting, sections, problems, with_columns
+from tubesim.case import describe_key, parse_setting, problems, sections, with_columns
 from tubesim.case.geometry import cross_section, wall_resistances
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from tubesim import InputError, load_case
-from tubesim.case import layout_of, sections, parse_setting
+from tubesim.case import layout_of, parse_setting, sections
 from tubesim.case.case import Case
 from tubesim.case.geometry import cross_section, wall_resistances
 from tubesim.case.spelling import dotted_keys

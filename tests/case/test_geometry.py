@@ -4,8 +4,8 @@ import pytest
 from pytest import approx
 
 from tubesim.case import layout_of, sections
-from tubesim.case.layout import Fitting
 from tubesim.case.geometry import CrossSection, cross_section, wall_resistances
+from tubesim.case.layout import Fitting
 from tubesim.correlations.point import Point
 
 
@@ -41,7 +41,7 @@ def test_each_branch_is_a_chain_over_the_top_level_keys(cases):
 
 def test_qu_and_mudawars_heat_sink_has_21_channels_and_a_centred_die(cases):
     (section,) = sections(cases["sink"])
-    assert (inlet.loss_coefficient, section.count, section.channel.heated_sides) == (10, 21, 3)
+    assert (section.heat_sink.inlet_loss_coefficient, section.count, section.channel.heated_sides) == (10, 21, 3)
     die = section.heating.die
     assert (die.offset_across, die.offset_along, die.length) == approx((0.001, 0, 0.0448))
 

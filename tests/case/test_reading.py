@@ -153,7 +153,9 @@ def test_materials_are_found_as_people_spell_them(typed, name):
 def test_every_reference_run_is_a_valid_case(shared):
     runs = json.loads((shared / "reference/runs.json").read_text())
     for run in runs.values():
-        assert sections(load_case(run["case"]))[0].channel.length == run["case"]["channel"]["length"]
+        assert (
+            sections(load_case(run["case"]))[0].channel.length == run["case"]["channel"]["length"]
+        )
 
 
 def test_a_power_map_file_is_stored_as_its_grid(cases, tmp_path):

@@ -266,12 +266,12 @@ def test_the_advice_on_sheets_can_be_followed_everywhere(two_sheets, cli):
 
 
 def test_a_chosen_sheet_reaches_a_worker(two_sheets):
-    from tubesim.studies.sweep import needs, worker
+    from tubesim.studies.sweep import dependencies, worker
 
     flow = {"mass_flux": 300, "inlet_pressure": 7e5, "inlet_quality": 0.1}
     channel, fluid = {"diameter": 1e-3, "length": 0.1}, f"{two_sheets}#sheet=Properties"
     case = tubesim.load_case({"fluid": fluid, "flow": flow, "channel": channel})
-    assert needs.fluid_files(case) == {str(two_sheets)}
+    assert dependencies.fluid_files(case) == {str(two_sheets)}
     there = two_sheets.rename(two_sheets.with_name("moved.xlsx"))
     moved = worker._moved(pickle.loads(pickle.dumps(case)), {str(two_sheets): str(there)})
     assert_is_r134a(moved.fluid, vapour_too=False)

@@ -86,7 +86,7 @@ def inlet_area(item: Item) -> Real:
 def fitting_passages(host: Section | Block) -> tuple[Real, Real]:
     """How many passages a fitting beside this part lies in, and their flow area together."""
     is_tube = isinstance(host, Section) and not host.heat_sink
-    return host.count if is_tube else 1, inlet_area(host)  # type: ignore[union-attr]
+    return host.count if is_tube else 1, inlet_area(host)
 
 
 def rise(item: Item) -> Real:

@@ -13,6 +13,7 @@ from tubesim.correlations import kinds
 from tubesim.correlations.catalogue import Kind, find_model
 from tubesim.correlations.fitted import FittedId, fitted_model, load_fitted
 from tubesim.correlations.microfin import MICROFIN_DEFAULTS
+from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 
 NONE = "none"
@@ -58,8 +59,8 @@ class Plugins(Key):
         new = [path for path in paths if path not in reading.allowed_plugins]
         if new and not reading.allow_plugins:
             raise InputError(
-                "Plug-ins are code, and a case never runs code by itself. If you trust them, add "
-                "--allow-plugins, or in Python call load_case(case, allow_plugins=True)."
+                "Plug-ins are code, and a case never runs code by itself. If you trust them, load "
+                f"the case with {argument('allow_plugins', True)}."
             )
         if new:
             from tubesim.correlations.plugins import load_plugins

@@ -134,7 +134,7 @@ def _fc_77() -> Samples:
         curves[name] *= value / np.interp(_FC_77_BOILING_POINT, t, curves[name])
     sources = dict.fromkeys(sources, "estimated (HFE-7000 scaled to unchecked figures)")
     sources |= dict.fromkeys(("cp_v", "mu_v", "k_v"), "estimated (HFE-7000's at the same T/Tc)")
-    return _finished("FC-77", curves, sources, _FC_77_CONSTANTS)
+    return _samples_of("FC-77", curves, sources, _FC_77_CONSTANTS)
 
 
 SAMPLERS: dict[str, Callable[[], Samples]] = {

@@ -53,7 +53,7 @@ class Lazy(Generic[T]):
             return self._default  # type: ignore[return-value]
         if instance is None:
             raise AttributeError(self._name)  # which tells dataclasses that there is no default
-        value = instance.__dict__.get(self._name, self._default)
+        value: Any = instance.__dict__.get(self._name, self._default)
         if callable(value):
             value = instance.__dict__[self._name] = value()
         return value

@@ -1,12 +1,13 @@
 """One segment or branch of a result."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from tubesim.case.places import Address
 from tubesim.quantities.plain import plain
-from tubesim.results.profiled import Profiled
+from tubesim.results.lazy import Lazy
+from tubesim.results.profiled import Profile, Profiled
 from tubesim.results.warning import RunWarning
 
 PartKind = Literal["channel", "heat_sink", "fitting", "line", "block"]
@@ -41,6 +42,12 @@ class Part(Profiled):
     kind: PartKind
     copies: int = 1
     called: tuple[str, ...] = ()
+
+    if TYPE_CHECKING:  # mypy forgets that an inherited field is a descriptor
+        case: Lazy[Mapping[str, Any]] = Lazy()
+        models: Lazy[Mapping[str, Any]] = Lazy()
+        warnings: Lazy[Sequence[RunWarning]] = Lazy()
+        profile: Lazy[Profile] = Lazy()
 
     @property
     def _address(self) -> Address:

@@ -3,17 +3,20 @@
 # ruff: noqa: RUF009 (`Lazy` is a descriptor, not a shared default)
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from tubesim.case.places import find_part
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.plain import json_text, plain
 from tubesim.results.lazy import Lazy
 from tubesim.results.part import Part
-from tubesim.results.profiled import Profiled
+from tubesim.results.profiled import Profile, Profiled
+from tubesim.results.warning import RunWarning
 from tubesim.tables.files import whole_files
 from tubesim.tables.writing import to_arrow, write_csv
 from tubesim.version import __version__
@@ -37,6 +40,12 @@ class Result(Profiled):
     parts: Lazy[Mapping[str, Part]] = Lazy(dict)
     format: int = FORMAT
     version: str = __version__
+
+    if TYPE_CHECKING:  # mypy forgets that an inherited field is a descriptor
+        case: Lazy[Mapping[str, Any]] = Lazy()
+        models: Lazy[Mapping[str, Any]] = Lazy()
+        warnings: Lazy[Sequence[RunWarning]] = Lazy()
+        profile: Lazy[Profile] = Lazy()
 
     def part(self, path: str) -> Part:
         """One segment or branch, with its own summary, profile and figure.
@@ -92,9 +101,9 @@ class Result(Profiled):
 def _figures(result: Result) -> dict[str, Callable[[], "Figure"]]:
     figures: dict[str, Callable[[], Figure]] = {FILES[2]: result.plot}
     parts = list(result.parts.values())
-    plates = [part for part in (result, *parts) if part.footprint is not None]
+    plates = [(part.footprint, part) for part in (result, *parts) if part.footprint is not None]
     if plates:  # the hottest stands for them all
-        hottest = max(plates, key=lambda plate: plate.summary["max_junction_temperature"])
+        _, hottest = max(plates, key=lambda plate: np.max(plate[0]["junction_temperature"]))
         figures["footprint.png"] = hottest.plot_footprint
     if len(parts) > 1:
         figures["layout.png"] = result.plot_layout

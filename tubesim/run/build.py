@@ -90,7 +90,7 @@ class Builder:
             return None
         groups = channel_groups(section, self.solver.groups, self.count)
         cells = np.max(self.solver.cells)
-        self.group_cells += groups.count * cells * (groups.count > 1)
+        self.group_cells += groups.per_run * cells * (groups.per_run > 1)
         if self.group_cells > MOST_GROUP_CELLS:
             reason = (
                 f"{self.group_cells / cells:,.0f} groups of {cells:,.0f} cells are past the limit "
@@ -146,7 +146,7 @@ class Builder:
         terms["resistance"], terms["throat_area"] = resistance, throat_area
         terms["inlet_area"], terms["outlet_area"] = inlet_area, outlet_area
         if groups:
-            terms = terms.repeat(groups.count)
+            terms = terms.repeat(groups.per_run)
             terms["resistance"] /= groups.channel_share**2
             terms["inlet_area"] *= groups.channel_share
             terms["outlet_area"] *= groups.channel_share

@@ -19,7 +19,7 @@ class ChannelGroups(NamedTuple):
     profile_rows: np.ndarray  # of each lane
 
     @property
-    def count(self) -> int:
+    def per_run(self) -> int:
         return self.edges.shape[1] - 1
 
     @property

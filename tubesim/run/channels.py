@@ -100,7 +100,7 @@ def _conductances(section: Section) -> dict[str, Any]:
 
 def _in_groups(whole: np.ndarray, groups: ChannelGroups) -> np.ndarray:
     """Each run of a whole heat sink as a lane for each of its groups."""
-    runs, share = whole.repeat(groups.count), groups.channel_share
+    runs, share = whole.repeat(groups.per_run), groups.channel_share
     for name in ("flow_area", "heated_perimeter", "axial_conduction", "applied_power"):
         runs[name] *= share
     runs["lateral_conduction"] /= 0.5 * (share + np.roll(share, -1))  # from centre to centre

@@ -195,7 +195,7 @@ def _entry(case: Case, model: Model, sections: list[Section]) -> Entry:
 
 def _outside(model: Model, result: Result) -> list[str]:
     """What the run's warnings hold against this model: quantities, its fluid, fins or a glide."""
-    names = []
+    names: list[str] = []
     for warning in result.warnings:
         if (warning.kind, warning.model) != (model.kind, model.id):
             continue

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -73,6 +73,12 @@ def gathered(rows: Iterable[Row], separator: str | None) -> Cells:
         raise InputError("there is nothing in it.")
     kept = slice(None) if filled.all() else filled
     return Cells(text[kept], np.array(lines)[kept], np.array(lengths)[kept], separator)
+
+
+def cells_at(text: np.ndarray, rows: Any, columns: Any) -> np.ndarray:
+    """`text[rows, columns]` for arrays of indices, which corrupts text in NumPy 2.0 to 2.2."""
+    places = np.asarray(rows, np.intp) * text.shape[1] + np.asarray(columns, np.intp)
+    return text.take(places)
 
 
 def letter(index: int) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tubesim.quantities.spelling import resembles_unit
-from tubesim.tables.cells import Cells
+from tubesim.tables.cells import Cells, cells_at
 from tubesim.tables.numbers import is_gap, is_number
 
 _HEAD_ROWS = 300
@@ -144,7 +144,7 @@ def is_total(cell: str) -> bool:
 
 def remarks_and_totals(text: np.ndarray, rows: np.ndarray) -> tuple[list[int], dict[int, str]]:
     """Of these rows, the comments, and those that sum up the others, by their first cell."""
-    first = text[rows, np.argmax(text != "", axis=1)[rows]]
+    first = cells_at(text, rows, np.argmax(text != "", axis=1)[rows])
     marked = np.flatnonzero(sum(np.strings.startswith(first, mark) for mark in "#/`"))
     remarks = [
         int(rows[n]) for n in marked if is_remark(first[n]) and not re.match(r"#\d", first[n])

@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from tubesim import InputError, sweep
-from tubesim.studies.sweep import engine, identity, journal, pace, stream
+from tubesim.studies.sweep import engine, identity, journal, stream, task_size
 from tubesim.tables import stamp
 from tubesim.tables.reading import read_table
 
@@ -37,7 +37,7 @@ def stopped(tube, tmp_path, monkeypatch):
             return real(task)
 
         with monkeypatch.context() as patch:
-            patch.setattr(pace.TaskSize, "rows", lambda *_: 4)
+            patch.setattr(task_size.TaskSize, "rows", lambda *_: 4)
             patch.setattr(engine, "run_task", interrupted)
             with pytest.raises(KeyboardInterrupt, match=r"8 of [\d,]+ runs are kept"):
                 sweep(case, grid, out=out, threads=1, **options)
@@ -56,7 +56,7 @@ def held_runs(out):
 def test_a_file_holds_the_frame_with_units_and_can_be_swept_again(
     tube, tmp_path, suffix, monkeypatch
 ):
-    monkeypatch.setattr(pace.TaskSize, "rows", lambda *_: 4)
+    monkeypatch.setattr(task_size.TaskSize, "rows", lambda *_: 4)
     grid = GRID | {"fluid": ["R134a", {"R134a": 1.0}]}
     frame, path = sweep(tube, grid), sweep(tube, grid, out=tmp_path / "new" / f"runs{suffix}")
     assert list(path.parent.iterdir()) == [path]
@@ -94,7 +94,7 @@ def test_a_table_s_index_and_own_columns_reach_the_file_as_they_were(tube, tmp_p
 
 
 def test_profiles_go_to_a_second_file_with_the_number_of_their_run(tube, tmp_path, monkeypatch):
-    monkeypatch.setattr(pace.TaskSize, "rows", lambda *_: 1)
+    monkeypatch.setattr(task_size.TaskSize, "rows", lambda *_: 1)
     stream_of_water = {"fluid": "water", "mass_flow": 0.01, "inlet_temperature": "40 C"}
     heatings = [
         {"power": 20},

@@ -6,7 +6,7 @@ import pytest
 
 import tubesim
 from tubesim import InputError, sweep
-from tubesim.studies.sweep import engine, pace, progress
+from tubesim.studies.sweep import engine, progress, task_size
 
 G, Q, D = "flow.mass_flux", "heating.heat_flux", "channel.diameter"
 
@@ -203,7 +203,7 @@ def test_profiles_are_those_of_simulate(tube):
 def test_progress_goes_to_standard_error_when_asked_for(tube, capsys, monkeypatch, wanted, shown):
     monkeypatch.setattr(progress, "_QUIET", 0.0)
     monkeypatch.delitem(progress.sys.modules, "ipykernel", raising=False)
-    monkeypatch.setattr(pace.TaskSize, "rows", lambda *_: 1)
+    monkeypatch.setattr(task_size.TaskSize, "rows", lambda *_: 1)
     sweep(tube, {G: [300, 400, 500, 600]}, progress=wanted)
     printed = capsys.readouterr()
     assert ("2 of 4 runs (50 %)" in printed.err) == shown

@@ -12,7 +12,7 @@ import pytest
 
 import tubesim
 from tubesim import InputError, sweep
-from tubesim.studies.sweep import frame, pace, remote, worker
+from tubesim.studies.sweep import frame, remote, task_size, worker
 
 G, Q = "flow.mass_flux", "heating.heat_flux"
 GRID = {G: "100:9000 kg/m2s:60", Q: "1:100 kW/m2:50"}
@@ -116,7 +116,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_undisturbed_rows(
         if len(gathered.texts) == 10:
             os.kill(victim, signal.SIGKILL)
 
-    monkeypatch.setattr(pace.TaskSize, "rows", lambda *_: 200)
+    monkeypatch.setattr(task_size.TaskSize, "rows", lambda *_: 200)
     monkeypatch.setattr(frame.Gathered, "keep", keep_and_kill)
     tasks_run.clear()
     assert_same(sweep(tube, grid, executor=client), expected)

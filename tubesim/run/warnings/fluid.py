@@ -8,8 +8,8 @@ from tubesim.case import Section
 from tubesim.fluids.fluid import Fluid
 from tubesim.fluids.secondary import secondary_phase
 from tubesim.fluids.table import LIQUID
-from tubesim.run.heating import secondary_outlet_temperature
 from tubesim.quantities.units import show
+from tubesim.run.heating import secondary_outlet_temperature
 from tubesim.run.warnings.candidate import Candidate, fixed
 from tubesim.solver.network.channel import Channel
 from tubesim.solver.network.component import Component
@@ -54,7 +54,7 @@ def _lowest_liquid_temperature(fluid: Fluid) -> float:
 
 
 def of_secondary(section: Section, channel: Channel) -> Iterator[Candidate]:
-    """A secondary stream keeps the phase and the specific heat that it has at 1 atm at its inlet."""
+    """A secondary stream keeps the phase and specific heat that it enters with, at 1 atm."""
     stream = section.heating and section.heating.secondary
     if not stream or stream.fluid is None:
         return
@@ -71,9 +71,24 @@ def of_secondary(section: Section, channel: Channel) -> Iterator[Candidate]:
 
     yield Candidate("secondary_phase", ~liquid & (inlet < taken.critical_temperature), phase_taken)
     for code, verb, limit, passes in (
-        ("secondary_freezes", "freezes", taken.freezing_temperature, liquid & (outlet < taken.freezing_temperature)),
-        ("secondary_boils", "boils", taken.boiling_temperature, liquid & (inlet < taken.boiling_temperature) & (outlet > taken.boiling_temperature)),
-        ("secondary_condenses", "condenses", taken.condensing_temperature, ~liquid & (outlet < taken.condensing_temperature)),
+        (
+            "secondary_freezes",
+            "freezes",
+            taken.freezing_temperature,
+            liquid & (outlet < taken.freezing_temperature),
+        ),
+        (
+            "secondary_boils",
+            "boils",
+            taken.boiling_temperature,
+            liquid & (inlet < taken.boiling_temperature) & (outlet > taken.boiling_temperature),
+        ),
+        (
+            "secondary_condenses",
+            "condenses",
+            taken.condensing_temperature,
+            ~liquid & (outlet < taken.condensing_temperature),
+        ),
     ):
 
         def changes(lane: int, verb: str = verb, limit: float = limit) -> str:

@@ -55,8 +55,7 @@ class Balance:
         self.error, self.stale = np.full(count, np.inf), np.ones(count, bool)
         self.last_move = np.ones(count)  # the largest, as a fraction
         self.share_changes: dict[Parallel, np.ndarray] = {}  # in the last step, for its runs
-        self.steps = StepLimit(count)
-        self.other_flows = None
+        self.steps, self.last_residual = StepLimit(count), np.zeros(count)  # of the outermost
         self._start()
 
     def _start(self) -> None:
@@ -111,7 +110,7 @@ class Balance:
         found = np.zeros(len(runs), np.int64)
         if self.unknown is not None:
             driven, unknown = self.network.boundary.flow is None, self.unknown[runs]
-            pushing = self.steps.last_residual[runs]
+            pushing = self.last_residual[runs]
             settled_inside = self.last_move[runs] < 1e-4
             at_floor = settled_inside & (unknown <= self.bounds[0][runs]) & (pushing < 0)
             at_ceiling = settled_inside & (unknown >= self.bounds[1][runs]) & (pushing > 0)
@@ -166,7 +165,9 @@ class Balance:
             too_little = outlet.ending == endings.PRESSURE_TOO_HIGH
         way_out = np.select([too_much, too_little], [-sign * np.inf, sign * np.inf])
         residual = np.where(outlet.ending > 0, way_out, residual)
-        limit = self.steps.learn(runs, residual)
+        last, self.last_residual[runs] = self.last_residual[runs], residual
+        surprised = ~(np.abs(residual) < 0.5 * np.abs(last)) | np.isinf(last)
+        limit = self.steps.learn(runs, residual, surprised)
         move = np.nan_to_num(np.clip(residual / np.abs(slope), -limit, limit))
         old = self.unknown[runs]
         self.unknown[runs] = np.clip(old * (1 + move), self.bounds[0][runs], self.bounds[1][runs])

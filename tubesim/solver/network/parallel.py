@@ -64,7 +64,7 @@ class Parallel(Component):
         weights = sound = self.copies[lanes] * self.shares[lanes]
         ending = np.zeros(len(lanes), np.int64)
         if endings.any():
-            lost = endings.all(1)
+            lost = np.min(endings, axis=1) > COMPLETED
             ending[lost] = np.where((endings == CHOKED).any(1), CHOKED, endings.max(1))[lost]
             sound = weights * ((endings == COMPLETED) | lost[:, None])
         pressures = self.gathered(lambda branch: branch.outlet.pressure, lanes)

@@ -31,7 +31,10 @@ class Sharing:
         self.block, self.steps = block, StepLimit(block.shares.shape)
         self.first_shares = block.shares.copy()
         self.reverses = np.zeros(block.shares.shape, bool)
-        self.last_drops, self.swings = np.zeros((2, *block.shares.shape))  # of late, in Pa
+        shape = block.shares.shape
+        self.had_failed, self.surprises = np.zeros(shape, bool), np.zeros(shape)  # of late, in Pa
+        self.last_paths, self.last_inlets = np.zeros((*shape, 4, 4)), np.zeros((*shape, 4))
+        self.last_outlets = np.zeros(shape)
 
     def imbalance(self, lanes: np.ndarray) -> np.ndarray:
         """The spread of the paths' outlet pressures, over the largest pressure drop."""
@@ -43,7 +46,7 @@ class Sharing:
         """The ending of each lane in which a path would reverse, or has come to rest on a jump."""
         reverses = self.reverses[lanes].any(1)
         jumps = (self.steps.limit[lanes] < CLOSED).any(1) & (self.imbalance(lanes) > acceptable)
-        choices = [self.reverses[lanes].argmax(1), self.swings[lanes].argmax(1)]
+        choices = [self.reverses[lanes].argmax(1), self.surprises[lanes].argmax(1)]
         self.block.blamed[lanes] = np.select([reverses, jumps], choices, -1)
         return np.select([reverses, jumps], [endings.FLOW_REVERSES, endings.SHARING_IN_A_JUMP])
 
@@ -62,19 +65,22 @@ class Sharing:
 
         way_out = np.isin(ending, endings.FROM_TOO_LITTLE_FLOW) * 1.0
         way_out -= np.isin(ending, endings.FROM_TOO_MUCH_FLOW)
-        way_out *= block.entered[lanes, None]
+        way_out = way_out * block.entered[lanes][:, None]
         residual = self._beyond_common(lanes, spare, rising, flows * self.steps.limit[lanes])
         residual = np.where(
             failed, np.where(way_out == 0, 0, np.copysign(np.inf, way_out)), residual
         )
-        longest = flows * self.steps.learn(lanes, residual)
+        # A move has surprised if its outcome is further from the forecast than half the imbalance.
+        surprise = np.abs(outlets - self._forecast(lanes, flows))
+        surprised = failed | self.had_failed[lanes] | (surprise > 0.5 * np.abs(residual))
+        longest = flows * self.steps.learn(lanes, residual, surprised)
+        self.surprises[lanes] = 0.5 * self.surprises[lanes] + surprise
+        self.had_failed[lanes], self.last_paths[lanes] = failed, paths
+        self.last_inlets[lanes], self.last_outlets[lanes] = self._inlets(lanes, flows), outlets
         # This much more slope keeps a path's move within its limit, and vanishes at the solution.
         damping = np.abs(self._beyond_common(lanes, spare, rising, longest)) / longest
         starved = block.shares[lanes] < 0.01 * self.first_shares[lanes]
         self.reverses[lanes] = starved & ~failed & (residual < -1000 * rising * flows)
-        drops = block.inlet.pressure[lanes, None] - outlets
-        self.swings[lanes] = 0.5 * self.swings[lanes] + np.abs(drops - self.last_drops[lanes])
-        self.last_drops[lanes] = drops
 
         paths = paths.copy()
         paths[:, :, PRESSURE, ONE] = np.where(failed, way_out * longest * rising, spare)
@@ -85,6 +91,17 @@ class Sharing:
         coupled = _stabilised(_diagonal(slopes) - spreading.by_flow, flows) + _diagonal(damping)
         coupled = np.where(failed.any(1)[:, None, None], _diagonal(damped), coupled)
         return divide(block, lanes, paths, _solver_of(coupled))
+
+    def _inlets(self, lanes: np.ndarray, flows: np.ndarray) -> np.ndarray:
+        """Each path's mass flow, inlet pressure and inlet enthalpy, after a 0 for `ONE`."""
+        inlet = self.block.inlet
+        values = 0.0, flows, inlet.pressure[lanes, None], inlet.enthalpy[lanes, None]
+        return np.stack(np.broadcast_arrays(*values), axis=-1)
+
+    def _forecast(self, lanes: np.ndarray, flows: np.ndarray) -> np.ndarray:
+        """The outlet pressures that the last responses gave for the inlets as they are now."""
+        changes = self._inlets(lanes, flows) - self.last_inlets[lanes] + np.eye(4)[ONE]
+        return self.last_outlets[lanes] + (self.last_paths[lanes, :, PRESSURE] * changes).sum(-1)
 
     def _beyond_common(
         self, lanes: np.ndarray, spare: np.ndarray, slopes: np.ndarray, longest: np.ndarray

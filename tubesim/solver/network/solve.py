@@ -18,8 +18,11 @@ from tubesim.solver.network.parallel import Parallel, worst_ending
 from tubesim.solver.network.solid import Solid, conducting_lines
 
 MOST_ITERATIONS = 300
-# Trials that end early, before that ending is taken for the answer. Shares need more to get clear.
-MOST_FAILURES, MOST_FAILURES_WITH_SHARES = 12, 40
+# Trials that end early, before that ending is taken for the answer. While flows are still moving by
+# more than `AT_REST` they may yet get clear, and are given more.
+MOST_FAILURES, MOST_FAILURES_WITH_SHARES = 12, 60
+AT_REST = 1e-3
+RECENT = 10  # iterations
 
 OtherFlows = dict[Component, np.ndarray]
 
@@ -110,7 +113,7 @@ def _solve_together(network: Network, balance: Balance, conduction: Conduction |
     """Iterate on the flows and the flux, with one passage through the network each time."""
     root = network.root
     runs, failures = np.arange(len(root)), np.zeros(len(root), int)
-    last_choke = np.full(len(root), -MOST_ITERATIONS)
+    last_failure, last_choke = np.full((2, len(root)), -MOST_ITERATIONS)
     for iteration in range(MOST_ITERATIONS):
         balance.shoot(runs)
         ending = worst_ending(root, runs)
@@ -118,11 +121,15 @@ def _solve_together(network: Network, balance: Balance, conduction: Conduction |
         failures[runs] += failed
         balanced = balance.assess(runs, failed, iteration)
         conducted = conduction.assess(runs, failed, iteration) if conduction else True
-        dead_end = np.where(failed | balanced, 0, balance.dead_end(runs))
+        # An unknown at the edge beyond which trials fail looks like one on a jump.
+        last_failure[runs[failed]] = iteration
+        is_clear = iteration - last_failure[runs] > RECENT
+        dead_end = np.where(is_clear & ~balanced, balance.dead_end(runs), 0)
         # Between a flow that chokes and one that overheats, the choke is the cause.
         last_choke[runs[ending == endings.CHOKED]] = iteration
-        telling = (ending == endings.CHOKED) | (iteration - last_choke[runs] > 10)
-        given_up = failed & telling & (failures[runs] >= MOST_FAILURES_WITH_SHARES)
+        telling = (ending == endings.CHOKED) | (iteration - last_choke[runs] > RECENT)
+        cornered = (failures[runs] >= MOST_FAILURES) & (balance.last_move[runs] < AT_REST)
+        given_up = failed & telling & (cornered | (failures[runs] >= MOST_FAILURES_WITH_SHARES))
         dead_end[given_up] = _named_for_branches(root, runs[given_up], ending[given_up])
         if iteration == MOST_ITERATIONS - 1:
             unsettled = np.where(conducted, endings.SHARING_FAILED, endings.CONDUCTION_FAILED)

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.studies.sizing.trials import Score, Trials, cost_of
+from tubesim.run.cost import marches_of
+from tubesim.studies.sizing.trials import Score, Trials
 from tubesim.studies.sizing.unknowns import RESOLUTION
 
-_MARCHES = 14_000  # that a search may spend on each unknown
+_MARCHES = 80_000  # that a search may spend on each unknown
 _FEWEST_RUNS, _MOST_RUNS = 80, 4_000  # for each unknown
 _AGREED = 1e-3  # the spread of a population's scores, as a fraction, at which it has settled
 _NEARBY = 0.1  # of each range
@@ -16,7 +17,7 @@ _INSIDE = 2e-4  # the polish aims this far within each limit, since it arrives f
 
 
 def default_runs(trials: Trials) -> int:
-    each = np.clip(_MARCHES / cost_of(trials.question.case), _FEWEST_RUNS, _MOST_RUNS)
+    each = np.clip(_MARCHES / marches_of(trials.question.case), _FEWEST_RUNS, _MOST_RUNS)
     return int(each) * len(trials.question.unknowns)
 
 

@@ -75,7 +75,7 @@ class Trials:
         return np.reshape(each, (len(each), len(rows)))
 
     def miss(self, rows: np.ndarray) -> np.ndarray:
-        """How far these trials are from feasible: 0 if ok, with all fields and within all limits."""
+        """How far these trials are from feasible: 0 if ok, with all fields, within all limits."""
         gaps = sum(np.isnan(column[rows]) * 1.0 for column in self.found.values())
         broken = np.minimum(np.fmax(self.excesses(rows), 0).sum(0), FAILED / 2)
         return broken + FAILED * (gaps + (self.status[rows] != "ok"))

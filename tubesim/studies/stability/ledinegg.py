@@ -41,9 +41,10 @@ class Supply(NamedTuple):
 class Stability:
     """The static test of a case, in SI units. It says nothing of oscillations.
 
-    `curves` has the channel's curve, or one for each branch and heat sink, or a power map's
-    extreme groups. `cure` makes the slope positive at the operating point, and `full_cure` over the whole
-    curve; each is None if nothing falls there, or if `notes` says why none was found.
+    `curves` has the channel's curve, or one for each branch and heat sink, or those of a power
+    map's extreme groups. `cure` makes the slope positive at the operating point, and `full_cure`
+    over the whole curve; each is None if nothing falls there, or if `notes` says why none was
+    found.
     """
 
     status: str  # that of `result`; unless it is "ok" there is no operating point to test

@@ -56,7 +56,7 @@ def _within(summaries: Summaries, node: Node) -> Iterator[TracedLine]:
 
 
 def _of_heat_sink(summaries: Summaries, node: Node, table: str) -> Iterator[TracedLine]:
-    """Of groups, those with the most heat, the least, and the lowest slope; the rest lie between."""
+    """Of its groups, those with the most heat, the least, and the lowest slope."""
     solution = summaries.solution
     if "branch." in node.path and node.address is None and not _has_own(solution, node):
         table = "heat_sink"

@@ -49,7 +49,7 @@ class Gathered:
         for place, name in enumerate(TEXTS):
             before[name] = pa.chunked_array([texts[place] for texts in parts], TEXT)
         after = self._profile_columns()
-        frame = (_from_blocks if _HAS_BLOCKS else _from_columns)(before, self.summary, after)
+        frame = (_from_blocks if _HAS_BLOCKS else _from_columns)(before, plan.fields, self.summary, after)
         return frame if table is None else table.joined_to(frame)
 
     def _profile_columns(self) -> dict[str, np.ndarray]:
@@ -65,26 +65,26 @@ class Gathered:
 
 
 def _from_blocks(
-    before: dict[str, Any], summary: np.ndarray, after: dict[str, Any]
+    before: dict[str, Any], fields: tuple[str, ...], summary: np.ndarray, after: dict[str, Any]
 ) -> pd.DataFrame:
     """The frame by pandas 3's quick way: the usual constructors take longer than fifty runs do."""
     from pandas.api.internals import create_dataframe_from_blocks
 
     blocks = [(_block(column), np.array([n])) for n, column in enumerate(before.values())]
-    end = len(before) + len(plan.fields)
+    end = len(before) + len(fields)
     blocks.append((summary, np.arange(len(before), end)))
     blocks += [(column[None], np.array([end + n])) for n, column in enumerate(after.values())]
-    names = _names((*before, *plan.fields, *after)).copy()
+    names = _names((*before, *fields, *after)).copy()
     return create_dataframe_from_blocks(blocks, pd.RangeIndex(summary.shape[1]), names)
 
 
 def _from_columns(
-    before: dict[str, Any], summary: np.ndarray, after: dict[str, Any]
+    before: dict[str, Any], fields: tuple[str, ...], summary: np.ndarray, after: dict[str, Any]
 ) -> pd.DataFrame:
     """The frame in pandas 2, whose text is of dtype object."""
     columns = [c if isinstance(c, np.ndarray) else c.to_pandas() for c in before.values()]
     frame = pd.DataFrame(dict(enumerate([*columns, *summary, *after.values()])))
-    return frame.set_axis([*before, *plan.fields, *after], axis="columns")
+    return frame.set_axis([*before, *fields, *after], axis="columns")
 
 
 @lru_cache(maxsize=64)

@@ -13,11 +13,11 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.studies.sweep.identity import Identity, difference
 
 FORMAT = 1
-RESTART = "--restart (restart=True in Python)"
 _OURS = int.from_bytes(b"tube")
 
 
@@ -79,7 +79,7 @@ class Journal:
             if format > FORMAT:
                 raise InputError(
                     f"{self.path} has format {format}, and this tubesim reads format {FORMAT}. "
-                    f"Upgrade tubesim, or discard it with {RESTART}."
+                    f"Upgrade tubesim, or discard it with {argument('restart', True)}."
                 )
             before = self.fact("identity")
             assert isinstance(before, dict)
@@ -87,7 +87,7 @@ class Journal:
             if changed and run("SELECT 1 FROM part").fetchone():
                 raise InputError(
                     f"{self.path} holds a sweep that cannot be resumed: {changed}. Undo that, "
-                    f"write to another file, or discard its rows with {RESTART}."
+                    f"write to another file, or discard its rows with {argument('restart', True)}."
                 )
         if restart:
             run("DROP TABLE IF EXISTS part")

@@ -134,7 +134,9 @@ def _key_in(case: Case, source: Source, title: str) -> str:
     try:
         describe_key(case, name)
     except InputError as error:
-        if is_of_a_part(name) and (name.startswith(("segment.", "branch.")) or _is_a_sweep(source.titles)):
+        if is_of_a_part(name) and (
+            name.startswith(("segment.", "branch.")) or _is_a_sweep(source.titles)
+        ):
             return ""  # a result of an earlier sweep
         for key in (
             name.lower().replace(" ", "_"),

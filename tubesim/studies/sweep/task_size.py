@@ -29,7 +29,7 @@ class TaskSize:
         return runs > 1 and runs * self.seconds > 2 * _WORTH_A_THREAD
 
     def rows(self, left: int, workers: int) -> int:
-        """How many runs the next task gets. The last ones shrink, so that workers finish together."""
+        """How many runs the next task gets. The last shrink, so that workers finish together."""
         usual = min(self.target / self.seconds, self.most) * self.groups
         share = max(left / workers, _WORTH_A_THREAD / self.seconds)
         return math.ceil(min(usual, share, self.ceiling))

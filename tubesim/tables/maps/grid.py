@@ -8,7 +8,7 @@ import numpy as np
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.tables import headers
-from tubesim.tables.cells import letter
+from tubesim.tables.cells import cells_at, letter
 from tubesim.tables.layout import is_total
 from tubesim.tables.maps.sheet import Sheet, WeightMap, is_evenly_spaced, range_of
 from tubesim.tables.numbers import is_gap
@@ -71,8 +71,8 @@ def _described(sheet: Sheet, area: Area, axis: int) -> str:
 def _without_totals(sheet: Sheet, area: Area, header: int | None) -> Area:
     """Without the rows and the columns that are labelled as sums or means of the others."""
     rows, columns = area
-    starts = sheet.text[rows, sheet.filled[rows].argmax(axis=1)].tolist()
-    heads = sheet.text[rows[0] if header is None else header, columns].tolist()
+    starts = cells_at(sheet.text, rows, sheet.filled[rows].argmax(axis=1)).tolist()
+    heads = cells_at(sheet.text, rows[0] if header is None else header, columns).tolist()
     for axis, labels in ((ROWS, starts), (COLUMNS, ["", *heads[1:]])):
         totals = [place for place, label in zip(area[axis], labels, strict=True) if _sums(label)]
         if 0 < len(totals) < len(area[axis]):
@@ -102,7 +102,9 @@ def _without_remarks(sheet: Sheet, area: Area, header: int | None) -> Area:
 
 def _are_words(sheet: Sheet, edge: Area) -> bool:
     cells = np.ix_(*edge)
-    return not sheet.numeric[cells].any() and not all(map(is_gap, sheet.text[cells].flat))
+    return not sheet.numeric[cells].any() and not all(
+        map(is_gap, cells_at(sheet.text, *cells).flat)
+    )
 
 
 def _sums(label: str) -> bool:

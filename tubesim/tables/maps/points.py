@@ -8,7 +8,7 @@ import numpy as np
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, quoted
 from tubesim.tables import headers
-from tubesim.tables.cells import letter
+from tubesim.tables.cells import cells_at, letter
 from tubesim.tables.maps.grid import Area
 from tubesim.tables.maps.sheet import MOST_WEIGHTS, Sheet, WeightMap, is_evenly_spaced, range_of
 
@@ -130,7 +130,7 @@ def _question_unnamed_list(sheet: Sheet, area: Area, numeric: list[int]) -> None
     """Refuse three columns of which the first two pair each of their values with each other's."""
     if len(numeric) != 3:
         return
-    pairs = sheet.text[np.ix_(area.rows, numeric[:2])].tolist()
+    pairs = cells_at(sheet.text, *np.ix_(area.rows, numeric[:2])).tolist()
     counts = [len(set(cells)) for cells in zip(*pairs, strict=True)]
     distinct = len(set(map(tuple, pairs))) == len(pairs)
     if min(counts) > 1 and distinct and len(pairs) >= 0.8 * counts[0] * counts[1]:

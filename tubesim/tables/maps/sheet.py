@@ -10,7 +10,16 @@ import numpy as np
 
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, quoted
-from tubesim.tables.cells import TEXT, Block, Cells, fill_merged, index_of, letter, rows_named
+from tubesim.tables.cells import (
+    TEXT,
+    Block,
+    Cells,
+    cells_at,
+    fill_merged,
+    index_of,
+    letter,
+    rows_named,
+)
 from tubesim.tables.layout import is_remark
 from tubesim.tables.numbers import RECALCULATE, UNSAVED, is_number
 from tubesim.tables.table import Column, DataTable
@@ -70,13 +79,15 @@ class Sheet:
 
     def shown(self, rows: Sequence[int], columns: Sequence[int]) -> str:
         """The first few of these cells, for a message."""
-        cells = [cell for cell in self.text[np.ix_(rows, columns)].ravel().tolist() if cell]
+        cells = [
+            cell for cell in cells_at(self.text, *np.ix_(rows, columns)).ravel().tolist() if cell
+        ]
         return quoted(", ".join(cells[:20]))
 
     def uncommented_rows(self) -> list[int]:
         """The rows that are neither blank nor comments. The comments are noted."""
         rows = np.flatnonzero(self.filled.any(axis=1))
-        first = self.text[rows, self.filled[rows].argmax(axis=1)].tolist()
+        first = cells_at(self.text, rows, self.filled[rows].argmax(axis=1)).tolist()
         # A spreadsheet exports ##### for a number that does not fit its cell.
         remarks = [
             row
@@ -107,7 +118,7 @@ class Sheet:
     def values(self, rows: Sequence[int], columns: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         """The numbers in these cells, NaN where there is none, and the unit typed behind each."""
         # As one column, since one decimal mark holds for them all.
-        column = Column("", "", "", "", self.text[np.ix_(rows, columns)].ravel())
+        column = Column("", "", "", "", cells_at(self.text, *np.ix_(rows, columns)).ravel())
         lines = np.repeat(np.add(rows, 1), len(columns))
         table = DataTable("", (column,), lines, separator=self.separator, decimal=self.decimal)
         try:

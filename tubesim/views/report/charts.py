@@ -77,7 +77,7 @@ def _line(z: np.ndarray, values: np.ndarray, label: str, name: str, **line: Any)
     }
 
 
-def _along(result: Result) -> Spec:
+def _along(result: Profiled) -> Spec:
     end = to_display(float(result.profile["z"][-1]), "z")
     return {"title": {"text": _DISTANCE}, "range": [0, end], "hoverformat": ".4~r"}
 
