@@ -66,7 +66,8 @@ def _line(random, flow, latent, depth, head, rise=0.0):
         climb = 0.0 if depth < 3 or random.random() < 0.7 else float(random.uniform(-0.3, 0.3))
         share = flow / sum(copies)
         branches = [
-            {"copies": n, "segment": _line(random, share, latent, depth - 1, head, climb)} for n in copies
+            {"copies": n, "segment": _line(random, share, latent, depth - 1, head, climb)}
+            for n in copies
         ]
         for branch in branches:
             if head:

@@ -41,7 +41,11 @@ def test_each_branch_is_a_chain_over_the_top_level_keys(cases):
 
 def test_qu_and_mudawars_heat_sink_has_21_channels_and_a_centred_die(cases):
     (section,) = sections(cases["sink"])
-    assert (section.heat_sink.inlet_loss_coefficient, section.count, section.channel.heated_sides) == (10, 21, 3)
+    assert (
+        section.heat_sink.inlet_loss_coefficient,
+        section.count,
+        section.channel.heated_sides,
+    ) == (10, 21, 3)
     die = section.heating.die
     assert (die.offset_across, die.offset_along, die.length) == approx((0.001, 0, 0.0448))
 

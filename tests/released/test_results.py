@@ -13,6 +13,10 @@ RECORDS = [json.loads(line) for line in (HERE / "results.jsonl").read_text("utf-
 outcome = runpy.run_path(str(HERE / "record.py"))["outcome"]
 FIELDS = json.loads((HERE / "interface.json").read_bytes())["fields"]["summary"]
 TOLERANCE = 1e-5
+# The release gave these for the part of a channel that was solved, as if they were the whole's.
+WRONG_IF_UNFINISHED = ("max_", "dryout_margin")
+# The release took this one through a contraction that raised its total pressure, and then choked.
+CHOKES_IN_A_FITTING = "line 8"
 
 
 def scale_of(name, summary, length):
@@ -29,6 +33,8 @@ def scale_of(name, summary, length):
 
 
 def differences(found, stored, length=0.0):
+    if "pressure_drop" not in stored:
+        stored = {name: v for name, v in stored.items() if not name.startswith(WRONG_IF_UNFINISHED)}
     if found.keys() != stored.keys():
         yield f"fields {sorted(found.keys() ^ stored.keys())}"
     for name in found.keys() & stored.keys():
@@ -41,6 +47,9 @@ def differences(found, stored, length=0.0):
 def test_a_stored_case_gives_its_released_result(stored):
     found = outcome(tubesim.simulate(stored["case"]))
     assert found["status"] == stored["status"]
+    if stored["name"] == CHOKES_IN_A_FITTING:
+        assert found["summary"]["completed_fraction"] == stored["summary"]["completed_fraction"]
+        return
     assert set(stored["warnings"]) <= set(found["warnings"])
     length = stored["case"].get("channel", {}).get("length", 0.0)
     released = {name: v for name, v in found["summary"].items() if name in FIELDS}

@@ -90,7 +90,19 @@ class Line(NamedTuple):
 Item = Line | Block | Section | Fitting
 
 
+_last_laid_out: tuple[Any, Any] = (None, None)
+
+
 def layout_of(case: TopLevel) -> Line:
+    """The whole case as a line. The last is remembered, since several steps of a run ask for it."""
+    global _last_laid_out
+    known, line = _last_laid_out
+    if known is not case:
+        _last_laid_out = case, (line := _whole_line(case))
+    return line
+
+
+def _whole_line(case: TopLevel) -> Line:
     if case.segment:
         return Line("", _segments(case.segment, [case], TOP), TOP)
     if case.branch:

@@ -81,7 +81,7 @@ def footprint_of(summaries: Summaries, node: Node) -> dict[str, Any] | None:
 
 
 def parts_of(summaries: Summaries, whole: Mapping[str, Any]) -> dict[str, Part]:
-    """Every segment and branch, by path. `whole` has the run's case, status and warnings."""
+    """Every segment and branch, by path. `whole` has the run's own fields, as it was given them."""
     profiles: dict[Node, Profile] = {}
     parts = {}
     for node, copies in _with_copies(summaries.solution.root, 1):
@@ -100,7 +100,7 @@ def parts_of(summaries: Summaries, whole: Mapping[str, Any]) -> dict[str, Part]:
             route=tuple(each.path for each, _ in route),
             profile=joined([profiles[each] for each, _ in route]),
             footprint=footprint_of(summaries, node),
-            warnings=warnings_within(address.path, whole["warnings"]),
+            warnings=warnings_within(address.path, whole["warnings"]()),
         )
     return parts
 

@@ -1,7 +1,7 @@
 """One run, from a case to its `Result`."""
 
 import os
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -59,7 +59,7 @@ def result_of(solution: Solution) -> Result:
         "case": solution.case.to_dict,
         "status": ENDINGS[ending][0],
         "message": _message(summaries, route, ending) if ending else "",
-        "warnings": warnings_of(summaries),
+        "warnings": cache(partial(warnings_of, summaries)),
     }
     return Result(
         **whole,

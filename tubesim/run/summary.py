@@ -28,7 +28,7 @@ FIELDS = (
 # What a run that ends early still has.
 _SO_FAR = {
     *("mass_flow", "mass_flux", "inlet_pressure", *_INLET, "inlet_saturation_temperature"),
-    *(*HIGHEST, *EVENTS, "dryout_quality", "dryout_margin", "choking_margin", "completed_fraction"),
+    *(*EVENTS, "dryout_quality", "choking_margin", "completed_fraction"),
 }
 _NEED_THE_OUTLET = np.flatnonzero([name not in _SO_FAR for name in FIELDS])
 _WITH_AREA_CHANGE = ("inlet_pressure", "pressure_drop", "fitting_pressure_drop")

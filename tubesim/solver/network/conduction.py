@@ -19,6 +19,7 @@ ACCEPTABLE = 0.05  # K, where a node lies on a model's jump or on the dip after 
 PATIENCE = 25  # iterations before `ACCEPTABLE` will do
 LARGEST_STEP = 0.5  # of the flux
 HISTORY = 5  # steps that Anderson's method remembers
+MOST_DRIFT = 0.15  # of a flow, before the Jacobian is probed again
 MOST_WAITS = 6  # steps in the flux alone, between two in the flows
 
 
@@ -115,7 +116,7 @@ class Conduction:
         taken = jacobian.solve(runs, -jacobian.conducted_away(runs, warming))
         flux, more_warming = jacobian.changes(runs, taken)
         self.disturbance[runs] = np.maximum(np.abs(more_warming).max(1), np.abs(warming).max(1))
-        self.stale[runs] |= self.drifted[runs] > 0.05
+        self.stale[runs] |= self.drifted[runs] > MOST_DRIFT
         self.waits[runs] = 0
         return flux
 

@@ -15,6 +15,7 @@ from tubesim.solver.network.solid import Solid, solid_temperature
 
 TYPICAL_HTC = 5000.0
 MOST_COUPLED_GROUPS = 256  # the coupling between a heat sink's flows is a full matrix
+COUPLING_KNOTS = 9  # along a channel, for that coupling alone
 
 
 class SolidJacobian:
@@ -49,9 +50,9 @@ class SolidJacobian:
             members, factors = self._factors[number]
             chosen = self._factor_of[runs] == number
             places = np.searchsorted(members, runs[chosen])
-            whole = np.zeros((len(members), *surplus.shape[1:]))
+            whole = np.zeros((len(members), surplus.shape[1]))
             whole[places] = surplus[chosen]
-            solved = factors.solve(whole.reshape(len(members) * surplus.shape[1], -1))
+            solved = factors.solve(whole.ravel())
             taken[chosen] = solved.reshape(whole.shape)[places]
         return taken
 
@@ -65,10 +66,10 @@ class SolidJacobian:
         """Probe these runs' channels as they stand, and factorise anew."""
         for channel, lanes, columns in self.solid.channels(runs):
             self._probe(channel, lanes, runs, columns)
-        self._factorise(runs)
+        laplacian, jacobian = self._factorise(runs)
         for channel, lanes, columns in self.solid.channels(runs):
             if 1 < len(lanes) // len(runs) <= MOST_COUPLED_GROUPS:
-                self._couple(channel, runs, columns, len(lanes) // len(runs))
+                self._couple(channel, runs, columns, laplacian, jacobian)
 
     def _probe(self, channel: Channel, lanes: np.ndarray, runs: np.ndarray, columns: slice) -> None:
         """With a ripple in the flux that adds no heat, a warmer inlet, and more flow."""
@@ -107,26 +108,37 @@ class SolidJacobian:
             by_cell = np.hstack([np.diff(both), -momentum[:, -1:]])
             keep(self.pressure_by_heat, by_cell / (ENTHALPY_STEP * flow))
 
-    def _couple(self, channel: Channel, runs: np.ndarray, columns: slice, groups: int) -> None:
-        """Find how each group's flow moves each group's outlet pressure, through the solid."""
-        nodes = np.arange(columns.start, columns.stop)
-        group = np.arange(groups).repeat(len(nodes) // groups)
-        surplus = np.zeros((len(runs), self.solid.area.shape[1], groups))
-        # Groups three apart share no node through their links, so three products serve for all.
-        for first in range(3):
-            warming = np.zeros(surplus.shape[:2])
-            warming[:, nodes] = self.by_flow[runs, columns] * (group % 3 == first)
-            cause = group + (first - group + 1) % 3 - 1
-            near = (cause >= 0) & (cause < groups)
-            surplus[:, nodes[near], cause[near]] = -self.conducted_away(runs, warming)[
-                :, nodes[near]
-            ]
-        taken = self.solve(runs, surplus)[:, columns].reshape(len(runs), groups, -1, groups)
-        weights = self.pressure_by_heat[runs, columns].reshape(len(runs), groups, 1, -1)
-        known = self.coupling.setdefault(channel, np.zeros((self.solid.runs, groups, groups)))
-        known[runs] = (weights @ taken)[:, :, 0]
+    def _couple(
+        self, channel: Channel, runs: np.ndarray, columns: slice, laplacian: Any, jacobian: Any
+    ) -> None:
+        """Find how each group's flow moves each group's outlet pressure, through the solid.
 
-    def _factorise(self, runs: np.ndarray) -> None:
+        That takes a solution for each group, so it is done on a coarse grid: the change in flux
+        runs in straight lines between a few knots (Galerkin's method).
+        """
+        from scipy import sparse
+        from scipy.sparse.linalg import splu
+
+        groups, nodes = len(channel) // self.solid.runs, self.solid.area.shape[1]
+        faces, lanes = (columns.stop - columns.start) // groups, len(runs) * groups
+        knots = np.linspace(0, faces - 1, min(COUPLING_KNOTS, faces))
+        hats = np.array([np.interp(np.arange(faces), knots, row) for row in np.eye(len(knots))])
+        taken = np.cumsum(hats * np.r_[0.5, np.ones(faces - 2), 0.5], axis=1)
+
+        own = (nodes * np.arange(len(runs))[:, None] + np.arange(nodes)[columns]).ravel()
+        to_coarse = sparse.kron(sparse.eye_array(lanes), hats, "csr")
+        to_fine = sparse.kron(sparse.eye_array(lanes), taken.T, "csr")
+        coarse = to_coarse @ jacobian[own][:, own] @ to_fine
+        places = np.arange(len(own)), np.arange(len(own)) // faces % groups
+        warming = sparse.csr_array((self.by_flow[runs, columns].ravel(), places))
+        surplus = -(to_coarse @ (laplacian[own][:, own] @ warming)).toarray()
+        solved = splu(coarse.tocsc()).solve(surplus).reshape(len(runs), groups, -1, groups)
+        weights = self.pressure_by_heat[runs, columns].reshape(len(runs), groups, 1, -1) @ taken.T
+        known = self.coupling.setdefault(channel, np.zeros((self.solid.runs, groups, groups)))
+        known[runs] = (weights @ solved)[:, :, 0]
+
+    def _factorise(self, runs: np.ndarray) -> tuple[Any, Any]:
+        """Gives the two matrices, with the nodes of each run after those of the one before."""
         from scipy import sparse
         from scipy.sparse.linalg import splu
 
@@ -149,3 +161,4 @@ class SolidJacobian:
         self._factor_of[runs] = self._made = self._made + 1
         self._factors[self._made] = runs, factors
         self._factors = {number: self._factors[number] for number in np.unique(self._factor_of)}
+        return laplacian, jacobian

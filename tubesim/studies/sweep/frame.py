@@ -49,7 +49,9 @@ class Gathered:
         for place, name in enumerate(TEXTS):
             before[name] = pa.chunked_array([texts[place] for texts in parts], TEXT)
         after = self._profile_columns()
-        frame = (_from_blocks if _HAS_BLOCKS else _from_columns)(before, plan.fields, self.summary, after)
+        frame = (_from_blocks if _HAS_BLOCKS else _from_columns)(
+            before, plan.fields, self.summary, after
+        )
         return frame if table is None else table.joined_to(frame)
 
     def _profile_columns(self) -> dict[str, np.ndarray]:

@@ -44,15 +44,19 @@ class TaskSize:
 
 def stations(plan: Plan) -> int:
     """About the most stations that one run's profile has."""
+    return _most_cells(plan) * len(sections(plan.case))
+
+
+def _most_cells(plan: Plan) -> int:
     cells = plan.case.solver.cells
     for varied in plan.varied:
         if varied.info.key == "solver.cells" and isinstance(varied.values, np.ndarray):
             cells = int(np.max(varied.values, where=varied.values <= varied.info.high, initial=1))
-    return int(cells * len(sections(plan.case)))
+    return int(cells)
 
 
 def _seconds_a_run(case: Case, plan: Plan) -> float:
     keys = " ".join(varied.info.key for varied in plan.varied)
     if any(word in keys for word in ("power_map", ".die", "solver.groups")):
         return _GROUPED_RUN
-    return _MARCH * marches_of(case) * stations(plan) / (case.solver.cells * len(sections(case)))
+    return _MARCH * marches_of(case) * _most_cells(plan) / case.solver.cells
