@@ -6,7 +6,7 @@ LOWEST := .venv-lowest
 IN_PARALLEL := -n 2 --dist loadfile
 PYTEST := $(BIN)/python -m pytest $(IN_PARALLEL)
 
-.PHONY: demo test test-exhaustive test-all test-lowest lint docs benchmark
+.PHONY: demo test test-exhaustive test-all test-lowest coverage lint docs benchmark
 
 demo: $(READY)
 	$(BIN)/tubesim run examples/microtube.toml --out out/demo
@@ -23,6 +23,10 @@ test-all: $(READY)
 # The everyday tests, on the lowest version of each library that pyproject.toml admits.
 test-lowest: $(LOWEST)/.ready
 	$(LOWEST)/bin/python -m pytest $(IN_PARALLEL) -m "not exhaustive"
+
+# The solver's own tests, in plain Python, where the lines that they reach can be counted.
+coverage: $(READY)
+	NUMBA_DISABLE_JIT=1 $(PYTEST) tests/solver --cov=tubesim/solver --cov-fail-under=90
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -29,6 +29,21 @@ CASES = {
     "counterflow": ("water_condenser", {}, "heating.secondary.mass_flow", 1e-4, 3e-3),
     "conduction": ("cold_plate", {}, "heating.power", 100, 2500),
     "cells": ("cold_plate", {}, "solver.cells", 10, 13),
+    "plates_in_branches": ("server", {"solver.cells": 20}, "segment.server.branch.1.copies", 2, 4),
+    "power_map": (
+        "cold_plate_hot_spot",
+        {"solver.groups": 5, "solver.cells": 20},
+        "heat_sink.inlet_loss_coefficient",
+        0,
+        200,
+    ),
+    "channels_under_a_die": (
+        "cold_plate_hot_spot",
+        {"heat_sink.conduction": False, "solver.cells": 10, "heating.power": 300},
+        "channel.width",
+        2e-4,
+        6e-4,
+    ),
     "branches": ("staves", {}, "branch.inner.heating.power", 50, 400),
 }
 
@@ -38,7 +53,7 @@ def test_a_row_equals_its_run_alone(name):
     example, changes, key, low, high = CASES[name]
     case = tubesim.load_case(EXAMPLES / f"{example}.toml").updated(changes)
     values = np.random.default_rng(0).uniform(low, high, 12)
-    values = np.rint(values) if key == "solver.cells" else values
+    values = np.rint(values) if key.endswith(("cells", "copies")) else values
     together = run_columns(case, {key: values}, len(values))
     for row, value in enumerate(values):
         alone = tubesim.simulate(case.updated({key: value}))

@@ -42,16 +42,16 @@ def runs_of(model, fluid):
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: f"{model.kind}-{model.id}")
 def test_a_model_gives_finite_results_and_a_positive_h(model):
-    ran = 0
+    solved = []
     for fluid in ("R134a", "Water", "R407C"):
         outcomes = runs_of(model, fluid)
         if set(outcomes.status) == {"invalid"}:
             assert model.id in outcomes.message[0]
             continue
         assert set(outcomes.status) <= {"ok", "choked"}, set(outcomes.message)
-        ran += np.sum(outcomes.status == "ok")
+        solved.append(np.mean(outcomes.status == "ok"))
         for profile in outcomes.profiles.values():
             assert (profile["htc"] > 0).all()
             for name in ("htc", "pressure", "wall_temperature", "void_fraction"):
                 assert np.isfinite(profile[name]).all()
-    assert ran >= 0.8 * ROWS
+    assert solved and min(solved) >= 0.8, solved  # of each fluid that the model accepts

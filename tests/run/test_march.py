@@ -1,6 +1,7 @@
 """Conservation, closed forms and accuracy of a single heated channel."""
 
 import math
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -99,10 +100,12 @@ def test_pressure_drop_has_no_steps_against_the_flow_as_a_friction_jump_moves(mi
 
 
 def test_outlet_pressure_case_returns_to_its_inlet_pressure_twin(random_cases):
-    for case in random_cases.flux_heated(60, seed=1):
-        first = simulate(case)
-        if "outlet_saturation_temperature" not in case["flow"] or first.status != "ok":
-            continue
+    cases = random_cases.flux_heated(60, seed=1)
+    runs = [(c, simulate(c)) for c in cases if "outlet_saturation_temperature" in c["flow"]]
+    solved = [(case, first) for case, first in runs if first.status == "ok"]
+    assert len(runs) > 20 and len(solved) >= 0.7 * len(runs)
+    assert "not_converged" not in [first.status for _, first in runs]
+    for case, first in solved:
         given = tubesim.saturation(
             case["fluid"], temperature=case["flow"]["outlet_saturation_temperature"]
         )
@@ -115,8 +118,11 @@ def test_outlet_pressure_case_returns_to_its_inlet_pressure_twin(random_cases):
 
 @pytest.mark.parametrize("kind", ["flux_heated", "exchangers"])
 def test_random_cases_give_numbers_or_a_reason(random_cases, kind):
-    for case in getattr(random_cases, kind)(250, seed=2):
-        result = simulate(case)
+    cases = getattr(random_cases, kind)(250, seed=2)
+    results = list(map(simulate, cases))
+    statuses = Counter(result.status for result in results)
+    assert statuses["not_converged"] == 0 and statuses["ok"] >= 200, statuses
+    for case, result in zip(cases, results, strict=True):
         profile = result.profile
         assert (result.status == "ok") == (result.message == "")
         assert (result.status == "ok") == (result.summary["outlet_quality"] is not None)

@@ -30,7 +30,11 @@ def zone_label(zone: str) -> str:
 
 def stretches(result: Profiled, column: str) -> list[Stretch]:
     """The runs of equal text in a profile column. An event between two rows is their border."""
-    z, names = np.asarray(result.profile.get("z", ())), np.asarray(result.profile.get(column, ()))
+    return _stretches_of(result, np.asarray(result.profile.get(column, ())))
+
+
+def _stretches_of(result: Profiled, names: np.ndarray) -> list[Stretch]:
+    z = np.asarray(result.profile.get("z", ()))
     if not len(names):
         return []
     events = [result.summary[name] for name in EVENTS if result.summary.get(name) is not None]
@@ -46,8 +50,7 @@ def stretches(result: Profiled, column: str) -> list[Stretch]:
 
 def zone_stretches(result: Profiled) -> list[Stretch]:
     """As `stretches`, but an unheated saturated flow is called neither boiling nor condensing."""
-    found = stretches(result, "zone")
-    if np.any(np.nan_to_num(result.profile.get("heat_flux", 1.0))):
-        return found
-    saturated = ("saturated_boiling", "condensing")
-    return [s._replace(name="two_phase") if s.name in saturated else s for s in found]
+    zones = np.asarray(result.profile.get("zone", ()))
+    unheated = np.nan_to_num(result.profile.get("heat_flux", 1.0)) == 0
+    saturated = np.isin(zones, ("saturated_boiling", "condensing"))
+    return _stretches_of(result, np.where(unheated & saturated, "two_phase", zones))

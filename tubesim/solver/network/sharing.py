@@ -65,7 +65,7 @@ class Sharing:
 
         way_out = np.isin(ending, endings.FROM_TOO_LITTLE_FLOW) * 1.0
         way_out -= np.isin(ending, endings.FROM_TOO_MUCH_FLOW)
-        way_out = way_out * block.entered[lanes][:, None]
+        way_out = way_out * block.entered[lanes, None]
         residual = self._beyond_common(lanes, spare, rising, flows * self.steps.limit[lanes])
         residual = np.where(
             failed, np.where(way_out == 0, 0, np.copysign(np.inf, way_out)), residual
@@ -84,12 +84,13 @@ class Sharing:
 
         paths = paths.copy()
         paths[:, :, PRESSURE, ONE] = np.where(failed, way_out * longest * rising, spare)
-        holds = _holds(slopes, block.copies[lanes]) & ~failed.any(1)
+        all_sound = np.max(ending, axis=1) == endings.COMPLETED
+        holds = _holds(slopes, block.copies[lanes]) & all_sound
         damped = np.where(holds[:, None], slopes, rising) + damping
         if spreading is None:
             return divide(block, lanes, paths, lambda spare: spare / damped[..., None])
         coupled = _stabilised(_diagonal(slopes) - spreading.by_flow, flows) + _diagonal(damping)
-        coupled = np.where(failed.any(1)[:, None, None], _diagonal(damped), coupled)
+        coupled = np.where(all_sound[:, None, None], coupled, _diagonal(damped))
         return divide(block, lanes, paths, _solver_of(coupled))
 
     def _inlets(self, lanes: np.ndarray, flows: np.ndarray) -> np.ndarray:
