@@ -12,6 +12,7 @@ from tubesim.version import __version__
 # `__init__.pyi` lists them again, for editors.
 _HOMES = {
     "Assessment": "lab.assessment",
+    "Calibration": "lab.calibration",
     "Case": "case.case",
     "Fit": "lab.fitting",
     "InputError": "quantities.errors",
@@ -22,12 +23,15 @@ _HOMES = {
     "Result": "results.result",
     "RunWarning": "results.warning",
     "assess": "lab.assessment",
+    "calibrate": "lab.calibration",
+    "cite": "lab.citations",
     "exp": "numerics.elementary",
     "fit": "lab.fitting",
     "load_case": "case.reading",
     "load_result": "results.loading",
     "log": "numerics.elementary",
     "models": "correlations.listing",
+    "plot_points": "views.paper_figures",
     "plot_sweep": "views.sweep_figure",
     "power": "numerics.elementary",
     "reduce": "lab.reduction",

@@ -9,6 +9,9 @@ from tubesim.evaluation.evaluate import evaluate as evaluate
 from tubesim.fluids.saturated import saturation as saturation
 from tubesim.lab.assessment import Assessment as Assessment
 from tubesim.lab.assessment import assess as assess
+from tubesim.lab.calibration import Calibration as Calibration
+from tubesim.lab.calibration import calibrate as calibrate
+from tubesim.lab.citations import cite as cite
 from tubesim.lab.fitting import Fit as Fit
 from tubesim.lab.fitting import fit as fit
 from tubesim.lab.reduction import Reduction as Reduction
@@ -27,4 +30,5 @@ from tubesim.studies.sizing.size import size as size
 from tubesim.studies.stability.ledinegg import stability as stability
 from tubesim.studies.sweep.api import sweep as sweep
 from tubesim.version import __version__ as __version__
+from tubesim.views.paper_figures import plot_points as plot_points
 from tubesim.views.sweep_figure import plot_sweep as plot_sweep

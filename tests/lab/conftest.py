@@ -11,6 +11,17 @@ def rig(pytestconfig):
 
 
 @pytest.fixture(scope="session")
+def examples(pytestconfig):
+    return pytestconfig.rootpath / "examples"
+
+
+@pytest.fixture
+def logs(pytestconfig, monkeypatch):
+    """Work in the folder of the computed logs."""
+    monkeypatch.chdir(pytestconfig.rootpath / "tests" / "lab" / "logs")
+
+
+@pytest.fixture(scope="session")
 def simulated():
     """The log that a rig would write if the simulation were the truth, and each run's result."""
 

@@ -182,7 +182,7 @@ def test_dead_and_impossible_readings_are_named(rig, simulated):
 def test_a_column_that_is_not_understood_is_not_passed_over_in_silence(rig, simulated):
     log, _ = simulated(rig, RUNS[:1])
     found = tubesim.reduce(rig, log.rename(columns={"mass_flow": "Coriolis [kg/s]"}))
-    assert "--column 'mass_flow=$A'" in found.warnings[0]
+    assert 'columns="mass_flow=$A"' in found.warnings[0]
     with pytest.raises(InputError, match="not a unit of pressure_drop"):
         tubesim.reduce(rig, log.rename(columns={"pressure_drop": "dp [mV]"}))
 
@@ -191,7 +191,7 @@ def test_a_column_that_is_not_understood_is_not_passed_over_in_silence(rig, simu
     ("options", "message"),
     [
         ({"heat_loss": "3"}, "0.02 W/K"),
-        ({"heat_loss": "nowhere.csv"}, "--heat-loss: nowhere.csv: cannot read"),
+        ({"heat_loss": "nowhere.csv"}, "heat_loss: nowhere.csv: cannot read"),
         ({"uncertainties": {"powr": "1 %"}}, 'Did you mean "power"'),
         ({"uncertainties": {"inlet_temperature": "1 %"}}, "0.2 K"),
         ({"uncertainties": {"diameter": "10"}}, "give it a unit"),

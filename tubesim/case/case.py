@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from tubesim.case.fluid_key import FluidName
 from tubesim.case.keys import Reading, Text, Whole
+from tubesim.case.log_table import LogTable
 from tubesim.case.models import Models
 from tubesim.case.schema import (
     Branch,
@@ -70,6 +71,7 @@ class Case(Table):
         Mapping[str, Sensor],
         NamedTables("The rig's instruments, each under its column's name in a log.", Sensor),
     ] = FrozenDict()
+    log: Annotated[LogTable | None, Subtable("How the rig's logs are read.", LogTable)] = None
     solver: Annotated[Solver, Subtable("Resolution.", Solver, _NO_SOLVER)] = _NO_SOLVER
 
     # The methods import late because the modules that do their work build on this class.

@@ -32,6 +32,9 @@ COMMANDS: list[str] = [
     "reduce",
     "assess",
     "fit",
+    "figure",
+    "calibrate",
+    "cite",
     "schema",
 ]
 

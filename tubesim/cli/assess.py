@@ -4,7 +4,14 @@ from typing import Annotated
 
 import typer
 
-from tubesim.cli.lab_options import DataFile, Given, Where, check_outputs, present
+from tubesim.cli.lab_options import (
+    DataFile,
+    Given,
+    Where,
+    check_outputs,
+    conditions_by_set,
+    present,
+)
 from tubesim.cli.models import Plugins
 from tubesim.cli.options import Columns, DecimalMark, Json, OutFolder, Sheet, names, pairs
 from tubesim.cli.output import note_written
@@ -18,7 +25,8 @@ def command(
             "--kind",
             metavar="KIND",
             help="boiling, condensation, friction, pressure_drop, dryout, chf, post_dryout, "
-            "void_fraction or regime_map. By default the measured column tells it.",
+            "single_phase, subcooled_boiling, void_fraction or regime_map. "
+            "By default the measured column tells it.",
         ),
     ] = None,
     given: Given = None,
@@ -56,9 +64,10 @@ def command(
     for name in FILES if out else ():
         check_outputs(data, out and out / name, None)
     load_plugins(plugin or [])
-    dataset = read_dataset(
-        data, kind, pairs(given), where=where, columns=columns, sheet=sheet, decimal=decimal
-    )
+    with conditions_by_set():
+        dataset = read_dataset(
+            data, kind, pairs(given), where=where, columns=columns, sheet=sheet, decimal=decimal
+        )
     found = assessed(dataset, names(models), by or [])
     if out:
         found.save(out)

@@ -6,7 +6,14 @@ from typing import Annotated
 
 import typer
 
-from tubesim.cli.lab_options import DataFile, Given, Where, check_outputs, present
+from tubesim.cli.lab_options import (
+    DataFile,
+    Given,
+    Where,
+    check_outputs,
+    conditions_by_set,
+    present,
+)
 from tubesim.cli.options import Columns, DecimalMark, Json, PlotFile, Sheet, pairs
 from tubesim.cli.output import note_written, save_picture
 
@@ -59,9 +66,10 @@ def command(
 
     check_outputs(data, out, plot)
     name = re.sub(r"\W", "_", checked_path(out).stem)[:60] if out else "fit"
-    dataset = read_dataset(
-        data, kind, pairs(given), where=where, columns=columns, sheet=sheet, decimal=decimal
-    )
+    with conditions_by_set():
+        dataset = read_dataset(
+            data, kind, pairs(given), where=where, columns=columns, sheet=sheet, decimal=decimal
+        )
     found = fitted(dataset, groups or [], base, hold_out or [], name)
     if out:
         found.save(out)

@@ -1,12 +1,15 @@
 """What the commands that read measurements share."""
 
 import os
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from tubesim.cli.option_names import as_option
 from tubesim.cli.output import check_picture, note, print_json
+from tubesim.quantities.arguments import spelt_by
 from tubesim.quantities.errors import InputError
 
 DataFile = Annotated[
@@ -27,6 +30,26 @@ Where = Annotated[
         help="Keep only some rows, as in --where tube=smooth or --where 'quality<0.6'.",
     ),
 ]
+Average = Annotated[
+    bool,
+    typer.Option(
+        "--average",
+        help="The log is a time series. Average it by its run column, or over steady stretches.",
+    ),
+]
+LogFile = Annotated[Path, typer.Argument(metavar="LOG", help="The log, with a row for each run.")]
+
+
+def conditions_by_set() -> AbstractContextManager[None]:
+    """Within this, a message spells a condition that is a keyword in Python as --set NAME=VALUE."""
+    from tubesim.lab.column_names import COLUMNS
+
+    def spelt(name: str, value: object) -> str:
+        return (
+            as_option("settings", f"{name}={value}") if name in COLUMNS else as_option(name, value)
+        )
+
+    return spelt_by(spelt)
 
 
 def check_outputs(source: Path, out: Path | None, plot: Path | None) -> None:
@@ -42,7 +65,7 @@ def present(outcome: Any, text: str | None) -> None:
     note("\n".join(map(printable, outcome.account.split("\n"))) + "\n")
     if text is None:
         print_json(outcome.to_dict())
-    else:
+    elif text:
         print(text)
     if outcome.warnings:
         note("\n" + "\n".join(wrapped(line, "Warning: ", "  ") for line in outcome.warnings))

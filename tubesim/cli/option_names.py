@@ -4,6 +4,7 @@ import shlex
 
 # Those that are not the argument's own name with hyphens.
 _OPTIONS = {"columns": "column", "settings": "set", "tolerances": "tolerance", "fields": "field"}
+_OPTIONS |= {"uncertainties": "uncertainty", "models": "model"}
 
 
 def as_option(name: str, value: object = None) -> str:

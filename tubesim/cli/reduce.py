@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 import tubesim
-from tubesim.cli.lab_options import check_outputs, present
+from tubesim.cli.lab_options import Average, LogFile, check_outputs, present
+from tubesim.cli.option_names import as_option
 from tubesim.cli.options import (
     AllowPlugins,
     CaseFile,
@@ -18,14 +19,16 @@ from tubesim.cli.options import (
     Settings,
     Sheet,
     case_from,
+    option,
     pairs,
 )
-from tubesim.cli.output import note_written, save_picture
+from tubesim.cli.output import check_picture, note_written, save_picture
 
 
 def command(
     case: CaseFile,
-    log: Annotated[Path, typer.Argument(metavar="LOG", help="The log, with a row for each run.")],
+    log: LogFile,
+    average: Average = False,
     heat_loss: Annotated[
         str | None,
         typer.Option(
@@ -36,6 +39,13 @@ def command(
     ] = None,
     heat_loss_sheet: Annotated[
         str | None, typer.Option(metavar="NAME", help="The calibration's sheet in a workbook.")
+    ] = None,
+    wilson: Annotated[
+        Path | None,
+        option("--wilson", "LOG", "Runs that vary the secondary flow, for a Wilson plot."),
+    ] = None,
+    wilson_sheet: Annotated[
+        str | None, option("--wilson-sheet", "NAME", "The Wilson plot's sheet in a workbook.")
     ] = None,
     uncertainty: Annotated[
         list[str] | None,
@@ -53,24 +63,48 @@ def command(
     decimal: DecimalMark = None,
     as_json: Json = False,
     out: OutFile = None,
+    out_runs: Annotated[
+        Path | None, option("--out-runs", "FILE", "Write a row for each run, with its checks.")
+    ] = None,
     plot: PlotFile = None,
+    plot_record: Annotated[
+        Path | None, option("--plot-record", "FILE", "Draw the time series and what was averaged.")
+    ] = None,
+    plot_single_phase: Annotated[
+        Path | None, option("--plot-single-phase", "FILE", "Draw Nu and f against Re.")
+    ] = None,
+    plot_wilson: Annotated[
+        Path | None, option("--plot-wilson", "FILE", "Draw the Wilson plot.")
+    ] = None,
     allow_plugins: AllowPlugins = False,
 ) -> None:
     """Reduce a rig's log to local h and quality, with their uncertainty.
 
-    The case describes the test section and its [sensors]. The table that --out writes (.csv,
-    .xlsx or .parquet) goes straight into assess and fit.
+    The case describes the test section and its [sensors], and its [log] says how to read the
+    log. The table that --out writes (.csv, .xlsx or .parquet) goes straight into assess, fit and
+    figure.
     """
     from tubesim.tables.writing import checked_suffix
     from tubesim.views.rig_text import reduction_text
 
-    check_outputs(log, out, plot)
-    if out:
-        checked_suffix(out)
-        check_outputs(Path(heat_loss or log), out, None)
+    pictures = {
+        "plot": plot,
+        "plot_record": plot_record,
+        "plot_single_phase": plot_single_phase,
+        "plot_wilson": plot_wilson,
+    }
+    for name, path in pictures.items():
+        check_picture(path, as_option(name))
+    for table in filter(None, (out, out_runs)):
+        checked_suffix(table)
+        for source in filter(None, (log, heat_loss, wilson)):
+            check_outputs(Path(str(source)), table, None)
     found = tubesim.reduce(
         case_from(case, settings, allow_plugins),
         log,
+        average=average,
+        wilson=wilson,
+        wilson_sheet=wilson_sheet,
         heat_loss=heat_loss,
         heat_loss_sheet=heat_loss_sheet,
         uncertainties=pairs(uncertainty, "--uncertainty"),
@@ -79,9 +113,12 @@ def command(
         sheet=sheet,
         decimal=decimal,
     )
+    figures = {path: getattr(found, name)() for name, path in pictures.items() if path}
     if out:
         found.save(out)
-    if plot:
-        save_picture(found.plot(), plot)
+    if out_runs:
+        found.save_runs(out_runs)
+    for path, figure in figures.items():
+        save_picture(figure, path)
     present(found, None if as_json else reduction_text(found))
-    note_written(out, plot)
+    note_written(out, out_runs, *figures)

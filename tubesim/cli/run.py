@@ -7,6 +7,7 @@ import typer
 
 import tubesim
 from tubesim.cli.failures import NoSolutionError
+from tubesim.cli.lab_options import Average
 from tubesim.cli.options import (
     AllowPlugins,
     CaseFile,
@@ -32,6 +33,7 @@ def command(
         Path | None,
         typer.Option(metavar="LOG", help="Simulate each run of this log, beside its readings."),
     ] = None,
+    average: Average = False,
     columns: Columns = None,
     sheet: Sheet = None,
     decimal: DecimalMark = None,
@@ -48,10 +50,13 @@ def command(
         from tubesim.cli.measured import compare_with_log
 
         rig = case_from(case, settings, allow_plugins)
-        compare_with_log(rig, measured, as_json, out, columns=columns, sheet=sheet, decimal=decimal)
+        how = {"columns": columns, "sheet": sheet, "decimal": decimal, "average": average}
+        compare_with_log(rig, measured, as_json, out, **how)
         return
-    if columns or sheet or decimal:
-        raise InputError("--column, --sheet and --decimal describe a log. Name it with --measured.")
+    if columns or sheet or decimal or average:
+        raise InputError(
+            "--average, --column, --sheet and --decimal describe a log. Name it with --measured."
+        )
 
     from tubesim.results.result import files_of
     from tubesim.views.summary import summary_text

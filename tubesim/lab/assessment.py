@@ -16,6 +16,7 @@ from tubesim.lab.predictions import Prediction
 from tubesim.lab.selection import labels_of, listed
 from tubesim.lab.statistics import FAMILIES, families, predicted_families, statistics
 from tubesim.quantities import glossary
+from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, quoted
 from tubesim.quantities.plain import json_text, plain
 from tubesim.tables.choosing import Overrides
@@ -87,9 +88,9 @@ class Assessment:
             self.plot().savefig(picture)
 
     def __repr__(self) -> str:
-        from tubesim.views.ranking import assessment_text, with_reservations
+        from tubesim.views.ranking import assessment_text, with_warnings
 
-        return with_reservations(assessment_text(self), self)
+        return with_warnings(assessment_text(self), self)
 
 
 def assess(
@@ -106,19 +107,44 @@ def assess(
 ) -> Assessment:
     """Rank the models of a kind against a file or a DataFrame of measurements.
 
-    Without `kind`, the measured column tells it. `models` narrows the ranking to these ids, and a
-    fitted-model file among them is added to it. `by` ranks again within each group of these
-    columns, `where` keeps rows such as `"quality>0.1"`, and `columns` maps a quantity to a header.
-    Other keywords give what the table leaves out, as in `fluid="R134a"`.
+    Parameters
+    ----------
+    data : path, DataFrame or Reduction
+        A row for each point, with its conditions. In a DataFrame, a bare number is SI.
+    kind : str, optional
+        Such as "boiling", "single_phase" or "pressure_drop". By default the measured column tells.
+    models : iterable of str, optional
+        Only these ids. A fitted-model file among them is added to the ranking.
+    by : str or iterable of str, optional
+        Rank again within each group of these columns.
+    where : str or iterable of str, optional
+        Keep only the rows that meet conditions such as `"quality>0.1"`.
+    columns, sheet, decimal : optional
+        The header for a quantity, the sheet of a workbook, and the decimal mark.
+    **given
+        What the table leaves out, as in `fluid="R134a"`.
+
+    Returns
+    -------
+    Assessment
+        Its errors are fractions of the measured value.
+
+    Examples
+    --------
+    >>> point = {"D [mm]": 1, "G [kg/m2s]": 300, "q [kW/m2]": 40, "p [bar]": 8, "x": 0.3}
+    >>> found = assess([point | {"h [kW/m2K]": 8}], models=["cooper_1984"], fluid="R134a")
+    >>> found.kind, found.ranking[0]["points"]
+    ('boiling', 1)
     """
     options = {"where": where, "columns": columns, "sheet": sheet, "decimal": decimal}
     return assessed(read_dataset(data, kind, given, **options), models, listed(by))  # type: ignore[arg-type]
 
 
 def assessed(dataset: Dataset, models: Iterable[Any] | None, by: list[str]) -> Assessment:
-    labels = labels_of(dataset.matched, by, "--by") if by else None
+    labels = labels_of(dataset.matched, by, "by") if by else None
     if labels is not None and (count := len(set(labels))) > _MOST_GROUPS:
-        raise InputError(f"--by makes {count:,} groups, and the limit is {_MOST_GROUPS:,}.")
+        reason = f"makes {count:,} groups, and the limit is {_MOST_GROUPS:,}."
+        raise InputError(f"{argument('by', ', '.join(by))} {reason}", key="by", reason=reason)
     found, measured = _predicted(dataset, models)
     usable = dataset.usable
     given = [p for p in found if np.isfinite(p.value[usable]).any()]
@@ -150,14 +176,14 @@ def assessed(dataset: Dataset, models: Iterable[Any] | None, by: list[str]) -> A
 
 
 def _predicted(dataset: Dataset, names: Any) -> tuple[list[Prediction], np.ndarray]:
-    """And what to compare them with."""
+    """Each model's predictions, and the measured values in the same terms."""
     models = predictions.models_for(dataset, names)
     if dataset.kind == "pressure_drop":
         gathered = list(batches(dataset))
         found = [predictions.along_channels(model, dataset, gathered) for model in models]
     else:
-        located = local_states(dataset)
-        found = [predictions.at_states(model, located, len(dataset)) for model in models]
+        row_states = local_states(dataset)
+        found = [predictions.at_states(model, row_states, len(dataset)) for model in models]
     measured = dataset.measured
     if dataset.kind == "regime_map":
         found = list(map(_in_families, found))
@@ -170,6 +196,7 @@ def _predicted(dataset: Dataset, names: Any) -> tuple[list[Prediction], np.ndarr
 
 
 def _in_families(found: Prediction) -> Prediction:
+    """A regime map's prediction as one of the four families of regime."""
     value = predicted_families(found.value)
     if not (value < 0).any():
         return found._replace(value=value)
@@ -180,6 +207,7 @@ def _in_families(found: Prediction) -> Prediction:
 
 
 def rank(found: list[Prediction], measured: np.ndarray, rows: np.ndarray) -> Ranking:
+    """The error statistics of each model over these rows, the best first."""
     ranking = []
     for model, value, in_range, _ in found:
         own = rows[np.isfinite(value[rows])]

@@ -12,8 +12,11 @@ from tubesim.evaluation.evaluate import fluid_cautions
 from tubesim.evaluation.states import States, states_from
 from tubesim.fluids.fluid import Fluid
 from tubesim.fluids.load import load_fluid
+from tubesim.lab.column_names import ENTHALPY_DEFICIT
 from tubesim.lab.dataset import Dataset, is_air_water
-from tubesim.lab.names import DEFICIT
+from tubesim.lab.measurement_kinds import ONE_PHASE_BULK
+from tubesim.lab.one_phase_states import one_phase_states
+from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 
 _SIZES = {"heated_sides", *(name for names in SHAPES.values() for name in names)}
@@ -30,6 +33,7 @@ class Batch(NamedTuple):
 
 
 def batches(dataset: Dataset) -> Iterator[Batch]:
+    """The usable rows of each fluid and shape of channel."""
     shapes, names = _shapes(dataset), dataset.values["fluid"]
     dataset.refuse(shapes == "", "it has no diameter, nor a width and a height")
     for name in dict.fromkeys(names[dataset.usable].tolist()):
@@ -46,7 +50,7 @@ def batches(dataset: Dataset) -> Iterator[Batch]:
 
 
 def _shapes(dataset: Dataset) -> np.ndarray:
-    """A width and a height come first: a diameter beside them is their hydraulic diameter."""
+    """Each row's shape of channel. A diameter beside a width and a height is the hydraulic one."""
     order = ("rectangular", "microgap", "microfin", "circular")
     has = {name: ~np.isnan(dataset.column(name)) for name in _SIZES}
     has["fins"] &= dataset.column("fins") != 0
@@ -84,9 +88,13 @@ def local_states(dataset: Dataset) -> list[tuple[np.ndarray, States]]:
         if not is_air_water(str(batch.spec)):
             dataset.warnings += fluid_cautions(states)
         found.append((batch.rows, states))
-    if "quality" in dataset.values and dataset.kind not in ("chf", "dryout"):
+    if "quality" in dataset.values and dataset.kind not in ("chf", "dryout", *ONE_PHASE_BULK):
         quality = dataset.values["quality"]
-        dataset.refuse(quality <= 0, "the quality is 0 or less, so the flow is not saturated")
+        kinds = " or ".join(argument("kind", kind) for kind in ONE_PHASE_BULK)
+        hint = f" (see {kinds})" * (dataset.quantity == "htc")
+        dataset.refuse(
+            quality <= 0, f"the quality is 0 or less, so the flow is not saturated{hint}"
+        )
         hint = " (if it is in %, give that unit)" * bool((quality > 2).any())
         dataset.refuse(quality >= 1, f"the quality is 1 or more{hint}")
     dataset.refuse(
@@ -102,10 +110,14 @@ def _states(dataset: Dataset, batch: Batch) -> States:
         conditions["pressure"] = _ATMOSPHERE
     if dataset.kind == "chf":
         conditions.pop("quality", None)
+    if dataset.kind in ONE_PHASE_BULK:
+        return one_phase_states(
+            dataset, batch.rows, batch.fluid, conditions | {"shape": batch.shape}
+        )
     states = states_from(batch.fluid, conditions | {"shape": batch.shape})
     samples = states.samples
-    if DEFICIT in columns:
-        samples["inlet_quality"] = -columns[DEFICIT] / samples["h_lv"]
+    if ENTHALPY_DEFICIT in columns:
+        samples["inlet_quality"] = -columns[ENTHALPY_DEFICIT] / samples["h_lv"]
     elif dataset.kind == "chf" and not any(
         name.startswith("inlet_") and "pressure" not in name for name in columns
     ):

@@ -18,6 +18,7 @@ from tubesim.lab.batches import local_states
 from tubesim.lab.dataset import Dataset, read_dataset
 from tubesim.lab.selection import labels_of, listed, runs_column
 from tubesim.lab.statistics import statistics
+from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.plain import json_text, plain
 from tubesim.tables.choosing import Overrides
@@ -37,7 +38,7 @@ DEFAULT_GROUPS = {
     "chf": "We_lo, rho_v/rho_l, L/D, 1-x_in",
 }
 _FOLDS = 10
-_RIVALS_COVER = 0.9  # a model that refuses more of the points than this leaves is no fair rival
+_LEAST_COVERED = 0.9  # of the points: a published model with fewer values is not compared
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -81,9 +82,9 @@ class Fit:
         return plot_fit(self)
 
     def __repr__(self) -> str:
-        from tubesim.views.ranking import fit_text, with_reservations
+        from tubesim.views.ranking import fit_text, with_warnings
 
-        return with_reservations(fit_text(self), self)
+        return with_warnings(fit_text(self), self)
 
 
 def checked_path(path: str | os.PathLike[str]) -> Path:
@@ -106,11 +107,33 @@ def fit(
     decimal: str | None = None,
     **given: Any,
 ) -> Fit:
-    """Fit a power law in `groups`, such as `"Re_lo, Bo, Xtt"`, or a multiplier on the model `base`.
+    """Fit a power law in dimensionless groups, or a multiplier on a published model.
 
-    With both, the multiplier is the power law. Cross-validation holds out whole groups of the
-    `hold_out` columns: by default a column called run, series or source. The other arguments are
-    those of `assess`.
+    Parameters
+    ----------
+    data, kind, where, columns, sheet, decimal, **given
+        As for `assess`.
+    groups : str or iterable of str, optional
+        Such as `"Re_lo, Bo, Xtt"`. With `base` too, their power law is the multiplier.
+    base : str, optional
+        The id of the model to multiply.
+    hold_out : str or iterable of str, optional
+        Cross-validation holds out whole groups of these columns: by default, of one called run,
+        series or source.
+    name : str
+        What results call the model.
+
+    Returns
+    -------
+    Fit
+        Its errors are fractions, and its intervals are at 95 % confidence.
+
+    Examples
+    --------
+    >>> table = {"q [kW/m2]": [8, 16, 27, 40, 64, 90], "h [kW/m2K]": [2, 3.2, 4.5, 5.9, 8, 10.1]}
+    >>> same = {"fluid": "R134a", "diameter": 1e-3, "mass_flux": 300, "pressure": 8e5}
+    >>> round(fit(table, groups="Bo", quality=0.3, **same).exponents["boiling_number"], 2)
+    0.67
     """
     options = {"where": where, "columns": columns, "sheet": sheet, "decimal": decimal}
     dataset = read_dataset(data, kind, given, **options)  # type: ignore[arg-type]
@@ -121,21 +144,23 @@ def fitted(
     dataset: Dataset, groups: list[str], base_id: str | None, hold_out: list[str], name: str
 ) -> Fit:
     kind, count = dataset.kind, len(dataset)
-    names, base = _form(kind, groups, base_id)
+    names, base = _groups_and_base(kind, groups, base_id)
     head = {"format": FORMAT, "kind": kind, "name": name} | ({"base": base.id} if base else {})
     fitted_model(kind, head | {"coefficient": 1.0})  # a bad name or base is refused before the work
-    located = local_states(dataset)
+    row_states = local_states(dataset)
     published = [m for m in predictions.models_for(dataset) if m.built_in and m is not base]
-    rivals = [predictions.at_states(m, located, count) for m in [*filter(None, [base]), *published]]
+    rivals = [
+        predictions.at_states(m, row_states, count) for m in [*filter(None, [base]), *published]
+    ]
     predictions.refuse_unpredicted(dataset, rivals[:1] if base else rivals)
 
-    response = terms.response_of(kind, base, located, count)
-    design, usable = _design(dataset, located, names, response), dataset.usable
-    doubts = list(terms.doubts_about(names, design[usable, 1:]))
+    response = terms.response_of(kind, base, row_states, count)
+    design, usable = _design_matrix(dataset, row_states, names, response), dataset.usable
+    collinear = list(terms.collinearity_warnings(names, design[usable, 1:]))
 
     measured, target = dataset.measured, np.log(np.where(usable, dataset.measured, 1.0))
     solution = regression.least_squares(design, target, response, usable)
-    runs, held_out = _runs(dataset, hold_out)
+    runs, held_out = _run_numbers(dataset, hold_out)
     widths = regression.half_widths(solution, runs if held_out else None)
     folds = np.full(count, -1)
     folds[usable] = np.random.default_rng(0).permutation(runs.max() + 1)[runs] % _FOLDS
@@ -149,10 +174,10 @@ def fitted(
     bounds = np.column_stack([estimates - widths, estimates + widths])
     bounds[0] = np.exp(bounds[0].clip(-600, 600))
     constants = {"coefficient": coefficient, "exponents": exponents}
-    model = head | constants | _domain(dataset, located, names)
-    own = predictions.at_states(fitted_model(kind, model), located, count).value
+    model = head | constants | _validity(dataset, row_states, names)
+    own = predictions.at_states(fitted_model(kind, model), row_states, count).value
     unseen = unseen.clip(0, 1) if kind == "dryout" else unseen
-    fair = [p for p in rivals if np.isfinite(p.value[usable]).mean() >= _RIVALS_COVER]
+    fair = [p for p in rivals if np.isfinite(p.value[usable]).mean() >= _LEAST_COVERED]
     best = next(iter(rank(fair, measured, np.flatnonzero(usable))), None)
     points = {"line": dataset.matched.lines, "quality": dataset.column("quality")}
     points |= {"measured": measured, "fitted": own, "cross_validated": unseen}
@@ -173,13 +198,17 @@ def fitted(
         points={key: column[usable] for key, column in points.items()},
         skipped=dataset.skipped(),
         warnings=list(
-            dict.fromkeys([*dataset.warnings, *doubts, *_cautions(tested, usable, best)])
+            dict.fromkeys(
+                [*dataset.warnings, *collinear, *_validation_warnings(tested, usable, best)]
+            )
         ),
         account=dataset.account(),
     )
 
 
-def _form(kind: str, groups: list[str], base: str | None) -> tuple[list[str], Model | None]:
+def _groups_and_base(
+    kind: str, groups: list[str], base: str | None
+) -> tuple[list[str], Model | None]:
     if kind not in SCALES:
         raise InputError(f"A {kind} cannot be fitted. The kinds that can are {', '.join(SCALES)}.")
     typed = ",".join(groups or ([] if base else [DEFAULT_GROUPS[kind]]))
@@ -187,12 +216,15 @@ def _form(kind: str, groups: list[str], base: str | None) -> tuple[list[str], Mo
     return list(dict.fromkeys(names)), find_model(kind, base) if base else None
 
 
-def _design(
-    dataset: Dataset, located: predictions.Located, names: list[str], response: regression.Response
+def _design_matrix(
+    dataset: Dataset,
+    row_states: predictions.RowStates,
+    names: list[str],
+    response: regression.Response,
 ) -> np.ndarray:
     """A column of ones, then each group's logarithm. Rows that lack one are refused."""
     count = len(dataset)
-    logs = [terms.logarithm_of(GROUPS[group].function, located, count) for group in names]
+    logs = [terms.logarithm_of(GROUPS[group].function, row_states, count) for group in names]
     for group, column in zip(names, logs, strict=True):
         needs = "".join(f" (it needs {need})" for need in GROUPS[group].needs)
         dataset.refuse(np.isnan(column), f"{GROUPS[group].symbol} has no positive value{needs}")
@@ -202,33 +234,36 @@ def _design(
     if usable.sum() < (fewest := 2 * design.shape[1] + 2):
         raise InputError(
             f"{dataset.matched.table.source}: {usable.sum()} rows are too few to fit and test "
-            f"{design.shape[1]} constants. Give at least {fewest}, or fewer --groups."
+            f"{design.shape[1]} constants. Give at least {fewest}, or fewer {argument('groups')}."
         )
     return design
 
 
-def _domain(dataset: Dataset, located: predictions.Located, names: list[str]) -> dict[str, Any]:
-    """Where the fitted model holds."""
+def _validity(
+    dataset: Dataset, row_states: predictions.RowStates, names: list[str]
+) -> dict[str, Any]:
+    """The ranges, the fluids and the kind of tube that the model is fitted to."""
     uses_flux = "boiling_number" in names or dataset.kind in ("boiling", "dryout", "post_dryout")
     usable = dataset.usable
-    used = [states for rows, states in located if usable[rows].any()]
+    used = [states for rows, states in row_states if usable[rows].any()]
     return {
-        "ranges": terms.range_of(dataset, located, uses_flux),
+        "ranges": terms.range_of(dataset, row_states, uses_flux),
         "fluids": sorted({states.fluid.name for states in used}),
         "microfin": all(states.is_finned for states in used),
     }
 
 
-def _runs(dataset: Dataset, hold_out: list[str]) -> tuple[np.ndarray, str | None]:
+def _run_numbers(dataset: Dataset, hold_out: list[str]) -> tuple[np.ndarray, str | None]:
     """The number of each usable row's run, and what tells the runs apart."""
     for names in [hold_out] if hold_out else runs_column(dataset.matched):
-        labels = labels_of(dataset.matched, names, "--hold-out")[dataset.usable]
+        labels = labels_of(dataset.matched, names, "hold_out")[dataset.usable]
         runs = np.unique(labels.astype(str), return_inverse=True)[1]
         # A run for each row is just a row number, and says nothing of which rows go together.
         if runs.max() > 0 and (hold_out or runs.max() + 1 < len(runs)):
             return runs, ", ".join(names)
     if hold_out:
-        raise InputError(f"--hold-out {', '.join(hold_out)}: all rows have the same value there.")
+        place = argument("hold_out", ", ".join(hold_out))
+        raise InputError(f"{place}: all rows have the same value there.", key="hold_out")
     return np.arange(dataset.usable.sum()), None
 
 
@@ -252,11 +287,12 @@ def _scored(predicted: np.ndarray, measured: np.ndarray, usable: np.ndarray) -> 
     return statistics(predicted[rows], measured[rows]) if rows.any() else {"points": 0}
 
 
-def _cautions(tested: dict[str, Any], usable: np.ndarray, best: Any) -> Iterable[str]:
+def _validation_warnings(tested: dict[str, Any], usable: np.ndarray, best: Any) -> Iterable[str]:
     if tested["held_out"] is None:
         yield (
             "No column names the runs, so single points were held out. Points of one run resemble "
-            "each other, which flatters the error and the intervals. Name one with --hold-out."
+            "each other, which flatters the error and the intervals. Name one with "
+            f"{argument('hold_out', 'COLUMN')}."
         )
     if untested := usable.sum() - tested["points"]:
         yield (

@@ -1,50 +1,36 @@
 """A rig's log: a row for each run, with its conditions and the readings of the case's sensors."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
-from tubesim.case import Case, Section, describe_key, parts
+from tubesim.case import Case, Section, parts
 from tubesim.case.chain import sections
-from tubesim.fluids.load import load_fluid
-from tubesim.lab.names import COLUMNS, END_PRESSURES, INLET_STATES
-from tubesim.lab.picking import Picker
+from tubesim.lab.averaging import Averages
+from tubesim.lab.column_names import END_PRESSURES, FLOWS, HEATS, INLET_STATES, WALL_READINGS
+from tubesim.lab.log_settings import Taps, setting_error, settings_of
 from tubesim.lab.rows import Rows
-from tubesim.quantities.errors import InputError
-from tubesim.quantities.units import fits
+from tubesim.quantities.errors import InputError, did_you_mean, quoted
+from tubesim.quantities.glossary import Quantity
 from tubesim.run.columns import Outcomes, run_columns
-from tubesim.run.simulate import fluid_of
-from tubesim.tables.choosing import Overrides, Wanted, option
-from tubesim.tables.reading import read_table
-from tubesim.tables.table import DataTable
-
-FLOWS = ("mass_flow", "volume_flow", "mass_flux")
-HEATS = ("power", "heat_flux", "base_heat_flux")
-WALL_READINGS = (
-    "outer_wall_temperature",
-    "wall_temperature",
-    "base_temperature",
-    "junction_temperature",
-)
-_OTHERS = (
-    "outlet_temperature",
-    "ambient_temperature",
-    "heat_loss",
-    "pressure_drop",
-    "run",
-    "fluid",
-)
-
-_TABLES = ("channel.", "wall.", "flow.", "heating.", "segment.", "models.", "heat_sink.")
+from tubesim.tables.matching import Matched
 
 
 @dataclass(kw_only=True)
 class Log(Rows):
     case: Case
     sensors: list[str]  # those of the case that the log has
+    taps: Taps
+    quantities: dict[str, Quantity]  # of each numeric column that was read
+    averages: Averages | None = None  # how a time series became these runs
+    samples: Matched | None = None  # the rows of that time series
+    standard_errors: dict[str, np.ndarray] = field(default_factory=dict)  # of its means
+
+    @property
+    def source(self) -> str:
+        return self.matched.table.source
 
     @property
     def labels(self) -> np.ndarray:
@@ -60,22 +46,12 @@ class Log(Rows):
     def first_of(self, names: tuple[str, ...]) -> str | None:
         return next((name for name in names if name in self.values), None)
 
-    def heated_section(self) -> tuple[Section, float]:
-        """The one that the log's power goes into, and where it starts."""
-        if self.case.branch:
-            raise InputError("A log's power or wall readings need a case without branches.")
-        tubes = sections(parts(self.case))
-        starts = np.cumsum([0.0, *(tube.channel.length for tube in tubes)])
-        places = [s.z for s in self.case.sensors.values() if s.reads in WALL_READINGS]
-        spans = [sum(a <= z <= b for z in places) for a, b in pairwise(starts)]
-        heated = [i for i, tube in enumerate(tubes) if tube.heating] or range(len(tubes))
-        best = [i for i in heated if spans[i] == max(spans[j] for j in heated)]
-        if len(best) > 1:
-            names = " or ".join(f'"{tubes[i].name}"' for i in best)
-            raise InputError(
-                f"The test section could be {names}. Put the [sensors] on one of them."
-            )
-        return tubes[best[0]], float(starts[best[0]])
+    def account(self) -> str:
+        if not (self.averages and self.samples):
+            return super().account()
+        used = [self.averages.runs[row].rows for row in np.flatnonzero(self.usable)]
+        rows = self.samples.rows[np.concatenate([np.zeros(0, int), *used])]
+        return replace(self.samples, rows=rows, skipped=self.skipped()).account(self.notes)
 
     def case_columns(self) -> dict[str, np.ndarray]:
         """What the log changes in the case, by dotted key."""
@@ -88,124 +64,75 @@ class Log(Rows):
             ends = ("inlet_pressure", *ends)
         for name in filter(None, map(self.first_of, (FLOWS, ends, INLET_STATES))):
             columns[f"flow.{name}"] = values[name]
-        heat = self.first_of(HEATS)
-        if heat or "ambient_temperature" in values:
-            section, _ = self.heated_section()
-            if heat:
-                columns[section.place.key(f"heating.{heat}")] = values[heat]
+        if "preheater_power" in values and (preheater := preheater_of(self.case)):
+            columns[preheater.place.key("heating.power")] = values["preheater_power"]
+        heating = {}
+        for name in ("mass_flow", "inlet_temperature"):
+            if f"secondary_{name}" in values:
+                heating[f"secondary.{name}"] = values[f"secondary_{name}"]
+        if not heating and (heat := self.first_of(HEATS)):
+            heating[heat] = values[heat]
+        if heating or "ambient_temperature" in values:
+            section, _ = heated_section(self.case)
             if "ambient_temperature" in values and section.heating and section.heating.ambient:
-                key = section.place.key("heating.ambient.temperature")
-                columns[key] = values["ambient_temperature"]
+                heating["ambient.temperature"] = values["ambient_temperature"]
+            columns |= {section.place.key(f"heating.{key}"): heating[key] for key in heating}
         return columns
 
     def simulated(self, columns: Mapping[str, np.ndarray], case: Case | None = None) -> Outcomes:
+        """Run every row with its profile. Those that are bad input are refused."""
         runs = run_columns(case or self.case, columns, len(self), profiles=True)
-        for row, reason in runs.refusals.items():
-            self.refuse(np.array([row]), reason)
+        self.refuse_invalid(runs)
         return runs
 
-
-def read_log(
-    case: Case,
-    source: Any,
-    columns: Overrides = None,
-    sheet: str | int | None = None,
-    decimal: str | None = None,
-) -> Log:
-    table = read_table(source, sheet=sheet, decimal=decimal)
-    sensors = {
-        name: Wanted(name, quantity=sensor.reads, gaps=True)
-        for name, sensor in case.sensors.items()
-    }
-    dotted = dict(_case_keys(case, table))
-    picker = Picker(table, columns, known=COLUMNS | dotted | sensors)
-    present = [name for name in sensors if picker.pick(name)]
-    picker.refuse_unplaced_pressure()
-    for names in (FLOWS, INLET_STATES, *([key] for key in dotted)):
-        picker.pick(*names, gaps=False)
-    for end in (END_PRESSURES[::2], END_PRESSURES[1::2]):
-        picker.pick(*end, gaps=False)
-    electric = ("voltage", "current")
-    by_meters = any(map(picker.is_told, electric)) or not picker.has("power")
-    if by_meters and any(map(picker.has, electric)) and not any(map(picker.is_told, HEATS)):
-        for name in electric:
-            if not picker.pick(name, gaps=False):
-                raise picker.absence(name, settable=False)
-    else:
-        picker.pick(*HEATS, gaps=False)
-    for name in _OTHERS:
-        picker.pick(name, gaps=name not in ("ambient_temperature", "heat_loss"))
-    matched = picker.read()
-    log = Log(matched=matched, values=dict(matched.values), case=case, sensors=present)
-    _complete(log)
-    return log
+    def refuse_invalid(self, runs: Outcomes) -> None:
+        for row, reason in runs.refusals.items():
+            self.refuse(np.array([row]), reason)
 
 
-def _case_keys(case: Case, table: DataTable) -> Iterator[tuple[str, Wanted]]:
-    """Columns that are headed by a key of the case, such as channel.inclination."""
-    for column in table.columns:
-        if column.name.startswith(_TABLES):
-            try:
-                key = describe_key(case, column.name)
-            except InputError as error:
-                raise InputError(f"{table.source}, {column}: {error}") from None
-            if not key.quantity:
-                raise InputError(f"{table.source}, {column}: a log can only change a number.")
-            yield column.name, Wanted(column.name, quantity=key.quantity)
+def heated_section(case: Case) -> tuple[Section, float]:
+    """The test section, which takes a log's power, and its distance from the inlet in metres."""
+    if case.branch:
+        raise InputError("A log's power or wall readings need a case without branches.")
+    tubes = sections(parts(case))
+    starts = np.cumsum([0.0, *(tube.channel.length for tube in tubes)])
+    places = [s.z for s in case.sensors.values() if s.reads in WALL_READINGS]
+    counts = [sum(a <= z <= b for z in places) for a, b in pairwise(starts)]
+    heated = [i for i, tube in enumerate(tubes) if tube.heating] or list(range(len(tubes)))
+    heated = [i for i in heated if tubes[i].name != settings_of(case).preheater] or heated
+    best = [i for i in heated if counts[i] == max(counts[j] for j in heated)]
+    best = [i for i in best if has_stream(tubes[i])] or best
+    if len(best) > 1:
+        names = " or ".join(f'"{tubes[i].name}"' for i in best)
+        raise InputError(f"The test section could be {names}. Put the [sensors] on one of them.")
+    return tubes[best[0]], float(starts[best[0]])
 
 
-def _complete(log: Log) -> None:
-    values, case = log.values, log.case
-    for key in [key for key in values if key.partition(".")[0] in ("flow", "heating")]:
-        if (name := key.partition(".")[2]) in (*FLOWS, *END_PRESSURES, *INLET_STATES, *HEATS):
-            values[name] = values.pop(key)
-    if "voltage" in values:
-        values["power"] = np.abs(values["voltage"] * values["current"])
-        log.notes.append("power is voltage times current")
-    if "heat_loss" in values and "power" not in values:
-        raise InputError(f"{log.matched.table.source}: heat_loss needs a column of power.")
-    if {"inlet_pressure", "outlet_pressure"} <= values.keys() and "pressure_drop" not in values:
-        values["pressure_drop"] = values["inlet_pressure"] - values["outlet_pressure"]
-    _say_what_the_case_supplies(log)
-    if missing := [name for name in case.sensors if name not in log.sensors]:
-        log.warnings.append(
-            f"The log has no column for {', '.join(missing)}. "
-            f'Name one as in --column "{missing[0]}=HEADER".'
-        )
-    for name in set(values.get("fluid", ())) - {""}:
-        if not _is_the_fluid(case, name):
-            log.refuse(
-                values["fluid"] == name, f"its fluid is not the case's, {fluid_of(case).label}"
-            )
+def has_stream(section: Section) -> bool:
+    return bool(section.heating and section.heating.secondary)
 
 
-def _say_what_the_case_supplies(log: Log) -> None:
-    """A column that was not recognised would leave the case's value in its place."""
-    table, read = log.matched.table, {choice.column for choice in log.matched.choices.values()}
-    unread = [column for column in table.columns if column.unit and column not in read]
-    conditions = {
-        "flow": FLOWS,
-        "pressure": END_PRESSURES[:2],
-        "inlet state": INLET_STATES,
-        "heating": HEATS,
-    }
-    for words, names in conditions.items():
-        if log.first_of(END_PRESSURES if words == "pressure" else names):
-            continue
-        log.notes.append(f"The {words} of every run is the case's")
-        pairs = ((name, column) for name in names[:3] for column in unread)
-        for name, column in pairs:
-            if COLUMNS[name].entry.unit != "-" and fits(column.unit, name):
-                log.warnings.append(
-                    f"The {words} is the case's, and {column} is not used. If that holds it, say "
-                    f"so, as in {option(name, column)}."
-                )
-                break
+def upstream_sections(case: Case) -> list[Section]:
+    """Those before the test section."""
+    tubes = sections(parts(case))
+    return tubes[: [tube.place for tube in tubes].index(heated_section(case)[0].place)]
 
 
-def _is_the_fluid(case: Case, name: str) -> bool:
-    """A name that is not known may well be the laboratory's own for a blend or a fluid file."""
-    try:
-        return load_fluid(name).name == fluid_of(case).name
-    except InputError:
-        return True
+def is_powered(section: Section) -> bool:
+    heating = section.heating
+    return heating is not None and any(getattr(heating, name) is not None for name in HEATS)
+
+
+def preheater_of(case: Case) -> Section | None:
+    """The segment that takes a log's `preheater_power`; None if the case has none."""
+    upstream = {section.name: section for section in upstream_sections(case)}
+    if (name := settings_of(case).preheater) is not None:
+        if name not in upstream:
+            reason = f"No segment before the test section is called {quoted(name)}."
+            raise setting_error("preheater", reason + did_you_mean(name, upstream))
+        return upstream[name]
+    powered = [section for section in upstream.values() if is_powered(section)]
+    if len(powered) > 1:
+        names = " or ".join(quoted(section.name) for section in powered)
+        raise setting_error("preheater", f"The pre-heater could be {names}. Name it under [log].")
+    return next(iter(powered), None)

@@ -13,16 +13,16 @@ from tubesim.evaluation.evaluate import first_message
 from tubesim.evaluation.rows import evaluate_rows
 from tubesim.evaluation.states import States
 from tubesim.lab.batches import Batch
+from tubesim.lab.column_names import END_PRESSURES, INLET_STATES
 from tubesim.lab.dataset import Dataset
-from tubesim.lab.names import END_PRESSURES, INLET_STATES
-from tubesim.lab.subjects import SUBJECTS
+from tubesim.lab.measurement_kinds import MEASUREMENT_KINDS
 from tubesim.quantities.errors import InputError
 from tubesim.run.columns import run_columns
 
-Located = list[tuple[np.ndarray, States]]
+RowStates = list[tuple[np.ndarray, States]]
 
-# A sound case of each shape, for the columns to be put into.
-_STAND_INS: dict[str, dict[str, float]] = {
+# They make a valid case of each shape, and the data's columns then replace them.
+_PLACEHOLDER_SIZES: dict[str, dict[str, float]] = {
     "circular": {"diameter": 1e-3},
     "rectangular": {"width": 1e-3, "height": 1e-3},
     "microgap": {"width": 1e-2, "gap": 1e-3},
@@ -47,8 +47,8 @@ class Prediction(NamedTuple):
 
 
 def models_for(dataset: Dataset, names: Iterable[Any] | None = None) -> list[Model]:
-    """Those with these ids, or all that suit the data. A fitted-model file adds to either."""
-    kind = SUBJECTS[dataset.kind].models
+    """The models with these ids, or else all that suit the data, and any in fitted-model files."""
+    kind = MEASUREMENT_KINDS[dataset.kind].models
     names = [names] if isinstance(names, str | os.PathLike) else names or ()
     chosen = [find_model(kind, str(name)) for name in names]
     if all(model.fitted for model in chosen):
@@ -58,10 +58,10 @@ def models_for(dataset: Dataset, names: Iterable[Any] | None = None) -> list[Mod
     return list(dict.fromkeys(chosen))
 
 
-def at_states(model: Model, located: Located, count: int, clipped: bool = True) -> Prediction:
-    """A dryout quality is held within 0 and 1, as it is in a run."""
+def at_states(model: Model, row_states: RowStates, count: int, clipped: bool = True) -> Prediction:
+    """A model's value for each row. If `clipped`, a dryout quality is held within 0 and 1."""
     found, clipped = _blank(model, count), clipped and model.kind == "dryout"
-    for rows, states in located:
+    for rows, states in row_states:
         result = evaluate_rows(model, states)
         found.value[rows] = np.clip(result.value, 0, 1) if clipped else result.value
         found.in_range[rows] = (result.outside == 0) & _suits(model, states.fluid, states.is_finned)
@@ -90,7 +90,7 @@ def along_channels(model: Model, dataset: Dataset, batches: list[Batch]) -> Pred
 
 
 def _case_of(batch: Batch, dataset: Dataset, model: Model) -> tuple[Case, dict[str, np.ndarray]]:
-    sizes = _STAND_INS[batch.shape]
+    sizes = _PLACEHOLDER_SIZES[batch.shape]
     case = Case(
         fluid=batch.spec,
         channel={"shape": batch.shape, "length": 1.0, **sizes},
@@ -99,7 +99,7 @@ def _case_of(batch: Batch, dataset: Dataset, model: Model) -> tuple[Case, dict[s
     try:
         case = case.updated(dataset.case_settings | {"models.friction": model.id})
     except InputError as error:
-        raise InputError(f"--set: {error}") from None
+        raise error.within("The keys that are given for all runs") from None
     tables = {
         "channel": (*sizes, *_CHANNEL_KEYS),
         "flow": _FLOW_KEYS,
@@ -118,12 +118,13 @@ def _blank(model: Model, count: int) -> Prediction:
 
 
 def _suits(model: Model, fluid: Any, finned: bool) -> bool:
+    """Whether the model is meant for this fluid, and for this tube if it has micro-fins."""
     ignores_fins = finned and not model.microfin and model.kind in MICROFIN_DEFAULTS
     return not ignores_fins and (not model.meant_for or fluid.name in model.meant_for)
 
 
 def refuse_unpredicted(dataset: Dataset, predictions: list[Prediction]) -> None:
-    """Rows that nothing can be compared with, for the reason that the first model gives."""
+    """Refuse the rows with an impossible measurement, and those that no model has a value for."""
     if dataset.kind != "regime_map":
         valid = np.isfinite(dataset.measured) & (dataset.measured > 0)
         if dataset.kind == "pressure_drop":  # in downflow the pressure may rise

@@ -23,7 +23,7 @@ class Solution(NamedTuple):
 def least_squares(
     design: np.ndarray, target: np.ndarray, response: Response, rows: np.ndarray
 ) -> Solution:
-    """Gauss and Newton's method. Where the response is linear, its first step is the answer."""
+    """Fit the constants to these rows by Gauss-Newton, which takes one step if they are linear."""
     estimates = np.zeros(design.shape[1])
     for _ in range(30):
         factor = design @ estimates
@@ -39,7 +39,7 @@ def least_squares(
 
 
 def half_widths(solution: Solution, runs: np.ndarray | None) -> np.ndarray:
-    """Of the confidence intervals. `runs` numbers the run of each row.
+    """The half-widths of the 95 % confidence intervals. `runs` numbers the run of each row.
 
     The points of one run share its errors, so they count for less than independent ones. The
     jackknife over whole runs allows for that, and the wider of the two intervals is taken.
@@ -70,9 +70,13 @@ class Dependence(NamedTuple):
         return self.inflation >= _SINGULAR
 
 
-def dependences(logs: np.ndarray) -> list[Dependence]:
-    """How well each column, none of them constant, is explained by the others."""
-    standard = (logs - logs.mean(axis=0)) / logs.std(axis=0)
+def dependences(logs: np.ndarray, centred: bool = True) -> list[Dependence]:
+    """How well each column, none of them constant, is explained by the others.
+
+    With `centred`, a constant helps to explain it, as the coefficient of a power law does.
+    """
+    standard = logs - centred * logs.mean(axis=0)
+    standard = standard / np.sqrt(np.mean(standard**2, axis=0)).clip(1e-300)
     found = []
     for index in range(logs.shape[1]):
         others = np.delete(np.arange(logs.shape[1]), index)

@@ -6,17 +6,21 @@ from typing import Any
 import numpy as np
 
 from tubesim.case import CaseLike, load_case
-from tubesim.lab.logs import Log, read_log
-from tubesim.quantities.errors import InputError
+from tubesim.lab.instruments import (
+    Instrument,
+    instruments_of,
+    log_columns,
+    predicted_readings,
+    simulated_runs,
+)
+from tubesim.lab.log_reading import read_log
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.plain import plain
-from tubesim.run.columns import Outcomes
 from tubesim.tables.choosing import Overrides
 from tubesim.tables.matching import Skipped
 from tubesim.version import __version__
 
 FORMAT = 1
-_AT_THE_ENDS = ("pressure_drop", "outlet_temperature")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -26,6 +30,7 @@ class Replay:
     summaries: list[dict[str, float]]
     readings: list[dict[str, Any]]  # a residual is the prediction less the reading
     sensors: list[dict[str, Any]]  # the statistics of each one's residuals
+    taps: tuple[float, float]  # of the pressure drop; infinite at the ends of the line
     skipped: list[Skipped]
     warnings: list[str]
     account: str
@@ -42,23 +47,23 @@ def replay(
     columns: Overrides = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
+    average: bool = False,
 ) -> Replay:
-    log = read_log(load_case(case), source, columns, sheet, decimal)
-    if not log.sensors and not log.first_of(_AT_THE_ENDS):
-        raise InputError(
-            f"{log.matched.table.source} has nothing to compare with: no pressure_drop, no "
-            "outlet_temperature, and no column named after a sensor. List the sensors in the case, "
-            'as in [sensors] TC1 = { z = "15 mm", reads = "outer_wall_temperature" }.'
-        )
-    outcomes = log.simulated(_net_of_losses(log))
+    """Simulate each run of a log, and compare it with the readings."""
+    log = read_log(load_case(case), source, columns, sheet, decimal, average)
+    instruments = instruments_of(log)
+    outcomes = simulated_runs(log, log_columns(log), np.arange(len(log)), profiles=True)
+    log.refuse_invalid(outcomes)
     log.check_any_left()
     rows, labels, lines = np.flatnonzero(log.usable).tolist(), log.labels, log.matched.lines
     told = {"status": outcomes.status, "message": outcomes.message, "warnings": outcomes.warnings}
-    summary = outcomes.summary
+    summary, predicted = outcomes.summary, predicted_readings(log, instruments, outcomes)
     readings = [
-        {"run": labels[row], "line": int(lines[row])} | reading
+        {"run": labels[row], "line": int(lines[row])}
+        | compared(instrument, log.values[instrument.name][row], predicted[row, number])
         for row in rows
-        for reading in _readings(log, outcomes, summary, row)
+        for number, instrument in enumerate(instruments)
+        if not np.isnan(log.values[instrument.name][row])
     ]
     return Replay(
         runs=[
@@ -69,44 +74,23 @@ def replay(
         summaries=[{name: column[row] for name, column in summary.items()} for row in rows],
         readings=readings,
         sensors=_by_sensor(readings),
+        taps=log.taps.drop,
         skipped=log.skipped(),
         warnings=log.warnings,
         account=log.account(),
     )
 
 
-def _net_of_losses(log: Log) -> dict[str, np.ndarray]:
-    columns = log.case_columns()
-    if "heat_loss" in log.values:
-        section, _ = log.heated_section()
-        if section.heating and section.heating.ambient:
-            raise InputError(
-                "The heat loss is given twice: by the log and by the case's heating.ambient. "
-                "Remove the one from the case, or add --column heat_loss=none."
-            )
-        columns[section.place.key("heating.power")] = log.values["power"] - log.values["heat_loss"]
-    return columns
-
-
-def _readings(log: Log, outcomes: Outcomes, summary: Any, row: int) -> list[dict[str, Any]]:
-    profile, found = outcomes.profiles[row], []
-    for name in [*log.sensors, *(name for name in _AT_THE_ENDS if name in log.values)]:
-        if np.isnan(measured := log.values[name][row]):
-            continue
-        if name in log.sensors:
-            sensor: Any = log.case.sensors[name]
-            reads, z, uncertainty = sensor.reads, sensor.z, sensor.uncertainty
-            reached = len(profile["z"]) and z <= profile["z"][-1] * (1 + 1e-9)
-            predicted = np.interp(z, profile["z"], profile[reads]) if reached else np.nan
-        else:
-            reads, z, uncertainty, predicted = name, None, None, summary[name][row]
-        place = {"sensor": name, "reads": reads, "z": z, "unit": quantity(reads).unit}
-        values = {"measured": measured, "uncertainty": uncertainty, "predicted": predicted}
-        found.append(place | values | {"residual": predicted - measured})
-    return found
+def compared(instrument: Instrument, measured: float, predicted: float) -> dict[str, Any]:
+    """One reading beside its prediction, in SI."""
+    name, reads, z, uncertainty = instrument
+    place = {"sensor": name, "reads": reads, "z": z, "unit": quantity(reads).unit}
+    values = {"measured": measured, "uncertainty": uncertainty, "predicted": predicted}
+    return place | values | {"residual": predicted - measured}
 
 
 def _by_sensor(readings: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The mean, rms and largest residual of each instrument."""
     groups: dict[str, list[dict[str, Any]]] = {}
     for reading in readings:
         if np.isfinite(reading["residual"]):

@@ -32,12 +32,12 @@ class Rows:
         return self.values[name] if name in self.values else np.full(len(self), math.nan)
 
     def refuse(self, rows: np.ndarray, reason: str) -> None:
-        """`rows` is a mask or a list. A row keeps the first reason that it is given."""
+        """Mark rows, as a mask or as indices, unusable. A row keeps its first reason."""
         for row in (np.flatnonzero(rows) if rows.dtype == bool else rows).tolist():
             self.reasons.setdefault(row, reason)
 
     def refuse_for(self, problems: Iterable[Problem], rows: np.ndarray) -> None:
-        """Problems of some rows. One message, the first row's, stands for all that share one."""
+        """Refuse those of `rows` that have a problem, each with the message of its first row."""
         for problem in problems:
             hit = np.flatnonzero(problem.mask & self.usable[rows])
             if len(hit):

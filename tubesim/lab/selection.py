@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.lab.names import COLUMNS
+from tubesim.lab.column_names import COLUMNS
+from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, did_you_mean, quoted
 from tubesim.quantities.units import convert, fits, show, split, to_si
 from tubesim.tables import headers
@@ -25,7 +26,7 @@ def listed(texts: str | Iterable[str] | None) -> list[str]:
 
 
 def column_named(matched: Matched, name: str, option: str) -> Column:
-    """By the quantity that it was read as, by its header, or by its letter."""
+    """The column with this quantity, header or letter. `option` is the argument that names it."""
     if name in matched.choices:
         return matched.choices[name].column
     table = matched.table
@@ -34,12 +35,14 @@ def column_named(matched: Matched, name: str, option: str) -> Column:
         found = [c.column for c in match_columns(table, [COLUMNS[name]]).choices.values()]
     if len(found) > 1:
         raise InputError(
-            f"{table.source}: {option} {quoted(name)} could be {' or '.join(map(str, found[:5]))}. "
-            f"Give its letter, as in {option} '${found[0].letter}'."
+            f"{table.source}: {quoted(name)} could be {' or '.join(map(str, found[:5]))}. "
+            f"Give its letter, as in {argument(option, f'${found[0].letter}')}.",
+            key=option,
         )
     if not found:
         hint = did_you_mean(name, (column.header for column in table.columns))
-        raise InputError(f"{table.source}: there is no column {quoted(name)} for {option}.{hint}")
+        reason = f"there is no column {quoted(name)} for {argument(option)}.{hint}"
+        raise InputError(f"{table.source}: {reason}", key=option, reason=reason)
     return found[0]
 
 
@@ -65,7 +68,7 @@ def _labels(matched: Matched, column: Column) -> np.ndarray:
 
 
 def _filled_down(texts: np.ndarray) -> np.ndarray:
-    """A sheet often names a series only on its first row, or in a merged cell."""
+    """Repeat each name into the blank cells below it, if no name is repeated already."""
     filled = texts != ""
     if filled[0] and 1 < len(set(texts[filled])) == filled.sum():
         return texts[filled][np.cumsum(filled) - 1]
@@ -84,14 +87,16 @@ def rows_where(matched: Matched, conditions: list[str]) -> np.ndarray:
     for text in conditions:
         parts = _CONDITION.fullmatch(text.strip())
         if not parts:
-            raise InputError(f"--where {quoted(text)} must be like tube=smooth or 'quality>0.1'.")
+            reason = "must be like tube=smooth or quality>0.1."
+            raise InputError(f"{argument('where', text)} {reason}", key="where", reason=reason)
         name, sign, typed = parts.groups()
         try:
-            kept &= _meets(matched, column_named(matched, name, "--where"), sign, typed)
+            kept &= _meets(matched, column_named(matched, name, "where"), sign, typed)
         except InputError as error:
-            raise InputError(f"--where {quoted(text)}: {error}") from None
+            raise error.within(argument("where", text), "where") from None
         if not kept.any():
-            raise InputError(f"{matched.table.source}: no row is left by --where {quoted(text)}.")
+            reason = f"no row is left by {argument('where', text)}."
+            raise InputError(f"{matched.table.source}: {reason}", key="where", reason=reason)
     return kept
 
 

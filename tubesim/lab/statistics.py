@@ -23,7 +23,7 @@ _FAMILY = {
 
 
 def errors(predicted: np.ndarray, measured: np.ndarray) -> np.ndarray:
-    """Positive where the prediction is too high."""
+    """(predicted - measured) / |measured|, so positive where the prediction is too high."""
     return (predicted - measured) / np.abs(measured)
 
 
@@ -47,6 +47,6 @@ def families(names: np.ndarray) -> np.ndarray:
 
 
 def predicted_families(regimes: np.ndarray) -> np.ndarray:
-    """The same from a map's values, with NaN kept."""
+    """The position in `FAMILIES` of each regime that a map gives, with NaN kept."""
     found = families(np.array(REGIMES))[np.nan_to_num(regimes).astype(int)]
     return np.where(np.isnan(regimes), np.nan, found)

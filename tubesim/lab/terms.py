@@ -11,8 +11,9 @@ from tubesim.correlations.catalogue import Correlation, Model, Setting
 from tubesim.correlations.point import Point
 from tubesim.correlations.power_law import GROUPS, SCALES
 from tubesim.lab.dataset import Dataset
-from tubesim.lab.predictions import Located, at_states
+from tubesim.lab.predictions import RowStates, at_states
 from tubesim.lab.regression import Response, dependences
+from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.solver.points import apply_model
 
@@ -20,10 +21,10 @@ _COLLINEAR = 10  # the usual limit on the variance inflation factor
 _LEAST_SPREAD = 1.2  # of a group's highest value over its lowest
 
 
-def logarithm_of(function: Correlation, located: Located, count: int) -> np.ndarray:
-    """Of a plain function of each row's state; NaN where it is not a positive number."""
+def logarithm_of(function: Correlation, row_states: RowStates, count: int) -> np.ndarray:
+    """The logarithm of a function of each row's state; NaN where that is not positive."""
     values = np.full(count, math.nan)
-    for rows, states in located:
+    for rows, states in row_states:
         samples = states.samples.copy()
         samples["heat_flux"] = np.abs(samples["heat_flux"])
         term = Model("term", "", function, "")
@@ -36,28 +37,29 @@ def _logarithm(values: np.ndarray) -> np.ndarray:
     return np.log(np.where((values > 1e-30) & (values < 1e30), values, math.nan))
 
 
-def response_of(kind: str, base: Model | None, located: Located, count: int) -> Response:
+def response_of(kind: str, base: Model | None, row_states: RowStates, count: int) -> Response:
+    """How the logarithm of each row's prediction follows from that of the fitted factor."""
     if base is None and kind != "condensation":
-        scale = logarithm_of(SCALES[kind].function, located, count)
+        scale = logarithm_of(SCALES[kind].function, row_states, count)
         return lambda factor: factor + scale
-    carrier = _carrier(base or _bare(kind))
+    scaled = _with_a_factor(base or _scale_as_model(kind))
 
     def response(factor: np.ndarray) -> np.ndarray:
-        for rows, states in located:
+        for rows, states in row_states:
             states.samples["onset_superheat"] = np.exp(np.nan_to_num(factor[rows]).clip(-99, 99))
-        return _logarithm(at_states(carrier, located, count, clipped=False).value)
+        return _logarithm(at_states(scaled, row_states, count, clipped=False).value)
 
     return response
 
 
 @cache
-def _bare(kind: str) -> Model:
+def _scale_as_model(kind: str) -> Model:
     return Model(kind, "", SCALES[kind].function, "")
 
 
 @cache
-def _carrier(base: Model) -> Model:
-    """The model times a factor that arrives in a field which it does not read.
+def _with_a_factor(base: Model) -> Model:
+    """The model times a factor, which is passed in `onset_superheat` as no such model reads that.
 
     The wall's superheat and a blend's vapour film respond to the factor, so that twice the
     correlation is not twice the h. This gives what the fitted model will, with one compilation.
@@ -70,14 +72,15 @@ def _carrier(base: Model) -> Model:
     return replace(base, function=multiplied)
 
 
-def doubts_about(names: list[str], logs: np.ndarray) -> Iterator[str]:
-    """Groups whose exponents the data cannot fix. Where it cannot at all, the fit is refused."""
+def collinearity_warnings(names: list[str], logs: np.ndarray) -> Iterator[str]:
+    """Warn of groups whose exponents the data fix poorly, and refuse those that it cannot fix."""
     symbols = [GROUPS[name].symbol for name in names]
     for symbol, spread in zip(symbols, np.ptp(logs, axis=0), strict=True):
         if spread < 1e-6:
             raise InputError(
                 f"{symbol} has one value in all rows, so it is collinear with the coefficient and "
-                "no exponent can be fitted to it. Leave it out of --groups."
+                f"no exponent can be fitted to it. Leave it out of {argument('groups')}.",
+                key="groups",
             )
         if spread < math.log(_LEAST_SPREAD):
             yield (
@@ -92,7 +95,8 @@ def doubts_about(names: list[str], logs: np.ndarray) -> Iterator[str]:
         if found.is_exact:
             raise InputError(
                 f"{start}: in these data it follows exactly from the rest, so their exponents "
-                "cannot be told apart. Leave one of them out of --groups."
+                f"cannot be told apart. Leave one of them out of {argument('groups')}.",
+                key="groups",
             )
         if found.inflation > _COLLINEAR and index not in said:
             said |= {index, *found.partners}
@@ -103,9 +107,10 @@ def doubts_about(names: list[str], logs: np.ndarray) -> Iterator[str]:
             )
 
 
-def range_of(dataset: Dataset, located: Located, uses_flux: bool) -> dict[str, list[float]]:
+def range_of(dataset: Dataset, row_states: RowStates, uses_flux: bool) -> dict[str, list[float]]:
+    """The lowest and the highest value of each condition, in SI, over the usable rows."""
     usable = dataset.usable
-    samples = np.concatenate([states.samples[usable[rows]] for rows, states in located])
+    samples = np.concatenate([states.samples[usable[rows]] for rows, states in row_states])
     columns = {name: samples[name] for name in ("diameter", "mass_flux")}
     columns["reduced_pressure"] = samples["pressure"] / samples["p_crit"]
     if uses_flux:

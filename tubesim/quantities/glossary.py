@@ -180,6 +180,8 @@ _define(
     bulk_reynolds="Reynolds number",
     bulk_prandtl="Prandtl number",
 )
+_define("-", "", "reynolds prandtl nusselt friction_factor energy_balance")
+_define("K", "K", "", True, outlet_excess="Outlet temperature above saturation")
 _define(
     "",
     "",

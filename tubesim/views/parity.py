@@ -6,7 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tubesim.correlations.catalogue import find_kind
+from tubesim.correlations.catalogue import find_kind, find_model
+from tubesim.lab.citations import legend_names
+from tubesim.lab.measurement_kinds import MEASUREMENT_KINDS
 from tubesim.lab.statistics import FAMILIES, errors
 from tubesim.quantities.units import to_display
 from tubesim.views import figures
@@ -38,7 +40,8 @@ def plot_assessment(found: "Assessment") -> Figure:
     title = f"{TITLES[found.kind]}: {which}, on {len(points['line']):,} points"
     if found.kind == "regime_map":
         return _regimes(found, title)
-    panels = {_caption(entry["model"], entry): found.predicted[entry["model"]] for entry in best}
+    names = _names(found.kind, [entry["model"] for entry in best])
+    panels = {_caption(names[e["model"]], e): found.predicted[e["model"]] for e in best}
     labels = points.get("group", points["fluid"])
     return _parity(title, found.quantity, points[found.quantity], panels, points, labels)
 
@@ -50,11 +53,16 @@ def plot_fit(found: "Fit") -> Figure:
         _caption("The fit, on held-out points", found.cross_validated): points["cross_validated"],
     }
     if best:
-        panels[_caption(f"{best['model']} (best published)", best)] = points["best_published"]
+        name = _names(kind, [best["model"]])[best["model"]]
+        panels[_caption(f"Best published: {name}", best)] = points["best_published"]
     labels = np.full(len(points["line"]), "")
     return _parity(
         found.formula, find_kind(kind).returns, points["measured"], panels, points, labels
     )
+
+
+def _names(kind: str, ids: list[str]) -> dict[str, str]:
+    return legend_names([find_model(MEASUREMENT_KINDS[kind].models, id) for id in ids])
 
 
 def _caption(name: str, entry: dict[str, Any]) -> str:
@@ -97,7 +105,7 @@ def _parity(
                 shown[0, rows], shown[number + 1, rows], label=literal(label), **look
             )
             bottom[number].scatter(along[rows], error[rows], **look)
-        _frame_parity(top[number], shown)
+        frame_parity(top[number], shown)
         top[number].set_title(caption, fontsize=9.5)
         top[number].set_xlabel(axis_label(quantity, f"Measured {_SYMBOLS[quantity]}"))
         bottom[number].axhspan(-30, 30, color=INK, alpha=0.07, linewidth=0, zorder=0)
@@ -114,7 +122,7 @@ def _parity(
     return figure
 
 
-def _frame_parity(axes: Axes, shown: np.ndarray) -> None:
+def frame_parity(axes: Axes, shown: np.ndarray) -> None:
     axes.grid(False)
     measured, values = shown[0], shown[np.isfinite(shown)]
     if measured.min() > 0:
@@ -136,7 +144,7 @@ def _frame_parity(axes: Axes, shown: np.ndarray) -> None:
 
 
 def _frame_errors(axes: Axes, error: np.ndarray) -> None:
-    """A few wild points must not flatten the rest."""
+    """Set the error axis, leaving out a few wild points that would flatten the rest."""
     reach = max(40.0, 1.15 * float(np.nanpercentile(np.abs(error), 99.5)))
     beyond = "\n(a few are off the scale)" * bool((np.abs(error) > reach).any())
     axes.set(ylim=(-min(reach, max(105, -np.nanmin(error))), reach), ylabel=f"Error [%]{beyond}")
@@ -147,6 +155,7 @@ def _regimes(found: "Assessment", title: str) -> Figure:
     figure = new_figure(max(3.1 * len(best) + 0.8, 6.5), 4)
     figure.suptitle(title, fontsize=11, fontweight="bold")
     panels = figure.subplots(1, len(best), squeeze=False, sharey=True)[0]
+    titles = _names(found.kind, [entry["model"] for entry in best])
     seen = found.points["flow_regime"]
     for axes, entry in zip(panels, best, strict=True):
         said = found.predicted[entry["model"]]
@@ -158,7 +167,10 @@ def _regimes(found: "Assessment", title: str) -> Figure:
             axes.text(column, row, f"{count:,}", ha="center", va="center", color=ink, size=9)
         axes.set_xticks(range(len(names)), names, rotation=30, ha="right", size=9)
         axes.set_yticks(range(len(names)), names, size=9)
-        axes.set_title(f"{entry['model']}\n{percent(entry['agreement'])} % agree", fontsize=9.5)
+        axes.set_title(
+            f"{literal(titles[entry['model']])}\n{percent(entry['agreement'])} % agree",
+            fontsize=9.5,
+        )
         axes.set_xlabel("Predicted")
     panels[0].set_ylabel("Observed")
     return figure

@@ -14,6 +14,8 @@ TITLES = {
     "boiling": "Boiling heat transfer",
     "condensation": "Condensation heat transfer",
     "post_dryout": "Heat transfer after dryout",
+    "single_phase": "Single-phase heat transfer",
+    "subcooled_boiling": "Subcooled boiling heat transfer",
     "friction": "Frictional pressure gradient",
     "pressure_drop": "Pressure drop of the whole channel, by friction model",
     "dryout": "Dryout quality",
@@ -29,8 +31,8 @@ _LEGEND = (
 )
 
 
-def with_reservations(text: str, found: Any) -> str:
-    """In Python nothing is printed beside a result, so it shows its own warnings."""
+def with_warnings(text: str, found: Any) -> str:
+    """A result's text with its warnings below, for Python, where nothing else prints them."""
     lines = [wrapped(warning, "Warning: ", "  ") for warning in found.warnings]
     if found.skipped:
         lines.append(f"Rows not used: {len(found.skipped):,}. See .account for the reasons.")
@@ -54,7 +56,7 @@ def scores(entry: dict[str, Any]) -> list[str]:
 
 
 def ranking_rows(ranking: list[dict[str, Any]]) -> list[list[str]]:
-    """With their header."""
+    """A header, then a row of cells for each model."""
     is_map = "agreement" in ranking[0]
     rows = [["model", *(["agrees [%]"] if is_map else _HEADS), "points", "in range"]]
     for entry in ranking:

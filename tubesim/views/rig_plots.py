@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from tubesim.lab.replay import Replay
 
 _MOST_PANELS = 48
+_STREAM = "secondary_temperature"
+_AT_ENDS = ("outlet_temperature", "pressure_drop")
 _CURVES = {
     "junction_temperature": PURPLE,
     "base_temperature": RED,
@@ -37,6 +39,7 @@ _CURVES = {
     "wall_temperature": ORANGE,
     "fluid_temperature": BLUE,
     "saturation_temperature": SKY,
+    _STREAM: GREY,
     "pressure": GREEN,
 }
 
@@ -44,6 +47,7 @@ _CURVES = {
 def plot_replay(found: "Replay") -> Figure:
     """A panel for each run, with the readings over the predicted profile."""
     runs, read = found.runs[:_MOST_PANELS], {reading["reads"] for reading in found.readings}
+    read = {name.removeprefix("max_").replace("secondary_outlet", "secondary") for name in read}
     temperatures = [name for name in _CURVES if name in read and name != "pressure"]
     curves = list(dict.fromkeys([*temperatures, "fluid_temperature"]))
     if not temperatures and "outlet_temperature" not in read:
@@ -58,7 +62,7 @@ def plot_replay(found: "Replay") -> Figure:
     handles: dict[str, Any] = {}
     for number, (axes, run) in enumerate(zip(panels, runs, strict=False)):
         own = [reading for reading in found.readings if reading["line"] == run["line"]]
-        handles |= _draw_run(axes, found.profiles[number], own, curves)
+        handles |= _draw_run(axes, found.profiles[number], own, curves, found.taps)
         axes.set_title(_caption(run, found.summaries[number], own), size=9, loc="left")
         if number % across == 0:
             axes.set_ylabel(axis_label("pressure" if curves == ["pressure"] else "temperature"))
@@ -71,7 +75,11 @@ def plot_replay(found: "Replay") -> Figure:
 
 
 def _draw_run(
-    axes: Axes, profile: dict[str, np.ndarray], readings: list[dict[str, Any]], curves: list[str]
+    axes: Axes,
+    profile: dict[str, np.ndarray],
+    readings: list[dict[str, Any]],
+    curves: list[str],
+    taps: tuple[float, float],
 ) -> dict[str, Any]:
     style(axes)
     handles, z = {}, to_display(profile["z"], "z")
@@ -87,10 +95,21 @@ def _draw_run(
         )
         for reading in readings:
             place, value = reading["z"], reading["measured"]
+            if (
+                place is None
+                and np.isnan(reading["predicted"])
+                and reading["reads"] not in _AT_ENDS
+            ):
+                continue
             if len(z) and (reading["reads"], name) == ("outlet_temperature", "fluid_temperature"):
                 place = profile["z"][-1]
             elif len(z) and (reading["reads"], name) == ("pressure_drop", "pressure"):
-                place, value = 0.0, profile["pressure"][-1] + value
+                place, downstream = np.clip(taps, 0, profile["z"][-1])
+                value += np.interp(downstream, profile["z"], profile["pressure"])
+            elif len(z) and (reading["reads"], name) == ("secondary_outlet_temperature", _STREAM):
+                place = profile["z"][np.nanargmin(np.abs(profile[name] - reading["predicted"]))]
+            elif len(z) and reading["reads"] == f"max_{name}":
+                place = profile["z"][np.nanargmax(profile[name])]
             elif reading["reads"] != name:
                 continue
             size = to_display(

@@ -15,7 +15,12 @@ if TYPE_CHECKING:
 
 _MOST_ROWS = 60
 _MOST_COLUMNS = 10
-_SHORT = {"pressure_drop": "Δp", "outlet_temperature": "T_out"}
+_SHORT = {
+    "pressure_drop": "Δp",
+    "outlet_temperature": "T_out",
+    "secondary_outlet_temperature": "T_sec,out",
+    "max_junction_temperature": "T_j,max",
+}
 # The heading and the format of each column of a reduction.
 _REDUCED = {
     "z": ("z", ".4g"),
@@ -25,6 +30,14 @@ _REDUCED = {
     "wall_temperature": ("T_wall", ".2f"),
     "quality": ("quality", ".3f"),
     "htc": ("h", ".3f"),
+}
+_GROUPS = {
+    "reynolds": ",.0f",
+    "prandtl": ".2f",
+    "nusselt": ".2f",
+    "predicted_nusselt": ".2f",
+    "friction_factor": ".4f",
+    "predicted_friction_factor": ".4f",
 }
 
 
@@ -83,7 +96,7 @@ def _residual(value: float | None, sensor: dict[str, Any]) -> str:
 
 
 def _more(count: int, noun: str) -> list[str]:
-    return [f"  and {count - _MOST_ROWS:,} more {noun}; --out writes them all"] * (
+    return [f"  and {count - _MOST_ROWS:,} more {noun}, which the saved table has"] * (
         count > _MOST_ROWS
     )
 
@@ -111,4 +124,42 @@ def reduction_text(found: "Reduction") -> str:
             f"The median uncertainty of h is {100 * usual:.1f} %. Shares of its variance: {shares}."
         )
         lines += ["", wrapped(text)]
+    lines += _single_phase_lines(found.runs) + _check_lines(found.runs)
+    if plot := found.wilson:
+        htc, error = (show(value, "htc") for value in (plot.htc, plot.htc_error))
+        lines += [
+            "",
+            f"Wilson plot of {len(plot.reynolds)} runs, with standard errors at this exponent",
+            f"  In the jacket, Nu = C Re^{plot.exponent:.4g} Pr^0.4, with "
+            f"C = {plot.coefficient:.4g} ± {plot.coefficient_error:.2g}",
+            f"  In the tube, h = {htc} ± {error}",
+        ]
     return "\n".join(lines)
+
+
+def _single_phase_lines(runs: dict[str, np.ndarray]) -> list[str]:
+    if "reynolds" not in runs:
+        return []
+    chosen = np.flatnonzero(np.isfinite(runs["reynolds"]))
+    rows = [["run", "Re", "Pr", "Nu", "predicted", "f", "predicted"]]
+    for row in chosen[:_MOST_ROWS]:
+        cells = ((runs[name][row], spec) for name, spec in _GROUPS.items())
+        rows.append([runs["run"][row], *("-" if v != v else f"{v:{spec}}" for v, spec in cells)])
+    title = "Single-phase runs, beside the case's model with its entrance; f is Darcy's"
+    return ["", title, *aligned(rows, figures_from=1), *_more(len(chosen), "runs")]
+
+
+def _check_lines(runs: dict[str, np.ndarray]) -> list[str]:
+    checks = {
+        "energy_balance": ("Energy balance: the fluid takes {} % of the net heat", 100, ".1f"),
+        "outlet_excess": ("Two-phase outlet less saturation temperature: {} K", 1, "+.2f"),
+    }
+    lines = []
+    for name, (sentence, factor, spec) in checks.items():
+        values = factor * runs.get(name, np.zeros(0))
+        if len(values := values[np.isfinite(values)]):
+            ends = " to ".join(dict.fromkeys(f"{v:{spec}}" for v in (values.min(), values.max())))
+            lines.append(
+                f"{sentence.format(ends)}, in {len(values):,} run{'s' * (len(values) > 1)}."
+            )
+    return [""] * bool(lines) + lines

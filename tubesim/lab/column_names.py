@@ -4,7 +4,7 @@ from tubesim.quantities.glossary import quantity
 from tubesim.tables.matching import Wanted
 
 # Subcooling as an enthalpy, as critical heat flux tables give it.
-DEFICIT = "inlet_enthalpy_deficit"
+ENTHALPY_DEFICIT = "inlet_enthalpy_deficit"
 
 _USUAL = {
     "fluid": "refrigerant, working fluid, coolant, medium",
@@ -34,6 +34,7 @@ _USUAL = {
     "voltage": "U, V, volts, tube voltage, heater voltage",
     "current": "I, amps, heater current",
     "heat_loss": "Q_loss",
+    "heat_rate": "net heat, net power",
     "pressure": "p, p_sat, saturation pressure, system pressure, local pressure",
     "inlet_pressure": "p_in, p_inlet, pressure in",
     "outlet_pressure": "p_out, p_outlet, p_exit, exit pressure, pressure out",
@@ -51,8 +52,9 @@ _USUAL = {
     "inlet_superheat": "",
     "inlet_quality": "x_in, x_inlet",
     "inlet_enthalpy": "h_in, i_in",
-    DEFICIT: "inlet subcooling, subcooling, dh_in, dh_sub",
+    ENTHALPY_DEFICIT: "inlet subcooling, subcooling, dh_in, dh_sub",
     "wall_superheat": "dT_sat",
+    "fluid_temperature": "T_fluid, T_bulk, T_b, T_f, bulk temperature",
     "wall_temperature": "Tw, T_wall, T_wi, inner wall temperature",
     "dryout_position": "dryout_z, z_dryout",
     "htc": "h, h_tp, h_exp, h_meas, h_measured, htc_exp, htc_meas, measured htc, alpha, "
@@ -71,17 +73,68 @@ _USUAL = {
     "mu_v": "mu_g, gas viscosity, vapour viscosity, vapor viscosity",
     "sigma": "surface tension",
 }
+_PREHEATER = ("pre", "preheater", "preheat", "ph")
+_STREAM = ("w", "water", "c", "cw", "coolant", "sec", "secondary")
+
+
+def _spelt(forms: str, words: tuple[str, ...]) -> str:
+    return ", ".join(forms.replace("*", word) for word in words)
+
+
+_USUAL_IN_LOGS = {
+    "preheater_power": _spelt("Q_*, P_*, * power", _PREHEATER),
+    "preheater_voltage": _spelt("U_*, V_*, * voltage", _PREHEATER),
+    "preheater_current": _spelt("I_*, * current", _PREHEATER),
+    "secondary_mass_flow": _spelt("m_*, mdot_*, * flow, * flow rate, * mass flow", _STREAM),
+    "secondary_volume_flow": _spelt("V_*, Vdot_*, * flow, * flow rate", _STREAM),
+    "secondary_inlet_temperature": _spelt("T_*_in, T_in_*, * inlet temperature", _STREAM),
+    "secondary_outlet_temperature": _spelt("T_*_out, T_out_*, * outlet temperature", _STREAM),
+    "max_junction_temperature": "Tj, Tj_max, T_junction, junction temperature",
+    "max_base_temperature": "T_base_max",
+}
 _NOT_IN_THE_GLOSSARY = {
+    **{
+        name: quantity(name.partition("_")[2])._replace(
+            name=name, label=name.replace("_", " ").capitalize()
+        )
+        for name in _USUAL_IN_LOGS
+        if not name.startswith("max_")
+    },
     "run": quantity("name")._replace(name="run", label="Run"),
-    DEFICIT: quantity("enthalpy")._replace(name=DEFICIT, label="Inlet subcooling"),
+    ENTHALPY_DEFICIT: quantity("enthalpy")._replace(
+        name=ENTHALPY_DEFICIT, label="Inlet subcooling"
+    ),
 }
 
-# Every gap is let through: whether a row can do without the value is decided later.
-COLUMNS = {
-    name: Wanted(name, usual.split(", "), _NOT_IN_THE_GLOSSARY.get(name), gaps=True)
-    for name, usual in _USUAL.items()
-}
 
+def _wanted(usual_names: dict[str, str]) -> dict[str, Wanted]:
+    """Every gap is let through: whether a row can do without the value is decided later."""
+    return {
+        name: Wanted(name, usual.split(", "), _NOT_IN_THE_GLOSSARY.get(name), gaps=True)
+        for name, usual in usual_names.items()
+    }
+
+
+COLUMNS = _wanted(_USUAL)
+LOG_COLUMNS = COLUMNS | _wanted(_USUAL_IN_LOGS)
+
+FLOWS = ("mass_flow", "volume_flow", "mass_flux")
+HEATS = ("power", "heat_flux", "base_heat_flux")
+SECONDARY_FLOWS = ("secondary_mass_flow", "secondary_volume_flow")
+WALL_READINGS = (
+    "outer_wall_temperature",
+    "wall_temperature",
+    "base_temperature",
+    "junction_temperature",
+)
+# Fields of a run's summary that a log may hold.
+SUMMARY_READINGS = (
+    "pressure_drop",
+    "outlet_temperature",
+    "secondary_outlet_temperature",
+    "max_junction_temperature",
+    "max_base_temperature",
+)
 END_PRESSURES = (
     "outlet_pressure",
     "inlet_pressure",

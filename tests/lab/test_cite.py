@@ -1,0 +1,65 @@
+import doctest
+import re
+from importlib import import_module
+
+import pytest
+
+import tubesim
+from tubesim.correlations.catalogue import find_model
+from tubesim.lab.citations import _references
+
+
+def uses(text):
+    return {use for line in re.findall(r"(?m)^% (.*)", text) for use in line.split("; ")}
+
+
+def test_a_run_cites_what_its_zones_need(examples, cli):
+    boiling = cli("cite", examples / "rig.toml", "--set", "models.boiling=liu_winterton").out
+    assert {"boiling liu_winterton_1991", "equation of state of R134a"} <= uses(boiling)
+    assert "10.1016/0017-9310(91)90234-6" in boiling and "condensation" not in boiling
+    kinds = {use.split()[0] for use in uses(tubesim.cite(examples / "jacket_rig.toml"))}
+    assert "condensation" in kinds and not kinds & {"boiling", "dryout", "chf"}
+
+
+def test_a_segments_own_model_is_cited(rig):
+    segments = [
+        {"channel": {"length": 0.2}, "heating": {"power": 20}},
+        {"channel": {"length": 0.1}, "models": {"friction": "friedel_1979"}},
+    ]
+    case = rig.updated({"heating": None, "channel.length": None, "segment": segments})
+    assert {"friction friedel_1979", "friction mishima_hibiki_1996"} <= uses(tubesim.cite(case))
+
+
+def test_every_model_is_cited_in_well_formed_entries():
+    named = [f"{model.kind}={model.id}" for model in tubesim.models()]
+    text = tubesim.cite(models=named)
+    assert uses(text) == {name.replace("=", " ") for name in named}
+    entries = re.findall(r"(?m)^@\w+\{(\w+),\n(?:  \w+ = \{.*\},\n)+\}$", text)
+    assert len(set(entries)) == len(entries) == text.count("\n@")
+    assert text.count("{") == text.count("}")
+
+
+def test_a_model_without_a_stored_reference_is_cited_from_its_source():
+    text = tubesim.cite(models="condensation=moser_1998")
+    for field in ("{Moser} and {Webb} and {Na}", "{1998}", "{J. Heat Transfer}", "{120}", "{410}"):
+        assert field in text
+
+
+def test_a_stored_reference_agrees_with_its_models_source():
+    for fields in _references().values():
+        for name in fields["models"]:
+            source = find_model(*name.split(".")).source
+            assert str(fields["year"]) in source, name
+            assert fields["author"].split(",")[0][-3:] in source, name
+
+
+def test_a_users_source_stays_text(own_models):
+    tubesim.register("boiling", id="mine", source=r"50% of } \input{x} & @misc")(lambda p: 1e3)
+    note = tubesim.cite(models="boiling=mine").splitlines()[-2]
+    assert r"50\%" in note and r"\input" not in note and note.count("{") == note.count("}")
+
+
+@pytest.mark.parametrize("name", ["reduce", "assess", "fit", "calibrate", "cite", "plot_points"])
+def test_a_functions_example_runs(name):
+    found = doctest.testmod(import_module(getattr(tubesim, name).__module__))
+    assert found.attempted and not found.failed

@@ -1,0 +1,216 @@
+"""BibTeX for the models and the fluid properties that a run used."""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from tubesim.case import CaseLike, load_case
+from tubesim.correlations.catalogue import Model, find_model, kinds
+from tubesim.fluids.fluid import Fluid
+from tubesim.quantities.errors import InputError, quoted
+from tubesim.results.result import Result
+from tubesim.run.simulate import fluid_of, simulate
+
+_BOILING = {"subcooled_boiling", "saturated_boiling", "post_dryout"}
+_TWO_PHASE = {"saturated_boiling", "post_dryout", "condensing"}
+# A kind of model counts as used if the run has one of these zones. Any other kind always does.
+_USED_IN = {
+    "single_phase": {"liquid", "subcooled_boiling", "vapour"},
+    "boiling_onset": {"subcooled_boiling"},
+    "subcooled_boiling": {"subcooled_boiling"},
+    "boiling": _BOILING,
+    "dryout": _BOILING,
+    "chf": _BOILING,
+    "post_dryout": {"post_dryout"},
+    "condensation": {"condensing"},
+}
+_NEED_TWO_PHASES = ("friction", "void_fraction", "regime_map", "mixture")
+# A property of the tables, and CoolProp's name for the paper behind it.
+_COOLPROP_PAPERS = {
+    "h_lv": ("EOS", "equation of state"),
+    "mu_l": ("VISCOSITY", "viscosity"),
+    "k_l": ("CONDUCTIVITY", "conductivity"),
+    "sigma": ("SURFACE_TENSION", "surface tension"),
+}
+_COOLPROP_ITSELF = "Bell-IECR-2014"
+
+_NAME = r"(?:Del )?[A-Z][\w'’-]+(?: [A-Z][\w'’-]+)?"
+_WORK = re.compile(
+    rf"(?P<authors>{_NAME}(?:(?:, {_NAME})+)?(?: and {_NAME}| et al\.)?)(?:'s)? "
+    r"\((?P<year>\d{4})[^)]*\)"
+)
+_JOURNAL = re.compile(r", (?P<journal>[A-Z][^,;()]*?) (?P<volume>\d+)(?:\(\d+\))?, (?P<pages>\d+)")
+_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+_LATEX |= {"{": r"\textbraceleft{}", "}": r"\textbraceright{}", "@": "{@}"}
+_LATEX |= {mark: f"\\{mark}" for mark in "&%$#_"}
+
+Entry = tuple[str, str]  # its citation key, and its text
+
+
+def cite(case: CaseLike | None = None, models: Iterable[str] = ()) -> str:
+    """BibTeX for the correlations and the fluid properties that a run of this case uses.
+
+    Parameters
+    ----------
+    case : Case, path or mapping, optional
+        It is simulated, and a model is cited if the run has a zone that needs it.
+    models : iterable of str
+        More models to cite, each as "kind=id", such as those drawn in a figure.
+
+    Returns
+    -------
+    str
+        The text of a .bib file. A comment above each entry says what it is cited for. An entry
+        without a title was made from the catalogue's short reference, and should be completed.
+
+    Examples
+    --------
+    >>> "10.1115/1.3687113" in cite(models=["void_fraction=zivi_1964"])
+    True
+    """
+    chosen = list(map(_named_model, [models] if isinstance(models, str) else models))
+    cited: list[tuple[str, Entry]] = []
+    if case is not None:
+        loaded = load_case(case)
+        chosen = [*_models_used(simulate(loaded)), *chosen]
+        cited = list(_property_entries(fluid_of(loaded)))
+    elif not chosen:
+        raise InputError("There is nothing to cite. Give a case, or a model.")
+    for_models = [(f"{m.kind} {m.id}", entry) for m in chosen for entry in entries_of(m)]
+    uses: dict[str, tuple[str, dict[str, None]]] = {}
+    for use, (key, text) in [*for_models, *cited]:
+        uses.setdefault(key, (text, {}))[1][" ".join(use.replace("@", " ").split())] = None
+    return "\n".join(f"% {'; '.join(purposes)}\n{text}\n" for text, purposes in uses.values())
+
+
+def _named_model(typed: str) -> Model:
+    kind, equals, name = (part.strip() for part in str(typed).partition("="))
+    if not equals:
+        reason = "must name its kind too, as in boiling=cooper_1984."
+        raise InputError(f"The model {quoted(typed)} {reason}", key="models", reason=reason)
+    return find_model(kind, name)
+
+
+def _models_used(result: Result) -> Iterator[Model]:
+    zones, quality = set(result.profile["zone"].tolist()), result.profile["quality"]
+    two_phase = bool(((quality > 0) & (quality < 1)).any() or zones & _TWO_PHASE)
+    for table in (result.models, *_tables_of_models(result.case)):
+        for kind, name in table.items():
+            if kind not in kinds() or not isinstance(name, str) or name == "none":
+                continue
+            used = bool(zones & _USED_IN[kind]) if kind in _USED_IN else True
+            used &= two_phase or kind not in _NEED_TWO_PHASES
+            if result.groups and kind != "condensation":  # the profile is that of one group only
+                used = True
+            if used:
+                yield find_model(kind, name)
+
+
+def _tables_of_models(owner: Mapping[str, Any]) -> Iterator[Mapping[str, Any]]:
+    """Those of the segments and branches, at any depth."""
+    for part in (*owner.get("segment", ()), *owner.get("branch", ())):
+        yield part.get("models", {})
+        yield from _tables_of_models(part)
+
+
+@cache
+def _references() -> dict[str, dict[str, Any]]:
+    return tomllib.loads(files(__package__).joinpath("references.toml").read_text("utf-8"))
+
+
+def entries_of(model: Model) -> list[Entry]:
+    """The stored references of a model, and an entry for each other work in its `source`."""
+    found = {}
+    for key, fields in _references().items():
+        if f"{model.kind}.{model.id}" in fields["models"]:
+            found[key] = _entry("article", key, {k: v for k, v in fields.items() if k != "models"})
+    for work in _WORK.finditer(model.source):
+        key = _letters(re.split(r",| and | et al|-", work["authors"])[0]) + work["year"]
+        if any(stored.partition("_")[0] == key for stored in found):
+            continue
+        names = re.split(r", | and ", work["authors"].replace(" et al.", ", others"))
+        names = [f"{{{_escaped(name)}}}" if name != "others" else name for name in names]
+        fields = {"author": " and ".join(names), "year": work["year"]}
+        if place := _JOURNAL.match(model.source, work.end()):
+            fields |= {name: _escaped(text) for name, text in place.groupdict().items()}
+        else:
+            fields["note"] = _escaped(model.source)
+        key = f"{key}_{model.kind}"
+        found[key] = _entry("article" if place else "misc", key, fields)
+    if not found:
+        key = f"{model.kind}_{_letters(model.id)}"
+        found[key] = _entry("misc", key, {"key": key, "note": _escaped(model.source or model.id)})
+    return list(found.items())
+
+
+def legend_names(models: list[Model]) -> dict[str, str]:
+    """By id, "Liu and Winterton (1991)"; or the id itself, if that would not tell them apart."""
+    names = list(map(_authors_and_year, models))
+    return {m.id: n if names.count(n) == 1 else m.id for m, n in zip(models, names, strict=True)}
+
+
+def _authors_and_year(model: Model) -> str:
+    """Those of the work whose year is in the model's id. A model of many works keeps its id."""
+    work = next((w for w in _WORK.finditer(model.source) if w["year"] in model.id), None)
+    if not (work and model.built_in):
+        return model.id
+    first, several, _ = work["authors"].partition(", ")
+    return f"{first}{' et al.' * bool(several)} ({work['year']})"
+
+
+def _property_entries(fluid: Fluid) -> Iterator[tuple[str, Entry]]:
+    others: dict[str, None] = {}
+    for source in fluid.sources.values():
+        if "CoolProp" in source:
+            yield f"properties of {fluid.label}", _coolprop_entry(_COOLPROP_ITSELF)
+        if not re.fullmatch(r"CoolProp \S+", source):
+            others[source] = None
+    for name, (paper, words) in () if fluid.is_blend else _COOLPROP_PAPERS.items():
+        if fluid.sources.get(name, "").startswith("CoolProp"):
+            for key in _coolprop_keys(fluid.name, paper):
+                yield f"{words} of {fluid.label}", _coolprop_entry(key)
+    for number, source in enumerate(others, 1):
+        key = f"properties_{_letters(fluid.name)}_{number}"
+        entry = _entry("misc", key, {"key": key, "note": _escaped(source)})
+        yield f"properties of {fluid.label}", (key, entry)
+
+
+def _coolprop_keys(fluid: str, paper: str) -> list[str]:
+    from CoolProp.CoolProp import get_BibTeXKey
+
+    try:
+        keys = get_BibTeXKey(fluid, paper).split(",")
+    except ValueError:
+        return []
+    return [key.strip() for key in keys if key.strip() in _coolprop_library()]
+
+
+@cache
+def _coolprop_library() -> dict[str, str]:
+    """The bibliography that CoolProp is installed with, by citation key."""
+    text = files("CoolProp").joinpath("CoolPropBibTeXLibrary.bib").read_text("utf-8")
+    text = re.sub(r"(?im)^\s*(owner|timestamp|file|abstract|__markedentry)\s*=.*\n", "", text)
+    entries = re.finditer(r"(?ms)^@\w+\{([^,\s]+),.*?^\}", text)
+    return {entry[1]: re.sub(r"\n\s*\n", "\n", entry[0]) for entry in entries}
+
+
+def _coolprop_entry(key: str) -> Entry:
+    return key, _coolprop_library()[key]
+
+
+def _entry(kind: str, key: str, fields: Mapping[str, Any]) -> str:
+    lines = "".join(f"  {name} = {{{value}}},\n" for name, value in fields.items())
+    return f"@{kind}{{{key},\n{lines}}}"
+
+
+def _escaped(text: str) -> str:
+    """Text that stays text in LaTeX."""
+    return "".join(_LATEX.get(letter, letter) for letter in " ".join(text.split()))
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKD", text).lower())
