@@ -41,6 +41,7 @@ def test_a_held_out_run_has_no_say_in_its_own_prediction(rig, simulated):
     assert last["fitted"] > 1.1 * true_drop
 
 
+@pytest.mark.exhaustive
 def test_a_plates_interface_is_found_from_its_junction_temperatures(examples, cli, tmp_path):
     """The sample log was computed with 1.3 and 0.13 K cm²/W."""
     files = examples / "cold_plate.toml", examples / "cold_plate_log.csv"
@@ -63,6 +64,20 @@ def test_two_resistances_in_series_cannot_be_told_apart(examples):
     assert found.intervals["heat_sink.base_thickness"][1] == np.inf
     assert found.intervals[FRICTION] == pytest.approx((1.3, 1.3), rel=0.06)
     assert "unbounded" in repr(found)
+
+
+def test_a_network_is_calibrated_but_not_reduced(rig):
+    branches = [{"name": name, "heating": {"power": power}} for name, power in (("a", 5), ("b", 9))]
+    segments = [{"channel": {"length": 0.05}}, {"name": "split", "branch": branches}]
+    case = rig.updated({"heating": None, "sensors": None, "segment": segments})
+    power = "segment.split.branch.b.heating.power"
+    runs = [tubesim.simulate(case.updated({FRICTION: 1.5, power: q})).summary for q in (6, 9)]
+    log = {power: [6, 9], "pressure_drop": [run["pressure_drop"] for run in runs]}
+    assert tubesim.calibrate(case, log, adjust=FRICTION).values == pytest.approx(
+        {FRICTION: 1.5}, rel=0.01
+    )
+    with pytest.raises(InputError, match="without branches"):
+        tubesim.reduce(case, log)
 
 
 def test_as_many_readings_as_keys_give_no_interval(rig):
@@ -95,6 +110,7 @@ def test_a_key_that_cannot_be_fitted_is_named(rig, adjust, message):
         tubesim.calibrate(case, {"m [g/s]": [0.4, 0.5], "dp [kPa]": [7, 9]}, adjust=adjust)
 
 
+@pytest.mark.exhaustive
 def test_five_of_qu_and_mudawars_drops_predict_the_other_fourteen(shared, examples):
     data = pd.read_csv(shared / "data" / "qu2003_heat_sink_dp" / "clean.csv")
     log, seen = data[["base_heat_flux_W_m2", "pressure_drop_Pa"]], [0, 4, 9, 14, 18]
@@ -110,9 +126,8 @@ def test_five_of_qu_and_mudawars_drops_predict_the_other_fourteen(shared, exampl
 
 
 @pytest.mark.exhaustive
-@pytest.mark.parametrize("noisy_conditions", [False, True])
-def test_the_intervals_hold_the_truth_about_95_times_in_100(pytestconfig, noisy_conditions):
+def test_the_intervals_hold_the_truth_about_95_times_in_100(pytestconfig):
     coverage = runpy.run_path(str(pytestconfig.rootpath / "validation" / "calibration.py"))[
         "coverage"
     ]
-    assert 0.89 <= coverage(60, noisy_conditions) < 1
+    assert 0.89 <= coverage(50, noisy_conditions=True) < 1

@@ -13,6 +13,7 @@ def uses(text):
     return {use for line in re.findall(r"(?m)^% (.*)", text) for use in line.split("; ")}
 
 
+@pytest.mark.exhaustive
 def test_a_run_cites_what_its_zones_need(examples, cli):
     boiling = cli("cite", examples / "rig.toml", "--set", "models.boiling=liu_winterton").out
     assert {"boiling liu_winterton_1991", "equation of state of R134a"} <= uses(boiling)
@@ -21,6 +22,7 @@ def test_a_run_cites_what_its_zones_need(examples, cli):
     assert "condensation" in kinds and not kinds & {"boiling", "dryout", "chf"}
 
 
+@pytest.mark.exhaustive
 def test_a_segments_own_model_is_cited(rig):
     segments = [
         {"channel": {"length": 0.2}, "heating": {"power": 20}},
@@ -59,6 +61,7 @@ def test_a_users_source_stays_text(own_models):
     assert r"50\%" in note and r"\input" not in note and note.count("{") == note.count("}")
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("name", ["reduce", "assess", "fit", "calibrate", "cite", "plot_points"])
 def test_a_functions_example_runs(name):
     found = doctest.testmod(import_module(getattr(tubesim, name).__module__))

@@ -68,7 +68,8 @@ def averaged(
     count, (time, time_column) = len(matched.rows), _times(matched)
     channels = {name: values[name] for name in quantities if np.isfinite(values[name]).any()}
     tolerances = _tolerances(channels, quantities, settings)
-    notes, warnings = [], []
+    notes: list[str] = []
+    warnings: list[str] = []
     if "run" in values and (values["run"] != "").any():
         how, runs = "by the column of runs", _named_runs(values["run"])
         warnings += _drifts(runs, channels, tolerances)

@@ -14,7 +14,7 @@ from tubesim.lab.column_names import FLOWS, INLET_STATES
 from tubesim.lab.log_settings import LINE_INLET, LINE_OUTLET, Taps
 from tubesim.lab.pressure import JUST_INSIDE, PressureProfile, inside
 from tubesim.lab.rig import POSITIONS, SENSORS, SIZES, Readings, Rig, length_means, states_of
-from tubesim.run.heating import shape_of, wall_terms
+from tubesim.run.heating import flux_profile, wall_terms
 
 _GRADIENT_STEP = 1e-6  # m
 
@@ -113,7 +113,7 @@ def _at_wall_sensors(
     state = states_of(rig, pressure, "enthalpy", enthalpy)
 
     terms = wall_terms(section._replace(heating=None) if rig.stream else section)
-    rise = flux * terms["wall_resistance"] - applied * terms.get("joule_relief", 0.0)
+    rise = flux * terms["wall_resistance"] - applied * terms.get("joule_resistance_saved", 0.0)
     at_junction = rig.reads == "junction_temperature"
     rise = rise + at_junction * flux * terms.get("interface_resistance", 0)
     wall = readings[SENSORS] - np.where(rig.reads == "wall_temperature", 0.0, rise)
@@ -217,7 +217,7 @@ def _heating_shape(section: Section, place: np.ndarray) -> tuple[np.ndarray, np.
     """At these z/L: the flux over its mean, and the share of the power that lies upstream."""
     if not (section.heating and section.heating.profile):
         return np.ones_like(place), place
-    shape = shape_of(section.heating.profile)
+    shape = flux_profile(section.heating.profile)
     knots = shape.z[0] / section.channel.length
     grid = np.unique([*np.linspace(0, 1, 2001), *knots[knots < 1]])
     relative = np.interp(grid, knots, shape.relative[0])

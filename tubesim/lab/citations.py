@@ -11,9 +11,11 @@ from typing import Any
 from tubesim.case import CaseLike, load_case
 from tubesim.correlations.catalogue import Model, find_model, kinds
 from tubesim.fluids.fluid import Fluid
+from tubesim.lab.log_settings import has_branches
 from tubesim.quantities.errors import InputError, quoted
 from tubesim.results.result import Result
-from tubesim.run.simulate import fluid_of, simulate
+from tubesim.run.simulate import simulate
+from tubesim.run.solution import fluid_of
 
 _BOILING = {"subcooled_boiling", "saturated_boiling", "post_dryout"}
 _TWO_PHASE = {"saturated_boiling", "post_dryout", "condensing"}
@@ -76,7 +78,7 @@ def cite(case: CaseLike | None = None, models: Iterable[str] = ()) -> str:
     cited: list[tuple[str, Entry]] = []
     if case is not None:
         loaded = load_case(case)
-        chosen = [*_models_used(simulate(loaded)), *chosen]
+        chosen = [*_models_used(simulate(loaded), has_branches(loaded)), *chosen]
         cited = list(_property_entries(fluid_of(loaded)))
     elif not chosen:
         raise InputError("There is nothing to cite. Give a case, or a model.")
@@ -95,16 +97,17 @@ def _named_model(typed: str) -> Model:
     return find_model(kind, name)
 
 
-def _models_used(result: Result) -> Iterator[Model]:
+def _models_used(result: Result, branched: bool) -> Iterator[Model]:
     zones, quality = set(result.profile["zone"].tolist()), result.profile["quality"]
     two_phase = bool(((quality > 0) & (quality < 1)).any() or zones & _TWO_PHASE)
+    is_divided = branched or bool(result.groups)
     for table in (result.models, *_tables_of_models(result.case)):
         for kind, name in table.items():
             if kind not in kinds() or not isinstance(name, str) or name == "none":
                 continue
             used = bool(zones & _USED_IN[kind]) if kind in _USED_IN else True
             used &= two_phase or kind not in _NEED_TWO_PHASES
-            if result.groups and kind != "condensation":  # the profile is that of one group only
+            if is_divided and kind != "condensation":  # the profile is that of one way through
                 used = True
             if used:
                 yield find_model(kind, name)

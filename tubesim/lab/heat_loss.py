@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import geometry, parts
-from tubesim.case.chain import sections
+from tubesim.case import geometry, sections
 from tubesim.lab import balance
 from tubesim.lab.column_names import FLOWS
 from tubesim.lab.column_picker import assignment
@@ -137,7 +136,7 @@ def _absorbed(log: Log, rig: Rig, readings: dict[str, np.ndarray]) -> np.ndarray
             f"{log.source}: a calibration needs the outlet_temperature of each run, "
             "or a flow of 0 for an empty tube."
         )
-    if sum(bool(tube.heating) for tube in sections(parts(log.case))) > 1:
+    if sum(bool(tube.heating) for tube in sections(log.case)) > 1:
         raise InputError("A calibration with flow needs a case with one heated segment.")
     # A single phase's enthalpy barely depends on its pressure, so the nearest gauge will do.
     gauges = pressure_gauges(log, rig, readings)

@@ -13,7 +13,7 @@ from tubesim.lab.logs import Log, has_stream, heated_section
 from tubesim.lab.pressure import inside, modelled_pressures
 from tubesim.quantities.errors import InputError
 from tubesim.run.columns import Outcomes, run_columns
-from tubesim.run.simulate import fluid_of
+from tubesim.run.solution import fluid_of
 
 _LEVEL_WITHIN = 1e-6  # of the pressure at a tap
 _MOST_CORRECTIONS = 20

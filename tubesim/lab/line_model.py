@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import Case, parts
-from tubesim.case.chain import sections
+from tubesim.case import Case, sections
 from tubesim.lab import balance
 from tubesim.lab.balance import Line
 from tubesim.lab.column_names import END_PRESSURES
@@ -47,7 +46,7 @@ def simulated_line(
         )
     if has_measured_drop(log):
         _say_where_the_taps_are(log, rig, runs, gauges)
-    tubes = sections(parts(log.case))
+    tubes = sections(log.case)
     places = balance.pressure_places(rig, log.taps)
     profile = fitted_profile(
         readings,
@@ -86,7 +85,7 @@ def _heat_gained(runs: Outcomes, start: float, end: float) -> np.ndarray:
 def _say_where_the_taps_are(log: Log, rig: Rig, runs: Outcomes, gauges: dict[str, float]) -> None:
     """Taps that are left at the ends of a line may well be at the test section's."""
     ends = (rig.start, rig.start + rig.section.channel.length)
-    if len(sections(parts(log.case))) == 1:
+    if len(sections(log.case)) == 1:
         return
     if np.isfinite([*log.taps.drop, *gauges.values()]).any():
         places = {*gauges.values(), *(log.taps.drop if "pressure_drop" in log.values else ())}

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import Case, Section, describe_key
+from tubesim.case import Case, Section, describe_key, sections
 from tubesim.fluids.load import load_fluid
 from tubesim.lab import averaging, log_settings, screening
 from tubesim.lab.column_names import (
@@ -35,7 +35,7 @@ from tubesim.lab.stream_properties import liquid_property
 from tubesim.quantities.arguments import argument, spelt_by
 from tubesim.quantities.errors import InputError, quoted
 from tubesim.quantities.units import fits
-from tubesim.run.simulate import fluid_of
+from tubesim.run.solution import fluid_of
 from tubesim.tables import headers
 from tubesim.tables.cells import rows_named
 from tubesim.tables.choosing import Choice, Overrides, Wanted, option
@@ -186,7 +186,8 @@ def _pick_conditions(picker: ColumnPicker, case: Case) -> None:
         picker.pick("secondary_outlet_temperature")
     for name in ("pressure_drop", "outlet_temperature", "run", "fluid"):
         picker.pick(name)
-    for name in ("max_junction_temperature", "max_base_temperature") if case.heat_sink else ():
+    has_sink = any(each.heat_sink for each in sections(case))
+    for name in ("max_junction_temperature", "max_base_temperature") if has_sink else ():
         picker.pick(name)
     for name in ("ambient_temperature", "heat_loss"):
         picker.pick(name, gaps=False)

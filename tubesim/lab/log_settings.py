@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tubesim.case import Case, parts
-from tubesim.case.chain import sections
+from tubesim.case import Case, sections
 from tubesim.case.log_table import LogTable
 from tubesim.quantities.errors import InputError, did_you_mean, quoted
 from tubesim.quantities.glossary import Quantity, quantity
@@ -122,7 +121,7 @@ def taps_of(case: Case) -> Taps:
     given = {"inlet_tap": [inlet], "outlet_tap": [outlet], "pressure_drop_taps": drop}
     for key, places in given.items():
         for place in filter(math.isfinite, places):
-            if case.branch:
+            if has_branches(case):
                 raise setting_error(key, "A tap needs a case without branches.")
             if place > line_length(case) * (1 + 1e-9):
                 end = show(line_length(case), "z")
@@ -134,5 +133,9 @@ def taps_of(case: Case) -> Taps:
     return Taps(inlet, outlet, (drop[0], drop[1]))
 
 
+def has_branches(case: Case) -> bool:
+    return bool(case.branch) or any(segment.branch for segment in case.segment)
+
+
 def line_length(case: Case) -> float:
-    return float(sum(section.channel.length for section in sections(parts(case))))
+    return float(sum(section.channel.length for section in sections(case)))

@@ -6,11 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from tubesim.case import Case, Section, parts
-from tubesim.case.chain import sections
+from tubesim.case import Case, Section, sections
 from tubesim.lab.averaging import Averages
 from tubesim.lab.column_names import END_PRESSURES, FLOWS, HEATS, INLET_STATES, WALL_READINGS
-from tubesim.lab.log_settings import Taps, setting_error, settings_of
+from tubesim.lab.log_settings import Taps, has_branches, setting_error, settings_of
 from tubesim.lab.rows import Rows
 from tubesim.quantities.errors import InputError, did_you_mean, quoted
 from tubesim.quantities.glossary import Quantity
@@ -72,7 +71,7 @@ class Log(Rows):
                 heating[f"secondary.{name}"] = values[f"secondary_{name}"]
         if not heating and (heat := self.first_of(HEATS)):
             heating[heat] = values[heat]
-        if heating or "ambient_temperature" in values:
+        if heating or ("ambient_temperature" in values and not has_branches(self.case)):
             section, _ = heated_section(self.case)
             if "ambient_temperature" in values and section.heating and section.heating.ambient:
                 heating["ambient.temperature"] = values["ambient_temperature"]
@@ -92,9 +91,12 @@ class Log(Rows):
 
 def heated_section(case: Case) -> tuple[Section, float]:
     """The test section, which takes a log's power, and its distance from the inlet in metres."""
-    if case.branch:
-        raise InputError("A log's power or wall readings need a case without branches.")
-    tubes = sections(parts(case))
+    if has_branches(case):
+        raise InputError(
+            "A log's power or wall readings need a case without branches. With them, head a "
+            "column by its key, such as segment.NAME.heating.power."
+        )
+    tubes = sections(case)
     starts = np.cumsum([0.0, *(tube.channel.length for tube in tubes)])
     places = [s.z for s in case.sensors.values() if s.reads in WALL_READINGS]
     counts = [sum(a <= z <= b for z in places) for a, b in pairwise(starts)]
@@ -114,7 +116,7 @@ def has_stream(section: Section) -> bool:
 
 def upstream_sections(case: Case) -> list[Section]:
     """Those before the test section."""
-    tubes = sections(parts(case))
+    tubes = sections(case)
     return tubes[: [tube.place for tube in tubes].index(heated_section(case)[0].place)]
 
 

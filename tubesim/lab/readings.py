@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import geometry, parts
-from tubesim.case.chain import sections
+from tubesim.case import geometry, sections
 from tubesim.fluids.secondary import specific_heat
 from tubesim.fluids.table import saturation_pressure
 from tubesim.lab import stream
@@ -23,7 +22,7 @@ from tubesim.lab.pressure import JUST_INSIDE
 from tubesim.lab.rig import POSITIONS, SENSORS, SIZES, Rig, per_run
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import show
-from tubesim.run.simulate import fluid_of
+from tubesim.run.solution import fluid_of
 
 _QUALITY_AT = {"bubble": 0.0, "saturation": 0.5, "dew": 1.0}
 _HEATS_AGREE = 0.05
@@ -54,7 +53,7 @@ def rig_of(log: Log, wall_sensors: bool = True) -> Rig:
         if "." in key and (".heating." not in key or key.startswith(section.place.key("heating"))):
             reason = "cannot change from run to run in a reduction. Set it in the case."
             raise InputError(f"{key} {reason}", key=key, reason=reason)
-    first = sections(parts(case))[0]
+    first = sections(case)[0]
     return Rig(
         table=fluid_of(case).table,
         section=section,

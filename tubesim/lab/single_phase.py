@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import Fitting, geometry, parts
+from tubesim.case import Section, geometry, layout_of
 from tubesim.case.schema import SHAPES
 from tubesim.correlations.catalogue import find_model
 from tubesim.evaluation.rows import evaluate_rows
@@ -16,7 +16,7 @@ from tubesim.lab.logs import Log
 from tubesim.lab.pressure import inside, modelled_pressures
 from tubesim.lab.rig import Readings, Rig, states_of
 from tubesim.run.columns import Outcomes
-from tubesim.run.simulate import fluid_of
+from tubesim.run.solution import fluid_of
 
 _GRAVITY = 9.80665
 _PLACES_FOR_A_MEAN = 40
@@ -102,8 +102,8 @@ class SinglePhase:
         case, own = self.log.case, self.rig.section.channel
         first, last = np.clip(self.log.taps.drop, 0, line_length(case))
         found, z = [], 0.0
-        for part in parts(case):
-            if isinstance(part, Fitting):
+        for part in layout_of(case).parts:
+            if not isinstance(part, Section):
                 if self.log.taps.drop[0] < z < self.log.taps.drop[1]:
                     return self._no_friction_factor("a fitting")
                 continue
@@ -113,11 +113,14 @@ class SinglePhase:
                 same = (*SHAPES[str(own.shape)], "count")
                 if any(getattr(part.channel, name) != getattr(own, name) for name in same):
                     return self._no_friction_factor("another cross-section")
+                sink, (up, down) = part.heat_sink, self.log.taps.drop
+                at_inlet = sink and (sink.inlet_plenum_area or sink.inlet_loss_coefficient)
+                at_outlet = sink and sink.outlet_plenum_area
+                if (at_inlet and up < z - part.channel.length - 1e-9) or (
+                    at_outlet and down > z + 1e-9
+                ):
+                    return self._no_friction_factor("a plenum or a restriction")
                 found.append((length, part.channel.inclination))
-        sink = self.rig.section.heat_sink
-        has_plenum = sink and (sink.inlet_plenum_area or sink.outlet_plenum_area)
-        if has_plenum and np.isinf(self.log.taps.drop).any():
-            return self._no_friction_factor("a plenum")
         return found
 
     def _no_friction_factor(self, obstacle: str) -> list[tuple[float, float]]:

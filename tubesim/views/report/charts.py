@@ -8,7 +8,7 @@ import numpy as np
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.plain import plain
 from tubesim.quantities.units import to_display
-from tubesim.results import Result
+from tubesim.results import Profiled, Result
 from tubesim.studies.comparison import Comparison
 from tubesim.studies.regimes import RegimeMap
 from tubesim.views import comparison as words
@@ -77,7 +77,7 @@ def _line(z: np.ndarray, values: np.ndarray, label: str, name: str, **line: Any)
     }
 
 
-def _along(result: Result) -> Spec:
+def _along(result: Profiled) -> Spec:
     end = to_display(float(result.profile["z"][-1]), "z")
     return {"title": {"text": _DISTANCE}, "range": [0, end], "hoverformat": ".4~r"}
 
@@ -140,7 +140,7 @@ def _is_even(values: np.ndarray) -> bool:
     return bool(np.nanmax(values) - np.nanmin(values) <= 0.01 * np.nanmax(np.abs(values)))
 
 
-def footprint_charts(result: Result) -> list[Chart]:
+def footprint_charts(result: Profiled) -> list[Chart]:
     if not (footprint := result.footprint):
         return []
     z, y = to_display(footprint["z"], "z"), to_display(footprint["y"], "z")

@@ -1,0 +1,36 @@
+"""How far each unknown of an iteration may move at once: a trust region of its own."""
+
+import numpy as np
+
+FIRST, LONGEST = 0.3, 0.6  # as fractions of the unknown
+CLOSED = 1e-10  # a limit this short has closed on a jump
+
+
+class StepLimit:
+    """A limit for each unknown, which closes in as bisection would if its moves keep overshooting.
+
+    So an unknown comes to rest on a steep stretch of its curve, on a jump, or at the edge beyond
+    which trials fail, while the others go on converging.
+    """
+
+    def __init__(self, shape: int | tuple[int, ...]) -> None:
+        self.limit = np.full(shape, FIRST)
+        self.last_move = np.zeros(shape)
+        self.streak = np.zeros(shape, int)  # how many moves in a row did not overshoot
+
+    def learn(self, rows: np.ndarray, direction: np.ndarray, surprised: np.ndarray) -> np.ndarray:
+        """The limit for the next move, which goes in this direction.
+
+        The last one overshot if it must now be undone, and its outcome `surprised` the slopes.
+        """
+        limit, last = self.limit[rows], self.last_move[rows]
+        overshot = (np.sign(direction) * last < 0) & surprised
+        self.streak[rows] = streak = np.where(overshot, 0, self.streak[rows] + 1)
+        shorter = 0.5 * np.clip(np.abs(last), 0.2 * limit, limit)
+        longer = np.minimum(limit * np.select([streak > 2, streak > 1], [3.0, 1.0], 0.8), LONGEST)
+        longer = np.where(limit > 0.05, np.minimum(1.5 * limit, LONGEST), longer)
+        self.limit[rows] = np.maximum(np.where(overshot, shorter, longer), 0.1 * CLOSED)
+        return self.limit[rows]
+
+    def moved(self, rows: np.ndarray, move: np.ndarray) -> None:
+        self.last_move[rows] = move
