@@ -72,6 +72,8 @@ def test_three_loggers_forms_of_one_record_give_the_same_18_points(shared):
         found = tubesim.reduce(case, folder / file, average=True)
         assert found.points["htc"] == pytest.approx(named, rel=1e-4)
         assert found.record.stretches[1] == ("S2", 30, 59)
+    by_temperatures = tubesim.reduce(folder / "basu.toml", folder / "daq.lvm", average=True)
+    assert by_temperatures.runs["samples"].tolist() == [30, 30, 30]
     assert tubesim.reduce(folder / "basu.toml", folder / "avg.csv").warnings == []
 
 

@@ -21,7 +21,9 @@ _NOISE_ROWS = 101  # over which the local noise is judged
 _NOISE_PERCENTILE, _ITS_SIGMAS = 35, 0.4538  # of |noise|; low, so that steps do not count
 _LONGER_LAGS = (2 * WINDOW, 4 * WINDOW, 8 * WINDOW)
 _LEAST_GROWTH, _MOST_GROWTH = 1.2, 2.2  # of slow noise, as the lag doubles
-_SAME_POINT = 1.5  # bands: stretches nearer than this in every channel are one operating point
+# Stretches are one operating point if every channel is within so many tolerances, or noise bands.
+_SAME_POINT, _SAME_IN_NOISE = 1.5, 0.7
+_TAIL = 0.6  # of the next stretch's length: a shorter one may be the end of the way to it
 _RAMP_SLOPE = 0.55  # of the slope around a piece: with more, it is part of that ramp
 _BRIEF = 0.2  # of the usual stretch's length: shorter ones are pauses within a transient
 
@@ -94,7 +96,10 @@ def steady_stretches(
         first, last = _trimmed(values, low, min(stop + WINDOW, next_start), bands)
         if last - first < fewest:
             continue
-        if found and _is_the_same_point(values, found[-1], (first, last), width[first]):
+        near = np.maximum(_SAME_POINT * bands.tolerance[first], _SAME_IN_NOISE * width[first])
+        if found and found[-1][1] - found[-1][0] < _TAIL * (last - first):
+            near = _SAME_POINT * width[first]
+        if found and _is_the_same_point(values, found[-1], (first, last), near):
             found[-1] = max(found[-1], (first, last), key=lambda ends: ends[1] - ends[0])
         else:
             found.append((first, last))
@@ -150,11 +155,11 @@ def _is_on_a_ramp(values: np.ndarray, start: int, stop: int, width: np.ndarray) 
     return False
 
 
-def _is_the_same_point(values: np.ndarray, one: Stretch, other: Stretch, width: np.ndarray) -> bool:
+def _is_the_same_point(values: np.ndarray, one: Stretch, other: Stretch, near: np.ndarray) -> bool:
     """Whether the record stays near one level from the first stretch to the end of the second."""
     level = values[slice(*one)].mean(axis=0)
     later = (values[start : other[1]].mean(axis=0) for start in (one[1], other[0]))
-    return all((np.abs(mean - level) < _SAME_POINT * width).all() for mean in later)
+    return all((np.abs(mean - level) < near).all() for mean in later)
 
 
 def _slope(values: np.ndarray) -> np.ndarray:
