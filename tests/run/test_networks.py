@@ -143,7 +143,7 @@ def test_a_saved_or_pickled_result_keeps_every_part(tmp_path):
     result.save(tmp_path)
     assert {"layout.png", "branches.png", "footprint.png"} <= {f.name for f in tmp_path.iterdir()}
     for again in (tubesim.load_result(tmp_path), pickle.loads(pickle.dumps(result))):
-        assert again.to_dict() == result.to_dict() and again.warnings == result.warnings
+        assert again.to_dict() == result.to_dict() and tuple(again.warnings) == result.warnings
         for path, part in result.parts.items():
             assert again.part(path).to_frame().equals(part.to_frame()), path
             assert again.part(path).warnings == part.warnings

@@ -25,19 +25,19 @@ CAUSES = {
     "dryout": {"heating.heat_flux": 3.5e4},
     "low_chf_ratio": {"heating.heat_flux": 4e4},
     "chf_uneven_heating": {"heating.profile": PROFILE},
-    "near_choking": {"flow.mass_flux": 9000, "flow.inlet_quality": 0.3, "channel.length": 0.003},
+    "near_choking": {"flow.mass_flux": 6800, "flow.inlet_quality": 0.3, "channel.length": 0.003},
     "dryout_quality_clipped": {"models.dryout_multiplier": 3},
     "htc_bounded": {"models.htc_multiplier": 1e-3},
     "wall_above_critical": {"models.boiling": "chen_1966", "models.htc_multiplier": 1e-3},
     "onset_not_reached": {"flow.inlet_subcooling": 5, "models.onset_superheat": 60},
     "model_fluid": {"models.dryout": "cheng_2008"},
     "smooth_tube_model": {"channel": FINS | {"diameter": 8e-3, "length": 0.3}},
-    "glide_ignored": {"fluid": "R407C", "models.boiling": "lazarek_black_1982"},
+    "glide_ignored": {"fluid": "R407C", "models.boiling": "kew_cornwell_1997"},
     "extrapolated_properties": {"flow.inlet_superheat": 140},
     "no_equation_of_state": {"fluid": "HFE-7000", "flow.inlet_pressure": 1.5e5},
     "estimated_properties": {"fluid": "HFE-7100", "flow.inlet_pressure": 1.5e5},
     "flashing_in_fitting": behind({"orifice_diameter": 2e-4}, inlet_subcooling=0.5),
-    "compressible_fitting": behind({"orifice_diameter": 2.6e-4}),
+    "compressible_fitting": behind({"orifice_diameter": 1.9e-4}),
     "two_phase_split": branches(length=0.2),
     "unequal_heights": branches(inclination=0),
     "ledinegg": {
@@ -51,11 +51,7 @@ CAUSES = {
     "chf_range": {"channel.diameter": 6e-4},
     "condensation_range": CONDENSING | {"channel.diameter": 0.02},
     "subcooled_boiling_range": {"flow.inlet_subcooling": 5},
-    "single_phase_range": {
-        "flow.inlet_superheat": 5,
-        "flow.mass_flux": 5e3,
-        "channel.diameter": 0.1,
-    },
+    "single_phase_range": {"flow.inlet_superheat": 5, "flow.mass_flux": 500, "channel.diameter": 0.15},
 }
 
 

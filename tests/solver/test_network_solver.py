@@ -99,7 +99,7 @@ def test_a_branch_on_the_jump_to_turbulence_is_named():
 
 
 def test_a_starved_branch_ends_where_its_vapour_overheats():
-    hot = pipe(3e-4, 0.2) | {"name": "hot", "heating": {"power": 20}}
+    hot = pipe(2e-3, 0.2) | {"name": "hot", "heating": {"power": 20}}
     result = water({"mass_flow": 2e-3}, 2, branch=[hot, pipe(1e-2, 0.1)])
     assert result.status == "out_of_range" and "in branch.hot" in result.message
     assert result.summary["pressure_drop"] is None

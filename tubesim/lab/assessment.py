@@ -3,18 +3,21 @@
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from tubesim.case import Problem
+from tubesim.correlations.recommended import asks_for_recommended
 from tubesim.lab import predictions
-from tubesim.lab.batches import batches, local_states
+from tubesim.lab.batches import batches, local_states, states_of
 from tubesim.lab.dataset import Dataset, read_dataset
 from tubesim.lab.predictions import Prediction
 from tubesim.lab.selection import labels_of, listed
 from tubesim.lab.statistics import FAMILIES, families, predicted_families, statistics
+from tubesim.lab.subjects import SUBJECTS
 from tubesim.quantities import glossary
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, quoted
@@ -177,13 +180,20 @@ def assessed(dataset: Dataset, models: Iterable[Any] | None, by: list[str]) -> A
 
 def _predicted(dataset: Dataset, names: Any) -> tuple[list[Prediction], np.ndarray]:
     """Each model's predictions, and the measured values in the same terms."""
-    models = predictions.models_for(dataset, names)
+    kind = SUBJECTS[dataset.kind].models
+    names = [names] if isinstance(names, str | os.PathLike) else list(names or ())
+    by_id = [name for name in names if not asks_for_recommended(kind, name)]
+    models = predictions.models_for(dataset, by_id) if by_id or not names else []
     if dataset.kind == "pressure_drop":
         gathered = list(batches(dataset))
-        found = [predictions.along_channels(model, dataset, gathered) for model in models]
+        located = [(b.rows, states_of(dataset, b)) for b in gathered if by_id != names]
+        predict = partial(predictions.along_channels, dataset=dataset, batches=gathered)
     else:
-        row_states = local_states(dataset)
-        found = [predictions.at_states(model, row_states, len(dataset)) for model in models]
+        located = local_states(dataset)
+        predict = partial(predictions.at_states, located=located, count=len(dataset))
+    found = list(map(predict, models))
+    if by_id != names:
+        found.append(predictions.recommended(kind, located, len(dataset), predict))
     measured = dataset.measured
     if dataset.kind == "regime_map":
         found = list(map(_in_families, found))

@@ -78,7 +78,7 @@ def local_states(dataset: Dataset) -> list[tuple[np.ndarray, States]]:
         dataset.values["htc"] = np.full(len(dataset), np.nan)
     found = []
     for batch in batches(dataset):
-        states = _states(dataset, batch)
+        states = states_of(dataset, batch)
         dataset.refuse_for(states.problems, batch.rows)
         if "wall_temperature" in batch.columns:
             excess = batch.columns["wall_temperature"] - states.samples["t_sat"]
@@ -103,7 +103,7 @@ def local_states(dataset: Dataset) -> list[tuple[np.ndarray, States]]:
     return found
 
 
-def _states(dataset: Dataset, batch: Batch) -> States:
+def states_of(dataset: Dataset, batch: Batch) -> States:
     columns = batch.columns
     conditions: dict[str, Any] = {name: columns[name] for name in columns if name in KEYS}
     if is_air_water(str(batch.spec)) and not {"pressure", "saturation_temperature"} & {*columns}:

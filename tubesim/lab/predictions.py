@@ -1,7 +1,8 @@
 """What each model predicts for each row of a data set."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,9 @@ import numpy as np
 from tubesim.case import Case, Problem
 from tubesim.correlations.catalogue import Model, find_kind, find_model
 from tubesim.correlations.microfin import MICROFIN_DEFAULTS
+from tubesim.correlations.recommended import RECOMMENDED
 from tubesim.evaluation.evaluate import first_message
+from tubesim.evaluation.recommendation import recommended_models
 from tubesim.evaluation.rows import evaluate_rows
 from tubesim.evaluation.states import States
 from tubesim.lab.batches import Batch
@@ -86,6 +89,19 @@ def along_channels(model: Model, dataset: Dataset, batches: list[Batch]) -> Pred
             for ending in np.unique(runs.ending[runs.status != "ok"]):
                 problem = Problem(runs.ending == ending, "", runs.message.__getitem__)
                 found.problems.append((rows, problem))
+    return found
+
+
+def recommended(
+    kind: str, located: Located, count: int, predict: Callable[[Model], Prediction]
+) -> Prediction:
+    """For each row, the prediction of the model that the rules choose for it."""
+    found = _blank(replace(find_model(kind, find_kind(kind).default), id=RECOMMENDED), count)
+    for rows, states in located:
+        for model, chosen, _ in recommended_models(kind, states):
+            part, own = predict(model), rows[chosen]
+            found.value[own], found.in_range[own] = part.value[own], part.in_range[own]
+            found.problems.extend(part.problems)
     return found
 
 
