@@ -132,7 +132,8 @@ class _Store:
 
     def __init__(self, function: Any, waiting_for: str, *also: object) -> None:
         self.callees, content = dependencies_of(function)
-        self.key = cache.digest(_toolchain(), content, *also)
+        modules = [callee.__module__ for callee in self.callees]  # loading an entry imports them
+        self.key = cache.digest(_toolchain(), content, modules, *also)
         self.waiting_for = waiting_for
         # Code from other processes is linked by name, so the name must follow the content.
         name = f"{function.__name__}_{self.key}"

@@ -15,6 +15,7 @@ from tubesim.solver.network.response import FLOW, ONE, PRESSURE, Division, divid
 from tubesim.solver.network.step_limit import CLOSED, StepLimit
 
 _RIGID = 1e9  # times a usual slope: a path that fails moves by its limit, whatever the others do
+_NARROWEST_VALLEY = 2e-3  # as a fraction of the flow
 
 
 class Spreading(NamedTuple):
@@ -35,6 +36,7 @@ class Sharing:
         self.had_failed, self.surprises = np.zeros(shape, bool), np.zeros(shape)  # of late, in Pa
         self.last_paths, self.last_inlets = np.zeros((*shape, 4, 4)), np.zeros((*shape, 4))
         self.last_outlets = np.zeros(shape)
+        self.has_risen, self.searched = np.zeros(shape, bool), np.zeros(shape, bool)
 
     def imbalance(self, lanes: np.ndarray) -> np.ndarray:
         """The spread of the paths' outlet pressures, over the largest pressure drop."""
@@ -57,13 +59,18 @@ class Sharing:
         outlets = block.gathered(lambda branch: branch.outlet.pressure, lanes)
         ending = block.gathered(lambda branch: branch.outlet.ending, lanes)
         drop = np.abs(block.inlet.pressure[lanes, None] - outlets).max(1, keepdims=True) + 1e-9
-        usual, failed = drop / flows, ending > 0
+        usual = drop / flows
         spare = outlets - block.outlet.pressure[lanes, None] + paths[:, :, PRESSURE, ONE]
         spare += spreading.pending if spreading else 0.0
         slopes = -paths[:, :, PRESSURE, FLOW]
+        all_sound = np.max(ending, axis=1) == endings.COMPLETED
+        holds = _holds(slopes, block.copies[lanes]) & all_sound
+        may_run_away = (all_sound & ~holds & (spreading is None))[:, None] & (spare < 0)
+        skipped = self._skipped_valley(lanes, slopes, may_run_away)
+        failed = (ending > 0) | skipped
         rising = np.where(failed, _RIGID * usual, np.maximum(np.abs(slopes), 1e-6 * usual))
 
-        way_out = np.isin(ending, endings.FROM_TOO_LITTLE_FLOW) * 1.0
+        way_out = (np.isin(ending, endings.FROM_TOO_LITTLE_FLOW) | skipped) * 1.0
         way_out -= np.isin(ending, endings.FROM_TOO_MUCH_FLOW)
         way_out = way_out * block.entered[lanes, None]
         residual = self._beyond_common(lanes, spare, rising, flows * self.steps.limit[lanes])
@@ -84,14 +91,25 @@ class Sharing:
 
         paths = paths.copy()
         paths[:, :, PRESSURE, ONE] = np.where(failed, way_out * longest * rising, spare)
-        all_sound = np.max(ending, axis=1) == endings.COMPLETED
-        holds = _holds(slopes, block.copies[lanes]) & all_sound
         damped = np.where(holds[:, None], slopes, rising) + damping
         if spreading is None:
             return divide(block, lanes, paths, lambda spare: spare / damped[..., None])
         coupled = _stabilised(_diagonal(slopes) - spreading.by_flow, flows) + _diagonal(damping)
         coupled = np.where(all_sound[:, None, None], coupled, _diagonal(damped))
         return divide(block, lanes, paths, _solver_of(coupled))
+
+    def _skipped_valley(
+        self, lanes: np.ndarray, slopes: np.ndarray, may_run_away: np.ndarray
+    ) -> np.ndarray:
+        """Which paths have stepped over a minimum of their pressure drop, and should go back.
+
+        A real flow would come to rest in the valley, if it is deep enough. There is a narrow one
+        where the last liquid evaporates. Each path searches once, until its steps are too short.
+        """
+        past = self.has_risen[lanes] & (slopes < 0) & may_run_away
+        self.searched[lanes] |= past & (self.steps.limit[lanes] < _NARROWEST_VALLEY)
+        self.has_risen[lanes] |= slopes > 0
+        return past & ~self.searched[lanes]
 
     def _inlets(self, lanes: np.ndarray, flows: np.ndarray) -> np.ndarray:
         """Each path's mass flow, inlet pressure and inlet enthalpy, after a 0 for `ONE`."""
