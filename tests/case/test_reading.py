@@ -122,15 +122,15 @@ def test_plugins_run_only_when_allowed(tube_text, tmp_path):
     (tmp_path / "mine.py").write_text(PLUGIN)
     path = tmp_path / "case.toml"
     path.write_text(tube_text + '[models]\nboiling = "steady"\nplugins = ["mine.py"]', "utf-8")
-    with pytest.raises(InputError, match="--allow-plugins"):
+    with pytest.raises(InputError, match="allow_plugins=True"):
         load_case(path)
     assert not (tmp_path / "mine.ran").exists()
     try:
         case = load_case(path, allow_plugins=True)
         assert sections(case.updated({"channel.count": 2}))[0].models.boiling == "steady_2020"
-        with pytest.raises(InputError, match="--allow-plugins"):
+        with pytest.raises(InputError, match="allow_plugins=True"):
             load_case(case.to_dict())
-        with pytest.raises(InputError, match="--allow-plugins"):
+        with pytest.raises(InputError, match="allow_plugins=True"):
             case.updated({"models.plugins": ["other.py"]})
     finally:
         find_kind("boiling").entries.pop("steady_2020", None)

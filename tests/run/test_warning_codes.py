@@ -25,7 +25,7 @@ CAUSES = {
     "dryout": {"heating.heat_flux": 3.5e4},
     "low_chf_ratio": {"heating.heat_flux": 4e4},
     "chf_uneven_heating": {"heating.profile": PROFILE},
-    "near_choking": {"flow.mass_flux": 6800, "flow.inlet_quality": 0.3, "channel.length": 0.003},
+    "near_choking": {"flow.mass_flux": 4670},
     "dryout_quality_clipped": {"models.dryout_multiplier": 3},
     "htc_bounded": {"models.htc_multiplier": 1e-3},
     "wall_above_critical": {"models.boiling": "chen_1966", "models.htc_multiplier": 1e-3},
@@ -51,7 +51,11 @@ CAUSES = {
     "chf_range": {"channel.diameter": 6e-4},
     "condensation_range": CONDENSING | {"channel.diameter": 0.02},
     "subcooled_boiling_range": {"flow.inlet_subcooling": 5},
-    "single_phase_range": {"flow.inlet_superheat": 5, "flow.mass_flux": 500, "channel.diameter": 0.15},
+    "single_phase_range": {
+        "flow.inlet_superheat": 5,
+        "flow.mass_flux": 500,
+        "channel.diameter": 0.15,
+    },
 }
 
 

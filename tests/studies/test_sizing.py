@@ -244,7 +244,7 @@ FLOW = {"flow.mass_flow": "5:30 g/s"}
 @pytest.mark.parametrize(
     ("vary", "asked", "words"),
     [
-        ({}, {"minimize": "charge"}, "key to vary"),
+        ({}, {"minimize": "charge"}, "vary= a key"),
         (FLOW, {}, "Say what is wanted"),
         ({"flow.mass_flow": "5:30:10 g/s"}, {"minimize": "charge"}, "two ends"),
         ({"flow.mass_flow": "5:30"}, {"minimize": "charge"}, 'Did you mean "5 g/s"'),

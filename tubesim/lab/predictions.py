@@ -93,11 +93,11 @@ def along_channels(model: Model, dataset: Dataset, batches: list[Batch]) -> Pred
 
 
 def recommended(
-    kind: str, located: Located, count: int, predict: Callable[[Model], Prediction]
+    kind: str, row_states: RowStates, count: int, predict: Callable[[Model], Prediction]
 ) -> Prediction:
     """For each row, the prediction of the model that the rules choose for it."""
     found = _blank(replace(find_model(kind, find_kind(kind).default), id=RECOMMENDED), count)
-    for rows, states in located:
+    for rows, states in row_states:
         for model, chosen, _ in recommended_models(kind, states):
             part, own = predict(model), rows[chosen]
             found.value[own], found.in_range[own] = part.value[own], part.in_range[own]

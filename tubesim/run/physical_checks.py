@@ -59,21 +59,15 @@ def _of_channel(channel: Channel, count: int) -> Breaches:
     if not (outside := runs["conductance"] > 0).any():
         return
     # No temperature passes those of all that it exchanges heat with.
-    share, start, ambient = (
-        runs["secondary_share"],
-        runs["secondary_inlet"],
-        runs["ambient_temperature"],
-    )
-    others = [runs[f"{name}_temperature"] for name in ("min_wall", "max_wall", "max_fluid")] + [start]
+    share, start = runs["secondary_share"], runs["secondary_inlet"]
+    others = [start, *(runs[f"{n}_temperature"] for n in ("min_wall", "max_wall", "max_fluid"))]
     for end in (channel.inlet, channel.outlet):
         state = states_at(channel.table, end.pressure, "enthalpy", end.enthalpy)
         others.append(np.minimum(state["temperature"], state["bubble_temperature"]))
-    others.append(np.where(share < 1, ambient, start))
+    others.append(np.where(share < 1, runs["ambient_temperature"], start))
     leaves = secondary_outlet_temperature(runs)
-    coldest, hottest = (
-        np.min(others, 0) - TEMPERATURE_TOLERANCE,
-        np.max(others, 0) + TEMPERATURE_TOLERANCE,
-    )
+    coldest = np.min(others, 0) - TEMPERATURE_TOLERANCE
+    hottest = np.max(others, 0) + TEMPERATURE_TOLERANCE
     yield (
         outside & (start > 0) & ~((coldest < leaves) & (leaves < hottest)),
         endings.HEAT_FLOWS_UPHILL,

@@ -23,7 +23,7 @@ def fluid_name(case: Mapping[str, Any]) -> str:
 
 def title(result: Profiled) -> str:
     whole = result.case.get("name") or _whole_setting(result)
-    return f"{result.name}, of {whole}" if isinstance(result, Part) and result.numbers else whole
+    return f"{whole}: {result.name}" if isinstance(result, Part) and result.numbers else whole
 
 
 def setting(result: Profiled) -> str:

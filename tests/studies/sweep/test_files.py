@@ -165,7 +165,7 @@ def test_resuming_another_sweep_is_refused_with_the_reason(
     tube, stopped, changes, grid, options, reason
 ):
     out, case = stopped(), tube.updated(changes)
-    with pytest.raises(InputError, match=f"{reason}.*--restart"):
+    with pytest.raises(InputError, match=f"{reason}.*restart=True"):
         sweep(case, grid, out=out, **options)
     assert held_runs(out) == set(range(8))
     stored = pd.read_parquet(sweep(case, grid, out=out, restart=True, **options))

@@ -163,7 +163,7 @@ def test_an_impossible_value_spoils_only_its_own_runs(tube):
         ({"solver.cells": "10:11:3"}, "whole numbers"),
         ({"fluid": ["R134a", "R134x"]}, "R134x"),
         ({"models.boiling": ["kim_mudawar_2013", "nobody"]}, "nobody"),
-        ({"models.plugins": [["mine.py"]]}, "allow-plugins"),
+        ({"models.plugins": [["mine.py"]]}, "allow_plugins=True"),
         ({G: [300], "flow.mass_flow": [1e-3]}, "fix the same thing"),
         ({G: range(1, 5000), "channel.gap": [1e-3]}, "gap"),
         ({G: [300], f" {G}": [400]}, "varied twice"),
