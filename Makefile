@@ -36,6 +36,8 @@ lint: $(READY)
 
 docs: demo
 	cp out/demo/profile.png docs/figures/microtube.png
+	$(BIN)/tubesim run examples/server.toml --out out/server
+	cp out/server/layout.png docs/figures/layout.png
 	$(BIN)/python -m tubesim.correlations.reference docs/catalogue.md
 	$(BIN)/python -m tubesim.case.reference docs/case-file.md
 

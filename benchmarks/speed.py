@@ -106,6 +106,7 @@ def small_calls() -> None:
     plate = tubesim.load_case(EXAMPLES / "cold_plate_hot_spot.toml")
     plate = plate.updated({"channel.width": 3e-4, "heat_sink.fin_thickness": 2e-4})
     groups = len(tubesim.simulate(plate).groups)
+    staves = tubesim.load_case(EXAMPLES / "staves.toml")
     run = command("-m", "tubesim", "run", EXAMPLES / "microtube.toml", "--json")
     calls = {
         "`simulate` of a `Case`": (PLAIN_LOOP, repeated(partial(tubesim.simulate, README), 100)),
@@ -114,6 +115,10 @@ def small_calls() -> None:
             repeated(partial(tubesim.simulate, README.to_dict()), 100),
         ),
         "A sweep of 50 rows, a row": (PLAIN_LOOP, repeated(sweep(README, 50).work, 40, 50)),
+        "A sweep of the `staves` example, a row": (
+            PLAIN_LOOP,
+            table(staves, {"flow.mass_flow": staves.flow.mass_flow * np.linspace(0.9, 1.1, 512)}),
+        ),
         f"A plate with conduction, each of {groups} groups": (
             PLAIN_LOOP,
             Job(partial(tubesim.simulate, plate), groups),
