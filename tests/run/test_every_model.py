@@ -36,6 +36,11 @@ def runs_of(model, fluid):
         "flow.inlet_enthalpy": state.h_l + start * state.h_lv,
         "heating.heat_flux": (end - start) * state.h_lv * mass_flux * diameter / (4 * length),
     }
+    if model.kind == "condensation":
+        # An imposed flux is more than any wall could draw from the condensate, so fix the wall.
+        del columns["heating.heat_flux"]
+        columns["heating.wall_temperature"] = state.dew_temperature - random.uniform(0, 75, ROWS)
+        columns["channel.length"] = 3 * length
     return run_columns(tubesim.load_case(case), columns, ROWS, profiles=True)
 
 
