@@ -12,7 +12,8 @@ from tubesim.case.layout_checks import case_layout, inherited_layout
 from tubesim.case.places import TOP, Place
 from tubesim.case.problem import Problem, anywhere, at, fault
 from tubesim.case.size_checks import size_problems
-from tubesim.case.table import Subtable, Table, TableList, keys_of
+from tubesim.case.stream_checks import stream_problems
+from tubesim.case.table import NamedTables, Subtable, Table, TableList, keys_of
 from tubesim.case.top_level import TopLevel
 
 
@@ -39,6 +40,7 @@ def _in_order(case: TopLevel) -> Iterator[Problem]:
     line = layout_of(case)
     yield from inherited_layout(case, line)
     yield from size_problems(case, line)
+    yield from stream_problems(case, line)
 
 
 def _table(table: Table, place: Place, found: list[Problem]) -> None:
@@ -55,12 +57,12 @@ def _table(table: Table, place: Place, found: list[Problem]) -> None:
     if clash:
         found.append(clash(place))
     for name, kind in subtables:
-        if kind is Subtable:
+        if isinstance(given[name], Table):
             _table(given[name], place.within(name), found)
         elif kind is TableList:
             for number, entry in enumerate(given[name], 1):
                 _table(entry, place.entry(name, number, entry.name), found)
-        else:
+        elif kind is NamedTables:
             for label, entry in given[name].items():
                 _table(entry, place.within(f"{name}.{label}"), found)
 

@@ -9,7 +9,7 @@ from tubesim.case.keys import Choice, Flag, Key, Number, Reading, Text, Whole, a
 from tubesim.case.layout import FOREIGN_KEYS
 from tubesim.case.places import TOP, Place
 from tubesim.case.reading import DEEPEST, AnyCase, read
-from tubesim.case.schema import Channel, Flow
+from tubesim.case.schema import Channel, Flow, Secondary
 from tubesim.case.spelling import unknown_key
 from tubesim.case.table import NamedTables, Subtable, Table, TableList, keys_of, rivals_of
 from tubesim.case.table import written as as_entries
@@ -117,15 +117,18 @@ def _address(case: TopLevel, dotted: Any, value: Any) -> _Address:
         if not isinstance(declared, Subtable):
             raise InputError(f"{place.label(name)} has no keys of its own. Set it as a whole.")
         held = getattr(held, name, None)
+        if isinstance(held, str):
+            text = f"is the name of a shared stream. Set {name}.{held}.{rest} instead."
+            raise InputError(f"{place.label(name)} {text}", key=place.key(name))
         if isinstance(declared, TableList):
             label, more, rest = rest.partition(".")
             index = _entry_index(held or (), name, label, place)
             held, place = held[index], place.entry(name, index + 1, held[index].name)
             steps.append(index)
         elif isinstance(declared, NamedTables):
-            label, more, rest = (
-                (rest, "", "") if rest in held or "." not in rest else rest.rpartition(".")
-            )
+            # A sensor's name may hold dots. A stream's may not, since it has tables of its own.
+            split = rest.partition if declared.table is Secondary else rest.rpartition
+            label, more, rest = (rest, "", "") if rest in held or "." not in rest else split(".")
             held, place = held.get(label), place.within(f"{name}.{label}")
             steps.append(label)
         else:
@@ -165,8 +168,10 @@ def _apply(case: TopLevel, entries: dict[str, Any], changes: Mapping[str, Any]) 
 
 def _displace(entries: Any, address: _Address, value: Any) -> None:
     table: type[Table] = TopLevel
+    declared: Key | None = None
     for step in address.steps:
-        declared = keys_of(table).get(step) if isinstance(entries, dict) else None  # type: ignore[arg-type]
+        is_key = isinstance(entries, dict) and not isinstance(declared, NamedTables)
+        declared = keys_of(table).get(str(step)) if is_key else None
         if declared is not None:
             for name in _replaced_by(table, str(step), value):
                 entries.pop(name, None)
@@ -226,7 +231,7 @@ def _unfolded(table: Table) -> dict[str, Any]:
             entries[name] = [_unfolded(entry) for entry in value]
         elif isinstance(declared, NamedTables):
             entries[name] = {label: _unfolded(entry) for label, entry in value.items()}
-        elif isinstance(declared, Subtable):
+        elif isinstance(value, Table):
             entries[name] = _unfolded(value)
     return entries
 
@@ -238,6 +243,6 @@ def _folded(table: type[Table], entries: dict[str, Any]) -> Table:
             entries[name] = tuple(_folded(declared.table, entry) for entry in value)
         elif isinstance(declared, NamedTables):
             entries[name] = {label: _folded(declared.table, each) for label, each in value.items()}
-        elif isinstance(declared, Subtable):
+        elif isinstance(declared, Subtable) and not isinstance(value, str):
             entries[name] = _folded(declared.table, value)
     return table.prepared(entries)[0].unchecked(entries)

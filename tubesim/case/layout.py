@@ -3,7 +3,7 @@
 Every inherited and default value is filled in. All of it works on a case with columns too.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from tubesim.case.keys import Real
@@ -17,6 +17,7 @@ from tubesim.case.schema import (
     Die,
     Heating,
     HeatSink,
+    Secondary,
     Segment,
     Wall,
 )
@@ -34,6 +35,14 @@ FOREIGN_KEYS = {
 }
 
 
+class SharedStream(NamedTuple):
+    """A `[secondary.NAME]`, with the totals of all the sections that it serves, copies included."""
+
+    name: str
+    tubes: Real
+    tube_length: Real  # m
+
+
 class Section(NamedTuple):
     """A stretch of equal parallel channels."""
 
@@ -44,10 +53,27 @@ class Section(NamedTuple):
     models: Models
     heat_sink: HeatSink | None  # with `conductivity`
     place: Place
+    shared: SharedStream | None = None  # where `heating.secondary` was filled in from a name
 
     @property
     def count(self) -> Real:
         return self.channel.count
+
+    @property
+    def tubes(self) -> Real:
+        """Each channel is a tube, unless several are the ports of one."""
+        return self.count if self.channel.ports is None else self.count / self.channel.ports
+
+    @property
+    def secondary(self) -> Secondary | None:
+        return self.heating.secondary if self.heating else None
+
+    @property
+    def secondary_place(self) -> Place:
+        """Where the keys of its secondary stream stand."""
+        if self.shared:
+            return TOP.within(f"secondary.{self.shared.name}")
+        return self.place.within("heating.secondary")
 
     @property
     def path(self) -> str:
@@ -98,7 +124,7 @@ def layout_of(case: TopLevel) -> Line:
     global _last_laid_out
     known, line = _last_laid_out
     if known is not case:
-        _last_laid_out = case, (line := _whole_line(case))
+        _last_laid_out = case, (line := _with_shared_streams(_whole_line(case), case.secondary))
     return line
 
 
@@ -108,6 +134,43 @@ def _whole_line(case: TopLevel) -> Line:
     if case.branch:
         return Line("", (_block("", case, [case], TOP),), TOP)
     return Line("", (_section("channel", [case], [case.heating], TOP, case.heat_sink),), TOP)
+
+
+def _with_shared_streams(whole: Line, streams: Mapping[str, Secondary]) -> Line:
+    """The line with each stream's table in place of its name. An unknown name stays."""
+    if not streams:
+        return whole
+    totals = {name: SharedStream(name, 0, 0.0) for name in streams}
+    for section, copies in sections_with_copies(whole):
+        if isinstance(name := section.secondary, str) and name in totals:
+            tubes, length = section.tubes * copies, section.channel.length
+            length = totals[name].tube_length + tubes * (0.0 if length is None else length)
+            totals[name] = SharedStream(name, totals[name].tubes + tubes, length)
+
+    def filled(item: Any) -> Any:
+        if isinstance(item, Line):
+            return item._replace(parts=tuple(map(filled, item.parts)))
+        if isinstance(item, Block):
+            return item._replace(branches=tuple(map(filled, item.branches)))
+        name = item.secondary if isinstance(item, Section) else None
+        if not isinstance(name, str) or name not in streams:
+            return item
+        heating = Heating.unchecked(item.heating.given() | {"secondary": streams[name]})
+        return item._replace(heating=heating, shared=totals[name])
+
+    return filled(whole)
+
+
+def sections_with_copies(item: Item, copies: Real = 1) -> Iterator[tuple[Section, Real]]:
+    """Each section within the item, and how many times the branches around it repeat it."""
+    if isinstance(item, Section):
+        yield item, copies
+    elif isinstance(item, Block):
+        for line in item.branches:
+            yield from sections_with_copies(line, copies * line.copies)
+    elif isinstance(item, Line):
+        for part in item.parts:
+            yield from sections_with_copies(part, copies)
 
 
 def walk(item: Item) -> Iterator[Item]:
@@ -227,12 +290,19 @@ def _merged(tables: Sequence[Table | None]) -> dict[str, Any]:
 
 
 def _channel(levels: list[Channel | None], sink: HeatSink | None) -> Channel:
-    entries = defaults_of(Channel) | _merged(levels) | (_HEAT_SINK_CHANNEL if sink else {})
+    given = _merged(levels)
+    entries = defaults_of(Channel) | given | (_HEAT_SINK_CHANNEL if sink else {})
+    if "ports" in given and "count" not in given:
+        entries.setdefault("tubes", 1)
     shape = entries["shape"]
     for name in FOREIGN_KEYS[shape].intersection(entries):
         del entries[name]
+    for name in ("tubes", "ports") if sink else ():
+        entries.pop(name, None)
     if shape in DEFAULT_HEATED_SIDES:
         entries.setdefault("heated_sides", DEFAULT_HEATED_SIDES[shape])
+    if "tubes" in entries:
+        entries["count"] = entries["tubes"] * entries.get("ports", 1)
     if sink and "width" in entries:
         # The margin keeps an exact fit from losing a channel to rounding.
         count = (sink.width / (entries["width"] + sink.fin_thickness) + 1e-9) // 1

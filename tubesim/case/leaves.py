@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from tubesim.case.keys import Key
 from tubesim.case.places import TOP, Place
-from tubesim.case.table import NamedTables, Subtable, Table, TableList, keys_of
+from tubesim.case.table import NamedTables, Table, TableList, keys_of
 
 
 class Leaf(NamedTuple):
@@ -23,7 +23,7 @@ def leaves(table: Table, place: Place = TOP) -> Iterator[Leaf]:
         elif isinstance(declared, NamedTables):
             for label, entry in value.items():
                 yield from leaves(entry, place.within(f"{name}.{label}"))
-        elif isinstance(declared, Subtable):
+        elif isinstance(value, Table):
             yield from leaves(value, place.within(name))
         else:
             yield Leaf(place.key(name), declared, value)

@@ -12,7 +12,7 @@ from tubesim.case.keys import Choice, Flag, Number, Numbers, Real, Text, Whole
 from tubesim.case.materials import find_material
 from tubesim.case.models import Models
 from tubesim.case.power_map import Grid, PowerMap
-from tubesim.case.table import Subtable, Table, TableList
+from tubesim.case.table import Subtable, SubtableOrName, Table, TableList
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import fits, split
 
@@ -25,6 +25,14 @@ SHAPES = {
     "rectangular": ("width", "height"),
     "microgap": ("width", "gap"),
     "microfin": ("diameter", "fins", "fin_height", "helix_angle", "apex_angle"),
+}
+# The keys that each kind of fin needs, beside its pitch and its thickness, and those it may have.
+FIN_KINDS = {
+    "louvered": (
+        ("height", "louver_pitch", "louver_length", "louver_angle", "tube_depth", "tube_thickness"),
+        ("depth", "strips"),
+    ),
+    "plain": (("transverse_pitch", "longitudinal_pitch"), ("rows",)),
 }
 DEFAULT_HEATED_SIDES = {"rectangular": 4, "microgap": 1}
 
@@ -64,6 +72,8 @@ NAME = Text("Names it in keys and results.", canonical=_part_name)
 
 
 class Channel(Table):
+    alternatives = (("count", "tubes"),)
+
     shape: Annotated[Word, Choice("The cross-section.", tuple(SHAPES), default="circular")] = None
     diameter: Annotated[Real, size("Circular: the bore. Micro-fin: at the fin root.")] = None
     width: Annotated[Real, size("Rectangular and microgap: of the floor.")] = None
@@ -107,6 +117,10 @@ class Channel(Table):
         ),
     ] = None
     count: Annotated[Real, Whole("Equal channels in parallel.", low=1, default=1)] = None
+    tubes: Annotated[Real, Whole("In parallel, as in one pass of a coil.", low=1)] = None
+    ports: Annotated[
+        Real, Whole("The channels in each flat tube: `count` is `tubes` times this.", low=1)
+    ] = None
 
 
 class Wall(Table):
@@ -246,17 +260,58 @@ class Ambient(Table):
     conductance: Annotated[Real, Number("Per length of one channel.", "conductance", low=0)] = None
 
 
+class Fins(Table):
+    alternatives = (("material", "conductivity"),)
+    required = (("kind",), ("pitch",), ("thickness",), *alternatives)
+
+    kind: Annotated[
+        Word,
+        Choice("Louvered on flat tubes, or plain on staggered round ones.", tuple(FIN_KINDS)),
+    ] = None
+    pitch: Annotated[Real, size("From one fin to the next: half a wave if folded.", 0.05)] = None
+    thickness: Annotated[Real, size("Of the sheet.", 0.005)] = None
+    material: Annotated[Word, MATERIAL] = None
+    conductivity: Annotated[Real, CONDUCTIVITY] = None
+    height: Annotated[Real, size("Louvered: the clear gap between two tubes.")] = None
+    depth: Annotated[Real, size("Louvered: along the air flow; the tube's by default.")] = None
+    louver_pitch: Annotated[Real, size("Louvered: along the air flow.", 0.05)] = None
+    louver_length: Annotated[Real, size("Louvered: of the cut, along the fin's height.")] = None
+    louver_angle: Annotated[
+        Real, Number("Louvered: from the fin's plane.", "louver_angle", low=1, high=89)
+    ] = None
+    tube_depth: Annotated[Real, size("Louvered: the flat tube's, along the air flow.")] = None
+    tube_thickness: Annotated[Real, size("Louvered: the flat tube's, outside.", 0.05)] = None
+    strips: Annotated[
+        Real, Whole("Louvered: of fin in the whole coil; by default one for each tube.", low=1)
+    ] = None
+    transverse_pitch: Annotated[Real, size("Plain: between tubes, across the air flow.")] = None
+    longitudinal_pitch: Annotated[Real, size("Plain: between rows, along the air flow.")] = None
+    rows: Annotated[Real, Whole("Plain: of tubes, one behind another.", low=1, default=1)] = None
+
+
 class Secondary(Table):
-    alternatives = (("fluid", "specific_heat"), ("htc", "conductance"))
-    required = (("arrangement",), ("mass_flow",), ("inlet_temperature",), *alternatives)
+    alternatives = (
+        ("mass_flow", "volume_flow", "face_velocity"),
+        ("fluid", "specific_heat"),
+        ("htc", "conductance", "annulus_diameter", "fins"),
+    )
+    required = (("arrangement",), alternatives[0], ("inlet_temperature",), *alternatives[1:])
 
     arrangement: Annotated[
         Word,
         Choice("In cross flow each cell meets fresh fluid.", ("counter", "parallel", "cross")),
     ] = None
     mass_flow: Annotated[Real, positive("For all channels together.", "mass_flow")] = None
+    volume_flow: Annotated[
+        Real, positive("For all channels together, at the inlet state.", "volume_flow")
+    ] = None
+    face_velocity: Annotated[Real, positive("Of the air in front of `fins`.", "velocity")] = None
     inlet_temperature: Annotated[Real, kelvin("Where this stream enters.")] = None
-    fluid: Annotated[Any, FluidName("Gives the specific heat.")] = None
+    pressure: Annotated[
+        Real,
+        Number("Absolute; 1 atm if absent.", "pressure", positive=True, plausible=(1e3, math.inf)),
+    ] = None
+    fluid: Annotated[Any, FluidName("Gives the properties, at the inlet state.")] = None
     specific_heat: Annotated[
         Real, Number("Constant.", "specific_heat", positive=True, plausible=(20, math.inf))
     ] = None
@@ -264,6 +319,19 @@ class Secondary(Table):
     conductance: Annotated[
         Real, positive("Per length of one channel, as for fins.", "conductance")
     ] = None
+    annulus_diameter: Annotated[
+        Real, size("The bore of an outer tube around each tube. It gives h.", 0.5)
+    ] = None
+    fins: Annotated[Fins | None, Subtable("Fins in dry air. They give h.", Fins)] = None
+    htc_model: Annotated[Word, Text("For the annulus or the fins, in place of the default.")] = None
+    friction_model: Annotated[Word, Text("Likewise, for the stream's pressure drop.")] = None
+
+    @property
+    def surface(self) -> str:
+        """That whose geometry gives h: "annulus", "louvered" or "plain"; "" if h is given."""
+        if self.fins:
+            return self.fins.kind or ""
+        return "" if self.annulus_diameter is None else "annulus"
 
 
 class Die(Table):
@@ -298,7 +366,12 @@ class Heating(Table):
     wall_temperature: Annotated[Real, kelvin("Of the inner wall.")] = None
     outer_wall_temperature: Annotated[Real, kelvin("Needs a `wall`.")] = None
     secondary: Annotated[
-        Secondary | None, Subtable("A stream outside the wall that heats or cools it.", Secondary)
+        Any,
+        SubtableOrName(
+            "A stream outside the wall that heats or cools it, or the name of a "
+            "`[secondary.NAME]` that several segments share.",
+            Secondary,
+        ),
     ] = None
     profile: Annotated[
         Profile | None, Subtable("Shapes a flux or a power. It is scaled to a mean of 1.", Profile)

@@ -62,6 +62,10 @@ def _channel(channel: Channel, place: Place) -> Problems:
     if channel.shape == "microgap" and anywhere(bad := channel.heated_sides > 2):
         text = "is {}, but a microgap is heated on 1 or 2 sides."
         yield fault(bad, place, "channel.heated_sides", text, (channel.heated_sides, "count"))
+    if channel.ports is not None and anywhere(bad := channel.count % channel.ports != 0):
+        text = "is {}, which is no whole number of tubes with {} ports. Give channel.tubes."
+        counts = (channel.count, "count"), (channel.ports, "count")
+        yield fault(bad, place, "channel.count", text, *counts)
     if channel.shape == "microfin":
         yield from _fins(channel, place)
 
@@ -165,6 +169,8 @@ def _given_channels(
         if given.heated_sides is not None and anywhere(bad := given.heated_sides != 3):
             text = "is {}, but a heat sink's channels are heated on 3 sides. Remove it."
             yield fault(bad, place, "channel.heated_sides", text, (given.heated_sides, "count"))
+        for name in {"tubes", "ports"} & given.given().keys():
+            yield fault(True, place, f"channel.{name}", "does not apply to a heat sink. Remove it.")
         if given.count is not None and anywhere(bad := given.count != section.count):
             text = "is {}, but heat_sink.width over the pitch gives {} channels. Remove it."
             counts = (given.count, "count"), (section.count, "count")

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NoReturn, Self
 from pydantic import BaseModel, ConfigDict
 from pydantic_core import core_schema
 
-from tubesim.case.keys import Key, Reading, as_list
+from tubesim.case.keys import Key, Reading, Text, as_list
 from tubesim.quantities.errors import InputError
 
 MOST_ENTRIES = 1000
@@ -157,6 +157,25 @@ class Subtable(Key):
 
     def summary(self) -> str:
         return "table"
+
+
+@dataclass(frozen=True)
+class SubtableOrName(Subtable):
+    """A key that holds a table, or the name under which the case defines one elsewhere."""
+
+    def read(self, value: Any, reading: Reading) -> Any:
+        if isinstance(value, str):
+            return Text("").read(value, reading)
+        return super().read(value, reading)
+
+    def write(self, value: Any, with_units: bool) -> Any:
+        return value if isinstance(value, str) else super().write(value, with_units)
+
+    def json_schema(self) -> dict[str, Any]:
+        return super().json_schema() | {"type": ["object", "string"]}
+
+    def summary(self) -> str:
+        return "table or name"
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from tubesim.case.schema import (
     Flow,
     Heating,
     HeatSink,
+    Secondary,
     Segment,
     Sensor,
     Solver,
@@ -54,6 +55,10 @@ class TopLevel(Table):
     heating: Annotated[
         Heating | None, Subtable("Heating or cooling; adiabatic if absent.", Heating)
     ] = None
+    secondary: Annotated[
+        Mapping[str, Secondary],
+        NamedTables("Streams that several segments share, each under its name.", Secondary),
+    ] = FrozenDict()
     # Before the segments and branches, whose models may come from its plug-ins.
     models: Annotated[Models, Subtable("The correlations.", Models, _NO_MODELS)] = _NO_MODELS
     segment: Annotated[

@@ -48,6 +48,7 @@ def command(
 
     Other conditions go as KEY=VALUE or --KEY VALUE: a case's channel keys (width=2mm height=1mm),
     its inlet keys (inlet_temperature=20C), and properties that replace the fluid's (rho_v=1.2).
+    The outside of a tube takes temperature= and the keys of a secondary stream or of its fins.
     """
     from tubesim.correlations.plugins import load_plugins
 
@@ -108,6 +109,11 @@ def _answer(kind: str, ids: list[str], conditions: dict[str, str]) -> dict[str, 
     returns = find_kind(kind).returns
     by_name = [id for id in ids if not asks_for_recommended(kind, id)]
     chosen = [find_model(kind, id) for id in by_name]
+    if find_kind(kind).surface:
+        every = [find_model(kind, info.id) for info in models(kind)]
+        # The default is the one that is recommended.
+        chosen = list(dict.fromkeys(every[: by_name != ids] + chosen)) or every
+        return _outside_answer(kind, chosen, conditions, with_warnings=bool(ids))
     states, _ = read_states(conditions.pop("fluid", None), conditions)
     recommended = {}
     if by_name != ids:
@@ -131,6 +137,45 @@ def _answer(kind: str, ids: list[str], conditions: dict[str, str]) -> dict[str, 
         "warnings": fluid_cautions(states)
         + [text for row in rows for text in row["warnings"] if ids],
         **recommended,
+    }
+
+
+def _outside_answer(
+    kind: str, chosen: list[Any], conditions: dict[str, str], with_warnings: bool
+) -> dict[str, Any]:
+    from tubesim.correlations.catalogue import find_kind
+    from tubesim.evaluation import outside
+    from tubesim.quantities.glossary import quantity
+
+    fluid, returns, rows = conditions.pop("fluid", None), find_kind(kind).returns, []
+    state = outside.read_outside(kind, fluid, conditions)
+    also = ["fin_efficiency", "surface_efficiency"] * bool(state.stream.fins) + ["conductance"]
+    for model in chosen:
+        value, rating, doubts = outside.evaluate_outside(model, state)
+        beyond = outside.quantities_beyond(model, state.flow, 0)
+        beyond += ["fluid"] * bool(outside.doubt_about_fluid(model, fluid))
+        names = ["pressure_drop"] if returns == "fanning" else also
+        rows.append(
+            {
+                "model": model.id,
+                "value": value.item(),
+                "in_range": not beyond,
+                "outside": beyond,
+                "range_stated": bool(model.outside_valid),
+                "unverified": model.grade == "C",
+                "surface": {"reynolds": float(state.flow.reynolds)}
+                | {name: float(getattr(rating, name)) for name in names},
+                "warnings": doubts,
+                "message": "",
+            }
+        )
+    return {
+        "kind": kind,
+        "fluid": fluid or "the given fluid",
+        "quantity": returns,
+        "unit": quantity(returns).unit,
+        "results": rows,
+        "warnings": [text for row in rows for text in row["warnings"] if with_warnings],
     }
 
 
@@ -165,6 +210,8 @@ def _print_table(answer: dict[str, Any]) -> None:
     print(f"{quantity(name).label} of {answer['fluid']}")
     for row, value in zip(rows, values, strict=True):
         print(f"  {row['model']:<{left}}  {value:>{right}}  {_remark(row)}")
+        for key, number in row.get("surface", {}).items():
+            print(f"      {quantity(key).label}: {show(number, key)}")
     if choice := answer.get("recommended"):
         print(f"Recommended: {choice['model']} ({choice['reason']})")
 

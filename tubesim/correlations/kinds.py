@@ -48,3 +48,11 @@ true_quality = Kind("true_quality", "quality", "levy_1967", admissible=(0.0, mat
 # These two are only evaluated as well. A size class is an index into `size_class.criteria.SIZES`.
 non_boiling = Kind("non_boiling", "htc", "ghajar_2006")
 size_class = Kind("size_class", "size_class", "kew_cornwell_1997")
+
+# The outside of an exchanger: h on its whole surface, and the Fanning friction factor.
+annulus_htc = Kind("annulus_htc", "secondary_htc", "gnielinski_2009", surface="annulus")
+annulus_friction = Kind("annulus_friction", "fanning", "gnielinski_2009", surface="annulus")
+louvered_htc = Kind("louvered_htc", "secondary_htc", "chang_wang_1997", surface="louvered")
+louvered_friction = Kind("louvered_friction", "fanning", "chang_2000", surface="louvered")
+plain_fin_htc = Kind("plain_fin_htc", "secondary_htc", "wang_chi_chang_2000", surface="plain")
+plain_fin_friction = Kind("plain_fin_friction", "fanning", "wang_chi_chang_2000", surface="plain")

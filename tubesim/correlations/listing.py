@@ -50,7 +50,7 @@ def describe(model: Model) -> ModelInfo:
         id=model.id,
         description=" ".join((inspect.getdoc(model.function) or "").split()),
         source=model.source,
-        ranges=model.valid.stated(),
+        ranges=model.valid.stated() | dict(model.outside_valid),
         fluids=model.fluids,
         needs=model.needs,
         scatter=model.scatter,

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from tubesim.correlations.point import Point
-from tubesim.correlations.ranges import Ranges
+from tubesim.correlations.ranges import Ranges, Span
 
 Correlation = Callable[[Point], float]
+Function = TypeVar("Function", bound=Callable[[Any], Any])
 
 
 class Setting(NamedTuple):
@@ -43,6 +44,8 @@ class Model:
     completion: Correlation | None = None  # a dryout model's own x_de
     built_in: bool = True
     fitted: bool = False  # made from the data of a fitted-model file
+    # In place of `valid` for a model of the outside: by the names of its own point's attributes.
+    outside_valid: Mapping[str, Span] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +56,8 @@ class Kind:
     returns: str  # the glossary's name for its value
     default: str
     admissible: tuple[float, float] = (0.0, math.inf)  # a user's model is held to this
+    # For the outside of an exchanger, its surface. Such a model takes no `Point`: see `outside`.
+    surface: str = ""
     entries: dict[str, Model] = field(default_factory=dict, repr=False)
     # Fitted models that have been read. They are found by id, but are no part of the catalogue.
     fitted: dict[str, Model] = field(default_factory=dict, repr=False)
@@ -60,8 +65,8 @@ class Kind:
     def __post_init__(self) -> None:
         KINDS[self.name] = self
 
-    def __call__(self, *, id: str = "", **facts: Any) -> Callable[[Correlation], Correlation]:
-        def add(function: Correlation) -> Correlation:
+    def __call__(self, *, id: str = "", **facts: Any) -> Callable[[Function], Function]:
+        def add(function: Function) -> Function:
             name = id or function.__name__
             self.entries[name] = Model(self.name, name, function, **facts)
             return function

@@ -54,6 +54,10 @@ def register(
         raise InputError('Say what kind of model it is, as in @tubesim.register("boiling").')
     if find_kind(kind).name in ("regime_map", "size_class"):
         raise InputError(f"A {kind} cannot be a plug-in; only a model that gives a number can.")
+    if find_kind(kind).surface:
+        raise InputError(
+            f"A {kind} model cannot be a plug-in. Give the stream your own htc or conductance."
+        )
     valid = _read_ranges(ranges or {})
     # A user's function gives the value. Where the kind has more results, the default's serve.
     extras = find_model(kind, find_kind(kind).default).extras

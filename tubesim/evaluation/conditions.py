@@ -33,7 +33,7 @@ ALTERNATIVES = (
 )
 
 KEYS: dict[str, Key] = {
-    **keys_of(Channel),
+    **{name: key for name, key in keys_of(Channel).items() if name not in ("tubes", "ports")},
     **{name: keys_of(Flow)[name] for name in ("mass_flux", "mass_flow", *ALTERNATIVES[2])},
     **dict.fromkeys(PRESSURE_KEYS, positive("", "pressure")),
     **dict.fromkeys((*TEMPERATURE_KEYS, "temperature"), kelvin("")),
@@ -69,7 +69,9 @@ def read_conditions(given: Mapping[str, Any], cryogenic: bool = False) -> dict[s
         if len(both := [name for name in group if name in given]) > 1:
             raise InputError(f"{listed(both, 'and')} fix the same thing. Keep one.")
     reading = Reading(cryogenic=cryogenic)
-    conditions = {name: _read(name, value, reading) for name, value in given.items()}
+    conditions = {
+        name: read_condition(name, KEYS[name], value, reading) for name, value in given.items()
+    }
     shape_of(conditions)
     return conditions
 
@@ -83,8 +85,8 @@ def shape_of(conditions: Mapping[str, Any]) -> tuple[int, ...]:
         raise InputError(f"The shapes of {sizes} do not broadcast together.") from None
 
 
-def _read(name: str, value: Any, reading: Reading) -> Any:
-    key = KEYS[name]
+def read_condition(name: str, key: Key, value: Any, reading: Reading) -> Any:
+    """One condition, as its key reads it: a number or an array of them as an SI array."""
     try:
         if hasattr(value, "magnitude") and hasattr(value, "units"):
             raise InputError('Give it in SI, or as text with its unit, such as "1.1 mm".')

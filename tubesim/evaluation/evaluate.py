@@ -18,6 +18,7 @@ from tubesim.correlations.regime_map.names import REGIMES
 from tubesim.correlations.size_class.criteria import SIZES
 from tubesim.evaluation.applicability import doubts_about, title_of
 from tubesim.evaluation.conditions import read_conditions, shape_of
+from tubesim.evaluation.outside import evaluate_outside, read_outside
 from tubesim.evaluation.recommendation import Choice, recommended_models
 from tubesim.evaluation.rows import NO_VALUE, Evaluation, evaluate_rows
 from tubesim.evaluation.states import States, states_from
@@ -44,9 +45,19 @@ def evaluate(
     is used, and "recommended" chooses one for each point. Outside the model's range there is a
     `UserWarning`. Some models have no value at a quality of 0 or 1: in an array that gives NaN and
     a warning, and alone an `InputError`.
+
+    A model of the outside, such as one of `louvered_htc`, takes the secondary stream's `fluid` and
+    `temperature`, the keys of its flow and of its annulus or fins, and a round tube's
+    `outer_diameter`.
     """
     kind, by_rules = find_kind(kind).name, asks_for_recommended(kind, model)
     chosen = None if model is None or by_rules else find_model(kind, str(model))
+    if find_kind(kind).surface:
+        used = chosen or find_model(kind, find_kind(kind).default)
+        values, _, sentences = evaluate_outside(used, read_outside(kind, fluid, conditions))
+        for sentence in sentences:
+            warnings.warn(sentence, stacklevel=2)
+        return values if values.shape else values.item()
     states, shape = read_states(fluid, conditions)
     choices = recommended_models(kind, states) if by_rules else []
     every_row = np.ones(len(states.samples), bool)

@@ -53,7 +53,9 @@ class Evaluation(NamedTuple):
 
 
 def evaluate_rows(model: Model, states: States, mixture: Model | None = None) -> Evaluation:
-    """It raises only for a plug-in that does not compile. `mixture` corrects a blend's h."""
+    """It raises only for a model that cannot be called. `mixture` corrects a blend's h."""
+    if find_kind(model.kind).surface:
+        raise InputError(f"{model.kind} is for the outside of a tube, not for the flow within it.")
     fluid, count = states.fluid, len(states.samples)
     setting = Setting(fluid.name, fluid.is_blend)
     if model.kind in ("boiling", "condensation") and fluid.table.constants["has_glide"][0]:

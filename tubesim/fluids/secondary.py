@@ -1,7 +1,9 @@
-"""The stream on the other side of a wall: its specific heat, and the phase that it is taken in."""
+"""The stream on the other side of a wall: its properties, and the phase that it is taken in."""
 
 import json
 import re
+from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -15,31 +17,42 @@ from tubesim.fluids.stored import fingerprint, stored_from_coolprop
 from tubesim.quantities.errors import InputError, quoted
 from tubesim.quantities.units import show
 
-_ATMOSPHERE = 101325.0
+ATMOSPHERE = 101325.0
 _ICE_POINT = 273.15
 _ROWS = 200
+_OUTPUTS = "CDVL"  # the names that CoolProp has for the fields of `SecondaryProperties`
+_NEAR_CRITICAL = 0.99  # of the critical pressure
 _BRINE = re.compile(r"(?:INCOMP::)?([A-Z]\w*?)[-\s]*(\d+(?:\.\d+)?)\s*%", re.IGNORECASE)
 
 
-class SecondaryPhase(NamedTuple):
-    """The phase that a stream's specific heat is taken in, and where it ends at 1 atm.
+class SecondaryProperties(NamedTuple):
+    """In SI units. All but the first are NaN where the fluid's source does not give them."""
 
-    Temperatures are in K. One is NaN where the fluid has no such point at 1 atm, or where its
-    source does not give it; so a comparison with it is false.
+    cp: Any
+    rho: Any
+    mu: Any
+    k: Any
+
+
+class SecondaryPhase(NamedTuple):
+    """The phase that a stream's properties are taken in, and where it ends at its pressure.
+
+    Temperatures are in K. One is NaN where the fluid has no such point at that pressure, or where
+    its source does not give it; so a comparison with it is false.
     """
 
     phase: Any  # "liquid", "gas", or within a blend's glide "two-phase"; an array for an array
-    freezing_temperature: float  # a pure fluid's triple point; unknown for a blend or a coolant
-    boiling_temperature: float  # the bubble point; unknown for a brine
-    condensing_temperature: float  # the dew point; CO2 has none, since it turns solid
-    critical_temperature: float  # below it, a gas would be liquid under enough pressure
-    lowest_temperature: float  # the range in which the specific heat is known
-    highest_temperature: float
+    freezing_temperature: Any  # a pure fluid's triple point; unknown for a blend or a coolant
+    boiling_temperature: Any  # the bubble point; unknown for a brine
+    condensing_temperature: Any  # the dew point; CO2 has none at 1 atm, since it turns solid
+    critical_temperature: Any  # below it, a gas would be liquid under enough pressure
+    lowest_temperature: Any  # the range in which the specific heat is known
+    highest_temperature: Any
 
 
-class _SecondaryFluid(NamedTuple):
+class _Isobar(NamedTuple):
     temperatures: Any  # K, rising
-    specific_heats: Any  # J/(kg K)
+    properties: Any  # a row for each field of `SecondaryProperties`
     only_phase: str = ""  # if it is taken in one phase at every temperature
     freezing: float = np.nan
     bubble: float = np.nan
@@ -47,54 +60,79 @@ class _SecondaryFluid(NamedTuple):
     critical: float = np.nan
 
 
+def secondary_properties(
+    name: FluidSpec, temperature: Any, pressure: Any = ATMOSPHERE
+) -> SecondaryProperties:
+    """A secondary fluid's properties at a temperature in K and a pressure in Pa, or at arrays.
+
+    Water is liquid, under more pressure if that takes more. A brine is named as in "MEG-30%".
+    """
+
+    def on_isobar(fluid: _Isobar, t: np.ndarray) -> list[Any]:
+        known = fluid.temperatures
+        if (outside := ~((t >= known[0]) & (t <= known[-1]))).any():
+            wrong, low, high = (show(v, "temperature") for v in (t[outside][0], *known[[0, -1]]))
+            raise InputError(
+                f"The specific heat of {name} is known from {low} to {high}, not at {wrong}. "
+                "Change the temperature or the fluid, or give specific_heat instead."
+            )
+        return [np.interp(t, known, row) for row in fluid.properties]
+
+    return SecondaryProperties(*_by_pressure(on_isobar, name, temperature, pressure))
+
+
 def specific_heat(name: FluidSpec, temperature: Any) -> Any:
-    """A secondary fluid's specific heat in J/(kg K), at a temperature in K or an array of them.
+    """A secondary fluid's specific heat in J/(kg K), at 1 atm and a temperature in K."""
+    return secondary_properties(name, temperature).cp
 
-    Water is liquid, under whatever pressure that takes. A brine is named as in "MEG-30%".
-    Any other fluid is at 1 atm.
+
+def secondary_phase(
+    name: FluidSpec, inlet_temperature: Any, pressure: Any = ATMOSPHERE
+) -> SecondaryPhase:
+    """The phase that `secondary_properties` takes at this temperature and pressure.
+
+    Water is "liquid" even above its boiling temperature, which is still given for this pressure.
     """
-    known_t, known_cp, *_ = _secondary_fluid(name)
-    given = np.asarray(temperature, float)
-    outside = ~((given >= known_t[0]) & (given <= known_t[-1]))
-    if outside.any():
-        wrong, low, high = (show(t, "temperature") for t in (given[outside][0], *known_t[[0, -1]]))
-        raise InputError(
-            f"The specific heat of {name} is known from {low} to {high}, not at {wrong}. "
-            "Change the temperature or the fluid, or give specific_heat instead."
-        )
-    values = np.interp(given, known_t, known_cp)
-    return values if given.ndim else float(values)
+
+    def on_isobar(fluid: _Isobar, t: np.ndarray) -> list[Any]:
+        other = fluid.only_phase or "two-phase"
+        by_temperature = not fluid.only_phase
+        liquid, gas = by_temperature & (t <= fluid.bubble), by_temperature & (t > fluid.dew)
+        phase = np.select([liquid, gas], ["liquid", "gas"], other)
+        limits = fluid.freezing, fluid.bubble, fluid.dew, fluid.critical
+        return [phase if t.ndim else str(phase), *limits, *fluid.temperatures[[0, -1]].tolist()]
+
+    return SecondaryPhase(*_by_pressure(on_isobar, name, inlet_temperature, pressure))
 
 
-def secondary_phase(name: FluidSpec, inlet_temperature: Any) -> SecondaryPhase:
-    """The phase that `specific_heat` takes at a temperature in K, or at an array of them.
+def _by_pressure(
+    on_isobar: Callable[[_Isobar, np.ndarray], list[Any]],
+    name: FluidSpec,
+    temperature: Any,
+    pressure: Any,
+) -> list[Any]:
+    """Call `on_isobar` once for each pressure that occurs, and put its answers in row order."""
+    if np.ndim(pressure) == 0:
+        return on_isobar(_isobar(name, float(pressure)), np.asarray(temperature, float))
+    t, p = np.broadcast_arrays(np.asarray(temperature, float), pressure)
+    columns: list[np.ndarray] = []
+    for level in np.unique(p).tolist():
+        found = on_isobar(_isobar(name, level), t[p == level])
+        columns = columns or [np.empty(t.shape, np.asarray(values).dtype) for values in found]
+        for column, values in zip(columns, found, strict=True):
+            column[p == level] = values
+    return columns
 
-    Water is "liquid" even above its boiling temperature, which is still given for 1 atm.
-    """
-    fluid, t = _secondary_fluid(name), np.asarray(inlet_temperature, float)
-    other = fluid.only_phase or "two-phase"
-    by_temperature = not fluid.only_phase
-    liquid, gas = by_temperature & (t <= fluid.bubble), by_temperature & (t > fluid.dew)
-    phase = np.select([liquid, gas], ["liquid", "gas"], other)
-    return SecondaryPhase(
-        phase if t.ndim else str(phase),
-        fluid.freezing,
-        fluid.bubble,
-        fluid.dew,
-        fluid.critical,
-        *fluid.temperatures[[0, -1]].tolist(),
-    )
 
-
-def _secondary_fluid(spec: FluidSpec) -> _SecondaryFluid:
+def _isobar(spec: FluidSpec, pressure: float) -> _Isobar:
     if isinstance(spec, str) and not is_fluid_file(spec):
-        return _named(spec)
-    return _from_tables(load_fluid(spec))
+        return _named(spec, pressure)
+    return _from_tables(load_fluid(spec), pressure)
 
 
 @lru_cache(maxsize=256)
-def _named(typed: str) -> _SecondaryFluid:
-    waiting_for = f"Tabulating the specific heat of {typed}"
+def _named(typed: str, pressure: float) -> _Isobar:
+    waiting_for = f"Tabulating the properties of {typed}"
     if brine := _BRINE.fullmatch(typed.strip()):
         solution = brine[1].upper(), float(brine[2]) / 100
         key = fingerprint("brine", *solution)
@@ -102,11 +140,11 @@ def _named(typed: str) -> _SecondaryFluid:
     else:
         identity = _identity(typed)
         if identity.kind != "pure":
-            return _from_tables(load_fluid(typed))
-        key = fingerprint("cp", identity.name)
-        entry = stored_from_coolprop(key, waiting_for, _tabulate_pure, identity.name)
-    temperatures, specific_heats, facts = json.loads(entry)
-    return _SecondaryFluid(np.array(temperatures), np.array(specific_heats), **facts)
+            return _from_tables(load_fluid(typed), pressure)
+        key = fingerprint("isobar", identity.name, pressure)
+        entry = stored_from_coolprop(key, waiting_for, _tabulate_pure, identity.name, pressure)
+    temperatures, properties, facts = json.loads(entry)
+    return _Isobar(np.array(temperatures), np.array(properties), **facts)
 
 
 def _identity(typed: str) -> names.Identity:
@@ -119,10 +157,21 @@ def _identity(typed: str) -> names.Identity:
         ) from None
 
 
-def _packed(t: np.ndarray, cp: np.ndarray, **facts: Any) -> bytes:
-    """A cache entry of the rows that CoolProp could give, and `_SecondaryFluid`'s other fields."""
-    known = np.isfinite(cp)
-    return json.dumps([t[known].tolist(), cp[known].tolist(), facts]).encode()
+def _packed(t: np.ndarray, properties: np.ndarray, **facts: Any) -> bytes:
+    """A cache entry of the rows that CoolProp could give, and the other fields of `_Isobar`."""
+    known = np.isfinite(properties[0])
+    return json.dumps([t[known].tolist(), properties[:, known].tolist(), facts]).encode()
+
+
+def _from_coolprop(name: str, temperature_key: str, t: np.ndarray, pressure: Any) -> np.ndarray:
+    """A row for each property, with NaN where CoolProp has none: a frozen brine, or no model."""
+    from CoolProp.CoolProp import PropsSI
+
+    rows = np.full((len(_OUTPUTS), len(t)), np.nan)
+    for row, output in zip(rows, _OUTPUTS, strict=True):
+        with suppress(ValueError):
+            row[:] = PropsSI(output, temperature_key, t, "P", pressure, name)
+    return np.where(np.isfinite(rows) & (rows > 0), rows, np.nan)
 
 
 def _tabulate_brine(typed: str, solute: str, fraction: float) -> bytes:
@@ -144,59 +193,75 @@ def _tabulate_brine(typed: str, solute: str, fraction: float) -> bytes:
     if not least <= fraction <= most:
         raise InputError(f"{quoted(typed)}: {found} is known from {least:.0%} to {most:.0%}.")
     t = np.linspace(low, high, 10 * _ROWS)
-    try:
-        cp = PropsSI("C", "T", t, "P", 50 * _ATMOSPHERE, brine)  # infinite where it is frozen
-    except ValueError:
-        raise InputError(f"CoolProp has no specific heat for {quoted(typed)}.") from None
+    properties = _from_coolprop(brine, "T", t, 50 * ATMOSPHERE)
+    if np.isnan(properties[0]).all():
+        raise InputError(f"CoolProp has no specific heat for {quoted(typed)}.")
     try:
         freezing = PropsSI("T_freeze", brine)
     except ValueError:  # the ice slurries and lithium bromide have none
         freezing = np.nan
-    return _packed(t, cp, only_phase="liquid", freezing=freezing)
+    return _packed(t, properties, only_phase="liquid", freezing=freezing)
 
 
-def _tabulate_pure(name: str) -> bytes:
+def _tabulate_pure(name: str, pressure: float) -> bytes:
     from CoolProp.CoolProp import PropsSI
 
     low, high, critical = (PropsSI(limit, name) for limit in ("Tmin", "Tmax", "Tcrit"))
-    if PropsSI("ptriple", name) >= _ATMOSPHERE:
+    if pressure > (most := _NEAR_CRITICAL * PropsSI("pcrit", name)):
+        raise InputError(
+            f"As a secondary stream, {name} is known up to {show(most, 'pressure')}, just below "
+            "its critical point. Lower the stream's pressure, or give specific_heat instead."
+        )
+    if PropsSI("ptriple", name) >= pressure:
         t = np.geomspace(low, high, 2 * _ROWS)
-        cp = PropsSI("C", "T|gas", t, "P", _ATMOSPHERE, name)
-        return _packed(t, cp, only_phase="gas", critical=critical)
-    bubble, dew = (PropsSI("T", "P", _ATMOSPHERE, "Q", quality, name) for quality in (0, 1))
+        properties = _from_coolprop(name, "T|gas", t, pressure)
+        return _packed(t, properties, only_phase="gas", critical=critical)
+    bubble, dew = (PropsSI("T", "P", pressure, "Q", quality, name) for quality in (0, 1))
     facts = {"bubble": bubble, "dew": dew, "critical": critical}
     if name == "Water":
         t = np.linspace(_ICE_POINT, 600.0, 3 * _ROWS)
         boiling = PropsSI("P", "T", np.maximum(t, 273.16), "Q", 0, name)
-        cp = PropsSI("C", "T|liquid", t, "P", np.maximum(boiling, _ATMOSPHERE), name)
-        return _packed(t, cp, only_phase="liquid", freezing=_ICE_POINT, **facts)
+        properties = _from_coolprop(name, "T|liquid", t, np.maximum(boiling, pressure))
+        return _packed(t, properties, only_phase="liquid", freezing=_ICE_POINT, **facts)
     ends = {"liquid": (low, bubble), "gas": (dew + 1e-6, high)}
     rows = {phase: np.geomspace(*ends[phase], 2 * _ROWS) for phase in ends}
-    heats = [PropsSI("C", f"T|{phase}", t, "P", _ATMOSPHERE, name) for phase, t in rows.items()]
-    t, cp = np.concatenate(list(rows.values())), np.concatenate(heats)
-    return _packed(t, cp, freezing=PropsSI("Ttriple", name), **facts)
+    properties = np.hstack([_from_coolprop(name, f"T|{ph}", t, pressure) for ph, t in rows.items()])
+    t = np.concatenate(list(rows.values()))
+    return _packed(t, properties, freezing=PropsSI("Ttriple", name), **facts)
 
 
 @lru_cache(maxsize=32)
-def _from_tables(fluid: Fluid) -> _SecondaryFluid:
-    """A blend, a coolant or a fluid file, along the isobar of 1 atm in its own tables."""
-    if not fluid.p_min <= _ATMOSPHERE <= fluid.p_max:
+def _from_tables(fluid: Fluid, pressure: float) -> _Isobar:
+    """A blend, a coolant or a fluid file, along an isobar in its own tables."""
+    if not fluid.p_min <= pressure <= fluid.p_max:
         raise InputError(
-            f"A secondary fluid is taken at 1 atm, which is outside the range of {fluid.label}. "
-            "Give specific_heat instead."
+            f"The secondary fluid is taken at {pressure_text(pressure)}, which is outside the "
+            f"range of {fluid.label}. Give another pressure, or specific_heat instead."
         )
-    state, nodes = state_at(fluid, _ATMOSPHERE), fluid.table.single_phase
-    place = float(places(fluid, _ATMOSPHERE)) * (nodes.shape[1] - 1)
+    state, nodes = state_at(fluid, pressure), fluid.table.single_phase
+    place = float(places(fluid, pressure)) * (nodes.shape[1] - 1)
     row = min(int(place), nodes.shape[1] - 2)
-    excess, ratio = (
-        (row + 1 - place) * nodes[name][:, row] + (place - row) * nodes[name][:, row + 1]
-        for name in ("temperature", "cp")
-    )
+
+    def sides(name: str) -> tuple[np.ndarray, np.ndarray]:
+        """The liquid's nodes and the vapour's, each in order of rising temperature."""
+        both = (row + 1 - place) * nodes[name][:, row] + (place - row) * nodes[name][:, row + 1]
+        return both[0, ::-1], both[1]
+
+    def absolute(name: str) -> np.ndarray:
+        liquid, vapour = sides(name)
+        return np.append(getattr(state, f"{name}_l") * liquid, getattr(state, f"{name}_v") * vapour)
+
     bubble, dew = state.bubble_temperature, state.dew_temperature
-    return _SecondaryFluid(
-        np.concatenate([bubble + excess[0, ::-1], dew + 1e-6 + excess[1]]),
-        np.concatenate([state.cp_l * ratio[0, ::-1], state.cp_v * ratio[1]]),
+    below, above = sides("temperature")
+    return _Isobar(
+        np.append(bubble + below, dew + 1e-6 + above),
+        np.array([absolute(name) for name in SecondaryProperties._fields]),
         bubble=bubble,
         dew=dew,
         critical=state.critical_temperature,
     )
+
+
+def pressure_text(pressure: float) -> str:
+    """A stream's pressure for a message."""
+    return "1 atm" if pressure == ATMOSPHERE else show(pressure, "pressure")

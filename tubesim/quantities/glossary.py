@@ -180,6 +180,32 @@ _define(
     bulk_reynolds="Reynolds number",
     bulk_prandtl="Prandtl number",
 )
+# The outside of an exchanger, and its rating
+_define(
+    "m",
+    "mm",
+    """annulus_diameter pitch thickness depth louver_pitch louver_length tube_depth tube_thickness
+    transverse_pitch longitudinal_pitch collar_diameter""",
+)
+_define("deg", "°", "louver_angle")
+_define("m/s", "m/s", "face_velocity")
+_define("kg/s", "g/s", "secondary_mass_flow")
+_define("Pa", "Pa", "secondary_pressure_drop", True)
+_define("K", "K", "", True, pinch="Pinch, the least temperature difference")
+_define("W/K", "W/K", "", ua="Overall conductance UA")
+_define("W/m2/K", "W/m²K", "", secondary_htc="Secondary heat transfer coefficient")
+_define(
+    "-",
+    "",
+    """tubes ports rows strips effectiveness diameter_ratio fin_efficiency surface_efficiency
+    liquid_length_fraction two_phase_length_fraction vapour_length_fraction
+    liquid_heat_fraction two_phase_heat_fraction vapour_heat_fraction""",
+    reynolds="Reynolds number",
+    prandtl="Prandtl number",
+    fanning="Fanning friction factor",
+    pitch_ratio="Fin pitch over louver pitch",
+    thickness_ratio="Fin thickness over fin pitch",
+)
 _define(
     "",
     "",

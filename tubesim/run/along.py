@@ -14,7 +14,7 @@ import numpy as np
 from tubesim.fluids.fluid_state import states_at
 from tubesim.quantities.glossary import EVENTS
 from tubesim.results.worst import worst_first
-from tubesim.run.heating import secondary_outlet_temperature, warming_per_heat
+from tubesim.run import exchanger
 from tubesim.run.node import Node
 from tubesim.run.solution import Solution
 from tubesim.solver.network.channel import Channel
@@ -42,7 +42,9 @@ class Along(dict[Node, Columns]):
             if isinstance(component, Parallel):
                 found = _in_parallel(component, [self[child] for child in node.children])
             elif node.children:
-                found = _in_series([self[child] for child in node.children])
+                found = reduce(_followed_by, parts := [self[child] for child in node.children])
+                if "secondary_capacity" in found:
+                    found = found | exchanger.stream_in_series(node.children, parts)
             elif isinstance(component, Channel):
                 found = _of_channel(node, component)
             else:
@@ -69,11 +71,8 @@ def _of_channel(node: Node, channel: Channel) -> Columns:
     if section.heat_sink:
         found["max_base_temperature"] = runs["max_outer_temperature"]
         found["max_junction_temperature"] = runs["max_junction_temperature"]
-    if section.heating and (stream := section.heating.secondary):
-        found["secondary_outlet_temperature"] = secondary_outlet_temperature(runs)
-        found["secondary_inlet_temperature"] = runs["secondary_inlet"]
-        found["secondary_capacity"] = runs["heated_perimeter"] / warming_per_heat(runs)
-        found["is_cross_flow"] = np.full(len(runs), float(stream.arrangement == "cross"))
+    if node.outside:
+        found |= exchanger.of_channel(node, channel)
     entered = channel.entered
     if not entered.all():  # such a lane may still hold an earlier trial's results
         found = {name: np.where(entered, values, np.nan) for name, values in found.items()}
@@ -96,15 +95,11 @@ def _first(known: Any, later: Any) -> Any:
 
 
 _IN_SERIES: dict[str, Callable[[Any, Any], Any]] = {
-    **dict.fromkeys(_SUMS, np.add),
+    **dict.fromkeys((*_SUMS, *exchanger.SUMS), np.add),
     **dict.fromkeys(HIGHEST, np.fmax),
-    **dict.fromkeys(_LOWEST, np.fmin),
-    **dict.fromkeys((*EVENTS, "mass_flux", "dryout_quality"), _first),
+    **dict.fromkeys((*_LOWEST, "pinch"), np.fmin),
+    **dict.fromkeys((*EVENTS, "mass_flux", "dryout_quality", *exchanger.ENTRY), _first),
 }
-
-
-def _in_series(parts: list[Columns]) -> Columns:
-    return reduce(_followed_by, parts)
 
 
 def _followed_by(first: Columns, second: Columns) -> Columns:
@@ -118,18 +113,7 @@ def _followed_by(first: Columns, second: Columns) -> Columns:
         elif by := _WHERE_LEAST.get(name):
             later = (second[by] < first[by]) | np.isnan(first[by])
             both[name] = np.where(later, second[name], first[name])
-    if "secondary_capacity" in first and "secondary_capacity" in second:
-        both |= _air_of_passes(first, second)
     return both
-
-
-def _air_of_passes(first: Columns, second: Columns) -> Columns:
-    """Cross streams of one inlet temperature are one stream, and mix. Otherwise the last counts."""
-    mixes = first["secondary_inlet_temperature"] == second["secondary_inlet_temperature"]
-    earlier = first["secondary_capacity"] * mixes * first["is_cross_flow"] * second["is_cross_flow"]
-    capacity, name = earlier + second["secondary_capacity"], "secondary_outlet_temperature"
-    mixed = second[name] + (first[name] - second[name]) * earlier / capacity
-    return {name: mixed, "secondary_capacity": capacity}
 
 
 def _in_parallel(block: Parallel, branches: list[Columns]) -> Columns:
@@ -169,7 +153,7 @@ def _in_parallel(block: Parallel, branches: list[Columns]) -> Columns:
     found["marched_length"] = (paths("marched_length") / paths("length")).min(1) * found["length"]
     found["highest_outlet_quality"] = _highest_outlet_quality(block)
     if "secondary_capacity" in names:
-        found |= _mixed_secondary(block.copies, paths)
+        found |= exchanger.in_parallel(block.copies, paths)
     return found
 
 
@@ -184,18 +168,3 @@ def _highest_outlet_quality(block: Parallel) -> np.ndarray:
         return states_at(block.table, stream.pressure, "enthalpy", stream.enthalpy)["quality"]
 
     return np.fmax.reduce(block.gathered(of_branch), 1)
-
-
-def _mixed_secondary(copies: np.ndarray, paths: Callable[[str], np.ndarray]) -> Columns:
-    """The branches' secondary streams as one, if they all enter at one temperature."""
-    capacity, inlet = copies * paths("secondary_capacity"), paths("secondary_inlet_temperature")
-    total, coldest = np.nansum(capacity, 1), np.fmin.reduce(inlet, 1)
-    mixed = np.nansum(capacity * paths("secondary_outlet_temperature"), 1) / total
-    return {
-        "secondary_outlet_temperature": np.where(
-            np.fmax.reduce(inlet, 1) == coldest, mixed, np.nan
-        ),
-        "secondary_inlet_temperature": coldest,
-        "secondary_capacity": total,
-        "is_cross_flow": np.fmin.reduce(paths("is_cross_flow"), 1),
-    }

@@ -14,11 +14,14 @@ from tubesim.quantities.errors import InputError
 from tubesim.run.channel_groups import ChannelGroups, channel_groups, has_groups
 from tubesim.run.channels import Detail, carry_over, channel_of, join_heated_lengths
 from tubesim.run.node import Node
+from tubesim.run.outside import outside_of
 from tubesim.solver.network import loss_coefficients
 from tubesim.solver.network.channel import Channel
+from tubesim.solver.network.links import LinkedSeries, ThermalLink
 from tubesim.solver.network.loss import LOSS_TERMS, Loss
 from tubesim.solver.network.parallel import Parallel
 from tubesim.solver.network.series import Series
+from tubesim.solver.network.shared_stream import StreamInTurn
 
 MOST_GROUP_CELLS = 200_000  # in a run's heat sinks; the sparse factors of more take gigabytes
 
@@ -63,7 +66,9 @@ class Builder:
     def _channel(self, section: Section, groups: ChannelGroups | None = None) -> Node:
         cells = self.solver.cells
         channel, models = channel_of(section, self.fluid, self.count, cells, self.detail, groups)
-        return Node(section.name, channel, section.path, section=section, models=models)
+        node = Node(section.name, channel, section.path, section=section, models=models)
+        node.outside = outside_of(section) if section.secondary else None
+        return node
 
     def _heat_sink(self, section: Section) -> Node:
         """Its plenums, its restriction and its channels; with groups, those of each in parallel."""
@@ -154,4 +159,18 @@ class Builder:
 
 
 def _in_series(name: str, path: str, nodes: list[Node]) -> Node:
-    return Node(name, Series([node.component for node in nodes]), path, tuple(nodes))
+    parts, links = [node.component for node in nodes], _links(nodes)
+    return Node(name, LinkedSeries(parts, links) if links else Series(parts), path, tuple(nodes))
+
+
+def _links(nodes: list[Node]) -> list[ThermalLink]:
+    """One for each named stream that passes several of these nodes in turn."""
+    served: dict[tuple[str, str], list[int]] = {}
+    for place, node in enumerate(nodes):
+        if (section := node.section) and section.shared and (stream := section.secondary):
+            served.setdefault((section.shared.name, stream.arrangement or ""), []).append(place)
+    return [
+        StreamInTurn(tuple(places), arrangement == "counter")
+        for (_, arrangement), places in served.items()
+        if len(places) > 1 and arrangement != "cross"
+    ]

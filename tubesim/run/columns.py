@@ -14,6 +14,7 @@ from tubesim.run.boundary import boundary_of, fluid_problems
 from tubesim.run.channel_groups import group_counts, has_groups
 from tubesim.run.channels import conducts
 from tubesim.run.fields import Field, find_field
+from tubesim.run.outside import StreamError
 from tubesim.run.profile import profile_along, route_of
 from tubesim.run.solution import Solution, fluid_of, solve
 from tubesim.run.summary import FIELDS, Summaries
@@ -151,7 +152,7 @@ class _Job:
 
     def _refused(self, error: InputError, rows: np.ndarray) -> list[np.ndarray]:
         """Refuse all the rows, unless the fault is a secondary stream's, which some may lack."""
-        if len(rows) > 1 and error.key.endswith("secondary.fluid"):
+        if len(rows) > 1 and isinstance(error, StreamError):
             return np.array_split(rows, 2)
         self.outcomes.refusals |= dict.fromkeys(rows.tolist(), str(error))
         return []

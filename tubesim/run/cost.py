@@ -21,6 +21,8 @@ def marches_of(case: Case) -> float:
     lanes = sum((groups or _USUAL_GROUPS) if has_groups(each, groups) else 1 for each in every)
     passages = 4 if any(key.startswith("outlet_") for key in flow) else 1
     passages *= 30 if flow.keys() & {"pressure_drop", "pump_curve"} else 1
-    passages *= 5 if any(each.heating and each.heating.secondary for each in every) else 1
+    streams = [(each.shared, each.secondary.arrangement) for each in every if each.secondary]
+    passages *= 5 if streams else 1
+    passages *= 4 if any(shared and way == "counter" for shared, way in streams) else 1
     passages += 20 * divides_flow(case) + 50 * any(map(conducts, every))
     return float(lanes * passages * case.solver.cells / 100)

@@ -6,8 +6,7 @@ import numpy as np
 
 from tubesim.case import Section, geometry
 from tubesim.case.schema import Heating, Profile, Secondary
-from tubesim.fluids.secondary import specific_heat
-from tubesim.quantities.errors import InputError
+from tubesim.run.outside import Outside, outside_of
 from tubesim.solver.march.loop import UNIFORM, FluxProfile
 from tubesim.solver.march.records import FIXED_WALL
 
@@ -64,19 +63,18 @@ def wall_terms(section: Section) -> dict[str, Any]:
         terms |= {"conductance": FIXED_WALL, "secondary_share": 1.0, "secondary_start": fixed}
         return terms | {"through_wall": float(heating.wall_temperature is None)}
 
-    def conductance(outside: Any) -> Any:
-        if outside.htc is None:
-            return outside.conductance / geometry.heated_perimeter(channel)
-        return outside.htc * resistances.area_ratio
-
-    if heating.ambient:
-        terms["conductance"] = conductance(heating.ambient)
-        terms["ambient_temperature"] = heating.ambient.temperature
+    if ambient := heating.ambient:
+        if ambient.htc is None:
+            terms["conductance"] = ambient.conductance / geometry.heated_perimeter(channel)
+        else:
+            terms["conductance"] = ambient.htc * resistances.area_ratio
+        terms["ambient_temperature"] = ambient.temperature
     if heating.secondary:
-        own = conductance(heating.secondary)
+        outside = outside_of(section)
+        own = outside.conductance / geometry.heated_perimeter(channel)
         terms["conductance"] = own + terms.get("conductance", 0.0)
         terms["secondary_share"] = own / terms["conductance"]
-        terms |= _stream_terms(section, heating.secondary)
+        terms |= _stream_terms(section, heating.secondary, outside)
     return terms
 
 
@@ -91,17 +89,10 @@ def _interface_resistance(section: Section) -> Any:
     )
 
 
-def _stream_terms(section: Section, stream: Secondary) -> dict[str, Any]:
+def _stream_terms(section: Section, stream: Secondary, outside: Outside) -> dict[str, Any]:
     """The fields of `records.Run` that describe a secondary stream."""
-    try:
-        capacity = stream.specific_heat
-        if capacity is None:
-            capacity = specific_heat(stream.fluid, stream.inlet_temperature)
-    except InputError as error:
-        name, place = "heating.secondary.fluid", section.place
-        raise error.within(place.label(name), place.key(name)) from None
     perimeter = geometry.heated_perimeter(section.channel) * section.count
-    rate = perimeter / (stream.mass_flow * capacity)
+    rate = perimeter / (outside.mass_flow * outside.specific_heat)
     terms = dict.fromkeys(("secondary_start", "secondary_inlet"), stream.inlet_temperature)
     if stream.arrangement == "cross":
         return terms | {"cross_rate": rate * section.channel.length}
@@ -137,9 +128,5 @@ def unheated_start(profile: FluxProfile) -> np.ndarray:
 
 def secondary_outlet_temperature(runs: np.ndarray) -> np.ndarray:
     """Of each lane's secondary stream, mixed."""
-    return runs["secondary_inlet"] - warming_per_heat(runs) * runs["secondary_heat"]
-
-
-def warming_per_heat(runs: np.ndarray) -> np.ndarray:
-    """The heated perimeter over the secondary stream's capacity rate, in m·K/W."""
-    return np.abs(runs["secondary_rate"]) + runs["cross_rate"] / runs["segment_length"]
+    warming_per_heat = np.abs(runs["secondary_rate"]) + runs["cross_rate"] / runs["segment_length"]
+    return runs["secondary_inlet"] - warming_per_heat * runs["secondary_heat"]

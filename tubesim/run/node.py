@@ -7,6 +7,7 @@ from tubesim.case import Section
 from tubesim.case.places import Address
 from tubesim.run.channel_groups import ChannelGroups
 from tubesim.run.models import SectionModels
+from tubesim.run.outside import Outside
 from tubesim.solver.network.channel import Channel
 from tubesim.solver.network.component import Component
 
@@ -22,6 +23,7 @@ class Node:
     address: Address | None = None  # only if it is the whole of a part that a user can name
     section: Section | None = None  # on a channel, and on the whole of a heat sink
     models: SectionModels | None = None  # on a channel
+    outside: Outside | None = None  # on a channel that has a secondary stream
     groups: ChannelGroups | None = None  # on a heat sink that is cut into groups
     area_change: "Node | None" = None  # the loss that leads into it, which counts as its own
     is_area_change: bool = False

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tubesim.quantities.glossary import EVENTS
+from tubesim.run import exchanger
 from tubesim.run.along import DROPS, HIGHEST, Along, Columns
 from tubesim.run.node import Node
 from tubesim.run.solution import Solution
@@ -24,6 +25,7 @@ FIELDS = (
     *("completed_fraction", "charge", "pumping_power", "secondary_outlet_temperature"),
     *("thermal_resistance", "ledinegg_slope"),
     *("inlet_saturation_temperature", "outlet_saturation_temperature"),
+    *exchanger.FIELDS,
 )
 # What a run that ends early still has.
 _SO_FAR = {
@@ -115,6 +117,8 @@ def _derived(found: Columns, node: Node, start: Any) -> Columns:
     if "length" in found:
         derived["mean_htc"] = found["htc_integral"] / found["saturated_length"]
         derived["completed_fraction"] = found["marched_length"] / found["length"]
+    if "ua" in found:
+        derived |= exchanger.rating(found, node.component.table)
     if "highest_outlet_quality" in found:
         derived["outlet_quality"] = found["highest_outlet_quality"]
     if "max_junction_temperature" in found and _has_one_heated_section(node):

@@ -10,7 +10,7 @@ from tubesim.results import Part, Profiled, Result, RunWarning
 from tubesim.results.worst import worst_first_among
 from tubesim.views.network import main_part, parts_in
 from tubesim.views.text import block, bullets, position, printable, wrapped
-from tubesim.views.verdict import outlet_quality, setting, verdict
+from tubesim.views.verdict import leading_part, outlet_quality, setting, verdict
 
 _PARTS = ("friction", "acceleration", "gravity", "fitting")
 _HEAT = (
@@ -23,6 +23,16 @@ _HEAT = (
     "thermal_resistance",
     "secondary_outlet_temperature",
 )
+_EXCHANGER = (
+    "ua",
+    "effectiveness",
+    "pinch",
+    "secondary_mass_flow",
+    "secondary_outlet_temperature",
+    "secondary_pressure_drop",
+    "secondary_htc",
+)
+_ZONES = {"liquid": "Subcooled", "two_phase": "Two-phase", "vapour": "Superheated"}
 _FLOW = ("mass_flow", "saturation_temperature_drop", "charge", "pumping_power")
 _PART_COLUMNS = {
     "count": "Channels",
@@ -89,11 +99,14 @@ def _short(path: str) -> str:
 
 def tables_of(result: Profiled) -> list[TextTable]:
     summary = result.summary
-    main = main_part(result)
+    main = leading_part(result)
     # A mean h over a heated part and its lines says nothing, so the main part's stands for it.
     heat = [name for name in _HEAT if not (main and name == "mean_htc")]
+    heat = [name for name in heat if name not in _EXCHANGER or summary.get("ua") is None]
     every = [
         *([_of_main_part(main)] if main else []),
+        TextTable("Exchanger", _exchanger(summary)),
+        TextTable("Zones", _zones(summary), headed=True),
         TextTable("Pressure drop", _pressure_drop(summary)),
         TextTable("States", _states(result), headed=True),
         TextTable("Heat transfer", _labelled(summary, heat) if summary.get("heat_rate") else []),
@@ -135,6 +148,27 @@ def _with_copies(result: Result, part: Part) -> str:
 def _labelled(summary: Mapping[str, Any], names: Sequence[str]) -> Rows:
     given = [name for name in names if summary.get(name) is not None]
     return [(quantity(name).label, show(summary[name], name)) for name in given]
+
+
+def _exchanger(summary: Mapping[str, Any]) -> Rows:
+    if summary.get("ua") is None:
+        return []
+    return [
+        ("Capacity", show(abs(summary["heat_rate"]), "heat_rate")),
+        *_labelled(summary, _EXCHANGER),
+    ]
+
+
+def _zones(summary: Mapping[str, Any]) -> Rows:
+    """Each phase's share of the exchanger, in the order that the flow meets them."""
+    rows: Rows = []
+    for zone, label in _ZONES.items():
+        length, heat = (summary.get(f"{zone}_{whole}_fraction") for whole in ("length", "heat"))
+        if length and heat is not None:
+            rows.append((label, f"{100 * length:.1f} %", f"{100 * heat:.1f} %"))
+    if not rows:
+        return []
+    return [("", "Length", "Duty"), *(rows if summary["heat_rate"] > 0 else reversed(rows))]
 
 
 def _pressure_drop(summary: Mapping[str, Any]) -> Rows:

@@ -6,7 +6,7 @@ from typing import Any
 
 from tubesim.quantities.units import show
 from tubesim.results import Part, Profiled
-from tubesim.views.network import main_part
+from tubesim.views.network import main_part, parts_in
 from tubesim.views.text import position
 
 _ENDINGS = {
@@ -45,7 +45,7 @@ def _whole_setting(result: Profiled) -> str:
         return fluid
     size = " × ".join(show(side, "width") for side in sides or [channel["diameter"]])
     kind = "channel" if sides else "micro-fin tube" if "fins" in channel else "tube"
-    count = channel.get("count", 1)
+    count = channel.get("count", channel.get("tubes", 1) * channel.get("ports", 1))
     what = f"{count} {kind}s" if count > 1 else f"a {kind}"
     what = "a heat sink with channels" if "heat_sink" in case else what
     return f"{fluid} in {what} of {size}, {show(channel['length'], 'length')} long"
@@ -56,12 +56,24 @@ def verdict(result: Profiled) -> str:
         ending = _ENDINGS.get(result.status, result.status.replace("_", " "))
         return f"No solution. {result.message}" if result.message else f"No solution: {ending}."
     summary = result.summary
-    sentences = [_passage(result), _pressure(summary), _dryout(summary), _chf(summary)]
-    if main := main_part(result):
+    sentences = [_passage(result), _pressure(summary), _stream(summary)]
+    sentences += [_dryout(summary), _chf(result)]
+    if main := leading_part(result):
         sentences.insert(0, _of_main_part(main))
     elif (junction := summary.get("max_junction_temperature")) is not None:
         sentences.insert(0, f"The junction reaches {show(junction, 'temperature', 3)}.")
     return " ".join(filter(None, sentences))
+
+
+def leading_part(result: Profiled) -> Part | None:
+    """The part that takes the heat, unless it is one of several that make up an exchanger."""
+    main = main_part(result)
+    is_a_pass = main and None not in (main.summary.get("ua"), result.summary.get("effectiveness"))
+    return None if is_a_pass and sum(map(_has_a_stream, parts_in(result))) > 1 else main
+
+
+def _has_a_stream(part: Part) -> bool:
+    return part._is_section and part.summary.get("ua") is not None
 
 
 def _of_main_part(part: Part) -> str:
@@ -117,6 +129,20 @@ def _dryout(summary: Mapping[str, Any]) -> str:
     return ""
 
 
-def _chf(summary: Mapping[str, Any]) -> str:
-    ratio = summary.get("chf_ratio")
+def _stream(summary: Mapping[str, Any]) -> str:
+    if (outlet := summary.get("secondary_outlet_temperature")) is None:
+        return ""
+    drop = summary.get("secondary_pressure_drop")
+    loses = "" if drop is None else f" and loses {show(drop, 'secondary_pressure_drop', 3)}"
+    return f"The secondary stream leaves at {show(outlet, 'temperature', 3)}{loses}."
+
+
+def _chf(result: Profiled) -> str:
+    """Only an imposed flux can burn the wall out. Elsewhere the warning is a note."""
+    ratio = result.summary.get("chf_ratio")
+    warned = [warning for warning in result.warnings if warning.code == "low_chf_ratio"]
+    if any(warning.level == "note" for warning in warned):
+        imposed = {warning.part for warning in warned if warning.level != "note"}
+        ratios = (part.summary["chf_ratio"] for part in parts_in(result) if part.path in imposed)
+        ratio = min(filter(None, ratios), default=None)
     return "The heat flux is above the predicted critical heat flux." if ratio and ratio < 1 else ""

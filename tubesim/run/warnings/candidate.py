@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.correlations.catalogue import Model
+from tubesim.results.warning import Level
 
 Stretch = tuple[float, float]
 
@@ -21,6 +22,7 @@ class Candidate(NamedTuple):
     margin: np.ndarray | None = None  # the lane with the least is the one that it speaks of
     model: Model | None = None
     quantities: Callable[[int], list[str]] | None = None  # outside the model's range, in a lane
+    level: Level | None = None  # in place of the one that its code has
 
 
 def fixed(text: str) -> Callable[[int], str]:

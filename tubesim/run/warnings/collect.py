@@ -9,7 +9,7 @@ from tubesim.results.warning import Level, RunWarning
 from tubesim.run.node import Node
 from tubesim.run.solution import Solution
 from tubesim.run.summary import Summaries
-from tubesim.run.warnings import flow, fluid
+from tubesim.run.warnings import flow, fluid, outside
 from tubesim.run.warnings.candidate import Candidate
 from tubesim.run.warnings.margins import of_margins
 from tubesim.run.warnings.models import of_models
@@ -43,8 +43,9 @@ def _candidates(solution: Solution) -> Iterator[tuple[Node, Candidate]]:
 def _of_node(solution: Solution, node: Node) -> Iterator[Candidate]:
     component = node.component
     if isinstance(component, Channel) and node.section:
-        yield from of_margins(node.section, component)
-        yield from of_models(node, component, solution.fluid)
+        yield from outside.softened(node.section, of_margins(node.section, component))
+        yield from outside.softened(node.section, of_models(node, component, solution.fluid))
+        yield from outside.of_surface(node, component)
         yield from fluid.of_temperatures(solution.fluid, component)
         yield from fluid.of_secondary(node.section, component)
     elif isinstance(component, Loss):
@@ -126,5 +127,5 @@ def _merged(occurrences: list[_Occurrence]) -> RunWarning:
         quantities=tuple(candidate.quantities(lane)) if candidate.quantities else (),
         part=node.path or None,
         other_parts=tuple(filter(None, others)),
-        level=_LEVELS.get(candidate.code, "warning"),
+        level=candidate.level or _LEVELS.get(candidate.code, "warning"),
     )

@@ -1,15 +1,17 @@
 """Warnings about the properties and the phase of the fluid and of a secondary stream."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from tubesim.case import Section
 from tubesim.fluids.fluid import Fluid
-from tubesim.fluids.secondary import secondary_phase
+from tubesim.fluids.secondary import pressure_text, secondary_phase
 from tubesim.fluids.table import LIQUID
 from tubesim.quantities.units import show
 from tubesim.run.heating import secondary_outlet_temperature
+from tubesim.run.outside import pressure_of
 from tubesim.run.warnings.candidate import Candidate, fixed
 from tubesim.solver.network.channel import Channel
 from tubesim.solver.network.component import Component
@@ -54,22 +56,37 @@ def _lowest_liquid_temperature(fluid: Fluid) -> float:
 
 
 def of_secondary(section: Section, channel: Channel) -> Iterator[Candidate]:
-    """A secondary stream keeps the phase and specific heat that it enters with, at 1 atm."""
-    stream = section.heating and section.heating.secondary
+    """A secondary stream keeps the phase and the properties that it enters with."""
+    stream = section.secondary
     if not stream or stream.fluid is None:
         return
-    inlet, outlet = channel.runs["secondary_inlet"], secondary_outlet_temperature(channel.runs)
-    taken = secondary_phase(stream.fluid, inlet)
+
+    def for_lanes(values: Any) -> np.ndarray:
+        return np.repeat(values, len(channel) // np.size(values))
+
+    inlet, pressure = for_lanes(stream.inlet_temperature), pressure_of(stream)
+    outlet = secondary_outlet_temperature(channel.runs)
+    taken = secondary_phase(
+        stream.fluid, inlet, for_lanes(pressure) if np.ndim(pressure) else pressure
+    )
     liquid, completed = taken.phase == "liquid", channel.outlet.ending == 0
     subject = stream.fluid if isinstance(stream.fluid, str) else "blend"
+    # Without a pressure, water is under as much as keeps it liquid.
+    is_pressed = stream.pressure is not None
+    may_boil = liquid & (is_pressed | (inlet < taken.boiling_temperature))
+
+    def at(lane: int) -> str:
+        return pressure_text(for_lanes(pressure)[lane])
 
     def phase_taken(lane: int) -> str:
         return (
-            f"The secondary stream, {subject}, is taken as it is at 1 atm: {taken.phase[lane]}. If "
-            "it is a liquid under pressure, give its specific_heat in place of its fluid."
+            f"The secondary stream, {subject}, is taken as it is at {at(lane)}: "
+            f"{taken.phase[lane]}. If it is a liquid under pressure, give that pressure, or its "
+            "specific_heat in place of its fluid."
         )
 
-    yield Candidate("secondary_phase", ~liquid & (inlet < taken.critical_temperature), phase_taken)
+    could_be_liquid = ~liquid & (inlet < taken.critical_temperature) & (not is_pressed)
+    yield Candidate("secondary_phase", could_be_liquid | (taken.phase == "two-phase"), phase_taken)
     for code, verb, limit, passes in (
         (
             "secondary_freezes",
@@ -81,7 +98,7 @@ def of_secondary(section: Section, channel: Channel) -> Iterator[Candidate]:
             "secondary_boils",
             "boils",
             taken.boiling_temperature,
-            liquid & (inlet < taken.boiling_temperature) & (outlet > taken.boiling_temperature),
+            may_boil & (np.maximum(inlet, outlet) > taken.boiling_temperature),
         ),
         (
             "secondary_condenses",
@@ -91,10 +108,13 @@ def of_secondary(section: Section, channel: Channel) -> Iterator[Candidate]:
         ),
     ):
 
-        def changes(lane: int, verb: str = verb, limit: float = limit) -> str:
+        def changes(lane: int, verb: str = verb, limit: Any = limit) -> str:
+            enters = verb == "boils" and inlet[lane] > outlet[lane]
+            end = show((inlet if enters else outlet)[lane], "temperature")
             return (
-                f"The secondary stream leaves at {show(outlet[lane], 'temperature')}, but at 1 atm "
-                f"it {verb} at {show(limit, 'temperature')}. Its latent heat is not modelled."
+                f"The secondary stream {'enters' if enters else 'leaves'} at {end}, but at "
+                f"{at(lane)} it {verb} at {show(for_lanes(limit)[lane], 'temperature')}. Its "
+                "latent heat is not modelled."
             )
 
-        yield Candidate(code, passes & completed, changes)
+        yield Candidate(code, passes & completed, changes, margin=-np.abs(outlet - inlet))

@@ -6,6 +6,7 @@ from tubesim.numerics.lanes import lane
 from tubesim.solver import endings
 from tubesim.solver.endings import COMPLETED
 from tubesim.solver.march import energy, step_size, wall_law
+from tubesim.solver.march.exchange_totals import add_to_exchange_totals
 from tubesim.solver.march.lane import Lane
 from tubesim.solver.march.step import old_gradient
 
@@ -97,6 +98,7 @@ def _advance_exchange(s: Lane) -> None:
     )
     s.secondary_heat += where(took, wall_law.secondary_flux(s, s.corrected_flux) * s.step, 0.0)
     s.end_secondary = where(took, energy.secondary_after(s, s.corrected_flux), s.end_secondary)
+    add_to_exchange_totals(s, took)
     s.exchange_step = where(took, step_size.exchange_step(s), s.exchange_step)
     lost = (s.end_secondary < s.secondary_lowest) | (s.end_secondary > s.secondary_highest)
     s.ending = where(took & lost, endings.SECONDARY_RAN_AWAY, s.ending)

@@ -101,7 +101,20 @@ class Inputs:
     given_onset_superheat: float  # negative to use the model
 
 
-class Outputs(Flags):
+class ExchangeTotals:
+    """Kept only where the flux depends on the wall. Heats are per unit of heated perimeter."""
+
+    overall_htc_integral: float  # of U along z, from the secondary stream to the fluid
+    end_overall_htc: float
+    least_difference: float  # of the secondary stream's temperature minus the fluid's
+    greatest_difference: float
+    liquid_length: float  # where the equilibrium quality is below 0
+    vapour_length: float  # where it is above 1
+    liquid_heat: float
+    vapour_heat: float
+
+
+class Outputs(Flags, ExchangeTotals):
     """Up to `z`, where the run ended. What did not occur is NaN."""
 
     ending: int

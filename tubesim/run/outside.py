@@ -1,0 +1,82 @@
+"""The secondary stream of one section: its flow, its conductance and its pressure drop."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tubesim.case import Section, geometry
+from tubesim.case.outside import Tubes, flow_over
+from tubesim.case.schema import Secondary
+from tubesim.case.stream_checks import outside_model
+from tubesim.correlations.catalogue import Model
+from tubesim.correlations.outside.flow import OutsideFlow, rate
+from tubesim.evaluation.outside import missing_property, no_value
+from tubesim.fluids.secondary import ATMOSPHERE, SecondaryProperties, secondary_properties
+from tubesim.quantities.errors import InputError
+
+
+class StreamError(InputError):
+    """A fault of a secondary stream's state, which some rows of a sweep may have and others not."""
+
+
+class Outside(NamedTuple):
+    """In SI units, at the state in which the whole stream enters. NaN is what is not known."""
+
+    mass_flow: Any  # that passes this section
+    specific_heat: Any
+    conductance: Any  # W/K for a metre of one channel
+    htc: Any = np.nan
+    pressure_drop: Any = np.nan  # across this section, or along it
+    flow: OutsideFlow | None = None  # over an annulus or fins
+    models: tuple[Model, ...] = ()
+
+
+def pressure_of(stream: Secondary) -> Any:
+    return ATMOSPHERE if stream.pressure is None else stream.pressure
+
+
+def outside_of(section: Section) -> Outside:
+    """Of a section that has a secondary stream."""
+    stream, channel, shared = section.secondary, section.channel, section.shared
+    assert stream is not None
+    properties, mass_flow = _properties(stream, section), stream.mass_flow
+    if stream.volume_flow is not None:
+        mass_flow = stream.volume_flow * properties.rho
+    if shared and stream.arrangement == "cross" and mass_flow is not None:
+        mass_flow = mass_flow * section.tubes * channel.length / shared.tube_length
+    if stream.conductance is not None:
+        return Outside(mass_flow, properties.cp, stream.conductance)
+    if stream.htc is not None:
+        outer = geometry.heated_perimeter(channel) * geometry.wall_resistances(section).area_ratio
+        return Outside(mass_flow, properties.cp, stream.htc * outer, stream.htc)
+
+    diameter = section.wall and section.wall.outer_diameter
+    tubes = Tubes(diameter, section.tubes, channel.length, (shared or section).tubes)
+    flow, mass_flow = flow_over(stream, tubes, properties, mass_flow)
+    models = outside_model(stream, "htc"), outside_model(stream, "friction")
+    rating = rate(flow, *models)
+    for model, value in zip(models, (rating.conductance, rating.pressure_drop), strict=True):
+        if reason := no_value(model, flow, value):
+            raise _error(section, "fins" if stream.fins else "annulus_diameter", reason)
+    conductance = rating.conductance * section.tubes / section.count
+    return Outside(
+        mass_flow, properties.cp, conductance, rating.htc, rating.pressure_drop, flow, models
+    )
+
+
+def _properties(stream: Secondary, section: Section) -> SecondaryProperties:
+    if stream.fluid is None:
+        return SecondaryProperties(stream.specific_heat, np.nan, np.nan, np.nan)
+    try:
+        found = secondary_properties(stream.fluid, stream.inlet_temperature, pressure_of(stream))
+    except InputError as error:
+        raise _error(section, "fluid", str(error)) from None
+    needed = ("rho", "mu", "k") if stream.surface else ("rho",) * (stream.mass_flow is None)
+    if reason := missing_property(found, needed):
+        raise _error(section, "fluid", f"{reason} Give mass_flow, with htc or conductance.")
+    return found
+
+
+def _error(section: Section, name: str, reason: str) -> StreamError:
+    place = section.secondary_place
+    return StreamError(f"{place.label(name)}: {reason}", key=place.key(name), reason=reason)

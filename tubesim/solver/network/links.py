@@ -1,0 +1,120 @@
+"""Thermal links: heat that ties channels of one line together, other than through their own flow.
+
+What reaches a channel from further downstream is not known when the flow passes it. A link names
+such values as its unknowns, and `LinkedSeries` repeats the passage until they are what it implies.
+The linked line is thus a component like any other: the searches for a pressure or a flow, and the
+probes of a slope, all see it with its links solved.
+"""
+
+from collections.abc import Sequence
+from typing import Any, Protocol
+
+import numpy as np
+
+from tubesim.solver import endings
+from tubesim.solver.network.component import Component, Stream
+from tubesim.solver.network.series import Series
+
+TOLERANCE = 2e-7  # K
+ACCEPTABLE = 2e-4  # K, where a model's jump lets the iteration come no nearer
+PATIENCE = 15  # passages before `ACCEPTABLE` will do
+MOST_PASSAGES = 200
+HISTORY = 4  # steps that Anderson's method remembers
+
+
+class ThermalLink(Protocol):
+    """It keeps its state in the line's `parts`, so that it serves copies of the line too.
+
+    Its unknowns are temperatures in K, with a row for each lane and a column for each unknown.
+    """
+
+    @property
+    def members(self) -> tuple[int, ...]:
+        """The places in the line of the parts that it joins, in rising order."""
+
+    def hand_on(self, parts: Sequence[Any], place: int, lanes: np.ndarray) -> None:
+        """Pass downstream what the part at this place has just made known."""
+
+    def unknowns(self, parts: Sequence[Any], lanes: np.ndarray) -> np.ndarray:
+        """As the last passage took them."""
+
+    def implied(self, parts: Sequence[Any], lanes: np.ndarray) -> np.ndarray:
+        """The unknowns as the last passage says that they should be."""
+
+    def impose(self, parts: Sequence[Any], lanes: np.ndarray, unknowns: np.ndarray) -> None:
+        """Set the unknowns for the next passage."""
+
+
+class LinkedSeries(Series):
+    """Components one after another, some of which are joined by thermal links."""
+
+    def __init__(self, children: Sequence[Component], links: Sequence[ThermalLink]) -> None:
+        super().__init__(children)
+        self.links = tuple(links)
+
+    def outlet_of(self, inlet: Stream, lanes: np.ndarray) -> Stream:
+        first = min(link.members[0] for link in self.links)
+        end = max(link.members[-1] for link in self.links) + 1
+        stream = self._pass(range(first), inlet, lanes)
+        stream = self._settle(range(first, end), stream, lanes)
+        return self._pass(range(end, len(self.children)), stream, lanes)
+
+    def _pass(self, places: range, stream: Stream, lanes: np.ndarray) -> Stream:
+        for place in places:
+            stream = self.children[place].carry(stream, lanes)
+            for link in self.links:
+                link.hand_on(self.children, place, lanes)
+        return stream
+
+    def _settle(self, places: range, inlet: Stream, lanes: np.ndarray) -> Stream:
+        """Pass through the linked parts until the links agree. Each lane stops on its own."""
+        parts, rows = self.children, np.arange(len(lanes))
+        counts = [link.unknowns(parts, lanes).shape[1] for link in self.links]
+        acceleration = _Anderson(len(lanes), sum(counts))
+        for passage in range(MOST_PASSAGES):
+            self._pass(places, inlet.take(rows), own := lanes[rows])
+            taken = np.hstack([link.unknowns(parts, own) for link in self.links])
+            misses = np.hstack([link.implied(parts, own) for link in self.links]) - taken
+            tolerance = TOLERANCE if passage < PATIENCE else ACCEPTABLE
+            unsettled = np.abs(misses).max(1, initial=0.0) > tolerance
+            if not len(rows := rows[unsettled]):
+                break
+            better = acceleration.step(rows, taken[unsettled], misses[unsettled])
+            each = np.split(better, np.cumsum(counts)[:-1], axis=1)
+            for link, unknowns in zip(self.links, each, strict=True):
+                link.impose(parts, lanes[rows], unknowns)
+        last = parts[places[-1]].outlet
+        last.ending[lanes[rows]] = endings.COUNTERFLOW_FAILED
+        return last.take(lanes)
+
+
+class _Anderson:
+    """Anderson's acceleration of a fixed point, for each row apart.
+
+    A row whose miss grows forgets its past steps, which lie across a kink, and takes shorter ones.
+    """
+
+    def __init__(self, rows: int, unknowns: int) -> None:
+        self.values, self.misses = np.zeros((2, rows, min(HISTORY, unknowns), unknowns))
+        self.remembered = np.zeros(rows, int)
+        self.error, self.damping = np.full(rows, np.inf), np.ones(rows)
+
+    def step(self, rows: np.ndarray, values: np.ndarray, misses: np.ndarray) -> np.ndarray:
+        """The values to try next."""
+        depth, error = self.values.shape[1], np.linalg.norm(misses, axis=1)
+        worse = error > self.error[rows]
+        count = np.where(worse & (depth > 1), 0, self.remembered[rows])
+        damping = np.clip(self.damping[rows] * np.where(worse, 0.5, 1.5), 0.05, 1.0)
+        known = (np.arange(depth) < count[:, None])[:, :, None]
+        moves = known * (values[:, None] - self.values[rows])
+        changes = known * (misses[:, None] - self.misses[rows])
+        gram = changes @ changes.transpose(0, 2, 1)
+        ridge = (1e-10 * np.einsum("rii->ri", gram) + 1e-30)[:, :, None] * np.eye(depth)
+        weights = np.linalg.solve(gram + ridge, changes @ misses[..., None])
+        self.values[rows, count % depth], self.misses[rows, count % depth] = values, misses
+        self.remembered[rows], self.error[rows], self.damping[rows] = count + 1, error, damping
+        damped = damping[:, None] * misses
+        move = damped - (weights * (moves + damping[:, None, None] * changes)).sum(1)
+        # An extrapolation against the plain step, or far beyond it, is not to be trusted.
+        move = np.where(((move * misses).sum(1) > 0)[:, None], move, damped)
+        return values + move * np.minimum(1, 20 * error / np.linalg.norm(move, axis=1))[:, None]
