@@ -85,10 +85,10 @@ def stream_in_series(nodes: Sequence[Node], parts: list[Columns]) -> Columns:
     own = [part for part, each in served if each.shared and each.shared.name == last.shared.name]
     if (arrangement := last.secondary.arrangement) == "cross":
         return reduce(_mixed, own, {})
-    first, final = (own[-1], own[0]) if arrangement == "counter" else (own[0], own[-1])
+    first = own[-1 if arrangement == "counter" else 0]
     inlet, sums = "secondary_inlet_temperature", (*_OF_THE_STREAM, "secondary_pressure_drop")
     found = {name: sum(part[name] for part in own) for name in sums}
-    outlet = final["secondary_outlet_temperature"]
+    outlet = first[inlet] - found["secondary_heat"] / first["secondary_capacity"]
     return found | {inlet: first[inlet], "secondary_outlet_temperature": outlet}
 
 
