@@ -206,6 +206,8 @@ _define(
     pitch_ratio="Fin pitch over louver pitch",
     thickness_ratio="Fin thickness over fin pitch",
 )
+_define("-", "", "nusselt friction_factor energy_balance")
+_define("K", "K", "", True, outlet_excess="Outlet temperature above saturation")
 _define(
     "",
     "",
