@@ -154,9 +154,7 @@ def test_a_run_past_the_end_of_a_fluid_file_says_that_the_file_ends():
 
 def test_a_run_that_ends_early_has_no_value_that_needs_the_whole_channel():
     case = tubesim.load_case(EXAMPLES / "cold_plate.toml").updated({"flow.inlet_pressure": 2.6e5})
-    rows = tubesim.sweep(
-        case.updated({"flow.inlet_quality": 0.2}), {"flow.mass_flow": [0.012, 0.12]}
-    )
+    rows = tubesim.sweep(case.updated({"flow.inlet_quality": 0.2}), {"flow.mass_flow": [0.012, 0.12]})
     assert rows["status"].tolist() == ["ok", "choked"]
     whole = rows[["max_junction_temperature", "max_wall_temperature", "dryout_margin", "chf_ratio"]]
     assert whole.notna().sum(axis=1).tolist() == [4, 0]

@@ -51,11 +51,7 @@ CAUSES = {
     "chf_range": {"channel.diameter": 6e-4},
     "condensation_range": CONDENSING | {"channel.diameter": 0.02},
     "subcooled_boiling_range": {"flow.inlet_subcooling": 5},
-    "single_phase_range": {
-        "flow.inlet_superheat": 5,
-        "flow.mass_flux": 500,
-        "channel.diameter": 0.15,
-    },
+    "single_phase_range": {"flow.inlet_superheat": 5, "flow.mass_flux": 500, "channel.diameter": 0.15},
 }
 
 

@@ -64,9 +64,7 @@ def _of_channel(channel: Channel, count: int) -> Breaches:
         runs["secondary_inlet"],
         runs["ambient_temperature"],
     )
-    others = [runs[f"{name}_temperature"] for name in ("min_wall", "max_wall", "max_fluid")] + [
-        start
-    ]
+    others = [runs[f"{name}_temperature"] for name in ("min_wall", "max_wall", "max_fluid")] + [start]
     for end in (channel.inlet, channel.outlet):
         state = states_at(channel.table, end.pressure, "enthalpy", end.enthalpy)
         others.append(np.minimum(state["temperature"], state["bubble_temperature"]))
