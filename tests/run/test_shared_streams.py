@@ -10,6 +10,8 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 import tubesim
+from tubesim.case import sections
+from tubesim.run.outside import stream_of_test_section
 from tubesim.views.verdict import verdict
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -227,6 +229,18 @@ def test_only_an_imposed_flux_is_said_to_burn_the_wall_out():
 def test_a_case_with_a_named_stream_reads_back_from_its_text():
     case = example("coil_condenser")
     assert tubesim.load_case(tomllib.loads(case.to_toml())) == case
+
+
+def test_a_rig_may_give_its_stream_by_volume_and_annulus_but_not_by_name():
+    rig = tubesim.load_case(EXAMPLES / "jacket_rig.toml")
+    keys = {"heating.secondary.volume_flow": 1e-5, "heating.secondary.annulus_diameter": 0.02}
+    stream = stream_of_test_section(sections(rig.updated(keys))[0])
+    density = PropsSI("D", "T", stream.inlet_temperature, "P", 101325, "Water")
+    assert stream.mass_flow == pytest.approx(1e-5 * density, rel=1e-4)
+    table = rig.to_dict()["heating"]["secondary"]
+    named = rig.updated({"heating.secondary": "jacket", "secondary.jacket": table})
+    with pytest.raises(tubesim.InputError, match="cannot take a shared stream"):
+        tubesim.reduce(named, EXAMPLES / "jacket_log.csv")
 
 
 FINS, ANNULUS = "secondary.air.fins.", "secondary.water."

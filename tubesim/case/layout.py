@@ -75,6 +75,14 @@ class Section(NamedTuple):
             return TOP.within(f"secondary.{self.shared.name}")
         return self.place.within("heating.secondary")
 
+    def heating_key(self, name: str) -> str:
+        """The dotted key that sets a key of its heating, such as "secondary.mass_flow"."""
+        table, _, inner = name.partition(".")
+        is_of_stream = table == "secondary"
+        return (
+            self.secondary_place.key(inner) if is_of_stream else self.place.key(f"heating.{name}")
+        )
+
     @property
     def path(self) -> str:
         """That of the part of a result that holds this section."""

@@ -222,6 +222,11 @@ class NamedTables(Subtable):
             raise InputError(f"There are {len(value):,}, and the limit is {MOST_ENTRIES:,}.")
         if not all(name.strip() and name.isprintable() for name in value):
             raise InputError("Each name must be one line of text.")
+        for name in keys_of(self.table):
+            if name in value and not isinstance(value[name], Mapping | Table):
+                raise InputError(
+                    f"Each entry needs a name, which comes before keys such as {name}."
+                )
         return FrozenDict(read(value))
 
     def write(self, value: Any, with_units: bool) -> Any:

@@ -75,7 +75,7 @@ class Log(Rows):
             section, _ = heated_section(self.case)
             if "ambient_temperature" in values and section.heating and section.heating.ambient:
                 heating["ambient.temperature"] = values["ambient_temperature"]
-            columns |= {section.place.key(f"heating.{key}"): heating[key] for key in heating}
+            columns |= {section.heating_key(key): heating[key] for key in heating}
         return columns
 
     def simulated(self, columns: Mapping[str, np.ndarray], case: Case | None = None) -> Outcomes:

@@ -22,6 +22,7 @@ from tubesim.lab.pressure import JUST_INSIDE
 from tubesim.lab.rig import POSITIONS, SENSORS, SIZES, Rig, per_run
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import show
+from tubesim.run.outside import stream_of_test_section
 from tubesim.run.solution import fluid_of
 
 _QUALITY_AT = {"bubble": 0.0, "saturation": 0.5, "dew": 1.0}
@@ -63,7 +64,7 @@ def rig_of(log: Log, wall_sensors: bool = True) -> Rig:
         z=np.array([on_wall[name].z - start for name in names] or [length / 2]).clip(0, length),
         first_area=geometry.area(first.channel) * first.count,
         meter_temperature=case.flow.meter_temperature,
-        stream=section.heating.secondary if section.heating else None,
+        stream=stream_of_test_section(section),
     )
 
 

@@ -64,6 +64,18 @@ def outside_of(section: Section) -> Outside:
     )
 
 
+def stream_of_test_section(section: Section) -> Secondary | None:
+    """A section's stream by its mass flow and its conductance, as the balance of a rig takes it."""
+    if not (stream := section.secondary):
+        return None
+    if section.shared:
+        reason = "The balance of a test section cannot take a shared stream."
+        raise _error(section, "", f"{reason} Give the section its own [heating.secondary] table.")
+    outside = outside_of(section)
+    worked_out = {"mass_flow": float(outside.mass_flow), "conductance": float(outside.conductance)}
+    return Secondary.unchecked(stream.given() | worked_out)
+
+
 def _properties(stream: Secondary, section: Section) -> SecondaryProperties:
     if stream.fluid is None:
         return SecondaryProperties(stream.specific_heat, np.nan, np.nan, np.nan)

@@ -68,8 +68,11 @@ def verdict(result: Profiled) -> str:
 def leading_part(result: Profiled) -> Part | None:
     """The part that takes the heat, unless it is one of several that make up an exchanger."""
     main = main_part(result)
-    is_a_pass = main and None not in (main.summary.get("ua"), result.summary.get("effectiveness"))
-    return None if is_a_pass and sum(map(_has_a_stream, parts_in(result))) > 1 else main
+    return (
+        None
+        if main and _has_a_stream(main) and sum(map(_has_a_stream, parts_in(result))) > 1
+        else main
+    )
 
 
 def _has_a_stream(part: Part) -> bool:
