@@ -64,8 +64,16 @@ MISTAKES = [
     ("line", {"wall.outer_diameter": "12 mm"}, ["(segment 3)", "wall.thickness"]),
     ("line", {f"{FINS}.fins": 200}, [f"{FINS}.fins (segment 4)", "overlap"]),
     ("line", {f"{FINS}.fin_height": "5 mm"}, ["fin_height", "fill"]),
-    ("line", {"segment.4.heating.secondary.htc": None}, ["(segment 4)", "htc or conductance"]),
-    ("line", {"segment.4.heating.secondary.mass_flow": None}, ["mass_flow (segment 4) is missing"]),
+    (
+        "line",
+        {"segment.4.heating.secondary.htc": None},
+        ["(segment 4)", "needs one of htc, conductance"],
+    ),
+    (
+        "line",
+        {"segment.4.heating.secondary.mass_flow": None},
+        ["(segment 4) needs one of mass_flow"],
+    ),
     ("line", {f"{PROFILE}.z": [0.1, 0.1]}, ["profile.z", "increase"]),
     ("line", {f"{PROFILE}.z": [0, 0.5]}, ["profile.z", "500 mm"]),
     ("line", {f"{PROFILE}.relative": [1]}, ["profile.relative", "1 and 2 values"]),
