@@ -42,7 +42,7 @@ def flow_over(
 
 def _surface(stream: Secondary, tubes: Tubes, properties: SecondaryProperties) -> Any:
     """The surface with no flow over it yet."""
-    known = properties._asdict() | {"mass_flux": np.nan}
+    known: dict[str, Any] = properties._asdict() | {"mass_flux": np.nan}
     if not (fins := stream.fins):
         return AnnulusFlow(
             **known,
