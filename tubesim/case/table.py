@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NoReturn, Self
 from pydantic import BaseModel, ConfigDict
 from pydantic_core import core_schema
 
-from tubesim.case.keys import Key, Reading, as_list
+from tubesim.case.keys import Key, Reading, Text, as_list
 from tubesim.quantities.errors import InputError
 
 MOST_ENTRIES = 1000
@@ -160,6 +160,25 @@ class Subtable(Key):
 
 
 @dataclass(frozen=True)
+class SubtableOrName(Subtable):
+    """A key that holds a table, or the name under which the case defines one elsewhere."""
+
+    def read(self, value: Any, reading: Reading) -> Any:
+        if isinstance(value, str):
+            return Text("").read(value, reading)
+        return super().read(value, reading)
+
+    def write(self, value: Any, with_units: bool) -> Any:
+        return value if isinstance(value, str) else super().write(value, with_units)
+
+    def json_schema(self) -> dict[str, Any]:
+        return super().json_schema() | {"type": ["object", "string"]}
+
+    def summary(self) -> str:
+        return "table or name"
+
+
+@dataclass(frozen=True)
 class TableList(Subtable):
     """A key that holds tables in order, as `[[segment]]` does."""
 
@@ -203,6 +222,11 @@ class NamedTables(Subtable):
             raise InputError(f"There are {len(value):,}, and the limit is {MOST_ENTRIES:,}.")
         if not all(name.strip() and name.isprintable() for name in value):
             raise InputError("Each name must be one line of text.")
+        for name in keys_of(self.table):
+            if name in value and not isinstance(value[name], Mapping | Table):
+                raise InputError(
+                    f"Each entry needs a name, which comes before keys such as {name}."
+                )
         return FrozenDict(read(value))
 
     def write(self, value: Any, with_units: bool) -> Any:
