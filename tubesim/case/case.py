@@ -32,7 +32,7 @@ class Case(TopLevel):
         return editing.updated(self, changes)
 
     def to_dict(self) -> dict[str, Any]:
-        """The case as JSON-safe SI values, with its default models written out."""
+        """The case as JSON-safe SI values, with its default models unless it has a preset."""
         return writing.to_dict(self)
 
     def to_toml(self) -> str:

@@ -7,16 +7,27 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, Any
 
-from tubesim.case.keys import Key, Number, Reading, Real, Text, as_list
+from tubesim.case.keys import Choice, Key, Number, Reading, Real, Text, as_list
 from tubesim.case.table import Table, defaults_of, keys_of
 from tubesim.correlations import kinds
 from tubesim.correlations.catalogue import Kind, find_model
 from tubesim.correlations.fitted import FittedId, fitted_model, load_fitted
 from tubesim.correlations.microfin import MICROFIN_DEFAULTS
+from tubesim.correlations.recommended import RECOMMENDED
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 
 NONE = "none"
+
+
+class DefaultId(str):
+    """The id of a model that a section has only because the case names none of its kind."""
+
+
+class RecommendedId(str):
+    """The id of a model that the preset chose, with the `reason` of the rule that decided."""
+
+    reason = ""
 
 
 @dataclass(frozen=True)
@@ -87,6 +98,13 @@ class Models(Table):
         tuple[str, ...],
         Plugins("Python files that register models. Top level only; needs `--allow-plugins`."),
     ] = ()
+    preset: Annotated[
+        str | None,
+        Choice(
+            "`recommended` chooses, for each segment, every model that the case does not name.",
+            options=(RECOMMENDED, NONE),
+        ),
+    ] = None
     boiling: Annotated[Id, _model(kinds.boiling, "Saturated flow boiling.")] = None
     condensation: Annotated[Id, _model(kinds.condensation, "Condensation.")] = None
     friction: Annotated[Id, _model(kinds.friction, "Two-phase friction.")] = None
@@ -103,6 +121,14 @@ class Models(Table):
     chf: Annotated[Id, _model(kinds.chf, "Critical heat flux.", True)] = None
     regime_map: Annotated[Id, _model(kinds.regime_map, "Flow-regime map.")] = None
     mixture: Annotated[Id, _model(kinds.mixture, "Correction for a blend's glide.")] = None
+    true_quality: Annotated[
+        Id,
+        ModelName(
+            "Adds the vapour of subcooled boiling to the void fraction: `levy_1967`.",
+            kind=kinds.true_quality.name,
+            optional=True,
+        ),
+    ] = None
     htc_multiplier: Annotated[
         Real, Number("Your calibration of the two-phase h.", positive=True, default=1.0)
     ] = None
@@ -118,9 +144,15 @@ class Models(Table):
     ] = None
 
 
-MODEL_KINDS = tuple(name for name, key in keys_of(Models).items() if isinstance(key, ModelName))
+NAMED_KINDS = tuple(name for name, key in keys_of(Models).items() if isinstance(key, ModelName))
+MODEL_KINDS = tuple(kind for kind in NAMED_KINDS if kind in defaults_of(Models))  # every run's
 
 
 @cache
 def default_models(shape: str) -> dict[str, Any]:
-    return defaults_of(Models) | (MICROFIN_DEFAULTS if shape == "microfin" else {})
+    defaults = defaults_of(Models) | (MICROFIN_DEFAULTS if shape == "microfin" else {})
+    return defaults | {kind: DefaultId(defaults[kind]) for kind in MODEL_KINDS}
+
+
+def has_preset(models: Models) -> bool:
+    return models.preset == RECOMMENDED

@@ -21,7 +21,7 @@ def note(message: str) -> None:
 
 
 def note_warnings(warnings: Sequence[Any]) -> None:
-    from tubesim.views.summary import warnings_text
+    from tubesim.views.warnings import warnings_text
 
     if warnings:
         note("\n" + warnings_text(warnings))

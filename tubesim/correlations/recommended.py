@@ -5,6 +5,7 @@ None reads the flow rate or the size of the heat flux, which a run may have to f
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -83,7 +84,7 @@ _WOJTAN = (_OTHER_FLUID, _LEVEL, _LARGE)
 _FOR_FINS = "fitted to micro-fin tubes"
 _FOR_CO2 = "fitted to CO2 in such tubes; not checked here"
 _FOR_LARGE = "fitted to such tubes; not checked here"
-_NO_BETTER = "the default: no other model is known to do better here"
+NO_BETTER = "the default: no other model is known to do better here"
 
 # For each kind, the first rule that holds decides. If none does, the default stays.
 # fmt: off
@@ -152,17 +153,29 @@ def recommend(kind: str, facts: SegmentFacts) -> Recommendation:
     >>> recommend("boiling", r134a).model
     'liu_winterton_1991'
     """
-    rules = [rule for rule in RULES if rule.kind == kind]
-    rules.append(Rule(kind, (), find_kind(kind).default, _NO_BETTER))
+    texts = np.array([(rule.model, rule.reason) for rule in rules_for(kind)], object)
+    chosen = deciding_rule(kind, facts)
+    return Recommendation(texts[chosen, 0], texts[chosen, 1])
+
+
+@cache
+def rules_for(kind: str) -> tuple[Rule, ...]:
+    """A kind's rules in order. The last always holds, and keeps the default."""
+    own = (rule for rule in RULES if rule.kind == kind)
+    return (*own, Rule(kind, (), find_kind(kind).default, NO_BETTER))
+
+
+def deciding_rule(kind: str, facts: SegmentFacts) -> Any:
+    """The index in `rules_for(kind)` of the first rule that holds, in the facts' shape."""
+    rules = rules_for(kind)
     shape = np.broadcast_shapes(*map(np.shape, facts[1:]))
     chosen = np.zeros(shape, int)
     for index, rule in reversed(list(enumerate(rules))):
-        holds = np.ones(shape, bool)
+        holds: Any = True
         for condition in rule.conditions:
-            holds = np.logical_and(holds, condition.holds(facts))
-        chosen[holds] = index
-    texts = np.array([(rule.model, rule.reason) for rule in rules], object)
-    return Recommendation(texts[chosen, 0], texts[chosen, 1])
+            holds = holds & condition.holds(facts)
+        np.copyto(chosen, index, where=holds)
+    return chosen
 
 
 def asks_for_recommended(kind: str, name: object) -> bool:

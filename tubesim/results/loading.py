@@ -59,6 +59,7 @@ def _result(stored: dict[str, Any]) -> Result:
     whole |= {"profile": _profile(stored), "footprint": _footprint(stored)}
     # The first release stored no parts. Its files open with none.
     whole["route"] = _words(stored, "route")
+    whole["model_reasons"] = _reasons(stored)
     entries = _entry(stored, "parts", list) if "parts" in stored else []
     sections = dict.fromkeys(whole["route"], whole["profile"])
     sections |= {_entry(e, "path", str): _profile(e) for e in entries if "profile" in e}
@@ -76,6 +77,7 @@ def _part(stored: Any, whole: dict[str, Any], sections: dict[str, Any]) -> Part:
         **{name: whole[name] for name in ("case", "status", "message")},
         numbers=numbers,
         route=route,
+        model_reasons=_reasons(stored),
         called=_words(stored, "called"),
         warnings=warnings_within(own["path"], whole["warnings"]),
         profile=joined([sections[path] for path in route]),
@@ -91,6 +93,11 @@ def _entry(stored: Any, name: str, kind: type) -> Any:
 
 def _words(stored: dict[str, Any], name: str) -> tuple[str, ...]:
     return tuple(map(str, _entry(stored, name, list))) if name in stored else ()
+
+
+def _reasons(stored: dict[str, Any]) -> dict[str, str]:
+    reasons = _entry(stored, "model_reasons", dict) if "model_reasons" in stored else {}
+    return {kind: str(reason) for kind, reason in reasons.items()}
 
 
 def _profile(stored: Any) -> dict[str, np.ndarray]:

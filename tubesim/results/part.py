@@ -31,7 +31,8 @@ class Part(Profiled):
         As those of a result. Through a block, the profile follows the worst branch.
     models : mapping
         For a channel or a heat sink, the id of each kind of model that can bear on it.
-        `called` lists the kinds that the run did call on there.
+        `called` lists the kinds that the run did call on there, and `model_reasons` says
+        why the preset chose each that it did.
     status, message, case
         Those of the whole run.
     """
@@ -70,6 +71,8 @@ class Part(Profiled):
         """For result.json. Only a section keeps a profile, and not if that is the result's own."""
         names = "path name numbers kind copies route models called summary"
         stored = {name: getattr(self, name) for name in names.split()}
+        if self.model_reasons:
+            stored["model_reasons"] = self.model_reasons
         if self._is_section and self.route != whole_route:
             stored["profile"] = self.profile
         if self.footprint is not None and self.numbers:

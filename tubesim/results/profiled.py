@@ -3,7 +3,7 @@
 # ruff: noqa: RUF009 (`Lazy` is a descriptor, not a shared default)
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -33,6 +33,7 @@ class Profiled:
     summary: dict[str, Any]
     profile: Lazy[Profile] = Lazy()
     footprint: Mapping[str, Any] | None = None
+    model_reasons: Mapping[str, str] = field(default_factory=dict)  # for what a preset chose
     route: tuple[str, ...] = ()  # the paths of the channels and heat sinks that `profile` follows
 
     @property
@@ -91,7 +92,7 @@ class Profiled:
         return result_html(self)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
 
 def joined(profiles: Sequence[Profile]) -> Profile:

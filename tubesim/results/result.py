@@ -35,6 +35,7 @@ class Result(Profiled):
     `summary` holds single values, with None for what does not occur, and `profile` holds arrays
     along the channel. `status` is "ok", or names what ended the run early, which `message`
     explains. `parts` has every segment and branch, by path. `case` is enough to run it again.
+    `models` has those of the first segment, and `model_reasons` says why a preset chose them.
     """
 
     parts: Lazy[Mapping[str, Part]] = Lazy(dict)
@@ -81,6 +82,8 @@ class Result(Profiled):
         stored = {name: plain(getattr(self, name)) for name in names.split()}
         if self.footprint is None:
             del stored["footprint"]
+        if self.model_reasons:
+            stored["model_reasons"] = dict(self.model_reasons)
         parts = [part._stored(self.route) for part in self.parts.values()]
         return stored | {"route": list(self.route), "parts": parts}
 

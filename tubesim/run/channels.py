@@ -125,7 +125,8 @@ def carry_over(upstream: Section, before: Channel, section: Section, channel: Ch
     old["ends_heating"] *= ~continues
     heated = kept * (old["heated_before"] + old["segment_length"])
     new["heated_before"] = np.where(continues, heated, new["heated_before"])
-    new["length"] += np.where(continues, old["length"], 0.0)
+    new["length_before"] = np.where(continues, old["length"], 0.0)
+    new["length"] += new["length_before"]
 
 
 def join_heated_lengths(channels: list[Channel]) -> None:

@@ -13,11 +13,14 @@ from tubesim.run import endings
 from tubesim.run.boundary import boundary_of, fluid_problems
 from tubesim.run.channel_groups import group_counts, has_groups
 from tubesim.run.channels import conducts
+from tubesim.run.crisis import MOST_SOLVES, Crises, dry_walls
 from tubesim.run.fields import Field, find_field
+from tubesim.run.preset import choices_in_words, choices_of_rows
 from tubesim.run.profile import profile_along, route_of
 from tubesim.run.solution import Solution, fluid_of, solve
 from tubesim.run.summary import FIELDS, Summaries
 from tubesim.run.warnings.collect import warned_runs
+from tubesim.solver.endings import CONDUCTION_FAILED
 
 _STATUSES = [endings.ENDINGS[ending][0] for ending in range(len(endings.ENDINGS))]
 _SENTENCES = [endings.sentence(ending) for ending in range(len(endings.ENDINGS))]
@@ -43,6 +46,7 @@ class Outcomes:
     table: np.ndarray  # a row for each of `fields`
     fields: tuple[str, ...]  # those of the summary, and then any of its parts
     warned: dict[str, np.ndarray] = field(default_factory=dict)  # by code, the rows that have it
+    choices: dict[str, np.ndarray] = field(default_factory=dict)  # of a preset, with their rows
     refusals: dict[int, str] = field(default_factory=dict)  # why each invalid row is so
     profiles: dict[int, dict[str, np.ndarray]] = field(default_factory=dict)  # at the faces
 
@@ -78,6 +82,13 @@ class Outcomes:
         places = self.ending.copy()
         places[list(self.refusals)] = len(_SENTENCES) + np.arange(len(self.refusals))
         return Labelled([*_SENTENCES, *self.refusals.values()], places)
+
+    def labelled_choices(self) -> Labelled:
+        """The models that the preset chose for each row; nothing where it chose none."""
+        places = np.zeros(len(self.ending), int)
+        for place, rows in enumerate(self.choices.values(), 1):
+            places[rows] = place
+        return Labelled(["", *self.choices], places)
 
     def labelled_warnings(self) -> Labelled:
         """Each row's codes, in alphabetical order and apart by spaces."""
@@ -118,8 +129,11 @@ class _Job:
     of_parts: list[Field]
     outcomes: Outcomes
 
-    def run(self, rows: np.ndarray) -> None:
-        """Solve the rows together if they are sound and alike enough; otherwise in batches."""
+    def run(self, rows: np.ndarray, crises: Crises | None = None, solves: int = 1) -> None:
+        """Solve the rows together if they are sound and alike enough; otherwise in batches.
+
+        Rows that are solved again, with the `crises` that the last solve found, are one batch.
+        """
         if not len(rows):
             return
         case = with_columns(self.base, {key: each[rows] for key, each in self.columns.items()})
@@ -129,11 +143,17 @@ class _Job:
                 fluid, layout = fluid_of(case), layout_of(case)
                 boundary = boundary_of(case, layout, fluid, len(rows))
                 batches = self._without(fluid_problems(case, fluid, boundary), rows)
-            if batches is None:
-                batches = _batches(case, layout, rows, self.profiles)
+            if batches is None and not crises:
+                choices = choices_of_rows(layout, fluid, boundary)
+                batches = _apart(choices, rows) or _batches(case, layout, rows, self.profiles)
             if batches is None:
                 detail = "faces" if self.profiles else "summary"
-                self._keep(solve(case, layout, fluid, boundary, detail), rows)  # type: ignore[arg-type]
+                solution = solve(case, layout, fluid, boundary, detail, crises)  # type: ignore[arg-type]
+                again, crises = dry_walls(solution.root, crises)
+                solution.ending[again] = CONDUCTION_FAILED
+                self._keep(solution, rows)
+                if solves < MOST_SOLVES:
+                    self.run(rows[again], crises, solves + 1)
                 return
         except InputError as error:
             batches = self._refused(error, rows)
@@ -166,11 +186,24 @@ class _Job:
         nodes = {node.address.path: node for node in solution.root.walk() if node.address}
         for place, (path, name) in enumerate(self.of_parts, len(FIELDS)):
             out.table[place, among] = summaries.column(nodes[path], name)
+        for earlier in out.warned.values():
+            earlier[among] = False
+        if chosen := choices_in_words(solution.root):
+            out.choices.setdefault(chosen, np.zeros(len(out.ending), bool))[among] = True
         for code, runs in warned_runs(solution).items():
             out.warned.setdefault(code, np.zeros(len(out.ending), bool))[among] = runs
         for lane, row in enumerate(rows.tolist() if self.profiles else ()):
             route = route_of(summaries, solution.root, lane)
             out.profiles[row] = dict(profile_along(summaries, route))
+
+
+def _apart(traits: Sequence[np.ndarray], rows: np.ndarray) -> list[np.ndarray] | None:
+    """The rows in batches that agree in each of these columns; None if they all do."""
+    kinds = np.zeros(len(rows), int)
+    for trait in filter(np.ptp, traits):
+        own = np.unique(trait, return_inverse=True)[1]
+        kinds = np.unique(kinds * len(rows) + own, return_inverse=True)[1]
+    return [rows[kinds == kind] for kind in range(kinds.max() + 1)] if kinds.any() else None
 
 
 def _batches(case: Case, layout: Line, rows: np.ndarray, profiles: bool) -> list[np.ndarray] | None:
@@ -183,9 +216,8 @@ def _batches(case: Case, layout: Line, rows: np.ndarray, profiles: bool) -> list
     keeps_stations = profiles or any(map(conducts, every))
     if keeps_stations or shapes:
         shapes.append(np.broadcast_to(cells, len(rows)))
-    if any(np.ptp(each) for each in shapes):
-        kinds = np.unique(np.column_stack(shapes), axis=0, return_inverse=True)[1].ravel()
-        return [rows[kinds == kind] for kind in range(kinds.max() + 1)]
+    if unlike := _apart(shapes, rows):
+        return unlike
     load = lanes * np.max(cells) / _STATIONS_AT_ONCE if keeps_stations else 0.0
     load = max(load, lanes / _LANES_AT_ONCE * (lanes > 1))
     pieces = min(len(rows), int(np.ceil(len(rows) * load)))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tubesim.case import Section
-from tubesim.case.models import MODEL_KINDS, NONE
+from tubesim.case.models import NAMED_KINDS, NONE, DefaultId, RecommendedId
 from tubesim.correlations.catalogue import Model, Setting, find_model
 from tubesim.fluids.fluid import Fluid
 from tubesim.quantities.errors import InputError
@@ -14,8 +14,8 @@ from tubesim.solver.march import records
 from tubesim.solver.march.model_pointers import pointers_to
 
 _WHEN_COOLED: tuple[str, ...] = ("condensation",)
-_OF_A_DRYING_WALL = ("dryout", "post_dryout", "chf")
-_WHEN_HEATED = ("boiling", "boiling_onset", "subcooled_boiling", *_OF_A_DRYING_WALL)
+_OF_A_HOT_WALL = ("dryout", "post_dryout", "chf", "true_quality")
+_WHEN_HEATED = ("boiling", "boiling_onset", "subcooled_boiling", *_OF_A_HOT_WALL)
 # The notes of the march that show a kind of model to have been called on.
 _CALLED_WITH = {
     "boiling": records.BOILED,
@@ -35,13 +35,13 @@ class SectionModels(NamedTuple):
 def models_for(section: Section, fluid: Fluid, heats: bool, cools: bool) -> SectionModels:
     """Only models that the run can use are compiled, and asked whether they accept the fluid."""
     unused = () if cools else _WHEN_COOLED
-    unused += () if heats else _OF_A_DRYING_WALL
+    unused += () if heats else _OF_A_HOT_WALL
     unused += () if fluid.table.constants["has_glide"][0] else ("mixture",)
     ids = vars(section.models)
     models = tuple(
         find_model(kind, ids[kind])
-        for kind in MODEL_KINDS
-        if ids[kind] != NONE and kind not in unused
+        for kind in NAMED_KINDS
+        if ids[kind] not in (None, NONE) and kind not in unused
     )
     solid = section.heat_sink or section.wall
     setting = Setting(fluid.name, fluid.is_blend, (solid and solid.material) or "")
@@ -87,13 +87,20 @@ def in_play(section: Section, models: SectionModels, runs: np.ndarray | None) ->
     idle = {*(() if heated else _WHEN_HEATED), *(() if cooled else _WHEN_COOLED)}
     if not ((heated or cooled) and "mixture" in models.by_kind):
         idle.add("mixture")
-    return {kind: getattr(section.models, kind) for kind in MODEL_KINDS if kind not in idle}
+    return {kind: id for kind, id in ids_of(section).items() if kind not in idle}
+
+
+def ids_of(section: Section) -> dict[str, str]:
+    """The id of each kind of model that a section has."""
+    ids = {kind: id for kind in NAMED_KINDS if (id := getattr(section.models, kind))}
+    marked = DefaultId | RecommendedId
+    return {kind: str(id) if isinstance(id, marked) else id for kind, id in ids.items()}
 
 
 def was_called(kind: str, runs: np.ndarray) -> np.ndarray:
     """For each lane, whether the march called on this kind of model for a value that counted."""
     if kind == "chf":
         return runs["critical_heat_flux"] > 0
-    if kind in ("boiling_onset", "subcooled_boiling"):
+    if kind in ("boiling_onset", "subcooled_boiling", "true_quality"):
         return runs["boiling_onset_position"] >= 0
     return runs["notes"] & _CALLED_WITH.get(kind, records.TWO_PHASE) != 0

@@ -11,6 +11,7 @@ from tubesim.results.profiled import Profile, joined
 from tubesim.run.channel_groups import ChannelGroups
 from tubesim.run.models import in_play, was_called
 from tubesim.run.node import Node
+from tubesim.run.preset import reasons_of
 from tubesim.run.profile import channel_profile, route_of
 from tubesim.run.summary import Summaries
 from tubesim.solver.march import records
@@ -128,4 +129,5 @@ def _models_of(summaries: Summaries, node: Node) -> dict[str, Any]:
     shown = summaries.solution.is_shown(channel)
     models = in_play(node.section, inner.models, channel.runs[shown] if shown.any() else None)
     called = tuple(kind for kind in models if (was_called(kind, channel.runs) & shown).any())
-    return {"models": models, "called": called}
+    reasons = {kind: why for kind, why in reasons_of(node.section).items() if kind in models}
+    return {"models": models, "called": called, "model_reasons": reasons}

@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 
 from tubesim.case import CaseLike, load_case
-from tubesim.case.models import MODEL_KINDS
 from tubesim.correlations.failures import explain_failure
 from tubesim.correlations.point import Point
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import show
 from tubesim.results.result import Result
 from tubesim.run.endings import ENDINGS, IS_ABANDONED, SUSPECTS, sentence
+from tubesim.run.models import ids_of
 from tubesim.run.node import Node
 from tubesim.run.parts import footprint_of, nested_summary, parts_of
+from tubesim.run.preset import reasons_of
 from tubesim.run.profile import Route, points_of, profile_along, route_of
 from tubesim.run.solution import Solution, solve_case
 from tubesim.run.summary import Summaries
@@ -53,8 +54,9 @@ def result_of(solution: Solution) -> Result:
     summaries, root, ending = Summaries(solution), solution.root, int(solution.ending[0])
     route = route_of(summaries, root, 0)
     sections = [node.section for node, _ in route if node.section]
-    models = vars(sections[0].models)
-    kinds = [kind for kind in MODEL_KINDS if kind != "mixture" or solution.fluid.is_blend]
+    models = ids_of(sections[0])
+    if not solution.fluid.is_blend:
+        del models["mixture"]
     whole: dict[str, Any] = {
         "case": solution.case.to_dict,
         "status": ENDINGS[ending][0],
@@ -63,7 +65,8 @@ def result_of(solution: Solution) -> Result:
     }
     return Result(
         **whole,
-        models={kind: models[kind] for kind in kinds},
+        models=models,
+        model_reasons={k: why for k, why in reasons_of(sections[0]).items() if k in models},
         summary=nested_summary(summaries, root),
         route=tuple(section.path for section in sections),
         profile=profile_along(summaries, route),

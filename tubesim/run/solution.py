@@ -13,9 +13,11 @@ from tubesim.quantities.errors import InputError
 from tubesim.run.boundary import boundary_of, fluid_problems
 from tubesim.run.build import Builder
 from tubesim.run.channels import Detail
+from tubesim.run.crisis import Crises, hold_crises, with_dry_walls
 from tubesim.run.endings import BEYOND_DATA, IS_ABANDONED
 from tubesim.run.node import Node
 from tubesim.run.physical_checks import end_impossible_runs
+from tubesim.run.preset import with_preset
 from tubesim.solver.network.boundary import Boundary, Network
 from tubesim.solver.network.component import Component, Stream
 from tubesim.solver.network.parallel import Parallel
@@ -69,12 +71,21 @@ def solve_case(case: Case) -> Solution:
     boundary = boundary_of(case, layout, fluid, 1)
     for problem in fluid_problems(case, fluid, boundary):
         raise problem.error(0)
-    return solve(case, layout, fluid, boundary, "all")
+    return with_dry_walls(lambda crises: solve(case, layout, fluid, boundary, "all", crises))
 
 
-def solve(case: Case, layout: Line, fluid: Fluid, boundary: Boundary, detail: Detail) -> Solution:
+def solve(
+    case: Case,
+    layout: Line,
+    fluid: Fluid,
+    boundary: Boundary,
+    detail: Detail,
+    crises: Crises | None = None,
+) -> Solution:
     """As many runs as the boundary has."""
+    layout = with_preset(layout, fluid, boundary)
     root = Builder(fluid, len(boundary.pressure), case.solver, detail).line(layout)
+    hold_crises(root, crises)
     with np.errstate(all="ignore"):  # a trial that fails still goes through the sums
         other_flows = solve_network(Network(root.component, boundary))
         solution = Solution(case, layout, fluid, boundary, root, other_flows)

@@ -132,7 +132,7 @@ def compared(
                     f"Compiling the {kind} models, which takes up to about {seconds * left:.0f} s. "
                     f"This happens only once. {way_out}".rstrip()
                 )
-        entries.append(_entry(checked, model, sections))
+        entries.append(_entry(checked, base, model, sections))
     return Comparison(kind, base, tuple(sorted(entries, key=_rank)))
 
 
@@ -173,10 +173,10 @@ def _compiling_time(model: Model) -> float:
     return time.thread_time() - began
 
 
-def _entry(case: Case, model: Model, sections: list[Section]) -> Entry:
+def _entry(case: Case, base: Result, model: Model, sections: list[Section]) -> Entry:
     finned = [section for section in sections if section.channel.fins is not None]
     hosts = finned if model.microfin and finned else sections
-    chosen = all(getattr(section.models, model.kind) == model.id for section in hosts)
+    chosen = all(base.parts[section.path].models[model.kind] == model.id for section in hosts)
     try:
         changed = case.updated({s.place.key(f"models.{model.kind}"): model.id for s in hosts})
         result = simulate(changed)

@@ -84,7 +84,7 @@ def outside_of_maps(case: Case, result: Result) -> list[str]:
 
 
 def _model(passed: OnRoute) -> Model:
-    return find_model("regime_map", str(passed.section.models.regime_map))
+    return find_model("regime_map", passed.regime_map)
 
 
 def _lacks_heating(result: Result, passed: OnRoute, rows: np.ndarray) -> bool:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tubesim.case import Case, Section, sections
-from tubesim.case.models import MODEL_KINDS, NONE
+from tubesim.case.models import NAMED_KINDS, NONE
 from tubesim.correlations.catalogue import Model, find_model
 from tubesim.results import Result
 from tubesim.results.worst import worst_first_among
@@ -18,6 +18,7 @@ class OnRoute(NamedTuple):
     start: float  # its z
     rows: np.ndarray  # of the profile; none if the run ended before it
     mass_flux: float | None
+    regime_map: str  # its id
 
 
 def sections_on_route(case: Case, result: Result) -> list[OnRoute]:
@@ -27,7 +28,8 @@ def sections_on_route(case: Case, result: Result) -> list[OnRoute]:
         section, part = by_path[path], result.parts[path]
         count = len(part.profile["z"])
         shown = part.groups[worst_first_among(part.groups)[0]] if part.groups else part.summary
-        found.append(OnRoute(section, start, row + np.arange(count), shown["mass_flux"]))
+        rows, chart = row + np.arange(count), part.models["regime_map"]
+        found.append(OnRoute(section, start, rows, shown["mass_flux"], chart))
         start, row = start + section.channel.length, row + count
     return found
 
@@ -44,7 +46,7 @@ def models_in_play(case: Case, result: Result) -> dict[Model, list[Section]]:
         for kind, name in result.parts[section.path].models.items():
             if name != NONE:
                 found.setdefault(find_model(kind, name), []).append(section)
-    return dict(sorted(found.items(), key=lambda item: MODEL_KINDS.index(item[0].kind)))
+    return dict(sorted(found.items(), key=lambda item: NAMED_KINDS.index(item[0].kind)))
 
 
 def was_called(kind: str, result: Result) -> bool:

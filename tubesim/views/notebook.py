@@ -6,15 +6,16 @@ from html import escape
 from tubesim.results import Profiled
 from tubesim.views.figures import png_bytes
 from tubesim.views.profile import plot_profile
-from tubesim.views.summary import TextTable, tables_of, warning_sentence
+from tubesim.views.summary import TextTable, tables_of
 from tubesim.views.verdict import title, verdict
+from tubesim.views.warnings import marked_sentence
 
 _CELL = 'style="text-align:left; padding:0.1em 1em 0.1em 0; white-space:pre"'
 
 
 def result_html(result: Profiled) -> str:
     picture = b64encode(png_bytes(plot_profile(result))).decode()
-    warnings = "".join(f"<li>{escape(warning_sentence(w))}</li>" for w in result.warnings)
+    warnings = "".join(f"<li>{escape(marked_sentence(w))}</li>" for w in result.warnings)
     # Without the two classes, MathJax would typeset what lies between $ signs in a name.
     return (
         '<div class="tex2jax_ignore mathjax_ignore">'

@@ -9,7 +9,8 @@ from tubesim.quantities.units import show
 from tubesim.results import Part, Profiled, Result, RunWarning
 from tubesim.results.worst import worst_first_among
 from tubesim.views.network import main_part, parts_in
-from tubesim.views.text import block, bullets, position, printable, wrapped
+from tubesim.views.preset import preset_rows
+from tubesim.views.text import block, position, printable, wrapped
 from tubesim.views.verdict import outlet_quality, setting, verdict
 
 _PARTS = ("friction", "acceleration", "gravity", "fitting")
@@ -59,10 +60,6 @@ def summary_text(result: Profiled) -> str:
     return "\n\n".join(blocks)
 
 
-def warnings_text(warnings: Sequence[RunWarning]) -> str:
-    return bullets("Warnings", map(warning_sentence, warnings))
-
-
 def warning_sentence(warning: RunWarning) -> str:
     """The message, with the part and the stretch that it is about."""
     places = []
@@ -102,6 +99,7 @@ def tables_of(result: Profiled) -> list[TextTable]:
         TextTable("Flow", _labelled(summary, _FLOW)),
         *_made_of(result),
         TextTable("Models", _models(result)),
+        TextTable("Chosen by the preset", preset_rows(result)),
     ]
     return [section for section in every if section.rows]
 

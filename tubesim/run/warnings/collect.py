@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tubesim.results.warning import Level, RunWarning
+from tubesim.results.warning import RunWarning
 from tubesim.run.node import Node
 from tubesim.run.solution import Solution
 from tubesim.run.summary import Summaries
 from tubesim.run.warnings import flow, fluid
 from tubesim.run.warnings.candidate import Candidate
+from tubesim.run.warnings.levels import Place, level_of
 from tubesim.run.warnings.margins import of_margins
 from tubesim.run.warnings.models import of_models
 from tubesim.solver.network.channel import Channel
@@ -18,14 +19,7 @@ from tubesim.solver.network.loss import Loss
 from tubesim.solver.network.parallel import Parallel
 
 SUPERSEDED = {"low_dryout_margin": "dryout"}  # the second, anywhere in a run, drops the first
-_LEVELS: dict[str, Level] = {
-    "dryout": "danger",
-    "low_chf_ratio": "danger",
-    "ledinegg": "danger",
-    "secondary_freezes": "danger",
-    "wall_below_triple_point": "danger",
-    "chf_uneven_heating": "note",
-}
+_ORDER = ("danger", "warning", "note")
 
 
 def _candidates(solution: Solution) -> Iterator[tuple[Node, Candidate]]:
@@ -44,7 +38,7 @@ def _of_node(solution: Solution, node: Node) -> Iterator[Candidate]:
     component = node.component
     if isinstance(component, Channel) and node.section:
         yield from of_margins(node.section, component)
-        yield from of_models(node, component, solution.fluid)
+        yield from of_models(solution, node, component)
         yield from fluid.of_temperatures(solution.fluid, component)
         yield from fluid.of_secondary(node.section, component)
     elif isinstance(component, Loss):
@@ -87,8 +81,12 @@ def warnings_of(summaries: Summaries) -> tuple[RunWarning, ...]:
             cause = candidate.cause(first.lane) if callable(candidate.cause) else candidate.cause
             found.setdefault((candidate.code, candidate.model, cause), []).append(first)
     codes = {code for code, _, _ in found}
-    warnings = [_merged(each) for key, each in found.items() if SUPERSEDED.get(key[0]) not in codes]
-    return tuple(sorted(warnings, key=lambda warning: warning.level != "danger"))
+    warnings = [
+        _merged(summaries, each)
+        for key, each in found.items()
+        if SUPERSEDED.get(key[0]) not in codes
+    ]
+    return tuple(sorted(warnings, key=lambda warning: _ORDER.index(warning.level)))
 
 
 def _occurrence(summaries: Summaries, node: Node, candidate: Candidate) -> _Occurrence:
@@ -112,7 +110,7 @@ def _occurrence(summaries: Summaries, node: Node, candidate: Candidate) -> _Occu
     return _Occurrence(margin, node, candidate, lane, z + first, z + last)
 
 
-def _merged(occurrences: list[_Occurrence]) -> RunWarning:
+def _merged(summaries: Summaries, occurrences: list[_Occurrence]) -> RunWarning:
     _, node, candidate, lane, _, _ = min(occurrences, key=lambda each: each.margin)
     others = dict.fromkeys(each.node.path for each in occurrences if each.node.path != node.path)
     model = candidate.model
@@ -126,5 +124,5 @@ def _merged(occurrences: list[_Occurrence]) -> RunWarning:
         quantities=tuple(candidate.quantities(lane)) if candidate.quantities else (),
         part=node.path or None,
         other_parts=tuple(filter(None, others)),
-        level=_LEVELS.get(candidate.code, "warning"),
+        level=level_of(summaries, [Place(each.node, each.candidate) for each in occurrences]),
     )

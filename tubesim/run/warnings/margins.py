@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from tubesim.case import Section
-from tubesim.run.warnings.candidate import Candidate, fixed
+from tubesim.run.warnings.candidate import Candidate, fixed, where_flagged
 from tubesim.solver.endings import COMPLETED
+from tubesim.solver.march import records
 from tubesim.solver.network.channel import Channel
 
 LOW_DRYOUT_MARGIN = 0.1
@@ -14,9 +15,40 @@ LOW_CHF_RATIO = 1.3
 LOW_CHOKING_MARGIN = 0.5
 
 
+def _of_dry_wall(channel: Channel) -> Iterator[Candidate]:
+    runs = channel.runs
+    notes, margin = runs["notes"], runs["dryout_margin"]
+
+    def dries(lane: int) -> str:
+        at_incipience = (
+            runs["crisis"][lane] > records.SEEK_CRISIS and runs["crisis_position"][lane] > 0
+        )
+        at_incipience &= not notes[lane] & records.CHF_CAME_FIRST
+        cause = " at the quality of incipience, before the flux passes CHF" * bool(at_incipience)
+        return (
+            f"The wall starts to dry out{cause}. Past that point h and the wall temperature are "
+            "estimates."
+        )
+
+    dry, burnt = notes & records.PAST_DRYOUT != 0, notes & records.BURNT_OUT != 0
+    stretch = where_flagged(channel, "notes", records.PAST_DRYOUT)
+    yield Candidate("dryout", dry, dries, stretch, margin=margin)
+    stretch = where_flagged(channel, "notes", records.PAST_CHF)
+    text = "Dryout starts where the mean flux so far reaches CHF, ahead of incipience."
+    first = (notes & records.CHF_CAME_FIRST != 0) & ~burnt
+    yield Candidate("dryout_at_chf", first, fixed(text), stretch, margin=margin)
+    text = (
+        "The flux passes CHF in subcooled liquid, and vapour blankets the wall. No model applies "
+        "from there, so no wall temperature is given. Expect the wall to be destroyed."
+    )
+    yield Candidate("subcooled_burnout", burnt, fixed(text), stretch, margin=margin)
+
+
 def of_margins(section: Section, channel: Channel) -> Iterator[Candidate]:
     runs = channel.runs
     margin, choking = runs["dryout_margin"], runs["choking_margin"]
+    if np.any(runs["notes"] & (records.PAST_DRYOUT | records.PAST_CHF)):
+        yield from _of_dry_wall(channel)
     yield Candidate(
         "low_dryout_margin",
         (margin >= 0) & (margin < LOW_DRYOUT_MARGIN),

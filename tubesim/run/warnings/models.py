@@ -1,30 +1,31 @@
 """Warnings about a channel's models: outside their range, held to a bound, or not made for it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 
 import numpy as np
 
+from tubesim.case import Section
+from tubesim.case.models import DefaultId, has_preset
 from tubesim.correlations.catalogue import Model
 from tubesim.correlations.listing import span_text
 from tubesim.correlations.ranges import quantities_in
 from tubesim.evaluation.applicability import doubts_about, title_of
-from tubesim.fluids.fluid import Fluid
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.units import show
 from tubesim.run.models import was_called
 from tubesim.run.node import Node
+from tubesim.run.preset import KINDS_WITH_RULES, reasons_of, would_choose
+from tubesim.run.solution import Solution
 from tubesim.run.warnings.candidate import Candidate, fixed, where_flagged
 from tubesim.solver.march import records
 from tubesim.solver.network.channel import Channel
 
 # The quantities of a range that are the same all along a channel, so that a message can give them.
 _CONSTANT = ("diameter", "length", "mass_flux", "inclination", "helix_angle")
+_WITH_OWN_DRYOUT = ("wojtan_2005", "cheng_2008")
 
 _NOTES = {
-    records.PAST_DRYOUT: (
-        "dryout",
-        "The wall starts to dry out. Past that point h and the wall temperature are estimates.",
-    ),
     records.DRYOUT_CLIPPED: (
         "dryout_quality_clipped",
         "The dryout model gives a quality outside 0 to 1, which was clipped.",
@@ -51,9 +52,9 @@ _NOTES = {
 }
 
 
-def of_models(node: Node, channel: Channel, fluid: Fluid) -> Iterator[Candidate]:
+def of_models(solution: Solution, node: Node, channel: Channel) -> Iterator[Candidate]:
     assert node.models is not None and node.section is not None
-    runs, models = channel.runs, node.models.by_kind
+    runs, models, fluid = channel.runs, node.models.by_kind, solution.fluid
     noted = int(np.bitwise_or.reduce(runs["notes"]))
     for bit, (code, text) in _NOTES.items():
         if noted & bit:
@@ -61,13 +62,42 @@ def of_models(node: Node, channel: Channel, fluid: Fluid) -> Iterator[Candidate]
             yield Candidate(code, runs["notes"] & bit != 0, fixed(text), stretch, margin=margin)
     for kind in records.CHECKED_KINDS:
         if kind in models and runs[f"{kind}_outside"].any():
-            yield _outside_its_range(models[kind], channel)
+            hint = partial(_preset_hint, solution, node.section, kind)
+            yield _outside_its_range(models[kind], channel, hint)
     for model in models.values():
         for code, text in doubts_about(model, fluid, node.section.channel.fins is not None).items():
             yield Candidate(code, was_called(model.kind, runs), fixed(text), model=model)
+    yield from _of_two_dryouts(models, runs)
+    if has_preset(node.section.models) and not reasons_of(node.section):
+        text = (
+            "models.preset does nothing, because the case names a model of every kind. Remove "
+            "those that the preset is to choose."
+        )
+        yield Candidate("preset_unused", True, fixed(text))
 
 
-def _outside_its_range(model: Model, channel: Channel) -> Candidate:
+def _of_two_dryouts(models: Mapping[str, Model], runs: np.ndarray) -> Iterator[Candidate]:
+    """A flow-pattern model of boiling dries by itself, whichever dryout model the case has."""
+    boiling, dryout = models["boiling"], models.get("dryout")
+    if boiling.id in _WITH_OWN_DRYOUT and not (dryout and dryout.id == boiling.id):
+        text = (
+            f"{title_of(boiling)} has a dryout of its own, so h may fall before the dryout that "
+            f'is reported. With models.dryout = "{boiling.id}" the two agree.'
+        )
+        yield Candidate("two_dryout_models", was_called("boiling", runs), fixed(text))
+
+
+def _preset_hint(solution: Solution, section: Section, kind: str) -> str:
+    """What the preset would do about a default model that is out of its range."""
+    own = getattr(section.models, kind)
+    if not (isinstance(own, DefaultId) and kind in KINDS_WITH_RULES):
+        return ""
+    other = would_choose(kind, section, solution.fluid, solution.boundary)
+    advice = "keep it" if other == own else f"take {other}"
+    return f' models.preset = "recommended" would {advice}.'
+
+
+def _outside_its_range(model: Model, channel: Channel, hint: Callable[[], str]) -> Candidate:
     runs, field = channel.runs, f"{model.kind}_outside"
 
     def quantities(lane: int) -> list[str]:
@@ -79,7 +109,7 @@ def _outside_its_range(model: Model, channel: Channel) -> Candidate:
             value = f" of {show(float(runs[name][lane]), name, 3)}" if name in _CONSTANT else ""
             fitted = span_text(name, getattr(model.valid, name))
             clauses.append(f"{_in_a_sentence(quantity(name).label)}{value} (fitted: {fitted})")
-        return f"{title_of(model)} is outside its range in {', '.join(clauses)}."
+        return f"{title_of(model)} is outside its range in {', '.join(clauses)}.{hint()}"
 
     def cause(lane: int) -> tuple[tuple[str, bool], ...]:
         """Segments share a warning only if they leave the range in the same ways."""

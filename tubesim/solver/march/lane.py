@@ -101,7 +101,14 @@ class Lane(Outputs, Inputs, Sample):
     trial_post_dryout_outside: int
     wet_notes: int  # the notes that come from the wet wall
 
+    chf_fraction: float  # the mean flux so far over the CHF of that length
+    old_chf_fraction: float
+    own_length: float  # these three are put aside while the CHF model is given others
+    own_t_sat: float
+    own_inlet_quality: float
+
     # The flow there
+    true_quality: float  # with the vapour of subcooled boiling
     void: float
     friction: float  # the gradient, Pa/m
     density: float

@@ -9,24 +9,23 @@ from tubesim.numerics.elementary import where
 from tubesim.numerics.lanes import clear, copy_fields, lane
 from tubesim.solver import endings
 from tubesim.solver.march import model_pointers, records, wall_law
-from tubesim.solver.march.bounds import LEAST_FLUX
+from tubesim.solver.march.crisis import find_critical_heat_flux
 from tubesim.solver.march.lane import Lane, Workspace
-from tubesim.solver.march.properties import look_up_saturation
 from tubesim.solver.march.records import INPUTS, OUTPUTS
 
 
 @stage
 def enter(
     block: Lane, count: int, runs: np.ndarray, order: np.ndarray, work: Workspace
-) -> tuple[bool, int]:
+) -> tuple[bool, bool, int]:
     """Load the next runs into the block, and set each lane to its inlet state.
 
-    Returns whether any lane's flux depends on its wall temperature, and a limit on the number of
-    passes that no sound run comes near.
+    Returns whether any lane's flux depends on its wall temperature, whether any passes its CHF,
+    and a limit on the number of passes that no sound run comes near.
     """
     for i in range(count):
         clear(lane(block, i))
-    coupled, cells = False, 0.0
+    coupled, critical, cells = False, False, 0.0
     for i in range(count):
         s = lane(block, i)
         s.run = order[i]
@@ -34,8 +33,9 @@ def enter(
         _start(s)
         prepare(s, i, work)
         coupled |= s.conductance > 0
+        critical |= s.crisis != records.NO_CRISIS
         cells = max(cells, s.cells)
-    return coupled, int(8 * cells) + 50_000
+    return coupled, critical, int(8 * cells) + 50_000
 
 
 def prepare(s: Lane, index: int, work: Workspace) -> None:
@@ -102,34 +102,8 @@ def record(block: Lane, count: int, stations: np.ndarray) -> None:
 def leave(block: Lane, count: int, runs: np.ndarray, work: Workspace) -> None:
     """Judge the critical heat flux, and copy each lane's outputs back to its run."""
     if work.models[model_pointers.CHF].address:
-        _find_critical_heat_flux(block, count, work)
+        find_critical_heat_flux(block, count, work)
     for i in range(count):
         s = lane(block, i)
         s.ending = where(s.marching > 0, endings.STEP_FAILED, s.ending)
         copy_fields(runs[s.run], s, OUTPUTS)
-
-
-def _find_critical_heat_flux(block: Lane, count: int, work: Workspace) -> None:
-    """Call the CHF model once for each heated length, at its outlet pressure and mean flux."""
-    for i in range(count):
-        lane(block, i).trial_pressure = lane(block, i).end_pressure
-    look_up_saturation(block, count, work)
-    for i in range(count):
-        s = lane(block, i)
-        absorbed = s.end_enthalpy - s.enthalpy_before_heating
-        inlet_quality = (s.enthalpy_before_heating - s.h_l) / s.h_lv
-        s.heat_flux, s.t_sat = absorbed / (s.enthalpy_gain * s.length), s.t_bubble
-        s.quality = (s.end_enthalpy - s.h_l) / s.h_lv
-        # A two-phase inlet counts as the end of a boiling length that began at x = 0.
-        s.length *= 1 + max(inlet_quality, 0.0) * s.h_lv / absorbed
-        s.inlet_quality = min(inlet_quality, 0.0)
-        heated = (s.heat_flux > LEAST_FLUX) & (inlet_quality < 1)
-        s.needs_model = where(heated & (s.ending == endings.COMPLETED), s.ends_heating, 0)
-    model_pointers.apply(work.models[model_pointers.CHF], block, count)
-    for i in range(count):
-        s = lane(block, i)
-        s.critical_heat_flux = where(s.needs_model > 0, s.value, math.nan)
-        s.mean_heat_flux = where(s.needs_model > 0, s.heat_flux, math.nan)
-        evaporating = (1 - s.inlet_quality) * s.h_lv / (s.enthalpy_gain * s.length)
-        s.notes |= where(s.critical_heat_flux > evaporating, records.CHF_BEYOND_EVAPORATION, 0)
-        s.chf_outside = where(s.needs_model > 0, s.outside, 0)

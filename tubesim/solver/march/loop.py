@@ -12,7 +12,7 @@ from tubesim.fluids.fluid_state import states_at
 from tubesim.fluids.table import PropertyTable
 from tubesim.numerics.compiler import kernel, stage
 from tubesim.numerics.lanes import LANES, lane
-from tubesim.solver.march import events, loading, records, step
+from tubesim.solver.march import crisis, events, loading, records, step
 from tubesim.solver.march.advance import advance
 from tubesim.solver.march.lane import Lane, Workspace, workspace
 from tubesim.solver.march.momentum import find_momentum
@@ -88,16 +88,20 @@ def _march_blocks(
     block = memory[0]
     for first in range(0, order.shape[0], LANES):
         count = min(LANES, order.shape[0] - first)
-        coupled, passes = loading.enter(block, count, runs, order[first:], work)
+        coupled, critical, passes = loading.enter(block, count, runs, order[first:], work)
         _pass_knots_and_nudges(block, count, profile, nudges)
         for _ in range(passes):
             step.predict(block, count, coupled)
             look_up_fluid(block, count, work)
-            solve_wall(block, count, work)
+            if critical:
+                crisis.seek_crisis(block, count, work)
+            solve_wall(block, count, work, critical)
             find_momentum(block, count, work)
             step.judge(block, count, coupled)
             if add_to_totals(block, count):
                 _note_events(block, count)
+            if critical:
+                crisis.keep_crisis(block, count)
             if stations.shape[0]:
                 loading.record(block, count, stations)
             if not advance(block, count, coupled):

@@ -22,6 +22,7 @@ KINDS = (
     "post_dryout",
     "mixture",
     "chf",
+    "true_quality",
     "completion",  # the quality at which dryout is complete
     "evaluated",  # any model that `points` calls by itself
 )
@@ -37,6 +38,7 @@ KINDS = (
     POST_DRYOUT,
     MIXTURE,
     CHF,
+    TRUE_QUALITY,
     COMPLETION,
     EVALUATED,
 ) = range(len(KINDS))

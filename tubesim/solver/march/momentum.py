@@ -37,15 +37,17 @@ def find_momentum(block: Lane, count: int, work: Workspace) -> None:
     if single_phase:
         for i in range(count):
             _single_phase_flow(lane(block, i))
+    if work.models[model_pointers.TRUE_QUALITY].address:
+        _add_subcooled_vapour(block, count, work)
 
 
 def _in_dome(s: Lane) -> bool:
     return (s.equilibrium_quality >= 0) & (s.equilibrium_quality <= 1)
 
 
-def _momentum_flux(s: Lane, x: float, void: float) -> float:
+def _momentum_flux(s: Lane, x: float, void: float, rho_l: float) -> float:
     """The momentum flux of separated flow, in Pa."""
-    vapour, liquid = s.rho_v * void, s.rho_l * (1 - void)
+    vapour, liquid = s.rho_v * void, rho_l * (1 - void)
     return _core_flux(s) ** 2 * (x * x * liquid + (1 - x) ** 2 * vapour) / (vapour * liquid)
 
 
@@ -74,7 +76,7 @@ def _separated_flow(block: Lane, count: int, work: Workspace) -> None:
         s.void = bounds.extended_void(s.value, x)
         s.trial_void_fraction_outside = where(_in_dome(s), s.outside, 0)
         s.density = s.rho_l + s.void * (s.rho_v - s.rho_l)
-        s.momentum_flux = _momentum_flux(s, x, s.void)
+        s.momentum_flux = _momentum_flux(s, x, s.void, s.rho_l)
         s.entrance_loss = where(_in_dome(s), 0.0, s.entrance_loss)
         s.local_choking_margin = 1 - s.momentum_flux / s.pressure
         slow = s.mass_flux**2 < FAR_FROM_CHOKING * s.rho_v * s.pressure
@@ -105,10 +107,35 @@ def _find_choking_margin(block: Lane, count: int, work: Workspace) -> None:
     for i in range(count):
         s = lane(block, i)
         x = s.probed_quality
-        growth = _momentum_flux(s, x, bounds.extended_void(s.value, x)) - s.momentum_flux
+        growth = _momentum_flux(s, x, bounds.extended_void(s.value, x), s.rho_l) - s.momentum_flux
         s.local_choking_margin = where(
             s.needs_model > 0, 1 - growth / (PROBE * s.pressure), s.local_choking_margin
         )
+
+
+@stage
+def _add_subcooled_vapour(block: Lane, count: int, work: Workspace) -> None:
+    """Take `void`, `density` and `momentum_flux` at the true quality, where that is the higher.
+
+    The true quality is at most what the heat taken up so far could have evaporated.
+    """
+    for i in range(count):
+        s = lane(block, i)
+        s.quality, s.heat_flux = s.equilibrium_quality, max(s.flux, 0.0)
+    model_pointers.apply(work.models[model_pointers.TRUE_QUALITY], block, count)
+    for i in range(count):
+        s = lane(block, i)
+        s.true_quality = min(s.value, s.equilibrium_quality - min(s.inlet_quality, 0.0))
+        s.quality = bounds.void_quality(s.true_quality)
+    model_pointers.apply(work.models[model_pointers.VOID_FRACTION], block, count)
+    for i in range(count):
+        s = lane(block, i)
+        x = s.true_quality
+        if max(s.equilibrium_quality, 0.0) < x < 1:
+            liquid = where(s.equilibrium_quality < 0, s.rho, s.rho_l)
+            s.void = bounds.extended_void(s.value, x)
+            s.density = liquid + s.void * (s.rho_v - liquid)
+            s.momentum_flux = _momentum_flux(s, x, s.void, liquid)
 
 
 def _single_phase_flow(s: Lane) -> None:

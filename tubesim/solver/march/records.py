@@ -8,6 +8,8 @@ LIQUID, SUBCOOLED_BOILING, SATURATED_BOILING, POST_DRYOUT, CONDENSING, VAPOUR = 
 # The bits of `Flags.notes`.
 PAST_DRYOUT, DRYOUT_CLIPPED, HTC_BOUNDED, WALL_ABOVE_CRITICAL, ONSET_NOT_REACHED = 1, 2, 4, 8, 16
 BOILED, CONDENSED, TWO_PHASE, SINGLE_PHASE, CHF_BEYOND_EVAPORATION = 32, 64, 128, 256, 512
+# The flux has passed CHF; it did so before incipience; it did so in subcooled liquid.
+PAST_CHF, CHF_CAME_FIRST, BURNT_OUT = 1024, 2048, 4096
 
 # The kinds of model whose range the march checks. Each has a field KIND_outside.
 CHECKED_KINDS = (
@@ -22,6 +24,9 @@ CHECKED_KINDS = (
     "post_dryout",
     "chf",
 )
+
+# What `Crisis.crisis` says of the place where the flux passes CHF.
+NO_CRISIS, SEEK_CRISIS, SATURATED_CRISIS, SUBCOOLED_CRISIS = range(4)
 
 FIXED_WALL = 1e15  # the conductance that holds a wall at the outside temperature
 
@@ -42,7 +47,15 @@ class Flags:
     post_dryout_outside: int
 
 
-class Inputs:
+class Crisis:
+    """The boiling crisis: where the flux passes CHF. It goes into the march, and comes out."""
+
+    crisis: int  # one of the four states above
+    crisis_position: float  # negative if it lies in an earlier segment
+    crisis_quality: float
+
+
+class Inputs(Crisis):
     """One uniform length of one channel. Fields named as in `Point` mean the same."""
 
     segment_length: float  # the length to march
@@ -71,6 +84,7 @@ class Inputs:
 
     # A heated length and an entrance may both begin in an earlier segment.
     length: float
+    length_before: float  # the part of `length` that lies in earlier segments
     heated_before: float
     entrance_before: float
     enthalpy_before_heating: float  # where the heated length begins
@@ -101,7 +115,7 @@ class Inputs:
     given_onset_superheat: float  # negative to use the model
 
 
-class Outputs(Flags):
+class Outputs(Flags, Crisis):
     """Up to `z`, where the run ended. What did not occur is NaN."""
 
     ending: int

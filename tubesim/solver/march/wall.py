@@ -7,16 +7,18 @@ from tubesim.numerics.elementary import clip, exp, log, where
 from tubesim.numerics.lanes import lane
 from tubesim.solver.march import lane_search, model_pointers, records, wall_law
 from tubesim.solver.march.bounds import LEAST_FLUX
+from tubesim.solver.march.crisis import dry_past_crisis
 from tubesim.solver.march.dry_wall import dry_out, find_incipience
 from tubesim.solver.march.lane import Lane, Workspace
 from tubesim.solver.march.wet_wall import blended_htc, find_wet_htc
 
 
 @stage
-def solve_wall(block: Lane, count: int, work: Workspace) -> None:
+def solve_wall(block: Lane, count: int, work: Workspace, critical: bool) -> None:
     """Find the flux, h and zone at the trial point.
 
     Sets `flux`, `htc`, `zone`, `transmittance`, `fin_resistance` and the events of the wall.
+    `critical` says whether any lane passes its CHF.
     """
     coupled = finned = heated = 0
     for i in range(count):
@@ -47,6 +49,8 @@ def solve_wall(block: Lane, count: int, work: Workspace) -> None:
 
     for i in range(count):
         _set_htc_and_zone(lane(block, i))
+    if critical:
+        dry_past_crisis(block, count, work)
     if coupled:
         for i in range(count):
             s = lane(block, i)

@@ -10,7 +10,7 @@ from tubesim.numerics.cache import announce
 from tubesim.quantities.errors import InputError
 from tubesim.run.simulate import simulate
 from tubesim.studies.arguments import whole_number
-from tubesim.studies.sizing import reasons
+from tubesim.studies.sizing import preset, reasons
 from tubesim.studies.sizing.answer import Constraint, Sizing
 from tubesim.studies.sizing.front import front_rows, trace_front
 from tubesim.studies.sizing.optimum import default_runs, improve, scan
@@ -145,6 +145,7 @@ def _verified(trials: Trials, row: int, digits: int = 12, **more: Any) -> Sizing
         unknown.key: unknown.written(value, digits)
         for unknown, value in zip(question.unknowns, trials.values[row].tolist(), strict=True)
     }
+    more["notes"] = [*more.get("notes", ()), *preset.jumps_near(trials, row)]
     return Sizing(
         status="ok",
         values=values,
@@ -162,9 +163,10 @@ def _unreachable(trials: Trials, row: int, why: str = "", **more: Any) -> Sizing
     names = [*(unknown.key for unknown in question.unknowns), *question.fields]
     found = {name: float(trials.column(name)[row]) for name in names}
     nearest = {} if reasons.no_values(trials) else found
+    why = why or reasons.no_values(trials) or reasons.infeasible(trials, row)
     return Sizing(
         status="unreachable",
-        message=why or reasons.no_values(trials) or reasons.infeasible(trials, row),
+        message=why + preset.way_out(trials, row),
         nearest=nearest,
         constraints=_constraints(question, nearest) if nearest else [],
         runs=len(trials),

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tubesim.case import Case
 from tubesim.case.leaves import leaves
-from tubesim.case.models import MODEL_KINDS, NONE
+from tubesim.case.models import NAMED_KINDS, NONE
 from tubesim.correlations.catalogue import Model, find_model
 from tubesim.fluids.file_name import FluidFile, is_fluid_file
 from tubesim.fluids.stored import environment
@@ -20,7 +20,7 @@ def fluid_files(case: Case) -> set[str]:
 def own_models(case: Case) -> list[Model]:
     """The plug-ins that the case names. A fitted model's id holds its data, and needs nothing."""
     named = ((key.rpartition(".")[2], id) for key, _, id in leaves(case) if "models." in key)
-    models = (find_model(kind, id) for kind, id in named if kind in MODEL_KINDS and id != NONE)
+    models = (find_model(kind, id) for kind, id in named if kind in NAMED_KINDS and id != NONE)
     return [model for model in models if not model.built_in and not model.fitted]
 
 

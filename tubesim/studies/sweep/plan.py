@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice, product
 from typing import Any
 
 import numpy as np
 
-from tubesim.case import Case, problems, with_columns
+from tubesim.case import Case, problems, sections, with_columns
 from tubesim.case.editing import updated
+from tubesim.case.models import has_preset
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
@@ -17,7 +19,7 @@ from tubesim.run.summary import FIELDS
 from tubesim.studies.arguments import part_fields
 from tubesim.studies.sweep.grid import read_axis
 from tubesim.studies.sweep.table import Listed
-from tubesim.studies.sweep.tasks import Group, Task
+from tubesim.studies.sweep.tasks import CHOICES, TEXTS, Group, Task
 from tubesim.studies.sweep.varied import Varied
 
 _MOST_RUNS = 2**62
@@ -43,12 +45,20 @@ class Plan:
     def fields(self) -> tuple[str, ...]:
         return (*FIELDS, *self.of_parts)
 
+    @cached_property
+    def texts(self) -> tuple[str, ...]:
+        """The columns of text among the results."""
+        varies = any(varied.info.key.endswith("models.preset") for varied in self.varied)
+        preset = varies or any(has_preset(section.models) for section in sections(self.case))
+        return (*TEXTS, CHOICES) if preset else TEXTS
+
     def task(self, start: int, stop: int) -> Task:
         """These runs, in groups that differ only in their numbers."""
         runs = np.arange(start, stop)
         positions = [varied.positions(runs) for varied in self.varied]
         values = [varied.values[at] for varied, at in zip(self.varied, positions, strict=True)]
-        task = Task(start, len(runs), [], self._refusals(positions), self.profiles, self.of_parts)
+        refusals, choices = self._refusals(positions), CHOICES in self.texts
+        task = Task(start, len(runs), [], refusals, self.profiles, self.of_parts, choices)
         for pattern, rows in self._groups(positions, values, task):
             variant = self.variant(pattern)
             if isinstance(variant, str):

@@ -22,7 +22,7 @@ from tubesim.studies.sweep.journal import Journal, open_journal
 from tubesim.studies.sweep.plan import Plan
 from tubesim.studies.sweep.progress import Progress
 from tubesim.studies.sweep.task_size import stations
-from tubesim.studies.sweep.tasks import TEXT, TEXTS, Finished
+from tubesim.studies.sweep.tasks import TEXT, Finished
 from tubesim.tables.files import whole_files
 from tubesim.tables.stamp import stamp
 from tubesim.tables.writing import check_rows, checked_suffix, to_arrow, write_pieces
@@ -98,13 +98,13 @@ def _refuse_unwritable(plan: Plan, paths: list[Path]) -> None:
 
 
 def _results(plan: Plan, finished: Finished) -> pa.Table:
-    return pa.Table.from_arrays([*finished.texts, *finished.summary], [*TEXTS, *plan.fields])
+    return pa.Table.from_arrays([*finished.texts, *finished.summary], [*plan.texts, *plan.fields])
 
 
 def _read_back(journal: Journal, gathered: Gathered) -> Any:
     start = 0
     for part in journal.tables("runs"):
-        texts = [part[name].combine_chunks() for name in TEXTS]
+        texts = [part[name].combine_chunks() for name in gathered.plan.texts]
         summary = np.array([part[name].to_numpy() for name in gathered.plan.fields])
         gathered.keep(Finished(start, len(part), texts, summary, {}, 0.0, 0))
         start += len(part)
@@ -166,7 +166,7 @@ def _run_pieces(plan: Plan, journal: Journal, tally: Counter[str]) -> Iterator[p
         stop = start + len(results)
         columns = {"run": np.arange(start, stop)} if plan.profiles else {}
         columns |= {varied.name: shown(varied, start, stop) for varied in plan.varied}
-        columns |= {name: results[name] for name in TEXTS}
+        columns |= {name: results[name] for name in plan.texts}
         columns |= {name: results[name].to_numpy() for name in plan.fields}
         piece = to_arrow(columns, units)
         if own is not None and own.num_columns:

@@ -19,14 +19,19 @@ from tubesim.quantities.errors import InputError, quoted
 from tubesim.run.fields import is_of_a_part
 from tubesim.run.summary import FIELDS
 from tubesim.studies.sweep.cells import Source, read_column, settle_gaps
-from tubesim.studies.sweep.tasks import TEXTS
+from tubesim.studies.sweep.tasks import CHOICES, TEXTS
 from tubesim.studies.sweep.varied import Varied
 from tubesim.tables import headers
 from tubesim.tables.choosing import Overrides
 from tubesim.tables.reading import as_frame, read_table
 from tubesim.tables.writing import to_arrow
 
-_RESULTS = {*TEXTS, *FIELDS, *(f"{name} [{glossary.quantity(name).unit}]" for name in FIELDS)}
+_RESULTS = {
+    *TEXTS,
+    CHOICES,
+    *FIELDS,
+    *(f"{name} [{glossary.quantity(name).unit}]" for name in FIELDS),
+}
 _DOTTED = re.compile(r"[A-Za-z_]+\.\S.*")
 _NO_INPUTS = ("name", "format")
 

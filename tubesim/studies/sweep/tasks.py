@@ -12,6 +12,7 @@ from tubesim.run.columns import Outcomes, run_columns
 
 TEXT = pa.large_string()  # as pandas holds it
 TEXTS = ("status", "message", "warnings")
+CHOICES = "preset_models"  # follows them where a preset is in use
 
 
 class Group(NamedTuple):
@@ -27,12 +28,13 @@ class Task(NamedTuple):
     refusals: dict[int, str]  # the rows that are in no group
     profiles: bool
     of_parts: tuple[str, ...]
+    with_choices: bool = False
 
 
 class Finished(NamedTuple):
     start: int
     size: int
-    texts: list[Any]  # an Arrow array for each of `TEXTS`
+    texts: list[Any]  # an Arrow array for each of the plan's texts
     summary: np.ndarray  # a row for each of the plan's fields
     profiles: dict[int, dict[str, np.ndarray]]
     seconds: float  # of the processor
@@ -47,7 +49,9 @@ def run_task(task: Task) -> Finished:
         out = Outcomes.refused(task.size, task.refusals, task.of_parts)
         for group in task.groups:
             _merge(out, group.rows, _run_group(group, task))
-    labelled = out.labelled_status(), out.labelled_message(), out.labelled_warnings()
+    labelled = [out.labelled_status(), out.labelled_message(), out.labelled_warnings()]
+    if task.with_choices:
+        labelled.append(out.labelled_choices())
     texts = [pa.array(labels, TEXT).take(places) for labels, places in labelled]
     seconds = time.thread_time() - began
     return Finished(
@@ -66,7 +70,8 @@ def _run_group(group: Group, task: Task) -> Outcomes:
 
 def _merge(whole: Outcomes, rows: np.ndarray, part: Outcomes) -> None:
     whole.ending[rows], whole.table[:, rows] = part.ending, part.table
-    for code, mask in part.warned.items():
-        whole.warned.setdefault(code, np.zeros(len(whole.ending), bool))[rows] = mask
+    for masks, own in ((whole.warned, part.warned), (whole.choices, part.choices)):
+        for label, mask in own.items():
+            masks.setdefault(label, np.zeros(len(whole.ending), bool))[rows] = mask
     whole.refusals |= {int(rows[row]): reason for row, reason in part.refusals.items()}
     whole.profiles |= {int(rows[row]): profile for row, profile in part.profiles.items()}

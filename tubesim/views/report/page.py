@@ -27,8 +27,9 @@ from tubesim.views.regimes_figure import MOST_MAPS
 from tubesim.views.report import charts
 from tubesim.views.report.drawing import drawing_of
 from tubesim.views.report.margins import cards
-from tubesim.views.summary import tables_of, warning_sentence
+from tubesim.views.summary import tables_of
 from tubesim.views.verdict import setting, title, verdict
+from tubesim.views.warnings import marked_sentence
 
 _LONGEST_VALUE = 120  # letters; the case file below the table has all of it
 
@@ -49,7 +50,7 @@ def report_html(
         verdict=verdict(result),
         solved=result.status == "ok",
         cards=cards(result),
-        warnings=[warning_sentence(warning) for warning in result.warnings],
+        warnings=[marked_sentence(warning) for warning in result.warnings],
         group=followed(result),
         drawing=drawing_of(case, result) if drawable else None,
         layout=_picture(result.plot_layout()) if len(result.parts) > 1 else "",
