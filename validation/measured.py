@@ -8,9 +8,12 @@ import numpy as np
 import pandas as pd
 
 import tubesim
+from tubesim.correlations.catalogue import find_model
 from tubesim.correlations.recommended import SegmentFacts, recommend
 from tubesim.fluids.load import load_fluid
 from tubesim.lab.statistics import statistics
+from tubesim.studies.disagreement import panel_for
+from tubesim.studies.tolerances import Scatter
 
 
 def clean(folder: Path, name: str) -> Path:
@@ -65,18 +68,45 @@ def ardam(folder: Path) -> tubesim.Assessment:
     return tubesim.assess(clean(folder, "ardam2021_microfin_dpdz"), by="tube")
 
 
-def with_recommended(found: tubesim.Assessment, group: str | None = None) -> dict:
-    """The statistics of the model that the rules choose for each point, and `models`, their ids."""
+def kind_of(found: tubesim.Assessment) -> str:
+    return "friction" if found.kind == "pressure_drop" else found.kind
+
+
+def recommended_ids(found: tubesim.Assessment, group: str | None = None) -> pd.Series:
+    """The model that the rules choose for each point."""
     points = found.to_frame()
     points = points[points["group"] == group] if group else points
-    kind = "friction" if found.kind == "pressure_drop" else found.kind
-    chosen = pd.concat(
-        pd.Series(recommend(kind, facts_of(name, rows)).model, rows.index)
+    return pd.concat(
+        pd.Series(recommend(kind_of(found), facts_of(name, rows)).model, rows.index)
         for name, rows in points.groupby("fluid")
     )
+
+
+def with_recommended(found: tubesim.Assessment, group: str | None = None) -> dict:
+    """The statistics of the model that the rules choose for each point, and `models`, their ids."""
+    points, chosen = found.to_frame(), recommended_ids(found, group)
     predicted = np.array([points.at[row, model] for row, model in chosen.items()])
     measured = points.loc[chosen.index, found.quantity].to_numpy()
     return statistics(predicted, measured) | {"models": sorted(set(chosen))}
+
+
+def band_coverage(
+    found: tubesim.Assessment, models: pd.Series, others: bool
+) -> tuple[float, float]:
+    """The share of the points within the 95 % band, and the band's median top over its bottom.
+
+    `models` has the id for each point. The band is that of `uncertainty`, with or without the
+    disagreement of `others`.
+    """
+    points, inside, widths = found.to_frame(), [], []
+    for id, chosen in models.groupby(models):
+        rows, model = points.loc[chosen.index], find_model(kind_of(found), id)
+        panel = [each.id for each in panel_for(model) if others and each.id in rows]
+        low, high = Scatter("", model, {}, {each: rows[each] / rows[id] for each in panel}).interval
+        measured = rows[found.quantity] / rows[id]
+        inside += list((low <= measured) & (measured <= high))
+        widths += list(np.broadcast_to(high / low, len(rows)))
+    return float(np.mean(inside)), float(np.median(widths))
 
 
 def facts_of(name: str, rows: pd.DataFrame) -> SegmentFacts:
@@ -161,7 +191,7 @@ def miglani_runs(folder: Path) -> pd.DataFrame:
 
 
 def bennett_runs(folder: Path) -> pd.DataFrame:
-    """Each run marched whole with the default models, beside its dryout and its hottest wall."""
+    """Each run marched whole, by default and with the preset, beside its dryout and its hottest wall."""
     rows = []
     for name, readings in pd.read_csv(clean(folder, "bennett1967_post_dryout")).groupby("run"):
         run = readings.iloc[0]
@@ -175,7 +205,9 @@ def bennett_runs(folder: Path) -> pd.DataFrame:
             },
             "heating": {"heat_flux": run.heat_flux_W_m2},
         }
-        summary = tubesim.simulate(case).summary
+        result = tubesim.simulate(case)
+        summary, codes = result.summary, {warning.code for warning in result.warnings}
+        preset = tubesim.simulate(case | {"models": {"preset": "recommended"}}).summary
         rows.append(
             {
                 "run": name,
@@ -185,6 +217,9 @@ def bennett_runs(folder: Path) -> pd.DataFrame:
                 "measured_wall": readings["wall_temperature_K"].max(),
                 "wall": summary["max_wall_temperature"],
                 "chf_ratio": summary["chf_ratio"],
+                "at_chf": "dryout_at_chf" in codes,
+                "preset_dryout": preset["dryout_position"],
+                "preset_wall": preset["max_wall_temperature"],
             }
         )
     return pd.DataFrame(rows).sort_values("mass_flux")

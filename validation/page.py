@@ -82,6 +82,31 @@ def sharing_table(runs: pd.DataFrame) -> str:
     return table(rows)
 
 
+def bands(sets: dict[str, tuple[tubesim.Assessment, str | None]]) -> str:
+    """For each set of h or friction, the share of its points in the 95 % band, and its width."""
+    rows = [["Measurements", "Default, own scatter", "Default", "Recommended"]]
+    for title, (found, group) in sets.items():
+        if found.kind not in ("boiling", "friction", "pressure_drop"):
+            continue
+        chosen = measured.recommended_ids(found, group)
+        default = pd.Series(default_of(found.kind, "fins" in found.points), chosen.index)
+        each = ((default, False), (default, True), (chosen, True))
+        held = (measured.band_coverage(found, *choice) for choice in each)
+        rows.append([title, *(f"{percent(share, '.0f')} %, ×{width:.1f}" for share, width in held)])
+    return table(rows)
+
+
+def dryout_table(runs: pd.DataFrame) -> str:
+    places = {"measured_dryout": "dryout [m]", "dryout": "default", "preset_dryout": "preset"}
+    walls = {"measured_wall": "hottest wall [K]", "wall": "default", "preset_wall": "preset"}
+    rows = [["run", "G [kg/m²s]", "CHF ratio", "starts at", *places.values(), *walls.values()]]
+    for run in runs.to_dict("records"):
+        cause = "CHF" if run["at_chf"] else "incipience"
+        rows.append([str(run["run"]), f"{run['mass_flux']:.0f}", f"{run['chf_ratio']:.2f}", cause])
+        rows[-1] += [f"{run[name]:.2f}" for name in places] + [f"{run[name]:.0f}" for name in walls]
+    return table(rows)
+
+
 def page(folder: Path) -> str:
     celen, fc_77 = measured.celen(folder), measured.harirchian(folder)
     keniar, barraza = measured.keniar(folder), measured.barraza(folder)
@@ -89,45 +114,21 @@ def page(folder: Path) -> str:
     nrc, small = measured.nrc(folder), measured.nrc(folder, "diameter<=3 mm")
     bennett, runs = measured.bennett(folder), measured.bennett_runs(folder)
     shoham = measured.shoham(folder)
-    summary = overview(
-        {
-            "Boiling h, R134a, 8.62 mm": (celen, "smooth"),
-            "Boiling h, FC-77, 0.16 to 0.71 mm": (fc_77, None),
-            "Condensing friction, 1.55 mm": (keniar, None),
-            "Boiling friction, hydrocarbons, 0.5 to 2.9 mm": (barraza, None),
-            "Boiling friction, micro-fin tubes": (ardam, None),
-            "Heat-sink pressure drop, water": (sink, None),
-            "CHF, water, 2 to 16 mm": (nrc, None),
-            "CHF, water, 2 to 3 mm": (small, None),
-            "h after dryout, water, 12.6 mm": (bennett, None),
-        }
-    )
+    sets = {
+        "Boiling h, R134a, 8.62 mm": (celen, "smooth"),
+        "Boiling h, FC-77, 0.16 to 0.71 mm": (fc_77, None),
+        "Condensing friction, 1.55 mm": (keniar, None),
+        "Boiling friction, hydrocarbons, 0.5 to 2.9 mm": (barraza, None),
+        "Boiling friction, micro-fin tubes": (ardam, None),
+        "Heat-sink pressure drop, water": (sink, None),
+        "CHF, water, 2 to 16 mm": (nrc, None),
+        "CHF, water, 2 to 3 mm": (small, None),
+        "h after dryout, water, 12.6 mm": (bennett, None),
+    }
     blend = "mishima_hibiki_muller_steinhagen_mean"
-    marched = [
-        [
-            "run",
-            "G [kg/m²s]",
-            "dryout [m]",
-            "predicted",
-            "hottest wall [K]",
-            "predicted",
-            "CHF ratio",
-        ]
-    ]
-    for run in runs.itertuples():
-        dryout = f"{run.dryout:.2f}" if run.dryout == run.dryout else "none"
-        walls = f"{run.measured_wall:.0f}", f"{run.wall:.0f}"
-        marched.append(
-            [
-                str(run.run),
-                f"{run.mass_flux:.0f}",
-                f"{run.measured_dryout:.2f}",
-                dryout,
-                *walls,
-                f"{run.chf_ratio:.2f}",
-            ]
-        )
-    missed, flagged = runs["dryout"].isna().sum(), (runs["chf_ratio"] < 1).sum()
+    missed = (runs[["dryout", "preset_dryout"]].div(runs["measured_dryout"], axis=0) - 1).abs()
+    place_error, preset_error = (percent(share, ".0f") for share in missed.mean(skipna=False))
+    too_cool = -runs[["wall", "preset_wall"]].sub(runs["measured_wall"], axis=0).min()
     angles = {
         angle: next(
             entry["agreement"] for entry in ranking if entry["model"] == default_of("regime_map")
@@ -144,20 +145,29 @@ How well tubesim predicts published measurements, poor results included. No cons
 these data, though some correlations were fitted to them by their own authors. A script writes this
 page: see [Running it again](#running-it-again).
 
-{summary}
+{overview(sets)}
 
 - **The [recommended models](choosing.md#the-recommended-models) were chosen with these data in
   view,** so their errors here are no independent test. Expect more on other data.
 - No model is best everywhere. If you have measurements near your conditions,
   [rank the models on them](rig.md).
-- **The default dryout model misses the dryout in {missed} of {len(runs)} runs** with water in a 12.6 mm tube,
-  outside its range. The wall is then far hotter than predicted. Heed the CHF ratio as well.
+- With water in a 12.6 mm tube, a run places the dryout within {place_error} % on average, in {runs["at_chf"].sum()} of {len(runs)} runs
+  from the CHF model. **Past it, the default models read the wall up to {too_cool["wall"]:.0f} K too cool.**
 - Nothing here tests condensation h, void fraction, a blend's h, CO2 or h in a micro-fin tube, nor
   dryout in a small channel. Boiling h under 8 mm is tested on one fluid, with estimated properties.
 
 Errors are (predicted − measured) / measured, in %. MAE is their mean absolute value, and ±30 % the
 share of points within 30 %. "In range" counts the points within the model's stated range. A table
 shows the best models, the default, the median one and the worst. † marks an unverified model.
+
+## The 95 % bands
+
+The share of the points that lie in the band of [`uncertainty`](uncertainty.md), and the band's
+median top over its bottom. The first column is the model's own scatter, and the others include the
+disagreement between models. The form of the band and its models were chosen with these data in
+view. For the heat sink, the factor is applied to the whole pressure drop.
+
+{bands(sets)}
 
 ## Boiling heat transfer
 
@@ -256,10 +266,10 @@ temperatures past the measured dryout, where the quality is below 1:
 
 {ranked(bennett.ranking, "post_dryout")}
 
-Then each run marched whole with the default models. The CHF ratio is below 1, and so warns of
-burnout, in {flagged} of the {len(runs)}.
+Then each run marched whole. The place of dryout errs by {place_error} % on average with the default
+models, and by {preset_error} % with the preset. The CHF ratio and the cause are those of the defaults.
 
-{table(marched)}
+{dryout_table(runs)}
 
 ## Flow patterns
 

@@ -35,6 +35,13 @@ def command(
     scatter: Annotated[
         bool, typer.Option("--scatter/--no-scatter", help="Include the correlations' own scatter.")
     ] = True,
+    disagreement: Annotated[
+        bool,
+        typer.Option(
+            "--disagreement/--no-disagreement",
+            help="Widen the scatter of h and friction to cover other models.",
+        ),
+    ] = True,
     samples: Annotated[
         int | None,
         typer.Option(
@@ -63,6 +70,7 @@ def command(
         case_from(case, settings, allow_plugins),
         pairs(tolerances, "--tolerance"),
         scatter=scatter,
+        disagreement=disagreement,
         samples=samples,
         seed=seed,
         threads=threads,

@@ -16,7 +16,8 @@ from tubesim.quantities.glossary import quantity
 from tubesim.results import Result
 from tubesim.run.cost import divides_flow
 from tubesim.run.fields import value_in
-from tubesim.run.simulate import simulate
+from tubesim.run.simulate import result_of
+from tubesim.run.solution import solve_case
 from tubesim.run.summary import FIELDS
 from tubesim.studies.arguments import part_fields, whole_number
 from tubesim.studies.sweep.api import in_memory
@@ -24,7 +25,14 @@ from tubesim.studies.sweep.engine import checked_threads
 from tubesim.studies.sweep.plan import Plan
 from tubesim.studies.sweep.tasks import TEXTS
 from tubesim.studies.sweep.varied import Varied
-from tubesim.studies.tolerances import Scatter, Source, Tolerance, read_tolerances, scatters
+from tubesim.studies.tolerances import (
+    Scatter,
+    Source,
+    Tolerance,
+    read_tolerances,
+    scatters,
+    with_disagreement,
+)
 from tubesim.studies.uncertainty_answer import PERCENTILES, Failure, Uncertainty
 
 FEWEST_SAMPLES, MOST_SAMPLES = 16, 1_000_000
@@ -45,6 +53,7 @@ def uncertainty(
     tolerances: Mapping[str, Any] | None = None,
     *,
     scatter: bool = True,
+    disagreement: bool = True,
     samples: int | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -58,7 +67,8 @@ def uncertainty(
 
     The boiling, condensation, friction, dryout and CHF models each get one log-normal factor with
     their published mean absolute error, or an assumed 30 % if they have none. A tolerance on a
-    multiplier, such as `models.htc_multiplier`, takes that factor's place.
+    multiplier, such as `models.htc_multiplier`, takes that factor's place. With `disagreement`, the
+    factors of h and friction move and widen to cover a few other general models as well.
 
     There are 1,024 `samples` by default, or 128 with branches or a power map, which are slow.
     `threads` defaults to every core. `fields` adds those of parts to the summary's, each as
@@ -73,8 +83,12 @@ def uncertainty(
     of_parts = part_fields(checked, fields)
     names = (*FIELDS, *of_parts)
     given = read_tolerances(checked, {} if tolerances is None else tolerances)
-    base = simulate(checked)
-    sources: list[Source] = [*given, *(scatters(checked, base, given) if scatter else ())]
+    solution = solve_case(checked)
+    base = result_of(solution)
+    factors = list(scatters(checked, base, given)) if scatter else []
+    if disagreement:
+        factors = [with_disagreement(factor, solution) for factor in factors]
+    sources: list[Source] = [*given, *factors]
     if not sources:
         raise InputError("Nothing is uncertain. Give a tolerance, or leave the scatter on.")
 

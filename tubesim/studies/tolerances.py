@@ -17,9 +17,12 @@ from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.units import show, to_si
 from tubesim.results import Result
+from tubesim.run.solution import Solution
+from tubesim.studies.disagreement import Factor, factor_among, ratios_in_run
 from tubesim.studies.sections import models_in_play
 
 ASSUMED_SCATTER = 0.3  # for a model that has no published one
+ASSUMED_BESIDE_PANEL = 0.25  # the same, where the disagreement of other models is counted too
 _COVERAGE = float(ndtri(0.975))
 _MEANINGS = {"": "normal, 95 %", "sigma": "normal, one sigma", "uniform": "uniform"}
 _TOLERANCE = re.compile(r"(?:±|\+/?-)?\s*(.*?)\s*(%?)[\s,]*(sigma|uniform)?", re.I | re.DOTALL)
@@ -57,18 +60,34 @@ class Scatter(NamedTuple):
     name: str
     model: Model
     keys: dict[str, float]  # the multipliers that carry it, with the case's own calibration
+    others: Mapping[str, Any] = {}  # the value of each model that it is set against, over its own
 
     @property
     def error(self) -> float:
-        return ASSUMED_SCATTER if self.model.scatter is None else self.model.scatter
+        assumed = ASSUMED_BESIDE_PANEL if self.others else ASSUMED_SCATTER
+        return assumed if self.model.scatter is None else self.model.scatter
+
+    @property
+    def factor(self) -> Factor:
+        return factor_among(self.others, log_deviation(self.error))
 
     @property
     def meaning(self) -> str:
         basis = "assumed: none is published" if self.model.scatter is None else "published"
-        return f"{self.model.id}, {100 * self.error:.3g} % mean absolute error ({basis})"
+        own = f"{self.model.id}, {100 * self.error:.3g} % mean absolute error ({basis})"
+        if not self.others:
+            return own
+        low, high = self.interval
+        return f"{own}; with {len(self.others)} other models, a factor of {low:.2f} to {high:.2f}"
 
-    def values(self, scores: np.ndarray) -> np.ndarray:
-        return np.exp(log_deviation(self.error) * scores)
+    @property
+    def interval(self) -> tuple[Any, Any]:
+        """The factors between which 95 % of the values lie."""
+        return self.values(-_COVERAGE), self.values(_COVERAGE)
+
+    def values(self, scores: Any) -> Any:
+        mean, deviation = self.factor
+        return np.exp(mean + deviation * scores)
 
 
 Source = Tolerance | Scatter
@@ -137,6 +156,13 @@ def _nominals(case: Case) -> dict[str, float]:
     defaults = {f"models.{name}": 1.0 for name in _MULTIPLIERS.values() if name}
     numbers = {leaf.key: leaf.value for leaf in found if isinstance(leaf.value, float)}
     return defaults | {k: v for k, v in numbers.items() if not k.startswith("sensors.")}
+
+
+def with_disagreement(scatter: Scatter, solution: Solution) -> Scatter:
+    """Set a model against others, unless a multiplier shows that the user has calibrated it."""
+    if any(calibration != 1 for calibration in scatter.keys.values()):
+        return scatter
+    return scatter._replace(others=ratios_in_run(solution, scatter.model))
 
 
 def scatters(case: Case, base: Result, tolerances: list[Tolerance]) -> Iterator[Scatter]:

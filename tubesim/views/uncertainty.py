@@ -79,7 +79,7 @@ def findings(spread: Uncertainty) -> Iterator[str]:
         yield f"With the unfinished ones counted as dry, the probability is {percent(worst)}."
 
 
-def _rows(spread: Uncertainty) -> list[tuple[str, ...]]:
+def interval_rows(spread: Uncertainty) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = [("", "As given", "Median", "95 % interval", "Mostly due to")]
     for name in shown_values(spread):
         found = spread.summary.loc[name]
@@ -100,7 +100,7 @@ def _causes(spread: Uncertainty, name: str) -> str:
 def uncertainty_text(spread: Uncertainty) -> str:
     blocks = [printable(title(spread.nominal)), wrapped(" ".join(findings(spread)))]
     if shown_values(spread):
-        blocks.append("\n".join(aligned(_rows(spread))))
+        blocks.append("\n".join(aligned(interval_rows(spread))))
     varied = [(source_label(name), meaning) for name, meaning in spread.sources.items()]
     failures = (f"{f.samples:,} {f.status.replace('_', ' ')}: {f.message}" for f in spread.failures)
     return paragraphs(

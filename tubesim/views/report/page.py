@@ -14,10 +14,12 @@ from tubesim.case.keys import Number
 from tubesim.case.leaves import Leaf, leaves
 from tubesim.fluids.fluid import listed
 from tubesim.results import Result
+from tubesim.run.cost import divides_flow
 from tubesim.run.solution import fluid_of
 from tubesim.studies.comparison import Comparison
+from tubesim.studies.propagation import uncertainty
 from tubesim.studies.regimes import RegimeMap
-from tubesim.studies.sections import models_in_play
+from tubesim.studies.sections import models_in_play, was_called
 from tubesim.version import __version__
 from tubesim.views import comparison as words
 from tubesim.views.figures import png_bytes
@@ -28,10 +30,13 @@ from tubesim.views.report import charts
 from tubesim.views.report.drawing import drawing_of
 from tubesim.views.report.margins import cards
 from tubesim.views.summary import tables_of
+from tubesim.views.uncertainty import findings, interval_rows, shown_values, source_label
 from tubesim.views.verdict import setting, title, verdict
 from tubesim.views.warnings import marked_sentence
 
 _LONGEST_VALUE = 120  # letters; the case file below the table has all of it
+_UNCERTAIN = ("boiling", "condensation", "friction")
+_SAMPLES, _SLOW_SAMPLES = 1024, 64
 
 
 def report_html(
@@ -60,6 +65,7 @@ def report_html(
         maps_left_out=len(maps[MOST_MAPS:]),
         regimes=regime_rows(result) if maps else [],
         spreads=[_spread(comparison) for comparison in comparisons],
+        bands=_bands(case, result) if comparisons else None,
         sections=[section for section in tables_of(result) if section.title != "Models"],
         inputs=[(leaf.key, _as_written(leaf)) for leaf in leaves(case) if _is_input(leaf)],
         case_file=case.to_toml(),
@@ -89,6 +95,18 @@ def _spread(comparison: Comparison) -> dict[str, Any]:
         "rows": words.table(comparison) if done else [],
         "legend": words.legend(comparison),
         "reasons": words.reasons(comparison),
+    }
+
+
+def _bands(case: Case, result: Result) -> dict[str, Any] | None:
+    """The 95 % intervals that the correlations alone give, if the run has any that count."""
+    if result.status != "ok" or not any(was_called(kind, result) for kind in _UNCERTAIN):
+        return None
+    spread = uncertainty(case, samples=_SLOW_SAMPLES if divides_flow(case) else _SAMPLES)
+    return {
+        "findings": " ".join(findings(spread)),
+        "rows": interval_rows(spread) if shown_values(spread) else [],
+        "sources": [(source_label(name), meaning) for name, meaning in spread.sources.items()],
     }
 
 
