@@ -191,7 +191,7 @@ def miglani_runs(folder: Path) -> pd.DataFrame:
 
 
 def bennett_runs(folder: Path) -> pd.DataFrame:
-    """Each run marched whole, by default and with the preset, beside its dryout and its hottest wall."""
+    """Each run marched whole, with and without the preset, beside what was measured."""
     rows = []
     for name, readings in pd.read_csv(clean(folder, "bennett1967_post_dryout")).groupby("run"):
         run = readings.iloc[0]

@@ -1,12 +1,16 @@
 """The examples and 320 random cases give what the release gave. results.jsonl is never edited."""
 
 import json
+import math
 import runpy
 from pathlib import Path
 
 import pytest
 
 import tubesim
+from tubesim.case import sections
+from tubesim.run.channels import conducts
+from tubesim.run.heating import is_exchanger
 
 HERE = Path(__file__).parent
 RECORDS = [json.loads(line) for line in (HERE / "results.jsonl").read_text("utf-8").splitlines()]
@@ -17,6 +21,8 @@ TOLERANCE = 1e-5
 WRONG_IF_UNFINISHED = ("max_", "dryout_margin")
 # The release took this one through a contraction that raised its total pressure, and then choked.
 CHOKES_IN_A_FITTING = "line 8"
+# The release left the wall wet past CHF. Under an imposed flux, only these fields were wrong.
+WRONG_PAST_CHF = ("max_", "dryout_", "mean_htc", "thermal_resistance")
 
 
 def scale_of(name, summary, length):
@@ -43,6 +49,36 @@ def differences(found, stored, length=0.0):
             yield f"{name}: {found[name]} for {stored[name]}"
 
 
+def flux_follows_wall(case):
+    """Whether a dry wall changes the heat too, and with it every other number."""
+    for section in sections(tubesim.load_case(case)):
+        if conducts(section) or is_exchanger(section.heating):
+            return True
+        if section.heating and section.heating.ambient:
+            return True
+    return False
+
+
+def check_past_chf(found, stored, length):
+    """The wall dries no later than it did, and is then no cooler, or else takes no more heat."""
+    new, old = found["summary"], stored["summary"]
+    assert new["chf_ratio"] < 1
+    assert set(stored["warnings"]) - {"low_dryout_margin"} <= set(found["warnings"])
+    if "dryout_position" in old or "chf_beyond_evaporation" not in stored["warnings"]:
+        assert new["dryout_position"] <= old.get("dryout_position", math.inf) * (1 + 1e-3)
+    if flux_follows_wall(stored["case"]):
+        assert 0 < new["heat_rate"] <= old["heat_rate"] * (1 + TOLERANCE)
+        return
+    assert new["max_wall_temperature"] >= old["max_wall_temperature"] * (1 - TOLERANCE)
+    pairs = [({name: v for name, v in new.items() if name in FIELDS}, old)]
+    pairs += [(a, b) for (_, a), (_, b) in zip(found["parts"], stored["parts"], strict=True)]
+    for pair in pairs:
+        kept = (
+            {n: v for n, v in each.items() if not n.startswith(WRONG_PAST_CHF)} for each in pair
+        )
+        assert list(differences(*kept, length)) == []
+
+
 @pytest.mark.parametrize("stored", RECORDS, ids=lambda record: record["name"])
 def test_a_stored_case_gives_its_released_result(stored):
     found = outcome(tubesim.simulate(stored["case"]))
@@ -50,8 +86,14 @@ def test_a_stored_case_gives_its_released_result(stored):
     if stored["name"] == CHOKES_IN_A_FITTING:
         assert found["summary"]["completed_fraction"] == stored["summary"]["completed_fraction"]
         return
-    assert set(stored["warnings"]) <= set(found["warnings"])
     length = stored["case"].get("channel", {}).get("length", 0.0)
+    if (
+        stored["summary"].get("chf_ratio", 1) < 1
+        and stored["case"].get("models", {}).get("dryout") != "none"
+    ):
+        check_past_chf(found, stored, length)
+        return
+    assert set(stored["warnings"]) <= set(found["warnings"])
     released = {name: v for name, v in found["summary"].items() if name in FIELDS}
     assert list(differences(released, stored["summary"], length)) == []
     assert [name for name, _ in found["parts"]] == [name for name, _ in stored["parts"]]

@@ -118,6 +118,9 @@ def test_random_cases_give_numbers_or_a_reason(random_cases, kind):
     for case in getattr(random_cases, kind)(250, seed=2):
         result = simulate(case)
         profile = result.profile
+        if any(warning.code == "subcooled_burnout" for warning in result.warnings):
+            known = profile["z"] < result.summary["dryout_position"]
+            profile = {name: values[known] for name, values in profile.items()}
         assert (result.status == "ok") == (result.message == "")
         assert (result.status == "ok") == (result.summary["outlet_quality"] is not None)
         assert all(v is None or math.isfinite(v) for v in result.summary.values())

@@ -25,7 +25,7 @@ MOST_SOLVES = 8  # a dry channel sheds heat onto its neighbours, which may then 
 _CRISIS = ("crisis", "crisis_position", "crisis_quality")
 _RATIO = ("critical_heat_flux", "mean_heat_flux")
 _MARK = np.dtype([(name, records.RUN[name]) for name in (*_CRISIS, *_RATIO)])
-_OF_THE_WALL = ("htc", "wall_temperature", "outer_wall_temperature", "junction_temperature")
+_OF_THE_WALL = ("wall_temperature", "outer_wall_temperature", "junction_temperature")
 _HOTTEST = ("max_wall_temperature", "max_outer_temperature", "max_junction_temperature")
 
 # For each channel of a network, a row for each run, with the crisis of each of its groups.
@@ -170,8 +170,9 @@ def _disown_burnt_walls(channel: Channel) -> None:
     burnt = channel.runs["notes"] & records.BURNT_OUT != 0
     if not burnt.any():
         return
-    for name in _HOTTEST:
+    is_given = not channel.runs["through_wall"].any()  # the case fixes the inner wall's
+    for name in () if is_given else _HOTTEST:
         channel.runs[name][burnt] = np.inf  # which wins every maximum, and is reported as null
     if (stations := channel.stations) is not None:
-        for name in _OF_THE_WALL:
+        for name in ("htc",) if is_given else ("htc", *_OF_THE_WALL):
             stations[name][stations["notes"] & records.BURNT_OUT != 0] = np.nan

@@ -20,11 +20,12 @@ def _of_dry_wall(channel: Channel) -> Iterator[Candidate]:
     notes, margin = runs["notes"], runs["dryout_margin"]
 
     def dries(lane: int) -> str:
-        at_incipience = (
-            runs["crisis"][lane] > records.SEEK_CRISIS and runs["crisis_position"][lane] > 0
-        )
-        at_incipience &= not notes[lane] & records.CHF_CAME_FIRST
-        cause = " at the quality of incipience, before the flux passes CHF" * bool(at_incipience)
+        run = runs[lane]
+        if run["crisis"] > records.SEEK_CRISIS:
+            passes_later = run["crisis_position"] > 0 and not run["notes"] & records.CHF_CAME_FIRST
+        else:
+            passes_later = run["critical_heat_flux"] < run["mean_heat_flux"]
+        cause = " at the quality of incipience, before the flux passes CHF" * bool(passes_later)
         return (
             f"The wall starts to dry out{cause}. Past that point h and the wall temperature are "
             "estimates."
@@ -39,8 +40,12 @@ def _of_dry_wall(channel: Channel) -> Iterator[Candidate]:
     yield Candidate("dryout_at_chf", first, fixed(text), stretch, margin=margin)
     text = (
         "The flux passes CHF in subcooled liquid, and vapour blankets the wall. No model applies "
-        "from there, so no wall temperature is given. Expect the wall to be destroyed."
+        "from there, so "
     )
+    if runs["isothermal"][0]:
+        text += "h is not known, and the heat shown, which is that of a wet wall, is too high."
+    else:
+        text += "no wall temperature is given. Expect the wall to be destroyed."
     yield Candidate("subcooled_burnout", burnt, fixed(text), stretch, margin=margin)
 
 

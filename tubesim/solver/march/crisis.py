@@ -61,8 +61,9 @@ def seek_crisis(block: Lane, count: int, work: Workspace) -> None:
     for i in range(count):
         s = lane(block, i)
         s.own_length, s.own_t_sat, s.own_inlet_quality = s.length, s.t_sat, s.inlet_quality
-        heated = _describe_heated_length(s, s.trial_enthalpy, s.length_before + s.trial_z)
-        s.needs_model = where(heated, 1, 0)
+        so_far = s.length_before + s.trial_z
+        judged = so_far >= min(s.diameter, 0.5 * s.length)  # any shorter, some models fall to 0
+        s.needs_model = where(_describe_heated_length(s, s.trial_enthalpy, so_far) & judged, 1, 0)
     model_pointers.apply(work.models[model_pointers.CHF], block, count)
     for i in range(count):
         s = lane(block, i)
