@@ -154,8 +154,8 @@ def li_runs(folder: Path) -> pd.DataFrame:
     return with_both_frictions(runs, choked_flow, "inlet_pressure_Pa", "diameter_m")
 
 
-def starved_share(run: Any, models: dict) -> float:
-    """The smaller of two channels' shares of the flow, with fluxes 1 % apart; NaN if unsolved."""
+def starved_share(run: Any, models: dict) -> float | str:
+    """The smaller of two channels' shares of the flow, with fluxes 1 % apart; or the status."""
     flux = (run.heat_flux_1_W_m2 + run.heat_flux_2_W_m2) / 2
     branches = [
         {
@@ -180,7 +180,7 @@ def starved_share(run: Any, models: dict) -> float:
     }
     result = tubesim.simulate(case)
     if result.status != "ok":
-        return np.nan
+        return result.status.replace("_", " ")
     return min(group["mass_flow"] for group in result.groups) / run.mass_flow_kg_s
 
 

@@ -78,7 +78,7 @@ def sharing_table(runs: pd.DataFrame) -> str:
     titles = {"starved_share": "measured", "default": "default"}
     rows = [["power [W]", *(f"{power:.1f}" for power in runs["total_power_W"])]]
     for column, title in (titles | {"recommended": f"`{runs['model'][0]}`"}).items():
-        rows.append([title, *("unsolved" if pd.isna(s) else f"{s:.3f}" for s in runs[column])])
+        rows.append([title, *(s if isinstance(s, str) else f"{s:.3f}" for s in runs[column])])
     return table(rows)
 
 
@@ -92,7 +92,7 @@ def bands(sets: dict[str, tuple[tubesim.Assessment, str | None]]) -> str:
         default = pd.Series(default_of(found.kind, "fins" in found.points), chosen.index)
         each = ((default, False), (default, True), (chosen, True))
         held = (measured.band_coverage(found, *choice) for choice in each)
-        rows.append([title, *(f"{percent(share, '.0f')} %, ×{width:.1f}" for share, width in held)])
+        rows.append([title, *(f"{percent(share, '.0f')} %, ×{width:.2f}" for share, width in held)])
     return table(rows)
 
 
@@ -243,7 +243,8 @@ The columns differ in the friction model.
 Water in two thermally isolated 1 mm square channels, where boiling starves one of them. The table
 has that channel's share of the flow. The geometry is at second hand. Equal heating would keep the
 shares equal, so the runs take the mean of the two measured fluxes and set them 1 % apart. The rows
-differ in the friction model.
+differ in the friction model. A run is out of range where the starved channel's steam gets hotter
+than its properties reach.
 
 {sharing_table(measured.miglani_runs(folder))}
 

@@ -37,12 +37,12 @@ post_dryout = Kind("post_dryout", "htc", "dougall_rohsenow_1963")
 # `Point.convective_resistance`, and `condensation_resistance`, which adds to 1/h in condensation.
 mixture = Kind("mixture", "nucleate_factor", "shah_2015", admissible=(0.0, 1.0))
 
-# These two are only evaluated: the solver's void and friction use the equilibrium quality.
 # The equilibrium quality, below zero, at which bubbles start to leave the wall.
 net_vapour_generation = Kind(
     "net_vapour_generation", "quality", "saha_zuber_1974", admissible=(-math.inf, 0.0)
 )
-# The vapour's real share of the flow, at an equilibrium quality that may be negative.
+# The vapour's real share of the flow, at an equilibrium quality that may be negative. A run
+# uses it for the void only if the case names a model.
 true_quality = Kind("true_quality", "quality", "levy_1967", admissible=(0.0, math.inf))
 
 # These two are only evaluated as well. A size class is an index into `size_class.criteria.SIZES`.

@@ -103,12 +103,13 @@ def uncertainty(
     }
     table.attrs["units"] = units | {name: quantity(name).unit for name in names}
     judged = done.any() and runs["dryout_margin"].notna().any()
+    dries = runs["dryout_position"].notna() | (runs["chf_ratio"] < 1)
     return Uncertainty(
         nominal=base,
         sources={source.name: source.meaning for source in sources},
         summary=_percentiles(base, runs[done], names),
         bands=_bands(profiles),
-        dryout_probability=float(runs["dryout_position"][done].notna().mean()) if judged else None,
+        dryout_probability=float(dries[done].mean()) if judged else None,
         ranking=_ranking(list(drawn), scores[done], runs[done], names),
         failures=_failures(runs[~done]),
         samples=table,

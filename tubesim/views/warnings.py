@@ -18,5 +18,5 @@ def warnings_text(warnings: Sequence[RunWarning]) -> str:
     """Dangers and warnings in full, and one line for the notes."""
     serious = [marked_sentence(warning) for warning in warnings if warning.level != "note"]
     codes = ", ".join(dict.fromkeys(each.code for each in warnings if each.level == "note"))
-    notes = wrapped(f"Minor notes: {codes}.", later="  ") if codes else ""
+    notes = wrapped(f"Notes, in full in a saved result: {codes}.", later="  ") if codes else ""
     return paragraphs(bullets("Warnings", serious), notes)
