@@ -97,6 +97,16 @@ def test_a_conducting_plate_past_chf_converges_hotter_and_keeps_its_heat():
     assert dry["max_junction_temperature"] > wet["max_junction_temperature"]
 
 
+@pytest.mark.exhaustive
+def test_a_plate_far_past_chf_gives_a_hot_junction_or_none_and_says_why():
+    plate = tubesim.load_case(CASES["hot_spot_plate"](143))
+    result, wet = simulate(plate), simulate(plate.updated({"models.chf": "none"})).summary
+    junction = result.summary["max_junction_temperature"]
+    assert result.status == "ok" and result.summary["chf_ratio"] < 1
+    assert (junction is None) == ("unsettled_burnout" in codes(result))
+    assert junction is None or junction > wet["max_junction_temperature"]
+
+
 def test_subcooled_void_follows_levy_and_zivi(steam):
     changes = {"flow.inlet_subcooling": 40, "channel.length": 1.0, "channel.inclination": 0}
     plain = simulate(steam.updated(changes))

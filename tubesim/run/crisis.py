@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from tubesim.run.solution import Solution
 
 MOST_SOLVES = 8  # a dry channel sheds heat onto its neighbours, which may then pass CHF in turn
+_UNSETTLED = (endings.CONDUCTION_FAILED, endings.SHARING_FAILED, endings.SHARING_IN_A_JUMP)
 _CRISIS = ("crisis", "crisis_position", "crisis_quality")
 _RATIO = ("critical_heat_flux", "mean_heat_flux")
 _MARK = np.dtype([(name, records.RUN[name]) for name in (*_CRISIS, *_RATIO)])
@@ -81,8 +82,24 @@ def dry_walls(root: Node, held: Crises | None = None) -> tuple[np.ndarray, Crise
                 again[lanes[changes] // (len(channel) // len(ending))] = True
     for channel in channels:
         _disown_burnt_walls(channel)
+    if held:
+        again |= _give_up_dry_walls(ending, held, list(crises.values()))
     runs = again.nonzero()[0]
     return runs, [marks.reshape(len(ending), -1)[runs] for marks in crises.values()]
+
+
+def _give_up_dry_walls(ending: np.ndarray, held: Crises, crises: list[np.ndarray]) -> np.ndarray:
+    """Where no steady state with the dry walls was found, treat them as after a subcooled crisis.
+
+    The flow is then that of wet walls, and their temperatures are not given. Returns those runs.
+    """
+    dried = np.any([(marks["crisis"] == records.SATURATED_CRISIS).any(1) for marks in held], axis=0)
+    failed = dried & np.isin(ending, _UNSETTLED)
+    for old, new in zip(held, crises, strict=True):
+        marks = old[failed]
+        marks["crisis"][marks["crisis"] == records.SATURATED_CRISIS] = records.SUBCOOLED_CRISIS
+        new.reshape(old.shape)[failed] = marks
+    return failed
 
 
 def _is_past_chf(runs: np.ndarray) -> np.ndarray:
@@ -166,7 +183,7 @@ def _march_again(channel: Channel, lanes: np.ndarray, runs: np.ndarray) -> None:
 
 
 def _disown_burnt_walls(channel: Channel) -> None:
-    """Past CHF in subcooled liquid the wall has no known temperature, and so no hottest point."""
+    """A wall that has burnt out has no known temperature, and so no hottest point."""
     burnt = channel.runs["notes"] & records.BURNT_OUT != 0
     if not burnt.any():
         return

@@ -17,6 +17,7 @@ _FIXED: dict[str, Level] = {
     "dryout": "danger",
     "dryout_at_chf": "danger",
     "subcooled_burnout": "danger",
+    "unsettled_burnout": "danger",
     "low_chf_ratio": "danger",
     "ledinegg": "danger",
     "secondary_freezes": "danger",

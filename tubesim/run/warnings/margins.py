@@ -46,7 +46,13 @@ def _of_dry_wall(channel: Channel) -> Iterator[Candidate]:
         text += "h is not known, and the heat shown, which is that of a wet wall, is too high."
     else:
         text += "no wall temperature is given. Expect the wall to be destroyed."
-    yield Candidate("subcooled_burnout", burnt, fixed(text), stretch, margin=margin)
+    subcooled = runs["crisis_quality"] < 0
+    yield Candidate("subcooled_burnout", burnt & subcooled, fixed(text), stretch, margin=margin)
+    text = (
+        "The flux passes CHF, and no steady state was found with the wall dry. The flow shown is "
+        "that of a wet wall, and no wall temperature is given from there. Expect it to burn out."
+    )
+    yield Candidate("unsettled_burnout", burnt & ~subcooled, fixed(text), stretch, margin=margin)
 
 
 def of_margins(section: Section, channel: Channel) -> Iterator[Candidate]:
