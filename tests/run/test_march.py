@@ -124,6 +124,9 @@ def test_random_cases_give_numbers_or_a_reason(random_cases, kind):
     assert statuses["not_converged"] == 0 and statuses["ok"] >= 200, statuses
     for case, result in zip(cases, results, strict=True):
         profile = result.profile
+        if any(warning.code == "subcooled_burnout" for warning in result.warnings):
+            known = profile["z"] < result.summary["dryout_position"]
+            profile = {name: values[known] for name, values in profile.items()}
         assert (result.status == "ok") == (result.message == "")
         assert (result.status == "ok") == (result.summary["outlet_quality"] is not None)
         assert all(v is None or math.isfinite(v) for v in result.summary.values())
