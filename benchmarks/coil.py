@@ -11,7 +11,6 @@ import math
 import sys
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import CoolProp.CoolProp as coolprop
 import numpy as np
@@ -19,6 +18,7 @@ from fluids.two_phase import Muller_Steinhagen_Heck
 from fluids.two_phase_voidage import Zivi
 from ht.condensation import Shah
 from ht.conv_internal import turbulent_Dittus_Boelter
+from python_loop import Phase
 from timing import Job, duration, repeated, seconds_a_run
 
 import tubesim
@@ -38,15 +38,6 @@ AIR = coolprop.AbstractState("HEOS", "Air")
 POISEUILLE, LAMINAR_NUSSELT = 14.28, 2.99
 
 
-class Bulk(NamedTuple):
-    temperature: float
-    enthalpy: float
-    rho: float
-    mu: float
-    k: float
-    cp: float
-
-
 class Refrigerant:
     """CoolProp's low-level interface, with the phase imposed wherever it is known."""
 
@@ -56,19 +47,19 @@ class Refrigerant:
         self.near = tubesim.saturation(name, temperature=COIL.flow.inlet_dew_temperature)
         self.p_crit = self.near.critical_pressure
 
-    def _bulk(self, is_liquid: bool, thermal: bool) -> Bulk:
+    def _bulk(self, is_liquid: bool, thermal: bool) -> Phase:
         s, near = self.state, self.near
         if self.is_blend:  # CoolProp's transport properties fail for it, so they are held constant
             mu, k = (near.mu_l, near.k_l) if is_liquid else (near.mu_v, near.k_v)
-            return Bulk(s.T(), s.hmass(), s.rhomass(), mu, k, s.cpmass())
+            return Phase(s.T(), s.hmass(), s.rhomass(), mu, k, s.cpmass())
         k, cp = (s.conductivity(), s.cpmass()) if thermal else (0.0, 0.0)
-        return Bulk(s.T(), s.hmass(), s.rhomass(), s.viscosity(), k, cp)
+        return Phase(s.T(), s.hmass(), s.rhomass(), s.viscosity(), k, cp)
 
-    def saturated(self, pressure: float, quality: int) -> Bulk:
+    def saturated(self, pressure: float, quality: int) -> Phase:
         self.state.update(coolprop.PQ_INPUTS, pressure, quality)
         return self._bulk(quality == 0, thermal=quality == 0)
 
-    def one_phase(self, pressure: float, temperature: float, is_liquid: bool) -> Bulk:
+    def one_phase(self, pressure: float, temperature: float, is_liquid: bool) -> Phase:
         self.state.specify_phase(coolprop.iphase_liquid if is_liquid else coolprop.iphase_gas)
         self.state.update(coolprop.PT_INPUTS, pressure, temperature)
         self.state.unspecify_phase()
@@ -94,7 +85,7 @@ def air_side(case: tubesim.Case, velocity: float) -> tuple[float, float]:
     return htc * (bare + fin_area * math.tanh(modulus) / modulus), flow * AIR.cpmass()
 
 
-def one_phase_flow(bulk: Bulk, g: float, d: float) -> tuple[float, float]:
+def one_phase_flow(bulk: Phase, g: float, d: float) -> tuple[float, float]:
     """h and the friction gradient."""
     reynolds = g * d / bulk.mu
     turbulent = turbulent_Dittus_Boelter(max(reynolds, 4000), bulk.cp * bulk.mu / bulk.k)
