@@ -43,6 +43,7 @@ docs: demo
 
 benchmark: $(READY)
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/coil.py
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -12,6 +12,7 @@ from CoolProp.CoolProp import PropsSI
 import tubesim
 from tubesim.case import sections
 from tubesim.run.outside import stream_of_test_section
+from tubesim.views.report.margins import cards
 from tubesim.views.verdict import verdict
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -220,10 +221,12 @@ def test_only_an_imposed_flux_is_said_to_burn_the_wall_out():
     assert codes(result)["low_chf_ratio"].level == "note"
     assert "danger" not in {warning.level for warning in result.warnings}
     assert "critical heat flux" not in verdict(result)
+    assert "bad" not in {card.tone for card in cards(result)}
     heated = {f"segment.{name}.heating.power": 840.0 for name in ("first", "second")}
     imposed = tubesim.simulate(example("tube_in_tube", **heated, secondary=None))
     assert codes(imposed)["low_chf_ratio"].level == "danger"
     assert "critical heat flux" in verdict(imposed)
+    assert "burnout is predicted" in {card.remark for card in cards(imposed)}
 
 
 def test_a_case_with_a_named_stream_reads_back_from_its_text():

@@ -157,3 +157,9 @@ def test_a_refused_report_leaves_the_earlier_one(cli, tmp_path):
     assert cli("report", TUBE, "--out", page, "--compare", "condensation").status == 2
     assert cli("report", TUBE, "--out", tmp_path / "run.pdf").status == 2
     assert page.read_text() == "earlier" and list(tmp_path.iterdir()) == [page]
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("example", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
+def test_every_example_has_a_report(report, example):
+    assert "Pressure drop" in report(example).read_text(encoding="utf-8")

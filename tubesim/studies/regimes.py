@@ -11,6 +11,7 @@ from tubesim.correlations.catalogue import Model, find_kind, find_model
 from tubesim.correlations.groups import confinement_number
 from tubesim.correlations.point import Point
 from tubesim.correlations.size_class.criteria import SIZES
+from tubesim.evaluation.conditions import KEYS
 from tubesim.evaluation.evaluate import beyond, cautions, named
 from tubesim.evaluation.rows import evaluate_rows
 from tubesim.evaluation.states import States, states_from
@@ -97,9 +98,8 @@ def _two_phase(result: Result, passed: OnRoute) -> np.ndarray:
 
 
 def _states(case: Case, result: Result, passed: OnRoute, **local: Any) -> States:
-    channel = {
-        key: value for key, value in passed.section.channel.given().items() if value is not None
-    }
+    given = passed.section.channel.given()
+    channel = {key: value for key, value in given.items() if key in KEYS and value is not None}
     inlet = result.profile["quality"][passed.rows[0]]
     return states_from(fluid_of(case), channel | {"inlet_quality": min(inlet, 1.0)} | local)
 

@@ -136,7 +136,8 @@ def _stream(summary: Mapping[str, Any]) -> str:
     if (outlet := summary.get("secondary_outlet_temperature")) is None:
         return ""
     drop = summary.get("secondary_pressure_drop")
-    loses = "" if drop is None else f" and loses {show(drop, 'secondary_pressure_drop', 3)}"
+    shown_as = "pressure_drop" if drop and drop >= 1e3 else "secondary_pressure_drop"  # kPa, or Pa
+    loses = "" if drop is None else f" and loses {show(drop, shown_as, 3)}"
     return f"The secondary stream leaves at {show(outlet, 'temperature', 3)}{loses}."
 
 

@@ -42,17 +42,21 @@ def _value(name: str, value: float) -> Card:
 
 def _margins(result: Result) -> Iterator[Card]:
     summary, codes = result.summary, {warning.code for warning in result.warnings}
+    dangers = {warning.code for warning in result.warnings if warning.level == "danger"}
     if (margin := summary.get("dryout_margin")) is not None:
         label, value = "Dryout margin", show(margin, "quality", 2)
         if (onset := summary.get("dryout_position")) is not None:
-            yield Card(label, value, f"in quality; dryout starts at {position(onset)}", "bad")
+            remark = f"in quality; dryout starts at {position(onset)}"
+            yield Card(label, value, remark, "plain" if "dryout" in codes - dangers else "bad")
         elif "low_dryout_margin" in codes:
             yield Card(label, value, "in quality; within the models' scatter", "close")
         else:
             yield Card(label, value, "in quality; no dryout is predicted", "good")
     if (ratio := summary.get("chf_ratio")) is not None:
         label, value = "CHF / applied flux", show(ratio, "chf_ratio", 3)
-        if ratio < 1:
+        if "low_chf_ratio" in codes - dangers:
+            yield Card(label, value, "the flux is not imposed, so the wall cannot burn out")
+        elif ratio < 1:
             yield Card(label, value, "burnout is predicted", "bad")
         elif "low_chf_ratio" in codes:
             yield Card(label, value, "close to burnout", "close")
