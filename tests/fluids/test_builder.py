@@ -62,8 +62,9 @@ started, real = [], subprocess.Popen
 subprocess.Popen = lambda *a, **k: started.append(a) or real(*a, **k)
 from tubesim.fluids import builder
 from tubesim.fluids.load import load_fluid
-from tubesim.fluids.secondary import specific_heat
-load_fluid("R134a"), load_fluid("CO2"), specific_heat("water", 300), specific_heat("MEG-30%", 300)
+from tubesim.fluids.secondary import secondary_properties
+load_fluid("R134a"), load_fluid("CO2")
+secondary_properties("water", 300), secondary_properties("MEG-30%", 300)
 config = builder.call(eval, "__import__('CoolProp').CoolProp.get_config_as_json_string().encode()")
 print(len(started), "CoolProp" in sys.modules, b'"R_U_CODATA":8.31' in config)
 """

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from tubesim.fluids import load, stored
-from tubesim.fluids.secondary import specific_heat
+from tubesim.fluids.secondary import secondary_properties
 from tubesim.fluids.template import write_template
 
 
@@ -26,12 +26,16 @@ def empty_cache(tmp_path, monkeypatch):
 def test_a_warm_start_imports_no_property_library(tmp_path):
     write_template(load.load_fluid("R134a"), tmp_path / "fluid.csv")
     specs = ["r-134a", "R407C", {"R32": 0.5, "R125": 0.5}, str(tmp_path / "fluid.csv")]
-    expected = [load.load_fluid(spec).p_min for spec in specs], specific_heat("water", 300)
+    expected = (
+        [load.load_fluid(spec).p_min for spec in specs],
+        float(secondary_properties("water", 300).cp),
+    )
     script = f"""
 import sys
 from tubesim.fluids.load import load_fluid
-from tubesim.fluids.secondary import specific_heat
-assert ([load_fluid(spec).p_min for spec in {specs}], specific_heat("water", 300)) == {expected}
+from tubesim.fluids.secondary import secondary_properties
+heat = secondary_properties("water", 300).cp
+assert ([load_fluid(spec).p_min for spec in {specs}], heat) == {expected}
 print(*{{"CoolProp", "thermo", "chemicals", "scipy", "pandas", "numba"}} & set(sys.modules), end="")
 """
     root = Path(__file__).parents[2]

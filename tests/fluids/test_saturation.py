@@ -6,7 +6,7 @@ import pytest
 from CoolProp.CoolProp import AbstractState, PropsSI, get_global_param_string
 
 from tubesim import InputError, saturation
-from tubesim.fluids.secondary import secondary_phase, specific_heat
+from tubesim.fluids.secondary import secondary_phase, secondary_properties
 
 
 def test_water_boils_at_its_normal_boiling_point():
@@ -67,7 +67,9 @@ def test_a_state_that_does_not_exist_is_refused_with_the_reason(fluid, state, me
     ],
 )
 def test_a_secondary_stream_s_specific_heat_agrees_with_coolprop(name, theirs, t, p):
-    assert specific_heat(name, t) == pytest.approx(PropsSI("C", "T", t, "P", p, theirs), rel=5e-4)
+    assert secondary_properties(name, t).cp == pytest.approx(
+        PropsSI("C", "T", t, "P", p, theirs), rel=5e-4
+    )
 
 
 @pytest.mark.parametrize(
@@ -82,7 +84,7 @@ def test_a_secondary_stream_s_specific_heat_agrees_with_coolprop(name, theirs, t
 )
 def test_a_frozen_or_unknown_secondary_stream_is_refused(name, t, message):
     with pytest.raises(InputError, match=message):
-        specific_heat(name, t)
+        secondary_properties(name, t)
 
 
 @pytest.mark.parametrize(
@@ -113,7 +115,9 @@ def test_a_secondary_stream_has_a_phase_for_each_inlet_temperature():
 
 def test_a_secondary_stream_may_be_a_blend_by_mass():
     expected = PropsSI("C", "T", 300, "P", 101325, "R410A.mix")
-    assert specific_heat({"R32": 0.5, "R125": 0.5}, 300) == pytest.approx(expected, rel=1e-3)
+    assert secondary_properties({"R32": 0.5, "R125": 0.5}, 300).cp == pytest.approx(
+        expected, rel=1e-3
+    )
 
 
 def test_the_manual_lists_the_brines_that_are_by_volume():

@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from CoolProp.CoolProp import PropsSI
 
 import tubesim
 from tubesim import InputError
+from tubesim.lab.stream_properties import stream_property
 
 pytestmark = pytest.mark.usefixtures("logs")
 
@@ -124,3 +126,11 @@ def test_impossible_and_missing_water_temperatures_are_named():
     assert "40 W against 56.6 W" in tubesim.reduce("cond.toml", log.assign(Q=40.0)).warnings[0]
     with pytest.raises(InputError, match="at least 3 runs"):
         tubesim.reduce(WILSON_CASE, WILSON_LOG, wilson=pd.DataFrame(WILSON_LOG)[:2])
+
+
+def test_a_jacket_may_carry_a_brine_and_a_wild_temperature_has_no_property():
+    brine = tubesim.load_case(WILSON_CASE)
+    brine = brine.updated({"heating.secondary.fluid": "MEG-30%"}).heating.secondary
+    found = stream_property(brine, [290.0, 9.9e37], "viscosity", "")
+    expected = PropsSI("V", "T", 290, "P", 101325, "INCOMP::MEG-30%")
+    assert found[0] == pytest.approx(expected, rel=2e-3) and np.isnan(found[1])

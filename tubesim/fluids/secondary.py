@@ -81,11 +81,6 @@ def secondary_properties(
     return SecondaryProperties(*_by_pressure(on_isobar, name, temperature, pressure))
 
 
-def specific_heat(name: FluidSpec, temperature: Any) -> Any:
-    """A secondary fluid's specific heat in J/(kg K), at 1 atm and a temperature in K."""
-    return secondary_properties(name, temperature).cp
-
-
 def secondary_phase(
     name: FluidSpec, inlet_temperature: Any, pressure: Any = ATMOSPHERE
 ) -> SecondaryPhase:

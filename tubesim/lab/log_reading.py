@@ -31,7 +31,7 @@ from tubesim.lab.logs import (
     preheater_of,
     upstream_sections,
 )
-from tubesim.lab.stream_properties import liquid_property
+from tubesim.lab.stream_properties import stream_property
 from tubesim.quantities.arguments import argument, spelt_by
 from tubesim.quantities.errors import InputError, quoted
 from tubesim.quantities.units import fits
@@ -287,7 +287,7 @@ def _derive_columns(log: Log) -> None:
     if "secondary_volume_flow" in values:
         stream: Any = heated_section(log.case)[0].heating.secondary  # type: ignore[union-attr]
         entering = values.get("secondary_inlet_temperature", stream.inlet_temperature)
-        density = liquid_property(stream.fluid, entering, "density", "Log its mass flow instead.")
+        density = stream_property(stream, entering, "density", "Log its mass flow instead.")
         values["secondary_mass_flow"] = values["secondary_volume_flow"] * density
     if "heat_loss" in values and not log.first_of(("power", "secondary_outlet_temperature")):
         raise InputError(f"{log.source}: heat_loss needs a column of power.", key="heat_loss")

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from tubesim.case import geometry, sections
-from tubesim.fluids.secondary import specific_heat
+from tubesim.fluids.secondary import secondary_properties
 from tubesim.fluids.table import saturation_pressure
 from tubesim.lab import stream
 from tubesim.lab.column_names import (
@@ -22,7 +22,7 @@ from tubesim.lab.pressure import JUST_INSIDE
 from tubesim.lab.rig import POSITIONS, SENSORS, SIZES, Rig, per_run
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import show
-from tubesim.run.outside import stream_of_test_section
+from tubesim.run.outside import pressure_of, stream_of_test_section
 from tubesim.run.solution import fluid_of
 
 _QUALITY_AT = {"bubble": 0.0, "saturation": 0.5, "dew": 1.0}
@@ -145,7 +145,7 @@ def _stream_readings(log: Log, rig: Rig) -> dict[str, Any]:
     capacity = given.specific_heat
     if capacity is None:
         mean = np.where(log.usable, (entering + leaving) / 2, given.inlet_temperature)
-        capacity = specific_heat(given.fluid, mean)
+        capacity = secondary_properties(given.fluid, mean, pressure_of(given)).cp
     return found | {"secondary_specific_heat": capacity}
 
 

@@ -1,33 +1,32 @@
-"""Properties of the liquid that heats or cools a test section."""
+"""Properties of the stream that heats or cools a test section, at its logged temperatures."""
 
 from typing import Any
 
 import numpy as np
 
-from tubesim.evaluation.states import states_from
-from tubesim.fluids.load import load_fluid
+from tubesim.case.schema import Secondary
+from tubesim.fluids.secondary import secondary_phase, secondary_properties
 from tubesim.quantities.errors import InputError
+from tubesim.run.outside import pressure_of
 
-_FIELDS = {"density": "rho_l", "viscosity": "mu_l", "conductivity": "k_l"}
+_FIELDS = {"density": "rho", "viscosity": "mu", "conductivity": "k"}
 
 
-def liquid_property(fluid: Any, temperature: Any, name: str, way_out: str) -> np.ndarray:
-    """The saturated liquid's density, viscosity or conductivity in SI, at temperatures in K.
+def stream_property(stream: Secondary, temperature: Any, name: str, way_out: str) -> np.ndarray:
+    """The stream's density, viscosity or conductivity in SI, at temperatures in K.
 
-    A temperature at which there is no liquid gives NaN. If that holds for all, or the fluid has
-    no tables, the error ends with `way_out`.
+    A temperature outside the fluid's range gives NaN. If that holds for all, or the fluid's source
+    lacks the property, the error ends with `way_out`.
     """
-    reason = f"The {name} of the secondary stream is not known. {way_out}"
-    unknown = InputError(reason, key="heating.secondary.fluid")
-    if fluid is None:
-        raise unknown
-    try:
-        states = states_from(load_fluid(fluid), {"saturation_temperature": np.ravel(temperature)})
-    except InputError:
-        raise unknown from None
-    values = states.samples[_FIELDS[name]].copy()
-    for problem in states.problems:
-        values[problem.mask] = np.nan
+    temperature, pressure = np.asarray(temperature, float), pressure_of(stream)
+    values = np.full(temperature.shape, np.nan)
+    if stream.fluid is not None:
+        limits = secondary_phase(stream.fluid, stream.inlet_temperature, pressure)
+        known = temperature >= limits.lowest_temperature
+        known &= temperature <= limits.highest_temperature
+        found = secondary_properties(stream.fluid, temperature[known], pressure)
+        values[known] = getattr(found, _FIELDS[name])
     if np.isnan(values).all():
-        raise unknown
-    return values.reshape(np.shape(temperature))
+        reason = f"The {name} of the secondary stream is not known. {way_out}"
+        raise InputError(reason, key="heating.secondary.fluid")
+    return values

@@ -19,7 +19,7 @@ from tubesim.lab.line_model import simulated_line
 from tubesim.lab.log_settings import setting_error, settings_of
 from tubesim.lab.logs import Log
 from tubesim.lab.rig import Readings, Rig
-from tubesim.lab.stream_properties import liquid_property
+from tubesim.lab.stream_properties import stream_property
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.run.columns import Outcomes
@@ -106,7 +106,7 @@ def _annulus(log: Log, rig: Rig, readings: Readings) -> _Annulus:
     temperature = balance.mean_surface_temperature(rig, readings)
     viscosity, conductivity = (
         getattr(jacket, name)
-        or liquid_property(rig.stream.fluid, temperature, name, f"Give log.jacket.{name}.")
+        or stream_property(rig.stream, temperature, name, f"Give log.jacket.{name}.")
         for name in ("viscosity", "conductivity")
     )
     specific_heat = readings["secondary_specific_heat"]
