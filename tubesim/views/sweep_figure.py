@@ -29,6 +29,7 @@ _MOST_DRAWN = 500  # values along each side of a map; a figure has no more pixel
 _SHADES = 11
 _DRY = "#f6cfc4"
 _FAILED = "#d9d9d9"
+_SWITCH = "The preset changes a model"
 
 
 def plot_sweep(frame: Any, fields: str | Sequence[str] | None = None) -> Figure:
@@ -139,6 +140,9 @@ def _curves(axes: Axes, frame: Any, key: str, choices: list[str], name: str) -> 
             (remarks["With dryout"],) = axes.plot(
                 x, np.where(dry, y, np.nan), linewidth=8, marker=marker, markersize=7, **halo
             )
+        for before in np.flatnonzero(np.abs(np.diff(_preset_choices(rows))) > 0):
+            middle = x[before : before + 2].mean()
+            remarks[_SWITCH] = axes.axvline(middle, color=figures.GREY, linestyle=":")
         if (failed := (rows["status"] != "ok").to_numpy()).any():
             floor = np.full(failed.sum(), 0.025 * (1 + number))
             at = axes.get_xaxis_transform()
@@ -147,6 +151,14 @@ def _curves(axes: Axes, frame: Any, key: str, choices: list[str], name: str) -> 
     _set_axis(axes, "x", key, _displayed(frame, key))
     axes.set_ylabel(_label(name).replace("heat transfer coefficient", "h"))
     return legend | remarks
+
+
+def _preset_choices(frame: Any) -> np.ndarray:
+    """A number for each set of models that the preset chose; NaN where a run has none."""
+    if "preset_models" not in frame:
+        return np.full(len(frame), np.nan)
+    chosen = frame["preset_models"].astype(object).fillna("")
+    return np.where(chosen != "", chosen.factorize()[0], np.nan)
 
 
 def _dots(axes: Axes, frame: Any, choices: list[str], name: str) -> dict[str, Any]:
@@ -190,6 +202,11 @@ def _map(axes: Axes, frame: Any, keys: list[str], name: str) -> dict[str, Any]:
         legend[_failures(frame)] = Patch(color=_FAILED)
     if np.isfinite(values).any():
         _fill(axes, at, values)
+    chosen = gridded(_preset_choices(frame))
+    for choice in np.unique(chosen[np.isfinite(chosen)])[1:]:
+        inside = np.where(np.isfinite(chosen), chosen == choice, np.nan)
+        axes.contour(*at, inside, [0.5], colors=figures.INK, linestyles=":")
+        legend[_SWITCH] = Line2D([], [], color=figures.INK, linestyle=":")
     if (margin < 0).any():
         hatched = axes.contourf(*at, margin, [-np.inf, 0], colors="none", hatches=["//"])
         hatched.set(edgecolor=(1, 1, 1, 0.55), linewidth=0)
