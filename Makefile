@@ -6,23 +6,27 @@ LOWEST := .venv-lowest
 IN_PARALLEL := -n 2 --dist loadfile
 PYTEST := $(BIN)/python -m pytest $(IN_PARALLEL)
 
-.PHONY: demo test test-exhaustive test-all test-lowest coverage lint docs benchmark
+.PHONY: demo test test-exhaustive test-survey test-all test-lowest coverage lint docs benchmark
 
 demo: $(READY)
 	$(BIN)/tubesim run examples/microtube.toml --out out/demo
 
 test: $(READY)
-	$(PYTEST) -m "not exhaustive"
+	$(PYTEST) -m "not exhaustive and not survey"
 
 test-exhaustive: $(READY)
 	$(PYTEST) -m exhaustive
+
+# The outer solver on 500 random networks and 200 plates. Run it after changing solver/network.
+test-survey: $(READY)
+	$(PYTEST) -m survey
 
 test-all: $(READY)
 	$(PYTEST)
 
 # The everyday tests, on the lowest version of each library that pyproject.toml admits.
 test-lowest: $(LOWEST)/.ready
-	$(LOWEST)/bin/python -m pytest $(IN_PARALLEL) -m "not exhaustive"
+	$(LOWEST)/bin/python -m pytest $(IN_PARALLEL) -m "not exhaustive and not survey"
 
 # The solver's own tests, in plain Python, where the lines that they reach can be counted.
 coverage: $(READY)

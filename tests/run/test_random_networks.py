@@ -21,7 +21,14 @@ def outcomes(cases):
     return Counter(outcome(simulate(case)) for case in cases)
 
 
-@pytest.mark.parametrize("count", [10, pytest.param(500, marks=pytest.mark.exhaustive)])
+@pytest.mark.parametrize(
+    "count",
+    [
+        10,
+        pytest.param(100, marks=pytest.mark.exhaustive),
+        pytest.param(500, marks=pytest.mark.survey),
+    ],
+)
 def test_random_networks_converge_or_name_a_physical_reason(count):
     found = outcomes(map(RANDOM["network"], range(count)))
     assert found["not_converged"] <= 0.01 * count and found["ok"] >= 0.6 * count, found
