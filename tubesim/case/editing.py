@@ -9,7 +9,9 @@ from tubesim.case.keys import Choice, Flag, Key, Number, Reading, Text, Whole, a
 from tubesim.case.layout import FOREIGN_KEYS
 from tubesim.case.places import TOP, Place
 from tubesim.case.reading import DEEPEST, AnyCase, read
-from tubesim.case.schema import Channel, Flow, Secondary
+from tubesim.case.schema.channel import Channel
+from tubesim.case.schema.flow import Flow
+from tubesim.case.schema.secondary import Secondary
 from tubesim.case.spelling import unknown_key
 from tubesim.case.table import NamedTables, Subtable, Table, TableList, keys_of, rivals_of
 from tubesim.case.table import written as as_entries

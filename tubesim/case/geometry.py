@@ -9,7 +9,7 @@ import numpy as np
 from tubesim.case import laminar
 from tubesim.case.keys import Real
 from tubesim.case.layout import Block, Item, Line, Section, first_sections
-from tubesim.case.schema import Channel
+from tubesim.case.schema.channel import Channel
 from tubesim.correlations.microfin.geometry import flow_area
 from tubesim.numerics.elementary import where
 

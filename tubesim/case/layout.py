@@ -10,17 +10,12 @@ from tubesim.case.keys import Real
 from tubesim.case.materials import CONDUCTIVITIES
 from tubesim.case.models import Models, default_models
 from tubesim.case.places import TOP, Address, Place
-from tubesim.case.schema import (
-    DEFAULT_HEATED_SIDES,
-    SHAPES,
-    Channel,
-    Die,
-    Heating,
-    HeatSink,
-    Secondary,
-    Segment,
-    Wall,
-)
+from tubesim.case.schema.channel import DEFAULT_HEATED_SIDES, SHAPES, Channel, Wall
+from tubesim.case.schema.die import Die
+from tubesim.case.schema.heat_sink import HeatSink
+from tubesim.case.schema.heating import Heating
+from tubesim.case.schema.network import Segment
+from tubesim.case.schema.secondary import Secondary
 from tubesim.case.table import Table, defaults_of, rivals_of
 from tubesim.case.top_level import TopLevel
 

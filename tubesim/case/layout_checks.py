@@ -8,7 +8,10 @@ from tubesim.case.layout import FOREIGN_KEYS, Line, Section, is_fitting, section
 from tubesim.case.models import MODEL_KINDS, NONE, default_models
 from tubesim.case.places import TOP, Place
 from tubesim.case.problem import Problem, fault
-from tubesim.case.schema import SHAPES, Branch, Flow, Heating, Profile, Segment, Wall
+from tubesim.case.schema.channel import SHAPES, Wall
+from tubesim.case.schema.flow import Flow
+from tubesim.case.schema.heating import Heating, Profile
+from tubesim.case.schema.network import Branch, Segment
 from tubesim.case.top_level import TopLevel
 from tubesim.correlations.catalogue import find_model
 

@@ -18,7 +18,7 @@ from tubesim.case.keys import (
     as_typed,
     plain_number,
 )
-from tubesim.case.schema import Reals, distance, positive, size
+from tubesim.case.schema.common import Reals, distance, positive, size
 from tubesim.case.table import FrozenDict, Subtable, Table
 from tubesim.quantities.errors import InputError
 

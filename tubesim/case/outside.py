@@ -7,7 +7,7 @@ import numpy as np
 
 from tubesim.case.keys import Real
 from tubesim.case.materials import CONDUCTIVITIES
-from tubesim.case.schema import FIN_KINDS, Secondary
+from tubesim.case.schema.secondary import FIN_KINDS, Secondary
 from tubesim.correlations.outside.annulus import AnnulusFlow
 from tubesim.correlations.outside.flow import OutsideFlow
 from tubesim.correlations.outside.louvered import LouveredFlow

@@ -10,7 +10,7 @@ from typing import Any
 
 from tubesim.case.keys import as_typed, listed
 from tubesim.case.materials import CONDUCTIVITIES
-from tubesim.case.schema import Branch, Segment
+from tubesim.case.schema.network import Branch, Segment
 from tubesim.case.table import NamedTables, Subtable, Table, TableList, keys_of, schema_of
 from tubesim.case.top_level import TopLevel
 

@@ -10,7 +10,12 @@ from tubesim.case.keys import Real
 from tubesim.case.layout import Block, Fitting, Line, Section, host_of, sections, walk
 from tubesim.case.places import TOP, Place
 from tubesim.case.problem import Problem, anywhere, fault
-from tubesim.case.schema import MOST_CELLS, SHAPES, Branch, Channel, Die, HeatSink, Profile, Segment
+from tubesim.case.schema.channel import SHAPES, Channel
+from tubesim.case.schema.die import Die
+from tubesim.case.schema.heat_sink import HeatSink
+from tubesim.case.schema.heating import Profile
+from tubesim.case.schema.network import Branch, Segment
+from tubesim.case.schema.solver import MOST_CELLS
 from tubesim.case.top_level import TopLevel
 from tubesim.correlations.microfin.geometry import fin_base_width, flow_area
 

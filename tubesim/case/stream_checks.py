@@ -8,7 +8,7 @@ from tubesim.case.keys import Real, as_typed, listed
 from tubesim.case.layout import Line, Section, sections_with_copies, walk
 from tubesim.case.places import TOP, Place
 from tubesim.case.problem import Problem, anywhere, fault
-from tubesim.case.schema import FIN_KINDS, Fins, Secondary
+from tubesim.case.schema.secondary import FIN_KINDS, Fins, Secondary
 from tubesim.case.top_level import TopLevel
 from tubesim.correlations.catalogue import Model, find_model, kinds
 from tubesim.quantities.errors import InputError, did_you_mean

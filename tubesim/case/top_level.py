@@ -7,18 +7,14 @@ from tubesim.case.fluid_key import FluidName
 from tubesim.case.keys import Text, Whole
 from tubesim.case.log_table import LogTable
 from tubesim.case.models import Models
-from tubesim.case.schema import (
-    Branch,
-    Channel,
-    Flow,
-    Heating,
-    HeatSink,
-    Secondary,
-    Segment,
-    Sensor,
-    Solver,
-    Wall,
-)
+from tubesim.case.schema.channel import Channel, Wall
+from tubesim.case.schema.flow import Flow
+from tubesim.case.schema.heat_sink import HeatSink
+from tubesim.case.schema.heating import Heating
+from tubesim.case.schema.network import Branch, Segment
+from tubesim.case.schema.secondary import Secondary
+from tubesim.case.schema.sensor import Sensor
+from tubesim.case.schema.solver import Solver
 from tubesim.case.table import FrozenDict, NamedTables, Subtable, Table, TableList
 
 FORMAT = 1

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from tubesim.case.keys import Flag, Key, Number, Reading, as_typed, listed
-from tubesim.case.schema import Channel, Flow, distance, kelvin, positive
+from tubesim.case.schema.channel import Channel
+from tubesim.case.schema.common import distance, kelvin, positive
+from tubesim.case.schema.flow import Flow
 from tubesim.case.table import keys_of
 from tubesim.quantities.errors import InputError, did_you_mean
 

@@ -11,7 +11,8 @@ from tubesim.case.keys import Key, Number, Reading, Whole, as_typed, listed
 from tubesim.case.outside import Tubes, flow_over
 from tubesim.case.places import TOP
 from tubesim.case.problem import Problem
-from tubesim.case.schema import FIN_KINDS, Fins, Secondary, size
+from tubesim.case.schema.common import size
+from tubesim.case.schema.secondary import FIN_KINDS, Fins, Secondary
 from tubesim.case.stream_checks import (
     outside_model,
     round_tube_problems,

@@ -12,7 +12,7 @@ from tubesim.case.layout import Section
 from tubesim.case.models import Models
 from tubesim.case.places import TOP
 from tubesim.case.problem import Problem, fault
-from tubesim.case.schema import DEFAULT_HEATED_SIDES, SHAPES, Channel
+from tubesim.case.schema.channel import DEFAULT_HEATED_SIDES, SHAPES, Channel
 from tubesim.case.size_checks import section_problems
 from tubesim.case.table import defaults_of, keys_of
 from tubesim.evaluation.conditions import (

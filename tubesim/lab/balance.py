@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.case import Section, geometry
-from tubesim.case.schema import Channel, HeatSink, Wall
+from tubesim.case.schema.channel import Channel, Wall
+from tubesim.case.schema.heat_sink import HeatSink
 from tubesim.lab import stream
 from tubesim.lab.column_names import FLOWS, INLET_STATES
 from tubesim.lab.log_settings import LINE_INLET, LINE_OUTLET, Taps

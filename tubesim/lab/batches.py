@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.case import parse_setting
-from tubesim.case.schema import DEFAULT_HEATED_SIDES, SHAPES
+from tubesim.case.schema.channel import DEFAULT_HEATED_SIDES, SHAPES
 from tubesim.evaluation.conditions import KEYS
 from tubesim.evaluation.evaluate import fluid_cautions
 from tubesim.evaluation.states import States, states_from

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tubesim.case import CaseLike, load_case
-from tubesim.case.schema import SHAPES
+from tubesim.case.schema.channel import SHAPES
 from tubesim.lab import balance, propagation
 from tubesim.lab.averaging import Record
 from tubesim.lab.dataset import fluid_text

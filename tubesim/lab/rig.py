@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tubesim.case import Section
-from tubesim.case.schema import Secondary
+from tubesim.case.schema.secondary import Secondary
 from tubesim.fluids.fluid_state import STATE, states_at
 from tubesim.fluids.table import PropertyTable
 

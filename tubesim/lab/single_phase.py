@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from tubesim.case import Section, geometry, layout_of
-from tubesim.case.schema import SHAPES
+from tubesim.case.schema.channel import SHAPES
 from tubesim.correlations.catalogue import find_model
 from tubesim.evaluation.rows import evaluate_rows
 from tubesim.evaluation.states import States, states_from

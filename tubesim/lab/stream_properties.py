@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case.schema import Secondary
+from tubesim.case.schema.secondary import Secondary
 from tubesim.fluids.secondary import secondary_phase, secondary_properties
 from tubesim.quantities.errors import InputError
 from tubesim.run.outside import pressure_of

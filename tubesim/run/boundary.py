@@ -8,7 +8,7 @@ import numpy as np
 from tubesim.case import Case, Problem, geometry
 from tubesim.case.layout import Line
 from tubesim.case.problem import at
-from tubesim.case.schema import Flow
+from tubesim.case.schema.flow import Flow
 from tubesim.fluids.fluid import Fluid
 from tubesim.fluids.fluid_state import states_at
 from tubesim.fluids.saturated import BUBBLE, DEW, MEAN, check_pressure, pressure_at

@@ -8,7 +8,7 @@ import numpy as np
 
 from tubesim.case import geometry
 from tubesim.case.layout import Block, Fitting, Line, Section, host_of
-from tubesim.case.schema import Solver
+from tubesim.case.schema.solver import Solver
 from tubesim.fluids.fluid import Fluid
 from tubesim.quantities.errors import InputError
 from tubesim.run.channel_groups import ChannelGroups, channel_groups, has_groups

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from tubesim.case import Section, geometry
-from tubesim.case.schema import Heating, Profile, Secondary
+from tubesim.case.schema.heating import Heating, Profile
+from tubesim.case.schema.secondary import Secondary
 from tubesim.run.outside import Outside, outside_of
 from tubesim.solver.march.loop import UNIFORM, FluxProfile
 from tubesim.solver.march.records import FIXED_WALL

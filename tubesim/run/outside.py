@@ -6,7 +6,7 @@ import numpy as np
 
 from tubesim.case import Section, geometry
 from tubesim.case.outside import Tubes, flow_over
-from tubesim.case.schema import Secondary
+from tubesim.case.schema.secondary import Secondary
 from tubesim.case.stream_checks import outside_model
 from tubesim.correlations.catalogue import Model
 from tubesim.correlations.outside.flow import OutsideFlow, rate

@@ -1,0 +1,82 @@
+"""The `channel` and `wall` tables."""
+
+from typing import Annotated
+
+from tubesim.case.keys import Choice, Flag, Number, Real, Whole
+from tubesim.case.schema.common import ANY, CONDUCTIVITY, MATERIAL, Word, size
+from tubesim.case.table import Table
+
+# The keys that each shape needs, beside its length.
+SHAPES = {
+    "circular": ("diameter",),
+    "rectangular": ("width", "height"),
+    "microgap": ("width", "gap"),
+    "microfin": ("diameter", "fins", "fin_height", "helix_angle", "apex_angle"),
+}
+DEFAULT_HEATED_SIDES = {"rectangular": 4, "microgap": 1}
+
+
+class Channel(Table):
+    alternatives = (("count", "tubes"),)
+
+    shape: Annotated[Word, Choice("The cross-section.", tuple(SHAPES), default="circular")] = None
+    diameter: Annotated[Real, size("Circular: the bore. Micro-fin: at the fin root.")] = None
+    width: Annotated[Real, size("Rectangular and microgap: of the floor.")] = None
+    height: Annotated[Real, size("Rectangular: from floor to lid.")] = None
+    gap: Annotated[Real, size("Microgap: from floor to lid.", 0.05)] = None
+    heated_sides: Annotated[
+        Real,
+        Whole(
+            "1 is the floor, 2 the floor and lid, 3 the floor and both walls. "
+            "Rectangular: 4 by default. Microgap: 1 (the default) or 2.",
+            low=1,
+            high=4,
+        ),
+    ] = None
+    fins: Annotated[Real, Whole("Micro-fin: the number of fins.", low=1)] = None
+    fin_height: Annotated[Real, size("Micro-fin: from root to tip.", 0.01)] = None
+    helix_angle: Annotated[
+        Real, Number("Micro-fin: from the tube's axis.", "helix_angle", low=0, high=89)
+    ] = None
+    apex_angle: Annotated[
+        Real, Number("Micro-fin: the full angle of a fin's tip.", "apex_angle", low=0, high=179)
+    ] = None
+    length: Annotated[Real, size("Along the flow.", 100)] = None
+    inclination: Annotated[
+        Real,
+        Number(
+            "0 is horizontal, 90 upflow, -90 downflow.",
+            "inclination",
+            low=-90,
+            high=90,
+            default=0.0,
+        ),
+    ] = None
+    roughness: Annotated[
+        Real,
+        Number(
+            "When absent or 0, the wall is smooth for friction and 1 µm for boiling.",
+            "roughness",
+            low=0,
+            plausible=(ANY, 0.005),
+        ),
+    ] = None
+    count: Annotated[Real, Whole("Equal channels in parallel.", low=1, default=1)] = None
+    tubes: Annotated[Real, Whole("In parallel, as in one pass of a coil.", low=1)] = None
+    ports: Annotated[
+        Real, Whole("The channels in each flat tube: `count` is `tubes` times this.", low=1)
+    ] = None
+
+
+class Wall(Table):
+    alternatives = (("outer_diameter", "thickness"), ("material", "conductivity"))
+
+    outer_diameter: Annotated[Real, size("Of a round tube.", 0.3)] = None
+    thickness: Annotated[Real, size("For any shape.", 0.05)] = None
+    material: Annotated[Word, MATERIAL] = None
+    conductivity: Annotated[Real, CONDUCTIVITY] = None
+    joule_heated: Annotated[
+        bool | None,
+        Flag("The heat is generated in the wall, not applied outside it.", default=False),
+    ] = None
+    conduction: Annotated[bool | None, Flag("Heat flows along the wall.", default=False)] = None

@@ -1,0 +1,83 @@
+"""The `heating` table."""
+
+from typing import Annotated, Any
+
+from tubesim.case.keys import Choice, Number, Numbers, Real
+from tubesim.case.power_map import Grid, PowerMap
+from tubesim.case.schema.common import Reals, distance, kelvin
+from tubesim.case.schema.die import Die
+from tubesim.case.schema.secondary import Secondary
+from tubesim.case.table import Subtable, SubtableOrName, Table
+
+
+class Profile(Table):
+    required = (("z",), ("relative",))
+
+    z: Annotated[Reals, Numbers("From the segment's start, increasing.", distance(""))] = ()
+    relative: Annotated[
+        Reals,
+        Numbers("The flux at each z; the end values hold beyond them.", Number("", low=0)),
+    ] = ()
+    interpolation: Annotated[
+        str,
+        Choice(
+            "With `step`, each value holds from its z to the next, and the last z needs no value.",
+            ("linear", "step"),
+            default="linear",
+        ),
+    ] = "linear"
+
+
+class Ambient(Table):
+    alternatives = (("htc", "conductance"),)
+    required = (("temperature",), *alternatives)
+
+    temperature: Annotated[Real, kelvin("Of the surroundings.")] = None
+    htc: Annotated[Real, Number("On the outer wall.", "htc", low=0)] = None
+    conductance: Annotated[Real, Number("Per length of one channel.", "conductance", low=0)] = None
+
+
+class Heating(Table):
+    alternatives = (
+        (
+            "heat_flux",
+            "base_heat_flux",
+            "power",
+            "wall_temperature",
+            "outer_wall_temperature",
+            "secondary",
+        ),
+        ("profile", "power_map"),
+    )
+
+    heat_flux: Annotated[Real, Number("On the heated inner wall. Negative cools.", "heat_flux")] = (
+        None
+    )
+    base_heat_flux: Annotated[Real, Number("On a heat sink's footprint.", "heat_flux")] = None
+    power: Annotated[Real, Number("For all channels together, before losses.", "power")] = None
+    wall_temperature: Annotated[Real, kelvin("Of the inner wall.")] = None
+    outer_wall_temperature: Annotated[Real, kelvin("Needs a `wall`.")] = None
+    secondary: Annotated[
+        Any,
+        SubtableOrName(
+            "A stream outside the wall that heats or cools it, or the name of a "
+            "`[secondary.NAME]` that several segments share.",
+            Secondary,
+        ),
+    ] = None
+    profile: Annotated[
+        Profile | None, Subtable("Shapes a flux or a power. It is scaled to a mean of 1.", Profile)
+    ] = None
+    ambient: Annotated[
+        Ambient | None, Subtable("A leak to the surroundings, alone or added.", Ambient)
+    ] = None
+    power_map: Annotated[
+        Grid,
+        PowerMap(
+            "Relative weights that share `power` over the die: a row for each strip across the "
+            "width, a column for each stretch along the flow."
+        ),
+    ] = ()
+    die: Annotated[
+        Die | None, Subtable("The part of a heat sink's base that takes `power`.", Die)
+    ] = None

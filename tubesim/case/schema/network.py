@@ -1,0 +1,70 @@
+"""The `segment` and `branch` tables, which join parts in series and in parallel."""
+
+from typing import Annotated
+
+from tubesim.case.keys import Choice, Real, Whole
+from tubesim.case.models import Models
+from tubesim.case.schema.channel import Channel, Wall
+from tubesim.case.schema.common import NAME, Word, loss, size
+from tubesim.case.schema.heat_sink import HeatSink
+from tubesim.case.schema.heating import Heating
+from tubesim.case.table import Subtable, Table, TableList
+
+
+class Segment(Table):
+    alternatives = (("loss_coefficient", "orifice_diameter"),)
+
+    name: Annotated[Word, NAME] = None
+    channel: Annotated[Channel | None, Subtable("Over the keys that it inherits.", Channel)] = None
+    wall: Annotated[Wall | None, Subtable("Over the keys that it inherits.", Wall)] = None
+    heat_sink: Annotated[
+        HeatSink | None, Subtable("Its own, which makes this entry a heat sink.", HeatSink)
+    ] = None
+    heating: Annotated[Heating | None, Subtable("Its own; adiabatic if absent.", Heating)] = None
+    models: Annotated[Models | None, Subtable("Over the keys that it inherits.", Models)] = None
+    loss_coefficient: Annotated[Real, loss("which makes this entry a fitting.")] = None
+    orifice_diameter: Annotated[
+        Real,
+        size(
+            "Of an orifice, which makes this entry a fitting. There is one in each channel of the "
+            "segment before it, and just one beside a heat sink or a block of branches."
+        ),
+    ] = None
+    orifice: Annotated[
+        Word, Choice("A plate, or a short bore.", ("thin", "thick"), default="thin")
+    ] = None
+    branch: Annotated[
+        tuple["Branch", ...],
+        TableList("Lines in parallel, which make this entry a block of branches.", lambda: Branch),
+    ] = ()
+
+
+class Branch(Table):
+    name: Annotated[Word, NAME] = None
+    copies: Annotated[
+        Real,
+        Whole(
+            "Repeats the branch. Its heating and its results are those of one copy.",
+            low=1,
+            high=1_000_000,
+            default=1,
+        ),
+    ] = None
+    channel: Annotated[Channel | None, Subtable("Over the keys that it inherits.", Channel)] = None
+    wall: Annotated[Wall | None, Subtable("Over the keys that it inherits.", Wall)] = None
+    heat_sink: Annotated[
+        HeatSink | None,
+        Subtable("In place of the top-level one, for a branch without segments.", HeatSink),
+    ] = None
+    heating: Annotated[
+        Heating | None,
+        Subtable("Over the top-level keys, which apply in full to each top-level branch.", Heating),
+    ] = None
+    models: Annotated[Models | None, Subtable("Over the keys that it inherits.", Models)] = None
+    inlet_loss_coefficient: Annotated[Real, loss("of a restriction at its inlet.")] = None
+    segment: Annotated[
+        tuple[Segment, ...], TableList("Its own line, as `[[branch.segment]]`.", Segment)
+    ] = ()
+
+
+Segment.model_rebuild()

@@ -1,0 +1,99 @@
+"""The table of a stream outside the wall, and of its fins."""
+
+import math
+from typing import Annotated, Any
+
+from tubesim.case.fluid_key import FluidName
+from tubesim.case.keys import Choice, Number, Real, Text, Whole
+from tubesim.case.schema.common import (
+    CONDUCTIVITY,
+    MATERIAL,
+    Word,
+    kelvin,
+    positive,
+    size,
+)
+from tubesim.case.table import Subtable, Table
+
+# The keys that each kind of fin needs, beside its pitch and its thickness, and those it may have.
+FIN_KINDS = {
+    "louvered": (
+        ("height", "louver_pitch", "louver_length", "louver_angle", "tube_depth", "tube_thickness"),
+        ("depth", "strips"),
+    ),
+    "plain": (("transverse_pitch", "longitudinal_pitch"), ("rows",)),
+}
+
+
+class Fins(Table):
+    alternatives = (("material", "conductivity"),)
+    required = (("kind",), ("pitch",), ("thickness",), *alternatives)
+
+    kind: Annotated[
+        Word,
+        Choice("Louvered on flat tubes, or plain on staggered round ones.", tuple(FIN_KINDS)),
+    ] = None
+    pitch: Annotated[Real, size("From one fin to the next: half a wave if folded.", 0.05)] = None
+    thickness: Annotated[Real, size("Of the sheet.", 0.005)] = None
+    material: Annotated[Word, MATERIAL] = None
+    conductivity: Annotated[Real, CONDUCTIVITY] = None
+    height: Annotated[Real, size("Louvered: the clear gap between two tubes.")] = None
+    depth: Annotated[Real, size("Louvered: along the air flow; the tube's by default.")] = None
+    louver_pitch: Annotated[Real, size("Louvered: along the air flow.", 0.05)] = None
+    louver_length: Annotated[Real, size("Louvered: of the cut, along the fin's height.")] = None
+    louver_angle: Annotated[
+        Real, Number("Louvered: from the fin's plane.", "louver_angle", low=1, high=89)
+    ] = None
+    tube_depth: Annotated[Real, size("Louvered: the flat tube's, along the air flow.")] = None
+    tube_thickness: Annotated[Real, size("Louvered: the flat tube's, outside.", 0.05)] = None
+    strips: Annotated[
+        Real, Whole("Louvered: of fin in the whole coil; by default one for each tube.", low=1)
+    ] = None
+    transverse_pitch: Annotated[Real, size("Plain: between tubes, across the air flow.")] = None
+    longitudinal_pitch: Annotated[Real, size("Plain: between rows, along the air flow.")] = None
+    rows: Annotated[Real, Whole("Plain: of tubes, one behind another.", low=1, default=1)] = None
+
+
+class Secondary(Table):
+    alternatives = (
+        ("mass_flow", "volume_flow", "face_velocity"),
+        ("fluid", "specific_heat"),
+        ("htc", "conductance", "annulus_diameter", "fins"),
+    )
+    required = (("arrangement",), alternatives[0], ("inlet_temperature",), *alternatives[1:])
+
+    arrangement: Annotated[
+        Word,
+        Choice("In cross flow each cell meets fresh fluid.", ("counter", "parallel", "cross")),
+    ] = None
+    mass_flow: Annotated[Real, positive("For all channels together.", "mass_flow")] = None
+    volume_flow: Annotated[
+        Real, positive("For all channels together, at the inlet state.", "volume_flow")
+    ] = None
+    face_velocity: Annotated[Real, positive("Of the air in front of `fins`.", "velocity")] = None
+    inlet_temperature: Annotated[Real, kelvin("Where this stream enters.")] = None
+    pressure: Annotated[
+        Real,
+        Number("Absolute; 1 atm if absent.", "pressure", positive=True, plausible=(1e3, math.inf)),
+    ] = None
+    fluid: Annotated[Any, FluidName("Gives the properties, at the inlet state.")] = None
+    specific_heat: Annotated[
+        Real, Number("Constant.", "specific_heat", positive=True, plausible=(20, math.inf))
+    ] = None
+    htc: Annotated[Real, positive("On the outer wall.", "htc")] = None
+    conductance: Annotated[
+        Real, positive("Per length of one channel, as for fins.", "conductance")
+    ] = None
+    annulus_diameter: Annotated[
+        Real, size("The bore of an outer tube around each tube. It gives h.", 0.5)
+    ] = None
+    fins: Annotated[Fins | None, Subtable("Fins in dry air. They give h.", Fins)] = None
+    htc_model: Annotated[Word, Text("For the annulus or the fins, in place of the default.")] = None
+    friction_model: Annotated[Word, Text("Likewise, for the stream's pressure drop.")] = None
+
+    @property
+    def surface(self) -> str:
+        """That whose geometry gives h: "annulus", "louvered" or "plain"; "" if h is given."""
+        if self.fins:
+            return self.fins.kind or ""
+        return "" if self.annulus_diameter is None else "annulus"
