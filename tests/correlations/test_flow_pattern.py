@@ -124,6 +124,7 @@ def test_a_run_with_its_own_dryout_and_mist_follows_the_published_model(fluid, m
         "heating": {"heat_flux": tube["heat_flux"]},
         "models": chosen | {"friction": friction, "post_dryout": f"{model}_mist"},
     }
+    case["models"]["chf"] = "none"  # which would dry the wall ahead of the model's own dryout
     profile = tubesim.simulate(case).profile
     state = {"pressure": profile["pressure"], "quality": profile["quality"]}
     published = tubesim.evaluate("boiling", model, fluid, **state, **tube)

@@ -53,7 +53,10 @@ def breaches(case, columns, outcomes):
     found = outcomes.summary
     for row in np.flatnonzero(outcomes.status == "ok"):
         profile, flow = outcomes.profiles[row], found["mass_flow"][row]
-        if not profile["wall_temperature"].min() > 0:
+        wall = profile["wall_temperature"]
+        if "subcooled_burnout" in outcomes.warnings[row]:  # such a wall is given no temperature
+            wall = wall[~np.isnan(wall)]
+        if not (wall > 0).all():
             yield row, "absolute zero"
         if not profile["fluid_temperature"].min() >= PropsSI("Tmin", case.fluid) - 0.01:
             yield row, "range"

@@ -88,7 +88,8 @@ def test_names_that_look_like_markup_stay_text_on_a_phone(browser, report):
     show(browser, report(EXAMPLES / "co2_line.toml", *names), width=360)
     assert text(browser, "h1") == browser.title == HOSTILE
     assert segment in text(browser, ".ruler") and segment in text(browser, "#regimes figcaption")
-    assert browser.find_elements("css selector", "img") == []
+    (layout,) = browser.find_elements("css selector", "img")
+    assert layout.get_attribute("src").startswith("data:image/")
 
 
 @pytest.mark.exhaustive
@@ -121,7 +122,7 @@ def test_the_case_file_in_the_page_is_the_case(report, tmp_path):
     ("case", "settings", "status", "selector", "said"),
     [
         ("water_condenser", [], 0, "#channel", "condensing"),
-        ("staves", [], 0, "#channel", "worst of the parallel groups"),
+        ("staves", [], 0, "#channel", "worst of the parallel paths"),
         (
             "microtube",
             ["heating.heat_flux=0", "flow.inlet_quality=0.2"],

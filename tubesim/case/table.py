@@ -128,11 +128,7 @@ class Subtable(Key):
         if type(value) is self.table:
             return value
         table = self._validated(value, reading)
-        stored = table.__dict__
-        for name in table.__pydantic_fields_set__:
-            if stored[name] is not None:
-                return table
-        return self.absent
+        return self.absent if table.__pydantic_fields_set__.isdisjoint(table.given()) else table
 
     def _validated(self, value: Any, reading: Reading) -> Any:
         if type(value) is not dict and not isinstance(value, Mapping):
