@@ -6,10 +6,13 @@ LOWEST := .venv-lowest
 IN_PARALLEL := -n 2 --dist loadfile
 PYTEST := $(BIN)/python -m pytest $(IN_PARALLEL)
 
-.PHONY: demo test test-exhaustive test-survey test-all test-lowest coverage lint docs benchmark
+.PHONY: demo explore test test-exhaustive test-survey test-all test-lowest coverage lint docs benchmark
 
 demo: $(READY)
 	$(BIN)/tubesim run examples/microtube.toml --out out/demo
+
+explore: $(READY)
+	$(BIN)/tubesim explore
 
 test: $(READY)
 	$(PYTEST) -m "not exhaustive and not survey"
@@ -48,6 +51,7 @@ docs: demo
 benchmark: $(READY)
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/coil.py
+	$(BIN)/python benchmarks/explore.py
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv

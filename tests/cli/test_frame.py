@@ -45,7 +45,7 @@ def fail_with(monkeypatch, error):
     def fail():
         raise error
 
-    monkeypatch.setattr(example, "_examples", fail)
+    monkeypatch.setattr(example, "example_files", fail)
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ from tubesim.version import __version__
 # In the order of `--help`. Each is the name of a file here.
 COMMANDS: list[str] = [
     "run",
+    "explore",
     "sweep",
     "example",
     "compare",
@@ -69,4 +70,5 @@ def _tubesim(
     To start:
       tubesim example microtube > case.toml
       tubesim run case.toml --out results
+      tubesim explore case.toml
     """

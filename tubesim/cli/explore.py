@@ -1,0 +1,62 @@
+"""`tubesim explore`: a live page."""
+
+import webbrowser
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+from threading import Thread
+from typing import Annotated
+
+import typer
+
+from tubesim.cli.example import description_of, example_files
+from tubesim.cli.options import AllowPlugins, Settings, case_from
+from tubesim.quantities.errors import InputError
+
+_FIRST_EXAMPLE = "microtube"
+
+
+def command(
+    case: Annotated[
+        Path | None,
+        typer.Argument(metavar="[CASE]", help="A case file, or the name of an example."),
+    ] = None,
+    port: Annotated[
+        int | None,
+        typer.Option("--port", metavar="N", min=0, max=65535, help="A free one by default."),
+    ] = None,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Only print the page's address.")
+    ] = False,
+    settings: Settings = None,
+    allow_plugins: AllowPlugins = False,
+) -> None:
+    """Open a page on which the results follow each change of the case.
+
+    It works offline, and only this computer can reach it. Ctrl-C ends it.
+    """
+    if not (find_spec("flask") and find_spec("waitress")):
+        raise InputError(
+            "The live page needs Flask and Waitress. Install them with: "
+            'pip install "tubesim[explore]"'
+        )
+    from tubesim.case import load_case
+    from tubesim.explore.server import LOOPBACK, Start, create_app, listening
+
+    examples = {name: path for name, path in example_files().items() if path.suffix == ".toml"}
+    starts = {name: Start(description_of(path), load_case(path)) for name, path in examples.items()}
+    if case and (case.is_file() or str(case) not in examples):
+        first = f"{case.stem}.toml"  # which no example is called
+        starts = {first: Start("your case", case_from(case, settings, allow_plugins))} | starts
+    else:
+        first = str(case or _FIRST_EXAMPLE)
+        starts[first] = starts[first]._replace(
+            case=case_from(examples[first], settings, allow_plugins)
+        )
+    server = listening(create_app(starts, first), port)
+    address = f"http://{LOOPBACK}:{server.effective_port}/"
+    print(f"The page is at {address}\nCtrl-C ends it.", flush=True)
+    if not no_browser:  # beside the server, since some browsers do not return until they close
+        Thread(target=webbrowser.open, args=[address], daemon=True).start()
+    with suppress(KeyboardInterrupt):
+        server.run()

@@ -1,0 +1,56 @@
+"""Reading a case that comes from the page, which may name no file and no plug-in of its own.
+
+Every key that takes a file gets its path from `Reading.path`, so one refusal there covers them all.
+"""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from tubesim.case import Case
+from tubesim.case.keys import Reading
+from tubesim.case.reading import read
+from tubesim.case.table import written
+from tubesim.quantities.errors import InputError
+
+
+@dataclass
+class _RecordingPaths(Reading):
+    paths: set[str] = field(default_factory=set)
+
+    def path(self, typed: str | os.PathLike[str]) -> str:
+        self.paths.add(path := super().path(typed))
+        return path
+
+
+@dataclass
+class _RefusingPaths(Reading):
+    allowed_paths: frozenset[str] = frozenset()
+
+    def path(self, typed: str | os.PathLike[str]) -> str:
+        if typed not in self.allowed_paths:  # as text: the disk is not even asked if it exists
+            raise InputError(
+                "The page reads no file and loads no plug-in. Name it in a case file, and start "
+                "with: tubesim explore case.toml"
+            )
+        return os.fspath(typed)
+
+
+class PageReader:
+    """Reads the page's cases. They keep the files of the cases that the command itself loaded."""
+
+    def __init__(self, trusted: Iterable[Case]) -> None:
+        self._plugins: tuple[str, ...] = ()
+        recording = _RecordingPaths()
+        for case in trusted:
+            recording.allowed_plugins = self._plugins = (*self._plugins, *case.models.plugins)
+            read(Case, written(case, with_units=False), recording)
+        self._paths = frozenset(recording.paths)
+
+    def read(self, entries: Mapping[str, Any]) -> Case:
+        """The case with each value read, but not yet checked as a whole."""
+        reading = _RefusingPaths(
+            allowed_plugins=self._plugins, checked=False, allowed_paths=self._paths
+        )
+        return read(Case, entries, reading)

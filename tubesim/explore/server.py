@@ -1,0 +1,164 @@
+"""The page's server. It listens on loopback, and answers only its own page."""
+
+import errno
+import re
+import threading
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import flask
+import waitress
+from pydantic import BaseModel, ValidationError
+from werkzeug.exceptions import HTTPException
+
+from tubesim.case import Case
+from tubesim.case.toml_file import parse_toml
+from tubesim.explore.answer import answer, checked
+from tubesim.explore.draft import Draft
+from tubesim.explore.files import PageReader
+from tubesim.quantities.errors import InputError
+from tubesim.run.simulate import simulate
+from tubesim.studies.comparison import compared, telling_kinds
+from tubesim.studies.regimes import regime_maps
+from tubesim.views.live.page import asset, page_html
+from tubesim.views.report.page import data_url, report_html
+
+LOOPBACK = "127.0.0.1"
+USUAL_PORT = 8642
+_OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:\d{1,5})?")  # any port, to allow a tunnel
+_LARGEST_REQUEST = 64_000_000  # bytes: a case and a pinned one, each with the largest power map
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+        "script-src 'self'; connect-src 'self'; style-src 'self' 'unsafe-inline'; "
+        "img-src data: blob:"
+    ),
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-store",
+}
+
+
+class Start(NamedTuple):
+    """A case that the page offers to start from."""
+
+    description: str
+    case: Case
+
+
+class _Request(BaseModel):
+    """What the page sends. Its case is a start's name, a case file's text, or else the draft."""
+
+    start: str | None = None
+    text: str | None = None
+    draft: str = ""
+    typed: dict[str, str] = {}
+    opened: list[str] = []
+    pinned: str | None = None
+    form_digest: str = ""
+
+
+def create_app(starts: Mapping[str, Start], first: str) -> flask.Flask:
+    """The page, which opens on the start named `first`."""
+    app = flask.Flask(__name__, static_folder=None)
+    app.config["MAX_CONTENT_LENGTH"] = _LARGEST_REQUEST
+    app.before_request(_refuse_strangers)
+    app.after_request(_with_headers)
+    app.register_error_handler(Exception, _explained)
+    reader = PageReader(start.case for start in starts.values())
+    one_at_a_time = threading.Lock()
+
+    def draft_of(request: _Request) -> Draft:
+        if request.start is not None:
+            if request.start not in starts:
+                raise InputError("There is no such case to start from. Reload the page.")
+            return Draft(starts[request.start].case)
+        if request.text is not None:
+            return Draft(reader.read(parse_toml(request.text)))
+        return Draft.from_text(request.draft, reader)
+
+    def post(work: Callable[[_Request, Draft], Any]) -> None:
+        def view() -> Any:
+            request = _Request.model_validate(flask.request.get_json())
+            with one_at_a_time:
+                return work(request, draft_of(request))
+
+        app.add_url_rule(f"/{work.__name__}", work.__name__, view, methods=["POST"])
+
+    @app.get("/")
+    def page() -> str:
+        descriptions = {name: start.description for name, start in starts.items()}
+        return page_html(descriptions, first, Draft(starts[first].case).as_text())
+
+    @app.get("/assets/<name>")
+    def assets(name: str) -> flask.Response:
+        found = asset(name) or flask.abort(404)
+        return flask.Response(found, mimetype=f"text/{'css' if '.css' in name else 'javascript'}")
+
+    @post
+    def change(request: _Request, draft: Draft) -> dict[str, Any]:
+        pinned = Draft.from_text(request.pinned, reader) if request.pinned else None
+        return answer(reader, draft, request.typed, request.opened, pinned, request.form_digest)
+
+    @post
+    def case(request: _Request, draft: Draft) -> dict[str, str]:
+        return {"text": draft.case.to_toml()}
+
+    @post
+    def report(request: _Request, draft: Draft) -> dict[str, str]:
+        result = simulate(checked(draft.case))
+        spreads = [compared(draft.case, result, kind, None, "") for kind in telling_kinds(result)]
+        return {"text": report_html(draft.case, result, regime_maps(draft.case, result), spreads)}
+
+    @post
+    def layout(request: _Request, draft: Draft) -> dict[str, str]:
+        return {"picture": data_url(simulate(checked(draft.case)).plot_layout())}
+
+    return app
+
+
+def listening(app: flask.Flask, port: int | None) -> Any:
+    """A server on loopback that is ready to `run`. Without a port: the usual one, or a free one."""
+    try:
+        return waitress.create_server(
+            app,
+            host=LOOPBACK,
+            port=USUAL_PORT if port is None else port,
+            max_request_body_size=_LARGEST_REQUEST,
+        )
+    except OSError as error:
+        if port is None:
+            return listening(app, 0)
+        cause = "It is in use" if error.errno == errno.EADDRINUSE else error.strerror
+        reason = f"{cause}. Give another, or none to take a free one."
+        raise InputError(f"Cannot listen on port {port}: {reason}", key="port") from None
+
+
+def _refuse_strangers() -> None:
+    """Any site in the user's browser can send requests here, even under a name of its own."""
+    headers = flask.request.headers
+    host = headers.get("Host", "").lower()
+    if not _OWN_HOST.fullmatch(host):
+        flask.abort(403, "This page answers only as 127.0.0.1 or localhost.")
+    is_link = flask.request.path == "/" and headers.get("Sec-Fetch-Dest") == "document"
+    is_own_site = is_link or headers.get("Sec-Fetch-Site", "none") in ("same-origin", "none")
+    if not is_own_site or headers.get("Origin", f"http://{host}") != f"http://{host}":
+        flask.abort(403, "This server answers only its own page.")
+
+
+def _with_headers(response: flask.Response) -> flask.Response:
+    response.headers.update(_HEADERS)
+    return response
+
+
+def _explained(error: Exception) -> tuple[dict[str, str], int]:
+    """Bad input is an answer like any other, so that the browser logs no failure for it."""
+    if isinstance(error, InputError):
+        return {"failure": str(error)}, 200
+    if isinstance(error, HTTPException):
+        return {"failure": error.description or error.name}, error.code or 400
+    if isinstance(error, ValidationError | RecursionError):
+        return {"failure": "This is not a request of the page."}, 400
+    flask.current_app.logger.error("tubesim failed unexpectedly.", exc_info=error)
+    failure = f"tubesim failed unexpectedly ({type(error).__name__}). The terminal shows where."
+    return {"failure": failure}, 500

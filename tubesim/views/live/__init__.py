@@ -1,0 +1,1 @@
+"""The live page: its markup, its style and its script."""

@@ -1,0 +1,41 @@
+// The results: the report's own sections, with their charts redrawn in place.
+
+const findings = document.querySelector("#findings");
+const view = document.querySelector("#view");
+const CONFIG = { responsive: true, displayModeBar: false, showTips: false };
+// On a touch screen a drag must scroll the page.
+const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom";
+
+const charts = () => [...findings.querySelectorAll(".chart")];
+const nameOf = (chart) => `${chart.closest("section")?.id} ${chart.getAttribute("aria-label")}`;
+
+export async function showFindings(html) {
+  const drawn = new Map(charts().map((chart) => [nameOf(chart), chart]));
+  const picture = findings.querySelector("#layout img");
+  const scrolled = view.scrollTop;
+  findings.innerHTML = html; // from the server's template, which escapes what users wrote
+  for (const chart of charts()) {
+    const name = nameOf(chart);
+    if (drawn.has(name)) chart.replaceWith(drawn.get(name));
+    drawn.delete(name);
+  }
+  drawn.forEach((chart) => Plotly.purge(chart));
+  if (picture) {
+    picture.classList.add("outdated");
+    findings.querySelector("#layout img")?.replaceWith(picture);
+  }
+  const drawing = charts().map((chart) => {
+    const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
+    chart.style.height = `${layout.height}px`;
+    return Plotly.react(chart, data, { ...layout, dragmode }, CONFIG);
+  });
+  view.scrollTop = scrolled;
+  await Promise.all(drawing);
+}
+
+export const hasLayout = () => findings.querySelector("#layout img") !== null;
+
+export function showLayout(picture) {
+  const image = findings.querySelector("#layout img");
+  if (image) Object.assign(image, { src: picture, hidden: false, className: "" });
+}

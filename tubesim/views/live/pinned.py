@@ -1,0 +1,103 @@
+"""A run beside the one that was pinned: what was changed, what followed, and both profiles."""
+
+from tubesim.case import Case
+from tubesim.case.keys import Number
+from tubesim.case.leaves import Leaf, leaves
+from tubesim.case.writing import inline_toml
+from tubesim.quantities.glossary import quantity
+from tubesim.quantities.units import show
+from tubesim.results import Result
+from tubesim.views.figures import GREY
+from tubesim.views.report.charts import Chart, Spec, profile_charts
+from tubesim.views.summary import Rows
+
+_COMPARED = (
+    "pressure_drop",
+    "heat_rate",
+    "mass_flow",
+    "outlet_quality",
+    "mean_htc",
+    "max_wall_temperature",
+    "max_junction_temperature",
+    "saturation_temperature_drop",
+    "dryout_position",
+    "dryout_margin",
+    "chf_ratio",
+    "charge",
+)
+_MOST_INPUTS = 12
+_LONGEST_VALUE = 40  # letters
+_ABSENT = "–"
+
+
+def changed_inputs(pinned: Case, case: Case) -> Rows:
+    before, now = ({leaf.key: leaf for leaf in leaves(each)} for each in (pinned, case))
+    rows: Rows = [
+        (key, _written(before.get(key)), _written(now.get(key)))
+        for key in before | now
+        if key not in before or key not in now or before[key].value != now[key].value
+    ]
+    if len(rows) > _MOST_INPUTS:
+        rows[_MOST_INPUTS:] = [(f"and {len(rows) - _MOST_INPUTS} more", "", "")]
+    return [("Input", "Pinned", "Now"), *rows] if rows else []
+
+
+def changed_results(pinned: Result, result: Result) -> Rows:
+    rows: Rows = [("Result", "Pinned", "Now", "Change")]
+    if pinned.status != "ok" or result.status != "ok":
+        rows.append(("Status", *(run.status.replace("_", " ") for run in (pinned, result)), ""))
+    for name in _COMPARED:
+        before, now = pinned.summary.get(name), result.summary.get(name)
+        if before is not None or now is not None:
+            values = (_ABSENT if value is None else show(value, name) for value in (before, now))
+            rows.append((quantity(name).label, *values, _change(before, now, name)))
+    return rows
+
+
+def over_pinned(charts: list[Chart], result: Result, pinned: Result) -> list[Chart]:
+    """The run's charts, with the pinned run's curves pale behind them, on axes that hold both."""
+    z = pinned.profile["z"]
+    if not charts or len(z) < 2 or z[-1] <= z[0]:
+        return charts
+    earlier = {chart.title: chart.spec for chart in profile_charts(pinned)}
+    longer = float(z[-1] / result.profile["z"][-1])
+    return [
+        _with_behind(chart, earlier[chart.title], longer) if chart.title in earlier else chart
+        for chart in charts
+    ]
+
+
+def _with_behind(chart: Chart, pinned: Spec, longer: float) -> Chart:
+    """`longer` is the pinned run's length over this one's. Their axes may differ in unit."""
+    layout = chart.spec["layout"]
+    along, up = layout["xaxis"], layout["yaxis"]
+    end = along["range"][1]
+    scale = longer * end / pinned["layout"]["xaxis"]["range"][1]
+    behind = [
+        curve
+        | {"x": [x * scale for x in curve["x"]], "name": f"{curve['name']}, pinned"}
+        | {"opacity": 0.3, "line": curve["line"] | {"width": 4}}
+        for curve in pinned["data"]
+    ]
+    along = along | {"range": [0, end * max(longer, 1)]}
+    if "range" in up and (other := pinned["layout"]["yaxis"].get("range")):
+        up = up | {"range": [min(up["range"][0], other[0]), max(up["range"][1], other[1])]}
+    spec = {"data": behind + chart.spec["data"], "layout": layout | {"xaxis": along, "yaxis": up}}
+    return chart._replace(spec=spec, keys=[*chart.keys, ("Pinned, in pale", f"{GREY}66")])
+
+
+def _change(before: float | None, now: float | None, name: str) -> str:
+    if before is None or now is None or show(before, name, 6) == show(now, name, 6):
+        return ""
+    difference = show(abs(now - before), quantity(name).as_difference(), 3)
+    return f"{'+' if now > before else '−'}{difference}"
+
+
+def _written(leaf: Leaf | None) -> str:
+    if leaf is None:
+        return _ABSENT
+    if isinstance(leaf.declared, Number) and isinstance(leaf.value, int | float):
+        return leaf.declared.show(leaf.value)
+    value = leaf.value
+    text = value if isinstance(value, str) else inline_toml(leaf.declared.write(value, True))
+    return text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "…"
