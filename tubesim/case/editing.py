@@ -39,11 +39,15 @@ class _Address(NamedTuple):
 def updated(
     case: AnyCase, changes: Mapping[str, Any], checked: bool = True, allow_plugins: bool = False
 ) -> AnyCase:
+    reading = Reading(None, allow_plugins, case.models.plugins, checked=checked)
+    return read(type(case), changed_entries(case, changes), reading)
+
+
+def changed_entries(case: TopLevel, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """The nested mapping of the case with these dotted keys set, before any of it is read."""
     entries = as_entries(case, with_units=False)
     _apply(case, entries, changes)
-    return read(
-        type(case), entries, Reading(None, allow_plugins, case.models.plugins, checked=checked)
-    )
+    return entries
 
 
 def with_columns(case: AnyCase, columns: Mapping[str, Any]) -> AnyCase:

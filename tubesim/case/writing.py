@@ -53,7 +53,7 @@ def to_toml(case: TopLevel) -> str:
 def _lines(entries: dict[str, Any], prefix: str) -> Iterator[str]:
     for name, value in entries.items():
         if not _has_header(name, value):
-            yield f"{_key(name)} = {_inline(value)}"
+            yield f"{_key(name)} = {inline_toml(value)}"
     for name, value in entries.items():
         header = prefix + _key(name)
         if _has_header(name, value) and isinstance(value, list):
@@ -71,17 +71,17 @@ def _has_header(name: str, value: Any) -> bool:
 
 
 def _key(name: str) -> str:
-    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _inline(name)
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else inline_toml(name)
 
 
-def _inline(value: Any) -> str:
+def inline_toml(value: Any) -> str:
     import tomli_w
 
     if isinstance(value, dict):
-        pairs = (f"{_key(name)} = {_inline(entry)}" for name, entry in value.items())
+        pairs = (f"{_key(name)} = {inline_toml(entry)}" for name, entry in value.items())
         return "{ " + ", ".join(pairs) + " }"
     if isinstance(value, list) and value and isinstance(value[0], list):
-        return "[\n" + "".join(f"    {_inline(row)},\n" for row in value) + "]"
+        return "[\n" + "".join(f"    {inline_toml(row)},\n" for row in value) + "]"
     if isinstance(value, list):
-        return f"[{', '.join(map(_inline, value))}]"
+        return f"[{', '.join(map(inline_toml, value))}]"
     return tomli_w.dumps({"v": value}).removeprefix("v = ").rstrip("\n")

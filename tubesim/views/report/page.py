@@ -4,6 +4,7 @@ from base64 import b64encode
 from collections.abc import Sequence
 from hashlib import sha256
 from importlib.resources import files
+from types import SimpleNamespace
 from typing import Any
 
 import jinja2
@@ -37,19 +38,36 @@ from tubesim.views.warnings import marked_sentence
 _LONGEST_VALUE = 120  # letters; the case file below the table has all of it
 _UNCERTAIN = ("boiling", "condensation", "friction")
 _SAMPLES, _SLOW_SAMPLES = 1024, 64
+TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("tubesim", "views"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
 
 
 def report_html(
     case: Case, result: Result, maps: Sequence[RegimeMap], comparisons: Sequence[Comparison]
 ) -> str:
+    scripts = [get_plotlyjs(), _text("page.js")]
+    return TEMPLATES.get_template("report/page.html").render(
+        vars(report_contents(case, result, maps, comparisons)),
+        layout=data_url(result.plot_layout()) if len(result.parts) > 1 else "",
+        style=_text("page.css"),
+        scripts=scripts,
+        script_hashes=[b64encode(sha256(text.encode()).digest()).decode() for text in scripts],
+    )
+
+
+def report_contents(
+    case: Case, result: Result, maps: Sequence[RegimeMap], comparisons: Sequence[Comparison]
+) -> SimpleNamespace:
+    """What the template says about the run. The live page makes it at every change."""
     z = result.profile["z"]
     drawable = len(z) > 1 and z[-1] > z[0]
     maps = [chart for chart in maps if len(chart.z)]
-    scripts = [get_plotlyjs(), _text("page.js")]
-    pages = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    return pages.from_string(_text("page.html")).render(
+    return SimpleNamespace(
         title=title(result),
         setting=setting(result),
         verdict=verdict(result),
@@ -58,7 +76,6 @@ def report_html(
         warnings=[marked_sentence(warning) for warning in result.warnings],
         group=followed(result),
         drawing=drawing_of(case, result) if drawable else None,
-        layout=_picture(result.plot_layout()) if len(result.parts) > 1 else "",
         profiles=charts.profile_charts(result) if drawable else [],
         footprint=charts.footprint_charts(main_part(result) or result),
         maps=[(charts.regime_chart(c), c.cautions, size_rows(c)) for c in maps[:MOST_MAPS]],
@@ -72,13 +89,10 @@ def report_html(
         models=[(words.kind_label(m.kind), m) for m in models_in_play(case, result)],
         properties=_properties(case),
         version=__version__,
-        style=_text("page.css"),
-        scripts=scripts,
-        script_hashes=[b64encode(sha256(text.encode()).digest()).decode() for text in scripts],
     )
 
 
-def _picture(figure: Any) -> str:
+def data_url(figure: Any) -> str:
     return f"data:image/png;base64,{b64encode(png_bytes(figure)).decode()}"
 
 
