@@ -7,6 +7,7 @@ import numpy as np
 
 from tubesim.case.keys import Choice, Flag, Key, Number, Reading, Text, Whole, as_typed
 from tubesim.case.layout import FOREIGN_KEYS
+from tubesim.case.limits import Limits
 from tubesim.case.places import TOP, Place
 from tubesim.case.reading import DEEPEST, AnyCase, read
 from tubesim.case.schema.channel import Channel
@@ -116,6 +117,8 @@ def _address(case: TopLevel, dotted: Any, value: Any) -> _Address:
         steps.append(name)
         if not more:
             return _Address(tuple(steps), table, declared, place.key(name))
+        if isinstance(declared, Limits):  # the rest is a field's name, with any dots
+            return _Address((*steps, rest), table, declared, place.key(f"{name}.{rest}"))
         if not isinstance(declared, Subtable):
             raise InputError(f"{place.label(name)} has no keys of its own. Set it as a whole.")
         held = getattr(held, name, None)

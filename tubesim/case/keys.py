@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -41,6 +41,14 @@ class Reading:
         return os.path.abspath(os.path.join(self.folder or "", os.path.expanduser(text)))
 
 
+class EntryError(InputError):
+    """A fault in one entry of a key that holds values by name. `key` is that entry's name."""
+
+    def __init__(self, name: str, typed: Any, reason: str) -> None:
+        super().__init__(reason, key=printable(name[:200]))
+        self.typed = typed
+
+
 def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
 
@@ -70,6 +78,15 @@ def as_list(value: Any, example: str) -> list[Any]:
     if value[MOST_LIST_VALUES : MOST_LIST_VALUES + 1]:
         raise InputError(f"The limit is {MOST_LIST_VALUES:,} values.")
     return list(value)
+
+
+def flattened(table: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """TOML nests a dotted name such as channel.inclination. Join it again."""
+    for name, entry in table.items():
+        if isinstance(entry, Mapping):
+            yield from flattened(entry, f"{prefix}{name}.")
+        else:
+            yield f"{prefix}{name}", entry
 
 
 def plain_number(value: Any) -> float:

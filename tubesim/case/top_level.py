@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from tubesim.case.fluid_key import FluidName
 from tubesim.case.keys import Text, Whole
+from tubesim.case.limits import Limit, Limits
 from tubesim.case.log_table import LogTable
 from tubesim.case.models import Models
 from tubesim.case.schema.channel import Channel, Wall
@@ -64,6 +65,10 @@ class TopLevel(Table):
     ] = ()
     branch: Annotated[
         tuple[Branch, ...], TableList("Lines in parallel between the inlet and the outlet.", Branch)
+    ] = ()
+    limits: Annotated[
+        tuple[Limit, ...],
+        Limits('What a run must keep to pass: `max_junction_temperature = "<= 85 C"`.'),
     ] = ()
     sensors: Annotated[
         Mapping[str, Sensor],

@@ -20,6 +20,7 @@ from tubesim.cli.options import (
     case_from,
 )
 from tubesim.cli.output import note_warnings, note_written, print_json, save_picture
+from tubesim.cli.strict import Strict, enforce_limits
 from tubesim.quantities.errors import InputError
 
 
@@ -41,6 +42,7 @@ def command(
         str | None,
         typer.Option(metavar="PATH", help="Print one segment or branch, and draw it as part.png."),
     ] = None,
+    strict: Strict = False,
 ) -> None:
     """Simulate one case and print its summary.
 
@@ -53,6 +55,8 @@ def command(
     if measured:
         from tubesim.cli.measured import compare_with_log
 
+        if strict:
+            raise InputError("--strict judges one run by its limits, so it cannot take --measured.")
         rig = case_from(case, settings, allow_plugins)
         how = {"columns": columns, "sheet": sheet, "decimal": decimal, "average": average}
         compare_with_log(rig, measured, as_json, out, **how)
@@ -80,3 +84,5 @@ def command(
         note_written(*files_of(result), part and "part.png", folder=out)
     if result.status != "ok":
         raise NoSolutionError(result.message if as_json else "")
+    if strict:
+        enforce_limits(result.within_limits)

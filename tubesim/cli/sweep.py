@@ -1,6 +1,7 @@
 """`tubesim sweep`: many runs of one case."""
 
 import math
+from collections import Counter
 from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -23,6 +24,7 @@ from tubesim.cli.options import (
     pairs,
 )
 from tubesim.cli.output import check_picture, note, note_written, print_json, save_picture
+from tubesim.cli.strict import Strict, enforce_limits
 from tubesim.quantities.errors import InputError
 
 if TYPE_CHECKING:
@@ -69,6 +71,7 @@ def command(
     sheet: Sheet = None,
     decimal: DecimalMark = None,
     allow_plugins: AllowPlugins = False,
+    strict: Strict = False,
 ) -> None:
     """Run a case over a grid of values, or for each row of a table.
 
@@ -77,13 +80,14 @@ def command(
           --vary fluid=R134a,R1234yf --out runs.csv --plot runs.png
 
     A run that fails has its status and reason in its row. A sweep with --out that was stopped
-    resumes when the same command is given again.
+    resumes when the same command is given again. With --strict, every run must meet the limits.
     """
     from tubesim.studies.sweep.api import in_memory, planned
     from tubesim.studies.sweep.engine import checked_threads
     from tubesim.studies.sweep.remote import connected
     from tubesim.studies.sweep.stream import StoppedError, profiles_path, to_file
-    from tubesim.views.sweep import remarks_text, tally_text
+    from tubesim.studies.sweep.tasks import WITHIN_LIMITS
+    from tubesim.views.sweep import remarks_text, tally_of, tally_text
 
     if profiles and not (out or as_json):
         raise InputError("--profiles needs somewhere to put them. Add --out FILE or --json.")
@@ -105,7 +109,7 @@ def command(
                 raise typer.Exit(INTERRUPTED) from None
         else:
             frame = in_memory(plan, threads, executor, True)
-            tally = frame["status"].value_counts().to_dict()
+            tally = Counter(tally_of(frame))
     if as_json:
         print_json(_as_json(plan, frame))
     elif not out:
@@ -118,6 +122,8 @@ def command(
     note_written(out, profiles_path(out) if out and profiles else None, plot)
     if not tally.get("ok"):
         raise NoSolutionError("No run reached the outlet. The column `message` says why.")
+    if strict:
+        enforce_limits(tally[WITHIN_LIMITS] == plan.count if WITHIN_LIMITS in tally else None)
 
 
 def _check_plot(plan: "Plan", plot: Path | None) -> None:

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from tubesim.quantities import glossary
 from tubesim.quantities.errors import InputError
+from tubesim.results.limits import LimitCheck
 from tubesim.results.part import Part, warnings_within
 from tubesim.results.profiled import joined
 from tubesim.results.result import FILES, FORMAT, Result
@@ -64,7 +66,9 @@ def _result(stored: dict[str, Any]) -> Result:
     sections = dict.fromkeys(whole["route"], whole["profile"])
     sections |= {_entry(e, "path", str): _profile(e) for e in entries if "profile" in e}
     parts = [_part(entry, whole, sections) for entry in entries]
-    return Result(format=stored["format"], parts={part.path: part for part in parts}, **whole)
+    limits = tuple(map(_limit, _entry(stored, "limits", list))) if "limits" in stored else ()
+    by_path = {part.path: part for part in parts}
+    return Result(format=stored["format"], parts=by_path, limits=limits, **whole)
 
 
 def _part(stored: Any, whole: dict[str, Any], sections: dict[str, Any]) -> Part:
@@ -116,12 +120,22 @@ def _footprint(stored: dict[str, Any]) -> dict[str, Any] | None:
 
 def _warning(entry: Any) -> RunWarning:
     code, message = _entry(entry, "code", str), _entry(entry, "message", str)
-    start, end = (
-        None if entry.get(name) is None else float(entry[name]) for name in ("start", "end")
-    )
+    start, end = _number(entry, "start"), _number(entry, "end")
     facts = {n: _entry(entry, n, str) for n in ("model", "kind", "part", "level") if entry.get(n)}
     lists: dict[str, Any] = {name: _words(entry, name) for name in ("quantities", "other_parts")}
     return RunWarning(code, message, start, end, **facts, **lists)
+
+
+def _limit(entry: Any) -> LimitCheck:
+    field, relation = _entry(entry, "field", str), _entry(entry, "relation", str)
+    limit, value, margin = (_number(entry, name) for name in ("limit", "value", "margin"))
+    if limit is None or relation not in ("<=", ">=") or not glossary.known(field):
+        raise ValueError(f"its limit on {field} is not one")
+    return LimitCheck(field, relation, limit, value, margin, _entry(entry, "met", bool))
+
+
+def _number(entry: dict[str, Any], name: str) -> float | None:
+    return None if entry.get(name) is None else float(entry[name])
 
 
 def _array(values: Any) -> np.ndarray:

@@ -14,6 +14,7 @@ from tubesim.case.places import find_part
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.plain import json_text, plain
 from tubesim.results.lazy import Lazy
+from tubesim.results.limits import LimitCheck
 from tubesim.results.part import Part
 from tubesim.results.profiled import Profile, Profiled
 from tubesim.results.warning import RunWarning
@@ -30,15 +31,47 @@ FILES = ("result.json", "profile.csv", "profile.png")
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result(Profiled):
-    """One run, in SI units.
+    """One run, in SI units. `simulate` and `load_result` return it.
 
-    `summary` holds single values, with None for what does not occur, and `profile` holds arrays
-    along the channel. `status` is "ok", or names what ended the run early, which `message`
-    explains. `parts` has every segment and branch, by path. `case` is enough to run it again.
-    `models` has those of the first segment, and `model_reasons` says why a preset chose them.
+    Attributes
+    ----------
+    status, message : str
+        "ok", or what ended the run early, with the explanation.
+    summary : dict
+        Single values, such as "pressure_drop" in Pa, with None for what does not occur.
+    profile : mapping of arrays
+        Values along the channel, at the positions "z" in m.
+    units : dict
+        The unit of each number in those two.
+    warnings : sequence of RunWarning
+        One for each cause for doubt or alarm.
+    limits : sequence of LimitCheck
+        How it stands against each limit of its case. `within_limits` sums them up.
+    parts : mapping of Part
+        Every segment and branch, by path.
+    footprint : mapping or None
+        The maps of a heat sink whose channels differ.
+    case : mapping
+        Enough to run it again.
+    models, model_reasons : mapping
+        The id of each kind of model in the first segment, and why a preset chose it.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> result = tubesim.simulate({
+    ...     "fluid": "R134a",
+    ...     "channel": {"diameter": "1 mm", "length": "0.2 m"},
+    ...     "flow": {"mass_flux": 400, "inlet_pressure": "8 bar", "inlet_quality": 0},
+    ...     "heating": {"power": "20 W"},
+    ...     "limits": {"outlet_quality": "<= 0.5"},
+    ... })
+    >>> result.status, round(result.summary["outlet_quality"], 2), result.within_limits
+    ('ok', 0.37, True)
     """
 
     parts: Lazy[Mapping[str, Part]] = Lazy(dict)
+    limits: Lazy[Sequence[LimitCheck]] = Lazy(tuple)
     format: int = FORMAT
     version: str = __version__
 
@@ -47,6 +80,11 @@ class Result(Profiled):
         models: Lazy[Mapping[str, Any]] = Lazy()
         warnings: Lazy[Sequence[RunWarning]] = Lazy()
         profile: Lazy[Profile] = Lazy()
+
+    @property
+    def within_limits(self) -> bool | None:
+        """Whether the run finished and meets every limit of its case; None if that has none."""
+        return all(check.met for check in self.limits) if self.limits else None
 
     def part(self, path: str) -> Part:
         """One segment or branch, with its own summary, profile and figure.
@@ -84,6 +122,8 @@ class Result(Profiled):
             del stored["footprint"]
         if self.model_reasons:
             stored["model_reasons"] = dict(self.model_reasons)
+        if self.limits:
+            stored |= {"within_limits": self.within_limits, "limits": plain(self.limits)}
         parts = [part._stored(self.route) for part in self.parts.values()]
         return stored | {"route": list(self.route), "parts": parts}
 

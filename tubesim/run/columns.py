@@ -15,6 +15,7 @@ from tubesim.run.channel_groups import group_counts, has_groups
 from tubesim.run.channels import conducts
 from tubesim.run.crisis import MOST_SOLVES, Crises, dry_walls
 from tubesim.run.fields import Field, find_field
+from tubesim.run.limits import refuse_unknown_limits, rows_within
 from tubesim.run.outside import StreamError
 from tubesim.run.preset import choices_in_words, choices_of_rows
 from tubesim.run.profile import profile_along, route_of
@@ -46,6 +47,7 @@ class Outcomes:
     ending: np.ndarray  # an index into `endings.ENDINGS`
     table: np.ndarray  # a row for each of `fields`
     fields: tuple[str, ...]  # those of the summary, and then any of its parts
+    within_limits: np.ndarray  # all false, unless the rows were `judged`
     warned: dict[str, np.ndarray] = field(default_factory=dict)  # by code, the rows that have it
     choices: dict[str, np.ndarray] = field(default_factory=dict)  # of a preset, with their rows
     refusals: dict[int, str] = field(default_factory=dict)  # why each invalid row is so
@@ -58,7 +60,8 @@ class Outcomes:
         """Rows that are all invalid, until results are put in their place."""
         fields = (*FIELDS, *of_parts)
         nothing = np.full((len(fields), count), np.nan)
-        return cls(np.full(count, endings.INVALID), nothing, fields, refusals=dict(refusals))
+        ending = np.full(count, endings.INVALID)
+        return cls(ending, nothing, fields, np.zeros(count, bool), refusals=dict(refusals))
 
     @property
     def summary(self) -> dict[str, np.ndarray]:
@@ -107,13 +110,23 @@ def run_columns(
     count: int,
     profiles: bool = False,
     of_parts: Sequence[str] = (),
+    judged: bool = False,
 ) -> Outcomes:
     """Run `count` rows. `columns` holds SI values for dotted keys that take numbers.
 
     A row equals `simulate` of its case, and one that is bad input is marked and stops no other.
-    `of_parts` names more fields, each as PATH.FIELD. It runs on the calling thread and frees the
-    GIL while it marches; a few thousand rows a call keep both the overhead and the memory small.
+    `of_parts` names more fields, each as PATH.FIELD. If `judged`, each row is held against the
+    case's limits. It runs on the calling thread and frees the GIL while it marches; a few thousand
+    rows a call keep both the overhead and the memory small.
     """
+    if judged:
+        refuse_unknown_limits(case)
+        added = [limit.field for limit in case.limits if limit.field not in FIELDS]
+        out = run_columns(case, columns, count, profiles, [*of_parts, *added])
+        out.within_limits = rows_within(case.limits, out.summary, out.ending == 0)
+        asked = len(out.fields) - len(added)
+        out.fields, out.table = out.fields[:asked], out.table[:asked]
+        return out
     arrays = {key: np.asarray(values, float) for key, values in columns.items()}
     fields = [find_field(case, name) for name in of_parts]
     job = _Job(case, arrays, profiles, fields, Outcomes.refused(count, {}, of_parts))

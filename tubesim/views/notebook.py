@@ -3,8 +3,9 @@
 from base64 import b64encode
 from html import escape
 
-from tubesim.results import Profiled
+from tubesim.results import Profiled, Result
 from tubesim.views.figures import png_bytes
+from tubesim.views.limits import limit_rows, limits_headline
 from tubesim.views.profile import plot_profile
 from tubesim.views.summary import TextTable, tables_of
 from tubesim.views.verdict import title, verdict
@@ -16,10 +17,13 @@ _CELL = 'style="text-align:left; padding:0.1em 1em 0.1em 0; white-space:pre"'
 def result_html(result: Profiled) -> str:
     picture = b64encode(png_bytes(plot_profile(result))).decode()
     warnings = "".join(f"<li>{escape(marked_sentence(w))}</li>" for w in result.warnings)
+    limits = ""
+    if isinstance(result, Result) and result.limits:
+        limits = _table(TextTable(limits_headline(result), limit_rows(result)))
     # Without the two classes, MathJax would typeset what lies between $ signs in a name.
     return (
         '<div class="tex2jax_ignore mathjax_ignore">'
-        f"<h3>{escape(title(result))}</h3><p>{escape(verdict(result))}</p>"
+        f"<h3>{escape(title(result))}</h3>{limits}<p>{escape(verdict(result))}</p>"
         '<div style="display:flex; flex-wrap:wrap; gap:2em; align-items:flex-start">'
         f"<div>{''.join(map(_table, tables_of(result)))}</div>"
         f'<img alt="Profiles along the channel" style="width:620px; max-width:100%" '

@@ -8,6 +8,8 @@ from tubesim.quantities.glossary import EVENTS, known, quantity
 from tubesim.quantities.units import show
 from tubesim.results import Part, Profiled, Result, RunWarning
 from tubesim.results.worst import worst_first_among
+from tubesim.views.labels import part_label
+from tubesim.views.limits import limits_text
 from tubesim.views.network import main_part, parts_in
 from tubesim.views.preset import preset_rows
 from tubesim.views.text import block, position, printable, wrapped
@@ -61,7 +63,8 @@ class TextTable(NamedTuple):
 
 def summary_text(result: Profiled) -> str:
     heading = [printable(line) for line in (result.case.get("name"), setting(result)) if line]
-    blocks = ["\n".join(heading), wrapped(verdict(result))]
+    limits = [limits_text(result)] if isinstance(result, Result) and result.limits else []
+    blocks = ["\n".join(heading), *limits, wrapped(verdict(result))]
     found = tables_of(result)
     width = max((len(row[0]) for s in found if not s.headed for row in s.rows), default=0)
     for title, rows, headed in found:
@@ -74,7 +77,7 @@ def warning_sentence(warning: RunWarning) -> str:
     """The message, with the part and the stretch that it is about."""
     places = []
     if warning.part and "." in warning.part:
-        names = [_short(path) for path in (warning.part, *warning.other_parts)]
+        names = [part_label(path) for path in (warning.part, *warning.other_parts)]
         places.append(
             f"in {', '.join(names[:3])}" + f" and {len(names) - 3} more" * (len(names) > 3)
         )
@@ -82,16 +85,6 @@ def warning_sentence(warning: RunWarning) -> str:
         start, end = position(warning.start), position(warning.end)
         places.append(f"z = {start}" if start == end else f"z = {start.split()[0]} to {end}")
     return f"{warning.message} ({'; '.join(places)})" if places else warning.message
-
-
-def _short(path: str) -> str:
-    """A part's own name, after that of its branch."""
-    steps = path.split(".")
-    names = [
-        f"{kind} {name}" if name.isdecimal() else name
-        for kind, name in zip(steps[::2], steps[1::2], strict=True)
-    ]
-    return "/".join(names[-2:] if steps[-2] == "segment" else names[-1:])
 
 
 def tables_of(result: Profiled) -> list[TextTable]:
@@ -119,7 +112,7 @@ def tables_of(result: Profiled) -> list[TextTable]:
 
 def _of_main_part(part: Part) -> TextTable:
     names = (*_HEAT, "mass_flow", "pressure_drop", "saturation_temperature_drop", "outlet_quality")
-    title = _short(part.path) + f", each of {part.copies}" * (part.copies > 1)
+    title = part_label(part.path) + f", each of {part.copies}" * (part.copies > 1)
     return TextTable(f"The part that takes the heat: {title}", _labelled(part.summary, names))
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from tubesim.quantities import glossary
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.units import show
-from tubesim.studies.sweep.tasks import CHOICES
+from tubesim.studies.sweep.tasks import CHOICES, WITHIN_LIMITS
 from tubesim.views.text import aligned, printable, wrapped
 
 MOST_ROWS = 40
@@ -29,7 +29,8 @@ def usual_fields(frame: Any) -> list[str]:
 
 def rows_text(frame: Any, keys: Mapping[str, str], fields: Sequence[str]) -> str:
     """`keys` maps each varied key to its quantity, or to "" if it takes no number."""
-    quantities = {**keys, "status": "", **{name: name for name in fields}}
+    outcomes = {name: "" for name in ("status", WITHIN_LIMITS) if name in frame}
+    quantities = {**keys, **outcomes, **{name: name for name in fields}}
     rows = [list(quantities)]
     head = frame.head(MOST_ROWS)
     for values in zip(*(head[name].tolist() for name in quantities), strict=True):
@@ -63,16 +64,28 @@ def choices_text(frame: Any) -> str:
 
 
 def _cell(value: Any, quantity: str) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if not quantity:
         return printable(value)
     return "-" if value != value else show(value, glossary.quantity(quantity))
 
 
-def tally_text(statuses: Mapping[str, int]) -> str:
+def tally_of(frame: Any) -> dict[str, int]:
+    within = {WITHIN_LIMITS: int(frame[WITHIN_LIMITS].sum())} if WITHIN_LIMITS in frame else {}
+    return frame["status"].value_counts().to_dict() | within
+
+
+def tally_text(tally: Mapping[str, int]) -> str:
+    """`tally` counts the runs of each status, and those within the limits if there are any."""
+    statuses = dict(tally)
+    within = statuses.pop(WITHIN_LIMITS, None)
     total = sum(statuses.values())
     ranked = sorted(statuses.items(), key=lambda entry: (entry[0] != "ok", -entry[1]))
     counts = ", ".join(f"{count:,} {status}" for status, count in ranked)
-    return f"{total:,} run{'s' * (total != 1)}: {counts}."
+    return f"{total:,} run{'s' * (total != 1)}: {counts}." + (
+        "" if within is None else f" Within the limits: {within:,}."
+    )
 
 
 def remarks_text(frame: Any) -> str:

@@ -8,12 +8,14 @@ import numpy as np
 
 from tubesim.case import Case
 from tubesim.case.keys import as_typed
+from tubesim.case.limits import RELATIONS, Limit
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.quantities.glossary import quantity
-from tubesim.quantities.units import convert, show, to_si
+from tubesim.quantities.units import to_si
 from tubesim.results import Result
 from tubesim.run.fields import find_field, is_of_a_part, value_in
+from tubesim.run.limits import refuse_unknown_limits
 from tubesim.run.solution import fluid_of
 from tubesim.run.summary import FIELDS
 from tubesim.studies.arguments import unit_of
@@ -21,30 +23,7 @@ from tubesim.studies.sizing.unknowns import Unknown, read_unknown
 
 MOST_UNKNOWNS = 12
 _RELATION = re.compile(r"\s*([^<>=≤≥]+?)\s*(<=|>=|==|=|<|>|≤|≥)\s*([^<>=≤≥]+?)\s*", re.DOTALL)
-_SPELLINGS = {"<": "<=", "≤": "<=", ">": ">=", "≥": ">=", "==": "="}
-
-
-class Limit(NamedTuple):
-    field: str
-    relation: str  # "<=", ">=", or "=" for a target
-    value: float
-
-    @property
-    def scale(self) -> float:
-        """What counts as a large miss, so that unlike limits can be weighed together."""
-        entry = quantity(self.field)
-        if entry.unit == "K":
-            return 10.0
-        if entry.unit == "-":
-            return max(abs(self.value), 0.1)
-        return abs(self.value) or float(convert(1.0, entry.display, entry))
-
-    def excess(self, found: Any) -> Any:
-        """Positive where a value breaks the limit, and NaN where there is no value."""
-        return (found - self.value) / (-self.scale if self.relation == ">=" else self.scale)
-
-    def __str__(self) -> str:
-        return f"{self.field} {self.relation} {show(self.value, self.field, 6)}"
+_SPELLINGS = RELATIONS | {"==": "="}
 
 
 class Objective(NamedTuple):
@@ -99,7 +78,9 @@ def read_question(
         for names, sign in ((minimize, 1.0), (maximize, -1.0))
         for name in _as_list(names)
     )
-    limits = tuple(_constraint(case, text) for text in _as_list(subject_to))
+    refuse_unknown_limits(case)
+    asked = [_constraint(case, text) for text in _as_list(subject_to)]
+    limits = tuple(dict.fromkeys([*case.limits, *asked]))
     _refuse_unanswerable(unknowns, targets, objectives, limits)
     return Question(case, unknowns, targets[0] if targets else None, objectives, limits)
 
@@ -111,7 +92,9 @@ def _refuse_unanswerable(unknowns: Any, targets: Any, objectives: Any, limits: A
             f'something to minimize and write the target as a constraint: "{targets[0].field}<=…".'
         )
     if not (targets or objectives or limits):
-        raise InputError("Say what is wanted: a target, or a value to minimize or maximize.")
+        raise InputError(
+            "Say what is wanted: a target, a value to minimize or maximize, or [limits] to meet."
+        )
     if len({objective.field for objective in objectives}) < len(objectives):
         raise InputError("An objective is given twice. Keep one.")
     if len(objectives) > 2:

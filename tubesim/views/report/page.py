@@ -23,6 +23,7 @@ from tubesim.studies.sections import models_in_play, was_called
 from tubesim.version import __version__
 from tubesim.views import comparison as words
 from tubesim.views.figures import png_bytes
+from tubesim.views.limits import limit_rows, limits_headline
 from tubesim.views.network import followed, main_part
 from tubesim.views.regimes import regime_rows, size_rows
 from tubesim.views.regimes_figure import MOST_MAPS
@@ -54,6 +55,9 @@ def report_html(
         setting=setting(result),
         verdict=verdict(result),
         solved=result.status == "ok",
+        limits=limit_rows(result),
+        limits_headline=limits_headline(result),
+        within_limits=result.within_limits,
         cards=cards(result),
         warnings=[marked_sentence(warning) for warning in result.warnings],
         group=followed(result),
@@ -111,7 +115,7 @@ def _bands(case: Case, result: Result) -> dict[str, Any] | None:
 
 
 def _is_input(leaf: Leaf) -> bool:
-    return leaf.key.rpartition(".")[2] not in ("format", "name")
+    return leaf.key.rpartition(".")[2] not in ("format", "name", "limits")
 
 
 def _as_written(leaf: Leaf) -> str:
