@@ -3,7 +3,7 @@
 Its entries are named after a log's columns, so `lab` interprets them when it reads a log.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -16,6 +16,7 @@ from tubesim.case.keys import (
     Real,
     Text,
     as_typed,
+    flattened,
     plain_number,
 )
 from tubesim.case.schema.common import Reals, distance, positive, size
@@ -33,7 +34,7 @@ class ValuesByName(Key):
         if not isinstance(value, Mapping):
             raise InputError('It must be a table, such as { mass_flow = "…", TC1 = "…" }.')
         entries = {}
-        for name, entry in _flattened(value):
+        for name, entry in flattened(value):
             try:
                 is_text = isinstance(entry, str)
                 entries[name] = Text("").read(entry, reading) if is_text else plain_number(entry)
@@ -49,15 +50,6 @@ class ValuesByName(Key):
 
     def summary(self) -> str:
         return "values, by name"
-
-
-def _flattened(table: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """TOML nests a dotted name such as channel.inclination. Join it again."""
-    for name, entry in table.items():
-        if isinstance(entry, Mapping):
-            yield from _flattened(entry, f"{prefix}{name}.")
-        else:
-            yield f"{prefix}{name}", entry
 
 
 class Jacket(Table):

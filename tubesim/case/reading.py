@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from tubesim.case.checks import problems
 from tubesim.case.fluid_key import is_cryogen
-from tubesim.case.keys import Reading, as_typed
+from tubesim.case.keys import EntryError, Reading, as_typed
 from tubesim.case.places import TOP
 from tubesim.case.spelling import unknown_key
 from tubesim.case.table import MOST_ENTRIES, NamedTables, Table, TableList, keys_of
@@ -98,7 +98,10 @@ def _explained(failure: ValidationError, entries: Any) -> InputError:
             place, name = place.within(str(name)), step
     if error["type"] != "value_error":
         return unknown_key(table, name, place)
-    cause, value = str(error["ctx"]["error"]), as_typed(error["input"])
+    raised, value = error["ctx"]["error"], as_typed(error["input"])
+    if isinstance(raised, EntryError):
+        name, value = f"{name}.{raised.key}", as_typed(raised.typed)
+    cause = str(raised)
     shown = "" if value in ("[…]", "{…}") else f" = {value}"
     reason, name = cause[:1].upper() + cause[1:], str(name)
     return InputError(f"{place.label(name)}{shown}: {reason}", key=place.key(name), reason=reason)

@@ -13,6 +13,7 @@ from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import show
 from tubesim.results.result import Result
 from tubesim.run.endings import ENDINGS, IS_ABANDONED, SUSPECTS, sentence
+from tubesim.run.limits import checks_of, refuse_unknown_limits
 from tubesim.run.models import ids_of
 from tubesim.run.node import Node
 from tubesim.run.parts import footprint_of, nested_summary, parts_of
@@ -42,6 +43,7 @@ def simulate(case: CaseLike) -> Result:
     """
     checked = load_case(case)
     try:
+        refuse_unknown_limits(checked)
         return result_of(solve_case(checked))
     except InputError as error:
         if not isinstance(case, str | os.PathLike):
@@ -54,7 +56,7 @@ def result_of(solution: Solution) -> Result:
     summaries, root, ending = Summaries(solution), solution.root, int(solution.ending[0])
     route = route_of(summaries, root, 0)
     sections = [node.section for node, _ in route if node.section]
-    models = ids_of(sections[0])
+    models, limits = ids_of(sections[0]), solution.case.limits
     if not solution.fluid.is_blend:
         del models["mixture"]
     whole: dict[str, Any] = {
@@ -63,7 +65,7 @@ def result_of(solution: Solution) -> Result:
         "message": _message(summaries, route, ending) if ending else "",
         "warnings": cache(partial(warnings_of, summaries)),
     }
-    return Result(
+    result: Result = Result(
         **whole,
         models=models,
         model_reasons={k: why for k, why in reasons_of(sections[0]).items() if k in models},
@@ -72,7 +74,9 @@ def result_of(solution: Solution) -> Result:
         profile=profile_along(summaries, route),
         footprint=footprint_of(summaries, root),
         parts=partial(parts_of, summaries, whole),
+        limits=(lambda: checks_of(limits, result)) if limits else (),
     )
+    return result
 
 
 def _message(summaries: Summaries, route: Route, ending: int) -> str:

@@ -14,12 +14,13 @@ from tubesim.case.models import has_preset
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
+from tubesim.run.limits import refuse_unknown_limits
 from tubesim.run.solution import fluid_of
 from tubesim.run.summary import FIELDS
 from tubesim.studies.arguments import part_fields
 from tubesim.studies.sweep.grid import read_axis
 from tubesim.studies.sweep.table import Listed
-from tubesim.studies.sweep.tasks import CHOICES, TEXTS, Group, Task
+from tubesim.studies.sweep.tasks import CHOICES, TEXTS, WITHIN_LIMITS, Group, Task
 from tubesim.studies.sweep.varied import Varied
 
 _MOST_RUNS = 2**62
@@ -47,18 +48,22 @@ class Plan:
 
     @cached_property
     def texts(self) -> tuple[str, ...]:
-        """The columns of text among the results."""
+        """The columns among the results that hold no number."""
         varies = any(varied.info.key.endswith("models.preset") for varied in self.varied)
         preset = varies or any(has_preset(section.models) for section in sections(self.case))
-        return (*TEXTS, CHOICES) if preset else TEXTS
+        limits = self.case.limits or any(v.info.key.startswith("limits") for v in self.varied)
+        return (*TEXTS, *[CHOICES] * preset, *[WITHIN_LIMITS] * bool(limits))
 
     def task(self, start: int, stop: int) -> Task:
         """These runs, in groups that differ only in their numbers."""
         runs = np.arange(start, stop)
         positions = [varied.positions(runs) for varied in self.varied]
         values = [varied.values[at] for varied, at in zip(self.varied, positions, strict=True)]
-        refusals, choices = self._refusals(positions), CHOICES in self.texts
-        task = Task(start, len(runs), [], refusals, self.profiles, self.of_parts, choices)
+        refusals, added = (
+            self._refusals(positions),
+            (CHOICES in self.texts, WITHIN_LIMITS in self.texts),
+        )
+        task = Task(start, len(runs), [], refusals, self.profiles, self.of_parts, *added)
         for pattern, rows in self._groups(positions, values, task):
             variant = self.variant(pattern)
             if isinstance(variant, str):
@@ -172,6 +177,7 @@ def make_plan(case: Case, grid: Any, table: Listed | None, profiles: bool, field
         raise InputError(f"{max(keys, key=keys.count)} is varied twice. Keep one.")
     if "fluid" not in keys:
         fluid_of(case)
+    refuse_unknown_limits(case)
     of_parts = part_fields(case, fields)
     if clash := next((name for name in of_parts if name in keys), None):
         raise InputError(f"{clash} is both a varied key and a field. Give the part's whole path.")

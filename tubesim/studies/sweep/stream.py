@@ -22,7 +22,7 @@ from tubesim.studies.sweep.journal import Journal, open_journal
 from tubesim.studies.sweep.plan import Plan
 from tubesim.studies.sweep.progress import Progress
 from tubesim.studies.sweep.task_size import stations
-from tubesim.studies.sweep.tasks import TEXT, Finished
+from tubesim.studies.sweep.tasks import TEXT, WITHIN_LIMITS, Finished
 from tubesim.tables.files import whole_files
 from tubesim.tables.stamp import stamp
 from tubesim.tables.writing import check_rows, checked_suffix, to_arrow, write_pieces
@@ -47,7 +47,7 @@ def to_file(
     loud: bool | None,
     also_frame: bool = False,
 ) -> tuple[Counter[str], Any]:
-    """Write what is left of the sweep. Give the count of each status, and a frame if asked."""
+    """Write what is left of the sweep. Give its tally (see `tally_text`), and a frame if asked."""
     gathered = (
         Gathered(replace(plan, profiles=False), f"{argument('plot')} and {argument('json')}")
         if also_frame
@@ -175,6 +175,8 @@ def _run_pieces(plan: Plan, journal: Journal, tally: Counter[str]) -> Iterator[p
             piece = pa.Table.from_arrays([*rows.columns, *piece.columns], schema=schema)
         for entry in pc.value_counts(results["status"]).to_pylist():
             tally[entry["values"]] += entry["counts"]
+        if WITHIN_LIMITS in plan.texts:
+            tally[WITHIN_LIMITS] += pc.sum(results[WITHIN_LIMITS]).as_py()
         yield piece
         start = stop
 

@@ -13,6 +13,7 @@ from tubesim.run.columns import Outcomes, run_columns
 TEXT = pa.large_string()  # as pandas holds it
 TEXTS = ("status", "message", "warnings")
 CHOICES = "preset_models"  # follows them where a preset is in use
+WITHIN_LIMITS = "within_limits"  # follows those where the case has limits
 
 
 class Group(NamedTuple):
@@ -29,6 +30,7 @@ class Task(NamedTuple):
     profiles: bool
     of_parts: tuple[str, ...]
     with_choices: bool = False
+    with_limits: bool = False
 
 
 class Finished(NamedTuple):
@@ -53,6 +55,8 @@ def run_task(task: Task) -> Finished:
     if task.with_choices:
         labelled.append(out.labelled_choices())
     texts = [pa.array(labels, TEXT).take(places) for labels, places in labelled]
+    if task.with_limits:
+        texts.append(pa.array(out.within_limits))
     seconds = time.thread_time() - began
     return Finished(
         task.start, task.size, texts, out.table, out.profiles, seconds, len(task.groups)
@@ -61,7 +65,9 @@ def run_task(task: Task) -> Finished:
 
 def _run_group(group: Group, task: Task) -> Outcomes:
     try:
-        return run_columns(group.case, group.columns, len(group.rows), task.profiles, task.of_parts)
+        return run_columns(
+            group.case, group.columns, len(group.rows), task.profiles, task.of_parts, judged=True
+        )
     except InputError as error:  # a key that this group's case has no place for
         return Outcomes.refused(
             len(group.rows), dict.fromkeys(range(len(group.rows)), str(error)), task.of_parts
@@ -70,6 +76,7 @@ def _run_group(group: Group, task: Task) -> Outcomes:
 
 def _merge(whole: Outcomes, rows: np.ndarray, part: Outcomes) -> None:
     whole.ending[rows], whole.table[:, rows] = part.ending, part.table
+    whole.within_limits[rows] = part.within_limits
     for masks, own in ((whole.warned, part.warned), (whole.choices, part.choices)):
         for label, mask in own.items():
             masks.setdefault(label, np.zeros(len(whole.ending), bool))[rows] = mask
