@@ -16,6 +16,7 @@ _HOMES = {
     "Case": "case.case",
     "Fit": "lab.fitting",
     "InputError": "quantities.errors",
+    "LimitCheck": "results.limits",
     "Part": "results.part",
     "Point": "correlations.point",
     "compare": "studies.comparison",

@@ -20,6 +20,7 @@ from tubesim.numerics.elementary import exp as exp
 from tubesim.numerics.elementary import log as log
 from tubesim.numerics.elementary import power as power
 from tubesim.quantities.errors import InputError as InputError
+from tubesim.results.limits import LimitCheck as LimitCheck
 from tubesim.results.loading import load_result as load_result
 from tubesim.results.part import Part as Part
 from tubesim.results.result import Result as Result

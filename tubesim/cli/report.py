@@ -9,6 +9,7 @@ import tubesim
 from tubesim.cli.failures import NoSolutionError
 from tubesim.cli.options import AllowPlugins, CaseFile, Settings, case_from, names
 from tubesim.cli.output import note_written
+from tubesim.cli.strict import Strict, enforce_limits
 from tubesim.quantities.errors import InputError
 
 
@@ -29,6 +30,7 @@ def command(
     ] = None,
     settings: Settings = None,
     allow_plugins: AllowPlugins = False,
+    strict: Strict = False,
 ) -> None:
     """Write a run as one web page that works offline.
 
@@ -39,8 +41,9 @@ def command(
     from tubesim.studies.comparison import checked_kind, compared, telling_kinds
     from tubesim.studies.regimes import regime_maps
     from tubesim.tables.files import whole_file
+    from tubesim.views.limits import limits_text
     from tubesim.views.report.page import report_html
-    from tubesim.views.text import wrapped
+    from tubesim.views.text import paragraphs, wrapped
     from tubesim.views.verdict import verdict
 
     out = out or Path(f"{case.stem}.html")
@@ -56,7 +59,9 @@ def command(
         ]
         page = report_html(checked, result, regime_maps(checked, result), spreads)
         draft.write_text(page, encoding="utf-8", newline="\n")
-    print(wrapped(verdict(result)))
+    print(paragraphs(limits_text(result), wrapped(verdict(result))))
     note_written(out)
     if result.status != "ok":
         raise NoSolutionError
+    if strict:
+        enforce_limits(result.within_limits)
