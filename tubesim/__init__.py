@@ -1,6 +1,14 @@
 """Boiling and condensing flow in small channels.
 
-The names in `__all__` are the public interface. Every submodule is internal.
+The names in `__all__` are the public interface. Every submodule is internal. Numbers are in SI
+units, and an input may also be text with its unit, such as "8 bar".
+
+Examples
+--------
+>>> import tubesim
+>>> case = tubesim.load_example("microtube").updated({"flow.mass_flux": "600 kg/m2s"})
+>>> round(tubesim.simulate(case).summary["outlet_quality"], 1)
+0.4
 """
 
 from importlib import import_module
@@ -14,22 +22,32 @@ _HOMES = {
     "Assessment": "lab.assessment",
     "Calibration": "lab.calibration",
     "Case": "case.case",
+    "Comparison": "studies.comparison",
     "Fit": "lab.fitting",
+    "Footprint": "results.mappings",
     "InputError": "quantities.errors",
     "LimitCheck": "results.limits",
+    "ModelInfo": "correlations.listing",
     "Part": "results.part",
     "Point": "correlations.point",
-    "compare": "studies.comparison",
-    "evaluate": "evaluation.evaluate",
+    "Profile": "results.mappings",
     "Reduction": "lab.reduction",
     "Result": "results.result",
     "RunWarning": "results.warning",
+    "SaturatedState": "fluids.saturated",
+    "Sizing": "studies.sizing.answer",
+    "Stability": "studies.stability.ledinegg",
+    "Summary": "results.mappings",
+    "Uncertainty": "studies.uncertainty_answer",
     "assess": "lab.assessment",
     "calibrate": "lab.calibration",
     "cite": "lab.citations",
+    "compare": "studies.comparison",
+    "evaluate": "evaluation.evaluate",
     "exp": "numerics.elementary",
     "fit": "lab.fitting",
     "load_case": "case.case",
+    "load_example": "example_cases",
     "load_result": "results.loading",
     "log": "numerics.elementary",
     "models": "correlations.listing",

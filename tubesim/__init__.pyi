@@ -2,10 +2,13 @@
 
 from tubesim.case.case import Case as Case
 from tubesim.case.case import load_case as load_case
+from tubesim.correlations.listing import ModelInfo as ModelInfo
 from tubesim.correlations.listing import models as models
 from tubesim.correlations.plugins import register as register
 from tubesim.correlations.point import Point as Point
 from tubesim.evaluation.evaluate import evaluate as evaluate
+from tubesim.example_cases import load_example as load_example
+from tubesim.fluids.saturated import SaturatedState as SaturatedState
 from tubesim.fluids.saturated import saturation as saturation
 from tubesim.lab.assessment import Assessment as Assessment
 from tubesim.lab.assessment import assess as assess
@@ -22,15 +25,22 @@ from tubesim.numerics.elementary import power as power
 from tubesim.quantities.errors import InputError as InputError
 from tubesim.results.limits import LimitCheck as LimitCheck
 from tubesim.results.loading import load_result as load_result
+from tubesim.results.mappings import Footprint as Footprint
+from tubesim.results.mappings import Profile as Profile
+from tubesim.results.mappings import Summary as Summary
 from tubesim.results.part import Part as Part
 from tubesim.results.result import Result as Result
 from tubesim.results.warning import RunWarning as RunWarning
 from tubesim.run.simulate import simulate as simulate
+from tubesim.studies.comparison import Comparison as Comparison
 from tubesim.studies.comparison import compare as compare
 from tubesim.studies.propagation import uncertainty as uncertainty
+from tubesim.studies.sizing.answer import Sizing as Sizing
 from tubesim.studies.sizing.size import size as size
+from tubesim.studies.stability.ledinegg import Stability as Stability
 from tubesim.studies.stability.ledinegg import stability as stability
 from tubesim.studies.sweep.api import sweep as sweep
+from tubesim.studies.uncertainty_answer import Uncertainty as Uncertainty
 from tubesim.version import __version__ as __version__
 from tubesim.views.paper_figures import plot_points as plot_points
 from tubesim.views.sweep_figure import plot_sweep as plot_sweep

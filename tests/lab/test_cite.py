@@ -1,6 +1,4 @@
-import doctest
 import re
-from importlib import import_module
 
 import pytest
 
@@ -59,10 +57,3 @@ def test_a_users_source_stays_text(own_models):
     tubesim.register("boiling", id="mine", source=r"50% of } \input{x} & @misc")(lambda p: 1e3)
     note = tubesim.cite(models="boiling=mine").splitlines()[-2]
     assert r"50\%" in note and r"\input" not in note and note.count("{") == note.count("}")
-
-
-@pytest.mark.exhaustive
-@pytest.mark.parametrize("name", ["reduce", "assess", "fit", "calibrate", "cite", "plot_points"])
-def test_a_functions_example_runs(name):
-    found = doctest.testmod(import_module(getattr(tubesim, name).__module__))
-    assert found.attempted and not found.failed

@@ -1,25 +1,11 @@
 """`tubesim example`: the packaged cases."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from tubesim.example_cases import description_of, example_files
 from tubesim.quantities.errors import InputError, did_you_mean
-
-
-def example_files() -> dict[str, Path]:
-    """The packaged cases by name, and the files that go with them by their file names."""
-    package = Path(__file__).resolve().parents[1]
-    in_wheel, in_checkout = package / "examples", package.parent / "examples"
-    folder = in_wheel if in_wheel.is_dir() else in_checkout
-    files = sorted(path for path in folder.glob("*.*") if path.suffix in (".toml", ".csv", ".py"))
-    return {path.name.removesuffix(".toml"): path for path in files}
-
-
-def description_of(path: Path) -> str:
-    lines = path.read_text(encoding="utf-8").splitlines()
-    return next((line.strip('#" ') for line in lines if line.startswith(("#", '"""'))), "")
 
 
 def _complete(incomplete: str) -> list[str]:

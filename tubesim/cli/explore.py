@@ -9,8 +9,8 @@ from typing import Annotated
 
 import typer
 
-from tubesim.cli.example import description_of, example_files
 from tubesim.cli.options import AllowPlugins, Settings, case_from
+from tubesim.example_cases import description_of, example_cases
 from tubesim.quantities.errors import InputError
 
 _FIRST_EXAMPLE = "microtube"
@@ -43,7 +43,7 @@ def command(
     from tubesim.case import load_case
     from tubesim.explore.server import LOOPBACK, Start, create_app, listening
 
-    examples = {name: path for name, path in example_files().items() if path.suffix == ".toml"}
+    examples = example_cases()
     starts = {name: Start(description_of(path), load_case(path)) for name, path in examples.items()}
     if case and (case.is_file() or str(case) not in examples):
         first = f"{case.stem}.toml"  # which no example is called

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from tubesim.correlations.recommended import asks_for_recommended
 from tubesim.lab import predictions
 from tubesim.lab.batches import batches, local_states, states_of
 from tubesim.lab.dataset import Dataset, read_dataset
+from tubesim.lab.mappings import Points, Row
 from tubesim.lab.measurement_kinds import MEASUREMENT_KINDS
 from tubesim.lab.predictions import Prediction
 from tubesim.lab.selection import labels_of, listed
@@ -22,6 +23,7 @@ from tubesim.quantities import glossary
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, quoted
 from tubesim.quantities.plain import json_text, plain
+from tubesim.quantities.value_types import Floats, Json
 from tubesim.tables.choosing import Overrides
 from tubesim.tables.files import whole_files
 from tubesim.tables.matching import Skipped
@@ -36,16 +38,36 @@ FORMAT = 1
 FILES = ("assessment.json", "ranking.csv", "points.csv", "parity.png")
 _MOST_GROUPS = 1000
 
-Ranking = list[dict[str, Any]]
+Ranking = list[Row]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Assessment:
-    """Models against measurements. Errors and shares are fractions.
+    """What `assess` returns: models against measurements. Errors and shares are fractions.
 
-    `ranking` has an entry for each model, the best first, and `groups` a ranking for each group.
-    `points` and `predicted` hold SI arrays over the rows that were used. `skipped` has the line
-    and the reason of each row that was not, and `account` says how the table was read.
+    Attributes
+    ----------
+    kind, quantity : str
+        The kind of model, and what was measured.
+    ranking : list of dict
+        Each `model`, the best first, with its `mean_absolute_error` and other statistics.
+    groups : dict
+        A ranking for each group.
+    not_assessed : dict
+        Why each of the other models gave no value.
+    points, predicted : dict of arrays
+        In SI units, over the rows that were used: the table's columns, and each model's values.
+    skipped, account
+        The line and the reason of each row that was not used, and how the table was read.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> table = {"q [kW/m2]": [20, 40], "h [kW/m2K]": [4.1, 6.5]}
+    >>> same = {"fluid": "R134a", "diameter": 1e-3, "mass_flux": 300, "pressure": 8e5}
+    >>> found = tubesim.assess(table, models=["cooper_1984"], quality=0.3, **same)
+    >>> found.ranking[0]["within_30"], found.to_frame().attrs["units"]["cooper_1984"]
+    (1.0, 'W/m2/K')
     """
 
     kind: str
@@ -53,19 +75,27 @@ class Assessment:
     ranking: Ranking
     groups: dict[str, Ranking]
     not_assessed: dict[str, str]
-    points: dict[str, np.ndarray]
-    predicted: dict[str, np.ndarray]
+    points: Points
+    predicted: dict[str, Floats]
     skipped: list[Skipped]
     warnings: list[str]
     account: str
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each point: its conditions, what was measured, and a column for each model."""
+        """A row for each point: its conditions, what was measured, and a column for each model.
+
+        The units are in its `attrs["units"]`.
+        """
         import pandas as pd
 
-        return pd.DataFrame(self.points | self.predicted)
+        frame = pd.DataFrame(self.points | self.predicted)
+        predicted = dict.fromkeys(self.predicted, glossary.quantity(self.quantity).unit)
+        units = glossary.units_of(self.points) | predicted
+        frame.attrs["units"] = {name: unit for name, unit in units.items() if unit}
+        return frame
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Json]:
+        """What assessment.json holds."""
         head = {"format": FORMAT, "version": __version__, "points": len(self.points["line"])}
         names = "kind quantity ranking groups not_assessed skipped warnings"
         return head | {name: plain(getattr(self, name)) for name in names.split()}
@@ -134,8 +164,10 @@ def assess(
 
     Examples
     --------
+    >>> import tubesim
     >>> point = {"D [mm]": 1, "G [kg/m2s]": 300, "q [kW/m2]": 40, "p [bar]": 8, "x": 0.3}
-    >>> found = assess([point | {"h [kW/m2K]": 8}], models=["cooper_1984"], fluid="R134a")
+    >>> table = [point | {"h [kW/m2K]": 8}]
+    >>> found = tubesim.assess(table, models=["cooper_1984"], fluid="R134a")
     >>> found.kind, found.ranking[0]["points"]
     ('boiling', 1)
     """
@@ -170,7 +202,7 @@ def assessed(dataset: Dataset, models: Iterable[Any] | None, by: list[str]) -> A
         ranking=ranking,
         groups=groups,
         not_assessed={p.model.id: p.why_not(usable) for p in found if p.model.id not in by_id},
-        points={name: column[usable] for name, column in points.items()},
+        points=cast(Points, {name: column[usable] for name, column in points.items()}),
         predicted={entry["model"]: by_id[entry["model"]] for entry in ranking},
         skipped=dataset.skipped(),
         warnings=list(dict.fromkeys(dataset.warnings)),
@@ -234,5 +266,5 @@ def rank(found: list[Prediction], measured: np.ndarray, rows: np.ndarray) -> Ran
             entry["mean_absolute_error_in_range"] = within.get("mean_absolute_error")
         entry["in_range"] = len(inside)
         entry["range_stated"] = bool(model.valid.stated() or model.meant_for)
-        ranking.append(entry | {"unverified": model.grade == "C"})
+        ranking.append(cast(Row, entry | {"unverified": model.grade == "C"}))
     return sorted(ranking, key=lambda e: e["mean_absolute_error"] or -e.get("agreement", 0))

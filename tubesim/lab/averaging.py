@@ -14,6 +14,7 @@ from tubesim.lab.log_settings import setting_error
 from tubesim.quantities.errors import InputError, quoted
 from tubesim.quantities.glossary import Quantity
 from tubesim.quantities.units import convert, fits, show, split, to_si
+from tubesim.quantities.value_types import Floats
 from tubesim.tables import headers
 from tubesim.tables.matching import Matched
 from tubesim.tables.table import Column
@@ -44,9 +45,9 @@ class Run(NamedTuple):
 class Record:
     """A time series, thinned for plotting, and the stretches of it that were averaged."""
 
-    time: np.ndarray  # in seconds from the start, or the sample's number if `has_time` is false
+    time: Floats  # in seconds from the start, or the sample's number if `has_time` is false
     has_time: bool
-    channels: dict[str, np.ndarray]  # in SI
+    channels: dict[str, Floats]  # in SI
     quantities: dict[str, Quantity]
     stretches: list[tuple[str, float, float]]  # each run's name, first time and last time
 

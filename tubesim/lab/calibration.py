@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -19,12 +19,14 @@ from tubesim.lab.instruments import (
 from tubesim.lab.log_reading import read_log
 from tubesim.lab.log_settings import setting_error, settings_of
 from tubesim.lab.logs import Log
+from tubesim.lab.mappings import Row
 from tubesim.lab.propagation import uncertainty_of
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.plain import plain
 from tubesim.quantities.units import show
+from tubesim.quantities.value_types import Json
 from tubesim.run.columns import Outcomes
 from tubesim.tables.choosing import Overrides
 from tubesim.tables.files import whole_file
@@ -64,6 +66,16 @@ class Calibration:
         is a fraction of the reading.
     readings : list of dict
         Each reading's `run`, `sensor`, `kind` and `measured`, and those three predictions.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> case = tubesim.load_example("microtube")
+    >>> log = {"G [kg/m2s]": [300, 400, 500], "dp [kPa]": [9.0, 12.1, 15.0]}
+    >>> found = tubesim.calibrate(case, log, adjust="models.friction_multiplier")
+    >>> errors = found.errors["pressure_drop"]
+    >>> errors["fitted"] < errors["before"], found.case.models.friction_multiplier > 1
+    (True, True)
     """
 
     values: dict[str, float]
@@ -71,12 +83,13 @@ class Calibration:
     case: Case
     starts: dict[str, float]
     errors: dict[str, dict[str, float]]
-    readings: list[dict[str, Any]]
+    readings: list[Row]
     skipped: list[Skipped]
     warnings: list[str]
     account: str
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Json]:
+        """What `tubesim calibrate --json` prints."""
         names = ("values", "intervals", "starts", "errors", "readings", "skipped", "warnings")
         head = {"format": FORMAT, "version": __version__, "case": self.case.to_dict()}
         return head | {name: plain(getattr(self, name)) for name in names}
@@ -131,13 +144,14 @@ def calibrate(
 
     Examples
     --------
+    >>> import tubesim
     >>> case = {
     ...     "fluid": "R134a",
     ...     "channel": {"diameter": "1 mm", "length": "0.2 m"},
     ...     "flow": {"mass_flux": 400, "outlet_pressure": "8 bar", "inlet_quality": 0.3},
     ... }
     >>> log = {"G [kg/m2s]": [200, 400, 600], "dp [kPa]": [1.9, 7.1, 14.6]}
-    >>> list(calibrate(case, log, adjust=["models.friction_multiplier"]).values)
+    >>> list(tubesim.calibrate(case, log, adjust=["models.friction_multiplier"]).values)
     ['models.friction_multiplier']
     """
     runs = read_log(load_case(case), log, columns, sheet, decimal, bool(average))
@@ -269,6 +283,13 @@ def _calibrated(problem: _Problem) -> Calibration:
     widths = _half_widths(problem, answer, rows)
     values = {key.key: float(key.value(x)) for key, x in zip(keys, point, strict=True)}
     log.warnings += _fit_warnings(problem, answer, widths, predictions["fitted"], rows)
+    readings = [
+        {"run": log.labels[rows[row]], "sensor": name, "kind": _kind_of(reads)}
+        | {"measured": problem.measured[rows[row], number]}
+        | {stage: predicted[row, number] for stage, predicted in predictions.items()}
+        for row, number in np.argwhere(np.isfinite(problem.measured[rows]))
+        for name, reads, *_ in [problem.instruments[number]]
+    ]
     return Calibration(
         values=values,
         intervals={
@@ -278,13 +299,7 @@ def _calibrated(problem: _Problem) -> Calibration:
         case=log.case.updated(values),
         starts={key.key: key.start for key in keys},
         errors=_errors(problem, predictions, rows),
-        readings=[
-            {"run": log.labels[rows[row]], "sensor": name, "kind": _kind_of(reads)}
-            | {"measured": problem.measured[rows[row], number]}
-            | {stage: predicted[row, number] for stage, predicted in predictions.items()}
-            for row, number in np.argwhere(np.isfinite(problem.measured[rows]))
-            for name, reads, *_ in [problem.instruments[number]]
-        ],
+        readings=cast(list[Row], readings),
         skipped=log.skipped(),
         warnings=log.warnings,
         account=log.account(),

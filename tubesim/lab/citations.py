@@ -71,7 +71,8 @@ def cite(case: CaseLike | None = None, models: Iterable[str] = ()) -> str:
 
     Examples
     --------
-    >>> "10.1115/1.3687113" in cite(models=["void_fraction=zivi_1964"])
+    >>> import tubesim
+    >>> "10.1115/1.3687113" in tubesim.cite(models=["void_fraction=zivi_1964"])
     True
     """
     chosen = list(map(_named_model, [models] if isinstance(models, str) else models))

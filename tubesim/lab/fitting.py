@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -16,11 +16,13 @@ from tubesim.lab import predictions, regression, terms
 from tubesim.lab.assessment import rank
 from tubesim.lab.batches import local_states
 from tubesim.lab.dataset import Dataset, read_dataset
+from tubesim.lab.mappings import Points, Row
 from tubesim.lab.selection import labels_of, listed, runs_column
 from tubesim.lab.statistics import statistics
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.plain import json_text, plain
+from tubesim.quantities.value_types import Json
 from tubesim.tables.choosing import Overrides
 from tubesim.tables.files import whole_file
 from tubesim.tables.matching import Skipped
@@ -43,27 +45,46 @@ _LEAST_COVERED = 0.9  # of the points: a published model with fewer values is no
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Fit:
-    """A fitted correlation. Errors are fractions, and intervals are at 95 % confidence.
+    """What `fit` returns. Errors are fractions, and intervals are at 95 % confidence.
 
-    `model` is its data, which a case takes in place of a model's id, as it does the file that
-    `save` writes. `fitted`, `cross_validated` and `best_published` are error statistics.
+    Attributes
+    ----------
+    model : dict
+        Its data, which a case takes in place of a model's id, as it does the file of `save`.
+    formula, coefficient, exponents
+        The power law in dimensionless groups: as text, and its constants.
+    intervals, variance_inflation : dict
+        Of each constant, and of each group.
+    fitted, cross_validated, best_published : dict
+        Error statistics: on its own points, on held-out ones, and of the best published model.
+    points : dict of arrays
+        What was measured and the three predictions, in SI units.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> table = {"q [kW/m2]": [8, 16, 27, 40, 64, 90], "h [kW/m2K]": [2, 3.2, 4.5, 5.9, 8, 10.1]}
+    >>> same = {"fluid": "R134a", "diameter": 1e-3, "mass_flux": 300, "pressure": 8e5}
+    >>> found = tubesim.fit(table, base="cooper_1984", quality=0.3, **same)
+    >>> round(found.coefficient, 1), found.cross_validated["within_30"]
+    (0.9, 1.0)
     """
 
-    model: dict[str, Any]
+    model: dict[str, Json]
     formula: str
     coefficient: float
     exponents: dict[str, float]
     intervals: dict[str, tuple[float, float]]  # of "coefficient", and of each group's exponent
     variance_inflation: dict[str, float]
-    fitted: dict[str, Any]
-    cross_validated: dict[str, Any]
-    best_published: dict[str, Any] | None
-    points: dict[str, np.ndarray]  # line, quality, measured, and the three predictions
+    fitted: Row
+    cross_validated: Row
+    best_published: Row | None
+    points: Points  # line, quality, measured, and the three predictions
     skipped: list[Skipped]
     warnings: list[str]
     account: str
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Json]:
         """What the fitted-model file holds."""
         names = (
             "intervals variance_inflation fitted cross_validated best_published warnings skipped"
@@ -72,6 +93,7 @@ class Fit:
         return self.model | {"version": __version__, "formula": self.formula, "fit": record}
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the fitted-model file, whose name must end in .json."""
         with whole_file(checked_path(path)) as draft:
             draft.write_text(json_text(self.to_dict()) + "\n", encoding="utf-8")
 
@@ -130,9 +152,10 @@ def fit(
 
     Examples
     --------
+    >>> import tubesim
     >>> table = {"q [kW/m2]": [8, 16, 27, 40, 64, 90], "h [kW/m2K]": [2, 3.2, 4.5, 5.9, 8, 10.1]}
     >>> same = {"fluid": "R134a", "diameter": 1e-3, "mass_flux": 300, "pressure": 8e5}
-    >>> round(fit(table, groups="Bo", quality=0.3, **same).exponents["boiling_number"], 2)
+    >>> round(tubesim.fit(table, groups="Bo", quality=0.3, **same).exponents["boiling_number"], 2)
     0.67
     """
     options = {"where": where, "columns": columns, "sheet": sheet, "decimal": decimal}
@@ -192,10 +215,10 @@ def fitted(
         exponents=exponents,
         intervals=dict(zip(["coefficient", *names], map(tuple, bounds.tolist()), strict=True)),
         variance_inflation=dict(zip(names, inflation, strict=True)),
-        fitted=_scored(own, measured, usable),
+        fitted=cast(Row, _scored(own, measured, usable)),
         cross_validated=plain(tested),
         best_published=best,
-        points={key: column[usable] for key, column in points.items()},
+        points=cast(Points, {key: column[usable] for key, column in points.items()}),
         skipped=dataset.skipped(),
         warnings=list(
             dict.fromkeys(

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from tubesim.lab.heat_loss import add_heat_loss
 from tubesim.lab.line_model import PROFILES, has_measured_drop, simulated_line
 from tubesim.lab.log_reading import read_log, second_log
 from tubesim.lab.logs import Log
+from tubesim.lab.mappings import Points
 from tubesim.lab.readings import readings_of, rig_of
 from tubesim.lab.rig import SENSORS, Readings, Rig
 from tubesim.lab.rig_checks import named_runs, outlet_checks
@@ -25,6 +26,7 @@ from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, quoted
 from tubesim.quantities.glossary import known
 from tubesim.quantities.plain import plain
+from tubesim.quantities.value_types import Json
 from tubesim.tables.cells import rows_named
 from tubesim.tables.choosing import Overrides
 from tubesim.tables.matching import Skipped
@@ -69,30 +71,41 @@ class Reduction:
         Each source's mean share of the variance of h.
     wilson : WilsonPlot or None
         With `coefficient`, `exponent` and `htc`, if a Wilson plot was made.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> log = {"U [V]": [2.0], "I [A]": [12.5], "dp [kPa]": [8], "TC3 [C]": [35.5]}
+    >>> points = tubesim.reduce(tubesim.load_example("rig"), log).to_frame()
+    >>> points["sensor"].tolist(), points.attrs["units"]["htc"]
+    (['TC3'], 'W/m2/K')
     """
 
-    points: dict[str, np.ndarray]
+    points: Points
     budget: dict[str, float]
     skipped: list[Skipped]
     warnings: list[str]
     account: str
-    runs: dict[str, np.ndarray] = field(default_factory=dict)
+    runs: Points = field(default_factory=Points)
     wilson: WilsonPlot | None = None
     record: Record | None = None  # the time series, if one was averaged
     laminar: dict[str, float] = field(default_factory=dict)  # the channel's Nu and f Re
 
     @property
     def units(self) -> dict[str, str]:
+        """The unit of each column of numbers in `points`."""
         return _units(self.points)
 
     def to_frame(self) -> "pd.DataFrame":
+        """A row for each point. The units are in its `attrs["units"]`."""
         import pandas as pd
 
         frame = pd.DataFrame(self.points)
         frame.attrs["units"] = self.units
         return frame
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Json]:
+        """What `tubesim reduce --json` prints."""
         names = ("points", "runs", "budget", "skipped", "warnings")
         head = {"format": FORMAT, "version": __version__, "units": _units(self.points | self.runs)}
         wilson = {"wilson": plain(vars(self.wilson))} if self.wilson else {}
@@ -199,14 +212,15 @@ def reduce(
 
     Examples
     --------
+    >>> import tubesim
     >>> case = {
     ...     "fluid": "R134a",
     ...     "channel": {"diameter": "1 mm", "length": "0.2 m"},
     ...     "flow": {"mass_flux": 400, "outlet_pressure": "8 bar", "inlet_quality": 0.1},
     ...     "sensors": {"TC": {"z": "0.2 m", "reads": "wall_temperature"}},
     ... }
-    >>> found = reduce(case, {"q [kW/m2]": [30], "dp [kPa]": [8], "TC [C]": [36.33]})
-    >>> round(float(found.points["htc"][0]), -2)
+    >>> found = tubesim.reduce(case, {"q [kW/m2]": [30], "dp [kPa]": [8], "TC [C]": [36.33]})
+    >>> round(float(found.points["htc"][0]), -2)  # W/(m² K)
     6000.0
     """
     if pressure_profile not in PROFILES:
@@ -271,8 +285,8 @@ def _reduced(
     if not has_measured_drop(log):  # the model's own must not pass for a measurement
         results = {k: v for k, v in results.items() if not k.startswith("pressure_drop")}
     return Reduction(
-        points=_points(log, rig, results, kept),
-        runs=_runs(log, results, checks),
+        points=cast(Points, _points(log, rig, results, kept)),
+        runs=cast(Points, _runs(log, results, checks)),
         budget=_budget(variances["htc"], kept),
         wilson=wilson,
         record=log.averages.record if log.averages else None,

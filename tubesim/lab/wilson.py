@@ -22,6 +22,7 @@ from tubesim.lab.rig import Readings, Rig
 from tubesim.lab.stream_properties import stream_property
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
+from tubesim.quantities.value_types import Floats
 from tubesim.run.columns import Outcomes
 
 _PRANDTL_EXPONENT = 0.4
@@ -44,9 +45,9 @@ class WilsonPlot:
     htc: float
     coefficient_error: float
     htc_error: float
-    reynolds: np.ndarray
-    abscissa: np.ndarray
-    resistance: np.ndarray
+    reynolds: Floats
+    abscissa: Floats
+    resistance: Floats
     intercept: float
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from tubesim.case.places import Address
 from tubesim.quantities.plain import plain
+from tubesim.quantities.value_types import Json
 from tubesim.results.lazy import Lazy
 from tubesim.results.profiled import Profile, Profiled
 from tubesim.results.warning import RunWarning
@@ -35,6 +36,13 @@ class Part(Profiled):
         why the preset chose each that it did.
     status, message, case
         Those of the whole run.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> stave = tubesim.simulate(tubesim.load_example("co2_line")).part("stave")
+    >>> stave.path, stave.kind, stave.summary["heat_rate"] > 0
+    ('segment.stave', 'channel', True)
     """
 
     path: str
@@ -45,8 +53,8 @@ class Part(Profiled):
     called: tuple[str, ...] = ()
 
     if TYPE_CHECKING:  # mypy forgets that an inherited field is a descriptor
-        case: Lazy[Mapping[str, Any]] = Lazy()
-        models: Lazy[Mapping[str, Any]] = Lazy()
+        case: Lazy[Mapping[str, Json]] = Lazy()
+        models: Lazy[Mapping[str, str]] = Lazy()
         warnings: Lazy[Sequence[RunWarning]] = Lazy()
         profile: Lazy[Profile] = Lazy()
 

@@ -3,9 +3,10 @@
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from tubesim.quantities.glossary import quantity
+from tubesim.quantities.value_types import Json
 from tubesim.results import Result
 from tubesim.studies.saving import record, save_study
 
@@ -25,17 +26,38 @@ class Failure(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Uncertainty:
-    """The spread of a run's results, in SI units. Statistics are of the samples that finished.
+    """What `uncertainty` returns, in SI units. Statistics are of the samples that finished.
 
-    - `nominal`: the `Result` of the case as it is given.
-    - `sources`: what was varied, and how, in words.
-    - `summary`: a row for each summary value, with `nominal`, the percentiles `p2.5`, `p16`,
-      `p50`, `p84` and `p97.5`, and the `share` of the samples in which it occurs at all.
-    - `bands`: for each quantity of the profile, those percentiles against z.
-    - `dryout_probability`: None if no sample has a dryout margin.
-    - `ranking`: each source's share (a row) of the variance of each summary value (a column).
-    - `failures`: the `status`, number of `samples` and `message` of those that did not finish.
-    - `samples`: a row for each, with what was drawn, its status and its summary.
+    Each DataFrame has its units in `attrs["units"]`.
+
+    Attributes
+    ----------
+    nominal : Result
+        Of the case as it is given.
+    sources : dict
+        What was varied, and how, in words.
+    summary : DataFrame
+        A row for each summary value, with `nominal`, the percentiles `p2.5`, `p16`, `p50`, `p84`
+        and `p97.5`, and the `share` of the samples in which it occurs at all.
+    bands : dict of DataFrame
+        For each quantity of the profile, those percentiles against z in m.
+    dryout_probability : float or None
+        None if no sample has a dryout margin.
+    ranking : DataFrame
+        Each source's share (a row) of the variance of each summary value (a column).
+    failures : tuple
+        The `status`, number of `samples` and `message` of those that did not finish.
+    samples : DataFrame
+        A row for each, with what was drawn, its status and its summary.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> case = tubesim.load_example("microtube")
+    >>> tolerances = {"channel.diameter": "5 %", "flow.mass_flux": "1 %"}
+    >>> found = tubesim.uncertainty(case, tolerances, scatter=False, samples=64)
+    >>> found.ranking["pressure_drop"].idxmax()
+    'channel.diameter'
     """
 
     nominal: Result
@@ -53,7 +75,7 @@ class Uncertainty:
         """How many samples did not finish."""
         return sum(failure.samples for failure in self.failures)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Json]:
         """What uncertainty.json holds: everything but the single samples."""
         stored = {
             "sources": self.sources,

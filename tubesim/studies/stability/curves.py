@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tubesim.quantities.value_types import Floats
 from tubesim.studies.stability.lines import TracedLine
 
 _POINTS, _MORE_POINTS = 140, 40
@@ -20,10 +21,10 @@ class Curve:
     """In SI, by rising flow. The pressure drop is NaN where there is no solution."""
 
     name: str
-    mass_flow: np.ndarray
-    mass_flux: np.ndarray
-    pressure_drop: np.ndarray
-    outlet_quality: np.ndarray
+    mass_flow: Floats
+    mass_flux: Floats
+    pressure_drop: Floats
+    outlet_quality: Floats
     operating_mass_flow: float
     operating_mass_flux: float
     operating_pressure_drop: float

@@ -11,6 +11,7 @@ from tubesim.case import CaseLike, load_case
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.plain import json_text
 from tubesim.quantities.units import show
+from tubesim.quantities.value_types import Json
 from tubesim.results import Result
 from tubesim.run.simulate import result_of
 from tubesim.run.solution import Solution, solve_case
@@ -39,12 +40,27 @@ class Supply(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Stability:
-    """The static test of a case, in SI units. It says nothing of oscillations.
+    """What `stability` returns: the static test of a case, in SI units.
 
-    `curves` has the channel's curve, or one for each branch and heat sink, or those of a power
-    map's extreme groups. `cure` makes the slope positive at the operating point, and `full_cure`
-    over the whole curve; each is None if nothing falls there, or if `notes` says why none was
-    found.
+    Attributes
+    ----------
+    status, message, result
+        Of the case's own run. Unless it is "ok", there is no operating point to test.
+    curves : list
+        Arrays of `pressure_drop` in Pa against `mass_flow` in kg/s, with the `slope` at the
+        operating point: for the channel, for each branch and heat sink, or for a power map's
+        extreme groups.
+    cure, full_cure
+        The inlet restriction that makes the slope positive at the operating point, and over the
+        whole curve. Each has its `loss_coefficient`, `orifice_diameter` in m, and `case`. It is
+        None if nothing falls there, or if `notes` says why none was found.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> found = tubesim.stability(tubesim.load_example("falling_branch"))
+    >>> found.on_falling_branch, tubesim.stability(found.cure.case).on_falling_branch
+    (True, False)
     """
 
     status: str  # that of `result`; unless it is "ok" there is no operating point to test
@@ -75,7 +91,7 @@ class Stability:
             raise InputError(f"There is no operating point to draw. {self.message}")
         return plot_stability(self)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Json]:
         """What `tubesim stability --json` prints."""
         names = "status message on_falling_branch can_run_away supply notes"
         stored = {name: getattr(self, name) for name in names.split()}
@@ -110,9 +126,26 @@ class Stability:
 
 
 def stability(case: CaseLike) -> Stability:
-    """Trace pressure drop against flow at fixed heating, inlet enthalpy and outlet pressure.
+    """Test whether the flow can run away, by Ledinegg's criterion. Oscillations are not tested.
 
-    Where it falls, find the inlet restriction that makes it rise. Oscillations are not tested.
+    It traces pressure drop against flow at fixed heating, inlet enthalpy and outlet pressure.
+    Where that falls, it finds the inlet restriction that makes it rise.
+
+    Parameters
+    ----------
+    case : Case, path or mapping
+        Its run is the operating point.
+
+    Returns
+    -------
+    Stability
+        In SI units.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> tubesim.stability(tubesim.load_example("microtube")).can_run_away
+    False
     """
     checked = load_case(case)
     solution = solve_case(checked)
