@@ -36,7 +36,8 @@ class TopLevel(Table):
     fluid: Annotated[
         Any,
         FluidName(
-            "A name, a blend by mass such as `{ R32 = 0.689, R1234yf = 0.311 }`, or a fluid file."
+            "A name such as `R134a` or `PG25`, a blend by mass such as "
+            "`{ R32 = 0.689, R1234yf = 0.311 }`, or a fluid file."
         ),
     ] = None
     channel: Annotated[Channel, Subtable("The flow passage.", Channel, _NO_CHANNEL)] = _NO_CHANNEL

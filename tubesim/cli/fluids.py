@@ -17,6 +17,11 @@ if TYPE_CHECKING:
     from tubesim.fluids.saturated import SaturatedState
 
 _HEADINGS = {"pure": "Pure fluids", "coolant": "Dielectric coolants", "blend": "Blends"}
+_LIQUID_HEADINGS = {
+    "mass": "Solutions that never boil, with the fraction by mass: MEG-30%, MPG-40%",
+    "volume": "Solutions that never boil, by volume: PG25 is APG-25%, and EG30 is AEG-30%",
+    "": "Other liquids that never boil: INCOMP::T66",
+}
 _CONSTANTS = ("critical_pressure", "critical_temperature", "molar_mass")
 _PROPERTIES = ("h_lv", "rho_l", "rho_v", "mu_l", "mu_v", "k_l", "k_v", "cp_l", "cp_v", "sigma")
 _AGREEMENT = 0.02
@@ -40,7 +45,7 @@ def command(
             "--temperature",
             "--saturation-temperature",
             metavar="VALUE",
-            help="The saturation temperature. By default, 25 C.",
+            help="The saturation temperature, or a glycol's own. By default, 25 C.",
         ),
     ] = None,
     template: Annotated[
@@ -60,6 +65,13 @@ def command(
     from tubesim.fluids.saturated import saturation
 
     fluid = load_fluid(name)
+    if fluid.never_boils:
+        from tubesim.cli.liquid import describe_liquid
+
+        if template is not None:
+            fluid.require_saturation()
+        describe_liquid(fluid, temperature, pressure, json)
+        return
     where = {"pressure": pressure, "temperature": temperature}
     state = saturation(name, **(where if pressure or temperature else _usual_state(fluid)))
     if template is not None:
@@ -76,14 +88,20 @@ def command(
 
 
 def _list(json: bool) -> None:
+    from tubesim.fluids.liquid_names import usable_liquids
     from tubesim.fluids.names import known_fluids
 
     fluids = known_fluids()
     if json:
         print_json([{"name": one.label, "kind": one.kind} for one in fluids])
         return
-    for kind, heading in _HEADINGS.items():
-        labels = ", ".join(one.label.replace(" ", "\0") for one in fluids if one.kind == kind)
+    lists = {
+        heading: [one.label for one in fluids if one.kind == kind]
+        for kind, heading in _HEADINGS.items()
+    }
+    lists |= {heading: usable_liquids(basis) for basis, heading in _LIQUID_HEADINGS.items()}
+    for heading, names in lists.items():
+        labels = ", ".join(name.replace(" ", "\0") for name in names)
         lines = textwrap.fill(
             labels, 78, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False
         )

@@ -1,13 +1,14 @@
 """A fluid: its tables, where they came from, and their form in the cache."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from tubesim.fluids.table import AT_TEMPERATURE, CONSTANTS, SATURATION, SINGLE_PHASE, PropertyTable
+from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
 
 _LAYOUT = (CONSTANTS, SATURATION, SINGLE_PHASE, AT_TEMPERATURE)
@@ -36,6 +37,28 @@ class Comparison(NamedTuple):
         return float(np.interp(temperature, self.temperatures, self.excess))
 
 
+class Liquid(NamedTuple):
+    """What is known of a liquid that never boils, beside its tables. Temperatures are in K."""
+
+    composition: str  # "25 % propylene glycol in water, by volume"; "" unless it is a solution
+    lowest_temperature: float
+    highest_temperature: float
+    freezing_temperature: float | None
+    boils_as: str  # whose boiling curve follows: its own label, "water", or "" if none is known
+    boiling_temperatures: Sequence[float]
+    boiling_pressures: Sequence[float]
+
+    def boiling_temperature(self, pressure: np.ndarray) -> np.ndarray:
+        """At each pressure in Pa, with ln p linear in 1/T, also past the curve. NaN if unknown."""
+        if not self.boils_as:
+            return np.full(np.shape(pressure), np.nan)
+        x, y = np.log(self.boiling_pressures), 1 / np.array(self.boiling_temperatures)
+        at = np.log(np.maximum(pressure, 1.0))
+        above = np.clip(np.searchsorted(x, at), 1, len(x) - 1)
+        slope = (y[above] - y[above - 1]) / (x[above] - x[above - 1])
+        return 1 / np.maximum(y[above] + slope * (at - x[above]), 1e-4)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Fluid:
     name: str  # CoolProp's where it has the fluid: "CarbonDioxide"
@@ -54,6 +77,21 @@ class Fluid:
     bridged: tuple[tuple[str, float, float], ...]  # property, and the pressures of a filled hole
     comparisons: tuple[Comparison, ...]
     account: str  # how its fluid file was read; "" for any other fluid
+    liquid: Liquid | None  # None for a fluid that can boil
+
+    @property
+    def never_boils(self) -> bool:
+        return self.liquid is not None
+
+    @property
+    def why_no_boiling(self) -> str:
+        """The sentence that starts each refusal of a liquid that never boils."""
+        return f"{self.label} is taken as a liquid that never boils, and has no vapour."
+
+    def require_saturation(self) -> None:
+        """Refuse a liquid that never boils, for work that needs saturated states."""
+        if self.never_boils:
+            raise InputError(f"{self.why_no_boiling} This needs a fluid with saturated states.")
 
     def __repr__(self) -> str:
         return f"<Fluid {self.label}>"
@@ -98,5 +136,5 @@ def unpack(entry: bytes) -> Fluid:
         Comparison(name, source, tuple(temperatures), tuple(excess))
         for name, source, temperatures, excess in facts["comparisons"]
     )
-    facts["table"] = table
+    facts["table"], facts["liquid"] = table, facts.get("liquid") and Liquid(*facts["liquid"])
     return Fluid(**{field.name: facts[field.name] for field in fields(Fluid)})

@@ -17,6 +17,7 @@ ON_SATURATION_LINE = 12
 
 SATURATION_LINE = 0.002  # K: a temperature this near to it does not say which phase is meant
 NOTABLE_GLIDE = 1.0  # K: with less, nor does a temperature within the glide fix the quality
+HOTTEST_LIQUID = -1e-6  # as a quality: where the tables of a liquid that never boils end
 
 
 class State:
@@ -75,6 +76,8 @@ def _describe(states: np.ndarray, table: PropertyTable, given: int) -> None:
             state.density = bulk.rho * where(x < 0, row.rho_l, row.rho_v)
             if not depth <= 1:
                 state.trouble = where(x < 0, TOO_COLD, TOO_HOT)
+        if fluid.never_boils and x > HOTTEST_LIQUID:
+            state.trouble, state.temperature, state.density = TOO_HOT, row.t_bubble, row.rho_l
         if not state.pressure >= fluid.p_min:
             state.trouble = PRESSURE_TOO_LOW
         elif state.pressure > fluid.p_max:

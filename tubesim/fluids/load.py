@@ -9,6 +9,7 @@ from stat import S_ISREG
 
 from tubesim.fluids.file_name import MOST_FILE_BYTES, FluidFile, is_fluid_file
 from tubesim.fluids.fluid import Fluid, unpack
+from tubesim.fluids.liquid_names import LiquidName, find_liquid
 from tubesim.fluids.names import Identity, resolve, resolve_blend
 from tubesim.fluids.stored import fingerprint, stored, stored_from_coolprop
 from tubesim.quantities.errors import InputError
@@ -81,6 +82,10 @@ def _with_content(file: FluidFile, content: bytes) -> Fluid:
 
 @lru_cache(maxsize=_KEPT)
 def _named(typed: str) -> Fluid:
+    if liquid := find_liquid(typed):
+        key = fingerprint(*liquid)
+        waiting_for = f"Building the property tables of {liquid.label}"
+        return unpack(stored_from_coolprop(key, waiting_for, _build_liquid, liquid, key))
     return _known(resolve(typed))
 
 
@@ -95,3 +100,9 @@ def _build(identity: Identity, key: str) -> bytes:
     from tubesim.fluids.build import build  # here, since it imports CoolProp
 
     return build(identity, key)
+
+
+def _build_liquid(name: LiquidName, key: str) -> bytes:
+    from tubesim.fluids.liquid_tables import liquid_entry
+
+    return liquid_entry(name, key)

@@ -8,6 +8,7 @@ from functools import cache
 from numbers import Real
 from typing import Any, NamedTuple
 
+from tubesim.fluids.liquid_names import EXAMPLES, find_liquid
 from tubesim.fluids.stored import fingerprint, stored_from_coolprop
 from tubesim.quantities.errors import InputError, did_you_mean, quoted
 
@@ -115,6 +116,8 @@ def find(typed: str) -> Identity | None:
 
 def resolve(typed: str) -> Identity:
     """The fluid with this name, which may be in CoolProp's form: "HEOS::R32[0.4]&R125[0.6]"."""
+    if liquid := find_liquid(typed):  # which `load_fluid` has taken, unless it is in a blend
+        raise InputError(f"{liquid.label} cannot be part of a blend. Name pure components only.")
     if prefixed := _BACKEND.fullmatch(typed):
         backend, typed = prefixed.groups()
         if backend.upper() != "HEOS":
@@ -131,6 +134,8 @@ def resolve(typed: str) -> Identity:
         raise InputError(f"No property source here has {quoted(typed)}. {USE_A_FILE}")
     if all(map(find, re.split("[/&+]", typed))):
         hint = " Give a blend by its mass fractions, as in { R32 = 0.689, R1234yf = 0.311 }."
+    elif re.search(r"(?i)glycol|antifreeze|brine|^m?[ep]g", typed):
+        hint = f" {EXAMPLES}"
     else:
         hint = did_you_mean(typed, (one.label for one in known_fluids()))
         hint += ' "tubesim fluids" lists them.'

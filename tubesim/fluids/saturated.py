@@ -78,6 +78,7 @@ def saturation(
     if (pressure is None) == (temperature is None):
         raise InputError("Give either the pressure or the temperature of the saturated state.")
     loaded = load_fluid(fluid)
+    loaded.require_saturation()
     name, given = ("pressure", pressure) if temperature is None else ("temperature", temperature)
     values = _in_si(given, name)
     try:
@@ -167,6 +168,9 @@ def _why_outside(
 ) -> str:
     if not np.isfinite(value):
         return f"The {quantity} is not a finite number."
+    if fluid.never_boils:
+        span = f"{show(low, quantity)} to {show(high, quantity)}"
+        return f"{show(value, quantity)} is outside the range of {fluid.label}, from {span}."
     if value >= critical:
         reason = f"is at or above the critical {quantity} of {fluid.label}"
         reason += f" ({show(critical, quantity)}), where nothing boils"

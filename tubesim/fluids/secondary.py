@@ -1,7 +1,6 @@
 """The stream on the other side of a wall: its properties, and the phase that it is taken in."""
 
 import json
-import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
@@ -11,6 +10,7 @@ import numpy as np
 
 from tubesim.fluids import names
 from tubesim.fluids.fluid import Fluid
+from tubesim.fluids.liquid_names import LiquidName, find_liquid
 from tubesim.fluids.load import FluidSpec, is_fluid_file, load_fluid
 from tubesim.fluids.saturated import places, state_at
 from tubesim.fluids.stored import fingerprint, stored_from_coolprop
@@ -22,7 +22,6 @@ _ICE_POINT = 273.15
 _ROWS = 200
 _OUTPUTS = "CDVL"  # the names that CoolProp has for the fields of `SecondaryProperties`
 _NEAR_CRITICAL = 0.99  # of the critical pressure
-_BRINE = re.compile(r"(?:INCOMP::)?([A-Z]\w*?)[-\s]*(\d+(?:\.\d+)?)\s*%", re.IGNORECASE)
 
 
 class SecondaryProperties(NamedTuple):
@@ -128,10 +127,9 @@ def _isobar(spec: FluidSpec, pressure: float) -> _Isobar:
 @lru_cache(maxsize=256)
 def _named(typed: str, pressure: float) -> _Isobar:
     waiting_for = f"Tabulating the properties of {typed}"
-    if brine := _BRINE.fullmatch(typed.strip()):
-        solution = brine[1].upper(), float(brine[2]) / 100
-        key = fingerprint("brine", *solution)
-        entry = stored_from_coolprop(key, waiting_for, _tabulate_brine, typed, *solution)
+    if liquid := find_liquid(typed):
+        key = fingerprint("brine", liquid.in_coolprop)
+        entry = stored_from_coolprop(key, waiting_for, _tabulate_brine, liquid)
     else:
         identity = _identity(typed)
         if identity.kind != "pure":
@@ -169,31 +167,18 @@ def _from_coolprop(name: str, temperature_key: str, t: np.ndarray, pressure: Any
     return np.where(np.isfinite(rows) & (rows > 0), rows, np.nan)
 
 
-def _tabulate_brine(typed: str, solute: str, fraction: float) -> bytes:
-    """The fraction is by mass or by volume, as CoolProp's data for that brine are."""
-    from CoolProp.CoolProp import PropsSI, get_global_param_string
+def _tabulate_brine(liquid: LiquidName) -> bytes:
+    from CoolProp.CoolProp import PropsSI
 
-    solutions = get_global_param_string("incompressible_list_solution").split(",")
-    found = next((name for name in solutions if name.upper() == solute), None)
-    if found is None:
-        raise InputError(
-            f"{quoted(typed)} is not one of CoolProp's brines. "
-            'Ethylene glycol in water is "MEG-30%", and propylene glycol "MPG-30%".'
-        )
-    brine = f"INCOMP::{found}[{fraction}]"
-    least, most, low, high = (
-        PropsSI(limit, f"INCOMP::{found}")
-        for limit in ("fraction_min", "fraction_max", "Tmin", "Tmax")
-    )
-    if not least <= fraction <= most:
-        raise InputError(f"{quoted(typed)}: {found} is known from {least:.0%} to {most:.0%}.")
+    brine = liquid.in_coolprop
+    low, high = PropsSI("Tmin", brine), PropsSI("Tmax", brine)
     t = np.linspace(low, high, 10 * _ROWS)
     properties = _from_coolprop(brine, "T", t, 50 * ATMOSPHERE)
     if np.isnan(properties[0]).all():
-        raise InputError(f"CoolProp has no specific heat for {quoted(typed)}.")
+        raise InputError(f"CoolProp has no specific heat for {liquid.label}.")
     try:
         freezing = PropsSI("T_freeze", brine)
-    except ValueError:  # the ice slurries and lithium bromide have none
+    except ValueError:  # pure liquids, the ice slurries and lithium bromide have none
         freezing = np.nan
     return _packed(t, properties, only_phase="liquid", freezing=freezing)
 

@@ -20,6 +20,7 @@ class Constants:
     t_min: float  # the first and last row of `by_temperature`, evenly spaced
     t_max: float
     has_glide: int
+    never_boils: int  # if so, the rows of `saturation` hold the hottest liquid; see `liquid_tables`
 
 
 class Saturation:

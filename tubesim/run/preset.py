@@ -14,6 +14,7 @@ from tubesim.fluids.load import load_fluid
 from tubesim.fluids.saturated import places
 from tubesim.run import heating
 from tubesim.run.boundary import boundary_of
+from tubesim.run.liquid import TWO_PHASE_KINDS
 from tubesim.run.node import Node
 from tubesim.solver.network.boundary import Boundary
 
@@ -54,18 +55,24 @@ def choices_of_rows(layout: Line, fluid: Fluid, boundary: Boundary) -> list[np.n
     """Columns of numbers, in all of which two rows agree if the preset treats them alike."""
     found = []
     for section in sections(layout):
-        if has_preset(section.models):
+        if has_preset(section.models) and not fluid.never_boils:
             facts = facts_of(section, fluid, boundary.pressure)
             found += [deciding_rule(k, facts) for k in _unnamed(section) if k in KINDS_WITH_RULES]
     return found
 
 
 def with_preset(item: Any, fluid: Fluid, boundary: Boundary) -> Any:
-    """A layout, or any part of one, with the preset's choices. Its rows must all get the same."""
+    """A layout, or any part of one, with the preset's choices. Its rows must all get the same.
+
+    A liquid that never boils keeps only its single-phase model.
+    """
     if isinstance(item, Line):
         return item._replace(parts=tuple(with_preset(p, fluid, boundary) for p in item.parts))
     if isinstance(item, Block):
         return item._replace(branches=tuple(with_preset(b, fluid, boundary) for b in item.branches))
+    if isinstance(item, Section) and fluid.never_boils:
+        models = Models.unchecked(vars(item.models) | dict.fromkeys(TWO_PHASE_KINDS))
+        item = item._replace(models=models)
     if not (isinstance(item, Section) and has_preset(item.models)):
         return item
     facts, chosen = facts_of(item, fluid, boundary.pressure), {}
@@ -86,7 +93,7 @@ def would_change(case: Case) -> list[str]:
     """The kinds of which the preset would replace a default that bears on this case's numbers."""
     fluid, layout = load_fluid(case.fluid), layout_of(case)
     boundary, found = boundary_of(case, layout, fluid, 1), set()
-    for section in sections(layout):
+    for section in () if fluid.never_boils else sections(layout):
         facts = facts_of(section, fluid, boundary.pressure)
         kinds = {"friction", "void_fraction"}
         kinds |= {"boiling", "dryout", "chf"} if np.any(facts.heated) else set()

@@ -58,7 +58,7 @@ def result_of(solution: Solution) -> Result:
     sections = [node.section for node, _ in route if node.section]
     models, limits = ids_of(sections[0]), solution.case.limits
     if not solution.fluid.is_blend:
-        del models["mixture"]
+        models.pop("mixture", None)
     whole: dict[str, Any] = {
         "case": solution.case.to_dict,
         "status": ENDINGS[ending][0],

@@ -1,5 +1,6 @@
 """A result's summary: its tables as rows of text, and those rows for the terminal."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
@@ -157,7 +158,7 @@ def _zones(summary: Mapping[str, Any]) -> Rows:
         length, heat = (summary.get(f"{zone}_{whole}_fraction") for whole in ("length", "heat"))
         if length and heat is not None:
             rows.append((label, f"{100 * length:.1f} %", f"{100 * heat:.1f} %"))
-    if not rows:
+    if not rows or summary.get("inlet_quality") is None:
         return []
     return [("", "Length", "Duty"), *(rows if summary["heat_rate"] > 0 else reversed(rows))]
 
@@ -177,9 +178,13 @@ def _states(result: Profiled) -> Rows:
     if not len(profile.get("z", ())):
         return []
 
+    columns = {"pressure": "Pressure", "fluid_temperature": "Temperature"}
+    if not math.isnan(profile["quality"][0]):  # as it is for a liquid that never boils
+        columns |= {"saturation_temperature": "Saturation", "quality": "Quality"}
+
     def row(label: str, end: str, index: int) -> tuple[str, ...]:
         cells = []
-        for name in ("pressure", "fluid_temperature", "saturation_temperature", "quality"):
+        for name in columns:
             # The summary knows the plenums and the mixed outlet, which lie beyond the profile.
             value = summary.get(f"{end}_{name.removeprefix('fluid_')}")
             value = outlet_quality(summary) if (end, name) == ("outlet", "quality") else value
@@ -188,8 +193,7 @@ def _states(result: Profiled) -> Rows:
         return (label, *cells)
 
     last = "Outlet" if result.status == "ok" else f"At {position(profile['z'][-1])}"
-    header = ("", "Pressure", "Temperature", "Saturation", "Quality")
-    return [header, row("Inlet", "inlet", 0), row(last, "outlet", -1)]
+    return [("", *columns.values()), row("Inlet", "inlet", 0), row(last, "outlet", -1)]
 
 
 def _events(summary: Mapping[str, Any]) -> Rows:

@@ -23,7 +23,7 @@ def usual_fields(frame: Any) -> list[str]:
     thermal = first("max_junction_temperature", "max_wall_temperature") if heated else []
     if not heated and (frame["heat_rate"] < 0).any():
         thermal = ["heat_rate"]
-    last = first("dryout_margin", "outlet_quality") if heated else ["outlet_quality"]
+    last = first(*["dryout_margin"] * heated, "outlet_quality", "outlet_temperature")
     return ["pressure_drop", *first("mean_htc"), *thermal, *last]
 
 

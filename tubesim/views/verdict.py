@@ -97,13 +97,20 @@ def outlet_quality(summary: Mapping[str, Any]) -> float | None:
 def _passage(result: Profiled) -> str:
     summary = result.summary
     inlet, outlet = summary.get("inlet_quality"), outlet_quality(summary)
-    if inlet is None or outlet is None:
+    if (inlet is None or outlet is None) and summary.get("outlet_temperature") is None:
         return ""
     heat = summary.get("heat_rate") or 0.0
     exchange = f", {'takes up' if heat > 0 else 'gives off'} {show(abs(heat), 'heat_rate', 3)}"
+    if inlet is None or outlet is None:  # a liquid that never boils
+        enters, leaves = (
+            f"at {show(summary[f'{end}_temperature'], 'temperature', 3)}"
+            for end in ("inlet", "outlet")
+        )
+    else:
+        enters = _state(inlet)
+        leaves = _state(outlet, summary.get("outlet_subcooling"), summary.get("outlet_superheat"))
     return (
-        f"{fluid_name(result.case)} enters {_state(inlet)}{exchange if heat else ''} and leaves "
-        f"{_state(outlet, summary.get('outlet_subcooling'), summary.get('outlet_superheat'))}."
+        f"{fluid_name(result.case)} enters {enters}{exchange if heat else ''} and leaves {leaves}."
     )
 
 

@@ -12,13 +12,15 @@ from tubesim.run.summary import Summaries
 from tubesim.run.warnings import flow, fluid, outside
 from tubesim.run.warnings.candidate import Candidate
 from tubesim.run.warnings.levels import Place, level_of
+from tubesim.run.warnings.liquid import of_liquid
 from tubesim.run.warnings.margins import of_margins
 from tubesim.run.warnings.models import of_models
 from tubesim.solver.network.channel import Channel
 from tubesim.solver.network.loss import Loss
 from tubesim.solver.network.parallel import Parallel
 
-SUPERSEDED = {"low_dryout_margin": "dryout"}  # the second, anywhere in a run, drops the first
+# The second, anywhere in a run, drops the first.
+SUPERSEDED = {"low_dryout_margin": "dryout", "near_boiling": "liquid_boils"}
 _ORDER = ("danger", "warning", "note")
 
 
@@ -46,6 +48,7 @@ def _of_node(solution: Solution, node: Node) -> Iterator[Candidate]:
         yield from flow.of_loss(solution, node, component)
     elif isinstance(component, Parallel):
         yield from flow.of_block(solution, node, component)
+    yield from of_liquid(solution, node)
     if node is solution.root:
         yield from fluid.of_fluid(solution.fluid, component)
         yield from flow.of_boundary(solution)

@@ -22,6 +22,8 @@ _FIXED: dict[str, Level] = {
     "ledinegg": "danger",
     "secondary_freezes": "danger",
     "wall_below_triple_point": "danger",
+    "liquid_boils": "danger",
+    "boiling_point_unknown": "note",
     "chf_uneven_heating": "note",
 }
 

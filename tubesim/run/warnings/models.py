@@ -68,7 +68,7 @@ def of_models(solution: Solution, node: Node, channel: Channel) -> Iterator[Cand
         for code, text in doubts_about(model, fluid, node.section.channel.fins is not None).items():
             yield Candidate(code, was_called(model.kind, runs), fixed(text), model=model)
     yield from _of_two_dryouts(models, runs)
-    if has_preset(node.section.models) and not reasons_of(node.section):
+    if has_preset(node.section.models) and not (reasons_of(node.section) or fluid.never_boils):
         text = (
             "models.preset does nothing, because the case names a model of every kind. Remove "
             "those that the preset is to choose."
@@ -78,8 +78,8 @@ def of_models(solution: Solution, node: Node, channel: Channel) -> Iterator[Cand
 
 def _of_two_dryouts(models: Mapping[str, Model], runs: np.ndarray) -> Iterator[Candidate]:
     """A flow-pattern model of boiling dries by itself, whichever dryout model the case has."""
-    boiling, dryout = models["boiling"], models.get("dryout")
-    if boiling.id in _WITH_OWN_DRYOUT and not (dryout and dryout.id == boiling.id):
+    boiling, dryout = models.get("boiling"), models.get("dryout")
+    if boiling and boiling.id in _WITH_OWN_DRYOUT and not (dryout and dryout.id == boiling.id):
         text = (
             f"{title_of(boiling)} has a dryout of its own, so h may fall before the dryout that "
             f'is reported. With models.dryout = "{boiling.id}" the two agree.'

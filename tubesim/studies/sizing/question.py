@@ -16,6 +16,7 @@ from tubesim.quantities.units import to_si
 from tubesim.results import Result
 from tubesim.run.fields import find_field, is_of_a_part, value_in
 from tubesim.run.limits import refuse_unknown_limits
+from tubesim.run.liquid import refuse_two_phase_field
 from tubesim.run.solution import fluid_of
 from tubesim.run.summary import FIELDS
 from tubesim.studies.arguments import unit_of
@@ -82,6 +83,8 @@ def read_question(
     asked = [_constraint(case, text) for text in _as_list(subject_to)]
     limits = tuple(dict.fromkeys([*case.limits, *asked]))
     _refuse_unanswerable(unknowns, targets, objectives, limits)
+    for field in (*(each.field for each in (*targets, *asked)), *(o.field for o in objectives)):
+        refuse_two_phase_field(field, fluid_of(case))
     return Question(case, unknowns, targets[0] if targets else None, objectives, limits)
 
 
@@ -154,7 +157,7 @@ def _limit(case: Case, field: Any, relation: str, typed: Any) -> Limit:
         raise InputError(f"{start}: {error}") from None
     entry = quantity(field)
     if not unit_of(typed) and entry.unit == "K" and not entry.difference:
-        coldest = fluid_of(case).table.saturation[0]["t_bubble"]
+        coldest = fluid_of(case).table.constants["t_min"][0]
         if value < coldest:
             raise InputError(
                 f"{start}: A bare number is in SI, so this is read as {value:g} K. "

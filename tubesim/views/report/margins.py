@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from tubesim.quantities.glossary import quantity
 from tubesim.quantities.units import show
 from tubesim.results import Result
 from tubesim.views.comparison import HEADINGS
@@ -28,6 +29,7 @@ def cards(result: Result) -> list[Card]:
         junction = summary.get("max_junction_temperature") is not None
         hottest = "max_junction_temperature" if junction else "max_wall_temperature"
         names += ["heat_rate", hottest if heat > 0 else "mean_htc"]
+        names += ["outlet_temperature"] * (summary.get("outlet_quality") is None)
     else:
         names += ["saturation_temperature_drop", "outlet_quality"]
     given = [name for name in names if summary.get(name) is not None]
@@ -37,7 +39,7 @@ def cards(result: Result) -> list[Card]:
 def _value(name: str, value: float) -> Card:
     if name == "heat_rate":
         return Card("Heat", show(abs(value), name, 3), "taken up" if value > 0 else "given off")
-    return Card(HEADINGS[name], show(value, name, 3))
+    return Card(HEADINGS.get(name) or quantity(name).label, show(value, name, 3))
 
 
 def _margins(result: Result) -> Iterator[Card]:

@@ -156,5 +156,8 @@ def _properties(case: Case) -> list[str]:
     for name, source in fluid.sources.items():
         by_source.setdefault(source, []).append(name)
     if len(by_source) == 1:
-        return [f"All properties of {fluid.label}: {next(iter(by_source))}."]
+        made_of = (
+            f" ({fluid.liquid.composition})" if fluid.liquid and fluid.liquid.composition else ""
+        )
+        return [f"All properties of {fluid.label}{made_of}: {next(iter(by_source))}."]
     return [f"The {listed(names)} of {fluid.label}: {s}." for s, names in by_source.items()]
