@@ -36,6 +36,7 @@ def command(
     """
     from tubesim.case import sections
     from tubesim.correlations.catalogue import find_model
+    from tubesim.run.solution import fluid_of
     from tubesim.studies.regimes import regime_maps
     from tubesim.studies.saving import record
     from tubesim.views.regimes import regimes_along, regimes_text
@@ -43,6 +44,7 @@ def command(
 
     picture = _picture(case, out, as_json)
     checked = case_from(case, settings, allow_plugins)
+    fluid_of(checked).require_saturation()
     if model is not None:
         keys = [section.place.key("models.regime_map") for section in sections(checked)]
         checked = checked.updated(dict.fromkeys(keys, find_model("regime_map", model).id))

@@ -52,6 +52,7 @@ def states_from(fluid: Fluid, conditions: Mapping[str, Any]) -> States:
     All rows share the fluid and the shape of channel. InputError is only for a fault in the set
     of names, such as no pressure or a rectangle without its height.
     """
+    fluid.require_saturation()
     shape = shape_of(conditions)
     columns = {
         name: np.broadcast_to(np.asarray(value, float), shape).ravel()

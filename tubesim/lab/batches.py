@@ -40,6 +40,7 @@ def batches(dataset: Dataset) -> Iterator[Batch]:
         try:
             spec = parse_setting(f"fluid={name}")[1] if name.startswith("{") else name
             fluid = load_fluid("Water" if is_air_water(name) else spec)
+            fluid.require_saturation()
         except InputError as error:
             dataset.refuse(names == name, str(error))
             continue

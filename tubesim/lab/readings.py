@@ -55,6 +55,7 @@ def rig_of(log: Log, wall_sensors: bool = True) -> Rig:
             reason = "cannot change from run to run in a reduction. Set it in the case."
             raise InputError(f"{key} {reason}", key=key, reason=reason)
     first = sections(case)[0]
+    fluid_of(case).require_saturation()
     return Rig(
         table=fluid_of(case).table,
         section=section,

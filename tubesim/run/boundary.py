@@ -15,6 +15,7 @@ from tubesim.fluids.saturated import BUBBLE, DEW, MEAN, check_pressure, pressure
 from tubesim.fluids.table import saturation_pressure
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import show
+from tubesim.run.liquid import boiling_keys
 from tubesim.solver import endings
 from tubesim.solver.network.boundary import Boundary
 
@@ -58,6 +59,9 @@ def boundary_of(case: Case, line: Line, fluid: Fluid, count: int) -> Boundary:
 
 def fluid_problems(case: Case, fluid: Fluid, boundary: Boundary) -> Iterator[Problem]:
     """The given pressures and states that the fluid does not have."""
+    if fluid.never_boils and (refused := list(boiling_keys(case, fluid))):
+        yield from refused
+        return
     key, value = _given(case.flow, PRESSURE_KEYS)
     measure = key.split("_")[1]
     low, high = fluid.p_min, fluid.p_max

@@ -31,7 +31,7 @@ ENDINGS = {
     ),
     endings.TOO_HOT: (
         "out_of_range",
-        "The vapour gets hotter than the fluid's properties reach",
+        "The fluid gets hotter than its properties reach",
         "Heat it less or raise the flow.",
     ),
     endings.HEAT_MODEL_FAILED: (

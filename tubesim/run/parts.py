@@ -76,7 +76,7 @@ def footprint_of(summaries: Summaries, node: Node) -> dict[str, Any] | None:
         "junction_temperature": faces["junction_temperature"].copy(),
         "base_temperature": faces["outer_wall_temperature"].copy(),
         "heat_flux": faces["heat_flux"].copy(),
-        "quality": faces["quality"].copy(),
+        "quality": faces["quality"] * (np.nan if summaries.solution.fluid.never_boils else 1.0),
         "dry": (faces["zone"] == records.POST_DRYOUT) | (faces["zone"] == records.VAPOUR),
     }
 

@@ -10,6 +10,7 @@ from tubesim.fluids.fluid_state import states_at
 from tubesim.fluids.table import PropertyTable
 from tubesim.results.lazy import LazyMapping
 from tubesim.results.profiled import Profile, joined
+from tubesim.run.liquid import TWO_PHASE_COLUMNS
 from tubesim.run.node import Node
 from tubesim.run.summary import Summaries
 from tubesim.solver.march import records
@@ -72,7 +73,8 @@ def channel_profile(summaries: Summaries, node: Node, lane: int) -> Profile:
         return lambda: stations[name] * (1.0 if applies else np.nan)
 
     profile = {"z": lambda: stations["z"] + summaries.starts[node][lane]}
-    profile |= {name: field(name) for name in _NUMBERS}
+    absent = TWO_PHASE_COLUMNS if summaries.solution.fluid.never_boils else ()
+    profile |= {name: field(name, name not in absent) for name in _NUMBERS}
     profile["outer_wall_temperature"] = field("outer_wall_temperature", section.wall)
     if section.heat_sink:
         profile["base_temperature"] = field("outer_wall_temperature")

@@ -8,6 +8,7 @@ import numpy as np
 from tubesim.quantities.glossary import EVENTS
 from tubesim.run import exchanger
 from tubesim.run.along import DROPS, HIGHEST, Along, Columns
+from tubesim.run.liquid import TWO_PHASE_FIELDS
 from tubesim.run.node import Node
 from tubesim.run.solution import Solution
 from tubesim.solver.network.parallel import Parallel
@@ -55,6 +56,8 @@ class Summaries(dict[Node, np.ndarray]):
         for name in found.keys() & _ROW.keys():
             table[_ROW[name]] = found[name]
         table[np.isinf(table)] = np.nan
+        if solution.fluid.never_boils:
+            table[[_ROW[name] for name in TWO_PHASE_FIELDS]] = np.nan
         if solution.ending.any():
             table[np.ix_(_NEED_THE_OUTLET, self._ended(node))] = np.nan
             nothing = ~solution.is_shown(component)

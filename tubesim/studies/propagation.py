@@ -90,7 +90,11 @@ def uncertainty(
         factors = [with_disagreement(factor, solution) for factor in factors]
     sources: list[Source] = [*given, *factors]
     if not sources:
-        raise InputError("Nothing is uncertain. Give a tolerance, or leave the scatter on.")
+        no_scatter = ": no model of this run has a known scatter"
+        raise InputError(
+            "Nothing is uncertain. Give a tolerance"
+            + (f"{no_scatter}." if scatter else ", or leave the scatter on.")
+        )
 
     points = qmc.Sobol(len(sources), rng=seed).random_base2(math.ceil(math.log2(count)))[:count]
     scores = ndtri(np.clip(points, 1e-12, None))

@@ -18,7 +18,7 @@ class OnRoute(NamedTuple):
     start: float  # its z
     rows: np.ndarray  # of the profile; none if the run ended before it
     mass_flux: float | None
-    regime_map: str  # its id
+    regime_map: str  # its id; "" for a liquid that never boils
 
 
 def sections_on_route(case: Case, result: Result) -> list[OnRoute]:
@@ -28,7 +28,7 @@ def sections_on_route(case: Case, result: Result) -> list[OnRoute]:
         section, part = by_path[path], result.parts[path]
         count = len(part.profile["z"])
         shown = part.groups[worst_first_among(part.groups)[0]] if part.groups else part.summary
-        rows, chart = row + np.arange(count), part.models["regime_map"]
+        rows, chart = row + np.arange(count), part.models.get("regime_map", "")
         found.append(OnRoute(section, start, rows, shown["mass_flux"], chart))
         start, row = start + section.channel.length, row + count
     return found

@@ -1,7 +1,9 @@
 """The fluid at each lane's trial pressure and enthalpy."""
 
+import math
+
 from tubesim.fluids import lookup
-from tubesim.fluids.fluid_state import quality_of
+from tubesim.fluids.fluid_state import HOTTEST_LIQUID, quality_of
 from tubesim.fluids.table import LIQUID, SATURATION, VAPOUR, PropertyTable
 from tubesim.numerics.compiler import stage
 from tubesim.numerics.elementary import clip, where
@@ -66,18 +68,21 @@ def look_up_fluid(block: Lane, count: int, work: Workspace) -> None:
     """
     look_up_saturation(block, count, work)
     near_an_edge = 0
+    highest_quality = where(work.table.constants[0].never_boils > 0, HOTTEST_LIQUID, math.inf)
     for i in range(count):
         s = lane(block, i)
         per_latent = 1 / s.h_lv
         x = quality_of(s.trial_enthalpy - s.h_l, per_latent)
-        s.equilibrium_quality = x
+        too_hot = x > highest_quality
+        s.equilibrium_quality = x = where(too_hot, highest_quality, x)
         s.inlet_quality = (s.enthalpy_before_heating - s.h_l) * per_latent
         s.t_sat = s.fluid_temperature = lookup.dome_temperature(s.t_bubble, s.glide, s.glide_bow, x)
         s.temperature_per_enthalpy = s.glide * per_latent
         s.subcooling = 0.0
         s.trial_single_phase_outside = 0
         low, high = s.trial_pressure < s.pressure, s.trial_pressure > s.pressure
-        s.trial_ending = where(low, PRESSURE_TOO_LOW, where(high, PRESSURE_TOO_HIGH, COMPLETED))
+        ending = where(high, PRESSURE_TOO_HIGH, where(too_hot, TOO_HOT, COMPLETED))
+        s.trial_ending = where(low, PRESSURE_TOO_LOW, ending)
         near_an_edge += where((x < EDGE_SPAN) | (x > 1 - EDGE_SPAN), s.marching, 0)
     if near_an_edge:
         _look_up_single_phase(block, count, work)

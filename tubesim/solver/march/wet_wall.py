@@ -31,6 +31,8 @@ def find_wet_htc(block: Lane, count: int, work: Workspace) -> None:
         boiling += s.needs_model
         subcooled += where(x < bounds.ONSET_SPAN, s.needs_model, 0)
         condensing += where(x >= 0, s.marching & ~s.is_heated, 0)
+    if not work.models[model_pointers.BOILING].address:  # a liquid that never boils
+        return
     if boiling:
         _boil(block, count, work)
     if subcooled:

@@ -97,7 +97,7 @@ def _span(line: TracedLine) -> tuple[float, float]:
     # At the outlet's pressure, so that a restriction does not move the ends.
     entering = component.outlet._replace(enthalpy=component.inlet.enthalpy)
     inlet = line.solution.states(entering)["quality"][line.lane]
-    if outlet <= inlet or inlet >= 1 or line.summary["heat_rate"] <= 0:
+    if outlet is None or outlet <= inlet or inlet >= 1 or line.summary["heat_rate"] <= 0:
         return 0.2, 3.0
     dry, liquid = (outlet - inlet) / (1 - inlet), (outlet - inlet) / -inlet if inlet < 0 else 0.0
     return float(np.clip(dry, 1 / _WIDEST, 0.7)), float(np.clip(1.6 * liquid, 2, _WIDEST))
