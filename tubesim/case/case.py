@@ -11,6 +11,7 @@ from tubesim.case.reading import read, read_into
 from tubesim.case.toml_file import read_toml
 from tubesim.case.top_level import TopLevel
 from tubesim.quantities.errors import InputError
+from tubesim.quantities.value_types import Json
 
 
 class Case(TopLevel):
@@ -18,6 +19,17 @@ class Case(TopLevel):
 
     Values are in SI, with angles in degrees, and a key that was not given is None. Make one with
     `load_case`, or as `Case(**mapping)`.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> case = tubesim.Case(
+    ...     fluid="R134a",
+    ...     channel={"diameter": "1 mm", "length": "0.2 m"},
+    ...     flow={"mass_flux": 400, "inlet_pressure": "8 bar", "inlet_quality": 0},
+    ... )
+    >>> case.updated({"flow.inlet_pressure": "6 bar"}).flow.inlet_pressure  # Pa
+    600000.0
     """
 
     def __init__(self, /, **tables: Any) -> None:
@@ -31,7 +43,7 @@ class Case(TopLevel):
         """
         return editing.updated(self, changes)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Json]:
         """The case as JSON-safe SI values, with its default models unless it has a preset."""
         return writing.to_dict(self)
 
@@ -44,10 +56,28 @@ CaseLike = Case | str | os.PathLike[str] | Mapping[str, Any]
 
 
 def load_case(path: CaseLike, allow_plugins: bool = False) -> Case:
-    """Read and check a case, from a TOML file or from the same nested mapping.
+    """Read and check a case. Bad input raises `InputError`.
 
-    Relative paths in a file start at its folder. `models.plugins` runs code, so it is refused
-    unless `allow_plugins` is true. Bad input raises `InputError`.
+    Parameters
+    ----------
+    path : path, mapping or Case
+        A TOML file, or the same nested mapping. A number is SI, or text with its unit. Relative
+        paths in a file start at its folder.
+    allow_plugins : bool
+        Run the Python files in `models.plugins`. Without it, a case that has any is refused.
+
+    Returns
+    -------
+    Case
+        In SI units, with angles in degrees.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> from pathlib import Path
+    >>> _ = Path("case.toml").write_text(tubesim.load_example("microtube").to_toml(), "utf-8")
+    >>> tubesim.load_case("case.toml").flow.inlet_pressure  # Pa
+    800000.0
     """
     if isinstance(path, Case):
         return path

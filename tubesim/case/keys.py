@@ -15,13 +15,11 @@ from pydantic_core import core_schema
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.units import to_display, to_si
+from tubesim.quantities.value_types import Real as Real
 
 # Nothing physical lies beyond these in SI, and within them no geometry overflows.
 HUGE, TINY = 1e15, 1e-15
 MOST_LIST_VALUES = 1_000_000
-
-# A float or int; an array in a case with columns; None when not given.
-Real = Any
 
 
 @dataclass

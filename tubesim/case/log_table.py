@@ -22,8 +22,9 @@ from tubesim.case.keys import (
 from tubesim.case.schema.common import Reals, distance, positive, size
 from tubesim.case.table import FrozenDict, Subtable, Table
 from tubesim.quantities.errors import InputError
+from tubesim.quantities.value_types import Json
 
-ByName = Mapping[str, Any]
+ByName = Mapping[str, Json]
 
 
 @dataclass(frozen=True)

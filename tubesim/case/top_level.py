@@ -1,7 +1,7 @@
 """The top-level keys and tables of a case."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated
 
 from tubesim.case.fluid_key import FluidName
 from tubesim.case.keys import Text, Whole
@@ -17,6 +17,7 @@ from tubesim.case.schema.secondary import Secondary
 from tubesim.case.schema.sensor import Sensor
 from tubesim.case.schema.solver import Solver
 from tubesim.case.table import FrozenDict, NamedTables, Subtable, Table, TableList
+from tubesim.quantities.value_types import FluidValue
 
 FORMAT = 1
 
@@ -34,7 +35,7 @@ class TopLevel(Table):
     format: Annotated[int, Whole("Of the case file.", low=1, default=FORMAT)] = FORMAT
     name: Annotated[str | None, Text("A title for results.")] = None
     fluid: Annotated[
-        Any,
+        FluidValue,
         FluidName(
             "A name such as `R134a` or `PG25`, a blend by mass such as "
             "`{ R32 = 0.689, R1234yf = 0.311 }`, or a fluid file."

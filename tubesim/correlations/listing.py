@@ -12,7 +12,29 @@ from tubesim.quantities.units import show
 
 @dataclass(frozen=True)
 class ModelInfo:
-    """One model. `ranges` are in SI and degrees, with an infinity for an open end."""
+    """One model of the catalogue, as `models` lists it.
+
+    Attributes
+    ----------
+    kind, id, description, source : str
+        What it predicts, its name in a case, what it is for, and where it was published.
+    ranges : dict
+        The lowest and highest value of each quantity in its data. They are in SI units and
+        degrees, with an infinity for an open end.
+    fluids, needs, misprints
+        The fluids of its data, the inputs that it needs, and known errors in its printings.
+    scatter : float or None
+        Its published mean absolute error, as a fraction.
+    grade : {"A", "B", "C"} or None
+        How well its equations could be checked. Grade C is `unverified`.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> (model,) = [m for m in tubesim.models("boiling") if m.id == "li_wu_2010"]
+    >>> model.ranges["diameter"]  # m
+    (0.00016, 0.0031)
+    """
 
     kind: str
     id: str
@@ -31,7 +53,24 @@ class ModelInfo:
 
 
 def models(kind: str | None = None) -> list[ModelInfo]:
-    """The models of one kind, or of all, your own among them. Each kind starts with its default."""
+    """The catalogue of correlations, your own among them.
+
+    Parameters
+    ----------
+    kind : str, optional
+        Such as "boiling", "friction" or "chf". By default, every kind.
+
+    Returns
+    -------
+    list of ModelInfo
+        With their ranges in SI units. Each kind starts with its default.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> "zivi_1964" in [model.id for model in tubesim.models("void_fraction")]
+    True
+    """
     families = kinds().values() if kind is None else [find_kind(kind)]
     return [
         info

@@ -5,14 +5,15 @@ import inspect
 import math
 import re
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from types import FunctionType, ModuleType
-from typing import Any
+from typing import Any, TypedDict, TypeVar, Unpack, overload
 
 from tubesim.correlations.catalogue import Correlation, Model, find_kind, find_model, kinds
 from tubesim.correlations.failures import describe
+from tubesim.correlations.point import Point
 from tubesim.correlations.ranges import Ranges, Span
 from tubesim.correlations.snapshot import names_in
 from tubesim.numerics.dependencies import dependencies_of
@@ -29,6 +30,25 @@ _FIELDS_OF_NEED = {
 }
 
 
+_Function = TypeVar("_Function", bound=Callable[[Point], float])
+
+
+class _Options(TypedDict, total=False):
+    """The keywords of `register`."""
+
+    id: str | None
+    source: str
+    ranges: Mapping[str, tuple[float | str | None, float | str | None]] | None
+    needs: Iterable[str]
+    microfin: bool
+
+
+@overload
+def register(function: _Function, /, kind: str, **options: Unpack[_Options]) -> _Function: ...
+@overload
+def register(kind: str, /, **options: Unpack[_Options]) -> Callable[[_Function], _Function]: ...
+@overload
+def register(*, kind: str, **options: Unpack[_Options]) -> Callable[[_Function], _Function]: ...
 def register(
     function: Any = None,
     /,
@@ -40,13 +60,40 @@ def register(
     needs: Iterable[str] = (),
     microfin: bool = False,
 ) -> Any:
-    """Add a function of a `Point` to the catalogue, and return it.
+    """Add your own correlation to the catalogue: `@register(kind)` or `register(function, kind)`.
 
-    Use it as `@register("boiling")` or call `register(function, "boiling")`. The id is the
-    function's name unless given, and registering one of your own ids again replaces it. `ranges`
-    maps a quantity to its lowest and highest value, as in `{"diameter": ("0.5 mm", "2 mm")}`, with
-    None for an open end. `needs` adds to what is inferred from the fields that the function reads.
-    `microfin` marks a model made for micro-fin tubes.
+    Parameters
+    ----------
+    function : callable
+        Takes a `Point` and returns a float, both in SI units.
+    kind : str
+        Such as "boiling", whose function returns h in W/(m² K).
+    id : str, optional
+        The function's name by default. Registering one of your own ids again replaces it.
+    source : str
+        Shown in listings and reports.
+    ranges : mapping, optional
+        The lowest and highest value of a quantity, as in `{"diameter": ("0.5 mm", "2 mm")}`, with
+        None for an open end. Outside them, a run warns.
+    needs : iterable of str
+        Adds to what is inferred from the fields that the function reads.
+    microfin : bool
+        It is made for micro-fin tubes.
+
+    Returns
+    -------
+    callable
+        The function itself; or, without one, the decorator.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> @tubesim.register("boiling")
+    ... def our_boiling(p: tubesim.Point) -> float:
+    ...     return 40 * tubesim.power(p.heat_flux, 0.5)
+    >>> state = {"fluid": "R134a", "pressure": "8 bar", "heat_flux": "40 kW/m2"}
+    >>> round(tubesim.evaluate("boiling", "our_boiling", **state))  # W/(m² K)
+    8000
     """
     if isinstance(function, str):
         function, kind = kind, function

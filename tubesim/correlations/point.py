@@ -9,6 +9,25 @@ class Point(NamedTuple):
     """The local state, in SI units and degrees. `_l` and `_v` are saturated liquid and vapour.
 
     In a micro-fin tube, the diameter, mass flux, heat flux and h refer to the fin-root circle.
+
+    Attributes
+    ----------
+    mass_flux, heat_flux, quality, pressure : float
+        The flow, in kg/(m² s), W/m² and Pa.
+    diameter, length, inclination : float
+        The channel, in m and degrees. The diameter is the hydraulic one.
+    t_sat, h_lv, sigma, rho_l, rho_v, mu_l, mu_v, k_l, k_v, cp_l, cp_v : float
+        Saturation at the local pressure, in K, J/kg, N/m, kg/m³, Pa s, W/(m K) and J/(kg K).
+        The other fields are explained where the class declares them.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> def reynolds(p: tubesim.Point) -> float:
+    ...     return p.mass_flux * p.diameter / p.mu_l
+    >>> blank = tubesim.Point(*[0.0] * len(tubesim.Point._fields))
+    >>> round(reynolds(blank._replace(mass_flux=300, diameter=1e-3, mu_l=2e-4)))
+    1500
     """
 
     # The flow

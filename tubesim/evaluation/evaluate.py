@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, Literal, overload
 
 import numpy as np
 
@@ -24,31 +24,79 @@ from tubesim.evaluation.rows import NO_VALUE, Evaluation, evaluate_rows
 from tubesim.evaluation.states import States, states_from
 from tubesim.fluids.load import FluidSpec, load_fluid
 from tubesim.quantities.errors import InputError
+from tubesim.quantities.value_types import Floats, Texts
 
 _NAMES = {"regime_map": REGIMES, "size_class": SIZES}
+_Classifier = Literal["regime_map", "size_class"]
+_Single = float | str | None
 
 
+@overload
+def evaluate(  # type: ignore[overload-overlap]
+    kind: _Classifier,
+    model: str | None = None,
+    fluid: FluidSpec | None = None,
+    **conditions: _Single,
+) -> str: ...
+@overload
+def evaluate(  # type: ignore[overload-overlap]
+    kind: _Classifier,
+    model: str | None = None,
+    fluid: FluidSpec | None = None,
+    **conditions: object,
+) -> Texts: ...
+@overload
+def evaluate(  # type: ignore[overload-overlap]
+    kind: str, model: str | None = None, fluid: FluidSpec | None = None, **conditions: _Single
+) -> float: ...
+@overload
+def evaluate(
+    kind: str, model: str | None = None, fluid: FluidSpec | None = None, **conditions: object
+) -> Floats: ...
 def evaluate(
     kind: str, model: str | None = None, fluid: FluidSpec | None = None, **conditions: Any
 ) -> Any:
-    """A correlation's value in SI, unclipped; a regime or a size class comes as its name.
+    """A correlation's value at given conditions, outside any run.
 
-    Each condition is a number in SI, text with a unit, or an array of those; arrays broadcast.
-    Give `saturation_temperature` or `pressure`, and whichever of these the model needs:
+    Parameters
+    ----------
+    kind : str
+        Such as "boiling", "friction", "chf" or "regime_map".
+    model : str, optional
+        An id from `models`, or "recommended" to choose one for each point. By default, the kind's.
+    fluid : str, path or mapping
+        A name, a fluid file, or the mass fractions of a blend.
+    **conditions : float, str or array
+        Each a number in SI, text with a unit, or an array of those; arrays broadcast. Give
+        `saturation_temperature` or `pressure`, and whichever of these the model needs:
 
-    - the channel, by the keys of a case: `diameter`, `width`, `length`, `inclination` and so on;
-    - `mass_flux` or `mass_flow`; `quality`; `heat_flux` or `wall_superheat`;
-    - for CHF, `inlet_subcooling`, `inlet_temperature`, `inlet_quality` or `inlet_enthalpy`;
-    - for one phase, `subcooling`, `superheat` or `temperature`, and `position`.
+        - the channel, by the keys of a case: `diameter`, `width`, `length`, `inclination`...;
+        - `mass_flux` or `mass_flow`; `quality`; `heat_flux` or `wall_superheat`;
+        - for CHF, `inlet_subcooling`, `inlet_temperature`, `inlet_quality` or `inlet_enthalpy`;
+        - for one phase, `subcooling`, `superheat` or `temperature`, and `position`.
 
-    Properties such as `rho_l` and `sigma` replace the fluid's own. Without `model`, the default
-    is used, and "recommended" chooses one for each point. Outside the model's range there is a
-    `UserWarning`. Some models have no value at a quality of 0 or 1: in an array that gives NaN and
-    a warning, and alone an `InputError`.
+        Properties such as `rho_l` and `sigma` replace the fluid's own. A model of the outside,
+        such as one of `louvered_htc`, takes the secondary stream's `fluid` and `temperature`, the
+        keys of its flow and of its annulus or fins, and a round tube's `outer_diameter`.
 
-    A model of the outside, such as one of `louvered_htc`, takes the secondary stream's `fluid` and
-    `temperature`, the keys of its flow and of its annulus or fins, and a round tube's
-    `outer_diameter`.
+    Returns
+    -------
+    float, str or array
+        In SI units and unclipped: W/(m² K) for h, Pa/m for friction, W/m² for CHF. A regime or a
+        size class comes as its name. Some models have no value at a quality of 0 or 1: in an
+        array that gives NaN and a warning, and alone an `InputError`.
+
+    Warns
+    -----
+    UserWarning
+        Outside the model's range.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> state = {"fluid": "R134a", "pressure": "8 bar", "heat_flux": "40 kW/m2"}
+    >>> round(tubesim.evaluate("boiling", "cooper_1984", **state), -2)  # W/(m² K)
+    6600.0
     """
     kind, by_rules = find_kind(kind).name, asks_for_recommended(kind, model)
     chosen = None if model is None or by_rules else find_model(kind, str(model))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Generic, TypeVar, overload
 
 import numpy as np
 
@@ -13,37 +13,63 @@ from tubesim.fluids.table import saturation_pressure
 from tubesim.quantities import glossary
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import show, split, to_si
+from tubesim.quantities.value_types import Floats
 
 # Where in a blend's glide a temperature lies.
 BUBBLE, MEAN, DEW = 0.0, 0.5, 1.0
 _ROUNDING = 1e-9
 
+Values = TypeVar("Values", float, Floats)
+
 
 @dataclass(frozen=True)
-class SaturatedState:
-    """In SI, as floats or as arrays. `_l` is the liquid at its bubble point, `_v` the vapour
-    at its dew point, and `saturation_temperature` the mean of those two temperatures.
+class SaturatedState(Generic[Values]):
+    """What `saturation` returns, in SI units, as floats or as arrays.
+
+    `_l` is the liquid at its bubble point, and `_v` the vapour at its dew point.
+
+    Attributes
+    ----------
+    pressure, critical_pressure
+        In Pa.
+    saturation_temperature, bubble_temperature, dew_temperature, glide, critical_temperature
+        In K. The first is the mean of the next two, and the glide their difference.
+    h_l, h_v, h_lv
+        Enthalpies and the latent heat, in J/kg.
+    rho_l, rho_v, mu_l, mu_v, k_l, k_v, cp_l, cp_v
+        Densities, viscosities, conductivities and specific heats: kg/m³, Pa s, W/(m K), J/(kg K).
+    sigma, beta_l, molar_mass
+        Surface tension in N/m, thermal expansion in 1/K, and molar mass in kg/mol.
+    sources, warnings
+        Where each property comes from, and the code and the sentence of each doubt about them.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> state = tubesim.saturation("water", pressure=["1 atm", "10 bar"])
+    >>> state.h_lv.round(-4).tolist()  # J/kg
+    [2260000.0, 2010000.0]
     """
 
     fluid: str
-    pressure: Any
-    saturation_temperature: Any
-    bubble_temperature: Any
-    dew_temperature: Any
-    glide: Any
-    h_l: Any
-    h_v: Any
-    h_lv: Any
-    rho_l: Any
-    rho_v: Any
-    mu_l: Any
-    mu_v: Any
-    k_l: Any
-    k_v: Any
-    cp_l: Any
-    cp_v: Any
-    sigma: Any
-    beta_l: Any
+    pressure: Values
+    saturation_temperature: Values
+    bubble_temperature: Values
+    dew_temperature: Values
+    glide: Values
+    h_l: Values
+    h_v: Values
+    h_lv: Values
+    rho_l: Values
+    rho_v: Values
+    mu_l: Values
+    mu_v: Values
+    k_l: Values
+    k_v: Values
+    cp_l: Values
+    cp_v: Values
+    sigma: Values
+    beta_l: Values
     critical_pressure: float
     critical_temperature: float
     molar_mass: float
@@ -52,6 +78,14 @@ class SaturatedState:
     account: str = field(default="", repr=False)  # how a fluid file was read
 
 
+@overload
+def saturation(
+    fluid: FluidSpec, *, pressure: float | str | None = None, temperature: float | str | None = None
+) -> SaturatedState[float]: ...
+@overload
+def saturation(
+    fluid: FluidSpec, *, pressure: object = None, temperature: object = None
+) -> SaturatedState[Floats]: ...
 def saturation(
     fluid: FluidSpec, *, pressure: Any = None, temperature: Any = None
 ) -> SaturatedState:
@@ -72,7 +106,8 @@ def saturation(
 
     Examples
     --------
-    >>> round(saturation("water", pressure="1 atm").saturation_temperature, 2)
+    >>> import tubesim
+    >>> round(tubesim.saturation("water", pressure="1 atm").saturation_temperature, 2)  # K
     373.12
     """
     if (pressure is None) == (temperature is None):

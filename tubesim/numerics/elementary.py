@@ -21,12 +21,46 @@ def _like(x: float, value: float) -> float:
 
 
 def log(x: float) -> float:
-    """Natural logarithm."""
+    """The natural logarithm, for use in your own correlation.
+
+    Parameters
+    ----------
+    x : float
+        A pure number.
+
+    Returns
+    -------
+    float
+        NaN for a negative x, and -1e300 for 0. It never raises.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> round(tubesim.log(10.0), 4)
+    2.3026
+    """
     return _like(x, math.log(x) if x > 0 else LOG_OF_ZERO if x == 0 else math.nan)
 
 
 def exp(x: float) -> float:
-    """Exponential, held within 1e-304 and 1e304."""
+    """The exponential, for use in your own correlation.
+
+    Parameters
+    ----------
+    x : float
+        A pure number.
+
+    Returns
+    -------
+    float
+        Held within 1e-304 and 1e304.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> round(tubesim.exp(1.0), 4)
+    2.7183
+    """
     return _like(x, math.exp(clip(x, -LARGEST_EXPONENT, LARGEST_EXPONENT)))
 
 
@@ -35,7 +69,24 @@ def sqrt(x: float) -> float:
 
 
 def power(x: float, exponent: float) -> float:
-    """`x ** exponent` for x >= 0. Unlike `**`, it lets the compiler vectorise a correlation."""
+    """`x ** exponent`. Unlike `**`, it lets the compiler vectorise a correlation.
+
+    Parameters
+    ----------
+    x, exponent : float
+        Pure numbers.
+
+    Returns
+    -------
+    float
+        NaN for a negative x.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> round(tubesim.power(10_000.0, 0.8))
+    1585
+    """
     return exp(exponent * log(x))
 
 

@@ -13,6 +13,15 @@ class InputError(ValueError):
         The dotted case key, the column or the argument at fault; "" if it is no single one.
     reason : str
         The cause and the way out, without the place.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> try:
+    ...     tubesim.load_example("microtube").updated({"channel.length": "3 bar"})
+    ... except tubesim.InputError as error:
+    ...     print(error.key)
+    channel.length
     """
 
     def __init__(self, message: str = "", *, key: str = "", reason: str = "") -> None:

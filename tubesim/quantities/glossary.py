@@ -1,5 +1,6 @@
 """One name, unit and label for each quantity, in cases, results, tables and docs alike."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from tubesim.quantities.errors import InputError, did_you_mean
@@ -42,6 +43,11 @@ def quantity(name: str | Quantity) -> Quantity:
 
 def known(name: str) -> Quantity | None:
     return GLOSSARY.get(name) or GLOSSARY.get(name.rpartition(".")[2])
+
+
+def units_of(names: Iterable[str]) -> dict[str, str]:
+    """The SI unit of each of these names that is a known number."""
+    return {name: entry.unit for name in names if (entry := known(name)) and entry.unit}
 
 
 def _define(

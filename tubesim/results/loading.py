@@ -35,7 +35,25 @@ _PART_KINDS = {
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
-    """Read the folder that `Result.save` wrote, or its result.json."""
+    """Read a result that was saved, by this release or an earlier one.
+
+    Parameters
+    ----------
+    path : path
+        The folder that `Result.save` or `tubesim run --out` wrote, or its result.json.
+
+    Returns
+    -------
+    Result
+        In SI units.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> tubesim.simulate(tubesim.load_example("microtube")).save("results")
+    >>> round(tubesim.load_result("results").summary["heat_rate"], 1)  # W
+    41.5
+    """
     file = Path(path, FILES[0]) if os.path.isdir(path) else Path(path)
     try:
         stored = json.loads(file.read_bytes())
@@ -111,7 +129,7 @@ def _profile(stored: Any) -> dict[str, np.ndarray]:
     return profile
 
 
-def _footprint(stored: dict[str, Any]) -> dict[str, Any] | None:
+def _footprint(stored: dict[str, Any]) -> Any:
     if stored.get("footprint") is None:
         return None
     maps = _entry(stored, "footprint", dict).items()

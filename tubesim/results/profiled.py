@@ -5,53 +5,54 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from itertools import chain
+from typing import TYPE_CHECKING, Any, cast, get_args
 
 import numpy as np
 
 from tubesim.quantities import glossary
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import show
+from tubesim.quantities.value_types import Json
 from tubesim.results.lazy import Lazy, LazyMapping
+from tubesim.results.mappings import Footprint, Profile, Summary, TextColumn
 from tubesim.results.warning import RunWarning
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-Profile = Mapping[str, np.ndarray]
-_TEXT_COLUMNS = ("zone", "flow_regime", "segment")
+_TEXT_COLUMNS = get_args(TextColumn)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Profiled:
-    case: Lazy[Mapping[str, Any]] = Lazy()
-    models: Lazy[Mapping[str, Any]] = Lazy()
+    case: Lazy[Mapping[str, Json]] = Lazy()
+    models: Lazy[Mapping[str, str]] = Lazy()
     status: str
     message: str
     warnings: Lazy[Sequence[RunWarning]] = Lazy()
-    summary: dict[str, Any]
+    summary: Summary
     profile: Lazy[Profile] = Lazy()
-    footprint: Mapping[str, Any] | None = None
+    footprint: Footprint | None = None
     model_reasons: Mapping[str, str] = field(default_factory=dict)  # for what a preset chose
     route: tuple[str, ...] = ()  # the paths of the channels and heat sinks that `profile` follows
 
     @property
-    def segments(self) -> list[dict[str, Any]]:
+    def segments(self) -> list[Summary]:
         """A summary for each segment, with its `name`."""
         return self.summary.get("segments") or []
 
     @property
-    def groups(self) -> list[dict[str, Any]]:
+    def groups(self) -> list[Summary]:
         """A summary for each branch, or each group of a heat sink's channels, with its `name`."""
         return self.summary.get("groups") or []
 
     @property
     def units(self) -> dict[str, str]:
         """The unit of each number; "-" for a pure number."""
-        parts = (self.summary, *self.segments, *self.groups, self.profile, self.footprint or {})
-        entries = {name: glossary.known(name) for part in parts for name in part}
-        return {name: entry.unit for name, entry in entries.items() if entry and entry.unit}
+        parts = (self.summary, *self.segments, *self.groups, self.profile)
+        return glossary.units_of(chain(*parts, self.footprint or ()))
 
     def to_frame(self) -> "pd.DataFrame":
         """The profile, a row for each position. The units are in its `attrs["units"]`."""
@@ -100,11 +101,11 @@ def joined(profiles: Sequence[Profile]) -> Profile:
     if len(profiles) == 1:
         return profiles[0]
     if not profiles:  # of a fitting
-        return {"z": np.empty(0)}
+        return cast(Profile, {"z": np.empty(0)})
 
     def column(name: str) -> np.ndarray:
         return np.concatenate([p[name] if name in p else p["z"] * np.nan for p in profiles])
 
     names = dict.fromkeys(name for profile in profiles for name in profile)
     ordered = sorted(names, key=_TEXT_COLUMNS.__contains__)
-    return LazyMapping({name: partial(column, name) for name in ordered})
+    return cast(Profile, LazyMapping({name: partial(column, name) for name in ordered}))

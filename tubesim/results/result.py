@@ -6,13 +6,14 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tubesim.case.places import find_part
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.plain import json_text, plain
+from tubesim.quantities.value_types import Json
 from tubesim.results.lazy import Lazy
 from tubesim.results.limits import LimitCheck
 from tubesim.results.part import Part
@@ -76,8 +77,8 @@ class Result(Profiled):
     version: str = __version__
 
     if TYPE_CHECKING:  # mypy forgets that an inherited field is a descriptor
-        case: Lazy[Mapping[str, Any]] = Lazy()
-        models: Lazy[Mapping[str, Any]] = Lazy()
+        case: Lazy[Mapping[str, Json]] = Lazy()
+        models: Lazy[Mapping[str, str]] = Lazy()
         warnings: Lazy[Sequence[RunWarning]] = Lazy()
         profile: Lazy[Profile] = Lazy()
 
@@ -114,7 +115,7 @@ class Result(Profiled):
 
         return plot_branches(self, block)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Json]:
         """What result.json holds."""
         names = "format version case models status message warnings summary profile footprint units"
         stored = {name: plain(getattr(self, name)) for name in names.split()}

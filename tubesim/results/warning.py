@@ -3,6 +3,8 @@
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
+from tubesim.quantities.value_types import Json
+
 Level = Literal["note", "warning", "danger"]
 
 
@@ -24,6 +26,14 @@ class RunWarning:
         The path of the part where it arises, or is worst. `other_parts` has any others.
     level : {"note", "warning", "danger"}
         A danger threatens the hardware, and a note hardly bears on the result.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> result = tubesim.simulate(tubesim.load_example("microtube"))
+    >>> dryout = next(w for w in result.warnings if w.code == "dryout")
+    >>> dryout.level, round(dryout.start, 2)  # m
+    ('danger', 0.23)
     """
 
     code: str
@@ -37,7 +47,7 @@ class RunWarning:
     other_parts: tuple[str, ...] = ()
     level: Level = "warning"
 
-    def __getitem__(self, name: str) -> Any:
+    def __getitem__(self, name: str) -> Json:
         return self._asdict()[name]
 
     def __str__(self) -> str:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
+from tubesim.results.mappings import Footprint, Summary
 from tubesim.results.part import Part, PartKind, warnings_within
 from tubesim.results.profiled import Profile, joined
 from tubesim.run.channel_groups import ChannelGroups
@@ -18,14 +19,14 @@ from tubesim.solver.march import records
 from tubesim.solver.network.parallel import Parallel
 
 
-def nested_summary(summaries: Summaries, node: Node) -> dict[str, Any]:
+def nested_summary(summaries: Summaries, node: Node) -> Summary:
     """A node's summary, with the list `segments` or `groups` if it is made of either."""
     summary, inner = summaries.as_dict(node), _body(node)
     if isinstance(inner.component, Parallel):
         summary["groups"] = list(_groups(summaries, inner))
     elif any(child.address and child.address.numbers for child in node.children):
         summary["segments"] = list(_segments(summaries, node))
-    return summary
+    return cast(Summary, summary)
 
 
 def _body(node: Node) -> Node:
@@ -61,7 +62,7 @@ def group_names(groups: ChannelGroups) -> list[str]:
     ]
 
 
-def footprint_of(summaries: Summaries, node: Node) -> dict[str, Any] | None:
+def footprint_of(summaries: Summaries, node: Node) -> Footprint | None:
     """A heat sink's values at the faces of each group: a row for each, between the edges in `y`."""
     plate = _body(node)
     if plate.groups is None or summaries.solution.ending[0]:
@@ -70,7 +71,7 @@ def footprint_of(summaries: Summaries, node: Node) -> dict[str, Any] | None:
     assert channel.stations is not None and section.heat_sink is not None
     kept = np.arange(channel.stations.shape[1]) < channel.runs["stations"][:, None]
     faces = channel.stations[kept & (channel.stations["face"] >= 0)].reshape(len(edges) - 1, -1)
-    return {
+    maps = {
         "z": faces["z"][0].copy(),
         "y": edges / edges[-1] * section.heat_sink.width,
         "junction_temperature": faces["junction_temperature"].copy(),
@@ -79,6 +80,7 @@ def footprint_of(summaries: Summaries, node: Node) -> dict[str, Any] | None:
         "quality": faces["quality"] * (np.nan if summaries.solution.fluid.never_boils else 1.0),
         "dry": (faces["zone"] == records.POST_DRYOUT) | (faces["zone"] == records.VAPOUR),
     }
+    return cast(Footprint, maps)
 
 
 def parts_of(summaries: Summaries, whole: Mapping[str, Any]) -> dict[str, Part]:

@@ -1,7 +1,7 @@
 """The profile of one lane: its stations, named, along the route through the worst branches."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -84,7 +84,7 @@ def channel_profile(summaries: Summaries, node: Node, lane: int) -> Profile:
     profile["zone"] = lambda: _ZONES[stations["zone"]]
     profile["flow_regime"] = lambda: _regimes(node, channel.runs[lane], stations)
     profile["segment"] = lambda: np.full(len(stations), node.name)
-    return LazyMapping(profile)
+    return cast(Profile, LazyMapping(profile))
 
 
 def points_of(

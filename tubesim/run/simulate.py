@@ -40,6 +40,13 @@ def simulate(case: CaseLike) -> Result:
     -------
     Result
         In SI units. Physics that ends early is its `status`; bad input raises `InputError`.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> result = tubesim.simulate(tubesim.load_example("microtube"))
+    >>> result.status, round(result.summary["pressure_drop"], -2)  # Pa
+    ('ok', 7700.0)
     """
     checked = load_case(case)
     try:

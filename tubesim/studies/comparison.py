@@ -17,6 +17,7 @@ from tubesim.correlations.listing import models as catalogue
 from tubesim.numerics.cache import announce
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.quantities.glossary import quantity
+from tubesim.quantities.value_types import Json
 from tubesim.results import Result
 from tubesim.run.cost import divides_flow
 from tubesim.run.fields import value_in
@@ -53,7 +54,22 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """A case under each model of one `kind`, in SI units. Models within their range come first."""
+    """What `compare` returns: a case under each model, in SI units, with those in range first.
+
+    Attributes
+    ----------
+    kind : str
+        Of the models.
+    results : dict
+        The `Result` of each model that took the case, by its id.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> found = tubesim.compare(tubesim.load_example("microtube"), "friction", ["mishima_hibiki"])
+    >>> found.to_frame().attrs["units"]["pressure_drop"]
+    'Pa'
+    """
 
     kind: str
     _base: Result
@@ -75,7 +91,7 @@ class Comparison:
         frame.attrs["units"] = _units()
         return frame
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Json]:
         """What comparison.json holds."""
         rows = [_row(entry) for entry in self._entries]
         return record(self._base, kind=self.kind, models=rows, units=_units())
@@ -99,11 +115,30 @@ class Comparison:
 def compare(
     case: CaseLike, kind: str | None = None, models: Sequence[str] | None = None
 ) -> Comparison:
-    """Run a case under every model of a kind that suits its channel, or under the `models` named.
+    """Run a case under each model of a kind, to see how far they agree.
 
-    Without `kind`, it is that of the run's heat transfer: boiling, condensation or single_phase,
-    and friction for an unheated two-phase flow. A model takes the place of the segments' own too.
-    One that refuses the case or finds no solution is listed with its reason.
+    Parameters
+    ----------
+    case : Case, path or mapping
+        Each model takes the place of the segments' own too.
+    kind : str, optional
+        By default that of the run's heat transfer: "boiling", "condensation" or "single_phase",
+        and "friction" for an unheated two-phase flow.
+    models : sequence of str, optional
+        Their ids. By default, every one that suits the channel.
+
+    Returns
+    -------
+    Comparison
+        In SI units. A model that refuses the case or finds no solution is listed with its reason.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> case = tubesim.load_example("microtube")
+    >>> found = tubesim.compare(case, "boiling", ["cooper_1984", "li_wu_2010"])
+    >>> round(found.results["cooper_1984"].summary["mean_htc"], -2)  # W/(m² K)
+    6600.0
     """
     checked = load_case(case)
     return compared(checked, simulate(checked), kind, models)

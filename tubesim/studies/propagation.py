@@ -12,7 +12,7 @@ from scipy.stats import qmc, rankdata
 
 from tubesim.case import Case, CaseLike, describe_key, load_case, sections
 from tubesim.quantities.errors import InputError
-from tubesim.quantities.glossary import quantity
+from tubesim.quantities.glossary import quantity, units_of
 from tubesim.results import Result
 from tubesim.run.cost import divides_flow
 from tubesim.run.fields import value_in
@@ -59,20 +59,43 @@ def uncertainty(
     threads: int | None = None,
     fields: str | Sequence[str] | None = None,
 ) -> Uncertainty:
-    """How far a run's results may be off, given `tolerances` and the correlations' `scatter`.
+    """How far a run's results may be off, given its tolerances and the correlations' scatter.
 
-    `tolerances` maps dotted keys to an amount ("20 um") or a percentage ("2 %"): the half-width
-    of the 95 % interval of a normal distribution. With "sigma" after it, it is the standard
-    deviation, and with "uniform" the limit of an even distribution. All are independent.
+    Parameters
+    ----------
+    case : Case, path or mapping
+        The nominal design.
+    tolerances : mapping, optional
+        For each dotted key, an amount ("20 um") or a percentage ("2 %"): the half-width of the
+        95 % interval of a normal distribution. With "sigma" after it, it is the standard
+        deviation, and with "uniform" the limit of an even distribution. All are independent.
+    scatter : bool
+        The boiling, condensation, friction, dryout and CHF models each get one log-normal factor
+        with their published mean absolute error, or an assumed 30 % if they have none. A
+        tolerance on a multiplier, such as `models.htc_multiplier`, takes that factor's place.
+    disagreement : bool
+        The factors of h and friction move and widen to cover a few other general models as well.
+    samples : int, optional
+        1,024 by default, or 128 with branches or a power map, which are slow.
+    seed : int
+        The same seed gives the same samples.
+    threads : int, optional
+        Every core by default.
+    fields : str or sequence of str, optional
+        Those of parts to add to the summary's, as in "segment.stave.saturation_temperature_drop".
 
-    The boiling, condensation, friction, dryout and CHF models each get one log-normal factor with
-    their published mean absolute error, or an assumed 30 % if they have none. A tolerance on a
-    multiplier, such as `models.htc_multiplier`, takes that factor's place. With `disagreement`, the
-    factors of h and friction move and widen to cover a few other general models as well.
+    Returns
+    -------
+    Uncertainty
+        In SI units.
 
-    There are 1,024 `samples` by default, or 128 with branches or a power map, which are slow.
-    `threads` defaults to every core. `fields` adds those of parts to the summary's, each as
-    PATH.FIELD, such as "segment.stave.saturation_temperature_drop".
+    Examples
+    --------
+    >>> import tubesim
+    >>> case = tubesim.load_example("microtube")
+    >>> found = tubesim.uncertainty(case, {"heating.heat_flux": "10 %"}, scatter=False)
+    >>> found.summary.loc["heat_rate", ["p2.5", "p97.5"]].round().tolist()  # W
+    [37.0, 46.0]
     """
     checked = load_case(case)
     if samples is None:
@@ -164,7 +187,9 @@ def _percentiles(base: Result, finished: pd.DataFrame, fields: Sequence[str]) ->
             levels = np.percentile(values, list(PERCENTILES.values()))
             rows[name] = [value_in(base, name), *levels, len(values) / len(finished)]
     names = ["nominal", *PERCENTILES, "share"]
-    return pd.DataFrame(list(rows.values()), list(rows), names, dtype=float)
+    table = pd.DataFrame(list(rows.values()), list(rows), names, dtype=float)
+    table.attrs["units"] = units_of(rows)  # of its rows
+    return table
 
 
 def _bands(profiles: list[Profile]) -> dict[str, pd.DataFrame]:
@@ -183,6 +208,9 @@ def _bands(profiles: list[Profile]) -> dict[str, pd.DataFrame]:
         if usual.any():
             levels[usual] = np.nanpercentile(values[:, usual], list(PERCENTILES.values()), 0).T
             bands[name] = pd.DataFrame(levels, z, list(PERCENTILES))
+            bands[name].attrs["units"] = {"z": "m"} | dict.fromkeys(
+                PERCENTILES, quantity(name).unit
+            )
     return bands
 
 
@@ -206,7 +234,9 @@ def _ranking(
         inputs *= [_is_of_chf(name) or not source.startswith("chf_model") for source in names]
         slopes = np.linalg.lstsq(inputs, output)[0]
         shares[name] = np.clip(slopes * (output @ inputs) / (output @ output), 0, 1)
-    return pd.DataFrame(shares, names)
+    table = pd.DataFrame(shares, names)
+    table.attrs["units"] = dict.fromkeys(shares, "-")
+    return table
 
 
 def _failures(failed: pd.DataFrame) -> tuple[Failure, ...]:

@@ -77,9 +77,10 @@ def plot_points(
 
     Examples
     --------
+    >>> import tubesim
     >>> table = {"x": [0.1, 0.3, 0.5], "h [kW/m2K]": [7.1, 7.4, 7.9]}
     >>> run = {"diameter": 1e-3, "mass_flux": 300, "heat_flux": 4e4, "pressure": 8e5}
-    >>> drawn = plot_points(table, models="cooper_1984", fluid="R134a", **run)
+    >>> drawn = tubesim.plot_points(table, models="cooper_1984", fluid="R134a", **run)
     >>> drawn.axes[0].get_xlabel()
     '$x$ [–]'
     """

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from tubesim.correlations.listing import span_text
 from tubesim.correlations.power_law import GROUPS
+from tubesim.lab.assessment import Ranking
 from tubesim.views.text import aligned, printable, wrapped
 
 if TYPE_CHECKING:
@@ -55,7 +56,7 @@ def scores(entry: dict[str, Any]) -> list[str]:
     ]
 
 
-def ranking_rows(ranking: list[dict[str, Any]]) -> list[list[str]]:
+def ranking_rows(ranking: Ranking) -> list[list[str]]:
     """A header, then a row of cells for each model."""
     is_map = "agreement" in ranking[0]
     rows = [["model", *(["agrees [%]"] if is_map else _HEADS), "points", "in range"]]

@@ -33,10 +33,30 @@ _SWITCH = "The preset changes a model"
 
 
 def plot_sweep(frame: Any, fields: str | Sequence[str] | None = None) -> Figure:
-    """Draw what `sweep` returned, with a panel for each of the summary's `fields`.
+    """Draw what `sweep` returned.
 
     One key that takes numbers gives curves, a curve for each fluid, model or other choice. A grid
     of two gives a contour map with the dryout boundary. Of a larger grid, select rows first.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        The sweep, in SI units.
+    fields : str or sequence of str, optional
+        Of the summary, a panel for each.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        In engineering units. Keep it with its `savefig`.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> case = tubesim.load_example("microtube")
+    >>> runs = tubesim.sweep(case, {"flow.mass_flux": "200:800 kg/m2s:7"})
+    >>> tubesim.plot_sweep(runs, "pressure_drop").axes[0].get_ylabel()
+    'Pressure drop [kPa]'
     """
     if "status" not in getattr(frame, "columns", ()) or not len(frame):
         raise InputError("plot_sweep takes the DataFrame that sweep returns, with at least a row.")

@@ -1,12 +1,12 @@
 """The `heating` table."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from tubesim.case.keys import Choice, Number, Numbers, Real
 from tubesim.case.power_map import Grid, PowerMap
 from tubesim.case.schema.common import Reals, distance, kelvin
 from tubesim.case.schema.die import Die
-from tubesim.case.schema.secondary import Secondary
+from tubesim.case.schema.secondary import Secondary, SecondaryOrName
 from tubesim.case.table import Subtable, SubtableOrName, Table
 
 
@@ -58,7 +58,7 @@ class Heating(Table):
     wall_temperature: Annotated[Real, kelvin("Of the inner wall.")] = None
     outer_wall_temperature: Annotated[Real, kelvin("Needs a `wall`.")] = None
     secondary: Annotated[
-        Any,
+        SecondaryOrName,
         SubtableOrName(
             "A stream outside the wall that heats or cools it, or the name of a "
             "`[secondary.NAME]` that several segments share.",

@@ -1,7 +1,7 @@
 """The table of a stream outside the wall, and of its fins."""
 
 import math
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 from tubesim.case.fluid_key import FluidName
 from tubesim.case.keys import Choice, Number, Real, Text, Whole
@@ -14,6 +14,7 @@ from tubesim.case.schema.common import (
     size,
 )
 from tubesim.case.table import Subtable, Table
+from tubesim.quantities.value_types import CHECKING_TUBESIM_ITSELF, FluidValue
 
 # The keys that each kind of fin needs, beside its pitch and its thickness, and those it may have.
 FIN_KINDS = {
@@ -76,7 +77,7 @@ class Secondary(Table):
         Real,
         Number("Absolute; 1 atm if absent.", "pressure", positive=True, plausible=(1e3, math.inf)),
     ] = None
-    fluid: Annotated[Any, FluidName("Gives the properties, at the inlet state.")] = None
+    fluid: Annotated[FluidValue, FluidName("Gives the properties, at the inlet state.")] = None
     specific_heat: Annotated[
         Real, Number("Constant.", "specific_heat", positive=True, plausible=(20, math.inf))
     ] = None
@@ -97,3 +98,9 @@ class Secondary(Table):
         if self.fins:
             return self.fins.kind or ""
         return "" if self.annulus_diameter is None else "annulus"
+
+
+if TYPE_CHECKING and not CHECKING_TUBESIM_ITSELF:
+    SecondaryOrName: TypeAlias = Secondary | str | None
+else:  # inside, the layout has put the stream in the place of each name
+    SecondaryOrName: TypeAlias = Any

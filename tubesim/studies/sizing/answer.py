@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from tubesim.case import Case
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
+from tubesim.quantities.value_types import Json
 from tubesim.results import Result
 from tubesim.studies.saving import record
 from tubesim.studies.sizing.checks import Check, other_models
@@ -28,11 +29,31 @@ class Constraint(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Sizing:
-    """A sized design, in SI units.
+    """What `size` returns: a sized design, in SI units.
 
-    If `status` is "ok", `values` holds the varied keys, `case` is the design and `result` its run.
-    If it is "unreachable", those are empty, `message` says what is in the way, and `nearest` and
-    `constraints` describe the closest design that was found.
+    Attributes
+    ----------
+    status, message : str
+        "ok"; or "unreachable", with what is in the way.
+    values, case, result
+        The varied keys, the design as a `Case`, and its `Result`. Empty or None if unreachable.
+    constraints : list
+        Each with its `field`, `relation`, `limit` and `value`, and if it is `met` and `binds`.
+    nearest : dict
+        If unreachable, the values of the closest design, which `constraints` then describes.
+    solutions : list of float
+        Every value of the key that meets a target.
+    runs : int
+        How many designs were tried.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> case = tubesim.load_example("microtube")
+    >>> flux = {"flow.mass_flux": ("200 kg/m2s", "900 kg/m2s")}
+    >>> found = tubesim.size(case, flux, {"outlet_quality": 0.05})
+    >>> found.status, found.case, round(found.nearest["outlet_quality"], 2)
+    ('unreachable', None, 0.25)
     """
 
     status: str
@@ -61,7 +82,11 @@ class Sizing:
         """For two objectives, the designs that no other beats in both. `case` is one of them."""
         import pandas as pd
 
-        return None if self._front is None else pd.DataFrame(self._front)
+        if self._front is None:
+            return None
+        frame = pd.DataFrame(self._front)
+        frame.attrs["units"] = {name: unit for name, unit in self.units.items() if name in frame}
+        return frame
 
     @cached_property
     def checks(self) -> list[Check]:
@@ -78,7 +103,7 @@ class Sizing:
             raise InputError("There is no front to draw: that takes two objectives and an answer.")
         return plot_front(self)
 
-    def to_dict(self, checks: bool = True) -> dict[str, Any]:
+    def to_dict(self, checks: bool = True) -> dict[str, Json]:
         """What `tubesim size --json` prints."""
         names = "status message values constraints solutions nearest notes runs units"
         return record(

@@ -37,14 +37,38 @@ def size(
 ) -> Sizing:
     """Find the inputs that meet a target, or the best ones within constraints.
 
-    `vary` gives each key its range: `{"flow.mass_flow": ("5 g/s", "20 g/s")}`. One key can meet a
-    `target`, such as `{"outlet_quality": 0.4}`. Any number can `minimize` or `maximize` a field or
-    a varied key; two objectives give a Pareto front. `subject_to` holds constraints such as
-    `"pressure_drop <= 20 kPa"`; given alone, they get the design with the most room to spare. A
-    field is one of the summary, or of a part, as in "segment.stave.saturation_temperature_drop".
+    A field is one of the summary, or of a part, as in "segment.stave.saturation_temperature_drop".
 
-    `runs` is about how many designs an optimisation may try. The same `seed` gives the same answer.
-    Bad input raises `InputError`; a question without an answer is the `status` "unreachable".
+    Parameters
+    ----------
+    case : Case, path or mapping
+        The design to start from. Its `[limits]` count as constraints.
+    vary : mapping
+        The range of each dotted key, in SI or with units: `{"channel.length": ("1 m", "2 m")}`.
+    target : mapping or str, optional
+        A field's value for one varied key to meet, such as `{"outlet_quality": 0.4}`.
+    minimize, maximize : str or sequence of str, optional
+        Fields or varied keys. Two objectives give a Pareto front.
+    subject_to : str or sequence of str, optional
+        Such as `"pressure_drop <= 20 kPa"`. Alone, they get the design with most room to spare.
+    runs : int, optional
+        About how many designs an optimisation may try.
+    seed : int
+        The same seed gives the same answer.
+
+    Returns
+    -------
+    Sizing
+        In SI units. A question without an answer has the `status` "unreachable".
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> case = tubesim.load_example("microtube")
+    >>> flux = {"flow.mass_flux": ("200 kg/m2s", "900 kg/m2s")}
+    >>> found = tubesim.size(case, flux, {"outlet_quality": 0.5})
+    >>> round(found.values["flow.mass_flux"], -1)  # kg/(m² s)
+    470.0
     """
     question = read_question(load_case(case), vary, target, minimize, maximize, subject_to)
     runs = None if runs is None else whole_number("runs", runs, *RUNS)

@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict, Unpack, overload
 
 import pandas as pd
 
@@ -22,6 +22,37 @@ from tubesim.tables.choosing import Overrides
 _FEW = 1000
 
 
+class _Options(TypedDict, total=False):
+    """The keywords of `sweep` that do not bear on the type of its answer."""
+
+    table: Any
+    profiles: bool
+    restart: bool
+    threads: int | None
+    executor: Any
+    progress: bool | None
+    columns: Mapping[str, str] | None
+    sheet: str | int | None
+    decimal: str | None
+    fields: str | Sequence[str] | None
+
+
+@overload
+def sweep(
+    case: CaseLike,
+    vary: Mapping[str, Any] | None = None,
+    *,
+    out: None = None,
+    **options: Unpack[_Options],
+) -> pd.DataFrame: ...
+@overload
+def sweep(
+    case: CaseLike,
+    vary: Mapping[str, Any] | None = None,
+    *,
+    out: str | os.PathLike[str],
+    **options: Unpack[_Options],
+) -> Path: ...
 def sweep(
     case: CaseLike,
     vary: Mapping[str, Any] | None = None,
@@ -37,24 +68,48 @@ def sweep(
     sheet: str | int | None = None,
     decimal: str | None = None,
     fields: str | Sequence[str] | None = None,
-) -> Any:
-    """Run a case at every point of a grid, or for every row of a table, and return a DataFrame.
+) -> pd.DataFrame | Path:
+    """Run a case at every point of a grid, or for every row of a table.
 
-    `vary` maps dotted keys to their values: a list or an array (SI, or text with units), or text
-    such as "100:800 kg/m2s:50". The last key changes fastest. `table` is a DataFrame or a file
-    whose headers are keys; `columns` maps keys to other headers. With both, each row of the table
-    is run over the grid.
+    Parameters
+    ----------
+    case : Case, path or mapping
+        What the runs have in common.
+    vary : mapping, optional
+        The values of each dotted key: a list or an array (SI, or text with units), or text such
+        as "100:800 kg/m2s:50". The last key changes fastest.
+    table : DataFrame or path, optional
+        A row for each run, under headers that are keys. With `vary`, each is run over the grid.
+    profiles : bool
+        Add columns such as `profile.z`, with an array in each cell.
+    out : path, optional
+        Write the rows to this file, in bounded memory. The same call resumes a stopped sweep.
+    restart : bool
+        Start that file afresh.
+    threads : int, optional
+        Every core by default.
+    executor : optional
+        A Dask client or a `concurrent.futures` executor.
+    progress : bool, optional
+        By default it is shown on a terminal or in a notebook.
+    columns, sheet, decimal : optional
+        For `table`: the header for a key, the sheet of a workbook, and the decimal mark.
+    fields : str or sequence of str, optional
+        Those of parts to add as columns, as in "segment.stave.saturation_temperature_drop".
 
-    The result has a row for each run, in SI: the varied keys, `status`, `message`, `warnings` and
-    the summary. A run that fails stops no other. `profiles` adds columns such as `profile.z`,
-    with an array in each cell. `fields` adds a column for each PATH.FIELD that it names, such as
-    "segment.stave.saturation_temperature_drop".
+    Returns
+    -------
+    DataFrame or Path
+        A row for each run: the varied keys, `status`, `message`, `warnings` and the summary. They
+        are in SI, with the units in `attrs["units"]`. A run that fails stops no other. With `out`,
+        that path.
 
-    With `out`, the rows go to that file in bounded memory and its path is returned. The same call
-    resumes a sweep that was stopped, unless `restart` is true.
-
-    `threads` defaults to every core. `executor` is a Dask client or a `concurrent.futures`
-    executor. `progress` defaults to showing on a terminal or in a notebook.
+    Examples
+    --------
+    >>> import tubesim
+    >>> runs = tubesim.sweep(tubesim.load_example("microtube"), {"flow.mass_flux": [300, 600]})
+    >>> runs["outlet_quality"].round(1).tolist(), runs.attrs["units"]["pressure_drop"]
+    ([0.8, 0.4], 'Pa')
     """
     threads = checked_threads(threads)
     check_executor(executor)

@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
+from tubesim.quantities.glossary import units_of
 from tubesim.run.summary import FIELDS
 from tubesim.studies.sweep.columns import shown
 from tubesim.studies.sweep.plan import Plan
@@ -56,7 +57,10 @@ class Gathered:
         frame = (_from_blocks if _HAS_BLOCKS else _from_columns)(
             before, plan.fields, self.summary, after
         )
-        return frame if table is None else table.joined_to(frame)
+        frame = frame if table is None else table.joined_to(frame)
+        varied = {name: unit for name, unit in plan.units().items() if unit}
+        frame.attrs["units"] = varied | _units((*plan.fields, *after))
+        return frame
 
     def _profile_columns(self) -> dict[str, np.ndarray]:
         profiles = [self.profiles[run] for run in sorted(self.profiles)]
@@ -96,6 +100,11 @@ def _from_columns(
 @lru_cache(maxsize=64)
 def _names(names: tuple[str, ...]) -> pd.Index:
     return pd.Index(names)
+
+
+@lru_cache(maxsize=64)
+def _units(names: tuple[str, ...]) -> dict[str, str]:
+    return units_of(names)
 
 
 def _block(column: Any) -> Any:
