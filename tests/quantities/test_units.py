@@ -129,7 +129,7 @@ def test_values_are_shown_in_engineering_units():
     assert show(7.7, "pressure") == "7.7 Pa"
     assert show(273.15, "temperature") == "0 °C"
     assert show(5, "inlet_subcooling") == "5 K"
-    assert show(12.3456, "length") == "12350 mm"
+    assert show(12.3456, "length") == "12.35 m"
 
 
 def test_every_shown_value_reads_back():

@@ -1,5 +1,6 @@
 """One name, unit and label for each quantity, in cases, results, tables and docs alike."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -20,6 +21,8 @@ class Quantity(NamedTuple):
 
 
 GLOSSARY: dict[str, Quantity] = {}
+
+_LARGER_UNITS = {"mm": (1.0, "m")}  # from which SI value on
 
 # The fields of a summary that say where something first happens.
 EVENTS = (
@@ -48,6 +51,13 @@ def known(name: str) -> Quantity | None:
 def units_of(names: Iterable[str]) -> dict[str, str]:
     """The SI unit of each of these names that is a known number."""
     return {name: entry.unit for name in names if (entry := known(name)) and entry.unit}
+
+
+def sized(name: str | Quantity, size: float) -> Quantity:
+    """The entry with the display unit that suits values up to `size` in SI: m for a long tube."""
+    entry = quantity(name)
+    least, larger = _LARGER_UNITS.get(entry.display, (math.inf, ""))
+    return entry._replace(display=larger) if abs(size) >= least else entry
 
 
 def _define(

@@ -67,7 +67,7 @@ def show(value: Any, quantity: str | Quantity, digits: int = 4) -> str:
         return "none"
     if not entry.unit or isinstance(value, str):
         return str(value)
-    unit = entry.display
+    unit = glossary.sized(entry, value).display
     if entry.unit == "Pa" and 0 < abs(value) < (10 if entry.difference else 1000):
         unit = "Pa"
     number = to_display(value, entry, unit)

@@ -9,12 +9,14 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from tubesim.quantities.glossary import sized
 from tubesim.quantities.units import to_display
 from tubesim.studies.comparison import Comparison
 from tubesim.views import comparison as words
 from tubesim.views import figures
 from tubesim.views.curves import STANDINGS, Curve, curves, envelope, limits, standing_of
 from tubesim.views.figures import BLUE, GREY, INK, RED, axis_label, literal
+from tubesim.views.labels import distance_of
 from tubesim.views.regimes import REGIME_COLOURS, regime_label
 from tubesim.views.zones import stretches
 
@@ -48,6 +50,7 @@ def plot_comparison(comparison: Comparison) -> Figure:
 
 
 def _profiles(plots: np.ndarray, comparison: Comparison, drawn: Mapping[str, list[Curve]]) -> None:
+    distance = distance_of(comparison._base)
     for axes, (name, found) in zip(plots, drawn.items(), strict=True):
         figures.style(axes)
         if band := envelope(found):
@@ -57,20 +60,21 @@ def _profiles(plots: np.ndarray, comparison: Comparison, drawn: Mapping[str, lis
             axes.plot(z, values, color=look.colour, lw=look.width, zorder=2 + look.width)
         if name == "dryout_quality":
             profile = comparison._base.profile
-            z = to_display(profile["z"], "z")
+            z = to_display(profile["z"], distance)
             axes.plot(z, profile["quality"], "--", color=INK, label="Quality of the flow")
             axes.legend(frameon=False, fontsize=9)
         elif span := limits(found):
             axes.set_ylim(span)
         axes.set_ylabel(axis_label(name).replace(" [", "\n["))
         axes.margins(x=0)
-    plots[-1].set_xlabel(axis_label("z", "Distance from the inlet"))
+    plots[-1].set_xlabel(axis_label(distance, "Distance from the inlet"))
 
 
 def _ranked(axes: Axes, comparison: Comparison, name: str) -> None:
     having = [entry for entry in words.finished(comparison) if entry.value(name) is not None]
     ordered = sorted(having, key=lambda entry: entry.value(name) or 0.0)
-    values = to_display([entry.value(name) for entry in ordered], name)
+    measure = sized(name, ordered[-1].value(name) or 0.0) if ordered else name
+    values = to_display([entry.value(name) for entry in ordered], measure)
     figures.style(axes)
     looks = [standing_of(entry) for entry in ordered]
     axes.scatter(values, range(len(ordered)), c=[look.colour for look in looks], s=30, zorder=3)
@@ -80,7 +84,7 @@ def _ranked(axes: Axes, comparison: Comparison, name: str) -> None:
         label.set(color=INK if entry.in_range or entry.chosen else GREY)
         label.set(weight="bold" if entry.chosen else "normal")
     axes.set_ylim(-0.7, len(ordered) - 0.3)
-    axes.set_xlabel(axis_label(name, words.HEADINGS[name]))
+    axes.set_xlabel(axis_label(measure, words.HEADINGS[name]))
     if name in _RATIOS and 0 < 8 * values[0] < values[-1]:
         axes.set_xscale("log")
         figures.plain_log_ticks(axes.xaxis, (1, 2, 5) if values[-1] < 30 * values[0] else (1, 3))
@@ -98,10 +102,10 @@ def _limit(axes: Axes, at: float, label: str) -> None:
 
 
 def _regimes(axes: Axes, comparison: Comparison) -> None:
-    done, seen = words.finished(comparison), {}
+    done, seen, distance = words.finished(comparison), {}, distance_of(comparison._base)
     for row, entry in enumerate(done):
         for name, *ends in stretches(entry.result, "flow_regime") if entry.result else ():
-            start, end = to_display(ends, "z")
+            start, end = to_display(ends, distance)
             seen[name] = REGIME_COLOURS[name]
             axes.barh(row, end - start, 0.7, start, color=seen[name])
     names = [f"{entry.model.id}{' (outside its range)' * bool(entry.outside)}" for entry in done]
@@ -109,6 +113,6 @@ def _regimes(axes: Axes, comparison: Comparison) -> None:
     axes.invert_yaxis()
     axes.margins(x=0)
     axes.spines[["top", "right", "left"]].set_visible(False)
-    axes.set_xlabel(axis_label("z", "Distance from the inlet"))
+    axes.set_xlabel(axis_label(distance, "Distance from the inlet"))
     keys = [Patch(color=colour, label=regime_label(name)) for name, colour in seen.items()]
     axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)

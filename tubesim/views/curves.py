@@ -8,6 +8,7 @@ from tubesim.quantities.units import to_display
 from tubesim.studies.comparison import Comparison, Entry
 from tubesim.views.comparison import finished
 from tubesim.views.figures import BLUE, GREEN, RED
+from tubesim.views.labels import distance_of
 
 
 class Standing(NamedTuple):
@@ -37,7 +38,7 @@ def standing_of(entry: Entry) -> Standing:
 
 
 def curves(comparison: Comparison, name: str) -> list[Curve]:
-    found = []
+    found, distance = [], distance_of(comparison._base)
     for entry in finished(comparison):
         assert entry.result is not None
         profile = entry.result.profile
@@ -45,7 +46,7 @@ def curves(comparison: Comparison, name: str) -> list[Curve]:
         if name == "htc":
             values = np.where(profile["heat_flux"] == 0, np.nan, values)
         if np.isfinite(values).any():
-            found.append(Curve(entry, to_display(profile["z"], "z"), values))
+            found.append(Curve(entry, to_display(profile["z"], distance), values))
     return found
 
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
-from tubesim.quantities.glossary import quantity
+from tubesim.quantities.glossary import Quantity, quantity
 from tubesim.views.text import lines_of, printable
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -23,6 +23,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
     "#56B4E9",
 )
 INK, GREY = "#222222", "#666666"
+SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, INK)  # for curves that are told apart by colour
 
 
 class Picture(Figure):
@@ -53,7 +54,7 @@ def literal(text: object) -> str:
     return printable(text).replace("$", r"\$")
 
 
-def axis_label(name: str, label: str | None = None) -> str:
+def axis_label(name: str | Quantity, label: str | None = None) -> str:
     entry = quantity(name)
     return f"{label or entry.label} [{entry.display}]" if entry.display else label or entry.label
 

@@ -3,11 +3,12 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from tubesim.quantities.glossary import quantity
+from tubesim.quantities.glossary import Quantity, quantity, sized
 from tubesim.quantities.units import to_display
 from tubesim.studies.sizing.answer import Sizing
 from tubesim.views import figures
 from tubesim.views.figures import BLUE, GREY, RED, axis_label, literal
+from tubesim.views.labels import field_label, key_label
 
 
 def plot_front(sizing: Sizing) -> Figure:
@@ -17,11 +18,16 @@ def plot_front(sizing: Sizing) -> Figure:
     across, up = (objective.field for objective in question.objectives)
     names = [up, *(key for key in measures if key not in (across, up))]
 
+    def measure(name: str) -> Quantity:
+        return sized(measures.get(name, name), np.nanmax(np.abs(front[name])))
+
     def column(name: str) -> np.ndarray:
-        return to_display(front[name], measures.get(name, name))
+        return to_display(front[name], measure(name))
 
     def label(name: str) -> str:
-        return axis_label(measures[name], literal(name)) if name in measures else axis_label(name)
+        return axis_label(
+            measure(name), literal((key_label if name in measures else field_label)(name))
+        )
 
     heights = [3.2, *[1.1] * (len(names) - 1)]
     figure = figures.new_figure(7.5, 1.2 + sum(heights))

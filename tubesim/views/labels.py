@@ -1,6 +1,22 @@
 """What figures and tables call a field or a case key, in words for people."""
 
-from tubesim.quantities.glossary import quantity
+from itertools import pairwise
+
+import numpy as np
+
+from tubesim.quantities.glossary import Quantity, known, quantity, sized
+from tubesim.results import Profiled
+
+# What the keys of a table are about, where a name such as "width" does not say.
+_SUBJECTS = {
+    "channel": "Channel",
+    "wall": "Wall",
+    "heat_sink": "Heat sink",
+    "die": "Die",
+    "dies": "Die",
+    "secondary": "Secondary",
+    "fins": "Fin",
+}
 
 
 def field_label(field: str) -> str:
@@ -19,3 +35,28 @@ def part_label(path: str) -> str:
         for kind, name in zip(steps[::2], steps[1::2], strict=True)
     ]
     return "/".join(names[-1:] if steps[-2] == "branch" else names[-2:])
+
+
+def key_label(key: str) -> str:
+    """Such as "Channel diameter, stave" for the case key "segment.stave.channel.diameter"."""
+    steps, depth = key.split("."), 0
+    while depth + 2 < len(steps) and steps[depth] in ("segment", "branch"):
+        depth += 2
+    path, tables, name = ".".join(steps[:depth]), steps[depth:-1], steps[-1]
+    if tables[:1] == ["limits"]:
+        return f"Limit: {field_label(key.removeprefix('limits.'))}"
+    entry = known(name)
+    label = entry.label if entry else name.replace("_", " ").capitalize()
+    owners = [part_label(path)] if path else []
+    for table, inner in pairwise(tables):  # a stream or a die that has a name
+        owners += [inner] * (table in ("secondary", "dies", "sensors") and inner != "fins")
+    subject = next((_SUBJECTS[table] for table in reversed(tables) if table in _SUBJECTS), "")
+    if subject and (subject == "Secondary" or " " not in label):
+        label = f"{subject} {label[0].lower()}{label[1:]}"
+    return ", ".join([label, *owners])
+
+
+def distance_of(result: Profiled) -> Quantity:
+    """z in the unit that suits this profile: metres along a long line, and otherwise mm."""
+    z = np.asarray(result.profile.get("z", ()))
+    return sized("z", np.ptp(z) if len(z) else 0.0)

@@ -9,11 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from tubesim.quantities.glossary import EVENTS, quantity
+from tubesim.quantities.glossary import EVENTS, Quantity, quantity
 from tubesim.quantities.units import to_display
 from tubesim.results import Profiled
 from tubesim.views import figures
 from tubesim.views.figures import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, axis_label, literal
+from tubesim.views.labels import distance_of
 from tubesim.views.network import followed
 from tubesim.views.text import lines_of, position
 from tubesim.views.verdict import title, verdict
@@ -60,10 +61,11 @@ def plot_profile(result: Profiled) -> Figure:
     first, last = columns["z"][[0, -1]]
     strip.set_xlim(first, first + (last - first) / max(done, 0.25))
     strip.set_ylim(0, 1)
-    _zones(strip, plots, zone_stretches(result))
-    _events(strip, plots, result)
-    _segments(plots, stretches(result, "segment"))
-    plots[-1].set_xlabel(axis_label("z", "Distance from the inlet"))
+    distance = distance_of(result)
+    _zones(strip, plots, zone_stretches(result), distance)
+    _events(strip, plots, result, distance)
+    _segments(plots, stretches(result, "segment"), distance)
+    plots[-1].set_xlabel(axis_label(distance, "Distance from the inlet"))
     figure.align_ylabels(plots)
     return figure
 
@@ -72,7 +74,8 @@ def drawn_columns(result: Profiled) -> Columns:
     """What can be drawn. Without heat, a wall is at the fluid's temperature and h means nothing."""
     names = ["z", "pressure", "quality", "dryout_quality", "void_fraction", "htc", "heat_flux"]
     given = [name for name in (*names, *TEMPERATURES) if name in result.profile]
-    columns = {name: to_display(result.profile[name], name) for name in given}
+    units = {"z": distance_of(result)}
+    columns = {name: to_display(result.profile[name], units.get(name, name)) for name in given}
     unheated = np.nan_to_num(columns.get("heat_flux", 1.0)) == 0
     if "htc" in columns:
         columns["htc"] = np.where(unheated, np.nan, columns["htc"])
@@ -158,10 +161,10 @@ def _letters(axes: Axes, length: float) -> float:
     return _LETTERS_ACROSS * length / (right - left)
 
 
-def _zones(strip: Axes, plots: list[Axes], zones: list[Stretch]) -> None:
+def _zones(strip: Axes, plots: list[Axes], zones: list[Stretch], distance: Quantity) -> None:
     colours, named = {}, set()
     for zone in zones:
-        start, end = to_display([zone.start, zone.end], "z")
+        start, end = to_display([zone.start, zone.end], distance)
         label, colour = zone_label(zone.name), ZONE_COLOURS.get(zone.name, "#eeeeee")
         if end > start:
             colours[label] = colour
@@ -181,7 +184,7 @@ def _zones(strip: Axes, plots: list[Axes], zones: list[Stretch]) -> None:
         )
 
 
-def _events(strip: Axes, plots: list[Axes], result: Profiled) -> None:
+def _events(strip: Axes, plots: list[Axes], result: Profiled, distance: Quantity) -> None:
     summary, z = result.summary, result.profile["z"]
     events = [
         (summary[name], quantity(name).label) for name in EVENTS if summary.get(name) is not None
@@ -190,7 +193,7 @@ def _events(strip: Axes, plots: list[Axes], result: Profiled) -> None:
         events.append((z[-1], "Choked" if result.status == "choked" else "Run ends"))
     taken = [-np.inf] * 3  # how far the labels of each level reach, in letters
     for where, label in sorted(events, key=lambda event: event[0]):
-        at, text = to_display(float(where), "z"), f"{label}, {position(where)}"
+        at, text = to_display(float(where), distance), f"{label}, {position(where)}"
         place = _letters(strip, at - strip.get_xlim()[0])
         leftwards = place + len(text) > _LETTERS_ACROSS
         start = place - len(text) if leftwards else place
@@ -208,12 +211,12 @@ def _events(strip: Axes, plots: list[Axes], result: Profiled) -> None:
             axes.axvline(at, color=GREY, linewidth=0.8, linestyle="--")
 
 
-def _segments(plots: list[Axes], segments: list[Stretch]) -> None:
+def _segments(plots: list[Axes], segments: list[Stretch], distance: Quantity) -> None:
     if not 1 < len(segments) <= _MOST_SEGMENTS:
         return
     places, labels = [], []
     for segment in segments:
-        start, end = to_display([segment.start, segment.end], "z")
+        start, end = to_display([segment.start, segment.end], distance)
         for axes in plots if segment is not segments[0] else ():
             axes.axvline(start, color=INK, linewidth=0.8)
         if (room := int(_letters(plots[0], end - start))) > 2:

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tubesim.quantities.glossary import quantity
+from tubesim.quantities.glossary import Quantity, quantity, sized
 from tubesim.quantities.units import show, to_display
 from tubesim.views.figures import (
     BLUE,
@@ -60,14 +60,15 @@ def plot_replay(found: "Replay") -> Figure:
     figure.suptitle(f"Predictions (lines) and readings (points){some}", size=11, weight="bold")
     panels = figure.subplots(down, across, squeeze=False).ravel()
     handles: dict[str, Any] = {}
+    distance = sized("z", max(profile["z"].max(initial=0) for profile in found.profiles))
     for number, (axes, run) in enumerate(zip(panels, runs, strict=False)):
         own = [reading for reading in found.readings if reading["line"] == run["line"]]
-        handles |= _draw_run(axes, found.profiles[number], own, curves, found.taps)
+        handles |= _draw_run(axes, found.profiles[number], own, curves, found.taps, distance)
         axes.set_title(_caption(run, found.summaries[number], own), size=9, loc="left")
         if number % across == 0:
             axes.set_ylabel(axis_label("pressure" if curves == ["pressure"] else "temperature"))
         if number >= len(runs) - across:
-            axes.set_xlabel(axis_label("z"))
+            axes.set_xlabel(axis_label(distance, "Distance from the inlet"))
     for axes in panels[len(runs) :]:
         axes.remove()
     figure.legend(handles.values(), handles, loc="outside lower center", ncols=4, frameon=False)
@@ -80,9 +81,10 @@ def _draw_run(
     readings: list[dict[str, Any]],
     curves: list[str],
     taps: tuple[float, float],
+    distance: Quantity,
 ) -> dict[str, Any]:
     style(axes)
-    handles, z = {}, to_display(profile["z"], "z")
+    handles, z = {}, to_display(profile["z"], distance)
     for name in curves:
         on = axes
         if name == "pressure" and len(curves) > 1:
@@ -123,7 +125,7 @@ def _draw_run(
                 "ecolor": INK,
                 "elinewidth": 0.8,
             }
-            on.errorbar(to_display(place, "z"), to_display(value, name), size, fmt="o", **look)
+            on.errorbar(to_display(place, distance), to_display(value, name), size, fmt="o", **look)
     return handles
 
 

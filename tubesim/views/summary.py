@@ -13,7 +13,7 @@ from tubesim.views.labels import part_label
 from tubesim.views.limits import limits_text
 from tubesim.views.network import main_part, parts_in
 from tubesim.views.preset import preset_rows
-from tubesim.views.text import block, position, printable, wrapped
+from tubesim.views.text import block, position, printable, stretch_text, wrapped
 from tubesim.views.verdict import leading_part, outlet_quality, setting, verdict
 
 _PARTS = ("friction", "acceleration", "gravity", "fitting")
@@ -83,8 +83,7 @@ def warning_sentence(warning: RunWarning) -> str:
             f"in {', '.join(names[:3])}" + f" and {len(names) - 3} more" * (len(names) > 3)
         )
     if warning.start is not None and warning.end is not None:
-        start, end = position(warning.start), position(warning.end)
-        places.append(f"z = {start}" if start == end else f"z = {start.split()[0]} to {end}")
+        places.append(f"z = {stretch_text(warning.start, warning.end)}")
     return f"{warning.message} ({'; '.join(places)})" if places else warning.message
 
 

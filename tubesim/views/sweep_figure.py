@@ -18,12 +18,12 @@ from tubesim.quantities.units import to_display
 from tubesim.run.fields import checked_field, is_of_a_part
 from tubesim.run.summary import FIELDS
 from tubesim.views import figures
-from tubesim.views.figures import literal, new_figure, style
+from tubesim.views.figures import SERIES, literal, new_figure, style
+from tubesim.views.labels import field_label, key_label
 from tubesim.views.sweep import usual_fields
 
-_COLOURS = (figures.BLUE, figures.ORANGE, figures.GREEN, figures.PURPLE, figures.SKY, figures.INK)
 _DASHES = ("-", "--", ":", "-.")
-_MOST_CURVES = len(_COLOURS) * len(_DASHES)
+_MOST_CURVES = len(SERIES) * len(_DASHES)
 _MOST_MARKED = 40
 _MOST_DRAWN = 500  # values along each side of a map; a figure has no more pixels than that
 _SHADES = 11
@@ -113,23 +113,30 @@ def _keys_of(frame: Any) -> list[str]:
     return keys
 
 
-def _displayed(frame: Any, name: str) -> np.ndarray:
+def _is_field(frame: Any, name: str) -> bool:
+    return name in FIELDS or (is_of_a_part(name) and name not in _keys_of(frame))
+
+
+def _measure(frame: Any, name: str) -> glossary.Quantity | None:
+    """A column's quantity, in the unit that suits its values; None if the glossary lacks it."""
     values, entry = frame[name].to_numpy(float, na_value=np.nan), glossary.known(name)
-    if name in FIELDS or (
-        is_of_a_part(name) and name not in _keys_of(frame)
-    ):  # a run that ended early knows only its first stretch
+    return entry and glossary.sized(entry, np.abs(values[np.isfinite(values)]).max(initial=0))
+
+
+def _displayed(frame: Any, name: str) -> np.ndarray:
+    values, entry = frame[name].to_numpy(float, na_value=np.nan), _measure(frame, name)
+    if _is_field(frame, name):  # a run that ended early knows only its first stretch
         values = np.where(frame["status"] == "ok", values, np.nan)
     return to_display(values, entry) if entry else values
 
 
-def _label(name: str) -> str:
-    if not glossary.known(name):
-        return literal(name)
-    return figures.axis_label(name, literal(name) if name.count(".") > 1 else None)
+def _label(frame: Any, name: str) -> str:
+    label = literal(field_label(name) if _is_field(frame, name) else key_label(name))
+    return figures.axis_label(entry, label) if (entry := _measure(frame, name)) else label
 
 
-def _set_axis(axes: Axes, which: str, key: str, values: np.ndarray) -> None:
-    axes.set(**{f"{which}label": _label(key)})
+def _set_axis(axes: Axes, which: str, label: str, values: np.ndarray) -> None:
+    axes.set(**{f"{which}label": label})
     distinct = np.unique(values[np.isfinite(values)])
     if len(distinct) > 2 and distinct[0] > 0 and distinct[-1] >= 10 * distinct[0]:
         ratios = distinct[1:] / distinct[:-1]
@@ -146,11 +153,12 @@ def _title(values: Any) -> str:
 def _curves(axes: Axes, frame: Any, key: str, choices: list[str], name: str) -> dict[str, Any]:
     legend: dict[str, Any] = {}
     remarks: dict[str, Any] = {}
-    groups = frame.groupby(choices, sort=False) if choices else [((), frame)]
+    drawn = frame.assign(_x=_displayed(frame, key), _y=_displayed(frame, name))
+    groups = drawn.groupby(choices, sort=False) if choices else [((), drawn)]
     for number, (choice, rows) in enumerate(groups):
         rows = rows.sort_values(key)
-        x, y = _displayed(rows, key), _displayed(rows, name)
-        colour, dashes = _COLOURS[number % len(_COLOURS)], _DASHES[number // len(_COLOURS)]
+        x, y = rows["_x"].to_numpy(), rows["_y"].to_numpy()
+        colour, dashes = SERIES[number % len(SERIES)], _DASHES[number // len(SERIES)]
         marker = "o" if len(x) <= _MOST_MARKED else ""
         (line,) = axes.plot(x, y, color=colour, linestyle=dashes, marker=marker, markersize=3)
         if choices:
@@ -168,8 +176,8 @@ def _curves(axes: Axes, frame: Any, key: str, choices: list[str], name: str) -> 
             at = axes.get_xaxis_transform()
             axes.plot(x[failed], floor, "x", color=colour, markersize=4, transform=at)
             remarks[_failures(frame)] = Line2D([], [], color=figures.GREY, marker="x", ls="")
-    _set_axis(axes, "x", key, _displayed(frame, key))
-    axes.set_ylabel(_label(name).replace("heat transfer coefficient", "h"))
+    _set_axis(axes, "x", _label(frame, key), _displayed(frame, key))
+    axes.set_ylabel(_label(frame, name).replace("heat transfer coefficient", "h"))
     return legend | remarks
 
 
@@ -187,7 +195,7 @@ def _dots(axes: Axes, frame: Any, choices: list[str], name: str) -> dict[str, An
     axes.plot(_displayed(frame, name), places, "o", color=figures.BLUE)
     ended = [f" ({status})" * (status != "ok") for status in frame["status"]]
     axes.set_yticks(places, [a + b for a, b in zip(titles, ended, strict=True)], fontsize=8)
-    axes.set(ylim=(len(frame) - 0.5, -0.5), xlabel=_label(name))
+    axes.set(ylim=(len(frame) - 0.5, -0.5), xlabel=_label(frame, name))
     return {}
 
 
@@ -212,9 +220,9 @@ def _map(axes: Axes, frame: Any, keys: list[str], name: str) -> dict[str, Any]:
     at = x[drawn[0]], y[drawn[1]]
     legend: dict[str, Any] = {}
     axes.grid(False)
-    axes.set_title(_label(name), fontsize=10, loc="left")
-    _set_axis(axes, "x", keys[0], x)
-    _set_axis(axes, "y", keys[1], y)
+    axes.set_title(_label(frame, name), fontsize=10, loc="left")
+    _set_axis(axes, "x", _label(frame, keys[0]), x)
+    _set_axis(axes, "y", _label(frame, keys[1]), y)
     axes.set(xlim=x[[0, -1]], ylim=y[[0, -1]])
     if (failed := gridded((frame["status"] != "ok").to_numpy()) > 0).any():
         shade = np.where(failed, 1.0, np.nan)

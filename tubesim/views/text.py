@@ -9,7 +9,7 @@ from typing import Any
 
 from tubesim.quantities.units import show
 
-_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=(?:mm|k?Pa|bar|k?W|K|k?g|°C)\b|%)|(?<=z) (?==)|(?<==) ")
+_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=(?:m?m|k?Pa|bar|k?W|K|k?g|°C)\b|%)|(?<=z) (?==)|(?<==) ")
 
 
 def printable(text: object) -> str:
@@ -32,6 +32,13 @@ def lines_of(text: str, width: int, **options: Any) -> list[str]:
 def position(z: float) -> str:
     """A place along the channel, to three digits or to the millimetre."""
     return show(z, "z", max(3, len(f"{z * 1000:.0f}")))
+
+
+def stretch_text(start: float, end: float) -> str:
+    """Between two places along the channel, as in "20 to 135 mm"."""
+    first, last = position(start), position(end)
+    alike = start == 0 or first.split()[1] == last.split()[1]
+    return first if first == last else f"{first.split()[0] if alike else first} to {last}"
 
 
 def aligned(

@@ -13,6 +13,7 @@ from tubesim.studies.uncertainty_answer import Uncertainty
 from tubesim.views import figures
 from tubesim.views import uncertainty as words
 from tubesim.views.figures import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, literal
+from tubesim.views.labels import distance_of, field_label, key_label, part_label
 from tubesim.views.verdict import title
 
 _COLOURS = (RED, GREEN, ORANGE, BLUE, PURPLE, SKY, "#F0E442", INK)
@@ -34,7 +35,7 @@ def plot_uncertainty(spread: Uncertainty) -> Figure:
             _band(axes, spread, "dryout_quality", ORANGE)
             keys = [Patch(color=ORANGE, label="Dryout quality"), Patch(color=BLUE, label="Quality")]
             axes.legend(handles=keys, frameon=False, fontsize=8.5, loc="lower right")
-    plots[-1].set_xlabel(figures.axis_label("z", "Distance from the inlet"))
+    plots[-1].set_xlabel(figures.axis_label(distance_of(spread.nominal), "Distance from the inlet"))
     left.align_ylabels(plots)
     key = [
         Line2D([], [], color=GREY, label="Median"),
@@ -62,7 +63,8 @@ def _panels(spread: Uncertainty) -> dict[str, str]:
 
 
 def _band(axes: Axes, spread: Uncertainty, name: str, colour: str) -> None:
-    z, profile = to_display(spread.bands[name].index, "z"), spread.nominal.profile
+    distance = distance_of(spread.nominal)
+    z, profile = to_display(spread.bands[name].index, distance), spread.nominal.profile
     levels, nominal = to_display(spread.bands[name], name).T, to_display(profile[name], name)
     if name == "htc":
         levels = np.where(spread.bands["heat_flux"]["p50"] == 0, np.nan, levels)
@@ -72,8 +74,14 @@ def _band(axes: Axes, spread: Uncertainty, name: str, colour: str) -> None:
     axes.fill_between(z, lowest, highest, color=colour, alpha=0.18, linewidth=0)
     axes.fill_between(z, low, high, color=colour, alpha=0.3, linewidth=0)
     axes.plot(z, median, color=colour)
-    axes.plot(to_display(profile["z"], "z"), nominal, ":", color=INK, linewidth=1)
+    axes.plot(to_display(profile["z"], distance), nominal, ":", color=INK, linewidth=1)
     axes.margins(x=0)
+
+
+def _value_label(name: str) -> str:
+    path, _, field = name.rpartition(".")
+    label = words.label(field) if words.label(field) != field else field_label(field)
+    return f"{label}, {part_label(path)}" if path else label
 
 
 def _ranking(axes: Axes, spread: Uncertainty) -> None:
@@ -85,12 +93,16 @@ def _ranking(axes: Axes, spread: Uncertainty) -> None:
     weights = shares.max(axis=1).nlargest(len(_COLOURS))
     rows, taken = range(shares.shape[1]), np.zeros(shares.shape[1])
     for source, colour in zip(weights[weights >= 1].index, cycle(_COLOURS)):
-        name = literal(words.source_label(source))
+        name = literal(
+            key_label(source)
+            if words.source_label(source) == source
+            else words.source_label(source)
+        )
         axes.barh(rows, shares.loc[source], 0.62, taken, color=colour, label=name)
         taken += shares.loc[source].to_numpy()
     rest = np.maximum(100 - taken, 0)
     axes.barh(rows, rest, 0.62, taken, color="#dddddd", label="the rest, and interactions")
-    axes.set_yticks(rows, [words.label(name) for name in shares], fontsize=9)
+    axes.set_yticks(rows, [literal(_value_label(name)) for name in shares], fontsize=9)
     axes.set(
         xlim=(0, 100), ylim=(max(len(rows), 6) - 0.5, -0.5), xlabel="Share of the variance [%]"
     )
