@@ -62,6 +62,8 @@ _HOMES = {
     "stability": "studies.stability.ledinegg",
     "sweep": "studies.sweep.api",
     "uncertainty": "studies.propagation",
+    "versus": "studies.versus",
+    "Versus": "studies.versus",
 }
 
 __all__ = ["__version__", *_HOMES]

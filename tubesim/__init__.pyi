@@ -41,6 +41,8 @@ from tubesim.studies.stability.ledinegg import Stability as Stability
 from tubesim.studies.stability.ledinegg import stability as stability
 from tubesim.studies.sweep.api import sweep as sweep
 from tubesim.studies.uncertainty_answer import Uncertainty as Uncertainty
+from tubesim.studies.versus import Versus as Versus
+from tubesim.studies.versus import versus as versus
 from tubesim.version import __version__ as __version__
 from tubesim.views.paper_figures import plot_points as plot_points
 from tubesim.views.sweep_figure import plot_sweep as plot_sweep

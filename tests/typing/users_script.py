@@ -36,6 +36,7 @@ assert_type(tubesim.sweep(case, {"flow.mass_flux": [300, 400]}, out="runs.csv"),
 assert_type(tubesim.plot_sweep(runs, "pressure_drop"), Figure)
 sized = tubesim.size(case, {"flow.mass_flux": (200, 900)}, {"outlet_quality": 0.5})
 assert_type(sized.values["flow.mass_flux"], float)
+assert_type(tubesim.versus([case, case]).to_frame(), pd.DataFrame)
 assert_type(tubesim.compare(case, "boiling", ["cooper_1984"]).to_frame(), pd.DataFrame)
 assert_type(tubesim.stability(case).curves[0].pressure_drop, Floats)
 assert_type(tubesim.uncertainty(case, samples=16, disagreement=False).summary, pd.DataFrame)

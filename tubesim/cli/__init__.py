@@ -22,6 +22,7 @@ COMMANDS: list[str] = [
     "sweep",
     "example",
     "compare",
+    "versus",
     "uncertainty",
     "map",
     "report",

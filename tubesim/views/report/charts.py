@@ -14,13 +14,15 @@ from tubesim.studies.regimes import RegimeMap
 from tubesim.views import comparison as words
 from tubesim.views.curves import STANDINGS, curves, envelope, limits, standing_of
 from tubesim.views.figures import BLUE, GREEN, GREY, INK, ORANGE, RED, axis_label
+from tubesim.views.labels import distance_of
 from tubesim.views.profile import TEMPERATURES, drawn_columns
 from tubesim.views.regimes import REGIME_COLOURS, conditions_text, label_places, regime_label
+from tubesim.views.text import position
 from tubesim.views.zones import ZONE_COLOURS, stretches, zone_stretches
 
 _MOST_POINTS = 1000  # of a curve
 _MOST_BORDERS = 200
-_DISTANCE = axis_label("z", "Distance from the inlet")
+_DISTANCE = "Distance from the inlet"
 
 Spec = dict[str, Any]
 
@@ -78,20 +80,25 @@ def _line(z: np.ndarray, values: np.ndarray, label: str, name: str, **line: Any)
 
 
 def _along(result: Profiled) -> Spec:
-    end = to_display(float(result.profile["z"][-1]), "z")
-    return {"title": {"text": _DISTANCE}, "range": [0, end], "hoverformat": ".4~r"}
+    distance = distance_of(result)
+    end = to_display(float(result.profile["z"][-1]), distance)
+    return {
+        "title": {"text": axis_label(distance, _DISTANCE)},
+        "range": [0, end],
+        "hoverformat": ".4~r",
+    }
 
 
 def _backdrop(result: Result) -> list[Spec]:
     """The zones, and the joints between segments."""
     tall = {"yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-    shapes = []
+    shapes, distance = [], distance_of(result)
     for name, *ends in zone_stretches(result)[:_MOST_BORDERS]:
-        start, end = to_display(ends, "z")
+        start, end = to_display(ends, distance)
         fill = {"fillcolor": ZONE_COLOURS.get(name), "opacity": 0.28, "line": {"width": 0}}
         shapes.append({"type": "rect", "x0": start, "x1": end} | tall | fill)
     for segment in stretches(result, "segment")[1:_MOST_BORDERS]:
-        at = to_display(segment.start, "z")
+        at = to_display(segment.start, distance)
         shapes.append({"type": "line", "x0": at, "x1": at, "line": {"width": 1}} | tall)
     return shapes
 
@@ -174,12 +181,12 @@ def regime_chart(chart: RegimeMap) -> Chart:
         "x": _short(plane.path_across),
         "y": _short(plane.path_up),
         "customdata": [
-            [z, regime_label(name)]
-            for z, name in zip(_short(to_display(chart.z, "z")), chart.path_regimes, strict=True)
+            [position(z), regime_label(name)]
+            for z, name in zip(chart.z.tolist(), chart.path_regimes, strict=True)
         ],
         "mode": "lines",
         "line": {"color": INK, "width": 3},
-        "hovertemplate": "%{customdata[1]}<br>z = %{customdata[0]:.4~r} mm, quality %{x:.3f}"
+        "hovertemplate": "%{customdata[1]}<br>z = %{customdata[0]}, quality %{x:.3f}"
         "<extra></extra>",
     }
     rows = _kept(plane.path_across)
@@ -246,9 +253,9 @@ def spread_chart(comparison: Comparison) -> Chart | None:
         scale = {"range": limits(found)}
         if name == "dryout_quality":
             profile, label, scale = comparison._base.profile, "Quality of the flow", {}
-            z = to_display(profile["z"], "z")
+            z = to_display(profile["z"], distance_of(comparison._base))
             data.append(_line(z, profile["quality"], label, name, color=INK, dash="dash"))
             keys.append(_key(label, INK, "--"))
-        along = {"title": {"text": _DISTANCE}}
+        along = {"title": {"text": axis_label(distance_of(comparison._base), _DISTANCE)}}
         return _chart(axis_label(name), data, keys, 280, xaxis=along, yaxis=scale)
     return None

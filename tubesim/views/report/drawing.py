@@ -9,7 +9,7 @@ from tubesim.quantities.units import show
 from tubesim.results import Result
 from tubesim.studies.sections import OnRoute, sections_on_route
 from tubesim.views.figures import BLUE, RED
-from tubesim.views.text import position
+from tubesim.views.text import stretch_text
 from tubesim.views.zones import ZONE_COLOURS, zone_label, zone_stretches
 
 _WIDEST, _NARROWEST = 26, 7  # half-heights, in a drawing that is 100 high
@@ -58,7 +58,7 @@ def drawing_of(case: Case, result: Result) -> Drawing:
                 zones.append(Patch(*place, half, ZONE_COLOURS[zone.name], zone_label(zone.name)))
     spans: dict[str, list[str]] = {}
     for name, first, last in found:
-        spans.setdefault(name, []).append(f"{position(first).split()[0]} to {position(last)}")
+        spans.setdefault(name, []).append(stretch_text(first, last))
     keys = [
         (
             f"{zone_label(name)}, {' and '.join(each[:3])}{' …' * (len(each) > 3)}",
