@@ -58,5 +58,5 @@ def key_label(key: str) -> str:
 
 def distance_of(result: Profiled) -> Quantity:
     """z in the unit that suits this profile: metres along a long line, and otherwise mm."""
-    z = np.asarray(result.profile.get("z", ()))
-    return sized("z", np.ptp(z) if len(z) else 0.0)
+    z = np.asarray(result.profile.get("z", ()), float)
+    return sized("z", float(np.ptp(z)) if len(z) else 0.0)
