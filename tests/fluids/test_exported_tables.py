@@ -1,13 +1,14 @@
 """Tables in the layouts that property programs export. Their values are computed with CoolProp."""
 
 import pickle
+from pathlib import Path
 
 import numpy as np
-import openpyxl
 import pytest
 from CoolProp.CoolProp import PropsSI
 
 import tubesim
+from tests.workbooks import workbook
 from tubesim import InputError, saturation
 from tubesim.fluids.load import load_fluid
 from tubesim.numerics import cache
@@ -49,15 +50,9 @@ def saved(path, rows, above=CONSTANTS, width=0, encoding="utf-8"):
     return path
 
 
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append([float(c) if c.replace(".", "").isdigit() else c or None for c in row])
-    book.save(path)
-    return path
+def cells(rows):
+    """Rows of text as a spreadsheet holds them once they are pasted in."""
+    return [[float(c) if c.replace(".", "").isdigit() else c or None for c in row] for row in rows]
 
 
 def assert_is_r134a(spec, vapour_too=True):
@@ -173,7 +168,7 @@ def test_a_table_from_refprop_is_read(tmp_path, layout):
         rows[:2] = [[f"{phase} {name}".strip() for phase, name in zip(*rows[:2], strict=True)]]
     if layout == "workbook":
         path = workbook(
-            tmp_path / "fluid.xlsx", R134a=[*(c.split(" = ") for c in CONSTANTS), *rows]
+            tmp_path / "fluid.xlsx", R134a=cells([*(c.split(" = ") for c in CONSTANTS), *rows])
         )
     elif layout == "fixed widths":
         title = [*CONSTANTS, "1: R134a: V/L sat. T=10 to 40 °C", "-" * 190]
@@ -192,7 +187,7 @@ def test_a_table_from_ees_is_read(tmp_path, table):
 
 
 def test_a_header_may_have_words_and_units_above_its_symbols(tmp_path):
-    assert_is_r134a(workbook(tmp_path / "fluid.xlsx", Data=data_sheet()), vapour_too=False)
+    assert_is_r134a(workbook(tmp_path / "fluid.xlsx", Data=cells(data_sheet())), vapour_too=False)
 
 
 def test_a_blend_tabulated_by_pressure_has_its_glide_and_by_temperature_is_refused(tmp_path):
@@ -244,7 +239,9 @@ def test_a_faulty_constant_above_the_header_is_refused(tmp_path, line, message):
 
 @pytest.fixture
 def two_sheets(tmp_path):
-    return workbook(tmp_path / "fluid.xlsx", Properties=data_sheet(), Notes=[["revision", "2"]])
+    return workbook(
+        tmp_path / "fluid.xlsx", Properties=cells(data_sheet()), Notes=[["revision", 2]]
+    )
 
 
 def test_the_advice_on_sheets_can_be_followed_everywhere(two_sheets, cli):
@@ -307,3 +304,11 @@ def test_a_doubtful_decimal_mark_is_settled_in_the_file_s_name(tmp_path):
     with pytest.raises(InputError, match=r"fluid\.txt#decimal=comma"):
         load_fluid(path)
     assert saturation(f"{path}#decimal=comma", temperature="20 C").rho_l == pytest.approx(1225)
+
+
+def test_a_run_says_how_it_read_its_fluid_file(cli, tmp_path):
+    path = saved(tmp_path / "fluid.txt", webbook())
+    settings = (f"fluid={path}", "flow.inlet_pressure=7bar", "heating.heat_flux=1e4")
+    case = Path(__file__).parents[2] / "examples" / "microtube.toml"
+    run = cli("run", case, *(word for setting in settings for word in ("--set", setting)))
+    assert run.status == 0 and "Density (l, kg/m3)" in run.err

@@ -19,7 +19,7 @@ from tubesim.cli.options import (
     Sheet,
     case_from,
 )
-from tubesim.cli.output import note_warnings, note_written, print_json, save_picture
+from tubesim.cli.output import note, note_warnings, note_written, print_json, save_picture
 from tubesim.cli.strict import Strict, enforce_limits
 from tubesim.quantities.errors import InputError
 
@@ -67,9 +67,14 @@ def command(
         )
 
     from tubesim.results.result import files_of
+    from tubesim.run.solution import fluid_of
     from tubesim.views.summary import summary_text
+    from tubesim.views.text import printable
 
-    result = tubesim.simulate(case_from(case, settings, allow_plugins))
+    checked = case_from(case, settings, allow_plugins)
+    result = tubesim.simulate(checked)
+    if account := fluid_of(checked).account:
+        note("\n".join(map(printable, account.splitlines())) + "\n")
     shown = result if part is None else result.part(part)
     if out:
         result.save(out)

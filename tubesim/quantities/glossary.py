@@ -231,5 +231,11 @@ _define(
     uncertainty plugins boiling condensation friction dryout single_phase boiling_onset mixture
     subcooled_boiling regime_map zone size_class flow_regime segment status message warnings""",
     post_dryout="Post-dryout",
+    annulus_htc="Annulus, heat transfer",
+    annulus_friction="Annulus, friction",
+    louvered_htc="Louvered fins, heat transfer",
+    louvered_friction="Louvered fins, friction",
+    plain_fin_htc="Plain fins, heat transfer",
+    plain_fin_friction="Plain fins, friction",
     chf="Critical heat flux",
 )

@@ -76,6 +76,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
 def _result(stored: dict[str, Any]) -> Result:
     whole = {name: _entry(stored, name, kind) for name, kind in _KINDS.items()}
     whole["warnings"] = [_warning(entry) for entry in whole["warnings"]]
+    _check_numbers(whole["summary"])
     whole |= {"profile": _profile(stored), "footprint": _footprint(stored)}
     # The first release stored no parts. Its files open with none.
     whole["route"] = _words(stored, "route")
@@ -91,6 +92,7 @@ def _result(stored: dict[str, Any]) -> Result:
 
 def _part(stored: Any, whole: dict[str, Any], sections: dict[str, Any]) -> Part:
     own = {name: _entry(stored, name, kind) for name, kind in _PART_KINDS.items()}
+    _check_numbers(own["summary"])
     route, numbers = _words(stored, "route"), tuple(map(int, _entry(stored, "numbers", list)))
     if not sections.keys() >= set(route) or len(numbers) != len(own["path"].split(".")) // 2:
         raise ValueError(f"its part {own['path']} does not fit the others")
@@ -113,6 +115,18 @@ def _entry(stored: Any, name: str, kind: type) -> Any:
     return stored[name]
 
 
+def _check_numbers(summary: Any) -> None:
+    """Refuse a summary that has anything but a number or null under the name of a quantity."""
+    if not isinstance(summary, dict):
+        raise ValueError("a summary is of the wrong kind")
+    for name, value in summary.items():
+        if name in ("segments", "groups") and isinstance(value, list):
+            for inner in value:
+                _check_numbers(inner)
+        elif glossary.units_of([name]) and not (value is None or type(value) in (int, float)):
+            raise ValueError(f'its "{name}" is not a number')
+
+
 def _words(stored: dict[str, Any], name: str) -> tuple[str, ...]:
     return tuple(map(str, _entry(stored, name, list))) if name in stored else ()
 
@@ -126,6 +140,9 @@ def _profile(stored: Any) -> dict[str, np.ndarray]:
     profile = {name: _array(values) for name, values in _entry(stored, "profile", dict).items()}
     if len({(values.ndim, values.size) for values in profile.values()}) > 1:
         raise ValueError("the columns of its profile differ in length")
+    for name in glossary.units_of(profile):
+        if profile[name].dtype != float:
+            raise ValueError(f'its profile of "{name}" is not of numbers')
     return profile
 
 

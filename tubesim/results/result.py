@@ -55,7 +55,8 @@ class Result(Profiled):
     case : mapping
         Enough to run it again.
     models, model_reasons : mapping
-        The id of each kind of model in the first segment, and why a preset chose it.
+        The id of each kind of model in the first segment and outside an exchanger, and why a
+        preset chose it.
 
     Examples
     --------

@@ -10,6 +10,7 @@ from tubesim.case.models import NAMED_KINDS, NONE, DefaultId, RecommendedId
 from tubesim.correlations.catalogue import Model, Setting, find_model
 from tubesim.fluids.fluid import Fluid
 from tubesim.quantities.errors import InputError
+from tubesim.run.outside import Outside
 from tubesim.solver.march import records
 from tubesim.solver.march.model_pointers import pointers_to
 
@@ -97,8 +98,15 @@ def ids_of(section: Section) -> dict[str, str]:
     return {kind: str(id) if isinstance(id, marked) else id for kind, id in ids.items()}
 
 
+def outside_ids(outside: Outside | None) -> dict[str, str]:
+    """The id of each kind of model of the annulus or the fins around a channel."""
+    return {model.kind: model.id for model in outside.models} if outside else {}
+
+
 def was_called(kind: str, runs: np.ndarray) -> np.ndarray:
     """For each lane, whether the march called on this kind of model for a value that counted."""
+    if kind not in NAMED_KINDS:  # one of the outside
+        return runs["z"] > 0
     if kind == "chf":
         return runs["critical_heat_flux"] > 0
     if kind in ("boiling_onset", "subcooled_boiling", "true_quality"):

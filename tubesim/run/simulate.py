@@ -14,7 +14,7 @@ from tubesim.quantities.units import show
 from tubesim.results.result import Result
 from tubesim.run.endings import ENDINGS, IS_ABANDONED, SUSPECTS, sentence
 from tubesim.run.limits import checks_of, refuse_unknown_limits
-from tubesim.run.models import ids_of
+from tubesim.run.models import ids_of, outside_ids
 from tubesim.run.node import Node
 from tubesim.run.parts import footprint_of, nested_summary, parts_of
 from tubesim.run.preset import reasons_of
@@ -66,6 +66,8 @@ def result_of(solution: Solution) -> Result:
     models, limits = ids_of(sections[0]), solution.case.limits
     if not solution.fluid.is_blend:
         models.pop("mixture", None)
+    for node in root.walk():
+        models |= {kind: id for kind, id in outside_ids(node.outside).items() if kind not in models}
     whole: dict[str, Any] = {
         "case": solution.case.to_dict,
         "status": ENDINGS[ending][0],

@@ -70,7 +70,7 @@ _WORDS = {"length_to_diameter": "L/D"}
 
 def kind_label(kind: str) -> str:
     special = {"chf": "CHF", "post_dryout": "post-dryout", "single_phase": "single-phase"}
-    return special.get(kind, kind.replace("_", " "))
+    return special.get(kind, kind.replace("_htc", " heat transfer").replace("_", " "))
 
 
 def entries(comparison: Comparison) -> Sequence[Entry]:
