@@ -6,12 +6,13 @@ Every inherited and default value is filled in. All of it works on a case with c
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from tubesim.case.dies import dies_of, placed
 from tubesim.case.keys import Real
 from tubesim.case.materials import CONDUCTIVITIES
 from tubesim.case.models import Models, default_models
 from tubesim.case.places import TOP, Address, Place
 from tubesim.case.schema.channel import DEFAULT_HEATED_SIDES, SHAPES, Channel, Wall
-from tubesim.case.schema.die import Die
+from tubesim.case.schema.die import Die, PoweredDie
 from tubesim.case.schema.heat_sink import HeatSink
 from tubesim.case.schema.heating import Heating
 from tubesim.case.schema.network import Segment
@@ -38,21 +39,41 @@ class SharedStream(NamedTuple):
     tube_length: Real  # m
 
 
+class Plate(NamedTuple):
+    """A heat sink's base as it is built."""
+
+    width: Real
+    length: Real
+    channels: Real  # across the width
+    passes: Real  # along the length: 1, or two for each slot that feeds the channels
+
+
 class Section(NamedTuple):
-    """A stretch of equal parallel channels."""
+    """A stretch of equal parallel channels.
+
+    The passes of a heat sink with `inlets` are parallel channels too. Its `channel` and its
+    `heat_sink` describe them as if they lay side by side, and `plate` has the true sizes.
+    """
 
     name: str
     channel: Channel  # `heated_sides` is None for a round tube
     wall: Wall | None  # with `conductivity` and `thickness`, however they were given
-    heating: Heating | None  # `die` is complete whenever there is a die or a power map
+    heating: Heating | None  # with the `power` of its dies, if it has any
     models: Models
     heat_sink: HeatSink | None  # with `conductivity`
     place: Place
     shared: SharedStream | None = None  # where `heating.secondary` was filled in from a name
+    plate: Plate | None = None  # on a heat sink
+    dies: tuple[PoweredDie, ...] = ()  # however they were given; `heating.die` has no name
 
     @property
     def count(self) -> Real:
         return self.channel.count
+
+    @property
+    def named_dies(self) -> tuple[PoweredDie, ...]:
+        """Those that have a junction temperature of their own in the summary."""
+        return self.dies if self.dies and self.dies[0].name else ()
 
     @property
     def tubes(self) -> Real:
@@ -265,8 +286,16 @@ def _section(
     channel = _channel([level.channel for level in levels], sink)
     wall = None if sink else _merged([level.wall for level in levels])
     heating = _merged(heatings)
-    if sink and (heating.get("power_map") or heating.get("die")):
-        heating["die"] = _die(heating.get("die"), sink.width, channel.length)
+    plate, solid = None, None
+    if sink:
+        plate = Plate(sink.width, channel.length, channel.count, _passes(sink))
+        channel, solid = _side_by_side(channel, sink, plate)
+    if plate and (heating.get("power_map") or heating.get("die")) and "floorplan" not in heating:
+        die = heating["die"].given() if "die" in heating else {}
+        heating["die"] = Die.unchecked(placed(die, plate.width, plate.length))
+    dies = dies_of(heating, sink, plate.length if plate else channel.length)
+    if dies:
+        heating["power"] = sum(die.power for die in dies)
     models = default_models(channel.shape) | _merged([level.models for level in levels])
     return Section(
         name,
@@ -274,9 +303,25 @@ def _section(
         _wall(wall, channel) if wall else None,
         Heating.unchecked(heating) if heating else None,
         Models.unchecked(models),
-        HeatSink.unchecked(_with_conductivity(sink.given())) if sink else None,
+        solid,
         place,
+        plate=plate,
+        dies=dies,
     )
+
+
+def _passes(sink: HeatSink) -> Real:
+    return 1 if sink.inlets is None else 2 * sink.inlets
+
+
+def _side_by_side(channel: Channel, sink: HeatSink, plate: Plate) -> tuple[Channel, HeatSink]:
+    """The heat sink that is fed from one end, and has a channel for each pass of each of these."""
+    solid = _with_conductivity(sink.given())
+    if sink.inlets is not None and channel.length is not None:
+        one_pass = {"length": plate.length / plate.passes, "count": plate.channels * plate.passes}
+        channel = Channel.unchecked(channel.given() | one_pass)
+        solid["width"] = plate.width * plate.passes
+    return channel, HeatSink.unchecked(solid)
 
 
 def _merged(tables: Sequence[Table | None]) -> dict[str, Any]:
@@ -325,11 +370,3 @@ def _wall(entries: dict[str, Any], channel: Channel) -> Wall:
     elif channel.diameter is not None and "outer_diameter" in entries:
         entries["thickness"] = (entries["outer_diameter"] - channel.diameter) / 2
     return Wall.unchecked(defaults_of(Wall) | _with_conductivity(entries))
-
-
-def _die(die: Die | None, base_width: Real, base_length: Real) -> Die:
-    entries = {"width": base_width, "length": base_length} | (die.given() if die else {})
-    entries.setdefault("offset_across", (base_width - entries["width"]) / 2)
-    if base_length is not None:
-        entries.setdefault("offset_along", (base_length - entries["length"]) / 2)
-    return Die.unchecked(entries)

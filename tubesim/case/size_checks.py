@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from tubesim.case import geometry
+from tubesim.case.die_checks import die_problems
 from tubesim.case.keys import Real
 from tubesim.case.layout import Block, Fitting, Line, Section, host_of, sections, walk
 from tubesim.case.places import TOP, Place
 from tubesim.case.problem import Problem, anywhere, fault
 from tubesim.case.schema.channel import SHAPES, Channel
-from tubesim.case.schema.die import Die
 from tubesim.case.schema.heat_sink import HeatSink
 from tubesim.case.schema.heating import Profile
 from tubesim.case.schema.network import Branch, Segment
@@ -51,6 +51,7 @@ def section_problems(section: Section) -> Problems:
         yield from _profile(section.heating.profile, section)
     if section.heat_sink:
         yield from _heat_sink(section.heat_sink, section)
+    yield from die_problems(section)
 
 
 def _channel(channel: Channel, place: Place) -> Problems:
@@ -106,32 +107,36 @@ def _profile(profile: Profile, section: Section) -> Problems:
 
 def _heat_sink(sink: HeatSink, section: Section) -> Problems:
     channel, place = section.channel, section.place.within("heat_sink")
+    assert section.plate is not None
     if anywhere(bad := section.count < 1):
         text = "is {}, less than the {} of one channel and its fin. Make it wider."
         pitch = channel.width + sink.fin_thickness
-        yield fault(bad, place, "width", text, (sink.width, "length"), (pitch, "length"))
+        yield fault(bad, place, "width", text, (section.plate.width, "length"), (pitch, "length"))
     channels = section.count * geometry.area(channel)
     for name in ("inlet_plenum_area", "outlet_plenum_area"):
         plenum = getattr(sink, name)
         if plenum is not None and anywhere(bad := plenum * _ROUNDING < channels):
             text = "is {}, less than the {} of the channels together. Make it larger."
             yield fault(bad, place, name, text, (plenum, "area"), (channels, "area"))
-    if section.heating and section.heating.die:
-        yield from _die(section.heating.die, sink, channel, section.place.within("heating.die"))
+    if isinstance(strips := sink.inlet_loss_coefficient, tuple):
+        if anywhere(bad := len(strips) > section.plate.channels):
+            text = f"has {len(strips)} strips, and there are only {{}} channels. Give fewer."
+            values = section.plate.channels, "count"
+            yield fault(bad, place, "inlet_loss_coefficient", text, values)
+    if sink.inlets is not None:
+        yield from _split_flow(section)
 
 
-def _die(die: Die, sink: HeatSink, channel: Channel, place: Place) -> Problems:
-    for name, shift, base in (
-        ("width", "offset_across", sink.width),
-        ("length", "offset_along", channel.length),
-    ):
-        extent, offset = getattr(die, name), getattr(die, shift)
-        if anywhere(bad := extent > base * _ROUNDING):
-            text = "is {}, larger than the base's {}. The die must lie on the base."
-            yield fault(bad, place, name, text, (extent, "length"), (base, "length"))
-        if anywhere(bad := offset + extent > base * _ROUNDING):
-            text = "is {}, which puts the die past the edge of the base. It can be at most {}."
-            yield fault(bad, place, shift, text, (offset, "length"), (base - extent, "length"))
+def _split_flow(section: Section) -> Problems:
+    """What has no one meaning where the passes run in both directions."""
+    place, both_ways = section.place, "with heat_sink.inlets, whose passes run both ways."
+    if anywhere(bad := section.channel.inclination != 0):
+        yield fault(bad, place, "channel.inclination", f"must be 0 {both_ways}")
+    if section.heating and section.heating.profile:
+        text = f"does not apply {both_ways} Give a power_map."
+        yield fault(True, place, "heating.profile", text)
+    if section.secondary and getattr(section.secondary, "arrangement", "cross") != "cross":
+        yield fault(True, section.secondary_place, "arrangement", f'must be "cross" {both_ways}')
 
 
 def _orifices(line: Line) -> Problems:
@@ -176,9 +181,10 @@ def _given_channels(
             yield fault(bad, place, "channel.heated_sides", text, (given.heated_sides, "count"))
         for name in {"tubes", "ports"} & given.given().keys():
             yield fault(True, place, f"channel.{name}", "does not apply to a heat sink. Remove it.")
-        if given.count is not None and anywhere(bad := given.count != section.count):
+        assert section.plate is not None
+        if given.count is not None and anywhere(bad := given.count != section.plate.channels):
             text = "is {}, but heat_sink.width over the pitch gives {} channels. Remove it."
-            counts = (given.count, "count"), (section.count, "count")
+            counts = (given.count, "count"), (section.plate.channels, "count")
             yield fault(bad, place, "channel.count", text, *counts)
     for kind in ("branch", "segment") if sinks else ():
         for number, entry in enumerate(owner.__dict__.get(kind, ()), 1):

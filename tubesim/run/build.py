@@ -11,7 +11,7 @@ from tubesim.case.layout import Block, Fitting, Line, Section, host_of
 from tubesim.case.schema.solver import Solver
 from tubesim.fluids.fluid import Fluid
 from tubesim.quantities.errors import InputError
-from tubesim.run.channel_groups import ChannelGroups, channel_groups, has_groups
+from tubesim.run.channel_groups import ChannelGroups, cells_of_a_pass, channel_groups, has_groups
 from tubesim.run.channels import Detail, carry_over, channel_of, join_heated_lengths
 from tubesim.run.node import Node
 from tubesim.run.outside import outside_of
@@ -23,7 +23,7 @@ from tubesim.solver.network.parallel import Parallel
 from tubesim.solver.network.series import Series
 from tubesim.solver.network.shared_stream import StreamInTurn
 
-MOST_GROUP_CELLS = 200_000  # in a run's heat sinks; the sparse factors of more take gigabytes
+MOST_GROUP_CELLS = 200_000  # in a run's heat sinks; more take gigabytes
 
 
 @dataclass
@@ -79,7 +79,7 @@ class Builder:
         if (plenum := sink.inlet_plenum_area) is not None:
             nodes.append(self._area_change("inlet plenum", path, plenum, area, groups))
         if (coefficient := sink.inlet_loss_coefficient) is not None:
-            nodes.append(self._loss("inlet", path, coefficient / area**2, area, area, 0.0, groups))
+            nodes.append(self._restriction(path, coefficient, area, groups))
         nodes.append(self._channel(section, groups))
         if (plenum := sink.outlet_plenum_area) is not None:
             nodes.append(self._area_change("outlet plenum", path, area, plenum, groups))
@@ -90,11 +90,21 @@ class Builder:
         node.section = section
         return node
 
+    def _restriction(
+        self, path: str, coefficient: Any, area: Any, groups: ChannelGroups | None
+    ) -> Node:
+        if not isinstance(coefficient, tuple):
+            return self._loss("inlet", path, coefficient / area**2, area, area, 0.0, groups)
+        node = self._loss("inlet", path, 1 / area**2, area, area, 0.0, groups)
+        assert groups is not None and isinstance(node.component, Loss)
+        node.component.terms["resistance"] *= groups.of_strips(coefficient)
+        return node
+
     def _groups(self, section: Section) -> ChannelGroups | None:
         if not has_groups(section, self.solver.groups):
             return None
         groups = channel_groups(section, self.solver.groups, self.count)
-        cells = np.max(self.solver.cells)
+        cells = np.max(cells_of_a_pass(self.solver.cells, groups.passes))
         self.group_cells += groups.per_run * cells * (groups.per_run > 1)
         if self.group_cells > MOST_GROUP_CELLS:
             reason = (

@@ -7,10 +7,12 @@ import numpy as np
 from tubesim.case import Section, geometry
 from tubesim.fluids.fluid import Fluid
 from tubesim.run import heating
-from tubesim.run.channel_groups import ChannelGroups
+from tubesim.run.channel_groups import ChannelGroups, base_shape, cells_of_a_pass, straight_through
+from tubesim.run.heating import conducts
 from tubesim.run.models import SectionModels, models_for
 from tubesim.solver.march import records
 from tubesim.solver.march.loop import UNIFORM
+from tubesim.solver.network.base import ChannelsOnBase
 from tubesim.solver.network.channel import Channel
 
 Detail = Literal["summary", "faces", "all"]  # which stations are kept
@@ -19,11 +21,6 @@ _GEOMETRY = geometry.CrossSection._fields[geometry.CrossSection._fields.index("d
 # A joint at which a size changes by less than the first fraction does not disturb the developing
 # flow, and one of more than the second starts it anew. Between them it does so in part.
 _SMOOTH_JOINT, _ABRUPT_JOINT = 0.02, 0.2
-
-
-def conducts(section: Section) -> bool:
-    solid = section.heat_sink or section.wall
-    return bool(solid and solid.conduction) and heating.fixed_temperature(section.heating) is None
 
 
 def channel_of(
@@ -36,7 +33,8 @@ def channel_of(
 ) -> tuple[Channel, SectionModels]:
     """For `count` runs: with a lane for each, or with `groups` a lane for each group of each."""
     given, conducting = section.heating, conducts(section)
-    fields = _fields(section, conducting) | {"cells": cells}
+    fields = _fields(section, conducting)
+    fields["cells"] = cells_of_a_pass(cells, groups.passes) if groups else cells
     runs = np.zeros(count, records.RUN)
     for name, value in fields.items():
         runs[name] = value
@@ -46,21 +44,28 @@ def channel_of(
         length = runs["segment_length"]
         runs["mean_applied_flux"] *= length / profile.integral(0, length)
     if groups:
-        runs, channels = _in_groups(runs, groups), np.diff(groups.edges).ravel() * 1.0
-        profile = groups.profile or profile
+        runs = _in_groups(runs, groups)
+        channels = np.rint(channels.repeat(groups.per_run) * groups.channel_share)
+        if groups.footprints and not conducting:
+            profile, runs["profile_row"] = straight_through(groups)
+    elif section.dies:
+        profile, runs["profile_row"] = heating.modules_profile(section, count)
     if profile is not UNIFORM and not conducting:
         runs["heated_before"] = -heating.unheated_start(profile)[runs["profile_row"]]
 
     stations = None
+    detail = "all" if section.named_dies else detail  # their junctions are found from the stations
     if conducting or detail != "summary":
         spare = _SPARE_STATIONS + profile.z.shape[1] if detail == "all" and not conducting else 0
         stations = np.zeros((len(runs), int(runs["cells"].max()) + 1 + spare), records.STATION)
     counterflow = bool(given and given.secondary and given.secondary.arrangement == "counter")
     either, flux = conducting or "conductance" in fields, runs["mean_applied_flux"]
     models = models_for(section, fluid, either or flux.max() > 0, either or flux.min() < 0)
-    channel = Channel(
+    channel = (ChannelsOnBase if conducting and section.heat_sink else Channel)(
         fluid.table, runs, channels, models.pointers, profile, stations, counterflow, conducting
     )
+    if isinstance(channel, ChannelsOnBase):
+        channel.base = base_shape(section, groups, count)
     return channel, models
 
 
@@ -84,13 +89,10 @@ def _fields(section: Section, conducting: bool) -> dict[str, Any]:
         "dryout_multiplier": models.dryout_multiplier,
         "given_onset_superheat": -1.0 if models.onset_superheat is None else models.onset_superheat,
     }
-    return fields | (_conductances(section) if conducting else {})
+    return fields | (_wall_conduction(section) if conducting and section.wall else {})
 
 
-def _conductances(section: Section) -> dict[str, Any]:
-    if sink := section.heat_sink:
-        sheet = sink.conductivity * sink.base_thickness
-        return {"axial_conduction": sheet * sink.width, "lateral_conduction": sheet / sink.width}
+def _wall_conduction(section: Section) -> dict[str, Any]:
     assert section.wall is not None
     inner = geometry.heated_perimeter(section.channel)
     mean_perimeter = inner * 0.5 * (1 + geometry.wall_resistances(section).area_ratio)
@@ -101,10 +103,8 @@ def _conductances(section: Section) -> dict[str, Any]:
 def _in_groups(whole: np.ndarray, groups: ChannelGroups) -> np.ndarray:
     """Each run of a whole heat sink as a lane for each of its groups."""
     runs, share = whole.repeat(groups.per_run), groups.channel_share
-    for name in ("flow_area", "heated_perimeter", "axial_conduction", "applied_power"):
+    for name in ("flow_area", "heated_perimeter", "applied_power"):
         runs[name] *= share
-    runs["lateral_conduction"] /= 0.5 * (share + np.roll(share, -1))  # from centre to centre
-    runs["profile_row"] = groups.profile_rows
     return runs
 
 

@@ -1,10 +1,13 @@
 """A section's heating as the terms of the wall law."""
 
+from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from tubesim.case import Section, geometry
+from tubesim.case.dies import area_resistance
 from tubesim.case.schema.heating import Heating, Profile
 from tubesim.case.schema.secondary import Secondary
 from tubesim.run.outside import Outside, outside_of
@@ -33,6 +36,11 @@ def fixed_temperature(heating: Heating | None) -> Any:
         return None
     inner = heating.wall_temperature
     return heating.outer_wall_temperature if inner is None else inner
+
+
+def conducts(section: Section) -> bool:
+    solid = section.heat_sink or section.wall
+    return bool(solid and solid.conduction) and fixed_temperature(section.heating) is None
 
 
 def is_exchanger(heating: Heating | None) -> bool:
@@ -80,14 +88,11 @@ def wall_terms(section: Section) -> dict[str, Any]:
 
 
 def _interface_resistance(section: Section) -> Any:
-    """From the junction to the base, in K·m²/W of die."""
-    sink, die = section.heat_sink, section.heating and section.heating.die
-    assert sink is not None
-    if sink.interface_resistance is None:
-        return 0.0 if sink.interface_area_resistance is None else sink.interface_area_resistance
-    return sink.interface_resistance * (
-        die.width * die.length if die else sink.width * section.channel.length
-    )
+    """From the junction to the base, in K·m²/W of die. Named dies have theirs added afterwards."""
+    assert section.heat_sink is not None and section.plate is not None
+    if section.dies:
+        return 0.0 if section.named_dies else section.dies[0].interface_area_resistance
+    return area_resistance(section.heat_sink.given(), section.plate.width * section.plate.length)
 
 
 def _stream_terms(section: Section, stream: Secondary, outside: Outside) -> dict[str, Any]:
@@ -119,6 +124,40 @@ def stepped(starts: np.ndarray, values: np.ndarray, length: float) -> FluxProfil
     jumps = np.column_stack([starts[1:], starts[1:] + _RAMP * length]).ravel()
     knots = np.maximum.accumulate(np.concatenate([[0.0], jumps, [_FAR]]))
     return FluxProfile(np.tile(knots, (len(values), 1)), values.repeat(2, axis=1))
+
+
+def stepped_rows(rows: Sequence[tuple[np.ndarray, np.ndarray]]) -> FluxProfile:
+    """A profile with a row for each pair: the edges of its steps from 0 to the end, and values."""
+    knots = 2 * max(len(values) for _, values in rows)
+    z, relative = np.empty((2, len(rows), knots))
+    for index, (edges, values) in enumerate(rows):
+        row = stepped(edges[:-1], values[None], edges[-1])
+        z[index], z[index, : row.z.size] = _FAR, row.z
+        relative[index], relative[index, : row.z.size] = values[-1], row.relative
+    return FluxProfile(z, relative)
+
+
+def modules_profile(section: Section, runs: int) -> tuple[FluxProfile, np.ndarray]:
+    """The flux of the dies along a tube over its mean, and each run's row of that."""
+    numbers = [(die.offset_along, die.length, die.power) for die in section.dies]
+    table = np.column_stack(
+        [np.broadcast_to(n, runs) for n in (section.channel.length, *chain(*numbers))]
+    )
+    distinct, which = np.unique(table, axis=0, return_inverse=True)
+    rows = []
+    for length, *each in distinct:
+        starts, lengths, powers = np.reshape(each, (-1, 3)).T
+        cuts = distinct_cuts(np.r_[starts, starts + lengths] / length)
+        within = np.clip((cuts[:, None] * length - starts) / lengths, 0, 1)
+        shares = np.diff(within @ powers) / (powers.sum() or 1.0)
+        rows.append((cuts * length, shares / np.diff(cuts)))
+    return stepped_rows(rows), which.ravel()
+
+
+def distinct_cuts(cuts: np.ndarray) -> np.ndarray:
+    """0, 1 and the cuts between, without any that rounding alone keeps apart."""
+    inner = np.unique(cuts[(cuts > 1e-6) & (cuts < 1 - 1e-6)])
+    return np.r_[0.0, inner[np.diff(inner, prepend=0.0) > 1e-6], 1.0]
 
 
 def unheated_start(profile: FluxProfile) -> np.ndarray:

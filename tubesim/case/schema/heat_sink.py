@@ -1,28 +1,55 @@
 """The `heat_sink` table."""
 
+from dataclasses import dataclass
 from typing import Annotated, Any
 
-from tubesim.case.keys import Flag, Number, Real
-from tubesim.case.schema.common import (
-    ANY,
-    CONDUCTIVITY,
-    MATERIAL,
-    Word,
-    distance,
-    loss,
-    positive,
-    size,
+import numpy as np
+
+from tubesim.case.keys import Flag, Number, Numbers, Reading, Real, Whole
+from tubesim.case.schema.common import CONDUCTIVITY, MATERIAL, Word, distance, loss, positive, size
+from tubesim.case.schema.die import (
+    AREA_RESISTANCE,
+    INTERFACE_KEYS,
+    WithInterface,
+    resistance_key,
 )
-from tubesim.case.table import Table
 from tubesim.quantities.errors import InputError
-from tubesim.quantities.units import fits, split
+
+MOST_INLETS = 100
 
 
-class HeatSink(Table):
-    alternatives = (
-        ("material", "conductivity"),
-        ("interface_resistance", "interface_area_resistance"),
-    )
+@dataclass(frozen=True)
+class NumberOrStrips(Number):
+    """One number for the whole width, or a list with one for each equal strip across it."""
+
+    def read(self, value: Any, reading: Reading) -> Any:
+        if not isinstance(value, list | tuple) and not np.ndim(value):
+            return super().read(value, reading)
+        if not len(value):
+            raise InputError("The list is empty. Give a value for each strip, or one number.")
+        return Numbers("", Number("", low=self.low)).read(value, reading)
+
+    def write(self, value: Any, with_units: bool) -> Any:
+        return list(value) if isinstance(value, tuple) else super().write(value, with_units)
+
+    def show(self, value: Any, digits: int = 6) -> str:
+        if isinstance(value, tuple):
+            return f"[{', '.join(self.show(each, digits) for each in value)}]"
+        return super().show(value, digits)
+
+    def admits(self, value: Any) -> Any:
+        return isinstance(value, tuple) or super().admits(value)  # a list was checked when read
+
+    def json_schema(self) -> dict[str, Any]:
+        one = super().json_schema()
+        return one | {"type": [*one["type"], "array"], "items": one}
+
+    def summary(self) -> str:
+        return f"{super().summary()}, or a list of them"
+
+
+class HeatSink(WithInterface):
+    alternatives = (("material", "conductivity"), INTERFACE_KEYS)
     required = (("width",), ("fin_thickness",), ("base_thickness",), alternatives[0])
 
     width: Annotated[Real, size("Of the base. Over the pitch, it gives the count.", 2)] = None
@@ -31,41 +58,30 @@ class HeatSink(Table):
     material: Annotated[Word, MATERIAL] = None
     conductivity: Annotated[Real, CONDUCTIVITY] = None
     interface_resistance: Annotated[
-        Real,
-        Number(
-            "From junction to base. With a unit such as K·cm²/W it is stored as the next key.",
-            "interface_resistance",
-            low=0,
-        ),
+        Real, resistance_key("From junction to base; in K/W, of all the dies together.")
     ] = None
-    interface_area_resistance: Annotated[
-        Real,
-        Number(
-            "The same, for a unit area of die.", "area_resistance", low=0, plausible=(ANY, 5e-3)
-        ),
-    ] = None
+    interface_area_resistance: Annotated[Real, AREA_RESISTANCE] = None
     inlet_plenum_area: Annotated[
         Real, positive("Flow area before the channels; no contraction if absent.", "area", 0.1)
     ] = None
     outlet_plenum_area: Annotated[
         Real, positive("Flow area after the channels; no expansion if absent.", "area", 0.1)
     ] = None
-    inlet_loss_coefficient: Annotated[Real, loss("of a restriction at each channel's inlet.")] = (
-        None
-    )
+    inlet_loss_coefficient: Annotated[
+        Real,
+        NumberOrStrips(
+            loss("of a restriction at each channel's inlet.").description
+            + " A list has one for each equal strip across the width.",
+            low=0,
+        ),
+    ] = None
+    inlets: Annotated[
+        Real,
+        Whole(
+            "Slots across the plate that feed the channels: N give 2N passes over "
+            "`channel.length`. If absent, the channels are fed from one end.",
+            low=1,
+            high=MOST_INLETS,
+        ),
+    ] = None
     conduction: Annotated[bool, Flag("Heat spreads in the base.", default=True)] = True
-
-    @classmethod
-    def prepared(cls, entries: dict[str, Any]) -> tuple[type[Table], dict[str, Any]]:
-        stored = {cls.stored_as(name, value): value for name, value in entries.items()}
-        if len(stored) < len(entries):
-            raise InputError("The interface resistance is given twice. Keep one.")
-        return cls, stored
-
-    @classmethod
-    def stored_as(cls, name: str, value: Any) -> str:
-        if name == "interface_resistance" and isinstance(value, str):
-            _, unit = split(value) or ("", "")
-            if unit and fits(unit, "area_resistance"):
-                return "interface_area_resistance"
-        return name

@@ -2,10 +2,11 @@
 
 from typing import Annotated, Any
 
+from tubesim.case.floorplan import Floorplan, PowerTrace
 from tubesim.case.keys import Choice, Number, Numbers, Real
 from tubesim.case.power_map import Grid, PowerMap
 from tubesim.case.schema.common import Reals, distance, kelvin
-from tubesim.case.schema.die import Die
+from tubesim.case.schema.die import Die, DieList, PoweredDie
 from tubesim.case.schema.secondary import Secondary
 from tubesim.case.table import Subtable, SubtableOrName, Table
 
@@ -46,6 +47,8 @@ class Heating(Table):
             "wall_temperature",
             "outer_wall_temperature",
             "secondary",
+            "dies",
+            "floorplan",
         ),
         ("profile", "power_map"),
     )
@@ -81,3 +84,19 @@ class Heating(Table):
     die: Annotated[
         Die | None, Subtable("The part of a heat sink's base that takes `power`.", Die)
     ] = None
+    dies: Annotated[
+        tuple[PoweredDie, ...],
+        DieList(
+            "Heat sources on a heat sink's base, or modules along a tube. Each has its own power "
+            "and its own junction temperature.",
+            PoweredDie,
+        ),
+    ] = ()
+    floorplan: Annotated[
+        Any,
+        Floorplan(
+            "HotSpot's blocks, as dies, with x along the flow and y upwards in the footprint. It is "
+            "centred on the base, unless `die` gives its offsets."
+        ),
+    ] = None
+    power_trace: Annotated[Any, PowerTrace("The power of each block of `floorplan`.")] = None

@@ -8,11 +8,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from tubesim.solver.network.channel import Channel
+from tubesim.solver.network.body import Body
 from tubesim.solver.network.parallel import Parallel
 from tubesim.solver.network.sharing import Spreading
 from tubesim.solver.network.solid import Solid
-from tubesim.solver.network.solid_jacobian import SolidJacobian
 
 TOLERANCE = 1e-4  # K: the largest change of temperature that a further step would make
 ACCEPTABLE = 0.05  # K, where a node lies on a model's jump or on the dip after the onset of boiling
@@ -27,42 +26,54 @@ class Conduction:
     """The state of each run's iteration. No run's course depends on another's."""
 
     def __init__(self, solid: Solid) -> None:
-        self.solid, self.jacobian = solid, SolidJacobian(solid)
+        self.solid = solid
         count, nodes = solid.area.shape
         self.error, self.damping = np.full(count, np.inf), np.ones(count)
         self.stale, self.failed = np.ones(count, bool), np.zeros(count, bool)
-        self.taken = np.zeros((count, nodes))  # Newton's step, as the heat taken up by each node
+        self.newton = np.zeros((count, nodes))  # the step in the flux
+        # What that step would do to the outlet pressure of each lane.
+        self.pending = {body: np.zeros((count, body.lanes)) for body in solid.columns}
         self.past_fluxes, self.past_steps = np.zeros((2, count, HISTORY, nodes))
         self.remembered, self.waits = np.zeros((2, count), int)
         self.disturbance = np.full(count, np.inf)  # K, from the last step in the flows
         self.drifted = np.zeros(count)  # how far the flows have moved since the last probe
 
         # A start that is already spread, and an even flux to fall back on if even that fails.
-        everyone, source = np.arange(count), solid.source
-        self.flux = source.copy()
-        taken = self._newton(everyone, source * self.jacobian.by_flux)
-        self.flux += self.jacobian.changes(everyone, taken)[0]
-        mean = (source * solid.area).sum(1) / solid.area.sum(1)
+        self.flux = solid.joined(lambda body: body.first_flux())
+        mean = (solid.source * solid.area).sum(1) / solid.area.sum(1)
         self.last_sound = np.repeat(mean[:, None], nodes, 1)
-        solid.take_over_heating()
-        solid.apply(everyone, self.flux)
+        for body in solid.columns:
+            body.take_over_heating()
+        solid.apply(np.arange(count), self.flux)
 
     def assess(self, runs: np.ndarray, failed: np.ndarray, iteration: int) -> np.ndarray:
         """Work out the next step from the last passage. Returns which runs need none."""
         self.failed[runs], sound = failed, runs[~failed]
         if len(refreshed := sound[self.stale[sound]]):
-            self.jacobian.refresh(refreshed)
+            for body in self.solid.columns:
+                body.refresh(refreshed)
             self.remembered[refreshed], self.drifted[refreshed] = 0, 0.0
         error = self.error[runs]
         if len(sound):
-            self.taken[sound] = self._newton(sound, self.solid.temperatures(sound))
-            error[~failed] = np.abs(self.jacobian.changes(sound, self.taken[sound])[1]).max(1)
+            error[~failed] = self._find_newton_step(sound)
         expected = self.error[runs] + np.where(self.waits[runs], 0, self.disturbance[runs])
         worse = error > 1.2 * expected
         self.damping[runs] = np.clip(self.damping[runs] * np.where(worse, 0.6, 1.2), 0.1, 1.0)
         self.stale[runs] = worse | failed | ((error > 0.5) & (iteration % 2 == 1))
         self.error[runs] = error
         return ~failed & (error <= (TOLERANCE if iteration < PATIENCE else ACCEPTABLE))
+
+    def _find_newton_step(self, runs: np.ndarray) -> np.ndarray:
+        """Set `newton` and `pending`. Returns the largest change of temperature in each run."""
+        largest = np.zeros(len(runs))
+        for body, (unspread,) in self.solid.bodies(self.solid.source[runs] - self.flux[runs]):
+            step = body.newton_step(runs, unspread, body.temperatures(runs))
+            self.newton[runs, self.solid.columns[body]] = step.reshape(len(runs), -1)
+            warming, taken = body.warming(runs, step)
+            largest = np.maximum(largest, _largest(warming))
+            if body.coupling is not None:
+                self.pending[body][runs] = (body.pressure_by_heat[body.rows(runs)] * taken).sum(2)
+        return largest
 
     def lets_flows_move(self, runs: np.ndarray) -> np.ndarray:
         """Whether the solid has taken up the last step in the flows well enough for another."""
@@ -71,18 +82,15 @@ class Conduction:
 
     def spreading_in(self, block: Parallel, runs: np.ndarray) -> Spreading | None:
         """What the solid adds to the response of a block, if that is a heat sink's groups."""
-        channel = self._channel_of(block)
-        if channel not in self.jacobian.coupling:
+        body = self._body_of(block)
+        if body is None or body.coupling is None:
             return None
-        columns = self.solid.columns[channel]
-        pending = self.jacobian.pressure_by_heat[runs, columns] * self.taken[runs, columns]
-        pending = pending.reshape(len(runs), block.widths[0], -1).sum(2)
-        pending *= (self.damping[runs] * ~self.failed[runs])[:, None]
-        return Spreading(pending, self.jacobian.coupling[channel][runs])
+        taken_now = self.damping[runs] * ~self.failed[runs]
+        return Spreading(self.pending[body][runs] * taken_now[:, None], body.coupling[runs])
 
-    def _channel_of(self, block: Parallel) -> Channel | None:
+    def _body_of(self, block: Parallel) -> Body | None:
         parts = block.children[0].children if block.widths[0] > 1 else ()
-        return next((part for part in parts if isinstance(part, Channel) and part.conducts), None)
+        return next((each for each in self.solid.columns if each.faces.keys() & set(parts)), None)
 
     def step(
         self, runs: np.ndarray, moved: np.ndarray, share_changes: Mapping[Parallel, np.ndarray]
@@ -93,37 +101,28 @@ class Conduction:
         self.waits[runs] += 1
         following = np.zeros_like(self.flux)
         if len(moved):
-            following[moved] = self._follow_flows(moved, share_changes)
+            self._follow_flows(moved, share_changes, following)
         if len(sound):
-            self._advance(
-                sound, self.jacobian.changes(sound, self.taken[sound])[0], following[sound]
-            )
+            self._advance(sound, self.newton[sound], following[sound])
             self.remembered[moved] *= self.disturbance[moved] < 0.1 * self.error[moved]
         self.solid.apply(runs, self.flux[runs])
 
     def _follow_flows(
-        self, runs: np.ndarray, share_changes: Mapping[Parallel, np.ndarray]
-    ) -> np.ndarray:
-        """The change in flux that keeps the solid balanced when the groups' flows change."""
-        jacobian, warming = self.jacobian, np.zeros((len(runs), self.flux.shape[1]))
+        self, runs: np.ndarray, share_changes: Mapping[Parallel, np.ndarray], following: np.ndarray
+    ) -> None:
+        """Fill in the change in flux that keeps the solid balanced when the groups' flows change."""
+        self.disturbance[runs] = 0.0
         for block, changes in share_changes.items():
             self.drifted[runs] += np.abs(changes / block.shares[runs]).max(1)
-            if (channel := self._channel_of(block)) is not None:
-                columns = self.solid.columns[channel]
+            if (body := self._body_of(block)) is not None:
                 flows = changes * block.inlet.mass_flow[runs, None]
-                faces = (columns.stop - columns.start) // block.widths[0]
-                warming[:, columns] = jacobian.by_flow[runs, columns] * flows.repeat(faces, axis=1)
-        taken = jacobian.solve(runs, -jacobian.conducted_away(runs, warming))
-        flux, more_warming = jacobian.changes(runs, taken)
-        self.disturbance[runs] = np.maximum(np.abs(more_warming).max(1), np.abs(warming).max(1))
+                warming = body.by_flow[body.rows(runs)] * flows[..., None]
+                step = body.newton_step(runs, 0.0, warming)
+                following[runs, self.solid.columns[body]] = step.reshape(len(runs), -1)
+                largest = np.maximum(_largest(warming), _largest(body.warming(runs, step)[0]))
+                self.disturbance[runs] = np.maximum(self.disturbance[runs], largest)
         self.stale[runs] |= self.drifted[runs] > MOST_DRIFT
         self.waits[runs] = 0
-        return flux
-
-    def _newton(self, runs: np.ndarray, temperature: np.ndarray) -> np.ndarray:
-        """The heat that the fluid would have to take up by each node to balance the solid."""
-        unspread = self.solid.area[runs] * (self.solid.source[runs] - self.flux[runs])
-        return self.jacobian.solve(runs, unspread - self.jacobian.conducted_away(runs, temperature))
 
     def _advance(self, runs: np.ndarray, step: np.ndarray, following: np.ndarray) -> None:
         """Add Newton's step, damped and mixed with the last ones, and what follows the flows."""
@@ -146,3 +145,7 @@ class Conduction:
         self.remembered[runs] += 1
         self.last_sound[runs] = flux
         self.flux[runs] = flux + np.minimum(1.0, LARGEST_STEP / largest) * move
+
+
+def _largest(values: np.ndarray) -> np.ndarray:
+    return np.abs(values).max((1, 2))

@@ -75,8 +75,8 @@ def read_map(
 def _refuse_hotspot(suffix: str) -> None:
     if suffix in _HOTSPOT:
         raise InputError(
-            f"it is {_HOTSPOT[suffix]}, so it is not a power map. Give a grid of equal cells over "
-            "the die, with each block's power spread over its cells, or a list of x, y and power."
+            f"it is {_HOTSPOT[suffix]}, so it is not a power map. Give the floorplan as "
+            "heating.floorplan and its trace as heating.power_trace, in place of power_map and power."
         )
 
 
