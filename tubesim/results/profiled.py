@@ -47,9 +47,15 @@ class Profiled:
         return self.summary.get("groups") or []
 
     @property
+    def dies(self) -> list[dict[str, Any]]:
+        """The `name`, `power` and `max_junction_temperature` of each of a section's named dies."""
+        return self.summary.get("dies") or []
+
+    @property
     def units(self) -> dict[str, str]:
         """The unit of each number; "-" for a pure number."""
-        parts = (self.summary, *self.segments, *self.groups, self.profile, self.footprint or {})
+        parts = (self.summary, *self.segments, *self.groups, *self.dies)
+        parts += (self.profile, self.footprint or {})
         entries = {name: glossary.known(name) for part in parts for name in part}
         return {name: entry.unit for name, entry in entries.items() if entry and entry.unit}
 
@@ -73,8 +79,8 @@ class Profiled:
 
         if self.footprint is None:
             raise InputError(
-                "This result has no footprint. It takes a completed run of a heat sink that has "
-                "a heating.power_map, a heating.die or solver.groups. In a network, ask that part."
+                "This result has no footprint. It takes a completed run of a [heat_sink], with or "
+                "without a heating.power_map. In a network, ask that part."
             )
         return plot_footprint(self)
 

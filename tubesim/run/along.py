@@ -15,6 +15,7 @@ from tubesim.fluids.fluid_state import states_at
 from tubesim.quantities.glossary import EVENTS
 from tubesim.results.worst import worst_first
 from tubesim.run import exchanger
+from tubesim.run.junctions import Junctions, junctions_of
 from tubesim.run.node import Node
 from tubesim.run.solution import Solution
 from tubesim.solver.network.channel import Channel
@@ -35,6 +36,20 @@ class Along(dict[Node, Columns]):
 
     def __init__(self, solution: Solution) -> None:
         self.solution = solution
+        self._junctions: dict[Node, Junctions] = {}
+
+    def junctions(self, node: Node) -> Junctions:
+        """Of a channel whose section has named dies."""
+        if node not in self._junctions:
+            with np.errstate(all="ignore"):
+                self._junctions[node] = junctions_of(node, len(self.solution.ending))
+        return self._junctions[node]
+
+    def junction_temperatures(self, node: Node) -> np.ndarray:
+        """At each station of each lane of a channel."""
+        if node.section and node.section.named_dies:
+            return self.junctions(node).at_stations
+        return node.component.stations["junction_temperature"]  # type: ignore[attr-defined]
 
     def __missing__(self, node: Node) -> Columns:
         component = node.component
@@ -47,6 +62,9 @@ class Along(dict[Node, Columns]):
                     found = found | exchanger.stream_in_series(node.children, parts)
             elif isinstance(component, Channel):
                 found = _of_channel(node, component)
+                if node.section and node.section.named_dies:
+                    highest = np.where(component.entered, self.junctions(node).highest, np.nan)
+                    found["max_junction_temperature"] = highest
             else:
                 found = _of_loss(node, self.solution)
         if (slope := self.solution.slopes.get(component)) is not None:

@@ -1,19 +1,26 @@
-"""The names of result values: a field of the summary, or PATH.FIELD for that of one part."""
+"""The names of result values: a field of the summary, or PATH.FIELD for that of one part.
 
+A die's own is die.NAME.FIELD. The path of its part goes before that where the name is not unique.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from tubesim.case import Case, layout_of
+from tubesim.case import Case, layout_of, sections
 from tubesim.case.keys import as_typed
 from tubesim.case.layout import addresses
 from tubesim.case.places import find_part
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.results import Result
-from tubesim.run.summary import FIELDS
+from tubesim.run.summary import DIE_FIELD, FIELDS
+
+_OF_A_DIE = re.compile(r"(?:(?P<part>.+)\.)?die\.(?P<die>[^.]+)\.(?P<field>\w+)")
 
 
 class Field(NamedTuple):
     path: str  # of the part; "" for the whole
-    name: str
+    name: str  # for a die in that part, die.NAME.FIELD
 
 
 def checked_field(typed: Any) -> str:
@@ -29,9 +36,33 @@ def find_field(case: Case, typed: Any) -> Field:
     """What a name such as "pressure_drop" or "segment.stave.pressure_drop" means in this case."""
     part, _, name = checked_field(typed).rpartition(".")
     try:
+        if found := _OF_A_DIE.fullmatch(str(typed)):
+            return _field_of_die(case, **found.groupdict())
         return Field(part and find_part(part, addresses(layout_of(case))), name)
     except InputError as error:
         raise error.within(typed, str(typed)) from None
+
+
+def _field_of_die(case: Case, part: str | None, die: str, field: str) -> Field:
+    if field != DIE_FIELD:
+        raise InputError(f"A die has only the field {DIE_FIELD}.")
+    within = f"{find_part(part, addresses(layout_of(case)))}." if part else ""
+    places = [
+        (each.name or "", section.path)
+        for section in sections(case)
+        for each in section.named_dies
+        if f"{section.path}.".startswith(within)
+    ]
+    paths = [path for name, path in places if name == die]
+    if len(paths) > 1:
+        example = f"{paths[0]}.die.{die}.{field}"
+        raise InputError(f"{len(paths)} dies are called {as_typed(die)}. Give the path: {example}.")
+    if not paths:
+        names = list(dict.fromkeys(name for name, _ in places))
+        known = f" The dies are {', '.join(names[:8])}{', …' * (len(names) > 8)}."
+        hint = did_you_mean(die, names) or (known if names else " Name them in heating.dies.")
+        raise InputError(f"There is no die {as_typed(die)}.{hint}")
+    return Field(paths[0], f"die.{die}.{field}")
 
 
 def is_of_a_part(name: str) -> bool:
@@ -41,5 +72,15 @@ def is_of_a_part(name: str) -> bool:
 
 
 def value_in(result: Result, name: str) -> Any:
+    if found := _OF_A_DIE.fullmatch(name):
+        summary = (result.part(found["part"]) if found["part"] else result).summary
+        return next(die[found["field"]] for die in _dies(summary) if die["name"] == found["die"])
     part, _, field = name.rpartition(".")
     return (result.part(part) if part else result).summary[field]
+
+
+def _dies(summary: Mapping[str, Any]) -> Iterator[Mapping[str, Any]]:
+    """Those of a summary, and of all that are nested in it."""
+    yield from summary.get("dies", ())
+    for inner in (*summary.get("segments", ()), *summary.get("groups", ())):
+        yield from _dies(inner)

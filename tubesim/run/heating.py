@@ -14,7 +14,7 @@ from tubesim.run.outside import Outside, outside_of
 from tubesim.solver.march.loop import UNIFORM, FluxProfile
 from tubesim.solver.march.records import FIXED_WALL
 
-_RAMP = 1e-7  # of the length: a step in the flux is a ramp this short
+RAMP = 1e-7  # of the length: a step in the flux is a ramp this short
 _FAR = 1e9
 
 
@@ -121,7 +121,7 @@ def flux_profile(profile: Profile | None) -> FluxProfile:
 
 def stepped(starts: np.ndarray, values: np.ndarray, length: float) -> FluxProfile:
     """A profile in steps. Each column of `values` holds from its start to the next start."""
-    jumps = np.column_stack([starts[1:], starts[1:] + _RAMP * length]).ravel()
+    jumps = np.column_stack([starts[1:], starts[1:] + RAMP * length]).ravel()
     knots = np.maximum.accumulate(np.concatenate([[0.0], jumps, [_FAR]]))
     return FluxProfile(np.tile(knots, (len(values), 1)), values.repeat(2, axis=1))
 

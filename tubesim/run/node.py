@@ -24,7 +24,7 @@ class Node:
     section: Section | None = None  # on a channel, and on the whole of a heat sink
     models: SectionModels | None = None  # on a channel
     outside: Outside | None = None  # on a channel that has a secondary stream
-    groups: ChannelGroups | None = None  # on a heat sink that is cut into groups
+    groups: ChannelGroups | None = None  # on a heat sink that is cut into groups, and its channel
     area_change: "Node | None" = None  # the loss that leads into it, which counts as its own
     is_area_change: bool = False
 

@@ -4,23 +4,30 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
 from tubesim.results.part import Part, PartKind, warnings_within
 from tubesim.results.profiled import Profile, joined
 from tubesim.run.channel_groups import ChannelGroups
+from tubesim.run.footprint import footprint_of
 from tubesim.run.models import in_play, was_called
 from tubesim.run.node import Node
 from tubesim.run.preset import reasons_of
 from tubesim.run.profile import channel_profile, route_of
-from tubesim.run.summary import Summaries
-from tubesim.solver.march import records
+from tubesim.run.summary import DIE_FIELD, Summaries
 from tubesim.solver.network.parallel import Parallel
 
 
 def nested_summary(summaries: Summaries, node: Node) -> dict[str, Any]:
-    """A node's summary, with the list `segments` or `groups` if it is made of either."""
+    """A node's summary, with the list `segments` or `groups` if it is made of either.
+
+    A section with named dies also lists `dies`.
+    """
     summary, inner = summaries.as_dict(node), _body(node)
+    if inner.section and (dies := inner.section.named_dies):
+        peaks = summaries.die_peaks(inner)[0].tolist()
+        summary["dies"] = [
+            {"name": die.name, "power": die.power, DIE_FIELD: peak if peak == peak else None}
+            for die, peak in zip(dies, peaks, strict=True)
+        ]
     if isinstance(inner.component, Parallel):
         summary["groups"] = list(_groups(summaries, inner))
     elif any(child.address and child.address.numbers for child in node.children):
@@ -44,7 +51,8 @@ def _segments(summaries: Summaries, line: Node) -> Iterator[dict[str, Any]]:
 def _groups(summaries: Summaries, block: Node) -> Iterator[dict[str, Any]]:
     assert isinstance(block.component, Parallel)
     if block.groups:
-        counts = np.diff(block.groups.edges[0]).tolist()
+        ((_, _, channel),) = block.channels()
+        counts = channel.count.astype(int).tolist()
         for lane, name in enumerate(group_names(block.groups)):
             yield {"name": name, "count": counts[lane]} | summaries.as_dict(block.children[0], lane)
         return
@@ -55,30 +63,18 @@ def _groups(summaries: Summaries, block: Node) -> Iterator[dict[str, Any]]:
 
 
 def group_names(groups: ChannelGroups) -> list[str]:
+    """Of each lane."""
+    passes = [f", pass {number + 1}" for number in range(groups.passes)] * (groups.passes > 1)
     return [
-        f"channel {last}" if last == first + 1 else f"channels {first + 1} to {last}"
+        (f"channel {last}" if last == first + 1 else f"channels {first + 1} to {last}") + which
         for first, last in pairwise(groups.edges[0].tolist())
+        for which in passes or [""]
     ]
 
 
-def footprint_of(summaries: Summaries, node: Node) -> dict[str, Any] | None:
-    """A heat sink's values at the faces of each group: a row for each, between the edges in `y`."""
-    plate = _body(node)
-    if plate.groups is None or summaries.solution.ending[0]:
-        return None
-    ((_, section, channel),), edges = plate.channels(), plate.groups.edges[0]
-    assert channel.stations is not None and section.heat_sink is not None
-    kept = np.arange(channel.stations.shape[1]) < channel.runs["stations"][:, None]
-    faces = channel.stations[kept & (channel.stations["face"] >= 0)].reshape(len(edges) - 1, -1)
-    return {
-        "z": faces["z"][0].copy(),
-        "y": edges / edges[-1] * section.heat_sink.width,
-        "junction_temperature": faces["junction_temperature"].copy(),
-        "base_temperature": faces["outer_wall_temperature"].copy(),
-        "heat_flux": faces["heat_flux"].copy(),
-        "quality": faces["quality"] * (np.nan if summaries.solution.fluid.never_boils else 1.0),
-        "dry": (faces["zone"] == records.POST_DRYOUT) | (faces["zone"] == records.VAPOUR),
-    }
+def footprint_within(summaries: Summaries, node: Node) -> dict[str, Any] | None:
+    """That of the heat sink which a part is, if it is one."""
+    return footprint_of(summaries, _body(node))
 
 
 def parts_of(summaries: Summaries, whole: Mapping[str, Any]) -> dict[str, Part]:
@@ -100,7 +96,7 @@ def parts_of(summaries: Summaries, whole: Mapping[str, Any]) -> dict[str, Part]:
             summary=nested_summary(summaries, node),
             route=tuple(each.path for each, _ in route),
             profile=joined([profiles[each] for each, _ in route]),
-            footprint=footprint_of(summaries, node),
+            footprint=footprint_within(summaries, node),
             warnings=warnings_within(address.path, whole["warnings"]()),
         )
     return parts

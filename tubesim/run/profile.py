@@ -78,7 +78,9 @@ def channel_profile(summaries: Summaries, node: Node, lane: int) -> Profile:
     profile["outer_wall_temperature"] = field("outer_wall_temperature", section.wall)
     if section.heat_sink:
         profile["base_temperature"] = field("outer_wall_temperature")
-        profile["junction_temperature"] = field("junction_temperature")
+    if section.heat_sink or section.dies:
+        junctions = summaries.along.junction_temperatures
+        profile["junction_temperature"] = lambda: junctions(node)[lane, :count].copy()
     if section.heating and section.heating.secondary:
         profile["secondary_temperature"] = field("secondary_temperature")
     profile["zone"] = lambda: _ZONES[stations["zone"]]

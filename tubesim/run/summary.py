@@ -27,11 +27,13 @@ FIELDS = (
     *("thermal_resistance", "ledinegg_slope"),
     *("inlet_saturation_temperature", "outlet_saturation_temperature"),
     *exchanger.FIELDS,
+    *("channel_count", "fin_efficiency"),
 )
+DIE_FIELD = "max_junction_temperature"  # the one that each named die has of its own
 # What a run that ends early still has.
 _SO_FAR = {
     *("mass_flow", "mass_flux", "inlet_pressure", *_INLET, "inlet_saturation_temperature"),
-    *(*EVENTS, "dryout_quality", "choking_margin", "completed_fraction"),
+    *(*EVENTS, "dryout_quality", "choking_margin", "completed_fraction", "channel_count"),
 }
 _NEED_THE_OUTLET = np.flatnonzero([name not in _SO_FAR for name in FIELDS])
 _WITH_AREA_CHANGE = ("inlet_pressure", "pressure_drop", "fitting_pressure_drop")
@@ -50,6 +52,7 @@ class Summaries(dict[Node, np.ndarray]):
         with np.errstate(all="ignore"):
             found = dict.fromkeys((*DROPS, "charge"), 0.0) | along | _of_ends(solution, node)
             found |= _derived(found, node, 0.0 if node is solution.root else self.starts[node])
+            found |= _of_heat_sink(node, len(solution.ending))
         if node.area_change:
             change = self.along[node.area_change]["fitting_pressure_drop"]
             found |= {name: found[name] + change for name in _WITH_AREA_CHANGE}
@@ -86,7 +89,18 @@ class Summaries(dict[Node, np.ndarray]):
         return starts
 
     def column(self, node: Node, field: str) -> np.ndarray:
-        return self[node][_ROW[field]]
+        """Of one of `FIELDS`, or of die.NAME.FIELD for a die within the node."""
+        if field in _ROW:
+            return self[node][_ROW[field]]
+        ((_, section, _),) = node.channels()
+        return self.die_peaks(node)[:, [die.name for die in section.dies].index(field.split(".")[1])]
+
+    def die_peaks(self, node: Node) -> np.ndarray:
+        """The highest junction temperature of each named die (columns) of a section, in each run."""
+        ((inner, _, _),) = node.channels()
+        peaks = self.along.junctions(inner).die_peaks
+        is_known = ~np.isnan(self.column(node, DIE_FIELD))[:, None] & np.isfinite(peaks)
+        return np.where(is_known, peaks, np.nan)
 
     def as_dict(self, node: Node, lane: int = 0) -> dict[str, Any]:
         """One lane's summary, with None for NaN."""
@@ -131,6 +145,29 @@ def _derived(found: Columns, node: Node, start: Any) -> Columns:
         )
         derived["thermal_resistance"] = np.where(heat > 0, rise / heat, np.nan)
     return derived
+
+
+def _of_heat_sink(node: Node, runs: int) -> Columns:
+    """Its channels across the base, and the efficiency of its fins at the mean h.
+
+    A part that holds several heat sinks has neither.
+    """
+    plates = [(section, channel) for _, section, channel in node.channels() if section.plate]
+    if len(plates) != 1:
+        return {}
+    ((section, channel),), count = plates, len(node.component)
+    assert section.plate is not None
+    lanes = channel.runs
+    if "wall_htc_integral" not in (lanes.dtype.names or ()):
+        return {"channel_count": section.plate.channels if count == runs else np.nan}
+    perimeter = lanes["heated_perimeter"].reshape(count, -1)
+    htc = (lanes["wall_htc_integral"] / lanes["segment_length"]).reshape(count, -1)
+    mean_htc = (perimeter * htc).sum(1) / perimeter.sum(1)
+    modulus = np.sqrt(lanes["fin_modulus"].reshape(count, -1)[:, 0] * mean_htc)
+    return {
+        "channel_count": section.plate.channels if count == runs else np.nan,
+        "fin_efficiency": np.tanh(modulus) / modulus,
+    }
 
 
 def _has_one_heated_section(node: Node) -> bool:
