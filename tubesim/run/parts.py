@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
+from tubesim.results.mappings import Footprint, Summary
 from tubesim.results.part import Part, PartKind, warnings_within
 from tubesim.results.profiled import Profile, joined
 from tubesim.run.channel_groups import ChannelGroups
@@ -16,7 +17,7 @@ from tubesim.run.summary import DIE_FIELD, Summaries
 from tubesim.solver.network.parallel import Parallel
 
 
-def nested_summary(summaries: Summaries, node: Node) -> dict[str, Any]:
+def nested_summary(summaries: Summaries, node: Node) -> Summary:
     """A node's summary, with the list `segments` or `groups` if it is made of either.
 
     A section with named dies also lists `dies`.
@@ -32,7 +33,7 @@ def nested_summary(summaries: Summaries, node: Node) -> dict[str, Any]:
         summary["groups"] = list(_groups(summaries, inner))
     elif any(child.address and child.address.numbers for child in node.children):
         summary["segments"] = list(_segments(summaries, node))
-    return summary
+    return cast(Summary, summary)
 
 
 def _body(node: Node) -> Node:
@@ -72,9 +73,9 @@ def group_names(groups: ChannelGroups) -> list[str]:
     ]
 
 
-def footprint_within(summaries: Summaries, node: Node) -> dict[str, Any] | None:
+def footprint_within(summaries: Summaries, node: Node) -> Footprint | None:
     """That of the heat sink which a part is, if it is one."""
-    return footprint_of(summaries, _body(node))
+    return cast(Footprint | None, footprint_of(summaries, _body(node)))
 
 
 def parts_of(summaries: Summaries, whole: Mapping[str, Any]) -> dict[str, Part]:

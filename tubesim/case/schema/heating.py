@@ -1,13 +1,14 @@
 """The `heating` table."""
 
-from typing import Annotated, Any
+from collections.abc import Mapping
+from typing import Annotated
 
-from tubesim.case.floorplan import Floorplan, PowerTrace
+from tubesim.case.floorplan import Floorplan, PowerTrace, Rectangle
 from tubesim.case.keys import Choice, Number, Numbers, Real
 from tubesim.case.power_map import Grid, PowerMap
 from tubesim.case.schema.common import Reals, distance, kelvin
 from tubesim.case.schema.die import Die, DieList, PoweredDie
-from tubesim.case.schema.secondary import Secondary
+from tubesim.case.schema.secondary import Secondary, SecondaryOrName
 from tubesim.case.table import Subtable, SubtableOrName, Table
 
 
@@ -61,7 +62,7 @@ class Heating(Table):
     wall_temperature: Annotated[Real, kelvin("Of the inner wall.")] = None
     outer_wall_temperature: Annotated[Real, kelvin("Needs a `wall`.")] = None
     secondary: Annotated[
-        Any,
+        SecondaryOrName,
         SubtableOrName(
             "A stream outside the wall that heats or cools it, or the name of a "
             "`[secondary.NAME]` that several segments share.",
@@ -93,10 +94,10 @@ class Heating(Table):
         ),
     ] = ()
     floorplan: Annotated[
-        Any,
+        tuple[Rectangle, ...] | None,
         Floorplan(
             "HotSpot's blocks, as dies, with x along the flow and y upwards in the footprint. It is "
             "centred on the base, unless `die` gives its offsets."
         ),
     ] = None
-    power_trace: Annotated[Any, PowerTrace("The power of each block of `floorplan`.")] = None
+    power_trace: Annotated[Mapping[str, float] | None, PowerTrace("The power of each block of `floorplan`.")] = None
