@@ -211,15 +211,18 @@ def test_a_plate_with_too_many_cells_is_refused(plate):
         simulate(plate.updated({"solver.groups": 60, "solver.cells": 10_000}))
 
 
-def test_a_step_across_the_base_spreads_exponentially(plate, own_models):
+def test_a_step_across_the_base_spreads_as_its_cosine_series_says(plate, own_models):
     tubesim.register(steady_boiling, kind="boiling")
     changes = {"heating.power_map": [[1], [3]], "heating.power": 60, "flow.inlet_quality": 0.1}
     changes |= {"models.boiling": "steady_boiling", "heat_sink.conduction": True}
     result = simulate(plate.updated(changes | {"heat_sink.inlet_loss_coefficient": 100}))
     modulus = math.sqrt(2 * 5000 / (390 * 2e-4)) * 1.5e-3
     to_floor = 5e-4 / (5000 * (3e-4 + 2 * math.tanh(modulus) / modulus * 1.5e-3))
-    decay = (390 * 1.5e-3 * (to_floor + 0.5 * 1.5e-3 / 390)) ** -0.5  # of the base's mid-plane
-    y = 0.5 * (result.footprint["y"][1:] + result.footprint["y"][:-1]) - 0.015
-    step = np.sign(y) * (1 - np.cosh(decay * (0.015 - np.abs(y))) / math.cosh(decay * 0.015))
+    wavenumber = np.arange(1, 400, 2) * np.pi / 0.03
+    depth = wavenumber * 1.5e-3
+    reaching = 1 / (np.cosh(depth) + 390 * wavenumber * to_floor * np.sinh(depth))
+    terms = -2 * np.sin(wavenumber * 0.015) / (wavenumber * 0.03) * reaching
+    y = result.footprint["y"]
+    expected = 1 + np.diff(np.sin(np.outer(y, wavenumber)) @ (terms / wavenumber)) / np.diff(y)
     flux = np.trapezoid(result.footprint["heat_flux"], result.footprint["z"], axis=1)
-    assert flux / flux.mean() == pytest.approx(1 + 0.5 * step, abs=2e-3)
+    assert flux / np.average(flux, weights=np.diff(y)) == pytest.approx(expected, abs=2e-3)

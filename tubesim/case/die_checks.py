@@ -73,6 +73,7 @@ def _floorplan(heating: Heating, place: Place, width: Real, length: Real) -> Pro
     for name in ("width", "length") if heating.die else ():
         if getattr(heating.die, name) is not None:
             yield fault(True, place, f"die.{name}", "is set by the floorplan. Remove it.")
+    assert heating.floorplan and heating.power_trace  # the checks stop at the first sure fault
     blocks = [block.name for block in heating.floorplan]
     if strangers := [name for name in heating.power_trace if name not in blocks]:
         hint = did_you_mean(strangers[0], blocks) or f" Its blocks are {_some(blocks)}."

@@ -118,11 +118,10 @@ def _heat_sink(sink: HeatSink, section: Section) -> Problems:
         if plenum is not None and anywhere(bad := plenum * _ROUNDING < channels):
             text = "is {}, less than the {} of the channels together. Make it larger."
             yield fault(bad, place, name, text, (plenum, "area"), (channels, "area"))
-    if isinstance(strips := sink.inlet_loss_coefficient, tuple):
-        if anywhere(bad := len(strips) > section.plate.channels):
-            text = f"has {len(strips)} strips, and there are only {{}} channels. Give fewer."
-            values = section.plate.channels, "count"
-            yield fault(bad, place, "inlet_loss_coefficient", text, values)
+    strips, count = sink.inlet_loss_coefficient, section.plate.channels
+    if isinstance(strips, tuple) and anywhere(bad := len(strips) > count):
+        text = f"has {len(strips)} strips, and there are only {{}} channels. Give fewer."
+        yield fault(bad, place, "inlet_loss_coefficient", text, (count, "count"))
     if sink.inlets is not None:
         yield from _split_flow(section)
 

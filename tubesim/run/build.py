@@ -66,7 +66,9 @@ class Builder:
     def _channel(self, section: Section, groups: ChannelGroups | None = None) -> Node:
         cells = self.solver.cells
         channel, models = channel_of(section, self.fluid, self.count, cells, self.detail, groups)
-        node = Node(section.name, channel, section.path, section=section, models=models, groups=groups)
+        node = Node(
+            section.name, channel, section.path, section=section, models=models, groups=groups
+        )
         node.outside = outside_of(section) if section.secondary else None
         return node
 

@@ -1,4 +1,4 @@
-"""A heat sink cut into groups of neighbouring channels: as few as its dies and restrictions allow."""
+"""A heat sink cut into groups of neighbouring channels: as few as will do."""
 
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -161,7 +161,7 @@ def _distinct_plates(section: Section, groups: Any, runs: int) -> tuple[list[_Pl
     if np.ptp(table, axis=0).any():
         distinct, which = np.unique(table, axis=0, return_inverse=True)
     common, maps = (conducts(section), _strips(section)), tuple(die.power_map for die in dies)
-    plates = [_Plate(*row[:6], *common, tuple(row[6:]), maps) for row in distinct.tolist()]  # type: ignore[arg-type, call-arg]
+    plates = [_Plate(*row[:6], *common, tuple(row[6:]), maps) for row in distinct.tolist()]  # type: ignore[call-arg]
     return plates, which.ravel()
 
 

@@ -1,4 +1,4 @@
-"""A solved heat sink from above: its values over the base, with a row for each group of channels."""
+"""A solved heat sink from above: its values over the base."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ from tubesim.solver.network.base_modes import ModesAlong
 def footprint_of(summaries: Summaries, plate: Node) -> dict[str, Any] | None:
     """Of a heat sink's node in a run that finished, and otherwise None.
 
-    The maps have a column for each face, at `z`, and a row for each group, between the edges in `y`.
+    A map has a column for each face, at `z`, and a row for each group, between the edges in `y`.
     """
     section, solution = plate.section, summaries.solution
     if section is None or section.plate is None or solution.ending[0]:

@@ -13,6 +13,7 @@ from tubesim.case.schema.secondary import Secondary
 from tubesim.run.outside import Outside, outside_of
 from tubesim.solver.march.loop import UNIFORM, FluxProfile
 from tubesim.solver.march.records import FIXED_WALL
+from tubesim.solver.network.footprint import covered
 
 RAMP = 1e-7  # of the length: a step in the flux is a ramp this short
 _FAR = 1e9
@@ -148,8 +149,8 @@ def modules_profile(section: Section, runs: int) -> tuple[FluxProfile, np.ndarra
     for length, *each in distinct:
         starts, lengths, powers = np.reshape(each, (-1, 3)).T
         cuts = distinct_cuts(np.r_[starts, starts + lengths] / length)
-        within = np.clip((cuts[:, None] * length - starts) / lengths, 0, 1)
-        shares = np.diff(within @ powers) / (powers.sum() or 1.0)
+        ends = np.column_stack([starts, starts + lengths]) / length
+        shares = np.hstack([covered(cuts, die) for die in ends]) @ powers / (powers.sum() or 1.0)
         rows.append((cuts * length, shares / np.diff(cuts)))
     return stepped_rows(rows), which.ravel()
 

@@ -38,7 +38,7 @@ def junctions_of(node: Node, runs: int) -> Junctions:
     burnt = np.isposinf(channel.runs["max_outer_temperature"])
     return found._replace(
         highest=np.where(burnt, np.inf, found.highest),
-        die_peaks=np.where(burnt.reshape(runs, -1).any(1)[:, None], np.inf, found.die_peaks),
+        die_peaks=np.where(burnt.reshape(runs, -1).any(1, keepdims=True), np.inf, found.die_peaks),
     )
 
 

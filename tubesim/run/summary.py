@@ -93,10 +93,12 @@ class Summaries(dict[Node, np.ndarray]):
         if field in _ROW:
             return self[node][_ROW[field]]
         ((_, section, _),) = node.channels()
-        return self.die_peaks(node)[:, [die.name for die in section.dies].index(field.split(".")[1])]
+        return self.die_peaks(node)[
+            :, [die.name for die in section.dies].index(field.split(".")[1])
+        ]
 
     def die_peaks(self, node: Node) -> np.ndarray:
-        """The highest junction temperature of each named die (columns) of a section, in each run."""
+        """The highest junction temperature in each run (rows) of each named die of a section."""
         ((inner, _, _),) = node.channels()
         peaks = self.along.junctions(inner).die_peaks
         is_known = ~np.isnan(self.column(node, DIE_FIELD))[:, None] & np.isfinite(peaks)

@@ -96,8 +96,10 @@ class Heating(Table):
     floorplan: Annotated[
         tuple[Rectangle, ...] | None,
         Floorplan(
-            "HotSpot's blocks, as dies, with x along the flow and y upwards in the footprint. It is "
-            "centred on the base, unless `die` gives its offsets."
+            "HotSpot's blocks, as dies, with x along the flow and y upwards in the footprint. It "
+            "is centred on the base, unless `die` gives its offsets."
         ),
     ] = None
-    power_trace: Annotated[Mapping[str, float] | None, PowerTrace("The power of each block of `floorplan`.")] = None
+    power_trace: Annotated[
+        Mapping[str, float] | None, PowerTrace("The power of each block of `floorplan`.")
+    ] = None

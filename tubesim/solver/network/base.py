@@ -74,7 +74,10 @@ class Base(Body):
         self.along = base_modes.ModesAlong(shape.passes, self.area.shape[2] - 1)
         self.across, across = base_modes.modes_across(shape.shares)
         self.to_across = (self.across * shape.shares[..., None]).swapaxes(1, 2).copy()
-        across, along = across / shape.width[:, None], self.along.wavenumbers / shape.length[:, None]
+        across, along = (
+            across / shape.width[:, None],
+            self.along.wavenumbers / shape.length[:, None],
+        )
         self.wavenumber = np.sqrt(across[:, :, None] ** 2 + along[:, None] ** 2)
         self.thickness = shape.thickness[:, None, None]
         # This conductivity gives fluxes on the heated wall's area, as the march has them.
@@ -85,7 +88,9 @@ class Base(Body):
         self.transmission = base_modes.transmission(self.wavenumber, self.thickness)
         self.source = self._from_dies() if shape.footprints else self._filtered(self.applied)
 
-        long = min(LONG_MODES + 2 * (shape.passes - 1), self.along.total + 1, MOST_DIRECT_MODES // 4)
+        long = min(
+            LONG_MODES + 2 * (shape.passes - 1), self.along.total + 1, MOST_DIRECT_MODES // 4
+        )
         self.long_shapes = self.along.synthesise(np.eye(long, len(self.along.wavenumbers)))
         self.direct = np.s_[:, : MOST_DIRECT_MODES // long, :long]
         size = self.spreading[self.direct][0].size
@@ -117,8 +122,8 @@ class Base(Body):
             first = np.rint(edges * footprint.channels).astype(int)
             by_channel = footprint.floor_flux(self.along.total)
             relative[runs] = np.add.reduceat(by_channel, first[:-1]) / np.diff(first)[:, None]
-        relative = self.along.on_faces(relative).reshape(self.area.shape)
-        return relative * self._of_runs("mean_applied_flux")
+        at_nodes = self.along.on_faces(relative).reshape(self.area.shape)
+        return at_nodes * self._of_runs("mean_applied_flux")
 
     def _footprints(self) -> list[tuple[Footprint, np.ndarray, np.ndarray]]:
         """Each with its runs, and the edges of their groups as shares of the width."""
@@ -145,7 +150,9 @@ class Base(Body):
         fluid = self._linearised(runs)
         for kept, new in zip(self.fluid, fluid, strict=True):
             kept[runs] = new
-        weights = self.shape.shares[runs].repeat(self.shape.passes, 1)[..., None] * self.along.weights
+        weights = (
+            self.shape.shares[runs].repeat(self.shape.passes, 1)[..., None] * self.along.weights
+        )
         mean = (weights * fluid.conductance).sum(2).sum(1)
         self.diagonal[runs] = 1 / (mean[:, None, None] + self.spreading[runs])
 
@@ -184,7 +191,9 @@ class Base(Body):
         shed, own_taken = fluid.answer(self.by_flow[runs])
         tests = (self.long_shapes * self.along.weights).transpose(1, 2, 0)
         across = self.across[runs][..., self.direct[1]][:, :, None, :, None]
-        loads = (shed.reshape(by_pass) @ tests) * across * self.shape.shares[runs, :, None, None, None]
+        loads = (
+            (shed.reshape(by_pass) @ tests) * across * self.shape.shares[runs, :, None, None, None]
+        )
         effects = pressure_by_heat.reshape(by_pass) @ taken_by_modes.transpose(0, 1, 3, 4, 2)
         effects = (effects.reshape(*by_pass[:-1], long) * across).reshape(count, self.lanes, -1)
         coupling = effects @ (inverse @ loads.reshape(count, self.lanes, -1).swapaxes(1, 2))
@@ -207,7 +216,8 @@ class Base(Body):
             surplus += self._analyse(unspread, rows)
         left, error = surplus, estimate(surplus)
         step = np.zeros_like(surplus)
-        good_enough, past = STEP_TOLERANCE**2 * _dot(error, error), []
+        good_enough = STEP_TOLERANCE**2 * _dot(error, error)
+        past: list[tuple[list[np.ndarray], np.ndarray]] = []
         for _ in range(MOST_SWEEPS):
             if not (going := _dot(error, error) > good_enough).any():
                 break
@@ -226,7 +236,7 @@ class Base(Body):
         return self._synthesise(step + (1 - spreading * diagonal) * left, rows)
 
     def correct_outer_side(self) -> None:
-        """Set the heated face's temperatures. Under dies, a station has the hottest of its group."""
+        """Set the heated face's temperatures. Under dies, a station has its group's hottest."""
         channel, stations = self.channel, self.channel.stations
         assert stations is not None
         # What an ambient or a secondary stream gives goes straight through the base.
@@ -235,7 +245,8 @@ class Base(Body):
         face += outside * self._of_runs("wall_resistance")
         ended = (channel.outlet.ending.reshape(self.runs, -1) > 0).any(1).repeat(self.lanes)
         as_marched = {
-            name: stations[name][ended] for name in ("outer_wall_temperature", "junction_temperature")
+            name: stations[name][ended]
+            for name in ("outer_wall_temperature", "junction_temperature")
         }
         highest = self._under_dies(face) if self.shape.footprints else {}
         if not self.shape.footprints:

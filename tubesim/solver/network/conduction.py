@@ -110,7 +110,7 @@ class Conduction:
     def _follow_flows(
         self, runs: np.ndarray, share_changes: Mapping[Parallel, np.ndarray], following: np.ndarray
     ) -> None:
-        """Fill in the change in flux that keeps the solid balanced when the groups' flows change."""
+        """Fill in the change in flux that keeps the solid balanced as the flows change."""
         self.disturbance[runs] = 0.0
         for block, changes in share_changes.items():
             self.drifted[runs] += np.abs(changes / block.shares[runs]).max(1)

@@ -1,7 +1,7 @@
 """The dies on one base: the flux that they send to its floor, and the temperatures under them.
 
 Neither is tied to the groups of channels. The floor's temperature is smooth, and a few groups give
-it. All that is sharp in the heated face's temperature comes from the dies alone, as a cosine series.
+it. What is sharp in the heated face's temperature comes from the dies alone, as a cosine series.
 """
 
 from dataclasses import dataclass
@@ -44,7 +44,8 @@ class Surface(NamedTuple):
 
 def covered(edges: np.ndarray, cells: np.ndarray) -> np.ndarray:
     """The share of each of the `cells` (columns) that lies between each pair of `edges` (rows)."""
-    return np.diff(np.clip((edges[:, None] - cells[:-1]) / np.diff(cells), 0, 1), axis=0)
+    shares = np.diff(np.clip((edges[:, None] - cells[:-1]) / np.diff(cells), 0, 1), axis=0)
+    return shares * (shares > 1e-11)  # a sliver that rounding leaves would count as heated
 
 
 @dataclass(frozen=True, eq=False)

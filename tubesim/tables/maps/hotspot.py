@@ -7,7 +7,7 @@ import numpy as np
 
 from tubesim.quantities.errors import InputError
 from tubesim.tables.cells import MOST_BYTES
-from tubesim.tables.delimited import decoded
+from tubesim.tables.delimited import text_lines
 from tubesim.tables.reading import Path, content_of, naming
 
 
@@ -17,7 +17,7 @@ def read_floorplan(path: Path) -> list[tuple[str, float, float, float, float]]:
     The optional specific heat and resistivity after them are passed over, and so are the lines of
     two names and a wire density with which HotSpot's floorplanner connects blocks.
     """
-    blocks = []
+    blocks: list[tuple[str, float, float, float, float]] = []
     with naming(path):
         for number, (name, *cells) in _lines(path):
             if len(cells) == 2 and any(cells[0] == block[0] for block in blocks):
@@ -59,7 +59,7 @@ def read_power_trace(path: Path) -> tuple[list[str], np.ndarray]:
 
 def _lines(path: Path) -> Iterator[tuple[int, list[str]]]:
     """Each line's number and its words. A # starts a comment."""
-    for number, line in enumerate(decoded(content_of(path, MOST_BYTES)).splitlines(), 1):
+    for number, line in enumerate(text_lines(content_of(path, MOST_BYTES)), 1):
         if words := line.partition("#")[0].split():
             yield number, words
 

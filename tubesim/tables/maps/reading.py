@@ -76,7 +76,7 @@ def _refuse_hotspot(suffix: str) -> None:
     if suffix in _HOTSPOT:
         raise InputError(
             f"it is {_HOTSPOT[suffix]}, so it is not a power map. Give the floorplan as "
-            "heating.floorplan and its trace as heating.power_trace, in place of power_map and power."
+            "heating.floorplan and its trace as heating.power_trace."
         )
 
 
