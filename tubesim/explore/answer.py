@@ -5,15 +5,13 @@ from functools import lru_cache
 from typing import Any
 
 from tubesim.case import Case, problems
-from tubesim.case.keys import Number
-from tubesim.case.schema.flow import Flow
-from tubesim.case.table import keys_of
 from tubesim.explore.draft import Draft
 from tubesim.explore.files import PageReader
 from tubesim.explore.form import Field, Group, form_of
+from tubesim.explore.suggestions import suggestions
 from tubesim.numerics.cache import digest
 from tubesim.quantities.errors import InputError
-from tubesim.results import Result
+from tubesim.results import Profiled, Result
 from tubesim.run.simulate import simulate
 from tubesim.views.live.page import findings_html, form_html
 from tubesim.views.verdict import title
@@ -26,11 +24,13 @@ def answer(
     opened: Sequence[str] = (),
     pinned: Draft | None = None,
     form_shown: str = "",
+    part: str = "",
 ) -> dict[str, Any]:
     """Apply what was typed, and run the case if nothing is wrong with it.
 
     `opened` has the keys of empty fields that the user added. `form_shown` is the digest of the
-    form that the page has, which is sent again only when its fields change.
+    form that the page has, which is sent again only when its fields change. `part` is the path of
+    the part whose profile is wanted.
     """
     refused: dict[str, InputError] = {}
     for key, text in typed.items():
@@ -55,7 +55,8 @@ def answer(
         "refused": [key for key in refused if key in fields],
         "errors": [_placed(key, error, fields, list(typed)) for key, error in errors.items()],
         "title": title(result) if result else None,
-        "findings": _findings(draft.case, result, pinned) if result else None,
+        "findings": _findings(draft.case, result, pinned, part) if result else None,
+        "suggestions": suggestions(draft.case, result) if result else None,
     }
 
 
@@ -70,8 +71,8 @@ def _pinned_run(case: Case) -> tuple[Case, Result]:
     return case, simulate(checked(case))
 
 
-def _findings(case: Case, result: Result, pinned: Draft | None) -> str:
-    return findings_html(case, result, _pinned_run(pinned.case) if pinned else None)
+def _findings(case: Case, result: Result, pinned: Draft | None, part: str) -> str:
+    return findings_html(case, result, _pinned_run(pinned.case) if pinned else None, part)
 
 
 def _digest_of(form: Group) -> str:
@@ -82,24 +83,19 @@ def _digest_of(form: Group) -> str:
 def _value(field: Field, result: Result | None) -> dict[str, Any]:
     """What changes in a field from one run to the next."""
     value: dict[str, Any] = {"text": field.text, "slider": field.slider and field.slider._asdict()}
-    table, _, name = field.key.rpartition(".")
-    if result and table == "models" and name in result.models and not field.text:
-        chooser = "preset" if name in result.model_reasons else "default"
-        value["placeholder"] = f"{chooser}: {result.models[name]}"
-    if result and table == "flow":
-        value["equivalents"] = _equivalents(field, result)
+    table, _, kind = field.key.rpartition(".")
+    if result and table == "models" and kind in result.models and not field.text:
+        value["placeholder"] = _model_in_use(kind, result)
     return value
 
 
-def _equivalents(field: Field, result: Result) -> dict[str, str]:
-    """For each key that can replace this one, the value that it has in this run."""
-    found = {}
-    for rival in field.rivals:
-        name = rival.value.rpartition(".")[2]
-        declared, value = keys_of(Flow)[name], result.summary.get(name)
-        if isinstance(declared, Number) and value is not None and declared.admits(value):
-            found[rival.value] = declared.show(value, 5)
-    return found
+def _model_in_use(kind: str, result: Result) -> str:
+    """The model of a kind that the case leaves open, in the parts whose runs called on one."""
+    users: list[Profiled] = [p for p in result.parts.values() if kind in p.called]
+    if len(ids := {each.models[kind] for each in users or [result]}) > 1:
+        return "differs by part"
+    chooser = "preset" if kind in (users or [result])[0].model_reasons else "default"
+    return f"{ids.pop()} ({chooser})"
 
 
 def _placed(

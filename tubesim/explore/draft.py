@@ -2,16 +2,19 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
-from tubesim.case import Case, describe_key, parse_setting
+from tubesim.case import Case, describe_key
 from tubesim.case.editing import changed_entries
-from tubesim.case.keys import Choice, Flag, Key, Number, Text
+from tubesim.case.keys import Number
 from tubesim.case.leaves import leaves
+from tubesim.case.limits import Limits, number_key
 from tubesim.case.table import written
 from tubesim.explore.files import PageReader
-from tubesim.explore.numbers import usual_unit
+from tubesim.explore.numbers import unit_shown
+from tubesim.explore.suggestions import usual_relation
+from tubesim.explore.texts import bounds_in, value_of, with_unit
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import split
 
@@ -40,25 +43,23 @@ class Draft:
         """The draft with this text in a key's field. An empty field removes the key."""
         text, units = text.strip(), dict(self.units)
         declared = describe_key(self.case, key).declared
-        if isinstance(declared, Number) and (parts := split(text)):
-            unit = parts[1] or self._unit_shown(key, declared)  # a bare number keeps the unit
-            text = text if parts[1] else f"{text} {unit}".strip()
-            units[describe_key(self.case, key, text).key] = unit
-        value = _value_of(text, declared) if text else None
-        return replace(
-            self, case=reader.read(changed_entries(self.case, {key: value})), units=units
-        )
+        value: Any = None
+        if text and isinstance(declared, Limits):
+            value = self._bounds(key, text)
+            units[key] = (split(value[-1].partition(" ")[2]) or ("", ""))[1] if value else ""
+        elif text:
+            value = value_of(text, declared)
+        if isinstance(declared, Number) and isinstance(value, str):
+            value = with_unit(value, self._unit_shown(key, declared))
+            units[describe_key(self.case, key, value).key] = (split(value) or ("", ""))[1]
+        return Draft(reader.read(changed_entries(self.case, {key: value})), units)
+
+    def _bounds(self, key: str, text: str) -> list[str]:
+        name = key.removeprefix("limits.")
+        given = [limit.relation for limit in self.case.limits if limit.field == name]
+        unit = self.units.get(key) if len(given) == 1 else None
+        return bounds_in(text, (*given, usual_relation(name))[0], unit or number_key(name).unit)
 
     def _unit_shown(self, key: str, declared: Number) -> str:
-        if key in self.units:
-            return self.units[key]
         value = next((leaf.value for leaf in leaves(self.case) if leaf.key == key), None)
-        return usual_unit(declared, value)
-
-
-def _value_of(text: str, declared: Key) -> Any:
-    """A word or a number is the text itself. Lists and tables are typed in TOML, as for --set."""
-    is_word = isinstance(declared, Text | Choice | Flag)
-    if is_word or (isinstance(declared, Number) and not text.startswith("[")):
-        return text
-    return parse_setting(f"The value={text}")[1]
+        return unit_shown(declared, value, self.units.get(key) if value is not None else None)

@@ -21,6 +21,11 @@ class Slider(NamedTuple):
     high: float
     step: float
     unit: str
+    sign: str = ""  # before the number of a limit
+
+    @property
+    def text(self) -> str:
+        return f"{self.sign} {self.value:.10g} {self.unit}".strip()
 
 
 def usual_unit(declared: Number, value: object) -> str:
@@ -29,10 +34,15 @@ def usual_unit(declared: Number, value: object) -> str:
     return "m" if is_long else declared.unit
 
 
+def unit_shown(declared: Number, value: object, typed_unit: str | None) -> str:
+    """The unit that was typed last, if it suits the key."""
+    suits = typed_unit and fits(typed_unit, declared.quantity)
+    return typed_unit if typed_unit and suits else usual_unit(declared, value)
+
+
 def slider_of(declared: Number, value: float, typed_unit: str | None) -> Slider:
     """A slider around an SI value, in round steps, within the key's bounds."""
-    suits = typed_unit is not None and fits(typed_unit, declared.quantity)
-    unit = typed_unit if typed_unit and suits else usual_unit(declared, value)
+    unit = unit_shown(declared, value, typed_unit)
     least, most = declared.span
     low, high = _span(declared, min(max(value, least), most) if value else 0.0, unit)
     shown, low, high = (
@@ -45,10 +55,6 @@ def slider_of(declared: Number, value: float, typed_unit: str | None) -> Slider:
     first += step * (declared.positive and low < step / 2 and not _is_temperature(declared))
     last = math.floor(high / step + 1e-9) * step
     return Slider(_tidy(shown), _tidy(first), _tidy(last), _tidy(step), unit)
-
-
-def text_of(slider: Slider) -> str:
-    return f"{slider.value:.10g} {slider.unit}".strip()
 
 
 def _span(declared: Number, value: float, unit: str) -> tuple[float, float]:

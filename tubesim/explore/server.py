@@ -16,11 +16,12 @@ from tubesim.case.toml_file import parse_toml
 from tubesim.explore.answer import answer, checked
 from tubesim.explore.draft import Draft
 from tubesim.explore.files import PageReader
+from tubesim.explore.lists import rearranged
 from tubesim.quantities.errors import InputError
 from tubesim.run.simulate import simulate
 from tubesim.studies.comparison import compared, telling_kinds
 from tubesim.studies.regimes import regime_maps
-from tubesim.views.live.page import asset, page_html
+from tubesim.views.live.page import PLOTLY, asset, page_html
 from tubesim.views.report.page import data_url, report_html
 
 LOOPBACK = "127.0.0.1"
@@ -56,6 +57,8 @@ class _Request(BaseModel):
     opened: list[str] = []
     pinned: str | None = None
     form_digest: str = ""
+    part: str = ""  # the path of the part whose profile is shown
+    rearrange: tuple[str, str] | None = None  # a key and an action, for `rearranged`
 
 
 def create_app(starts: Mapping[str, Start], first: str) -> flask.Flask:
@@ -66,7 +69,8 @@ def create_app(starts: Mapping[str, Start], first: str) -> flask.Flask:
     app.after_request(_with_headers)
     app.register_error_handler(Exception, _explained)
     reader = PageReader(start.case for start in starts.values())
-    one_at_a_time = threading.Lock()
+    # A report or a picture takes seconds, and must not hold up the changes.
+    changing, drawing = threading.Lock(), threading.Lock()
 
     def draft_of(request: _Request) -> Draft:
         if request.start is not None:
@@ -75,12 +79,15 @@ def create_app(starts: Mapping[str, Start], first: str) -> flask.Flask:
             return Draft(starts[request.start].case)
         if request.text is not None:
             return Draft(reader.read(parse_toml(request.text)))
-        return Draft.from_text(request.draft, reader)
+        draft = Draft.from_text(request.draft, reader)
+        if request.rearrange:
+            return Draft(reader.read(rearranged(draft.case, *request.rearrange)), draft.units)
+        return draft
 
     def post(work: Callable[[_Request, Draft], Any]) -> None:
         def view() -> Any:
             request = _Request.model_validate(flask.request.get_json())
-            with one_at_a_time:
+            with drawing if work in (report, layout) else changing:
                 return work(request, draft_of(request))
 
         app.add_url_rule(f"/{work.__name__}", work.__name__, view, methods=["POST"])
@@ -98,7 +105,8 @@ def create_app(starts: Mapping[str, Start], first: str) -> flask.Flask:
     @post
     def change(request: _Request, draft: Draft) -> dict[str, Any]:
         pinned = Draft.from_text(request.pinned, reader) if request.pinned else None
-        return answer(reader, draft, request.typed, request.opened, pinned, request.form_digest)
+        shown = request.form_digest, request.part
+        return answer(reader, draft, request.typed, request.opened, pinned, *shown)
 
     @post
     def case(request: _Request, draft: Draft) -> dict[str, str]:
@@ -148,6 +156,8 @@ def _refuse_strangers() -> None:
 
 def _with_headers(response: flask.Response) -> flask.Response:
     response.headers.update(_HEADERS)
+    if flask.request.path == f"/assets/{PLOTLY}" and response.status_code == 200:
+        response.headers["Cache-Control"] = "max-age=31536000, immutable"
     return response
 
 

@@ -6,6 +6,12 @@ const CONFIG = { responsive: true, displayModeBar: false, showTips: false };
 // On a touch screen a drag must scroll the page.
 const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom";
 
+// The charts' library is large, so the form and the numbers do not wait for it.
+const script = document.createElement("script");
+const plotlyLoaded = new Promise((resolve) => script.addEventListener("load", resolve));
+script.src = `assets/${document.body.dataset.plotly}`;
+document.head.append(script);
+
 const charts = () => [...findings.querySelectorAll(".chart")];
 const nameOf = (chart) => `${chart.closest("section")?.id} ${chart.getAttribute("aria-label")}`;
 
@@ -24,6 +30,7 @@ export async function showFindings(html) {
     picture.classList.add("outdated");
     findings.querySelector("#layout img")?.replaceWith(picture);
   }
+  await plotlyLoaded;
   const drawing = charts().map((chart) => {
     const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
     chart.style.height = `${layout.height}px`;

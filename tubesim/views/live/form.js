@@ -5,6 +5,7 @@ const help = document.querySelector("#help");
 const TYPING_PAUSE = 600; // ms, after which a number counts without Enter
 
 let values = {}; // as the server last gave them, by key
+const BOX = ":is(input, textarea).value";
 let dragged = null; // the slider under the pointer
 let unfinished = null; // the text field in the middle of being typed in
 let pause;
@@ -16,15 +17,19 @@ const keyOf = (element) => element.closest("[data-key]").dataset.key;
 export function replaceForm(html, afresh) {
   const groups = () => [...form.querySelectorAll("details")];
   const wasOpen = new Map(afresh ? [] : groups().map((group) => [keyOf(group), group.open]));
+  const isNew = (group) => !afresh && !wasOpen.has(keyOf(group));
   const active = form.contains(document.activeElement) ? document.activeElement : null;
   const [typing, scrolled] = [unfinished, form.scrollTop];
   unfinished = dragged = null;
   form.inert = true; // or the field that is taken away would report a change
   form.innerHTML = html; // from the server's template, which escapes what users wrote
   form.inert = false;
-  for (const group of groups()) group.open = wasOpen.get(keyOf(group)) ?? group.open;
+  for (const group of groups()) {
+    group.open = isNew(group) || (wasOpen.get(keyOf(group)) ?? group.open);
+  }
   form.scrollTop = afresh ? 0 : scrolled;
   const successor = active?.id && document.getElementById(active.id);
+  if (!successor) groups().findLast(isNew)?.scrollIntoView({ block: "nearest" });
   if (successor) successor.focus({ preventScroll: true });
   if (successor && active === typing) (unfinished = successor).value = typing.value;
 }
@@ -55,6 +60,7 @@ function placeSlider(range, slider) {
     range.dataset.unit = slider.unit;
   }
   range.value = slider.value;
+  range.dataset.sign = slider.sign;
   range.setAttribute("aria-valuetext", `${slider.value} ${slider.unit}`);
 }
 
@@ -81,7 +87,8 @@ function reveal(field) {
   field.scrollIntoView({ block: "nearest" });
 }
 
-/** `page` has set(key, text, finished), revert(key), add(key) and remove(key). */
+/** `page` has set(key, text, finished), revert(key), add(key), remove(key) and
+ * rearrange(key, action). */
 export function listen(page) {
   const on = (type, selector, handle) =>
     form.addEventListener(type, (event) => {
@@ -97,7 +104,7 @@ export function listen(page) {
     return picked;
   };
   const slide = (range, finished) => {
-    const text = `${range.value} ${range.dataset.unit}`.trim();
+    const text = `${range.dataset.sign} ${range.value} ${range.dataset.unit}`.trim();
     range.closest(".field").querySelector(".value").value = text;
     page.set(keyOf(range), text, finished);
   };
@@ -107,10 +114,10 @@ export function listen(page) {
   on("input", ".slider", (range) => slide(range, false));
   on("change", ".slider", (range) => slide(range, true));
 
-  on("input", "input.value", (box) => {
+  on("input", BOX, (box) => {
     finishTyping();
     unfinished = box;
-    if (box.closest(".number") && box.value.trim()) {
+    if (box.closest(".number, .grid") && box.value.trim()) {
       pause = setTimeout(() => page.set(keyOf(box), box.value, false), TYPING_PAUSE);
     }
   });
@@ -119,9 +126,9 @@ export function listen(page) {
     finishTyping();
     page.set(keyOf(box), box.value, true);
   };
-  on("focusout", "input.value", commit);
-  on("keydown", "input.value", (box, { key }) => {
-    if (key === "Enter") commit(box);
+  on("focusout", BOX, commit);
+  on("keydown", BOX, (box, { key }) => {
+    if (key === "Enter" && box.matches("input")) commit(box);
     if (key === "Escape") {
       finishTyping();
       page.revert(keyOf(box));
@@ -130,13 +137,16 @@ export function listen(page) {
 
   on("change", "select.value", (menu) => page.set(keyOf(menu), menu.value, true));
   on("change", ".pick", (menu) => page.set(keyOf(menu), taken(menu), true));
-  on("change", ".add", (menu) => page.add(taken(menu)));
+  on("change", ".add", (menu) => {
+    if (!("entry" in menu.selectedOptions[0].dataset)) return page.add(taken(menu));
+    const [, kind, list] = taken(menu).match(/(\w+) (.*)/);
+    page.rearrange(list, kind);
+  });
+  on("click", "[data-action]", (button) => page.rearrange(keyOf(button), button.dataset.action));
   on("change", ".rivals", (menu) => {
     const [key, rival] = [keyOf(menu), taken(menu)];
-    const equivalent = values[key].equivalents?.[rival];
     if (!values[key].text) page.remove(key);
     else page.revert(key);
-    if (equivalent) page.set(rival, equivalent, true);
     page.add(rival);
   });
   on("click", ".remove", (button) => page.remove(keyOf(button)));

@@ -19,6 +19,8 @@ const opened = new Set(); // the keys of fields that were added, and are still e
 let gesture = null; // the key that is being dragged or typed, which is one step to undo
 let formDigest = "";
 let toFocus = null;
+let suggestions = {}; // by key, the text that a field starts with when it is added
+let part = ""; // the path of the part whose charts are shown
 let resting;
 
 async function post(path, request) {
@@ -50,7 +52,7 @@ function update() {
     updateIsQueued = false;
     const sent = new Map(typed);
     const request = { draft, typed: Object.fromEntries(sent), opened: [...opened], pinned };
-    const answer = await post("change", { ...request, form_digest: formDigest });
+    const answer = await post("change", { ...request, part, form_digest: formDigest });
     if (answer.failure) return showStale(answer.failure);
     for (const [key, text] of sent) {
       if (typed.get(key) === text && !answer.refused.includes(key)) typed.delete(key);
@@ -61,7 +63,7 @@ function update() {
 
 /** Take another case: `source` has a start, a text or a draft. Gives the reason if it fails. */
 async function load(source, afresh) {
-  const answer = await post("change", { ...source, pinned });
+  const answer = await post("change", { ...source, pinned, part });
   if (answer.failure) return answer.failure;
   typed.clear();
   opened.clear();
@@ -83,7 +85,7 @@ async function show(answer, afresh) {
   showStale(answer.errors.map(({ label, reason }) => (label && `${label}: `) + reason)[0]);
   clearTimeout(resting);
   if (answer.findings !== null) {
-    good = draft;
+    [good, suggestions] = [draft, answer.suggestions];
     document.title = `${answer.title} · tubesim`;
     await showFindings(answer.findings);
     if (hasLayout()) resting = setTimeout(drawLayout, REST);
@@ -131,7 +133,15 @@ const page = {
   },
   add(key) {
     opened.add((toFocus = key));
-    update();
+    if (key in suggestions) page.set(key, suggestions[key], true);
+    else update();
+  },
+  rearrange(key, action) {
+    inTurn(async () => {
+      remember(draft);
+      const failure = await load({ draft, rearrange: [key, action] }, false);
+      if (failure) showStale(failure);
+    });
   },
   remove(key) {
     for (const keys of [opened, typed]) {
@@ -145,6 +155,7 @@ listen(page);
 function startFrom(start) {
   inTurn(async () => {
     remember(draft);
+    part = "";
     fileName = start.replace(/\.toml$/, "");
     const failure = await load({ start }, true);
     if (failure) showStale(failure);
@@ -152,6 +163,11 @@ function startFrom(start) {
 }
 
 $("#start").addEventListener("change", ({ target }) => startFrom(target.value));
+
+$("#findings").addEventListener("change", ({ target }) => {
+  part = target.value;
+  update();
+});
 
 $("#undo").addEventListener("click", () =>
   inTurn(async () => {
@@ -168,15 +184,19 @@ $("#pin").addEventListener("click", () =>
 );
 
 function download(button, path, suffix, type) {
-  $(button).addEventListener("click", () =>
-    inTurn(async () => {
-      const { text, failure } = await post(path, { draft: good });
-      if (failure) return showStale(failure);
-      const href = URL.createObjectURL(new Blob([text], { type }));
-      Object.assign(document.createElement("a"), { href, download: fileName + suffix }).click();
-      setTimeout(() => URL.revokeObjectURL(href), 60_000);
-    }),
-  );
+  const label = $(button).textContent;
+  $(button).addEventListener("click", async () => {
+    if ($(button).textContent !== label) return;
+    $(button).textContent = "Writing…";
+    await queue; // for what was typed last. The page then goes on while the file is written.
+    const name = fileName + suffix;
+    const { text, failure } = await post(path, { draft: good });
+    $(button).textContent = label;
+    if (failure) return showStale(failure);
+    const href = URL.createObjectURL(new Blob([text], { type }));
+    Object.assign(document.createElement("a"), { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  });
 }
 download("#save-case", "case", ".toml", "application/toml");
 download("#save-report", "report", ".html", "text/html");

@@ -1,18 +1,23 @@
 """The pieces of the live page. Its results are the report's own sections and charts."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from importlib.resources import files
-from typing import Any
+from typing import Any, cast
 
-from plotly.offline import get_plotlyjs
+from plotly.offline import get_plotlyjs, get_plotlyjs_version
 
 from tubesim.case import Case
 from tubesim.numerics.cache import digest
 from tubesim.results import Result
+from tubesim.results.mappings import Profile
 from tubesim.version import __version__
+from tubesim.views.labels import part_label
 from tubesim.views.live.pinned import changed_inputs, changed_results, over_pinned
+from tubesim.views.report.charts import footprint_charts, profile_charts
 from tubesim.views.report.page import TEMPLATES, report_contents
 
+PLOTLY = f"plotly-{get_plotlyjs_version()}.js"  # named so that a browser may keep it
 _ASSETS = {
     "report.css": "report/page.css",
     "page.css": "live/page.css",
@@ -25,12 +30,12 @@ _ASSETS = {
 def page_html(starts: Mapping[str, str], first: str, first_case: str) -> str:
     """The frame, which the script fills. `starts` describes each case to start from."""
     return TEMPLATES.get_template("live/page.html").render(
-        starts=starts, first=first, launch=digest(first, first_case, __version__)
+        starts=starts, first=first, plotly=PLOTLY, launch=digest(first, first_case, __version__)
     )
 
 
 def asset(name: str) -> str | None:
-    if name == "plotly.js":
+    if name == PLOTLY:
         return str(get_plotlyjs())
     path = _ASSETS.get(name)
     return files("tubesim.views").joinpath(path).read_text("utf-8") if path else None
@@ -41,17 +46,41 @@ def form_html(form: Any) -> str:
     return TEMPLATES.get_template("live/form.html").render(form=form)
 
 
-def findings_html(case: Case, result: Result, pinned: tuple[Case, Result] | None) -> str:
+def findings_html(case: Case, result: Result, pinned: tuple[Case, Result] | None, path: str) -> str:
+    """The charts are those of the part at `path`, if the result has it, or else of the whole."""
     contents = report_contents(case, result, [], [])
+    shown, parts = _part_alone(result, path), _channels_of(result)
+    if shown is not result:
+        contents.profiles = profile_charts(shown)
+        contents.footprint = footprint_charts(shown)
     inputs, results = [], []
     if pinned:
-        contents.profiles = over_pinned(contents.profiles, result, pinned[1])
+        earlier = _part_alone(pinned[1], path)
+        if (earlier is pinned[1]) == (shown is result):
+            contents.profiles = over_pinned(contents.profiles, shown, earlier)
         inputs, results = changed_inputs(pinned[0], case), changed_results(pinned[1], result)
     return TEMPLATES.get_template("live/findings.html").render(
         vars(contents),
         layout="",  # too slow to draw at every change, so the page asks for it when at rest
         is_network=len(result.parts) > 1,
+        parts={each: part_label(each) for each in parts},
+        part_shown=path,
         pinned=pinned is not None,
         changed_inputs=inputs,
         changed_results=results,
     )
+
+
+def _channels_of(result: Result) -> list[str]:
+    """The paths of the channels and heat sinks that have a profile, if there are several."""
+    paths = [p.path for p in result.parts.values() if p._is_section and len(p.profile["z"]) > 1]
+    return paths if len(paths) > 1 else []
+
+
+def _part_alone(result: Result, path: str) -> Any:
+    """That part, with z from its own inlet; or the whole result, if it has no such channel."""
+    if path not in _channels_of(result):
+        return result
+    profile = result.parts[path].profile
+    shifted = dict(profile) | {"z": profile["z"] - profile["z"][0]}
+    return replace(result.parts[path], profile=cast(Profile, shifted))

@@ -31,7 +31,9 @@ _ABSENT = "–"
 
 
 def changed_inputs(pinned: Case, case: Case) -> Rows:
-    before, now = ({leaf.key: leaf for leaf in leaves(each)} for each in (pinned, case))
+    before, now = (
+        {leaf.key: leaf for leaf in leaves(each) if leaf.key != "limits"} for each in (pinned, case)
+    )
     rows: Rows = [
         (key, _written(before.get(key)), _written(now.get(key)))
         for key in before | now

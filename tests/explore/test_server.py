@@ -1,0 +1,138 @@
+"""The live page's guards, tried on a server that this file starts on loopback."""
+
+import http.client
+import json
+import os
+import sys
+import threading
+
+import pytest
+
+import tubesim
+from tubesim.case.table import Subtable, TableList, keys_of
+from tubesim.explore.server import LOOPBACK, Start, create_app, listening
+
+TUBE = tubesim.load_example("microtube")
+
+
+@pytest.fixture(scope="module")
+def ask():
+    """Send a request, as the page would unless headers are given, for the status and the body."""
+    server = listening(create_app({"tube": Start("", TUBE)}, "tube"), 0)
+    thread = threading.Thread(target=server.run, daemon=True)
+    thread.start()
+    assert server.socket.getsockname()[0] == "127.0.0.1"
+
+    def send(path, body=None, headers=None):
+        connection = http.client.HTTPConnection(LOOPBACK, server.effective_port, timeout=600)
+        own = {"Content-Type": "application/json"} | (headers or {})
+        content = None if body is None else json.dumps(body)
+        connection.request("GET" if body is None else "POST", path, content, own)
+        response = connection.getresponse()
+        text = response.read().decode()
+        connection.close()
+        return response.status, json.loads(text) if text.startswith("{") else text
+
+    send.port = server.effective_port
+    yield send
+    server.trigger.pull_trigger(server.close)
+    thread.join(10)
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        {"Host": "other.example"},
+        {"Host": "127.0.0.1.other.example"},
+        {"Host": "other.example", "Origin": "http://other.example"},
+        {"Origin": "http://other.example"},
+        {"Origin": "http://127.0.0.1"},
+        {"Origin": "null"},
+        {"Sec-Fetch-Site": "cross-site"},
+        {"Sec-Fetch-Site": "same-site"},
+    ],
+)
+def test_other_hosts_and_origins_are_refused(ask, headers):
+    for request in (("/", None), ("/assets/page.js", None), ("/case", {"start": "tube"})):
+        assert ask(*request, {"Origin": f"http://127.0.0.1:{ask.port}"})[0] == 200
+        assert ask(*request, headers)[0] == 403
+
+
+def test_only_the_pages_own_requests_and_assets_are_served(ask):
+    assert ask("/case", {"start": "tube"}, {"Content-Type": "text/plain"})[0] == 415
+    assert ask("/assets/page.py")[0] == ask("/assets/..%2Fpage.py")[0] == 404
+    assert ask("/change", {"typed": 3})[0] == ask("/change", [])[0] == 400
+    for body in ({"draft": "[]"}, {"start": "other"}, {"text": "fluid ="}):
+        status, found = ask("/change", body)
+        assert status == 200 and "unexpectedly" not in found["failure"]
+
+
+def dotted_keys(table, prefix=""):
+    for name, key in keys_of(table).items():
+        if not isinstance(key, Subtable):
+            yield prefix + name
+        elif not isinstance(key, TableList) and name != "sensors":
+            own = f"{name}.water" if prefix + name == "secondary" else name
+            yield from dotted_keys(key.table, f"{prefix}{own}.")
+
+
+def test_no_key_reads_a_file_that_the_page_names(ask, tmp_path, monkeypatch):
+    files = [tmp_path / name for name in ("private.csv", "private.json", "private.py")]
+    for file in files:
+        file.write_text("1,2\n3,4\n")
+    touched = []
+
+    def watching(function):
+        def watched(path, *arguments, **options):
+            touched.extend([path] * str(path).startswith(str(tmp_path)))
+            return function(path, *arguments, **options)
+
+        return watched
+
+    for name in ("builtins.open", "io.open", "os.stat"):
+        monkeypatch.setattr(name, watching(getattr(sys.modules[name.split(".")[0]], name[-4:])))
+    refused = set()
+    texts = [*map(str, files), json.dumps(str(files[0])), f"{{ file = '{files[0]}' }}"]
+    for text in texts:
+        typed = dict.fromkeys(set(dotted_keys(tubesim.Case)) - {"name"}, text)
+        _, found = ask("/change", {"start": "tube", "typed": typed})
+        refused |= {e["key"] for e in found["errors"] if "reads no file" in e["reason"]}
+    assert {"fluid", "heating.power_map", "models.boiling"} <= refused
+    assert touched == []
+    with pytest.raises(tubesim.InputError):  # the watch does see a file being read
+        tubesim.simulate(TUBE.updated({"fluid": str(files[0])}))
+    assert touched
+
+
+def test_a_plug_in_that_the_page_names_is_never_run(ask, tmp_path):
+    plugin, trace = tmp_path / "mine.py", tmp_path / "ran"
+    plugin.write_text(f"open({str(trace)!r}, 'w').close()")
+    entries = TUBE.to_dict() | {"models": {"plugins": [str(plugin)]}}
+    text = f"{TUBE.to_toml()}\n[models]\nplugins = ['{plugin}']".replace("\n[models]\n\n", "\n")
+    draft = json.dumps({"case": entries, "units": {}})
+    for path in ("/change", "/case", "/report", "/layout"):
+        for body in ({"draft": draft}, {"text": text}):
+            assert "loads no plug-in" in ask(path, body)[1]["failure"]
+    assert "loads no plug-in" in ask("/change", {"start": "tube", "pinned": draft})[1]["failure"]
+    assert not trace.exists()
+
+
+def test_a_case_keeps_the_plug_in_that_the_command_loaded(tmp_path, own_models):
+    (tmp_path / "mine.py").write_text(
+        "import tubesim\n@tubesim.register('boiling')\ndef mine(p):\n    return 5e3\n"
+    )
+    models = {"plugins": [os.fspath(tmp_path / "mine.py")], "boiling": "mine"}
+    case = tubesim.load_case(TUBE.to_dict() | {"models": models}, allow_plugins=True)
+    page = create_app({"own": Start("", case)}, "own").test_client()
+    assert 'boiling = "mine"' in page.post("/case", json={"text": case.to_toml()}).json["text"]
+
+
+def test_a_port_in_use_is_named(ask, cli):
+    ran = cli("explore", "--no-browser", "--port", ask.port)
+    assert ran.status == 2 and f"port {ask.port}: It is in use" in ran.err
+
+
+def test_without_the_extra_the_command_says_what_to_install(cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "flask", None)
+    ran = cli("explore", "--no-browser")
+    assert ran.status == 2 and 'pip install "tubesim[explore]"' in ran.err
