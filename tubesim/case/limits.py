@@ -72,7 +72,7 @@ class Limits(Key):
     def write(self, value: Any, with_units: bool) -> Any:
         bounds: dict[str, list[str]] = {}
         for field, relation, number in value:
-            text = f"{relation} {_number_key(field).write(number, with_units)}"
+            text = f"{relation} {number_key(field).write(number, with_units)}"
             bounds.setdefault(field, []).append(text)
         return {field: texts[0] if len(texts) == 1 else texts for field, texts in bounds.items()}
 
@@ -84,7 +84,7 @@ class Limits(Key):
         return "bounds, by field"
 
 
-def _number_key(field: str) -> Number:
+def number_key(field: str) -> Number:
     """What reads and writes the values of a field."""
     entry = glossary.known(field)
     if entry is None or not entry.unit:
@@ -95,7 +95,7 @@ def _number_key(field: str) -> Number:
 
 
 def _limits_on(field: str, typed: Any, reading: Reading) -> list[Limit]:
-    key, limits = _number_key(field), []
+    key, limits = number_key(field), []
     for text in typed if isinstance(typed, list | tuple) and typed else [typed]:
         if not (match := isinstance(text, str) and _BOUND.fullmatch(text)):
             example = f"20 {key.unit}" if key.unit else "0.2"
