@@ -215,6 +215,7 @@ def test_a_step_across_the_base_spreads_as_its_cosine_series_says(plate, own_mod
     tubesim.register(steady_boiling, kind="boiling")
     changes = {"heating.power_map": [[1], [3]], "heating.power": 60, "flow.inlet_quality": 0.1}
     changes |= {"models.boiling": "steady_boiling", "heat_sink.conduction": True}
+    changes |= {"solver.groups": 60}
     result = simulate(plate.updated(changes | {"heat_sink.inlet_loss_coefficient": 100}))
     modulus = math.sqrt(2 * 5000 / (390 * 2e-4)) * 1.5e-3
     to_floor = 5e-4 / (5000 * (3e-4 + 2 * math.tanh(modulus) / modulus * 1.5e-3))
