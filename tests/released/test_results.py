@@ -24,6 +24,13 @@ CHOKES_IN_A_FITTING = "line 8"
 # The release left the wall wet past CHF. Under an imposed flux, only these fields were wrong.
 WRONG_PAST_CHF = ("max_", "dryout_", "mean_htc", "thermal_resistance")
 
+# The release took a conducting base for a thin sheet, whose temperature is even through it. Under a
+# uniform power that moved little. Under a power map it misplaced the heat by up to 2.5 % in a
+# channel, and gave each group of channels the mean of its flux, which hid up to 0.6 K of the peak.
+# These are what may differ: a temperature in K, and any other number as a fraction.
+THIN_SHEET_ERROR = {"uniform": (0.1, 1e-3), "mapped": (0.7, 0.05)}
+OF_THE_WHOLE_FLOW = ("heat_rate", "mass_flow", "pressure_drop", "mixed_outlet_quality")
+
 
 def scale_of(name, summary, length):
     """What a number's error is measured against, where it is a difference that can be 0."""
@@ -47,6 +54,20 @@ def differences(found, stored, length=0.0):
         scale = max(abs(stored[name]), scale_of(name, stored, length))
         if abs(found[name] - stored[name]) > TOLERANCE * scale:
             yield f"{name}: {found[name]} for {stored[name]}"
+
+
+def check_thin_sheet(found, stored, length, kind):
+    kelvins, fraction = THIN_SHEET_ERROR[kind]
+    new, old = found["summary"], stored["summary"]
+    assert new.keys() & set(FIELDS) == old.keys()
+    for name, value in old.items():
+        allowed = (1e-3 if name in OF_THE_WHOLE_FLOW else fraction) * max(
+            abs(value), scale_of(name, old, length)
+        )
+        is_temperature = name.endswith("temperature")
+        assert new[name] == pytest.approx(value, abs=kelvins if is_temperature else allowed), name
+    if "groups" in stored["case"].get("solver", {}):
+        assert [name for name, _ in found["parts"]] == [name for name, _ in stored["parts"]]
 
 
 def flux_follows_wall(case):
@@ -94,6 +115,10 @@ def test_a_stored_case_gives_its_released_result(stored):
         check_past_chf(found, stored, length)
         return
     assert set(stored["warnings"]) <= set(found["warnings"])
+    first = sections(tubesim.load_case(stored["case"]))[0]
+    if first.heat_sink and conducts(first):
+        check_thin_sheet(found, stored, length, "mapped" if first.dies else "uniform")
+        return
     released = {name: v for name, v in found["summary"].items() if name in FIELDS}
     assert list(differences(released, stored["summary"], length)) == []
     assert [name for name, _ in found["parts"]] == [name for name, _ in stored["parts"]]

@@ -192,7 +192,7 @@ def _heating(heating: Heating, section: Section) -> Problems:
     if heating.base_heat_flux is not None and not section.heat_sink:
         text = "needs a [heat_sink]. For the flux on a channel's own wall, give heat_flux."
         yield _always(place, "base_heat_flux", text)
-    if heating.power_map or heating.die:
+    if (heating.power_map or heating.die) and not heating.floorplan:
         name = "power_map" if heating.power_map else "die"
         if not section.heat_sink:
             yield _always(place, name, "needs a [heat_sink]. Along a tube, give a profile.")

@@ -196,6 +196,12 @@ _define(
     bulk_reynolds="Reynolds number",
     bulk_prandtl="Prandtl number",
 )
+# Heat sinks and their footprints
+_define("m", "mm", "x y surface_z surface_y die_z die_y")
+_define("K", "°C", "surface_temperature")
+_define("W/m2", "kW/m²", "", floor_heat_flux="Heat flux into the channels' floor")
+_define("W/m2/K", "kW/m²K", "", effective_htc="Effective heat transfer coefficient of the floor")
+_define("-", "", "inlets passes", channel_count="Channels")
 # The outside of an exchanger, and its rating
 _define(
     "m",

@@ -5,8 +5,9 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from tubesim.case.places import find_part
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.plain import json_text, plain
 from tubesim.quantities.value_types import Json
+from tubesim.results.footprint_table import footprint_table, has_table
 from tubesim.results.lazy import Lazy
 from tubesim.results.limits import LimitCheck
 from tubesim.results.part import Part
@@ -129,26 +131,41 @@ class Result(Profiled):
         return stored | {"route": list(self.route), "parts": parts}
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write result.json, profile.csv and the figures that suit the case: all, or none."""
+        """Write result.json, profile.csv and the other files that suit the case: all, or none."""
         paths = (Path(folder, name) for name in files_of(self))
-        with whole_files(*paths) as (record, table, *pictures):
+        with whole_files(*paths) as (record, *others):
             record.write_text(json_text(self.to_dict()) + "\n", encoding="utf-8")
-            with table.open("wb") as file:
-                write_csv(file, to_arrow(self.profile))
-            for picture, draw in zip(pictures, _figures(self).values(), strict=True):
+            tables = _tables(self)
+            for table, columns in zip(others, tables.values(), strict=False):
+                with table.open("wb") as file:
+                    write_csv(file, to_arrow(columns()))
+            for picture, draw in zip(others[len(tables) :], _figures(self).values(), strict=True):
                 draw().savefig(picture)
 
     def __repr__(self) -> str:
         return f"<Result {self._in_brief()}>"
 
 
+def _hottest_plate(result: Result) -> Profiled | None:
+    """It stands for all the heat sinks."""
+    plates = [(p.footprint, p) for p in (result, *result.parts.values()) if p.footprint is not None]
+    if not plates:
+        return None
+    return max(plates, key=lambda plate: np.max(plate[0]["junction_temperature"]))[1]
+
+
+def _tables(result: Result) -> dict[str, Callable[[], Mapping[str, Any]]]:
+    tables: dict[str, Callable[[], Mapping[str, Any]]] = {FILES[1]: lambda: result.profile}
+    if (plate := _hottest_plate(result)) and plate.footprint and has_table(plate.footprint):
+        tables["footprint.csv"] = partial(footprint_table, plate.footprint)
+    return tables
+
+
 def _figures(result: Result) -> dict[str, Callable[[], "Figure"]]:
     figures: dict[str, Callable[[], Figure]] = {FILES[2]: result.plot}
     parts = list(result.parts.values())
-    plates = [(part.footprint, part) for part in (result, *parts) if part.footprint is not None]
-    if plates:  # the hottest stands for them all
-        _, hottest = max(plates, key=lambda plate: np.max(plate[0]["junction_temperature"]))
-        figures["footprint.png"] = hottest.plot_footprint
+    if plate := _hottest_plate(result):
+        figures["footprint.png"] = plate.plot_footprint
     if len(parts) > 1:
         figures["layout.png"] = result.plot_layout
     if any(part._is_branch for part in parts):
@@ -158,4 +175,4 @@ def _figures(result: Result) -> dict[str, Callable[[], "Figure"]]:
 
 def files_of(result: Result) -> tuple[str, ...]:
     """What `save` writes."""
-    return (*FILES[:2], *_figures(result))
+    return (FILES[0], *_tables(result), *_figures(result))

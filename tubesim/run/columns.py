@@ -11,10 +11,10 @@ from tubesim.case.layout import Line
 from tubesim.quantities.errors import InputError
 from tubesim.run import endings
 from tubesim.run.boundary import boundary_of, fluid_problems
-from tubesim.run.channel_groups import group_counts, has_groups
-from tubesim.run.channels import conducts
+from tubesim.run.channel_groups import group_counts, has_groups, passes_of
 from tubesim.run.crisis import MOST_SOLVES, Crises, dry_walls
 from tubesim.run.fields import Field, find_field
+from tubesim.run.heating import conducts
 from tubesim.run.limits import refuse_unknown_limits, rows_within
 from tubesim.run.outside import StreamError
 from tubesim.run.preset import choices_in_words, choices_of_rows
@@ -227,7 +227,8 @@ def _batches(case: Case, layout: Line, rows: np.ndarray, profiles: bool) -> list
     every, groups, cells = sections(layout), case.solver.groups, case.solver.cells
     shapes = [group_counts(each, groups, len(rows)) for each in every if has_groups(each, groups)]
     lanes = len(every) + sum(int(counts[0]) - 1 for counts in shapes)
-    keeps_stations = profiles or any(map(conducts, every))
+    keeps_stations = profiles or any(conducts(each) or each.named_dies for each in every)
+    shapes += [passes_of(each, len(rows)) for each in every if each.plate and each.dies]
     if keeps_stations or shapes:
         shapes.append(np.broadcast_to(cells, len(rows)))
     if unlike := _apart(shapes, rows):

@@ -16,7 +16,7 @@ from tubesim.run.endings import ENDINGS, IS_ABANDONED, SUSPECTS, sentence
 from tubesim.run.limits import checks_of, refuse_unknown_limits
 from tubesim.run.models import ids_of
 from tubesim.run.node import Node
-from tubesim.run.parts import footprint_of, nested_summary, parts_of
+from tubesim.run.parts import footprint_within, nested_summary, parts_of
 from tubesim.run.preset import reasons_of
 from tubesim.run.profile import Route, points_of, profile_along, route_of
 from tubesim.run.solution import Solution, solve_case
@@ -79,7 +79,7 @@ def result_of(solution: Solution) -> Result:
         summary=nested_summary(summaries, root),
         route=tuple(section.path for section in sections),
         profile=profile_along(summaries, route),
-        footprint=footprint_of(summaries, root),
+        footprint=footprint_within(summaries, root),
         parts=partial(parts_of, summaries, whole),
         limits=(lambda: checks_of(limits, result)) if limits else (),
     )

@@ -44,6 +44,11 @@ def read_delimited(content: bytes, separator: str | None = None) -> Cells:
     return gathered(islice(rows, 1 if declared else 0, None), separator)
 
 
+def text_lines(content: bytes) -> Iterator[str]:
+    """The lines of a text file, in whichever encoding it was saved."""
+    return _lines(content, _encoding(content))
+
+
 def _encoding(content: bytes) -> str:
     for mark, encoding in _MARKED:
         if content.startswith(mark):

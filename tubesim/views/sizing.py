@@ -57,9 +57,10 @@ def _design(title: str, sizing: Sizing) -> str:
         end = unknown.end(value := values[unknown.key])
         place = f"at the {end} end of {ends}" if end else f"within {ends}"
         rows.append((unknown.key, shown(question, unknown.key, value), place))
-    plates = [each for each in sections(sizing.case) if each.heat_sink] if sizing.case else []
-    for plate in plates:
-        rows.append(("channels" + f" of {plate.name}" * (len(plates) > 1), str(plate.count), ""))
+    every = sections(sizing.case) if sizing.case else []
+    plates = [(each.name, each.plate.channels) for each in every if each.plate]
+    for name, count in plates:
+        rows.append(("channels" + f" of {name}" * (len(plates) > 1), str(count), ""))
     return block(title, rows)
 
 

@@ -25,6 +25,8 @@ _HEAT = (
     "max_base_temperature",
     "max_junction_temperature",
     "thermal_resistance",
+    "channel_count",
+    "fin_efficiency",
     "secondary_outlet_temperature",
 )
 _EXCHANGER = (
@@ -50,6 +52,7 @@ _PART_COLUMNS = {
 }
 _MOST_SEGMENTS = 30
 _MOST_GROUPS = 10
+_MOST_DIES = 16
 _NEAR_CHOKING = 0.9
 
 Parts = Sequence[Mapping[str, Any]]
@@ -95,6 +98,7 @@ def tables_of(result: Profiled) -> list[TextTable]:
     heat = [name for name in heat if name not in _EXCHANGER or summary.get("ua") is None]
     every = [
         *([_of_main_part(main)] if main else []),
+        _dies(result),
         TextTable("Exchanger", _exchanger(summary)),
         TextTable("Zones", _zones(summary), headed=True),
         TextTable("Pressure drop", _pressure_drop(summary)),
@@ -114,6 +118,29 @@ def _of_main_part(part: Part) -> TextTable:
     names = (*_HEAT, "mass_flow", "pressure_drop", "saturation_temperature_drop", "outlet_quality")
     title = part_label(part.path) + f", each of {part.copies}" * (part.copies > 1)
     return TextTable(f"The part that takes the heat: {title}", _labelled(part.summary, names))
+
+
+def _dies(result: Profiled) -> TextTable:
+    """Each named die of every section; of many, the hottest."""
+    listed = [part for part in parts_in(result) if part.dies and part.numbers]
+    sections: Sequence[Profiled] = listed or [result]
+    dies: list[Any] = [
+        die | {"name": f"{part_label(part.path)}/{die['name']}"}
+        if isinstance(part, Part) and len(sections) > 1
+        else die
+        for part in sections
+        for die in part.dies
+        if die["max_junction_temperature"] is not None
+    ]
+    title = "Dies"
+    if len(dies) > _MOST_DIES:
+        title += f", the {_MOST_DIES} hottest of {len(dies)}"
+        dies = sorted(dies, key=lambda die: -die["max_junction_temperature"])[:_MOST_DIES]
+    rows: Rows = [
+        (die["name"], *(show(die[name], name) for name in ("power", "max_junction_temperature")))
+        for die in dies
+    ]
+    return TextTable(title, rows and [("", "Power", "Junction"), *rows], headed=True)
 
 
 def _made_of(result: Profiled) -> list[TextTable]:
