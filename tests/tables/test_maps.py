@@ -182,9 +182,9 @@ FLOORPLAN = "coreA\t0.01\t0.01\t0\t0\ncoreB\t0.01\t0.01\t0.01\t0\ncache\t0.02\t0
         ("x,y,P\n1,1,5\n2,1,6\n9,1,6\n", "map.csv", "not evenly spaced"),
         ("x,y,width,height,P\n0,0,5,5,9\n", "map.csv", "blocks with sizes"),
         ("Die\n", "map.csv", "no numbers"),
-        (FLOORPLAN, "map.flp", "HotSpot floorplan.*Give a grid"),
+        (FLOORPLAN, "map.flp", "HotSpot floorplan.*heating.floorplan"),
         (FLOORPLAN, "map.txt", "HotSpot floorplan"),
-        ("coreA\tcache\n75\t150\n", "map.ptrace", "HotSpot power trace.*Give a grid"),
+        ("coreA\tcache\n75\t150\n", "map.ptrace", "HotSpot power trace.*heating.power_trace"),
     ],
 )
 def test_what_is_no_map_is_refused_with_the_cause(saved, text, name, cause):

@@ -49,9 +49,14 @@ class Profiled:
         return self.summary.get("groups") or []
 
     @property
+    def dies(self) -> list[Summary]:
+        """The `name`, `power` and `max_junction_temperature` of each of a section's named dies."""
+        return self.summary.get("dies") or []
+
+    @property
     def units(self) -> dict[str, str]:
         """The unit of each number; "-" for a pure number."""
-        parts = (self.summary, *self.segments, *self.groups, self.profile)
+        parts = (self.summary, *self.segments, *self.groups, *self.dies, self.profile)
         return glossary.units_of(chain(*parts, self.footprint or ()))
 
     def to_frame(self) -> "pd.DataFrame":
@@ -74,8 +79,8 @@ class Profiled:
 
         if self.footprint is None:
             raise InputError(
-                "This result has no footprint. It takes a completed run of a heat sink that has "
-                "a heating.power_map, a heating.die or solver.groups. In a network, ask that part."
+                "This result has no footprint. It takes a completed run of a [heat_sink], with or "
+                "without a heating.power_map. In a network, ask that part."
             )
         return plot_footprint(self)
 

@@ -1,11 +1,13 @@
 """The `heating` table."""
 
+from collections.abc import Mapping
 from typing import Annotated
 
+from tubesim.case.floorplan import Floorplan, PowerTrace, Rectangle
 from tubesim.case.keys import Choice, Number, Numbers, Real
 from tubesim.case.power_map import Grid, PowerMap
 from tubesim.case.schema.common import Reals, distance, kelvin
-from tubesim.case.schema.die import Die
+from tubesim.case.schema.die import Die, DieList, PoweredDie
 from tubesim.case.schema.secondary import Secondary, SecondaryOrName
 from tubesim.case.table import Subtable, SubtableOrName, Table
 
@@ -46,6 +48,8 @@ class Heating(Table):
             "wall_temperature",
             "outer_wall_temperature",
             "secondary",
+            "dies",
+            "floorplan",
         ),
         ("profile", "power_map"),
     )
@@ -80,4 +84,22 @@ class Heating(Table):
     ] = ()
     die: Annotated[
         Die | None, Subtable("The part of a heat sink's base that takes `power`.", Die)
+    ] = None
+    dies: Annotated[
+        tuple[PoweredDie, ...],
+        DieList(
+            "Heat sources on a heat sink's base, or modules along a tube. Each has its own power "
+            "and its own junction temperature.",
+            PoweredDie,
+        ),
+    ] = ()
+    floorplan: Annotated[
+        tuple[Rectangle, ...] | None,
+        Floorplan(
+            "HotSpot's blocks, as dies, with x along the flow and y upwards in the footprint. It "
+            "is centred on the base, unless `die` gives its offsets."
+        ),
+    ] = None
+    power_trace: Annotated[
+        Mapping[str, float] | None, PowerTrace("The power of each block of `floorplan`.")
     ] = None
