@@ -9,6 +9,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from tests.workbooks import workbook
 from tubesim import InputError
 from tubesim.quantities.glossary import quantity
 from tubesim.tables.maps.reading import read_map
@@ -31,17 +32,6 @@ def saved(tmp_path):
         return tmp_path / name
 
     return save
-
-
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 BODY = PLAIN.partition("\n")[2]

@@ -8,8 +8,12 @@ from tubesim.results.mappings import Footprint, Summary
 from tubesim.results.part import Part, PartKind, warnings_within
 from tubesim.results.profiled import Profile, joined
 from tubesim.run.channel_groups import ChannelGroups
+<<<<<<< Updated upstream
 from tubesim.run.footprint import footprint_of
 from tubesim.run.models import in_play, was_called
+=======
+from tubesim.run.models import in_play, outside_ids, was_called
+>>>>>>> Stashed changes
 from tubesim.run.node import Node
 from tubesim.run.preset import reasons_of
 from tubesim.run.profile import channel_profile, route_of
@@ -125,6 +129,7 @@ def _models_of(summaries: Summaries, node: Node) -> dict[str, Any]:
     assert inner.models is not None
     shown = summaries.solution.is_shown(channel)
     models = in_play(node.section, inner.models, channel.runs[shown] if shown.any() else None)
+    models |= outside_ids(inner.outside)
     called = tuple(kind for kind in models if (was_called(kind, channel.runs) & shown).any())
     reasons = {kind: why for kind, why in reasons_of(node.section).items() if kind in models}
     return {"models": models, "called": called, "model_reasons": reasons}

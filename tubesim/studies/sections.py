@@ -6,7 +6,7 @@ import numpy as np
 
 from tubesim.case import Case, Section, sections
 from tubesim.case.models import NAMED_KINDS, NONE
-from tubesim.correlations.catalogue import Model, find_model
+from tubesim.correlations.catalogue import Model, find_model, kinds
 from tubesim.results import Result
 from tubesim.results.worst import worst_first_among
 
@@ -46,7 +46,8 @@ def models_in_play(case: Case, result: Result) -> dict[Model, list[Section]]:
         for kind, name in result.parts[section.path].models.items():
             if name != NONE:
                 found.setdefault(find_model(kind, name), []).append(section)
-    return dict(sorted(found.items(), key=lambda item: NAMED_KINDS.index(item[0].kind)))
+    order = [*NAMED_KINDS, *kinds()]  # those of the outside come last
+    return dict(sorted(found.items(), key=lambda item: order.index(item[0].kind)))
 
 
 def was_called(kind: str, result: Result) -> bool:
