@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tubesim.case.exchanges import exchange_problems
 from tubesim.case.keys import Number, listed
 from tubesim.case.layout import layout_of
 from tubesim.case.layout_checks import case_layout, inherited_layout
+from tubesim.case.loop_checks import loop_problems
 from tubesim.case.places import TOP, Place
 from tubesim.case.problem import Problem, anywhere, at, fault
 from tubesim.case.size_checks import size_problems
@@ -41,6 +43,8 @@ def _in_order(case: TopLevel) -> Iterator[Problem]:
     yield from inherited_layout(case, line)
     yield from size_problems(case, line)
     yield from stream_problems(case, line)
+    yield from exchange_problems(line)
+    yield from loop_problems(case, line)
 
 
 def _table(table: Table, place: Place, found: list[Problem]) -> None:

@@ -194,7 +194,9 @@ def _replaced_by(table: type[Table], name: str, value: Any) -> list[str]:
     if table is Channel and name == "shape":
         foreign = FOREIGN_KEYS.get(value.strip().lower(), ()) if isinstance(value, str) else ()
         return list(foreign)
-    if table is Flow and name in ("mass_flux", "mass_flow", "pressure_drop"):
+    if table is Flow and name == "loop" and not value:
+        return []
+    if table is Flow and name in ("mass_flux", "mass_flow", "pressure_drop", "back_pressure"):
         return [*rivals_of(table, name), "meter_temperature"]
     return rivals_of(table, name)
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from tubesim.case import laminar
 from tubesim.case.keys import Real
-from tubesim.case.layout import Block, Item, Line, Section, first_sections
+from tubesim.case.layout import Block, Item, Line, Section, first_sections, sections_with_copies
 from tubesim.case.schema.channel import Channel
 from tubesim.correlations.microfin.geometry import flow_area
+from tubesim.correlations.outside import annulus
 from tubesim.numerics.elementary import where
 
 BOILING_ROUGHNESS = 1e-6  # when the case gives none
@@ -62,16 +63,21 @@ def _depth(channel: Channel) -> Real:
 def area(channel: Channel) -> Real:
     if channel.diameter is None:
         return channel.width * _depth(channel)
-    return math.pi / 4 * channel.diameter * channel.diameter
+    core = 0.0 if channel.inner_diameter is None else channel.inner_diameter
+    return math.pi / 4 * (channel.diameter - core) * (channel.diameter + core)
 
 
 def hydraulic_diameter(channel: Channel) -> Real:
     if channel.diameter is None:
         return 2 * area(channel) / (channel.width + _depth(channel))
+    if channel.inner_diameter is not None:
+        return channel.diameter - channel.inner_diameter
     return channel.diameter
 
 
 def heated_perimeter(channel: Channel) -> Real:
+    if channel.inner_diameter is not None:
+        return math.pi * channel.inner_diameter
     if channel.diameter is not None:
         return math.pi * channel.diameter
     sides = channel.heated_sides
@@ -81,6 +87,14 @@ def heated_perimeter(channel: Channel) -> Real:
 def inlet_area(item: Item) -> Real:
     """The flow area of all the channels that the flow enters first."""
     return sum(area(first.channel) * first.count * n for first, n in first_sections(item))
+
+
+def fluid_volume(item: Item) -> Real:
+    """Of all the channels, copies included. Fittings, plenums and headers hold none."""
+    return sum(
+        cross_section(each.channel, False).fluid_area * each.channel.length * each.count * copies
+        for each, copies in sections_with_copies(item)
+    )
 
 
 def fitting_passages(host: Section | Block) -> tuple[Real, Real]:
@@ -118,6 +132,12 @@ def cross_section(channel: Channel, isothermal: bool) -> CrossSection:
             width, depth, 4, False
         )
         sides_factor = where(sides == 3, three_to_four, 1.0)
+    elif channel.inner_diameter is not None:
+        ratio = channel.inner_diameter / channel.diameter
+        equivalent, fraction = (4 / math.pi * flow) ** 0.5, ratio / (1 + ratio)
+        aspect, sides_factor = (1 - ratio) / (math.pi * (1 + ratio)), 1.0  # of the gap, unrolled
+        poiseuille = laminar.ROUND_POISEUILLE / annulus.tube_reynolds_ratio(ratio)
+        nusselt = annulus.laminar_nusselt(ratio, isothermal)
     else:
         equivalent, fraction, aspect, sides_factor = diameter, 1.0, 0.0, 1.0
         poiseuille, nusselt = laminar.ROUND_POISEUILLE, laminar.round_nusselt(isothermal)
@@ -161,7 +181,8 @@ def wall_resistances(section: Section) -> WallResistances:
     """Conduction across the wall. Without one there is none, and the two areas are equal.
 
     For a heat sink, the wall is the base below the channels' floor and the outer area is one
-    channel's share of the footprint. Its fins and the interface are not included.
+    channel's share of the footprint. Its fins and the interface are not included. An annulus has
+    no wall of its own, and its outer area is that of its bore.
     """
     channel, wall, sink = section.channel, section.wall, section.heat_sink
     perimeter = heated_perimeter(channel)
@@ -169,6 +190,8 @@ def wall_resistances(section: Section) -> WallResistances:
         ratio = sink.width / section.count / perimeter
         slab = sink.base_thickness / sink.conductivity / ratio
         return WallResistances(slab, slab / 2, ratio)
+    if channel.inner_diameter is not None:
+        return WallResistances(0.0, 0.0, channel.diameter / channel.inner_diameter)
     if wall is None:
         return WallResistances(0.0, 0.0, 1.0)
 

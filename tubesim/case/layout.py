@@ -3,22 +3,23 @@
 Every inherited and default value is filled in. All of it works on a case with columns too.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from tubesim.case.dies import dies_of, placed
 from tubesim.case.keys import Real
 from tubesim.case.materials import CONDUCTIVITIES
 from tubesim.case.models import Models, default_models
-from tubesim.case.places import TOP, Address, Place
+from tubesim.case.places import TOP, Address, Place, find_part
 from tubesim.case.schema.channel import DEFAULT_HEATED_SIDES, SHAPES, Channel, Wall
 from tubesim.case.schema.die import Die, PoweredDie
 from tubesim.case.schema.heat_sink import HeatSink
 from tubesim.case.schema.heating import Heating
-from tubesim.case.schema.network import Segment
+from tubesim.case.schema.network import FITTING_KEYS, Segment
 from tubesim.case.schema.secondary import Secondary
 from tubesim.case.table import Table, defaults_of, rivals_of
 from tubesim.case.top_level import TopLevel
+from tubesim.quantities.errors import InputError
 
 _HEAT_SINK_CHANNEL: dict[str, Any] = {"shape": "rectangular", "heated_sides": 3}
 _OWN_KEYS = {
@@ -65,6 +66,7 @@ class Section(NamedTuple):
     shared: SharedStream | None = None  # where `heating.secondary` was filled in from a name
     plate: Plate | None = None  # on a heat sink
     dies: tuple[PoweredDie, ...] = ()  # however they were given; `heating.die` has no name
+    partner: str = ""  # the path of the other side of an exchange; both have `heating.exchange`
 
     @property
     def count(self) -> Real:
@@ -91,6 +93,11 @@ class Section(NamedTuple):
             return TOP.within(f"secondary.{self.shared.name}")
         return self.place.within("heating.secondary")
 
+    def with_heating(self, **keys: Any) -> "Section":
+        """With these keys over those of its heating."""
+        given = self.heating.given() if self.heating else {}
+        return self._replace(heating=Heating.unchecked(given | keys))
+
     def heating_key(self, name: str) -> str:
         """The dotted key that sets a key of its heating, such as "secondary.mass_flow"."""
         table, _, inner = name.partition(".")
@@ -106,13 +113,17 @@ class Section(NamedTuple):
 
 
 class Fitting(NamedTuple):
-    """A local loss. It has either a coefficient or an orifice."""
+    """A local loss, which has one of `FITTING_KEYS`."""
 
     name: str
-    loss_coefficient: Real
-    orifice_diameter: Real
-    orifice: str  # "thin" or "thick"
     place: Place
+    loss_coefficient: Real = None
+    orifice_diameter: Real = None
+    orifice: str = defaults_of(Segment)["orifice"]
+    bend_radius: Real = None
+    bend_angle: Real = defaults_of(Segment)["bend_angle"]
+    kv: Real = None
+    cv: Real = None
 
 
 class Block(NamedTuple):
@@ -148,7 +159,11 @@ def layout_of(case: TopLevel) -> Line:
     global _last_laid_out
     known, line = _last_laid_out
     if known is not case:
-        _last_laid_out = case, (line := _with_shared_streams(_whole_line(case), case.secondary))
+        line = _with_shared_streams(_whole_line(case), case.secondary)
+        _last_laid_out = (
+            case,
+            (line := _with_partners(line) if case.segment + case.branch else line),
+        )
     return line
 
 
@@ -171,18 +186,42 @@ def _with_shared_streams(whole: Line, streams: Mapping[str, Secondary]) -> Line:
             length = totals[name].tube_length + tubes * (0.0 if length is None else length)
             totals[name] = SharedStream(name, totals[name].tubes + tubes, length)
 
-    def filled(item: Any) -> Any:
-        if isinstance(item, Line):
-            return item._replace(parts=tuple(map(filled, item.parts)))
-        if isinstance(item, Block):
-            return item._replace(branches=tuple(map(filled, item.branches)))
-        name = item.secondary if isinstance(item, Section) else None
-        if not isinstance(name, str) or name not in streams:
-            return item
-        heating = Heating.unchecked(item.heating.given() | {"secondary": streams[name]})
-        return item._replace(heating=heating, shared=totals[name])
+    def filled(section: Section) -> Section:
+        if not isinstance(name := section.secondary, str) or name not in streams:
+            return section
+        return section.with_heating(secondary=streams[name])._replace(shared=totals[name])
 
-    return filled(whole)
+    return with_sections(whole, filled)
+
+
+def _with_partners(whole: Line) -> Line:
+    """The line with both sides of each `heating.exchange` naming the other as `partner`.
+
+    An exchange whose other side is not found, or has a heating of its own, stays one-sided.
+    """
+    by_path = {section.path: section for section in sections(whole)}
+    changed: dict[str, Section] = {}
+    for path, section in by_path.items():
+        if not (exchange := section.heating and section.heating.exchange):
+            continue
+        try:
+            other = by_path[find_part(exchange.segment, addresses(whole))]
+        except (InputError, KeyError):
+            continue
+        is_free = not other.heating or other.heating.given().keys() == {"ambient"}
+        if is_free and other.path not in changed:
+            changed[path] = section._replace(partner=other.path)
+            changed[other.path] = other.with_heating(exchange=exchange)._replace(partner=path)
+    return with_sections(whole, lambda each: changed.get(each.path, each)) if changed else whole
+
+
+def with_sections(item: Any, changed: Callable[[Section], Section]) -> Any:
+    """A layout, or any part of one, with each of its sections changed."""
+    if isinstance(item, Line):
+        return item._replace(parts=tuple(with_sections(part, changed) for part in item.parts))
+    if isinstance(item, Block):
+        return item._replace(branches=tuple(with_sections(b, changed) for b in item.branches))
+    return changed(item) if isinstance(item, Section) else item
 
 
 def sections_with_copies(item: Item, copies: Real = 1) -> Iterator[tuple[Section, Real]]:
@@ -242,7 +281,7 @@ def host_of(line: Line, index: int) -> Section | Block:
 
 
 def is_fitting(segment: Segment) -> bool:
-    return segment.loss_coefficient is not None or segment.orifice_diameter is not None
+    return any(getattr(segment, name) is not None for name in FITTING_KEYS)
 
 
 def _segments(
@@ -252,8 +291,8 @@ def _segments(
     for number, entry in enumerate(segments, 1):
         name, place = entry.name or f"segment {number}", within.entry("segment", number, entry.name)
         if is_fitting(entry):
-            kind = entry.orifice or defaults_of(Segment)["orifice"]
-            parts.append(Fitting(name, entry.loss_coefficient, entry.orifice_diameter, kind, place))
+            keys = {key: value for key, value in entry.given().items() if key in Fitting._fields}
+            parts.append(Fitting(name, place)._replace(**keys))
         elif entry.branch:
             parts.append(_block(name, entry, [*above, entry], place))
         else:
@@ -271,7 +310,7 @@ def _block(name: str, owner: TopLevel | Segment, above: list[Any], within: Place
             heatings, sink = [owner.heating, branch.heating], branch.heat_sink or owner.heat_sink
             parts = (_section(own, [*above, branch], heatings, place, sink),)
         if branch.inlet_loss_coefficient is not None:
-            parts = (Fitting("inlet", branch.inlet_loss_coefficient, None, "thin", place), *parts)
+            parts = (Fitting("inlet", place, branch.inlet_loss_coefficient), *parts)
         lines.append(Line(own, parts, place, 1 if branch.copies is None else branch.copies))
     return Block(name, tuple(lines), within)
 
@@ -284,7 +323,8 @@ def _section(
     sink: HeatSink | None = None,
 ) -> Section:
     channel = _channel([level.channel for level in levels], sink)
-    wall = None if sink else _merged([level.wall for level in levels])
+    has_wall = not sink and channel.shape != "annulus"
+    wall = _merged([level.wall for level in levels]) if has_wall else None
     heating = _merged(heatings)
     plate, solid = None, None
     if sink:

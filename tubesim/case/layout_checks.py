@@ -17,6 +17,7 @@ from tubesim.correlations.catalogue import find_model
 
 Problems = Iterator[Problem]
 _NOT_OF_A_FITTING = ("channel", "wall", "heat_sink", "heating", "models", "branch")
+_AT_THE_INLET = tuple(key for key in Flow.alternatives[1] if key.startswith("inlet_"))
 
 
 def _always(place: Place, name: str, text: str) -> Problem:
@@ -53,6 +54,9 @@ def _flow(flow: Flow) -> Problems:
     by_volume = flow.volume_flow is not None or (curve and curve.volume_flow)
     if flow.meter_temperature is not None and not by_volume:
         yield _always(TOP, "flow.meter_temperature", "applies only to a volume_flow. Remove it.")
+    if flow.back_pressure is not None and not any(key in flow.given() for key in _AT_THE_INLET):
+        text = f"needs the pressure at the inlet. Give {listed(_AT_THE_INLET[:2], 'or')}."
+        yield _always(TOP, "flow.back_pressure", text)
     if curve:
         place, name = (
             TOP.within("flow.pump_curve"),
@@ -83,6 +87,9 @@ def _within(owner: TopLevel | Branch | Segment, place: Place) -> Problems:
         text = "cannot stand beside [heat_sink], whose base is its wall. Remove one."
         yield _always(place, "wall", text)
     shape = owner.channel and owner.channel.shape
+    if owner.wall and shape == "annulus" and not segments and not branches:
+        text = "does not apply to an annulus, whose heated wall is the inner tube's. Remove it."
+        yield _always(place, "wall", text)
     if owner.heat_sink and not branches and shape not in (None, "rectangular"):
         text = f'is "{shape}", but a heat sink has rectangular channels. Remove it.'
         yield _always(place, "channel.shape", text)
@@ -119,6 +126,8 @@ def _segments(segments: Sequence[Segment], within: Place) -> Problems:
                 yield _always(place, name, text)
         if segment.orifice and segment.orifice_diameter is None:
             yield _always(place, "orifice", "needs an orifice_diameter.")
+        if segment.bend_angle is not None and segment.bend_radius is None:
+            yield _always(place, "bend_angle", "needs a bend_radius.")
     if all(map(is_fitting, segments)):
         yield _always(within, "segment", "has only fittings. Add a segment with a channel.")
 
@@ -131,7 +140,9 @@ def inherited_layout(case: TopLevel, line: Line) -> Problems:
     if case.solver.groups is not None and not has_heat_sink:
         yield _always(TOP, "solver.groups", "divides a heat sink's channels. Remove it.")
     if case.wall and not any(section.wall for section in every) and case.segment + case.branch:
-        yield _always(TOP, "wall", "applies to no segment: a heat sink has none. Remove it.")
+        yield _always(
+            TOP, "wall", "applies to no segment: a heat sink or an annulus has none. Remove it."
+        )
     yield from _unused_channel_keys(case, TOP, heirs)
     for section in every:
         yield from _section(section)
@@ -157,6 +168,7 @@ def _unused_channel_keys(
             homes = [f'"{shape}"' for shape in SHAPES if name not in FOREIGN_KEYS[shape]]
             advice = "" if heirs[0].heat_sink else f", or set shape to {listed(homes, 'or')}"
             text = f"does not apply to a {shape} channel. Remove it{advice}."
+            text += ' A tube\'s bore is "diameter".' * (name == "inner_diameter")
             yield _always(place, f"channel.{name}", text)
     for kind in ("branch", "segment"):
         for number, entry in enumerate(owner.__dict__.get(kind, ()), 1):

@@ -33,6 +33,7 @@ def size_problems(case: TopLevel, line: Line) -> Problems:
     for item in walk(line):
         if isinstance(item, Line):
             yield from _orifices(item)
+            yield from _bends(item)
         # Top-level branches of unequal rise run, as they always have, with a warning.
         elif isinstance(item, Block) and item.place != TOP:
             yield from _heights(item)
@@ -55,12 +56,16 @@ def section_problems(section: Section) -> Problems:
 
 
 def _channel(channel: Channel, place: Place) -> Problems:
+    if channel.shape == "annulus" and anywhere(bad := channel.inner_diameter >= channel.diameter):
+        text = "is {}, which leaves no gap in a bore of {}. Make it smaller."
+        sizes = (channel.inner_diameter, "length"), (channel.diameter, "length")
+        yield fault(bad, place, "channel.inner_diameter", text, *sizes)
     diameter = geometry.hydraulic_diameter(channel)
     if anywhere(bad := (diameter < SMALLEST_DIAMETER) | (diameter > LARGEST_DIAMETER)):
-        sizes = SHAPES[channel.shape or ""]
-        verb = "gives" if channel.diameter is not None else f"and {sizes[1]} give"
+        names = SHAPES[channel.shape or ""]
+        verb = "gives" if channel.diameter is not None else f"and {names[1]} give"
         text = verb + " a hydraulic diameter of {}. The limits are 1 µm and 0.5 m."
-        yield fault(bad, place, f"channel.{sizes[0]}", text, (diameter, "length"))
+        yield fault(bad, place, f"channel.{names[0]}", text, (diameter, "length"))
     if channel.roughness is not None and anywhere(bad := 2 * channel.roughness >= diameter):
         text = "is {}, which fills a channel of hydraulic diameter {}. Check its unit."
         values = (channel.roughness, "roughness"), (diameter, "length")
@@ -156,6 +161,22 @@ def _orifice(fitting: Fitting, holes: Real, neighbour: Section | Block) -> Probl
         text = f"is {{}}, no narrower than the {{}} of {neighbour.place.numbers}. Make it smaller."
         values = (fitting.orifice_diameter, "length"), (bore, "length")
         yield fault(bad, fitting.place, "orifice_diameter", text, *values)
+
+
+def _bends(line: Line) -> Problems:
+    for index, bend in enumerate(line.parts):
+        if not isinstance(bend, Fitting) or bend.bend_radius is None:
+            continue
+        tube = host_of(line, index)
+        if not isinstance(tube, Section) or tube.heat_sink:
+            text = "needs a tube beside it, whose bore it has. Add a segment with a channel."
+            yield fault(True, bend.place, "bend_radius", text)
+            continue
+        radius = geometry.hydraulic_diameter(tube.channel) / 2
+        if anywhere(bad := bend.bend_radius * _ROUNDING < radius):
+            text = "is {}, less than the tube's own radius of {}. Measure it to the centre line."
+            sizes = (bend.bend_radius, "length"), (radius, "length")
+            yield fault(bad, bend.place, "bend_radius", text, *sizes)
 
 
 def _heights(block: Block) -> Problems:

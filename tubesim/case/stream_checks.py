@@ -150,8 +150,9 @@ def _on_its_tubes(stream: Secondary, section: Section) -> Problems:
     if stream.surface == "louvered":
         yield from _on_flat_tubes(stream, section)
         return
-    if channel.diameter is None or channel.ports is not None:
-        other = "channel.ports" if channel.diameter is not None else f"a {channel.shape} shape"
+    is_round = channel.shape in ("circular", "microfin")
+    if not is_round or channel.ports is not None:
+        other = "channel.ports" if is_round else f"a {channel.shape} shape"
         advice = "Flat tubes take louvered fins." if stream.fins else "Give htc instead."
         yield fault(True, place, name, f"needs round tubes, and {tube} has {other}. {advice}")
     if not section.wall:

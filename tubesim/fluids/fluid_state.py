@@ -32,6 +32,7 @@ class State:
     bubble_temperature: float
     dew_temperature: float
     density: float  # without slip
+    viscosity: float  # of the vapour from a quality of 1 on, and otherwise of the liquid
     trouble: int  # `IN_RANGE`, or why there is no such state
 
 
@@ -69,11 +70,13 @@ def _describe(states: np.ndarray, table: PropertyTable, given: int) -> None:
         saturation = lookup.dome_temperature(row.t_bubble, row.glide, row.glide_bow, x)
         state.temperature = state.saturation_temperature = saturation
         state.density = 1 / (x / row.rho_v + (1 - x) / row.rho_l)
+        state.viscosity = where(x < 1, row.mu_l, row.mu_v)
         if not 0 <= x <= 1:
             depth = row.h_lv * where(x < 0, -x / row.liquid_span, (x - 1) / row.vapour_span)
             bulk = lookup.bulk(table, place, where(x < 0, LIQUID, VAPOUR), depth)
             state.temperature += bulk.temperature
             state.density = bulk.rho * where(x < 0, row.rho_l, row.rho_v)
+            state.viscosity *= bulk.mu
             if not depth <= 1:
                 state.trouble = where(x < 0, TOO_COLD, TOO_HOT)
         if fluid.never_boils and x > HOTTEST_LIQUID:

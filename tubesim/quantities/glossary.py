@@ -228,6 +228,12 @@ _define(
     pitch_ratio="Fin pitch over louver pitch",
     thickness_ratio="Fin thickness over fin pitch",
 )
+# Loops, valves and bends
+_define("m", "mm", "inner_diameter bend_radius")
+_define("deg", "°", "bend_angle")
+_define("Pa", "bar", "back_pressure")
+_define("W", "W", "heat_absorbed heat_rejected")
+_define("-", "", "", kv="Flow coefficient Kv, in m³/h", cv="Flow coefficient Cv, in US gal/min")
 _define("-", "", "nusselt friction_factor energy_balance")
 _define("K", "K", "", True, outlet_excess="Outlet temperature above saturation")
 _define(

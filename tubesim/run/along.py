@@ -25,8 +25,9 @@ Columns = dict[str, Any]
 
 DROPS = tuple(f"{p}_pressure_drop" for p in ("friction", "acceleration", "gravity", "fitting"))
 HIGHEST = tuple(f"max_{s}_temperature" for s in ("wall", "outer_wall", "base", "junction"))
+HEATS = ("heat_absorbed", "heat_rejected")  # from and to the outside, both positive
 _LOWEST = ("dryout_margin", "choking_margin", "ledinegg_slope")
-_SUMS = (*DROPS, "charge", "htc_integral", "saturated_length", "marched_length", "length")
+_SUMS = (*DROPS, *HEATS, "charge", "htc_integral", "saturated_length", "marched_length", "length")
 # Each of these comes from the part or the path in which the second is least.
 _WHERE_LEAST = {"critical_heat_flux": "chf_ratio", "chf_ratio": "chf_ratio"}
 
@@ -80,7 +81,11 @@ def _of_channel(node: Node, channel: Channel) -> Columns:
     found = {name: runs[name] for name in (*names, "htc_integral", "saturated_length")}
     for part in ("friction", "acceleration", "gravity"):
         found[f"{part}_pressure_drop"] = runs[f"{part}_drop"]
-    found["charge"] = runs["charge_per_area"] * runs["flow_area"] / runs["flow_area_ratio"]
+    found["charge"] = channel.charge
+    heat = channel.inlet.mass_flow * (channel.outlet.enthalpy - channel.inlet.enthalpy)
+    if channel.exchanges:  # that heat stays within the network, and the rest is an ambient's
+        heat = (heat - runs["applied_power"]) * (runs["conductance"] > 0)
+    found["heat_absorbed"], found["heat_rejected"] = np.maximum(heat, 0), np.maximum(-heat, 0)
     found["dryout_quality"] = runs["quality_at_dryout"]
     found["chf_ratio"] = runs["critical_heat_flux"] / runs["mean_heat_flux"]
     found["max_wall_temperature"] = runs["max_wall_temperature"]
@@ -156,7 +161,7 @@ def _in_parallel(block: Parallel, branches: list[Columns]) -> Columns:
     found |= {name: np.fmin.reduce(paths(name), 1) for name in (*EVENTS, *_LOWEST[:2])}
     found |= {name: where_least(name, by) for name, by in _WHERE_LEAST.items()}
     found["dryout_quality"] = where_least("dryout_quality", "dryout_position")
-    found["charge"] = (block.copies * paths("charge")).sum(1)
+    found |= {name: (block.copies * paths(name)).sum(1) for name in ("charge", *HEATS)}
     found["mass_flux"] = block.inlet.mass_flow / block.inlet_area
     # As the slope that the whole would have if every channel were like that path's.
     found["ledinegg_slope"] = np.fmin.reduce(paths("ledinegg_slope") * areas, 1) / block.inlet_area

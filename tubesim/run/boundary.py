@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import Case, Problem, geometry
+from tubesim.case import Case, Problem, geometry, layout_of
 from tubesim.case.layout import Line
-from tubesim.case.problem import at
+from tubesim.case.loop_checks import coldest_surroundings
+from tubesim.case.places import TOP
+from tubesim.case.problem import at, fault
 from tubesim.case.schema.flow import Flow
 from tubesim.fluids.fluid import Fluid
 from tubesim.fluids.fluid_state import states_at
@@ -21,6 +23,7 @@ from tubesim.solver.network.boundary import Boundary
 
 _, PRESSURE_KEYS, STATE_KEYS = Flow.alternatives
 _EDGES = {"saturation": MEAN, "bubble": BUBBLE, "dew": DEW}
+_FIRST_APPROACH = 10.0  # K: a first guess at how much warmer a loop is than its surroundings
 
 
 def _given(flow: Flow, keys: tuple[str, ...]) -> tuple[str, Any]:
@@ -36,6 +39,10 @@ def boundary_of(case: Case, line: Line, fluid: Fluid, count: int) -> Boundary:
     """The boundary for `count` runs of a case, whose numbers may be columns."""
     flow, curve = case.flow, case.flow.pump_curve
     pressure_key, pressure = _given(flow, PRESSURE_KEYS)
+    if pressure_key == "charge":  # a first guess
+        limits = _saturation_limits(fluid, MEAN)
+        guess = np.clip(coldest_surroundings(line) + _FIRST_APPROACH, limits[0] + 1, limits[1] - 1)
+        pressure_key, pressure = "inlet_saturation_temperature", guess
     end, measure = pressure_key.split("_")[:2]
     if measure != "pressure":
         pressure = saturation_pressure(fluid.table, pressure, _EDGES[measure])
@@ -43,6 +50,11 @@ def boundary_of(case: Case, line: Line, fluid: Fluid, count: int) -> Boundary:
     if flow.mass_flux is not None:
         rate = flow.mass_flux * geometry.inlet_area(line)
     state_key, state = _given(flow, STATE_KEYS)
+    if flow.charge is not None:
+        state_key, state = "inlet_quality", 0.0  # which `sealed_loop` moves
+    elif flow.loop:
+        state_key, state = "inlet_enthalpy", _first_enthalpy(line, fluid, _column(pressure, count))
+    drop = flow.pressure_drop if flow.back_pressure is None else pressure - flow.back_pressure
     pump = curve and (np.array(curve.mass_flow or curve.volume_flow), np.array(curve.pressure_drop))
     return Boundary(
         pressure=_column(pressure, count),
@@ -52,9 +64,25 @@ def boundary_of(case: Case, line: Line, fluid: Fluid, count: int) -> Boundary:
         flow=_column(rate, count),
         by_volume=flow.volume_flow is not None or bool(curve and curve.volume_flow),
         meter_temperature=_column(flow.meter_temperature, count),
-        pressure_drop=_column(flow.pressure_drop, count),
+        pressure_drop=_column(drop, count),
         pump_curve=pump or None,
+        may_choke=flow.back_pressure is not None,
+        is_loop=bool(flow.loop),
+        is_sealed=flow.charge is not None,
     )
+
+
+def _first_enthalpy(line: Line, fluid: Fluid, pressure: np.ndarray) -> np.ndarray:
+    """A guess at a loop's inlet: liquid, a little warmer than the coldest of its surroundings."""
+    bubble = states_at(fluid.table, pressure, "quality", np.zeros(len(pressure)))["temperature"]
+    subcooling = np.maximum(bubble - coldest_surroundings(line) - _FIRST_APPROACH / 2, 1.0)
+    return states_at(fluid.table, pressure, "subcooling", subcooling)["enthalpy"]
+
+
+def _saturation_limits(fluid: Fluid, edge: float) -> tuple[float, float]:
+    """The lowest and the highest saturation temperature of the fluid's tables, in K."""
+    first, last = fluid.table.saturation[[0, -1]]
+    return first["t_bubble"] + edge * first["glide"], last["t_bubble"] + edge * last["glide"]
 
 
 def fluid_problems(case: Case, fluid: Fluid, boundary: Boundary) -> Iterator[Problem]:
@@ -63,21 +91,27 @@ def fluid_problems(case: Case, fluid: Fluid, boundary: Boundary) -> Iterator[Pro
         yield from refused
         return
     key, value = _given(case.flow, PRESSURE_KEYS)
+    if key == "charge":
+        yield from _overfilled(case, fluid, boundary)
+        return
     measure = key.split("_")[1]
     low, high = fluid.p_min, fluid.p_max
     if measure != "pressure":
-        rows = fluid.table.saturation
-        low, high = (
-            row["t_bubble"] + _EDGES[measure] * row["glide"] for row in (rows[0], rows[-1])
-        )
+        low, high = _saturation_limits(fluid, _EDGES[measure])
     outside = np.atleast_1d((value < low) | (value > high))
     if outside.any():
         yield Problem(
             outside, f"flow.{key}", lambda row: _no_saturation(fluid, key, at(value, row))
         )
+    if (back := case.flow.back_pressure) is not None:
+        descends = geometry.rise(layout_of(case)) < 0
+        if (stands := (back >= boundary.pressure) & ~np.asarray(descends)).any():
+            text = "is {}, no lower than the inlet's {}, so nothing drives the flow. Lower it."
+            pressures = (back, "pressure"), (boundary.pressure, "pressure")
+            yield fault(stands, TOP, "flow.back_pressure", text, *pressures)
 
     known = [_given(case.flow, STATE_KEYS), ("meter_temperature", case.flow.meter_temperature)]
-    for name, state in known[: 1 if boundary.meter_temperature is None else 2]:
+    for name, state in (each for each in known if each[0] != "loop" and each[1] is not None):
         found = states_at(fluid.table, boundary.pressure, name.split("_")[1], state)
         trouble = found["trouble"]
         if boundary.at_outlet:  # the inlet's own pressure, still unknown, may well put it right
@@ -89,6 +123,21 @@ def fluid_problems(case: Case, fluid: Fluid, boundary: Boundary) -> Iterator[Pro
                 return _no_state(fluid, name, found[row])
 
             yield Problem(trouble > 0, f"flow.{name}", message)
+
+
+def _overfilled(case: Case, fluid: Fluid, boundary: Boundary) -> Iterator[Problem]:
+    """A charge that fills the loop even with liquid as cold as its coldest surroundings."""
+    line, count = layout_of(case), len(boundary.pressure)
+    coldest = np.clip(coldest_surroundings(line), *_saturation_limits(fluid, BUBBLE))
+    pressure = _column(saturation_pressure(fluid.table, coldest, BUBBLE), count)
+    volume = geometry.fluid_volume(line)
+    full = volume * states_at(fluid.table, pressure, "quality", np.zeros(count))["density"]
+    if (bad := case.flow.charge >= full).any():
+        text = (
+            "is {}, which leaves no room for vapour: {} of liquid at {} fills the loop. Lower it."
+        )
+        values = (case.flow.charge, "charge"), (full, "charge"), (coldest, "temperature")
+        yield fault(bad, TOP, "flow.charge", text, *values)
 
 
 def _no_saturation(fluid: Fluid, key: str, value: float) -> str:

@@ -16,9 +16,10 @@ from tubesim.run.channels import Detail, carry_over, channel_of, join_heated_len
 from tubesim.run.node import Node
 from tubesim.run.outside import outside_of
 from tubesim.solver.network import loss_coefficients
+from tubesim.solver.network.bend import BEND_SHAPE, Bend
 from tubesim.solver.network.channel import Channel
 from tubesim.solver.network.links import LinkedSeries, ThermalLink
-from tubesim.solver.network.loss import LOSS_TERMS, Loss
+from tubesim.solver.network.loss import LOSS_TERMS, Joint, Loss
 from tubesim.solver.network.parallel import Parallel
 from tubesim.solver.network.series import Series
 from tubesim.solver.network.shared_stream import StreamInTurn
@@ -34,12 +35,14 @@ class Builder:
     count: int
     solver: Solver
     detail: Detail
+    may_choke: bool = False  # if so, a `Joint` lies before every part of a line but its first
     group_cells: float = 0.0
 
     def line(self, line: Line) -> Node:
         nodes: list[Node] = []
         last: tuple[Section, Node] | None = None  # the section before, unless a block came since
         for index, part in enumerate(line.parts):
+            count = len(nodes)
             if isinstance(part, Fitting):
                 node = self._fitting(part, host_of(line, index))
             elif isinstance(part, Block):
@@ -49,6 +52,8 @@ class Builder:
                 if last:
                     nodes += self._joint(*last, part, node, adjoining=nodes[-1] is last[1])
                 last = part, node
+            if self.may_choke and count:
+                nodes[count:] = [self._expanding_joint(node)]
             is_listed = part.place != line.place or (not line.name and isinstance(part, Section))
             node.address = part.place.address(part.name) if is_listed else None
             nodes.append(node)
@@ -119,11 +124,34 @@ class Builder:
     def _fitting(self, fitting: Fitting, host: Section | Block) -> Node:
         name, path = fitting.name, fitting.place.key()
         holes, area = geometry.fitting_passages(host)
-        if fitting.orifice_diameter is None:
+        if fitting.loss_coefficient is not None:
             return self._loss(name, path, fitting.loss_coefficient / area**2, area, area)
+        if fitting.bend_radius is not None:
+            assert isinstance(host, Section)
+            return Node(name, self._bend(fitting, host, area), path)
+        if fitting.orifice_diameter is None:
+            kv = fitting.kv if fitting.cv is None else fitting.cv * loss_coefficients.KV_PER_CV
+            return self._loss(name, path, loss_coefficients.valve(holes * kv), area, area)
         throat = holes * math.pi / 4 * fitting.orifice_diameter**2
         resistance = loss_coefficients.orifice(throat, area, fitting.orifice == "thick")
         return self._loss(name, path, resistance, area, area, throat)
+
+    def _bend(self, fitting: Fitting, tube: Section, area: Any) -> Bend:
+        terms, shapes = np.zeros(self.count, LOSS_TERMS), np.zeros(self.count, BEND_SHAPE)
+        terms["inlet_area"] = terms["outlet_area"] = area
+        shapes["radius"], shapes["angle"] = fitting.bend_radius, np.radians(fitting.bend_angle)
+        cross_section = geometry.cross_section(tube.channel, False)
+        for name in ("diameter", "poiseuille", "rough_fanning"):
+            shapes[name] = getattr(cross_section, name)
+        return Bend(self.fluid.table, terms, shapes)
+
+    def _expanding_joint(self, node: Node) -> Node:
+        """The change of area before a node, if it has one, where a choked jet can expand."""
+        change = node.area_change or self._loss(node.name, node.path, 0.0, np.inf, np.inf)
+        assert isinstance(change.component, Loss)
+        change.component = Joint(self.fluid.table, change.component.terms)
+        node.area_change, change.is_area_change = change, True
+        return change
 
     def _joint(
         self, upstream: Section, before: Node, section: Section, node: Node, adjoining: bool

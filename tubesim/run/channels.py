@@ -55,11 +55,12 @@ def channel_of(
 
     stations = None
     detail = "all" if section.named_dies else detail  # their junctions are found from the stations
-    if conducting or detail != "summary":
-        spare = _SPARE_STATIONS + profile.z.shape[1] if detail == "all" and not conducting else 0
+    at_faces = conducting or bool(section.partner)  # its flux is iterated on, face by face
+    if at_faces or detail != "summary":
+        spare = _SPARE_STATIONS + profile.z.shape[1] if detail == "all" and not at_faces else 0
         stations = np.zeros((len(runs), int(runs["cells"].max()) + 1 + spare), records.STATION)
     counterflow = bool(given and given.secondary and given.secondary.arrangement == "counter")
-    either, flux = conducting or "conductance" in fields, runs["mean_applied_flux"]
+    either, flux = at_faces or "conductance" in fields, runs["mean_applied_flux"]
     models = models_for(section, fluid, either or flux.max() > 0, either or flux.min() < 0)
     channel = (ChannelsOnBase if conducting and section.heat_sink else Channel)(
         fluid.table, runs, channels, models.pointers, profile, stations, counterflow, conducting

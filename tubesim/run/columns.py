@@ -227,7 +227,7 @@ def _batches(case: Case, layout: Line, rows: np.ndarray, profiles: bool) -> list
     every, groups, cells = sections(layout), case.solver.groups, case.solver.cells
     shapes = [group_counts(each, groups, len(rows)) for each in every if has_groups(each, groups)]
     lanes = len(every) + sum(int(counts[0]) - 1 for counts in shapes)
-    keeps_stations = profiles or any(conducts(each) or each.named_dies for each in every)
+    keeps_stations = profiles or any(conducts(s) or s.named_dies or s.partner for s in every)
     shapes += [passes_of(each, len(rows)) for each in every if each.plate and each.dies]
     if keeps_stations or shapes:
         shapes.append(np.broadcast_to(cells, len(rows)))

@@ -20,7 +20,9 @@ def marches_of(case: Case) -> float:
     flow, groups, every = case.flow.given(), case.solver.groups, sections(case)
     lanes = sum((groups or _USUAL_GROUPS) if has_groups(each, groups) else 1 for each in every)
     passages = 4 if any(key.startswith("outlet_") for key in flow) else 1
-    passages *= 30 if flow.keys() & {"pressure_drop", "pump_curve"} else 1
+    passages *= 30 if flow.keys() & {"pressure_drop", "pump_curve", "back_pressure"} else 1
+    passages *= (4 if "loop" in flow else 1) * (30 if "charge" in flow else 1)
+    passages *= 12 if any(each.partner for each in every) else 1
     streams = [(each.shared, each.secondary.arrangement) for each in every if each.secondary]
     passages *= 5 if streams else 1
     passages *= 4 if any(shared and way == "counter" for shared, way in streams) else 1

@@ -107,7 +107,7 @@ def _is_past_chf(runs: np.ndarray) -> np.ndarray:
 
 
 def _flux_follows_wall(channel: Channel) -> bool:
-    return channel.conducts or bool(channel.runs["conductance"].any())
+    return channel.conducts or channel.exchanges or bool(channel.runs["conductance"].any())
 
 
 def _marks_of(runs: np.ndarray, wet: np.ndarray | None = None) -> np.ndarray:

@@ -4,7 +4,7 @@ import numpy as np
 
 from tubesim.solver import endings
 
-INVALID = endings.INLET_PRESSURE_BEYOND_DATA + 1  # a row of a sweep that is bad input
+INVALID = endings.LAST + 1  # a row of a sweep that is bad input
 
 # The status, the cause and the way out, for each ending.
 ENDINGS = {
@@ -145,6 +145,36 @@ ENDINGS = {
         "out_of_range",
         "The inlet pressure would be above where the fluid's file or its published data end",
         "Lower the flow or the outlet pressure, or give a fluid file with rows at higher ones.",
+    ),
+    endings.LOOP_IN_A_JUMP: (
+        "not_converged",
+        "No inlet state comes back round the loop, because a model jumps past it",
+        "Change the flow or the heating a little.",
+    ),
+    endings.EXCHANGE_FAILED: (
+        "not_converged",
+        "The two segments of an exchange do not settle on one heat flux",
+        "Try more cells, or a lower conductance.",
+    ),
+    endings.LOOP_OVERFILLED: (
+        "invalid",
+        "flow.charge leaves no room for vapour once the loop is warm",
+        "Lower it, or give an outlet pressure, as an accumulator would hold.",
+    ),
+    endings.LOOP_UNDERFILLED: (
+        "out_of_range",
+        "The loop has too little charge to carry its heat: it would overheat or choke",
+        "Raise flow.charge, or lower the heating.",
+    ),
+    endings.LOOP_SUPERCRITICAL: (
+        "out_of_range",
+        "The sealed loop cannot reject its heat below the fluid's critical pressure",
+        "Cool it better, lower the heating, or lower flow.charge.",
+    ),
+    endings.CHARGE_IN_A_JUMP: (
+        "not_converged",
+        "No steady state holds this charge: the loop jumps from one with less to one with more",
+        "Change flow.charge a little.",
     ),
     INVALID: ("invalid", "", ""),
 }

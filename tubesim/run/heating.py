@@ -46,9 +46,9 @@ def conducts(section: Section) -> bool:
 
 def is_exchanger(heating: Heating | None) -> bool:
     """Whether a temperature is given rather than a flux."""
-    return heating is not None and (
-        heating.secondary is not None or fixed_temperature(heating) is not None
-    )
+    if heating is None:
+        return False
+    return bool(heating.secondary or heating.exchange) or fixed_temperature(heating) is not None
 
 
 def wall_terms(section: Section) -> dict[str, Any]:

@@ -25,6 +25,7 @@ _IN_PLACE_OF = {
         for end in ("inlet", "outlet")
         for edge in ("saturation", "bubble", "dew")
     },
+    "charge": "outlet_pressure",
 }
 
 

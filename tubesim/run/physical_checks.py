@@ -48,7 +48,9 @@ def _breaches(component: Component, table: PropertyTable, count: int) -> Breache
         inlet = component.inlet
         scale = np.abs(inlet.pressure[:, None] - outlets).max(1) + 1e-7 * inlet.pressure
         yield ~(np.abs(flows.sum(1) / inlet.mass_flow - 1) < 1e-9), endings.BALANCE_OPEN
-        yield ~(np.ptp(outlets, axis=1) < PRESSURE_TOLERANCE * scale), endings.BALANCE_OPEN
+        is_level = np.ptp(outlets, axis=1) < PRESSURE_TOLERANCE * scale
+        leaves_choked = component.gathered(lambda branch: branch.children[-1].is_critical).any(1)
+        yield ~(is_level | leaves_choked), endings.BALANCE_OPEN
 
 
 def _of_channel(channel: Channel, count: int) -> Breaches:

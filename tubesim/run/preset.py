@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tubesim.case import Case, Section, geometry, layout_of, sections
-from tubesim.case.layout import Block, Line
+from tubesim.case.layout import Line, with_sections
 from tubesim.case.models import MODEL_KINDS, DefaultId, Models, RecommendedId, has_preset
 from tubesim.correlations.recommended import RULES, SegmentFacts, deciding_rule, rules_for
 from tubesim.fluids.fluid import Fluid
@@ -29,7 +29,8 @@ def facts_of(section: Section, fluid: Fluid, pressure: np.ndarray) -> SegmentFac
         np.interp(place, nodes, rows[name]) for name in ("rho_l", "rho_v", "sigma", "t_bubble")
     )
     given, drive = section.heating, heating.applied_flux(section)
-    if given and heating.is_exchanger(given):
+    exchanges = bool(given and given.exchange)  # which way the heat will flow is not yet known
+    if given and heating.is_exchanger(given) and not exchanges:
         stream = given.secondary
         outside = stream.inlet_temperature if stream else heating.fixed_temperature(given)
         drive = outside - boiling_point
@@ -42,8 +43,8 @@ def facts_of(section: Section, fluid: Fluid, pressure: np.ndarray) -> SegmentFac
         diameter=geometry.hydraulic_diameter(section.channel),
         inclination=section.channel.inclination,
         microfin=section.channel.fins is not None,
-        heated=drive > 0,
-        cooled=drive < 0,
+        heated=(drive > 0) | exchanges,
+        cooled=(drive < 0) | exchanges,
     )
 
 
@@ -66,21 +67,21 @@ def with_preset(item: Any, fluid: Fluid, boundary: Boundary) -> Any:
 
     A liquid that never boils keeps only its single-phase model.
     """
-    if isinstance(item, Line):
-        return item._replace(parts=tuple(with_preset(p, fluid, boundary) for p in item.parts))
-    if isinstance(item, Block):
-        return item._replace(branches=tuple(with_preset(b, fluid, boundary) for b in item.branches))
-    if isinstance(item, Section) and fluid.never_boils:
-        models = Models.unchecked(vars(item.models) | dict.fromkeys(TWO_PHASE_KINDS))
-        item = item._replace(models=models)
-    if not (isinstance(item, Section) and has_preset(item.models)):
-        return item
-    facts, chosen = facts_of(item, fluid, boundary.pressure), {}
-    for kind in _unnamed(item):
+    return with_sections(item, lambda section: _with_choices(section, fluid, boundary))
+
+
+def _with_choices(section: Section, fluid: Fluid, boundary: Boundary) -> Section:
+    if fluid.never_boils:
+        models = Models.unchecked(vars(section.models) | dict.fromkeys(TWO_PHASE_KINDS))
+        section = section._replace(models=models)
+    if not has_preset(section.models):
+        return section
+    facts, chosen = facts_of(section, fluid, boundary.pressure), {}
+    for kind in _unnamed(section):
         rule = rules_for(kind)[deciding_rule(kind, facts)[0] if kind in KINDS_WITH_RULES else 0]
         chosen[kind] = RecommendedId(rule.model)
         chosen[kind].reason = rule.reason
-    return item._replace(models=Models.unchecked(vars(item.models) | chosen))
+    return section._replace(models=Models.unchecked(vars(section.models) | chosen))
 
 
 def would_choose(kind: str, section: Section, fluid: Fluid, boundary: Boundary) -> str:

@@ -14,12 +14,16 @@ from tubesim.run.boundary import boundary_of, fluid_problems
 from tubesim.run.build import Builder
 from tubesim.run.channels import Detail
 from tubesim.run.crisis import Crises, hold_crises, with_dry_walls
-from tubesim.run.endings import BEYOND_DATA, IS_ABANDONED
+from tubesim.run.endings import BEYOND_DATA, IS_ABANDONED, sentence
+from tubesim.run.exchanges import exchanges_within
 from tubesim.run.node import Node
 from tubesim.run.physical_checks import end_impossible_runs
 from tubesim.run.preset import with_preset
+from tubesim.run.sealed_loop import hold_charge
+from tubesim.solver.endings import LOOP_OVERFILLED
 from tubesim.solver.network.boundary import Boundary, Network
 from tubesim.solver.network.component import Component, Stream
+from tubesim.solver.network.driven_flow import other_flows
 from tubesim.solver.network.parallel import Parallel
 from tubesim.solver.network.response import settled_response
 from tubesim.solver.network.series import Series
@@ -71,7 +75,10 @@ def solve_case(case: Case) -> Solution:
     boundary = boundary_of(case, layout, fluid, 1)
     for problem in fluid_problems(case, fluid, boundary):
         raise problem.error(0)
-    return with_dry_walls(lambda crises: solve(case, layout, fluid, boundary, "all", crises))
+    solution = with_dry_walls(lambda crises: solve(case, layout, fluid, boundary, "all", crises))
+    if solution.ending[0] == LOOP_OVERFILLED:
+        raise InputError(sentence(LOOP_OVERFILLED), key="flow.charge")
+    return solution
 
 
 def solve(
@@ -84,11 +91,22 @@ def solve(
 ) -> Solution:
     """As many runs as the boundary has."""
     layout = with_preset(layout, fluid, boundary)
-    root = Builder(fluid, len(boundary.pressure), case.solver, detail).line(layout)
-    hold_crises(root, crises)
+
+    def solved(known: Boundary) -> Solution:
+        builder = Builder(fluid, len(known.pressure), case.solver, detail, known.may_choke)
+        hold_crises(top := builder.line(layout), crises)
+        others = solve_network(Network(top.component, known), exchanges_within(top))
+        return Solution(case, layout, fluid, known, top, others)
+
     with np.errstate(all="ignore"):  # a trial that fails still goes through the sums
-        other_flows = solve_network(Network(root.component, boundary))
-        solution = Solution(case, layout, fluid, boundary, root, other_flows)
+        if case.flow.charge is None:
+            solution = solved(boundary)
+        else:
+            solution = hold_charge(solved, boundary, case.flow.charge)
+        root = solution.root
+        if boundary.is_loop and boundary.flow is None and not solution.other_flows:
+            solved_loop = Network(root.component, solution.boundary)
+            solution.other_flows[root.component] = other_flows(solved_loop)
         end_impossible_runs(root, fluid.table)
         _test_stability(solution, root, is_free=boundary.flow is None)
     for critical, beyond_data in BEYOND_DATA.items() if fluid.range_end != "critical_point" else ():

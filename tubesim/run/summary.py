@@ -7,10 +7,11 @@ import numpy as np
 
 from tubesim.quantities.glossary import EVENTS
 from tubesim.run import exchanger
-from tubesim.run.along import DROPS, HIGHEST, Along, Columns
+from tubesim.run.along import DROPS, HEATS, HIGHEST, Along, Columns
 from tubesim.run.liquid import TWO_PHASE_FIELDS
 from tubesim.run.node import Node
 from tubesim.run.solution import Solution
+from tubesim.solver.network.loss import Joint
 from tubesim.solver.network.parallel import Parallel
 
 _INLET = ("inlet_quality", "inlet_temperature", "inlet_enthalpy")
@@ -28,6 +29,7 @@ FIELDS = (
     *("inlet_saturation_temperature", "outlet_saturation_temperature"),
     *exchanger.FIELDS,
     *("channel_count", "fin_efficiency"),
+    *HEATS,
 )
 DIE_FIELD = "max_junction_temperature"  # the one that each named die has of its own
 # What a run that ends early still has.
@@ -50,11 +52,15 @@ class Summaries(dict[Node, np.ndarray]):
         solution, component, along = self.solution, node.component, self.along[node]
         table = np.full((len(FIELDS), len(component)), np.nan)
         with np.errstate(all="ignore"):
-            found = dict.fromkeys((*DROPS, "charge"), 0.0) | along | _of_ends(solution, node)
+            found = (
+                dict.fromkeys((*DROPS, *HEATS, "charge"), 0.0) | along | _of_ends(solution, node)
+            )
             found |= _derived(found, node, 0.0 if node is solution.root else self.starts[node])
             found |= _of_heat_sink(node, len(solution.ending))
         if node.area_change:
             change = self.along[node.area_change]["fitting_pressure_drop"]
+            if isinstance(joint := node.area_change.component, Joint):
+                change = change * (joint.terms["expands_to"] == 0)  # a choked jet's is no part's
             found |= {name: found[name] + change for name in _WITH_AREA_CHANGE}
         for name in found.keys() & _ROW.keys():
             table[_ROW[name]] = found[name]

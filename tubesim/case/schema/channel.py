@@ -12,6 +12,7 @@ SHAPES = {
     "rectangular": ("width", "height"),
     "microgap": ("width", "gap"),
     "microfin": ("diameter", "fins", "fin_height", "helix_angle", "apex_angle"),
+    "annulus": ("diameter", "inner_diameter"),
 }
 DEFAULT_HEATED_SIDES = {"rectangular": 4, "microgap": 1}
 
@@ -20,7 +21,13 @@ class Channel(Table):
     alternatives = (("count", "tubes"),)
 
     shape: Annotated[Word, Choice("The cross-section.", tuple(SHAPES), default="circular")] = None
-    diameter: Annotated[Real, size("Circular: the bore. Micro-fin: at the fin root.")] = None
+    diameter: Annotated[
+        Real,
+        size("Circular: the bore. Micro-fin: at the fin root. Annulus: the outer tube's bore."),
+    ] = None
+    inner_diameter: Annotated[
+        Real, size("Annulus: the outside of the inner tube, which is its heated wall.")
+    ] = None
     width: Annotated[Real, size("Rectangular and microgap: of the floor.")] = None
     height: Annotated[Real, size("Rectangular: from floor to lid.")] = None
     gap: Annotated[Real, size("Microgap: from floor to lid.", 0.05)] = None

@@ -1,8 +1,8 @@
 """The `flow` table: what drives the flow, and what is known at its ends."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from tubesim.case.keys import Number, Numbers, Real
+from tubesim.case.keys import Flag, Number, Numbers, Real
 from tubesim.case.schema.common import ANY, Reals, kelvin, positive
 from tubesim.case.table import Subtable, Table
 
@@ -24,7 +24,7 @@ class PumpCurve(Table):
 
 class Flow(Table):
     alternatives = (
-        ("mass_flux", "mass_flow", "volume_flow", "pressure_drop", "pump_curve"),
+        ("mass_flux", "mass_flow", "volume_flow", "pressure_drop", "pump_curve", "back_pressure"),
         (
             "inlet_pressure",
             "outlet_pressure",
@@ -34,6 +34,7 @@ class Flow(Table):
             "outlet_bubble_temperature",
             "inlet_dew_temperature",
             "outlet_dew_temperature",
+            "charge",
         ),
         (
             "inlet_subcooling",
@@ -41,9 +42,17 @@ class Flow(Table):
             "inlet_quality",
             "inlet_superheat",
             "inlet_enthalpy",
+            "loop",
         ),
     )
     required = alternatives
+
+    @classmethod
+    def prepared(cls, entries: dict[str, Any]) -> tuple[type[Table], dict[str, Any]]:
+        """`loop = false` is the same as leaving it out, so it may stand beside an inlet state."""
+        if entries.get("loop") is False:
+            entries = {name: value for name, value in entries.items() if name != "loop"}
+        return cls, entries
 
     mass_flux: Annotated[Real, positive("In the first segment.", "mass_flux")] = None
     mass_flow: Annotated[Real, positive("For all channels together.", "mass_flow", 2)] = None
@@ -58,6 +67,20 @@ class Flow(Table):
     ] = None
     pump_curve: Annotated[
         PumpCurve | None, Subtable("The flow is found on this curve.", PumpCurve)
+    ] = None
+    back_pressure: Annotated[
+        Real,
+        positive(
+            "Of the vessel that the line empties into; the flow is found from it, choked or not.",
+            "pressure",
+        ),
+    ] = None
+    loop: Annotated[
+        bool | None, Flag("The outlet feeds the inlet, so no inlet state is given.")
+    ] = None
+    charge: Annotated[
+        Real,
+        positive("The mass of fluid in a sealed loop, which fixes its pressure.", "charge", 20),
     ] = None
     inlet_pressure: Annotated[Real, positive("Absolute.", "pressure")] = None
     outlet_pressure: Annotated[Real, positive("Absolute.", "pressure")] = None

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Annotated
 
 from tubesim.case.floorplan import Floorplan, PowerTrace, Rectangle
-from tubesim.case.keys import Choice, Number, Numbers, Real
+from tubesim.case.keys import Choice, Number, Numbers, Real, Text
 from tubesim.case.power_map import Grid, PowerMap
-from tubesim.case.schema.common import Reals, distance, kelvin
+from tubesim.case.schema.common import Reals, Word, distance, kelvin, positive
 from tubesim.case.schema.die import Die, DieList, PoweredDie
 from tubesim.case.schema.secondary import Secondary, SecondaryOrName
 from tubesim.case.table import Subtable, SubtableOrName, Table
@@ -39,6 +39,21 @@ class Ambient(Table):
     conductance: Annotated[Real, Number("Per length of one channel.", "conductance", low=0)] = None
 
 
+class Exchange(Table):
+    required = (("segment",), ("arrangement",))
+
+    segment: Annotated[Word, Text("The name or the path of the other segment.")] = None
+    arrangement: Annotated[Word, Choice("Of the two flows.", ("counter", "parallel"))] = None
+    conductance: Annotated[
+        Real,
+        positive(
+            "Per length of one channel, between the two inner walls. It may be left out where one "
+            "is an annulus around the other's `wall`.",
+            "conductance",
+        ),
+    ] = None
+
+
 class Heating(Table):
     alternatives = (
         (
@@ -50,6 +65,7 @@ class Heating(Table):
             "secondary",
             "dies",
             "floorplan",
+            "exchange",
         ),
         ("profile", "power_map"),
     )
@@ -68,6 +84,10 @@ class Heating(Table):
             "`[secondary.NAME]` that several segments share.",
             Secondary,
         ),
+    ] = None
+    exchange: Annotated[
+        Exchange | None,
+        Subtable("Heat passes between this segment and another of the same length.", Exchange),
     ] = None
     profile: Annotated[
         Profile | None, Subtable("Shapes a flux or a power. It is scaled to a mean of 1.", Profile)

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from tubesim.case.keys import Choice, Real, Whole
+from tubesim.case.keys import Choice, Number, Real, Whole
 from tubesim.case.models import Models
 from tubesim.case.schema.channel import Channel, Wall
 from tubesim.case.schema.common import NAME, Word, loss, size
@@ -10,9 +10,12 @@ from tubesim.case.schema.heat_sink import HeatSink
 from tubesim.case.schema.heating import Heating
 from tubesim.case.table import Subtable, Table, TableList
 
+# Each of these makes a segment a fitting.
+FITTING_KEYS = ("loss_coefficient", "orifice_diameter", "bend_radius", "kv", "cv")
+
 
 class Segment(Table):
-    alternatives = (("loss_coefficient", "orifice_diameter"),)
+    alternatives = (FITTING_KEYS,)
 
     name: Annotated[Word, NAME] = None
     channel: Annotated[Channel | None, Subtable("Over the keys that it inherits.", Channel)] = None
@@ -32,6 +35,29 @@ class Segment(Table):
     ] = None
     orifice: Annotated[
         Word, Choice("A plate, or a short bore.", ("thin", "thick"), default="thin")
+    ] = None
+    bend_radius: Annotated[
+        Real,
+        size(
+            "Of the centre line of a bend in the tube beside it, which makes this entry a fitting. "
+            "Its loss includes the friction along its arc.",
+            2,
+        ),
+    ] = None
+    bend_angle: Annotated[
+        Real, Number("That a bend turns through.", "bend_angle", low=1, high=180, default=90.0)
+    ] = None
+    kv: Annotated[
+        Real,
+        Number(
+            "The flow of water in m³/h that loses 1 bar in a valve or a quick coupling, which "
+            "makes this entry a fitting. It is counted as an orifice is.",
+            "kv",
+            positive=True,
+        ),
+    ] = None
+    cv: Annotated[
+        Real, Number("The same in US gallons a minute, for a loss of 1 psi.", "cv", positive=True)
     ] = None
     branch: Annotated[
         tuple["Branch", ...],

@@ -52,10 +52,14 @@ class AnnulusFlow(OutsideFlow):
         return 4 * self.length / self.hydraulic_diameter
 
 
+def tube_reynolds_ratio(diameter_ratio: Any) -> Any:
+    """Re* / Re, where Re* is that at which a round tube has the same friction factor."""
+    a = np.minimum(diameter_ratio, 0.999)  # nearer to 1 the terms cancel, and it is 2/3 anyway
+    return ((1 + a**2) * np.log(a) + 1 - a**2) / ((1 - a) ** 2 * np.log(a))
+
+
 def _tube_reynolds(p: AnnulusFlow, reynolds: Any) -> Any:
-    """Re*, at which a round tube has the same friction factor."""
-    a = np.minimum(p.diameter_ratio, 0.999)  # nearer to 1 the terms cancel, and it is 2/3 anyway
-    return reynolds * ((1 + a**2) * np.log(a) + 1 - a**2) / ((1 - a) ** 2 * np.log(a))
+    return reynolds * tube_reynolds_ratio(p.diameter_ratio)
 
 
 def _turbulent_darcy(p: AnnulusFlow, reynolds: Any) -> Any:
@@ -71,14 +75,14 @@ def _through_transition(
     return (1 - share) * laminar(low) + share * turbulent(high)
 
 
-def _laminar_nusselt(p: AnnulusFlow) -> Any:
+def laminar_nusselt(diameter_ratio: Any, isothermal: bool) -> Any:
     """The exact values, interpolated as multiples of a fit that has their curvature."""
 
     def fit(a: Any) -> Any:
         return 3.66 + 1.2 * a**-0.8
 
-    exact = _UNIFORM_TEMPERATURE if p.isothermal else _UNIFORM_FLUX
-    return fit(p.diameter_ratio) * np.interp(p.diameter_ratio, _RATIOS, exact / fit(_RATIOS))
+    exact = _UNIFORM_TEMPERATURE if isothermal else _UNIFORM_FLUX
+    return fit(diameter_ratio) * np.interp(diameter_ratio, _RATIOS, exact / fit(_RATIOS))
 
 
 @annulus_htc(
@@ -99,7 +103,8 @@ def gnielinski_2009_htc(p: AnnulusFlow) -> Any:
         tube = eighth * reynolds * prandtl / (k1 + 12.7 * eighth**0.5 * (prandtl ** (2 / 3) - 1))
         return 0.75 * p.diameter_ratio**-0.17 * tube
 
-    nusselt = _through_transition(p.reynolds, lambda _: _laminar_nusselt(p), turbulent)
+    laminar = laminar_nusselt(p.diameter_ratio, p.isothermal)
+    nusselt = _through_transition(p.reynolds, lambda _: laminar, turbulent)
     return nusselt * p.k / p.hydraulic_diameter
 
 

@@ -49,6 +49,8 @@ def _of_node(solution: Solution, node: Node) -> Iterator[Candidate]:
     elif isinstance(component, Parallel):
         yield from flow.of_block(solution, node, component)
     yield from of_liquid(solution, node)
+    if solution.boundary.may_choke:
+        yield from flow.of_choke(solution, node)
     if node is solution.root:
         yield from fluid.of_fluid(solution.fluid, component)
         yield from flow.of_boundary(solution)

@@ -6,12 +6,14 @@ import numpy as np
 
 from tubesim.case import geometry
 from tubesim.case.layout import Block
+from tubesim.case.loop_checks import is_thermosyphon
 from tubesim.case.size_checks import LEVEL
 from tubesim.fluids.fluid_state import states_at
 from tubesim.quantities.units import show
 from tubesim.run.node import Node
 from tubesim.run.solution import Solution
 from tubesim.run.warnings.candidate import Candidate, fixed
+from tubesim.solver.network.channel import Channel
 from tubesim.solver.network.loss import Loss
 from tubesim.solver.network.parallel import Parallel
 
@@ -20,6 +22,7 @@ LARGE_FITTING_DROP = 0.2  # of the pressure
 
 def of_loss(solution: Solution, node: Node, loss: Loss) -> Iterator[Candidate]:
     lowest, before = loss.throat_pressure(), solution.states(loss.inlet)["quality"]
+    lowest = np.where(loss.terms["expands_to"] > 0, loss.inlet.pressure, lowest)  # it has choked
     throat = solution.states(loss.inlet._replace(pressure=lowest))["quality"]
     text = f'The liquid flashes in "{node.name}", whose loss is taken as that of a liquid.'
     yield Candidate(
@@ -28,6 +31,42 @@ def of_loss(solution: Solution, node: Node, loss: Loss) -> Iterator[Candidate]:
     large = lowest < (1 - LARGE_FITTING_DROP) * loss.inlet.pressure
     text = f'"{node.name}" takes so much of the pressure that it may choke; its loss is too low.'
     yield Candidate("compressible_fitting", (before >= 0) & large, fixed(text), cause=node.name)
+
+
+def of_choke(solution: Solution, node: Node) -> Iterator[Candidate]:
+    component = node.component
+
+    def critical(lane: int) -> str:
+        place = f'the end of "{node.name}"' if node.path else "the outlet"
+        pressure = show(float(component.outlet.pressure[lane]), "pressure")
+        return (
+            f"The flow chokes at {place}, at {pressure}. It is the critical flow, and a lower back "
+            "pressure would not raise it."
+        )
+
+    def at_the_end(lane: int) -> tuple[float, float]:
+        end = float(component.runs["z"][lane]) if isinstance(component, Channel) else 0.0
+        return end, end
+
+    yield Candidate("critical_flow", component.is_critical, critical, at_the_end, cause=node.path)
+
+
+def of_loop(solution: Solution) -> Iterator[Candidate]:
+    outlet, is_pumped = (
+        solution.root.component.outlet,
+        ~np.asarray(is_thermosyphon(solution.case.flow)),
+    )
+    quality = solution.states(outlet)["quality"]
+
+    def takes_vapour(lane: int) -> str:
+        return (
+            f"The pump would take in vapour, at a quality of {quality[lane]:.3g}. Cool the return "
+            "more, or raise the loop's pressure or its charge."
+        )
+
+    yield Candidate(
+        "vapour_at_pump", (quality > 0) & (outlet.ending == 0) & is_pumped, takes_vapour
+    )
 
 
 def of_block(solution: Solution, node: Node, block: Parallel) -> Iterator[Candidate]:
@@ -52,7 +91,9 @@ def of_stability(solution: Solution, node: Node) -> Iterator[Candidate]:
 
         def several(lane: int) -> str:
             flows = ", ".join(show(flow, "mass_flow") for flow in others[lane] if flow == flow)
-            return f"More than one flow fits. The highest is shown; the others are {flows}."
+            is_highest = np.nanmax(others[lane]) < node.component.inlet.mass_flow[lane]
+            shown = "The highest is shown; the" if is_highest else "The"
+            return f"More than one flow fits. {shown} others are {flows}."
 
         yield Candidate("several_flows", others[:, 0] > 0, several)
     if (slope := solution.slopes.get(node.component)) is not None:
@@ -64,6 +105,8 @@ def of_stability(solution: Solution, node: Node) -> Iterator[Candidate]:
 
 
 def of_boundary(solution: Solution) -> Iterator[Candidate]:
+    if solution.boundary.is_loop:
+        yield from of_loop(solution)
     if (metered := solution.boundary.meter_temperature) is not None:
         pressure = solution.root.component.inlet.pressure
         meter = states_at(solution.fluid.table, pressure, "temperature", metered)

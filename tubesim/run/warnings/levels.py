@@ -24,6 +24,8 @@ _FIXED: dict[str, Level] = {
     "wall_below_triple_point": "danger",
     "liquid_boils": "danger",
     "boiling_point_unknown": "note",
+    "vapour_at_pump": "danger",
+    "critical_flow": "note",
     "chf_uneven_heating": "note",
 }
 

@@ -85,7 +85,7 @@ def of_margins(section: Section, channel: Channel) -> Iterator[Candidate]:
         yield Candidate("chf_uneven_heating", ratio > 0, fixed(text))
     yield Candidate(
         "near_choking",
-        (choking < LOW_CHOKING_MARGIN) & (runs["ending"] == COMPLETED),
+        (choking < LOW_CHOKING_MARGIN) & (runs["ending"] == COMPLETED) & ~channel.is_critical,
         lambda i: (
             f"The flow is close to choking (margin {choking[i]:.2f}), so the pressure drop "
             "depends strongly on the void model."

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.fluids.fluid_state import states_at
+from tubesim.solver.network import closed_loop
 from tubesim.solver.network.component import Component, Stream
 
 
@@ -22,6 +23,10 @@ class Boundary:
     meter_temperature: np.ndarray | None = None
     pressure_drop: np.ndarray | None = None
     pump_curve: tuple[np.ndarray, np.ndarray] | None = None  # flows and pressures, for all runs
+    may_choke: bool = False  # a flow that chokes short of `pressure_drop` is then the answer
+    is_loop: bool = False  # the outlet feeds the inlet, and `inlet` is only a first guess
+    is_sealed: bool = False  # a loop in which `inlet` holds, and `pressure` is the first guess
+    near_flow: np.ndarray | None = None  # a loop's last driven flow, from which to seek the next
 
     def take(self, runs: Any) -> "Boundary":
         arrays = {name: v[runs] for name, v in vars(self).items() if isinstance(v, np.ndarray)}
@@ -47,10 +52,22 @@ class Network(NamedTuple):
     root: Component
     boundary: Boundary
 
-    def inlet_stream(self, runs: np.ndarray, pressure: np.ndarray, flow: np.ndarray) -> Stream:
-        """What enters at this pressure, on which its state and a volume flow's mass depend."""
+    def inlet_stream(
+        self,
+        runs: np.ndarray,
+        pressure: np.ndarray,
+        flow: np.ndarray,
+        enthalpy: np.ndarray | None = None,
+    ) -> Stream:
+        """What enters at this pressure, on which its state and a volume flow's mass depend.
+
+        Without an `enthalpy`, its state is the one that the boundary gives.
+        """
         table, boundary = self.root.table, self.boundary
-        inlet = metered = states_at(table, pressure, boundary.given, boundary.inlet[runs])
+        known = (
+            (boundary.given, boundary.inlet[runs]) if enthalpy is None else ("enthalpy", enthalpy)
+        )
+        inlet = metered = states_at(table, pressure, *known)
         if boundary.meter_temperature is not None:
             metered = states_at(table, pressure, "temperature", boundary.meter_temperature[runs])
         mass_flow = flow * metered["density"] if boundary.by_volume else flow
@@ -59,7 +76,48 @@ class Network(NamedTuple):
 
     def shoot(self, runs: np.ndarray, pressure: np.ndarray, flow: np.ndarray) -> Stream:
         """Pass these runs through from this inlet pressure and flow, and give their outlet."""
-        return self.root.carry(self.inlet_stream(runs, pressure, flow), runs)
+        if not self.boundary.is_loop:
+            return self.root.carry(self.inlet_stream(runs, pressure, flow), runs)
+        return self.shoot_round(runs, pressure, flow, self.loop_unknown(runs))
+
+    def shoot_round(
+        self,
+        runs: np.ndarray,
+        pressure: np.ndarray,
+        flow: np.ndarray,
+        start: np.ndarray,
+        tolerance: np.ndarray | float = closed_loop.TOLERANCE,
+    ) -> Stream:
+        """As `shoot` for a loop, whose unknown is sought from this start. See `closed_loop`."""
+
+        def inlet_at(rows: np.ndarray, unknown: np.ndarray) -> Stream:
+            return self.loop_inlet(runs[rows], pressure[rows], flow[rows], unknown)
+
+        is_sealed = self.boundary.is_sealed
+        return closed_loop.close_loop(self.root, runs, inlet_at, start, tolerance, is_sealed)
+
+    def loop_inlet(
+        self, runs: np.ndarray, pressure: np.ndarray, flow: np.ndarray, unknown: np.ndarray
+    ) -> Stream:
+        """What enters a loop at this value of its unknown, which a sealed one's pressure is."""
+        if self.boundary.is_sealed:
+            return self.inlet_stream(runs, np.exp(unknown / closed_loop.LOG_PRESSURE_SCALE), flow)
+        return self.inlet_stream(runs, pressure, flow, unknown)
+
+    def loop_unknown(self, runs: np.ndarray) -> np.ndarray:
+        """As the last passage had it, if that was sound; otherwise the boundary's first guess."""
+        inlet, boundary = self.root.inlet, self.boundary
+        is_sound = (inlet.pressure[runs] > 0) & (self.root.outlet.ending[runs] == 0)
+        if boundary.is_sealed:
+            pressure = np.where(is_sound, inlet.pressure[runs], boundary.pressure[runs])
+            return closed_loop.LOG_PRESSURE_SCALE * np.log(pressure)
+        return np.where(is_sound, inlet.enthalpy[runs], boundary.inlet[runs])
+
+    def outlet_target(self, runs: np.ndarray, flow: np.ndarray) -> np.ndarray:
+        """The outlet pressure that the last passage should have left, where its flow is driven."""
+        if self.boundary.is_sealed:
+            return self.root.inlet.pressure[runs] - self.boundary.supplied(runs, flow)
+        return self.boundary.driving_pressures(runs, flow)[1]
 
     def copy(self, runs: np.ndarray) -> "Network":
         return Network(self.root.copy(runs), self.boundary.take(runs))

@@ -29,6 +29,7 @@ class Channel(Component):
         super().__init__(table, len(runs))
         self.runs, self.count, self.models, self.profile = runs, count, models, profile
         self.stations, self.counterflow, self.conducts = stations, counterflow, conducts
+        self.exchanges = False  # whether its flux is that of an exchange with another channel
 
     def outlet_of(self, inlet: Stream, lanes: np.ndarray) -> Stream:
         runs, chosen = self.runs, self.index(lanes)
@@ -48,6 +49,12 @@ class Channel(Component):
         other = super().copy(lanes)
         other.stations, other.conducts = None, False
         return other
+
+    @property
+    def charge(self) -> np.ndarray:
+        """The mass of fluid in each lane, in kg."""
+        runs = self.runs
+        return runs["charge_per_area"] * runs["flow_area"] / runs["flow_area_ratio"]
 
     @property
     def inlet_area(self) -> np.ndarray:

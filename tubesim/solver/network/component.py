@@ -50,6 +50,7 @@ class Component:
     def __init__(self, table: PropertyTable, count: int) -> None:
         self.table = table
         self.inlet, self.outlet = Stream.blank(count), Stream.blank(count)
+        self.is_critical = np.zeros(count, bool)  # whether the flow chokes at its end, and goes on
 
     def __len__(self) -> int:
         return len(self.inlet.ending)
@@ -79,7 +80,7 @@ class Component:
         """A component of its own with these lanes, in any order and repeated at will."""
         other = copy.copy(self)
         other.inlet, other.outlet = self.inlet.take(lanes), self.outlet.take(lanes)
-        for name in self.per_lane:
+        for name in ("is_critical", *self.per_lane):
             setattr(other, name, getattr(self, name).take(lanes, 0))
         return other
 

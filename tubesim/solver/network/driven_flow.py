@@ -13,10 +13,14 @@ from tubesim.numerics import roots
 from tubesim.solver import endings
 from tubesim.solver.network.boundary import Network
 from tubesim.solver.network.bracketing import iterate
+from tubesim.solver.network.channel import Channel
+from tubesim.solver.network.component import Component
 from tubesim.solver.network.outlet_pressure import ACCEPTABLE, TOLERANCE
 
 MASS_FLUXES = np.concatenate([[1e-3, 1e-2, 0.1, 0.4, 1, 2, 4], np.geomspace(7, 1e5, 57)])
 MOST_FLOWS = 5  # beside the one that is shown
+CHOKE_BRACKET = 1e-6  # the flow that chokes is at most this fraction above the one that is found
+LOOP_TOLERANCE = 3e-6  # coarser than that to which each trial closes
 _RUNS_IN_A_SCAN = 64
 _FINER_SCANS, _PIECES = 4, 6  # each cuts a suspect step of the last into this many
 
@@ -46,14 +50,65 @@ def find_driven_flow(network: Network, runs: np.ndarray) -> DrivenFlows:
     return DrivenFlows(flows, others)
 
 
+def follow_driven_flow(network: Network, runs: np.ndarray, near: np.ndarray) -> np.ndarray:
+    """As `find_driven_flow`, but gives the flow that is nearest to these, which costs far less.
+
+    Runs with no flow nearby, or whose `near` is NaN, are scanned after all.
+    """
+    flows, known = near.copy(), np.flatnonzero(near > 0)
+    curve = network.boundary.pump_curve
+    least, most = (0.0, np.inf) if curve is None else curve[0][[0, -1]]
+
+    def residual(rows: np.ndarray, log_ratio: np.ndarray) -> np.ndarray:
+        own = known[rows]
+        flows[own] = near[own] * np.exp(log_ratio)
+        return _shortfall(network, runs[own], flows[own])
+
+    def settled(rows: np.ndarray, search: roots.Search) -> np.ndarray:
+        return np.abs(search.last_residual) <= LOOP_TOLERANCE
+
+    lost = np.ones(len(runs), bool)
+    if len(known):
+        search = iterate(residual, roots.start(np.zeros(len(known)), 2.0, 0.2), settled, 14)
+        lost[known] = ~settled(known, search) | (network.root.outlet.ending[runs[known]] > 0)
+    lost |= (flows < least) | (flows > most)
+    if lost.any():
+        flows[lost] = find_driven_flow(network, runs[lost]).flow
+    return flows
+
+
+def other_flows(network: Network) -> np.ndarray:
+    """For each solved run, the other mass flows that fit it with its shares and its flux held."""
+    runs, solved = np.arange(len(network.root)), network.root.inlet.mass_flow[:, None]
+    scanned = network.copy(runs)
+    others = find_driven_flow(scanned, runs).others
+    highest = np.where(scanned.root.outlet.ending == 0, scanned.root.inlet.mass_flow, np.nan)
+    found = np.column_stack([others, highest])
+    return np.sort(np.where(np.abs(found / solved - 1) > 0.02, found, np.nan))[:, :MOST_FLOWS]
+
+
 def _shortfall(network: Network, runs: np.ndarray, flow: np.ndarray) -> np.ndarray:
-    """How much more pressure the flow takes than it is given, as a fraction of that."""
+    """How much more pressure the flow takes than it is given, as a fraction of that.
+
+    A loop may be given none, so there its friction counts towards the scale.
+    """
     inlet, target = network.boundary.driving_pressures(runs, flow)
     outlet = network.shoot(runs, inlet, flow)
-    residual = (target - outlet.pressure) / (np.abs(inlet - target) + 1e-7 * inlet)
+    is_loop = network.boundary.is_loop
+    scale = np.abs(inlet - target) + (_friction(network.root, runs) if is_loop else 1e-7 * inlet)
+    residual = (network.outlet_target(runs, flow) - outlet.pressure) / scale
     too_much = np.isin(outlet.ending, endings.FROM_TOO_MUCH_FLOW)
     refused = ~network.root.entered[runs] | (outlet.ending == endings.PRESSURE_TOO_HIGH)
+    if is_loop:  # one that does not close says nothing of its pressure
+        refused = (refused & ~too_much) | np.isin(outlet.ending, endings.FROM_TOO_LITTLE_FLOW)
     return np.where(refused, -np.inf, np.where(too_much, np.inf, residual))
+
+
+def _friction(root: Component, runs: np.ndarray) -> np.ndarray:
+    """The frictional drops of all the channels together, in Pa."""
+    channels = (part for part in root.walk() if isinstance(part, Channel))
+    drops = [each.runs["friction_drop"].reshape(len(root), -1)[runs].mean(1) for each in channels]
+    return np.sum(drops, axis=0)
 
 
 def _first_flows(network: Network) -> np.ndarray:
@@ -128,6 +183,8 @@ def _highest_crossing(network: Network) -> tuple[np.ndarray, np.ndarray, np.ndar
     crossings = network.copy(run)
     found, failure = _refine(crossings, scan.flow[steps], scan.flow[steps + 1], above[steps])
     sound = (failure == endings.COMPLETED) & (crossings.root.outlet.ending == endings.COMPLETED)
+    if network.boundary.may_choke:
+        sound |= failure == endings.CHOKED_ABOVE_OUTLET_PRESSURE
     for index in np.argsort(sound, kind="stable"):  # sound ones last, in rising order
         flows[run[index]], failures[run[index]] = found[index], failure[index]
     lower = np.flatnonzero(sound & (found < flows[run]))
@@ -141,16 +198,19 @@ def _refine(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The flow at each crossing, and an ending where it is a jump or a choke, and not a root."""
     sign = np.where(falling, -1.0, 1.0)
+    tolerance = LOOP_TOLERANCE if network.boundary.is_loop else TOLERANCE
     chokes = np.ones(len(low), bool)  # so far, no trial above the root has completed
+    starves = np.full(len(low), network.boundary.is_loop)  # nor has one below it closed its loop
 
     def residual(rows: np.ndarray, log_flow: np.ndarray) -> np.ndarray:
         shortfall = _shortfall(network, rows, np.exp(log_flow))
         chokes[rows] = np.where(shortfall > 0, shortfall == np.inf, chokes[rows])
+        starves[rows] &= (shortfall > 0) | (shortfall == -np.inf)
         return sign[rows] * shortfall
 
     def settled(rows: np.ndarray, search: roots.Search) -> np.ndarray:
-        narrowest = np.where(chokes[rows], 1e-6, 1e-9)
-        return (np.abs(search.last_residual) <= TOLERANCE) | (search.high - search.low < narrowest)
+        narrowest = np.select([starves[rows], chokes[rows]], [1e-3, CHOKE_BRACKET], 1e-9)
+        return (np.abs(search.last_residual) <= tolerance) | (search.high - search.low < narrowest)
 
     low, high = np.log(low), np.log(high)
     search = iterate(residual, roots.start(0.5 * (low + high), 1.5, 1.0, low, high), settled)
@@ -158,4 +218,7 @@ def _refine(
     choked = ~fits & chokes & ~falling
     failure = np.where(choked, endings.CHOKED_ABOVE_OUTLET_PRESSURE, endings.FLOW_IN_A_JUMP)
     flow = np.exp(np.where(choked, search.low, search.last_guess))
-    return flow, np.where(fits, endings.COMPLETED, failure)
+    # A loop that needs more flow than it can drive shows the trial that fails, with its own ending.
+    starved = starves & ~fits
+    flow = np.where(starved, np.exp(np.where(falling, search.high, search.low)), flow)
+    return flow, np.where(fits | starved, endings.COMPLETED, failure)

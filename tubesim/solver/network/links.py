@@ -12,6 +12,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from tubesim.solver import endings
+from tubesim.solver.network.anderson import Anderson
 from tubesim.solver.network.component import Component, Stream
 from tubesim.solver.network.series import Series
 
@@ -19,7 +20,6 @@ TOLERANCE = 2e-7  # K
 ACCEPTABLE = 2e-4  # K, where a model's jump lets the iteration come no nearer
 PATIENCE = 15  # passages before `ACCEPTABLE` will do
 MOST_PASSAGES = 200
-HISTORY = 4  # steps that Anderson's method remembers
 
 
 class ThermalLink(Protocol):
@@ -70,7 +70,7 @@ class LinkedSeries(Series):
         """Pass through the linked parts until the links agree. Each lane stops on its own."""
         parts, rows = self.children, np.arange(len(lanes))
         counts = [link.unknowns(parts, lanes).shape[1] for link in self.links]
-        acceleration = _Anderson(len(lanes), sum(counts))
+        acceleration = Anderson(len(lanes), sum(counts))
         for passage in range(MOST_PASSAGES):
             self._pass(places, inlet.take(rows), own := lanes[rows])
             taken = np.hstack([link.unknowns(parts, own) for link in self.links])
@@ -86,35 +86,3 @@ class LinkedSeries(Series):
         last = parts[places[-1]].outlet
         last.ending[lanes[rows]] = endings.COUNTERFLOW_FAILED
         return last.take(lanes)
-
-
-class _Anderson:
-    """Anderson's acceleration of a fixed point, for each row apart.
-
-    A row whose miss grows forgets its past steps, which lie across a kink, and takes shorter ones.
-    """
-
-    def __init__(self, rows: int, unknowns: int) -> None:
-        self.values, self.misses = np.zeros((2, rows, min(HISTORY, unknowns), unknowns))
-        self.remembered = np.zeros(rows, int)
-        self.error, self.damping = np.full(rows, np.inf), np.ones(rows)
-
-    def step(self, rows: np.ndarray, values: np.ndarray, misses: np.ndarray) -> np.ndarray:
-        """The values to try next."""
-        depth, error = self.values.shape[1], np.linalg.norm(misses, axis=1)
-        worse = error > self.error[rows]
-        count = np.where(worse & (depth > 1), 0, self.remembered[rows])
-        damping = np.clip(self.damping[rows] * np.where(worse, 0.5, 1.5), 0.05, 1.0)
-        known = (np.arange(depth) < count[:, None])[:, :, None]
-        moves = known * (values[:, None] - self.values[rows])
-        changes = known * (misses[:, None] - self.misses[rows])
-        gram = changes @ changes.transpose(0, 2, 1)
-        ridge = (1e-10 * np.einsum("rii->ri", gram) + 1e-30)[:, :, None] * np.eye(depth)
-        weights = np.linalg.solve(gram + ridge, changes @ misses[..., None])
-        self.values[rows, count % depth], self.misses[rows, count % depth] = values, misses
-        self.remembered[rows], self.error[rows], self.damping[rows] = count + 1, error, damping
-        damped = damping[:, None] * misses
-        move = damped - (weights * (moves + damping[:, None, None] * changes)).sum(1)
-        # An extrapolation against the plain step, or far beyond it, is not to be trusted.
-        move = np.where(((move * misses).sum(1) > 0)[:, None], move, damped)
-        return values + move * np.minimum(1, 20 * error / np.linalg.norm(move, axis=1))[:, None]

@@ -19,6 +19,7 @@ class LossTerms:
     inlet_area: float
     outlet_area: float
     throat_area: float  # 0 unless it is an orifice
+    expands_to: float  # behind a choke, the pressure that the rest of the line sets; else 0
 
 
 LOSS_TERMS = packed_dtype(LossTerms)
@@ -27,7 +28,7 @@ LOSS_TERMS = packed_dtype(LossTerms)
 class Loss(Component):
     """The enthalpy is constant, and the phases move without slip."""
 
-    per_lane = ("terms",)
+    per_lane: tuple[str, ...] = ("terms",)
 
     def __init__(self, table: PropertyTable, terms: np.ndarray) -> None:
         super().__init__(table, len(terms))
@@ -37,7 +38,7 @@ class Loss(Component):
         terms = self.terms[self.index(lanes)]
         half_square = 0.5 * inlet.mass_flow**2
         volume = self._volume(inlet.pressure, inlet.enthalpy)
-        drop = terms["resistance"] * half_square * volume
+        drop = self.resistance(inlet, lanes) * half_square * volume
         dynamic = half_square * volume / terms["inlet_area"] ** 2
         outlet_volume = self._volume(inlet.pressure - drop, inlet.enthalpy)
 
@@ -58,7 +59,13 @@ class Loss(Component):
             outlet_volume = self._volume(inlet.pressure - drop, inlet.enthalpy)
         choked |= short
         pressure = inlet.pressure - np.where(choked, 0.0, drop)
+        if (expands := terms["expands_to"] > 0).any():
+            pressure = np.where(expands, np.minimum(pressure, terms["expands_to"]), pressure)
         return inlet._replace(pressure=pressure, ending=np.where(choked, CHOKED, COMPLETED))
+
+    def resistance(self, inlet: Stream, lanes: np.ndarray) -> np.ndarray:
+        """Of these lanes, in 1/m⁴."""
+        return self.terms["resistance"][lanes]
 
     def throat_pressure(self) -> np.ndarray:
         """The lowest pressure in each lane's last passage: at an orifice's throat, or after it."""
@@ -69,3 +76,11 @@ class Loss(Component):
 
     def _volume(self, pressure: np.ndarray, enthalpy: np.ndarray) -> np.ndarray:
         return 1 / states_at(self.table, pressure, "enthalpy", enthalpy)["density"]
+
+
+class Joint(Loss):
+    """Where two parts meet in a line that may choke. A choked jet expands here."""
+
+    @property
+    def changes_area(self) -> bool:
+        return bool(np.isfinite(self.terms["inlet_area"]).any())

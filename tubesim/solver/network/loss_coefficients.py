@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+KV_PER_CV = 0.865  # a US gallon a minute at 1 psi, in m³/h at 1 bar
+
 
 def contraction_coefficient(area_ratio: Any) -> Any:
     """The area of the vena contracta over the smaller area (Geiger 1964)."""
@@ -16,6 +18,11 @@ def area_change(upstream: Any, downstream: Any) -> Any:
     ratio = small / np.maximum(upstream, downstream)
     contraction = (1 / contraction_coefficient(ratio) - 1) ** 2 + 1 - ratio**2
     return np.where(downstream < upstream, contraction, -2 * ratio * (1 - ratio)) / small**2
+
+
+def valve(kv: Any) -> Any:
+    """K / area² of a valve that passes `kv` m³/h of water, at 1000 kg/m³, for a loss of 1 bar."""
+    return 2 * 1e5 / (1000 * (kv / 3600) ** 2)
 
 
 def orifice(hole: Any, pipe: Any, thick: bool) -> Any:

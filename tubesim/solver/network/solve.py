@@ -2,17 +2,22 @@
 
 Where no flow has to be shared out, the inlet pressure or the flow is the one unknown, and is
 bracketed. Otherwise `balance` moves them all at once. Each iteration also moves the flux that a
-conducting solid delivers, if there is one.
+conducting solid delivers, and the heat that passes between two channels, if there are any.
 """
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from tubesim.solver import endings
+from tubesim.solver.network.back_pressure import meet_back_pressure
 from tubesim.solver.network.balance import Balance
 from tubesim.solver.network.boundary import Network
 from tubesim.solver.network.component import Component, Stream
 from tubesim.solver.network.conduction import Conduction
-from tubesim.solver.network.driven_flow import MOST_FLOWS, find_driven_flow
+from tubesim.solver.network.driven_flow import MOST_FLOWS, find_driven_flow, follow_driven_flow
+from tubesim.solver.network.exchange import Exchange, Exchanges
 from tubesim.solver.network.outlet_pressure import meet_outlet_pressure
 from tubesim.solver.network.parallel import Parallel, worst_ending
 from tubesim.solver.network.solid import Solid, conducting_lines
@@ -27,18 +32,19 @@ RECENT = 10  # iterations
 OtherFlows = dict[Component, np.ndarray]
 
 
-def solve_network(network: Network) -> OtherFlows:
+def solve_network(network: Network, pairs: Sequence[Exchange] = ()) -> OtherFlows:
     """Leave the answer in the components, and each run's ending in the root's outlet.
 
-    Returns, for each component whose flow is driven, the other mass flows that fit it.
+    Returns, for each component whose driven flow was scanned for, the other mass flows that fit it.
     """
     root, others = network.root, OtherFlows()
     lines = conducting_lines(root)
     conduction = Conduction(Solid(lines, len(root))) if lines else None
+    exchanges = Exchanges(pairs) if pairs else None
     if root.has_shares and not _has_independent_branches(network):
-        _solve_together(network, Balance(network), conduction)
-    elif conduction:
-        _conduct(network, conduction, others)
+        _solve_together(network, Balance(network), conduction, exchanges)
+    elif conduction or exchanges:
+        _settle_heat(network, conduction, exchanges, others)
     else:
         _bracket(network, np.arange(len(root)), others)
     if conduction:
@@ -53,9 +59,12 @@ def _bracket(network: Network, runs: np.ndarray, others: OtherFlows) -> None:
     root, boundary = network
     if root.has_shares:
         _bracket_each_branch(network, runs, others)
+    elif boundary.flow is None and boundary.near_flow is not None:
+        boundary.near_flow[runs] = follow_driven_flow(network, runs, boundary.near_flow[runs])
     elif boundary.flow is None:
         known = others.setdefault(root, np.full((len(root), MOST_FLOWS), np.nan))
-        known[runs] = find_driven_flow(network, runs).others
+        find = meet_back_pressure if boundary.may_choke else find_driven_flow
+        known[runs] = find(network, runs).others
     elif boundary.at_outlet:
         meet_outlet_pressure(network, runs)
     else:
@@ -72,7 +81,7 @@ def _has_independent_branches(network: Network) -> bool:
     """Whether plain branches lie directly between two given pressures, each with one unknown."""
     block = _shell(network.root)[-1]
     plain = isinstance(block, Parallel) and not any(each.has_shares for each in block.children)
-    return plain and network.boundary.pressure_drop is not None
+    return plain and network.boundary.pressure_drop is not None and not network.boundary.is_loop
 
 
 def _bracket_each_branch(network: Network, runs: np.ndarray, others: OtherFlows) -> None:
@@ -90,26 +99,37 @@ def _bracket_each_branch(network: Network, runs: np.ndarray, others: OtherFlows)
         part.outlet.put(runs, block.merged(runs))
 
 
-def _conduct(network: Network, conduction: Conduction, others: OtherFlows) -> None:
+def _settle_heat(
+    network: Network, conduction: Conduction | None, exchanges: Exchanges | None, others: OtherFlows
+) -> None:
     """Iterate on the flux, bracketing the flow anew for each."""
     root = network.root
     runs, failures = np.arange(len(root)), np.zeros(len(root), int)
+    if network.boundary.is_loop and network.boundary.near_flow is None:
+        network = Network(root, replace(network.boundary, near_flow=np.full(len(root), np.nan)))
     for iteration in range(MOST_ITERATIONS):
         _bracket(network, runs, others)
         failed = worst_ending(root, runs) > 0
         failures[runs] += failed
-        settled = conduction.assess(runs, failed, iteration)
+        settled = conduction.assess(runs, failed, iteration) if conduction else ~failed
+        settled &= exchanges.assess(runs, failed, iteration) if exchanges else True
         runs = runs[~settled & (failures[runs] < MOST_FAILURES)]
         if not len(runs):
             break
-        conduction.step(runs, runs[:0], {})
-    # A run whose trials ended early only after a sound one has not shown that it must end so.
-    unsettled = (failures >= MOST_FAILURES) & np.isfinite(conduction.error)
-    unsettled[runs] = True
-    root.outlet.ending[unsettled] = endings.CONDUCTION_FAILED
+        if conduction:
+            conduction.step(runs, runs[:0], {})
+        if exchanges:
+            exchanges.step(runs)
+    root.outlet.ending[runs] = endings.EXCHANGE_FAILED if exchanges else endings.CONDUCTION_FAILED
+    if conduction:
+        # A run whose trials ended early only after a sound one has not shown that it must end so.
+        unsettled = (failures >= MOST_FAILURES) & np.isfinite(conduction.error)
+        root.outlet.ending[unsettled] = endings.CONDUCTION_FAILED
 
 
-def _solve_together(network: Network, balance: Balance, conduction: Conduction | None) -> None:
+def _solve_together(
+    network: Network, balance: Balance, conduction: Conduction | None, exchanges: Exchanges | None
+) -> None:
     """Iterate on the flows and the flux, with one passage through the network each time."""
     root = network.root
     runs, failures = np.arange(len(root)), np.zeros(len(root), int)
@@ -121,6 +141,8 @@ def _solve_together(network: Network, balance: Balance, conduction: Conduction |
         failures[runs] += failed
         balanced = balance.assess(runs, failed, iteration)
         conducted = conduction.assess(runs, failed, iteration) if conduction else True
+        exchanged = exchanges.assess(runs, failed, iteration) if exchanges else True
+        solved = balanced & conducted & exchanged
         # An unknown at the edge beyond which trials fail looks like one on a jump.
         last_failure[runs[failed]] = iteration
         is_clear = iteration - last_failure[runs] > RECENT
@@ -133,18 +155,21 @@ def _solve_together(network: Network, balance: Balance, conduction: Conduction |
         dead_end[given_up] = _named_for_branches(root, runs[given_up], ending[given_up])
         if iteration == MOST_ITERATIONS - 1:
             unsettled = np.where(conducted, endings.SHARING_FAILED, endings.CONDUCTION_FAILED)
-            dead_end = np.where((dead_end > 0) | (balanced & conducted), dead_end, unsettled)
+            unsettled = np.where(exchanged, unsettled, endings.EXCHANGE_FAILED)
+            dead_end = np.where((dead_end > 0) | solved, dead_end, unsettled)
         root.outlet.ending[runs[dead_end > 0]] = dead_end[dead_end > 0]
-        runs = runs[~(balanced & conducted) & (dead_end == 0)]
+        runs = runs[~solved & (dead_end == 0)]
         if not len(runs):
             break
         if conduction is None:
             balance.step(runs, lambda block, runs: None)
-            continue
-        moving = runs[conduction.lets_flows_move(runs)]
-        if len(moving):
-            balance.step(moving, conduction.spreading_in)
-        conduction.step(runs, moving, balance.share_changes)
+        else:
+            moving = runs[conduction.lets_flows_move(runs)]
+            if len(moving):
+                balance.step(moving, conduction.spreading_in)
+            conduction.step(runs, moving, balance.share_changes)
+        if exchanges:  # last, since the probes of the step above need the heat of the passage
+            exchanges.step(runs)
 
 
 def _named_for_branches(root: Component, runs: np.ndarray, ending: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 from tubesim.solver.network.body import Body, faces_of, keep_highest
 from tubesim.solver.network.channel import Channel
 from tubesim.solver.network.component import Component
+from tubesim.solver.network.loss import Joint
 
 
 class TubeWall(Body):
@@ -19,6 +20,7 @@ class TubeWall(Body):
     def __init__(self, channels: Sequence[Channel], line: Sequence[Component], runs: int) -> None:
         super().__init__(channels, runs)
         links: list[np.ndarray] = []
+        line = [part for part in line if not isinstance(part, Joint) or part.changes_area]
         for index, channel in enumerate(channels):
             along = channel.runs["axial_conduction"][:, None] / np.diff(faces_of(channel))
             if index:  # two nodes at one place: a stiff link makes them one

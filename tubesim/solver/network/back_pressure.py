@@ -1,0 +1,92 @@
+"""The flow between two vessels, where choking is an answer and not a failure.
+
+The flow is found as for a given pressure drop. If it chokes first, that critical flow stands. The
+jet then expands in the next `Joint`, to the pressure from which the rest of the line just reaches
+the far vessel's. The rest may choke in its turn, and expand in a later joint. A choke in the last
+part has no joint behind it, and its outlet stays above the vessel's pressure.
+"""
+
+import numpy as np
+
+from tubesim.numerics import roots
+from tubesim.solver import endings
+from tubesim.solver.network.boundary import Network
+from tubesim.solver.network.bracketing import iterate
+from tubesim.solver.network.component import Component
+from tubesim.solver.network.driven_flow import CHOKE_BRACKET, DrivenFlows, find_driven_flow
+from tubesim.solver.network.loss import Joint
+from tubesim.solver.network.outlet_pressure import ACCEPTABLE, TOLERANCE
+
+NOWHERE = -1
+
+
+def meet_back_pressure(network: Network, runs: np.ndarray) -> DrivenFlows:
+    """Leave these runs solved, with `is_critical` set on each part at whose end the flow chokes."""
+    root, parts = network.root, network.root.children
+    joints = {place: part for place, part in enumerate(parts) if isinstance(part, Joint)}
+    for part in parts:
+        part.is_critical[runs] = False
+    for joint in joints.values():
+        joint.terms["expands_to"][runs] = 0.0
+    found = find_driven_flow(network, runs)
+    choked = root.outlet.ending[runs] == endings.CHOKED_ABOVE_OUTLET_PRESSURE
+    if not choked.any():
+        return found
+
+    runs, flow = runs[choked], found.flow[choked]
+    inlet, target = network.boundary.driving_pressures(runs, flow)
+    network.shoot(runs, inlet, flow * (1 + 2 * CHOKE_BRACKET))
+    ending = root.outlet.ending
+    ending[runs[ending[runs] == 0]] = endings.CHOKED_ABOVE_OUTLET_PRESSURE
+    choke = _first_choked(
+        root, runs
+    )  # a run that ends otherwise just above its flow keeps that end
+    runs, flow, inlet, target, choke = (
+        values[choke != NOWHERE] for values in (runs, flow, inlet, target, choke)
+    )
+    if len(runs):
+        network.shoot(runs, inlet, flow)
+    for place, part in enumerate(parts):
+        rows = np.flatnonzero(choke == place)
+        part.is_critical[runs[rows]] = True
+        behind = next((joint for later, joint in joints.items() if later > place), None)
+        if len(rows) and behind is not None:
+            choke[rows] = _expand(network, behind, runs[rows], flow[rows], target[rows])
+    return found
+
+
+def _first_choked(root: Component, runs: np.ndarray) -> np.ndarray:
+    """The place in the line of the part in which each run's last passage choked."""
+    ended = [part.outlet.ending[runs] for part in root.children]
+    choked = np.array(ended) == endings.CHOKED
+    return np.where(choked.any(0), choked.argmax(0), NOWHERE)
+
+
+def _expand(
+    network: Network, joint: Joint, runs: np.ndarray, flow: np.ndarray, target: np.ndarray
+) -> np.ndarray:
+    """Bracket the pressure behind a joint. Gives the place of the next choke, if there is one."""
+    root = network.root
+    inlet, next_choke = root.inlet.pressure[runs], np.full(len(runs), NOWHERE)
+    highest = joint.outlet.pressure[runs]
+
+    def excess(rows: np.ndarray, pressure: np.ndarray) -> np.ndarray:
+        joint.terms["expands_to"][runs[rows]] = pressure
+        outlet = network.shoot(runs[rows], inlet[rows], flow[rows])
+        miss = (outlet.pressure - target[rows]) / (inlet - target)[rows]
+        miss[np.isin(outlet.ending, endings.FROM_TOO_MUCH_FLOW)] = -np.inf
+        next_choke[rows] = np.where(miss > 0, next_choke[rows], _first_choked(root, runs[rows]))
+        return miss
+
+    def settled(rows: np.ndarray, search: roots.Search) -> np.ndarray:
+        closed = search.high - search.low < 1e-7 * search.last_guess
+        return (np.abs(search.last_residual) <= TOLERANCE) | closed
+
+    guess = np.maximum(highest - (root.outlet.pressure[runs] - target), 0.5 * highest)
+    search = iterate(excess, roots.start(guess, 1 / (inlet - target), highest, 0, highest), settled)
+    missed = ~(np.abs(search.last_residual) <= ACCEPTABLE)
+    if len(rows := np.flatnonzero(missed)):
+        excess(rows, np.where(next_choke == NOWHERE, search.low, search.high)[rows])
+    stuck = missed & (next_choke == NOWHERE) & (root.outlet.ending[runs] == 0)
+    root.outlet.ending[runs[stuck]] = endings.FLOW_IN_A_JUMP
+    return np.where(missed, next_choke, NOWHERE)

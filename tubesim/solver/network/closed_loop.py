@@ -1,0 +1,79 @@
+"""Closing a loop: at a given flow, the inlet state whose enthalpy the outlet returns.
+
+There is one unknown, which is bracketed. With an accumulator the pressure is given, and it is the
+inlet's enthalpy. In a sealed loop the inlet's quality is given, and it is the pressure: a higher
+one rejects more heat. A trial that overheats, freezes or chokes tells on which side it lies.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from tubesim.numerics import roots
+from tubesim.solver import endings
+from tubesim.solver.network.bracketing import iterate
+from tubesim.solver.network.component import Component, Stream
+
+TOLERANCE = 2e-7  # of the enthalpy that the fluid gains and loses on its way round
+ACCEPTABLE = 2e-4  # likewise, where the bracket closes on a jump of a model
+LEAST_SWING = 1e3  # J/kg: a loop that passes less heat is held to the tolerance of this much
+
+# A sealed loop's unknown is ln(p) times this. It then acts much as an enthalpy in J/kg does.
+LOG_PRESSURE_SCALE = 1e5
+FIRST_STRIDE = 4e4
+NARROWEST = np.array([1e-4, 50.0, 1e4])  # of a bracket that fails at 0, 1 or 2 of its ends
+
+_TOO_COLD = (endings.TOO_COLD, endings.WALL_TOO_COLD)
+
+
+def close_loop(
+    root: Component,
+    runs: np.ndarray,
+    inlet_at: Callable[[np.ndarray, np.ndarray], Stream],
+    start: np.ndarray,
+    tolerance: np.ndarray | float,
+    is_sealed: bool,
+) -> Stream:
+    """Pass these runs round until they return their inlet enthalpy, and give their outlet.
+
+    `inlet_at(rows, unknown)` is the stream that enters, where `rows` index `runs`.
+    """
+    allowed = np.broadcast_to(tolerance, len(runs))
+    too_low = _TOO_COLD + (endings.FROM_TOO_MUCH_FLOW if is_sealed else ())
+    below, above = np.zeros((2, len(runs)), int)  # the endings at the two ends of the bracket
+
+    def excess(rows: np.ndarray, unknown: np.ndarray) -> np.ndarray:
+        outlet = root.carry(inlet := inlet_at(rows, unknown), runs[rows])
+        found = inlet.enthalpy - outlet.enthalpy
+        if outlet.ending.any():
+            side = np.where(np.isin(outlet.ending, too_low), -np.inf, np.inf)
+            found = np.where(outlet.ending > 0, side, found)
+        above[rows] = np.where(found > 0, outlet.ending, above[rows])
+        below[rows] = np.where(found > 0, below[rows], outlet.ending)
+        return found
+
+    def settled(rows: np.ndarray, search: roots.Search) -> np.ndarray:
+        closed = search.high - search.low < NARROWEST[np.sign(below[rows]) + np.sign(above[rows])]
+        if not is_sealed and (refused := root.inlet.ending[runs[rows]]).any():
+            closed |= np.isin(refused, endings.OF_THE_PRESSURE)
+        return (opening(root, runs[rows]) <= allowed[rows]) | closed
+
+    search = iterate(excess, roots.start(start, 1.0, FIRST_STRIDE), settled)
+    is_open = ~(opening(root, runs) <= np.maximum(allowed, ACCEPTABLE))
+    if is_open.any():
+        # Show the failure that keeps the loop open. Of two, that above is the cause, unless it is
+        # only the critical point that ends a run of chokes.
+        chokes = (above == endings.PRESSURE_TOO_HIGH) & np.isin(below, endings.FROM_TOO_MUCH_FLOW)
+        if len(rows := np.flatnonzero(is_open & (above + below > 0))):
+            excess(rows, np.where((above > 0) & ~chokes, search.high, search.low)[rows])
+        ending = root.outlet.ending
+        ending[runs[is_open & (ending[runs] == endings.COMPLETED)]] = endings.LOOP_IN_A_JUMP
+    return root.outlet.take(runs)
+
+
+def opening(root: Component, runs: np.ndarray) -> np.ndarray:
+    """By what fraction of its swing in enthalpy the last passage missed its own start."""
+    miss = np.abs(root.outlet.enthalpy[runs] - root.inlet.enthalpy[runs])
+    along = np.array([part.outlet.enthalpy[runs] for part in root.children])
+    swing = np.fmax(along.max(0) - along.min(0), LEAST_SWING)
+    return np.where(root.outlet.ending[runs] > 0, np.inf, miss / swing)
