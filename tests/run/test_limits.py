@@ -147,3 +147,21 @@ def test_the_report_opens_with_pass_or_fail(cli, tmp_path):
     assert cli("report", path, "--compare", "none", "--out", page, "--strict").status == 1
     header = page.read_text(encoding="utf-8").partition("<header>")[2].partition("</header>")[0]
     assert header.index("FAIL: the limit") < header.index("W too high") < header.index("enters")
+
+
+def test_a_limit_on_one_die_is_judged_in_runs_sweeps_and_side_by_side():
+    def die(name, power, across):
+        sizes = {"width": "10 mm", "length": "20 mm", "offset_along": "2 mm"}
+        return {"name": name, "power": power, "offset_across": across} | sizes
+
+    plain = tubesim.load_example("cold_plate").updated({"solver.cells": 20, "solver.groups": 4})
+    plain = plain.updated({"fluid": "PG25", "flow.outlet_pressure": "2 bar"})
+    case = plain.updated({"heating": {"dies": [die("gpu", 200, "2 mm"), die("hbm", 20, "18 mm")]}})
+    gpu, hbm = (each["max_junction_temperature"] for each in tubesim.simulate(case).dies)
+    between = f"<= {(gpu + hbm) / 2} K"
+    case = limited(case, **{f"die.{n}.max_junction_temperature": between for n in ("gpu", "hbm")})
+    assert [check.met for check in tubesim.simulate(case).limits] == [False, True]
+    runs = tubesim.sweep(case, {"flow.inlet_temperature": [313.15, 274.0]})
+    assert runs.within_limits.tolist() == [False, True]
+    frame = tubesim.versus([plain, case]).to_frame()
+    assert frame["die.hbm.max_junction_temperature"].fillna(0).tolist() == [0, hbm]

@@ -2,6 +2,7 @@
 
 from tubesim.quantities.units import show
 from tubesim.results import LimitCheck, Result
+from tubesim.run.summary import DIE_FIELD
 from tubesim.studies.versus import Versus
 from tubesim.views.labels import field_label
 from tubesim.views.limits import bound_text, margin_text
@@ -10,6 +11,7 @@ from tubesim.views.verdict import fluid_name
 from tubesim.views.warnings import marked_sentence
 
 _SAME_HEAT = 0.01  # of the largest
+_MOST_DIES = 12
 _USUAL = (
     *("heat_rate", "max_junction_temperature", "max_wall_temperature", "thermal_resistance"),
     *("mean_htc", "inlet_temperature", "outlet_temperature", "outlet_quality"),
@@ -24,7 +26,9 @@ def versus_text(study: Versus) -> str:
     rows = [["", *results], ["Fluid", *(fluid_name(each.case) for each in results.values())]]
     if any(each.status != "ok" or each.limits for each in results.values()):
         rows.append(["Result", *map(outcome, results.values())])
-    for field in dict.fromkeys([*study.fields, *_USUAL]):
+    dies = dict.fromkeys(die["name"] for each in results.values() for die in each.dies)
+    of_dies = [f"die.{name}.{DIE_FIELD}" for name in dies] if len(dies) <= _MOST_DIES else []
+    for field in dict.fromkeys([*study.fields, *of_dies, *_USUAL]):
         values = [study.value(name, field) for name in results]
         if field in study.fields or any(values):
             rows.append(
