@@ -8,12 +8,8 @@ from tubesim.results.mappings import Footprint, Summary
 from tubesim.results.part import Part, PartKind, warnings_within
 from tubesim.results.profiled import Profile, joined
 from tubesim.run.channel_groups import ChannelGroups
-<<<<<<< Updated upstream
 from tubesim.run.footprint import footprint_of
-from tubesim.run.models import in_play, was_called
-=======
 from tubesim.run.models import in_play, outside_ids, was_called
->>>>>>> Stashed changes
 from tubesim.run.node import Node
 from tubesim.run.preset import reasons_of
 from tubesim.run.profile import channel_profile, route_of
