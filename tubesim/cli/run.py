@@ -46,8 +46,8 @@ def command(
 ) -> None:
     """Simulate one case and print its summary.
 
-    With --out, it also writes result.json, profile.csv and the figure profile.png; for a heat sink,
-    footprint.csv and footprint.png; and for a network, layout.png and branches.png.
+    With --out, it also writes result.json, profile.csv, profile.png and pressure_enthalpy.png; for
+    a heat sink, footprint.csv and footprint.png; and for a network, layout.png and branches.png.
 
     With --measured it prints the residuals of the case's sensors, and --out writes replay.json,
     residuals.csv and replay.png.

@@ -87,7 +87,7 @@ def command(
     from tubesim.studies.sweep.remote import connected
     from tubesim.studies.sweep.stream import StoppedError, profiles_path, to_file
     from tubesim.studies.sweep.tasks import WITHIN_LIMITS
-    from tubesim.views.sweep import remarks_text, tally_of, tally_text
+    from tubesim.views.sweep import critical_rows, remarks_text, tally_of, tally_text
 
     if profiles and not (out or as_json):
         raise InputError("--profiles needs somewhere to put them. Add --out FILE or --json.")
@@ -120,7 +120,7 @@ def command(
     if plot:
         _draw(plan, frame, fields, plot)
     note_written(out, profiles_path(out) if out and profiles else None, plot)
-    if not tally.get("ok"):
+    if not tally.get("ok") and not (plot and critical_rows(frame).any()):
         raise NoSolutionError("No run reached the outlet. The column `message` says why.")
     if strict:
         enforce_limits(tally[WITHIN_LIMITS] == plan.count if WITHIN_LIMITS in tally else None)

@@ -118,6 +118,12 @@ class Result(Profiled):
 
         return plot_branches(self, block)
 
+    def plot_pressure_enthalpy(self) -> "Figure":
+        """The run's path on the pressure-enthalpy plane, with its parts named."""
+        from tubesim.views.pressure_enthalpy_figure import plot_pressure_enthalpy
+
+        return plot_pressure_enthalpy(self)
+
     def to_dict(self) -> dict[str, Json]:
         """What result.json holds."""
         names = "format version case models status message warnings summary profile footprint units"
@@ -171,7 +177,15 @@ def _figures(result: Result) -> dict[str, Callable[[], "Figure"]]:
         figures["layout.png"] = result.plot_layout
     if any(part._is_branch for part in parts):
         figures["branches.png"] = result.plot_branches
+    if has_diagram(result):
+        figures["pressure_enthalpy.png"] = result.plot_pressure_enthalpy
     return figures
+
+
+def has_diagram(result: Result) -> bool:
+    """Whether it has a pressure-enthalpy diagram: the run got somewhere, and its fluid can boil."""
+    quality = result.profile.get("quality", np.empty(0))
+    return len(quality) > 1 and bool(np.isfinite(quality).any())
 
 
 def files_of(result: Result) -> tuple[str, ...]:

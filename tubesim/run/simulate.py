@@ -101,7 +101,9 @@ def _message(summaries: Summaries, route: Route, ending: int) -> str:
     pressure = show(float(stream.pressure[lane]), "pressure")
     if ending == endings.CHOKED_ABOVE_OUTLET_PRESSURE:
         flow = show(float(solution.root.component.inlet.mass_flow[0]), "mass_flow")
-        return sentence(ending, f": {flow} leaves at {pressure}")
+        advice = " With flow.back_pressure, that critical flow is the answer."
+        is_driven = solution.case.flow.pressure_drop is not None and not solution.case.flow.loop
+        return sentence(ending, f": {flow} leaves at {pressure}") + advice * is_driven
     within = f" in {node.path}" if "branch." in node.path else ""
     if not isinstance(node.component, Channel):
         place = within or f' in "{node.name}"'

@@ -37,6 +37,7 @@ _SO_FAR = {
     *("mass_flow", "mass_flux", "inlet_pressure", *_INLET, "inlet_saturation_temperature"),
     *(*EVENTS, "dryout_quality", "choking_margin", "completed_fraction", "channel_count"),
 }
+OF_A_CRITICAL_FLOW = ("mass_flow", "mass_flux")  # which no lower outlet pressure would change
 _NEED_THE_OUTLET = np.flatnonzero([name not in _SO_FAR for name in FIELDS])
 _WITH_AREA_CHANGE = ("inlet_pressure", "pressure_drop", "fitting_pressure_drop")
 _ROW = {name: row for row, name in enumerate(FIELDS)}

@@ -23,7 +23,8 @@ def sizing_text(sizing: Sizing) -> str:
     else:
         title = "Compromise design" if len(question.objectives) == 2 else "Design"
         blocks = [wrapped(_headline(sizing)), _front(sizing), _design(title, sizing)]
-        blocks += [_limits(sizing), wrapped(verdict(sizing.result))]
+        is_critical = sizing.result.status == "choked"  # which a note explains
+        blocks += [_limits(sizing), "" if is_critical else wrapped(verdict(sizing.result))]
     return paragraphs(*blocks, *map(wrapped, sizing.notes))
 
 

@@ -14,7 +14,7 @@ from tubesim.views.limits import limits_text
 from tubesim.views.network import main_part, parts_in
 from tubesim.views.preset import preset_rows
 from tubesim.views.text import block, position, printable, stretch_text, wrapped
-from tubesim.views.verdict import leading_part, outlet_quality, setting, verdict
+from tubesim.views.verdict import is_loop, is_pumped, leading_part, outlet_quality, setting, verdict
 
 _PARTS = ("friction", "acceleration", "gravity", "fitting")
 _HEAT = (
@@ -96,14 +96,18 @@ def tables_of(result: Profiled) -> list[TextTable]:
     # A mean h over a heated part and its lines says nothing, so the main part's stands for it.
     heat = [name for name in _HEAT if not (main and name == "mean_htc")]
     heat = [name for name in heat if name not in _EXCHANGER or summary.get("ua") is None]
+    has_heat = summary.get("heat_rate") and not is_loop(result)  # a loop's sums to zero
+    with_streams = [each for each in result.segments if each.get("ua") is not None]
+    rated = with_streams[-1] if is_loop(result) and with_streams else summary
     every = [
         *([_of_main_part(main)] if main else []),
         _dies(result),
-        TextTable("Exchanger", _exchanger(summary)),
-        TextTable("Zones", _zones(summary), headed=True),
+        TextTable("Loop", _loop(result)),
+        TextTable("Exchanger", _exchanger(rated)),
+        TextTable("Zones", _zones(rated), headed=True),
         TextTable("Pressure drop", _pressure_drop(summary)),
         TextTable("States", _states(result), headed=True),
-        TextTable("Heat transfer", _labelled(summary, heat) if summary.get("heat_rate") else []),
+        TextTable("Heat transfer", _labelled(summary, heat) if has_heat else []),
         TextTable("Events", _events(summary)),
         TextTable("Margins", _margins(summary)),
         TextTable("Flow", _labelled(summary, _FLOW)),
@@ -166,6 +170,16 @@ def _with_copies(result: Result, part: Part) -> str:
 def _labelled(summary: Mapping[str, Any], names: Sequence[str]) -> Rows:
     given = [name for name in names if summary.get(name) is not None]
     return [(quantity(name).label, show(summary[name], name)) for name in given]
+
+
+def _loop(result: Profiled) -> Rows:
+    if not is_loop(result) or result.status != "ok":
+        return []
+    summary = result.summary
+    rows = _labelled(summary, ("heat_absorbed", "heat_rejected"))
+    if is_pumped(result) and (subcooling := summary["outlet_subcooling"]) is not None:
+        rows.append(("Subcooling at the pump's suction", show(subcooling, "subcooling")))
+    return rows
 
 
 def _exchanger(summary: Mapping[str, Any]) -> Rows:
@@ -303,10 +317,13 @@ def _models(result: Profiled) -> Rows:
         if users:
             ids = [part.models[kind] for part in users]
             usual = usual if usual in ids else ids[0]
+            names: dict[str, dict[str, None]] = {}
+            for part in users:
+                names.setdefault(part.models[kind], {})[part.name] = None
             others = (
-                f"{part.models[kind]} in {part.name}"
-                for part in users
-                if part.models[kind] != usual
+                f"{id} in {', '.join(islice(own, 4))}" + ", …" * (len(own) > 4)
+                for id, own in names.items()
+                if id != usual
             )
             rows.append((_kind_label(kind), "; ".join([usual, *islice(others, 3)])))
     return rows

@@ -20,11 +20,22 @@ def usual_fields(frame: Any) -> list[str]:
         return [name for name in names if frame[name].notna().any()][:1]
 
     heated = bool((frame["heat_rate"] > 0).any())
+    if "heat_absorbed" in frame:  # a loop's heat rate is zero
+        heated |= bool((frame["heat_absorbed"] > 0.5 * frame["heat_rejected"]).any())
     thermal = first("max_junction_temperature", "max_wall_temperature") if heated else []
     if not heated and (frame["heat_rate"] < 0).any():
         thermal = ["heat_rate"]
     last = first(*["dryout_margin"] * heated, "outlet_quality", "outlet_temperature")
-    return ["pressure_drop", *first("mean_htc"), *thermal, *last]
+    # Where the pressures are given, the flow is the answer.
+    drops = frame["pressure_drop"]
+    is_driven = len(frame) > 1 and drops.max() - drops.min() < 1e-4 * drops.abs().max() + 0.1
+    is_driven |= critical_rows(frame).any() or frame["warnings"].str.contains("critical_flow").any()
+    return ["mass_flow" if is_driven else "pressure_drop", *first("mean_htc"), *thermal, *last]
+
+
+def critical_rows(frame: Any) -> Any:
+    """The runs that choke only at the very end of a passage, so that their flow is known."""
+    return ((frame["status"] == "choked") & (frame["completed_fraction"] > 1 - 1e-9)).to_numpy()
 
 
 def rows_text(frame: Any, keys: Mapping[str, str], fields: Sequence[str]) -> str:

@@ -16,16 +16,17 @@ from tubesim.quantities import glossary
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import to_display
 from tubesim.run.fields import checked_field, is_of_a_part
-from tubesim.run.summary import FIELDS
+from tubesim.run.summary import FIELDS, OF_A_CRITICAL_FLOW
 from tubesim.views import figures
 from tubesim.views.figures import SERIES, literal, new_figure, style
 from tubesim.views.labels import field_label, key_label
-from tubesim.views.sweep import usual_fields
+from tubesim.views.sweep import critical_rows, usual_fields
 
 _DASHES = ("-", "--", ":", "-.")
 _MOST_CURVES = len(SERIES) * len(_DASHES)
 _MOST_MARKED = 40
 _MOST_DRAWN = 500  # values along each side of a map; a figure has no more pixels than that
+_CONSTANT = 1e-5
 _SHADES = 11
 _DRY = "#f6cfc4"
 _FAILED = "#d9d9d9"
@@ -126,8 +127,13 @@ def _measure(frame: Any, name: str) -> glossary.Quantity | None:
 def _displayed(frame: Any, name: str) -> np.ndarray:
     values, entry = frame[name].to_numpy(float, na_value=np.nan), _measure(frame, name)
     if _is_field(frame, name):  # a run that ended early knows only its first stretch
-        values = np.where(frame["status"] == "ok", values, np.nan)
+        values = np.where(_has_value(frame, name), values, np.nan)
     return to_display(values, entry) if entry else values
+
+
+def _has_value(frame: Any, name: str) -> np.ndarray:
+    is_ok = (frame["status"] == "ok").to_numpy()
+    return is_ok | critical_rows(frame) if name in OF_A_CRITICAL_FLOW else is_ok
 
 
 def _label(frame: Any, name: str) -> str:
@@ -171,12 +177,20 @@ def _curves(axes: Axes, frame: Any, key: str, choices: list[str], name: str) -> 
         for before in np.flatnonzero(np.abs(np.diff(_preset_choices(rows))) > 0):
             middle = x[before : before + 2].mean()
             remarks[_SWITCH] = axes.axvline(middle, color=figures.GREY, linestyle=":")
-        if (failed := (rows["status"] != "ok").to_numpy()).any():
+        if (critical := critical_rows(rows) & np.isfinite(y)).any():
+            ring: Any = {"marker": "o", "mfc": "none", "ls": "", "markersize": 7}
+            every = max(len(x) // _MOST_MARKED, 1)
+            axes.plot(x[critical], y[critical], color=colour, markevery=every, **ring)
+            remarks["Choked"] = Line2D([], [], color=figures.GREY, **ring)
+        if (failed := ~_has_value(rows, name)).any():
             floor = np.full(failed.sum(), 0.025 * (1 + number))
             at = axes.get_xaxis_transform()
             axes.plot(x[failed], floor, "x", color=colour, markersize=4, transform=at)
             remarks[_failures(frame)] = Line2D([], [], color=figures.GREY, marker="x", ls="")
     _set_axis(axes, "x", _label(frame, key), _displayed(frame, key))
+    low, high = drawn["_y"].min(), drawn["_y"].max()
+    if high - low < _CONSTANT * abs(high):  # or the solver's last digits would fill the panel
+        axes.set_ylim(low - 0.05 * abs(high), high + 0.05 * abs(high))
     axes.set_ylabel(_label(frame, name).replace("heat transfer coefficient", "h"))
     return legend | remarks
 
@@ -224,7 +238,7 @@ def _map(axes: Axes, frame: Any, keys: list[str], name: str) -> dict[str, Any]:
     _set_axis(axes, "x", _label(frame, keys[0]), x)
     _set_axis(axes, "y", _label(frame, keys[1]), y)
     axes.set(xlim=x[[0, -1]], ylim=y[[0, -1]])
-    if (failed := gridded((frame["status"] != "ok").to_numpy()) > 0).any():
+    if (failed := gridded(~_has_value(frame, name)) > 0).any():
         shade = np.where(failed, 1.0, np.nan)
         axes.contourf(*at, np.nan_to_num(shade), [1e-9, 2], colors=_FAILED, zorder=0)
         legend[_failures(frame)] = Patch(color=_FAILED)

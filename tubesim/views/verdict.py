@@ -44,9 +44,13 @@ def _whole_setting(result: Profiled) -> str:
     if "length" not in channel or not (sides or "diameter" in channel):
         return fluid
     size = " × ".join(show(side, "width") for side in sides or [channel["diameter"]])
+    if "inner_diameter" in channel:
+        size += f" around {show(channel['inner_diameter'], 'width')}"
     kind = "channel" if sides else "micro-fin tube" if "fins" in channel else "tube"
     count = channel.get("count", channel.get("tubes", 1) * channel.get("ports", 1))
     what = f"{count} {kind}s" if count > 1 else f"a {kind}"
+    if "inner_diameter" in channel:
+        what = f"{count} annuli" if count > 1 else "an annulus"
     what = "a heat sink with channels" if "heat_sink" in case else what
     return f"{fluid} in {what} of {size}, {show(channel['length'], 'length')} long"
 
@@ -56,7 +60,8 @@ def verdict(result: Profiled) -> str:
         ending = _ENDINGS.get(result.status, result.status.replace("_", " "))
         return f"No solution. {result.message}" if result.message else f"No solution: {ending}."
     summary = result.summary
-    sentences = [_passage(result), _pressure(summary), _stream(summary)]
+    flow = [_loop(result)] if is_loop(result) else [_passage(result), _pressure(summary)]
+    sentences = [*flow, _critical_flow(result), _stream(summary)]
     sentences += [_dryout(summary), _chf(result)]
     if main := leading_part(result):
         sentences.insert(0, _of_main_part(main))
@@ -112,6 +117,40 @@ def _passage(result: Profiled) -> str:
     return (
         f"{fluid_name(result.case)} enters {enters}{exchange if heat else ''} and leaves {leaves}."
     )
+
+
+def is_loop(result: Profiled) -> bool:
+    """Whether it is the whole of a closed loop."""
+    return not isinstance(result, Part) and bool(result.case.get("flow", {}).get("loop"))
+
+
+def is_pumped(result: Profiled) -> bool:
+    return is_loop(result) and result.case["flow"].get("pressure_drop") != 0
+
+
+def _loop(result: Profiled) -> str:
+    summary, fluid = result.summary, fluid_name(result.case)
+    flow, heat = (show(summary[name], name, 3) for name in ("mass_flow", "heat_absorbed"))
+    level = summary["outlet_saturation_temperature"]
+    boils = "" if level is None else f", saturated at {show(level, 'temperature', 3)}"
+    if not is_pumped(result):
+        return f"{flow} of {fluid} circulates by its own weight and carries {heat}{boils}."
+    if (quality := outlet_quality(summary)) is None:
+        suction = f"at {show(summary['outlet_temperature'], 'temperature', 3)}"
+    else:
+        suction = _state(quality, summary["outlet_subcooling"], summary["outlet_superheat"])
+    rise = show(summary["pressure_drop"], "pressure_drop", 3)
+    return (
+        f"{flow} of {fluid} carries {heat}{boils}. The pump takes it in {suction}, and adds {rise}."
+    )
+
+
+def _critical_flow(result: Profiled) -> str:
+    if isinstance(result, Part) or "back_pressure" not in result.case.get("flow", {}):
+        return ""
+    chokes = any(warning.code == "critical_flow" for warning in result.warnings)
+    flow = show(result.summary["mass_flow"], "mass_flow", 3)
+    return f"The flow {'chokes at' if chokes else 'is'} {flow}."
 
 
 def _state(quality: float, subcooling: float | None = None, superheat: float | None = None) -> str:

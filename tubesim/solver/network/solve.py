@@ -47,6 +47,9 @@ def solve_network(network: Network, pairs: Sequence[Exchange] = ()) -> OtherFlow
         _settle_heat(network, conduction, exchanges, others)
     else:
         _bracket(network, np.arange(len(root)), others)
+    if exchanges:  # they were found under this flow's heat, and theirs would be another
+        others = {part: np.full_like(flows, np.nan) for part, flows in others.items()}
+        others.setdefault(root, np.full((len(root), MOST_FLOWS), np.nan))
     if conduction:
         conduction.solid.correct_outer_side()
     if root.has_shares:

@@ -54,10 +54,12 @@ def _candidates(case: Case, kind: str) -> list[str]:
 
 def _check(question: Question, entry: Entry) -> Check:
     ok = entry.status == "ok"
+    if entry.status == "choked" and question.takes_critical_flow:
+        ok = (entry.value("completed_fraction") or 0.0) > 1 - 1e-9
     values = {name: entry.value(name) if ok else None for name in question.fields}
     broken = [
         str(limit)
         for limit in question.limits
         if ok and ((value := values[limit.field]) is None or limit.excess(value) > 0)
     ]
-    return Check(entry.model.kind, entry.model.id, entry.status, values, broken)
+    return Check(entry.model.kind, entry.model.id, "ok" if ok else entry.status, values, broken)

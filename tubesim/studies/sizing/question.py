@@ -18,7 +18,7 @@ from tubesim.run.fields import find_field, is_of_a_part, value_in
 from tubesim.run.limits import refuse_unknown_limits
 from tubesim.run.liquid import refuse_two_phase_field
 from tubesim.run.solution import fluid_of
-from tubesim.run.summary import FIELDS
+from tubesim.run.summary import FIELDS, OF_A_CRITICAL_FLOW
 from tubesim.studies.arguments import unit_of
 from tubesim.studies.sizing.unknowns import Unknown, read_unknown
 
@@ -49,6 +49,12 @@ class Question(NamedTuple):
         )
         keys = [unknown.key for unknown in self.unknowns]
         return [name for name in dict.fromkeys(each.field for each in asked) if name not in keys]
+
+    @property
+    def takes_critical_flow(self) -> bool:
+        """Whether it asks only for the flow under a given pressure drop, which a choke fixes."""
+        is_driven = self.case.flow.pressure_drop is not None
+        return is_driven and set(self.fields) <= set(OF_A_CRITICAL_FLOW)
 
     def values_in(self, result: Result) -> dict[str, Any]:
         return {name: value_in(result, name) for name in self.fields}

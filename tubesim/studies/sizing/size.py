@@ -158,7 +158,10 @@ def _verified(trials: Trials, row: int, digits: int = 12, **more: Any) -> Sizing
     design = question.design(trials.values[row], digits)
     result = simulate(design)
     summary = question.values_in(result)
-    if result.status != "ok" or any(summary[name] is None for name in question.fields):
+    is_critical = trials.is_critical[row] and result.status == "choked"
+    if (result.status != "ok" and not is_critical) or any(
+        summary[name] is None for name in question.fields
+    ):
         return None
     constraints = _constraints(question, summary)
     if target and abs(residual(target, summary[target.field])) > 1:
@@ -170,6 +173,11 @@ def _verified(trials: Trials, row: int, digits: int = 12, **more: Any) -> Sizing
         for unknown, value in zip(question.unknowns, trials.values[row].tolist(), strict=True)
     }
     more["notes"] = [*more.get("notes", ()), *preset.jumps_near(trials, row)]
+    if is_critical:
+        more["notes"].append(
+            "The flow chokes above the outlet pressure, so this is the critical flow. Give "
+            "flow.back_pressure in place of flow.pressure_drop to see the rest of the run."
+        )
     return Sizing(
         status="ok",
         values=values,

@@ -188,7 +188,7 @@ def _supply(solution: Solution) -> Supply:
     counts = (part.inlet_channels for part in root.walk())
     parallel = any(count is not None and count[0] > 1 for count in counts)
     if (pump := case.flow.pump_curve) is None:
-        if case.flow.pressure_drop is not None:
+        if solution.boundary.pressure_drop is not None:
             return Supply("pressure_drop", 0.0, [], [])
         return (
             Supply("plenums", 0.0, [], []) if parallel else Supply("imposed_flow", -np.inf, [], [])
@@ -196,7 +196,8 @@ def _supply(solution: Solution) -> Supply:
     flows, drops = np.array(pump.mass_flow or pump.volume_flow), np.array(pump.pressure_drop)
     if pump.volume_flow:
         network, run = Network(root, solution.boundary), np.arange(1)
-        flows = flows * network.inlet_stream(run, root.inlet.pressure, np.ones(1)).mass_flow
+        held = root.inlet.enthalpy if case.flow.loop else None
+        flows = flows * network.inlet_stream(run, root.inlet.pressure, np.ones(1), held).mass_flow
     stretch = np.clip(np.searchsorted(flows, root.inlet.mass_flow[0]), 1, len(flows) - 1) - 1
     slope = float((np.diff(drops) / np.diff(flows))[stretch])
     # However stiff the pump, parallel channels can trade flow at one pressure drop.

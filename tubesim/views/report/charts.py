@@ -15,6 +15,7 @@ from tubesim.views import comparison as words
 from tubesim.views.curves import STANDINGS, curves, envelope, limits, standing_of
 from tubesim.views.figures import BLUE, GREEN, GREY, INK, ORANGE, RED, axis_label
 from tubesim.views.labels import distance_of
+from tubesim.views.pressure_enthalpy import Stretch, diagram_of
 from tubesim.views.profile import TEMPERATURES, drawn_columns
 from tubesim.views.regimes import REGIME_COLOURS, conditions_text, label_places, regime_label
 from tubesim.views.text import position
@@ -172,6 +173,32 @@ def footprint_charts(result: Profiled) -> list[Chart]:
 
 _HOT = [[0, "#fff7d6"], [0.5, ORANGE], [1, "#7f1d00"]]
 _COOL = [[0, "#08306b"], [0.5, "#56B4E9"], [1, "#f2f8fd"]]
+
+
+def pressure_enthalpy_chart(result: Result) -> Chart:
+    diagram = diagram_of(result)
+
+    def trace(stretch: Stretch, **line: Any) -> Spec:
+        drawn = _line(stretch.enthalpy, stretch.pressure, stretch.name, "pressure", **line)
+        return drawn if stretch.colour else drawn | {"hoverinfo": "skip", "hovertemplate": None}
+
+    edges = (0, len(diagram.qualities) - 1)
+    data = [
+        trace(line, color=GREY, **({"width": 1.5} if n in edges else {"width": 1, "dash": "dot"}))
+        for n, line in enumerate(diagram.qualities)
+    ]
+    data.append(trace(diagram.path, color=GREY, width=1))
+    keys = [(part.name, part.colour) for part in diagram.parts]
+    if diagram.pump:
+        data.append(trace(diagram.pump, color=INK, width=1.5, dash="dash"))
+        keys.append(_key(diagram.pump.name, INK, "--"))
+    data += [trace(part, color=part.colour, width=3.5) for part in diagram.parts]
+    keys += [("saturation; dotted, steps of 0.2 in quality", GREY)] * bool(diagram.qualities)
+    up: Spec = {"title": {"text": axis_label("pressure")}, "range": diagram.pressure_range}
+    if diagram.is_log:
+        up |= {"type": "log", "range": np.log10(up["range"]), "minorloglabels": "complete"}
+    across = {"title": {"text": axis_label("enthalpy")}, "range": diagram.enthalpy_range}
+    return _chart("Pressure against enthalpy", data, keys, 380, xaxis=across, yaxis=up)
 
 
 def regime_chart(chart: RegimeMap) -> Chart:

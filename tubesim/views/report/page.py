@@ -15,6 +15,7 @@ from tubesim.case.keys import Number
 from tubesim.case.leaves import Leaf, leaves
 from tubesim.fluids.fluid import listed
 from tubesim.results import Result
+from tubesim.results.result import has_diagram
 from tubesim.run.cost import divides_flow
 from tubesim.run.solution import fluid_of
 from tubesim.studies.comparison import Comparison
@@ -82,6 +83,7 @@ def report_contents(
         drawing=drawing_of(case, result) if drawable else None,
         profiles=charts.profile_charts(result) if drawable else [],
         footprint=charts.footprint_charts(main_part(result) or result),
+        pressure_enthalpy=charts.pressure_enthalpy_chart(result) if has_diagram(result) else None,
         maps=[(charts.regime_chart(c), c.cautions, size_rows(c)) for c in maps[:MOST_MAPS]],
         maps_left_out=len(maps[MOST_MAPS:]),
         regimes=regime_rows(result) if maps else [],
