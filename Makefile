@@ -6,7 +6,7 @@ LOWEST := .venv-lowest
 IN_PARALLEL := -n 2 --dist loadfile
 PYTEST := $(BIN)/python -m pytest $(IN_PARALLEL)
 
-.PHONY: demo explore test test-exhaustive test-survey test-all test-lowest coverage lint docs benchmark
+.PHONY: demo explore test test-exhaustive test-survey test-install test-all test-lowest coverage lint docs benchmark
 
 demo: $(READY)
 	$(BIN)/tubesim run examples/microtube.toml --out out/demo
@@ -22,7 +22,11 @@ test-exhaustive: $(READY)
 
 # The outer solver on 500 random networks and 200 plates. Run it after changing solver/network.
 test-survey: $(READY)
-	$(PYTEST) -m survey
+	$(PYTEST) -m survey --ignore tests/test_installation.py
+
+# A wheel and a git URL, each into a fresh environment. The second installs the last commit.
+test-install: $(READY)
+	$(BIN)/python -m pytest tests/test_installation.py
 
 test-all: $(READY)
 	$(PYTEST)

@@ -80,9 +80,11 @@ class Field(NamedTuple):
             return (
                 usual_unit(self.declared, None) if default is None else self.declared.show(default)
             )
+        if self.key.endswith("channel.shape"):
+            return "from its sizes"
         if self.control == "choice":
             word = ("no", "yes")[default] if isinstance(default, bool) else default
-            return "default" if default is None else f"default: {word}"
+            return "default" if default is None else f"{word} (default)"
         if isinstance(self.declared, Numbers):
             return f"0, 1, 2 {self.declared.each.unit}"
         if self.control == "grid":

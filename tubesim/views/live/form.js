@@ -2,6 +2,7 @@
 
 const form = document.querySelector("#form");
 const help = document.querySelector("#help");
+const FIRST_HELP = help.textContent;
 const TYPING_PAUSE = 600; // ms, after which a number counts without Enter
 
 let values = {}; // as the server last gave them, by key
@@ -28,6 +29,7 @@ export function replaceForm(html, afresh) {
     group.open = isNew(group) || (wasOpen.get(keyOf(group)) ?? group.open);
   }
   form.scrollTop = afresh ? 0 : scrolled;
+  if (afresh) help.textContent = FIRST_HELP;
   const successor = active?.id && document.getElementById(active.id);
   if (!successor) groups().findLast(isNew)?.scrollIntoView({ block: "nearest" });
   if (successor) successor.focus({ preventScroll: true });
@@ -80,6 +82,7 @@ export function focusField(key) {
   if (!field) return;
   reveal(field);
   field.querySelector(".value")?.focus();
+  field.querySelector(BOX)?.select();
 }
 
 function reveal(field) {

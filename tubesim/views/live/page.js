@@ -78,7 +78,7 @@ async function show(answer, afresh) {
   if (answer.form !== null) replaceForm(answer.form, afresh);
   showValues(answer.values, typed);
   showErrors(answer.errors);
-  if (toFocus in answer.values) {
+  if (toFocus in answer.values && !updateIsQueued) {
     focusField(toFocus);
     toFocus = null;
   }

@@ -13,7 +13,7 @@ from tubesim.results import Result
 from tubesim.results.mappings import Profile
 from tubesim.version import __version__
 from tubesim.views.labels import part_label
-from tubesim.views.live.pinned import changed_inputs, changed_results, over_pinned
+from tubesim.views.live.pinned import changed_inputs, changed_results, main_changes, over_pinned
 from tubesim.views.report.charts import footprint_charts, profile_charts
 from tubesim.views.report.page import TEMPLATES, report_contents
 
@@ -66,6 +66,7 @@ def findings_html(case: Case, result: Result, pinned: tuple[Case, Result] | None
         parts={each: part_label(each) for each in parts},
         part_shown=path,
         pinned=pinned is not None,
+        main_changes=main_changes(pinned[1], result) if pinned else [],
         changed_inputs=inputs,
         changed_results=results,
     )

@@ -7,24 +7,13 @@ from tubesim.case.writing import inline_toml
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.units import show
 from tubesim.results import Result
+from tubesim.views.comparison import HEADINGS
 from tubesim.views.figures import GREY
+from tubesim.views.labels import key_label
 from tubesim.views.report.charts import Chart, Spec, profile_charts
 from tubesim.views.summary import Rows
+from tubesim.views.versus import USUAL_FIELDS
 
-_COMPARED = (
-    "pressure_drop",
-    "heat_rate",
-    "mass_flow",
-    "outlet_quality",
-    "mean_htc",
-    "max_wall_temperature",
-    "max_junction_temperature",
-    "saturation_temperature_drop",
-    "dryout_position",
-    "dryout_margin",
-    "chf_ratio",
-    "charge",
-)
 _MOST_INPUTS = 12
 _LONGEST_VALUE = 40  # letters
 _ABSENT = "–"
@@ -35,7 +24,7 @@ def changed_inputs(pinned: Case, case: Case) -> Rows:
         {leaf.key: leaf for leaf in leaves(each) if leaf.key != "limits"} for each in (pinned, case)
     )
     rows: Rows = [
-        (key, _written(before.get(key)), _written(now.get(key)))
+        (key_label(key), _written(before.get(key)), _written(now.get(key)))
         for key in before | now
         if key not in before or key not in now or before[key].value != now[key].value
     ]
@@ -48,12 +37,20 @@ def changed_results(pinned: Result, result: Result) -> Rows:
     rows: Rows = [("Result", "Pinned", "Now", "Change")]
     if pinned.status != "ok" or result.status != "ok":
         rows.append(("Status", *(run.status.replace("_", " ") for run in (pinned, result)), ""))
-    for name in _COMPARED:
+    for name in (*USUAL_FIELDS, "dryout_position"):
         before, now = pinned.summary.get(name), result.summary.get(name)
         if before is not None or now is not None:
             values = (_ABSENT if value is None else show(value, name) for value in (before, now))
             rows.append((quantity(name).label, *values, _change(before, now, name)))
     return rows
+
+
+def main_changes(pinned: Result, result: Result) -> list[tuple[str, str]]:
+    """The label and the change of the few results that matter most, for a line above the charts."""
+    hottest = "junction" if result.summary.get("max_junction_temperature") else "wall"
+    names = ("pressure_drop", f"max_{hottest}_temperature", "dryout_margin", "heat_rate")
+    changes = {n: _change(pinned.summary.get(n), result.summary.get(n), n) for n in names}
+    return [(HEADINGS.get(n) or quantity(n).label, text) for n, text in changes.items() if text]
 
 
 def over_pinned(charts: list[Chart], result: Result, pinned: Result) -> list[Chart]:
@@ -89,7 +86,7 @@ def _with_behind(chart: Chart, pinned: Spec, longer: float) -> Chart:
 
 
 def _change(before: float | None, now: float | None, name: str) -> str:
-    if before is None or now is None or show(before, name, 6) == show(now, name, 6):
+    if before is None or now is None or show(before, name, 5) == show(now, name, 5):
         return ""
     difference = show(abs(now - before), quantity(name).as_difference(), 3)
     return f"{'+' if now > before else '−'}{difference}"
