@@ -14,9 +14,9 @@ from tubesim.quantities.units import show
 from tubesim.results.result import Result
 from tubesim.run.endings import ENDINGS, IS_ABANDONED, SUSPECTS, sentence
 from tubesim.run.limits import checks_of, refuse_unknown_limits
-from tubesim.run.models import ids_of
+from tubesim.run.models import ids_of, outside_ids
 from tubesim.run.node import Node
-from tubesim.run.parts import footprint_of, nested_summary, parts_of
+from tubesim.run.parts import footprint_within, nested_summary, parts_of
 from tubesim.run.preset import reasons_of
 from tubesim.run.profile import Route, points_of, profile_along, route_of
 from tubesim.run.solution import Solution, solve_case
@@ -66,6 +66,8 @@ def result_of(solution: Solution) -> Result:
     models, limits = ids_of(sections[0]), solution.case.limits
     if not solution.fluid.is_blend:
         models.pop("mixture", None)
+    for node in root.walk():
+        models |= {kind: id for kind, id in outside_ids(node.outside).items() if kind not in models}
     whole: dict[str, Any] = {
         "case": solution.case.to_dict,
         "status": ENDINGS[ending][0],
@@ -79,7 +81,7 @@ def result_of(solution: Solution) -> Result:
         summary=nested_summary(summaries, root),
         route=tuple(section.path for section in sections),
         profile=profile_along(summaries, route),
-        footprint=footprint_of(summaries, root),
+        footprint=footprint_within(summaries, root),
         parts=partial(parts_of, summaries, whole),
         limits=(lambda: checks_of(limits, result)) if limits else (),
     )
