@@ -136,6 +136,15 @@ def test_one_channel_grows_into_a_line_and_keeps_its_heat():
     assert result.summary["heat_rate"] == pytest.approx(44e3 * 3.14159 * 1.1e-3 * 0.3, rel=1e-4)
 
 
+def test_a_plates_power_becomes_a_die_which_can_be_copied_limited_and_removed():
+    draft = arranged(example("cold_plate"), "heating.dies", "die")
+    draft = arranged(draft, "heating.dies.die", "copy")
+    assert [(d.name, d.power) for d in draft.case.heating.dies] == [("die", 700), ("die 2", 700)]
+    assert "overlap" in answer(READER, draft, {})["errors"][0]["reason"]
+    found = answer(READER, arranged(draft, "heating.dies.die", "remove"), {})
+    assert found["suggestions"]["limits.die.die 2.max_junction_temperature"] == "≤ 70 °C"
+
+
 def test_the_charts_can_be_those_of_one_part():
     whole, stave = (answer(READER, example("co2_line"), {}, part=p) for p in ("", "segment.stave"))
     assert '<option value="segment.stave" selected>' in stave["findings"]

@@ -97,7 +97,7 @@ def test_no_key_reads_a_file_that_the_page_names(ask, tmp_path, monkeypatch):
         typed = dict.fromkeys(set(dotted_keys(tubesim.Case)) - {"name"}, text)
         _, found = ask("/change", {"start": "tube", "typed": typed})
         refused |= {e["key"] for e in found["errors"] if "reads no file" in e["reason"]}
-    assert {"fluid", "heating.power_map", "models.boiling"} <= refused
+    assert {"fluid", "heating.power_map", "heating.floorplan", "models.boiling"} <= refused
     assert touched == []
     with pytest.raises(tubesim.InputError):  # the watch does see a file being read
         tubesim.simulate(TUBE.updated({"fluid": str(files[0])}))

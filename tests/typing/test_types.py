@@ -89,8 +89,7 @@ def test_the_script_gets_values_of_those_types_and_frames_with_units(
     def checked(value, kind):
         assert is_of(value, kind)
         if isinstance(value, pd.DataFrame):
-            named_rows = value.index.dtype.kind not in "if"
-            numbers = value.index if named_rows else value.select_dtypes("number").columns
+            numbers = value.index if "nominal" in value else value.select_dtypes("number").columns
             assert set(numbers) <= value.attrs["units"].keys()
         return value
 

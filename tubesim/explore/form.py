@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from tubesim.case import Case
+from tubesim.case.floorplan import Floorplan, PowerTrace
 from tubesim.case.fluid_key import FluidName
 from tubesim.case.keys import Choice, Flag, Key, Number, Numbers, Text
 from tubesim.case.limits import Limit, Limits, number_key
@@ -26,8 +27,11 @@ from tubesim.views.labels import field_label
 
 _FIRST = ("flow", "heating")  # the tables that are changed most
 _LAST = ("limits", "models", "solver")
+_FROM_A_FILE = "Name its file in the case file that the page is started with. {}"
 _HOW_TO_TYPE: dict[type[Key], str] = {
     FluidName: "Pick one, or type a name such as PG25, or a blend by mass: R32=0.7, R1234yf=0.3",
+    Floorplan: _FROM_A_FILE,
+    PowerTrace: _FROM_A_FILE,
     Limits: "A bound to pass. Type < or > before the number to change its side, or give both.",
     Numbers: "{} Put a comma and a space between the numbers.",
     PowerMap: "{} Cells can be pasted from a spreadsheet.",

@@ -1,4 +1,4 @@
-"""Adding, copying and moving the entries of a case's lists: segments, branches and dies."""
+"""Adding, copying, moving and removing the entries of a case's segments, branches and dies."""
 
 from collections.abc import Iterator
 from itertools import count
@@ -36,7 +36,7 @@ def new_entries(owner: Table, name: str) -> tuple[str, ...]:
 
 
 def rearranged(case: Case, key: str, action: str) -> Entry:
-    """The case's mapping after an entry is copied or moved, or a list gets one of `new_entries`."""
+    """The case's mapping after an action: on an entry, or one of `new_entries` on a list."""
     for found in _lists(case, TOP):
         entries, list_key = found.entries, found.place.key(found.name)
         if key == list_key and action in new_entries(found.owner, found.name):
@@ -46,10 +46,12 @@ def rearranged(case: Case, key: str, action: str) -> Entry:
                 continue
             if action in MOVES:
                 entries.insert(max(index + MOVES[action], 0), entries.pop(index))
+            elif action == "remove":
+                del entries[index]
             elif action == "copy":
                 name = {"name": _free_name(entry["name"], entries)} if "name" in entry else {}
                 entries.insert(index + 1, entry | name)
-            return changed_entries(case, {list_key: entries})
+            return changed_entries(case, {list_key: entries or None})
     raise InputError("The case has no such part. Reload the page.")
 
 

@@ -1,17 +1,23 @@
 """What a key starts at when it is added: the value that it has in the present run."""
 
 import math
+import re
+from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 
 from tubesim.case import Case
 from tubesim.case.keys import Number
+from tubesim.case.leaves import leaves
 from tubesim.case.limits import number_key
 from tubesim.case.schema.flow import Flow
 from tubesim.case.table import keys_of
 from tubesim.explore.texts import SIGNS
+from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import to_display
 from tubesim.results import Result
-from tubesim.run.fields import value_in
+from tubesim.run.fields import find_field, value_in
+from tubesim.run.summary import DIE_FIELD
 
 # The fields that are offered for a limit, each with the side that is usually allowed.
 USUAL_LIMITS = {
@@ -29,6 +35,7 @@ USUAL_LIMITS = {
     "heat_rate": ">=",
     "charge": "<=",
 }
+_DIE_NAME = re.compile(r"\bheating\.dies\.[^.]+\.name$")
 _DIGITS = 6  # enough that a swap of two keys leaves the run as it was
 
 
@@ -37,8 +44,10 @@ def usual_relation(field: str) -> str:
 
 
 def limit_fields(case: Case) -> list[str]:
-    dies = getattr(case.heating, "dies", ())
-    return [*USUAL_LIMITS, *(f"die.{die.name}.max_junction_temperature" for die in dies)]
+    """The usual ones, and the junction of each die whose name no other has."""
+    names = Counter(leaf.value for leaf in leaves(case) if _DIE_NAME.search(leaf.key))
+    dies = (f"die.{name}.{DIE_FIELD}" for name, count in names.items() if count == 1)
+    return [*USUAL_LIMITS, *dies]
 
 
 def suggestions(case: Case, result: Result) -> dict[str, str]:
@@ -77,7 +86,11 @@ def _round_bound(field: str, value: float) -> str:
 
 
 def _limits(case: Case, result: Result) -> dict[str, str]:
-    values = {f: value_in(result, f) for f in limit_fields(case)} if result.status == "ok" else {}
+    values = {}
+    for field in limit_fields(case) if result.status == "ok" else ():
+        with suppress(InputError):  # a die that several branches inherit needs its path
+            find_field(case, field)
+            values[field] = value_in(result, field)
     return {
         f"limits.{field}": _round_bound(field, value)
         for field, value in values.items()
