@@ -1,5 +1,7 @@
 """The live page's answers, without a browser: what can be typed, and what comes of it."""
 
+import tomllib
+
 import pytest
 
 import tubesim
@@ -37,6 +39,7 @@ def test_each_value_of_an_example_has_a_field_whose_text_reads_back_as_it(name):
     draft = example(name)
     fields, given = fields_of(draft), {leaf.key: leaf.value for leaf in leaves(draft.case)}
     assert given.keys() - {"format", "limits"} <= fields.keys()
+    assert tubesim.load_case(tomllib.loads(draft.case.to_toml())) == draft.case
     for key, field in fields.items():
         again = typed(draft, (key, field.text)).case
         assert fields_of(Draft(again))[key].text == field.text

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from tubesim.case import Case
 from tubesim.case.editing import changed_entries
 from tubesim.case.places import TOP, Place
-from tubesim.case.table import Table, TableList, keys_of, written
+from tubesim.case.table import Subtable, Table, TableList, keys_of, written
 from tubesim.quantities.errors import InputError
 
 Entry = dict[str, Any]
@@ -62,8 +62,8 @@ def _lists(table: Table, place: Place) -> Iterator[_List]:
             yield _List(table, place, name)
             for number, entry in enumerate(value, 1):
                 yield from _lists(entry, place.entry(name, number, entry.name))
-        elif isinstance(value, Table):
-            yield from _lists(value, place.within(name))
+        elif type(declared) is Subtable:
+            yield from _lists(value or declared.table.unchecked({}), place.within(name))
 
 
 def _with_new(found: _List, kind: str) -> dict[str, Any]:
