@@ -67,7 +67,9 @@ def _lines(entries: dict[str, Any], prefix: str) -> Iterator[str]:
 
 
 def _has_header(name: str, value: Any) -> bool:
-    return (isinstance(value, dict) and name != "fluid") or name in ("segment", "branch")
+    if isinstance(value, list):
+        return bool(value) and isinstance(value[0], dict)
+    return isinstance(value, dict) and name != "fluid"
 
 
 def _key(name: str) -> str:

@@ -12,7 +12,7 @@ from tubesim.views.warnings import marked_sentence
 
 _SAME_HEAT = 0.01  # of the largest
 _MOST_DIES = 12
-_USUAL = (
+USUAL_FIELDS = (
     *("heat_rate", "max_junction_temperature", "max_wall_temperature", "thermal_resistance"),
     *("mean_htc", "inlet_temperature", "outlet_temperature", "outlet_quality"),
     *("saturation_temperature_drop", "dryout_margin", "chf_ratio"),
@@ -28,7 +28,7 @@ def versus_text(study: Versus) -> str:
         rows.append(["Result", *map(outcome, results.values())])
     dies = dict.fromkeys(die["name"] for each in results.values() for die in each.dies)
     of_dies = [f"die.{name}.{DIE_FIELD}" for name in dies] if len(dies) <= _MOST_DIES else []
-    for field in dict.fromkeys([*study.fields, *of_dies, *_USUAL]):
+    for field in dict.fromkeys([*study.fields, *of_dies, *USUAL_FIELDS]):
         values = [study.value(name, field) for name in results]
         if field in study.fields or any(values):
             rows.append(
