@@ -213,3 +213,19 @@ def test_the_commands_output_goes_straight_into_assess(pytestconfig, tmp_path, c
     assert best["model"] == "liu_winterton_1991" and best["mean_absolute_error"] < 0.02
     (copy := tmp_path / "log.csv").write_bytes(log.read_bytes())
     assert "overwrite" in cli("reduce", case, copy, "--out", copy).err
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("heating.dies", [{"name": "chip", "power": 500, "length": 0.015}]),
+        ("heating.power_map", [[1, 2]]),
+        ("heat_sink.inlet_loss_coefficient", [5, 50]),
+    ],
+)
+def test_a_plate_whose_channels_differ_is_not_reduced_as_if_they_were_alike(key, value):
+    sensors = {"TC": {"z": "10 mm", "reads": "base_temperature"}}
+    plate = tubesim.load_example("cold_plate").updated({"sensors": sensors, key: value})
+    with pytest.raises(tubesim.InputError, match="cannot be reduced") as refused:
+        tubesim.reduce(plate, {"TC [C]": [60]})
+    assert refused.value.key == key

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import geometry, sections
+from tubesim.case import Case, Section, geometry, sections
 from tubesim.fluids.secondary import secondary_properties
 from tubesim.fluids.table import saturation_pressure
 from tubesim.lab import stream
@@ -27,14 +27,14 @@ from tubesim.run.solution import fluid_of
 
 _QUALITY_AT = {"bubble": 0.0, "saturation": 0.5, "dew": 1.0}
 _HEATS_AGREE = 0.05
+_UNEVEN_HEATING = ("power_map", "die", "dies", "floorplan", "exchange")
 
 
 def rig_of(log: Log, wall_sensors: bool = True) -> Rig:
     """The test section, with the wall sensors that the log has on it."""
     case = log.case
     section, start = heated_section(case)
-    if section.heating and (section.heating.power_map or section.heating.die):
-        raise InputError("heating: a power map or a die cannot be reduced. Give a profile instead.")
+    _refuse_irreducible(case, section)
     length = section.channel.length
     on_wall = {n: case.sensors[n] for n in log.sensors if case.sensors[n].reads in WALL_READINGS}
     names = [n for n, s in on_wall.items() if -JUST_INSIDE <= s.z - start <= length + JUST_INSIDE]
@@ -67,6 +67,24 @@ def rig_of(log: Log, wall_sensors: bool = True) -> Rig:
         meter_temperature=case.flow.meter_temperature,
         stream=stream_of_test_section(section),
     )
+
+
+def _refuse_irreducible(case: Case, section: Section) -> None:
+    """The reduction takes equal channels of one size, whose heat is known along their length."""
+    heating = section.heating.given() if section.heating else {}
+    uneven = [f"heating.{name}" for name in _UNEVEN_HEATING if name in heating]
+    uneven += [f"channel.{name}" for name in section.channel.given() if name.startswith("outlet_")]
+    if section.heat_sink and isinstance(section.heat_sink.inlet_loss_coefficient, tuple):
+        uneven.append("heat_sink.inlet_loss_coefficient")
+    for key in map(section.place.key, uneven):
+        reason = (
+            "A reduction needs equal, straight channels under a known flux, which heating.profile "
+            "may shape. For other hardware, replay the log or calibrate the case."
+        )
+        raise InputError(f"{key} cannot be reduced. {reason}", key=key, reason=reason)
+    if case.flow.loop:
+        reason = "Describe the test section as an open line, with its logged flow and inlet state."
+        raise InputError(f"flow.loop cannot be reduced. {reason}", key="flow.loop", reason=reason)
 
 
 def readings_of(log: Log, rig: Rig) -> dict[str, np.ndarray]:
