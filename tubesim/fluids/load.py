@@ -22,9 +22,11 @@ _KEPT = 32  # fluids, of 6 MB each
 
 def load_fluid(spec: FluidSpec) -> Fluid:
     """The fluid with this name, of these mass fractions, or in this fluid file."""
+    if isinstance(spec, str) and (known := _by_name(spec)):
+        return known
     spec = fractions_in(spec) or spec
     if isinstance(spec, str | PathLike):
-        return _in_file(FluidFile.named(spec)) if is_fluid_file(spec) else _named(str(spec))
+        return _in_file(FluidFile.named(spec))
     if isinstance(spec, Mapping):
         return _known(resolve_blend(spec))
     raise InputError(
@@ -81,7 +83,10 @@ def _with_content(file: FluidFile, content: bytes) -> Fluid:
 
 
 @lru_cache(maxsize=_KEPT)
-def _named(typed: str) -> Fluid:
+def _by_name(typed: str) -> Fluid | None:
+    """None if the text is a blend's fractions, or a path."""
+    if "=" in typed or is_fluid_file(typed):
+        return None
     if liquid := find_liquid(typed):
         key = fingerprint(*liquid)
         waiting_for = f"Building the property tables of {liquid.label}"

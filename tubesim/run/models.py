@@ -1,7 +1,7 @@
 """The models of a section: those compiled for it, those in play, and those that were called."""
 
-from functools import lru_cache
-from typing import NamedTuple
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,28 +33,40 @@ class SectionModels(NamedTuple):
     pointers: np.ndarray
 
 
+_ids_by_kind = itemgetter(*NAMED_KINDS)
+_prepared: dict[tuple[Any, ...], SectionModels] = {}
+_MOST_PREPARED = 1024
+
+
 def models_for(section: Section, fluid: Fluid, heats: bool, cools: bool) -> SectionModels:
     """Only models that the run can use are compiled, and asked whether they accept the fluid."""
+    ids, solid = _ids_by_kind(vars(section.models)), section.heat_sink or section.wall
+    material = (solid and solid.material) or ""
+    choice = ids, fluid.fingerprint, material, bool(heats), bool(cools)
+    if known := _prepared.get(choice):
+        return known
     unused = () if cools else _WHEN_COOLED
     unused += () if heats else _OF_A_HOT_WALL
     unused += () if fluid.table.constants["has_glide"][0] else ("mixture",)
-    ids = vars(section.models)
     models = tuple(
-        find_model(kind, ids[kind])
-        for kind in NAMED_KINDS
-        if ids[kind] not in (None, NONE) and kind not in unused
+        find_model(kind, id)
+        for kind, id in zip(NAMED_KINDS, ids, strict=True)
+        if id not in (None, NONE) and kind not in unused
     )
-    solid = section.heat_sink or section.wall
-    setting = Setting(fluid.name, fluid.is_blend, (solid and solid.material) or "")
-    # A user's function may read a constant that has changed since the last run.
-    prepare = _remembered if all(model.built_in for model in models) else _prepare
+    setting = Setting(fluid.name, fluid.is_blend, material)
     try:
-        return prepare(models, setting)
+        found = _prepare(models, setting)
     except InputError as error:
         culprit = next(model for model in models if _is_refused(model, setting))
         key = f"models.{culprit.kind}"
         label = f'{section.place.label(key)} = "{culprit.id}"'
         raise error.within(label, section.place.key(key)) from None
+    # A user's function may read a constant that has changed by the next run.
+    if all(model.built_in for model in models):
+        if len(_prepared) >= _MOST_PREPARED:
+            _prepared.clear()
+        _prepared[choice] = found
+    return found
 
 
 def _is_refused(model: Model, setting: Setting) -> bool:
@@ -69,9 +81,6 @@ def _prepare(models: tuple[Model, ...], setting: Setting) -> SectionModels:
     by_kind = {model.kind: model for model in models}
     marched = {kind: model for kind, model in by_kind.items() if kind != "regime_map"}
     return SectionModels(by_kind, setting, pointers_to(marched, setting))
-
-
-_remembered = lru_cache(maxsize=1024)(_prepare)
 
 
 def in_play(section: Section, models: SectionModels, runs: np.ndarray | None) -> dict[str, str]:

@@ -107,7 +107,7 @@ def would_change(case: Case) -> list[str]:
 
 def reasons_of(section: Section) -> dict[str, str]:
     """Why the preset chose each model that it did, by kind."""
-    ids = vars(section.models)
+    ids = vars(section.models) if has_preset(section.models) else {}
     return {kind: id.reason for kind, id in ids.items() if isinstance(id, RecommendedId)}
 
 

@@ -1,19 +1,22 @@
 """One run, from a case to its `Result`."""
 
 import os
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from tubesim.case import CaseLike, load_case
+from tubesim.case import CaseLike, Section, load_case
 from tubesim.correlations.failures import explain_failure
 from tubesim.correlations.point import Point
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import show
+from tubesim.results.lazy import once
+from tubesim.results.mappings import Summary
 from tubesim.results.result import Result
 from tubesim.run.endings import ENDINGS, IS_ABANDONED, SUSPECTS, sentence
 from tubesim.run.limits import checks_of, refuse_unknown_limits
+from tubesim.run.lone_channel import solve_lone_channel
 from tubesim.run.models import ids_of, outside_ids
 from tubesim.run.node import Node
 from tubesim.run.parts import footprint_within, nested_summary, parts_of
@@ -51,41 +54,50 @@ def simulate(case: CaseLike) -> Result:
     checked = load_case(case)
     try:
         refuse_unknown_limits(checked)
-        return result_of(solve_case(checked))
+        lone = solve_lone_channel(checked)
+        return result_of(*lone) if lone else result_of(solve_case(checked))
     except InputError as error:
         if not isinstance(case, str | os.PathLike):
             raise
         raise error.within(case) from None
 
 
-def result_of(solution: Solution) -> Result:
-    """Of a solution that holds one run."""
+def result_of(solution: Solution, summary: Summary | None = None) -> Result:
+    """Of a solution that holds one run, whose `summary` may be known already."""
     summaries, root, ending = Summaries(solution), solution.root, int(solution.ending[0])
     route = route_of(summaries, root, 0)
     sections = [node.section for node, _ in route if node.section]
-    models, limits = ids_of(sections[0]), solution.case.limits
+    limits, reasons = solution.case.limits, reasons_of(sections[0])
     if not solution.fluid.is_blend:
-        models.pop("mixture", None)
-    for node in root.walk():
-        models |= {kind: id for kind, id in outside_ids(node.outside).items() if kind not in models}
+        reasons.pop("mixture", None)
     whole: dict[str, Any] = {
         "case": solution.case.to_dict,
         "status": ENDINGS[ending][0],
         "message": _message(summaries, route, ending) if ending else "",
-        "warnings": cache(partial(warnings_of, summaries)),
+        "warnings": once(partial(warnings_of, summaries)),
     }
     result: Result = Result(
         **whole,
-        models=models,
-        model_reasons={k: why for k, why in reasons_of(sections[0]).items() if k in models},
-        summary=nested_summary(summaries, root),
+        models=partial(_models_of, solution, sections[0]),
+        model_reasons=reasons,
+        summary=summary or nested_summary(summaries, root),
         route=tuple(section.path for section in sections),
-        profile=profile_along(summaries, route),
+        profile=partial(profile_along, summaries, route),
         footprint=footprint_within(summaries, root),
         parts=partial(parts_of, summaries, whole),
         limits=(lambda: checks_of(limits, result)) if limits else (),
     )
     return result
+
+
+def _models_of(solution: Solution, first: Section) -> dict[str, str]:
+    """Those of the first section, and those outside any exchanger."""
+    models = ids_of(first)
+    if not solution.fluid.is_blend:
+        models.pop("mixture", None)
+    for node in solution.root.walk():
+        models |= {kind: id for kind, id in outside_ids(node.outside).items() if kind not in models}
+    return models
 
 
 def _message(summaries: Summaries, route: Route, ending: int) -> str:

@@ -1,0 +1,94 @@
+"""A short cut for the commonest run: one channel, with its flow and its heat flux given.
+
+An optimiser solves thousands of these, and the network's bookkeeping on arrays of one lane takes
+several times as long as the march. Here the same channel is solved with nothing around it, and
+the same formulas give its summary from plain numbers. Any run that needs more, because it ends
+early or passes its critical heat flux, is left to `solve_case`.
+"""
+
+from math import isfinite
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from tubesim.case import Case, Section, layout_of
+from tubesim.fluids.fluid_state import states_at
+from tubesim.results.mappings import Summary
+from tubesim.run import along, summary
+from tubesim.run.boundary import boundary_of
+from tubesim.run.channels import channel_of, conducts
+from tubesim.run.liquid import TWO_PHASE_FIELDS, boiling_keys
+from tubesim.run.node import Node
+from tubesim.run.physical_checks import is_plainly_sound
+from tubesim.run.preset import with_preset
+from tubesim.run.solution import Solution, fluid_of
+from tubesim.solver.network.boundary import Network
+from tubesim.solver.network.channel import Channel
+from tubesim.solver.network.outlet_pressure import meet_outlet_pressure
+from tubesim.solver.network.series import Series
+
+_HEATING_KEYS = {"heat_flux", "power", "profile"}
+_LANE = np.zeros(1, int)
+_NULLS = dict.fromkeys(summary.FIELDS)
+
+
+class LoneRun(NamedTuple):
+    solution: Solution
+    summary: Summary
+
+
+def solve_lone_channel(case: Case) -> LoneRun | None:
+    """The run of a case that is one plain channel, if it ends well; otherwise None."""
+    if case.segment or case.branch or case.heat_sink or case.flow.loop:
+        return None
+    layout = layout_of(case)
+    section = layout.parts[0]
+    assert isinstance(section, Section)
+    if section.count != 1 or conducts(section):
+        return None
+    if section.heating and not section.heating.given().keys() <= _HEATING_KEYS:
+        return None
+    fluid = fluid_of(case)
+    boundary = boundary_of(case, layout, fluid, 1)
+    # Bad input is left for `solve_case` to name. An inlet state that the fluid lacks ends the run.
+    if boundary.flow is None or not fluid.p_min < boundary.pressure[0] < fluid.p_max:
+        return None
+    if fluid.never_boils and any(boiling_keys(case, fluid)):
+        return None
+    if (chosen := with_preset(section, fluid, boundary)) is not section:
+        section, layout = chosen, layout._replace(parts=(chosen,))
+    channel, models = channel_of(section, fluid, 1, case.solver.cells, "all")
+    network = Network(channel, boundary)
+    with np.errstate(all="ignore"):
+        if boundary.at_outlet:
+            meet_outlet_pressure(network, _LANE)
+        else:
+            network.shoot(_LANE, boundary.pressure, boundary.flow)
+        (run,) = _as_dicts(channel.runs)
+        passes_chf = run["critical_heat_flux"] < run["mean_heat_flux"]
+        if channel.outlet.ending[0] or passes_chf or not is_plainly_sound(run):
+            return None
+        address = section.place.address(section.name)
+        node = Node(section.name, channel, address.path, (), address, section, models)
+        found = _summary_of(node, run)
+    if fluid.never_boils:
+        found |= dict.fromkeys(TWO_PHASE_FIELDS)
+    root = Node("", Series.of_solved(channel), "", (node,))
+    return LoneRun(Solution(case, layout, fluid, boundary, root, {}), cast(Summary, found))
+
+
+def _as_dicts(records: np.ndarray) -> list[dict[str, Any]]:
+    names = records.dtype.names or ()
+    return [dict(zip(names, values, strict=True)) for values in records.tolist()]
+
+
+def _summary_of(node: Node, run: dict[str, Any]) -> dict[str, Any]:
+    assert node.section is not None
+    pressures = np.array([run["inlet_pressure"], run["end_pressure"]])
+    enthalpies = np.array([run["inlet_enthalpy"], run["end_enthalpy"]])
+    inlet, outlet = _as_dicts(states_at(node.component.table, pressures, "enthalpy", enthalpies))
+    found = summary.of_ends(node.component.inlet.mass_flow.item(), inlet, outlet)
+    found |= along.of_runs(node.section, run, found["heat_rate"])
+    found |= {"fitting_pressure_drop": 0.0, "marched_length": run["z"]}
+    found |= summary.derived(found, node, 0.0)
+    return _NULLS | {n: float(v) for n, v in found.items() if n in _NULLS and isfinite(v)}
