@@ -227,3 +227,13 @@ def test_the_studies_take_a_liquid(cli, tmp_path):
     assert cli("map", path).status == 2
     assert cli("report", path, "--out", tmp_path / "page.html").status == 0
     assert "by volume" in (tmp_path / "page.html").read_text(encoding="utf-8")
+
+
+def test_a_pumped_loop_of_glycol_settles_where_its_cooler_takes_the_heat():
+    line = [{"heating": {"power": "50 W"}}, {"heating": {"wall_temperature": "20 C"}}]
+    loop = TUBE.updated({"flow.loop": True, "segment": line})
+    result = tubesim.simulate(loop)
+    assert result.status == "ok" and result.summary["heat_rejected"] == pytest.approx(50, rel=1e-3)
+    assert 293.15 < result.summary["inlet_temperature"] < 310
+    with pytest.raises(InputError, match=r"flow.charge does not apply"):
+        tubesim.simulate(loop.updated({"flow.charge": "1 g"}))

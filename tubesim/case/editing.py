@@ -41,7 +41,18 @@ def updated(
     case: AnyCase, changes: Mapping[str, Any], checked: bool = True, allow_plugins: bool = False
 ) -> AnyCase:
     reading = Reading(None, allow_plugins, case.models.plugins, checked=checked)
-    return read(type(case), changed_entries(case, changes), reading)
+    keys = keys_of(type(case))
+    touched = {str(key).strip().partition(".")[0] for key in _as_mapping(changes)}
+    # A table that no change touches is not read again, unless its fluid, which says what is a
+    # likely temperature, is another.
+    entries = {
+        name: value
+        if type(value) is getattr(keys[name], "table", None) and touched.isdisjoint((name, "fluid"))
+        else keys[name].write(value, False)
+        for name, value in case.given().items()
+    }
+    _apply(case, entries, changes)
+    return read(type(case), entries, reading)
 
 
 def changed_entries(case: TopLevel, changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -160,11 +171,15 @@ def _entry_index(entries: Any, kind: str, label: str, place: Place) -> int:
     )
 
 
-def _apply(case: TopLevel, entries: dict[str, Any], changes: Mapping[str, Any]) -> None:
-    """Change the nested mapping of a case in place."""
+def _as_mapping(changes: Any) -> Mapping[Any, Any]:
     if not isinstance(changes, Mapping):
         raise InputError('Give the changes as a mapping, such as {"flow.mass_flux": 400}.')
-    addressed = [(_address(case, key, value), value) for key, value in changes.items()]
+    return changes
+
+
+def _apply(case: TopLevel, entries: dict[str, Any], changes: Mapping[str, Any]) -> None:
+    """Change the nested mapping of a case in place."""
+    addressed = [(_address(case, key, value), value) for key, value in _as_mapping(changes).items()]
     # First clear away what the changes replace, so that two rivals among them are both kept,
     # and refused.
     for address, value in addressed:

@@ -59,9 +59,18 @@ class Outcomes:
     ) -> "Outcomes":
         """Rows that are all invalid, until results are put in their place."""
         fields = (*FIELDS, *of_parts)
-        nothing = np.full((len(fields), count), np.nan)
+        nothing = np.broadcast_to(np.nan, (len(fields), count))  # see `put`
         ending = np.full(count, endings.INVALID)
         return cls(ending, nothing, fields, np.zeros(count, bool), refusals=dict(refusals))
+
+    def put(self, rows: np.ndarray, values: np.ndarray) -> None:
+        """Set these rows, in rising order, of the table. One that is set whole is not copied."""
+        if len(rows) == len(self.ending):
+            self.table = values
+            return
+        if not self.table.flags.writeable:
+            self.table = self.table.copy()
+        self.table[:, rows] = values
 
     @property
     def summary(self) -> dict[str, np.ndarray]:
@@ -193,13 +202,11 @@ class _Job:
     def _keep(self, solution: Solution, rows: np.ndarray) -> None:
         out, summaries = self.outcomes, Summaries(solution)
         among = slice(None) if len(rows) == len(out.ending) else rows
-        out.ending[among], out.table[: len(FIELDS), among] = (
-            solution.ending,
-            summaries[solution.root],
-        )
+        out.ending[among] = solution.ending
         nodes = {node.address.path: node for node in solution.root.walk() if node.address}
-        for place, (path, name) in enumerate(self.of_parts, len(FIELDS)):
-            out.table[place, among] = summaries.column(nodes[path], name)
+        added = [summaries.column(nodes[path], name) for path, name in self.of_parts]
+        table = summaries[solution.root]
+        out.put(rows, np.vstack([table, *added]) if added else table)
         for earlier in out.warned.values():
             earlier[among] = False
         if chosen := choices_in_words(solution.root):

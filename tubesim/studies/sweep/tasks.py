@@ -75,7 +75,8 @@ def _run_group(group: Group, task: Task) -> Outcomes:
 
 
 def _merge(whole: Outcomes, rows: np.ndarray, part: Outcomes) -> None:
-    whole.ending[rows], whole.table[:, rows] = part.ending, part.table
+    whole.ending[rows] = part.ending
+    whole.put(rows, part.table)
     whole.within_limits[rows] = part.within_limits
     for masks, own in ((whole.warned, part.warned), (whole.choices, part.choices)):
         for label, mask in own.items():
