@@ -23,7 +23,6 @@ from tubesim.run.physical_checks import is_plainly_sound
 from tubesim.run.preset import with_preset
 from tubesim.run.solution import Solution, fluid_of
 from tubesim.solver.network.boundary import Network
-from tubesim.solver.network.channel import Channel
 from tubesim.solver.network.outlet_pressure import meet_outlet_pressure
 from tubesim.solver.network.series import Series
 
