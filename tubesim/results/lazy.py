@@ -6,6 +6,18 @@ from typing import Any, Generic, TypeVar
 T = TypeVar("T")
 
 
+def once(make: Callable[[], T]) -> Callable[[], T]:
+    """As `functools.cache`, which takes far longer to set up."""
+    made: list[T] = []
+
+    def get() -> T:
+        if not made:
+            made.append(make())
+        return made[0]
+
+    return get
+
+
 class LazyMapping(Mapping[str, Any]):
     """A mapping whose entries may be functions, each called once, on first use."""
 

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from tubesim.case import Section
 from tubesim.fluids.fluid_state import states_at
 from tubesim.quantities.glossary import EVENTS
 from tubesim.results.worst import worst_first
@@ -18,7 +19,7 @@ from tubesim.run import exchanger
 from tubesim.run.junctions import Junctions, junctions_of
 from tubesim.run.node import Node
 from tubesim.run.solution import Solution
-from tubesim.solver.network.channel import Channel
+from tubesim.solver.network.channel import Channel, charge_of
 from tubesim.solver.network.parallel import Parallel
 
 Columns = dict[str, Any]
@@ -30,6 +31,14 @@ _LOWEST = ("dryout_margin", "choking_margin", "ledinegg_slope")
 _SUMS = (*DROPS, *HEATS, "charge", "htc_integral", "saturated_length", "marched_length", "length")
 # Each of these comes from the part or the path in which the second is least.
 _WHERE_LEAST = {"critical_heat_flux": "chf_ratio", "chf_ratio": "chf_ratio"}
+_AS_MARCHED = {  # with their names in `records.Run`
+    **{name: name for name in (*EVENTS, "mass_flux", "dryout_margin", "choking_margin")},
+    **{name: name for name in ("critical_heat_flux", "htc_integral", "saturated_length")},
+    **{f"{p}_pressure_drop": f"{p}_drop" for p in ("friction", "acceleration", "gravity")},
+    "dryout_quality": "quality_at_dryout",
+    "max_wall_temperature": "max_wall_temperature",
+    "length": "segment_length",
+}
 
 
 class Along(dict[Node, Columns]):
@@ -74,26 +83,27 @@ class Along(dict[Node, Columns]):
         return found
 
 
-def _of_channel(node: Node, channel: Channel) -> Columns:
-    runs, section = channel.runs, node.section
-    assert section is not None
-    names = (*EVENTS, "mass_flux", "dryout_margin", "choking_margin", "critical_heat_flux")
-    found = {name: runs[name] for name in (*names, "htc_integral", "saturated_length")}
-    for part in ("friction", "acceleration", "gravity"):
-        found[f"{part}_pressure_drop"] = runs[f"{part}_drop"]
-    found["charge"] = channel.charge
-    heat = channel.inlet.mass_flow * (channel.outlet.enthalpy - channel.inlet.enthalpy)
-    if channel.exchanges:  # that heat stays within the network, and the rest is an ambient's
-        heat = (heat - runs["applied_power"]) * (runs["conductance"] > 0)
-    found["heat_absorbed"], found["heat_rejected"] = np.maximum(heat, 0), np.maximum(-heat, 0)
-    found["dryout_quality"] = runs["quality_at_dryout"]
-    found["chf_ratio"] = runs["critical_heat_flux"] / runs["mean_heat_flux"]
-    found["max_wall_temperature"] = runs["max_wall_temperature"]
+def of_runs(section: Section, runs: Any, heat: Any) -> Columns:
+    """From a channel's records, or from one alone. `heat` is what it takes from outside, in W."""
+    found = {name: runs[field] for name, field in _AS_MARCHED.items()}
+    found["charge"] = charge_of(runs)
+    found["heat_absorbed"], found["heat_rejected"] = (abs(heat) + heat) / 2, (abs(heat) - heat) / 2
+    found["chf_ratio"] = np.divide(runs["critical_heat_flux"], runs["mean_heat_flux"])
     if section.wall:
         found["max_outer_wall_temperature"] = runs["max_outer_temperature"]
     if section.heat_sink:
         found["max_base_temperature"] = runs["max_outer_temperature"]
         found["max_junction_temperature"] = runs["max_junction_temperature"]
+    return found
+
+
+def _of_channel(node: Node, channel: Channel) -> Columns:
+    runs, section = channel.runs, node.section
+    assert section is not None
+    heat = channel.inlet.mass_flow * (channel.outlet.enthalpy - channel.inlet.enthalpy)
+    if channel.exchanges:  # that heat stays within the network, and the rest is an ambient's
+        heat = (heat - runs["applied_power"]) * (runs["conductance"] > 0)
+    found = of_runs(section, runs, heat)
     if node.outside:
         found |= exchanger.of_channel(node, channel)
     entered = channel.entered

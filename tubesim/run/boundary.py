@@ -32,7 +32,11 @@ def _given(flow: Flow, keys: tuple[str, ...]) -> tuple[str, Any]:
 
 
 def _column(value: Any, count: int) -> Any:
-    return None if value is None else np.full(count, value, float)
+    if value is None:
+        return None
+    column = np.empty(count)
+    column[:] = value
+    return column
 
 
 def boundary_of(case: Case, line: Line, fluid: Fluid, count: int) -> Boundary:

@@ -10,6 +10,7 @@ from tubesim.run import heating
 from tubesim.run.channel_groups import ChannelGroups, base_shape, cells_of_a_pass, straight_through
 from tubesim.run.heating import conducts
 from tubesim.run.models import SectionModels, models_for
+from tubesim.run.run_records import runs_from
 from tubesim.solver.march import records
 from tubesim.solver.march.loop import UNIFORM
 from tubesim.solver.network.base import ChannelsOnBase
@@ -35,9 +36,7 @@ def channel_of(
     given, conducting = section.heating, conducts(section)
     fields = _fields(section, conducting)
     fields["cells"] = cells_of_a_pass(cells, groups.passes) if groups else cells
-    runs = np.zeros(count, records.RUN)
-    for name, value in fields.items():
-        runs[name] = value
+    runs = runs_from(fields, count)
     channels = np.full(count, section.count, float)
     profile = heating.flux_profile(given.profile if given else None)
     if profile is not UNIFORM:

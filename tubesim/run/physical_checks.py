@@ -4,7 +4,7 @@ The march and the fittings keep to these by construction. The checks are there s
 anywhere, in a user's model too, cannot end in an impossible number with the status "ok".
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -35,6 +35,14 @@ def end_impossible_runs(root: Node, table: PropertyTable) -> None:
     conducting = [channel for _, _, channel in root.channels() if channel.conducts]
     if conducting:
         ending[_heat_is_lost(conducting, len(ending)) & (ending == 0)] = endings.BALANCE_OPEN
+
+
+def is_plainly_sound(run: Mapping[str, float]) -> bool:
+    """The same checks, for the record of one channel that takes a given heat and exchanges none."""
+    mass_flow = run["mass_flux"] * run["flow_area"]
+    taken, given = mass_flow * (run["end_enthalpy"] - run["inlet_enthalpy"]), run["applied_power"]
+    is_balanced = abs(taken - given) <= ENERGY_TOLERANCE * (abs(given) + mass_flow)
+    return is_balanced and run["min_wall_temperature"] > 0
 
 
 def _breaches(component: Component, table: PropertyTable, count: int) -> Breaches:

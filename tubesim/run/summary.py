@@ -39,6 +39,10 @@ _SO_FAR = {
 }
 OF_A_CRITICAL_FLOW = ("mass_flow", "mass_flux")  # which no lower outlet pressure would change
 _NEED_THE_OUTLET = np.flatnonzero([name not in _SO_FAR for name in FIELDS])
+_AT_BOTH_ENDS = [
+    (name, f"inlet_{name}", f"outlet_{name}")
+    for name in ("pressure", "quality", "temperature", "enthalpy", "saturation_temperature")
+]
 _WITH_AREA_CHANGE = ("inlet_pressure", "pressure_drop", "fitting_pressure_drop")
 _ROW = {name: row for row, name in enumerate(FIELDS)}
 
@@ -51,20 +55,20 @@ class Summaries(dict[Node, np.ndarray]):
 
     def __missing__(self, node: Node) -> np.ndarray:
         solution, component, along = self.solution, node.component, self.along[node]
-        table = np.full((len(FIELDS), len(component)), np.nan)
+        table = np.empty((len(FIELDS), len(component)))
         with np.errstate(all="ignore"):
             found = (
                 dict.fromkeys((*DROPS, *HEATS, "charge"), 0.0) | along | _of_ends(solution, node)
             )
-            found |= _derived(found, node, 0.0 if node is solution.root else self.starts[node])
+            found |= derived(found, node, 0.0 if node is solution.root else self.starts[node])
             found |= _of_heat_sink(node, len(solution.ending))
         if node.area_change:
             change = self.along[node.area_change]["fitting_pressure_drop"]
             if isinstance(joint := node.area_change.component, Joint):
                 change = change * (joint.terms["expands_to"] == 0)  # a choked jet's is no part's
             found |= {name: found[name] + change for name in _WITH_AREA_CHANGE}
-        for name in found.keys() & _ROW.keys():
-            table[_ROW[name]] = found[name]
+        for row, name in enumerate(FIELDS):
+            table[row] = found.get(name, np.nan)
         table[np.isinf(table)] = np.nan
         if solution.fluid.never_boils:
             table[[_ROW[name] for name in TWO_PHASE_FIELDS]] = np.nan
@@ -118,11 +122,15 @@ class Summaries(dict[Node, np.ndarray]):
 
 
 def _of_ends(solution: Solution, node: Node) -> Columns:
-    mass_flow = node.component.inlet.mass_flow
-    inlet, outlet = solution.states(node.component.inlet), solution.states(node.component.outlet)
+    inlet, outlet = node.component.inlet, node.component.outlet
+    return of_ends(inlet.mass_flow, solution.states(inlet), solution.states(outlet))
+
+
+def of_ends(mass_flow: Any, inlet: Any, outlet: Any) -> Columns:
+    """From the fluid's states at the two ends: those of many lanes, or of one alone."""
     found = {}
-    for name in ("pressure", "quality", "temperature", "enthalpy", "saturation_temperature"):
-        found[f"inlet_{name}"], found[f"outlet_{name}"] = inlet[name], outlet[name]
+    for name, at_inlet, at_outlet in _AT_BOTH_ENDS:
+        found[at_inlet], found[at_outlet] = inlet[name], outlet[name]
     drop = inlet["pressure"] - outlet["pressure"]
     return found | {
         "mass_flow": mass_flow,
@@ -138,22 +146,23 @@ def _of_ends(solution: Solution, node: Node) -> Columns:
     }
 
 
-def _derived(found: Columns, node: Node, start: Any) -> Columns:
-    derived = {name: found[name] + start for name in EVENTS if name in found}
+def derived(found: Columns, node: Node, start: Any) -> Columns:
+    """The fields that follow from those `found`, for a part whose inlet is at z = `start`."""
+    more = {name: found[name] + start for name in EVENTS if name in found}
     if "length" in found:
-        derived["mean_htc"] = found["htc_integral"] / found["saturated_length"]
-        derived["completed_fraction"] = found["marched_length"] / found["length"]
+        more["mean_htc"] = np.divide(found["htc_integral"], found["saturated_length"])
+        more["completed_fraction"] = found["marched_length"] / found["length"]
     if "ua" in found:
-        derived |= exchanger.rating(found, node.component.table)
+        more |= exchanger.rating(found, node.component.table)
     if "highest_outlet_quality" in found:
-        derived["outlet_quality"] = found["highest_outlet_quality"]
+        more["outlet_quality"] = found["highest_outlet_quality"]
     if "max_junction_temperature" in found and _has_one_heated_section(node):
         rise, heat = (
             found["max_junction_temperature"] - found["inlet_temperature"],
             found["heat_rate"],
         )
-        derived["thermal_resistance"] = np.where(heat > 0, rise / heat, np.nan)
-    return derived
+        more["thermal_resistance"] = np.where(heat > 0, rise / heat, np.nan)
+    return more
 
 
 def _of_heat_sink(node: Node, runs: int) -> Columns:

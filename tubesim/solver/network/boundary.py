@@ -68,10 +68,11 @@ class Network(NamedTuple):
             (boundary.given, boundary.inlet[runs]) if enthalpy is None else ("enthalpy", enthalpy)
         )
         inlet = metered = states_at(table, pressure, *known)
+        ending = inlet["trouble"]
         if boundary.meter_temperature is not None:
             metered = states_at(table, pressure, "temperature", boundary.meter_temperature[runs])
+            ending = np.where(ending > 0, ending, metered["trouble"])
         mass_flow = flow * metered["density"] if boundary.by_volume else flow
-        ending = np.where(inlet["trouble"] > 0, inlet["trouble"], metered["trouble"])
         return Stream(mass_flow, pressure, inlet["enthalpy"], inlet["enthalpy"], ending)
 
     def shoot(self, runs: np.ndarray, pressure: np.ndarray, flow: np.ndarray) -> Stream:

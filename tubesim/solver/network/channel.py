@@ -1,6 +1,6 @@
 """Equal channels side by side, of one size and one kind of heating: the march as a component."""
 
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -8,6 +8,10 @@ from tubesim.fluids.table import PropertyTable
 from tubesim.solver.march.loop import UNIFORM, FluxProfile, march
 from tubesim.solver.network.component import Component, Stream
 from tubesim.solver.network.counterflow import solve_counterflow
+
+
+def charge_of(runs: Any) -> Any:
+    return runs["charge_per_area"] * runs["flow_area"] / runs["flow_area_ratio"]
 
 
 class Channel(Component):
@@ -53,8 +57,7 @@ class Channel(Component):
     @property
     def charge(self) -> np.ndarray:
         """The mass of fluid in each lane, in kg."""
-        runs = self.runs
-        return runs["charge_per_area"] * runs["flow_area"] / runs["flow_area_ratio"]
+        return charge_of(self.runs)
 
     @property
     def inlet_area(self) -> np.ndarray:

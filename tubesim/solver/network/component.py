@@ -25,8 +25,8 @@ class Stream(NamedTuple):
 
     @classmethod
     def blank(cls, count: int) -> "Stream":
-        mass_flow, pressure, enthalpy, before_heating = np.zeros((4, count))
-        return cls(mass_flow, pressure, enthalpy, before_heating, np.zeros(count, np.int64))
+        zeros = np.zeros
+        return cls(zeros(count), zeros(count), zeros(count), zeros(count), zeros(count, np.int64))
 
     def take(self, lanes: Any) -> "Stream":
         return Stream(*[values[lanes] for values in self])
@@ -63,7 +63,7 @@ class Component:
         """Pass a stream through these lanes, and keep both ends. A lane that has ended waits."""
         chosen = self.index(lanes)
         self.inlet.put(chosen, inlet)
-        if self.children or not inlet.ending.any():
+        if self.children or not np.count_nonzero(inlet.ending):
             self.outlet.put(chosen, outlet := self.outlet_of(inlet, lanes))
             return outlet
         self.outlet.put(chosen, inlet)

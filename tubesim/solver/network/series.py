@@ -14,6 +14,14 @@ class Series(Component):
         self.children = tuple(children)
         self.has_shares = any(child.has_shares for child in children)
 
+    @classmethod
+    def of_solved(cls, only: Component) -> Self:
+        """A series of one component that has been solved by itself. They share their two ends."""
+        series = cls.__new__(cls)
+        series.table, series.children = only.table, (only,)
+        series.inlet, series.outlet = only.inlet, only.outlet
+        return series
+
     def outlet_of(self, inlet: Stream, lanes: np.ndarray) -> Stream:
         stream = inlet
         for child in self.children:
