@@ -168,7 +168,7 @@ ENDINGS = {
     ),
     endings.LOOP_SUPERCRITICAL: (
         "out_of_range",
-        "The sealed loop cannot reject its heat below the fluid's critical pressure",
+        "To hold its charge and reject its heat, the loop would pass the fluid's critical pressure",
         "Cool it better, lower the heating, or lower flow.charge.",
     ),
     endings.CHARGE_IN_A_JUMP: (

@@ -35,10 +35,7 @@ NARROWEST = np.array([1e-5, 0.01, 1.0])  # of a bracket that fails at 0, 1 or 2 
 
 _TOO_FULL = (endings.PRESSURE_TOO_HIGH, endings.TOO_COLD)
 # The fluid still went all the way round, so the trial tells its charge.
-_NEARLY_SOLVED = (
-    *(endings.COMPLETED, endings.FLOW_IN_A_JUMP),
-    *(endings.LOOP_IN_A_JUMP, endings.SHARING_IN_A_JUMP),
-)
+_NEARLY_SOLVED = (endings.COMPLETED, endings.NO_FLOW, *endings.IN_A_JUMP)
 
 
 def hold_charge(

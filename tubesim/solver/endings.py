@@ -49,6 +49,8 @@ INLET_PRESSURE_BEYOND_DATA = 29
 
 LAST = CHARGE_IN_A_JUMP
 
+# The fluid went all the way through, but a model's jump lets no trial fit exactly.
+IN_A_JUMP = (NO_INLET_PRESSURE, FLOW_IN_A_JUMP, SHARING_IN_A_JUMP, LOOP_IN_A_JUMP)
 OF_THE_PRESSURE = (PRESSURE_TOO_LOW, PRESSURE_TOO_HIGH)
 # What a trial that ends so says about its flow. The others say nothing.
 FROM_TOO_MUCH_FLOW = (CHOKED, PRESSURE_TOO_LOW)

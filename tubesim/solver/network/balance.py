@@ -5,8 +5,7 @@ from the inside out, in series and in parallel, into one response of the whole. 
 step in the outermost unknown, from which the step in every share follows from the outside in. So
 the work grows with the number of parts, however deeply they are nested.
 
-A loop's inlet enthalpy follows from the same response. A flow that may choke has no slope to go
-by, and is bracketed anew in each iteration.
+A flow that may choke has no slope to go by, and is bracketed anew in each iteration.
 """
 
 from collections.abc import Callable
@@ -15,11 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tubesim.solver import endings
-from tubesim.solver.network import closed_loop
 from tubesim.solver.network.back_pressure import meet_back_pressure
 from tubesim.solver.network.boundary import Network
 from tubesim.solver.network.component import Component, Stream
-from tubesim.solver.network.driven_flow import follow_driven_flow
+from tubesim.solver.network.driven_flow import find_driven_flow
 from tubesim.solver.network.outlet_pressure import meet_outlet_pressure
 from tubesim.solver.network.parallel import Parallel
 from tubesim.solver.network.response import (
@@ -38,8 +36,6 @@ from tubesim.solver.network.step_limit import CLOSED, StepLimit
 TOLERANCE = 3e-7  # of the pressure drop
 ACCEPTABLE = 5e-5  # where a model's jump lets the iteration come no nearer
 PATIENCE = 30  # iterations before `ACCEPTABLE` will do
-LOOSELY_CLOSED = 0.02  # see `closed_loop.opening`
-LEAST_DAMPING = 0.02  # the least effect of a loop's unknown on the enthalpy that it misses by
 
 # Gives what conduction adds to a block's response in these runs, or None if it adds nothing.
 SpreadingIn = Callable[[Parallel, np.ndarray], Spreading | None]
@@ -63,27 +59,28 @@ class Balance:
         self.last_move = np.ones(count)  # the largest, as a fraction
         self.share_changes: dict[Parallel, np.ndarray] = {}  # in the last step, for its runs
         self.steps, self.last_residual = StepLimit(count), np.zeros(count)  # of the outermost
-        self._start()
-        if network.boundary.is_loop:
-            self.loop_unknown = network.loop_unknown(np.arange(count))  # for the next passage
+        self.unknown: np.ndarray | None = None  # the total flow if it is driven, else the pressure
+        if not network.boundary.may_choke:
+            self._start()
 
     def _start(self) -> None:
         """Solve for the outermost unknown by bracketing, with the shares as they are."""
         network, boundary = self.network, self.network.boundary
         runs, constants = np.arange(len(network.root)), network.root.table.constants[0]
-        self.unknown: np.ndarray | None = None  # the total flow if it is driven, else the pressure
-        if boundary.may_choke:
-            return
         if boundary.flow is None:
-            near = np.full(len(runs), np.nan) if boundary.near_flow is None else boundary.near_flow
-            self.unknown = near[:] = follow_driven_flow(network, runs, near)
-            curve = boundary.pump_curve
-            least, most = (0.0, np.inf) if curve is None else curve[0][[0, -1]]
-            self.bounds = np.full(len(runs), least), np.full(len(runs), most)
+            self._start_flow(find_driven_flow(network, runs).flow)
         elif boundary.at_outlet:
             floor, ceiling = meet_outlet_pressure(network, runs)
             self.unknown = network.root.inlet.pressure.copy()
             self.bounds = floor, np.minimum(ceiling, constants["p_max"])
+
+    def _start_flow(self, flow: np.ndarray) -> None:
+        curve = self.network.boundary.pump_curve
+        least, most = (0.0, np.inf) if curve is None else curve[0][[0, -1]]
+        self.unknown, self.bounds = flow, (np.full(len(flow), least), np.full(len(flow), most))
+
+    def _inlet(self, runs: np.ndarray, pressure: np.ndarray, flow: np.ndarray) -> Stream:
+        return self.network.inlet_stream(runs, pressure, flow)
 
     def _ends(self, runs: np.ndarray, factor: float = 1.0) -> tuple[np.ndarray, ...]:
         """The inlet pressure, the flow and the outlet's target, at a multiple of the unknown."""
@@ -98,18 +95,20 @@ class Balance:
         return unknown, boundary.flow[runs], boundary.pressure[runs]
 
     def shoot(self, runs: np.ndarray) -> None:
-        network = self.network
-        if network.boundary.may_choke:
-            meet_back_pressure(network, runs)
-        elif network.boundary.is_loop:  # it need be no better closed than the rest is balanced
-            tolerance = np.clip(self.error[runs], closed_loop.TOLERANCE, LOOSELY_CLOSED)
-            pressure, flow, _ = self._ends(runs)
-            network.shoot_round(runs, pressure, flow, self.loop_unknown[runs], tolerance)
+        if self.network.boundary.may_choke:
+            meet_back_pressure(self.network, runs)
         else:
-            network.shoot(runs, *self._ends(runs)[:2])
+            self.network.root.carry(self._inlet(runs, *self._ends(runs)[:2]), runs)
 
     def assess(self, runs: np.ndarray, failed: np.ndarray, iteration: int) -> np.ndarray:
         """Measure the last passage's imbalance. Returns which runs are balanced."""
+        error = np.where(failed, np.inf, np.max(self._errors(runs), axis=0))
+        self.stale[runs] |= ~(error < 0.3 * self.error[runs])
+        self.error[runs] = error
+        return error <= (TOLERANCE if iteration < PATIENCE else ACCEPTABLE)
+
+    def _errors(self, runs: np.ndarray) -> list[np.ndarray]:
+        """Each of the imbalances, as a fraction."""
         errors = [sharing.imbalance(runs) for sharing in self.sharings.values()]
         if self.unknown is not None:
             inlet, _, target = self._ends(runs)
@@ -120,12 +119,7 @@ class Balance:
             ]
             miss = self.network.root.outlet.pressure[runs] - target
             errors.append(np.abs(miss) / (np.max(drops, axis=0) + 1e-7 * inlet))
-        if self.network.boundary.is_loop:
-            errors.append(closed_loop.opening(self.network.root, runs))
-        error = np.where(failed, np.inf, np.max(errors, axis=0))
-        self.stale[runs] |= ~(error < 0.3 * self.error[runs])
-        self.error[runs] = error
-        return error <= (TOLERANCE if iteration < PATIENCE else ACCEPTABLE)
+        return errors
 
     def dead_end(self, runs: np.ndarray) -> np.ndarray:
         """The ending of each run that has come to rest short of a balance; 0 for the others."""
@@ -160,54 +154,25 @@ class Balance:
         flow_steps[runs] = np.clip(before, 1e-2 * FLOW_STEP, FLOW_STEP)
         plan = self._plan(self.network.root, runs, flow_steps, spreading_in)
         self.stale[runs] = False
-        changes = np.tile(np.eye(4)[ONE], (len(runs), 1))
-        response, boundary = plan.response, self.network.boundary
-        if boundary.is_loop:
-            direction, closing = self._closing(runs, response)
-            effect = (response @ direction[..., None])[..., 0]
-            effect[:, PRESSURE] -= direction[:, PRESSURE]  # by which the outlet's target moves too
-            response = response + effect[..., None] * closing[:, None]
-        if self.unknown is not None:
-            changes += self._move_outermost(runs, response)
-        if boundary.is_loop:
-            move = (closing * changes).sum(1)
-            self.loop_unknown[runs] = self.network.loop_unknown(runs) + move
-            changes += direction * move[:, None]
-        plan.follow(changes)
+        plan.follow(np.eye(4)[ONE] + self._move_inlet(runs, plan.response))
 
-    def _closing(self, runs: np.ndarray, response: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """How a loop's own unknown keeps it closed.
+    def _outermost_slope(
+        self, runs: np.ndarray, response: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """For a unit relative change in the unknown: the inlet's changes, and the outlet's miss."""
+        nudge, inlet = -1e-6, self.network.root.inlet.take(runs)
+        pressure, flow, target = self._ends(runs, 1 + nudge)
+        direction = changes_between(inlet, self._inlet(runs, pressure, flow)) / nudge
+        target_slope = (target - self._ends(runs)[2]) / nudge
+        return direction, (response[:, PRESSURE] * direction).sum(1) - target_slope
 
-        Returns
-        -------
-        direction : array
-            The changes at the inlet for a unit change in that unknown.
-        closing : array
-            The factors that give the unknown's change from the other changes at the inlet.
-        """
-        network, root = self.network, self.network.root
-        pressure, flow, _ = self._ends(runs)
-        nudged = network.loop_inlet(runs, pressure, flow, network.loop_unknown(runs) + 1.0)
-        direction = _changes(root.inlet.take(runs), nudged)
-        surplus = response[:, ENTHALPY] - np.eye(4)[ENTHALPY]  # of the outlet over the inlet
-        surplus[:, ONE] += root.outlet.enthalpy[runs] - root.inlet.enthalpy[runs]
-        damping = np.maximum(-(surplus * direction).sum(1), LEAST_DAMPING)
-        sound = (root.outlet.ending[runs] == 0)[:, None]
-        return np.nan_to_num(direction * sound), np.nan_to_num(surplus * sound / damping[:, None])
-
-    def _move_outermost(self, runs: np.ndarray, response: np.ndarray) -> np.ndarray:
+    def _move_inlet(self, runs: np.ndarray, response: np.ndarray) -> np.ndarray:
         """Take Newton's step in the total flow or the inlet pressure. Gives the inlet's changes."""
-        assert self.unknown is not None
-        network, nudge = self.network, -1e-6
-        inlet, outlet = network.root.inlet.take(runs), network.root.outlet.take(runs)
-        target, (*nudged_inlet, nudged_target) = self._ends(runs)[2], self._ends(runs, 1 + nudge)
-        pressure, flow = nudged_inlet
-        if network.boundary.is_loop:
-            nudged = network.loop_inlet(runs, pressure, flow, network.loop_unknown(runs))
-        else:
-            nudged = network.inlet_stream(runs, pressure, flow)
-        direction = _changes(inlet, nudged) / nudge  # for a unit relative change in the unknown
-        slope = (response[:, PRESSURE] * direction).sum(1) - (nudged_target - target) / nudge
+        if self.unknown is None:
+            return np.zeros((len(runs), 4))
+        network, target = self.network, self._ends(runs)[2]
+        outlet = network.root.outlet.take(runs)
+        direction, slope = self._outermost_slope(runs, response)
 
         # Pressure to spare at the outlet asks for more flow, or for less pressure at the inlet.
         sign = 1.0 if network.boundary.flow is None else -1.0
@@ -289,7 +254,7 @@ class Balance:
         return known[lanes]
 
 
-def _changes(before: Stream, after: Stream) -> np.ndarray:
+def changes_between(before: Stream, after: Stream) -> np.ndarray:
     """From one stream to another, as the vector that a response acts on."""
     changes = np.zeros((len(before.ending), 4))
     changes[:, FLOW] = after.mass_flow - before.mass_flow

@@ -26,6 +26,7 @@ class Boundary:
     may_choke: bool = False  # a flow that chokes short of `pressure_drop` is then the answer
     is_loop: bool = False  # the outlet feeds the inlet, and `inlet` is only a first guess
     is_sealed: bool = False  # a loop in which `inlet` holds, and `pressure` is the first guess
+    is_cut: bool = False  # a loop that is run as an open line, from `inlet`
     near_flow: np.ndarray | None = None  # a loop's last driven flow, from which to seek the next
 
     def take(self, runs: Any) -> "Boundary":
@@ -76,26 +77,20 @@ class Network(NamedTuple):
         return Stream(mass_flow, pressure, inlet["enthalpy"], inlet["enthalpy"], ending)
 
     def shoot(self, runs: np.ndarray, pressure: np.ndarray, flow: np.ndarray) -> Stream:
-        """Pass these runs through from this inlet pressure and flow, and give their outlet."""
-        if not self.boundary.is_loop:
+        """Pass these runs through from this inlet pressure and flow, and give their outlet.
+
+        A loop is passed round until it closes. See `closed_loop`.
+        """
+        if not self.boundary.is_loop or self.boundary.is_cut:
             return self.root.carry(self.inlet_stream(runs, pressure, flow), runs)
-        return self.shoot_round(runs, pressure, flow, self.loop_unknown(runs))
 
-    def shoot_round(
-        self,
-        runs: np.ndarray,
-        pressure: np.ndarray,
-        flow: np.ndarray,
-        start: np.ndarray,
-        tolerance: np.ndarray | float = closed_loop.TOLERANCE,
-    ) -> Stream:
-        """As `shoot` for a loop, whose unknown is sought from this start. See `closed_loop`."""
+        def passage(rows: np.ndarray, unknown: np.ndarray) -> None:
+            own = runs[rows]
+            self.root.carry(self.loop_inlet(own, pressure[rows], flow[rows], unknown), own)
 
-        def inlet_at(rows: np.ndarray, unknown: np.ndarray) -> Stream:
-            return self.loop_inlet(runs[rows], pressure[rows], flow[rows], unknown)
-
-        is_sealed = self.boundary.is_sealed
-        return closed_loop.close_loop(self.root, runs, inlet_at, start, tolerance, is_sealed)
+        start, is_sealed = self.loop_unknown(runs), self.boundary.is_sealed
+        closed_loop.close_loop(self.root, runs, passage, start, closed_loop.TOLERANCE, is_sealed)
+        return self.root.outlet.take(runs)
 
     def loop_inlet(
         self, runs: np.ndarray, pressure: np.ndarray, flow: np.ndarray, unknown: np.ndarray

@@ -12,7 +12,7 @@ import numpy as np
 from tubesim.numerics import roots
 from tubesim.solver import endings
 from tubesim.solver.network.bracketing import iterate
-from tubesim.solver.network.component import Component, Stream
+from tubesim.solver.network.component import Component
 
 TOLERANCE = 2e-7  # of the enthalpy that the fluid gains and loses on its way round
 ACCEPTABLE = 2e-4  # likewise, where the bracket closes on a jump of a model
@@ -29,37 +29,39 @@ _TOO_COLD = (endings.TOO_COLD, endings.WALL_TOO_COLD)
 def close_loop(
     root: Component,
     runs: np.ndarray,
-    inlet_at: Callable[[np.ndarray, np.ndarray], Stream],
+    passage: Callable[[np.ndarray, np.ndarray], object],
     start: np.ndarray,
-    tolerance: np.ndarray | float,
+    tolerance: float,
     is_sealed: bool,
-) -> Stream:
-    """Pass these runs round until they return their inlet enthalpy, and give their outlet.
+) -> None:
+    """Pass these runs round until they return their inlet enthalpy.
 
-    `inlet_at(rows, unknown)` is the stream that enters, where `rows` index `runs`.
+    `passage(rows, unknown)` takes some of them once round, where `rows` index `runs`.
     """
-    allowed = np.broadcast_to(tolerance, len(runs))
-    too_low = _TOO_COLD + (endings.FROM_TOO_MUCH_FLOW if is_sealed else ())
     below, above = np.zeros((2, len(runs)), int)  # the endings at the two ends of the bracket
 
     def excess(rows: np.ndarray, unknown: np.ndarray) -> np.ndarray:
-        outlet = root.carry(inlet := inlet_at(rows, unknown), runs[rows])
-        found = inlet.enthalpy - outlet.enthalpy
-        if outlet.ending.any():
-            side = np.where(np.isin(outlet.ending, too_low), -np.inf, np.inf)
-            found = np.where(outlet.ending > 0, side, found)
-        above[rows] = np.where(found > 0, outlet.ending, above[rows])
-        below[rows] = np.where(found > 0, below[rows], outlet.ending)
+        passage(rows, unknown)
+        own = runs[rows]
+        found, ending = (
+            root.inlet.enthalpy[own] - root.outlet.enthalpy[own],
+            root.outlet.ending[own],
+        )
+        if ending.any():
+            ending = np.where(np.isin(ending, endings.IN_A_JUMP), 0, ending)
+            found = np.where(ending > 0, side_of_failure(ending, is_sealed), found)
+        above[rows] = np.where(found > 0, ending, above[rows])
+        below[rows] = np.where(found > 0, below[rows], ending)
         return found
 
     def settled(rows: np.ndarray, search: roots.Search) -> np.ndarray:
         closed = search.high - search.low < NARROWEST[np.sign(below[rows]) + np.sign(above[rows])]
         if not is_sealed and (refused := root.inlet.ending[runs[rows]]).any():
             closed |= np.isin(refused, endings.OF_THE_PRESSURE)
-        return (opening(root, runs[rows]) <= allowed[rows]) | closed
+        return (np.abs(search.last_residual) <= tolerance * _swing(root, runs[rows])) | closed
 
     search = iterate(excess, roots.start(start, 1.0, FIRST_STRIDE), settled)
-    is_open = ~(opening(root, runs) <= np.maximum(allowed, ACCEPTABLE))
+    is_open = ~(np.abs(search.last_residual) <= max(tolerance, ACCEPTABLE) * _swing(root, runs))
     if is_open.any():
         # Show the failure that keeps the loop open. Of two, that above is the cause, unless it is
         # only the critical point that ends a run of chokes.
@@ -68,12 +70,19 @@ def close_loop(
             excess(rows, np.where((above > 0) & ~chokes, search.high, search.low)[rows])
         ending = root.outlet.ending
         ending[runs[is_open & (ending[runs] == endings.COMPLETED)]] = endings.LOOP_IN_A_JUMP
-    return root.outlet.take(runs)
+
+
+def side_of_failure(ending: np.ndarray, is_sealed: bool) -> np.ndarray:
+    """+inf where a trial that ends so had too high an unknown, and -inf where too low a one."""
+    too_low = _TOO_COLD + (endings.FROM_TOO_MUCH_FLOW if is_sealed else ())
+    return np.where(np.isin(ending, too_low), -np.inf, np.inf)
 
 
 def opening(root: Component, runs: np.ndarray) -> np.ndarray:
     """By what fraction of its swing in enthalpy the last passage missed its own start."""
-    miss = np.abs(root.outlet.enthalpy[runs] - root.inlet.enthalpy[runs])
+    return np.abs(root.outlet.enthalpy[runs] - root.inlet.enthalpy[runs]) / _swing(root, runs)
+
+
+def _swing(root: Component, runs: np.ndarray) -> np.ndarray:
     along = np.array([part.outlet.enthalpy[runs] for part in root.children])
-    swing = np.fmax(along.max(0) - along.min(0), LEAST_SWING)
-    return np.where(root.outlet.ending[runs] > 0, np.inf, miss / swing)
+    return np.fmax(along.max(0) - along.min(0), LEAST_SWING)

@@ -86,9 +86,10 @@ def _nudge_through_pinch(
     pair = run.repeat(2)
     pair["secondary_start"] = bracket
     faces = np.zeros((2, int(run["cells"][0]) + 1), records.STATION)
-    position = 0.0
+    position, chokes = 0.0, False
     for number in range(MOST_NUDGES if np.isfinite(bracket).all() else 0):
         march(pair, np.arange(2), table, models, profile, faces, nudges)
+        chokes |= bool((pair["ending"] == endings.CHOKED).any())
         position = _last_agreement(pair, faces, position)
         pair["secondary_start"] = run["secondary_start"] = pair["secondary_start"][0]
         nudges[1] = nudges[0]
@@ -105,7 +106,8 @@ def _nudge_through_pinch(
         if abs(search.last_residual[0]) <= ACCEPTABLE:
             return
         nudges[:, number, 1] = search.low[0], search.high[0]
-    run["ending"] = endings.COUNTERFLOW_FAILED
+    # The shots may part because one of them chokes, and then that is why none fits.
+    run["ending"] = endings.CHOKED if chokes else endings.COUNTERFLOW_FAILED
 
 
 def _nudge_settled(rows: np.ndarray, search: roots.Search) -> np.ndarray:

@@ -56,7 +56,7 @@ def follow_driven_flow(network: Network, runs: np.ndarray, near: np.ndarray) -> 
     Runs with no flow nearby, or whose `near` is NaN, are scanned after all.
     """
     flows, known = near.copy(), np.flatnonzero(near > 0)
-    curve = network.boundary.pump_curve
+    curve, tolerance = network.boundary.pump_curve, _tolerance(network)
     least, most = (0.0, np.inf) if curve is None else curve[0][[0, -1]]
 
     def residual(rows: np.ndarray, log_ratio: np.ndarray) -> np.ndarray:
@@ -65,7 +65,7 @@ def follow_driven_flow(network: Network, runs: np.ndarray, near: np.ndarray) -> 
         return _shortfall(network, runs[own], flows[own])
 
     def settled(rows: np.ndarray, search: roots.Search) -> np.ndarray:
-        return np.abs(search.last_residual) <= LOOP_TOLERANCE
+        return np.abs(search.last_residual) <= tolerance
 
     lost = np.ones(len(runs), bool)
     if len(known):
@@ -85,6 +85,11 @@ def other_flows(network: Network) -> np.ndarray:
     highest = np.where(scanned.root.outlet.ending == 0, scanned.root.inlet.mass_flow, np.nan)
     found = np.column_stack([others, highest])
     return np.sort(np.where(np.abs(found / solved - 1) > 0.02, found, np.nan))[:, :MOST_FLOWS]
+
+
+def _tolerance(network: Network) -> float:
+    closes = network.boundary.is_loop and not network.boundary.is_cut
+    return LOOP_TOLERANCE if closes else TOLERANCE
 
 
 def _shortfall(network: Network, runs: np.ndarray, flow: np.ndarray) -> np.ndarray:
@@ -198,7 +203,7 @@ def _refine(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The flow at each crossing, and an ending where it is a jump or a choke, and not a root."""
     sign = np.where(falling, -1.0, 1.0)
-    tolerance = LOOP_TOLERANCE if network.boundary.is_loop else TOLERANCE
+    tolerance = _tolerance(network)
     chokes = np.ones(len(low), bool)  # so far, no trial above the root has completed
     starves = np.full(len(low), network.boundary.is_loop)  # nor has one below it closed its loop
 

@@ -21,11 +21,16 @@ CLEARLY_CHOKED = 1.02  # the choking pressure, over the one that is asked for
 AT_THE_OUTLET = 0.995  # of the last channel's length
 
 
-def meet_outlet_pressure(network: Network, runs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Leave these runs solved, or with their ending. Returns the bounds on the inlet pressure."""
+def meet_outlet_pressure(
+    network: Network, runs: np.ndarray, near: np.ndarray | float = 0.0
+) -> tuple[np.ndarray, np.ndarray]:
+    """Leave these runs solved, or with their ending. Returns the bounds on the inlet pressure.
+
+    The search starts from the inlet pressure `near`, or where that is 0 from the outlet's.
+    """
     search = _InletPressureSearch(network, runs)
     search.keep_inlet_in_one_phase()
-    start = np.clip(1.0, search.floor, search.ceiling)
+    start = np.clip(np.where(near, near / search.target, 1.0), search.floor, search.ceiling)
     search.name_failures(iterate(search.miss, roots.start(start, 1.0, 0.5), search.settled))
     return search.floor * search.target, search.ceiling * search.target
 

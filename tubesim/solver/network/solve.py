@@ -16,8 +16,10 @@ from tubesim.solver.network.balance import Balance
 from tubesim.solver.network.boundary import Network
 from tubesim.solver.network.component import Component, Stream
 from tubesim.solver.network.conduction import Conduction
-from tubesim.solver.network.driven_flow import MOST_FLOWS, find_driven_flow, follow_driven_flow
+from tubesim.solver.network.driven_flow import MOST_FLOWS, find_driven_flow
 from tubesim.solver.network.exchange import Exchange, Exchanges
+from tubesim.solver.network.loop import solve_loop
+from tubesim.solver.network.loop_balance import LoopBalance
 from tubesim.solver.network.outlet_pressure import meet_outlet_pressure
 from tubesim.solver.network.parallel import Parallel, worst_ending
 from tubesim.solver.network.solid import Solid, conducting_lines
@@ -41,8 +43,12 @@ def solve_network(network: Network, pairs: Sequence[Exchange] = ()) -> OtherFlow
     lines = conducting_lines(root)
     conduction = Conduction(Solid(lines, len(root))) if lines else None
     exchanges = Exchanges(pairs) if pairs else None
+    is_loop = network.boundary.is_loop
+    if is_loop and network.boundary.near_flow is None:
+        network = Network(root, replace(network.boundary, near_flow=np.full(len(root), np.nan)))
     if root.has_shares and not _has_independent_branches(network):
-        _solve_together(network, Balance(network), conduction, exchanges)
+        balance = LoopBalance(network) if is_loop else Balance(network)
+        _solve_together(network, balance, conduction, exchanges)
     elif conduction or exchanges:
         _settle_heat(network, conduction, exchanges, others)
     else:
@@ -62,8 +68,8 @@ def _bracket(network: Network, runs: np.ndarray, others: OtherFlows) -> None:
     root, boundary = network
     if root.has_shares:
         _bracket_each_branch(network, runs, others)
-    elif boundary.flow is None and boundary.near_flow is not None:
-        boundary.near_flow[runs] = follow_driven_flow(network, runs, boundary.near_flow[runs])
+    elif boundary.is_loop:
+        solve_loop(network, runs)
     elif boundary.flow is None:
         known = others.setdefault(root, np.full((len(root), MOST_FLOWS), np.nan))
         find = meet_back_pressure if boundary.may_choke else find_driven_flow
@@ -108,8 +114,6 @@ def _settle_heat(
     """Iterate on the flux, bracketing the flow anew for each."""
     root = network.root
     runs, failures = np.arange(len(root)), np.zeros(len(root), int)
-    if network.boundary.is_loop and network.boundary.near_flow is None:
-        network = Network(root, replace(network.boundary, near_flow=np.full(len(root), np.nan)))
     for iteration in range(MOST_ITERATIONS):
         _bracket(network, runs, others)
         failed = worst_ending(root, runs) > 0

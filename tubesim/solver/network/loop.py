@@ -1,0 +1,43 @@
+"""A loop whose shares are held: its flow or its inlet pressure, and the state that closes it.
+
+With an accumulator, the loop is cut at its inlet and solved as an open line for each enthalpy that
+is tried there. That is the order in which a real loop settles, and it holds the pressure where the
+condenser sees it. If no enthalpy fits a driven flow, the two searches change places.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tubesim.solver.network import closed_loop
+from tubesim.solver.network.boundary import Network
+from tubesim.solver.network.driven_flow import find_driven_flow, follow_driven_flow
+from tubesim.solver.network.outlet_pressure import meet_outlet_pressure
+
+TOLERANCE = 1e-6  # see `closed_loop.opening`; coarser than that of the open line
+
+
+def solve_loop(network: Network, runs: np.ndarray, tolerance: float = TOLERANCE) -> None:
+    """Leave these runs solved, or with their ending, and their flow in `near_flow`."""
+    root, boundary = network
+    near = boundary.near_flow
+    assert near is not None
+    if boundary.flow is not None and not boundary.at_outlet:
+        network.shoot(runs, boundary.pressure[runs], boundary.flow[runs])
+    elif boundary.is_sealed:
+        near[runs] = follow_driven_flow(network, runs, near[runs])
+    else:
+        cut = Network(root, replace(boundary, is_cut=True, inlet=boundary.inlet.copy()))
+
+        def solve_cut(rows: np.ndarray, enthalpy: np.ndarray) -> None:
+            own = runs[rows]
+            cut.boundary.inlet[own] = enthalpy
+            if boundary.flow is None:
+                near[own] = follow_driven_flow(cut, own, near[own])
+            else:
+                last = np.where(root.outlet.ending[own] == 0, root.inlet.pressure[own], 0.0)
+                meet_outlet_pressure(cut, own, last)
+
+        closed_loop.close_loop(root, runs, solve_cut, network.loop_unknown(runs), tolerance, False)
+        if boundary.flow is None and len(lost := runs[root.outlet.ending[runs] > 0]):
+            near[lost] = find_driven_flow(network, lost).flow
