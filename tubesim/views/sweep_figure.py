@@ -17,6 +17,7 @@ from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import to_display
 from tubesim.run.fields import checked_field, is_of_a_part
 from tubesim.run.summary import FIELDS, OF_A_CRITICAL_FLOW
+from tubesim.studies.sweep.tasks import WITHIN_LIMITS
 from tubesim.views import figures
 from tubesim.views.figures import SERIES, literal, new_figure, style
 from tubesim.views.labels import field_label, key_label
@@ -30,6 +31,7 @@ _CONSTANT = 1e-5
 _SHADES = 11
 _DRY = "#f6cfc4"
 _FAILED = "#d9d9d9"
+_PASSES = "Within the limits"
 _SWITCH = "The preset changes a model"
 
 
@@ -174,6 +176,10 @@ def _curves(axes: Axes, frame: Any, key: str, choices: list[str], name: str) -> 
             (remarks["With dryout"],) = axes.plot(
                 x, np.where(dry, y, np.nan), linewidth=8, marker=marker, markersize=7, **halo
             )
+        if WITHIN_LIMITS in rows and (passes := rows[WITHIN_LIMITS].to_numpy(bool)).any():
+            ring: Any = {"mfc": "none", "mec": figures.INK, "ms": 7, "mew": 0.8}
+            every = max(passes.sum() // _MOST_MARKED, 1)
+            (remarks[_PASSES],) = axes.plot(x[passes], y[passes], "o", markevery=every, **ring)
         for before in np.flatnonzero(np.abs(np.diff(_preset_choices(rows))) > 0):
             middle = x[before : before + 2].mean()
             remarks[_SWITCH] = axes.axvline(middle, color=figures.GREY, linestyle=":")
@@ -249,6 +255,10 @@ def _map(axes: Axes, frame: Any, keys: list[str], name: str) -> dict[str, Any]:
         inside = np.where(np.isfinite(chosen), chosen == choice, np.nan)
         axes.contour(*at, inside, [0.5], colors=figures.INK, linestyles=":")
         legend[_SWITCH] = Line2D([], [], color=figures.INK, linestyle=":")
+    if WITHIN_LIMITS in frame and (passes := gridded(frame[WITHIN_LIMITS].to_numpy(float))).any():
+        dotted = axes.contourf(*at, passes, [0.5, 2], colors="none", hatches=[".."])
+        dotted.set(edgecolor="white", linewidth=1.5)
+        legend[_PASSES] = Patch(facecolor=figures.GREY, edgecolor="white", hatch="..")
     if (margin < 0).any():
         hatched = axes.contourf(*at, margin, [-np.inf, 0], colors="none", hatches=["//"])
         hatched.set(edgecolor=(1, 1, 1, 0.55), linewidth=0)

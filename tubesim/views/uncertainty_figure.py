@@ -98,10 +98,10 @@ def _ranking(axes: Axes, spread: Uncertainty) -> None:
             if words.source_label(source) == source
             else words.source_label(source)
         )
-        axes.barh(rows, shares.loc[source], 0.62, taken, color=colour, label=name)
+        axes.barh(rows, shares.loc[source], 0.62, taken, color=colour, label=name[0].upper() + name[1:])
         taken += shares.loc[source].to_numpy()
     rest = np.maximum(100 - taken, 0)
-    axes.barh(rows, rest, 0.62, taken, color="#dddddd", label="the rest, and interactions")
+    axes.barh(rows, rest, 0.62, taken, color="#dddddd", label="The rest, and interactions")
     axes.set_yticks(rows, [literal(_value_label(name)) for name in shares], fontsize=9)
     axes.set(
         xlim=(0, 100), ylim=(max(len(rows), 6) - 0.5, -0.5), xlabel="Share of the variance [%]"
