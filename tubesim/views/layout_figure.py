@@ -23,7 +23,7 @@ _HEADER = 0.2  # of a cell, on each side of a block
 _COLOURS = {
     "Not heated": "#f1f1f1",
     "Cooled": "#cfe5f5",
-    "Heated, clear of dryout": "#d5efdc",
+    "Heated": "#d5efdc",
     f"Within {LOW_DRYOUT_MARGIN:g} of dryout": "#fbe9b0",
     "Dries out, or the run ends here": "#f5c1b0",
 }
