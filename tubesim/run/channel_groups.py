@@ -13,6 +13,7 @@ from tubesim.solver.network.base import BaseShape
 from tubesim.solver.network.footprint import HIGH_FOOTPRINT_HTC, Footprint, Source
 
 MOST_AUTOMATIC_GROUPS = 96
+NARROW_LANES = 128  # of a plate that is solved again because its channels starve
 FEWEST_CELLS_OF_A_PASS = 20
 # The automatic groups are so narrow that the flux to the floor, as a fraction of its highest,
 # departs from a straight line by about this much within each: anywhere, and over a whole channel.
@@ -52,6 +53,7 @@ class _Plate(NamedTuple):
     length: float
     thickness: float
     conductivity: float
+    least_groups: float  # of equal width, within which the automatic ones lie
     conducts: bool
     restrictions: tuple[float, ...]  # of the strips, if they differ
     dies: tuple[float, ...]  # `_OF_A_DIE` for each in turn, with its share of the power
@@ -152,6 +154,7 @@ def _distinct_plates(section: Section, groups: Any, runs: int) -> tuple[list[_Pl
     assert sink is not None and plate is not None
     numbers = [plate.channels, 0 if groups is None else groups, plate.width, plate.length]
     numbers += [sink.base_thickness, sink.conductivity]
+    numbers.append(NARROW_LANES // passes_of(section, runs) if section.narrow_groups else 0)
     total = sum(die.power for die in dies)
     for die in dies:
         share = np.where(total == 0, 1 / len(dies), die.power / (total + (total == 0)))
@@ -161,7 +164,7 @@ def _distinct_plates(section: Section, groups: Any, runs: int) -> tuple[list[_Pl
     if np.ptp(table, axis=0).any():
         distinct, which = np.unique(table, axis=0, return_inverse=True)
     common, maps = (conducts(section), _strips(section)), tuple(die.power_map for die in dies)
-    plates = [_Plate(*row[:6], *common, tuple(row[6:]), maps) for row in distinct.tolist()]  # type: ignore[call-arg]
+    plates = [_Plate(*row[:7], *common, tuple(row[7:]), maps) for row in distinct.tolist()]  # type: ignore[call-arg]
     return plates, which.ravel()
 
 
@@ -174,13 +177,17 @@ def _edges(plate: _Plate) -> np.ndarray:
         restriction = np.array(strips)[_strip_of(np.arange(count), count, len(strips))]
     steps = np.r_[0, 1 + np.flatnonzero(np.diff(restriction)), count]
     if plate.groups:
-        even = np.rint(np.linspace(0, count, min(count, int(plate.groups)) + 1)).astype(int)
-        return np.union1d(even, steps)
+        return np.union1d(_even(count, plate.groups), steps)
     footprint = plate.footprint() if plate.dies else None
     unlike = np.union1d(steps, _changes_of_power(footprint)) if footprint else steps
     if len(unlike) == 2 or not plate.conducts:
         return unlike
-    return _graded(_groups_per_channel(plate, footprint, steps), steps)
+    graded = _graded(_groups_per_channel(plate, footprint, steps), steps)
+    return np.union1d(graded, _even(count, plate.least_groups))
+
+
+def _even(count: int, groups: float) -> np.ndarray:
+    return np.rint(np.linspace(0, count, min(count, int(groups)) + 1)).astype(int)
 
 
 def _changes_of_power(footprint: Footprint) -> np.ndarray:

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tubesim.solver.march.loop import FluxProfile
 from tubesim.solver.network import base_modes
 from tubesim.solver.network.body import Body, keep_highest
 from tubesim.solver.network.channel import Channel
-from tubesim.solver.network.footprint import Footprint, Surface, SurfaceGrid
+from tubesim.solver.network.footprint import Footprint, Surface, SurfaceGrid, covered
 
 MOST_COUPLED_LANES = 256  # the coupling between a heat sink's flows is a full matrix
 LONG_MODES = 6  # along one pass, that are solved directly; conduction alone nearly fixes the rest
@@ -39,6 +40,15 @@ class ChannelsOnBase(Channel):
     # Where there are dies, once it is solved:
     die_peaks: np.ndarray  # runs x dies: their highest junction temperatures
     surface: Surface  # of the last run
+
+    def coarsen_flux(self, cells: int) -> None:
+        """Give the solved flux this many cells at most, since the march stops at every knot."""
+        z, flux = self.profile
+        if cells < z.shape[1] - 1:
+            fine, coarse = base_modes.node_bounds(z.shape[1] - 1), base_modes.node_bounds(cells)
+            means = covered(coarse, fine) * np.diff(fine) / np.diff(coarse)[:, None]
+            coarse_flux = (flux[:, None] @ means.T)[:, 0]
+            self.profile = FluxProfile(z[:, -1:] * np.linspace(0, 1, cells + 1), coarse_flux)
 
 
 class _Fluid(NamedTuple):
@@ -138,9 +148,8 @@ class Base(Body):
         drop = channel.runs["wall_resistance"][lanes, None] * channel.stations["heat_flux"][lanes]
         return channel.stations["outer_wall_temperature"][lanes] - drop
 
-    def _fluid_resistance(self, channel: Channel, lanes: np.ndarray) -> np.ndarray:
-        through_base = channel.runs["wall_resistance"][lanes, None]
-        return super()._fluid_resistance(channel, lanes) - through_base
+    def _resistance_beyond(self, channel: Channel, lanes: np.ndarray) -> Any:
+        return channel.runs["wall_resistance"][lanes, None]
 
     def first_flux(self) -> np.ndarray:
         return self._filtered(self.source, 1 / (1 + self.spreading * self.by_flux[0, 0, 0]))

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from tubesim.solver.march.loop import FluxProfile, march
+from tubesim.solver.network.base_modes import node_bounds
 from tubesim.solver.network.channel import Channel
 from tubesim.solver.network.response import ENTHALPY_STEP, FLOW_STEP
 
@@ -54,10 +55,9 @@ class Body:
         """Correct the outer temperatures, where the flux that enters is not the one that leaves."""
         raise NotImplementedError
 
-    def _fluid_resistance(self, channel: Channel, lanes: np.ndarray) -> np.ndarray:
-        """About dT/dq at a fixed h, which bounds the slope that is probed."""
-        assert channel.stations is not None
-        return channel.stations["outer_resistance"][lanes]
+    def _resistance_beyond(self, channel: Channel, lanes: np.ndarray) -> Any:
+        """The part of the resistance to the outer surface that dT/dq surely leaves out."""
+        return 0.0
 
     def _joined(self, each: list[np.ndarray]) -> np.ndarray:
         joined = each[0] if len(each) == 1 else np.hstack(each)
@@ -105,10 +105,10 @@ class Body:
         assert channel.stations is not None
         probe, everyone = channel.copy(lanes), np.arange(len(lanes))
         probe.runs["profile_row"] = everyone
-        probe.stations = stations = channel.stations.take(lanes, 0)
-        z, flux = channel.profile.z[lanes], channel.profile.relative[lanes]
-        temperature = self.solid_temperature(probe, slice(None))
-        pressure, momentum = stations["pressure"].copy(), stations["momentum_flux"].copy()
+        chosen, now = channel.index(lanes), channel.stations
+        probe.stations = stations = np.zeros((len(lanes), now.shape[1]), now.dtype)
+        z, flux = channel.profile.z[chosen], channel.profile.relative[chosen]
+        temperature = self.solid_temperature(channel, chosen)
         flow = channel.inlet.mass_flow[lanes, None]
 
         def warming(heating: np.ndarray, enthalpy: float = 0.0, faster: float = 0.0) -> np.ndarray:
@@ -116,14 +116,15 @@ class Body:
             probe.runs["mass_flux"] = channel.runs["mass_flux"][lanes] * (1 + faster)
             profile = FluxProfile(z, heating)
             march(probe.runs, everyone, probe.table, probe.models, profile, stations)
-            return self.solid_temperature(probe, slice(None)) - temperature
+            reached = np.arange(now.shape[1]) < probe.runs["stations"][:, None]
+            return (self.solid_temperature(probe, slice(None)) - temperature) * reached
 
         def keep(array: np.ndarray, values: np.ndarray) -> None:
             finite = np.where(np.isfinite(values), values, 0.0)
             array[runs, :, faces] = finite.reshape(len(runs), self.lanes, -1)
 
-        leak = channel.runs["conductance"][lanes, None] * stations["outer_resistance"]
-        usual = (self._fluid_resistance(channel, lanes) + 1e-12) / (1 + leak)
+        leak = channel.runs["conductance"][lanes, None] * (outer := now["outer_resistance"][chosen])
+        usual = (outer - self._resistance_beyond(channel, lanes) + 1e-12) / (1 + leak)
         size = 1e-3 * np.abs(flux).mean(1, keepdims=True) + 1e-2
         ripple = size * (-1.0) ** np.arange(flux.shape[1])
         by_flux = np.fmin(np.fmax(warming(flux + ripple) / ripple, 0.15 * usual), 50 * usual)
@@ -131,8 +132,9 @@ class Body:
         keep(self.by_heat, np.clip(warming(flux, ENTHALPY_STEP) / ENTHALPY_STEP, 0.0, 0.05) / flow)
         if self.lanes > 1:
             # Friction acts cell by cell, on p + M. The momentum flux M counts at the outlet alone.
-            momentum = stations["momentum_flux"] - momentum
-            both = stations["pressure"] - pressure + momentum
+            momentum = stations["momentum_flux"] - now["momentum_flux"][chosen]
+            both = stations["pressure"] - now["pressure"][chosen] + momentum
+            both[probe.runs["ending"] > 0] = momentum[probe.runs["ending"] > 0] = 0.0
             by_cell = np.hstack([np.diff(both), -momentum[:, -1:]])
             keep(self.pressure_by_heat, by_cell / (ENTHALPY_STEP * flow))
             keep(self.by_flow, warming(flux, faster=FLOW_STEP) / (FLOW_STEP * flow))
@@ -159,9 +161,7 @@ def faces_of(channel: Channel) -> np.ndarray:
 
 def _bounds(channel: Channel) -> np.ndarray:
     """The z at which the stretch of each node starts, and the last one ends."""
-    cells = int(channel.runs["cells"][0])
-    shares = np.clip((np.arange(cells + 2) - 0.5) / cells, 0, 1)
-    return channel.runs["segment_length"][:, None] * shares
+    return channel.runs["segment_length"][:, None] * node_bounds(int(channel.runs["cells"][0]))
 
 
 def _areas(channel: Channel) -> np.ndarray:

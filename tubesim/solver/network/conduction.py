@@ -126,17 +126,18 @@ class Conduction:
 
     def _advance(self, runs: np.ndarray, step: np.ndarray, following: np.ndarray) -> None:
         """Add Newton's step, damped and mixed with the last ones, and what follows the flows."""
-        flux, count = self.flux[runs], self.remembered[runs]
-        known = (np.arange(HISTORY) < count[:, None])[:, :, None]
-        moves = known * (flux[:, None] - self.past_fluxes[runs])
-        changes = known * (step[:, None] - self.past_steps[runs])
-        gram = changes @ changes.transpose(0, 2, 1)
-        ridge = 1e-6 * np.einsum("rii->ri", gram) + 1e-30
-        weights = np.linalg.solve(
-            gram + ridge[:, :, None] * np.eye(HISTORY), changes @ step[..., None]
-        )
-        damping = self.damping[runs, None]
-        move = damping * step - (weights * (moves + damping[:, None] * changes)).sum(1) + following
+        flux, count, damping = self.flux[runs], self.remembered[runs], self.damping[runs, None]
+        move = damping * step + following
+        if count.any():
+            rows = slice(None) if len(runs) == len(self.flux) else runs
+            known = (np.arange(HISTORY) < count[:, None])[:, :, None]
+            changes = step[:, None] - self.past_steps[rows]
+            gram = changes @ changes.swapaxes(1, 2) * (known & known.swapaxes(1, 2))
+            ridge = (1e-6 * np.einsum("rii->ri", gram) + 1e-30)[:, :, None] * np.eye(HISTORY)
+            weights = np.linalg.solve(gram + ridge, known * (changes @ step[..., None]))
+            weights = weights.swapaxes(1, 2)
+            move -= damping * (weights @ changes)[:, 0]
+            move -= (weights @ (flux[:, None] - self.past_fluxes[rows]))[:, 0]
 
         scale = np.abs(flux) + 0.25 * np.abs(flux).mean(1, keepdims=True)
         scale += np.abs(step).mean(1, keepdims=True)

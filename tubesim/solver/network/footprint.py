@@ -70,7 +70,7 @@ class Footprint:
         """
         from scipy.fft import dct, idct
 
-        bounds = np.clip((np.arange(cells + 2) - 0.5) / cells, 0, 1)
+        bounds = base_modes.node_bounds(cells)
         across = np.linspace(0, self.width, self.channels + 1)
         flux = self.power_between(across, bounds * self.length) * (self.channels / np.diff(bounds))
         wavenumber = np.hypot(
