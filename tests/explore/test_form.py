@@ -1,5 +1,7 @@
 """The live page's answers, without a browser: what can be typed, and what comes of it."""
 
+import tomllib
+
 import pytest
 
 import tubesim
@@ -37,6 +39,7 @@ def test_each_value_of_an_example_has_a_field_whose_text_reads_back_as_it(name):
     draft = example(name)
     fields, given = fields_of(draft), {leaf.key: leaf.value for leaf in leaves(draft.case)}
     assert given.keys() - {"format", "limits"} <= fields.keys()
+    assert tubesim.load_case(tomllib.loads(draft.case.to_toml())) == draft.case
     for key, field in fields.items():
         again = typed(draft, (key, field.text)).case
         assert fields_of(Draft(again))[key].text == field.text
@@ -134,6 +137,15 @@ def test_one_channel_grows_into_a_line_and_keeps_its_heat():
     result = tubesim.simulate(typed(draft, ("segment.channel 2.heating.heat_flux", "4")).case)
     assert [part["name"] for part in result.segments] == ["channel", "channel 2", "orifice", "tube"]
     assert result.summary["heat_rate"] == pytest.approx(44e3 * 3.14159 * 1.1e-3 * 0.3, rel=1e-4)
+
+
+def test_a_plates_power_becomes_a_die_which_can_be_copied_limited_and_removed():
+    draft = arranged(example("cold_plate"), "heating.dies", "die")
+    draft = arranged(draft, "heating.dies.die", "copy")
+    assert [(d.name, d.power) for d in draft.case.heating.dies] == [("die", 700), ("die 2", 700)]
+    assert "overlap" in answer(READER, draft, {})["errors"][0]["reason"]
+    found = answer(READER, arranged(draft, "heating.dies.die", "remove"), {})
+    assert found["suggestions"]["limits.die.die 2.max_junction_temperature"] == "≤ 70 °C"
 
 
 def test_the_charts_can_be_those_of_one_part():

@@ -1,4 +1,4 @@
-"""Adding, copying and moving the entries of a case's lists: segments, branches and dies."""
+"""Adding, copying, moving and removing the entries of a case's segments, branches and dies."""
 
 from collections.abc import Iterator
 from itertools import count
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from tubesim.case import Case
 from tubesim.case.editing import changed_entries
 from tubesim.case.places import TOP, Place
-from tubesim.case.table import Table, TableList, keys_of, written
+from tubesim.case.table import Subtable, Table, TableList, keys_of, written
 from tubesim.quantities.errors import InputError
 
 Entry = dict[str, Any]
@@ -36,7 +36,7 @@ def new_entries(owner: Table, name: str) -> tuple[str, ...]:
 
 
 def rearranged(case: Case, key: str, action: str) -> Entry:
-    """The case's mapping after an entry is copied or moved, or a list gets one of `new_entries`."""
+    """The case's mapping after an action: on an entry, or one of `new_entries` on a list."""
     for found in _lists(case, TOP):
         entries, list_key = found.entries, found.place.key(found.name)
         if key == list_key and action in new_entries(found.owner, found.name):
@@ -46,10 +46,12 @@ def rearranged(case: Case, key: str, action: str) -> Entry:
                 continue
             if action in MOVES:
                 entries.insert(max(index + MOVES[action], 0), entries.pop(index))
+            elif action == "remove":
+                del entries[index]
             elif action == "copy":
                 name = {"name": _free_name(entry["name"], entries)} if "name" in entry else {}
                 entries.insert(index + 1, entry | name)
-            return changed_entries(case, {list_key: entries})
+            return changed_entries(case, {list_key: entries or None})
     raise InputError("The case has no such part. Reload the page.")
 
 
@@ -60,8 +62,8 @@ def _lists(table: Table, place: Place) -> Iterator[_List]:
             yield _List(table, place, name)
             for number, entry in enumerate(value, 1):
                 yield from _lists(entry, place.entry(name, number, entry.name))
-        elif isinstance(value, Table):
-            yield from _lists(value, place.within(name))
+        elif type(declared) is Subtable:
+            yield from _lists(value or declared.table.unchecked({}), place.within(name))
 
 
 def _with_new(found: _List, kind: str) -> dict[str, Any]:
