@@ -19,7 +19,8 @@ def rectangle(cases, width, height, sides, thickness=1e-4):
 def test_segments_inherit_all_but_heating_and_the_sizes_of_another_shape(cases):
     feed, orifice, stave, finned = layout_of(cases["line"]).parts
     assert (feed.channel.diameter, feed.channel.inclination, feed.heating) == (0.002, 0, None)
-    assert orifice[:4] == ("segment 2", None, 0.0005, "thick")
+    assert (orifice.name, orifice.loss_coefficient) == ("segment 2", None)
+    assert (orifice.orifice_diameter, orifice.orifice) == (0.0005, "thick")
     assert (stave.channel.diameter, stave.channel.inclination) == (None, 30)
     assert (stave.wall.material, stave.wall.conductivity, stave.wall.thickness) == (None, 20, 5e-4)
     assert (stave.models.friction, stave.models.dryout) == ("lockhart_martinelli_1949", "none")

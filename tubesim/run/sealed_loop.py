@@ -62,7 +62,7 @@ def hold_charge(
 
         side = np.where(np.isin(ending, _TOO_FULL), -np.inf, np.inf)
         short = np.where(np.isin(ending, _NEARLY_SOLVED), 1 - _charge(root) / charge, side)
-        is_full = (np.isfinite(short) & ~_has_vapour(root))[rows]
+        is_full = (np.isfinite(short) & (short > -TOLERANCE) & ~_has_vapour(root))[rows]
         short = np.where(is_full, -np.inf, short[rows])
         overfilled[rows] = np.where(short > 0, overfilled[rows], is_full)
         fails_above[rows] = np.where(short > 0, np.isinf(short), fails_above[rows])

@@ -98,7 +98,9 @@ def _ranking(axes: Axes, spread: Uncertainty) -> None:
             if words.source_label(source) == source
             else words.source_label(source)
         )
-        axes.barh(rows, shares.loc[source], 0.62, taken, color=colour, label=name[0].upper() + name[1:])
+        axes.barh(
+            rows, shares.loc[source], 0.62, taken, color=colour, label=name[0].upper() + name[1:]
+        )
         taken += shares.loc[source].to_numpy()
     rest = np.maximum(100 - taken, 0)
     axes.barh(rows, rest, 0.62, taken, color="#dddddd", label="The rest, and interactions")

@@ -16,6 +16,10 @@ class Anderson:
         self.remembered = np.zeros(rows, int)
         self.error, self.damping = np.full(rows, np.inf), np.ones(rows)
 
+    def forget(self, rows: np.ndarray) -> None:
+        """Start these rows afresh."""
+        self.remembered[rows], self.error[rows], self.damping[rows] = 0, np.inf, 1.0
+
     def step(self, rows: np.ndarray, values: np.ndarray, misses: np.ndarray) -> np.ndarray:
         """The values to try next."""
         depth, error = self.values.shape[1], np.linalg.norm(misses, axis=1)

@@ -21,6 +21,7 @@ MASS_FLUXES = np.concatenate([[1e-3, 1e-2, 0.1, 0.4, 1, 2, 4], np.geomspace(7, 1
 MOST_FLOWS = 5  # beside the one that is shown
 CHOKE_BRACKET = 1e-6  # the flow that chokes is at most this fraction above the one that is found
 LOOP_TOLERANCE = 3e-6  # coarser than that to which each trial closes
+_DISTINCT = 0.02  # flows of a loop that differ by less are one state
 _RUNS_IN_A_SCAN = 64
 _FINER_SCANS, _PIECES = 4, 6  # each cuts a suspect step of the last into this many
 
@@ -83,8 +84,10 @@ def other_flows(network: Network) -> np.ndarray:
     scanned = network.copy(runs)
     others = find_driven_flow(scanned, runs).others
     highest = np.where(scanned.root.outlet.ending == 0, scanned.root.inlet.mass_flow, np.nan)
-    found = np.column_stack([others, highest])
-    return np.sort(np.where(np.abs(found / solved - 1) > 0.02, found, np.nan))[:, :MOST_FLOWS]
+    found = np.sort(np.column_stack([others, highest]))
+    is_new = np.abs(found / solved - 1) > _DISTINCT
+    is_new[:, 1:] &= found[:, 1:] / found[:, :-1] - 1 > _DISTINCT
+    return np.sort(np.where(is_new, found, np.nan))[:, :MOST_FLOWS]
 
 
 def _tolerance(network: Network) -> float:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tubesim.fluids.fluid_state import states_at
 from tubesim.solver.march.loop import FluxProfile
 from tubesim.solver.network.anderson import Anderson
 from tubesim.solver.network.channel import Channel
@@ -22,7 +23,9 @@ PATIENCE = 25  # iterations before `ACCEPTABLE` will do
 NEGLIGIBLE = 1e-3  # K: the heat that this difference drives sets the least scale of a change
 # If the passage fails without any exchange, it is tried with the upstream channel cooled by these
 # enthalpies in turn, in J/kg.
-FIRST_GUESSES = np.array([1e4, 3e4, 6e4, 1.2e5, -1e4, -3e4, 2.4e5])
+FIRST_GUESSES = np.array([2e4, 6e4, 1.5e5, -1e4, -3e4, 3e5])
+# A run that keeps failing later on has run away, and starts once more from a strong cooling.
+FAILURES_BEFORE_RESTART, RESTART_GUESS = 3, 2
 
 
 class Exchange(NamedTuple):
@@ -48,6 +51,7 @@ class Exchanges:
         self.heat, self.wanted = np.zeros((2, count, faces * len(exchanges)))
         self.last_sound = np.full_like(self.heat, np.nan)
         self.failed, self.guesses = np.zeros(count, bool), np.zeros(count, int)
+        self.failures, self.highest_flow = np.zeros(count, int), np.zeros((count, len(exchanges)))
         self.acceleration = Anderson(*self.heat.shape)
         for exchange in exchanges:
             for channel in exchange[:2]:
@@ -66,6 +70,10 @@ class Exchanges:
             heat, conductance = self.heat[sound, columns], exchange.conductance[sound, None]
             first = _side(exchange.first, sound, reverse=False)
             second = _side(exchange.second, sound, reverse=exchange.counterflow)
+            if (is_first := np.isnan(self.last_sound[sound, 0])).any():
+                excess = _superheat(exchange.second, sound) * is_first
+                second = second._replace(enthalpy=second.enthalpy - excess[:, None])
+                error[~failed] += np.where(excess > 0, np.inf, 0.0)
             self.wanted[sound, columns] = wanted = heat_profile(
                 exchange.first.table, first, second, conductance, heat, exchange.counterflow
             )
@@ -77,6 +85,13 @@ class Exchanges:
     def step(self, runs: np.ndarray) -> None:
         """Move the heat of these runs, and impose it."""
         failed, sound = runs[self.failed[runs]], runs[~self.failed[runs]]
+        flows = np.column_stack([each.first.inlet.mass_flow[runs] for each in self.exchanges])
+        self.highest_flow[runs] = np.fmax(self.highest_flow[runs], flows)
+        had_been_sound = failed[~np.isnan(self.last_sound[failed, 0])]
+        self.failures[had_been_sound] += 1
+        again = had_been_sound[self.failures[had_been_sound] == FAILURES_BEFORE_RESTART]
+        self.last_sound[again], self.guesses[again] = np.nan, RESTART_GUESS
+        self.acceleration.forget(again)
         if len(sound):
             self.last_sound[sound] = heat = self.heat[sound]
             self.heat[sound] = self.acceleration.step(sound, heat, self.wanted[sound] - heat)
@@ -92,11 +107,9 @@ class Exchanges:
         """An even heat, or none once the guesses are used up."""
         cooling = np.append(FIRST_GUESSES, 0.0)[np.minimum(self.guesses[runs], len(FIRST_GUESSES))]
         self.guesses[runs] += 1
-        heat = np.empty((len(runs), self.heat.shape[1]))
-        for (first, *_), columns in zip(self.exchanges, self.columns, strict=True):
-            total_length = first.count[runs] * first.runs["segment_length"][runs]
-            heat[:, columns] = (-cooling * first.inlet.mass_flow[runs] / total_length)[:, None]
-        return heat
+        lengths = [each.first.count * each.first.runs["segment_length"] for each in self.exchanges]
+        heat = -cooling[:, None] * self.highest_flow[runs] / np.column_stack(lengths)[runs]
+        return heat.repeat(self.heat.shape[1] // len(self.exchanges), axis=1)
 
 
 def _side(channel: Channel, runs: np.ndarray, reverse: bool) -> Side:
@@ -114,6 +127,17 @@ def _side(channel: Channel, runs: np.ndarray, reverse: bool) -> Side:
         wall_offset=leak / stations["htc"],
         gain=cell_length * count / channel.inlet.mass_flow[runs, None],
     )
+
+
+def _superheat(channel: Channel, runs: np.ndarray) -> np.ndarray:
+    """The enthalpy in J/kg by which vapour enters above saturation. The first step leaves it out.
+
+    An uncooled capillary starves its evaporator, whose hot vapour would then heat it and starve it
+    further. Starting from a cold return finds the state with the higher flow.
+    """
+    inlet = channel.inlet.take(runs)
+    saturated = states_at(channel.table, inlet.pressure, "quality", np.ones(len(runs)))
+    return np.maximum(inlet.enthalpy - saturated["enthalpy"], 0.0)
 
 
 def _impose(channel: Channel, runs: np.ndarray, heat: np.ndarray) -> None:
