@@ -1,7 +1,7 @@
 """Many runs of one case, with some of its numbers as columns: no Python object for each run."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ from tubesim.run.outside import StreamError
 from tubesim.run.preset import choices_in_words, choices_of_rows
 from tubesim.run.profile import profile_along, route_of
 from tubesim.run.solution import Solution, fluid_of, solve
+from tubesim.run.starved_plates import starved_runs, with_narrow_groups
 from tubesim.run.summary import FIELDS, Summaries
 from tubesim.run.warnings.collect import warned_runs
 from tubesim.solver.endings import CONDUCTION_FAILED
@@ -151,6 +152,7 @@ class _Job:
     profiles: bool
     of_parts: list[Field]
     outcomes: Outcomes
+    narrow_groups: bool = False
 
     def run(self, rows: np.ndarray, crises: Crises | None = None, solves: int = 1) -> None:
         """Solve the rows together if they are sound and alike enough; otherwise in batches.
@@ -164,6 +166,7 @@ class _Job:
         try:
             if batches is None:
                 fluid, layout = fluid_of(case), layout_of(case)
+                layout = with_narrow_groups(layout) if self.narrow_groups else layout
                 boundary = boundary_of(case, layout, fluid, len(rows))
                 batches = self._without(fluid_problems(case, fluid, boundary), rows)
             if batches is None and not crises:
@@ -177,6 +180,10 @@ class _Job:
                 self._keep(solution, rows)
                 if solves < MOST_SOLVES:
                     self.run(rows[again], crises, solves + 1)
+                if not self.narrow_groups:
+                    starved = starved_runs(solution.root, case.solver.groups)
+                    starved[again] &= solves == MOST_SOLVES
+                    replace(self, narrow_groups=True).run(rows[starved])
                 return
         except InputError as error:
             batches = self._refused(error, rows)

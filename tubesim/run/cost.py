@@ -5,7 +5,7 @@ from tubesim.case.layout import Block, walk
 from tubesim.run.channel_groups import has_groups
 from tubesim.run.channels import conducts
 
-_USUAL_GROUPS = 30
+_USUAL_GROUPS = 20
 
 
 def divides_flow(case: Case) -> bool:
@@ -26,5 +26,5 @@ def marches_of(case: Case) -> float:
     streams = [(each.shared, each.secondary.arrangement) for each in every if each.secondary]
     passages *= 5 if streams else 1
     passages *= 4 if any(shared and way == "counter" for shared, way in streams) else 1
-    passages += 20 * divides_flow(case) + 50 * any(map(conducts, every))
+    passages += 20 * divides_flow(case) + 25 * any(map(conducts, every))
     return float(lanes * passages * case.solver.cells / 100)

@@ -1,6 +1,7 @@
 """A case, or a case with columns, solved: the network and all that the solver found out."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from tubesim.run.node import Node
 from tubesim.run.physical_checks import end_impossible_runs
 from tubesim.run.preset import with_preset
 from tubesim.run.sealed_loop import hold_charge
+from tubesim.run.starved_plates import starved_runs, with_narrow_groups
 from tubesim.solver.endings import LOOP_OVERFILLED
 from tubesim.solver.network.boundary import Boundary, Network
 from tubesim.solver.network.component import Component, Stream
@@ -75,7 +77,10 @@ def solve_case(case: Case) -> Solution:
     boundary = boundary_of(case, layout, fluid, 1)
     for problem in fluid_problems(case, fluid, boundary):
         raise problem.error(0)
-    solution = with_dry_walls(lambda crises: solve(case, layout, fluid, boundary, "all", crises))
+    solution = with_dry_walls(partial(solve, case, layout, fluid, boundary, "all"))
+    if starved_runs(solution.root, case.solver.groups)[0]:
+        narrow = with_narrow_groups(layout)
+        solution = with_dry_walls(partial(solve, case, narrow, fluid, boundary, "all"))
     if solution.ending[0] == LOOP_OVERFILLED:
         raise InputError(sentence(LOOP_OVERFILLED), key="flow.charge")
     return solution

@@ -18,7 +18,7 @@ from tubesim.solver.network.back_pressure import meet_back_pressure
 from tubesim.solver.network.boundary import Network
 from tubesim.solver.network.component import Component, Stream
 from tubesim.solver.network.driven_flow import find_driven_flow
-from tubesim.solver.network.outlet_pressure import meet_outlet_pressure
+from tubesim.solver.network.outlet_pressure import Approach, meet_outlet_pressure
 from tubesim.solver.network.parallel import Parallel
 from tubesim.solver.network.response import (
     ENTHALPY,
@@ -35,6 +35,7 @@ from tubesim.solver.network.step_limit import CLOSED, StepLimit
 
 TOLERANCE = 3e-7  # of the pressure drop
 ACCEPTABLE = 5e-5  # where a model's jump lets the iteration come no nearer
+NEAR = 0.1  # of the pressure drop
 PATIENCE = 30  # iterations before `ACCEPTABLE` will do
 
 # Gives what conduction adds to a block's response in these runs, or None if it adds nothing.
@@ -49,7 +50,7 @@ class _Plan(NamedTuple):
 class Balance:
     """The state of the iteration for all runs. No run's course depends on another's."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, rough_start: bool = False) -> None:
         self.network, root = network, network.root
         count = len(root)
         blocks = (part for part in root.walk() if isinstance(part, Parallel) and part.has_shares)
@@ -61,16 +62,17 @@ class Balance:
         self.steps, self.last_residual = StepLimit(count), np.zeros(count)  # of the outermost
         self.unknown: np.ndarray | None = None  # the total flow if it is driven, else the pressure
         if not network.boundary.may_choke:
-            self._start()
+            self._start(rough_start)
 
-    def _start(self) -> None:
+    def _start(self, roughly: bool) -> None:
         """Solve for the outermost unknown by bracketing, with the shares as they are."""
         network, boundary = self.network, self.network.boundary
         runs, constants = np.arange(len(network.root)), network.root.table.constants[0]
         if boundary.flow is None:
             self._start_flow(find_driven_flow(network, runs).flow)
         elif boundary.at_outlet:
-            floor, ceiling = meet_outlet_pressure(network, runs)
+            approach = Approach(len(runs)) if roughly else None
+            floor, ceiling = meet_outlet_pressure(network, runs, approach)
             self.unknown = network.root.inlet.pressure.copy()
             self.bounds = floor, np.minimum(ceiling, constants["p_max"])
 
@@ -243,11 +245,19 @@ class Balance:
     def _response(
         self, stretch: tuple[Component, ...], lanes: np.ndarray, flow_steps: np.ndarray
     ) -> np.ndarray:
-        """Probed anew only in the runs that have stopped converging quickly."""
+        """Probed anew only in the runs that have stopped converging quickly.
+
+        Near the balance, a heat sink's many groups are probed in their flows alone.
+        """
         count = len(stretch[0])
         known = self.responses.setdefault(stretch[0], np.zeros((count, 4, 4)))
         runs = lanes // (count // len(self.stale))
-        if (stale := self.stale[runs]).any():
+        near = (self.error[runs] < NEAR) & (known[lanes, ONE, ONE] > 0) & (count > len(self.stale))
+        if (stale := self.stale[runs] & near).any():
+            slopes = probe(stretch, lanes[stale], flow_steps[runs[stale]], (FLOW,))[..., FLOW]
+            last = known[lanes[stale], :, FLOW]
+            known[lanes[stale], :, FLOW] = np.where(np.isfinite(slopes), slopes, last)
+        if (stale := self.stale[runs] & ~near).any():
             probed = probe(stretch, lanes[stale], flow_steps[runs[stale]])
             guessed = square_law(stretch, lanes[stale])
             known[lanes[stale]] = np.where(np.isfinite(probed), probed, guessed)

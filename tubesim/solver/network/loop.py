@@ -12,7 +12,7 @@ import numpy as np
 from tubesim.solver.network import closed_loop
 from tubesim.solver.network.boundary import Network
 from tubesim.solver.network.driven_flow import find_driven_flow, follow_driven_flow
-from tubesim.solver.network.outlet_pressure import meet_outlet_pressure
+from tubesim.solver.network.outlet_pressure import Approach, meet_outlet_pressure
 
 TOLERANCE = 1e-6  # see `closed_loop.opening`; coarser than that of the open line
 
@@ -28,6 +28,10 @@ def solve_loop(network: Network, runs: np.ndarray, tolerance: float = TOLERANCE)
         near[runs] = follow_driven_flow(network, runs, near[runs])
     else:
         cut = Network(root, replace(boundary, is_cut=True, inlet=boundary.inlet.copy()))
+        approach = Approach(len(root))
+        approach.tolerance = 0.3 * tolerance
+        has_passed = (root.inlet.pressure > 0) & (root.outlet.ending == 0)
+        np.copyto(approach.ratio, root.inlet.pressure / boundary.pressure, where=has_passed)
 
         def solve_cut(rows: np.ndarray, enthalpy: np.ndarray) -> None:
             own = runs[rows]
@@ -35,8 +39,7 @@ def solve_loop(network: Network, runs: np.ndarray, tolerance: float = TOLERANCE)
             if boundary.flow is None:
                 near[own] = follow_driven_flow(cut, own, near[own])
             else:
-                last = np.where(root.outlet.ending[own] == 0, root.inlet.pressure[own], 0.0)
-                meet_outlet_pressure(cut, own, last)
+                meet_outlet_pressure(cut, own, approach)
 
         closed_loop.close_loop(root, runs, solve_cut, network.loop_unknown(runs), tolerance, False)
         if boundary.flow is None and len(lost := runs[root.outlet.ending[runs] > 0]):

@@ -16,7 +16,7 @@ FULL_STEP = 1e5  # in that unknown, of which `StepLimit` allows a fraction
 
 
 class LoopBalance(Balance):
-    def _start(self) -> None:
+    def _start(self, roughly: bool) -> None:
         network, (root, boundary) = self.network, self.network
         runs = np.arange(len(root))
         solve_loop(network, runs, ROUGHLY)

@@ -17,30 +17,52 @@ from tubesim.solver.network.channel import Channel
 
 TOLERANCE = 3e-7  # of the pressure drop
 ACCEPTABLE = 2e-3  # of the pressure drop, where the bracket closes on a jump of a model
+ROUGHLY = 0.05  # of the pressure drop, while the heating has yet to settle
 CLEARLY_CHOKED = 1.02  # the choking pressure, over the one that is asked for
 AT_THE_OUTLET = 0.995  # of the last channel's length
 
 
-def meet_outlet_pressure(
-    network: Network, runs: np.ndarray, near: np.ndarray | float = 0.0
-) -> tuple[np.ndarray, np.ndarray]:
-    """Leave these runs solved, or with their ending. Returns the bounds on the inlet pressure.
+class Approach:
+    """What one search leaves for the next, while the heating is still being settled.
 
-    The search starts from the inlet pressure `near`, or where that is 0 from the outlet's.
+    Until `tolerance` is set to `TOLERANCE`, a search stops as soon as it is roughly there.
     """
-    search = _InletPressureSearch(network, runs)
+
+    def __init__(self, runs: int) -> None:
+        self.ratio, self.slope = np.ones((2, runs))
+        self.tolerance, self.is_exact = ROUGHLY, np.zeros(runs, bool)
+
+    def keep(self, runs: np.ndarray, search: roots.Search, sound: np.ndarray) -> None:
+        sound = sound & np.isfinite(search.last_residual)
+        better = search.last_guess - search.last_residual / search.slope
+        self.ratio[runs], self.slope[runs] = np.where(sound, [better, search.slope], 1.0)
+        self.is_exact[runs] = _is_near(search, TOLERANCE) | (self.tolerance <= TOLERANCE)
+
+
+def _is_near(search: roots.Search, tolerance: float) -> np.ndarray:
+    return np.abs(search.last_residual) <= tolerance * np.abs(search.last_guess - 1) + 1e-11
+
+
+def meet_outlet_pressure(
+    network: Network, runs: np.ndarray, approach: Approach | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Leave these runs solved, or with their ending. Returns the bounds on the inlet pressure."""
+    search = _InletPressureSearch(network, runs, approach.tolerance if approach else TOLERANCE)
     search.keep_inlet_in_one_phase()
-    start = np.clip(np.where(near, near / search.target, 1.0), search.floor, search.ceiling)
-    search.name_failures(iterate(search.miss, roots.start(start, 1.0, 0.5), search.settled))
+    ratio, slope = (approach.ratio[runs], approach.slope[runs]) if approach else (1.0, 1.0)
+    start = roots.start(np.clip(ratio, search.floor, search.ceiling), slope, 0.5)
+    search.name_failures(found := iterate(search.miss, start, search.settled))
+    if approach:
+        approach.keep(runs, found, network.root.outlet.ending[runs] == 0)
     return search.floor * search.target, search.ceiling * search.target
 
 
 class _InletPressureSearch:
     """Its arrays have a value for each of `runs`, and `rows` index those."""
 
-    def __init__(self, network: Network, runs: np.ndarray) -> None:
+    def __init__(self, network: Network, runs: np.ndarray, tolerance: float) -> None:
         assert network.boundary.flow is not None
-        self.network, self.runs = network, runs
+        self.network, self.runs, self.tolerance = network, runs, tolerance
         self.target, self.flow = network.boundary.pressure[runs], network.boundary.flow[runs]
         self.p_max = network.root.table.constants["p_max"][0]
         self.highest = self.p_max / self.target
@@ -81,7 +103,7 @@ class _InletPressureSearch:
         return np.where(leads, np.log(np.clip(came, 1e-9, AT_THE_OUTLET) / aim), residual)
 
     def settled(self, rows: np.ndarray, search: roots.Search) -> np.ndarray:
-        near = np.abs(search.last_residual) <= TOLERANCE * np.abs(search.last_guess - 1) + 1e-11
+        near = _is_near(search, self.tolerance)
         narrowest = np.where(self.choking_ratio[rows] > CLEARLY_CHOKED, 2e-3, 1e-8)
         closed = search.high - search.low < narrowest * search.last_guess
         top = np.minimum(self.highest[rows], self.ceiling[rows])
@@ -113,7 +135,7 @@ class _InletPressureSearch:
         """Give each run that missed its target the ending that says why."""
         outlet, runs, at_outlet = self.network.root.outlet, self.runs, self.chokes_at_outlet
         choked = ~np.isnan(self.choking_ratio)
-        allowed = ACCEPTABLE * np.abs(search.last_guess - 1) + 1e-9
+        allowed = max(ACCEPTABLE, self.tolerance) * np.abs(search.last_guess - 1) + 1e-9
         missed = ~(np.abs(search.last_residual) <= allowed)
         missed |= at_outlet | (choked & (outlet.ending[runs] > 0))
         if not missed.any():

@@ -20,7 +20,7 @@ from tubesim.solver.network.driven_flow import MOST_FLOWS, find_driven_flow
 from tubesim.solver.network.exchange import Exchange, Exchanges
 from tubesim.solver.network.loop import solve_loop
 from tubesim.solver.network.loop_balance import LoopBalance
-from tubesim.solver.network.outlet_pressure import meet_outlet_pressure
+from tubesim.solver.network.outlet_pressure import TOLERANCE, Approach, meet_outlet_pressure
 from tubesim.solver.network.parallel import Parallel, worst_ending
 from tubesim.solver.network.solid import Solid, conducting_lines
 
@@ -30,6 +30,7 @@ MOST_ITERATIONS = 300
 MOST_FAILURES, MOST_FAILURES_WITH_SHARES = 12, 60
 AT_REST = 1e-3
 RECENT = 10  # iterations
+ROUGH_ITERATIONS = 2  # of conduction, in which the outlet pressure need not be met exactly
 
 OtherFlows = dict[Component, np.ndarray]
 
@@ -47,7 +48,7 @@ def solve_network(network: Network, pairs: Sequence[Exchange] = ()) -> OtherFlow
     if is_loop and network.boundary.near_flow is None:
         network = Network(root, replace(network.boundary, near_flow=np.full(len(root), np.nan)))
     if root.has_shares and not _has_independent_branches(network):
-        balance = LoopBalance(network) if is_loop else Balance(network)
+        balance = (LoopBalance if is_loop else Balance)(network, rough_start=bool(conduction))
         _solve_together(network, balance, conduction, exchanges)
     elif conduction or exchanges:
         _settle_heat(network, conduction, exchanges, others)
@@ -63,7 +64,9 @@ def solve_network(network: Network, pairs: Sequence[Exchange] = ()) -> OtherFlow
     return others
 
 
-def _bracket(network: Network, runs: np.ndarray, others: OtherFlows) -> None:
+def _bracket(
+    network: Network, runs: np.ndarray, others: OtherFlows, approach: Approach | None = None
+) -> None:
     """Solve these runs for whichever of the flow and the inlet pressure is not given."""
     root, boundary = network
     if root.has_shares:
@@ -75,7 +78,7 @@ def _bracket(network: Network, runs: np.ndarray, others: OtherFlows) -> None:
         find = meet_back_pressure if boundary.may_choke else find_driven_flow
         known[runs] = find(network, runs).others
     elif boundary.at_outlet:
-        meet_outlet_pressure(network, runs)
+        meet_outlet_pressure(network, runs, approach)
     else:
         network.shoot(runs, boundary.pressure[runs], boundary.flow[runs])
 
@@ -114,12 +117,18 @@ def _settle_heat(
     """Iterate on the flux, bracketing the flow anew for each."""
     root = network.root
     runs, failures = np.arange(len(root)), np.zeros(len(root), int)
+    boundary = network.boundary
+    seeks_pressure = boundary.at_outlet and boundary.flow is not None and not boundary.is_loop
+    approach = Approach(len(root)) if seeks_pressure and not exchanges else None
     for iteration in range(MOST_ITERATIONS):
-        _bracket(network, runs, others)
+        if approach and iteration == ROUGH_ITERATIONS:
+            approach.tolerance = TOLERANCE
+        _bracket(network, runs, others, approach)
         failed = worst_ending(root, runs) > 0
         failures[runs] += failed
         settled = conduction.assess(runs, failed, iteration) if conduction else ~failed
         settled &= exchanges.assess(runs, failed, iteration) if exchanges else True
+        settled &= approach.is_exact[runs] if approach else True
         runs = runs[~settled & (failures[runs] < MOST_FAILURES)]
         if not len(runs):
             break

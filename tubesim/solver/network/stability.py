@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tubesim.solver.network.base import ChannelsOnBase
 from tubesim.solver.network.channel import Channel
 from tubesim.solver.network.component import Component
 from tubesim.solver.network.parallel import Parallel
@@ -44,6 +45,8 @@ def _drops(branch: Component) -> np.ndarray:
     for part in scan.walk():
         if isinstance(part, Channel):
             part.runs["cells"] = np.minimum(part.runs["cells"], _SCAN_CELLS)
+        if isinstance(part, ChannelsOnBase):
+            part.coarsen_flux(_SCAN_CELLS)
     inlet = scan.inlet._replace(mass_flow=scan.inlet.mass_flow * np.tile(_SCAN, len(branch)))
     outlet = scan.carry(inlet, np.arange(len(scan)))
     return np.where(outlet.ending == 0, inlet.pressure - outlet.pressure, np.nan)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tubesim.case import Case, sections
-from tubesim.run.cost import marches_of
+from tubesim.run.cost import divides_flow, marches_of
 from tubesim.studies.sweep.plan import Plan
 from tubesim.studies.sweep.tasks import Finished
 
@@ -20,6 +20,8 @@ _MOST_STATIONS = 200_000
 class TaskSize:
     def __init__(self, plan: Plan, remote: bool) -> None:
         self.target = 0.5 if remote else 0.1  # seconds for each group of a task
+        if divides_flow(plan.case):  # its iterations cost a tenth of a second, however few the runs
+            self.target = 1.0
         self.most = _MOST_ROWS * (8 if remote else 1)
         self.groups = 1
         self.seconds = _seconds_a_run(plan.case, plan) + _PROFILE * plan.profiles  # for a run
