@@ -1,7 +1,11 @@
+import os
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+
+# The suite as a whole repays the compiler, and so do the commands that it starts.
+os.environ.setdefault("TUBESIM_COMPILE", "always")
 
 
 @pytest.fixture(scope="session")

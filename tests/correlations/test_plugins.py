@@ -13,7 +13,7 @@ import tubesim
 from tubesim import InputError, Point
 from tubesim.correlations import plugins
 from tubesim.correlations.catalogue import find_model
-from tubesim.correlations.compiled import Sample, address_of
+from tubesim.correlations.compiled import Sample, callback_of
 from tubesim.correlations.failures import explain_failure
 from tubesim.correlations.snapshot import snapshot
 from tubesim.numerics.lanes import new_block
@@ -32,7 +32,7 @@ def compiled_value(id, kind="boiling"):
     for name in set(block.dtype.names) & set(Point._fields):
         block[name] = getattr(POINT, name)
     signature = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, *[ctypes.c_double] * 3)
-    signature(address_of(find_model(kind, id)))(block.ctypes.data, 1, 0, 0, 0)
+    signature(callback_of(find_model(kind, id)).address)(block.ctypes.data, 1, 0, 0, 0)
     return block["value"][0]
 
 
@@ -189,8 +189,8 @@ def test_another_process_loads_a_compiled_plugin_without_its_file(plugin_file):
     compiled_value("from_file")
     script = """
 import pickle, sys
-from tubesim.correlations.compiled import address_of
-address_of(*pickle.loads(sys.stdin.buffer.read()))
+from tubesim.correlations.compiled import callback_of
+callback_of(*pickle.loads(sys.stdin.buffer.read()))
 """
     sent = cloudpickle.dumps(portable())
     reply = subprocess.run([sys.executable, "-c", script], input=sent, capture_output=True)

@@ -1,5 +1,6 @@
 import os
 import tempfile
+import time
 
 import numba
 import pytest
@@ -30,6 +31,24 @@ def test_a_read_only_home_keeps_work_in_a_private_temporary_folder(read_only_hom
     assert cache.read("entry") == b"content"
     read_only_home.chmod(0o777)
     assert cache.read("entry") is None
+
+
+def test_only_entries_that_are_long_unused_are_removed(monkeypatch, tmp_path):
+    monkeypatch.setenv("TUBESIM_CACHE", str(tmp_path))
+    monkeypatch.setattr(cache, "_used_places", set())
+    unused, used, recent = (f"code/{cache.digest(number)}" for number in range(3))
+    for name in (unused, used, recent):
+        cache.write(name, b"content")
+    own_files = ["notes.txt", f"{cache.digest(3)}.csv"]
+    for name in (*own_files, f"{unused}x.part"):
+        (tmp_path / name).write_text("not an entry")
+    for path in tmp_path.rglob("*"):
+        days = cache.UNUSED_DAYS + (-1 if path == tmp_path / recent else 1)
+        os.utime(path, (time.time() - days * 86_400,) * 2)
+    cache.read(used)
+    cache.remove_unused()
+    left = {path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*") if path.is_file()}
+    assert left == {used, recent, *own_files}
 
 
 def test_the_key_follows_a_callee_and_the_constants_that_it_reads():

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from tubesim.numerics import roots
-from tubesim.numerics.compiler import kernel
-from tubesim.numerics.elementary import exp, log, power
+from tubesim.numerics.compiler import Kernel
+from tubesim.numerics.elementary import cube_root, exp, fifth_root, log, power
 from tubesim.solver.network.bracketing import iterate
 
 
@@ -14,7 +14,7 @@ def _elementary(x, out):
         out[0, i], out[1, i], out[2, i] = log(x[i]), exp(log(x[i])), power(x[i], 0.37)
 
 
-compiled = kernel(_elementary)
+compiled = Kernel(_elementary)
 
 
 def test_compiled_logarithms_and_powers_agree_with_the_librarys():
@@ -22,6 +22,19 @@ def test_compiled_logarithms_and_powers_agree_with_the_librarys():
     out = np.empty((3, x.size))
     compiled(x, out)
     np.testing.assert_allclose(out, [np.log(x), x, x**0.37], rtol=1e-12)
+
+
+def _roots(x, out):
+    for i in range(x.size):
+        out[0, i], out[1, i] = cube_root(x[i]), fifth_root(x[i])
+
+
+def test_compiled_roots_agree_with_the_librarys():
+    x = np.r_[0.0, -1.0, 10.0 ** np.random.default_rng(0).uniform(-100, 100, 10_000)]
+    out = np.empty((2, x.size))
+    Kernel(_roots)(x, out)
+    assert (out[:, 0] == 0).all() and np.isnan(out[:, 1]).all()
+    np.testing.assert_allclose(out[:, 2:], [np.cbrt(x[2:]), x[2:] ** 0.2], rtol=1e-13)
 
 
 def test_a_power_of_zero_vanishes_and_that_of_a_negative_number_is_nan():

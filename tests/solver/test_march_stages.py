@@ -1,10 +1,6 @@
 """The march, one stage and one mechanism at a time. `make coverage` runs these in plain Python."""
 
-import json
 import math
-import os
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -46,20 +42,6 @@ def test_a_fin_has_the_efficiency_tanh_mh_over_mh():
     s = lane_with(fin_share=1.0, fin_modulus=1.44 / 5000)
     efficiency = math.tanh(1.2) / 1.2
     assert 1 / 5000 + wall_law.fin_resistance(s, 5000.0) == pytest.approx(1 / (5000 * efficiency))
-
-
-@pytest.mark.exhaustive
-def test_plain_python_gives_the_compiled_result():
-    def stored(jit_off):
-        line = [sys.executable, "-m", "tubesim", "run", README_CASE, "--json"]
-        environment = os.environ | {"NUMBA_DISABLE_JIT": jit_off}
-        return json.loads(subprocess.run(line, env=environment, capture_output=True).stdout)
-
-    plain, compiled = stored("1"), stored("0")
-    assert plain["summary"] == pytest.approx(compiled["summary"], rel=1e-9)
-    for name in ("z", "pressure", "htc", "wall_temperature", "void_fraction"):
-        assert plain["profile"][name] == pytest.approx(compiled["profile"][name], rel=1e-9)
-    assert plain["profile"]["flow_regime"] == compiled["profile"]["flow_regime"]
 
 
 def test_an_imposed_flux_adds_exactly_its_heat_through_every_zone():

@@ -84,6 +84,11 @@ def heated_perimeter(channel: Channel) -> Real:
     return (2 - sides % 2) * channel.width + (sides >= 3) * 2 * _depth(channel)
 
 
+def outlet_area(section: Section) -> Real:
+    """The flow area of all its channels, where the flow leaves them."""
+    return area(section.channel.at(1.0)) * section.count
+
+
 def inlet_area(item: Item) -> Real:
     """The flow area of all the channels that the flow enters first."""
     return sum(area(first.channel) * first.count * n for first, n in first_sections(item))

@@ -1,4 +1,4 @@
-"""A correlation, compiled to run over a block. Only those that are used are ever compiled."""
+"""A correlation, made to run over a block. Only those that are much used are ever compiled."""
 
 import math
 from functools import cache
@@ -10,12 +10,14 @@ from tubesim.correlations.failures import explain_compile_error
 from tubesim.correlations.point import Point
 from tubesim.correlations.ranges import Ranges, outside
 from tubesim.correlations.snapshot import snapshot
-from tubesim.numerics.compiler import callback
+from tubesim.numerics import payback
+from tubesim.numerics.compiler import Callback
 from tubesim.numerics.dependencies import dependencies_of
 from tubesim.numerics.elementary import replaced
 from tubesim.numerics.lanes import block_dtype, gather, lane, set_field
 from tubesim.quantities.errors import InputError
 
+COMPILE_SECONDS = 0.8  # of a usual model; see `payback`
 _WITH_SWITCHES = ("boiling", "condensation", "friction")
 
 
@@ -45,9 +47,10 @@ Sample.__annotations__.update(
 )
 
 
-def address_of(model: Model) -> int:
+def callback_of(model: Model) -> Callback:
+    """A user's function is compiled at once, so that one that cannot be is refused in any job."""
     if model.built_in or model.fitted:
-        return compile_over_block(model.function, _beside(model), model.valid, model.kind)
+        return over_block_of(model.function, _beside(model), model.valid, model.kind)
     try:
         # Asked each time, because a constant that it reads may have changed since the last run.
         return _plug_in(model, dependencies_of(model.function)[1])
@@ -56,9 +59,12 @@ def address_of(model: Model) -> int:
 
 
 @cache
-def _plug_in(model: Model, content: str) -> int:
+def _plug_in(model: Model, content: str) -> Callback:
     function = _guarded(snapshot(model.function), *find_kind(model.kind).admissible)
-    return compile_over_block(function, _beside(model), model.valid, model.kind)
+    callback = over_block_of(function, _beside(model), model.valid, model.kind)
+    if not payback.NEVER_COMPILES:
+        callback.load()
+    return callback
 
 
 def _beside(model: Model) -> tuple[tuple[str, Correlation], ...]:
@@ -70,12 +76,12 @@ def _beside(model: Model) -> tuple[tuple[str, Correlation], ...]:
 
 
 @cache
-def compile_over_block(
+def over_block_of(
     function: Correlation,
     beside: tuple[tuple[str, Correlation], ...] = (),
     valid: Ranges | None = None,
     kind: str = "",
-) -> int:
+) -> Callback:
     judged = _at_critical_flux if kind == "chf" else _as_given
     (field, extra), (other_field, other_extra) = (*beside, ("", _nothing), ("", _nothing))[:2]
     limits = (valid or Ranges()).widened()
@@ -89,7 +95,7 @@ def compile_over_block(
             set_field(sample, other_field, other_extra(p))
             sample.outside = outside(judged(p, sample.value), limits)
 
-    return callback(over_block, block_dtype(Sample))
+    return Callback(over_block, block_dtype(Sample), COMPILE_SECONDS)
 
 
 def _as_given(p: Point, value: float) -> Point:

@@ -26,7 +26,7 @@ from tubesim.evaluation.conditions import (
 from tubesim.fluids import lookup, saturated
 from tubesim.fluids.fluid import Fluid
 from tubesim.fluids.table import LIQUID, VAPOUR, PropertyTable
-from tubesim.numerics.compiler import kernel
+from tubesim.numerics.compiler import Kernel
 from tubesim.quantities.errors import InputError
 from tubesim.solver.points import samples_at
 
@@ -126,7 +126,7 @@ def _look_up(
         found[2, i], found[3, i], found[4, i], found[5, i] = bulk.rho, bulk.mu, bulk.k, bulk.cp
 
 
-_compiled_look_up = kernel(_look_up)
+_compiled_look_up = Kernel(_look_up, compile_seconds=2.0, seconds_an_item=6e-5)
 
 
 def _off_saturation(

@@ -1,28 +1,27 @@
 """Turning plain functions into cached machine code.
 
 Nothing else in the package is decorated for numba or imports it: whatever an entry point can
-reach is compiled with it and inlined, and stays an ordinary function in Python. With
-NUMBA_DISABLE_JIT=1 nothing is compiled, and the same source runs in plain Python.
+reach is compiled with it and inlined, and stays an ordinary function in Python. Until
+`payback` finds that compiling repays, the same source runs in plain Python.
 """
 
-import os
 import pickle
 import sys
 import threading
 from collections.abc import Callable
 from functools import cache as memoised
+from functools import cached_property
 from pathlib import Path
 from types import FunctionType
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numpy as np
 
-from tubesim.numerics import cache, lanes
+from tubesim.numerics import cache, lanes, payback
 from tubesim.numerics.dependencies import dependencies_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-IN_PLAIN_PYTHON = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 # Those of numba's settings, such as NUMBA_OPT, that change the machine code.
 _CODE_SETTINGS = (
     "OPT",
@@ -49,62 +48,110 @@ def stage(function: Function) -> Function:
     return function
 
 
-def kernel(function: Function, waiting_for: str = "") -> Function:
-    """The compiled form of a function, made on the first call. It releases the GIL.
+class Compilable:
+    """A function that runs in plain Python until it has been compiled or loaded from the cache."""
 
-    It takes arrays and numbers and cannot allocate. `waiting_for` is shown if it must compile.
+    def __init__(self, function: Callable[..., Any], compile_seconds: float) -> None:
+        self.function, self.compile_seconds = function, compile_seconds
+        self.is_loaded = False
+
+    @cached_property
+    def _store(self) -> "_Store":
+        raise NotImplementedError
+
+    @property
+    def key(self) -> str:
+        """A digest of all that its machine code depends on."""
+        return self._store.key
+
+    def is_compiled(self) -> bool:
+        """Whether its machine code is in this process, or can be had from the cache."""
+        return self.is_loaded or cache.holds(f"code/{self.key}-{'?' * len(self.key)}")
+
+    def load(self) -> None:
+        """Have its machine code from now on."""
+        raise NotImplementedError
+
+
+class Kernel(Compilable):
+    """An entry point. It takes arrays and numbers and cannot allocate; compiled, it frees the GIL.
+
+    `waiting_for` is shown if it must compile, which takes about `compile_seconds`. If
+    `seconds_an_item` gives its time in plain Python for each row of its longest array, a call
+    compiles it only when that repays; otherwise the first call does.
     """
-    compiled = _plain(function) if IN_PLAIN_PYTHON else None
 
-    def run(*arguments: Any) -> Any:
-        nonlocal compiled
-        if compiled is None:
-            with _lock:
-                compiled = compiled or _dispatcher(function, waiting_for)
-        return compiled(*arguments)
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        waiting_for: str = "",
+        compile_seconds: float = 0.0,
+        seconds_an_item: float = 0.0,
+    ) -> None:
+        super().__init__(function, compile_seconds)
+        self.waiting_for, self.seconds_an_item = waiting_for, seconds_an_item
 
-    return cast(Function, run)
+    def __call__(self, *arguments: Any) -> Any:
+        if not self.is_loaded:
+            items = max((len(a) for a in arguments if isinstance(a, np.ndarray)), default=1)
+            if not payback.repays([self], items * self.seconds_an_item):
+                return self.plain(*arguments)
+            self.load()
+        return self.compiled(*arguments)
 
-
-def callback(function: Callable[..., None], block: np.dtype) -> int:
-    """The address of a compiled `function(block, count, a, b, c)`, for `lanes.call`.
-
-    A kernel that takes addresses is compiled once, whichever functions it is given.
-    """
-    if IN_PLAIN_PYTHON:
-        with _lock:
-            lanes.PLAIN_CALLBACKS.append(function)
-            return len(lanes.PLAIN_CALLBACKS) - 1
-
-    import numba
-    from numba.core.ccallback import CFunc
-
-    with _lock:
-        store = _Store(function, "", block.descr)
-        if store.key not in _loaded:
-            arguments = (numba.from_dtype(block), numba.int64, *[numba.float64] * 3)
-            compiled: Any = CFunc(store.function, (arguments, numba.void), {}, _lowering().OPTIONS)
-            compiled._cache = store
-            compiled.compile()
-            _loaded[store.key] = compiled
-        return int(_loaded[store.key].address)
-
-
-def _plain(function: Callable[..., Any]) -> Callable[..., Any]:
-    def run(*arguments: Any) -> Any:
+    def plain(self, *arguments: Any) -> Any:
         with np.errstate(all="ignore"):  # both sides of a `where` are computed
-            return function(*map(lanes.in_plain_python, arguments))
+            return self.function(*map(lanes.in_plain_python, arguments))
 
-    return run
+    @cached_property
+    def _store(self) -> "_Store":
+        return _Store(self.function, self.waiting_for)
+
+    def load(self) -> None:
+        """Make `compiled`. Its first call, which tells the arguments' types, compiles or loads."""
+        import numba
+
+        with _lock:
+            if not self.is_loaded:
+                compiler = numba.njit(nogil=True, _nrt=False, **_lowering().OPTIONS)
+                self.compiled = compiler(self._store.function)
+                self.compiled._cache = self._store
+                self.is_loaded = True
 
 
-def _dispatcher(function: Callable[..., Any], waiting_for: str) -> Any:
-    import numba
+class Callback(Compilable):
+    """A `function(block, count, a, b, c)` that a kernel reaches through `lanes.call`.
 
-    store = _Store(function, waiting_for)
-    compiled = numba.njit(nogil=True, _nrt=False, **_lowering().OPTIONS)(store.function)
-    compiled._cache = store
-    return compiled
+    A plain kernel is given its `number` and a compiled one its `address`. So a kernel is compiled
+    once, whichever functions it is given.
+    """
+
+    def __init__(
+        self, function: Callable[..., None], block: np.dtype, compile_seconds: float
+    ) -> None:
+        super().__init__(function, compile_seconds)
+        self.block, self.address = block, 0
+        with _lock:
+            self.number = len(lanes.CALLBACKS)
+            lanes.CALLBACKS.append(self)
+
+    @cached_property
+    def _store(self) -> "_Store":
+        return _Store(self.function, "", self.block.descr)
+
+    def load(self) -> None:
+        import numba
+        from numba.core.ccallback import CFunc
+
+        with _lock:
+            if self.key not in _loaded:
+                arguments = (numba.from_dtype(self.block), numba.int64, *[numba.float64] * 3)
+                signature, options = (arguments, numba.void), _lowering().OPTIONS
+                compiled: Any = CFunc(self._store.function, signature, {}, options)
+                compiled._cache = self._store
+                compiled.compile()
+                _loaded[self.key] = compiled
+            self.address, self.is_loaded = int(_loaded[self.key].address), True
 
 
 def _lowering() -> Any:

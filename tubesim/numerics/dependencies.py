@@ -42,6 +42,7 @@ def dependencies_of(root: Callable[..., Any]) -> tuple[list[FunctionType], str]:
         names = tuple(dict.fromkeys(name for code in codes for name in code.co_names))
         for code in codes:
             constants = [c for c in code.co_consts if not isinstance(c, CodeType)]
+            constants = ["" if c is function.__doc__ else c for c in constants]
             digest.update(code.co_code + repr((code.co_names, constants)).encode())
         digest.update(repr(sorted(vars(function).items())).encode())
         visit(function.__defaults__, names)

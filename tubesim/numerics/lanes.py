@@ -10,8 +10,8 @@ from typing import Any, TypeVar, get_type_hints
 
 import numpy as np
 
-LANES = 64
-ROW_BYTES = 8 * LANES
+LANES = 128
+ROW_BYTES = 8 * LANES + 64  # a spare cache line keeps a lane's fields from sharing one cache set
 
 State = TypeVar("State")
 
@@ -49,16 +49,54 @@ def new_block(fields: type) -> Any:
 # The functions below are the bodies for plain Python. `lowering` holds the compiled ones.
 
 
+@cache
+def _kinds(dtype: np.dtype) -> dict[str, type]:
+    """NumPy's floats divide by zero as compiled code does. Python's integers are the quicker."""
+    return {name: int if dtype[name].kind == "i" else np.float64 for name in dtype.names or ()}
+
+
 class PlainLane:
-    """One lane in plain Python. Its NumPy floats divide by zero as compiled code does."""
+    """One lane in plain Python."""
+
+    __slots__ = ("__dict__", "_kinds")
+    _kinds: dict[str, type]
 
     def __init__(self, dtype: np.dtype) -> None:
-        kinds = {name: int if dtype[name].kind == "i" else np.float64 for name in dtype.names or ()}
-        vars(self)["_kinds"] = kinds
+        object.__setattr__(self, "_kinds", _kinds(dtype))
         clear(self)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        self.__dict__[name] = self.__dict__["_kinds"][name](value)
+        kind = self._kinds[name]
+        self.__dict__[name] = value if type(value) is kind else kind(value)
+
+
+class PlainRecords:
+    """An array of records in plain Python, whose fields are attributes. `np.recarray` is slower."""
+
+    def __init__(self, array: np.ndarray) -> None:
+        self.array, self.shape, self.view = array, array.shape, _record_view(array.dtype)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.view(self.array[index])
+
+
+@cache
+def _record_view(dtype: np.dtype) -> type:
+    """A class that reads and writes the fields of one record of an array."""
+
+    def field(name: str, kind: type) -> property:
+        def write(view: Any, value: Any) -> None:
+            view._record[name] = value
+
+        if kind is int:
+            return property(lambda view: int(view._record[name]), write)
+        return property(lambda view: view._record[name], write)
+
+    def keep(view: Any, record: np.void) -> None:
+        view._record = record
+
+    fields = {name: field(name, kind) for name, kind in _kinds(dtype).items()}
+    return type("PlainRecord", (), {"__slots__": ("_record",), "__init__": keep, **fields})
 
 
 class PlainBlock(dict[int, PlainLane]):
@@ -79,7 +117,7 @@ def in_plain_python(argument: Any) -> Any:
     if not isinstance(argument, np.ndarray) or not argument.dtype.names:
         return argument
     is_block = argument.itemsize == len(argument.dtype.names) * ROW_BYTES
-    return [PlainBlock(argument.dtype)] if is_block else argument.view(np.recarray)
+    return [PlainBlock(argument.dtype)] if is_block else PlainRecords(argument)
 
 
 def lane(block: State, index: int) -> State:
@@ -110,10 +148,15 @@ def gather(kind: Any, state: Any, rest: tuple[float, ...]) -> Any:
     return kind(*[fields[name] if name in fields else next(others) for name in kind._fields])
 
 
-# In plain Python, the address of a callback is its place in this list. 0 stands for none.
-PLAIN_CALLBACKS: list[Any] = [None]
+class _Callbacks(list[Any]):
+    def __repr__(self) -> str:
+        return "callbacks"  # what it holds must not enter the digest of the code that reads it
+
+
+# Each `compiler.Callback`. In plain Python, its address is its place here; 0 stands for none.
+CALLBACKS = _Callbacks([None])
 
 
 def call(address: int, block: Any, count: int, a: float, b: float, c: float) -> None:
-    """Call a function made by `compiler.callback`."""
-    PLAIN_CALLBACKS[address](block, count, a, b, c)
+    """Call a `compiler.Callback`."""
+    CALLBACKS[address].function(block, count, a, b, c)

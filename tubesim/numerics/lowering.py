@@ -8,7 +8,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core.typing.templates import infer, infer_global, make_intrinsic_template
-from numba.extending import intrinsic, overload
+from numba.extending import intrinsic, overload, register_jitable
 
 from tubesim.numerics import elementary, lanes
 from tubesim.numerics.elementary import LARGEST_EXPONENT, LOG_OF_ZERO
@@ -22,6 +22,7 @@ _ONE = np.uint64(0x3FF0000000000000)
 _TWO_TO_52 = np.uint64(0x4330000000000000)
 _MANTISSA = np.uint64(0x000FFFFFFFFFFFFF)
 _MANTISSA_BITS = np.uint64(52)
+_HALF_THE_BITS = np.uint64(32)
 _ROUNDER = 1.5 * 2.0**52 + 1023  # adding it leaves a biased exponent in the low bits
 
 # Chebyshev fits, good to 1e-13, of (2 atanh(s) / s - 2) / s² in s², and of (exp(r) - 1 - r) / r².
@@ -113,6 +114,36 @@ def _exp(x: float) -> float:
     a, b, c, d, e, f, g, h = _EXP_SERIES
     series = (a + r * b) + r2 * ((c + r * d) + r2 * ((e + r * f) + r2 * (g + r * h)))
     return ((1 + r) + r2 * series) * _from_bits(_to_bits(rounded) << _MANTISSA_BITS)
+
+
+@register_jitable(**INLINED)
+def _rough_inverse_root(x: float, degree: float) -> float:
+    """x^(-1/degree) within 4 %. A float's bits, read as a whole number, follow its logarithm."""
+    high_bits = _from_bits((_to_bits(x) >> _HALF_THE_BITS) | _TWO_TO_52) - 2.0**52
+    scaled = high_bits * (-1 / degree) + ((1 + 1 / degree) * (1023 - 0.05) * 2.0**20 + 2.0**52)
+    return _from_bits(_to_bits(scaled) << _HALF_THE_BITS)
+
+
+@_replaces(elementary.cube_root)
+def _cube_root(x: float) -> float:
+    """Two corrections of y = x^(-1/3) by the series of (1 - r)^(-1/3), where r = 1 - x y³."""
+    y = _rough_inverse_root(x, 3.0)
+    r = 1 - (x * y) * (y * y)
+    y += (y * r) * ((1 / 3 + r * (2 / 9)) + (r * r) * (14 / 81))
+    r = 1 - (x * y) * (y * y)
+    y += (y * r) * ((1 / 3 + r * (2 / 9)) + (r * r) * (14 / 81))
+    return _select(x >= 0, x * y * y, math.nan)
+
+
+@_replaces(elementary.fifth_root)
+def _fifth_root(x: float) -> float:
+    """As `_cube_root`, with r = 1 - x y⁵."""
+    y = _rough_inverse_root(x, 5.0)
+    r = 1 - (x * y) * (y * y) ** 2
+    y += (y * r) * ((1 / 5 + r * (3 / 25)) + (r * r) * (11 / 125))
+    r = 1 - (x * y) * (y * y) ** 2
+    y += (y * r) * ((1 / 5 + r * (3 / 25)) + (r * r) * (11 / 125))
+    return _select(x >= 0, x * (y * y) ** 2, math.nan)
 
 
 @_replaces(elementary.sqrt)

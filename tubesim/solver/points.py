@@ -6,7 +6,7 @@ from tubesim.correlations.catalogue import Model, Setting
 from tubesim.correlations.compiled import Sample
 from tubesim.fluids import lookup
 from tubesim.fluids.table import PropertyTable
-from tubesim.numerics.compiler import kernel, stage
+from tubesim.numerics.compiler import Kernel, stage
 from tubesim.numerics.elementary import exp, log
 from tubesim.numerics.lanes import LANES, clear, copy_fields, lane, packed_dtype
 from tubesim.solver.march import lane_search, model_pointers
@@ -30,7 +30,7 @@ def samples_at(
     """
     samples = np.zeros(len(pressure), SAMPLE)
     samples["pressure"], samples["quality"] = pressure, quality
-    _fill(samples, *workspace(table, _NO_MODELS))
+    _run(_FILL, samples, table, _NO_MODELS)
     return samples
 
 
@@ -50,9 +50,18 @@ def apply_model(
     if model.kind in _SOLVED:
         chosen = {model.kind: model, **({"mixture": mixture} if mixture else {})}
         filled = model_pointers.pointers_to(chosen, setting)
-        _solve(samples, *workspace(table, filled), model_pointers.KINDS.index(model.kind))
+        _run(_SOLVE, samples, table, filled, model_pointers.KINDS.index(model.kind))
     else:
-        _call(samples, *workspace(table, model_pointers.pointers_to({"evaluated": model}, setting)))
+        _run(_CALL, samples, table, model_pointers.pointers_to({"evaluated": model}, setting))
+
+
+def _run(
+    kernel: Kernel, samples: np.ndarray, table: PropertyTable, models: np.ndarray, *rest: int
+) -> None:
+    run, models = model_pointers.linked(
+        [kernel], models, lambda: len(samples) * kernel.seconds_an_item
+    )
+    run(samples, *workspace(table, models), *rest)
 
 
 @stage
@@ -137,6 +146,6 @@ def _balance(block: Lane, count: int, work: Workspace, kind: int) -> None:
 
 
 _WAITING = "Compiling the correlations' evaluator. This happens only once."
-_fill = kernel(_fill_blocks, _WAITING)
-_call = kernel(_call_blocks, _WAITING)
-_solve = kernel(_solve_blocks, _WAITING)
+_FILL = Kernel(_fill_blocks, _WAITING, compile_seconds=3.0, seconds_an_item=2e-4)
+_CALL = Kernel(_call_blocks, _WAITING, compile_seconds=1.0, seconds_an_item=2e-4)
+_SOLVE = Kernel(_solve_blocks, _WAITING, compile_seconds=6.0, seconds_an_item=5e-4)

@@ -1,6 +1,6 @@
 """The `channel` and `wall` tables."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
 from tubesim.case.keys import Choice, Flag, Number, Real, Whole
 from tubesim.case.schema.common import ANY, CONDUCTIVITY, MATERIAL, Word, size
@@ -14,6 +14,8 @@ SHAPES = {
     "microfin": ("diameter", "fins", "fin_height", "helix_angle", "apex_angle"),
     "annulus": ("diameter", "inner_diameter"),
 }
+# Each size that can taper, and the key for its value at the outlet.
+OUTLET_KEYS = {name: f"outlet_{name}" for name in ("diameter", "width", "height", "gap")}
 DEFAULT_HEATED_SIDES = {"rectangular": 4, "microgap": 1}
 
 
@@ -31,6 +33,14 @@ class Channel(Table):
     width: Annotated[Real, size("Rectangular and microgap: of the floor.")] = None
     height: Annotated[Real, size("Rectangular: from floor to lid.")] = None
     gap: Annotated[Real, size("Microgap: from floor to lid.", 0.05)] = None
+    outlet_diameter: Annotated[
+        Real, size("For a linear taper from `diameter`. `mass_flux` refers to the inlet.")
+    ] = None
+    outlet_width: Annotated[
+        Real, size("For a linear taper from `width`. A heat sink's channels keep their pitch.")
+    ] = None
+    outlet_height: Annotated[Real, size("For a linear taper from `height`.")] = None
+    outlet_gap: Annotated[Real, size("For a linear taper from `gap`.", 0.05)] = None
     heated_sides: Annotated[
         Real,
         Whole(
@@ -73,6 +83,21 @@ class Channel(Table):
     ports: Annotated[
         Real, Whole("The channels in each flat tube: `count` is `tubes` times this.", low=1)
     ] = None
+
+    def outlet_keys(self) -> list[str]:
+        """The keys that make it a taper; none for a straight channel."""
+        sizes = self.__dict__
+        return [key for key in OUTLET_KEYS.values() if sizes[key] is not None]
+
+    def at(self, fraction: Real) -> Self:
+        """The straight channel that has this one's sizes at a fraction of its length."""
+        if not self.outlet_keys():
+            return self
+        sizes = self.given()
+        for name, key in OUTLET_KEYS.items():
+            if (outlet := sizes.pop(key, None)) is not None:
+                sizes[name] = sizes[name] + fraction * (outlet - sizes[name])
+        return self.unchecked(sizes)
 
 
 class Wall(Table):

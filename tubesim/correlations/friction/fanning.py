@@ -5,7 +5,7 @@ The laws are written for f Re, which stays finite as a phase vanishes.
 
 from tubesim.correlations import groups
 from tubesim.correlations.point import Point
-from tubesim.numerics.elementary import power, sqrt, where
+from tubesim.numerics.elementary import fifth_root, sqrt, where
 
 TURBULENT_FROM = 2000.0
 BLASIUS_UP_TO = 20_000.0
@@ -13,7 +13,7 @@ BLASIUS_UP_TO = 20_000.0
 
 def fanning_reynolds(p: Point, reynolds: float) -> float:
     """Fanning's f is laminar below Re 2000, 0.079 Re^-0.25 below 20,000, then 0.046 Re^-0.2."""
-    fourth_power = where(reynolds < BLASIUS_UP_TO, 0.079**4, 0.046**4 * power(reynolds, 0.2))
+    fourth_power = where(reynolds < BLASIUS_UP_TO, 0.079**4, 0.046**4 * fifth_root(reynolds))
     turbulent = roughened(p, reynolds, fourth_power * reynolds**3)
     return where(reynolds < TURBULENT_FROM, p.poiseuille, turbulent)
 

@@ -4,7 +4,7 @@ from tubesim.correlations import groups
 from tubesim.correlations.kinds import void_fraction
 from tubesim.correlations.point import GRAVITY, Point
 from tubesim.correlations.ranges import Ranges
-from tubesim.numerics.elementary import exp, log, power, sqrt, where
+from tubesim.numerics.elementary import cube_root, exp, log, power, sqrt, where
 
 
 def _from_areas(p: Point, liquid_area: float) -> float:
@@ -31,7 +31,7 @@ def homogeneous(p: Point) -> float:
 @void_fraction(source="Zivi (1964), J. Heat Transfer 86, 247", grade="A")
 def zivi_1964(p: Point) -> float:
     """The slip that carries the least kinetic energy in annular flow."""
-    return _from_areas(p, power(groups.density_ratio(p), 2 / 3))
+    return _from_areas(p, cube_root(groups.density_ratio(p)) ** 2)
 
 
 @void_fraction(source="Smith (1969), Proc. Inst. Mech. Eng. 184, 647")

@@ -19,10 +19,16 @@ def advance(block: Lane, count: int, coupled: bool) -> int:
     if coupled:
         for i in range(count):
             _advance_exchange(lane(block, i))
+    taken = 0
     for i in range(count):
         _update_trends(lane(block, i))
-    for i in range(count):
-        _keep_as_last_point(lane(block, i))
+        taken += lane(block, i).accepted
+    if taken == count:  # as in most passes; it spares a choice for each field
+        for i in range(count):
+            _keep_as_last_point(lane(block, i), True)
+    else:
+        for i in range(count):
+            _keep_as_last_point(lane(block, i), lane(block, i).accepted > 0)
     for i in range(count):
         s = lane(block, i)
         step_size.choose_next_step(s, old_gradient(s) + s.gradient_trend)
@@ -57,9 +63,8 @@ def _pass_face(s: Lane) -> int:
     return s.marching
 
 
-def _keep_as_last_point(s: Lane) -> None:
+def _keep_as_last_point(s: Lane, took: bool) -> None:
     """Copy an accepted trial into `z`, `end_pressure` and the `old_` fields."""
-    took = s.accepted > 0
     s.z = where(took, s.trial_z, s.z)
     s.end_pressure = where(took, s.corrected_pressure, s.end_pressure)
     s.old_momentum_flux = where(took, s.momentum_flux, s.old_momentum_flux)

@@ -18,7 +18,7 @@ def _describe_heated_length(s: Lane, enthalpy: float, length: float) -> bool:
     """Set what a CHF model reads, for a length that ends here. Returns whether it has a CHF."""
     absorbed = enthalpy - s.enthalpy_before_heating
     inlet_quality = (s.enthalpy_before_heating - s.h_l) / s.h_lv
-    s.heat_flux, s.t_sat = absorbed / (s.enthalpy_gain * length), s.t_bubble
+    s.heat_flux, s.t_sat = absorbed / (s.enthalpy_gain * s.perimeter_ratio * length), s.t_bubble
     s.quality = (enthalpy - s.h_l) / s.h_lv
     # A two-phase inlet counts as the end of a boiling length that began at x = 0.
     s.length = length * (1 + max(inlet_quality, 0.0) * s.h_lv / absorbed)
@@ -40,7 +40,8 @@ def find_critical_heat_flux(block: Lane, count: int, work: Workspace) -> None:
         s = lane(block, i)
         s.critical_heat_flux = where(s.needs_model > 0, s.value, math.nan)
         s.mean_heat_flux = where(s.needs_model > 0, s.heat_flux, math.nan)
-        evaporating = (1 - s.inlet_quality) * s.h_lv / (s.enthalpy_gain * s.length)
+        gain = s.enthalpy_gain * s.perimeter_ratio
+        evaporating = (1 - s.inlet_quality) * s.h_lv / (gain * s.length)
         s.notes |= where(s.critical_heat_flux > evaporating, records.CHF_BEYOND_EVAPORATION, 0)
         s.chf_outside = where(s.needs_model > 0, s.outside, 0)
 

@@ -20,6 +20,11 @@ def crosses_an_event(s: Lane) -> bool:
     )
 
 
+def crosses_a_kink(s: Lane) -> bool:
+    """Likewise for the events of `error_control.describe_step`."""
+    return (s.old_kink_event * s.kink_event < 0) | (s.old_crisis_event * s.crisis_event < 0)
+
+
 def changes_friction_law(s: Lane) -> bool:
     """Whether the step crosses the dome's edge, or the change from laminar to turbulent flow."""
     return _crosses_the_dome(s) | (s.old_friction_event * s.friction_event < 0)
@@ -44,12 +49,31 @@ def first_event(s: Lane) -> float:
         _root(s.old_friction_event, s.friction_event),
         _root(s.old_other_friction_event, s.other_friction_event),
         _root(s.old_htc_event, s.htc_event),
+        _root(s.old_kink_event, s.kink_event),
+        _root(s.old_crisis_event, s.crisis_event),
     )
 
 
 def _root(before: float, after: float) -> float:
     """Where a straight line between two values passes zero; 1 if it does not."""
     return before / (before - after) if before * after < 0 else 1.0
+
+
+def steps_to_next(s: Lane) -> float:
+    """How many more steps like this one lead to the nearest event, by linear extrapolation."""
+    old, new = s.old_quality, s.equilibrium_quality
+    nearest = min(_ahead(old, new), _ahead(old - 1, new - 1))
+    nearest = min(nearest, _ahead(s.old_onset_event, s.onset_event))
+    nearest = min(nearest, _ahead(s.old_dryout_event, s.dryout_event))
+    nearest = min(nearest, _ahead(s.old_friction_event, s.friction_event))
+    nearest = min(nearest, _ahead(s.old_other_friction_event, s.other_friction_event))
+    return min(nearest, _ahead(s.old_kink_event, s.kink_event))
+
+
+def _ahead(before: float, after: float) -> float:
+    """How many such steps a value needs to reach zero; infinite if it is not on its way."""
+    steps = after / (before - after)
+    return where(steps > 0, steps, math.inf)
 
 
 def note_positions(s: Lane) -> None:

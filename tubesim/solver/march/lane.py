@@ -40,6 +40,41 @@ class Lane(Outputs, Inputs, Sample):
     flux_growth: float  # d(ln q)/dz, likewise
     transmittance_growth: float  # d(ln U)/dz
     pressure_drift_rate: float
+    crossing_share: float  # of `accurate_step`: the step across an event
+
+    # Only with a tolerance; see `error_control`
+    step_tolerance: float
+    error_step: float  # the next step that the tolerance allows; without one, a cell
+    allowed_step: float  # what it allows for the step being tried
+    shortenings: float  # how often that step was refused for its error
+    last_step: float  # 0 after an event
+    event_distance: float  # to the next one that is in sight
+    friction_correction: float  # these two add to the trapezoid rule's integrals
+    density_correction: float
+    trial_wall: float  # the inner wall's temperature
+    density_slope: float  # these five are per metre, over the last step
+    friction_slope: float
+    exchanged_slope: float
+    htc_slope: float
+    wall_slope: float
+    density_bend: float  # and these are their changes to the step being tried
+    friction_bend: float
+    exchanged_bend: float
+    htc_bend: float
+    wall_bend: float
+    old_exchanged_flux: float
+    old_htc: float
+    old_wall: float
+
+    # Only in a taper; see `taper`
+    area_ratio: float  # these two are over the inlet's
+    perimeter_ratio: float
+    per_perimeter_ratio: float
+    inlet_mass_flux: float
+    inlet_core_flux: float
+    wall_push: float  # Pa: the part of the rise in momentum flux that is no acceleration
+    old_core_flux: float
+    old_extra_density: float
 
     # The trial at the end of the step
     step: float
@@ -65,8 +100,6 @@ class Lane(Outputs, Inputs, Sample):
     t_bubble: float
     glide_bow: float
     h_l: float
-    liquid_span: float
-    vapour_span: float
     h_l_slope: float
     h_lv_slope: float
     rho_l_slope: float
@@ -122,6 +155,8 @@ class Lane(Outputs, Inputs, Sample):
     friction_event: float
     other_friction_event: float
     htc_event: float
+    kink_event: float
+    crisis_event: float
 
     # Only outside a march, in `points`
     seeks_flux: int
@@ -146,6 +181,9 @@ class Lane(Outputs, Inputs, Sample):
     old_friction_event: float
     old_other_friction_event: float
     old_htc_event: float
+    old_kink_event: float
+    old_crisis_event: float
+    old_wall_htc: float
 
 
 class SearchLane:

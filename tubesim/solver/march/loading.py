@@ -1,6 +1,7 @@
 """Loading runs into a block, recording their stations, and writing their results back."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,24 +9,32 @@ from tubesim.numerics.compiler import stage
 from tubesim.numerics.elementary import where
 from tubesim.numerics.lanes import clear, copy_fields, lane
 from tubesim.solver import endings
-from tubesim.solver.march import model_pointers, records, wall_law
+from tubesim.solver.march import error_control, model_pointers, records, step_size, wall_law
 from tubesim.solver.march.crisis import find_critical_heat_flux
 from tubesim.solver.march.lane import Lane, Workspace
 from tubesim.solver.march.records import INPUTS, OUTPUTS
 
 
+class Needs(NamedTuple):
+    """What any lane of a block needs. A stage that none needs is not called."""
+
+    coupled: bool  # its flux depends on its wall temperature
+    critical: bool  # it passes its CHF
+    controlled: bool  # it has a tolerance
+    finned: bool
+
+
 @stage
 def enter(
     block: Lane, count: int, runs: np.ndarray, order: np.ndarray, work: Workspace
-) -> tuple[bool, bool, int]:
+) -> tuple[Needs, int]:
     """Load the next runs into the block, and set each lane to its inlet state.
 
-    Returns whether any lane's flux depends on its wall temperature, whether any passes its CHF,
-    and a limit on the number of passes that no sound run comes near.
+    Returns what they need, and a limit on the number of passes that no sound run comes near.
     """
     for i in range(count):
         clear(lane(block, i))
-    coupled, critical, cells = False, False, 0.0
+    coupled, critical, controlled, finned, cells = False, False, False, False, 0.0
     for i in range(count):
         s = lane(block, i)
         s.run = order[i]
@@ -34,8 +43,10 @@ def enter(
         prepare(s, i, work)
         coupled |= s.conductance > 0
         critical |= s.crisis != records.NO_CRISIS
+        controlled |= s.tolerance > 0
+        finned |= s.fin_share > 0
         cells = max(cells, s.cells)
-    return coupled, critical, int(8 * cells) + 50_000
+    return Needs(coupled, critical, controlled, finned), int(8 * cells) + 50_000
 
 
 def prepare(s: Lane, index: int, work: Workspace) -> None:
@@ -52,6 +63,10 @@ def _start(s: Lane) -> None:
     """Set a lane to z = 0, with empty totals and no events."""
     s.marching, s.knot, s.old_zone = 1, -1, -1
     s.cell_length = s.accurate_step = s.exchange_step = s.recovery_step = s.segment_length / s.cells
+    s.error_step, s.crossing_share = s.cell_length, step_size.ACROSS_AN_EVENT
+    if s.tolerance > 0:
+        error_control.start(s)
+    s.inlet_mass_flux, s.perimeter_ratio, s.per_perimeter_ratio = s.mass_flux, 1.0, 1.0
     s.enthalpy_gain = 4 / (s.mass_flux * s.heated_diameter)
     s.end_pressure, s.end_enthalpy = s.inlet_pressure, s.inlet_enthalpy
     s.end_secondary = s.trial_secondary = s.secondary_start
@@ -85,7 +100,7 @@ def record(block: Lane, count: int, stations: np.ndarray) -> None:
         here.junction_temperature = here.outer_wall_temperature + s.flux * s.interface_resistance
         here.outer_resistance = 1 / s.htc + s.wall_resistance + s.fin_resistance
         here.secondary_temperature = s.trial_secondary
-        here.momentum_flux = s.momentum_flux
+        here.momentum_flux, here.perimeter_ratio = s.momentum_flux, s.perimeter_ratio
         here.notes = s.trial_notes
         here.boiling_outside = s.trial_boiling_outside
         here.condensation_outside = s.trial_condensation_outside

@@ -4,20 +4,32 @@
 solves the wall, finds the terms of the momentum balance, and then accepts the step or tries again.
 """
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tubesim.fluids.fluid_state import states_at
+from tubesim.fluids.fluid_state import LOOK_UP, states_at
 from tubesim.fluids.table import PropertyTable
-from tubesim.numerics.compiler import kernel, stage
+from tubesim.numerics import payback
+from tubesim.numerics.compiler import Kernel, stage
 from tubesim.numerics.lanes import LANES, lane
-from tubesim.solver.march import crisis, events, loading, records, step
+from tubesim.solver.endings import COMPLETED
+from tubesim.solver.march import (
+    crisis,
+    error_control,
+    events,
+    loading,
+    model_pointers,
+    records,
+    step,
+    taper,
+)
 from tubesim.solver.march.advance import advance
 from tubesim.solver.march.lane import Lane, Workspace, workspace
 from tubesim.solver.march.momentum import find_momentum
 from tubesim.solver.march.properties import look_up_fluid
-from tubesim.solver.march.totals import add_to_totals
+from tubesim.solver.march.totals import add_to_fin_totals, add_to_totals
 from tubesim.solver.march.wall import solve_wall
 
 
@@ -36,6 +48,8 @@ class FluxProfile(NamedTuple):
 
 
 UNIFORM = FluxProfile(np.array([[0.0, 1e9]]), np.array([[1.0, 1.0]]))
+PLAIN_SECONDS_A_PASS = 5e-4  # see `payback`
+_CANCELS_BELOW = 0.7
 _NO_STATIONS = np.zeros((0, 0), records.STATION)
 _NO_NUDGES = np.zeros((0, 0, 2))
 
@@ -48,17 +62,63 @@ def march(
     profile: FluxProfile = UNIFORM,
     stations: np.ndarray | None = None,
     nudges: np.ndarray | None = None,
+    tapers: np.ndarray = taper.STRAIGHT,
 ) -> None:
     """March the `runs` that `lanes` lists in rising order, and fill in their outputs.
 
     `stations`, if given, has a row for each run. A row needs room for every face; what it has to
     spare takes the points between faces. `nudges` holds, for each run, pairs of z and a change in
-    the secondary stream's temperature.
+    the secondary stream's temperature. `tapers` has a row of `taper.TaperKnot` for each shape.
     """
     stations = _NO_STATIONS if stations is None else stations
     nudges = _NO_NUDGES if nudges is None else nudges
     order = _similar_runs_together(runs, lanes, table)
-    _compiled(runs, order, *workspace(table, models), profile, stations, nudges)
+    seconds = partial(_plain_seconds, runs, lanes, models)
+    run, linked = model_pointers.linked((_MARCH, LOOK_UP), models, seconds)
+    others = (*workspace(table, linked), profile, stations, nudges, tapers)
+    run(runs, order, *others)
+    if len(lanes) and runs["tolerance"][lanes[0]] > 0:
+        cancelling, share = _cancelling_drops(runs, lanes)
+        runs["drop_share"][cancelling] = share
+        run(runs, cancelling, *others)
+        runs["drop_share"][cancelling] = 0.0
+
+
+def _cancelling_drops(runs: np.ndarray, lanes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The lanes that must be marched again to meet their tolerance, and their `drop_share`.
+
+    The steps were chosen for the sizes of friction, weight and acceleration. In downflow and in
+    condensation their sum, the pressure drop, can be far smaller.
+    """
+    parts = [runs[f"{name}_drop"][lanes] for name in ("friction", "gravity", "acceleration")]
+    net, gross = np.abs(np.sum(parts, 0)), np.abs(parts).sum(0)
+    again = (net < _CANCELS_BELOW * gross) & (runs["ending"][lanes] == COMPLETED)
+    return lanes[again], np.maximum(net[again] / (_CANCELS_BELOW * gross[again]), 0.005) ** 1.5
+
+
+def compile_solver_if_it_repays() -> None:
+    """Decide it for the job that is `payback.planned`, whichever models that will use."""
+    if payback.is_due([_MARCH, LOOK_UP]):
+        _MARCH.load()
+        LOOK_UP.load()
+
+
+def _plain_seconds(runs: np.ndarray, lanes: np.ndarray, models: np.ndarray) -> float:
+    """About how long this march takes in plain Python. A wall that must be solved costs more."""
+    passes = usual_passes(runs["cells"][lanes], runs["tolerance"][lanes])
+    iterations = (1 + (runs["conductance"][lanes] > 0)) * (1 + models["needs_superheat"].any())
+    return PLAIN_SECONDS_A_PASS * float((passes * iterations).sum())
+
+
+def usual_passes(cells: Any, tolerance: Any) -> Any:
+    """About how many passes a run takes. `tolerance` is 0 for steps of a cell."""
+    return cells + 10 + np.where(tolerance > 0, 0.6 / np.sqrt(np.maximum(tolerance, 1e-12)), 0)
+
+
+def station_room(runs: np.ndarray) -> int:
+    """How many stations hold the profile of any of these runs: its faces, or its chosen steps."""
+    cells, tolerance = int(runs["cells"].max()), runs["tolerance"].min()
+    return cells + 1 if cells > 1 or not tolerance else 100 + 15 * int(usual_passes(1, tolerance))
 
 
 def _similar_runs_together(runs: np.ndarray, lanes: np.ndarray, table: PropertyTable) -> np.ndarray:
@@ -83,32 +143,70 @@ def _march_blocks(
     profile: FluxProfile,
     stations: np.ndarray,
     nudges: np.ndarray,
+    tapers: np.ndarray,
 ) -> None:
     """March the runs that `order` lists, `LANES` at a time."""
-    block = memory[0]
+    block, tapered = memory[0], tapers.shape[0] > 0
     for first in range(0, order.shape[0], LANES):
         count = min(LANES, order.shape[0] - first)
-        coupled, critical, passes = loading.enter(block, count, runs, order[first:], work)
+        needs, passes = loading.enter(block, count, runs, order[first:], work)
         _pass_knots_and_nudges(block, count, profile, nudges)
         for _ in range(passes):
-            step.predict(block, count, coupled)
-            look_up_fluid(block, count, work)
-            if critical:
-                crisis.seek_crisis(block, count, work)
-            solve_wall(block, count, work, critical)
-            find_momentum(block, count, work)
-            step.judge(block, count, coupled)
-            if add_to_totals(block, count):
-                _note_events(block, count)
-            if critical:
-                crisis.keep_crisis(block, count)
-            if stations.shape[0]:
-                loading.record(block, count, stations)
-            if not advance(block, count, coupled):
+            step.predict(block, count, needs.coupled)
+            _solve_trial_point(block, count, work, tapers, needs.critical)
+            if needs.controlled:
+                error_control.describe_step(block, count)
+            step.judge(block, count, needs.coupled, needs.controlled)
+            if needs.controlled:
+                error_control.estimate_errors(block, count)
+            _keep_accepted_steps(block, count, stations, needs, tapered)
+            if not advance(block, count, needs.coupled):
                 break
+            if needs.controlled:
+                error_control.stop_before_events(block, count)
             if profile.z.shape[1] > 2 or nudges.shape[0]:
                 _pass_knots_and_nudges(block, count, profile, nudges)
+        if tapered:
+            taper.set_section(block, count, tapers, 0.5)
         loading.leave(block, count, runs, work)
+
+
+def _solve_trial_point(
+    block: Lane, count: int, work: Workspace, tapers: np.ndarray, critical: bool
+) -> None:
+    """Find the fluid, the wall and the terms of the momentum balance at the end of the step."""
+    tapered = tapers.shape[0] > 0
+    if tapered:
+        taper.set_section(block, count, tapers, 1.0)
+    look_up_fluid(block, count, work)
+    if critical and tapered:
+        taper.set_section(block, count, tapers, 0.5)
+    if critical:
+        crisis.seek_crisis(block, count, work)
+    if critical and tapered:
+        taper.set_section(block, count, tapers, 1.0)
+    solve_wall(block, count, work, critical)
+    find_momentum(block, count, work)
+    if tapered:
+        taper.refer_to_inlet(block, count)
+
+
+def _keep_accepted_steps(
+    block: Lane, count: int, stations: np.ndarray, needs: loading.Needs, tapered: bool
+) -> None:
+    """Add them to the totals, the events and the stations."""
+    if add_to_totals(block, count):
+        _note_events(block, count)
+    if needs.finned:
+        add_to_fin_totals(block, count)
+    if tapered:
+        taper.keep_section(block, count)
+    if needs.critical:
+        crisis.keep_crisis(block, count)
+    if needs.controlled:
+        error_control.learn_from_step(block, count)
+    if stations.shape[0]:
+        loading.record(block, count, stations)
 
 
 @stage
@@ -151,6 +249,8 @@ def _nudge(s: Lane, warming: float) -> None:
     s.old_flux += s.old_transmittance * shift
 
 
-_compiled = kernel(
-    _march_blocks, "Compiling the solver. This takes about half a minute, and happens only once."
+_MARCH = Kernel(
+    _march_blocks,
+    "Compiling the solver, as this much work repays it. It takes under a minute, and only once.",
+    compile_seconds=30.0,
 )

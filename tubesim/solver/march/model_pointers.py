@@ -1,14 +1,16 @@
 """How the march reaches its models: by address, so that it compiles once for all of them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from tubesim.correlations.catalogue import Model, Setting
-from tubesim.correlations.compiled import address_of, compile_over_block
+from tubesim.correlations.compiled import callback_of, over_block_of
 from tubesim.correlations.dryout.mori import wojtan_completion
-from tubesim.numerics.lanes import call, packed_dtype
+from tubesim.numerics import payback
+from tubesim.numerics.compiler import Kernel
+from tubesim.numerics.lanes import CALLBACKS, call, packed_dtype
 
 KINDS = (
     "boiling",
@@ -45,9 +47,9 @@ KINDS = (
 
 
 class ModelPointer:
-    """One compiled model, with what the march must know to call it."""
+    """One model, with what the march must know to call it."""
 
-    address: int  # 0 for no model
+    address: int  # 0 for no model; until `linked`, the number of its callback
     a: float  # these three become `Point.constant_a` to `_c`
     b: float
     c: float
@@ -58,12 +60,12 @@ class ModelPointer:
 
 
 def pointers_to(models: Mapping[str, Model], setting: Setting) -> np.ndarray:
-    """Compile the models, keyed by kind, and work out their constants for this fluid and wall."""
+    """Point to the models, keyed by kind, and work out their constants for this fluid and wall."""
     pointers = np.zeros(len(KINDS), packed_dtype(ModelPointer))
     for kind, model in models.items():
         constants = model.constants(setting) if model.constants else ()
         pointers[KINDS.index(kind)] = (
-            address_of(model),
+            callback_of(model).number,
             *(*constants, 0.0, 0.0, 0.0)[:3],
             "wall_superheat" in model.needs,
             "wall_prandtl" in model.needs,
@@ -72,8 +74,33 @@ def pointers_to(models: Mapping[str, Model], setting: Setting) -> np.ndarray:
         )
     if "dryout" in models:
         completion = models["dryout"].completion or wojtan_completion
-        pointers["address"][COMPLETION] = compile_over_block(completion)
+        pointers["address"][COMPLETION] = over_block_of(completion).number
     return pointers
+
+
+_machine_pointers: dict[bytes, np.ndarray] = {}
+
+
+def linked(
+    kernels: Sequence[Kernel], pointers: np.ndarray, plain_seconds: Callable[[], float]
+) -> tuple[Callable[..., None], np.ndarray]:
+    """The first of these kernels, and the pointers to give it: both plain, or both compiled.
+
+    `plain_seconds` estimates the call's time in plain Python. The other kernels are those that
+    the same work needs, and are compiled with the first.
+    """
+    key = pointers.tobytes()
+    if not (kernels[0].is_loaded and key in _machine_pointers):
+        callbacks = [CALLBACKS[number] for number in pointers["address"]]
+        needed = [*kernels, *filter(None, callbacks)]
+        if not payback.repays(needed, plain_seconds()):
+            return kernels[0].plain, pointers
+        for each in needed:
+            each.load()
+        machine = pointers.copy()
+        machine["address"] = [callback.address if callback else 0 for callback in callbacks]
+        _machine_pointers[key] = machine
+    return kernels[0].compiled, _machine_pointers[key]
 
 
 def apply(model: Any, block: Any, count: int) -> None:

@@ -4,7 +4,7 @@ import math
 
 from tubesim.fluids import lookup
 from tubesim.fluids.fluid_state import HOTTEST_LIQUID, quality_of
-from tubesim.fluids.table import LIQUID, SATURATION, VAPOUR, PropertyTable
+from tubesim.fluids.table import LIQUID, SATURATION, VAPOUR, PropertyTable, Saturation
 from tubesim.numerics.compiler import stage
 from tubesim.numerics.elementary import clip, where
 from tubesim.numerics.lanes import copy_fields, lane
@@ -40,6 +40,9 @@ def look_up_saturation(block: Lane, count: int, work: Workspace) -> None:
             copy_fields(lane(below, i), rows[node], _ROW_FIELDS)
             copy_fields(lane(above, i), rows[node + 1], _ROW_FIELDS)
             s.table_row = node
+            row = lookup.between_rows(rows[node], rows[node + 1], 0.0, steps)
+            s.h_l_slope, s.h_lv_slope = row.h_l_slope, row.h_lv_slope
+            s.rho_l_slope, s.rho_v_slope = row.rho_l_slope, row.rho_v_slope
     for i in range(count):
         s = lane(block, i)
         row = lookup.between_rows(
@@ -50,9 +53,6 @@ def look_up_saturation(block: Lane, count: int, work: Workspace) -> None:
         s.rho_l, s.mu_l, s.k_l, s.cp_l = row.rho_l, row.mu_l, row.k_l, row.cp_l
         s.rho_v, s.mu_v, s.k_v, s.cp_v = row.rho_v, row.mu_v, row.k_v, row.cp_v
         s.sigma, s.beta_l = row.sigma, row.beta_l
-        s.liquid_span, s.vapour_span = row.liquid_span, row.vapour_span
-        s.h_l_slope, s.h_lv_slope = row.h_l_slope, row.h_lv_slope
-        s.rho_l_slope, s.rho_v_slope = row.rho_l_slope, row.rho_v_slope
 
 
 def _has_moved(s: Lane, steps: float) -> bool:
@@ -101,7 +101,7 @@ def _look_up_single_phase(block: Lane, count: int, work: Workspace) -> None:
     for i in range(count):
         s = lane(block, i)
         if s.marching and not 0 <= s.equilibrium_quality <= 1:
-            _leave_the_dome(s, work.table)
+            _leave_the_dome(s, work.table, lane(work.row_below[0], i), lane(work.row_above[0], i))
     model_pointers.apply(work.models[model_pointers.SINGLE_PHASE], block, count)
     for i in range(count):
         s = lane(block, i)
@@ -110,10 +110,12 @@ def _look_up_single_phase(block: Lane, count: int, work: Workspace) -> None:
         s.trial_single_phase_outside = where(outside_dome, s.outside, 0)
 
 
-def _leave_the_dome(s: Lane, table: PropertyTable) -> None:
+def _leave_the_dome(s: Lane, table: PropertyTable, below: Saturation, above: Saturation) -> None:
     """Correct the saturated properties for subcooling or superheat."""
     x = s.equilibrium_quality
-    depth = s.h_lv * where(x < 0, -x, x - 1) / where(x < 0, s.liquid_span, s.vapour_span)
+    steps = table.saturation.shape[0] - 1.0
+    row = lookup.between_rows(below, above, s.table_place * steps - s.table_row, steps)
+    depth = s.h_lv * where(x < 0, -x, x - 1) / where(x < 0, row.liquid_span, row.vapour_span)
     bulk = lookup.bulk(table, s.table_place, where(x < 0, LIQUID, VAPOUR), depth)
     s.fluid_temperature += bulk.temperature
     s.subcooling = -bulk.temperature

@@ -56,10 +56,13 @@ class Crisis:
 
 
 class Inputs(Crisis):
-    """One uniform length of one channel. Fields named as in `Point` mean the same."""
+    """One length of one channel. Fields named as in `Point` mean the same."""
 
     segment_length: float  # the length to march
     cells: float
+    tolerance: float  # 0 for steps of a cell; otherwise a cell is only the longest step
+    drop_share: float  # on the errors that it allows, where the pressure drop nearly cancels
+    taper_row: int  # the row of the tapers, if the channel has any; all below is at its inlet
     mass_flux: float
     inlet_pressure: float
     inlet_enthalpy: float
@@ -143,6 +146,7 @@ class Outputs(Flags, Crisis, ExchangeTotals):
     secondary_heat: float  # per unit of heated perimeter
     htc_integral: float
     saturated_length: float
+    wall_htc_integral: float  # of h along z in every zone; only where the channel has fins
     max_fluid_temperature: float
     min_wall_temperature: float
     max_wall_temperature: float
@@ -197,6 +201,8 @@ class Station(Flags):
     void_fraction: float
     momentum_flux: float
     dryout_quality: float
+    # In a taper, `heat_flux`, `htc` and `outer_resistance` refer to the inlet's heated perimeter.
+    perimeter_ratio: float  # the local one over that
 
 
 RUN = packed_dtype(Run)

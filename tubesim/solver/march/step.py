@@ -44,7 +44,7 @@ def old_gradient(s: Lane) -> float:
 
 
 @stage
-def judge(block: Lane, count: int, coupled: bool) -> None:
+def judge(block: Lane, count: int, coupled: bool, controlled: bool) -> None:
     """Correct the trial's pressure and flux, and decide whether to accept it.
 
     Sets `corrected_pressure`, `corrected_flux` and `accepted`. A lane that is refused gets a
@@ -57,6 +57,13 @@ def judge(block: Lane, count: int, coupled: bool) -> None:
         s.event_fraction = 0.5
         s.corrected_flux = s.step_flux
         crossings += s.crossed
+    if controlled:
+        for i in range(count):
+            s = lane(block, i)
+            s.crossed |= where(events.crosses_a_kink(s), s.marching & s.started, 0)
+            s.friction_correction = where(s.crossed > 0, 0.0, s.friction_correction)
+            s.density_correction = where(s.crossed > 0, 0.0, s.density_correction)
+            crossings += s.crossed
     if crossings:
         for i in range(count):
             s = lane(block, i)
@@ -92,12 +99,12 @@ def _correct_pressure(s: Lane) -> None:
     """
     before, after = s.event_fraction * s.step, (1 - s.event_fraction) * s.step
     developing = max(s.entrance_loss - s.old_entrance_loss, 0.0) * 0.5 * s.momentum_flux
-    s.step_friction = before * s.old_friction + after * s.friction
+    s.step_friction = before * s.old_friction + after * s.friction + s.friction_correction
     restarts = (events.changes_friction_law(s) | (s.started == 0)) & (s.entrance_before + s.z > 0)
     s.step_friction += where(restarts, 0.0, developing)
-    s.step_charge = before * s.old_density + after * s.density
+    s.step_charge = before * s.old_density + after * s.density + s.density_correction
     weight = GRAVITY * s.sin_inclination * s.step_charge
-    acceleration = where(s.started > 0, s.momentum_flux - s.old_momentum_flux, 0.0)
+    acceleration = where(s.started > 0, s.momentum_flux - s.old_momentum_flux, 0.0) - s.wall_push
     balanced = s.end_pressure - s.step_friction - weight - acceleration
     s.corrected_pressure = s.trial_pressure + (balanced - s.trial_pressure) / s.local_choking_margin
 
@@ -108,6 +115,7 @@ def _converged(s: Lane) -> bool:
     enthalpy_error = abs(s.corrected_flux - s.step_flux) * s.enthalpy_gain * s.step
     last = (s.trial_z >= s.segment_length) & (s.repeats < MOST_REPEATS - 1)
     allowed = max(1e-4 * s.pressure, 0.25 * abs(s.end_pressure - s.trial_pressure))
+    allowed = where(s.tolerance > 0, min(allowed, 0.5 * s.tolerance * s.pressure), allowed)
     return (pressure_error <= where(last, 1e-8 * s.pressure, allowed)) & (
         enthalpy_error <= where(last, 1e-8, 1e-4) * s.h_lv
     )

@@ -5,9 +5,10 @@ from tubesim.solver.march import energy
 from tubesim.solver.march.lane import Lane
 
 ACROSS_AN_EVENT = 1 / 32  # of `accurate_step`
+INERTIA = 0.005  # of `accurate_step`: a shorter step barely moves a trend
 LEAST = 1 / 512  # a trial this short that still fails ends the run
 LARGEST_PRESSURE_CHANGE = 0.04  # as a fraction; less near choking
-LARGEST_QUALITY_CHANGE = 0.02  # where the flux depends on the wall
+LARGEST_QUALITY_CHANGE = 0.02  # where the flux depends on the wall; more with a tolerance
 LARGEST_TRANSMITTANCE_CHANGE = 0.15
 PINCHED = 0.01  # K: nearer than this to the outside, the exponential step is exact enough
 
@@ -22,14 +23,14 @@ def choose_next_step(s: Lane, gradient: float) -> None:
     change = (
         LARGEST_PRESSURE_CHANGE * clip(2.5 * s.local_choking_margin, 0.05, 1.0) * s.end_pressure
     )
-    pace = min(s.exchange_step, change / (abs(gradient) + 1e-9))
+    pace = min(min(s.exchange_step, s.error_step), change / (abs(gradient) + 1e-9))
 
     # Friction goes as a root of the distance to either edge of the dome, so steps are graded there.
     to_edge = min(s.old_quality, 1 - s.old_quality)
     graded = max(pace * (1 / 8), 0.7 * to_edge / (abs(s.quality_rate) + 1e-12))
     caution = min(2 * s.recovery_step, s.cell_length)
     limit = min(min(pace, caution), where(to_edge >= 0, graded, pace))
-    limit = where(s.approaching > 0, min(limit, ACROSS_AN_EVENT * pace), limit)
+    limit = where(s.approaching > 0, min(limit, s.crossing_share * pace), limit)
     s.accurate_step = where(took, pace, s.accurate_step)
     s.next_step = where(took, limit, s.next_step)
     s.recovery_step = where(took, caution, s.recovery_step)
@@ -41,7 +42,8 @@ def exchange_step(s: Lane) -> float:
     rate = s.old_transmittance * energy.approach_rate(s, s.old_temperature_per_enthalpy)
     ntu = 0.3 + where(rate > 0, PINCHED / (abs(s.old_difference) + 1e-12), 0.0)
     relaxing = ntu / (abs(rate) + 1e-12)
-    heating = LARGEST_QUALITY_CHANGE * s.h_lv / (s.enthalpy_gain * abs(s.old_flux) + 1e-12)
+    quality_change = where(s.tolerance > 0, 5.0, 1.0) * LARGEST_QUALITY_CHANGE
+    heating = quality_change * s.h_lv / (s.enthalpy_gain * abs(s.old_flux) + 1e-12)
     pace = min(s.cell_length, min(relaxing, heating))
     bending = 0.5 * LARGEST_TRANSMITTANCE_CHANGE / (abs(s.transmittance_growth) + 1e-12)
     return clip(bending, ACROSS_AN_EVENT * pace, pace)
@@ -52,7 +54,7 @@ def trend(s: Lane, old_rate: float, change: float) -> float:
 
     A very short step barely moves it, and one across an event leaves it as it was.
     """
-    inertia = 0.005 * s.accurate_step
+    inertia = INERTIA * s.accurate_step
     rate = (change + inertia * old_rate) * (1 / (s.step + inertia))
     return where((s.accepted & s.started > 0) & (s.crossed == 0), rate, old_rate)
 
@@ -69,7 +71,7 @@ def is_short(s: Lane) -> bool:
 
 
 def _short(s: Lane) -> float:
-    return 1.01 * ACROSS_AN_EVENT * s.accurate_step
+    return 1.01 * s.crossing_share * s.accurate_step
 
 
 def is_least(s: Lane) -> bool:
@@ -79,7 +81,7 @@ def is_least(s: Lane) -> bool:
 
 def approach_event(s: Lane) -> None:
     """Land just before the event, so that one short step can cross it."""
-    short = ACROSS_AN_EVENT * s.accurate_step
+    short = s.crossing_share * s.accurate_step
     distance = min(s.event_fraction, 0.97) * s.step
     s.approaching = where(distance > 0.75 * short, 1, 0)
     s.next_step = where(s.approaching > 0, distance - 0.5 * short, short)

@@ -24,7 +24,8 @@ def add_to_totals(block: Lane, count: int) -> int:
         s.acceleration_drop += where(took, acceleration, 0.0)
         s.charge_per_area += where(took, s.step_charge, 0.0)
 
-        saturated = where(s.trial_notes & (records.BOILED | records.CONDENSED) != 0, s.htc, 0.0)
+        htc = s.htc * s.per_perimeter_ratio
+        saturated = where(s.trial_notes & (records.BOILED | records.CONDENSED) != 0, htc, 0.0)
         before, after = s.event_fraction * s.step, (1 - s.event_fraction) * s.step
         length = where(s.old_saturated_htc > 0, before, 0.0) + where(saturated > 0, after, 0.0)
         s.htc_integral += where(took, before * s.old_saturated_htc + after * saturated, 0.0)
@@ -49,6 +50,17 @@ def add_to_totals(block: Lane, count: int) -> int:
     for i in range(count):
         _add_flags(lane(block, i))
     return events
+
+
+@stage
+def add_to_fin_totals(block: Lane, count: int) -> None:
+    """Add each accepted step to `wall_htc_integral`, from which the fins' efficiency follows."""
+    for i in range(count):
+        s = lane(block, i)
+        took, htc = s.accepted > 0, s.htc * s.per_perimeter_ratio
+        mean = s.event_fraction * s.old_wall_htc + (1 - s.event_fraction) * htc
+        s.wall_htc_integral += where(took, mean * s.step, 0.0)
+        s.old_wall_htc = where(took, htc, s.old_wall_htc)
 
 
 def _add_flags(s: Lane) -> None:

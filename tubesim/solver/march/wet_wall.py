@@ -61,7 +61,8 @@ def _keep_saturated(s: Lane, used: int) -> int:
     s.saturated_htc = htc
     s.wet_htc = where(wanted, htc, s.wet_htc)
     s.wet_notes |= where(counts, used | where(inside & (htc != s.value), HTC_BOUNDED, 0), 0)
-    s.htc_event = where(counts & (s.conductance > 0), s.switch * s.other_switch, s.htc_event)
+    jumps_matter = (s.conductance > 0) | (s.tolerance > 0)
+    s.htc_event = where(counts & jumps_matter, s.switch * s.other_switch, s.htc_event)
     return where(counts, s.outside, 0)
 
 

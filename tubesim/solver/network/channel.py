@@ -6,6 +6,7 @@ import numpy as np
 
 from tubesim.fluids.table import PropertyTable
 from tubesim.solver.march.loop import UNIFORM, FluxProfile, march
+from tubesim.solver.march.taper import STRAIGHT
 from tubesim.solver.network.component import Component, Stream
 from tubesim.solver.network.counterflow import solve_counterflow
 
@@ -18,6 +19,7 @@ class Channel(Component):
     """`runs` holds a `records.Run` for each lane, and `stations` its profile, if that is kept."""
 
     per_lane = ("runs", "count")
+    tapers = STRAIGHT  # see `march`
 
     def __init__(
         self,
@@ -44,9 +46,27 @@ class Channel(Component):
         runs["inlet_enthalpy"][chosen] = inlet.enthalpy
         runs["enthalpy_before_heating"][chosen] = before_heating
         solve = solve_counterflow if self.counterflow else march
-        solve(runs, lanes, self.table, self.models, self.profile, self.stations)
+        solve(runs, lanes, self.table, self.models, self.profile, self.stations, tapers=self.tapers)
         pressure, enthalpy = runs["end_pressure"][lanes], runs["end_enthalpy"][lanes]
         return Stream(inlet.mass_flow, pressure, enthalpy, before_heating, runs["ending"][lanes])
+
+    def outlet_section(self) -> np.ndarray:
+        """`runs`, with the diameter, the flow area and the aspect ratio that the outlet has."""
+        if not len(self.tapers):
+            return self.runs
+        runs, last = self.runs.copy(), self.tapers[self.runs["taper_row"], -1]
+        runs["diameter"], runs["aspect_ratio"] = last["diameter"], last["aspect_ratio"]
+        runs["flow_area"] *= last["area_ratio"]
+        return runs
+
+    def section_at(self, lane: int, z: np.ndarray) -> dict[str, np.ndarray]:
+        """What a taper changes of a lane's inputs, at these places; nothing if it is straight."""
+        if not len(self.tapers):
+            return {}
+        run = self.runs[lane]
+        knots = self.tapers[run["taper_row"]]
+        fields = {name: np.interp(z, knots["z"], knots[name]) for name in knots.dtype.names}
+        return fields | {"mass_flux": run["mass_flux"] / fields["area_ratio"]}
 
     def copy(self, lanes: np.ndarray) -> Self:
         """The copy keeps no stations, and its heat flux stays where conduction has put it."""

@@ -1,0 +1,201 @@
+"""Steps chosen by their error, for runs with a `tolerance`.
+
+The trapezoid rule errs by h³ f''/12 over a step, and f'' comes from the last three points. Each
+integral that the summary reports is held to a share of its expected total. The wall's temperature
+is no integral: steps shorten where they could pass over its highest value.
+
+Every limit is continuous in the inputs, and a step that is barely too long is tried again barely
+shorter. So the results stay smooth enough for the solver around the march.
+"""
+
+import math
+
+from tubesim.correlations.point import GRAVITY
+from tubesim.numerics.compiler import stage
+from tubesim.numerics.elementary import clip, cube_root, sqrt, where
+from tubesim.numerics.lanes import lane
+from tubesim.solver.march import events, records, step_size
+from tubesim.solver.march.crisis import DRYING_LENGTH
+from tubesim.solver.march.lane import Lane
+
+FIRST_STEP, LONGEST_STEP = 1 / 48, 1 / 5  # of the length
+LARGEST_GROWTH = 3.0
+TOO_LONG = 1.4  # times the step that its own error allows
+# A step may err by this times tolerance^1.5 of the total. Steps grow in number as its inverse root.
+STEP_SHARE = 8.0
+HEAT_SLACK, CHARGE_SLACK, HTC_SLACK = 0.015, 2.0, 3.0  # factors on that, for the other integrals
+KELVIN_A_TOLERANCE = 25.0  # by which a peak of the wall's temperature may be missed
+_TRANSITION = 2300.0  # the Reynolds number from which a single phase's h rises
+
+
+def start(s: Lane) -> None:
+    """Set the first step of a lane that has a tolerance."""
+    s.error_step = s.accurate_step = min(FIRST_STEP * s.segment_length, s.cell_length)
+    s.drop_share = where(s.drop_share > 0, s.drop_share, 1.0)
+    s.step_tolerance = STEP_SHARE * s.tolerance * sqrt(s.tolerance)
+
+
+@stage
+def describe_step(block: Lane, count: int) -> None:
+    """Find how the step bends away from the last one, and the events that only long steps need.
+
+    The bends give `friction_correction` and `density_correction`, which make the trapezoid rule one
+    of third order. The wall can be hottest at the events: the end of laminar flow, the completion
+    of dryout, and the crisis.
+    """
+    for i in range(count):
+        s = lane(block, i)
+        inertia = step_size.INERTIA * s.accurate_step
+        per_step = 1 / (s.step + inertia)
+        s.density_bend = (s.density - s.old_density - s.density_slope * s.step) * per_step
+        s.friction_bend = (s.friction - s.old_friction - s.friction_slope * s.step) * per_step
+        exchanged = _exchanged_flux(s) - s.old_exchanged_flux
+        s.exchanged_bend = (exchanged - s.exchanged_slope * s.step) * per_step
+        s.htc_bend = (s.htc - s.old_htc - s.htc_slope * s.step) * per_step
+        s.trial_wall = s.fluid_temperature + s.flux / s.htc
+        s.wall_bend = (s.trial_wall - s.old_wall - s.wall_slope * s.step) * per_step
+
+        # With no step behind it the parabola is unknown, so the correction fades out.
+        span = s.step + s.last_step + inertia
+        weight = (s.step / span) ** 2 * min(span, 5 * s.last_step) * s.step * (-1 / 6)
+        s.friction_correction = weight * s.friction_bend
+        s.density_correction = weight * s.density_bend
+    for i in range(count):
+        s = lane(block, i)
+        x = s.equilibrium_quality
+        transition = s.mass_flux * s.diameter - _TRANSITION * s.mu
+        drying = where(s.dryout_event < 0, s.completion_quality - x, 0.0)
+        s.kink_event = where((x < 0) | (x > 1), transition, drying)
+        s.crisis_event = where(s.crisis == records.SEEK_CRISIS, 1 - s.chf_fraction, 0.0)
+
+
+@stage
+def estimate_errors(block: Lane, count: int) -> None:
+    """Set `allowed_step`, the length at which this step would just meet the tolerance.
+
+    A step that is much longer is refused, and gets a shorter `next_step`.
+    """
+    for i in range(count):
+        s = lane(block, i)
+        s.allowed_step = min(_step_for_integrals(s), _step_for_wall(s))
+    for i in range(count):
+        s = lane(block, i)
+        longest = TOO_LONG * s.allowed_step * (1 + s.shortenings)
+        longest = max(longest, 4 * step_size.LEAST * s.accurate_step)
+        refused = (s.accepted & s.started > 0) & (s.crossed == 0) & (s.step > longest)
+        shorter = s.step * max(longest / s.step, 0.1) * sqrt(max(longest / s.step, 0.5))
+        s.next_step = where(refused, shorter, s.next_step)
+        s.error_step = where(refused, shorter, s.error_step)
+        s.shortenings = where(refused, s.shortenings + 1, where(s.accepted > 0, 0.0, s.shortenings))
+        s.approaching = where(refused, 0, s.approaching)
+        s.repeats = where(refused, 0, s.repeats)
+        s.accepted = where(refused, 0, s.accepted)
+
+
+def _step_for_integrals(s: Lane) -> float:
+    """The step at which the pressure drop, the heat, the charge and the mean h are accurate."""
+    left, weight = s.segment_length - s.z, GRAVITY * s.sin_inclination
+    inertia = step_size.INERTIA * s.accurate_step
+    drop = s.friction_drop + abs(s.gravity_drop) + abs(s.acceleration_drop)
+    drop += (s.friction + abs(weight) * s.density) * 0.7 * left
+    drop *= s.drop_share * min(s.local_choking_margin, 1.0)
+    heat = abs(s.end_enthalpy - s.inlet_enthalpy) + 0.3 * abs(s.flux) * left * s.enthalpy_gain
+    heat *= HEAT_SLACK * s.drop_share
+    charge = CHARGE_SLACK * (s.charge_per_area + 0.3 * s.density * left)
+    htc = HTC_SLACK * (s.htc_integral + s.htc * 0.7 * left)
+    saturated = s.trial_notes & (records.BOILED | records.CONDENSED) != 0
+
+    # The mean transmittance errs too where it and the temperature difference both change.
+    together = (s.transmittance - s.old_transmittance) * (s.driving_difference - s.old_difference)
+    exchanged = abs(s.exchanged_bend) + abs(together) / (s.step + inertia)
+
+    worst = abs(s.friction_bend + weight * s.density_bend) / drop
+    worst = max(worst, where(s.conductance > 0, exchanged * s.enthalpy_gain / (heat + 1e-3), 0.0))
+    worst = max(worst, abs(s.density_bend) / charge)
+    worst = max(worst, where(saturated, abs(s.htc_bend) / htc, 0.0))
+    # f'' is twice the bend, over the two steps together. A step with none behind it is uncorrected.
+    span = where(s.last_step > 0, s.step + s.last_step, 0.3 * s.step) + inertia
+    return cube_root(6 * s.step_tolerance * span / (worst + 1e-30))
+
+
+def _step_for_wall(s: Lane) -> float:
+    """The step that cannot hide a wall temperature much above the highest so far."""
+    turning = max(-2 * s.wall_bend - s.wall_slope, 0.0)  # > 0 if it may fall by the step's end
+    hidden = clip(0.25 * turning, 0.0, max(s.wall_slope, 0.0)) * s.step
+    return where(hidden > 0, s.step * sqrt(_wall_room(s, s.old_wall) / hidden), math.inf)
+
+
+def _wall_room(s: Lane, wall: float) -> float:
+    """By how much in K the wall may rise unseen from this temperature. A dry one matters less."""
+    dry = max(wall - s.fluid_temperature, 0.0) * where(s.zone == records.POST_DRYOUT, 5.0, 0.0)
+    return (KELVIN_A_TOLERANCE + dry) * s.tolerance + max(s.max_wall_temperature - wall, 0.0)
+
+
+def _exchanged_flux(s: Lane) -> float:
+    """The part of the flux that depends on the wall. The applied part is integrated exactly."""
+    return s.flux - s.applied_flux
+
+
+def _distance_to_drying(s: Lane) -> float:
+    """To the crisis, once its place is known, and then to where the wall is fully dry."""
+    to_crisis = s.crisis_position - s.trial_z
+    distance = where(to_crisis > 0, to_crisis, to_crisis + DRYING_LENGTH * s.length)
+    return where((s.crisis > records.SEEK_CRISIS) & (distance > 0), distance, math.inf)
+
+
+@stage
+def learn_from_step(block: Lane, count: int) -> None:
+    """After an accepted step, keep its slopes, and set `error_step` and `crossing_share`.
+
+    A step across an event leaves the slopes and the step as they were.
+    """
+    for i in range(count):
+        s = lane(block, i)
+        took = s.accepted > 0
+        smooth = took & (s.started > 0) & (s.crossed == 0)
+        s.density_slope += where(smooth, s.density_bend, 0.0)
+        s.friction_slope += where(smooth, s.friction_bend, 0.0)
+        s.exchanged_slope += where(smooth, s.exchanged_bend, 0.0)
+        s.htc_slope += where(smooth, s.htc_bend, 0.0)
+        s.wall_slope += where(smooth, s.wall_bend, 0.0)
+        s.old_exchanged_flux = where(took, _exchanged_flux(s), s.old_exchanged_flux)
+        s.old_htc = where(took, s.htc, s.old_htc)
+        s.old_wall = where(took, s.trial_wall, s.old_wall)
+    for i in range(count):
+        s = lane(block, i)
+        took = s.accepted > 0
+        ahead = where(
+            (s.started > 0) & (s.crossed == 0), events.steps_to_next(s) * s.step, math.inf
+        )
+        s.event_distance = where(took, min(ahead, _distance_to_drying(s)), math.inf)
+        s.old_kink_event = where(took, s.kink_event, s.old_kink_event)
+        s.old_crisis_event = where(took, s.crisis_event, s.old_crisis_event)
+    for i in range(count):
+        s = lane(block, i)
+        took = s.accepted > 0
+        smooth = took & (s.started > 0) & (s.crossed == 0)
+        counts = s.step / (s.step + step_size.INERTIA * s.accurate_step)
+        s.last_step += where(smooth, counts * (s.step - s.last_step), 0.0)
+        s.last_step = where(took & (s.crossed > 0), 0.0, s.last_step)
+        longest = min(max(LARGEST_GROWTH * s.step, s.error_step), LONGEST_STEP * s.segment_length)
+        wanted = clip(s.allowed_step, 0.1 * s.error_step, longest)
+        s.error_step += where(smooth, counts * (wanted - s.error_step), 0.0)
+        s.error_step = max(s.error_step, 1e-3 * s.tolerance * s.segment_length)
+
+        # The last point before an event may be the hottest, so it must lie near enough to it.
+        near = _wall_room(s, s.old_wall) / (max(s.wall_slope, 0.0) * s.error_step + 1e-30)
+        # And where the flux depends on the wall, it may jump there by as much as its own size.
+        heat = abs(s.trial_enthalpy - s.inlet_enthalpy) / s.enthalpy_gain
+        brief = 0.7 * s.tolerance * heat / (abs(s.old_exchanged_flux) * s.error_step + 1e-30)
+        near = where(s.conductance > 0, min(near, brief), near)
+        share = clip(near, step_size.LEAST, step_size.ACROSS_AN_EVENT)
+        s.crossing_share = where(smooth, share, s.crossing_share)
+
+
+@stage
+def stop_before_events(block: Lane, count: int) -> None:
+    """Land just before an event that is in sight, which spares the trial that would find it."""
+    for i in range(count):
+        s = lane(block, i)
+        short = s.crossing_share * s.accurate_step
+        s.next_step = min(s.next_step, max(s.event_distance - 0.5 * short, short))
