@@ -1,10 +1,9 @@
-"""tubesim against a Python loop, and against itself. It prints the tables of docs/speed.md.
+"""tubesim against a Python loop, and against itself. It prints tables of docs/speed.md.
 
 python benchmarks/speed.py [--quick]
 """
 
 import os
-import platform
 import subprocess
 import sys
 import tempfile
@@ -22,7 +21,7 @@ import tubesim
 
 HERE = Path(__file__).parent
 EXAMPLES = HERE.parent / "examples"
-RUNS = 2_000 if "--quick" in sys.argv else 100_000
+RUNS = 2_000 if "--quick" in sys.argv else 40_000
 README = tubesim.load_case(EXAMPLES / "microtube.toml")
 STATE, TUBE = loop.StateProperties(), loop.Tube()
 PLAIN_LOOP = repeated(partial(loop.march, STATE, TUBE), 100)
@@ -61,7 +60,6 @@ def agreeing(case: tubesim.Case, peer: Callable[[], loop.Outcome], times: int) -
 
 def problems() -> Iterator[tuple[str, Job, Callable[[int | None], Job]]]:
     plain = agreeing(README, partial(loop.march, STATE, TUBE), 100)
-    yield "The README's case", plain, partial(sweep, README, RUNS)
     yield "Shuffled runs in different zones", plain, shuffled
     costly = README.updated({"models.boiling": COSTLIEST})
     yield f"The costliest model, `{COSTLIEST}`", plain, partial(sweep, costly, RUNS // 5)
@@ -89,7 +87,7 @@ def sweeps() -> None:
         print(sweep_row(name, *seconds_a_run(peer, ours(1), ours(None))), flush=True)
     slow = Job(partial(loop.march, loop.PropsSIProperties(), TUBE))
     theirs, one, every = seconds_a_run(slow, sweep(README, RUNS), sweep(README, RUNS, None))
-    print(sweep_row("The first, with the loop on `PropsSI`", theirs, one, every))
+    print(sweep_row("The README's case, with the loop on `PropsSI`", theirs, one, every))
 
 
 def sweep_row(name: str, theirs: float, one: float, every: float) -> str:
@@ -103,13 +101,9 @@ def command(*arguments: Any) -> Job:
 
 
 def small_calls() -> None:
-    plate = tubesim.load_case(EXAMPLES / "cold_plate_hot_spot.toml")
-    plate = plate.updated({"channel.width": 3e-4, "heat_sink.fin_thickness": 2e-4})
-    groups = len(tubesim.simulate(plate).groups)
     staves = tubesim.load_case(EXAMPLES / "staves.toml")
     run = command("-m", "tubesim", "run", EXAMPLES / "microtube.toml", "--json")
     calls = {
-        "`simulate` of a `Case`": (PLAIN_LOOP, repeated(partial(tubesim.simulate, README), 100)),
         "`simulate` of a mapping": (
             PLAIN_LOOP,
             repeated(partial(tubesim.simulate, README.to_dict()), 100),
@@ -119,15 +113,11 @@ def small_calls() -> None:
             PLAIN_LOOP,
             table(staves, {"flow.mass_flow": staves.flow.mass_flow * np.linspace(0.9, 1.1, 512)}),
         ),
-        f"A plate with conduction, each of {groups} groups": (
-            PLAIN_LOOP,
-            Job(partial(tubesim.simulate, plate), groups),
-        ),
         "`tubesim run --json`, against the loop's script": (command(HERE / "python_loop.py"), run),
     }
     print("\n| Call | Loop | tubesim | Ratio |\n|---|--:|--:|--:|")
     for name, jobs in calls.items():
-        theirs, ours = seconds_a_run(*jobs)
+        theirs, ours = seconds_a_run(*jobs, rounds=3)
         print(
             f"| {name} | {duration(theirs)} | {duration(ours)} | {theirs / ours:.2g}× |", flush=True
         )
@@ -148,6 +138,7 @@ def against_itself() -> None:
         "With the recommended models": sweep(
             README.updated({"models.preset": "recommended"}), runs
         ),
+        "Tapered": sweep(README.updated({"channel.outlet_diameter": 1.3e-3}), runs),
         "A blend, R407C": sweep(README.updated({"fluid": "R407C"}), runs),
         f"{ended:.0%} of the runs choke or overheat": mixed,
     }
@@ -166,7 +157,7 @@ print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN
 
 def to_disk() -> None:
     print("\n| Runs written to Parquet | Time, with start-up | Peak memory |\n|--:|--:|--:|")
-    for runs in (RUNS, 10 * RUNS):
+    for runs in (5 * RUNS // 2, 25 * RUNS):
         with tempfile.TemporaryDirectory() as folder:
             line = [sys.executable, "-m", "tubesim", "sweep", EXAMPLES / "microtube.toml"]
             line += ["--vary", f"flow.mass_flux=250:350 kg/m2s:{runs}"]
@@ -177,7 +168,7 @@ def to_disk() -> None:
 
 
 if __name__ == "__main__":
-    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    os.environ["TUBESIM_COMPILE"] = "always"
     sweeps()
     small_calls()
     against_itself()

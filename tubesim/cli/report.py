@@ -35,9 +35,9 @@ def command(
     """Write a run as one web page that works offline.
 
     It holds the verdict, the margins, the profiles, the regime map, the spread between
-    correlations, the warnings, the inputs and the sources. The first report compiles every model
-    that it compares, which can take a minute.
+    correlations, the warnings, the inputs and the sources.
     """
+    from tubesim.numerics import payback
     from tubesim.studies.comparison import checked_kind, compared, telling_kinds
     from tubesim.studies.regimes import regime_maps
     from tubesim.tables.files import whole_file
@@ -51,7 +51,8 @@ def command(
         raise InputError(f"--out {out}: a report is a web page, so its name must end in .html.")
     asked = dict.fromkeys(checked_kind(k) for k in names(kinds) or () if k.lower() != "none")
     checked = case_from(case, settings, allow_plugins)
-    with whole_file(out) as draft:  # first, so that a bad path is refused before the work
+    # The file first, so that a bad path is refused before the work.
+    with whole_file(out) as draft, payback.planned():
         result = tubesim.simulate(checked)
         spreads = [
             compared(checked, result, kind, None, "--compare none skips it.")

@@ -2,9 +2,11 @@
 
 import os
 import re
-import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -12,28 +14,33 @@ from tubesim.case import Case, CaseLike, Section, load_case
 from tubesim.case.keys import as_typed, listed
 from tubesim.case.models import MODEL_KINDS
 from tubesim.correlations.catalogue import Model, find_model
-from tubesim.correlations.compiled import address_of
+from tubesim.correlations.compiled import callback_of
 from tubesim.correlations.listing import models as catalogue
+from tubesim.numerics import payback
 from tubesim.numerics.cache import announce
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.value_types import Json
 from tubesim.results import Result
-from tubesim.run.cost import divides_flow
+from tubesim.run.cost import marches_of, plain_seconds_of
 from tubesim.run.fields import value_in
 from tubesim.run.simulate import simulate
 from tubesim.run.summary import FIELDS
+from tubesim.solver.march.loop import compile_solver_if_it_repays
 from tubesim.studies.main_kind import main_kind
 from tubesim.studies.regimes import outside_of_maps
 from tubesim.studies.saving import record, save_study
 from tubesim.studies.sections import sections_using, was_called
+from tubesim.studies.sweep.engine import usable_cores
+from tubesim.studies.sweep.progress import Progress
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
 FILES = ("comparison.json", "comparison.csv", "comparison.png")
-_SURELY_COMPILING = 0.25  # s; loading a model from the cache takes milliseconds
+_WORTH_ANNOUNCING = 2.0  # s
+_WORTH_THREADS = 100  # marches; a shorter run is mostly Python, which threads cannot share
 _DOUBTS = {"model_fluid": "fluid", "smooth_tube_model": "fins", "glide_ignored": "glide"}
 
 
@@ -141,7 +148,8 @@ def compare(
     6600.0
     """
     checked = load_case(case)
-    return compared(checked, simulate(checked), kind, models)
+    with payback.planned():
+        return compared(checked, simulate(checked), kind, models)
 
 
 def compared(
@@ -156,18 +164,7 @@ def compared(
             f"Try {main_kind(base)}."
         )
     candidates = _candidates(kind, models, sections)
-    if divides_flow(checked):
-        announce("Comparing the models. Each run takes a moment, as the channels share their flow.")
-    entries, announced = [], False
-    for number, model in enumerate(candidates, 1):
-        if (seconds := _compiling_time(model)) > _SURELY_COMPILING and not announced:
-            announced, left = True, len(candidates) - number
-            if left:
-                announce(
-                    f"Compiling the {kind} models, which takes up to about {seconds * left:.0f} s. "
-                    f"This happens only once. {way_out}".rstrip()
-                )
-        entries.append(_entry(checked, base, model, sections))
+    entries = list(_entries(checked, base, candidates, sections, way_out))
     return Comparison(kind, base, tuple(sorted(entries, key=_rank)))
 
 
@@ -201,11 +198,37 @@ def _candidates(kind: str, named: Sequence[str] | None, sections: list[Section])
     return list(dict.fromkeys(find_model(kind, str(name)) for name in named))
 
 
-def _compiling_time(model: Model) -> float:
-    began = time.thread_time()
-    if model.built_in:
-        address_of(model)
-    return time.thread_time() - began
+def _entries(
+    case: Case, base: Result, models: list[Model], sections: list[Section], way_out: str
+) -> Iterator[Entry]:
+    """The case under each model. Runs that are long enough are shared among the cores."""
+    seconds, progress = plain_seconds_of(case), Progress(len(models), None)
+    under = partial(_entry, case, base, sections=sections)
+    with payback.planned(seconds * len(models)):  # the solver may repay compiling; a model, less so
+        compile_solver_if_it_repays()
+    with payback.planned(seconds), ExitStack() as stack:
+        stack.callback(progress.clear)
+        _announce_compiling(models, seconds, way_out)
+        yield under(models[0])  # on this thread, which hears Ctrl-C if the solver must compile
+        progress.advance(1)
+        mapped: Callable[..., Iterator[Entry]] = map
+        if marches_of(case) >= _WORTH_THREADS and usable_cores() > 1:
+            pool = ThreadPoolExecutor(usable_cores(), "tubesim")
+            stack.callback(pool.shutdown, cancel_futures=True)
+            mapped = pool.map
+        for entry in mapped(under, models[1:]):
+            progress.advance(1)
+            yield entry
+
+
+def _announce_compiling(models: list[Model], plain_seconds: float, way_out: str) -> None:
+    callbacks = [callback_of(model) for model in models if model.built_in]
+    waiting = sum(c.compile_seconds for c in callbacks if payback.is_due([c], plain_seconds))
+    if waiting > _WORTH_ANNOUNCING:
+        announce(
+            f"Compiling the {models[0].kind} models, which takes about {waiting:.0f} s. "
+            f"This happens only once. {way_out}".rstrip()
+        )
 
 
 def _entry(case: Case, base: Result, model: Model, sections: list[Section]) -> Entry:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.correlations.catalogue import Model, find_model
-from tubesim.run.profile import points_of
+from tubesim.run.profile import points_at
 from tubesim.run.solution import Solution
 from tubesim.solver.march import records
 from tubesim.solver.points import apply_model
@@ -73,7 +73,7 @@ def ratios_in_run(solution: Solution, model: Model) -> dict[str, float]:
             used = stations["notes"] & _NOTES[model.kind] != 0
             at = stations[used]
             quality = np.clip(at["quality"], *_QUALITIES)
-            points = points_of(channel.table, run, at["pressure"], quality, at["heat_flux"])
+            points = points_at(channel, int(lane), at, quality)
             for each in totals if used.any() else ():
                 samples = points.copy()
                 apply_model(each, setting, channel.table, samples, mixture)

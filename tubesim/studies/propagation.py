@@ -14,7 +14,7 @@ from tubesim.case import Case, CaseLike, describe_key, load_case, sections
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity, units_of
 from tubesim.results import Result
-from tubesim.run.cost import divides_flow
+from tubesim.run.cost import divides_flow, has_grid
 from tubesim.run.fields import value_in
 from tubesim.run.simulate import result_of
 from tubesim.run.solution import solve_case
@@ -37,8 +37,10 @@ from tubesim.studies.uncertainty_answer import PERCENTILES, Failure, Uncertainty
 
 FEWEST_SAMPLES, MOST_SAMPLES = 16, 1_000_000
 _SAMPLES, _GROUPED_SAMPLES = 1024, 128
+_QUICK_SAMPLES, _QUICK_GROUPED_SAMPLES, _QUICK_TOLERANCE = 256, 64, 3e-3
 _MOST_BANDED, _FEWEST_BANDED = 4096, 8  # samples
 _BAND_STATIONS = 500_000  # of all the samples that the bands are made from
+_EVEN_PLACES = 201
 _BANDED = """pressure quality saturation_temperature fluid_temperature heat_flux htc void_fraction
     wall_temperature outer_wall_temperature base_temperature junction_temperature dryout_quality
     secondary_temperature""".split()  # noqa: SIM905
@@ -104,25 +106,59 @@ def uncertainty(
     seed = whole_number("seed", seed, 0)
     threads = checked_threads(threads)
     of_parts = part_fields(checked, fields)
-    names = (*FIELDS, *of_parts)
     given = read_tolerances(checked, {} if tolerances is None else tolerances)
-    solution = solve_case(checked)
-    base = result_of(solution)
-    factors = list(scatters(checked, base, given)) if scatter else []
-    if disagreement:
-        factors = [with_disagreement(factor, solution) for factor in factors]
-    sources: list[Source] = [*given, *factors]
+    base, sources = _sources(checked, given, scatter, disagreement)
     if not sources:
         no_scatter = ": no model of this run has a known scatter"
         raise InputError(
             "Nothing is uncertain. Give a tolerance"
             + (f"{no_scatter}." if scatter else ", or leave the scatter on.")
         )
+    return _propagated(checked, base, sources, count, seed, threads, of_parts)
 
+
+def model_intervals(case: Case) -> Uncertainty | None:
+    """A quick `uncertainty` from the correlations alone, for a report; None if none has a scatter.
+
+    It has fewer samples and no bands. Where a solid's grid does not set the steps, the samples
+    take long ones, whose error is small beside any correlation's.
+    """
+    base, sources = _sources(case, [], True, True)
+    if divides_flow(case) or has_grid(case):
+        count = _QUICK_GROUPED_SAMPLES if divides_flow(case) else _QUICK_SAMPLES
+    else:
+        count, own = _QUICK_SAMPLES, case.solver.tolerance or 0.0
+        case = case.updated({"solver.tolerance": max(own, _QUICK_TOLERANCE)})
+    return _propagated(case, base, sources, count, has_bands=False) if sources else None
+
+
+def _sources(
+    case: Case, given: list[Tolerance], scatter: bool, disagreement: bool
+) -> tuple[Result, list[Source]]:
+    """The case's own run, and all that is uncertain in it."""
+    solution = solve_case(case)
+    base = result_of(solution)
+    factors = list(scatters(case, base, given)) if scatter else []
+    if disagreement:
+        factors = [with_disagreement(factor, solution) for factor in factors]
+    return base, [*given, *factors]
+
+
+def _propagated(
+    checked: Case,
+    base: Result,
+    sources: list[Source],
+    count: int,
+    seed: int = 0,
+    threads: int | None = None,
+    of_parts: tuple[str, ...] = (),
+    has_bands: bool = True,
+) -> Uncertainty:
+    names = (*FIELDS, *of_parts)
     points = qmc.Sobol(len(sources), rng=seed).random_base2(math.ceil(math.log2(count)))[:count]
     scores = ndtri(np.clip(points, 1e-12, None))
     drawn = {source.name: source.values(z) for source, z in zip(sources, scores.T, strict=True)}
-    runs, profiles = _run(checked, sources, drawn, count, threads, of_parts)
+    runs, profiles = _run(checked, sources, drawn, count, threads, of_parts, has_bands)
     done = (runs["status"] == "ok").to_numpy()
     table = pd.concat([pd.DataFrame(drawn), runs], axis=1)
     units = {
@@ -135,7 +171,7 @@ def uncertainty(
         nominal=base,
         sources={source.name: source.meaning for source in sources},
         summary=_percentiles(base, runs[done], names),
-        bands=_bands(profiles),
+        bands=_bands(profiles, checked.solver.tolerance is not None),
         dryout_probability=float(dries[done].mean()) if judged else None,
         ranking=_ranking(list(drawn), scores[done], runs[done], names),
         failures=_failures(runs[~done]),
@@ -151,6 +187,7 @@ def _run(
     count: int,
     threads: int | None,
     of_parts: tuple[str, ...],
+    has_bands: bool,
 ) -> tuple[pd.DataFrame, list[Profile]]:
     """A row for each sample, and the profiles of the first ones that finish."""
     columns = {s.name: drawn[s.name] for s in sources if isinstance(s, Tolerance)}
@@ -165,10 +202,12 @@ def _run(
             Plan(case, varied, stop - start, None, profiles, of_parts), threads, None, None
         )
 
-    parts = [swept(0, banded, True), *([swept(banded, count, False)] if count > banded else [])]
+    stretches = [(0, banded, True), (banded, count, False)] if has_bands else [(0, count, False)]
+    parts = [swept(start, stop, profiles) for start, stop, profiles in stretches if stop > start]
     runs = pd.concat([part[[*TEXTS, *FIELDS, *of_parts]] for part in parts], ignore_index=True)
     finished = parts[0][parts[0]["status"] == "ok"].filter(regex=r"^profile\.")
     profiles = finished.rename(columns=lambda name: name.partition(".")[2]).to_dict("records")
+    profiles = profiles if has_bands else []
     for source in factors:
         for name in filter(_is_of_chf, runs) if source.model.kind == "chf" else ():
             runs[name] *= drawn[source.name]
@@ -192,10 +231,12 @@ def _percentiles(base: Result, finished: pd.DataFrame, fields: Sequence[str]) ->
     return table
 
 
-def _bands(profiles: list[Profile]) -> dict[str, pd.DataFrame]:
+def _bands(profiles: list[Profile], chosen_steps: bool) -> dict[str, pd.DataFrame]:
     """The percentiles of each profile, face by face, so that an uncertain length compares well."""
     if not profiles:
         return {}
+    if chosen_steps:
+        profiles = list(map(_at_even_places, profiles))
     faces = Counter(len(profile["z"]) for profile in profiles).most_common(1)[0][0]
     alike = [profile for profile in profiles if len(profile["z"]) == faces]
     z = pd.Index(np.median([profile["z"] for profile in alike], axis=0), name="z")
@@ -212,6 +253,13 @@ def _bands(profiles: list[Profile]) -> dict[str, pd.DataFrame]:
                 PERCENTILES, quantity(name).unit
             )
     return bands
+
+
+def _at_even_places(profile: Profile) -> Profile:
+    """A profile whose steps were chosen for a tolerance, at places that all samples share."""
+    z = np.linspace(profile["z"][0], profile["z"][-1], _EVEN_PLACES)
+    names = [name for name in _BANDED if name in profile]
+    return {"z": z} | {name: np.interp(z, profile["z"], profile[name]) for name in names}
 
 
 def _ranking(
