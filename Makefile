@@ -53,6 +53,7 @@ docs: demo
 	$(BIN)/python -m tubesim.case.reference docs/case-file.md
 
 benchmark: $(READY)
+	$(BIN)/python benchmarks/targets.py
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/coil.py
 	$(BIN)/python benchmarks/explore.py

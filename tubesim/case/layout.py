@@ -11,7 +11,7 @@ from tubesim.case.keys import Real
 from tubesim.case.materials import CONDUCTIVITIES
 from tubesim.case.models import Models, default_models
 from tubesim.case.places import TOP, Address, Place, find_part
-from tubesim.case.schema.channel import DEFAULT_HEATED_SIDES, SHAPES, Channel, Wall
+from tubesim.case.schema.channel import DEFAULT_HEATED_SIDES, OUTLET_KEYS, SHAPES, Channel, Wall
 from tubesim.case.schema.die import Die, PoweredDie
 from tubesim.case.schema.heat_sink import HeatSink
 from tubesim.case.schema.heating import Heating
@@ -24,6 +24,7 @@ from tubesim.quantities.errors import InputError
 _HEAT_SINK_CHANNEL: dict[str, Any] = {"shape": "rectangular", "heated_sides": 3}
 _OWN_KEYS = {
     shape: {*keys, *(["heated_sides"] if shape in DEFAULT_HEATED_SIDES else [])}
+    | {OUTLET_KEYS[name] for name in keys if name in OUTLET_KEYS}
     for shape, keys in SHAPES.items()
 }
 # For each shape, the keys that belong to other shapes alone.
@@ -275,10 +276,17 @@ def host_of(line: Line, index: int) -> Section | Block:
 
     It is the tube before it, or else the tube after it, or else a heat sink or a block.
     """
-    sides = (reversed(line.parts[:index]), line.parts[index:])
-    nearest = [next((p for p in side if not isinstance(p, Fitting)), None) for side in sides]
-    beside = [part for part in nearest if part is not None]
+    beside = neighbours_of(line, index)
     return next((p for p in beside if isinstance(p, Section) and not p.heat_sink), beside[-1])
+
+
+def neighbours_of(line: Line, index: int) -> list[Section | Block]:
+    """The parts before and after a fitting, if any. A taper before it has its outlet's size."""
+    sides = (reversed(line.parts[:index]), line.parts[index:])
+    before, after = (next((p for p in side if not isinstance(p, Fitting)), None) for side in sides)
+    if isinstance(before, Section):
+        before = before._replace(channel=before.channel.at(1.0))
+    return [part for part in (before, after) if part is not None]
 
 
 def is_fitting(segment: Segment) -> bool:

@@ -8,7 +8,16 @@ import numpy as np
 from tubesim.case import geometry
 from tubesim.case.die_checks import die_problems
 from tubesim.case.keys import Real
-from tubesim.case.layout import Block, Fitting, Line, Section, host_of, sections, walk
+from tubesim.case.layout import (
+    Block,
+    Fitting,
+    Line,
+    Section,
+    host_of,
+    neighbours_of,
+    sections,
+    walk,
+)
 from tubesim.case.places import TOP, Place
 from tubesim.case.problem import Problem, anywhere, fault
 from tubesim.case.schema.channel import SHAPES, Channel
@@ -16,6 +25,7 @@ from tubesim.case.schema.heat_sink import HeatSink
 from tubesim.case.schema.heating import Profile
 from tubesim.case.schema.network import Branch, Segment
 from tubesim.case.schema.solver import MOST_CELLS
+from tubesim.case.taper_checks import taper_problems
 from tubesim.case.top_level import TopLevel
 from tubesim.correlations.microfin.geometry import fin_base_width, flow_area
 
@@ -44,6 +54,7 @@ def size_problems(case: TopLevel, line: Line) -> Problems:
 def section_problems(section: Section) -> Problems:
     channel, place = section.channel, section.place
     yield from _channel(channel, place)
+    yield from taper_problems(section, _channel)
     if section.wall and anywhere(bad := section.wall.thickness <= 0):
         text = "is {}, which leaves no wall around a diameter of {}. Make it larger."
         sizes = (section.wall.outer_diameter, "length"), (channel.diameter, "length")
@@ -117,8 +128,8 @@ def _heat_sink(sink: HeatSink, section: Section) -> Problems:
         text = "is {}, less than the {} of one channel and its fin. Make it wider."
         pitch = channel.width + sink.fin_thickness
         yield fault(bad, place, "width", text, (section.plate.width, "length"), (pitch, "length"))
-    channels = section.count * geometry.area(channel)
-    for name in ("inlet_plenum_area", "outlet_plenum_area"):
+    for name, end in (("inlet_plenum_area", 0.0), ("outlet_plenum_area", 1.0)):
+        channels = section.count * geometry.area(channel.at(end))
         plenum = getattr(sink, name)
         if plenum is not None and anywhere(bad := plenum * _ROUNDING < channels):
             text = "is {}, less than the {} of the channels together. Make it larger."
@@ -148,9 +159,8 @@ def _orifices(line: Line) -> Problems:
         if not isinstance(fitting, Fitting) or fitting.orifice_diameter is None:
             continue
         holes, _ = geometry.fitting_passages(host_of(line, index))
-        for side in (reversed(line.parts[:index]), line.parts[index:]):
-            if neighbour := next((part for part in side if not isinstance(part, Fitting)), None):
-                yield from _orifice(fitting, holes, neighbour)
+        for neighbour in neighbours_of(line, index):
+            yield from _orifice(fitting, holes, neighbour)
 
 
 def _orifice(fitting: Fitting, holes: Real, neighbour: Section | Block) -> Problems:

@@ -66,13 +66,15 @@ def command(
             "--average, --column, --sheet and --decimal describe a log. Name it with --measured."
         )
 
+    from tubesim.numerics import payback
     from tubesim.results.result import files_of
     from tubesim.run.solution import fluid_of
     from tubesim.views.summary import summary_text
     from tubesim.views.text import printable
 
     checked = case_from(case, settings, allow_plugins)
-    result = tubesim.simulate(checked)
+    with payback.planned():
+        result = tubesim.simulate(checked)
     if account := fluid_of(checked).account:
         note("\n".join(map(printable, account.splitlines())) + "\n")
     shown = result if part is None else result.part(part)

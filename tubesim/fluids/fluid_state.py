@@ -4,7 +4,7 @@ import numpy as np
 
 from tubesim.fluids import lookup
 from tubesim.fluids.table import LIQUID, VAPOUR, PropertyTable
-from tubesim.numerics.compiler import kernel
+from tubesim.numerics.compiler import Kernel
 from tubesim.numerics.elementary import sqrt, where
 from tubesim.numerics.lanes import packed_dtype
 
@@ -54,7 +54,7 @@ def states_at(
     """A `State` for each pressure, where `value` is of the property that `given` names."""
     states = np.empty(len(pressure), STATE)
     states["pressure"], states["given"] = pressure, value
-    _compiled(states, table, GIVEN.index(given))
+    LOOK_UP(states, table, GIVEN.index(given))
     return states
 
 
@@ -109,4 +109,9 @@ def _enthalpy(
     return row.h_l + where(liquid, -depth * row.liquid_span, row.h_lv + depth * row.vapour_span)
 
 
-_compiled = kernel(_describe, "Compiling the property look-up. This happens only once.")
+LOOK_UP = Kernel(
+    _describe,
+    "Compiling the property look-up. This happens only once.",
+    compile_seconds=4.0,
+    seconds_an_item=6e-5,
+)

@@ -54,6 +54,9 @@ def rig_of(log: Log, wall_sensors: bool = True) -> Rig:
         if "." in key and (".heating." not in key or key.startswith(section.place.key("heating"))):
             reason = "cannot change from run to run in a reduction. Set it in the case."
             raise InputError(f"{key} {reason}", key=key, reason=reason)
+    if tapering := section.channel.outlet_keys():
+        key, reason = section.place.key(f"channel.{tapering[0]}"), "A test section must be straight"
+        raise InputError(f"{key}: {reason} for its log to be reduced.", key=key, reason=reason)
     first = sections(case)[0]
     fluid_of(case).require_saturation()
     return Rig(

@@ -181,7 +181,7 @@ _define(
     inlet_loss_coefficient friction_multiplier dryout_multiplier
     mixed_outlet_quality power_map heated_fraction aspect_ratio isothermal
     nucleate_factor reduced_pressure density_ratio boiling_number confinement_number
-    constant_a constant_b constant_c""",
+    constant_a constant_b constant_c tolerance""",
     chf_ratio="CHF over applied heat flux",
     htc_multiplier="Multiplier on the heat transfer coefficient",
     relative="Relative heat flux",

@@ -13,8 +13,11 @@ from tubesim.fluids.fluid import Fluid
 from tubesim.quantities.errors import InputError
 from tubesim.run.channel_groups import ChannelGroups, cells_of_a_pass, channel_groups, has_groups
 from tubesim.run.channels import Detail, carry_over, channel_of, join_heated_lengths
+from tubesim.run.models import SectionModels
 from tubesim.run.node import Node
 from tubesim.run.outside import outside_of
+from tubesim.run.steps import hold_to_tolerance
+from tubesim.run.tapers import add_taper
 from tubesim.solver.network import loss_coefficients
 from tubesim.solver.network.bend import BEND_SHAPE, Bend
 from tubesim.solver.network.channel import Channel
@@ -68,9 +71,20 @@ class Builder:
         parallel = Parallel([node.component for node in nodes], copies, self.count)
         return Node(block.name, parallel, block.place.key(), nodes)
 
-    def _channel(self, section: Section, groups: ChannelGroups | None = None) -> Node:
+    def bare_channel(
+        self, section: Section, groups: ChannelGroups | None = None
+    ) -> tuple[Channel, SectionModels]:
+        """A section's channel with its taper and its steps, and no node around it."""
         cells = self.solver.cells
         channel, models = channel_of(section, self.fluid, self.count, cells, self.detail, groups)
+        if section.channel.outlet_keys():
+            add_taper(channel, section, self.count)
+        if self.solver.tolerance is not None:
+            hold_to_tolerance(channel, section, self.solver.tolerance)
+        return channel, models
+
+    def _channel(self, section: Section, groups: ChannelGroups | None = None) -> Node:
+        channel, models = self.bare_channel(section, groups)
         node = Node(
             section.name, channel, section.path, section=section, models=models, groups=groups
         )
@@ -89,7 +103,8 @@ class Builder:
             nodes.append(self._restriction(path, coefficient, area, groups))
         nodes.append(self._channel(section, groups))
         if (plenum := sink.outlet_plenum_area) is not None:
-            nodes.append(self._area_change("outlet plenum", path, area, plenum, groups))
+            leaving = geometry.outlet_area(section)
+            nodes.append(self._area_change("outlet plenum", path, leaving, plenum, groups))
         node = _in_series(section.name, path, nodes)
         if groups:
             parallel = Parallel([node.component], [1], self.count)
@@ -164,7 +179,7 @@ class Builder:
             upstream.heat_sink and upstream.heat_sink.outlet_plenum_area,
             section.heat_sink and section.heat_sink.inlet_plenum_area,
         )
-        areas = geometry.inlet_area(upstream), geometry.inlet_area(section)
+        areas = geometry.outlet_area(upstream), geometry.inlet_area(section)
         if any(plenum is not None for plenum in plenums) or np.all(areas[0] == areas[1]):
             return []
         node.area_change = change = self._area_change(section.name, section.path, *areas)

@@ -34,7 +34,7 @@ def channel_of(
 ) -> tuple[Channel, SectionModels]:
     """For `count` runs: with a lane for each, or with `groups` a lane for each group of each."""
     given, conducting = section.heating, conducts(section)
-    fields = _fields(section, conducting)
+    fields = run_fields(section, conducting)
     fields["cells"] = cells_of_a_pass(cells, groups.passes) if groups else cells
     runs = runs_from(fields, count)
     channels = np.full(count, section.count, float)
@@ -69,7 +69,7 @@ def channel_of(
     return channel, models
 
 
-def _fields(section: Section, conducting: bool) -> dict[str, Any]:
+def run_fields(section: Section, conducting: bool) -> dict[str, Any]:
     """The fields of `records.Run`, for all the section's channels together."""
     models, exchanger = section.models, heating.is_exchanger(section.heating)
     shape = geometry.cross_section(section.channel, exchanger)
@@ -111,10 +111,10 @@ def _in_groups(whole: np.ndarray, groups: ChannelGroups) -> np.ndarray:
 def carry_over(upstream: Section, before: Channel, section: Section, channel: Channel) -> None:
     """Let the flow and the heating go on developing across a joint of like channels."""
     old, new = before.runs, channel.runs
-    change = np.zeros(len(new))
+    change, leaving = np.zeros(len(new)), before.outlet_section()
     for name in ("diameter", "flow_area", "aspect_ratio", "fins"):
-        larger = np.maximum(old[name], new[name]) + 1e-300
-        change = np.maximum(change, np.abs(new[name] - old[name]) / larger)
+        larger = np.maximum(leaving[name], new[name]) + 1e-300
+        change = np.maximum(change, np.abs(new[name] - leaving[name]) / larger)
     kept = np.interp(change, [_SMOOTH_JOINT, _ABRUPT_JOINT], [1.0, 0.0])
     new["entrance_before"] = kept * (old["entrance_before"] + old["segment_length"])
     exchangers = heating.is_exchanger(upstream.heating) and heating.is_exchanger(section.heating)

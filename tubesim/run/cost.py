@@ -4,6 +4,8 @@ from tubesim.case import Case, layout_of, sections
 from tubesim.case.layout import Block, walk
 from tubesim.run.channel_groups import has_groups
 from tubesim.run.channels import conducts
+from tubesim.run.steps import keeps_faces
+from tubesim.solver.march.loop import PLAIN_SECONDS_A_PASS, usual_passes
 
 _USUAL_GROUPS = 20
 
@@ -13,6 +15,11 @@ def divides_flow(case: Case) -> bool:
     line = layout_of(case)
     grouped = any(has_groups(section, case.solver.groups) for section in sections(line))
     return grouped or any(isinstance(item, Block) for item in walk(line))
+
+
+def has_grid(case: Case) -> bool:
+    """Whether any section keeps its cells under a tolerance."""
+    return any(map(keeps_faces, sections(case)))
 
 
 def marches_of(case: Case) -> float:
@@ -27,4 +34,15 @@ def marches_of(case: Case) -> float:
     passages *= 5 if streams else 1
     passages *= 4 if any(shared and way == "counter" for shared, way in streams) else 1
     passages += 20 * divides_flow(case) + 25 * any(map(conducts, every))
-    return float(lanes * passages * case.solver.cells / 100)
+    return float(lanes * passages * _passes(case) / usual_passes(100, 0.0))
+
+
+def _passes(case: Case) -> float:
+    if (tolerance := case.solver.tolerance) is None:
+        return usual_passes(case.solver.cells, 0.0)
+    return usual_passes(case.solver.cells if has_grid(case) else 1, tolerance)
+
+
+def plain_seconds_of(case: Case) -> float:
+    """Roughly what one run takes without the compiler; see `numerics.payback`."""
+    return marches_of(case) * usual_passes(100, 0.0) * PLAIN_SECONDS_A_PASS

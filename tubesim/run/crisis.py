@@ -177,7 +177,8 @@ def _march_again(channel: Channel, lanes: np.ndarray, runs: np.ndarray) -> None:
     """March a copy of some lanes. Up to the crisis, it repeats the solution that they are from."""
     kept = None if _flux_follows_wall(channel) else channel.stations
     stations = None if kept is None else kept[lanes]
-    march(runs, np.arange(len(runs)), channel.table, channel.models, channel.profile, stations)
+    everyone, models = np.arange(len(runs)), channel.models
+    march(runs, everyone, channel.table, models, channel.profile, stations, tapers=channel.tapers)
     if kept is not None:
         kept[lanes] = stations
 

@@ -39,7 +39,7 @@ def footprint_of(summaries: Summaries, plate: Node) -> dict[str, Any] | None:
         "junction_temperature": summaries.along.junction_temperatures(node)[kept],
         "base_temperature": faces["outer_wall_temperature"],
         "fluid_temperature": faces["fluid_temperature"],
-        "heat_flux": faces["heat_flux"],
+        "heat_flux": faces["heat_flux"] / faces["perimeter_ratio"],
         "floor_heat_flux": faces["heat_flux"] / wall.area_ratio,
         "effective_htc": 1 / (to_floor * wall.area_ratio),
         "quality": faces["quality"] * (np.nan if solution.fluid.never_boils else 1.0),

@@ -16,7 +16,8 @@ from tubesim.fluids.fluid_state import states_at
 from tubesim.results.mappings import Summary
 from tubesim.run import along, summary
 from tubesim.run.boundary import boundary_of
-from tubesim.run.channels import channel_of, conducts
+from tubesim.run.build import Builder
+from tubesim.run.channels import conducts
 from tubesim.run.liquid import TWO_PHASE_FIELDS, boiling_keys
 from tubesim.run.node import Node
 from tubesim.run.physical_checks import is_plainly_sound
@@ -56,7 +57,7 @@ def solve_lone_channel(case: Case) -> LoneRun | None:
         return None
     if (chosen := with_preset(section, fluid, boundary)) is not section:
         section, layout = chosen, layout._replace(parts=(chosen,))
-    channel, models = channel_of(section, fluid, 1, case.solver.cells, "all")
+    channel, models = Builder(fluid, 1, case.solver, "all").bare_channel(section)
     network = Network(channel, boundary)
     with np.errstate(all="ignore"):
         if boundary.at_outlet:

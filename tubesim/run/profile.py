@@ -75,6 +75,9 @@ def channel_profile(summaries: Summaries, node: Node, lane: int) -> Profile:
     profile = {"z": lambda: stations["z"] + summaries.starts[node][lane]}
     absent = TWO_PHASE_COLUMNS if summaries.solution.fluid.never_boils else ()
     profile |= {name: field(name, name not in absent) for name in _NUMBERS}
+    if len(channel.tapers):
+        profile["heat_flux"] = lambda: stations["heat_flux"] / stations["perimeter_ratio"]
+        profile["htc"] = lambda: stations["htc"] / stations["perimeter_ratio"]
     profile["outer_wall_temperature"] = field("outer_wall_temperature", section.wall)
     if section.heat_sink:
         profile["base_temperature"] = field("outer_wall_temperature")
@@ -84,7 +87,7 @@ def channel_profile(summaries: Summaries, node: Node, lane: int) -> Profile:
     if section.heating and section.heating.secondary:
         profile["secondary_temperature"] = field("secondary_temperature")
     profile["zone"] = lambda: _ZONES[stations["zone"]]
-    profile["flow_regime"] = lambda: _regimes(node, channel.runs[lane], stations)
+    profile["flow_regime"] = lambda: _regimes(node, lane, stations)
     profile["segment"] = lambda: np.full(len(stations), node.name)
     return cast(Profile, LazyMapping(profile))
 
@@ -102,14 +105,23 @@ def points_of(
     return samples
 
 
-def _regimes(node: Node, run: Any, stations: np.ndarray) -> np.ndarray:
-    assert node.models is not None
+def points_at(channel: Channel, lane: int, stations: np.ndarray, quality: Any) -> np.ndarray:
+    """What a model would be given at some of a lane's stations, with a taper's local section."""
+    flux = stations["heat_flux"] / stations["perimeter_ratio"]
+    samples = points_of(channel.table, channel.runs[lane], stations["pressure"], quality, flux)
+    for name, values in channel.section_at(lane, stations["z"]).items():
+        if name in _CHANNEL_FIELDS:
+            samples[name] = values
+    return samples
+
+
+def _regimes(node: Node, lane: int, stations: np.ndarray) -> np.ndarray:
+    assert node.models is not None and isinstance(node.component, Channel)
     quality, table = stations["quality"], node.component.table
     regimes = np.where(quality <= 0, LIQUID, VAPOUR)
     mixed = (quality > 0) & (quality < 1)
     if mixed.any():
-        at = stations["pressure"][mixed], quality[mixed], stations["heat_flux"][mixed]
-        samples = points_of(table, run, *at)
+        samples = points_at(node.component, lane, stations[mixed], quality[mixed])
         apply_model(node.models.by_kind["regime_map"], node.models.setting, table, samples)
         regimes[mixed] = np.clip(np.nan_to_num(samples["value"]), 0, len(REGIMES) - 1)
     return _REGIMES[regimes]

@@ -17,6 +17,7 @@ from tubesim.evaluation.rows import evaluate_rows
 from tubesim.evaluation.states import States, states_from
 from tubesim.results import Result
 from tubesim.run.solution import fluid_of
+from tubesim.studies.regions import named_cells
 from tubesim.studies.sections import OnRoute, sections_on_route
 
 _ACROSS, _UP = 300, 200  # cells of a map
@@ -128,8 +129,14 @@ def _map_of(case: Case, result: Result, passed: OnRoute, velocities: bool) -> Re
     assert passed.mass_flux is not None
 
     def regimes_at(mass_flux: np.ndarray, quality: np.ndarray) -> np.ndarray:
-        states = _states(case, result, passed, mass_flux=mass_flux, quality=quality, **mean)
-        return named(model, evaluate_rows(model, states)).reshape(_UP, _ACROSS)
+        mass_flux, quality = np.broadcast_arrays(mass_flux, quality)
+
+        def names_at(*cells: np.ndarray) -> np.ndarray:
+            local = {"mass_flux": mass_flux[cells], "quality": quality[cells]}
+            states = _states(case, result, passed, **local, **mean)
+            return named(model, evaluate_rows(model, states))
+
+        return named_cells(names_at, (_UP, _ACROSS))
 
     middle = _states(case, result, passed, mass_flux=passed.mass_flux, quality=0.5, **mean).samples[
         0

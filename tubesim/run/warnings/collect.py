@@ -15,6 +15,7 @@ from tubesim.run.warnings.levels import Place, level_of
 from tubesim.run.warnings.liquid import of_liquid
 from tubesim.run.warnings.margins import of_margins
 from tubesim.run.warnings.models import of_models
+from tubesim.run.warnings.taper import of_taper
 from tubesim.solver.network.channel import Channel
 from tubesim.solver.network.loss import Loss
 from tubesim.solver.network.parallel import Parallel
@@ -42,6 +43,7 @@ def _of_node(solution: Solution, node: Node) -> Iterator[Candidate]:
         yield from outside.softened(node.section, of_margins(node.section, component))
         yield from outside.softened(node.section, of_models(solution, node, component))
         yield from outside.of_surface(node, component)
+        yield from of_taper(node.section, component)
         yield from fluid.of_temperatures(solution.fluid, component)
         yield from fluid.of_secondary(node.section, component)
     elif isinstance(component, Loss):

@@ -115,7 +115,8 @@ class Body:
             probe.runs["inlet_enthalpy"] = channel.runs["inlet_enthalpy"][lanes] + enthalpy
             probe.runs["mass_flux"] = channel.runs["mass_flux"][lanes] * (1 + faster)
             profile = FluxProfile(z, heating)
-            march(probe.runs, everyone, probe.table, probe.models, profile, stations)
+            table, models = probe.table, probe.models
+            march(probe.runs, everyone, table, models, profile, stations, tapers=probe.tapers)
             reached = np.arange(now.shape[1]) < probe.runs["stations"][:, None]
             return (self.solid_temperature(probe, slice(None)) - temperature) * reached
 

@@ -13,7 +13,7 @@ from tubesim.fluids.table import PropertyTable
 from tubesim.numerics import roots
 from tubesim.solver import endings
 from tubesim.solver.march import records
-from tubesim.solver.march.loop import FluxProfile, march
+from tubesim.solver.march.loop import FluxProfile, march, station_room
 from tubesim.solver.network.bracketing import iterate
 
 TOLERANCE = 1e-6  # K, in the stream's inlet temperature
@@ -32,6 +32,7 @@ def solve_counterflow(
     models: np.ndarray,
     profile: FluxProfile,
     stations: np.ndarray | None,
+    tapers: np.ndarray,
 ) -> None:
     """As `march`, with the `secondary_start` at which the stream enters at `secondary_inlet`."""
     some = runs.take(lanes)
@@ -48,7 +49,7 @@ def solve_counterflow(
 
     def shot(rows: np.ndarray, outlet: np.ndarray) -> np.ndarray:
         runs["secondary_start"][lanes[rows]] = outlet
-        march(runs, lanes[rows], table, models, profile, stations)
+        march(runs, lanes[rows], table, models, profile, stations, tapers=tapers)
         return _miss(runs)[lanes[rows]]
 
     search = iterate(shot, roots.start(guess, slope, 0.25 * np.abs(gap) + 0.1), _settled)
@@ -57,7 +58,7 @@ def solve_counterflow(
         one = slice(lanes[row], lanes[row] + 1)
         kept = None if stations is None else stations[one]
         bracket = (search.low[row], search.high[row])
-        _nudge_through_pinch(runs[one], table, models, profile, kept, bracket)
+        _nudge_through_pinch(runs[one], table, models, profile, kept, tapers, bracket)
 
 
 def _miss(runs: np.ndarray) -> np.ndarray:
@@ -75,6 +76,7 @@ def _nudge_through_pinch(
     models: np.ndarray,
     profile: FluxProfile,
     stations: np.ndarray | None,
+    tapers: np.ndarray,
     bracket: tuple[float, float],
 ) -> None:
     """Solve one run whose bracket closed without a root, by shooting again from further along.
@@ -85,10 +87,10 @@ def _nudge_through_pinch(
     nudges = np.full((2, MOST_NUDGES, 2), np.inf)
     pair = run.repeat(2)
     pair["secondary_start"] = bracket
-    faces = np.zeros((2, int(run["cells"][0]) + 1), records.STATION)
+    faces = np.zeros((2, station_room(run)), records.STATION)
     position, chokes = 0.0, False
     for number in range(MOST_NUDGES if np.isfinite(bracket).all() else 0):
-        march(pair, np.arange(2), table, models, profile, faces, nudges)
+        march(pair, np.arange(2), table, models, profile, faces, nudges, tapers)
         chokes |= bool((pair["ending"] == endings.CHOKED).any())
         position = _last_agreement(pair, faces, position)
         pair["secondary_start"] = run["secondary_start"] = pair["secondary_start"][0]
@@ -97,7 +99,7 @@ def _nudge_through_pinch(
 
         def shot(_: np.ndarray, size: np.ndarray, number: int = number) -> np.ndarray:
             nudges[0, number, 1] = size[0]
-            march(run, np.arange(1), table, models, profile, stations, nudges)
+            march(run, np.arange(1), table, models, profile, stations, nudges, tapers)
             return _miss(run)
 
         search = iterate(shot, roots.start(np.zeros(1), 1.0, DIVERGED), _nudge_settled)

@@ -6,7 +6,9 @@ from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Any
 
+from tubesim.numerics import payback
 from tubesim.quantities.errors import InputError, quoted
+from tubesim.run.cost import plain_seconds_of
 from tubesim.studies.arguments import whole_number
 from tubesim.studies.sweep.plan import Plan
 from tubesim.studies.sweep.task_size import TaskSize
@@ -61,6 +63,14 @@ def run_plan(
 
     After Ctrl-C it may get one of them a second time.
     """
+    runs = sum(stop - start for start, stop in stretches)
+    with payback.planned(runs * plain_seconds_of(plan.case), may_recur=True):
+        _run_stretches(plan, stretches, keep, threads, executor)
+
+
+def _run_stretches(
+    plan: Plan, stretches: Stretches, keep: Keep, threads: int | None, executor: Any
+) -> None:
     global _has_run
     queue = _Queue(plan, stretches, remote=executor is not None)
     if executor is not None:

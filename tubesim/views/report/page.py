@@ -16,10 +16,9 @@ from tubesim.case.leaves import Leaf, leaves
 from tubesim.fluids.fluid import listed
 from tubesim.results import Result
 from tubesim.results.result import has_diagram
-from tubesim.run.cost import divides_flow
 from tubesim.run.solution import fluid_of
 from tubesim.studies.comparison import Comparison
-from tubesim.studies.propagation import uncertainty
+from tubesim.studies.propagation import model_intervals
 from tubesim.studies.regimes import RegimeMap
 from tubesim.studies.sections import models_in_play, was_called
 from tubesim.version import __version__
@@ -39,7 +38,6 @@ from tubesim.views.warnings import marked_sentence
 
 _LONGEST_VALUE = 120  # letters; the case file below the table has all of it
 _UNCERTAIN = ("boiling", "condensation", "friction")
-_SAMPLES, _SLOW_SAMPLES = 1024, 64
 TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("tubesim", "views"),
     autoescape=True,
@@ -122,7 +120,8 @@ def _bands(case: Case, result: Result) -> dict[str, Any] | None:
     """The 95 % intervals that the correlations alone give, if the run has any that count."""
     if result.status != "ok" or not any(was_called(kind, result) for kind in _UNCERTAIN):
         return None
-    spread = uncertainty(case, samples=_SLOW_SAMPLES if divides_flow(case) else _SAMPLES)
+    if (spread := model_intervals(case)) is None:
+        return None
     return {
         "findings": " ".join(findings(spread)),
         "rows": interval_rows(spread) if shown_values(spread) else [],
