@@ -49,11 +49,14 @@ docs: demo
 	cp out/demo/profile.png docs/figures/microtube.png
 	$(BIN)/tubesim run examples/server.toml --out out/server
 	cp out/server/layout.png docs/figures/layout.png
+	$(BIN)/tubesim run examples/server_loop.toml --out out/loop
+	cp out/loop/pressure_enthalpy.png docs/figures/pressure-enthalpy.png
 	$(BIN)/python -m tubesim.correlations.reference docs/catalogue.md
 	$(BIN)/python -m tubesim.case.reference docs/case-file.md
 
 benchmark: $(READY)
 	$(BIN)/python benchmarks/targets.py
+	$(BIN)/python benchmarks/closed_loop.py
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/coil.py
 	$(BIN)/python benchmarks/explore.py

@@ -17,7 +17,7 @@ def test_a_printed_example_runs_and_writes_its_files(cli, tmp_path):
     assert "takes up 41.5 W" in run.out  # q pi D L
     assert "Warnings" in run.err and "Warnings" not in run.out
     written = {file.name for file in (tmp_path / "out").iterdir()}
-    assert written == {"result.json", "profile.csv", "profile.png"}
+    assert written == {"result.json", "profile.csv", "profile.png", "pressure_enthalpy.png"}
     assert load_result(tmp_path / "out").status == "ok"
 
 
