@@ -143,7 +143,7 @@ def choked_flow(run: Any, models: dict) -> float:
     flow = {
         "inlet_pressure": run.inlet_pressure_Pa,
         "inlet_temperature": run.inlet_temperature_K,
-        "pressure_drop": run.inlet_pressure_Pa - 0.5e5,
+        "back_pressure": 0.5e5,
     }
     case = {"fluid": run.fluid, "channel": tube, "flow": flow, "models": models}
     return tubesim.simulate(case).summary["mass_flow"]

@@ -19,6 +19,7 @@ PATIENCE = 25  # iterations before `ACCEPTABLE` will do
 LARGEST_STEP = 0.5  # of the flux
 HISTORY = 5  # steps that Anderson's method remembers
 MOST_DRIFT = 0.15  # of a flow, before the Jacobian is probed again
+HARMLESS = 0.5  # K: an error that hardly moves the pressure drop of a lone channel
 MOST_WAITS = 6  # steps in the flux alone, between two in the flows
 
 
@@ -78,6 +79,8 @@ class Conduction:
     def lets_flows_move(self, runs: np.ndarray) -> np.ndarray:
         """Whether the solid has taken up the last step in the flows well enough for another."""
         caught_up = self.error[runs] <= np.maximum(0.5 * self.disturbance[runs], TOLERANCE)
+        if all(body.lanes == 1 for body in self.solid.columns):  # no heat passes between flows
+            caught_up |= self.error[runs] <= HARMLESS
         return caught_up | self.failed[runs] | (self.waits[runs] >= MOST_WAITS)
 
     def spreading_in(self, block: Parallel, runs: np.ndarray) -> Spreading | None:
