@@ -104,6 +104,28 @@ def test_unlike_capillaries_between_two_vessels_each_pass_their_own_flow():
     assert flows == approx([simulate(line(*each)).summary["mass_flow"] for each in branches], 1e-5)
 
 
+@pytest.mark.parametrize("lengths", [(2,), (2, 2), (2, 3)])
+@pytest.mark.parametrize("beyond", [[EVAPORATOR], []], ids=["in each circuit", "at the header"])
+def test_a_distributors_capillaries_each_choke_between_the_two_headers(lengths, beyond):
+    circuits = [[{"channel": {"diameter": "0.77 mm", "length": each}}, *beyond] for each in lengths]
+    liquid_line, suction = ({"channel": {"diameter": d, "length": 3}} for d in (3e-3, 12e-3))
+    block = {"name": "coil", "branch": [{"copies": 2, "segment": each} for each in circuits]}
+    result = simulate(line(liquid_line, block, suction).updated({"solver.cells": 30}))
+    assert result.status == "ok" and result.summary["outlet_pressure"] == approx(1e5, rel=1e-4)
+    front, coil, rear = result.segments
+    headers = {
+        "inlet_pressure": front["outlet_pressure"],
+        "inlet_enthalpy": front["outlet_enthalpy"],
+        "back_pressure": rear["inlet_pressure"],
+    }
+    for circuit, found in zip(circuits, coil["groups"], strict=True):
+        case = {"fluid": "R134a", "flow": headers, "segment": circuit, "solver": {"cells": 30}}
+        alone = simulate(case).summary
+        assert found["mass_flow"] == approx(alone["mass_flow"], rel=1e-4)
+        assert found["charge"] == approx(alone["charge"], rel=1e-3)
+    assert front["mass_flow"] == approx(sum(2 * each["mass_flow"] for each in coil["groups"]), 1e-5)
+
+
 def test_branches_beyond_a_choke_share_the_critical_flow():
     circuits = [
         {"channel": {"diameter": "4 mm", "length": length}, "heating": {"power": 60}}

@@ -108,7 +108,7 @@ def test_a_tube_in_an_annulus_takes_the_conductance_of_its_wall():
 
 
 def test_a_laminar_annulus_has_the_exact_friction_and_nusselt_number():
-    """Shah and London (1978), at a ratio of 0.5: f Re = 23.813, and Nu = 6.181 on the inner wall."""
+    """Shah and London (1978), at a ratio of 0.5: f Re = 23.813, and the inner Nu is 6.181."""
     channel = {"shape": "annulus", "diameter": 8e-3, "inner_diameter": 4e-3, "length": 1.0}
     result = simulate(
         {

@@ -15,7 +15,7 @@ from tubesim import InputError, simulate
 
 RANDOM = runpy.run_path(str(Path(__file__).parents[1] / "random_loops.py"))
 SERVER = tubesim.load_example("server_loop")
-PUMP = {"volume_flow": [0, 8e-6], "pressure_drop": [5e4, 0]}
+PUMP = {"volume_flow": [0, 1.6e-5], "pressure_drop": [5e4, -5e4]}
 
 
 def tube(name, diameter, length, inclination=0, **more):

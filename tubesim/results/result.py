@@ -185,7 +185,7 @@ def _figures(result: Result) -> dict[str, Callable[[], "Figure"]]:
 def has_diagram(result: Result) -> bool:
     """Whether it has a pressure-enthalpy diagram: the run got somewhere, and its fluid can boil."""
     quality = result.profile.get("quality", np.empty(0))
-    return len(quality) > 1 and bool(np.isfinite(quality).any())
+    return len(quality) > 1 and bool(np.isfinite(quality).any()) and "enthalpy" in result.profile
 
 
 def files_of(result: Result) -> tuple[str, ...]:

@@ -57,8 +57,14 @@ def _breaches(component: Component, table: PropertyTable, count: int) -> Breache
         scale = np.abs(inlet.pressure[:, None] - outlets).max(1) + 1e-7 * inlet.pressure
         yield ~(np.abs(flows.sum(1) / inlet.mass_flow - 1) < 1e-9), endings.BALANCE_OPEN
         is_level = np.ptp(outlets, axis=1) < PRESSURE_TOLERANCE * scale
-        leaves_choked = component.gathered(lambda branch: branch.children[-1].is_critical).any(1)
+        leaves_choked = component.gathered(_leaves_choked).any(1)
         yield ~(is_level | leaves_choked), endings.BALANCE_OPEN
+
+
+def _leaves_choked(line: Component) -> np.ndarray:
+    """The lanes that choke in its last part, and so leave it above the pressure beyond."""
+    last = line.children[-1]
+    return np.any([part.is_critical for part in last.walk() if len(part) == len(line)], axis=0)
 
 
 def _of_channel(channel: Channel, count: int) -> Breaches:

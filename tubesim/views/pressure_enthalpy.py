@@ -91,9 +91,9 @@ def _stretch(part: Profiled) -> Stretch:
     enthalpy, pressure = (
         np.array(
             [
-                summary[f"inlet_{name}"],
+                summary.get(f"inlet_{name}"),
                 *(() if is_fitting else profile[name]),
-                summary[f"outlet_{name}"],
+                summary.get(f"outlet_{name}"),
             ],
             float,
         )

@@ -16,18 +16,16 @@ from tubesim.solver.network.component import Component
 from tubesim.solver.network.driven_flow import CHOKE_BRACKET, DrivenFlows, find_driven_flow
 from tubesim.solver.network.loss import Joint
 from tubesim.solver.network.outlet_pressure import ACCEPTABLE, TOLERANCE
+from tubesim.solver.network.parallel import Parallel
 
 NOWHERE = -1
 
 
 def meet_back_pressure(network: Network, runs: np.ndarray) -> DrivenFlows:
     """Leave these runs solved, with `is_critical` set on each part at whose end the flow chokes."""
-    root, parts = network.root, network.root.children
+    root, parts = network.root, _in_line(network.root)
     joints = {place: part for place, part in enumerate(parts) if isinstance(part, Joint)}
-    for part in parts:
-        part.is_critical[runs] = False
-    for joint in joints.values():
-        joint.terms["expands_to"][runs] = 0.0
+    forget_chokes(root, runs)
     found = find_driven_flow(network, runs)
     choked = root.outlet.ending[runs] == endings.CHOKED_ABOVE_OUTLET_PRESSURE
     if not choked.any():
@@ -48,6 +46,9 @@ def meet_back_pressure(network: Network, runs: np.ndarray) -> DrivenFlows:
         network.shoot(runs, inlet, flow)
     for place, part in enumerate(parts):
         rows = np.flatnonzero(choke == place)
+        if part.children:  # which of its branches choke is for `choked_branches` to find
+            root.outlet.ending[runs[rows]] = endings.CHOKED
+            continue
         part.is_critical[runs[rows]] = True
         behind = next((joint for later, joint in joints.items() if later > place), None)
         if len(rows) and behind is not None:
@@ -55,9 +56,24 @@ def meet_back_pressure(network: Network, runs: np.ndarray) -> DrivenFlows:
     return found
 
 
+def forget_chokes(root: Component, runs: np.ndarray) -> None:
+    for part in _in_line(root):
+        part.is_critical[runs] = False
+        if isinstance(part, Joint):
+            part.terms["expands_to"][runs] = 0.0
+
+
+def _in_line(component: Component) -> list[Component]:
+    """What all the flow passes in turn: channels, losses, and whole blocks of unlike branches."""
+    divides = isinstance(component, Parallel) and component.shares.shape[1] > 1
+    if divides or not component.children:
+        return [component]
+    return [part for child in component.children for part in _in_line(child)]
+
+
 def _first_choked(root: Component, runs: np.ndarray) -> np.ndarray:
     """The place in the line of the part in which each run's last passage choked."""
-    ended = [part.outlet.ending[runs] for part in root.children]
+    ended = [part.outlet.ending[runs] for part in _in_line(root)]
     choked = np.array(ended) == endings.CHOKED
     return np.where(choked.any(0), choked.argmax(0), NOWHERE)
 

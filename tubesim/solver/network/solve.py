@@ -7,6 +7,7 @@ conducting solid delivers, and the heat that passes between two channels, if the
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from tubesim.solver import endings
 from tubesim.solver.network.back_pressure import meet_back_pressure
 from tubesim.solver.network.balance import Balance
 from tubesim.solver.network.boundary import Network
+from tubesim.solver.network.choked_branches import sole_block, solve_between_headers
 from tubesim.solver.network.component import Component, Stream
 from tubesim.solver.network.conduction import Conduction
 from tubesim.solver.network.driven_flow import MOST_FLOWS, find_driven_flow
@@ -49,7 +51,13 @@ def solve_network(network: Network, pairs: Sequence[Exchange] = ()) -> OtherFlow
         network = Network(root, replace(network.boundary, near_flow=np.full(len(root), np.nan)))
     if root.has_shares and not _has_independent_branches(network):
         balance = (LoopBalance if is_loop else Balance)(network, rough_start=bool(conduction))
-        _solve_together(network, balance, conduction, exchanges)
+        hands_over = network.boundary.may_choke and not (conduction or exchanges)
+        hands_over = hands_over and sole_block(root) is not None
+        _solve_together(network, balance, conduction, exchanges, hands_over)
+        choked = np.isin(root.outlet.ending, (endings.CHOKED, endings.SHARING_CHOKES))
+        if hands_over and choked.any():
+            each_branch = partial(_bracket_each_branch, others=OtherFlows())
+            solve_between_headers(network, np.flatnonzero(choked), each_branch)
     elif conduction or exchanges:
         _settle_heat(network, conduction, exchanges, others)
     else:
@@ -144,7 +152,11 @@ def _settle_heat(
 
 
 def _solve_together(
-    network: Network, balance: Balance, conduction: Conduction | None, exchanges: Exchanges | None
+    network: Network,
+    balance: Balance,
+    conduction: Conduction | None,
+    exchanges: Exchanges | None,
+    stops_at_a_choke: bool,
 ) -> None:
     """Iterate on the flows and the flux, with one passage through the network each time."""
     root = network.root
@@ -168,6 +180,7 @@ def _solve_together(
         telling = (ending == endings.CHOKED) | (iteration - last_choke[runs] > RECENT)
         cornered = (failures[runs] >= MOST_FAILURES) & (balance.last_move[runs] < AT_REST)
         given_up = failed & telling & (cornered | (failures[runs] >= MOST_FAILURES_WITH_SHARES))
+        given_up |= stops_at_a_choke & (ending == endings.CHOKED)
         dead_end[given_up] = _named_for_branches(root, runs[given_up], ending[given_up])
         if iteration == MOST_ITERATIONS - 1:
             unsettled = np.where(conducted, endings.SHARING_FAILED, endings.CONDUCTION_FAILED)

@@ -1,0 +1,83 @@
+"""Unlike branches that choke within a line between two vessels, as a distributor's capillaries do.
+
+A choked branch has no slope for `balance` to go by. But between known pressures in the two headers,
+each branch is a line between two vessels of its own. So the total flow is iterated on: it gives the
+headers' pressures through the rest of the line, and those give the branches' flows.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from tubesim.solver import endings
+from tubesim.solver.network.anderson import Anderson
+from tubesim.solver.network.back_pressure import forget_chokes
+from tubesim.solver.network.boundary import Boundary, Network
+from tubesim.solver.network.component import Component
+from tubesim.solver.network.loss import Joint
+from tubesim.solver.network.outlet_pressure import meet_outlet_pressure
+from tubesim.solver.network.parallel import Parallel
+from tubesim.solver.network.series import Series
+
+TOLERANCE = 3e-6  # of the flow; each critical flow is bracketed a little finer
+MOST_ITERATIONS = 30
+ENTHALPY_SCALE = 1e6  # J/kg: a change of this much counts as one of the whole flow
+
+
+def sole_block(root: Component) -> Parallel | None:
+    """The block of plain branches in this line, if nothing else in it divides the flow."""
+    block, *more = (part for part in root.children if part.has_shares)
+    is_plain = isinstance(block, Parallel) and not any(each.has_shares for each in block.children)
+    return block if isinstance(block, Parallel) and is_plain and not more else None
+
+
+def solve_between_headers(
+    network: Network, runs: np.ndarray, solve_block: Callable[[Network, np.ndarray], None]
+) -> None:
+    """Leave these runs solved, or choked. `solve_block` finds each branch's own flow."""
+    (root, boundary), block = network, sole_block(network.root)
+    assert block is not None and boundary.pressure_drop is not None
+    place, back = root.children.index(block), boundary.pressure - boundary.pressure_drop
+    before, after = root.children[:place], root.children[place + 1 :]
+    forget_chokes(root, runs)
+    flow, mixed = 0.5 * root.inlet.mass_flow, root.inlet.enthalpy.copy()
+    acceleration, rear = Anderson(len(root), 2), back.copy()
+    for _ in range(MOST_ITERATIONS):
+        stream = network.inlet_stream(runs, boundary.pressure[runs], flow[runs])
+        root.inlet.put(runs, stream)
+        for part in before:
+            stream = part.carry(stream, runs)
+        block.inlet.put(runs, stream)
+        lost = stream.ending > 0
+        if after:
+            rest = Network(Series(after), Boundary(back, True, "enthalpy", mixed, flow))
+            _expand_to(after[0], runs, 0.0)
+            meet_outlet_pressure(rest, runs)
+            rear[runs] = rest.root.inlet.pressure[runs]
+            lost |= rest.root.outlet.ending[runs] > 0
+        front = block.inlet.pressure.copy()
+        known = Boundary(front, False, "enthalpy", block.inlet.enthalpy.copy(), may_choke=True)
+        solve_block(Network(block, replace(known, pressure_drop=front - rear)), runs)
+
+        stream = block.outlet.take(runs)
+        if after:
+            _expand_to(after[0], runs, rear[runs])
+        for part in after:
+            stream = part.carry(stream, runs)
+        root.outlet.put(runs, stream)
+        tried = np.column_stack([np.log(flow[runs]), mixed[runs] / ENTHALPY_SCALE])
+        found = np.log(block.inlet.mass_flow[runs]), block.outlet.enthalpy[runs] / ENTHALPY_SCALE
+        misses = np.column_stack(found) - tried
+        misses[lost | ~np.isfinite(misses).all(1)] = -0.5, 0.0
+        unsettled = np.abs(misses).max(1) > TOLERANCE
+        if not len(runs := runs[unsettled]):
+            return
+        better = acceleration.step(runs, tried[unsettled], misses[unsettled].clip(-0.7, 0.7))
+        flow[runs], mixed[runs] = np.exp(better[:, 0]), ENTHALPY_SCALE * better[:, 1]
+    root.outlet.ending[runs] = endings.SHARING_CHOKES
+
+
+def _expand_to(joint: Component, runs: np.ndarray, pressure: np.ndarray | float) -> None:
+    assert isinstance(joint, Joint)
+    joint.terms["expands_to"][runs] = pressure
