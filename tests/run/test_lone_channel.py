@@ -9,6 +9,7 @@ from tubesim.run.solution import solve_case
 
 CHANGES = [
     {"heating": None},
+    {"channel.outlet_diameter": "1.4 mm", "solver.tolerance": 1e-3},
     {"wall": {"material": "copper", "thickness": "0.3 mm", "joule_heated": True}},
     {"heating.profile": {"z": [0, 0.3], "relative": [1, 0.5]}, "models.preset": "recommended"},
     {"flow.volume_flow": "20 mL/min", "flow.meter_temperature": "15 C"},

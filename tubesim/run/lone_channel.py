@@ -21,6 +21,7 @@ from tubesim.run.channels import conducts
 from tubesim.run.liquid import TWO_PHASE_FIELDS, boiling_keys
 from tubesim.run.node import Node
 from tubesim.run.physical_checks import is_plainly_sound
+from tubesim.run.plain_records import RUNS, STATES
 from tubesim.run.preset import with_preset
 from tubesim.run.solution import Solution, fluid_of
 from tubesim.solver.network.boundary import Network
@@ -64,7 +65,7 @@ def solve_lone_channel(case: Case) -> LoneRun | None:
             meet_outlet_pressure(network, _LANE)
         else:
             network.shoot(_LANE, boundary.pressure, boundary.flow)
-        (run,) = _as_dicts(channel.runs)
+        (run,) = RUNS.as_dicts(channel.runs)
         passes_chf = run["critical_heat_flux"] < run["mean_heat_flux"]
         if channel.outlet.ending[0] or passes_chf or not is_plainly_sound(run):
             return None
@@ -77,16 +78,12 @@ def solve_lone_channel(case: Case) -> LoneRun | None:
     return LoneRun(Solution(case, layout, fluid, boundary, root, {}), cast(Summary, found))
 
 
-def _as_dicts(records: np.ndarray) -> list[dict[str, Any]]:
-    names = records.dtype.names or ()
-    return [dict(zip(names, values, strict=True)) for values in records.tolist()]
-
-
 def _summary_of(node: Node, run: dict[str, Any]) -> dict[str, Any]:
     assert node.section is not None
     pressures = np.array([run["inlet_pressure"], run["end_pressure"]])
     enthalpies = np.array([run["inlet_enthalpy"], run["end_enthalpy"]])
-    inlet, outlet = _as_dicts(states_at(node.component.table, pressures, "enthalpy", enthalpies))
+    states = states_at(node.component.table, pressures, "enthalpy", enthalpies)
+    inlet, outlet = STATES.as_dicts(states)
     found = summary.of_ends(node.component.inlet.mass_flow.item(), inlet, outlet)
     found |= along.of_runs(node.section, run, found["heat_rate"])
     found |= {"fitting_pressure_drop": 0.0, "marched_length": run["z"]}
