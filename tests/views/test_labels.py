@@ -55,3 +55,11 @@ def test_the_curves_of_a_sweep_share_the_unit_of_their_axis():
 def test_a_stretch_keeps_both_units_only_where_they_differ():
     assert stretch_text(0.02, 0.135) == "20 to 135 mm"
     assert stretch_text(0.02, 13.0) == "20 mm to 13 m"
+
+
+def test_a_sweeps_figure_marks_the_runs_within_the_limits():
+    case = LINE.updated({"limits.charge": "<= 40 g"})  # the 13 m hold about 100 g
+    runs = tubesim.sweep(case, {"channel.length": [1.0, 2.0, 13.0]})
+    figure = tubesim.plot_sweep(runs, "pressure_drop")
+    assert figure.axes[0].lines[-1].get_xdata().tolist() == [1, 2]
+    assert [text.get_text() for text in figure.legends[0].texts] == ["Within the limits"]

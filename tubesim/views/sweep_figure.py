@@ -177,9 +177,9 @@ def _curves(axes: Axes, frame: Any, key: str, choices: list[str], name: str) -> 
                 x, np.where(dry, y, np.nan), linewidth=8, marker=marker, markersize=7, **halo
             )
         if WITHIN_LIMITS in rows and (passes := rows[WITHIN_LIMITS].to_numpy(bool)).any():
-            ring: Any = {"mfc": "none", "mec": figures.INK, "ms": 7, "mew": 0.8}
+            square: Any = {"mfc": "none", "mec": figures.INK, "ms": 7, "mew": 0.8}
             every = max(passes.sum() // _MOST_MARKED, 1)
-            (remarks[_PASSES],) = axes.plot(x[passes], y[passes], "o", markevery=every, **ring)
+            (remarks[_PASSES],) = axes.plot(x[passes], y[passes], "s", markevery=every, **square)
         for before in np.flatnonzero(np.abs(np.diff(_preset_choices(rows))) > 0):
             middle = x[before : before + 2].mean()
             remarks[_SWITCH] = axes.axvline(middle, color=figures.GREY, linestyle=":")
