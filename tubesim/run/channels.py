@@ -10,7 +10,7 @@ from tubesim.run import heating
 from tubesim.run.channel_groups import ChannelGroups, base_shape, cells_of_a_pass, straight_through
 from tubesim.run.heating import conducts
 from tubesim.run.models import SectionModels, models_for
-from tubesim.run.run_records import runs_from
+from tubesim.run.plain_records import RUNS
 from tubesim.solver.march import records
 from tubesim.solver.march.loop import UNIFORM
 from tubesim.solver.network.base import ChannelsOnBase
@@ -36,8 +36,8 @@ def channel_of(
     given, conducting = section.heating, conducts(section)
     fields = run_fields(section, conducting)
     fields["cells"] = cells_of_a_pass(cells, groups.passes) if groups else cells
-    runs = runs_from(fields, count)
-    channels = np.full(count, section.count, float)
+    runs = RUNS.filled(fields, count)
+    channels = np.zeros(count) + section.count
     profile = heating.flux_profile(given.profile if given else None)
     if profile is not UNIFORM:
         length = runs["segment_length"]
@@ -57,16 +57,21 @@ def channel_of(
     at_faces = conducting or bool(section.partner)  # its flux is iterated on, face by face
     if at_faces or detail != "summary":
         spare = _SPARE_STATIONS + profile.z.shape[1] if detail == "all" and not at_faces else 0
-        stations = np.zeros((len(runs), int(runs["cells"].max()) + 1 + spare), records.STATION)
+        faces = int(_highest(fields["cells"])) + 1
+        stations = np.zeros((len(runs), faces + spare), records.STATION)
     counterflow = bool(given and given.secondary and given.secondary.arrangement == "counter")
-    either, flux = at_faces or "conductance" in fields, runs["mean_applied_flux"]
-    models = models_for(section, fluid, either or flux.max() > 0, either or flux.min() < 0)
+    either, flux = at_faces or "conductance" in fields, fields["mean_applied_flux"]
+    models = models_for(section, fluid, either or _highest(flux) > 0, either or _highest(-flux) > 0)
     channel = (ChannelsOnBase if conducting and section.heat_sink else Channel)(
         fluid.table, runs, channels, models.pointers, profile, stations, counterflow, conducting
     )
     if isinstance(channel, ChannelsOnBase):
         channel.base = base_shape(section, groups, count)
     return channel, models
+
+
+def _highest(values: Any) -> Any:
+    return values.max() if isinstance(values, np.ndarray) else values
 
 
 def run_fields(section: Section, conducting: bool) -> dict[str, Any]:
@@ -82,7 +87,7 @@ def run_fields(section: Section, conducting: bool) -> dict[str, Any]:
         "heated_perimeter": perimeter,
         "mean_applied_flux": flux,
         "applied_power": flux * perimeter * shape.length,
-        "ends_heating": exchanger or np.not_equal(flux, 0),  # an ambient leak has no CHF
+        "ends_heating": exchanger or flux != 0,  # an ambient leak has no CHF
         "boiling_multiplier": models.htc_multiplier,
         "condensation_multiplier": models.htc_multiplier * shape.sides_factor,
         "friction_multiplier": models.friction_multiplier,

@@ -39,8 +39,9 @@ class Channel(Component):
 
     def outlet_of(self, inlet: Stream, lanes: np.ndarray) -> Stream:
         runs, chosen = self.runs, self.index(lanes)
-        continued = runs["continues_heating"][chosen] > 0
-        before_heating = np.where(continued, inlet.enthalpy_before_heating, inlet.enthalpy)
+        continued, before_heating = runs["continues_heating"][chosen], inlet.enthalpy
+        if np.count_nonzero(continued):
+            before_heating = np.where(continued, inlet.enthalpy_before_heating, inlet.enthalpy)
         runs["mass_flux"][chosen] = inlet.mass_flow / runs["flow_area"][chosen]
         runs["inlet_pressure"][chosen] = inlet.pressure
         runs["inlet_enthalpy"][chosen] = inlet.enthalpy
