@@ -153,7 +153,8 @@ def _points(edges: list[np.ndarray], others: np.ndarray, extent: float) -> np.nd
     starts, spans = starts[real, None] + _INSET * extent, spans[real, None] - 2 * _INSET * extent
     steps = 8 if len(spans) <= 12 else 4 if len(spans) <= 32 else 2
     within = np.linspace(0, 1, steps + 1) if len(spans) <= 128 else 0.5
-    return np.unique(np.clip(np.r_[(starts + spans * within).ravel(), others], 0, extent))
+    beyond = cuts[[0, -1]] + np.array([-1, 1]) * _INSET * extent
+    return np.unique(np.clip(np.r_[(starts + spans * within).ravel(), beyond, others], 0, extent))
 
 
 def _within(points: np.ndarray, edges: np.ndarray) -> tuple[slice, np.ndarray]:

@@ -1,5 +1,6 @@
 """The report's charts, as the data and layout that plotly.js draws."""
 
+from collections.abc import Mapping
 from html import escape
 from typing import Any, NamedTuple
 
@@ -34,7 +35,9 @@ class Chart(NamedTuple):
     keys: list[tuple[str, str]]  # the legend's labels and colours, which the page lays out
 
 
-def _chart(title: str, data: list[Spec], keys: Any = (), height: int = 230, **layout: Any) -> Chart:
+def chart_of(
+    title: str, data: list[Spec], keys: Any = (), height: int = 230, **layout: Any
+) -> Chart:
     frame = {
         "ticklabelstandoff": 4,
         "gridcolor": "rgba(0,0,0,0.08)",
@@ -53,7 +56,7 @@ def _chart(title: str, data: list[Spec], keys: Any = (), height: int = 230, **la
     return Chart(title, plain({"data": data, "layout": common | layout}), list(keys))
 
 
-def _short(values: Any) -> np.ndarray:
+def short(values: Any) -> np.ndarray:
     """Seven digits, which is more than a chart shows and halves the file."""
     return np.char.mod("%.7g", np.asarray(values, float)).astype(float)
 
@@ -71,8 +74,8 @@ def _kept(values: np.ndarray) -> np.ndarray:
 def _line(z: np.ndarray, values: np.ndarray, label: str, name: str, **line: Any) -> Spec:
     rows = _kept(values)
     return {
-        "x": _short(z[rows]),
-        "y": _short(values[rows]),
+        "x": short(z[rows]),
+        "y": short(values[rows]),
         "name": escape(label, quote=False),
         "mode": "lines",
         "line": line,
@@ -115,6 +118,7 @@ _PANELS = {
     },
     "pressure": {"pressure": ("Pressure", GREEN, "-")},
 }
+_END_LOSSES = "Restriction, plenum or fitting"
 _DASHES = {"-": "solid", ":": "dot", "--": "dash"}
 
 
@@ -133,10 +137,26 @@ def profile_charts(result: Result) -> list[Chart]:
             top = min(np.nanmax(columns[panel]), 2 * np.nanpercentile(columns[panel], 97))
             scale = {"range": [0, 1.1 * top]}
         keys = [_key(*look) for look in given.values()] if len(given) > 1 else []
+        if panel == "pressure" and (losses := _losses_at_the_ends(result, columns)):
+            data += losses
+            keys = [_key(*lines[panel]), _key(_END_LOSSES, ORANGE, "-")]
         title = axis_label(panel, "Heat flux into the fluid" if panel == "heat_flux" else None)
         layout: Spec = {"xaxis": _along(result), "yaxis": scale, "shapes": _backdrop(result)}
-        charts.append(_chart(title, data, keys, hovermode="x unified", **layout))
+        charts.append(chart_of(title, data, keys, hovermode="x unified", **layout))
     return charts
+
+
+def _losses_at_the_ends(result: Result, columns: Mapping[str, np.ndarray]) -> list[Spec]:
+    """The steps in pressure before the first channel and after the last, beyond the profile."""
+    steps, least = [], 1e-3 * np.ptp(columns["pressure"])
+    for end, index in (("inlet", 0), ("outlet", -1)):
+        if (outer := result.summary[f"{end}_pressure"]) is not None:
+            ends = np.array([to_display(outer, "pressure"), columns["pressure"][index]])
+            if np.ptp(ends) > least:
+                z = columns["z"][[index, index]]
+                step = _line(z, ends, _END_LOSSES, "pressure", color=ORANGE, width=4)
+                steps.append(step | {"mode": "lines+markers", "cliponaxis": False})
+    return steps
 
 
 def _key(label: str, colour: str, dashes: str) -> tuple[str, str]:
@@ -146,33 +166,6 @@ def _key(label: str, colour: str, dashes: str) -> tuple[str, str]:
 
 def _is_even(values: np.ndarray) -> bool:
     return bool(np.nanmax(values) - np.nanmin(values) <= 0.01 * np.nanmax(np.abs(values)))
-
-
-def footprint_charts(result: Profiled) -> list[Chart]:
-    if not (footprint := result.footprint):
-        return []
-    z, y = to_display(footprint["z"], "z"), to_display(footprint["y"], "z")
-    charts = []
-    for name, colours in (("junction_temperature", _HOT), ("quality", _COOL)):
-        rows = _kept(np.max(footprint[name], axis=0))
-        cells = {
-            "type": "heatmap",
-            "x": _short(z[rows]),
-            "y": _short(y),
-            "z": _short(to_display(footprint[name], name)[:, rows]),
-            "colorscale": colours,
-            "colorbar": {"thickness": 12, "outlinewidth": 0},
-            "hovertemplate": f"%{{z:.4~r}} {quantity(name).display}<extra></extra>",
-        }
-        across = {"title": {"text": axis_label("z", "Across the base")}}
-        charts.append(
-            _chart(axis_label(name), [cells], (), 300, xaxis=_along(result), yaxis=across)
-        )
-    return charts
-
-
-_HOT = [[0, "#fff7d6"], [0.5, ORANGE], [1, "#7f1d00"]]
-_COOL = [[0, "#08306b"], [0.5, "#56B4E9"], [1, "#f2f8fd"]]
 
 
 def pressure_enthalpy_chart(result: Result) -> Chart:
@@ -198,15 +191,15 @@ def pressure_enthalpy_chart(result: Result) -> Chart:
     if diagram.is_log:
         up |= {"type": "log", "range": np.log10(up["range"]), "minorloglabels": "complete"}
     across = {"title": {"text": axis_label("enthalpy")}, "range": diagram.enthalpy_range}
-    return _chart("Pressure against enthalpy", data, keys, 380, xaxis=across, yaxis=up)
+    return chart_of("Pressure against enthalpy", data, keys, 380, xaxis=across, yaxis=up)
 
 
 def regime_chart(chart: RegimeMap) -> Chart:
     plane = chart.plane
     names = [name for name in REGIME_COLOURS if name and (plane.regimes == name).any()]
     path: Spec = {
-        "x": _short(plane.path_across),
-        "y": _short(plane.path_up),
+        "x": short(plane.path_across),
+        "y": short(plane.path_up),
         "customdata": [
             [position(z), regime_label(name)]
             for z, name in zip(chart.z.tolist(), chart.path_regimes, strict=True)
@@ -233,7 +226,7 @@ def regime_chart(chart: RegimeMap) -> Chart:
     }
     largest_first = sorted(names, key=lambda name: -(plane.regimes == name).sum())
     mass_flux = {"title": {"text": axis_label("mass_flux")}, "type": "log", "dtick": "D2"}
-    return _chart(
+    return chart_of(
         f"{chart.name}: " * (chart.name != "channel")
         + f"{chart.model.id}, {conditions_text(chart)}",
         [*(_region(chart, name) for name in largest_first), path, ends],
@@ -255,7 +248,7 @@ def _region(chart: RegimeMap, name: str) -> Spec:
     outlines = contour_generator(across, up, inside, fill_type="ChunkCombinedOffset")
     filled: Any = outlines.filled(0.5, 2)
     (points,), (offsets,) = filled
-    x, y = _short(np.insert(points, offsets[1:-1].astype(int), np.nan, axis=0).T)
+    x, y = short(np.insert(points, offsets[1:-1].astype(int), np.nan, axis=0).T)
     colour = REGIME_COLOURS[name]
     look = {"mode": "lines", "fill": "toself", "fillcolor": colour, "hoverinfo": "skip"}
     return {"x": x, "y": y, "line": {"color": colour, "width": 1}} | look
@@ -271,7 +264,7 @@ def spread_chart(comparison: Comparison) -> Chart | None:
             known = np.isfinite(low)
             x, y = np.r_[z[known], z[known][::-1]], np.r_[low[known], high[known][::-1]]
             shade = {"fill": "toself", "fillcolor": "rgba(0,114,178,0.12)", "hoverinfo": "skip"}
-            data.append({"x": _short(x), "y": _short(y), "mode": "none"} | shade)
+            data.append({"x": short(x), "y": short(y), "mode": "none"} | shade)
         for entry, z, values in sorted(found, key=lambda curve: standing_of(curve.entry).width):
             look = standing_of(entry)
             data.append(_line(z, values, entry.model.id, name, color=look.colour, width=look.width))
@@ -284,5 +277,5 @@ def spread_chart(comparison: Comparison) -> Chart | None:
             data.append(_line(z, profile["quality"], label, name, color=INK, dash="dash"))
             keys.append(_key(label, INK, "--"))
         along = {"title": {"text": axis_label(distance_of(comparison._base), _DISTANCE)}}
-        return _chart(axis_label(name), data, keys, 280, xaxis=along, yaxis=scale)
+        return chart_of(axis_label(name), data, keys, 280, xaxis=along, yaxis=scale)
     return None

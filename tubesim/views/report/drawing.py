@@ -23,6 +23,7 @@ class Patch(NamedTuple):
     half_height: float
     colour: str = ""
     label: str = ""
+    on_base: bool = False  # a heat sink's channel, which is heated from below
 
 
 class Arrow(NamedTuple):
@@ -30,6 +31,7 @@ class Arrow(NamedTuple):
     tail: float  # distances from the axis
     tip: float
     colour: str
+    sides: tuple[int, ...]  # -1 is above the channel, and 1 below
 
 
 class Drawing(NamedTuple):
@@ -50,7 +52,8 @@ def drawing_of(case: Case, result: Result) -> Drawing:
         start, end = passed.start, passed.start + passed.section.channel.length
         extent = f"Ø {show(size, 'diameter', 3)}", show(end - start, "length")
         label = "\n".join([passed.section.name, *extent]) if len(path) > 1 else " × ".join(extent)
-        tubes.append(Patch(100 * start / length, 100 * (end - start) / length, half, label=label))
+        place = 100 * start / length, 100 * (end - start) / length
+        tubes.append(Patch(*place, half, label=label, on_base=bool(passed.section.heat_sink)))
         for zone in found:
             first, last = max(zone.start, start), min(zone.end, end)
             if last > first:
@@ -80,9 +83,10 @@ def _arrows(result: Result, path: list[OnRoute], halves: np.ndarray, length: flo
     fluxes = np.interp(places, z, flux, right=0.0)
     hosts = np.searchsorted([passed.start for passed in path], places) - 1
     arrows = []
-    for at, value, wall in zip(places, fluxes, halves[hosts] + 3, strict=True):
+    for at, value, wall, host in zip(places, fluxes, halves[hosts] + 3, hosts, strict=True):
         if value:
             far = wall + 6 + 13 * abs(value) / np.abs(fluxes).max()
             ends = (far, wall, RED) if value > 0 else (wall, far, BLUE)
-            arrows.append(Arrow(100 * at / length, *ends))
+            sides = (1,) if path[host].section.heat_sink else (-1, 1)
+            arrows.append(Arrow(100 * at / length, *ends, sides))
     return arrows
