@@ -176,8 +176,6 @@ def _of_heat_sink(node: Node, runs: int) -> Columns:
     ((section, channel),), count = plates, len(node.component)
     assert section.plate is not None
     lanes = channel.runs
-    if "wall_htc_integral" not in (lanes.dtype.names or ()):
-        return {"channel_count": section.plate.channels if count == runs else np.nan}
     perimeter = lanes["heated_perimeter"].reshape(count, -1)
     htc = (lanes["wall_htc_integral"] / lanes["segment_length"]).reshape(count, -1)
     mean_htc = (perimeter * htc).sum(1) / perimeter.sum(1)
