@@ -14,8 +14,9 @@ from tubesim.results.mappings import Profile
 from tubesim.version import __version__
 from tubesim.views.labels import part_label
 from tubesim.views.live.pinned import changed_inputs, changed_results, main_changes, over_pinned
-from tubesim.views.report.charts import footprint_charts, profile_charts
+from tubesim.views.report.charts import profile_charts
 from tubesim.views.report.page import TEMPLATES, report_contents
+from tubesim.views.report.plate import plate_view
 
 PLOTLY = f"plotly-{get_plotlyjs_version()}.js"  # named so that a browser may keep it
 _ASSETS = {
@@ -52,7 +53,7 @@ def findings_html(case: Case, result: Result, pinned: tuple[Case, Result] | None
     shown, parts = _part_alone(result, path), _channels_of(result)
     if shown is not result:
         contents.profiles = profile_charts(shown)
-        contents.footprint = footprint_charts(shown)
+        contents.plate = plate_view(case, result, path)
     inputs, results = [], []
     if pinned:
         earlier = _part_alone(pinned[1], path)

@@ -25,12 +25,13 @@ from tubesim.version import __version__
 from tubesim.views import comparison as words
 from tubesim.views.figures import png_bytes
 from tubesim.views.limits import limit_rows, limits_headline
-from tubesim.views.network import followed, main_part
+from tubesim.views.network import followed
 from tubesim.views.regimes import regime_rows, size_rows
 from tubesim.views.regimes_figure import MOST_MAPS
 from tubesim.views.report import charts
 from tubesim.views.report.drawing import drawing_of
 from tubesim.views.report.margins import cards
+from tubesim.views.report.plate import plate_view
 from tubesim.views.summary import tables_of
 from tubesim.views.uncertainty import findings, interval_rows, shown_values, source_label
 from tubesim.views.verdict import setting, title, verdict
@@ -80,7 +81,7 @@ def report_contents(
         group=followed(result),
         drawing=drawing_of(case, result) if drawable else None,
         profiles=charts.profile_charts(result) if drawable else [],
-        footprint=charts.footprint_charts(main_part(result) or result),
+        plate=plate_view(case, result),
         pressure_enthalpy=charts.pressure_enthalpy_chart(result) if has_diagram(result) else None,
         maps=[(charts.regime_chart(c), c.cautions, size_rows(c)) for c in maps[:MOST_MAPS]],
         maps_left_out=len(maps[MOST_MAPS:]),
