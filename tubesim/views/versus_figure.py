@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from tubesim.case.limits import Limit
 from tubesim.quantities.glossary import Quantity, quantity, sized
 from tubesim.quantities.units import to_display
 from tubesim.studies.versus import Versus
@@ -23,9 +24,7 @@ Look = tuple[Any, str]  # a line's dashes and its colour
 
 def plot_versus(study: Versus) -> Figure:
     hottest = hottest_field(study)
-    wanted = [hottest or "heat_rate", *study.fields, "pressure_drop", "mass_flow", "pumping_power"]
-    having = [f for f in dict.fromkeys(wanted) if any(study.value(n, f) for n in study.results)]
-    fields = having[: _MOST_NUMBERS if len(having) > _ACROSS + 1 else None]
+    fields = _drawn_fields(study, hottest or "heat_rate")
     down = 1 + (len(fields) > _ACROSS + 1)
     height = down * (0.9 + 0.3 * len(study.results))
     figure = figures.new_figure(11, 4.6 + height)
@@ -39,6 +38,7 @@ def plot_versus(study: Versus) -> Figure:
             figures.style(axes)
         for axes, field in zip(panels, fields, strict=False):
             _numbers(axes, study, field, looks)
+        _share_scales(list(panels), fields)
         for axes in panels[len(fields) :]:
             axes.remove()
     surface = hottest and hottest.removeprefix("max_")
@@ -51,6 +51,30 @@ def plot_versus(study: Versus) -> Figure:
         keys["Limit"] = Line2D([], [], color=INK, marker="|", ms=12, mew=2, linestyle="")
     figure.legend(keys.values(), keys, loc="outside lower center", ncols=7, frameon=False)
     return figure
+
+
+def _drawn_fields(study: Versus, first: str) -> list[str]:
+    """The usual ones, and as many others as fit: those asked for, then the tightest limits."""
+    usual = [first, "pressure_drop", "mass_flow", "pumping_power"]
+
+    def excess(field: str) -> float:
+        checks = (check for result in study.results.values() for check in result.limits)
+        known = [check for check in checks if check.field == field and check.value is not None]
+        return max((Limit(*check[:3]).excess(check.value) for check in known), default=np.inf)
+
+    others = [field for field in study.fields if field not in usual]
+    kept = sorted(others, key=excess, reverse=True)[: _MOST_NUMBERS - len(usual)]
+    wanted = [first, *(field for field in others if field in kept), *usual[1:]]
+    return [field for field in wanted if any(study.value(name, field) for name in study.results)]
+
+
+def _share_scales(panels: list[Axes], fields: list[str]) -> None:
+    """Give the panels of one quantity, such as the temperatures of several dies, one scale."""
+    for name in {quantity(field).name for field in fields}:
+        alike = [axes for axes, f in zip(panels, fields, strict=False) if quantity(f).name == name]
+        ends = [end for axes in alike for end in axes.get_xlim()]
+        for axes in alike:
+            axes.set_xlim(min(ends), max(ends))
 
 
 def _short(name: str) -> str:
