@@ -89,7 +89,7 @@ def _numbers(axes: Axes, study: Versus, field: str, looks: dict[str, Look]) -> N
         if (value := study.value(name, field)) is not None:
             at, colour = to_display(value, entry), looks[name][1]
             if is_temperature:
-                axes.plot(at, row, "o", color=colour, markersize=8)
+                axes.plot(at, row, "o", color=colour, markersize=8, clip_on=False)
             else:
                 axes.barh(row, at, 0.6, color=colour)
         place = {"xycoords": ("axes fraction", "data"), "va": "center", "fontsize": 9}
