@@ -6,6 +6,7 @@ A change is timed over HTTP, from the request to the parsed answer, without the 
 """
 
 import json
+import os
 import threading
 from collections.abc import Callable
 from functools import partial
@@ -46,6 +47,7 @@ def dragging(connection: HTTPConnection, name: str, pinned: bool) -> Callable[[]
 
 
 def main() -> None:
+    os.environ["TUBESIM_COMPILE"] = "always"
     starts = {name: Start("", tubesim.load_example(name)) for name in CHANGES}
     server = listening(create_app(starts, "microtube"), 0)
     threading.Thread(target=server.run, daemon=True).start()

@@ -3,8 +3,10 @@
 import http.client
 import json
 import os
+import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import pytest
 
@@ -136,3 +138,12 @@ def test_without_the_extra_the_command_says_what_to_install(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "flask", None)
     ran = cli("explore", "--no-browser")
     assert ran.status == 2 and 'pip install "tubesim[explore]"' in ran.err
+
+
+@pytest.mark.exhaustive
+def test_the_background_compiler_ends_with_the_server(tmp_path):
+    root = Path(tubesim.__file__).parents[1]
+    environment = os.environ | {"TUBESIM_CACHE": str(tmp_path), "PYTHONPATH": str(root)}
+    line = [sys.executable, "-m", "tubesim.explore.warm_up"]
+    subprocess.run(line, env=environment, input=b"", check=True)  # as if the server had gone
+    assert list(tmp_path.glob("code/*")) == []

@@ -220,6 +220,7 @@ def test_the_commands_output_goes_straight_into_assess(pytestconfig, tmp_path, c
     [
         ("heating.dies", [{"name": "chip", "power": 500, "length": 0.015}]),
         ("heating.power_map", [[1, 2]]),
+        ("channel.outlet_height", 2e-3),
         ("heat_sink.inlet_loss_coefficient", [5, 50]),
     ],
 )

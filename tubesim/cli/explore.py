@@ -42,6 +42,7 @@ def command(
         )
     from tubesim.case import load_case
     from tubesim.explore.server import LOOPBACK, Start, create_app, listening
+    from tubesim.explore.warm_up import compile_in_background
 
     examples = example_cases()
     starts = {name: Start(description_of(path), load_case(path)) for name, path in examples.items()}
@@ -56,6 +57,7 @@ def command(
     server = listening(create_app(starts, first), port)
     address = f"http://{LOOPBACK}:{server.effective_port}/"
     print(f"The page is at {address}\nCtrl-C ends it.", flush=True)
+    compile_in_background()
     if not no_browser:  # beside the server, since some browsers do not return until they close
         Thread(target=webbrowser.open, args=[address], daemon=True).start()
     with suppress(KeyboardInterrupt):

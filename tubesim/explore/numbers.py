@@ -58,7 +58,8 @@ def slider_of(declared: Number, value: float, typed_unit: str | None) -> Slider:
 
 
 def _span(declared: Number, value: float, unit: str) -> tuple[float, float]:
-    if declared.high - declared.low <= _WIDEST_BOUNDS:
+    spans_decades = 0 < 1000 * declared.low < declared.high  # as a tolerance does
+    if declared.high - declared.low <= _WIDEST_BOUNDS and not spans_decades:
         return declared.low, declared.high
     if _is_temperature(declared):
         return value - _TEMPERATURE_REACH, value + _TEMPERATURE_REACH

@@ -17,6 +17,7 @@ from tubesim.explore.answer import answer, checked
 from tubesim.explore.draft import Draft
 from tubesim.explore.files import PageReader
 from tubesim.explore.lists import rearranged
+from tubesim.numerics import payback
 from tubesim.quantities.errors import InputError
 from tubesim.run.simulate import simulate
 from tubesim.studies.comparison import compared, telling_kinds
@@ -114,9 +115,10 @@ def create_app(starts: Mapping[str, Start], first: str) -> flask.Flask:
 
     @post
     def report(request: _Request, draft: Draft) -> dict[str, str]:
-        result = simulate(checked(draft.case))
-        spreads = [compared(draft.case, result, kind, None, "") for kind in telling_kinds(result)]
-        return {"text": report_html(draft.case, result, regime_maps(draft.case, result), spreads)}
+        with payback.planned():
+            result = simulate(case := checked(draft.case))
+            spreads = [compared(case, result, kind, None, "") for kind in telling_kinds(result)]
+            return {"text": report_html(case, result, regime_maps(case, result), spreads)}
 
     @post
     def layout(request: _Request, draft: Draft) -> dict[str, str]:
