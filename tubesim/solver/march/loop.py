@@ -96,6 +96,10 @@ def _cancelling_drops(runs: np.ndarray, lanes: np.ndarray) -> tuple[np.ndarray, 
     return lanes[again], np.maximum(net[again] / (_CANCELS_BELOW * gross[again]), 0.005) ** 1.5
 
 
+def is_solver_compiled() -> bool:
+    return _MARCH.is_compiled() and LOOK_UP.is_compiled()
+
+
 def compile_solver_if_it_repays() -> None:
     """Decide it for the job that is `payback.planned`, whichever models that will use."""
     if payback.is_due([_MARCH, LOOK_UP]):
