@@ -88,6 +88,14 @@ def test_a_pressure_drop_that_cannot_be_reached_stays_choked_and_names_the_way_o
     assert result.status == "choked" and "flow.back_pressure" in result.message
 
 
+def test_an_orifice_does_not_pass_more_by_expanding_into_a_vacuum():
+    pipe, wider = ({"channel": {"diameter": bore, "length": 1}} for bore in (6e-3, 10e-3))
+    case = line(pipe, {"name": "hole", "orifice_diameter": 1e-3}, wider)
+    result = simulate(case.updated({"flow.inlet_quality": 0.1, "flow.inlet_pressure": "10 bar"}))
+    assert result.part("hole").summary["outlet_pressure"] > 0.9e5
+    assert "several_flows" not in {warning.code for warning in result.warnings}
+
+
 def test_a_line_can_choke_twice():
     wider = {"name": "wider", "channel": {"diameter": "1.3 mm", "length": "0.1 m"}}
     tail = {"name": "tail", "channel": {"diameter": "12 mm", "length": "1 m"}}

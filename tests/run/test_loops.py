@@ -127,6 +127,16 @@ def test_a_thermosyphon_with_several_states_says_so():
     assert needed.min() < 0 < needed.max()
 
 
+def test_a_thermosyphon_warns_of_vapour_in_its_downcomer_and_stands_still_without_heat():
+    case = LOOPS["thermosyphon"]
+    assert "vapour_in_downcomer" not in codes(simulate(case))
+    assert "vapour_in_downcomer" in codes(simulate(case.updated({"flow.charge": "60 g"})))
+    cold = {"segment.evaporator.heating.power": 0, "flow.charge": "100 g", "solver.cells": 8}
+    unlike_legs = {"segment.down.models.void_fraction": "zivi_1964"}
+    unlike_legs |= {"segment.up.models.void_fraction": "homogeneous"}
+    assert "No flow balances" in simulate(case.updated(cold | unlike_legs)).message
+
+
 def test_a_glycol_loop_runs_and_has_no_charge_to_seal():
     case = PLAIN.updated({"fluid": "PG25", "flow.outlet_pressure": "2 bar"})
     assert simulate(case).summary["heat_rejected"] == approx(300, rel=1e-5)

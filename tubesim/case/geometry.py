@@ -96,10 +96,15 @@ def inlet_area(item: Item) -> Real:
 
 def fluid_volume(item: Item) -> Real:
     """Of all the channels, copies included. Fittings, plenums and headers hold none."""
-    return sum(
-        cross_section(each.channel, False).fluid_area * each.channel.length * each.count * copies
-        for each, copies in sections_with_copies(item)
-    )
+    volume = 0.0
+    for section, copies in sections_with_copies(item):
+        channel = section.channel
+        inlet, middle, outlet = (
+            cross_section(channel.at(f), False).fluid_area for f in (0, 0.5, 1)
+        )
+        mean_area = (inlet + 4 * middle + outlet) / 6  # exact for a linear taper
+        volume = volume + mean_area * channel.length * section.count * copies
+    return volume
 
 
 def fitting_passages(host: Section | Block) -> tuple[Real, Real]:

@@ -21,6 +21,7 @@ from tubesim.solver.network.parallel import Parallel
 ENERGY_TOLERANCE = 1e-4  # of the heat
 PRESSURE_TOLERANCE = 5e-3  # of a block's pressure drop; a driven flow on a jump may miss by 2e-3
 TEMPERATURE_TOLERANCE = 0.05  # K
+LEAST_HEATING = 1.0  # J/kg
 
 Breaches = Iterator[tuple[np.ndarray, int]]  # the lanes that break a law, and their ending
 
@@ -43,6 +44,16 @@ def is_plainly_sound(run: Mapping[str, float]) -> bool:
     taken, given = mass_flow * (run["end_enthalpy"] - run["inlet_enthalpy"]), run["applied_power"]
     is_balanced = abs(taken - given) <= ENERGY_TOLERANCE * (abs(given) + mass_flow)
     return is_balanced and run["min_wall_temperature"] > 0
+
+
+def end_perpetual_motion(root: Component, has_no_pump: np.ndarray | bool) -> None:
+    """Without heat nothing drives a thermosyphon, though unlike void models in its legs could."""
+    channels = [part for part in root.walk() if isinstance(part, Channel)]
+    gains = [
+        (each.outlet.enthalpy - each.inlet.enthalpy).reshape(len(root), -1) for each in channels
+    ]
+    is_unheated = np.hstack(gains).max(1) < LEAST_HEATING
+    root.outlet.ending[is_unheated & has_no_pump & (root.outlet.ending == 0)] = endings.NO_FLOW
 
 
 def _breaches(component: Component, table: PropertyTable, count: int) -> Breaches:

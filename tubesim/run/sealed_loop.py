@@ -35,7 +35,7 @@ NARROWEST = np.array([1e-5, 0.01, 1.0])  # of a bracket that fails at 0, 1 or 2 
 
 _TOO_FULL = (endings.PRESSURE_TOO_HIGH, endings.TOO_COLD)
 # The fluid still went all the way round, so the trial tells its charge.
-_NEARLY_SOLVED = (endings.COMPLETED, endings.NO_FLOW, *endings.IN_A_JUMP)
+_NEARLY_SOLVED = (endings.COMPLETED, *endings.IN_A_JUMP)
 
 
 def hold_charge(
@@ -61,7 +61,10 @@ def hold_charge(
         np.copyto(found_flow, near, where=ending == 0)
 
         side = np.where(np.isin(ending, _TOO_FULL), -np.inf, np.inf)
-        short = np.where(np.isin(ending, _NEARLY_SOLVED), 1 - _charge(root) / charge, side)
+        off_the_curve = (ending == endings.NO_FLOW) & (boundary.pump_curve is not None)
+        short = np.where(
+            np.isin(ending, _NEARLY_SOLVED) | off_the_curve, 1 - _charge(root) / charge, side
+        )
         is_full = (np.isfinite(short) & (short > -TOLERANCE) & ~_has_vapour(root))[rows]
         short = np.where(is_full, -np.inf, short[rows])
         overfilled[rows] = np.where(short > 0, overfilled[rows], is_full)

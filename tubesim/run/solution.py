@@ -7,6 +7,7 @@ import numpy as np
 
 from tubesim.case import Case, layout_of
 from tubesim.case.layout import Line
+from tubesim.case.loop_checks import is_thermosyphon
 from tubesim.fluids.fluid import Fluid
 from tubesim.fluids.fluid_state import states_at
 from tubesim.fluids.load import load_fluid
@@ -18,7 +19,7 @@ from tubesim.run.crisis import Crises, hold_crises, with_dry_walls
 from tubesim.run.endings import BEYOND_DATA, IS_ABANDONED, sentence
 from tubesim.run.exchanges import exchanges_within
 from tubesim.run.node import Node
-from tubesim.run.physical_checks import end_impossible_runs
+from tubesim.run.physical_checks import end_impossible_runs, end_perpetual_motion
 from tubesim.run.preset import with_preset
 from tubesim.run.sealed_loop import hold_charge
 from tubesim.run.starved_plates import starved_runs, with_narrow_groups
@@ -113,6 +114,8 @@ def solve(
             solved_loop = Network(root.component, solution.boundary)
             solution.other_flows[root.component] = other_flows(solved_loop)
         end_impossible_runs(root, fluid.table)
+        if boundary.is_loop:
+            end_perpetual_motion(root.component, is_thermosyphon(case.flow))
         _test_stability(solution, root, is_free=boundary.flow is None)
     for critical, beyond_data in BEYOND_DATA.items() if fluid.range_end != "critical_point" else ():
         solution.ending[solution.ending == critical] = beyond_data

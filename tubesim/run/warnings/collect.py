@@ -46,6 +46,8 @@ def _of_node(solution: Solution, node: Node) -> Iterator[Candidate]:
         yield from of_taper(node.section, component)
         yield from fluid.of_temperatures(solution.fluid, component)
         yield from fluid.of_secondary(node.section, component)
+        if solution.boundary.is_loop:
+            yield from flow.of_downcomer(solution, component)
     elif isinstance(component, Loss):
         yield from flow.of_loss(solution, node, component)
     elif isinstance(component, Parallel):

@@ -18,6 +18,7 @@ from tubesim.solver.network.loss import Loss
 from tubesim.solver.network.parallel import Parallel
 
 LARGE_FITTING_DROP = 0.2  # of the pressure
+SLIGHT_COOLING = 1e3  # J/kg
 
 
 def of_loss(solution: Solution, node: Node, loss: Loss) -> Iterator[Candidate]:
@@ -67,6 +68,19 @@ def of_loop(solution: Solution) -> Iterator[Candidate]:
     yield Candidate(
         "vapour_at_pump", (quality > 0) & (outlet.ending == 0) & is_pumped, takes_vapour
     )
+
+
+def of_downcomer(solution: Solution, channel: Channel) -> Iterator[Candidate]:
+    """A thermosyphon's falling leg that is not cooled, and should hold only liquid."""
+    runs, gain = channel.runs, channel.outlet.enthalpy - channel.inlet.enthalpy
+    has_no_pump = np.broadcast_to(is_thermosyphon(solution.case.flow), solution.ending.shape)
+    falls = (runs["sin_inclination"] < -0.1) & solution.for_lanes(has_no_pump, channel)
+    carries_vapour = (solution.states(channel.outlet)["quality"] > 0) & (gain > -SLIGHT_COOLING)
+    text = (
+        "Vapour is carried all the way down this leg. A real one would hold a level of liquid with "
+        "vapour above it, so the flow and the charge are estimates."
+    )
+    yield Candidate("vapour_in_downcomer", falls & carries_vapour, fixed(text))
 
 
 def of_block(solution: Solution, node: Node, block: Parallel) -> Iterator[Candidate]:

@@ -45,6 +45,8 @@ class Loss(Component):
         # An orifice chokes if its loss cannot even accelerate the fluid that flashes in it.
         acceleration = 2 * half_square * (outlet_volume - volume) / terms["outlet_area"] ** 2
         choked = (terms["throat_area"] > 0) & (acceleration > drop)
+        # No fitting can leave a flow faster than sound. In any vapour, that is at G² v < 2 p.
+        choked |= acceleration > 2 * (inlet.pressure - drop)
 
         # The coefficients are those of a constant density. Where the fluid expands much, the drop
         # is at least what keeps the total pressure from rising; if none does, the flow chokes.
