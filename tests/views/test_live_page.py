@@ -152,8 +152,17 @@ def test_a_line_is_built_in_the_form_and_its_names_stay_text(page):
     assert len(page.browser.find_elements("css selector", "img")) == 1
 
 
-def test_the_report_is_downloaded(page, tmp_path):
-    page.type("heating.heat_flux", "1")  # all liquid, which has few models to compare
+def test_another_case_file_is_opened_and_its_report_downloaded(page, tmp_path):
+    liquid = TUBE.updated({"name": "Liquid", "heating.heat_flux": 1e3})  # few models to compare
+    (tmp_path / "liquid.toml").write_text(liquid.to_toml(), encoding="utf-8")
+    page.click("nav .as-text")
+    page.find("#editor textarea").send_keys("[[[")
+    page.click("#apply")
+    assert "line 1" in page.find("#editor .reason").text
+    page.find("#editor input").send_keys(str(tmp_path / "liquid.toml"))
+    page.wait(lambda: "Liquid" in page.find("#editor textarea").get_property("value"))
+    page.click("#apply")
+    assert page.text("h1") == "Liquid"
     page.click("#save-report")
-    page.wait((tmp_path / "mine.html").exists)
-    assert "Models and sources" in (tmp_path / "mine.html").read_text(encoding="utf-8")
+    page.wait((tmp_path / "liquid.html").exists)
+    assert "Models and sources" in (tmp_path / "liquid.html").read_text(encoding="utf-8")

@@ -75,6 +75,7 @@ async function show(answer, afresh) {
   draft = answer.draft;
   formDigest = answer.form_digest;
   for (const key of opened) if (answer.values[key]?.text) opened.delete(key);
+  if (afresh) $("#view").scrollTop = 0;
   if (answer.form !== null) replaceForm(answer.form, afresh);
   showValues(answer.values, typed);
   showErrors(answer.errors);

@@ -12,6 +12,7 @@ from tubesim.views.figures import GREY
 from tubesim.views.labels import key_label
 from tubesim.views.report.charts import Chart, Spec, profile_charts
 from tubesim.views.summary import Rows
+from tubesim.views.verdict import is_loop, is_pumped
 from tubesim.views.versus import USUAL_FIELDS
 
 _MOST_INPUTS = 12
@@ -38,6 +39,7 @@ def changed_results(pinned: Result, result: Result) -> Rows:
     if pinned.status != "ok" or result.status != "ok":
         rows.append(("Status", *(run.status.replace("_", " ") for run in (pinned, result)), ""))
     for name in (*USUAL_FIELDS, "dryout_position"):
+        name = _heat_of(result) if name == "heat_rate" else name
         before, now = pinned.summary.get(name), result.summary.get(name)
         if before is not None or now is not None:
             values = (_ABSENT if value is None else show(value, name) for value in (before, now))
@@ -48,7 +50,8 @@ def changed_results(pinned: Result, result: Result) -> Rows:
 def main_changes(pinned: Result, result: Result) -> list[tuple[str, str]]:
     """The label and the change of the few results that matter most, for a line above the charts."""
     hottest = "junction" if result.summary.get("max_junction_temperature") else "wall"
-    names = ("pressure_drop", f"max_{hottest}_temperature", "dryout_margin", "heat_rate")
+    drive = "mass_flow" if is_loop(result) and not is_pumped(result) else "pressure_drop"
+    names = (drive, f"max_{hottest}_temperature", "dryout_margin", _heat_of(result))
     changes = {n: _change(pinned.summary.get(n), result.summary.get(n), n) for n in names}
     return [(HEADINGS.get(n) or quantity(n).label, text) for n, text in changes.items() if text]
 
@@ -83,6 +86,11 @@ def _with_behind(chart: Chart, pinned: Spec, longer: float) -> Chart:
         up = up | {"range": [min(up["range"][0], other[0]), max(up["range"][1], other[1])]}
     spec = {"data": behind + chart.spec["data"], "layout": layout | {"xaxis": along, "yaxis": up}}
     return chart._replace(spec=spec, keys=[*chart.keys, ("Pinned, in pale", f"{GREY}66")])
+
+
+def _heat_of(result: Result) -> str:
+    """A loop's net heat is zero."""
+    return "heat_absorbed" if is_loop(result) else "heat_rate"
 
 
 def _change(before: float | None, now: float | None, name: str) -> str:
