@@ -158,7 +158,7 @@ def test_another_case_file_is_opened_and_its_report_downloaded(page, tmp_path):
     page.click("nav .as-text")
     page.find("#editor textarea").send_keys("[[[")
     page.click("#apply")
-    assert "line 1" in page.find("#editor .reason").text
+    assert "Line 1" in page.find("#editor .reason").text
     page.find("#editor input").send_keys(str(tmp_path / "liquid.toml"))
     page.wait(lambda: "Liquid" in page.find("#editor textarea").get_property("value"))
     page.click("#apply")
