@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from tubesim.correlations import groups
 from tubesim.correlations.point import Point
-from tubesim.numerics.elementary import where
+from tubesim.numerics.elementary import bit_if_outside
 
 Span = tuple[float, float]
 ANY: Span = (-math.inf, math.inf)
@@ -46,30 +46,26 @@ class Ranges(NamedTuple):
 def outside(p: Point, valid: Ranges) -> int:
     """A bit for each field of `Ranges`, in order, that the point lies beyond."""
     return (
-        _beyond(p.diameter, valid.diameter, 0)
-        | _beyond(p.length, valid.length, 1)
-        | _beyond(p.length / p.heated_diameter, valid.length_to_diameter, 2)
-        | _beyond(p.inclination, valid.inclination, 3)
-        | _beyond(p.mass_flux, valid.mass_flux, 4)
-        | _beyond(p.heat_flux, valid.heat_flux, 5)
-        | _beyond(p.quality, valid.quality, 6)
-        | _beyond(p.inlet_quality, valid.inlet_quality, 7)
-        | _beyond(p.pressure, valid.pressure, 8)
-        | _beyond(groups.reduced_pressure(p), valid.reduced_pressure, 9)
-        | _beyond(groups.density_ratio(p), valid.density_ratio, 10)
-        | _beyond(p.molar_mass, valid.molar_mass, 11)
-        | _beyond(groups.liquid_only_reynolds(p), valid.liquid_only_reynolds, 12)
-        | _beyond(groups.liquid_reynolds(p), valid.liquid_reynolds, 13)
-        | _beyond(groups.boiling_number(p), valid.boiling_number, 14)
-        | _beyond(groups.confinement_number(p), valid.confinement_number, 15)
-        | _beyond(groups.bulk_reynolds(p), valid.bulk_reynolds, 16)
-        | _beyond(groups.bulk_prandtl(p), valid.bulk_prandtl, 17)
-        | _beyond(p.helix_angle, valid.helix_angle, 18)
+        bit_if_outside(p.diameter, valid.diameter, 0)
+        | bit_if_outside(p.length, valid.length, 1)
+        | bit_if_outside(p.length / p.heated_diameter, valid.length_to_diameter, 2)
+        | bit_if_outside(p.inclination, valid.inclination, 3)
+        | bit_if_outside(p.mass_flux, valid.mass_flux, 4)
+        | bit_if_outside(p.heat_flux, valid.heat_flux, 5)
+        | bit_if_outside(p.quality, valid.quality, 6)
+        | bit_if_outside(p.inlet_quality, valid.inlet_quality, 7)
+        | bit_if_outside(p.pressure, valid.pressure, 8)
+        | bit_if_outside(groups.reduced_pressure(p), valid.reduced_pressure, 9)
+        | bit_if_outside(groups.density_ratio(p), valid.density_ratio, 10)
+        | bit_if_outside(p.molar_mass, valid.molar_mass, 11)
+        | bit_if_outside(groups.liquid_only_reynolds(p), valid.liquid_only_reynolds, 12)
+        | bit_if_outside(groups.liquid_reynolds(p), valid.liquid_reynolds, 13)
+        | bit_if_outside(groups.boiling_number(p), valid.boiling_number, 14)
+        | bit_if_outside(groups.confinement_number(p), valid.confinement_number, 15)
+        | bit_if_outside(groups.bulk_reynolds(p), valid.bulk_reynolds, 16)
+        | bit_if_outside(groups.bulk_prandtl(p), valid.bulk_prandtl, 17)
+        | bit_if_outside(p.helix_angle, valid.helix_angle, 18)
     )
-
-
-def _beyond(value: float, span: Span, bit: int) -> int:
-    return where((value < span[0]) | (value > span[1]), 1 << bit, 0)
 
 
 def quantities_in(flags: int) -> list[str]:

@@ -12,56 +12,25 @@ import numpy as np
 LOG_OF_ZERO = -1e300  # finite, so that power(0, 0) is 1
 LARGEST_EXPONENT = 700.0
 
+_FLOAT, _ARRAY = np.float64, np.ndarray  # plain Python looks these up at every call
+
 Fields = TypeVar("Fields")
 
 
 def _like(x: float, value: float) -> float:
     """The value as a NumPy float if x is one, so that dividing by it cannot raise either."""
-    return np.float64(value) if type(x) is np.float64 else value
+    return _FLOAT(value) if type(x) is _FLOAT else value
 
 
 def log(x: float) -> float:
-    """The natural logarithm, for use in your own correlation.
-
-    Parameters
-    ----------
-    x : float
-        A pure number.
-
-    Returns
-    -------
-    float
-        NaN for a negative x, and -1e300 for 0. It never raises.
-
-    Examples
-    --------
-    >>> import tubesim
-    >>> round(tubesim.log(10.0), 4)
-    2.3026
-    """
+    """Natural logarithm."""
     return _like(x, math.log(x) if x > 0 else LOG_OF_ZERO if x == 0 else math.nan)
 
 
 def exp(x: float) -> float:
-    """The exponential, for use in your own correlation.
-
-    Parameters
-    ----------
-    x : float
-        A pure number.
-
-    Returns
-    -------
-    float
-        Held within 1e-304 and 1e304.
-
-    Examples
-    --------
-    >>> import tubesim
-    >>> round(tubesim.exp(1.0), 4)
-    2.7183
-    """
-    return _like(x, math.exp(clip(x, -LARGEST_EXPONENT, LARGEST_EXPONENT)))
+    """Exponential, held within 1e-304 and 1e304."""
+    held = math.copysign(LARGEST_EXPONENT, x) if abs(x) > LARGEST_EXPONENT else x
+    return _like(x, math.exp(held))
 
 
 def sqrt(x: float) -> float:
@@ -112,9 +81,14 @@ def clip(x: float, low: float, high: float) -> float:
 
 def where(condition: Any, chosen: Any, otherwise: Any) -> Any:
     """Choose between two values already computed, so that compiled code needs no branch."""
-    if isinstance(condition, np.ndarray):
+    if isinstance(condition, _ARRAY):
         return np.where(condition, chosen, otherwise)
     return chosen if condition else otherwise
+
+
+def bit_if_outside(x: float, span: tuple[float, float], bit: int) -> int:
+    """`1 << bit` if x lies below or above the span, and otherwise 0, as it is for NaN."""
+    return 1 << bit if x < span[0] or x > span[1] else 0
 
 
 def replaced(fields: Fields, name: str, value: float) -> Fields:

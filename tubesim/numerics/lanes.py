@@ -6,6 +6,7 @@ handled one run (`state.quality`), while neighbouring runs are neighbours in mem
 """
 
 from functools import cache
+from operator import itemgetter
 from typing import Any, TypeVar, get_type_hints
 
 import numpy as np
@@ -143,9 +144,14 @@ def set_field(record: Any, name: str, value: float) -> None:
 
 
 def gather(kind: Any, state: Any, rest: tuple[float, ...]) -> Any:
-    """A named tuple from the lane's fields of the same names; `rest` fills the others."""
-    fields, others = vars(state), iter(rest)
-    return kind(*[fields[name] if name in fields else next(others) for name in kind._fields])
+    """A named tuple from the lane's fields of the same names; `rest` fills its last fields."""
+    own = _getter(kind._fields[: len(kind._fields) - len(rest)])(vars(state))
+    return tuple.__new__(kind, own + rest)
+
+
+@cache
+def _getter(names: tuple[str, ...]) -> Any:
+    return itemgetter(*names)
 
 
 class _Callbacks(list[Any]):

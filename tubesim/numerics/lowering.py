@@ -164,6 +164,14 @@ def _where(typing: Any, condition: Any, chosen: Any, otherwise: Any) -> Any:
     return kind(types.boolean, kind, kind), build
 
 
+@overload(elementary.bit_if_outside, jit_options=INLINED, strict=False)
+def _bit_if_outside(x: Any, span: Any, bit: Any) -> Any:
+    return lambda x, span, bit: elementary.where((x < span[0]) | (x > span[1]), 1 << bit, 0)
+
+
+LOWERED.add(elementary.bit_if_outside)
+
+
 @_lowers(elementary.replaced, prefer_literal=True)
 def _replaced(_: Any, fields: Any, name: Any, value: Any) -> Any:
     if not isinstance(name, types.StringLiteral):
