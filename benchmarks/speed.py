@@ -60,6 +60,7 @@ def agreeing(case: tubesim.Case, peer: Callable[[], loop.Outcome], times: int) -
 
 def problems() -> Iterator[tuple[str, Job, Callable[[int | None], Job]]]:
     plain = agreeing(README, partial(loop.march, STATE, TUBE), 100)
+    yield "The README's case", plain, partial(sweep, README, RUNS)
     yield "Shuffled runs in different zones", plain, shuffled
     costly = README.updated({"models.boiling": COSTLIEST})
     yield f"The costliest model, `{COSTLIEST}`", plain, partial(sweep, costly, RUNS // 5)

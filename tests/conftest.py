@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 from types import SimpleNamespace
@@ -6,6 +7,7 @@ import pytest
 
 # The suite as a whole repays the compiler, and so do the commands that it starts.
 os.environ.setdefault("TUBESIM_COMPILE", "always")
+gc.set_threshold(100_000)  # as the command line does; compiling is quicker for it
 
 
 @pytest.fixture(scope="session")

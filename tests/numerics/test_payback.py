@@ -61,6 +61,11 @@ def test_a_planned_job_compiles_at_its_start():
         assert compiles(doubling(), 1)
 
 
+def test_a_planned_job_that_does_not_repay_it_never_compiles_partway():
+    with payback.planned(90.0):
+        assert not any(compiles(doubling(), 10) for _ in range(9))
+
+
 def test_a_loop_of_unknown_length_compiles_long_before_it_has_paid():
     kernel = doubling()
     assert [compiles(kernel, 1) for _ in range(25)].count(False) in range(5, 25)

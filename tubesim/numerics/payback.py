@@ -16,8 +16,9 @@ import threading
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cache as memoised
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from tubesim.numerics import cache
 
@@ -26,8 +27,9 @@ NEVER_COMPILES = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 UNPLANNED_WEIGHT = 6.0
 
 
-class _Plan(NamedTuple):
-    plain_seconds: float
+@dataclass(eq=False)
+class _Plan:
+    plain_seconds: float  # still to come
     may_recur: bool
 
 
@@ -83,6 +85,8 @@ def repays(needed: Sequence[Code], plain_seconds: float) -> bool:
     with _lock:
         for code in missing:
             _spent[code.key] += charge * code.compile_seconds / cost
+        for plan in list(_plans):
+            plan.plain_seconds -= plain_seconds
     return False
 
 

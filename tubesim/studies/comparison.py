@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -203,10 +202,14 @@ def _entries(
 ) -> Iterator[Entry]:
     """The case under each model. Runs that are long enough are shared among the cores."""
     seconds, progress = plain_seconds_of(case), Progress(len(models), None)
-    under = partial(_entry, case, base, sections=sections)
+
+    def under(model: Model) -> Entry:
+        with payback.planned(seconds):
+            return _entry(case, base, model, sections)
+
     with payback.planned(seconds * len(models)):  # the solver may repay compiling; a model, less so
         compile_solver_if_it_repays()
-    with payback.planned(seconds), ExitStack() as stack:
+    with payback.planned(), ExitStack() as stack:
         stack.callback(progress.clear)
         _announce_compiling(models, seconds, way_out)
         yield under(models[0])  # on this thread, which hears Ctrl-C if the solver must compile

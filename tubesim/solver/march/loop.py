@@ -103,6 +103,11 @@ def compile_solver_if_it_repays() -> None:
         LOOK_UP.load()
 
 
+def solver_is_compiled() -> bool:
+    """Whether this process has the march's machine code, and will not wait for it again."""
+    return _MARCH.is_loaded and bool(_MARCH.compiled.signatures)
+
+
 def _plain_seconds(runs: np.ndarray, lanes: np.ndarray, models: np.ndarray) -> float:
     """About how long this march takes in plain Python. A wall that must be solved costs more."""
     passes = usual_passes(runs["cells"][lanes], runs["tolerance"][lanes])
