@@ -14,22 +14,17 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import python_loop as loop
-from timing import Job, duration, repeated, seconds_a_run
+import plates
+from speed import EXAMPLES, HERE, PLAIN_LOOP, README, sweep
+from timing import duration, repeated, seconds_a_run
 
 import tubesim
 
-HERE = Path(__file__).parent
-EXAMPLES = HERE.parent / "examples"
-SHARE = 50 if "--quick" in sys.argv else 1  # of the rows of each sweep, one in so many
-README = tubesim.load_case(EXAMPLES / "microtube.toml")
-LOOP_RUN = repeated(partial(loop.march, loop.StateProperties(), loop.Tube()), 100)
-# Each plate, with the rows of its sweep and its target in loop runs a row.
-PLATES = {"cold_plate": (2048, 0.2), "cold_plate_hot_spot": (64, 15)}
+ROWS = 2_000 if "--quick" in sys.argv else 100_000
+PLATE_TARGETS = {"cold_plate": 0.2, "cold_plate_hot_spot": 15}  # in loop runs a row
 
 
 class Row(NamedTuple):
@@ -95,34 +90,18 @@ def commands() -> Iterator[Row]:
         yield Row(work, *np.min(rounds, axis=0), 2, "scripts")
 
 
-def sweep(case: tubesim.Case, rows: int, threads: int = 1) -> Job:
-    """With the flow varied by ±10 %."""
-    key = "mass_flux" if case.flow.mass_flux else "mass_flow"
-    rows = max(rows // SHARE, 4)
-    grid = {f"flow.{key}": getattr(case.flow, key) * np.linspace(0.9, 1.1, rows)}
-    return Job(partial(tubesim.sweep, case, grid, threads=threads), rows)
-
-
 def calls() -> Iterator[Row]:
     chosen = README.updated({"solver.tolerance": 1e-3})
     jobs = {
-        "Sweep of the README's case, 100 cells, a row": (sweep(README, 100_000), 170),
-        "The same at `solver.tolerance = 1e-3`": (sweep(chosen, 100_000), 350),
+        "Sweep of the README's case, 100 cells, a row": (sweep(README, ROWS), 170),
+        "The same at `solver.tolerance = 1e-3`": (sweep(chosen, ROWS), 350),
         "`simulate` of it": (repeated(partial(tubesim.simulate, README), 300), 6),
     }
     for work, (job, target) in jobs.items():
-        yield Row(work, *seconds_a_run(LOOP_RUN, job), target)
-    for name, (rows, target) in PLATES.items():
-        times = seconds_a_run(LOOP_RUN, sweep(tubesim.load_example(name), rows), rounds=3)
+        yield Row(work, *seconds_a_run(PLAIN_LOOP, job), target)
+    for name, target in PLATE_TARGETS.items():
+        times = seconds_a_run(PLAIN_LOOP, plates.sweep(name, 1), rounds=2)
         yield Row(f"Sweep of `{name}`, a row", *times, target, "loop runs")
-
-
-def two_threads() -> Iterator[str]:
-    sizes = {"microtube": 100_000} | {name: 2 * rows for name, (rows, _) in PLATES.items()}
-    for name, rows in sizes.items():
-        case = tubesim.load_example(name)
-        one, two = seconds_a_run(sweep(case, rows), sweep(case, rows, 2), rounds=2)
-        yield f"| `{name}` | {one / two:.2f} | 1.7 | {'met' if one / two >= 1.7 else 'missed'} |"
 
 
 if __name__ == "__main__":
@@ -133,7 +112,4 @@ if __name__ == "__main__":
         for rows in (commands, calls):
             for row in rows():
                 print(row, flush=True)
-    print("\n| Sweep | Two threads over one | Target | |\n|---|--:|--:|---|")
-    for line in two_threads():
-        print(line, flush=True)
     print()
