@@ -58,6 +58,7 @@ benchmark: $(READY)
 	$(BIN)/python benchmarks/targets.py
 	$(BIN)/python benchmarks/closed_loop.py
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/plates.py --quick
 	$(BIN)/python benchmarks/coil.py
 	$(BIN)/python benchmarks/explore.py
 

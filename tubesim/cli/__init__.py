@@ -4,6 +4,7 @@ Each file has a function `command`, whose docstring is its help. It imports the 
 the work inside that function, so that `--help` stays quick.
 """
 
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -42,6 +43,9 @@ COMMANDS: list[str] = [
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    # Importing libraries and compiling make millions of lasting objects. At Python's own threshold,
+    # searching them for garbage takes a fifth of a command's time.
+    gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a terminal may lack ° or µ

@@ -83,6 +83,8 @@ def _between(values: np.ndarray, places: np.ndarray) -> np.ndarray:
 
 def _rise(section: Section, die: PoweredDie) -> Any:
     """Across the interface of a module, which covers the heated outside of all the tubes."""
+    middle = (die.offset_along + 0.5 * die.length) / section.channel.length
+    section = section._replace(channel=section.channel.at(middle))
     outside = geometry.wall_resistances(section).area_ratio * section.count * die.length
     area = outside * geometry.heated_perimeter(section.channel)
     return area_resistance(die.given(), area) * die.power / area

@@ -147,6 +147,10 @@ def _map_of(case: Case, result: Result, passed: OnRoute, velocities: bool) -> Re
     doubts = list(cautions(model, along, found))
     if _lacks_heating(result, passed, typical):
         doubts.append(f"{model.id} is a map for evaporation, and this flow is not heated.")
+    if passed.section.channel.outlet_keys():
+        doubts.append(
+            "The channel tapers, and this map is for the size and mass flux at its inlet."
+        )
     if velocities:
         plane = partial(_velocity_plane, point, along.samples[: len(rows)], regimes_at)
     else:

@@ -93,7 +93,7 @@ def test_a_few_costly_runs_are_shared_among_the_threads(tube, monkeypatch):
             together.wait()
         return real(task)
 
-    monkeypatch.setattr(engine, "_has_run", True)
+    monkeypatch.setattr(engine, "solver_is_compiled", lambda: True)
     monkeypatch.setattr(engine, "run_task", meeting)
     case = tube.updated({"solver.cells": 40_000})
     assert (sweep(case, {G: [300, 400, 500]}, threads=3).status == "ok").all()

@@ -99,6 +99,7 @@ def _preset_hint(solution: Solution, section: Section, kind: str) -> str:
 
 def _outside_its_range(model: Model, channel: Channel, hint: Callable[[], str]) -> Candidate:
     runs, field = channel.runs, f"{model.kind}_outside"
+    constant = set(_CONSTANT) - ({"diameter", "mass_flux"} if len(channel.tapers) else set())
 
     def quantities(lane: int) -> list[str]:
         return quantities_in(int(runs[field][lane]))
@@ -106,7 +107,7 @@ def _outside_its_range(model: Model, channel: Channel, hint: Callable[[], str]) 
     def sentence(lane: int) -> str:
         clauses = []
         for name in quantities(lane):
-            value = f" of {show(float(runs[name][lane]), name, 3)}" if name in _CONSTANT else ""
+            value = f" of {show(float(runs[name][lane]), name, 3)}" if name in constant else ""
             fitted = span_text(name, getattr(model.valid, name))
             clauses.append(f"{_in_a_sentence(quantity(name).label)}{value} (fitted: {fitted})")
         return f"{title_of(model)} is outside its range in {', '.join(clauses)}.{hint()}"
@@ -114,7 +115,7 @@ def _outside_its_range(model: Model, channel: Channel, hint: Callable[[], str]) 
     def cause(lane: int) -> tuple[tuple[str, bool], ...]:
         """Segments share a warning only if they leave the range in the same ways."""
         return tuple(
-            (name, name in _CONSTANT and runs[name][lane] > getattr(model.valid, name)[0])
+            (name, name in constant and runs[name][lane] > getattr(model.valid, name)[0])
             for name in quantities(lane)
         )
 

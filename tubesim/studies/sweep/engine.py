@@ -9,6 +9,7 @@ from typing import Any
 from tubesim.numerics import payback
 from tubesim.quantities.errors import InputError, quoted
 from tubesim.run.cost import plain_seconds_of
+from tubesim.solver.march.loop import solver_is_compiled
 from tubesim.studies.arguments import whole_number
 from tubesim.studies.sweep.plan import Plan
 from tubesim.studies.sweep.task_size import TaskSize
@@ -18,7 +19,6 @@ Keep = Callable[[Finished], None]
 Stretches = list[tuple[int, int]]
 
 _MOST_THREADS = 1024
-_has_run = False
 
 
 def usable_cores() -> int:
@@ -71,7 +71,6 @@ def run_plan(
 def _run_stretches(
     plan: Plan, stretches: Stretches, keep: Keep, threads: int | None, executor: Any
 ) -> None:
-    global _has_run
     queue = _Queue(plan, stretches, remote=executor is not None)
     if executor is not None:
         from tubesim.studies.sweep.remote import Remote, explained
@@ -82,9 +81,8 @@ def _run_stretches(
         return
     threads = threads or usable_cores()
     if threads > 1 and queue.size.worth_threads(queue.left):
-        if not _has_run:  # it may have to compile, and only this thread hears Ctrl-C
+        if not solver_is_compiled():  # it may have to compile, and only this thread hears Ctrl-C
             keep(run_task(queue.take(1)))
-            _has_run = True
         with ThreadPoolExecutor(threads, "tubesim") as pool:
             _hand_out(queue, keep, lambda task: pool.submit(run_task, task), lambda: threads, True)
     while queue.left:
