@@ -8,6 +8,7 @@ from tubesim.quantities.units import show
 from tubesim.results import Result
 from tubesim.views.comparison import HEADINGS
 from tubesim.views.text import position
+from tubesim.views.verdict import is_loop, is_pumped
 
 
 class Card(NamedTuple):
@@ -25,9 +26,11 @@ def cards(result: Result) -> list[Card]:
         ending = Card("Length solved", reached, result.status.replace("_", " "), "bad")
         return [ending, *(card for card in _margins(result) if card.tone == "bad")]
     names = ["pressure_drop"]
-    if heat := summary.get("heat_rate"):
-        junction = summary.get("max_junction_temperature") is not None
-        hottest = "max_junction_temperature" if junction else "max_wall_temperature"
+    junction = summary.get("max_junction_temperature") is not None
+    hottest = "max_junction_temperature" if junction else "max_wall_temperature"
+    if is_loop(result):  # whose net heat is zero, as is a thermosyphon's pressure drop
+        names = ["pressure_drop" if is_pumped(result) else "mass_flow", "heat_absorbed", hottest]
+    elif heat := summary.get("heat_rate"):
         names += ["heat_rate", hottest if heat > 0 else "mean_htc"]
         names += ["outlet_temperature"] * (summary.get("outlet_quality") is None)
     else:
