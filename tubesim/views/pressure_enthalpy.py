@@ -15,7 +15,7 @@ from tubesim.views.labels import part_label
 from tubesim.views.verdict import is_pumped
 
 QUALITIES = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)  # the first and the last are the dome
-_COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY)
+_COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, "#7a4b2a", "#5b2c83", "#8a9a00", "#003f5c")
 _MOST_NAMED = 16
 _LOG_FROM = 3.0  # the highest pressure over the lowest
 
