@@ -230,3 +230,10 @@ def test_a_plate_whose_channels_differ_is_not_reduced_as_if_they_were_alike(key,
     with pytest.raises(tubesim.InputError, match="cannot be reduced") as refused:
         tubesim.reduce(plate, {"TC [C]": [60]})
     assert refused.value.key == key
+
+
+def test_a_closed_loop_is_not_reduced():
+    changes = {"sensors": {"TC": {"z": "10 mm", "reads": "base_temperature"}}, "flow.loop": True}
+    changes["heating.ambient"] = {"temperature": "20 C", "conductance": 100}
+    with pytest.raises(tubesim.InputError, match=r"flow\.loop cannot be reduced"):
+        tubesim.reduce(tubesim.load_example("cold_plate").updated(changes), {"TC [C]": [60]})

@@ -5,8 +5,8 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from tubesim.case.inheritance import FOREIGN_KEYS
 from tubesim.case.keys import Choice, Flag, Key, Number, Reading, Text, Whole, as_typed
-from tubesim.case.layout import FOREIGN_KEYS
 from tubesim.case.limits import Limits
 from tubesim.case.places import TOP, Place
 from tubesim.case.reading import DEEPEST, AnyCase, read

@@ -7,30 +7,19 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from tubesim.case.dies import dies_of, placed
+from tubesim.case.inheritance import completed_wall, inherited_channel, merged, with_conductivity
 from tubesim.case.keys import Real
-from tubesim.case.materials import CONDUCTIVITIES
 from tubesim.case.models import Models, default_models
 from tubesim.case.places import TOP, Address, Place, find_part
-from tubesim.case.schema.channel import DEFAULT_HEATED_SIDES, OUTLET_KEYS, SHAPES, Channel, Wall
+from tubesim.case.schema.channel import Channel, Wall
 from tubesim.case.schema.die import Die, PoweredDie
 from tubesim.case.schema.heat_sink import HeatSink
 from tubesim.case.schema.heating import Heating
 from tubesim.case.schema.network import FITTING_KEYS, Segment
 from tubesim.case.schema.secondary import Secondary
-from tubesim.case.table import Table, defaults_of, rivals_of
+from tubesim.case.table import defaults_of
 from tubesim.case.top_level import TopLevel
 from tubesim.quantities.errors import InputError
-
-_HEAT_SINK_CHANNEL: dict[str, Any] = {"shape": "rectangular", "heated_sides": 3}
-_OWN_KEYS = {
-    shape: {*keys, *(["heated_sides"] if shape in DEFAULT_HEATED_SIDES else [])}
-    | {OUTLET_KEYS[name] for name in keys if name in OUTLET_KEYS}
-    for shape, keys in SHAPES.items()
-}
-# For each shape, the keys that belong to other shapes alone.
-FOREIGN_KEYS = {
-    shape: frozenset().union(*_OWN_KEYS.values()) - own for shape, own in _OWN_KEYS.items()
-}
 
 
 class SharedStream(NamedTuple):
@@ -331,10 +320,10 @@ def _section(
     place: Place,
     sink: HeatSink | None = None,
 ) -> Section:
-    channel = _channel([level.channel for level in levels], sink)
+    channel = inherited_channel([level.channel for level in levels], sink)
     has_wall = not sink and channel.shape != "annulus"
-    wall = _merged([level.wall for level in levels]) if has_wall else None
-    heating = _merged(heatings)
+    wall = merged([level.wall for level in levels]) if has_wall else None
+    heating = merged(heatings)
     plate, solid = None, None
     if sink:
         plate = Plate(sink.width, channel.length, channel.count, _passes(sink))
@@ -345,11 +334,11 @@ def _section(
     dies = dies_of(heating, sink, plate.length if plate else channel.length)
     if dies:
         heating["power"] = sum(die.power for die in dies)
-    models = default_models(channel.shape) | _merged([level.models for level in levels])
+    models = default_models(channel.shape) | merged([level.models for level in levels])
     return Section(
         name,
         channel,
-        _wall(wall, channel) if wall else None,
+        completed_wall(wall, channel) if wall else None,
         Heating.unchecked(heating) if heating else None,
         Models.unchecked(models),
         solid,
@@ -365,57 +354,9 @@ def _passes(sink: HeatSink) -> Real:
 
 def _side_by_side(channel: Channel, sink: HeatSink, plate: Plate) -> tuple[Channel, HeatSink]:
     """The heat sink that is fed from one end, and has a channel for each pass of each of these."""
-    solid = _with_conductivity(sink.given())
+    solid = with_conductivity(sink.given())
     if sink.inlets is not None and channel.length is not None:
         one_pass = {"length": plate.length / plate.passes, "count": plate.channels * plate.passes}
         channel = Channel.unchecked(channel.given() | one_pass)
         solid["width"] = plate.width * plate.passes
     return channel, HeatSink.unchecked(solid)
-
-
-def _merged(tables: Sequence[Table | None]) -> dict[str, Any]:
-    """Each table's keys over those before it. A key also replaces its alternatives."""
-    entries: dict[str, Any] = {}
-    for table in tables:
-        if table is not None:
-            own = table.given()
-            for name in own if entries else ():
-                for rival in rivals_of(type(table), name):
-                    entries.pop(rival, None)
-            entries |= own
-    return entries
-
-
-def _channel(levels: list[Channel | None], sink: HeatSink | None) -> Channel:
-    given = _merged(levels)
-    entries = defaults_of(Channel) | given | (_HEAT_SINK_CHANNEL if sink else {})
-    if "ports" in given and "count" not in given:
-        entries.setdefault("tubes", 1)
-    shape = entries["shape"]
-    for name in FOREIGN_KEYS[shape].intersection(entries):
-        del entries[name]
-    for name in ("tubes", "ports") if sink else ():
-        entries.pop(name, None)
-    if shape in DEFAULT_HEATED_SIDES:
-        entries.setdefault("heated_sides", DEFAULT_HEATED_SIDES[shape])
-    if "tubes" in entries:
-        entries["count"] = entries["tubes"] * entries.get("ports", 1)
-    if sink and "width" in entries:
-        # The margin keeps an exact fit from losing a channel to rounding.
-        count = (sink.width / (entries["width"] + sink.fin_thickness) + 1e-9) // 1
-        entries["count"] = int(count) if isinstance(count, float) else count
-    return Channel.unchecked(entries)
-
-
-def _with_conductivity(entries: dict[str, Any]) -> dict[str, Any]:
-    if "material" in entries:
-        entries["conductivity"] = CONDUCTIVITIES[entries["material"]]
-    return entries
-
-
-def _wall(entries: dict[str, Any], channel: Channel) -> Wall:
-    if channel.diameter is not None and "thickness" in entries:
-        entries["outer_diameter"] = channel.diameter + 2 * entries["thickness"]
-    elif channel.diameter is not None and "outer_diameter" in entries:
-        entries["thickness"] = (entries["outer_diameter"] - channel.diameter) / 2
-    return Wall.unchecked(defaults_of(Wall) | _with_conductivity(entries))

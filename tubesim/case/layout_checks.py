@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
+from tubesim.case.inheritance import FOREIGN_KEYS
 from tubesim.case.keys import listed
-from tubesim.case.layout import FOREIGN_KEYS, Line, Section, is_fitting, sections, walk
+from tubesim.case.layout import Line, Section, is_fitting, sections, walk
 from tubesim.case.models import MODEL_KINDS, NONE, default_models
 from tubesim.case.places import TOP, Place
 from tubesim.case.problem import Problem, fault
