@@ -32,7 +32,7 @@ def plot_footprint(result: Profiled) -> Figure:
     tall = footprint_maps.proportion(footprint)
     height = _MAP_SIDE * min(tall, 1.3)
     widths = [height / tall] * 2 + [_BARS_WIDTH] * 2 * has_bars
-    figure = figures.new_figure(max(sum(widths) + 1.6, 7.5), height + 2.5)
+    figure = figures.new_figure(max(sum(widths) + 1.6, 7.5), height + 2.2)
     body = figures.headed(figure, title(result), verdict(result))
     panels = body.subplots(1, len(widths), sharey=True, width_ratios=widths)
     for axes, width in zip(panels, widths, strict=True):
@@ -50,18 +50,19 @@ def plot_footprint(result: Profiled) -> Figure:
         _groups(panels[2], panels[3], result, wet)
     if keys := _keys(footprint, has_bars):
         place = "lower right" if has_bars else "outside lower right"
-        body.legend(handles=keys, loc=place, frameon=False, fontsize=9, ncols=1 if has_bars else 2)
+        columns = (len(keys) + 1) // 2 if has_bars else len(keys)
+        body.legend(handles=keys, loc=place, frameon=False, fontsize=9, ncols=columns)
     return figure
 
 
 def _keys(footprint: Mapping[str, Any], has_bars: bool) -> list[Artist]:
     keys: list[Artist] = []
-    if len(footprint_maps.inlet_slots(footprint)):
-        keys.append(Line2D([], [], label="Inlet slot", **_SLOT))
     if np.any(footprint["dry"]):
         label = "Past the onset of dryout"
         keys.append(Patch(facecolor="none", edgecolor=INK, hatch=_HATCH, label=label))
         keys += [Patch(color=RED, label="Groups that dry out")] * has_bars
+    if len(footprint_maps.inlet_slots(footprint)):
+        keys.append(Line2D([], [], label="Inlet slot", **_SLOT))
     return keys
 
 
