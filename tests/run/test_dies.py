@@ -103,6 +103,7 @@ def test_a_named_die_with_a_map_equals_the_one_die_of_a_power_map(conduction):
     assert_alike(named, plain, "max_junction_temperature pressure_drop", rel=1e-6)
 
 
+@pytest.mark.exhaustive
 @EITHER
 def test_a_sweep_of_a_die_equals_its_runs(conduction):
     case, field = (
@@ -166,6 +167,7 @@ def test_strips_of_restriction_share_a_liquid_as_their_losses_say():
     assert_alike(equal, one, "pressure_drop max_junction_temperature", rel=1e-9)
 
 
+@pytest.mark.exhaustive
 def test_footprint_csv_gives_back_the_heat_and_the_floor(tmp_path):
     result = simulate(TWO)
     result.save(tmp_path)
@@ -214,3 +216,11 @@ def test_the_field_of_an_unknown_die_is_refused_with_the_nearest():
         tubesim.sweep(
             TWO, {"flow.mass_flow": [5e-3]}, fields=["die.memry.max_junction_temperature"]
         )
+
+
+def test_the_summary_counts_the_channels_and_gives_the_fins_efficiency_at_the_mean_h():
+    result = simulate(PLATE)
+    htc = np.trapezoid(result.profile["htc"], result.profile["z"]) / 0.02
+    modulus = np.sqrt(2 * htc / (390 * 2e-4)) * 1.5e-3
+    assert result.summary["channel_count"] == 24
+    assert result.summary["fin_efficiency"] == pytest.approx(np.tanh(modulus) / modulus, rel=2e-3)

@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 import tubesim
+from tubesim.views.report.page import report_contents
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 HOT_SPOT = EXAMPLES / "cold_plate_hot_spot.toml"
@@ -35,3 +36,37 @@ def test_run_writes_the_footprint_and_keeps_its_summary_short(cli, tmp_path):
 def test_a_plain_channel_has_no_footprint():
     with pytest.raises(tubesim.InputError, match="power_map"):
         tubesim.simulate(EXAMPLES / "microtube.toml").plot_footprint()
+
+
+def report_of(name, **changes):
+    case = tubesim.load_example(name).updated({"solver.cells": 10, "solver.groups": 4} | changes)
+    result = tubesim.simulate(case)
+    return result, report_contents(case, result, [], [])
+
+
+def test_the_report_draws_the_plate_in_true_proportion_and_the_same_way_up_as_the_figure():
+    result, report = report_of("gpu")
+    layout = report.plate.maps[0].spec["layout"]
+    assert layout["yaxis"]["range"] == pytest.approx([56, 0])
+    assert result.plot_footprint().axes[0].get_ylim() == pytest.approx((56, 0))
+    assert (layout["yaxis"]["scaleanchor"], layout["yaxis"]["scaleratio"]) == (
+        "x",
+        pytest.approx(1),
+    )
+    gpu = layout["shapes"][0]
+    assert [gpu[key] for key in ("x0", "x1", "y0", "y1")] == pytest.approx([4, 44, 14, 42])
+    fins = report.plate.section
+    assert fins.channel_height / fins.channel_width == pytest.approx(2 / 0.3, rel=1e-2)
+
+
+def test_the_pressure_chart_starts_before_the_restriction():
+    result, report = report_of("gpu")
+    highest = max(max(line["y"]) for line in report.profiles[-1].spec["data"])
+    assert highest == pytest.approx(result.summary["inlet_pressure"] / 1e5)
+    assert highest > 1.001e-5 * result.profile["pressure"][0]
+
+
+def test_a_liquid_that_never_boils_shows_its_temperature_in_place_of_the_quality():
+    result, report = report_of("gpu_pg25")
+    assert report.plate.maps[1].title == result.plot_footprint().axes[1].get_title("left")
+    assert report.plate.maps[1].title.startswith("Fluid temperature")
