@@ -51,6 +51,8 @@ docs: demo
 	cp out/server/layout.png docs/figures/layout.png
 	$(BIN)/tubesim run examples/server_loop.toml --out out/loop
 	cp out/loop/pressure_enthalpy.png docs/figures/pressure-enthalpy.png
+	$(BIN)/tubesim run examples/gpu.toml --out out/gpu
+	cp out/gpu/footprint.png docs/figures/gpu.png
 	$(BIN)/python -m tubesim.correlations.reference docs/catalogue.md
 	$(BIN)/python -m tubesim.case.reference docs/case-file.md
 
@@ -60,6 +62,7 @@ benchmark: $(READY)
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/plates.py --quick
 	$(BIN)/python benchmarks/coil.py
+	$(BIN)/python benchmarks/plates.py
 	$(BIN)/python benchmarks/explore.py
 
 $(READY): pyproject.toml

@@ -72,7 +72,8 @@ class Footprint(Mapping[str, Floats | Flags]):
     """The type of `Result.footprint`, for annotations: a heat sink from above, in SI units.
 
     `z` has the positions along the flow and `y` the edges of the groups of channels, in m. Each
-    map, such as `junction_temperature` in K, has a row for each group. `dry` holds booleans.
+    map, such as `junction_temperature` in K, has a row for each group. `dry` holds booleans,
+    and `die_name` text.
 
     Examples
     --------
