@@ -224,3 +224,13 @@ def test_the_summary_counts_the_channels_and_gives_the_fins_efficiency_at_the_me
     modulus = np.sqrt(2 * htc / (390 * 2e-4)) * 1.5e-3
     assert result.summary["channel_count"] == 24
     assert result.summary["fin_efficiency"] == pytest.approx(np.tanh(modulus) / modulus, rel=2e-3)
+
+
+@pytest.mark.exhaustive
+def test_a_cure_for_a_falling_slope_raises_the_restriction_of_every_strip():
+    changes = {"flow.mass_flux": 900, "flow.inlet_temperature": 300, "solver.cells": 20}
+    changes |= {"heating.base_heat_flux": 1.4e6, "heat_sink.inlet_loss_coefficient": [0, 1]}
+    found = tubesim.stability(tubesim.load_example("copper_heat_sink").updated(changes))
+    cure = found.cure or found.full_cure
+    added = cure.loss_coefficient
+    assert cure.case.heat_sink.inlet_loss_coefficient == pytest.approx((added, 1 + added))
