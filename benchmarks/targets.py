@@ -85,9 +85,8 @@ def commands() -> Iterator[Row]:
             yield Row(work, *np.min(rounds, axis=0), target, "scripts")
         plate = partial(seconds_of, *report, EXAMPLES / "cold_plate_hot_spot.toml")
         plate()
-        rounds = [(script(), plate()) for _ in range(2)]
         work = "Warm `tubesim report` of `cold_plate_hot_spot`"
-        yield Row(work, *np.min(rounds, axis=0), 2, "scripts")
+        yield Row(work, min(script(), script()), plate(), 2, "scripts")
 
 
 def calls() -> Iterator[Row]:
