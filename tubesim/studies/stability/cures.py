@@ -107,9 +107,16 @@ def _at_operating_point(case: Case, result: Result) -> Case:
 def _restricted(case: Case, keys: list[str], coefficient: float, hole: float) -> Case:
     """With this added to each of these loss coefficients; the key "" is an orifice before all."""
     given = {leaf.key: leaf.value for leaf in leaves(case)}
-    raised = {key: round(given.get(key, 0) + coefficient, 9) for key in keys if key}
+    raised = {key: _raised(given.get(key, 0), coefficient) for key in keys if key}
     case = case.updated(raised)
     return _behind(case, {"orifice_diameter": hole}) if "" in keys else case
+
+
+def _raised(given: Any, coefficient: float) -> Any:
+    """A heat sink may have a coefficient for each strip, and then each is raised."""
+    if isinstance(given, tuple):
+        return [_raised(each, coefficient) for each in given]
+    return round(given + coefficient, 9)
 
 
 def _behind(case: Case, fitting: dict[str, Any]) -> Case:

@@ -20,8 +20,9 @@ _MOST_STATIONS = 200_000
 class TaskSize:
     def __init__(self, plan: Plan, remote: bool) -> None:
         self.target = 0.5 if remote else 0.1  # seconds for each group of a task
+        self.shortest = _WORTH_A_THREAD  # seconds
         if divides_flow(plan.case):  # its iterations cost a tenth of a second, however few the runs
-            self.target = 1.0
+            self.target, self.shortest = 1.0, 0.4
         self.most = _MOST_ROWS * (8 if remote else 1)
         self.groups = 1
         self.seconds = _seconds_a_run(plan.case, plan) + _PROFILE * plan.profiles  # for a run
@@ -33,7 +34,7 @@ class TaskSize:
     def rows(self, left: int, workers: int) -> int:
         """How many runs the next task gets. The last shrink, so that workers finish together."""
         usual = min(self.target / self.seconds, self.most) * self.groups
-        share = max(left / workers, _WORTH_A_THREAD / self.seconds)
+        share = max(left / workers, self.shortest / self.seconds)
         return math.ceil(min(usual, share, self.ceiling))
 
     def note(self, finished: Finished) -> None:
