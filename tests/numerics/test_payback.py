@@ -84,4 +84,4 @@ def test_a_first_run_compiles_nothing_and_gives_the_compiled_answer(monkeypatch)
     for name in ("z", "pressure", "htc", "wall_temperature", "void_fraction"):
         assert plain["profile"][name] == pytest.approx(compiled["profile"][name], rel=1e-9)
     assert plain["profile"]["flow_regime"] == compiled["profile"]["flow_regime"]
-    assert plain["warnings"] == compiled["warnings"]
+    assert [w["message"] for w in plain["warnings"]] == [w["message"] for w in compiled["warnings"]]

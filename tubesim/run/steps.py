@@ -10,6 +10,10 @@ from tubesim.solver.march import records
 from tubesim.solver.march.loop import station_room
 from tubesim.solver.network.channel import Channel
 
+# Of the error that a step may make, for the pressure drop and the heat. A condensing flow's density
+# rises ever faster, so the last steps understate the next one's error.
+_SHARE, _SHARE_WHEN_COOLED = 0.6, 0.25
+
 
 def keeps_faces(section: Section) -> bool:
     """Whether a grid lies over its cells: that of a base, a conducting wall or an exchange."""
@@ -23,6 +27,7 @@ def hold_to_tolerance(channel: Channel, section: Section, tolerance: Any) -> Non
     """
     runs = channel.runs
     runs["tolerance"] = np.repeat(tolerance, len(runs) // np.size(tolerance))
+    runs["drop_share"] = np.where(runs["mean_applied_flux"] < 0, _SHARE_WHEN_COOLED, _SHARE)
     if keeps_faces(section):
         return
     runs["cells"] = 1

@@ -79,9 +79,10 @@ def march(
     run(runs, order, *others)
     if len(lanes) and runs["tolerance"][lanes[0]] > 0:
         cancelling, share = _cancelling_drops(runs, lanes)
-        runs["drop_share"][cancelling] = share
+        usual = runs["drop_share"][cancelling]
+        runs["drop_share"][cancelling] = usual * share
         run(runs, cancelling, *others)
-        runs["drop_share"][cancelling] = 0.0
+        runs["drop_share"][cancelling] = usual
 
 
 def _cancelling_drops(runs: np.ndarray, lanes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

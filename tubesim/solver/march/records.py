@@ -61,7 +61,7 @@ class Inputs(Crisis):
     segment_length: float  # the length to march
     cells: float
     tolerance: float  # 0 for steps of a cell; otherwise a cell is only the longest step
-    drop_share: float  # on the errors that it allows, where the pressure drop nearly cancels
+    drop_share: float  # a factor on the errors that it allows in the pressure drop and the heat
     taper_row: int  # the row of the tapers, if the channel has any; all below is at its inlet
     mass_flux: float
     inlet_pressure: float
