@@ -179,7 +179,6 @@ class Run(Outputs, Inputs):
     secondary_inlet: float  # the temperature at which the secondary stream enters
     shooting_slope: float  # d(inlet)/d(outlet temperature) of a counterflow stream
     axial_conduction: float  # the solid's conductivity times its cross-section
-    lateral_conduction: float  # conductance per length to the next group's solid
 
 
 class Station(Flags):
