@@ -44,6 +44,10 @@ def _whole_setting(result: Profiled) -> str:
     if "length" not in channel or not (sides or "diameter" in channel):
         return fluid
     size = " × ".join(show(side, "width") for side in sides or [channel["diameter"]])
+    if any(key.startswith("outlet_") for key in channel):
+        names = [key for key in ("width", "height", "gap") if key in channel] or ["diameter"]
+        ends = (channel.get(f"outlet_{key}", channel[key]) for key in names)
+        size += " tapering to " + " × ".join(show(end, "width") for end in ends)
     if "inner_diameter" in channel:
         size += f" around {show(channel['inner_diameter'], 'width')}"
     kind = "channel" if sides else "micro-fin tube" if "fins" in channel else "tube"
