@@ -217,7 +217,7 @@ def test_no_design_of_a_front_beats_another_and_each_is_nearly_optimal(plate):
 
 @pytest.mark.exhaustive
 def test_the_least_restriction_that_keeps_a_hot_spot_wet_takes_few_runs():
-    case = example("cold_plate_hot_spot", **{"solver.groups": 10, "solver.cells": 50})
+    case = example("cold_plate_hot_spot", **{"solver.groups": 10})
     key = "heat_sink.inlet_loss_coefficient"
     sized = tubesim.size(case, {key: (0, 500)}, minimize=key, subject_to="dryout_margin>=0.05")
     less = tubesim.simulate(case.updated({key: 0.99 * sized.values[key]}))
