@@ -20,7 +20,7 @@ test: $(READY)
 test-exhaustive: $(READY)
 	$(PYTEST) -m exhaustive
 
-# The outer solver on 500 random networks and 200 plates. Run it after changing solver/network.
+# Hundreds of random networks, plates, loops and tubes. Run it after changing the solver.
 test-survey: $(READY)
 	$(PYTEST) -m survey --ignore tests/test_installation.py
 

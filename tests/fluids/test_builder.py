@@ -19,7 +19,7 @@ ROOT = Path(__file__).parents[2]
 def empty_cache(tmp_path, monkeypatch):
     load.load_fluid("R134a")  # so that the names are listed
     monkeypatch.setenv("TUBESIM_CACHE", str(tmp_path))
-    for memory in (load._content_at, load._with_content, load._by_name, load._known):
+    for memory in (load._by_name, load._known):
         memory.cache_clear()
     return tmp_path
 

@@ -11,7 +11,7 @@ from tubesim.fluids.template import write_template
 
 
 def forget():
-    for memory in (stored.environment, load._named, load._known):
+    for memory in (stored.environment, load._by_name, load._known):
         memory.cache_clear()
 
 

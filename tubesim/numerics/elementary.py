@@ -23,12 +23,46 @@ def _like(x: float, value: float) -> float:
 
 
 def log(x: float) -> float:
-    """Natural logarithm."""
+    """The natural logarithm, in a form that lets the compiler vectorise a correlation.
+
+    Parameters
+    ----------
+    x : float
+        A pure number.
+
+    Returns
+    -------
+    float
+        NaN for a negative x.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> round(tubesim.log(10.0), 4)
+    2.3026
+    """
     return _like(x, math.log(x) if x > 0 else LOG_OF_ZERO if x == 0 else math.nan)
 
 
 def exp(x: float) -> float:
-    """Exponential, held within 1e-304 and 1e304."""
+    """The exponential, in a form that lets the compiler vectorise a correlation.
+
+    Parameters
+    ----------
+    x : float
+        A pure number.
+
+    Returns
+    -------
+    float
+        Held within 1e-304 and 1e304.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> round(tubesim.exp(1.0), 4)
+    2.7183
+    """
     held = math.copysign(LARGEST_EXPONENT, x) if abs(x) > LARGEST_EXPONENT else x
     return _like(x, math.exp(held))
 
