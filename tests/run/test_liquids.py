@@ -221,7 +221,7 @@ def test_the_studies_take_a_liquid(cli, tmp_path):
     path.write_text(PLATE.to_toml(), encoding="utf-8")
     vary = "flow.volume_flow=0.5:3 L/min"
     sized = cli("size", path, "--vary", vary, "--target", "outlet_temperature=45C")
-    assert sized.status == 0 and "leaves at 45 °C" in sized.out
+    assert sized.status == 0 and "leaves at 45 °C" in " ".join(sized.out.split())
     assert "single-phase models" in cli("compare", path).out
     assert cli("stability", path).status == 0
     assert cli("map", path).status == 2
