@@ -35,9 +35,10 @@ test-all: $(READY)
 test-lowest: $(LOWEST)/.ready
 	$(LOWEST)/bin/python -m pytest $(IN_PARALLEL) -m "not exhaustive and not survey"
 
-# The solver's own tests, in plain Python, where the lines that they reach can be counted.
+# The solver's tests in plain Python, where the lines that they reach can be counted.
 coverage: $(READY)
-	NUMBA_DISABLE_JIT=1 $(PYTEST) tests/solver --cov=tubesim/solver --cov-fail-under=90
+	NUMBA_DISABLE_JIT=1 $(PYTEST) tests/solver --cov=tubesim/solver --cov-report=
+	NUMBA_DISABLE_JIT=1 $(PYTEST) tests/run -m plain --cov=tubesim/solver --cov-append --cov-fail-under=90
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -60,7 +61,6 @@ benchmark: $(READY)
 	$(BIN)/python benchmarks/targets.py
 	$(BIN)/python benchmarks/closed_loop.py
 	$(BIN)/python benchmarks/speed.py
-	$(BIN)/python benchmarks/plates.py --quick
 	$(BIN)/python benchmarks/coil.py
 	$(BIN)/python benchmarks/plates.py
 	$(BIN)/python benchmarks/explore.py

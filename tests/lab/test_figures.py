@@ -60,7 +60,7 @@ def test_any_column_makes_the_series_and_mixed_settings_are_pointed_out(points):
     frame = points.to_frame().assign(day=lambda f: np.where(f["mass_flux"] < 400, "$a^$", "_b"))
     with pytest.warns(UserWarning, match="differ in heat_flux, mass_flux"):
         figure = tubesim.plot_points(frame, by="day")
-    assert legend(figure) == [r"\$a^\$", "_b"]
+    assert legend(figure) == [r"\$a^\$", " _b"]
 
 
 def test_a_pdf_is_a_column_wide_and_has_no_type_3_font(points, cli, tmp_path):

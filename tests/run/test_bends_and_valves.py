@@ -25,6 +25,7 @@ def shape(diameter, radius, degrees):
 
 
 @pytest.mark.parametrize(("radius", "degrees"), [(0.015, 90), (0.015, 180), (0.05, 45)])
+@pytest.mark.plain
 def test_a_turbulent_bend_agrees_with_the_fluids_library(radius, degrees):
     rho, mu = (PropsSI(name, "T", 288.15, "P", 5e5, "Water") for name in "DV")
     darcy = 0.3164 * (1500 * 0.01 / mu) ** -0.25
@@ -50,6 +51,7 @@ def test_a_laminar_bend_follows_whites_law(reynolds, ratio):
         (200, 0.8, 8e-3, 0.025, 582.5),
     ],
 )
+@pytest.mark.plain
 def test_two_phases_in_a_bend_follow_chisholm(mass_flux, quality, diameter, radius, pascals):
     fitting = {"bend_radius": radius, "bend_angle": 180}
     state = {"inlet_saturation_temperature": 278.15, "inlet_quality": quality}
@@ -67,6 +69,7 @@ def test_a_bends_loss_has_no_jump_at_the_edges_of_the_dome(edge):
     assert drops[0] == approx(drops[1], rel=2e-3)
 
 
+@pytest.mark.plain
 def test_a_valve_loses_one_bar_at_its_kv_and_one_psi_at_its_cv():
     assert drop_in({"kv": 0.4}, 0.02, volume_flow="0.4 m3/h", **WATER) == approx(1e5, rel=2e-3)
     assert drop_in({"cv": 2}, 0.02, volume_flow=2 * 6.309e-5, **WATER) == approx(6894.8, rel=2e-3)

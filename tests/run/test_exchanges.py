@@ -34,6 +34,7 @@ def recuperator(arrangement, conductance=10.0, length=2.0, power=4.0, cells=100)
 
 @pytest.mark.parametrize("length", [0.5, 2.0, 6.0])
 @pytest.mark.parametrize("arrangement", ["counter", "parallel"])
+@pytest.mark.plain
 def test_developed_laminar_flow_has_the_closed_form_effectiveness(arrangement, length):
     result = simulate(recuperator(arrangement, length=length))
     cold, hot = result.part("out").summary, result.part("back").summary

@@ -137,6 +137,7 @@ def test_a_thermosyphon_warns_of_vapour_in_its_downcomer_and_stands_still_withou
     assert "No flow balances" in simulate(case.updated(cold | unlike_legs)).message
 
 
+@pytest.mark.plain
 def test_a_glycol_loop_runs_and_has_no_charge_to_seal():
     case = PLAIN.updated({"fluid": "PG25", "flow.outlet_pressure": "2 bar"})
     assert simulate(case).summary["heat_rejected"] == approx(300, rel=1e-5)

@@ -92,6 +92,7 @@ def test_boiling_at_one_temperature_follows_the_closed_form_of_effectiveness(arr
     assert found["two_phase_heat_fraction"] == 1
 
 
+@pytest.mark.plain
 def test_two_liquids_in_counterflow_follow_the_closed_form():
     liquid = {"mass_flow": "20 g/s", "inlet_pressure": "20 bar", "inlet_temperature": "10 C"}
     case = evaporator("counter", [leg(1.0), leg(2.0)], mass_flow=0.01).updated({"flow": liquid})
@@ -164,6 +165,7 @@ def test_a_coil_has_the_worked_air_side_of_its_whole_face():
     assert found["ua"] == pytest.approx(0.9361 * 156.4 * 3.3562, rel=2e-3)
 
 
+@pytest.mark.plain
 def test_rows_of_round_tubes_share_one_face():
     air = {"fluid": "air", "inlet_temperature": 299.2, "face_velocity": 1.5, "fins": PLAIN_FINS}
     case = evaporator("cross", [leg(1.0), leg(3.0)]).updated(

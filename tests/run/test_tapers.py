@@ -35,6 +35,7 @@ def cone(inlet, outlet, **more):
 
 @pytest.mark.parametrize(("inlet", "outlet"), [(1e-3, 0.5e-3), (0.5e-3, 1e-3), (3e-3, 0.4e-3)])
 @pytest.mark.parametrize("solver", [{}, {"tolerance": 1e-3}])
+@pytest.mark.plain
 def test_a_laminar_cone_follows_the_closed_form(inlet, outlet, solver):
     summary = simulate(cone(inlet, outlet, solver=solver)).summary
     squares = inlet**2 + inlet * outlet + outlet**2
@@ -48,6 +49,7 @@ def test_a_laminar_cone_follows_the_closed_form(inlet, outlet, solver):
 
 
 @pytest.mark.parametrize("heating", HEATINGS)
+@pytest.mark.plain
 def test_a_taper_of_zero_equals_the_straight_channel(microtube, heating):
     straight = microtube.updated({"wall": WALL, "heating": HEATINGS[heating]})
     tapered = simulate(straight.updated({"channel.outlet_diameter": 1.1e-3}))
@@ -63,6 +65,7 @@ def test_a_plate_with_a_taper_of_zero_equals_the_straight_one():
 
 
 @pytest.mark.parametrize("heating", ["flux", "wall", "leak", "parallel"])
+@pytest.mark.plain
 def test_a_cone_takes_the_heat_of_many_short_straight_tubes(microtube, heating):
     """Each piece is a run of its own, from the state at which the cone's profile enters it."""
     case = microtube.updated({"wall": WALL, "heating": HEATINGS[heating], **CONE})

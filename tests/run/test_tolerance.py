@@ -69,6 +69,7 @@ def test_the_hottest_wall_just_past_the_critical_flux_is_not_stepped_over(microt
     assert chosen["max_wall_temperature"] == pytest.approx(fine["max_wall_temperature"], abs=2)
 
 
+@pytest.mark.plain
 def test_a_row_equals_its_run_whatever_the_tolerances_beside_it(microtube):
     grid = {"flow.mass_flux": [200, 450, 900], "solver.tolerance": [1e-2, 1e-4]}
     for row in sweep(microtube, grid, profiles=True).to_dict("records"):

@@ -50,8 +50,13 @@ def png_bytes(figure: Figure) -> bytes:
 
 
 def literal(text: object) -> str:
-    """A user's text as a label: matplotlib would read what lies between $ signs as a formula."""
-    return printable(text).replace("$", r"\$")
+    """A user's text as a label.
+
+    matplotlib would read what lies between $ signs as a formula, and would leave a label that
+    starts with an underscore out of the legend.
+    """
+    label = printable(text).replace("$", r"\$")
+    return f" {label}" if label.startswith("_") else label
 
 
 def axis_label(name: str | Quantity, label: str | None = None) -> str:
