@@ -6,7 +6,8 @@ python benchmarks/closed_loop.py
 import os
 from functools import partial
 
-from targets import LOOP_RUN, Row, one_core, sweep
+from speed import PLAIN_LOOP, sweep
+from targets import Row, one_core
 from timing import repeated, seconds_a_run
 
 import tubesim
@@ -23,5 +24,5 @@ if __name__ == "__main__":
     print("| Work | Loop | tubesim | Measured | Target | |\n|---|--:|--:|--:|--:|---|")
     with one_core():
         for work, job in jobs.items():
-            print(Row(work, *seconds_a_run(LOOP_RUN, job, rounds=3), TARGET, "loop runs"))
+            print(Row(work, *seconds_a_run(PLAIN_LOOP, job, rounds=3), TARGET, "loop runs"))
     print()
