@@ -56,14 +56,21 @@ def _kinds(dtype: np.dtype) -> dict[str, type]:
     return {name: int if dtype[name].kind == "i" else np.float64 for name in dtype.names or ()}
 
 
+@cache
+def _zeros(dtype: np.dtype) -> dict[str, Any]:
+    return {name: kind(0) for name, kind in _kinds(dtype).items()}
+
+
 class PlainLane:
     """One lane in plain Python."""
 
-    __slots__ = ("__dict__", "_kinds")
+    __slots__ = ("__dict__", "_kinds", "_zeros")
     _kinds: dict[str, type]
+    _zeros: dict[str, Any]
 
     def __init__(self, dtype: np.dtype) -> None:
         object.__setattr__(self, "_kinds", _kinds(dtype))
+        object.__setattr__(self, "_zeros", _zeros(dtype))
         clear(self)
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -128,13 +135,27 @@ def lane(block: State, index: int) -> State:
 
 def clear(record: Any) -> None:
     """Set every field of a lane to zero."""
-    vars(record).update({name: kind(0) for name, kind in record._kinds.items()})
+    vars(record).update(record._zeros)
 
 
 def copy_fields(target: Any, source: Any, names: str) -> None:
-    """Copy between two records the fields in a constant string of names."""
-    for name in names.split():
-        setattr(target, name, getattr(source, name))
+    """Copy between a lane and a record of an array the fields in a constant string of names."""
+    if isinstance(target, PlainLane):  # all at once, since this is a tenth of a plain run
+        fields, read = _reader(source._record.dtype, names)
+        values = read(source._record.item())
+        kinds = target._kinds
+        vars(target).update({n: kinds[n](v) for n, v in zip(fields, values, strict=True)})
+    else:
+        record, values = target._record, vars(source)
+        for name in names.split():
+            record[name] = values[name]
+
+
+@cache
+def _reader(dtype: np.dtype, names: str) -> tuple[list[str], Any]:
+    """The names, and a function that picks their values from the tuple of a whole record."""
+    fields = names.split()
+    return fields, itemgetter(*((dtype.names or ()).index(name) for name in fields))
 
 
 def set_field(record: Any, name: str, value: float) -> None:
