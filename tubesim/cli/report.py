@@ -38,7 +38,7 @@ def command(
     correlations, the warnings, the inputs and the sources.
     """
     from tubesim.numerics import payback
-    from tubesim.studies.comparison import checked_kind, compared, telling_kinds
+    from tubesim.studies.comparison import checked_kind, compared, report_comparisons
     from tubesim.studies.regimes import regime_maps
     from tubesim.tables.files import whole_file
     from tubesim.views.limits import limits_text
@@ -54,10 +54,11 @@ def command(
     # The file first, so that a bad path is refused before the work.
     with whole_file(out) as draft, payback.planned():
         result = tubesim.simulate(checked)
-        spreads = [
-            compared(checked, result, kind, None, "--compare none skips it.")
-            for kind in (asked if kinds else telling_kinds(result))
-        ]
+        way_out = "--compare none skips it."
+        if kinds:
+            spreads = [compared(checked, result, kind, None, way_out) for kind in asked]
+        else:
+            spreads = report_comparisons(checked, result, way_out)
         page = report_html(checked, result, regime_maps(checked, result), spreads)
         draft.write_text(page, encoding="utf-8", newline="\n")
     print(paragraphs(limits_text(result), wrapped(verdict(result))))

@@ -47,6 +47,10 @@ class Model:
     # In place of `valid` for a model of the outside: by the names of its own point's attributes.
     outside_valid: Mapping[str, Span] = field(default_factory=dict)
 
+    def suits(self, fluid: str) -> bool:
+        """Whether it is general, or was made for the fluid of this canonical name."""
+        return not self.meant_for or fluid in self.meant_for
+
 
 @dataclass(frozen=True, eq=False)
 class Kind:

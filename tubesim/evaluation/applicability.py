@@ -18,7 +18,7 @@ def title_of(model: Model) -> str:
 def doubts_about(model: Model, fluid: Fluid, finned: bool) -> dict[str, str]:
     """A sentence for each warning code."""
     title, doubts = title_of(model), {}
-    if model.meant_for and fluid.name not in model.meant_for:
+    if not model.suits(fluid.name):
         fitted = model.fluids or "other fluids"
         doubts["model_fluid"] = f"{title} was fitted to {fitted}, not to {fluid.label}."
     if finned and not model.microfin and model.kind in _CHANGED_BY_FINS:

@@ -20,7 +20,7 @@ from tubesim.explore.lists import rearranged
 from tubesim.numerics import payback
 from tubesim.quantities.errors import InputError
 from tubesim.run.simulate import simulate
-from tubesim.studies.comparison import compared, telling_kinds
+from tubesim.studies.comparison import report_comparisons
 from tubesim.studies.regimes import regime_maps
 from tubesim.views.live.page import PLOTLY, asset, page_html
 from tubesim.views.report.page import data_url, report_html
@@ -117,7 +117,7 @@ def create_app(starts: Mapping[str, Start], first: str) -> flask.Flask:
     def report(request: _Request, draft: Draft) -> dict[str, str]:
         with payback.planned():
             result = simulate(case := checked(draft.case))
-            spreads = [compared(case, result, kind, None, "") for kind in telling_kinds(result)]
+            spreads = report_comparisons(case, result)
             return {"text": report_html(case, result, regime_maps(case, result), spreads)}
 
     @post

@@ -136,7 +136,7 @@ def _blank(model: Model, count: int) -> Prediction:
 def _suits(model: Model, fluid: Any, finned: bool) -> bool:
     """Whether the model is meant for this fluid, and for this tube if it has micro-fins."""
     ignores_fins = finned and not model.microfin and model.kind in MICROFIN_DEFAULTS
-    return not ignores_fins and (not model.meant_for or fluid.name in model.meant_for)
+    return not ignores_fins and model.suits(fluid.name)
 
 
 def refuse_unpredicted(dataset: Dataset, predictions: list[Prediction]) -> None:

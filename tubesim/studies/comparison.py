@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -24,6 +24,7 @@ from tubesim.results import Result
 from tubesim.run.cost import marches_of, plain_seconds_of
 from tubesim.run.fields import value_in
 from tubesim.run.simulate import simulate
+from tubesim.run.solution import fluid_of
 from tubesim.run.summary import FIELDS
 from tubesim.solver.march.loop import compile_solver_if_it_repays
 from tubesim.studies.main_kind import main_kind
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
 FILES = ("comparison.json", "comparison.csv", "comparison.png")
 _WORTH_ANNOUNCING = 2.0  # s
 _WORTH_THREADS = 100  # marches; a shorter run is mostly Python, which threads cannot share
+_COSTLY = 200  # marches; from here on a report leaves out the models made for other fluids
 _DOUBTS = {"model_fluid": "fluid", "smooth_tube_model": "fins", "glide_ignored": "glide"}
 
 
@@ -80,6 +82,7 @@ class Comparison:
     kind: str
     _base: Result
     _entries: tuple[Entry, ...]
+    _left_out: tuple[Model, ...] = ()  # by a report; see `report_comparisons`
 
     @property
     def results(self) -> dict[str, Result]:
@@ -167,7 +170,26 @@ def compared(
     return Comparison(kind, base, tuple(sorted(entries, key=_rank)))
 
 
-def telling_kinds(result: Result) -> list[str]:
+def report_comparisons(case: Case, base: Result, way_out: str = "") -> list[Comparison]:
+    """What a report compares unless it is told.
+
+    Where each run is costly, the models made for other fluids are left out. They are out of range
+    in any event, and it is mostly they that starve a plate or dry its wall, which is slow to solve.
+    """
+    comparisons, fluid = [], fluid_of(case).name
+    is_costly = marches_of(case) >= _COSTLY
+    for kind in _telling_kinds(base):
+        sections = sections_using(case, base, kind)
+        own = {base.parts[section.path].models[kind] for section in sections}
+        models = _candidates(kind, None, sections)
+        foreign = [m for m in models if is_costly and m.id not in own and not m.suits(fluid)]
+        kept = [model.id for model in models if model not in foreign]
+        comparison = compared(case, base, kind, kept, way_out)
+        comparisons.append(replace(comparison, _left_out=tuple(foreign)))
+    return comparisons
+
+
+def _telling_kinds(result: Result) -> list[str]:
     """The kinds whose spread says most about how far to trust this run."""
     quality, main = result.profile["quality"], main_kind(result)
     two_phase = ((quality > 0) & (quality < 1)).any()

@@ -169,6 +169,9 @@ def findings(comparison: Comparison) -> Iterator[str]:
         yield f"Dryout is predicted by {dry or 'none'} of the {len(done)} models."
     if lost := len(entries(comparison)) - len(done):
         yield f"{lost} more {'give' if lost > 1 else 'gives'} no result."
+    if left_out := [model.id for model in comparison._left_out]:
+        yield f"Not run, as made for other fluids: {', '.join(left_out)}."
+        yield f"A report with --compare {comparison.kind} has them too."
 
 
 def reasons(comparison: Comparison) -> list[str]:
