@@ -6,7 +6,8 @@ python benchmarks/closed_loop.py
 import os
 from functools import partial
 
-from speed import PLAIN_LOOP, sweep
+from plates import sweep
+from speed import PLAIN_LOOP
 from targets import Row, one_core
 from timing import repeated, seconds_a_run
 
@@ -19,7 +20,7 @@ if __name__ == "__main__":
     case = tubesim.load_example("server_loop")
     jobs = {
         "`simulate` of `server_loop`": repeated(partial(tubesim.simulate, case), 10),
-        "Sweep of it, a row": sweep(case, 256),
+        "Sweep of it, a row": sweep("server_loop", 1),
     }
     print("| Work | Loop | tubesim | Measured | Target | |\n|---|--:|--:|--:|--:|---|")
     with one_core():

@@ -6,19 +6,18 @@ python benchmarks/plates.py [--quick]
 import os
 import runpy
 import sys
-from functools import partial
 from pathlib import Path
 
 import numpy as np
-import python_loop as loop
-from timing import Job, duration, repeated, seconds_a_run
+from speed import PLAIN_LOOP
+from timing import Job, duration, seconds_a_run
 
 import tubesim
 
 QUICK = "--quick" in sys.argv
-ROWS = {"cold_plate": 8192, "cold_plate_hot_spot": 256, "gpu": 128}
+PLATES = ("cold_plate", "cold_plate_hot_spot", "gpu")
+ROWS = {"cold_plate": 8192, "cold_plate_hot_spot": 256, "gpu": 128, "server_loop": 256}
 MAPS = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "random_power_maps.py"))
-PLAIN_LOOP = repeated(partial(loop.march, loop.StateProperties(), loop.Tube()), 100)
 
 
 def sweep(name: str, threads: int) -> Job:
@@ -33,7 +32,7 @@ def sweep(name: str, threads: int) -> Job:
 
 def sweeps() -> None:
     print("| Sweep of | Groups | A row | In loop runs | Two threads |\n|---|--:|--:|--:|--:|")
-    for name in ROWS:
+    for name in PLATES:
         unit, one, two = seconds_a_run(PLAIN_LOOP, sweep(name, 1), sweep(name, 2), rounds=3)
         groups = len(tubesim.simulate(tubesim.load_example(name)).groups) or 1
         ratios = f"{one / unit:.2g} | {one / two:.2f}×"
