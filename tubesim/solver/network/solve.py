@@ -6,11 +6,13 @@ conducting solid delivers, and the heat that passes between two channels, if the
 """
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from tubesim.numerics import blas
 from tubesim.solver import endings
 from tubesim.solver.network.back_pressure import meet_back_pressure
 from tubesim.solver.network.balance import Balance
@@ -42,10 +44,16 @@ def solve_network(network: Network, pairs: Sequence[Exchange] = ()) -> OtherFlow
 
     Returns, for each component whose driven flow was scanned for, the other mass flows that fit it.
     """
+    lines = conducting_lines(network.root)
+    with blas.on_one_thread() if lines else nullcontext():
+        conduction = Conduction(Solid(lines, len(network.root))) if lines else None
+        return _solve(network, conduction, Exchanges(pairs) if pairs else None)
+
+
+def _solve(
+    network: Network, conduction: Conduction | None, exchanges: Exchanges | None
+) -> OtherFlows:
     root, others = network.root, OtherFlows()
-    lines = conducting_lines(root)
-    conduction = Conduction(Solid(lines, len(root))) if lines else None
-    exchanges = Exchanges(pairs) if pairs else None
     is_loop = network.boundary.is_loop
     if is_loop and network.boundary.near_flow is None:
         network = Network(root, replace(network.boundary, near_flow=np.full(len(root), np.nan)))

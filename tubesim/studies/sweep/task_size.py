@@ -22,7 +22,7 @@ class TaskSize:
         self.target = 0.5 if remote else 0.1  # seconds for each group of a task
         self.shortest = _WORTH_A_THREAD  # seconds
         if divides_flow(plan.case):  # its iterations cost a tenth of a second, however few the runs
-            self.target, self.shortest = 0.6, 0.3
+            self.target, self.shortest = 1.2, 0.3
         self.most = _MOST_ROWS * (8 if remote else 1)
         self.groups = 1
         self.seconds = _seconds_a_run(plan.case, plan) + _PROFILE * plan.profiles  # for a run
