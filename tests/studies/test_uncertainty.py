@@ -155,3 +155,10 @@ def test_the_chf_model_is_never_blamed_for_a_wall_temperature():
     ranking = tubesim.uncertainty(TUBE, samples=16).ranking
     assert ranking.at["chf_model", "max_wall_temperature"] == 0
     assert ranking.at["chf_model", "chf_ratio"] > 0.8
+
+
+def test_a_list_of_restrictions_is_told_that_it_takes_no_tolerance():
+    key = "heat_sink.inlet_loss_coefficient"
+    plate = tubesim.load_example("cold_plate").updated({key: [20, 5, 20]})
+    with pytest.raises(tubesim.InputError, match=f"{key}: The case gives a list here"):
+        tubesim.uncertainty(plate, {key: "10 %"})

@@ -85,3 +85,9 @@ def test_the_command_writes_a_table_a_record_and_one_figure(cli, tmp_path):
     assert (tmp_path / "out/versus.png").stat().st_size > 10_000
     assert cli("versus", *paths, "--strict").status == 1
     assert cli("versus", *paths[:2], "--strict", "--set", "flow.mass_flow=0.1g/s").status == 0
+
+
+def test_the_outlet_quality_of_a_divided_flow_is_called_the_highest():
+    even, spot = map(tubesim.load_example, ("cold_plate", "cold_plate_hot_spot"))
+    assert "Highest outlet quality" in repr(tubesim.versus({"even": even, "spot": spot}))
+    assert "Outlet quality" in repr(tubesim.versus({"one": even, "other": even}))

@@ -116,6 +116,8 @@ def _read(case: Case, key: str, typed: Any) -> Tolerance:
     try:
         if info.kind != "real":
             raise InputError("Only a key that takes any real number can have one.")
+        if any(leaf.key == info.key and isinstance(leaf.value, tuple) for leaf in leaves(case)):
+            raise InputError("The case gives a list here, and only a single number can have one.")
         if info.key not in known:
             table = info.key.rpartition(".")[0]
             near = [name for name in known if name.rpartition(".")[0] == table] or list(known)

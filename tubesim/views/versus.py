@@ -31,11 +31,16 @@ def versus_text(study: Versus) -> str:
     for field in dict.fromkeys([*study.fields, *of_dies, *USUAL_FIELDS]):
         values = [study.value(name, field) for name in results]
         if field in study.fields or any(values):
-            rows.append(
-                [field_label(field), *("-" if v is None else show(v, field) for v in values)]
-            )
+            shown = ("-" if value is None else show(value, field) for value in values)
+            rows.append([_row_label(study, field), *shown])
     remarks = [bullets(name, _remarks(result)) for name, result in results.items()]
     return paragraphs(wrapped(finding(study)), "\n".join(aligned(rows, "")), *remarks)
+
+
+def _row_label(study: Versus, field: str) -> str:
+    """Where the flow divides, the summary's outlet quality is not that of the mixed stream."""
+    divides = any(len(result.groups) > 1 for result in study.results.values())
+    return "Highest outlet quality" if divides and field == "outlet_quality" else field_label(field)
 
 
 def outcome(result: Result) -> str:
