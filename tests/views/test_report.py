@@ -153,15 +153,17 @@ def test_an_evaporators_report_compares_boiling_friction_and_dryout(browser, rep
 
 
 @pytest.mark.exhaustive
-def test_a_costly_report_names_the_models_of_other_fluids_and_runs_them_when_asked(report):
-    plate, row = EXAMPLES / "cold_plate_hot_spot.toml", ">mastrullo_2012"
-    page = report(plate, "models.dryout=sun_2001", compare=None).read_text(encoding="utf-8")
-    left_out = " ".join(re.findall(r"made for other fluids: (.*?)\.", page))
-    assert "mastrullo_2012" in left_out and "cheng_2008" in left_out and row not in page
-    assert "sun_2001" not in left_out and ">sun_2001 *" in page
-    page = report(plate, compare="dryout").read_text(encoding="utf-8")
-    assert "made for other fluids" not in page and row in page
-    assert "made for other fluids" not in report(TUBE, compare=None).read_text(encoding="utf-8")
+def test_a_costly_report_names_the_models_of_other_fluids_that_it_leaves_out(report):
+    def left_out(*arguments):
+        page = report(*arguments, compare=None).read_text(encoding="utf-8")
+        return set(", ".join(re.findall(r"([\w, ]+) \(not run\)", page)).split(", ")) - {""}
+
+    plate = EXAMPLES / "cold_plate_hot_spot.toml"
+    names = left_out(plate, "models.boiling=tran_1996")
+    assert {"yu_2002", "martinelli_nelson_1948"} <= names
+    assert "tran_1996" not in names  # the case's own
+    assert "mastrullo_2012" not in names  # no dryout model is in range
+    assert not left_out(TUBE)
 
 
 def test_a_refused_report_leaves_the_earlier_one(cli, tmp_path):

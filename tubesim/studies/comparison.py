@@ -173,8 +173,9 @@ def compared(
 def report_comparisons(case: Case, base: Result, way_out: str = "") -> list[Comparison]:
     """What a report compares unless it is told.
 
-    Where each run is costly, the models made for other fluids are left out. They are out of range
-    in any event, and it is mostly they that starve a plate or dry its wall, which is slow to solve.
+    Where each run is costly, the models made for other fluids are left out: it is mostly they that
+    starve a plate, which is slow to solve. If no model is in range, they are as telling as the
+    rest, and are run.
     """
     comparisons, fluid = [], fluid_of(case).name
     is_costly = marches_of(case) >= _COSTLY
@@ -185,7 +186,11 @@ def report_comparisons(case: Case, base: Result, way_out: str = "") -> list[Comp
         foreign = [m for m in models if is_costly and m.id not in own and not m.suits(fluid)]
         kept = [model.id for model in models if model not in foreign]
         comparison = compared(case, base, kind, kept, way_out)
-        comparisons.append(replace(comparison, _left_out=tuple(foreign)))
+        if foreign and not any(entry.in_range for entry in comparison._entries):
+            every = *comparison._entries, *_entries(case, base, foreign, sections, way_out)
+            comparisons.append(Comparison(kind, base, tuple(sorted(every, key=_rank))))
+        else:
+            comparisons.append(replace(comparison, _left_out=tuple(foreign)))
     return comparisons
 
 

@@ -169,9 +169,8 @@ def findings(comparison: Comparison) -> Iterator[str]:
         yield f"Dryout is predicted by {dry or 'none'} of the {len(done)} models."
     if lost := len(entries(comparison)) - len(done):
         yield f"{lost} more {'give' if lost > 1 else 'gives'} no result."
-    if left_out := [model.id for model in comparison._left_out]:
-        yield f"Not run, as made for other fluids: {', '.join(left_out)}."
-        yield f"A report with --compare {comparison.kind} has them too."
+    if count := len(comparison._left_out):
+        yield f"{count} made for other fluids {'were' if count > 1 else 'was'} not run."
 
 
 def reasons(comparison: Comparison) -> list[str]:
@@ -181,6 +180,9 @@ def reasons(comparison: Comparison) -> list[str]:
         if entry.status != "ok":
             reason = f"({entry.status.replace('_', ' ')}): {entry.message}"
             alike.setdefault(reason, []).append(entry.model.id)
+    for model in comparison._left_out:
+        reason = f"(not run): Made for other fluids. --compare {comparison.kind} runs every model."
+        alike.setdefault(reason, []).append(model.id)
     return [f"{', '.join(models)} {reason}" for reason, models in alike.items()]
 
 

@@ -50,7 +50,8 @@ def drawing_of(case: Case, result: Result) -> Drawing:
     tubes, zones = [], []
     for passed, size, half in zip(path, sizes, halves, strict=True):
         start, end = passed.start, passed.start + passed.section.channel.length
-        extent = f"Ø {show(size, 'diameter', 3)}", show(end - start, "length")
+        symbol = "Ø" if passed.section.channel.diameter else "hydraulic Ø"
+        extent = f"{symbol} {show(size, 'diameter', 3)}", show(end - start, "length")
         label = "\n".join([passed.section.name, *extent]) if len(path) > 1 else " × ".join(extent)
         place = 100 * start / length, 100 * (end - start) / length
         tubes.append(Patch(*place, half, label=label, on_base=bool(passed.section.heat_sink)))
