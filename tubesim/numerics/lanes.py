@@ -139,23 +139,9 @@ def clear(record: Any) -> None:
 
 
 def copy_fields(target: Any, source: Any, names: str) -> None:
-    """Copy between a lane and a record of an array the fields in a constant string of names."""
-    if isinstance(target, PlainLane):  # all at once, since this is a tenth of a plain run
-        fields, read = _reader(source._record.dtype, names)
-        values = read(source._record.item())
-        kinds = target._kinds
-        vars(target).update({n: kinds[n](v) for n, v in zip(fields, values, strict=True)})
-    else:
-        record, values = target._record, vars(source)
-        for name in names.split():
-            record[name] = values[name]
-
-
-@cache
-def _reader(dtype: np.dtype, names: str) -> tuple[list[str], Any]:
-    """The names, and a function that picks their values from the tuple of a whole record."""
-    fields = names.split()
-    return fields, itemgetter(*((dtype.names or ()).index(name) for name in fields))
+    """Copy between two records the fields in a constant string of names."""
+    for name in names.split():
+        setattr(target, name, getattr(source, name))
 
 
 def set_field(record: Any, name: str, value: float) -> None:
