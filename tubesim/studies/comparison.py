@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -82,7 +82,7 @@ class Comparison:
     kind: str
     _base: Result
     _entries: tuple[Entry, ...]
-    _left_out: tuple[Model, ...] = ()  # by a report; see `report_comparisons`
+    _left_out: tuple[Model, ...] = ()  # see `compared`
 
     @property
     def results(self) -> dict[str, Result]:
@@ -155,9 +155,18 @@ def compare(
 
 
 def compared(
-    checked: Case, base: Result, kind: str | None, models: Sequence[str] | None, way_out: str = ""
+    checked: Case,
+    base: Result,
+    kind: str | None,
+    models: Sequence[str] | None,
+    way_out: str = "",
+    fewer: bool = False,
 ) -> Comparison:
-    """`base` is the case's own run. `way_out` tells a user who must wait how to do without."""
+    """`base` is the case's own run. `way_out` tells a user who must wait how to do without.
+
+    `fewer` leaves out the models made for other fluids. If none of the rest is in range, they are
+    as telling as those, and are run after all.
+    """
     kind = main_kind(base) if kind is None else checked_kind(kind)
     sections = sections_using(checked, base, kind)
     if not sections:
@@ -166,32 +175,32 @@ def compared(
             f"Try {main_kind(base)}."
         )
     candidates = _candidates(kind, models, sections)
-    entries = list(_entries(checked, base, candidates, sections, way_out))
-    return Comparison(kind, base, tuple(sorted(entries, key=_rank)))
+    left_out = _for_other_fluids(candidates, checked, base, sections) if fewer else ()
+    kept = [model for model in candidates if model not in left_out]
+    entries = list(_entries(checked, base, kept, sections, way_out))
+    if left_out and not any(entry.in_range for entry in entries):
+        entries += _entries(checked, base, list(left_out), sections, way_out)
+        left_out = ()
+    return Comparison(kind, base, tuple(sorted(entries, key=_rank)), left_out)
 
 
 def report_comparisons(case: Case, base: Result, way_out: str = "") -> list[Comparison]:
     """What a report compares unless it is told.
 
-    Where each run is costly, the models made for other fluids are left out: it is mostly they that
-    starve a plate, which is slow to solve. If no model is in range, they are as telling as the
-    rest, and are run.
+    Where each run is costly, it takes fewer models: it is mostly those made for other fluids that
+    starve a plate, which is slow to solve.
     """
-    comparisons, fluid = [], fluid_of(case).name
     is_costly = marches_of(case) >= _COSTLY
-    for kind in _telling_kinds(base):
-        sections = sections_using(case, base, kind)
-        own = {base.parts[section.path].models[kind] for section in sections}
-        models = _candidates(kind, None, sections)
-        foreign = [m for m in models if is_costly and m.id not in own and not m.suits(fluid)]
-        kept = [model.id for model in models if model not in foreign]
-        comparison = compared(case, base, kind, kept, way_out)
-        if foreign and not any(entry.in_range for entry in comparison._entries):
-            every = *comparison._entries, *_entries(case, base, foreign, sections, way_out)
-            comparisons.append(Comparison(kind, base, tuple(sorted(every, key=_rank))))
-        else:
-            comparisons.append(replace(comparison, _left_out=tuple(foreign)))
-    return comparisons
+    return [compared(case, base, kind, None, way_out, is_costly) for kind in _telling_kinds(base)]
+
+
+def _for_other_fluids(
+    models: list[Model], case: Case, base: Result, sections: list[Section]
+) -> tuple[Model, ...]:
+    """Those of one kind that were made for other fluids, except any that the case itself uses."""
+    own = {base.parts[section.path].models[models[0].kind] for section in sections}
+    fluid = fluid_of(case).name
+    return tuple(model for model in models if model.id not in own and not model.suits(fluid))
 
 
 def _telling_kinds(result: Result) -> list[str]:
