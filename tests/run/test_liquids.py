@@ -4,6 +4,7 @@ import math
 import re
 from pathlib import Path
 
+import ht
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
@@ -13,7 +14,7 @@ from tubesim import InputError
 from tubesim.fluids.fluid_state import states_at
 from tubesim.fluids.liquid_names import substances, usable_liquids
 from tubesim.fluids.load import load_fluid
-from tubesim.fluids.secondary import _from_tables
+from tubesim.fluids.secondary import _from_tables, secondary_properties
 from tubesim.views.summary import summary_text
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -73,13 +74,41 @@ def assert_agrees_with_coolprop(name, tolerance):
     assert states["temperature"] == pytest.approx(t[known], abs=0.01)
     density = PropsSI("D", "T", t[known], "P", p[known], fluid.name)
     assert states["density"] == pytest.approx(density, rel=1e-3)
-    isobar = _from_tables(fluid, 2e7)
-    for output, row in zip("CDVL", isobar.properties, strict=True):
-        expected = PropsSI(output, "T", t, "P", 5e7, fluid.name)
-        assert np.interp(t, isobar.temperatures, row) == pytest.approx(expected, rel=tolerance)
+    for pressure in (2e5, 2e6, 2e7):
+        isobar, liquid = _from_tables(fluid, pressure), np.isfinite(cp_of(name, t, pressure))
+        expected = [cp_of(name, t[liquid], pressure)]
+        expected += [PropsSI(output, "T", t[liquid], "P", pressure, fluid.name) for output in "DVL"]
+        for row, values in zip(isobar.properties, expected, strict=True):
+            found = np.interp(t[liquid], isobar.temperatures, row)
+            assert found == pytest.approx(values, rel=tolerance)
 
 
-@pytest.mark.parametrize("name", ["PG25", "INCOMP::T66"])
+def cp_of(name, t, pressure):
+    """The slope of CoolProp's enthalpy, which is its specific heat from version 8.2 on."""
+    name = load_fluid(name).name
+    warmer, cooler = (PropsSI("H", "T", t + step, "P", pressure, name) for step in (1e-3, -1e-3))
+    with np.errstate(invalid="ignore"):  # it is infinite below the vapour pressure
+        return (warmer - cooler) / 2e-3
+
+
+def test_a_hot_oil_has_gnielinskis_h_with_the_specific_heat_at_its_own_pressure():
+    flow = {"mass_flux": 3000, "outlet_pressure": "15 bar", "inlet_temperature": "380 C"}
+    case = TUBE.updated({"fluid": "INCOMP::S800", "flow": flow, "channel.diameter": "4 mm"})
+    mu, k = (PropsSI(name, "T", 653.15, "P", 15e5, "INCOMP::S800") for name in "VL")
+    reynolds, prandtl = 3000 * 4e-3 / mu, cp_of("INCOMP::S800", 653.15, 15e5) * mu / k
+    nusselt = ht.turbulent_Gnielinski(reynolds, prandtl, (1.8 * math.log10(reynolds) - 1.5) ** -2)
+    htc = tubesim.simulate(case.updated({"heating.power": "50 W"})).profile["htc"]
+    assert htc == pytest.approx(nusselt * k / 4e-3, rel=5e-3)
+    assert htc == pytest.approx(5470, rel=0.01)
+
+
+@pytest.mark.parametrize("pressure", [15e5, 1e7])
+def test_a_secondary_oil_has_the_specific_heat_of_its_own_pressure(pressure):
+    found = secondary_properties("INCOMP::DowJ", 590.0, pressure).cp
+    assert found == pytest.approx(cp_of("INCOMP::DowJ", 590.0, pressure), rel=1e-4)
+
+
+@pytest.mark.parametrize("name", ["PG25", "INCOMP::T66", "INCOMP::DowJ", "INCOMP::TX22"])
 def test_the_tables_agree_with_coolprop(name):
     assert_agrees_with_coolprop(name, 1e-3)
 

@@ -8,6 +8,7 @@ entries only repeat the liquid's, and no result comes from them.
 
 import re
 from contextlib import suppress
+from typing import NamedTuple
 
 import CoolProp
 import numpy as np
@@ -23,11 +24,42 @@ from tubesim.quantities.errors import InputError
 LOWEST_PRESSURE, HIGHEST_PRESSURE = 1e3, 2e7
 _GRID_POLE = 10 * HIGHEST_PRESSURE  # stands for p_crit, which only spaces the rows
 _ROWS, _SINGLE_PHASE_ROWS, _SAMPLES = 1025, 129, 400
-_COLUMNS_PER_KELVIN = 4  # they are coarsest at the cold end, where the viscosity is steepest
+_COLUMNS_PER_KELVIN = 5  # they are coarsest at the cold end, where the viscosity is steepest
 _SAMPLED_AT = (5e7, 1e8)  # Pa: above any vapour pressure, below which CoolProp refuses a state
-_OUTPUTS = {"rho": "D", "mu": "V", "k": "L", "cp": "C"}
+_OUTPUTS = {"rho": "D", "mu": "V", "k": "L"}  # none of these depends on the pressure
 # Alcohols and ammonia lower the boiling point of water. Salts and glycols raise it.
 _VOLATILE_SOLUTES = r"M(EA|MA|AM)2?|VMA"
+
+
+class LiquidProperties(NamedTuple):
+    """An incompressible liquid at a row of temperatures, in SI. NaN where CoolProp has no value.
+
+    Its enthalpy is linear in the pressure, and so is its specific heat. Each has two rows: the
+    value at zero pressure, and its change per pascal.
+    """
+
+    rho: np.ndarray
+    mu: np.ndarray
+    k: np.ndarray
+    h: np.ndarray
+    cp: np.ndarray
+
+
+def liquid_properties(fluid: str, temperature: np.ndarray) -> LiquidProperties:
+    """Sample one of CoolProp's incompressible liquids at rising temperatures, in K.
+
+    The specific heat is the slope of the enthalpy along an isobar, so that it agrees with the
+    energy balance. CoolProp's own is that slope from version 8.2, and ignores the pressure before.
+    """
+    low, high = (_sampled(fluid, "H", temperature, pressure) for pressure in _SAMPLED_AT)
+    per_pascal = (high - low) / (_SAMPLED_AT[1] - _SAMPLED_AT[0])
+    enthalpy = np.array([low - per_pascal * _SAMPLED_AT[0], per_pascal])
+    specific_heat, known = np.full_like(enthalpy, np.nan), np.isfinite(per_pascal)
+    if known.sum() > 1:
+        spline = CubicSpline(temperature[known], enthalpy[:, known], axis=1)
+        specific_heat[:, known] = spline(temperature[known], 1)
+    others = {key: _sampled(fluid, output, temperature) for key, output in _OUTPUTS.items()}
+    return LiquidProperties(**others, h=enthalpy, cp=specific_heat)
 
 
 def liquid_entry(name: LiquidName, fingerprint: str) -> bytes:
@@ -39,12 +71,13 @@ def liquid_entry(name: LiquidName, fingerprint: str) -> bytes:
         freezing = PropsSI("T_freeze", fluid)
     lowest, highest = max(PropsSI("Tmin", fluid), freezing or 0.0), PropsSI("Tmax", fluid)
     temperature = np.linspace(highest, lowest, _SAMPLES)
-    properties = {key: _sampled(fluid, output, temperature) for key, output in _OUTPUTS.items()}
-    if lacking := [f"{key}_l" for key, values in properties.items() if not (values > 0).all()]:
+    liquid = LiquidProperties(*(v[..., ::-1] for v in liquid_properties(fluid, temperature[::-1])))
+    needed = {"rho_l": liquid.rho, "mu_l": liquid.mu, "k_l": liquid.k, "cp_l": liquid.cp[0]}
+    if lacking := [key for key, values in needed.items() if not (values > 0).all()]:
         raise InputError(f"{name.label} cannot be used: CoolProp lacks its {listed(lacking)}.")
     source = f"CoolProp {CoolProp.__version__}"
     return pack(
-        _tabulated(fluid, temperature, properties),
+        _tabulated(temperature, liquid),
         name=fluid,
         label=name.label,
         fingerprint=fingerprint,
@@ -52,7 +85,7 @@ def liquid_entry(name: LiquidName, fingerprint: str) -> bytes:
         p_triple=None,
         t_limit=None,
         range_end="data",
-        sources={f"{key}_l": source for key in _OUTPUTS},
+        sources=dict.fromkeys(needed, source),
         warnings=[],
         bridged=[],
         comparisons=[],
@@ -72,36 +105,33 @@ def _sampled(
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def _tabulated(
-    fluid: str, temperature: np.ndarray, properties: dict[str, np.ndarray]
-) -> layout.PropertyTable:
-    """`temperature` falls. Of the properties only h depends on the pressure, and that linearly."""
-    first, second = (_sampled(fluid, "H", temperature, p) for p in _SAMPLED_AT)
-    per_pascal = (second - first) / (_SAMPLED_AT[1] - _SAMPLED_AT[0])
+def _tabulated(temperature: np.ndarray, liquid: LiquidProperties) -> layout.PropertyTable:
+    """The tables from the liquid's properties at these temperatures, which fall."""
 
-    def isobars(count: int) -> np.ndarray:
-        pressure = pressure_grid(LOWEST_PRESSURE, HIGHEST_PRESSURE, _GRID_POLE, count)
-        return first + per_pascal * (pressure[:, None] - _SAMPLED_AT[0])
+    def on_isobars(count: int) -> tuple[np.ndarray, np.ndarray]:
+        """The enthalpy and the specific heat, with a row for each of `count` pressures."""
+        pressure = pressure_grid(LOWEST_PRESSURE, HIGHEST_PRESSURE, _GRID_POLE, count)[:, None]
+        return liquid.h[0] + liquid.h[1] * pressure, liquid.cp[0] + liquid.cp[1] * pressure
 
-    rows, enthalpy = np.zeros(_ROWS, layout.SATURATION), isobars(_ROWS)
+    rows, (enthalpy, specific_heat) = np.zeros(_ROWS, layout.SATURATION), on_isobars(_ROWS)
     rows["t_bubble"], rows["h_l"] = temperature[0], enthalpy[:, 0]
     rows["h_lv"] = rows["liquid_span"] = rows["vapour_span"] = enthalpy[:, 0] - enthalpy[:, -1]
-    for key, values in properties.items():
-        rows[f"{key}_l"] = rows[f"{key}_v"] = values[0]
+    rows["cp_l"] = rows["cp_v"] = specific_heat[:, 0]
+    for key in _OUTPUTS:
+        rows[f"{key}_l"] = rows[f"{key}_v"] = getattr(liquid, key)[0]
 
     depths = np.linspace(0, 1, max(int(_COLUMNS_PER_KELVIN * np.ptp(temperature)), 300)) ** 2
     nodes = np.zeros((2, _SINGLE_PHASE_ROWS, len(depths)), layout.SINGLE_PHASE)
-    relative = np.transpose(
-        [temperature - temperature[0], *(values / values[0] for values in properties.values())]
-    )
-    for row, h in enumerate(isobars(_SINGLE_PHASE_ROWS)):
+    for row, (h, cp) in enumerate(zip(*on_isobars(_SINGLE_PHASE_ROWS), strict=True)):
+        ratios = (values / values[0] for values in (liquid.rho, liquid.mu, liquid.k, cp))
+        relative = np.transpose([temperature - temperature[0], *ratios])
         found = CubicSpline((h[0] - h) / (h[0] - h[-1]), relative)(depths)
-        for key, values in zip(("temperature", *properties), found.T, strict=True):
+        for key, values in zip(("temperature", "rho", "mu", "k", "cp"), found.T, strict=True):
             nodes[key][:, row] = values
     nodes["temperature"][layout.VAPOUR] *= -1
 
     by_temperature = np.zeros(len(temperature), layout.AT_TEMPERATURE)
-    by_temperature["prandtl_l"] = (properties["cp"] * properties["mu"] / properties["k"])[::-1]
+    by_temperature["prandtl_l"] = (liquid.cp[0] * liquid.mu / liquid.k)[::-1]
     u_min, u_max = logit(np.array([LOWEST_PRESSURE, HIGHEST_PRESSURE]), _GRID_POLE)
     constants = np.zeros(1, layout.CONSTANTS)
     for key, value in {

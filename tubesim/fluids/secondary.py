@@ -128,8 +128,8 @@ def _isobar(spec: FluidSpec, pressure: float) -> _Isobar:
 def _named(typed: str, pressure: float) -> _Isobar:
     waiting_for = f"Tabulating the properties of {typed}"
     if liquid := find_liquid(typed):
-        key = fingerprint("brine", liquid.in_coolprop)
-        entry = stored_from_coolprop(key, waiting_for, _tabulate_brine, liquid)
+        key = fingerprint("brine", liquid.in_coolprop, pressure)
+        entry = stored_from_coolprop(key, waiting_for, _tabulate_brine, liquid, pressure)
     else:
         identity = _identity(typed)
         if identity.kind != "pure":
@@ -157,7 +157,7 @@ def _packed(t: np.ndarray, properties: np.ndarray, **facts: Any) -> bytes:
 
 
 def _from_coolprop(name: str, temperature_key: str, t: np.ndarray, pressure: Any) -> np.ndarray:
-    """A row for each property, with NaN where CoolProp has none: a frozen brine, or no model."""
+    """A row for each property, with NaN where CoolProp has no model of it."""
     from CoolProp.CoolProp import PropsSI
 
     rows = np.full((len(_OUTPUTS), len(t)), np.nan)
@@ -167,13 +167,17 @@ def _from_coolprop(name: str, temperature_key: str, t: np.ndarray, pressure: Any
     return np.where(np.isfinite(rows) & (rows > 0), rows, np.nan)
 
 
-def _tabulate_brine(liquid: LiquidName) -> bytes:
+def _tabulate_brine(liquid: LiquidName, pressure: float) -> bytes:
     from CoolProp.CoolProp import PropsSI
+
+    from tubesim.fluids.liquid_tables import liquid_properties
 
     brine = liquid.in_coolprop
     low, high = PropsSI("Tmin", brine), PropsSI("Tmax", brine)
     t = np.linspace(low, high, 10 * _ROWS)
-    properties = _from_coolprop(brine, "T", t, 50 * ATMOSPHERE)
+    found = liquid_properties(brine, t)
+    properties = np.array([found.cp[0] + found.cp[1] * pressure, found.rho, found.mu, found.k])
+    properties[properties <= 0] = np.nan
     if np.isnan(properties[0]).all():
         raise InputError(f"CoolProp has no specific heat for {liquid.label}.")
     try:
