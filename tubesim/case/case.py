@@ -44,7 +44,7 @@ class Case(TopLevel):
         return editing.updated(self, changes)
 
     def to_dict(self) -> dict[str, Json]:
-        """The case as JSON-safe SI values, with its default models unless it has a preset."""
+        """The case as JSON-safe SI values, with its default models written out."""
         return writing.to_dict(self)
 
     def to_toml(self) -> str:

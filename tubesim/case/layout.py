@@ -334,7 +334,8 @@ def _section(
     dies = dies_of(heating, sink, plate.length if plate else channel.length)
     if dies:
         heating["power"] = sum(die.power for die in dies)
-    models = default_models(channel.shape) | merged([level.models for level in levels])
+    models = merged([level.models for level in levels])
+    models = default_models(channel.shape, models.get("preset")) | models
     return Section(
         name,
         channel,

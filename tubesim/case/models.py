@@ -10,24 +10,14 @@ from typing import Annotated, Any
 from tubesim.case.keys import Choice, Key, Number, Reading, Real, Text, as_list
 from tubesim.case.table import Table, defaults_of, keys_of
 from tubesim.correlations import kinds
-from tubesim.correlations.catalogue import Kind, find_model
+from tubesim.correlations.catalogue import RECOMMENDED, Kind, find_kind, find_model
 from tubesim.correlations.fitted import FittedId, fitted_model, load_fitted
 from tubesim.correlations.microfin import MICROFIN_DEFAULTS
-from tubesim.correlations.recommended import RECOMMENDED
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 
 NONE = "none"
-
-
-class DefaultId(str):
-    """The id of a model that a section has only because the case names none of its kind."""
-
-
-class RecommendedId(str):
-    """The id of a model that the preset chose, with the `reason` of the rule that decided."""
-
-    reason = ""
+PRESETS = (RECOMMENDED, NONE)
 
 
 @dataclass(frozen=True)
@@ -57,7 +47,9 @@ class ModelName(Text):
 
 
 def _model(kind: Kind, description: str, optional: bool = False) -> ModelName:
-    return ModelName(description, default=kind.default, kind=kind.name, optional=optional)
+    return ModelName(
+        description, default=find_kind(kind.name).default, kind=kind.name, optional=optional
+    )
 
 
 @dataclass(frozen=True)
@@ -101,8 +93,9 @@ class Models(Table):
     preset: Annotated[
         str | None,
         Choice(
-            "`recommended` chooses, for each segment, every model that the case does not name.",
-            options=(RECOMMENDED, NONE),
+            "The defaults of the models below. `none` takes a single published model of each kind.",
+            options=PRESETS,
+            default=RECOMMENDED,
         ),
     ] = None
     boiling: Annotated[Id, _model(kinds.boiling, "Saturated flow boiling.")] = None
@@ -138,6 +131,9 @@ class Models(Table):
     dryout_multiplier: Annotated[
         Real, Number("Your calibration of the dryout quality.", positive=True, default=1.0)
     ] = None
+    chf_multiplier: Annotated[
+        Real, Number("Your calibration of the critical heat flux.", positive=True, default=1.0)
+    ] = None
     onset_superheat: Annotated[
         Real,
         Number("A measured wall superheat at which boiling starts.", "onset_superheat", low=0),
@@ -149,10 +145,9 @@ MODEL_KINDS = tuple(kind for kind in NAMED_KINDS if kind in defaults_of(Models))
 
 
 @cache
-def default_models(shape: str) -> dict[str, Any]:
-    defaults = defaults_of(Models) | (MICROFIN_DEFAULTS if shape == "microfin" else {})
-    return defaults | {kind: DefaultId(defaults[kind]) for kind in MODEL_KINDS}
-
-
-def has_preset(models: Models) -> bool:
-    return models.preset == RECOMMENDED
+def default_models(shape: str, preset: str | None = None) -> dict[str, Any]:
+    """The keys of `Models` for a channel of this shape, where the case gives only its preset."""
+    if preset != NONE:
+        return defaults_of(Models)
+    published = {kind: find_kind(kind).published for kind in MODEL_KINDS}
+    return defaults_of(Models) | published | (MICROFIN_DEFAULTS if shape == "microfin" else {})

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from tubesim.case.layout import Section, sections
-from tubesim.case.models import MODEL_KINDS, Models, default_models, has_preset
+from tubesim.case.models import MODEL_KINDS, Models, default_models
 from tubesim.case.places import TOP, Place
 from tubesim.case.table import keys_of, written
 from tubesim.case.top_level import TopLevel
@@ -14,26 +14,21 @@ from tubesim.case.top_level import TopLevel
 def to_dict(case: TopLevel) -> dict[str, Any]:
     entries = written(case, with_units=False)
     every = {part.place: part for part in sections(case)}
-    if not any(has_preset(section.models) for section in every.values()):
-        _write_out_defaults(entries, every)
+    _write_out_defaults(entries, every)
     return {name: value for name, value in entries.items() if value != {}}
 
 
 def _write_out_defaults(entries: dict[str, Any], every: dict[Place, Section]) -> None:
-    defaults = default_models(next(iter(every.values())).channel.shape)
-    if any(section.channel.shape != "microfin" for section in every.values()):
-        defaults = default_models("circular")
-    entries["models"] = {kind: str(defaults[kind]) for kind in MODEL_KINDS} | entries["models"]
-    # A section of another shape has other defaults, which those at the top would now override.
+    is_finned = all(section.channel.shape == "microfin" for section in every.values())
+    preset = entries["models"].get("preset")
+    defaults = default_models("microfin" if is_finned else "circular", preset)
+    entries["models"] = {kind: defaults[kind] for kind in MODEL_KINDS} | entries["models"]
+    # A section of another shape or preset has other defaults, which these would now override.
     for place, entry in _entries(entries, TOP):
         for kind in MODEL_KINDS if place in every else ():
             model = keys_of(Models)[kind].write(getattr(every[place].models, kind), False)
             if model != entries["models"][kind]:
-                entry.setdefault("models", {})[kind] = _plain(model)
-
-
-def _plain(model: Any) -> Any:
-    return str(model) if isinstance(model, str) else model
+                entry.setdefault("models", {})[kind] = model
 
 
 def _entries(owner: dict[str, Any], within: Place) -> Iterator[tuple[Place, dict[str, Any]]]:

@@ -33,14 +33,13 @@ def command(
     json: Json = False,
 ) -> None:
     """List the correlations, with their sources and ranges."""
-    from tubesim.correlations.catalogue import find_model
+    from tubesim.correlations.catalogue import RECOMMENDED, find_model
     from tubesim.correlations.listing import describe, models
     from tubesim.correlations.plugins import load_plugins
-    from tubesim.correlations.recommended import RECOMMENDED, asks_for_recommended
 
     load_plugins(plugin or [])
-    if kind == RECOMMENDED or (kind and asks_for_recommended(kind, model)):
-        _print_rules(model if kind == RECOMMENDED else kind, json)
+    if RECOMMENDED in (kind, model):
+        _print_ingredients(model if kind == RECOMMENDED else kind, json)
         return
     chosen = [describe(find_model(kind, model))] if kind and model else models(kind)
     if json:
@@ -53,20 +52,20 @@ def command(
             print(f"\nMore about one: tubesim models {kind} {chosen[0].id}")
 
 
-def _print_rules(only: str | None, json: bool) -> None:
+def _print_ingredients(only: str | None, json: bool) -> None:
     from tubesim.correlations.catalogue import find_kind
-    from tubesim.correlations.recommended import rules_in_words
+    from tubesim.correlations.listing import recommended_rows
 
-    rules = [rule for rule in rules_in_words() if not only or rule[0] == find_kind(only).name]
+    rows = [row for row in recommended_rows() if not only or row[0] == find_kind(only).name]
     if json:
         keys = ("kind", "where", "model", "reason")
-        print_json([dict(zip(keys, rule, strict=True)) for rule in rules])
+        print_json([dict(zip(keys, row, strict=True)) for row in rows])
         return
-    for kind, own in groupby(rules, lambda rule: rule[0]):
+    for kind, own in groupby(rows, lambda row: row[0]):
         print(kind)
         for _, where, model, reason in own:
             print(f"  {where}: {model}\n      {reason}")
-    print("\nFor each kind, the first rule that holds decides. If none does, the default stays.")
+    print("\nWhere several apply, they are joined smoothly. Any other kind has one default.")
 
 
 def _print_overview(chosen: list["ModelInfo"]) -> None:

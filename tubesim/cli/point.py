@@ -99,35 +99,26 @@ def _sorted_out(words: list[str]) -> tuple[list[str], list[str]]:
 
 
 def _answer(kind: str, ids: list[str], conditions: dict[str, str]) -> dict[str, Any]:
-    from tubesim.correlations.catalogue import find_kind, find_model
+    from tubesim.correlations.catalogue import RECOMMENDED, find_kind, find_model
     from tubesim.correlations.listing import models
-    from tubesim.correlations.recommended import asks_for_recommended
-    from tubesim.evaluation.evaluate import default_model, fluid_cautions, read_states
-    from tubesim.evaluation.recommendation import recommended_models
+    from tubesim.evaluation.evaluate import fluid_cautions, model_at, read_states
     from tubesim.quantities.glossary import quantity
 
     returns = find_kind(kind).returns
-    by_name = [id for id in ids if not asks_for_recommended(kind, id)]
-    chosen = [find_model(kind, id) for id in by_name]
+    chosen = list(dict.fromkeys(find_model(kind, id) for id in ids))
     if find_kind(kind).surface:
         every = [find_model(kind, info.id) for info in models(kind)]
-        # The default is the one that is recommended.
-        chosen = list(dict.fromkeys(every[: by_name != ids] + chosen)) or every
-        return _outside_answer(kind, chosen, conditions, with_warnings=bool(ids))
+        return _outside_answer(kind, chosen or every, conditions, with_warnings=bool(ids))
     states, _ = read_states(conditions.pop("fluid", None), conditions)
-    recommended = {}
-    if by_name != ids:
-        (choice,) = recommended_models(kind, states)
-        recommended = {"recommended": {"model": choice.model.id, "reason": choice.reason}}
-        chosen = [choice.model, *(model for model in chosen if model is not choice.model)]
+    default = model_at(find_model(kind, RECOMMENDED), states)
     if not ids:
         suited = (info for info in models(kind) if states.is_finned or not info.microfin)
         chosen = [find_model(kind, info.id) for info in suited]
+    chosen = list(dict.fromkeys(model_at(model, states) for model in chosen))
     rows = [_row(model, states) for model in chosen]
     failed = [row for row in rows if row["value"] is None]
     if failed and (ids or len(failed) == len(rows)):
-        default = default_model(kind, states).id
-        raise InputError(min(failed, key=lambda row: row["model"] != default)["message"])
+        raise InputError(min(failed, key=lambda row: row["model"] != default.id)["message"])
     return {
         "kind": kind,
         "fluid": states.fluid.label,
@@ -136,8 +127,20 @@ def _answer(kind: str, ids: list[str], conditions: dict[str, str]) -> dict[str, 
         "results": sorted(rows, key=lambda row: (row["value"] is None, not row["in_range"])),
         "warnings": fluid_cautions(states)
         + [text for row in rows for text in row["warnings"] if ids],
-        **recommended,
+        **(_recommendation(default, states) if RECOMMENDED in map(str.lower, ids) else {}),
     }
+
+
+def _recommendation(model: Any, states: Any) -> dict[str, Any]:
+    """What "recommended" is at one state: the published models that carry weight there."""
+    from tubesim.correlations.microfin import MICROFIN_REASON
+    from tubesim.correlations.model import reason_for
+    from tubesim.correlations.ranges import ingredients_in
+    from tubesim.evaluation.rows import evaluate_rows
+
+    weighted = ingredients_in(int(evaluate_rows(model, states).flags[0]), model.ingredients)
+    reason = reason_for(weighted) or (MICROFIN_REASON if model.microfin else "the default")
+    return {"recommended": {"model": model.id, "reason": reason}}
 
 
 def _outside_answer(
@@ -191,7 +194,7 @@ def _row(model: Any, states: Any) -> dict[str, Any]:
         "value": named(model, found).item() if usable else None,
         "in_range": not outside if usable else None,
         "outside": outside,
-        "range_stated": bool(model.valid.stated()),
+        "range_stated": bool(model.valid.stated() or model.ingredients),
         "unverified": model.grade == "C",
         "heat_flux": found.heat_flux.item(),
         "wall_superheat": found.wall_superheat.item(),
@@ -213,7 +216,7 @@ def _print_table(answer: dict[str, Any]) -> None:
         for key, number in row.get("surface", {}).items():
             print(f"      {quantity(key).label}: {show(number, key)}")
     if choice := answer.get("recommended"):
-        print(f"Recommended: {choice['model']} ({choice['reason']})")
+        print(f"Recommended: {choice['reason']}")
 
 
 def _remark(row: dict[str, Any]) -> str:

@@ -1,19 +1,21 @@
 """A correlation, made to run over a block. Only those that are much used are ever compiled."""
 
 import math
+from collections.abc import Callable
 from functools import cache
 from typing import TYPE_CHECKING
 
 from tubesim.correlations.catalogue import Correlation, Model, find_kind
 from tubesim.correlations.chf.balance import quality_per_flux
 from tubesim.correlations.failures import explain_compile_error
+from tubesim.correlations.flags import Flags, flags_within, joined_flags
 from tubesim.correlations.point import Point
-from tubesim.correlations.ranges import Ranges, outside
+from tubesim.correlations.ranges import Ranges
 from tubesim.correlations.snapshot import snapshot
 from tubesim.numerics import payback
 from tubesim.numerics.compiler import Callback
 from tubesim.numerics.dependencies import dependencies_of
-from tubesim.numerics.elementary import replaced
+from tubesim.numerics.elementary import replaced, where
 from tubesim.numerics.lanes import block_dtype, gather, lane, set_field
 from tubesim.quantities.errors import InputError
 
@@ -25,7 +27,7 @@ class Sample:
     """The head of every block: a model's results, then the fields of `Point`."""
 
     value: float
-    outside: int  # the bits of `ranges.outside`
+    flags: int  # see `ranges`
     switch: float  # these two change sign where the value jumps
     other_switch: float
     # The extras, each of one kind of model: see `kinds`.
@@ -50,7 +52,7 @@ Sample.__annotations__.update(
 def callback_of(model: Model) -> Callback:
     """A user's function is compiled at once, so that one that cannot be is refused in any job."""
     if model.built_in or model.fitted:
-        return over_block_of(model.function, _beside(model), model.valid, model.kind)
+        return _built_in(model)
     try:
         # Asked each time, because a constant that it reads may have changed since the last run.
         return _plug_in(model, dependencies_of(model.function)[1])
@@ -59,9 +61,33 @@ def callback_of(model: Model) -> Callback:
 
 
 @cache
+def _built_in(model: Model) -> Callback:
+    flags = joined_flags(model.kind, model.ingredients) if model.ingredients else None
+    beside = _beside(model)
+    full_loop = _loop_of(model.function, beside, flags or flags_within(model.valid), model.kind)
+    if model.shortcut is None:
+        return Callback(full_loop, block_dtype(Sample), COMPILE_SECONDS)
+    holds, function, weighted = model.shortcut
+    flags = joined_flags(model.kind, model.ingredients[:weighted])
+    quick_loop = _loop_of(function, beside, flags, model.kind)
+
+    def by_quickest_loop(block: Sample, count: int, a: float, b: float, c: float) -> None:
+        others = 0
+        for i in range(count):
+            others += where(holds(gather(Point, lane(block, i), (a, b, c))), 0, 1)
+        if others:
+            full_loop(block, count, a, b, c)
+        else:
+            quick_loop(block, count, a, b, c)
+
+    return Callback(by_quickest_loop, block_dtype(Sample), 2 * COMPILE_SECONDS)
+
+
+@cache
 def _plug_in(model: Model, content: str) -> Callback:
     function = _guarded(snapshot(model.function), *find_kind(model.kind).admissible)
-    callback = over_block_of(function, _beside(model), model.valid, model.kind)
+    loop = _loop_of(function, _beside(model), flags_within(model.valid), model.kind)
+    callback = Callback(loop, block_dtype(Sample), COMPILE_SECONDS)
     if not payback.NEVER_COMPILES:
         callback.load()
     return callback
@@ -76,15 +102,18 @@ def _beside(model: Model) -> tuple[tuple[str, Correlation], ...]:
 
 
 @cache
-def over_block_of(
-    function: Correlation,
-    beside: tuple[tuple[str, Correlation], ...] = (),
-    valid: Ranges | None = None,
-    kind: str = "",
-) -> Callback:
+def over_block_of(function: Correlation) -> Callback:
+    """A function that is no model of the catalogue, and has no range."""
+    loop = _loop_of(function, (), flags_within(Ranges()), "")
+    return Callback(loop, block_dtype(Sample), COMPILE_SECONDS)
+
+
+def _loop_of(
+    function: Correlation, beside: tuple[tuple[str, Correlation], ...], flags: Flags, kind: str
+) -> Callable[..., None]:
+    """The function as a loop over a block, which sets `value`, `flags` and the fields `beside`."""
     judged = _at_critical_flux if kind == "chf" else _as_given
     (field, extra), (other_field, other_extra) = (*beside, ("", _nothing), ("", _nothing))[:2]
-    limits = (valid or Ranges()).widened()
 
     def over_block(block: Sample, count: int, a: float, b: float, c: float) -> None:
         for i in range(count):
@@ -93,9 +122,9 @@ def over_block_of(
             sample.value = function(p)
             set_field(sample, field, extra(p))
             set_field(sample, other_field, other_extra(p))
-            sample.outside = outside(judged(p, sample.value), limits)
+            sample.flags = flags(judged(p, sample.value))
 
-    return Callback(over_block, block_dtype(Sample), COMPILE_SECONDS)
+    return over_block
 
 
 def _as_given(p: Point, value: float) -> Point:

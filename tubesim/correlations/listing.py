@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 
 from tubesim.correlations.catalogue import Model, find_kind, kinds
-from tubesim.correlations.microfin import MICROFIN_DEFAULTS
+from tubesim.correlations.microfin import MICROFIN_DEFAULTS, MICROFIN_REASON, microfin_choice
 from tubesim.correlations.ranges import Span
 from tubesim.quantities.units import show
 
@@ -100,6 +100,20 @@ def describe(model: Model) -> ModelInfo:
         microfin=model.microfin,
         built_in=model.built_in,
     )
+
+
+def recommended_rows() -> list[tuple[str, str, str, str]]:
+    """For each published model behind a recommended one: its kind, where, its id and why."""
+    rows = []
+    for kind in kinds().values():
+        joined = kind.entries[kind.default].ingredients
+        rows += [(kind.name, each.where, each.id, each.reason) for each in joined]
+        usual, for_co2 = (microfin_choice(kind.name, fluid) for fluid in ("", "CarbonDioxide"))
+        if usual:
+            rows.append((kind.name, "micro-fin", usual, MICROFIN_REASON))
+        if for_co2 and for_co2 != usual:
+            rows.append((kind.name, "micro-fin, CO2", for_co2, MICROFIN_REASON))
+    return rows
 
 
 def marks(info: ModelInfo) -> list[str]:

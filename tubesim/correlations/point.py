@@ -38,7 +38,7 @@ class Point(NamedTuple):
     wall_superheat: float  # |T_wall - T_sat|, for models that say they need it
     wall_pressure_rise: float  # p_sat(T_wall) - p, likewise
     wall_prandtl: float  # at T_wall, likewise: the liquid's in boiling, the vapour's after dryout
-    inlet_quality: float  # at the local pressure; negative when subcooled
+    inlet_quality: float  # of the lowest enthalpy upstream, at the local pressure
 
     # The channel
     diameter: float  # hydraulic
@@ -76,6 +76,7 @@ class Point(NamedTuple):
     sigma: float
     beta_l: float  # thermal expansion coefficient
     p_crit: float
+    t_crit: float
     molar_mass: float  # kg/mol
 
     # The bulk liquid or vapour, for single-phase models
@@ -83,6 +84,12 @@ class Point(NamedTuple):
     mu: float
     k: float
     cp: float
+
+    # The vapour midway between a dry wall and saturation, for models that say they need the film
+    rho_film: float
+    mu_film: float
+    k_film: float
+    cp_film: float
 
     # For subcooled-boiling closures
     subcooling: float  # T_sat - T_bulk

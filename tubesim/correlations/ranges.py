@@ -1,7 +1,12 @@
-"""The range that a model was fitted to, and the one test of whether a point lies in it."""
+"""The range that a model was fitted to, and the one test of whether a point lies in it.
+
+Beside its value a model gives flags. Those in `OUTSIDE` are a bit for each field of `Ranges` that
+the point lies beyond. Above them, a joined model has a bit for each ingredient that carries weight.
+"""
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, TypeVar
 
 from tubesim.correlations import groups
 from tubesim.correlations.point import Point
@@ -10,6 +15,10 @@ from tubesim.numerics.elementary import bit_if_outside
 Span = tuple[float, float]
 ANY: Span = (-math.inf, math.inf)
 _SLACK = 1e-9  # a value typed as the limit is inside, whatever unit it was typed in
+FIRST_INGREDIENT_BIT = 32
+OUTSIDE = (1 << FIRST_INGREDIENT_BIT) - 1
+
+Item = TypeVar("Item")
 
 
 class Ranges(NamedTuple):
@@ -37,6 +46,9 @@ class Ranges(NamedTuple):
 
     def stated(self) -> dict[str, Span]:
         return {name: span for name, span in self._asdict().items() if span != ANY}
+
+    def stated_bits(self) -> int:
+        return sum(1 << bit for bit, span in enumerate(self) if span != ANY)
 
     def widened(self) -> "Ranges":
         """The form that `outside` takes: floats, with room for rounding."""
@@ -71,3 +83,8 @@ def outside(p: Point, valid: Ranges) -> int:
 def quantities_in(flags: int) -> list[str]:
     """The names behind the bits of `outside`."""
     return [name for bit, name in enumerate(Ranges._fields) if flags >> bit & 1]
+
+
+def ingredients_in(flags: int, ingredients: Sequence[Item]) -> list[Item]:
+    """Those of a joined model's ingredients that carry weight, by its flags."""
+    return [each for bit, each in enumerate(ingredients, FIRST_INGREDIENT_BIT) if flags >> bit & 1]

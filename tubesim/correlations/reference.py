@@ -9,8 +9,7 @@ from itertools import groupby
 from pathlib import Path
 
 from tubesim.correlations.catalogue import find_kind
-from tubesim.correlations.listing import ModelInfo, marks, models, ranges_text
-from tubesim.correlations.recommended import rules_in_words
+from tubesim.correlations.listing import ModelInfo, marks, models, ranges_text, recommended_rows
 from tubesim.quantities.glossary import quantity
 
 MARK = (
@@ -21,18 +20,19 @@ MARK = (
 def renewed(page: str) -> str:
     built_in = (info for info in models() if info.built_in)
     sections = [_section(kind, list(infos)) for kind, infos in groupby(built_in, lambda i: i.kind)]
-    return page.partition(MARK)[0] + MARK + _rules() + "".join(sections)
+    return page.partition(MARK)[0] + MARK + _ingredients() + "".join(sections)
 
 
-def _rules() -> str:
+def _ingredients() -> str:
     lines = [
-        "\n## The rules of `recommended`\n",
-        "For each kind, the first rule that holds decides. If none does, the default stays.",
-        "[Choosing a model](choosing.md#the-recommended-models) defines the terms.\n",
+        "\n## What `recommended` is made of\n",
+        "[Choosing a model](choosing.md#the-recommended-models) says how they are joined.\n",
         "| Kind | Where | Model | Why |",
         "|---|---|---|---|",
     ]
-    lines += [f"| {k} | {where} | `{model}` | {why} |" for k, where, model, why in rules_in_words()]
+    lines += [
+        f"| {k} | {where} | `{model}` | {why} |" for k, where, model, why in recommended_rows()
+    ]
     return "\n".join(lines) + "\n"
 
 

@@ -14,6 +14,14 @@ def title_of(model: Model) -> str:
     return f"The {model.kind.replace('_', ' ').replace('chf', 'CHF')} model {model.id}"
 
 
+def assumption_of(model: Model) -> str:
+    """For states that give a model with a `usual_superheat` neither that nor the flux."""
+    return (
+        f"{title_of(model)} depends on the wall's temperature here, which is taken as "
+        f"{model.usual_superheat:g} K from saturation. Give heat_flux or wall_superheat."
+    )
+
+
 @lru_cache(maxsize=256)
 def doubts_about(model: Model, fluid: Fluid, finned: bool) -> dict[str, str]:
     """A sentence for each warning code."""
@@ -27,7 +35,7 @@ def doubts_about(model: Model, fluid: Fluid, finned: bool) -> dict[str, str]:
     if model.kind == "boiling" and glides and not model.handles_glide:
         text = f"{title} has no correction for the glide of {fluid.label}, and will read high."
         doubts["glide_ignored"] = text
-    if model.grade == "C":
+    if model.grade == "C" and not model.ingredients:  # a joined model's grade is that of its joins
         text = f"{title} is unverified: its equations could not be checked against their source."
         doubts["unverified_model"] = text
     return doubts

@@ -7,19 +7,22 @@ from typing import Any, Literal, overload
 import numpy as np
 
 from tubesim.case.fluid_key import is_cryogen
-from tubesim.case.keys import listed
 from tubesim.case.problem import Problem
-from tubesim.correlations.catalogue import Model, find_kind, find_model
+from tubesim.correlations.catalogue import (
+    RECOMMENDED,
+    Model,
+    find_kind,
+    find_model,
+    model_for_tube,
+    ranges_left,
+)
 from tubesim.correlations.listing import span_text
-from tubesim.correlations.microfin import MICROFIN_DEFAULTS
 from tubesim.correlations.ranges import quantities_in
-from tubesim.correlations.recommended import asks_for_recommended
 from tubesim.correlations.regime_map.names import REGIMES
 from tubesim.correlations.size_class.criteria import SIZES
-from tubesim.evaluation.applicability import doubts_about, title_of
+from tubesim.evaluation.applicability import assumption_of, doubts_about, title_of
 from tubesim.evaluation.conditions import read_conditions, shape_of
 from tubesim.evaluation.outside import evaluate_outside, read_outside
-from tubesim.evaluation.recommendation import Choice, recommended_models
 from tubesim.evaluation.rows import NO_VALUE, Evaluation, evaluate_rows
 from tubesim.evaluation.states import States, states_from
 from tubesim.fluids.load import FluidSpec, load_fluid
@@ -63,7 +66,7 @@ def evaluate(
     kind : str
         Such as "boiling", "friction", "chf" or "regime_map".
     model : str, optional
-        An id from `models`, or "recommended" to choose one for each point. By default, the kind's.
+        An id from `models`. By default, "recommended".
     fluid : str, path or mapping
         A name, a fluid file, or the mass fractions of a blend.
     **conditions : float, str or array
@@ -98,34 +101,21 @@ def evaluate(
     >>> round(tubesim.evaluate("boiling", "cooper_1984", **state), -2)  # W/(m² K)
     6600.0
     """
-    kind, by_rules = find_kind(kind).name, asks_for_recommended(kind, model)
-    chosen = None if model is None or by_rules else find_model(kind, str(model))
+    kind = find_kind(kind).name
+    used = find_model(kind, RECOMMENDED if model is None else str(model))
     if find_kind(kind).surface:
-        used = chosen or find_model(kind, find_kind(kind).default)
         values, _, sentences = evaluate_outside(used, read_outside(kind, fluid, conditions))
         for sentence in sentences:
             warnings.warn(sentence, stacklevel=2)
         return values if values.shape else values.item()
     states, shape = read_states(fluid, conditions)
-    choices = recommended_models(kind, states) if by_rules else []
-    every_row = np.ones(len(states.samples), bool)
-    choices = choices or [Choice(chosen or default_model(kind, states), every_row, "")]
-
-    values, sentences = np.empty(len(every_row)), fluid_cautions(states)
-    if len(choices) > 1:
-        ids = listed([choice.model.id for choice in choices], "and")
-        sentences.append(f"The recommended model differs between these points: {ids}.")
-    gaps: list[Problem] = []
-    for used, rows, _ in choices:
-        part = states._replace(samples=states.samples[rows])
-        found = evaluate_rows(used, part)
-        for problem in found.problems:
-            if problem.key != NO_VALUE or not used.built_in:
-                raise InputError(first_message(problem))
-        values[rows] = found.value
-        gaps += found.problems
-        sentences += cautions(used, part, found)
-    if gaps:
+    used = model_at(used, states)
+    found = evaluate_rows(used, states)
+    for problem in found.problems:
+        if problem.key != NO_VALUE or not used.built_in:
+            raise InputError(first_message(problem))
+    values, sentences = found.value, [*fluid_cautions(states), *cautions(used, states, found)]
+    if gaps := found.problems:
         if (missing := np.isnan(values)).all():
             raise InputError(first_message(gaps[0]))
         count = f"{np.count_nonzero(missing)} of {missing.size} values are NaN."
@@ -149,9 +139,9 @@ def read_states(
     return states, shape_of(read)
 
 
-def default_model(kind: str, states: States) -> Model:
-    defaults = MICROFIN_DEFAULTS if states.is_finned else {}
-    return find_model(kind, defaults.get(kind, find_kind(kind).default))
+def model_at(model: Model, states: States) -> Model:
+    """The model that serves at these states: in a micro-fin tube, "recommended" is another."""
+    return model_for_tube(model, states.fluid.name, states.is_finned)
 
 
 def first_message(problem: Problem) -> str:
@@ -185,10 +175,12 @@ def beyond(model: Model, states: States, found: Evaluation) -> list[str]:
 
 def cautions(model: Model, states: States, found: Evaluation) -> Iterator[str]:
     """Reasons to doubt the values, a sentence each."""
-    title = title_of(model)
-    outside, spans = beyond(model, states, found), model.valid.stated()
-    if limits := [f"{name} {span_text(name, spans[name])}" for name in outside if name in spans]:
-        count, total = np.count_nonzero(found.outside), len(found.outside)
-        share = f" at {count} of {total} points" if total > 1 else ""
-        yield f"{title} is outside its range{share}: it was fitted to {'; '.join(limits)}."
+    count, total = np.count_nonzero(found.outside), len(found.outside)
+    share = f" at {count} of {total} points" if total > 1 else ""
+    flags = int(np.bitwise_or.reduce(found.flags[found.outside != 0]))
+    for published, names in ranges_left(model, flags).items():
+        limits = "; ".join(f"{n} {span_text(n, getattr(published.valid, n))}" for n in names)
+        yield f"{title_of(published)} is outside its range{share}: it was fitted to {limits}."
+    if found.assumed.any():
+        yield assumption_of(model)
     yield from doubts_about(model, states.fluid, states.is_finned).values()

@@ -12,7 +12,7 @@ from tubesim.case.problem import Problem, fault
 from tubesim.correlations.catalogue import Model, Setting, find_kind, find_model
 from tubesim.correlations.failures import explain_failure
 from tubesim.correlations.point import Point
-from tubesim.correlations.ranges import Ranges
+from tubesim.correlations.ranges import OUTSIDE, Ranges
 from tubesim.correlations.snapshot import names_in
 from tubesim.evaluation.states import States
 from tubesim.numerics.dependencies import dependencies_of
@@ -46,10 +46,16 @@ class Evaluation(NamedTuple):
 
     value: np.ndarray  # as the model gives it; NaN where the row is not usable
     usable: np.ndarray
-    outside: np.ndarray  # the bits of `ranges.outside`; a quantity that was not given sets none
+    flags: np.ndarray  # see `ranges`; a quantity that was not given is never outside
     heat_flux: np.ndarray  # these two as given, or as solved with a heat transfer model
     wall_superheat: np.ndarray
     problems: list[Problem]  # why rows are not usable: the first that holds for a row is its cause
+    assumed: np.ndarray  # the rows that were given the model's `usual_superheat`, and need it
+
+    @property
+    def outside(self) -> np.ndarray:
+        """The bits of the quantities that are beyond the model's range."""
+        return self.flags & OUTSIDE
 
 
 def evaluate_rows(model: Model, states: States, mixture: Model | None = None) -> Evaluation:
@@ -68,20 +74,36 @@ def evaluate_rows(model: Model, states: States, mixture: Model | None = None) ->
     usable = ~np.any([np.zeros(count, bool), *(problem.mask for problem in problems)], axis=0)
 
     value, flux, superheat = np.full((3, count), math.nan)
-    outside, rows = np.zeros(count, np.int64), np.flatnonzero(usable)
+    flags, rows = np.zeros(count, np.int64), np.flatnonzero(usable)
     for first in range(0, len(rows), _CHUNK):
         chunk = rows[first : first + _CHUNK]
         samples = _called(model, mixture, setting, states, chunk)
-        value[chunk], outside[chunk] = samples["value"], samples["outside"]
+        value[chunk], flags[chunk] = samples["value"], samples["flags"]
         flux[chunk], superheat[chunk] = samples["heat_flux"], samples["wall_superheat"]
 
     value[abs(value) < _VANISHED] = 0.0
     if (failed := usable & ~(abs(value) < _DIVERGED)).any():
-        value[failed], outside[failed] = math.nan, 0
+        value[failed], flags[failed] = math.nan, 0
         problems.append(
             Problem(failed, NO_VALUE, lambda row: _why(model, mixture, setting, states, row))
         )
-    return Evaluation(value, usable & ~failed, outside, flux, superheat, problems)
+    assumed = _assumed(model, setting, states, value)
+    return Evaluation(value, usable & ~failed, flags, flux, superheat, problems, assumed)
+
+
+def _is_blank(samples: np.ndarray) -> np.ndarray:
+    return np.isnan(samples["heat_flux"]) & np.isnan(samples["wall_superheat"])
+
+
+def _assumed(model: Model, setting: Setting, states: States, value: np.ndarray) -> np.ndarray:
+    """The rows that give no superheat, and whose value would be another at twice the usual one."""
+    assumed = _is_blank(states.samples) & np.isfinite(value) & (model.usual_superheat is not None)
+    if model.usual_superheat and assumed.any():
+        both = states.samples[assumed].repeat(2)
+        both["wall_superheat"] = np.tile([1, 2], len(both) // 2) * model.usual_superheat
+        apply_model(model, setting, states.fluid.table, both)
+        assumed[assumed] = ~np.isclose(both["value"][::2], both["value"][1::2], rtol=1e-3)
+    return assumed
 
 
 def _called(
@@ -93,10 +115,13 @@ def _called(
         flux[flux < 0] = 0.0  # as in a run: what depends on the flux is an effect of boiling
     np.abs(flux, out=flux)
     # A model that got here without either needs neither, but the solver wants a flux.
-    blank = np.isnan(flux) & np.isnan(samples["wall_superheat"]) & (model.kind in _SOLVED)
-    flux[blank] = 1.0
+    blank = _is_blank(samples) & (model.kind in _SOLVED)
+    if model.usual_superheat:
+        samples["wall_superheat"][blank] = model.usual_superheat
+    else:
+        flux[blank] = 1.0
     apply_model(model, setting, states.fluid.table, samples, mixture)
-    samples["outside"][blank] &= ~_FLUX_BITS
+    samples["flags"][blank] &= ~_FLUX_BITS
     flux[blank] = samples["wall_superheat"][blank] = math.nan
     return samples
 
@@ -122,8 +147,11 @@ def _unsuitable(model: Model, samples: np.ndarray) -> Iterator[Problem]:
     if model.kind in _HEATED:
         text = f"is {{}}, which cools the fluid. A {model.kind} model needs a positive one."
         yield fault(flux < 0, TOP, "heat_flux", text, (flux, "heat_flux"))
-    if model.kind == "chf":
-        text = "is {}, but a critical heat flux model needs a liquid inlet, at or below 0."
+    if model.takes_wet_inlet:
+        text = "is {}, but vapour alone has no critical heat flux. It must be below 1."
+        yield fault(inlet >= 1, TOP, "inlet_quality", text, (inlet, "quality"))
+    elif model.kind == "chf":
+        text = "is {}, but this critical heat flux model needs a liquid inlet, at or below 0."
         yield fault(inlet > 0, TOP, "inlet_quality", text, (inlet, "quality"))
 
 
@@ -134,9 +162,9 @@ def _missing(model: Model, mixture: Model | None, samples: np.ndarray) -> Iterat
     gaps: dict[str, np.ndarray] = {}
     thermal = {"heat_flux", "wall_superheat", "wall_pressure_rise", "wall_prandtl"}
     if model.kind in _SOLVED:
-        if fields & thermal or (mixture and model.kind == "boiling"):
-            neither = np.isnan(samples["heat_flux"]) & np.isnan(samples["wall_superheat"])
-            gaps["heat_flux (or wall_superheat)"] = neither
+        is_needed = fields & thermal or (mixture and model.kind == "boiling")
+        if is_needed and not model.usual_superheat:
+            gaps["heat_flux (or wall_superheat)"] = _is_blank(samples)
         fields -= thermal
     for field in (field for field in samples.dtype.names or () if field in fields):
         name = _GIVEN_AS.get(field, field)

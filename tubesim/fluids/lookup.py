@@ -112,9 +112,17 @@ def bulk(table: PropertyTable, place: float, phase: int, depth: float) -> Bulk:
     nodes, side = table.single_phase, np.uint64(phase)
     row, next_row, v = _between(place, nodes.shape[1])
     depth = where(depth > 0, min(depth, 1.0), 0.0)
-    column, next_column, _ = _between(sqrt(depth), nodes.shape[2])
+    column = _between(sqrt(depth), nodes.shape[2])[0]
     j = float(column)
     w = (depth * (nodes.shape[2] - 1.0) ** 2 - j * j) / (2 * j + 1)
+    return _among_nodes(nodes, side, row, next_row, v, column, w)
+
+
+def _among_nodes(
+    nodes: Any, side: Any, row: Any, next_row: Any, v: float, column: Any, w: float
+) -> Bulk:
+    """`v` of the way to the next row, and `w` to the next column."""
+    next_column = column + np.uint64(1)
     a, b = nodes[side, row, column], nodes[side, row, next_column]
     c, d = nodes[side, next_row, column], nodes[side, next_row, next_column]
     return Bulk(
@@ -124,6 +132,26 @@ def bulk(table: PropertyTable, place: float, phase: int, depth: float) -> Bulk:
         _mix(_mix(a.k, b.k, w), _mix(c.k, d.k, w), v),
         _mix(_mix(a.cp, b.cp, w), _mix(c.cp, d.cp, w), v),
     )
+
+
+def vapour_at(table: PropertyTable, place: float, superheat: float, near: int) -> tuple[Bulk, int]:
+    """The vapour at T - T_sat = `superheat`, or the table's hottest, and the column below it.
+
+    The search walks from the column `near`, so it is quick for a state that has hardly changed.
+    """
+    nodes, side = table.single_phase, np.uint64(VAPOUR)
+    row, next_row, v = _between(place, nodes.shape[1])
+
+    def at(column: int) -> float:
+        j = np.uint64(column)
+        return _mix(nodes[side, row, j].temperature, nodes[side, next_row, j].temperature, v)
+
+    while near > 0 and at(near) > superheat:
+        near -= 1
+    while near < nodes.shape[2] - 2 and at(near + 1) <= superheat:
+        near += 1
+    w = min((superheat - at(near)) / (at(near + 1) - at(near)), 1.0)
+    return _among_nodes(nodes, side, row, next_row, v, np.uint64(near), w), near
 
 
 def depth_at(table: PropertyTable, place: float, excess: float) -> float:

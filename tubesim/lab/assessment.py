@@ -10,12 +10,10 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from tubesim.case import Problem
-from tubesim.correlations.recommended import asks_for_recommended
 from tubesim.lab import predictions
-from tubesim.lab.batches import batches, local_states, states_of
+from tubesim.lab.batches import batches, local_states
 from tubesim.lab.dataset import Dataset, read_dataset
 from tubesim.lab.mappings import Points, Row
-from tubesim.lab.measurement_kinds import MEASUREMENT_KINDS
 from tubesim.lab.predictions import Prediction
 from tubesim.lab.selection import labels_of, listed
 from tubesim.lab.statistics import FAMILIES, families, predicted_families, statistics
@@ -212,20 +210,14 @@ def assessed(dataset: Dataset, models: Iterable[Any] | None, by: list[str]) -> A
 
 def _predicted(dataset: Dataset, names: Any) -> tuple[list[Prediction], np.ndarray]:
     """Each model's predictions, and the measured values in the same terms."""
-    kind = MEASUREMENT_KINDS[dataset.kind].models
-    names = [names] if isinstance(names, str | os.PathLike) else list(names or ())
-    by_id = [name for name in names if not asks_for_recommended(kind, name)]
-    models = predictions.models_for(dataset, by_id) if by_id or not names else []
+    models = predictions.models_for(dataset, names)
     if dataset.kind == "pressure_drop":
         gathered = list(batches(dataset))
-        row_states = [(b.rows, states_of(dataset, b)) for b in gathered if by_id != names]
         predict = partial(predictions.along_channels, dataset=dataset, batches=gathered)
     else:
         row_states = local_states(dataset)
         predict = partial(predictions.at_states, row_states=row_states, count=len(dataset))
     found = list(map(predict, models))
-    if by_id != names:
-        found.append(predictions.recommended(kind, row_states, len(dataset), predict))
     measured = dataset.measured
     if dataset.kind == "regime_map":
         found = list(map(_in_families, found))

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.correlations.catalogue import find_model
-from tubesim.evaluation.evaluate import default_model
+from tubesim.correlations.catalogue import RECOMMENDED, find_model
+from tubesim.evaluation.evaluate import model_at
 from tubesim.evaluation.rows import evaluate_rows
 from tubesim.evaluation.states import States, states_from
 from tubesim.fluids.fluid import Fluid
@@ -50,7 +50,7 @@ def one_phase_states(
         ("saturated_htc", "boiling"),
         ("onset_superheat", "boiling_onset"),
     ):
-        model = default_model(kind, states)
+        model = model_at(find_model(kind, RECOMMENDED), states)
         if kind == "single_phase" and np.isnan(samples["position"]).all() and not states.is_finned:
             model = find_model(kind, "developed")
         samples[field] = evaluate_rows(model, states).value

@@ -1,18 +1,15 @@
 """What each model predicts for each row of a data set."""
 
 import os
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tubesim.case import Case, Problem
-from tubesim.correlations.catalogue import Model, find_kind, find_model
+from tubesim.correlations.catalogue import Model, find_kind, find_model, model_for_tube
 from tubesim.correlations.microfin import MICROFIN_DEFAULTS
-from tubesim.correlations.recommended import RECOMMENDED
-from tubesim.evaluation.evaluate import first_message
-from tubesim.evaluation.recommendation import recommended_models
+from tubesim.evaluation.evaluate import first_message, model_at
 from tubesim.evaluation.rows import evaluate_rows
 from tubesim.evaluation.states import States
 from tubesim.lab.batches import Batch
@@ -65,9 +62,10 @@ def at_states(model: Model, row_states: RowStates, count: int, clipped: bool = T
     """A model's value for each row. If `clipped`, a dryout quality is held within 0 and 1."""
     found, clipped = _blank(model, count), clipped and model.kind == "dryout"
     for rows, states in row_states:
-        result = evaluate_rows(model, states)
+        used = model_at(model, states)
+        result = evaluate_rows(used, states)
         found.value[rows] = np.clip(result.value, 0, 1) if clipped else result.value
-        found.in_range[rows] = (result.outside == 0) & _suits(model, states.fluid, states.is_finned)
+        found.in_range[rows] = (result.outside == 0) & _suits(used, states.fluid, states.is_finned)
         found.problems.extend((rows, problem) for problem in result.problems)
     return found
 
@@ -79,7 +77,8 @@ def along_channels(model: Model, dataset: Dataset, batches: list[Batch]) -> Pred
         if model.microfin and batch.shape != "microfin":
             continue
         case, columns = _case_of(batch, dataset, model)
-        suits = _suits(model, batch.fluid, batch.shape == "microfin")
+        is_finned = batch.shape == "microfin"
+        suits = _suits(model_for_tube(model, batch.fluid.name, is_finned), batch.fluid, is_finned)
         for first in range(0, len(batch.rows), _ROWS_AT_ONCE):
             part = slice(first, first + _ROWS_AT_ONCE)
             rows = batch.rows[part]
@@ -89,19 +88,6 @@ def along_channels(model: Model, dataset: Dataset, batches: list[Batch]) -> Pred
             for ending in np.unique(runs.ending[runs.status != "ok"]):
                 problem = Problem(runs.ending == ending, "", runs.message.__getitem__)
                 found.problems.append((rows, problem))
-    return found
-
-
-def recommended(
-    kind: str, row_states: RowStates, count: int, predict: Callable[[Model], Prediction]
-) -> Prediction:
-    """For each row, the prediction of the model that the rules choose for it."""
-    found = _blank(replace(find_model(kind, find_kind(kind).default), id=RECOMMENDED), count)
-    for rows, states in row_states:
-        for model, chosen, _ in recommended_models(kind, states):
-            part, own = predict(model), rows[chosen]
-            found.value[own], found.in_range[own] = part.value[own], part.in_range[own]
-            found.problems.extend(part.problems)
     return found
 
 

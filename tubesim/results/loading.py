@@ -63,7 +63,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
             return _result(stored)
     except OSError as error:
         raise InputError(f"{file}: cannot read it ({error.strerror}).") from None
-    except (ValueError, TypeError, OverflowError, RecursionError) as error:
+    except (ValueError, TypeError, LookupError, OverflowError, RecursionError) as error:
         raise InputError(
             f"{file} is damaged, or is not a tubesim result ({error}). Run the case again."
         ) from None
@@ -80,12 +80,14 @@ def _result(stored: dict[str, Any]) -> Result:
     whole |= {"profile": _profile(stored), "footprint": _footprint(stored)}
     # The first release stored no parts. Its files open with none.
     whole["route"] = _words(stored, "route")
-    whole["model_reasons"] = _reasons(stored)
+    whole |= _behind_models(stored)
     entries = _entry(stored, "parts", list) if "parts" in stored else []
     sections = dict.fromkeys(whole["route"], whole["profile"])
     sections |= {_entry(e, "path", str): _profile(e) for e in entries if "profile" in e}
     parts = [_part(entry, whole, sections) for entry in entries]
     limits = tuple(map(_limit, _entry(stored, "limits", list))) if "limits" in stored else ()
+    if whole["version"].startswith("0.1."):
+        _name_chosen_models(whole["case"], parts)
     by_path = {part.path: part for part in parts}
     return Result(format=stored["format"], parts=by_path, limits=limits, **whole)
 
@@ -101,7 +103,7 @@ def _part(stored: Any, whole: dict[str, Any], sections: dict[str, Any]) -> Part:
         **{name: whole[name] for name in ("case", "status", "message")},
         numbers=numbers,
         route=route,
-        model_reasons=_reasons(stored),
+        **_behind_models(stored),
         called=_words(stored, "called"),
         warnings=warnings_within(own["path"], whole["warnings"]),
         profile=joined([sections[path] for path in route]),
@@ -131,9 +133,26 @@ def _words(stored: dict[str, Any], name: str) -> tuple[str, ...]:
     return tuple(map(str, _entry(stored, name, list))) if name in stored else ()
 
 
-def _reasons(stored: dict[str, Any]) -> dict[str, str]:
+def _behind_models(stored: dict[str, Any]) -> dict[str, Any]:
     reasons = _entry(stored, "model_reasons", dict) if "model_reasons" in stored else {}
-    return {kind: str(reason) for kind, reason in reasons.items()}
+    ids = _entry(stored, "published_models", dict) if "published_models" in stored else {}
+    return {
+        "model_reasons": {kind: str(reason) for kind, reason in reasons.items()},
+        "published_models": {kind: _words(ids, kind) for kind in ids},
+    }
+
+
+def _name_chosen_models(case: dict[str, Any], parts: list[Part]) -> None:
+    """Write into a case of version 0.1 the models that its preset chose for each section.
+
+    That preset chose among single published models, and the one of today would not find them again.
+    """
+    for part in (part for part in parts if part.model_reasons):
+        table = case
+        for kind, number in zip(part.path.split(".")[::2], part.numbers, strict=False):
+            table = table[kind][number - 1]
+        chosen = {kind: part.models[kind] for kind in part.model_reasons}
+        table["models"] = chosen | table.get("models", {})
 
 
 def _profile(stored: Any) -> dict[str, np.ndarray]:

@@ -32,8 +32,8 @@ class Part(Profiled):
         As those of a result. Through a block, the profile follows the worst branch.
     models : mapping
         For a channel or a heat sink, the id of each kind of model that can bear on it.
-        `called` lists the kinds that the run did call on there, and `model_reasons` says
-        why the preset chose each that it did.
+        `called` lists the kinds that the run did call on there. `published_models` and
+        `model_reasons` are as those of a result.
     status, message, case
         Those of the whole run.
 
@@ -57,6 +57,8 @@ class Part(Profiled):
         models: Lazy[Mapping[str, str]] = Lazy()
         warnings: Lazy[Sequence[RunWarning]] = Lazy()
         profile: Lazy[Profile] = Lazy()
+        model_reasons: Lazy[Mapping[str, str]] = Lazy(dict)
+        published_models: Lazy[Mapping[str, tuple[str, ...]]] = Lazy(dict)
 
     @property
     def _address(self) -> Address:
@@ -81,6 +83,8 @@ class Part(Profiled):
         stored = {name: getattr(self, name) for name in names.split()}
         if self.model_reasons:
             stored["model_reasons"] = self.model_reasons
+        if self.published_models:
+            stored["published_models"] = self.published_models
         if self._is_section and self.route != whole_route:
             stored["profile"] = self.profile
         if self.footprint is not None and self.numbers:

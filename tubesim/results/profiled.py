@@ -3,7 +3,7 @@
 # ruff: noqa: RUF009 (`Lazy` is a descriptor, not a shared default)
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING, Any, cast, get_args
@@ -35,7 +35,8 @@ class Profiled:
     summary: Summary
     profile: Lazy[Profile] = Lazy()
     footprint: Footprint | None = None
-    model_reasons: Mapping[str, str] = field(default_factory=dict)  # for what a preset chose
+    model_reasons: Lazy[Mapping[str, str]] = Lazy(dict)
+    published_models: Lazy[Mapping[str, tuple[str, ...]]] = Lazy(dict)
     route: tuple[str, ...] = ()  # the paths of the channels and heat sinks that `profile` follows
 
     @property

@@ -56,9 +56,11 @@ class Result(Profiled):
         The maps of a heat sink whose channels differ.
     case : mapping
         Enough to run it again.
-    models, model_reasons : mapping
-        The id of each kind of model in the first segment and outside an exchanger, and why a
-        preset chose it.
+    models : mapping
+        The id of each kind of model in the first segment and outside an exchanger.
+    published_models, model_reasons : mapping
+        For each kind whose recommended model the run called on, the ids of the published models
+        that carry weight in it, and a sentence that says why.
 
     Examples
     --------
@@ -84,6 +86,8 @@ class Result(Profiled):
         models: Lazy[Mapping[str, str]] = Lazy()
         warnings: Lazy[Sequence[RunWarning]] = Lazy()
         profile: Lazy[Profile] = Lazy()
+        model_reasons: Lazy[Mapping[str, str]] = Lazy(dict)
+        published_models: Lazy[Mapping[str, tuple[str, ...]]] = Lazy(dict)
 
     @property
     def within_limits(self) -> bool | None:
@@ -132,6 +136,8 @@ class Result(Profiled):
             del stored["footprint"]
         if self.model_reasons:
             stored["model_reasons"] = dict(self.model_reasons)
+        if self.published_models:
+            stored["published_models"] = plain(self.published_models)
         if self.limits:
             stored |= {"within_limits": self.within_limits, "limits": plain(self.limits)}
         parts = [part._stored(self.route) for part in self.parts.values()]

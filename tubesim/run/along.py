@@ -33,7 +33,10 @@ _SUMS = (*DROPS, *HEATS, "charge", "htc_integral", "saturated_length", "marched_
 _WHERE_LEAST = {"critical_heat_flux": "chf_ratio", "chf_ratio": "chf_ratio"}
 _AS_MARCHED = {  # with their names in `records.Run`
     **{name: name for name in (*EVENTS, "mass_flux", "dryout_margin", "choking_margin")},
-    **{name: name for name in ("critical_heat_flux", "htc_integral", "saturated_length")},
+    **{
+        name: name
+        for name in ("critical_heat_flux", "chf_ratio", "htc_integral", "saturated_length")
+    },
     **{f"{p}_pressure_drop": f"{p}_drop" for p in ("friction", "acceleration", "gravity")},
     "dryout_quality": "quality_at_dryout",
     "max_wall_temperature": "max_wall_temperature",
@@ -88,7 +91,6 @@ def of_runs(section: Section, runs: Any, heat: Any) -> Columns:
     found = {name: runs[field] for name, field in _AS_MARCHED.items()}
     found["charge"] = charge_of(runs)
     found["heat_absorbed"], found["heat_rejected"] = (abs(heat) + heat) / 2, (abs(heat) - heat) / 2
-    found["chf_ratio"] = np.divide(runs["critical_heat_flux"], runs["mean_heat_flux"])
     if section.wall:
         found["max_outer_wall_temperature"] = runs["max_outer_temperature"]
     if section.heat_sink:

@@ -87,14 +87,29 @@ def run_fields(section: Section, conducting: bool) -> dict[str, Any]:
         "heated_perimeter": perimeter,
         "mean_applied_flux": flux,
         "applied_power": flux * perimeter * shape.length,
-        "ends_heating": exchanger or flux != 0,  # an ambient leak has no CHF
         "boiling_multiplier": models.htc_multiplier,
         "condensation_multiplier": models.htc_multiplier * shape.sides_factor,
         "friction_multiplier": models.friction_multiplier,
         "dryout_multiplier": models.dryout_multiplier,
+        "chf_multiplier": models.chf_multiplier,
         "given_onset_superheat": -1.0 if models.onset_superheat is None else models.onset_superheat,
     }
+    fields |= _crisis_rules(section, conducting, flux)
     return fields | (_wall_conduction(section) if conducting and section.wall else {})
+
+
+def _crisis_rules(section: Section, conducting: bool, flux: Any) -> dict[str, Any]:
+    """The fields of `records.Run` that say how the channel meets the boiling crisis."""
+    exchanger = heating.is_exchanger(section.heating)
+    is_imposed = (flux > 0) | (conducting and not exchanger)
+    has_ambient = bool(section.heating and section.heating.ambient)
+    rules = {
+        "has_chf_ratio": is_imposed | exchanger,
+        "follows_temperature": exchanger or (has_ambient and np.logical_not(is_imposed)),
+    }
+    if section.partner or (conducting and not exchanger):
+        rules |= {"holds_dry_patch": 1, "dry_from": np.inf, "dry_to": -np.inf}
+    return rules
 
 
 def _wall_conduction(section: Section) -> dict[str, Any]:
@@ -127,11 +142,9 @@ def carry_over(upstream: Section, before: Channel, section: Section, channel: Ch
         exchangers | (old["mean_applied_flux"] * new["mean_applied_flux"] > 0)
     )
     new["continues_heating"] = continues
-    old["ends_heating"] *= ~continues
     heated = kept * (old["heated_before"] + old["segment_length"])
     new["heated_before"] = np.where(continues, heated, new["heated_before"])
-    new["length_before"] = np.where(continues, old["length"], 0.0)
-    new["length"] += new["length_before"]
+    new["length"] += np.where(continues, old["length"], 0.0)
 
 
 def join_heated_lengths(channels: list[Channel]) -> None:

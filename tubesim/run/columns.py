@@ -12,18 +12,15 @@ from tubesim.quantities.errors import InputError
 from tubesim.run import endings
 from tubesim.run.boundary import boundary_of, fluid_problems
 from tubesim.run.channel_groups import group_counts, has_groups, passes_of
-from tubesim.run.crisis import MOST_SOLVES, Crises, dry_walls
 from tubesim.run.fields import Field, find_field
 from tubesim.run.heating import conducts
 from tubesim.run.limits import refuse_unknown_limits, rows_within
 from tubesim.run.outside import StreamError
-from tubesim.run.preset import choices_in_words, choices_of_rows
 from tubesim.run.profile import profile_along, route_of
 from tubesim.run.solution import Solution, fluid_of, solve
 from tubesim.run.starved_plates import starved_runs, with_narrow_groups
 from tubesim.run.summary import FIELDS, Summaries
 from tubesim.run.warnings.collect import warned_runs
-from tubesim.solver.endings import CONDUCTION_FAILED
 
 _STATUSES = [endings.ENDINGS[ending][0] for ending in range(len(endings.ENDINGS))]
 _SENTENCES = [endings.sentence(ending) for ending in range(len(endings.ENDINGS))]
@@ -50,7 +47,6 @@ class Outcomes:
     fields: tuple[str, ...]  # those of the summary, and then any of its parts
     within_limits: np.ndarray  # all false, unless the rows were `judged`
     warned: dict[str, np.ndarray] = field(default_factory=dict)  # by code, the rows that have it
-    choices: dict[str, np.ndarray] = field(default_factory=dict)  # of a preset, with their rows
     refusals: dict[int, str] = field(default_factory=dict)  # why each invalid row is so
     profiles: dict[int, dict[str, np.ndarray]] = field(default_factory=dict)  # at the faces
 
@@ -96,13 +92,6 @@ class Outcomes:
         places = self.ending.copy()
         places[list(self.refusals)] = len(_SENTENCES) + np.arange(len(self.refusals))
         return Labelled([*_SENTENCES, *self.refusals.values()], places)
-
-    def labelled_choices(self) -> Labelled:
-        """The models that the preset chose for each row; nothing where it chose none."""
-        places = np.zeros(len(self.ending), int)
-        for place, rows in enumerate(self.choices.values(), 1):
-            places[rows] = place
-        return Labelled(["", *self.choices], places)
 
     def labelled_warnings(self) -> Labelled:
         """Each row's codes, in alphabetical order and apart by spaces."""
@@ -154,11 +143,8 @@ class _Job:
     outcomes: Outcomes
     narrow_groups: bool = False
 
-    def run(self, rows: np.ndarray, crises: Crises | None = None, solves: int = 1) -> None:
-        """Solve the rows together if they are sound and alike enough; otherwise in batches.
-
-        Rows that are solved again, with the `crises` that the last solve found, are one batch.
-        """
+    def run(self, rows: np.ndarray) -> None:
+        """Solve the rows together if they are sound and alike enough; otherwise in batches."""
         if not len(rows):
             return
         case = with_columns(self.base, {key: each[rows] for key, each in self.columns.items()})
@@ -169,20 +155,15 @@ class _Job:
                 layout = with_narrow_groups(layout) if self.narrow_groups else layout
                 boundary = boundary_of(case, layout, fluid, len(rows))
                 batches = self._without(fluid_problems(case, fluid, boundary), rows)
-            if batches is None and not crises:
-                choices = choices_of_rows(layout, fluid, boundary)
-                batches = _apart(choices, rows) or _batches(case, layout, rows, self.profiles)
             if batches is None:
-                detail = "faces" if self.profiles else "summary"
-                solution = solve(case, layout, fluid, boundary, detail, crises)  # type: ignore[arg-type]
-                again, crises = dry_walls(solution.root, crises)
-                solution.ending[again] = CONDUCTION_FAILED
+                batches = _batches(case, layout, rows, self.profiles)
+            if batches is None:
+                solution = solve(
+                    case, layout, fluid, boundary, "faces" if self.profiles else "summary"
+                )
                 self._keep(solution, rows)
-                if solves < MOST_SOLVES:
-                    self.run(rows[again], crises, solves + 1)
                 if not self.narrow_groups:
                     starved = starved_runs(solution.root, case.solver.groups)
-                    starved[again] &= solves == MOST_SOLVES
                     replace(self, narrow_groups=True).run(rows[starved])
                 return
         except InputError as error:
@@ -216,8 +197,6 @@ class _Job:
         out.put(rows, np.vstack([table, *added]) if added else table)
         for earlier in out.warned.values():
             earlier[among] = False
-        if chosen := choices_in_words(solution.root):
-            out.choices.setdefault(chosen, np.zeros(len(out.ending), bool))[among] = True
         for code, runs in warned_runs(solution).items():
             out.warned.setdefault(code, np.zeros(len(out.ending), bool))[among] = runs
         for lane, row in enumerate(rows.tolist() if self.profiles else ()):

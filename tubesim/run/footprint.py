@@ -33,7 +33,7 @@ def footprint_of(summaries: Summaries, plate: Node) -> dict[str, Any] | None:
         return along.on_base(np.broadcast_to(each, (len(each), passes, along.cells + 1)) * 1.0)
 
     wall = geometry.wall_resistances(section)
-    to_floor = np.where(np.isnan(faces["htc"]), np.nan, faces["outer_resistance"] - wall.outside)
+    to_floor = faces["outer_resistance"] - wall.outside
     is_dry = (faces["zone"] == records.POST_DRYOUT) | (faces["zone"] == records.VAPOUR)
     maps = {
         "junction_temperature": summaries.along.junction_temperatures(node)[kept],

@@ -18,7 +18,7 @@ from tubesim.solver.network.channel import Channel
 
 
 class Junctions(NamedTuple):
-    """In K. A wall that has burnt out makes its run's peaks infinite."""
+    """In K."""
 
     at_stations: np.ndarray  # lanes x stations; where there is no die, the outer surface's
     highest: np.ndarray  # of each lane
@@ -32,14 +32,8 @@ def junctions_of(node: Node, runs: int) -> Junctions:
     if isinstance(channel, ChannelsOnBase):
         ended = (channel.outlet.ending.reshape(runs, -1) > 0).any(1).repeat(len(channel) // runs)
         at_stations = np.where(ended[:, None], np.nan, channel.stations["junction_temperature"])
-        found = Junctions(at_stations, channel.runs["max_junction_temperature"], channel.die_peaks)
-    else:
-        found = _straight_above(node, section, channel, runs)
-    burnt = np.isposinf(channel.runs["max_outer_temperature"])
-    return found._replace(
-        highest=np.where(burnt, np.inf, found.highest),
-        die_peaks=np.where(burnt.reshape(runs, -1).any(1, keepdims=True), np.inf, found.die_peaks),
-    )
+        return Junctions(at_stations, channel.runs["max_junction_temperature"], channel.die_peaks)
+    return _straight_above(node, section, channel, runs)
 
 
 def _straight_above(node: Node, section: Section, channel: Channel, runs: int) -> Junctions:

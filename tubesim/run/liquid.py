@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from tubesim.case import Case, Problem, sections
 from tubesim.case.leaves import leaves
-from tubesim.case.models import NAMED_KINDS, NONE, default_models
+from tubesim.case.models import NAMED_KINDS, NONE, PRESETS, default_models
 from tubesim.fluids.fluid import Fluid
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import EVENTS
@@ -17,7 +17,13 @@ TWO_PHASE_FIELDS = (
     *("inlet_saturation_temperature", "outlet_saturation_temperature"),
     *("dryout_quality", "dryout_margin", "critical_heat_flux", "chf_ratio", *EVENTS),
 )
-_CALIBRATIONS = ("htc_multiplier", "friction_multiplier", "dryout_multiplier", "onset_superheat")
+_CALIBRATIONS = (
+    "htc_multiplier",
+    "friction_multiplier",
+    "dryout_multiplier",
+    "chf_multiplier",
+    "onset_superheat",
+)
 _IN_PLACE_OF = {
     **dict.fromkeys(("inlet_subcooling", "inlet_quality", "inlet_superheat"), "inlet_temperature"),
     **{
@@ -40,7 +46,9 @@ def boiling_keys(case: Case, fluid: Fluid) -> Iterator[Problem]:
         if getattr(case.flow, name) is not None:
             yield problem(f"flow.{name}", f"Give flow.{other} instead.")
     # A stored case has its defaults written out, so a default is let pass.
-    defaults = [default_models(section.channel.shape) for section in sections(case)]
+    defaults = [
+        default_models(each.channel.shape, name) for each in sections(case) for name in PRESETS
+    ]
     for leaf in leaves(case):
         table, _, name = leaf.key.rpartition(".")
         if table.rpartition(".")[2] == "models" and name in (*TWO_PHASE_KINDS, *_CALIBRATIONS):

@@ -3,7 +3,7 @@
 An optimiser solves thousands of these, and the network's bookkeeping on arrays of one lane takes
 several times as long as the march. Here the same channel is solved with nothing around it, and
 the same formulas give its summary from plain numbers. Any run that needs more, because it ends
-early or passes its critical heat flux, is left to `solve_case`.
+early, is left to `solve_case`.
 """
 
 from math import isfinite
@@ -19,10 +19,10 @@ from tubesim.run.boundary import boundary_of
 from tubesim.run.build import Builder
 from tubesim.run.channels import conducts
 from tubesim.run.liquid import TWO_PHASE_FIELDS, boiling_keys
+from tubesim.run.models import with_models_for
 from tubesim.run.node import Node
 from tubesim.run.physical_checks import is_plainly_sound
 from tubesim.run.plain_records import RUNS, STATES
-from tubesim.run.preset import with_preset
 from tubesim.run.solution import Solution, fluid_of
 from tubesim.solver.network.boundary import Network
 from tubesim.solver.network.outlet_pressure import meet_outlet_pressure
@@ -56,7 +56,7 @@ def solve_lone_channel(case: Case) -> LoneRun | None:
         return None
     if fluid.never_boils and any(boiling_keys(case, fluid)):
         return None
-    if (chosen := with_preset(section, fluid, boundary)) is not section:
+    if (chosen := with_models_for(section, fluid)) is not section:
         section, layout = chosen, layout._replace(parts=(chosen,))
     channel, models = Builder(fluid, 1, case.solver, "all").bare_channel(section)
     network = Network(channel, boundary)
@@ -66,8 +66,7 @@ def solve_lone_channel(case: Case) -> LoneRun | None:
         else:
             network.shoot(_LANE, boundary.pressure, boundary.flow)
         (run,) = RUNS.as_dicts(channel.runs)
-        passes_chf = run["critical_heat_flux"] < run["mean_heat_flux"]
-        if channel.outlet.ending[0] or passes_chf or not is_plainly_sound(run):
+        if channel.outlet.ending[0] or not is_plainly_sound(run):
             return None
         address = section.place.address(section.name)
         node = Node(section.name, channel, address.path, (), address, section, models)

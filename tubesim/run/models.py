@@ -6,10 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.case import Section
-from tubesim.case.models import NAMED_KINDS, NONE, DefaultId, RecommendedId
-from tubesim.correlations.catalogue import Model, Setting, find_model
+from tubesim.case.layout import with_sections
+from tubesim.case.models import NAMED_KINDS, NONE, Models
+from tubesim.correlations.catalogue import Model, Setting, find_model, model_for_tube
+from tubesim.correlations.microfin import MICROFIN_DEFAULTS
 from tubesim.fluids.fluid import Fluid
 from tubesim.quantities.errors import InputError
+from tubesim.run.liquid import TWO_PHASE_KINDS
 from tubesim.run.outside import Outside
 from tubesim.solver.march import records
 from tubesim.solver.march.model_pointers import pointers_to
@@ -36,6 +39,27 @@ class SectionModels(NamedTuple):
 _ids_by_kind = itemgetter(*NAMED_KINDS)
 _prepared: dict[tuple[Any, ...], SectionModels] = {}
 _MOST_PREPARED = 1024
+
+
+def with_models_for(item: Any, fluid: Fluid) -> Any:
+    """A layout, or any part of one, with the models that serve this fluid in each section.
+
+    A liquid that never boils keeps only its single-phase model.
+    """
+    return with_sections(item, lambda section: _with_own_models(section, fluid))
+
+
+def _with_own_models(section: Section, fluid: Fluid) -> Section:
+    changes: dict[str, str | None] = {}
+    if section.channel.fins is not None:
+        for kind in MICROFIN_DEFAULTS:
+            named = find_model(kind, getattr(section.models, kind))
+            changes[kind] = model_for_tube(named, fluid.name, True).id
+    if fluid.never_boils:
+        changes |= dict.fromkeys(TWO_PHASE_KINDS)
+    if not changes:
+        return section
+    return section._replace(models=Models.unchecked(vars(section.models) | changes))
 
 
 def models_for(section: Section, fluid: Fluid, heats: bool, cools: bool) -> SectionModels:
@@ -102,9 +126,7 @@ def in_play(section: Section, models: SectionModels, runs: np.ndarray | None) ->
 
 def ids_of(section: Section) -> dict[str, str]:
     """The id of each kind of model that a section has."""
-    ids = {kind: id for kind in NAMED_KINDS if (id := getattr(section.models, kind))}
-    marked = DefaultId | RecommendedId
-    return {kind: str(id) if isinstance(id, marked) else id for kind, id in ids.items()}
+    return {kind: id for kind in NAMED_KINDS if (id := getattr(section.models, kind))}
 
 
 def outside_ids(outside: Outside | None) -> dict[str, str]:

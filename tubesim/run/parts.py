@@ -11,8 +11,8 @@ from tubesim.run.channel_groups import ChannelGroups
 from tubesim.run.footprint import footprint_of
 from tubesim.run.models import in_play, outside_ids, was_called
 from tubesim.run.node import Node
-from tubesim.run.preset import reasons_of
 from tubesim.run.profile import channel_profile, route_of
+from tubesim.run.published import published_within
 from tubesim.run.summary import DIE_FIELD, Summaries
 from tubesim.solver.network.parallel import Parallel
 
@@ -127,5 +127,5 @@ def _models_of(summaries: Summaries, node: Node) -> dict[str, Any]:
     models = in_play(node.section, inner.models, channel.runs[shown] if shown.any() else None)
     models |= outside_ids(inner.outside)
     called = tuple(kind for kind in models if (was_called(kind, channel.runs) & shown).any())
-    reasons = {kind: why for kind, why in reasons_of(node.section).items() if kind in models}
-    return {"models": models, "called": called, "model_reasons": reasons}
+    ids, reasons = published_within(summaries.solution, node)
+    return {"models": models, "called": called, "model_reasons": reasons, "published_models": ids}

@@ -99,7 +99,7 @@ def points_of(
     samples = samples_at(table, pressure, quality)
     for name in _CHANNEL_FIELDS:
         samples[name] = run[name]
-    inlet = np.full(len(pressure), run["enthalpy_before_heating"])
+    inlet = np.full(len(pressure), run["lowest_enthalpy"])
     samples["heat_flux"] = np.maximum(np.abs(flux), LEAST_FLUX)
     samples["inlet_quality"] = states_at(table, pressure, "enthalpy", inlet)["quality"]
     return samples

@@ -20,8 +20,8 @@ from tubesim.run.lone_channel import solve_lone_channel
 from tubesim.run.models import ids_of, outside_ids
 from tubesim.run.node import Node
 from tubesim.run.parts import footprint_within, nested_summary, parts_of
-from tubesim.run.preset import reasons_of
 from tubesim.run.profile import Route, points_of, profile_along, route_of
+from tubesim.run.published import published_within
 from tubesim.run.solution import Solution, solve_case
 from tubesim.run.summary import Summaries
 from tubesim.run.warnings.collect import warnings_of
@@ -67,9 +67,7 @@ def result_of(solution: Solution, summary: Summary | None = None) -> Result:
     summaries, root, ending = Summaries(solution), solution.root, int(solution.ending[0])
     route = route_of(summaries, root, 0)
     sections = [node.section for node, _ in route if node.section]
-    limits, reasons = solution.case.limits, reasons_of(sections[0])
-    if not solution.fluid.is_blend:
-        reasons.pop("mixture", None)
+    limits, published = solution.case.limits, once(partial(published_within, solution, root))
     whole: dict[str, Any] = {
         "case": solution.case.to_dict,
         "status": ENDINGS[ending][0],
@@ -79,7 +77,8 @@ def result_of(solution: Solution, summary: Summary | None = None) -> Result:
     result: Result = Result(
         **whole,
         models=partial(_models_of, solution, sections[0]),
-        model_reasons=reasons,
+        model_reasons=lambda: published().reasons,
+        published_models=lambda: published().ids,
         summary=summary or nested_summary(summaries, root),
         route=tuple(section.path for section in sections),
         profile=partial(profile_along, summaries, route),

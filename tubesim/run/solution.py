@@ -1,7 +1,6 @@
 """A case, or a case with columns, solved: the network and all that the solver found out."""
 
 from dataclasses import dataclass, field
-from functools import partial
 
 import numpy as np
 
@@ -15,12 +14,11 @@ from tubesim.quantities.errors import InputError
 from tubesim.run.boundary import boundary_of, fluid_problems
 from tubesim.run.build import Builder
 from tubesim.run.channels import Detail
-from tubesim.run.crisis import Crises, hold_crises, with_dry_walls
 from tubesim.run.endings import BEYOND_DATA, IS_ABANDONED, sentence
 from tubesim.run.exchanges import exchanges_within
+from tubesim.run.models import with_models_for
 from tubesim.run.node import Node
 from tubesim.run.physical_checks import end_impossible_runs, end_perpetual_motion
-from tubesim.run.preset import with_preset
 from tubesim.run.sealed_loop import hold_charge
 from tubesim.run.starved_plates import starved_runs, with_narrow_groups
 from tubesim.solver.endings import LOOP_OVERFILLED
@@ -78,29 +76,21 @@ def solve_case(case: Case) -> Solution:
     boundary = boundary_of(case, layout, fluid, 1)
     for problem in fluid_problems(case, fluid, boundary):
         raise problem.error(0)
-    solution = with_dry_walls(partial(solve, case, layout, fluid, boundary, "all"))
+    solution = solve(case, layout, fluid, boundary, "all")
     if starved_runs(solution.root, case.solver.groups)[0]:
-        narrow = with_narrow_groups(layout)
-        solution = with_dry_walls(partial(solve, case, narrow, fluid, boundary, "all"))
+        solution = solve(case, with_narrow_groups(layout), fluid, boundary, "all")
     if solution.ending[0] == LOOP_OVERFILLED:
         raise InputError(sentence(LOOP_OVERFILLED), key="flow.charge")
     return solution
 
 
-def solve(
-    case: Case,
-    layout: Line,
-    fluid: Fluid,
-    boundary: Boundary,
-    detail: Detail,
-    crises: Crises | None = None,
-) -> Solution:
+def solve(case: Case, layout: Line, fluid: Fluid, boundary: Boundary, detail: Detail) -> Solution:
     """As many runs as the boundary has."""
-    layout = with_preset(layout, fluid, boundary)
+    layout = with_models_for(layout, fluid)
 
     def solved(known: Boundary) -> Solution:
         builder = Builder(fluid, len(known.pressure), case.solver, detail, known.may_choke)
-        hold_crises(top := builder.line(layout), crises)
+        top = builder.line(layout)
         others = solve_network(Network(top.component, known), exchanges_within(top))
         return Solution(case, layout, fluid, known, top, others)
 

@@ -10,6 +10,7 @@ from tubesim.numerics.compiler import Kernel, stage
 from tubesim.numerics.elementary import exp, log
 from tubesim.numerics.lanes import LANES, clear, copy_fields, lane, packed_dtype
 from tubesim.solver.march import lane_search, model_pointers
+from tubesim.solver.march.dry_htc import find_dry_htc
 from tubesim.solver.march.lane import Lane, Workspace, workspace
 from tubesim.solver.march.loading import prepare
 from tubesim.solver.march.properties import look_up_saturation
@@ -41,7 +42,7 @@ def apply_model(
     samples: np.ndarray,
     mixture: Model | None = None,
 ) -> None:
-    """Set `value`, `outside` and the extras of each sample: raw, with no bounds.
+    """Set `value`, `flags` and the extras of each sample: raw, with no bounds.
 
     A heat transfer model is solved for the wall superheat. Where `heat_flux` is NaN it is solved
     for the flux at the given `wall_superheat` instead, and the value is NaN if there is none.
@@ -117,6 +118,7 @@ def _solve_blocks(samples: np.ndarray, memory: np.ndarray, work: Workspace, kind
         for i in range(count):
             s = lane(block, i)
             s.needs_model, s.boiling_multiplier, s.condensation_multiplier = 1, 1.0, 1.0
+            s.subcooling = 0.0
             s.given_superheat = s.wall_superheat
             s.seeks_flux = int(np.isnan(s.heat_flux))
             lane_search.reopen(lane(flux, i), 8.0, s.seeks_flux > 0)
@@ -131,11 +133,15 @@ def _balance(block: Lane, count: int, work: Workspace, kind: int) -> None:
         for i in range(count):
             if lane(block, i).seeks_flux:
                 lane(block, i).heat_flux = exp(lane(flux, i).guess)
-        model_htc(block, count, work, kind)
+        if kind == model_pointers.POST_DRYOUT:
+            find_dry_htc(block, count, work, work.mist_search, lane_search.TOLERANCE)
+        else:
+            model_htc(block, count, work, kind)
         going = 0
         for i in range(count):
             s, search = lane(block, i), lane(flux, i)
-            going += lane_search.learn(search, search.guess - log(s.value * s.given_superheat))
+            residual = search.guess - log(s.value * s.given_superheat)
+            going += lane_search.learn(search, residual, lane_search.TOLERANCE)
         if not going:
             break
     for i in range(count):

@@ -284,7 +284,7 @@ def _entry(case: Case, base: Result, model: Model, sections: list[Section]) -> E
         outside = tuple(outside_of_maps(changed, result))
     else:
         outside = tuple(_outside(model, result))
-    has_range = model.valid.stated() or model.meant_for
+    has_range = model.valid.stated() or model.meant_for or model.ingredients
     judged = outside or (has_range and result.status == "ok" and was_called(model.kind, result))
     in_range = not outside if judged else None
     return Entry(model, chosen, result.status, result.message, in_range, outside, result)

@@ -95,8 +95,6 @@ def _outline_dies(axes: Axes, result: Profiled, labelled: bool) -> None:
 
 
 def _hottest(axes: Axes, hot: Map, labelled: bool) -> None:
-    if np.isnan(hot.values).any():  # a wall that has burnt out is hotter than any that is known
-        return
     row, column = np.unravel_index(np.argmax(hot.values), hot.values.shape)
     place = hot.z[column : column + 2].mean(), hot.y[row : row + 2].mean()
     axes.plot(*place, "o", color="white", markeredgecolor=INK, markersize=5, clip_on=False)

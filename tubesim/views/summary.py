@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
+from tubesim.correlations.catalogue import RECOMMENDED
 from tubesim.quantities.glossary import EVENTS, known, quantity
 from tubesim.quantities.units import show
 from tubesim.results import Part, Profiled, Result, RunWarning
@@ -12,7 +13,6 @@ from tubesim.results.worst import worst_first_among
 from tubesim.views.labels import part_label
 from tubesim.views.limits import limits_text
 from tubesim.views.network import main_part, parts_in
-from tubesim.views.preset import preset_rows
 from tubesim.views.text import block, position, printable, stretch_text, wrapped
 from tubesim.views.verdict import is_loop, is_pumped, leading_part, outlet_quality, setting, verdict
 
@@ -113,7 +113,6 @@ def tables_of(result: Profiled) -> list[TextTable]:
         TextTable("Flow", _labelled(summary, _FLOW)),
         *_made_of(result),
         TextTable("Models", _models(result)),
-        TextTable("Chosen by the preset", preset_rows(result)),
     ]
     return [section for section in every if section.rows]
 
@@ -304,11 +303,19 @@ def _parts(parts: Parts) -> Rows:
     return list(zip(["", *names], *shown, strict=True))
 
 
+def _model_text(result: Profiled, kind: str, id: str) -> str:
+    """A model's id. The recommended one has the published models that carry weight after it."""
+    published = result.published_models.get(kind) if id == RECOMMENDED else None
+    return f"{id} ({', '.join(published)})" if published else id
+
+
 def _models(result: Profiled) -> Rows:
     """Those that can bear on the run, each followed by any that other parts use in its place."""
     sections = [part for part in parts_in(result) if part._is_section]
     if not sections:  # one part alone, or a result that was saved without its parts
-        return [(_kind_label(kind), str(model)) for kind, model in result.models.items()]
+        return [
+            (_kind_label(kind), _model_text(result, kind, id)) for kind, id in result.models.items()
+        ]
     rows: Rows = []
     for kind, usual in result.models.items():
         users = [part for part in sections if kind in part.models]
@@ -321,11 +328,17 @@ def _models(result: Profiled) -> Rows:
             for part in users:
                 names.setdefault(part.models[kind], {})[part.name] = None
             others = (
-                f"{id} in {', '.join(islice(own, 4))}" + ", …" * (len(own) > 4)
+                f"{_model_text(result, kind, id)} in {', '.join(islice(own, 4))}"
+                + ", …" * (len(own) > 4)
                 for id, own in names.items()
                 if id != usual
             )
-            rows.append((_kind_label(kind), "; ".join([usual, *islice(others, 3)])))
+            rows.append(
+                (
+                    _kind_label(kind),
+                    "; ".join([_model_text(result, kind, usual), *islice(others, 3)]),
+                )
+            )
     return rows
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from tubesim.quantities import glossary
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.units import show
-from tubesim.studies.sweep.tasks import CHOICES, WITHIN_LIMITS
+from tubesim.studies.sweep.tasks import WITHIN_LIMITS
 from tubesim.views.text import aligned, printable, wrapped
 
 MOST_ROWS = 40
@@ -54,26 +54,6 @@ def rows_text(frame: Any, keys: Mapping[str, str], fields: Sequence[str]) -> str
     return "\n".join(lines)
 
 
-def choices_text(frame: Any) -> str:
-    """Where a preset gave the runs different models, how many runs got each."""
-    counts: dict[str, dict[str, int]] = {}
-    sets = frame[CHOICES][frame[CHOICES] != ""].value_counts() if CHOICES in frame else {}
-    for choices, count in sets.items():
-        for kind, id in (choice.split("=") for choice in choices.split()):
-            counts.setdefault(kind, {})[id] = counts.get(kind, {}).get(id, 0) + count
-    total = sum(count for _, count in sets.items())
-    changed = [
-        f"{kind} " + ", ".join(f"{id} ({count:,})" for id, count in ids.items())
-        for kind, ids in counts.items()
-        if len(ids) > 1 and min(ids.values()) < total
-    ]
-    text = (
-        f"The preset's choice changes within the sweep, and the results jump there: "
-        f"{'; '.join(changed)}. The column {CHOICES} has each run's."
-    )
-    return wrapped(text, later="  ") if changed else ""
-
-
 def _cell(value: Any, quantity: str) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
@@ -115,6 +95,4 @@ def remarks_text(frame: Any) -> str:
     if warned:
         listed = ", ".join(f"{code} ({count:,})" for code, count in sorted(warned.items()))
         lines.append(wrapped(f"Warnings: {listed}.", later="  "))
-    if choices := choices_text(frame):
-        lines.append(choices)
     return "\n".join(lines)

@@ -32,7 +32,6 @@ _SHADES = 11
 _DRY = "#f6cfc4"
 _FAILED = "#d9d9d9"
 _PASSES = "Within the limits"
-_SWITCH = "The preset changes a model"
 
 
 def plot_sweep(frame: Any, fields: str | Sequence[str] | None = None) -> Figure:
@@ -180,9 +179,6 @@ def _curves(axes: Axes, frame: Any, key: str, choices: list[str], name: str) -> 
             square: Any = {"mfc": "none", "mec": figures.INK, "ms": 7, "mew": 0.8}
             every = max(passes.sum() // _MOST_MARKED, 1)
             (remarks[_PASSES],) = axes.plot(x[passes], y[passes], "s", markevery=every, **square)
-        for before in np.flatnonzero(np.abs(np.diff(_preset_choices(rows))) > 0):
-            middle = x[before : before + 2].mean()
-            remarks[_SWITCH] = axes.axvline(middle, color=figures.GREY, linestyle=":")
         if (critical := critical_rows(rows) & np.isfinite(y)).any():
             ring: Any = {"marker": "o", "mfc": "none", "ls": "", "markersize": 7}
             every = max(len(x) // _MOST_MARKED, 1)
@@ -199,14 +195,6 @@ def _curves(axes: Axes, frame: Any, key: str, choices: list[str], name: str) -> 
         axes.set_ylim(low - 0.05 * abs(high), high + 0.05 * abs(high))
     axes.set_ylabel(_label(frame, name).replace("heat transfer coefficient", "h"))
     return legend | remarks
-
-
-def _preset_choices(frame: Any) -> np.ndarray:
-    """A number for each set of models that the preset chose; NaN where a run has none."""
-    if "preset_models" not in frame:
-        return np.full(len(frame), np.nan)
-    chosen = frame["preset_models"].astype(object).fillna("")
-    return np.where(chosen != "", chosen.factorize()[0], np.nan)
 
 
 def _dots(axes: Axes, frame: Any, choices: list[str], name: str) -> dict[str, Any]:
@@ -250,11 +238,6 @@ def _map(axes: Axes, frame: Any, keys: list[str], name: str) -> dict[str, Any]:
         legend[_failures(frame)] = Patch(color=_FAILED)
     if np.isfinite(values).any():
         _fill(axes, at, values)
-    chosen = gridded(_preset_choices(frame))
-    for choice in np.unique(chosen[np.isfinite(chosen)])[1:]:
-        inside = np.where(np.isfinite(chosen), chosen == choice, np.nan)
-        axes.contour(*at, inside, [0.5], colors=figures.INK, linestyles=":")
-        legend[_SWITCH] = Line2D([], [], color=figures.INK, linestyle=":")
     if WITHIN_LIMITS in frame and (passes := gridded(frame[WITHIN_LIMITS].to_numpy(float))).any():
         dotted = axes.contourf(*at, passes, [0.5, 2], colors="none", hatches=[".."])
         dotted.set(edgecolor="white", linewidth=1.5)

@@ -1,6 +1,7 @@
-"""How a blend's glide enters a boiling model. Both leave a pure fluid's h as it is."""
+"""How a blend's glide enters a boiling model. These leave a pure fluid's h as it is."""
 
 from tubesim.correlations.point import Point
+from tubesim.numerics.elementary import sqrt
 
 
 def nucleate(p: Point, htc: float) -> float:
@@ -11,3 +12,8 @@ def nucleate(p: Point, htc: float) -> float:
 def convective(p: Point, htc: float) -> float:
     """A convective term, in series with the heating of the vapour."""
     return htc / (1 + htc * p.convective_resistance)
+
+
+def in_quadrature(p: Point, nucleate_htc: float, convective_htc: float) -> float:
+    """The root of the sum of the squares of the two terms, each corrected."""
+    return sqrt(nucleate(p, nucleate_htc) ** 2 + convective(p, convective_htc) ** 2)

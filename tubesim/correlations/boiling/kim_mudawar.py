@@ -1,7 +1,7 @@
-"""The default boiling model."""
+"""Kim and Mudawar's boiling model for small channels."""
 
 from tubesim.correlations import groups
-from tubesim.correlations.boiling.glide import convective, nucleate
+from tubesim.correlations.boiling.glide import in_quadrature
 from tubesim.correlations.convection import log_dittus_boelter
 from tubesim.correlations.kinds import boiling
 from tubesim.correlations.point import Point
@@ -27,6 +27,11 @@ from tubesim.numerics.elementary import exp, log, sqrt
 )
 def kim_mudawar_2013(p: Point) -> float:
     """Nucleate and convective boiling in mini- and micro-channels, fitted to 10,805 points."""
+    return in_quadrature(p, *kim_mudawar_terms(p))
+
+
+def kim_mudawar_terms(p: Point) -> tuple[float, float]:
+    """The nucleate and the convective h, without a blend's corrections."""
     liquid = log_dittus_boelter(groups.liquid_reynolds(p), groups.liquid_prandtl(p))
     heating = log(groups.wetted_boiling_number(p))
     bubbles = 2345 * exp(
@@ -36,4 +41,4 @@ def kim_mudawar_2013(p: Point) -> float:
     shear = exp(liquid - 0.94 * groups.log_turbulent_martinelli(p))
     film = 3.5 * shear * sqrt(sqrt(groups.density_ratio(p)))
     scale = 0.023 * p.k_l / p.diameter
-    return sqrt(nucleate(p, scale * bubbles) ** 2 + convective(p, scale * (slugs + film)) ** 2)
+    return scale * bubbles, scale * (slugs + film)

@@ -58,7 +58,7 @@ def shah_1982(p: Point) -> float:
     return _larger(p, liquid_htc(p), where(n > 1, free, suppressed), 1.8 * power(n, -0.8))
 
 
-def _is_carbon_dioxide(setting: Setting) -> tuple[float]:
+def is_carbon_dioxide(setting: Setting) -> tuple[float]:
     return (float(setting.fluid == "CarbonDioxide"),)
 
 
@@ -69,13 +69,18 @@ def _is_carbon_dioxide(setting: Setting) -> tuple[float]:
     scatter=0.19,
     needs=("heat_flux",),
     handles_glide=True,
-    constants=_is_carbon_dioxide,
+    constants=is_carbon_dioxide,
     switches=(_stratified,),
 )
 def shah_2022(p: Point) -> float:
     """Mini and conventional channels, with a gain where surface tension matters."""
-    n, heating = _shah_number(p), groups.boiling_number(p)
+    tension = max(1.0, 2.1 - 0.008 * groups.vapour_only_weber(p) - 110 * groups.boiling_number(p))
+    return shah_2022_htc(p, _shah_number(p), where(_stratified(p) > 0, 1.0, tension))
+
+
+def shah_2022_htc(p: Point, n: float, gain: float) -> float:
+    """His h from N, which is the convection number in a vertical tube, and the gain."""
+    heating = groups.boiling_number(p)
     bubbles = where(p.constant_a > 0, 1820 * power(heating, 0.68), 1 + 560 * power(heating, 0.65))
-    tension = max(1.0, 2.1 - 0.008 * groups.vapour_only_weber(p) - 110 * heating)
-    liquid = liquid_htc(p) * where(_stratified(p) > 0, 1.0, tension)
-    return _larger(p, liquid, bubbles * (1 + 0.16 * power(n, -0.87)), 2 * power(n, -0.8))
+    bubbles *= 1 + 0.16 * power(n, -0.87)
+    return _larger(p, liquid_htc(p) * gain, bubbles, 2 * power(n, -0.8))

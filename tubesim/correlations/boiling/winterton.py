@@ -3,7 +3,7 @@
 from typing import Any
 
 from tubesim.correlations import groups
-from tubesim.correlations.boiling.glide import convective, nucleate
+from tubesim.correlations.boiling.glide import convective, in_quadrature, nucleate
 from tubesim.correlations.boiling.pool import cooper
 from tubesim.correlations.boiling.stratified import stratification
 from tubesim.correlations.convection import liquid_htc, liquid_only_htc
@@ -12,14 +12,20 @@ from tubesim.correlations.point import Point
 from tubesim.correlations.ranges import Ranges
 from tubesim.numerics.elementary import exp, log, power, sqrt, where
 
+STRATIFIED_BELOW = 0.05  # the Froude number
+
 
 def _stratified(p: Point) -> float:
-    return stratification(p, 0.05)
+    return stratification(p, STRATIFIED_BELOW)
+
+
+def stratification_factor(froude: float) -> float:
+    """The factor on convection in a horizontal tube. It reaches 1 at `STRATIFIED_BELOW`."""
+    return power(froude, 0.1 - 2 * froude)
 
 
 def _stratified_convection(p: Point) -> float:
-    froude = groups.liquid_only_froude(p)
-    return where(_stratified(p) > 0, power(froude, 0.1 - 2 * froude), 1.0)
+    return where(_stratified(p) > 0, stratification_factor(groups.liquid_only_froude(p)), 1.0)
 
 
 def _stratified_pool_boiling(p: Point) -> float:
@@ -82,8 +88,12 @@ def gungor_winterton_1987(p: Point) -> float:
 )
 def liu_winterton_1991(p: Point) -> float:
     """The two mechanisms added in quadrature."""
+    return liu_winterton(p, _stratified_convection(p), _stratified_pool_boiling(p))
+
+
+def liu_winterton(p: Point, convection_factor: float, pool_htc: float) -> float:
+    """Their h from a factor on convection and a pool-boiling h: 1 and Cooper's if vertical."""
     enhancement = power(1 + p.quality * groups.liquid_prandtl(p) * (p.rho_l / p.rho_v - 1), 0.35)
     flow = power(enhancement, 0.1) * power(groups.liquid_only_reynolds(p), 0.16)
-    film = convective(p, enhancement * _stratified_convection(p) * liquid_only_htc(p))
-    bubbles = nucleate(p, _stratified_pool_boiling(p) / (1 + 0.055 * flow))
-    return sqrt(film**2 + bubbles**2)
+    film = enhancement * convection_factor * liquid_only_htc(p)
+    return in_quadrature(p, pool_htc / (1 + 0.055 * flow), film)

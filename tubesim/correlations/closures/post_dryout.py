@@ -1,11 +1,13 @@
-"""A dry wall cooled by vapour that carries droplets: h on T_wall - T_sat."""
+"""A dry wall cooled by vapour that carries droplets, or by a film of it: h on T_wall - T_sat."""
+
+import math
 
 from tubesim.correlations import groups
 from tubesim.correlations.convection import dittus_boelter
 from tubesim.correlations.kinds import post_dryout
-from tubesim.correlations.point import Point
+from tubesim.correlations.point import GRAVITY, Point
 from tubesim.correlations.ranges import Ranges
-from tubesim.numerics.elementary import exp, log, power, replaced
+from tubesim.numerics.elementary import exp, log, power, replaced, sqrt
 
 _GROENEVELD = "Groeneveld (1973)"
 _LEAST_Y = 0.1  # the fit goes negative at low pressure; FRAPTRAN has the same floor
@@ -76,3 +78,29 @@ def cheng_2008_mist(p: Point) -> float:
     """
     tube = replaced(p, "diameter", p.equivalent_diameter)
     return _mist(tube, groups.vapour_prandtl(p), 2e-8, 1.97, 1.06, -1.83)
+
+
+@post_dryout(
+    source="Bromley (1950), Chem. Eng. Prog. 46, 221",
+    fluids="pools of water, nitrogen and organic liquids",
+    needs=("wall_superheat", "film"),
+)
+def bromley_1950(p: Point) -> float:
+    """A laminar film of vapour under liquid, on the Taylor wavelength. The flow plays no part."""
+    return film_boiling_htc(p, p.wall_superheat)
+
+
+def film_boiling_htc(p: Point, across_film: float) -> float:
+    """Bromley's h, for a film as thick as this temperature difference in K would make it."""
+    wavelength = 2 * math.pi * sqrt(p.sigma / (GRAVITY * (p.rho_l - p.rho_v)))
+    latent = p.h_lv + 0.5 * p.cp_film * p.wall_superheat
+    buoyancy = GRAVITY * p.rho_film * (p.rho_l - p.rho_film)
+    return 0.62 * sqrt(
+        sqrt(buoyancy * p.k_film**3 * latent / (wavelength * p.mu_film * across_film))
+    )
+
+
+def limit_of_superheat(t_sat: float, t_crit: float) -> float:
+    """Lienhard's (1976) superheat, in K, above which no liquid can touch a wall."""
+    reduced = t_sat / t_crit
+    return t_crit * (0.905 - reduced + 0.095 * reduced**8)

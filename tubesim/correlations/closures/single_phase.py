@@ -33,10 +33,14 @@ def _if_laminar(p: Point, loss: float) -> float:
 
 
 def muzychka_entrance_loss(p: Point) -> float:
+    return _if_laminar(p, laminar_entrance_loss(p))
+
+
+def laminar_entrance_loss(p: Point) -> float:
     """K = 4 x+ (f_app Re - f Re), with (f_app Re)² = 3.44²/x+ + (f Re)²."""
     developed = p.poiseuille * sqrt(_hydraulic_length(p))
     share = developed / (developed + sqrt(3.44**2 + developed**2))
-    return _if_laminar(p, 4 * 3.44**2 * share / p.poiseuille)
+    return 4 * 3.44**2 * share / p.poiseuille
 
 
 def _by_shape(p: Point, circle: float, ducts: tuple[float, float, float, float]) -> float:

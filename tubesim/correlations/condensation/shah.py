@@ -38,10 +38,15 @@ def _viscosity_factor(p: Point) -> float:
     return power(p.mu_l / (14 * p.mu_v), 0.0058 + 0.557 * groups.reduced_pressure(p))
 
 
+def gravity_htc(p: Point) -> float:
+    """Nusselt's falling film, written in its Reynolds number."""
+    nusselt = 1.32 * power(galileo_number(p) / groups.liquid_reynolds(p), 1 / 3)
+    return nusselt * p.k_l / p.diameter
+
+
 def _by_regime(p: Point, shear: float, sheared: float, laminar: float) -> float:
     """Shear alone where `sheared` is positive, gravity alone where `laminar` is, else the sum."""
-    nusselt = 1.32 * power(galileo_number(p) / groups.liquid_reynolds(p), 1 / 3)
-    gravity = nusselt * p.k_l / p.diameter
+    gravity = gravity_htc(p)
     return where(sheared >= 0, shear, where(laminar >= 0, gravity, shear + gravity))
 
 

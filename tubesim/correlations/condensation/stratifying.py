@@ -86,7 +86,7 @@ def cavallini_annular(p: Point) -> float:
     return liquid_only_htc(p) * (1 + shear)
 
 
-def _transition_constant(setting: Setting) -> tuple[float]:
+def transition_constant(setting: Setting) -> tuple[float]:
     return (1.6 if setting.fluid in HYDROCARBONS else 2.6,)
 
 
@@ -95,7 +95,7 @@ def _transition_constant(setting: Setting) -> tuple[float]:
     valid=Ranges(diameter=(3e-3, math.inf), inclination=(0, 0)),
     fluids="a broad database, with a transition of their own for hydrocarbons",
     needs=("wall_superheat",),
-    constants=_transition_constant,
+    constants=transition_constant,
 )
 def cavallini_2006(p: Point) -> float:
     """Annular flow that passes without a jump into stratified flow."""

@@ -10,20 +10,31 @@ from tubesim.correlations.friction.fanning import (
 from tubesim.correlations.kinds import friction
 from tubesim.correlations.point import Point
 from tubesim.correlations.ranges import Ranges
+from tubesim.correlations.switches import blend
 from tubesim.numerics.elementary import exp, log, power, sqrt, where
 
 
-def separated(p: Point, chisholm: float) -> float:
-    """F_l (1 + C/X + 1/X²), in the form that holds at x = 0 and 1."""
-    liquid, vapour = liquid_gradient(p), vapour_gradient(p)
+def chisholm_sum(liquid: float, vapour: float, chisholm: float) -> float:
+    """F_l (1 + C/X + 1/X²) from the phases' gradients, in the form that holds at x = 0 and 1."""
     return liquid + chisholm * sqrt(liquid * vapour) + vapour
 
 
-def by_regime(p: Point, vv: float, tv: float, vt: float, tt: float) -> float:
+def separated(p: Point, chisholm: float) -> float:
+    return chisholm_sum(liquid_gradient(p), vapour_gradient(p), chisholm)
+
+
+def turbulent_phases(p: Point) -> tuple[float, float]:
+    """For the liquid and for the vapour, 1 if it is turbulent and 0 if it is viscous."""
+    return (
+        where(groups.liquid_reynolds(p) < TURBULENT_FROM, 0.0, 1.0),
+        where(groups.vapour_reynolds(p) < TURBULENT_FROM, 0.0, 1.0),
+    )
+
+
+def by_regime(turbulent: tuple[float, float], vv: float, tv: float, vt: float, tt: float) -> float:
     """The value for the regime: v is viscous and t turbulent, with the liquid named first."""
-    viscous_vapour = groups.vapour_reynolds(p) < TURBULENT_FROM
-    viscous_liquid = groups.liquid_reynolds(p) < TURBULENT_FROM
-    return where(viscous_liquid, where(viscous_vapour, vv, vt), where(viscous_vapour, tv, tt))
+    liquid, vapour = turbulent
+    return blend(blend(vv, vt, vapour), blend(tv, tt, vapour), liquid)
 
 
 def narrow_channel_chisholm(p: Point, per_millimetre: float) -> float:
@@ -38,7 +49,7 @@ def narrow_channel_chisholm(p: Point, per_millimetre: float) -> float:
 )
 def lockhart_martinelli_1949(p: Point) -> float:
     """The classic separated-flow model, with one C for each pair of regimes."""
-    return separated(p, by_regime(p, 5.0, 10.0, 12.0, 20.0))
+    return separated(p, by_regime(turbulent_phases(p), 5.0, 10.0, 12.0, 20.0))
 
 
 @friction(
@@ -51,7 +62,11 @@ def lockhart_martinelli_1949(p: Point) -> float:
 )
 def mishima_hibiki_1996(p: Point) -> float:
     """C falls with the diameter. Round tubes have a fit of their own."""
-    return separated(p, narrow_channel_chisholm(p, where(p.aspect_ratio == 0, 0.333, 0.319)))
+    return separated(p, mishima_hibiki_chisholm(p))
+
+
+def mishima_hibiki_chisholm(p: Point) -> float:
+    return narrow_channel_chisholm(p, where(p.aspect_ratio == 0, 0.333, 0.319))
 
 
 @friction(
@@ -66,12 +81,13 @@ def mishima_hibiki_1996_general(p: Point) -> float:
     return separated(p, narrow_channel_chisholm(p, 0.319))
 
 
-def kim_mudawar_chisholm(p: Point) -> float:
+def kim_mudawar_chisholm(p: Point, turbulent: tuple[float, float]) -> float:
     """C without boiling. Re_l and Re_v choose the regime, but the power law takes Re_lo."""
-    return by_regime(p, 3.5e-5, 8.7e-4, 0.0015, 0.39) * exp(
-        by_regime(p, 0.44, 0.17, 0.59, 0.03) * log(groups.liquid_only_reynolds(p))
-        + by_regime(p, 0.50, 0.50, 0.19, 0.10) * log(groups.vapour_suratman(p))
-        - by_regime(p, 0.48, 0.14, 0.36, 0.35) * log(groups.density_ratio(p))
+    return exp(
+        by_regime(turbulent, log(3.5e-5), log(8.7e-4), log(0.0015), log(0.39))
+        + by_regime(turbulent, 0.44, 0.17, 0.59, 0.03) * log(groups.liquid_only_reynolds(p))
+        + by_regime(turbulent, 0.50, 0.50, 0.19, 0.10) * log(groups.vapour_suratman(p))
+        - by_regime(turbulent, 0.48, 0.14, 0.36, 0.35) * log(groups.density_ratio(p))
     )
 
 
@@ -90,7 +106,7 @@ def kim_mudawar_chisholm(p: Point) -> float:
 )
 def kim_mudawar_2012(p: Point) -> float:
     """Adiabatic and condensing flow in mini- and micro-channels."""
-    return separated(p, kim_mudawar_chisholm(p))
+    return separated(p, kim_mudawar_chisholm(p, turbulent_phases(p)))
 
 
 @friction(
@@ -111,11 +127,12 @@ def kim_mudawar_2013(p: Point) -> float:
         where(viscous, 0.52, 0.32) * log(groups.liquid_only_weber(p))
         + where(viscous, 1.09, 0.78) * log(groups.wetted_boiling_number(p))
     )
-    return separated(p, kim_mudawar_chisholm(p) * (1 + boiling))
+    return separated(p, kim_mudawar_chisholm(p, turbulent_phases(p)) * (1 + boiling))
 
 
-def _confined(p: Point, constant: float) -> float:
-    return separated(p, 21 * (1 - exp(-constant * sqrt(groups.bond_number(p)))))
+def confined_chisholm(p: Point, constant: float = 0.358) -> float:
+    """Zhang, Hibiki and Mishima's C; by default with their constant for flow boiling."""
+    return 21 * (1 - exp(-constant * sqrt(groups.bond_number(p))))
 
 
 _ZHANG = "Zhang, Hibiki and Mishima (2010), Int. J. Heat Mass Transfer 53, 453"
@@ -125,13 +142,13 @@ _ZHANG_RANGE = Ranges(diameter=(0, 6.25e-3), liquid_reynolds=(0, TURBULENT_FROM)
 @friction(source=_ZHANG, valid=_ZHANG_RANGE, switches=PHASE_SWITCHES)
 def zhang_hibiki_mishima_2010(p: Point) -> float:
     """Mishima and Hibiki's C on the confinement number: the fit to flow boiling."""
-    return _confined(p, 0.358)
+    return separated(p, confined_chisholm(p))
 
 
 @friction(source=_ZHANG, valid=_ZHANG_RANGE, switches=PHASE_SWITCHES)
 def zhang_hibiki_mishima_2010_vapor(p: Point) -> float:
     """Mishima and Hibiki's C on the confinement number: the fit to adiabatic liquid and vapour."""
-    return _confined(p, 0.142)
+    return separated(p, confined_chisholm(p, 0.142))
 
 
 @friction(

@@ -12,7 +12,7 @@ from tubesim.correlations.kinds import friction
 from tubesim.correlations.point import GRAVITY, Point
 from tubesim.correlations.ranges import Ranges
 from tubesim.correlations.switches import either, ramp
-from tubesim.numerics.elementary import exp, log, power, sqrt, where
+from tubesim.numerics.elementary import cube_root, exp, log, power, sqrt, where
 
 
 def _end_gradients(p: Point, liquid_f_re: float, vapour_f_re: float) -> tuple[float, float]:
@@ -35,8 +35,12 @@ def muller_steinhagen_heck_1986(p: Point) -> float:
         blasius_fanning_reynolds(p, groups.liquid_only_reynolds(p)),
         blasius_fanning_reynolds(p, groups.vapour_only_reynolds(p)),
     )
-    x = p.quality
-    return (liquid + 2 * x * (vapour - liquid)) * power(1 - x, 1 / 3) + vapour * x**3
+    return between_ends(liquid, vapour, p.quality)
+
+
+def between_ends(liquid: float, vapour: float, x: float) -> float:
+    """Müller-Steinhagen and Heck's gradient, from those of the whole flow as each phase."""
+    return (liquid + 2 * x * (vapour - liquid)) * cube_root(1 - x) + vapour * x**3
 
 
 def _friedel_law(p: Point, reynolds: float) -> float:

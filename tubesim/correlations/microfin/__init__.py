@@ -10,3 +10,11 @@ MICROFIN_DEFAULTS = {
     "friction": "choi_1999",
     "single_phase": "carnavos_1980",
 }
+MICROFIN_REASON = "fitted to micro-fin tubes"
+
+
+def microfin_choice(kind: str, fluid: str) -> str | None:
+    """The id that "recommended" means in a micro-fin tube; None if the kind has no such model."""
+    if (kind, fluid) == ("boiling", "CarbonDioxide"):
+        return "merchant_2016"  # she found Cavallini's model twice too high for CO2
+    return MICROFIN_DEFAULTS.get(kind)

@@ -22,6 +22,7 @@ class Candidate(NamedTuple):
     margin: np.ndarray | None = None  # the lane with the least is the one that it speaks of
     model: Model | None = None
     quantities: Callable[[int], list[str]] | None = None  # outside the model's range, in a lane
+    excess: Callable[[int], float] | None = None  # the factor by which a lane is outside
     level: Level | None = None  # in place of the one that its code has
 
 

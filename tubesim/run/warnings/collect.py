@@ -40,7 +40,7 @@ def _candidates(solution: Solution) -> Iterator[tuple[Node, Candidate]]:
 def _of_node(solution: Solution, node: Node) -> Iterator[Candidate]:
     component = node.component
     if isinstance(component, Channel) and node.section:
-        yield from outside.softened(node.section, of_margins(node.section, component))
+        yield from outside.softened(node.section, of_margins(component))
         yield from outside.softened(node.section, of_models(solution, node, component))
         yield from outside.of_surface(node, component)
         yield from of_taper(node.section, component)

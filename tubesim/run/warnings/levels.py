@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tubesim.correlations.ranges import OUTSIDE
 from tubesim.results.warning import Level
 from tubesim.run.along import DROPS
 from tubesim.run.node import Node
@@ -17,7 +18,6 @@ _FIXED: dict[str, Level] = {
     "dryout": "danger",
     "dryout_at_chf": "danger",
     "subcooled_burnout": "danger",
-    "unsettled_burnout": "danger",
     "low_chf_ratio": "danger",
     "ledinegg": "danger",
     "secondary_freezes": "danger",
@@ -26,12 +26,12 @@ _FIXED: dict[str, Level] = {
     "boiling_point_unknown": "note",
     "vapour_at_pump": "danger",
     "critical_flow": "note",
-    "chf_uneven_heating": "note",
 }
 
 SMALL_SHARE = 0.2  # of the run's heat, or of its pressure drop
 SAFE_CHF_RATIO = 2.0  # the CHF model may then read twice too high
 SAFE_DRYOUT_MARGIN = 0.3
+FAR_OUTSIDE = 3.0  # a model this many times beyond its data leaves no margin that can be trusted
 _MARGIN_KINDS = ("chf", "dryout")
 _ZONES = {
     "boiling": (records.SATURATED_BOILING,),
@@ -56,7 +56,7 @@ def level_of(summaries: Summaries, places: list[Place]) -> Level:
     if code in _FIXED or not kind or summaries.solution.ending[0]:
         return _FIXED.get(code, "warning")
     if kind in _MARGIN_KINDS:
-        slight = all(_has_room(kind, *place) for place in places)
+        slight = all(_has_room(kind, *place) and not _is_far_outside(place) for place in places)
     elif kind in _ZONES:
         slight = _share_of_heat(summaries, kind, places) < SMALL_SHARE
     elif kind in ("friction", "void_fraction"):
@@ -71,7 +71,12 @@ def _has_room(kind: str, node: Node, candidate: Candidate) -> bool:
     runs = node.component.runs[candidate.mask]
     if kind == "dryout":
         return bool(np.all(runs["dryout_margin"] >= SAFE_DRYOUT_MARGIN))
-    return bool(np.all(runs["critical_heat_flux"] >= SAFE_CHF_RATIO * runs["mean_heat_flux"]))
+    return bool(np.all(runs["chf_ratio"] >= SAFE_CHF_RATIO))
+
+
+def _is_far_outside(place: Place) -> bool:
+    excess, lanes = place.candidate.excess, np.flatnonzero(place.candidate.mask).tolist()
+    return excess is not None and max(map(excess, lanes)) > FAR_OUTSIDE
 
 
 def _steps(kind: str, node: Node, candidate: Candidate) -> Iterable[tuple[np.ndarray, np.ndarray]]:
@@ -82,7 +87,7 @@ def _steps(kind: str, node: Node, candidate: Candidate) -> Iterable[tuple[np.nda
         stations = channel.stations[lane, : channel.runs["stations"][lane]]
         ends = stations[1:]
         if candidate.quantities:
-            yield stations, ends[f"{kind}_outside"] != 0
+            yield stations, ends[f"{kind}_flags"] & OUTSIDE != 0
         elif kind in _ZONES:
             yield stations, np.isin(ends["zone"], _ZONES[kind])
         else:

@@ -1,10 +1,12 @@
 """Warnings about a channel that comes close to dryout, to its critical heat flux or to choking."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from tubesim.case import Section
+from tubesim.fluids.lookup import place_of
+from tubesim.fluids.table import VAPOUR
+from tubesim.quantities.units import show
 from tubesim.run.warnings.candidate import Candidate, fixed, where_flagged
 from tubesim.solver.endings import COMPLETED
 from tubesim.solver.march import records
@@ -19,46 +21,64 @@ def _of_dry_wall(channel: Channel) -> Iterator[Candidate]:
     runs = channel.runs
     notes, margin = runs["notes"], runs["dryout_margin"]
 
+    def noted(code: str, bit: int, sentence: Callable[[int], str], unless: int = 0) -> Candidate:
+        mask = (notes & bit != 0) & (notes & unless == 0)
+        return Candidate(code, mask, sentence, where_flagged(channel, "notes", bit), margin=margin)
+
     def dries(lane: int) -> str:
-        run = runs[lane]
-        if run["crisis"] > records.SEEK_CRISIS:
-            passes_later = run["crisis_position"] > 0 and not run["notes"] & records.CHF_CAME_FIRST
-        else:
-            passes_later = run["critical_heat_flux"] < run["mean_heat_flux"]
-        cause = " at the quality of incipience, before the flux passes CHF" * bool(passes_later)
+        passes_later = runs["chf_ratio"][lane] < 1 and not notes[lane] & records.CHF_CAME_FIRST
+        cause = " at the quality of incipience, before the flux passes CHF" if passes_later else ""
         return (
             f"The wall starts to dry out{cause}. Past that point h and the wall temperature are "
             "estimates."
         )
 
-    dry, burnt = notes & records.PAST_DRYOUT != 0, notes & records.BURNT_OUT != 0
-    stretch = where_flagged(channel, "notes", records.PAST_DRYOUT)
-    yield Candidate("dryout", dry, dries, stretch, margin=margin)
-    stretch = where_flagged(channel, "notes", records.PAST_CHF)
-    text = "Dryout starts where the mean flux so far reaches CHF, ahead of incipience."
-    first = (notes & records.CHF_CAME_FIRST != 0) & ~burnt
-    yield Candidate("dryout_at_chf", first, fixed(text), stretch, margin=margin)
-    text = (
-        "The flux passes CHF in subcooled liquid, and vapour blankets the wall. No model applies "
-        "from there, so "
-    )
-    if runs["isothermal"][0]:
-        text += "h is not known, and the heat shown, which is that of a wet wall, is too high."
+    def beyond_table(lane: int) -> str:
+        return (
+            "The vapour at the dry wall is hotter than its properties reach. The wall is above "
+            f"{show(_hottest_vapour(channel, lane), 'temperature', 3)}; the figure given for it "
+            "takes the last known properties."
+        )
+
+    yield noted("dryout", records.PAST_DRYOUT, dries)
+    if runs["follows_temperature"].any():
+        saturated = "The wall is past the peak of the boiling curve, in transition or film boiling."
+        subcooled = f"{saturated} Vapour blankets it while the liquid is still subcooled."
     else:
-        text += "no wall temperature is given. Expect the wall to be destroyed."
-    subcooled = runs["crisis_quality"] < 0
-    yield Candidate("subcooled_burnout", burnt & subcooled, fixed(text), stretch, margin=margin)
+        saturated = "Dryout starts where the flux reaches CHF, ahead of incipience."
+        subcooled = (
+            "The flux passes CHF in subcooled liquid, and vapour blankets the wall. Its "
+            "temperature is that of film boiling. Expect it to be destroyed."
+        )
+    yield noted("dryout_at_chf", records.CHF_CAME_FIRST, fixed(saturated), records.BURNT_OUT)
+    yield noted("subcooled_burnout", records.BURNT_OUT, fixed(subcooled))
     text = (
-        "The flux passes CHF, and no steady state was found with the wall dry. The flow shown is "
-        "that of a wet wall, and no wall temperature is given from there. Expect it to burn out."
+        "The dry wall is given the flux that it carried wet, since no steady state holds once it "
+        "sheds that heat through the solid. Its temperature is an upper estimate."
     )
-    yield Candidate("unsettled_burnout", burnt & ~subcooled, fixed(text), stretch, margin=margin)
+    yield noted("unsettled_burnout", records.DRIED_UNDER_WET_FLUX, fixed(text))
+    yield noted("wall_beyond_properties", records.FILM_BEYOND_TABLE, beyond_table)
+    text = (
+        "The wall is wet, as after a start from cold. Once dry it would stay in film boiling, and "
+        "take far less heat."
+    )
+    yield noted("film_boiling_possible", records.FILM_BOILING_POSSIBLE, fixed(text))
 
 
-def of_margins(section: Section, channel: Channel) -> Iterator[Candidate]:
+def _hottest_vapour(channel: Channel, lane: int) -> float:
+    """The temperature in K at which the vapour's table ends, at a lane's outlet pressure."""
+    table, pressure = channel.table, float(channel.runs["end_pressure"][lane])
+    fluid = table.constants.view(np.recarray)[0]
+    place = place_of(fluid, pressure)
+    spans = table.single_phase["temperature"][VAPOUR, :, -1]
+    dew = table.saturation["t_bubble"] + table.saturation["glide"]
+    return sum(float(np.interp(place, np.linspace(0, 1, len(each)), each)) for each in (dew, spans))
+
+
+def of_margins(channel: Channel) -> Iterator[Candidate]:
     runs = channel.runs
     margin, choking = runs["dryout_margin"], runs["choking_margin"]
-    if np.any(runs["notes"] & (records.PAST_DRYOUT | records.PAST_CHF)):
+    if np.any(runs["notes"] & (records.PAST_DRYOUT | records.FILM_BOILING_POSSIBLE)):
         yield from _of_dry_wall(channel)
     yield Candidate(
         "low_dryout_margin",
@@ -69,20 +89,16 @@ def of_margins(section: Section, channel: Channel) -> Iterator[Candidate]:
         ),
         margin=margin,
     )
-    ratio = runs["critical_heat_flux"] / np.maximum(runs["mean_heat_flux"], 1e-300)
+    ratio = runs["chf_ratio"]
     yield Candidate(
         "low_chf_ratio",
-        (ratio < LOW_CHF_RATIO) & (runs["mean_heat_flux"] > 0),
+        ratio < LOW_CHF_RATIO,
         lambda i: (
             f"The critical heat flux is {'only ' * int(ratio[i] >= 1)}{ratio[i]:.2f} times "
             f"the applied flux: the wall {'may' if ratio[i] >= 1 else 'is expected to'} burn out."
         ),
         margin=ratio,
     )
-    heating = section.heating
-    if heating and (heating.profile or heating.power_map or heating.die or runs["isothermal"][0]):
-        text = "CHF is given for the mean flux; its models were fitted to uniform heating."
-        yield Candidate("chf_uneven_heating", ratio > 0, fixed(text))
     yield Candidate(
         "near_choking",
         (choking < LOW_CHOKING_MARGIN) & (runs["ending"] == COMPLETED) & ~channel.is_critical,

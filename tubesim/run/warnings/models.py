@@ -1,21 +1,17 @@
 """Warnings about a channel's models: outside their range, held to a bound, or not made for it."""
 
-from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from tubesim.case import Section
-from tubesim.case.models import DefaultId, has_preset
-from tubesim.correlations.catalogue import Model
+from tubesim.correlations.catalogue import Model, find_kind, ranges_left
 from tubesim.correlations.listing import span_text
-from tubesim.correlations.ranges import quantities_in
+from tubesim.correlations.ranges import OUTSIDE, quantities_in
 from tubesim.evaluation.applicability import doubts_about, title_of
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.units import show
 from tubesim.run.models import was_called
 from tubesim.run.node import Node
-from tubesim.run.preset import KINDS_WITH_RULES, reasons_of, would_choose
 from tubesim.run.solution import Solution
 from tubesim.run.warnings.candidate import Candidate, fixed, where_flagged
 from tubesim.solver.march import records
@@ -61,19 +57,12 @@ def of_models(solution: Solution, node: Node, channel: Channel) -> Iterator[Cand
             stretch, margin = where_flagged(channel, "notes", bit), runs["dryout_margin"]
             yield Candidate(code, runs["notes"] & bit != 0, fixed(text), stretch, margin=margin)
     for kind in records.CHECKED_KINDS:
-        if kind in models and runs[f"{kind}_outside"].any():
-            hint = partial(_preset_hint, solution, node.section, kind)
-            yield _outside_its_range(models[kind], channel, hint)
+        if kind in models and (runs[f"{kind}_flags"] & OUTSIDE).any():
+            yield _outside_their_ranges(models[kind], channel)
     for model in models.values():
         for code, text in doubts_about(model, fluid, node.section.channel.fins is not None).items():
             yield Candidate(code, was_called(model.kind, runs), fixed(text), model=model)
     yield from _of_two_dryouts(models, runs)
-    if has_preset(node.section.models) and not (reasons_of(node.section) or fluid.never_boils):
-        text = (
-            "models.preset does nothing, because the case names a model of every kind. Remove "
-            "those that the preset is to choose."
-        )
-        yield Candidate("preset_unused", True, fixed(text))
 
 
 def _of_two_dryouts(models: Mapping[str, Model], runs: np.ndarray) -> Iterator[Candidate]:
@@ -87,41 +76,63 @@ def _of_two_dryouts(models: Mapping[str, Model], runs: np.ndarray) -> Iterator[C
         yield Candidate("two_dryout_models", was_called("boiling", runs), fixed(text))
 
 
-def _preset_hint(solution: Solution, section: Section, kind: str) -> str:
-    """What the preset would do about a default model that is out of its range."""
-    own = getattr(section.models, kind)
-    if not (isinstance(own, DefaultId) and kind in KINDS_WITH_RULES):
-        return ""
-    other = would_choose(kind, section, solution.fluid, solution.boundary)
-    advice = "keep it" if other == own else f"take {other}"
-    return f' models.preset = "recommended" would {advice}.'
-
-
-def _outside_its_range(model: Model, channel: Channel, hint: Callable[[], str]) -> Candidate:
-    runs, field = channel.runs, f"{model.kind}_outside"
+def _outside_their_ranges(model: Model, channel: Channel) -> Candidate:
+    """One warning for a model. A joined one's is in the name of the published ones within it."""
+    runs, field = channel.runs, f"{model.kind}_flags"
     constant = set(_CONSTANT) - ({"diameter", "mass_flux"} if len(channel.tapers) else set())
+    if model.kind == "chf":  # it is asked about other lengths than the channel's
+        constant.remove("length")
+
+    def left(lane: int) -> dict[Model, list[str]]:
+        return ranges_left(model, int(runs[field][lane]))
 
     def quantities(lane: int) -> list[str]:
         return quantities_in(int(runs[field][lane]))
 
-    def sentence(lane: int) -> str:
+    def of_one(lane: int, published: Model, names: list[str]) -> str:
         clauses = []
-        for name in quantities(lane):
+        for name in names:
             value = f" of {show(float(runs[name][lane]), name, 3)}" if name in constant else ""
-            fitted = span_text(name, getattr(model.valid, name))
+            fitted = span_text(name, getattr(published.valid, name))
             clauses.append(f"{_in_a_sentence(quantity(name).label)}{value} (fitted: {fitted})")
-        return f"{title_of(model)} is outside its range in {', '.join(clauses)}.{hint()}"
+        return f"{title_of(published)} is outside its range in {', '.join(clauses)}."
 
-    def cause(lane: int) -> tuple[tuple[str, bool], ...]:
+    def sentence(lane: int) -> str:
+        sentences = [of_one(lane, *each) for each in left(lane).items()]
+        if "diameter" in constant.intersection(quantities(lane)):
+            sentences += _no_model_covers(model.kind, float(runs["diameter"][lane]))
+        return " ".join(sentences)
+
+    def cause(lane: int) -> tuple[tuple[str, str, bool], ...]:
         """Segments share a warning only if they leave the range in the same ways."""
         return tuple(
-            (name, name in constant and runs[name][lane] > getattr(model.valid, name)[0])
-            for name in quantities(lane)
+            (each.id, name, name in constant and runs[name][lane] > getattr(each.valid, name)[0])
+            for each, names in left(lane).items()
+            for name in names
         )
 
-    stretch = None if model.kind == "chf" else where_flagged(channel, field)
-    code, mask = f"{model.kind}_range", runs[field] != 0
-    return Candidate(code, mask, sentence, stretch, cause, model=model, quantities=quantities)
+    def excess(lane: int) -> float:
+        """The greatest factor by which a size or a flow lies beyond every range that it left."""
+        factors: dict[str, list[float]] = {}
+        for each, names in left(lane).items():
+            for name in constant.intersection(names) - {"inclination"}:
+                (low, high), value = getattr(each.valid, name), float(runs[name][lane])
+                factors.setdefault(name, []).append(max(low / max(value, 1e-300), value / high))
+        return max(map(min, factors.values()), default=1.0)
+
+    stretch = None if model.kind == "chf" else where_flagged(channel, field, OUTSIDE)
+    code, mask = f"{model.kind}_range", runs[field] & OUTSIDE != 0
+    return Candidate(
+        code, mask, sentence, stretch, cause, model=model, quantities=quantities, excess=excess
+    )
+
+
+def _no_model_covers(kind: str, diameter: float) -> list[str]:
+    """A sentence, if the catalogue has no model of this kind that states such a diameter."""
+    spans = [each.valid.stated().get("diameter") for each in find_kind(kind).entries.values()]
+    if any(low <= diameter <= high for low, high in filter(None, spans)):
+        return []
+    return ["No model of this kind covers such a channel, so the result may be far off."]
 
 
 def _in_a_sentence(label: str) -> str:

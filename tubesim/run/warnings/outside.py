@@ -37,14 +37,14 @@ def softened(section: Section, candidates: Iterable[Candidate]) -> Iterable[Cand
 
 
 def _without_burnout(candidate: Candidate) -> Candidate:
-    if candidate.code == "dryout":
+    if candidate.code in ("dryout", "dryout_at_chf", "subcooled_burnout"):
         return candidate._replace(level="warning", cause="exchanger")
     if candidate.code != "low_chf_ratio" or (ratio := candidate.margin) is None:
         return candidate
 
     def sentence(lane: int) -> str:
         return (
-            f"The critical heat flux is {ratio[lane]:.2f} times the mean flux. That flux is not "
+            f"The critical heat flux is {ratio[lane]:.2f} times the flux. That flux is not "
             "imposed, so a wall that dries takes less heat, and does not overheat."
         )
 

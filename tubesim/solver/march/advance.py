@@ -47,6 +47,7 @@ def _update_trends(s: Lane) -> None:
     correction = s.corrected_pressure - s.trial_pressure
     s.momentum_flux += (s.local_choking_margin - 1) * correction
     s.end_enthalpy += where(took, s.enthalpy_gain * s.step * s.corrected_flux, 0.0)
+    s.lowest_enthalpy = min(s.lowest_enthalpy, s.end_enthalpy)
 
 
 def _pass_face(s: Lane) -> int:
@@ -76,6 +77,7 @@ def _keep_as_last_point(s: Lane, took: bool) -> None:
     s.old_density = where(took, s.density, s.old_density)
     s.old_onset_event = where(took, s.onset_event, s.old_onset_event)
     s.old_dryout_event = where(took, s.dryout_event, s.old_dryout_event)
+    s.old_crisis_event = where(took, s.crisis_event, s.old_crisis_event)
     s.old_friction_event = where(took, s.friction_event, s.old_friction_event)
     s.old_other_friction_event = where(took, s.other_friction_event, s.old_other_friction_event)
     s.old_htc_event = where(took, s.htc_event, s.old_htc_event)

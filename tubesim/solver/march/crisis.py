@@ -1,153 +1,147 @@
-"""The critical heat flux: its value for a heated length, and the dry wall beyond it."""
+"""The margin to the boiling crisis by local conditions, and the dry wall of an imposed flux.
 
-import math
+Each place is set against the evenly heated tube that has the same inlet, the same local enthalpy
+and the same local flux. Its inlet is the lowest enthalpy upstream. So unheated lengths and the
+joints between segments drop out, and the least ratio is the factor on all the heat at which the
+crisis starts. Under an even flux the outlet decides, and few places before it need the model.
+"""
 
 from tubesim.numerics.compiler import stage
 from tubesim.numerics.elementary import clip, where
 from tubesim.numerics.lanes import lane
-from tubesim.solver import endings
-from tubesim.solver.march import bounds, model_pointers, records
+from tubesim.solver.march import bounds, records, tube_chf
+from tubesim.solver.march.dry_htc import ROUGH, bounded_dry_htc, film_notes, find_dry_htc
 from tubesim.solver.march.lane import Lane, Workspace
-from tubesim.solver.march.properties import look_up_saturation
-from tubesim.solver.march.two_phase_htc import model_htc
 
-DRYING_LENGTH = 0.01  # of the heated length, over which the wall warms to its dry temperature
-
-
-def _describe_heated_length(s: Lane, enthalpy: float, length: float) -> bool:
-    """Set what a CHF model reads, for a length that ends here. Returns whether it has a CHF."""
-    absorbed = enthalpy - s.enthalpy_before_heating
-    inlet_quality = (s.enthalpy_before_heating - s.h_l) / s.h_lv
-    s.heat_flux, s.t_sat = absorbed / (s.enthalpy_gain * s.perimeter_ratio * length), s.t_bubble
-    s.quality = (enthalpy - s.h_l) / s.h_lv
-    # A two-phase inlet counts as the end of a boiling length that began at x = 0.
-    s.length = length * (1 + max(inlet_quality, 0.0) * s.h_lv / absorbed)
-    s.inlet_quality = min(inlet_quality, 0.0)
-    return (s.heat_flux > bounds.LEAST_FLUX) & (inlet_quality < 1)
-
-
-def find_critical_heat_flux(block: Lane, count: int, work: Workspace) -> None:
-    """Call the CHF model once for each heated length, at its outlet pressure and mean flux."""
-    for i in range(count):
-        lane(block, i).trial_pressure = lane(block, i).end_pressure
-    look_up_saturation(block, count, work)
-    for i in range(count):
-        s = lane(block, i)
-        heated = _describe_heated_length(s, s.end_enthalpy, s.length)
-        s.needs_model = where(heated & (s.ending == endings.COMPLETED), s.ends_heating, 0)
-    model_pointers.apply(work.models[model_pointers.CHF], block, count)
-    for i in range(count):
-        s = lane(block, i)
-        s.critical_heat_flux = where(s.needs_model > 0, s.value, math.nan)
-        s.mean_heat_flux = where(s.needs_model > 0, s.heat_flux, math.nan)
-        gain = s.enthalpy_gain * s.perimeter_ratio
-        evaporating = (1 - s.inlet_quality) * s.h_lv / (gain * s.length)
-        s.notes |= where(s.critical_heat_flux > evaporating, records.CHF_BEYOND_EVAPORATION, 0)
-        s.chf_outside = where(s.needs_model > 0, s.outside, 0)
+DRYING_SPAN = 0.01  # of the CHF: the excess flux over which the wall warms to its dry temperature
+NEAR_CHF = 0.98  # a lane that may be above this share of its CHF is judged
+SHORTEST = 1.0  # heated diameters; any shorter, some CHF models fall to 0
 
 
 @stage
-def seek_crisis(block: Lane, count: int, work: Workspace) -> None:
-    """Compare the mean flux up to the trial point with the CHF of that length.
+def judge_locally(block: Lane, count: int, work: Workspace) -> int:
+    """Set `local_chf` and `local_chf_ratio` at the trial point, from its solved `flux`.
 
-    Sets `chf_fraction`. Where that has reached 1, it sets `crisis_position` and `crisis_quality`
-    by linear interpolation; `keep_crisis` makes them final.
+    Where that flux is imposed, it also sets `chf_fraction`, which decides whether the wall dries.
+    Returns how many lanes were judged.
     """
-    seeking = 0
+    judged = 0
     for i in range(count):
-        s = lane(block, i)
-        seeking += where(s.crisis == records.SEEK_CRISIS, s.marching, 0)
-    if not seeking:
-        return
-    for i in range(count):
-        s = lane(block, i)
-        s.own_length, s.own_t_sat, s.own_inlet_quality = s.length, s.t_sat, s.inlet_quality
-        so_far = s.length_before + s.trial_z
-        judged = so_far >= min(s.diameter, 0.5 * s.length)  # any shorter, some models fall to 0
-        s.needs_model = where(_describe_heated_length(s, s.trial_enthalpy, so_far) & judged, 1, 0)
-    model_pointers.apply(work.models[model_pointers.CHF], block, count)
-    for i in range(count):
-        s = lane(block, i)
-        s.length, s.t_sat, s.inlet_quality = s.own_length, s.own_t_sat, s.own_inlet_quality
-        if s.crisis == records.SEEK_CRISIS:
-            known = s.needs_model > 0 and not math.isnan(s.value)
-            s.chf_fraction = s.heat_flux / max(s.value, bounds.LEAST_FLUX) if known else 0.0
-            s.crisis_position = math.inf
-            if s.chf_fraction >= 1:
-                beyond = (s.chf_fraction - 1) / (s.chf_fraction - s.old_chf_fraction)
-                s.crisis_position = s.trial_z - beyond * s.step
-                s.crisis_quality = _quality_at_crisis(s)
+        judged += _must_be_judged(lane(block, i))
+    if judged:
+        for i in range(count):
+            _describe_equivalent_tube(lane(block, i))
+        tube_chf.find_longest_tube(block, count, work)
+        tube_chf.find_boiling_number(block, count, work, False)
+        for i in range(count):
+            _set_ratio(lane(block, i))
+    return judged
 
 
-def _quality_at_crisis(s: Lane) -> float:
-    """Interpolated within the step that holds the crisis; the inlet's if that lies before it."""
-    x = s.equilibrium_quality
-    if not s.started:
-        return x
-    return x - (x - s.old_quality) * (s.trial_z - s.crisis_position) / s.step
+def _must_be_judged(s: Lane) -> int:
+    """Set `needs_model`, and give it.
+
+    A longer tube never takes less heat before its crisis. So under an even flux the share of the
+    CHF grows at most as the heat does, and a lane that is still far from it can wait.
+    """
+    may_wait = s.trial_enthalpy - s.lowest_enthalpy < s.safe_gain * s.pressure**2
+    may_wait &= (s.pressure < s.safe_pressure) & (s.trial_z < s.segment_length)
+    has_chf = (s.flux > bounds.LEAST_FLUX) & (s.inlet_quality < 1)
+    s.needs_model = where(has_chf & ~may_wait, s.marching & s.has_chf_ratio, 0)
+    s.crisis_event = where(may_wait & (s.equilibrium_quality <= 1), 1 - NEAR_CHF, 0.0)
+    return s.needs_model
 
 
-def _is_past_crisis(s: Lane) -> bool:
-    return (s.crisis != records.NO_CRISIS) & (s.trial_z >= s.crisis_position)
+def _describe_equivalent_tube(s: Lane) -> None:
+    heat = s.mass_flux * (s.trial_enthalpy - s.lowest_enthalpy)
+    s.slenderness = max(heat / (4 * max(s.flux, bounds.LEAST_FLUX)), SHORTEST)
+    s.tube_inlet_quality = s.inlet_quality
 
 
-def _is_subcooled_crisis(s: Lane) -> bool:
-    found_now = (s.crisis == records.SEEK_CRISIS) & (s.crisis_quality < 0)
-    return found_now | (s.crisis == records.SUBCOOLED_CRISIS)
+def _set_ratio(s: Lane) -> None:
+    """Take the model's answer. The boiling curve may have set a lower ratio already."""
+    chf = tube_chf.critical_flux(s, s.value, s.tube_inlet_quality)
+    judged, ratio = s.needs_model > 0, chf / s.flux
+    is_lower = judged & (ratio < s.local_chf_ratio)
+    s.local_chf = where(is_lower, chf, s.local_chf)
+    s.local_chf_ratio = where(is_lower, ratio, s.local_chf_ratio)
+    s.trial_chf_flags = where(is_lower, s.flags, s.trial_chf_flags)
+    s.chf_fraction = where(is_lower & (s.follows_temperature == 0), 1 / ratio, s.chf_fraction)
 
 
 @stage
-def dry_past_crisis(block: Lane, count: int, work: Workspace) -> None:
-    """Lower `htc` to the post-dryout model's in the lanes that are past the crisis.
+def keep_least_ratio(block: Lane, count: int) -> None:
+    """After an accepted step, keep its `local_chf_ratio` if that is the least so far."""
+    for i in range(count):
+        s = lane(block, i)
+        is_least = (s.accepted > 0) & (s.local_chf_ratio < s.chf_ratio)
+        _allow_waiting(s)
+        s.chf_ratio = where(is_least, s.local_chf_ratio, s.chf_ratio)
+        s.critical_heat_flux = where(is_least, s.local_chf, s.critical_heat_flux)
+        s.chf_flags = where(is_least, s.trial_chf_flags, s.chf_flags)
+        gained = 4 * s.slenderness * s.local_chf / (s.mass_flux * s.h_lv * s.chf_multiplier)
+        beyond = where(s.inlet_quality + gained > 1 + 1e-9, records.CHF_BEYOND_EVAPORATION, 0)
+        s.notes = where(is_least, s.notes & ~records.CHF_BEYOND_EVAPORATION | beyond, s.notes)
 
-    Also sets their `zone`, their notes and `incipience_quality`. No model applies after a crisis
-    in subcooled liquid: h stays that of a wet wall there, and the note `BURNT_OUT` disowns it.
+
+def _allow_waiting(s: Lane) -> None:
+    """Set how far an evenly heated lane may go unjudged. Its CHF may fall as fast as p² does."""
+    was_judged = (s.accepted & s.is_even > 0) & (s.chf_fraction > 0)
+    gain = 4 * s.slenderness * s.local_chf / s.mass_flux
+    s.safe_gain = where(was_judged, NEAR_CHF * gain / s.pressure**2, s.safe_gain)
+    s.safe_pressure = where(was_judged, 1.01 * s.pressure, s.safe_pressure)
+
+
+@stage
+def dry_past_chf(block: Lane, count: int, work: Workspace) -> int:
+    """Lower `htc` to the dry wall's where an imposed flux is past CHF, at any quality.
+
+    Marks those lanes, and the ones that the boiling curve has found past its peak. Returns how
+    many got a lower h here.
     """
     drying = 0
     for i in range(count):
         s = lane(block, i)
-        x = s.equilibrium_quality
-        s.quality = bounds.flowing_quality(max(x, bounds.EDGE_SPAN))
-        dries = _is_past_crisis(s) & (x >= 0) & (x <= 1) & (s.is_heated > 0)
-        s.needs_model = where(_is_subcooled_crisis(s), 0, where(dries, s.marching, 0))
+        x, is_free = s.equilibrium_quality, s.holds_dry_patch == 0
+        is_imposed = is_free & (s.follows_temperature == 0)
+        is_held = (s.trial_z >= s.dry_from) & (s.trial_z <= s.dry_to) & (s.is_heated > 0)
+        dries = where(is_free, is_imposed & (s.chf_fraction > 1), is_held) & (x <= 1)
+        s.crisis_event = where(
+            is_free & (s.chf_fraction > 0) & (x <= 1), 1 - s.chf_fraction, s.crisis_event
+        )
+        s.is_past_chf |= where(dries, s.marching, 0)
+        is_dry_already = (s.dryout_event < 0) & (x >= s.completion_quality)
+        s.needs_model = where(dries & ~is_dry_already, s.marching, 0)
+        s.quality = bounds.flowing_quality(x)
         drying += s.needs_model
     if drying:
-        model_htc(block, count, work, model_pointers.POST_DRYOUT)
+        find_dry_htc(block, count, work, work.film_search, ROUGH)
+    for i in range(count if drying else 0):
+        _warm_to_dry(lane(block, i))
     for i in range(count):
-        s = lane(block, i)
-        if s.needs_model:
-            dry = bounds.bounded_htc(s.value, s.laminar_nusselt * s.k_v / s.diameter)
-            dry = bounds.leaving_the_dome(dry, s.single_phase_htc, 1 - s.equilibrium_quality)
-            warmed = clip((s.trial_z - s.crisis_position) / (DRYING_LENGTH * s.length), 0.0, 1.0)
-            s.htc = min(1 / ((1 - warmed) / s.htc + warmed / dry), s.htc)
-            s.trial_post_dryout_outside = s.outside
-            _mark_dry(s, records.PAST_DRYOUT)
-        elif _is_past_crisis(s) and _is_subcooled_crisis(s):
-            _mark_dry(s, records.BURNT_OUT)
+        _mark_past_chf(lane(block, i))
+    return drying
 
 
-def _mark_dry(s: Lane, note: int) -> None:
-    x = s.equilibrium_quality
-    s.trial_notes = (s.trial_notes & ~records.BOILED) | records.PAST_CHF | note
-    s.trial_boiling_outside = s.trial_boiling_onset_outside = s.trial_subcooled_boiling_outside = 0
-    s.zone = where(x > 1, s.zone, records.POST_DRYOUT)
-    critical = min(s.crisis_quality, x)
-    s.incipience_quality = where(s.incipience_quality < critical, s.incipience_quality, critical)
+def _warm_to_dry(s: Lane) -> None:
+    dry = bounds.leaving_the_dome(bounded_dry_htc(s), s.single_phase_htc, 1 - s.equilibrium_quality)
+    warmed = where(s.holds_dry_patch > 0, 1.0, clip((s.chf_fraction - 1) / DRYING_SPAN, 0.0, 1.0))
+    dries = s.needs_model > 0
+    s.htc = where(dries, min(1 / ((1 - warmed) / s.htc + warmed / dry), s.htc), s.htc)
+    s.trial_post_dryout_flags |= where(dries, s.flags, 0)
+    s.trial_notes |= where(dries, film_notes(s), 0)
 
 
-@stage
-def keep_crisis(block: Lane, count: int) -> None:
-    """After an accepted step past the crisis, make it final, and the start of dryout if first."""
-    for i in range(count):
-        s = lane(block, i)
-        if not s.accepted:
-            continue
-        s.old_chf_fraction = s.chf_fraction
-        if not _is_past_crisis(s):
-            continue
-        subcooled = _is_subcooled_crisis(s)
-        s.crisis = where(subcooled, records.SUBCOOLED_CRISIS, records.SATURATED_CRISIS)
-        start = max(s.crisis_position, 0.0)
-        if s.trial_notes & records.PAST_CHF and not s.dryout_position <= start:
-            s.dryout_position, s.quality_at_dryout = start, _quality_at_crisis(s)
-            s.notes |= where(s.crisis_position >= 0, records.CHF_CAME_FIRST, 0)
+def _mark_past_chf(s: Lane) -> None:
+    """Past CHF, lower `incipience_quality` to the critical one. If the wall is dry, say so."""
+    x, is_dry = s.equilibrium_quality, s.is_past_chf > 0
+    critical = x - max(x - s.inlet_quality, 0.0) * (1 - 1 / max(s.chf_fraction, 1.0))
+    is_lower = (is_dry | (s.chf_fraction > 1)) & ~(s.incipience_quality < critical)
+    s.incipience_quality = where(is_lower, critical, s.incipience_quality)
+    notes = records.PAST_CHF | records.PAST_DRYOUT | where(x < 0, records.BURNT_OUT, 0)
+    notes |= where(s.dryout_event >= 0, records.CHF_CAME_FIRST, 0)
+    s.trial_notes = where(is_dry, s.trial_notes & ~records.BOILED | notes, s.trial_notes)
+    s.trial_boiling_flags &= where(is_dry, 0, -1)
+    s.trial_boiling_onset_flags &= where(is_dry, 0, -1)
+    s.trial_subcooled_boiling_flags &= where(is_dry, 0, -1)
+    s.zone = where(is_dry, records.POST_DRYOUT, s.zone)

@@ -6,9 +6,9 @@ from tubesim.numerics.compiler import stage
 from tubesim.numerics.elementary import clip, where
 from tubesim.numerics.lanes import lane
 from tubesim.solver.march import bounds, model_pointers
+from tubesim.solver.march.dry_htc import ROUGH, bounded_dry_htc, film_notes, find_dry_htc
 from tubesim.solver.march.lane import Lane, Workspace
 from tubesim.solver.march.records import DRYOUT_CLIPPED, HTC_BOUNDED, PAST_DRYOUT
-from tubesim.solver.march.two_phase_htc import model_htc
 
 
 @stage
@@ -28,7 +28,7 @@ def find_incipience(block: Lane, count: int, work: Workspace) -> int:
         s.incipience_quality = where(heated, incipience, math.nan)
         s.max_wet_quality = where(heated, incipience, 1.0)
         s.dryout_event = where(heated, incipience - x, 0.0)
-        s.trial_dryout_outside = where(boiling & (x <= incipience + 0.01), s.outside, 0)
+        s.trial_dryout_flags = where(boiling & (x <= incipience + 0.01), s.flags, 0)
         s.trial_notes = where(boiling & (incipience != raw), DRYOUT_CLIPPED, 0)
         dry += where(boiling & (x > incipience), s.marching, 0)
     return dry
@@ -48,7 +48,7 @@ def dry_out(block: Lane, count: int, work: Workspace) -> None:
         s.completion_quality = min(max(s.value, s.max_wet_quality + bounds.LEAST_DRYOUT_SPAN), 1.0)
         s.quality = bounds.flowing_quality(max(x, s.completion_quality))
         s.needs_model = where((x > s.max_wet_quality) & (x <= 1), s.marching, 0)
-    model_htc(block, count, work, model_pointers.POST_DRYOUT)
+    find_dry_htc(block, count, work, work.mist_search, ROUGH)
     for i in range(count):
         s = lane(block, i)
         dry = s.needs_model > 0
@@ -57,7 +57,8 @@ def dry_out(block: Lane, count: int, work: Workspace) -> None:
             / (s.completion_quality - s.max_wet_quality),
             1.0,
         )
-        htc = bounds.bounded_htc(s.value, s.laminar_nusselt * s.k_v / s.diameter)
+        htc = bounded_dry_htc(s)
         s.wet_htc = where(dry, s.wet_htc + fallen * (htc - s.wet_htc), s.wet_htc)
-        s.trial_post_dryout_outside = where(dry, s.outside, 0)
-        s.trial_notes |= where(dry, PAST_DRYOUT | where(htc != s.value, HTC_BOUNDED, 0), 0)
+        s.trial_post_dryout_flags |= where(dry, s.flags, 0)
+        notes = PAST_DRYOUT | film_notes(s) | where(htc != s.value, HTC_BOUNDED, 0)
+        s.trial_notes |= where(dry, notes, 0)

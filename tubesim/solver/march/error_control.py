@@ -15,7 +15,7 @@ from tubesim.numerics.compiler import stage
 from tubesim.numerics.elementary import clip, cube_root, sqrt, where
 from tubesim.numerics.lanes import lane
 from tubesim.solver.march import events, records, step_size
-from tubesim.solver.march.crisis import DRYING_LENGTH
+from tubesim.solver.march.crisis import DRYING_SPAN
 from tubesim.solver.march.lane import Lane
 
 FIRST_STEP, LONGEST_STEP = 1 / 48, 1 / 5  # of the length
@@ -41,7 +41,7 @@ def describe_step(block: Lane, count: int) -> None:
 
     The bends give `friction_correction` and `density_correction`, which make the trapezoid rule one
     of third order. The wall can be hottest at the events: the end of laminar flow, the completion
-    of dryout, and the crisis.
+    of dryout, and the end of the warming that follows CHF.
     """
     for i in range(count):
         s = lane(block, i)
@@ -66,7 +66,7 @@ def describe_step(block: Lane, count: int) -> None:
         transition = s.mass_flux * s.diameter - _TRANSITION * s.mu
         drying = where(s.dryout_event < 0, s.completion_quality - x, 0.0)
         s.kink_event = where((x < 0) | (x > 1), transition, drying)
-        s.crisis_event = where(s.crisis == records.SEEK_CRISIS, 1 - s.chf_fraction, 0.0)
+        s.drying_event = where(s.crisis_event != 0, s.crisis_event + DRYING_SPAN, 0.0)
 
 
 @stage
@@ -136,13 +136,6 @@ def _exchanged_flux(s: Lane) -> float:
     return s.flux - s.applied_flux
 
 
-def _distance_to_drying(s: Lane) -> float:
-    """To the crisis, once its place is known, and then to where the wall is fully dry."""
-    to_crisis = s.crisis_position - s.trial_z
-    distance = where(to_crisis > 0, to_crisis, to_crisis + DRYING_LENGTH * s.length)
-    return where((s.crisis > records.SEEK_CRISIS) & (distance > 0), distance, math.inf)
-
-
 @stage
 def learn_from_step(block: Lane, count: int) -> None:
     """After an accepted step, keep its slopes, and set `error_step` and `crossing_share`.
@@ -167,9 +160,9 @@ def learn_from_step(block: Lane, count: int) -> None:
         ahead = where(
             (s.started > 0) & (s.crossed == 0), events.steps_to_next(s) * s.step, math.inf
         )
-        s.event_distance = where(took, min(ahead, _distance_to_drying(s)), math.inf)
+        s.event_distance = where(took, ahead, math.inf)
         s.old_kink_event = where(took, s.kink_event, s.old_kink_event)
-        s.old_crisis_event = where(took, s.crisis_event, s.old_crisis_event)
+        s.old_drying_event = where(took, s.drying_event, s.old_drying_event)
     for i in range(count):
         s = lane(block, i)
         took = s.accepted > 0

@@ -1,4 +1,4 @@
-"""Events inside a step: the dome's edges, the onset, dryout, and the jumps of the models."""
+"""Events inside a step: the dome's edges, the onset, dryout, CHF and the models' jumps."""
 
 import math
 
@@ -15,6 +15,7 @@ def crosses_an_event(s: Lane) -> bool:
         changes_friction_law(s)
         | (s.old_onset_event * s.onset_event < 0)
         | (s.old_dryout_event * s.dryout_event < 0)
+        | (s.old_crisis_event * s.crisis_event < 0)
         | (s.old_other_friction_event * s.other_friction_event < 0)
         | (s.old_htc_event * s.htc_event < 0)
     )
@@ -22,7 +23,7 @@ def crosses_an_event(s: Lane) -> bool:
 
 def crosses_a_kink(s: Lane) -> bool:
     """Likewise for the events of `error_control.describe_step`."""
-    return (s.old_kink_event * s.kink_event < 0) | (s.old_crisis_event * s.crisis_event < 0)
+    return (s.old_kink_event * s.kink_event < 0) | (s.old_drying_event * s.drying_event < 0)
 
 
 def changes_friction_law(s: Lane) -> bool:
@@ -51,6 +52,7 @@ def first_event(s: Lane) -> float:
         _root(s.old_htc_event, s.htc_event),
         _root(s.old_kink_event, s.kink_event),
         _root(s.old_crisis_event, s.crisis_event),
+        _root(s.old_drying_event, s.drying_event),
     )
 
 
@@ -67,6 +69,8 @@ def steps_to_next(s: Lane) -> float:
     nearest = min(nearest, _ahead(s.old_dryout_event, s.dryout_event))
     nearest = min(nearest, _ahead(s.old_friction_event, s.friction_event))
     nearest = min(nearest, _ahead(s.old_other_friction_event, s.other_friction_event))
+    nearest = min(nearest, _ahead(s.old_crisis_event, s.crisis_event))
+    nearest = min(nearest, _ahead(s.old_drying_event, s.drying_event))
     return min(nearest, _ahead(s.old_kink_event, s.kink_event))
 
 
@@ -91,10 +95,21 @@ def note_positions(s: Lane) -> None:
         s.vapour_position = _first(s.vapour_position, z)
     if new < 0 <= old:
         s.liquid_position = _first(s.liquid_position, z)
-    if s.dryout_event < 0 and (old <= 1 or new <= 1) and math.isnan(s.dryout_position):
-        s.dryout_position = z
+    is_dry = s.dryout_event < 0 or s.trial_notes & records.PAST_CHF != 0
+    if is_dry and (old <= 1 or new <= 1) and math.isnan(s.dryout_position):
+        _note_dryout(s, z)
+
+
+def _note_dryout(s: Lane, z: float) -> None:
+    """Keep the place and the quality at which the wall first dries, in the step that ends here."""
+    if s.holds_dry_patch and s.dryout_event >= 0:
+        z = max(s.dry_from, s.z)
+    s.dryout_position, s.quality_at_dryout = z, s.equilibrium_quality
+    if s.step > 0:
+        s.quality_at_dryout -= (s.equilibrium_quality - s.old_quality) * (s.trial_z - z) / s.step
+    if s.dryout_event < 0:  # by incipience, which may lie upstream, or be clipped to 0
         reached = s.crossed > 0 and s.old_dryout_event > 0
-        s.quality_at_dryout = old + fraction * (new - old) if reached else s.incipience_quality
+        s.quality_at_dryout = max(s.quality_at_dryout, 0.0) if reached else s.max_wet_quality
 
 
 def _first(known: float, z: float) -> float:

@@ -123,22 +123,40 @@ class Lane(Outputs, Inputs, Sample):
     htc: float
     zone: int
     trial_notes: int  # these are the `Flags` of the trial point
-    trial_boiling_outside: int
-    trial_condensation_outside: int
-    trial_single_phase_outside: int
-    trial_friction_outside: int
-    trial_void_fraction_outside: int
-    trial_dryout_outside: int
-    trial_boiling_onset_outside: int
-    trial_subcooled_boiling_outside: int
-    trial_post_dryout_outside: int
+    trial_boiling_flags: int
+    trial_condensation_flags: int
+    trial_single_phase_flags: int
+    trial_friction_flags: int
+    trial_void_fraction_flags: int
+    trial_dryout_flags: int
+    trial_boiling_onset_flags: int
+    trial_subcooled_boiling_flags: int
+    trial_post_dryout_flags: int
     wet_notes: int  # the notes that come from the wet wall
 
-    chf_fraction: float  # the mean flux so far over the CHF of that length
-    old_chf_fraction: float
-    own_length: float  # these three are put aside while the CHF model is given others
+    # The boiling crisis there
+    slenderness: float  # these two describe the tube that the CHF model is asked about
+    tube_inlet_quality: float
+    own_length: float  # these three are put aside meanwhile
     own_t_sat: float
     own_inlet_quality: float
+    longest_tube_boiling_number: float  # see `chf.any_inlet`
+    short_tube_boiling_number: float
+    local_chf: float
+    local_chf_ratio: float  # infinite where it is not judged
+    chf_fraction: float  # the wall is dry where this is above 1
+    is_past_chf: int
+    is_even: int  # its flux and its section are the same all along
+    safe_gain: float  # the rise in enthalpy, over p², that cannot take it near CHF
+    safe_pressure: float  # up to this pressure
+    trial_chf_flags: int
+    peak_flux: float  # the boiling curve's; 0 for a wall that is wholly dry
+    peak_superheat: float
+    least_film_superheat: float
+    dryout_flux: float  # `heat_flux`, while the wet wall is given the peak flux
+    dry_flux: float  # what the dry wall must carry
+    film_column: int  # where the last look-up of the vapour at the wall ended
+    is_beyond_table: int
 
     # The flow there
     true_quality: float  # with the vapour of subcooled boiling
@@ -155,8 +173,9 @@ class Lane(Outputs, Inputs, Sample):
     friction_event: float
     other_friction_event: float
     htc_event: float
-    kink_event: float
     crisis_event: float
+    kink_event: float  # these two only with a tolerance
+    drying_event: float
 
     # Only outside a march, in `points`
     seeks_flux: int
@@ -183,6 +202,7 @@ class Lane(Outputs, Inputs, Sample):
     old_htc_event: float
     old_kink_event: float
     old_crisis_event: float
+    old_drying_event: float
     old_wall_htc: float
 
 
@@ -196,6 +216,7 @@ class SearchLane:
     last_residual: float
     slope: float
     reach: float
+    root: float
     open: int
 
 
@@ -206,6 +227,8 @@ class Workspace(NamedTuple):
     models: np.ndarray
     flux_search: np.ndarray
     superheat_search: np.ndarray
+    mist_search: np.ndarray  # the dry wall's superheat past dryout, and past CHF
+    film_search: np.ndarray
     row_below: np.ndarray
     row_above: np.ndarray
 
@@ -217,5 +240,5 @@ def workspace(table: PropertyTable, models: np.ndarray) -> tuple[Any, Workspace]
     """This thread's block, and the rest that a kernel needs."""
     if not hasattr(_memory, "block"):
         _memory.block = new_block(Lane)
-        _memory.others = [new_block(kind) for kind in (SearchLane,) * 2 + (Saturation,) * 2]
+        _memory.others = [new_block(kind) for kind in (SearchLane,) * 4 + (Saturation,) * 2]
     return _memory.block, Workspace(table, models, *_memory.others)

@@ -23,14 +23,19 @@ def reopen(search: Any, guess: float, wanted: bool) -> None:
     search.open = where(wanted, 1, 0)
 
 
-def learn(search: Any, residual: float) -> int:
-    """Take the residual at the guess. Returns 1 if the lane must go on."""
+def learn(search: Any, residual: float, tolerance: float) -> int:
+    """Take the residual at the guess. Returns 1 if the lane must go on.
+
+    A lane that ends here gets its `root`: one more secant step, at which nothing was evaluated.
+    """
     now = gather(roots.Search, search, ())
     new = roots.refine(now, residual)
     # A bracket that closes without a root lies on a jump of the correlation.
-    going = (search.open > 0) & (abs(residual) > TOLERANCE) & (new.high - new.low > TOLERANCE)
+    going = (search.open > 0) & (abs(residual) > tolerance) & (new.high - new.low > TOLERANCE)
+    last_step = where(abs(residual) <= tolerance, residual / new.slope, 0.0)
+    search.root = where(search.open > 0, now.guess - last_step, search.root)
     search.guess = where(going, new.guess, now.guess)
-    search.slope = where(going, new.slope, now.slope)
+    search.slope = where(search.open > 0, new.slope, now.slope)
     search.low = new.low
     search.high = new.high
     search.last_guess = new.last_guess

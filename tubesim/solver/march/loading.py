@@ -9,8 +9,7 @@ from tubesim.numerics.compiler import stage
 from tubesim.numerics.elementary import where
 from tubesim.numerics.lanes import clear, copy_fields, lane
 from tubesim.solver import endings
-from tubesim.solver.march import error_control, model_pointers, records, step_size, wall_law
-from tubesim.solver.march.crisis import find_critical_heat_flux
+from tubesim.solver.march import error_control, model_pointers, step_size, wall_law
 from tubesim.solver.march.lane import Lane, Workspace
 from tubesim.solver.march.records import INPUTS, OUTPUTS
 
@@ -19,22 +18,25 @@ class Needs(NamedTuple):
     """What any lane of a block needs. A stage that none needs is not called."""
 
     coupled: bool  # its flux depends on its wall temperature
-    critical: bool  # it passes its CHF
+    critical: bool  # it has a CHF
+    peaks: bool  # it follows the boiling curve
     controlled: bool  # it has a tolerance
     finned: bool
 
 
 @stage
 def enter(
-    block: Lane, count: int, runs: np.ndarray, order: np.ndarray, work: Workspace
+    block: Lane, count: int, runs: np.ndarray, order: np.ndarray, work: Workspace, uneven: bool
 ) -> tuple[Needs, int]:
     """Load the next runs into the block, and set each lane to its inlet state.
 
+    `uneven` says whether the heating or the section varies along the channels.
     Returns what they need, and a limit on the number of passes that no sound run comes near.
     """
     for i in range(count):
         clear(lane(block, i))
-    coupled, critical, controlled, finned, cells = False, False, False, False, 0.0
+    coupled, critical, peaks, controlled, finned, cells = False, False, False, False, False, 0.0
+    has_chf = work.models[model_pointers.CHF].address != 0
     for i in range(count):
         s = lane(block, i)
         s.run = order[i]
@@ -42,21 +44,23 @@ def enter(
         _start(s)
         prepare(s, i, work)
         coupled |= s.conductance > 0
-        critical |= s.crisis != records.NO_CRISIS
+        s.is_even = where(uneven | (s.conductance > 0) | (s.holds_dry_patch > 0), 0, 1)
+        critical |= has_chf & (s.has_chf_ratio | s.follows_temperature > 0)
+        peaks |= has_chf & (s.follows_temperature > 0)
         controlled |= s.tolerance > 0
         finned |= s.fin_share > 0
         cells = max(cells, s.cells)
-    return Needs(coupled, critical, controlled, finned), int(8 * cells) + 50_000
+    return Needs(coupled, critical, peaks, controlled, finned), int(8 * cells) + 50_000
 
 
 def prepare(s: Lane, index: int, work: Workspace) -> None:
     """Set the fluid's constants in a lane, and the first guesses of its searches."""
     fluid = work.table.constants[0]
-    s.p_crit, s.molar_mass, s.nucleate_factor = fluid.p_crit, fluid.molar_mass, 1.0
-    s.table_row = -2.0
-    flux, superheat = lane(work.flux_search[0], index), lane(work.superheat_search[0], index)
-    flux.guess = superheat.guess = 1.0
-    flux.slope = superheat.slope = 1.0
+    s.p_crit, s.t_crit, s.molar_mass = fluid.p_crit, fluid.t_crit, fluid.molar_mass
+    s.nucleate_factor, s.table_row = 1.0, -2.0
+    for memory in (work.flux_search, work.superheat_search, work.mist_search, work.film_search):
+        search = lane(memory[0], index)
+        search.guess = search.root = search.slope = 1.0
 
 
 def _start(s: Lane) -> None:
@@ -69,13 +73,14 @@ def _start(s: Lane) -> None:
     s.inlet_mass_flux, s.perimeter_ratio, s.per_perimeter_ratio = s.mass_flux, 1.0, 1.0
     s.enthalpy_gain = 4 / (s.mass_flux * s.heated_diameter)
     s.end_pressure, s.end_enthalpy = s.inlet_pressure, s.inlet_enthalpy
+    s.lowest_enthalpy = min(s.lowest_upstream_enthalpy, s.inlet_enthalpy)
     s.end_secondary = s.trial_secondary = s.secondary_start
     s.old_log_wet_flux = 5.0  # low, to find the lowest flux that balances the wall
     s.max_wall_temperature = s.max_outer_temperature = s.max_junction_temperature = -math.inf
-    s.dryout_margin = s.choking_margin = s.min_wall_temperature = math.inf
+    s.dryout_margin = s.choking_margin = s.min_wall_temperature = s.chf_ratio = math.inf
     s.boiling_onset_position = s.condensation_onset_position = s.saturation_position = math.nan
     s.vapour_position = s.liquid_position = s.dryout_position = s.quality_at_dryout = math.nan
-    s.old_quality = s.critical_heat_flux = s.mean_heat_flux = math.nan
+    s.old_quality = s.critical_heat_flux = math.nan
 
 
 @stage
@@ -101,24 +106,23 @@ def record(block: Lane, count: int, stations: np.ndarray) -> None:
         here.outer_resistance = 1 / s.htc + s.wall_resistance + s.fin_resistance
         here.secondary_temperature = s.trial_secondary
         here.momentum_flux, here.perimeter_ratio = s.momentum_flux, s.perimeter_ratio
-        here.notes = s.trial_notes
-        here.boiling_outside = s.trial_boiling_outside
-        here.condensation_outside = s.trial_condensation_outside
-        here.single_phase_outside = s.trial_single_phase_outside
-        here.friction_outside = s.trial_friction_outside
-        here.void_fraction_outside = s.trial_void_fraction_outside
-        here.dryout_outside = s.trial_dryout_outside
-        here.boiling_onset_outside = s.trial_boiling_onset_outside
-        here.subcooled_boiling_outside = s.trial_subcooled_boiling_outside
-        here.post_dryout_outside = s.trial_post_dryout_outside
+        here.chf_fraction, here.notes = s.chf_fraction, s.trial_notes
+        here.boiling_flags = s.trial_boiling_flags
+        here.condensation_flags = s.trial_condensation_flags
+        here.single_phase_flags = s.trial_single_phase_flags
+        here.friction_flags = s.trial_friction_flags
+        here.void_fraction_flags = s.trial_void_fraction_flags
+        here.dryout_flags = s.trial_dryout_flags
+        here.boiling_onset_flags = s.trial_boiling_onset_flags
+        here.subcooled_boiling_flags = s.trial_subcooled_boiling_flags
+        here.post_dryout_flags = s.trial_post_dryout_flags
 
 
 @stage
-def leave(block: Lane, count: int, runs: np.ndarray, work: Workspace) -> None:
-    """Judge the critical heat flux, and copy each lane's outputs back to its run."""
-    if work.models[model_pointers.CHF].address:
-        find_critical_heat_flux(block, count, work)
+def leave(block: Lane, count: int, runs: np.ndarray) -> None:
+    """Copy each lane's outputs back to its run."""
     for i in range(count):
         s = lane(block, i)
         s.ending = where(s.marching > 0, endings.STEP_FAILED, s.ending)
+        s.chf_ratio = where(s.chf_ratio < math.inf, s.chf_ratio, math.nan)
         copy_fields(runs[s.run], s, OUTPUTS)

@@ -157,48 +157,47 @@ def _march_blocks(
 ) -> None:
     """March the runs that `order` lists, `LANES` at a time."""
     block, tapered = memory[0], tapers.shape[0] > 0
+    uneven = tapered or profile.z.shape[1] > 2
     for first in range(0, order.shape[0], LANES):
         count = min(LANES, order.shape[0] - first)
-        needs, passes = loading.enter(block, count, runs, order[first:], work)
+        needs, passes = loading.enter(block, count, runs, order[first:], work, uneven)
         _pass_knots_and_nudges(block, count, profile, nudges)
         for _ in range(passes):
             step.predict(block, count, needs.coupled)
-            _solve_trial_point(block, count, work, tapers, needs.critical)
+            judged = _solve_trial_point(block, count, work, tapers, needs)
             if needs.controlled:
                 error_control.describe_step(block, count)
             step.judge(block, count, needs.coupled, needs.controlled)
             if needs.controlled:
                 error_control.estimate_errors(block, count)
             _keep_accepted_steps(block, count, stations, needs, tapered)
+            if judged:
+                crisis.keep_least_ratio(block, count)
             if not advance(block, count, needs.coupled):
                 break
             if needs.controlled:
                 error_control.stop_before_events(block, count)
             if profile.z.shape[1] > 2 or nudges.shape[0]:
                 _pass_knots_and_nudges(block, count, profile, nudges)
-        if tapered:
-            taper.set_section(block, count, tapers, 0.5)
-        loading.leave(block, count, runs, work)
+        loading.leave(block, count, runs)
 
 
 def _solve_trial_point(
-    block: Lane, count: int, work: Workspace, tapers: np.ndarray, critical: bool
-) -> None:
-    """Find the fluid, the wall and the terms of the momentum balance at the end of the step."""
+    block: Lane, count: int, work: Workspace, tapers: np.ndarray, needs: loading.Needs
+) -> bool:
+    """Find the fluid, the wall and the terms of the momentum balance at the end of the step.
+
+    Returns whether the CHF of any lane was judged.
+    """
     tapered = tapers.shape[0] > 0
     if tapered:
-        taper.set_section(block, count, tapers, 1.0)
+        taper.set_section(block, count, tapers)
     look_up_fluid(block, count, work)
-    if critical and tapered:
-        taper.set_section(block, count, tapers, 0.5)
-    if critical:
-        crisis.seek_crisis(block, count, work)
-    if critical and tapered:
-        taper.set_section(block, count, tapers, 1.0)
-    solve_wall(block, count, work, critical)
+    judged = solve_wall(block, count, work, needs.critical, needs.peaks)
     find_momentum(block, count, work)
     if tapered:
         taper.refer_to_inlet(block, count)
+    return judged
 
 
 def _keep_accepted_steps(
@@ -211,8 +210,6 @@ def _keep_accepted_steps(
         add_to_fin_totals(block, count)
     if tapered:
         taper.keep_section(block, count)
-    if needs.critical:
-        crisis.keep_crisis(block, count)
     if needs.controlled:
         error_control.learn_from_step(block, count)
     if stations.shape[0]:

@@ -55,6 +55,7 @@ class ModelPointer:
     c: float
     needs_superheat: int
     needs_wall_prandtl: int
+    needs_film: int
     needs_cooling_flux: int
     handles_glide: int
 
@@ -69,6 +70,7 @@ def pointers_to(models: Mapping[str, Model], setting: Setting) -> np.ndarray:
             *(*constants, 0.0, 0.0, 0.0)[:3],
             "wall_superheat" in model.needs,
             "wall_prandtl" in model.needs,
+            "film" in model.needs,
             "cooling_flux" in model.needs,
             model.handles_glide,
         )

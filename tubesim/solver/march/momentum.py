@@ -26,7 +26,7 @@ def find_momentum(block: Lane, count: int, work: Workspace) -> None:
         s = lane(block, i)
         s.quality = bounds.flowing_quality(s.equilibrium_quality)
         s.heat_flux = where(cooling_counts, abs(s.flux), max(s.flux, 0.0))
-        s.trial_friction_outside = s.trial_void_fraction_outside = 0
+        s.trial_friction_flags = s.trial_void_fraction_flags = 0
         two_phase += where(_in_dome(s), s.marching, 0)
     if two_phase:
         _separated_flow(block, count, work)
@@ -64,7 +64,7 @@ def _separated_flow(block: Lane, count: int, work: Workspace) -> None:
         s = lane(block, i)
         s.friction = s.value * s.friction_multiplier
         s.friction_event, s.other_friction_event = s.switch, s.other_switch
-        s.trial_friction_outside = where(_in_dome(s), s.outside, 0)
+        s.trial_friction_flags = where(_in_dome(s), s.flags, 0)
         s.trial_notes |= where(_in_dome(s), TWO_PHASE, 0)
         s.quality = bounds.void_quality(s.equilibrium_quality)
 
@@ -74,7 +74,7 @@ def _separated_flow(block: Lane, count: int, work: Workspace) -> None:
         s = lane(block, i)
         x = bounds.flowing_quality(s.equilibrium_quality)
         s.void = bounds.extended_void(s.value, x)
-        s.trial_void_fraction_outside = where(_in_dome(s), s.outside, 0)
+        s.trial_void_fraction_flags = where(_in_dome(s), s.flags, 0)
         s.density = s.rho_l + s.void * (s.rho_v - s.rho_l)
         s.momentum_flux = _momentum_flux(s, x, s.void, s.rho_l)
         s.entrance_loss = where(_in_dome(s), 0.0, s.entrance_loss)

@@ -75,11 +75,11 @@ def look_up_fluid(block: Lane, count: int, work: Workspace) -> None:
         x = quality_of(s.trial_enthalpy - s.h_l, per_latent)
         too_hot = x > highest_quality
         s.equilibrium_quality = x = where(too_hot, highest_quality, x)
-        s.inlet_quality = (s.enthalpy_before_heating - s.h_l) * per_latent
+        s.inlet_quality = (s.lowest_enthalpy - s.h_l) * per_latent
         s.t_sat = s.fluid_temperature = lookup.dome_temperature(s.t_bubble, s.glide, s.glide_bow, x)
         s.temperature_per_enthalpy = s.glide * per_latent
         s.subcooling = 0.0
-        s.trial_single_phase_outside = 0
+        s.trial_single_phase_flags = 0
         low, high = s.trial_pressure < s.pressure, s.trial_pressure > s.pressure
         ending = where(high, PRESSURE_TOO_HIGH, where(too_hot, TOO_HOT, COMPLETED))
         s.trial_ending = where(low, PRESSURE_TOO_LOW, ending)
@@ -107,7 +107,7 @@ def _look_up_single_phase(block: Lane, count: int, work: Workspace) -> None:
         s = lane(block, i)
         s.single_phase_htc = s.value
         outside_dome = (s.equilibrium_quality < 0) | (s.equilibrium_quality > 1)
-        s.trial_single_phase_outside = where(outside_dome, s.outside, 0)
+        s.trial_single_phase_flags = where(outside_dome, s.flags, 0)
 
 
 def _leave_the_dome(s: Lane, table: PropertyTable, below: Saturation, above: Saturation) -> None:

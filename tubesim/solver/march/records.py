@@ -8,10 +8,13 @@ LIQUID, SUBCOOLED_BOILING, SATURATED_BOILING, POST_DRYOUT, CONDENSING, VAPOUR = 
 # The bits of `Flags.notes`.
 PAST_DRYOUT, DRYOUT_CLIPPED, HTC_BOUNDED, WALL_ABOVE_CRITICAL, ONSET_NOT_REACHED = 1, 2, 4, 8, 16
 BOILED, CONDENSED, TWO_PHASE, SINGLE_PHASE, CHF_BEYOND_EVAPORATION = 32, 64, 128, 256, 512
-# The flux has passed CHF; it did so before incipience; it did so in subcooled liquid.
+# The wall is dry because it is past CHF; it is so ahead of incipience; and in subcooled liquid.
 PAST_CHF, CHF_CAME_FIRST, BURNT_OUT = 1024, 2048, 4096
+# A wet wall could also stay in film boiling; a dry wall's vapour is hotter than its table reaches.
+FILM_BOILING_POSSIBLE, FILM_BEYOND_TABLE = 8192, 16384
+DRIED_UNDER_WET_FLUX = 32768  # see `network.dry_patches`
 
-# The kinds of model whose range the march checks. Each has a field KIND_outside.
+# The kinds of model whose range the march checks. Each has a field KIND_flags.
 CHECKED_KINDS = (
     "boiling",
     "condensation",
@@ -25,9 +28,6 @@ CHECKED_KINDS = (
     "chf",
 )
 
-# What `Crisis.crisis` says of the place where the flux passes CHF.
-NO_CRISIS, SEEK_CRISIS, SATURATED_CRISIS, SUBCOOLED_CRISIS = range(4)
-
 FIXED_WALL = 1e15  # the conductance that holds a wall at the outside temperature
 
 
@@ -35,27 +35,19 @@ class Flags:
     """At a station, what holds there; for a run, what held anywhere."""
 
     notes: int  # the bits above
-    # For each kind of model, the bits of `ranges.outside`.
-    boiling_outside: int
-    condensation_outside: int
-    single_phase_outside: int
-    friction_outside: int
-    void_fraction_outside: int
-    dryout_outside: int
-    boiling_onset_outside: int
-    subcooled_boiling_outside: int
-    post_dryout_outside: int
+    # For each kind of model, its flags: see `correlations.ranges`.
+    boiling_flags: int
+    condensation_flags: int
+    single_phase_flags: int
+    friction_flags: int
+    void_fraction_flags: int
+    dryout_flags: int
+    boiling_onset_flags: int
+    subcooled_boiling_flags: int
+    post_dryout_flags: int
 
 
-class Crisis:
-    """The boiling crisis: where the flux passes CHF. It goes into the march, and comes out."""
-
-    crisis: int  # one of the four states above
-    crisis_position: float  # negative if it lies in an earlier segment
-    crisis_quality: float
-
-
-class Inputs(Crisis):
+class Inputs:
     """One length of one channel. Fields named as in `Point` mean the same."""
 
     segment_length: float  # the length to march
@@ -87,11 +79,16 @@ class Inputs(Crisis):
 
     # A heated length and an entrance may both begin in an earlier segment.
     length: float
-    length_before: float  # the part of `length` that lies in earlier segments
     heated_before: float
     entrance_before: float
-    enthalpy_before_heating: float  # where the heated length begins
-    ends_heating: int  # 1 if the heated length ends here, so that CHF is judged here
+    lowest_upstream_enthalpy: float  # anywhere on the way here, the inlet included
+
+    # The boiling crisis. Yes-or-no fields are 1 or 0.
+    has_chf_ratio: int  # a leak from the ambient has none, unless it passes the peak flux
+    follows_temperature: int  # the wall follows the boiling curve, and not an imposed flux
+    holds_dry_patch: int  # the flux is iterated on, and CHF dries the wall only in this stretch:
+    dry_from: float
+    dry_to: float
 
     # The wall law; conductances and resistances refer to the heated inner area.
     mean_applied_flux: float
@@ -115,6 +112,7 @@ class Inputs(Crisis):
     condensation_multiplier: float
     friction_multiplier: float
     dryout_multiplier: float
+    chf_multiplier: float
     given_onset_superheat: float  # negative to use the model
 
 
@@ -131,7 +129,7 @@ class ExchangeTotals:
     vapour_heat: float
 
 
-class Outputs(Flags, Crisis, ExchangeTotals):
+class Outputs(Flags, ExchangeTotals):
     """Up to `z`, where the run ended. What did not occur is NaN."""
 
     ending: int
@@ -139,6 +137,7 @@ class Outputs(Flags, Crisis, ExchangeTotals):
     end_pressure: float
     end_enthalpy: float
     end_secondary: float
+    lowest_enthalpy: float
     friction_drop: float
     acceleration_drop: float
     gravity_drop: float
@@ -161,9 +160,9 @@ class Outputs(Flags, Crisis, ExchangeTotals):
     liquid_position: float
     dryout_position: float
     quality_at_dryout: float
+    chf_ratio: float  # the least anywhere; the next two are of that place
     critical_heat_flux: float
-    mean_heat_flux: float  # over the heated length
-    chf_outside: int
+    chf_flags: int
     failed_flux: float  # these two are of the trial that ended the run, if one did
     failed_quality: float
     stations: int  # how many were kept
@@ -200,6 +199,7 @@ class Station(Flags):
     void_fraction: float
     momentum_flux: float
     dryout_quality: float
+    chf_fraction: float  # the flux over that at which the wall dries; 0 where that is not judged
     # In a taper, `heat_flux`, `htc` and `outer_resistance` refer to the inlet's heated perimeter.
     perimeter_ratio: float  # the local one over that
 

@@ -47,14 +47,11 @@ STRAIGHT = np.zeros((0, 0), TAPER_KNOT)
 
 
 @stage
-def set_section(block: Lane, count: int, tapers: np.ndarray, share: float) -> None:
-    """Give each lane the section at `share` of its `trial_z`, and the flux applied to that wall.
-
-    A share of 1 is the trial point. One of 0.5 has the mean perimeter up to it, which CHF needs.
-    """
+def set_section(block: Lane, count: int, tapers: np.ndarray) -> None:
+    """Give each lane the section at its `trial_z`, and the flux applied to that wall."""
     for i in range(count):
         s = lane(block, i)
-        z, row, first = share * s.trial_z, s.taper_row, 0
+        z, row, first = s.trial_z, s.taper_row, 0
         while first + 3 < tapers.shape[1] and tapers[row, first + 2].z < z:
             first += 2
         _interpolate(s, z, tapers[row, first], tapers[row, first + 1], tapers[row, first + 2])

@@ -1,7 +1,5 @@
 """A run's totals and extremes, added to at each accepted step."""
 
-import math
-
 from tubesim.correlations.point import GRAVITY
 from tubesim.numerics.compiler import stage
 from tubesim.numerics.elementary import where
@@ -41,7 +39,7 @@ def add_to_totals(block: Lane, count: int) -> int:
         s.max_outer_temperature = _higher(took, outer, s.max_outer_temperature)
         s.max_junction_temperature = _higher(took, junction, s.max_junction_temperature)
         s.choking_margin = -_higher(took, -s.local_choking_margin, -s.choking_margin)
-        wet_once = (s.equilibrium_quality <= 1) | (s.dryout_margin < math.inf)
+        wet_once = min(s.equilibrium_quality, s.inlet_quality) <= 1
         beyond = s.equilibrium_quality - s.incipience_quality
         s.dryout_margin = -_higher(took & wet_once, beyond, -s.dryout_margin)
 
@@ -66,15 +64,15 @@ def add_to_fin_totals(block: Lane, count: int) -> None:
 def _add_flags(s: Lane) -> None:
     took = -s.accepted  # all bits set, or none
     s.notes |= took & s.trial_notes
-    s.boiling_outside |= took & s.trial_boiling_outside
-    s.condensation_outside |= took & s.trial_condensation_outside
-    s.single_phase_outside |= took & s.trial_single_phase_outside
-    s.friction_outside |= took & s.trial_friction_outside
-    s.void_fraction_outside |= took & s.trial_void_fraction_outside
-    s.dryout_outside |= took & s.trial_dryout_outside
-    s.boiling_onset_outside |= took & s.trial_boiling_onset_outside
-    s.subcooled_boiling_outside |= took & s.trial_subcooled_boiling_outside
-    s.post_dryout_outside |= took & s.trial_post_dryout_outside
+    s.boiling_flags |= took & s.trial_boiling_flags
+    s.condensation_flags |= took & s.trial_condensation_flags
+    s.single_phase_flags |= took & s.trial_single_phase_flags
+    s.friction_flags |= took & s.trial_friction_flags
+    s.void_fraction_flags |= took & s.trial_void_fraction_flags
+    s.dryout_flags |= took & s.trial_dryout_flags
+    s.boiling_onset_flags |= took & s.trial_boiling_onset_flags
+    s.subcooled_boiling_flags |= took & s.trial_subcooled_boiling_flags
+    s.post_dryout_flags |= took & s.trial_post_dryout_flags
 
 
 def _higher(applies: bool, value: float, highest: float) -> float:

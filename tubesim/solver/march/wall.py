@@ -5,20 +5,27 @@ import math
 from tubesim.numerics.compiler import stage
 from tubesim.numerics.elementary import clip, exp, log, where
 from tubesim.numerics.lanes import lane
-from tubesim.solver.march import lane_search, model_pointers, records, wall_law
+from tubesim.solver.march import (
+    boiling_curve,
+    crisis,
+    lane_search,
+    model_pointers,
+    records,
+    wall_law,
+)
 from tubesim.solver.march.bounds import LEAST_FLUX
-from tubesim.solver.march.crisis import dry_past_crisis
 from tubesim.solver.march.dry_wall import dry_out, find_incipience
 from tubesim.solver.march.lane import Lane, Workspace
 from tubesim.solver.march.wet_wall import blended_htc, find_wet_htc
 
 
 @stage
-def solve_wall(block: Lane, count: int, work: Workspace, critical: bool) -> None:
+def solve_wall(block: Lane, count: int, work: Workspace, critical: bool, peaks: bool) -> bool:
     """Find the flux, h and zone at the trial point.
 
     Sets `flux`, `htc`, `zone`, `transmittance`, `fin_resistance` and the events of the wall.
-    `critical` says whether any lane passes its CHF.
+    `critical` says whether any lane has a CHF, and `peaks` whether any follows the boiling curve.
+    Returns whether the CHF of any lane was judged.
     """
     coupled = finned = heated = 0
     for i in range(count):
@@ -29,7 +36,9 @@ def solve_wall(block: Lane, count: int, work: Workspace, critical: bool) -> None
         s.is_heated = where(drive >= 0, 1, 0)
         s.heat_flux = max(abs(s.applied_flux), LEAST_FLUX)
         s.max_wet_quality, s.incipience_quality, s.dryout_event = 1.0, math.nan, 0.0
-        s.trial_dryout_outside = s.trial_post_dryout_outside = s.trial_notes = 0
+        s.trial_dryout_flags = s.trial_post_dryout_flags = s.trial_notes = 0
+        s.crisis_event = s.chf_fraction = s.peak_flux = 0.0
+        s.local_chf_ratio, s.is_past_chf = math.inf, 0
         coupled += where(s.conductance > 0, s.marching, 0)
         finned += where(s.fin_share > 0, s.marching, 0)
         heated += where(drive > 0, s.marching, 0)
@@ -37,28 +46,37 @@ def solve_wall(block: Lane, count: int, work: Workspace, critical: bool) -> None
     # Dryout is tested at the flux that a wet wall would take, so a wall can rewet.
     if coupled:
         _solve_wet_flux(block, count, work)
-    dry = (
-        find_incipience(block, count, work)
-        if heated and work.models[model_pointers.DRYOUT].address
-        else 0
-    )
+    can_dry = heated > 0 and work.models[model_pointers.DRYOUT].address != 0
+    if peaks and can_dry:
+        boiling_curve.hold_flux_to_peak(block, count, work)
+    dry = find_incipience(block, count, work) if can_dry else 0
     if dry or not coupled:
         find_wet_htc(block, count, work)
+    if peaks and can_dry:
+        boiling_curve.follow_past_peak(block, count, work)
     if dry:
         dry_out(block, count, work)
 
     for i in range(count):
         _set_htc_and_zone(lane(block, i))
-    if critical:
-        dry_past_crisis(block, count, work)
     if coupled:
-        for i in range(count):
-            s = lane(block, i)
-            s.flux, s.transmittance = wall_law.flux_and_transmittance(s, s.htc)
+        _find_flux(block, count)
+    judged = critical and heated > 0 and (crisis.judge_locally(block, count, work) > 0 or peaks)
+    if judged and can_dry and crisis.dry_past_chf(block, count, work) and coupled:
+        _find_flux(block, count)
     if finned:
         for i in range(count):
             s = lane(block, i)
             s.fin_resistance = wall_law.fin_resistance(s, s.htc)
+    return judged
+
+
+@stage
+def _find_flux(block: Lane, count: int) -> None:
+    """Set `flux` and `transmittance` from the wall law, at `htc`."""
+    for i in range(count):
+        s = lane(block, i)
+        s.flux, s.transmittance = wall_law.flux_and_transmittance(s, s.htc)
 
 
 @stage
@@ -84,7 +102,9 @@ def _solve_wet_flux(block: Lane, count: int, work: Workspace) -> None:
             s = lane(block, i)
             flux = wall_law.flux_and_transmittance(s, blended_htc(s, s.wet_htc))[0]
             wanted = log(clip(abs(flux), 0.5 * LEAST_FLUX, math.inf))
-            going += lane_search.learn(lane(memory, i), s.log_wet_flux - wanted)
+            going += lane_search.learn(
+                lane(memory, i), s.log_wet_flux - wanted, lane_search.TOLERANCE
+            )
         if not going:
             break
 

@@ -23,8 +23,8 @@ def find_wet_htc(block: Lane, count: int, work: Workspace) -> None:
         s = lane(block, i)
         x = s.equilibrium_quality
         s.wet_htc = s.single_phase_htc
-        s.wet_notes = s.trial_boiling_outside = s.trial_condensation_outside = 0
-        s.trial_boiling_onset_outside = s.trial_subcooled_boiling_outside = 0
+        s.wet_notes = s.trial_boiling_flags = s.trial_condensation_flags = 0
+        s.trial_boiling_onset_flags = s.trial_subcooled_boiling_flags = 0
         s.onset_event = s.htc_event = 0.0
         s.quality = bounds.boiling_quality(min(x, s.max_wet_quality))
         s.needs_model = where(x <= 1, s.marching & s.is_heated, 0)
@@ -63,7 +63,7 @@ def _keep_saturated(s: Lane, used: int) -> int:
     s.wet_notes |= where(counts, used | where(inside & (htc != s.value), HTC_BOUNDED, 0), 0)
     jumps_matter = (s.conductance > 0) | (s.tolerance > 0)
     s.htc_event = where(counts & jumps_matter, s.switch * s.other_switch, s.htc_event)
-    return where(counts, s.outside, 0)
+    return where(counts, s.flags, 0)
 
 
 @stage
@@ -72,7 +72,7 @@ def _boil(block: Lane, count: int, work: Workspace) -> None:
     model_htc(block, count, work, model_pointers.BOILING)
     for i in range(count):
         s = lane(block, i)
-        s.trial_boiling_outside = _keep_saturated(s, BOILED)
+        s.trial_boiling_flags = _keep_saturated(s, BOILED)
     if work.models[model_pointers.BOILING].needs_superheat:
         t_crit = work.table.constants[0].t_crit
         for i in range(count):
@@ -90,12 +90,12 @@ def _boil_subcooled(block: Lane, count: int, work: Workspace) -> None:
         for i in range(count):
             s = lane(block, i)
             s.onset_superheat = where(s.given_onset_superheat < 0, s.value, s.given_onset_superheat)
-            s.trial_boiling_onset_outside = where(s.given_onset_superheat < 0, s.outside, 0)
+            s.trial_boiling_onset_flags = where(s.given_onset_superheat < 0, s.flags, 0)
         model_pointers.apply(closure, block, count)
     else:
         for i in range(count):
             s = lane(block, i)
-            s.value, s.onset_margin, s.outside = s.single_phase_htc, -1.0, 0
+            s.value, s.onset_margin, s.flags = s.single_phase_htc, -1.0, 0
     for i in range(count):
         s = lane(block, i)
         x, wanted, boils = s.equilibrium_quality, s.needs_model > 0, s.onset_margin > 0
@@ -104,8 +104,8 @@ def _boil_subcooled(block: Lane, count: int, work: Workspace) -> None:
         heated = wanted & (x < 0) & (s.heat_flux > bounds.LEAST_FLUX)
         s.wet_htc = where(near, s.value + weight * (s.saturated_htc - s.value), s.wet_htc)
         s.onset_event = where(heated, s.onset_margin, 0.0)
-        s.trial_boiling_onset_outside = where(heated, s.trial_boiling_onset_outside, 0)
-        s.trial_subcooled_boiling_outside = where(heated & boils, s.outside, 0)
+        s.trial_boiling_onset_flags = where(heated, s.trial_boiling_onset_flags, 0)
+        s.trial_subcooled_boiling_flags = where(heated & boils, s.flags, 0)
         late = (
             near
             & (x >= 0)
@@ -126,7 +126,7 @@ def _condense(block: Lane, count: int, work: Workspace) -> None:
     model_htc(block, count, work, model_pointers.CONDENSATION)
     for i in range(count):
         s = lane(block, i)
-        s.trial_condensation_outside = _keep_saturated(s, CONDENSED)
+        s.trial_condensation_flags = _keep_saturated(s, CONDENSED)
         # Superheated vapour condenses on a wall below saturation. The vapour brings its
         # superheat to the film by convection, and the rest of the flux is latent.
         superheated = (s.needs_model > 0) & (s.equilibrium_quality > 1)

@@ -20,6 +20,7 @@ class Channel(Component):
 
     per_lane = ("runs", "count")
     tapers = STRAIGHT  # see `march`
+    unspread_rise: Any = 0.0  # K at each station, of a wall that was dried under its wet flux
 
     def __init__(
         self,
@@ -39,17 +40,15 @@ class Channel(Component):
 
     def outlet_of(self, inlet: Stream, lanes: np.ndarray) -> Stream:
         runs, chosen = self.runs, self.index(lanes)
-        continued, before_heating = runs["continues_heating"][chosen], inlet.enthalpy
-        if np.count_nonzero(continued):
-            before_heating = np.where(continued, inlet.enthalpy_before_heating, inlet.enthalpy)
         runs["mass_flux"][chosen] = inlet.mass_flow / runs["flow_area"][chosen]
         runs["inlet_pressure"][chosen] = inlet.pressure
         runs["inlet_enthalpy"][chosen] = inlet.enthalpy
-        runs["enthalpy_before_heating"][chosen] = before_heating
+        runs["lowest_upstream_enthalpy"][chosen] = inlet.lowest_enthalpy
         solve = solve_counterflow if self.counterflow else march
         solve(runs, lanes, self.table, self.models, self.profile, self.stations, tapers=self.tapers)
         pressure, enthalpy = runs["end_pressure"][lanes], runs["end_enthalpy"][lanes]
-        return Stream(inlet.mass_flow, pressure, enthalpy, before_heating, runs["ending"][lanes])
+        lowest = runs["lowest_enthalpy"][lanes]
+        return Stream(inlet.mass_flow, pressure, enthalpy, lowest, runs["ending"][lanes])
 
     def outlet_section(self) -> np.ndarray:
         """`runs`, with the diameter, the flow area and the aspect ratio that the outlet has."""

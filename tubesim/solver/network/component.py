@@ -20,7 +20,7 @@ class Stream(NamedTuple):
     mass_flow: np.ndarray
     pressure: np.ndarray
     enthalpy: np.ndarray
-    enthalpy_before_heating: np.ndarray  # where the present heated length began
+    lowest_enthalpy: np.ndarray  # anywhere on the way here, from which CHF counts the heat
     ending: np.ndarray  # once it is set, the other values stay as they were where the run ended
 
     @classmethod

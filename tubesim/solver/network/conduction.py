@@ -43,6 +43,7 @@ class Conduction:
         self.flux = solid.joined(lambda body: body.first_flux())
         mean = (solid.source * solid.area).sum(1) / solid.area.sum(1)
         self.last_sound = np.repeat(mean[:, None], nodes, 1)
+        self.kept_flux = np.zeros_like(self.flux)
         for body in solid.columns:
             body.take_over_heating()
         solid.apply(np.arange(count), self.flux)
@@ -75,6 +76,21 @@ class Conduction:
             if body.coupling is not None:
                 self.pending[body][runs] = (body.pressure_by_heat[body.rows(runs)] * taken).sum(2)
         return largest
+
+    def is_roughly_balanced(self, runs: np.ndarray) -> np.ndarray:
+        return ~self.failed[runs] & (self.error[runs] <= HARMLESS)
+
+    def start_again(self, runs: np.ndarray) -> None:
+        """Forget the slopes and the progress of these runs, whose walls have changed."""
+        self.stale[runs], self.error[runs], self.damping[runs] = True, np.inf, 1.0
+
+    def keep_flux(self, runs: np.ndarray) -> None:
+        self.kept_flux[runs] = self.flux[runs]
+
+    def return_to_kept_flux(self, runs: np.ndarray) -> None:
+        if len(runs):
+            self.flux[runs] = self.last_sound[runs] = self.kept_flux[runs]
+            self.solid.apply(runs, self.flux[runs])
 
     def lets_flows_move(self, runs: np.ndarray) -> np.ndarray:
         """Whether the solid has taken up the last step in the flows well enough for another."""

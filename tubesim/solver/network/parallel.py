@@ -71,7 +71,10 @@ class Parallel(Component):
         enthalpies = self.gathered(lambda branch: branch.outlet.enthalpy, lanes)
         pressure = _weighted_mean(pressures, sound)
         enthalpy = _weighted_mean(enthalpies, weights)
-        return Stream(self.inlet.mass_flow[lanes], pressure, enthalpy, enthalpy, ending)
+        lowest = _weighted_mean(
+            self.gathered(lambda one: one.outlet.lowest_enthalpy, lanes), weights
+        )
+        return Stream(self.inlet.mass_flow[lanes], pressure, enthalpy, lowest, ending)
 
     def copy(self, lanes: np.ndarray) -> Self:
         other = super().copy(lanes)

@@ -21,6 +21,7 @@ from tubesim.solver.network.choked_branches import sole_block, solve_between_hea
 from tubesim.solver.network.component import Component, Stream
 from tubesim.solver.network.conduction import Conduction
 from tubesim.solver.network.driven_flow import MOST_FLOWS, find_driven_flow
+from tubesim.solver.network.dry_patches import DryPatches
 from tubesim.solver.network.exchange import Exchange, Exchanges
 from tubesim.solver.network.loop import solve_loop
 from tubesim.solver.network.loop_balance import LoopBalance
@@ -54,25 +55,26 @@ def _solve(
     network: Network, conduction: Conduction | None, exchanges: Exchanges | None
 ) -> OtherFlows:
     root, others = network.root, OtherFlows()
-    is_loop = network.boundary.is_loop
+    is_loop, patches = network.boundary.is_loop, DryPatches(root)
     if is_loop and network.boundary.near_flow is None:
         network = Network(root, replace(network.boundary, near_flow=np.full(len(root), np.nan)))
     if root.has_shares and not _has_independent_branches(network):
         balance = (LoopBalance if is_loop else Balance)(network, rough_start=bool(conduction))
         hands_over = network.boundary.may_choke and not (conduction or exchanges)
         hands_over = hands_over and sole_block(root) is not None
-        _solve_together(network, balance, conduction, exchanges, hands_over)
+        _solve_together(network, balance, conduction, exchanges, patches, hands_over)
         choked = np.isin(root.outlet.ending, (endings.CHOKED, endings.SHARING_CHOKES))
         if hands_over and choked.any():
             each_branch = partial(_bracket_each_branch, others=OtherFlows())
             solve_between_headers(network, np.flatnonzero(choked), each_branch)
     elif conduction or exchanges:
-        _settle_heat(network, conduction, exchanges, others)
+        _settle_heat(network, conduction, exchanges, patches, others)
     else:
         _bracket(network, np.arange(len(root)), others)
     if exchanges:  # they were found under this flow's heat, and theirs would be another
         others = {part: np.full_like(flows, np.nan) for part, flows in others.items()}
         others.setdefault(root, np.full((len(root), MOST_FLOWS), np.nan))
+    patches.finish()
     if conduction:
         conduction.solid.correct_outer_side()
     if root.has_shares:
@@ -128,7 +130,11 @@ def _bracket_each_branch(network: Network, runs: np.ndarray, others: OtherFlows)
 
 
 def _settle_heat(
-    network: Network, conduction: Conduction | None, exchanges: Exchanges | None, others: OtherFlows
+    network: Network,
+    conduction: Conduction | None,
+    exchanges: Exchanges | None,
+    patches: DryPatches,
+    others: OtherFlows,
 ) -> None:
     """Iterate on the flux, bracketing the flow anew for each."""
     root = network.root
@@ -145,13 +151,15 @@ def _settle_heat(
         settled = conduction.assess(runs, failed, iteration) if conduction else ~failed
         settled &= exchanges.assess(runs, failed, iteration) if exchanges else True
         settled &= approach.is_exact[runs] if approach else True
-        runs = runs[~settled & (failures[runs] < MOST_FAILURES)]
+        dried = _move_dry_patches(patches, conduction, runs, settled, failures)
+        stepping = runs[~settled & ~dried & (failures[runs] < MOST_FAILURES)]
+        runs = np.union1d(stepping, runs[dried])
         if not len(runs):
             break
-        if conduction:
-            conduction.step(runs, runs[:0], {})
-        if exchanges:
-            exchanges.step(runs)
+        if conduction and len(stepping):
+            conduction.step(stepping, runs[:0], {})
+        if exchanges and len(stepping):
+            exchanges.step(stepping)
     root.outlet.ending[runs] = endings.EXCHANGE_FAILED if exchanges else endings.CONDUCTION_FAILED
     if conduction:
         # A run whose trials ended early only after a sound one has not shown that it must end so.
@@ -164,6 +172,7 @@ def _solve_together(
     balance: Balance,
     conduction: Conduction | None,
     exchanges: Exchanges | None,
+    patches: DryPatches,
     stops_at_a_choke: bool,
 ) -> None:
     """Iterate on the flows and the flux, with one passage through the network each time."""
@@ -190,23 +199,57 @@ def _solve_together(
         given_up = failed & telling & (cornered | (failures[runs] >= MOST_FAILURES_WITH_SHARES))
         given_up |= stops_at_a_choke & (ending == endings.CHOKED)
         dead_end[given_up] = _named_for_branches(root, runs[given_up], ending[given_up])
+        dried = _move_dry_patches(patches, conduction, runs, solved, failures, dead_end > 0)
+        solved, dead_end = solved & ~dried, dead_end * ~dried
         if iteration == MOST_ITERATIONS - 1:
             unsettled = np.where(conducted, endings.SHARING_FAILED, endings.CONDUCTION_FAILED)
             unsettled = np.where(exchanged, unsettled, endings.EXCHANGE_FAILED)
             dead_end = np.where((dead_end > 0) | solved, dead_end, unsettled)
         root.outlet.ending[runs[dead_end > 0]] = dead_end[dead_end > 0]
-        runs = runs[~solved & (dead_end == 0)]
+        stepping = runs[~solved & ~dried & (dead_end == 0)]
+        runs = np.union1d(stepping, runs[dried & (dead_end == 0)])
         if not len(runs):
             break
+        if not len(stepping):
+            continue
         if conduction is None:
-            balance.step(runs, lambda block, runs: None)
+            balance.step(stepping, lambda block, runs: None)
         else:
-            moving = runs[conduction.lets_flows_move(runs)]
+            moving = stepping[conduction.lets_flows_move(stepping)]
             if len(moving):
                 balance.step(moving, conduction.spreading_in)
-            conduction.step(runs, moving, balance.share_changes)
+            conduction.step(stepping, moving, balance.share_changes)
         if exchanges:  # last, since the probes of the step above need the heat of the passage
-            exchanges.step(runs)
+            exchanges.step(stepping)
+
+
+def _move_dry_patches(
+    patches: DryPatches,
+    conduction: Conduction | None,
+    runs: np.ndarray,
+    settled: np.ndarray,
+    failures: np.ndarray,
+    is_stuck: np.ndarray | bool = False,
+) -> np.ndarray:
+    """Dry the walls that are past CHF in the runs that have settled. Returns which have changed.
+
+    Once a patch has started, its solid need only be roughly balanced before it grows again.
+    """
+    changed = np.zeros(len(runs), bool)
+    if not patches.channels:
+        return changed
+    had_patch, ready = patches.has_patch[runs], settled.copy()
+    if conduction:
+        ready |= had_patch & conduction.is_roughly_balanced(runs)
+    if ready.any():
+        changed[ready] = patches.spread(runs[ready])
+    if conduction and patches.has_patch[runs].any():
+        conduction.keep_flux(runs[changed & ~had_patch])
+        wetted = patches.give_up(runs, ~settled & (is_stuck | (failures[runs] >= MOST_FAILURES)))
+        conduction.return_to_kept_flux(runs[wetted])
+        failures[runs[wetted]], changed = 0, changed | wetted
+        conduction.start_again(runs[changed])
+    return changed
 
 
 def _named_for_branches(root: Component, runs: np.ndarray, ending: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from tubesim.numerics.cache import announce
 from tubesim.quantities.errors import InputError
 from tubesim.run.simulate import simulate
 from tubesim.studies.arguments import whole_number
-from tubesim.studies.sizing import preset, reasons
+from tubesim.studies.sizing import reasons
 from tubesim.studies.sizing.answer import Constraint, Sizing
 from tubesim.studies.sizing.front import front_rows, trace_front
 from tubesim.studies.sizing.optimum import default_runs, improve, scan
@@ -172,7 +172,7 @@ def _verified(trials: Trials, row: int, digits: int = 12, **more: Any) -> Sizing
         unknown.key: unknown.written(value, digits)
         for unknown, value in zip(question.unknowns, trials.values[row].tolist(), strict=True)
     }
-    more["notes"] = [*more.get("notes", ()), *preset.jumps_near(trials, row)]
+    more["notes"] = list(more.get("notes", ()))
     if is_critical:
         more["notes"].append(
             "The flow chokes above the outlet pressure, so this is the critical flow. Give "
@@ -198,7 +198,7 @@ def _unreachable(trials: Trials, row: int, why: str = "", **more: Any) -> Sizing
     why = why or reasons.no_values(trials) or reasons.infeasible(trials, row)
     return Sizing(
         status="unreachable",
-        message=why + preset.way_out(trials, row),
+        message=why,
         nearest=nearest,
         constraints=_constraints(question, nearest) if nearest else [],
         runs=len(trials),

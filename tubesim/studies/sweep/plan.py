@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import Case, problems, sections, with_columns
+from tubesim.case import Case, problems, with_columns
 from tubesim.case.editing import updated
-from tubesim.case.models import has_preset
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
@@ -20,7 +19,7 @@ from tubesim.run.summary import FIELDS
 from tubesim.studies.arguments import part_fields
 from tubesim.studies.sweep.grid import read_axis
 from tubesim.studies.sweep.table import Listed
-from tubesim.studies.sweep.tasks import CHOICES, TEXTS, WITHIN_LIMITS, Group, Task
+from tubesim.studies.sweep.tasks import TEXTS, WITHIN_LIMITS, Group, Task
 from tubesim.studies.sweep.varied import Varied
 
 _MOST_RUNS = 2**62
@@ -49,21 +48,16 @@ class Plan:
     @cached_property
     def texts(self) -> tuple[str, ...]:
         """The columns among the results that hold no number."""
-        varies = any(varied.info.key.endswith("models.preset") for varied in self.varied)
-        preset = varies or any(has_preset(section.models) for section in sections(self.case))
         limits = self.case.limits or any(v.info.key.startswith("limits") for v in self.varied)
-        return (*TEXTS, *[CHOICES] * preset, *[WITHIN_LIMITS] * bool(limits))
+        return (*TEXTS, *[WITHIN_LIMITS] * bool(limits))
 
     def task(self, start: int, stop: int) -> Task:
         """These runs, in groups that differ only in their numbers."""
         runs = np.arange(start, stop)
         positions = [varied.positions(runs) for varied in self.varied]
         values = [varied.values[at] for varied, at in zip(self.varied, positions, strict=True)]
-        refusals, added = (
-            self._refusals(positions),
-            (CHOICES in self.texts, WITHIN_LIMITS in self.texts),
-        )
-        task = Task(start, len(runs), [], refusals, self.profiles, self.of_parts, *added)
+        refusals, judged = self._refusals(positions), WITHIN_LIMITS in self.texts
+        task = Task(start, len(runs), [], refusals, self.profiles, self.of_parts, judged)
         for pattern, rows in self._groups(positions, values, task):
             variant = self.variant(pattern)
             if isinstance(variant, str):

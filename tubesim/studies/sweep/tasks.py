@@ -12,7 +12,6 @@ from tubesim.run.columns import Outcomes, run_columns
 
 TEXT = pa.large_string()  # as pandas holds it
 TEXTS = ("status", "message", "warnings")
-CHOICES = "preset_models"  # follows them where a preset is in use
 WITHIN_LIMITS = "within_limits"  # follows those where the case has limits
 
 
@@ -29,7 +28,6 @@ class Task(NamedTuple):
     refusals: dict[int, str]  # the rows that are in no group
     profiles: bool
     of_parts: tuple[str, ...]
-    with_choices: bool = False
     with_limits: bool = False
 
 
@@ -52,8 +50,6 @@ def run_task(task: Task) -> Finished:
         for group in task.groups:
             _merge(out, group.rows, _run_group(group, task))
     labelled = [out.labelled_status(), out.labelled_message(), out.labelled_warnings()]
-    if task.with_choices:
-        labelled.append(out.labelled_choices())
     texts = [pa.array(labels, TEXT).take(places) for labels, places in labelled]
     if task.with_limits:
         texts.append(pa.array(out.within_limits))
@@ -78,8 +74,7 @@ def _merge(whole: Outcomes, rows: np.ndarray, part: Outcomes) -> None:
     whole.ending[rows] = part.ending
     whole.put(rows, part.table)
     whole.within_limits[rows] = part.within_limits
-    for masks, own in ((whole.warned, part.warned), (whole.choices, part.choices)):
-        for label, mask in own.items():
-            masks.setdefault(label, np.zeros(len(whole.ending), bool))[rows] = mask
+    for code, mask in part.warned.items():
+        whole.warned.setdefault(code, np.zeros(len(whole.ending), bool))[rows] = mask
     whole.refusals |= {int(rows[row]): reason for row, reason in part.refusals.items()}
     whole.profiles |= {int(rows[row]): profile for row, profile in part.profiles.items()}
