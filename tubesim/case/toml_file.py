@@ -1,6 +1,5 @@
 """The text of a case file, as any editor may have saved it."""
 
-import codecs
 import re
 import tomllib
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import Any
 
 from tubesim.case.keys import printable
 from tubesim.quantities.errors import InputError, did_you_mean
+from tubesim.tables.text import PADDING, NotTextError, open_text
 
 LARGEST_FILE = 1_000_000  # bytes
 
@@ -19,7 +19,7 @@ _DEEP_KEY = re.compile(
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The file's tables. The InputError's message leaves out the file's name."""
-    return parse_toml(_decoded(_content(path)))
+    return parse_toml(_text(_content(path)))
 
 
 def _content(path: Path) -> bytes:
@@ -40,21 +40,11 @@ def _content(path: Path) -> bytes:
     return content
 
 
-def _decoded(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif b"\0" in content[:2]:
-        encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
-    else:
-        encodings = ["utf-8-sig", "cp1252"]
-    for encoding in encodings:
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return re.sub("\r\n?", "\n", text).rstrip("\x1a")
-    raise InputError("It is not a text file. Save the case as TOML, in UTF-8.")
+def _text(content: bytes) -> str:
+    try:
+        return open_text(content).read().rstrip(PADDING)
+    except NotTextError:
+        raise InputError("It is not a text file. Save the case as TOML, in UTF-8.") from None
 
 
 def parse_toml(text: str) -> dict[str, Any]:

@@ -8,7 +8,6 @@ Property programs spread these over the header in their own ways:
     a data sheet     "Density [kg/m3]", across both "rho_l" and "rho_g"
 """
 
-import csv
 import re
 from bisect import bisect_right
 from dataclasses import replace
@@ -24,13 +23,13 @@ from tubesim.quantities.spelling import resembles_unit, same_unit
 from tubesim.tables import headers
 from tubesim.tables.assembly import from_cells
 from tubesim.tables.cells import TEXT, Cells, gathered, index_of
+from tubesim.tables.delimited import text_lines
 from tubesim.tables.layout import find_layout
 from tubesim.tables.numbers import is_number
 from tubesim.tables.reading import cells_of, content_of, naming, read_table
 from tubesim.tables.table import Column, DataTable
 
 _MOST_HEADER_ROWS = 3
-_FEWEST_COLUMNS = len(file_columns.CURVES)
 _PHASE_AND_UNIT = re.compile(r"(.+?) ?\(([lv]), ?(.+)\)", re.IGNORECASE)
 _PHASE = re.compile(r"(?:sat(?:\.|urated)? )?(liquid|vapou?r|gas)(?: phase)?\b ?", re.IGNORECASE)
 _BRACKETED_UNITS = re.compile(r" *(?:\([^()]*\) *){5,}")
@@ -57,8 +56,7 @@ def read_property_table(file: FluidFile) -> tuple[DataTable, list[ConstantLine]]
     with naming(file.path):
         cells, source = cells_of(content, file.path, sheet)
         if cells.separator == " ":
-            lines = _lines_of(content)
-            cells = _separated(lines) or _fixed_width(lines) or cells
+            cells = _fixed_width(content) or cells
         cells, constants = _without_constant_lines(cells)
         header, data = _header_rows(cells)
         layout = find_layout(cells)._replace(data=data)
@@ -74,34 +72,10 @@ def read_property_table(file: FluidFile) -> tuple[DataTable, list[ConstantLine]]
     return replace(table, columns=tuple(columns)), constants
 
 
-def _lines_of(content: bytes) -> dict[int, str]:
-    """The text by line number, without blank lines and rules."""
-    try:
-        text = content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-        text = content.decode("utf-16" if wide else "cp1252", "replace")
-    lines = enumerate(re.split(r"\r\n?|\n", text), 1)
-    return {number: line for number, line in lines if line.strip(" -=\t")}
-
-
-def _separated(lines: dict[int, str]) -> Cells | None:
-    """Cells between tabs or commas, where numbers in a title or in "Run 1" suggested blanks."""
-    for mark in "\t;,":
-        try:
-            rows = [(n, next(csv.reader([line], delimiter=mark))) for n, line in lines.items()]
-        except csv.Error:
-            continue
-        wide = [row for _, row in rows if sum(map(bool, row)) >= _FEWEST_COLUMNS]
-        numbers = [sum(is_number(cell.strip()) for cell in row) for row in wide]
-        has_header = bool(wide) and not numbers[0] and len(wide[0]) >= max(map(len, wide))
-        if has_header and max(numbers) >= _FEWEST_COLUMNS:
-            return gathered(rows, mark)
-    return None
-
-
-def _fixed_width(lines: dict[int, str]) -> Cells | None:
+def _fixed_width(content: bytes) -> Cells | None:
     """The cells as REFPROP saves them. Names hold blanks, so the units mark the columns' starts."""
+    numbered = enumerate(text_lines(content), 1)
+    lines = {number: line.rstrip("\n") for number, line in numbered if line.strip(" -=\t\n")}
     units = next((n for n, line in lines.items() if _BRACKETED_UNITS.fullmatch(line)), None)
     if units is None:
         return None

@@ -9,6 +9,7 @@ from numbers import Real
 from typing import Any
 
 from tubesim.quantities import glossary
+from tubesim.quantities.decimal_marks import values_by_mark
 from tubesim.quantities.errors import InputError, quoted
 from tubesim.quantities.glossary import Quantity
 from tubesim.quantities.spelling import FULL_WIDTH, readings
@@ -119,20 +120,16 @@ def _text_to_si(text: str, quantity: str | Quantity) -> float:
 
 
 def _number(typed: str) -> float:
-    text = re.sub("[ '_]", "", typed)
-    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
+    """A single value has no others to show its decimal mark, so a point is always taken as one."""
+    point, comma = values_by_mark(typed)
+    if math.isnan(point) and math.isnan(comma):
+        raise InputError(f'"{typed}" is not a number. Write it like 1234.5.')
+    if "," in typed and not math.isnan(point) and not math.isnan(comma):
         raise InputError(
             f'the comma in "{typed}" could be a decimal mark or a thousands separator. '
-            f"Write {text.replace(',', '.')} or {text.replace(',', '')}."
+            f"Write {comma:.3f} or {point:.0f}."
         )
-    if re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text):
-        text = text.replace(",", "")
-    elif re.fullmatch(r"[+-]?[1-9]\d{0,2}(\.\d{3})+,\d*", text):
-        text = text.replace(".", "")
-    try:
-        return float(text.replace(",", "."))
-    except ValueError:
-        raise InputError(f'"{typed}" is not a number. Write it like 1234.5.') from None
+    return comma if math.isnan(point) else point
 
 
 @lru_cache(maxsize=1024)

@@ -1,75 +1,62 @@
-"""Text files: their encoding, their separator and their rows."""
+"""Text files: their separator and their rows."""
 
-import codecs
 import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 
 from tubesim.quantities.errors import InputError
 from tubesim.tables.cells import MOST_COLUMNS, Cells, Row, gathered
 from tubesim.tables.numbers import is_number
+from tubesim.tables.text import NotTextError, open_text
 
 # The first of these wins a tie. "" is a single column, and " " any run of blanks.
 _SEPARATORS = ["\t", ";", "|", ",", "", " "]
 _SAMPLE_LINES = 120
 _SAMPLE_CHARACTERS = 30_000
 _LONGEST_LINE = 64 * MOST_COLUMNS
-_MARKED = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
+_NOT_TEXT = "it is not text, a workbook (xlsx) or Parquet. Save it as CSV."
 # Blanks separate, except inside quotes and before a unit in brackets.
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: [\[(][^\])]{0,40}[\])])?)')
 
 
-def read_delimited(content: bytes, separator: str | None = None) -> Cells:
-    """The cells of a text file, whose separator is found unless it is given."""
-    encoding = _encoding(content)
+def read_delimited(lines: Iterable[str], is_grid: bool = False) -> Cells:
+    """The cells of a text file's lines.
+
+    If `is_grid`, "100 150 100" is three numbers, and not one with its thousands set apart.
+    """
+    lines = iter(lines)
+    head: list[str] = []
     sample: list[str] = []
     size = 0
-    for line in islice(filter(str.strip, _lines(content, encoding)), _SAMPLE_LINES):
-        if size < _SAMPLE_CHARACTERS or len(sample) < 4:
+    for line in lines:
+        head.append(line)
+        if line.strip():
             sample.append(line)
             size += len(line)
+        if len(sample) == _SAMPLE_LINES or (size >= _SAMPLE_CHARACTERS and len(sample) >= 4):
+            break
     declared = re.fullmatch(r'"?sep=([^"\w])"?\s*', sample[0]) if sample else None
-    if separator is None:
-        separator = declared[1] if declared else _labview_separator(sample) or _separator(sample)
-    rows = _rows(_lines(content, encoding), separator)
+    separator = (
+        declared[1] if declared else _labview_separator(sample) or _separator(sample, is_grid)
+    )
+    rows = _rows(chain(head, lines), separator)
     return gathered(islice(rows, 1 if declared else 0, None), separator)
 
 
 def text_lines(content: bytes) -> Iterator[str]:
-    """The lines of a text file, in whichever encoding it was saved."""
-    return _lines(content, _encoding(content))
-
-
-def _encoding(content: bytes) -> str:
-    for mark, encoding in _MARKED:
-        if content.startswith(mark):
-            return encoding
-    start = content[:200]
-    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
-        if start[offset::2].count(0) > len(start) / 4 > start[1 - offset :: 2].count(0):
-            return encoding
-    with suppress(UnicodeDecodeError):
-        content.isascii() or content.decode()
-        return "utf-8-sig"
-    return "cp1252"
-
-
-def _lines(content: bytes, encoding: str) -> Iterator[str]:
-    stream = io.TextIOWrapper(io.BytesIO(content), encoding, errors="replace")
+    """The lines of a text file, without the characters that an editor does not show."""
+    try:
+        stream = open_text(content)
+    except NotTextError:
+        raise InputError(_NOT_TEXT) from None
     for number, line in enumerate(iter(lambda: stream.readline(_LONGEST_LINE), ""), 1):
         if len(line) == _LONGEST_LINE:
             raise InputError(f"line {number} is over {_LONGEST_LINE:,} characters long.")
         if "\0" in line.rstrip("\0"):
-            raise InputError("it is not text, a workbook (xlsx) or Parquet. Save it as CSV.")
+            raise InputError(_NOT_TEXT)
         yield line if line.isascii() and line[-1] == "\n" else _visible(line)
 
 
@@ -83,19 +70,34 @@ def _labview_separator(sample: list[str]) -> str | None:
     return next((match[1] for match in found if match), None)
 
 
-def _separator(sample: list[str]) -> str:
+def _separator(sample: list[str], is_grid: bool) -> str:
     lines = [line for line in sample if not line.startswith("# ")] or sample
     present = [mark for mark in _SEPARATORS if any(mark in line.strip("\n") for line in lines)]
-    if "\t" in present and " " in present and _tabs_suffice(lines):
-        present.remove(" ")  # or the numbers in "TC 1" and "Alarm 101" would count for blanks
+    marks = [mark for mark in present if mark not in ("", " ")]
+    if " " in present and any(_suffices(lines, mark) for mark in marks):
+        present.remove(" ")  # or the numbers in "TC 1" and in titles would count for blanks
+    if is_grid and any(map(_is_several_numbers, lines)):
+        present.remove("")
     return max(present, key=lambda separator: _merit(lines, separator), default="")
 
 
-def _tabs_suffice(lines: list[str]) -> bool:
-    """Whether most lines have tabs, and no blank stands between two numbers."""
-    cells = (cell.split() for line in lines for cell in line.split("\t"))
-    run_together = any(len(words) > 1 and all(map(is_number, words)) for words in cells)
-    return not run_together and 2 * sum("\t" in line.strip() for line in lines) > len(lines)
+def _suffices(lines: list[str], mark: str) -> bool:
+    """Whether the mark alone parts most lines of numbers. Tabs need only be in most lines."""
+    if any(_is_several_numbers(cell) for line in lines for cell in line.split(mark)):
+        return False
+    if mark == "\t" and 2 * sum(mark in line.strip() for line in lines) > len(lines):
+        return True
+    parted = []
+    for line in lines:
+        words = line.replace(mark, " ").split()
+        if 2 * (count := sum(map(is_number, words))) > len(words):
+            parted.append(1 < sum(is_number(cell.strip()) for cell in line.split(mark)) >= count)
+    return 2 * sum(parted) > len(parted)
+
+
+def _is_several_numbers(text: str) -> bool:
+    words = text.split()
+    return len(words) > 1 and all(map(is_number, words))
 
 
 def _merit(lines: list[str], separator: str) -> tuple[int, bool, bool]:

@@ -10,19 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tubesim.quantities.arguments import argument
+from tubesim.quantities.decimal_marks import values_by_mark
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.spelling import resembles_unit
 from tubesim.quantities.units import split
 
 _GAP = re.compile(r"-+|[–—?]|n\.?/?a\.?|nan|none|null|#[a-z/0]+|#\S+[!?]", re.IGNORECASE)
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
-_BY_MARK = {
-    mark: re.compile(
-        rf"[+-]?(?:\d+|[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+|(?=[{mark}]\d))(?:[{mark}]\d+|\.)?"
-        r"(?:[eE][+-]?\d+)?"
-    )
-    for mark, group in (".,", ",.")
-}
 _ENOUGH_EVIDENCE = 2000  # distinct cells of a column
 # Instruments write ±9.9E+37 for an overload or an open sensor, and 9.91E+37 for no number.
 OVERLOAD = 9e37
@@ -46,11 +40,7 @@ def number_in(cell: str) -> Number | None:
     parts = split(cell.removeprefix("=").strip("'\"") if cell[:1] in "='" else cell)
     if not parts:
         return None
-    digits = re.sub("[ '_]", "", parts[0])
-    dot = float(digits.replace(",", "")) if _BY_MARK["."].fullmatch(digits) else math.nan
-    comma = math.nan
-    if _BY_MARK[","].fullmatch(digits) and not digits.endswith("."):
-        comma = float(digits.replace(".", "").replace(",", "."))
+    dot, comma = values_by_mark(parts[0])
     return None if math.isnan(dot) and math.isnan(comma) else Number(dot, comma, parts[1])
 
 

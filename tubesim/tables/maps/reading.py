@@ -1,14 +1,12 @@
 """The way in for a map of weights. Whatever could be read in two ways is asked about."""
 
 import os
-import re
 
 import numpy as np
 
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.tables.cells import MOST_BYTES
-from tubesim.tables.delimited import read_delimited
 from tubesim.tables.headers import name_and_unit
 from tubesim.tables.maps.grid import Area, read_grid, read_range
 from tubesim.tables.maps.points import Roles, read_points
@@ -94,11 +92,7 @@ def _sheet(path: Path, sheet: str | int | None, decimal: str | None) -> Sheet:
     content = content_of(path, MOST_BYTES)
     if content.startswith((b"PAR1", b"TDSm")):
         raise InputError("a map is read from text or a workbook (xlsx). Save it as CSV.")
-    cells, source = cells_of(content, path, sheet)
-    # In a map, "100 150 100" is three weights, and not one with its thousands set apart.
-    if cells.separator == "" and any(re.search(r"\d \d", cell) for cell in cells.text[:, 0]):
-        spaced = read_delimited(content, " ")
-        cells = spaced if spaced.lengths[-1] > 1 else cells
+    cells, source = cells_of(content, path, sheet, is_grid=True)
     return sheet_of(cells, source, decimal)
 
 
