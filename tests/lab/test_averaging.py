@@ -140,3 +140,13 @@ def test_a_time_series_that_is_not_averaged_gets_a_warning(rig, plateaus):
 def test_a_replay_averages_too(examples, cli):
     files = examples / "logger_rig.toml", "--measured", examples / "logger_boiling.csv"
     assert "in 12 runs" in cli("run", *files, "--average").out
+
+
+@pytest.mark.parametrize("header", ["unknown [C]", "T_amb [C]"])
+def test_a_log_with_no_known_column_is_refused_for_that_with_or_without_averaging(rig, header):
+    log, messages = pd.DataFrame({"time [s]": np.arange(40.0), header: 21.0}), set()
+    for average in (False, True):
+        with pytest.raises(InputError, match="no column is a wall sensor") as refusal:
+            tubesim.reduce(rig, log, average=average)
+        messages.add(str(refusal.value))
+    assert len(messages) == 1

@@ -105,14 +105,6 @@ def test_a_channel_that_a_segment_lacks_is_a_gap_there(read):
     np.testing.assert_allclose(values, [308.275, 308.4, np.nan, np.nan])
 
 
-def test_a_channel_at_another_rate_is_refused_only_when_it_is_needed(read):
-    rows = "0|35|0|8\n1|35|10|8\n2|35|20|8"
-    table = read(lvm(segment(rows, "TC1|X_Value|p", "Deg C||bar")))
-    assert len(match_columns(table, [WALL]).rows) == 3
-    with pytest.raises(InputError, match='column D "p" was not sampled at the times'):
-        match_columns(table, [PRESSURE])
-
-
 def benchlink(channels, scans=4):
     names = ["TC1", "p", *(f"T{n}" for n in range(channels - 2))]
     units = ["C", "bar", *["VDC"] * (channels - 2)]
@@ -206,6 +198,27 @@ def test_an_appended_log_must_have_the_same_columns(read, header, again):
         read(f"{header}\n35,8\n{again}\n36,9\n")
 
 
+TOA5 = """"TOA5","Loop1","CR1000X","10001","CR1000X.Std.06","CPU:loop.CR1X","2222","Fast"
+"TIMESTAMP","RECORD","{name}","TC1_Max","p"
+"TS","RN","Deg C","Deg C","bar"
+"","","Avg","Max","Smp"
+"2026-03-04 23:59:59",0,35.125,40,8
+"2026-03-04 23:59:59.5",1,35.25,40,8.125
+"2026-03-05 00:00:00",2,35.375,"NAN",8.25
+"2026-03-05 00:00:00.5",3,35.5,40,8.375
+"""
+
+
+@pytest.mark.parametrize("name", ["TC1_Avg", "TC_Avg(1)"])
+def test_a_campbell_loggers_mean_goes_by_the_name_of_what_was_measured(read, name):
+    assert "TOA5" in assert_the_four_samples(read(TOA5.format(name=name))).account()
+
+
+def test_a_campbell_loggers_maximum_is_not_taken_for_the_reading(read):
+    with pytest.raises(InputError, match="no column gives TC1"):
+        match_columns(read(TOA5.format(name="TC2_Avg")), [WALL])
+
+
 def tdms(path, **groups):
     """Each group is its start in s, and its channels' units and samples by name."""
     from nptdms import ChannelObject, TdmsWriter
@@ -213,8 +226,8 @@ def tdms(path, **groups):
     with TdmsWriter(path) as writer:
         for group, (start, channels) in groups.items():
             began = np.datetime64("2025-01-15T10:00:00") + np.timedelta64(start, "s")
-            for name, (unit, samples, *step) in channels.items():
-                waveform = {"wf_start_time": began, "wf_increment": step[0] if step else 0.5}
+            for name, (unit, samples) in channels.items():
+                waveform = {"wf_start_time": began, "wf_increment": 0.5}
                 channel = ChannelObject(
                     group, name, np.array(samples), {"unit_string": unit, **waveform}
                 )
@@ -238,14 +251,6 @@ def test_of_tdms_groups_with_other_channels_one_is_chosen(tmp_path):
         read_table(path)
     values = match_columns(read_table(path, sheet="data"), [PRESSURE]).values
     assert values["pressure"].tolist() == [8e5, 8.125e5]
-
-
-def test_tdms_channels_that_are_short_or_slower_are_named(tmp_path):
-    channels = {"TC1": ("C", [35.0] * 4), "p": ("bar", [8.0] * 2, 1.0), "run": ("", ["a", "b"])}
-    table = read_table(tdms(tmp_path / "a.tdms", A=(0, channels)))
-    assert 'column C "run" is 2 samples short' in table.notes
-    with pytest.raises(InputError, match="not sampled at the times"):
-        match_columns(table, [PRESSURE])
 
 
 def test_a_tdms_file_that_cannot_be_read_says_why(tmp_path, monkeypatch):

@@ -98,6 +98,11 @@ def averaged(
     return Averages(runs, means, errors, record, time_column, [note, *notes], warnings)
 
 
+def has_a_watched_channel(values: Channels, quantities: dict[str, Quantity]) -> bool:
+    """Whether anything was read by which a stretch could be judged as steady."""
+    return any(name not in _NOT_WATCHED and np.isfinite(values[name]).any() for name in quantities)
+
+
 def looks_like_a_time_series(
     matched: Matched, values: Channels, quantities: dict[str, Quantity]
 ) -> bool:
@@ -262,7 +267,7 @@ def _steady_runs(
     if steady_time:
         block = max(math.ceil(count / _MOST_BLOCKS), int(steady_time * per_second / 20), 1)
         shortest = max(round(steady_time * per_second / block), 2 * steady.WINDOW)
-    if count // block < (shortest or steady.SHORTEST) or not tolerances:
+    if count // block < (shortest or steady.SHORTEST):
         fewest = (shortest or steady.SHORTEST) * block
         raise InputError(
             f"a steady stretch takes {fewest:,} samples, and there are {count:,}. To average "

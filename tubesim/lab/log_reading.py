@@ -92,10 +92,12 @@ def read_log(
             log.warnings.append(f"[log] has a scale or an offset for {name}, which is not read.")
     _drop_false_temperatures(log)
     is_series = average or averaging.looks_like_a_time_series(matched, log.values, log.quantities)
-    if is_series and average is not False:
-        _average(log)
-    elif is_series:
-        _warn_of_a_time_series(log)
+    # A log in which nothing was found goes on as it is, to be refused for the columns it lacks.
+    if is_series and averaging.has_a_watched_channel(log.values, log.quantities):
+        if average is False:
+            _warn_of_a_time_series(log)
+        else:
+            _average(log)
     for name in log.quantities.keys() - {*sensors, *_MAY_BE_BLANK}:
         log.refuse(np.isnan(log.values[name]), f"{name} has no reading")
     _derive_columns(log)

@@ -12,8 +12,9 @@ from tubesim.quantities.errors import InputError
 from tubesim.tables import stamp
 from tubesim.tables.assembly import from_cells, from_frame
 from tubesim.tables.cells import MOST_BYTES, Cells
-from tubesim.tables.delimited import read_delimited
-from tubesim.tables.instruments import benchlink, labview, tdms
+from tubesim.tables.delimited import read_delimited, text_lines
+from tubesim.tables.instruments import benchlink, campbell, labview, tdms
+from tubesim.tables.instruments.time_columns import with_one_time_column
 from tubesim.tables.layout import find_layout
 from tubesim.tables.numbers import checked_mark
 from tubesim.tables.table import DataTable
@@ -45,10 +46,12 @@ def read_table(
         del content  # a long log's bytes are a third of the memory
         if labview.is_labview(cells):
             table = labview.read_labview(cells, name, decimal)
+        elif campbell.is_toa5(cells):
+            table = campbell.read_toa5(cells, name, decimal)
         elif (header := benchlink.header_of_scans(cells)) is not None:
             table = benchlink.read_scans(cells, header, name, decimal)
         else:
-            table = from_cells(cells, find_layout(cells), name, decimal)
+            table = with_one_time_column(from_cells(cells, find_layout(cells), name, decimal))
         if not len(table):
             raise InputError(f"there are no rows below the header on line {table.header_line}.")
         return table
@@ -77,8 +80,13 @@ def content_of(path: Path, most_bytes: int) -> bytes:
     return content
 
 
-def cells_of(content: bytes, path: Path, sheet: str | int | None) -> tuple[Cells, str]:
-    """The cells of a workbook or a text file, and what messages call it."""
+def cells_of(
+    content: bytes, path: Path, sheet: str | int | None, is_grid: bool = False
+) -> tuple[Cells, str]:
+    """The cells of a workbook or a text file, and what messages call it.
+
+    `is_grid` is as for `read_delimited`.
+    """
     if content.startswith(b"PK\3\4"):
         cells, title = read_workbook(content, sheet)
         return cells, f'{os.fspath(path)}, sheet "{title.strip()}"'
@@ -88,7 +96,7 @@ def cells_of(content: bytes, path: Path, sheet: str | int | None) -> tuple[Cells
         raise InputError(
             f"it is not a workbook, so it has no sheets. Leave out {argument('sheet')}."
         )
-    return read_delimited(content), os.fspath(path)
+    return read_delimited(text_lines(content), is_grid), os.fspath(path)
 
 
 def as_frame(source: Any) -> Any:

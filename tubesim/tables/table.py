@@ -1,7 +1,7 @@
 """A table as it was read: its columns, the line of each row, and what stood above the header."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -58,6 +58,18 @@ class DataTable:
     @property
     def row_word(self) -> str:
         return "row" if self.separator is None else "line"
+
+    def only(self, rows: np.ndarray) -> "DataTable":
+        """The table with just these rows, by their rising places from 0."""
+        columns = tuple(
+            replace(
+                c, cells=c.cells.take(rows), stored=None if c.stored is None else c.stored[rows]
+            )
+            for c in self.columns
+        )
+        kept = np.flatnonzero(np.isin(rows, list(self.faults))).tolist()
+        faults = {place: self.faults[int(rows[place])] for place in kept}
+        return replace(self, columns=columns, lines=self.lines[rows], faults=faults)
 
     def texts(self, column: Column) -> np.ndarray:
         """The cells as an array of str, with "" for a gap."""

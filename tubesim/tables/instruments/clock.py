@@ -72,15 +72,3 @@ def _days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
 def _unlikeliness(days: np.ndarray) -> tuple[int, float]:
     real = days[~np.isnan(days)]
     return -len(real), float(np.abs(np.diff(real)).sum())
-
-
-def on_another_clock(channel: Column, own: np.ndarray, table: np.ndarray) -> Column:
-    """The channel, marked as unusable if its samples were not taken at the times of their rows."""
-    steps = np.abs(np.diff(table[~np.isnan(table)]))
-    if not len(steps) or not np.any(np.abs(own - table) > np.median(steps)):
-        return channel
-    fault = (
-        "was not sampled at the times of the first channel, so its rows do not line up. "
-        "Save the channels at one rate"
-    )
-    return replace(channel, fault=fault)
