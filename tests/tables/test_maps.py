@@ -133,6 +133,11 @@ def test_slopes_and_steps_are_weights_and_need_no_question(saved, weights):
     assert read_map(saved(text)).weights.tolist() == weights
 
 
+def test_one_row_or_column_of_numbered_strips_is_a_map(saved):
+    assert read_map(saved("strip 1,5\nstrip 2,7\n")).weights.tolist() == [[5], [7]]
+    assert read_map(saved("x1 [W],x2 [W]\n5,7\n")).weights.tolist() == [[5, 7]]
+
+
 def test_the_other_answer_keeps_the_doubted_row(saved):
     found = read_map(saved("0,1,2,3\n" + BARE), cells="A1:D4")
     assert found.weights.tolist() == [[0, 1, 2, 3], *GRID]
@@ -181,6 +186,12 @@ FLOORPLAN = "coreA\t0.01\t0.01\t0\t0\ncoreB\t0.01\t0.01\t0.01\t0\ncache\t0.02\t0
         ("x,y,P\n1,1,5\n1,1,6\n", "map.csv", "lines 2-3 give the same position"),
         ("x,y,P\n1,1,5\n2,1,6\n9,1,6\n", "map.csv", "not evenly spaced"),
         ("x,y,width,height,P\n0,0,5,5,9\n", "map.csv", "blocks with sizes"),
+        ("UnitName,Power\nsouth,60\ncore,12\n", "map.csv", "names give no places"),
+        ("UnitName,Power\n0,60\n1,12\n2,30\n", "map.csv", "names give no places"),
+        ("Block,Idle [W],Turbo [W]\nio,6,7\ncore,12,30\n", "map.csv", "names give no places"),
+        ("core0 60\ncore1 12\n", "map.txt", 'names give no places.*cells="B1:B2"'),
+        ("60,south\n12,core\n", "map.csv", "names give no places"),
+        ("south,core,north\n60,12,60\n", "map.csv", "names give no places"),
         ("Die\n", "map.csv", "no numbers"),
         (FLOORPLAN, "map.flp", "HotSpot floorplan.*heating.floorplan"),
         (FLOORPLAN, "map.txt", "HotSpot floorplan"),

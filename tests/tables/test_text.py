@@ -77,3 +77,8 @@ def test_numbers_in_many_titles_do_not_make_blanks_the_separator(saved, separato
 def test_blanks_separate_numbers_with_decimal_commas(saved):
     table = read_table(saved(b"p fluid q\n1,5 R32 2,5\n3,5 R22 4,5\n"))
     assert table.numbers(table.columns[2]).values.tolist() == [2.5, 4.5]
+
+
+def test_a_number_at_the_end_of_a_label_is_not_joined_to_the_next_cell(saved):
+    table = read_table(saved(b"run,power [W]\nTest 1,60\nRepeat 2,12\n"))
+    assert table.numbers(table.columns[1]).values.tolist() == [60, 12]

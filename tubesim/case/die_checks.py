@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from tubesim.case.dies import outline_of
+from tubesim.case.floorplan import own_powers
 from tubesim.case.keys import Real, as_typed
 from tubesim.case.layout import Section
 from tubesim.case.places import Place
@@ -66,20 +67,21 @@ def _floorplan(heating: Heating, place: Place, width: Real, length: Real) -> Pro
         yield fault(True, place, "power_trace", f"needs {place.key('floorplan')}, for its blocks.")
     if width is None:
         yield fault(True, place, "floorplan", "needs a [heat_sink]. Along a tube, give dies.")
-    if not heating.power_trace:
+    powers = heating.power_trace or own_powers(heating.floorplan or ())
+    if not powers:
         text = f"has no powers. Give them in {place.key('power_trace')}."
         yield fault(True, place, "floorplan", text)
     yield from _rivals(heating, place, "floorplan", ("power_map", "profile"))
     for name in ("width", "length") if heating.die else ():
         if getattr(heating.die, name) is not None:
             yield fault(True, place, f"die.{name}", "is set by the floorplan. Remove it.")
-    assert heating.floorplan and heating.power_trace  # the checks stop at the first sure fault
+    assert heating.floorplan  # the checks stop at the first sure fault
     blocks = [block.name for block in heating.floorplan]
-    if strangers := [name for name in heating.power_trace if name not in blocks]:
+    if strangers := [name for name in powers if name not in blocks]:
         hint = did_you_mean(strangers[0], blocks) or f" Its blocks are {_some(blocks)}."
         text = f"names {_some(strangers)}, which the floorplan does not have.{hint}"
         yield fault(True, place, "power_trace", text)
-    if missing := [name for name in blocks if name not in heating.power_trace]:
+    if missing := [name for name in blocks if name not in powers]:
         text = f"has no power for {_some(missing)} of the floorplan. Write 0 for an idle block."
         yield fault(True, place, "power_trace", text)
     outline = outline_of(heating.floorplan, heating.die, width, length)

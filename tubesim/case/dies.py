@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from tubesim.case.floorplan import Rectangle
+from tubesim.case.floorplan import Blocks, own_powers
 from tubesim.case.keys import Real
 from tubesim.case.schema.die import INTERFACE_KEYS, Die, PoweredDie
 from tubesim.case.schema.heat_sink import HeatSink
@@ -23,7 +23,8 @@ def dies_of(
         given = [die.given() for die in heating["dies"]]
     elif sink and "floorplan" in heating:
         outline = outline_of(heating["floorplan"], heating.get("die"), sink.width, length)
-        given = list(_blocks(heating["floorplan"], heating.get("power_trace", {}), outline))
+        powers = heating.get("power_trace") or own_powers(heating["floorplan"])
+        given = list(_blocks(heating["floorplan"], powers, outline))
     elif sink and "die" in heating and "power" in heating:
         shared = {name: heating[name] for name in ("power", "power_map") if name in heating}
         given = [heating["die"].given() | shared]
@@ -58,9 +59,7 @@ def placed(die: Mapping[str, Any], base_width: Real, base_length: Real) -> dict[
     return entries
 
 
-def outline_of(
-    floorplan: tuple[Rectangle, ...], die: Die | None, base_width: Real, base_length: Real
-) -> Die:
+def outline_of(floorplan: Blocks, die: Die | None, base_width: Real, base_length: Real) -> Die:
     """The rectangle around a floorplan, where `heating.die` puts it on the base."""
     length = max(b.left + b.width for b in floorplan) - min(b.left for b in floorplan)
     width = max(b.bottom + b.height for b in floorplan) - min(b.bottom for b in floorplan)
@@ -69,7 +68,7 @@ def outline_of(
 
 
 def _blocks(
-    floorplan: tuple[Rectangle, ...], powers: Mapping[str, float], outline: Die
+    floorplan: Blocks, powers: Mapping[str, float], outline: Die
 ) -> Iterator[dict[str, Any]]:
     """The floorplan's x runs along the flow, and its y up the footprint, as HotSpot draws it."""
     left, top = min(b.left for b in floorplan), max(b.bottom + b.height for b in floorplan)

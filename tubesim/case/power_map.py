@@ -1,15 +1,14 @@
 """The grid of weights that shares a chip's power over its die."""
 
-import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from tubesim.case.file_key import read_file_key
 from tubesim.case.keys import HUGE, MOST_LIST_VALUES, Key, Reading, as_list, as_typed, plain_number
 from tubesim.numerics.cache import announce
-from tubesim.quantities.arguments import spelt_by
-from tubesim.quantities.errors import InputError, did_you_mean
+from tubesim.quantities.errors import InputError
 
 Grid = tuple[tuple[float, ...], ...]
 _EXAMPLE = "[[1, 1], [1, 2]]"
@@ -76,29 +75,6 @@ def _from_file(given: dict[str, Any], reading: Reading) -> Any:
     """The file's weights. The account of how they were read goes to the "tubesim" logger."""
     from tubesim.tables.maps.reading import read_map
 
-    _check_file_keys(given)
-
-    def as_case_key(name: str, value: object = None) -> str:
-        if value is None:
-            return f'the key "{name}" of power_map = {{ file = … }}'
-        entries = (given | {"file": os.fspath(given["file"]), name: value}).items()
-        pairs = (f"{key} = {json.dumps(each, ensure_ascii=False)}" for key, each in entries)
-        return f"power_map = {{ {', '.join(pairs)} }}"
-
-    answers = {key: value for key, value in given.items() if key != "file"}
-    with spelt_by(as_case_key):
-        found = read_map(reading.path(given["file"]), **answers)
+    found = read_file_key("power_map", given, _FILE_KEYS[1:], read_map, reading)
     announce(found.account())
     return found.weights
-
-
-def _check_file_keys(given: dict[str, Any]) -> None:
-    for key, value in given.items():
-        if key not in _FILE_KEYS:
-            hint = did_you_mean(str(key), _FILE_KEYS) or f" It takes {', '.join(_FILE_KEYS)}."
-            raise InputError(f"A power map has no key {as_typed(key)}.{hint}")
-        is_path = key == "file" and isinstance(value, os.PathLike)
-        if not (isinstance(value, str) or is_path or (key == "sheet" and type(value) is int)):
-            raise InputError(f"Its {key} must be text, in quotes.")
-    if "file" not in given:
-        raise InputError('It needs its file, as in { file = "map.csv", cells = "B2:E4" }.')

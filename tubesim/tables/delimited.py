@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 
 from tubesim.quantities.errors import InputError
 from tubesim.tables.cells import MOST_COLUMNS, Cells, Row, gathered
@@ -87,12 +87,27 @@ def _suffices(lines: list[str], mark: str) -> bool:
         return False
     if mark == "\t" and 2 * sum(mark in line.strip() for line in lines) > len(lines):
         return True
+    if _parts_numbered_labels(lines, mark):
+        return True
     parted = []
     for line in lines:
         words = line.replace(mark, " ").split()
         if 2 * (count := sum(map(is_number, words))) > len(words):
             parted.append(1 < sum(is_number(cell.strip()) for cell in line.split(mark)) >= count)
     return 2 * sum(parted) > len(parted)
+
+
+def _parts_numbered_labels(lines: list[str], mark: str) -> bool:
+    """Whether "Core 1,60" is a label and 60, and not a word and 1.60.
+
+    It is if a header has as many marks as every line below it, or if all lines start alike.
+    """
+    count = lines[-1].count(mark)
+    table = list(takewhile(lambda line: line.count(mark) == count, reversed(lines)))
+    if not count or len(table) < 2:
+        return False
+    is_headed = not any(map(is_number, table[-1].replace(mark, " ").split()))
+    return is_headed or (len(table) == len(lines) and len({line.split()[0] for line in lines}) == 1)
 
 
 def _is_several_numbers(text: str) -> bool:

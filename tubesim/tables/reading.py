@@ -21,6 +21,7 @@ from tubesim.tables.table import DataTable
 from tubesim.tables.workbook import read_workbook
 
 Path = str | os.PathLike[str]
+XLSX, _XLS = b"PK\3\4", b"\xd0\xcf\x11\xe0"  # how each file starts
 
 
 def read_table(
@@ -80,6 +81,11 @@ def content_of(path: Path, most_bytes: int) -> bytes:
     return content
 
 
+def is_workbook(content: bytes) -> bool:
+    """Whether it starts as an xlsx workbook does, or an old one."""
+    return content.startswith((XLSX, _XLS))
+
+
 def cells_of(
     content: bytes, path: Path, sheet: str | int | None, is_grid: bool = False
 ) -> tuple[Cells, str]:
@@ -87,10 +93,10 @@ def cells_of(
 
     `is_grid` is as for `read_delimited`.
     """
-    if content.startswith(b"PK\3\4"):
+    if content.startswith(XLSX):
         cells, title = read_workbook(content, sheet)
         return cells, f'{os.fspath(path)}, sheet "{title.strip()}"'
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
+    if content.startswith(_XLS):
         raise InputError("it is an old (xls) or encrypted workbook. Save it as xlsx or CSV.")
     if sheet is not None:
         raise InputError(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated
 
-from tubesim.case.floorplan import Floorplan, PowerTrace, Rectangle
+from tubesim.case.floorplan import Blocks, Floorplan, PowerTrace
 from tubesim.case.keys import Choice, Number, Numbers, Real, Text
 from tubesim.case.power_map import Grid, PowerMap
 from tubesim.case.schema.common import Reals, Word, distance, kelvin, positive
@@ -114,12 +114,13 @@ class Heating(Table):
         ),
     ] = ()
     floorplan: Annotated[
-        tuple[Rectangle, ...] | None,
+        Blocks | None,
         Floorplan(
-            "HotSpot's blocks, as dies, with x along the flow and y upwards in the footprint. It "
+            "A chip's blocks, as dies, with x along the flow and y upwards in the footprint. It "
             "is centred on the base, unless `die` gives its offsets."
         ),
     ] = None
     power_trace: Annotated[
-        Mapping[str, float] | None, PowerTrace("The power of each block of `floorplan`.")
+        Mapping[str, float] | None,
+        PowerTrace("The power of each block of `floorplan`, in place of its own."),
     ] = None

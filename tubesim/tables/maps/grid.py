@@ -10,6 +10,7 @@ from tubesim.quantities.errors import InputError
 from tubesim.tables import headers
 from tubesim.tables.cells import cells_at, letter
 from tubesim.tables.layout import is_total
+from tubesim.tables.maps.blocks import NAME_HEADERS
 from tubesim.tables.maps.sheet import Sheet, WeightMap, is_evenly_spaced, range_of
 from tubesim.tables.numbers import is_gap
 
@@ -19,6 +20,11 @@ _AXIS = re.compile(
     r"([xyz]|rows?|col(umn)?s?|across|along){1,2}([cmuμ]?m|mum|in)?"
     r"|i|j|no|nr|id|index|strip|pos(ition)?|unnamed0"
 )
+_PLACE = re.compile(
+    r"(strip|row|col(umn)?|lane|channel|zone|segment|section|cell|[a-z])?\d*([cmuμ]?m)?"
+    r"|inlet|mid(dle)?|outlet"
+)
+_POWER = re.compile(r"power(dyn|w)?")
 
 
 class Area(NamedTuple):
@@ -40,8 +46,10 @@ class Area(NamedTuple):
 def read_grid(sheet: Sheet, area: Area, header: int | None, blanks: str | None) -> WeightMap:
     """The weights in the area, without its labels and totals. `header` is a row of words above."""
     area = _without_totals(sheet, area, header)
+    labelled = area
     area = _without_remarks(sheet, area, header)
     area = _without_labels(sheet, area, header, blanks)
+    _question_named_blocks(sheet, labelled, area, header)
     area = _with_blanks_settled(sheet, area, blanks)
     weights = sheet.weights(*area, blanks)
     for axis in (ROWS, COLUMNS):
@@ -137,6 +145,34 @@ def _without_labels(sheet: Sheet, area: Area, header: int | None, blanks: str | 
             _leave_out_positions(sheet, area.first(COLUMNS), COLUMNS, area.after_first(COLUMNS))
             return area.after_first(COLUMNS)
     return area
+
+
+def _question_named_blocks(sheet: Sheet, labelled: Area, area: Area, header: int | None) -> None:
+    """Refuse a list of blocks by name with their powers, since it does not say where they lie."""
+    heads = [] if header is None else cells_at(sheet.text, header, area.columns).tolist()
+    heads = [headers.name_and_unit(head)[0] for head in heads]
+    is_list = len(area.columns) == 1 or any(_POWER.fullmatch(headers.key(h)) for h in heads[:1])
+    candidates = [heads] if len(area.rows) == 1 else []
+    for column in sorted(set(labelled.columns) - set(area.columns)):
+        edge = area.only(COLUMNS, [column])
+        title = "" if header is None else headers.key(sheet.text[header, column])
+        if _are_words(sheet, edge) and (is_list or title in NAME_HEADERS):
+            candidates.append(cells_at(sheet.text, area.rows, column).tolist())
+    is_pact = (
+        header is not None and headers.key(sheet.text[header, labelled.columns[0]]) == "unitname"
+    )
+    if is_pact or any(len(names) > 1 and not _name_places(names) for names in candidates):
+        raise InputError(
+            "it gives powers by name, and names give no places, so it is not a power map. Give it "
+            "as heating.power_trace, with the blocks' places in heating.floorplan. If they are "
+            f"equal strips, in this order, give {argument('cells', range_of(*area))}.",
+            key="cells",
+        )
+
+
+def _name_places(labels: list[str]) -> bool:
+    """Whether the labels only count strips, as "a, b, c" or "row 1, row 2" do."""
+    return all(_PLACE.fullmatch(headers.key(label)) for label in labels)
 
 
 def _names_an_axis(cell: str) -> bool:

@@ -111,7 +111,7 @@ def _weight_column(names: dict[int, str], others: list[int]) -> int:
     if sizes := [column for column in others if _SIZE.fullmatch(headers.key(names[column]))]:
         raise InputError(
             f"it lists blocks with sizes of their own ({_title(names, sizes[0])}), and a map's "
-            "cells are all of one size. Give a grid, with each block's power spread over its cells."
+            "cells are all of one size. Give the file as heating.floorplan."
         )
     named = [column for column in others if _WEIGHT.fullmatch(headers.key(names[column]))]
     if len(named or others) == 1:

@@ -15,7 +15,7 @@ from tubesim.tables.numbers import checked_mark, is_gap
 from tubesim.tables.reading import Path, cells_of, content_of, naming
 
 _HOTSPOT = {
-    ".flp": "a HotSpot floorplan, which gives the blocks' sizes and places but no power",
+    ".flp": "a 3D-ICE or HotSpot floorplan, whose blocks have sizes and places of their own",
     ".ptrace": "a HotSpot power trace, which gives the blocks' powers in time but not their places",
 }
 _LARGEST_DIE = 0.2  # m
