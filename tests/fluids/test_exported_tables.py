@@ -312,3 +312,58 @@ def test_a_run_says_how_it_read_its_fluid_file(cli, tmp_path):
     case = Path(__file__).parents[2] / "examples" / "microtube.toml"
     run = cli("run", case, *(word for setting in settings for word in ("--set", setting)))
     assert run.status == 0 and "Density (l, kg/m3)" in run.err
+
+
+def one_phase(phase, t=T, label=True):
+    """The WebBook's table of one phase, whose headers do not say which."""
+    of = liquid if phase == "liquid" else vapour
+    columns = {"Temperature (K)": t, "Pressure (MPa)": of("P", t) / 1e6}
+    columns |= {"Density (mol/l)": of("Dmolar", t) / 1e3, "Enthalpy (kJ/kg)": of("H", t) / 1e3}
+    columns |= {"Cp (J/g*K)": of("C", t) / 1e3, "Viscosity (uPa*s)": of("V", t) * 1e6}
+    columns["Therm. Cond. (W/m*K)"] = of("L", t)
+    header, *rows = rows_of(columns | {"Surf. Tension (N/m)": liquid("I", t)})
+    if phase != "liquid":
+        rows = [[*row[:-1], "undefined"] for row in rows]
+    return [header + ["Phase"] * label, *(row + [phase] * label for row in rows)]
+
+
+def sheet(rows):
+    return [[line] for line in CONSTANTS] + cells(rows)
+
+
+@pytest.mark.parametrize(
+    ("titles", "label", "choice"),
+    [
+        (("Vapor", "Liquid"), False, ""),
+        (("Sheet1", "Sheet2"), True, ""),
+        (("Sheet1", "Sheet2"), True, "#sheet=1"),
+        (("R134a vap", "R134a liq", "R32 vap", "R32 liq"), False, "#sheet=R134a liq"),
+    ],
+)
+def test_a_sheet_for_each_phase_makes_one_fluid(tmp_path, titles, label, choice):
+    tables = [one_phase("vapor", T[::-1], label), one_phase("liquid", T, label), [[1, 2]], [[3, 4]]]
+    contents = [*map(sheet, tables[:2]), *tables[2:]]
+    path = workbook(tmp_path / "fluid.xlsx", **dict(zip(titles, contents, strict=False)))
+    account = assert_is_r134a(f"{path}{choice}").account
+    assert all(f'sheet "{title}"' in account for title in titles[:2])
+
+
+@pytest.mark.parametrize("repeats_header", [False, True])
+def test_one_phase_below_the_other_makes_one_fluid(tmp_path, repeats_header):
+    rows = one_phase("liquid") + one_phase("vapor")[not repeats_header :]
+    assert_is_r134a(saved(tmp_path / "fluid.txt", rows))
+
+
+def test_the_tables_of_two_phases_must_be_of_the_same_states(tmp_path):
+    tables = {"Liquid": one_phase("liquid"), "Vapor": one_phase("vapor", T + 1)}
+    path = workbook(tmp_path / "fluid.xlsx", **{name: sheet(t) for name, t in tables.items()})
+    with pytest.raises(InputError, match=r'sheet "Vapor": .* not at the states of the liquid'):
+        load_fluid(path)
+
+
+def test_a_fault_in_the_vapours_sheet_is_found_there(tmp_path):
+    faulty = one_phase("vapor")
+    faulty[2][5] = "9000"
+    tables = {"Liquid": sheet(one_phase("liquid")), "Vapor": cells(faulty)}
+    with pytest.raises(InputError, match='sheet "Vapor", row 3: the vapour viscosity'):
+        load_fluid(workbook(tmp_path / "fluid.xlsx", **tables))

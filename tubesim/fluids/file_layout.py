@@ -46,13 +46,18 @@ class ConstantLine(NamedTuple):
     line: int
 
 
-def read_property_table(file: FluidFile) -> tuple[DataTable, list[ConstantLine]]:
+class FileTable(NamedTuple):
+    table: DataTable
+    constants: list[ConstantLine]
+
+
+def read_property_table(file: FluidFile, sheet: str | None) -> FileTable:
     """The file's table, with each header that is understood reduced to a name and a unit."""
-    sheet, decimal = file.sheet_and_decimal()
+    _, decimal = file.sheet_and_decimal()
     with naming(file.path):
         content = content_of(file.path, MOST_FILE_BYTES)
     if content.startswith(b"PAR1"):
-        return read_table(file.path, sheet=sheet, decimal=decimal), []
+        return FileTable(read_table(file.path, sheet=sheet, decimal=decimal), [])
     with naming(file.path):
         cells, source = cells_of(content, file.path, sheet)
         if cells.separator == " ":
@@ -69,7 +74,7 @@ def read_property_table(file: FluidFile) -> tuple[DataTable, list[ConstantLine]]
         # A heading that spans several columns is stored in the first of them.
         spanning = [own or left for own, left in zip(stack, spanning, strict=True)]
         columns.append(_without_words_for_gaps(_renamed(column, stack, spanning[:-1])))
-    return replace(table, columns=tuple(columns)), constants
+    return FileTable(replace(table, columns=tuple(columns)), constants)
 
 
 def _fixed_width(content: bytes) -> Cells | None:
@@ -132,7 +137,8 @@ def _header_rows(cells: Cells) -> tuple[list[list[str]], int]:
 
 
 @cache
-def _known_names() -> set[str]:
+def known_names() -> set[str]:
+    """Every header that is understood, in the form of `headers.key`."""
     return {headers.key(n) for one in file_columns.ALL for n in (one.name, *one.other_names())}
 
 
@@ -146,7 +152,7 @@ def _renamed(column: Column, stack: list[str], spanning: list[str]) -> Column:
     # A bare phase says what the heading above is of, so that heading alone is not this column.
     if not (names and _PHASE.fullmatch(names[0])):
         candidates += names[1:]
-    name = next((name for name in candidates if headers.key(name) in _known_names()), None)
+    name = next((name for name in candidates if headers.key(name) in known_names()), None)
     if name is None:
         return column
     units = [unit for _, unit in own if unit.strip("-")]
@@ -165,7 +171,7 @@ def _name_and_unit(cell: str) -> tuple[str, str]:
     if headers.key(text) in ("unit", "units"):
         return "", ""
     bare = headers.unbracketed(text)
-    is_name = text in _SYMBOLS or headers.key(text) in _known_names()
+    is_name = text in _SYMBOLS or headers.key(text) in known_names()
     if bare != text or (resembles_unit(text) and not is_name):
         return "", bare
     name, unit = headers.name_and_unit(text)

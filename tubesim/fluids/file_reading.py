@@ -15,9 +15,10 @@ from tubesim.fluids.file_columns import (
     GLIDE,
     Column,
 )
-from tubesim.fluids.file_layout import ConstantLine, read_property_table
+from tubesim.fluids.file_layout import ConstantLine
 from tubesim.fluids.file_matching import is_molar, match_properties
 from tubesim.fluids.file_name import FluidFile
+from tubesim.fluids.file_phases import read_property_tables
 from tubesim.fluids.fluid import listed
 from tubesim.fluids.samples import GAS_CONSTANT
 from tubesim.quantities.arguments import spelt_by
@@ -40,13 +41,18 @@ class FileProperties(NamedTuple):
 def read_fluid_file(file: FluidFile) -> tuple[FileProperties, str]:
     """The file's properties, and an account of how they were read."""
     with spelt_by(file.spell):
-        table, constant_lines = read_property_table(file)
-        matched = match_properties(table)
-    rows = _Rows(matched)
+        tables = read_property_tables(file)
+        parts = [match_properties(each.table) for each in tables]
+    rows = _Rows(matched := parts[0])
+    for vapour in parts[1:]:
+        rows.add_vapour(_Rows(vapour))
     if rows.has(FORMAT_COLUMN) and (version := rows.constant(FORMAT_COLUMN)) > FORMAT:
         raise InputError(f"{file.path} has format {version:g}, which needs a newer tubesim.")
-    _add_constant_lines(rows, constant_lines)
-    _convert_molar_units(rows, matched)
+    _add_constant_lines(rows, tables[0].constants, rows.source)
+    for table, lines in tables[1:]:  # the vapour's sheet may repeat them
+        lacking = [line for line in lines if line.name not in rows.values]
+        _add_constant_lines(rows, lacking, table.source)
+    _convert_molar_units(rows)
     _work_out_absent_columns(rows)
     _set_aside_critical_point(rows)
     _refuse_missing_columns(rows, matched)
@@ -58,9 +64,14 @@ def read_fluid_file(file: FluidFile) -> tuple[FileProperties, str]:
         )
     _check_saturation_line(found, rows)
     _check_consistency(found, rows)
+    accounts = [_account(part, file, rows.notes if part is parts[-1] else []) for part in parts]
+    return found, "\n".join(accounts)
+
+
+def _account(matched: Matched, file: FluidFile, notes: list[str]) -> str:
     # The account is cached with the tables, which a copy of the file in another folder shares.
     source = matched.table.source.replace(file.path, FluidFile(file.path).label)
-    return found, replace(matched, table=replace(matched.table, source=source)).account(rows.notes)
+    return replace(matched, table=replace(matched.table, source=source)).account(notes)
 
 
 class _Rows:
@@ -74,6 +85,32 @@ class _Rows:
         self.values = {name: values[order] for name, values in matched.values.items()}
         self.lines = matched.lines[order]
         self.notes: list[str] = []  # what was done besides reading columns
+        self.units = {name: choice.unit for name, choice in matched.choices.items()}
+        self.elsewhere: dict[str, _Rows] = {}  # the table of each property that another one gave
+
+    def add_vapour(self, vapour: "_Rows") -> None:
+        """Take the vapour's properties from a table of its own, which must be of the same states.
+
+        A blend's vapour is at the liquid's pressure, and there at its dew temperature.
+        """
+
+        def agree(name: str, tolerance: float) -> bool | None:
+            if name not in self.values or name not in vapour.values:
+                return None
+            own, other = self.values[name], vapour.values[name]
+            return len(own) == len(other) and np.allclose(own, other, rtol=tolerance, atol=0)
+
+        temperatures, pressures = agree("temperature", 2e-5), agree("pressure", 2e-3)
+        if pressures is False or not (temperatures or pressures):
+            raise InputError(
+                f"{vapour.source}: the vapour's rows are not at the states of the liquid's. Give "
+                "both at the same temperatures, or for a blend at the same pressures."
+            )
+        if temperatures is False:
+            vapour.values["dew_temperature"] = vapour.values["temperature"]
+        for name in vapour.values.keys() - self.values.keys():
+            self.values[name], self.elsewhere[name] = vapour.values[name], vapour
+            self.units[name] = vapour.units.get(name, "")
 
     def has(self, column: Column) -> bool:
         return column.name in self.values and not np.isnan(self.values[column.name]).all()
@@ -83,7 +120,7 @@ class _Rows:
 
     def check(self, wrong: np.ndarray, name: str, problem: str) -> None:
         for row in np.flatnonzero(wrong):
-            self.refuse(
+            self.elsewhere.get(name, self).refuse(
                 row, f"the {listed([name])}, {show(self.values[name][row], name)}, {problem}"
             )
 
@@ -97,7 +134,7 @@ class _Rows:
         values = self._plausible(column)
         for row in np.flatnonzero(np.isnan(values)):
             whole = ", or the whole column" if column not in CURVES else ""
-            self.refuse(
+            self.elsewhere.get(column.name, self).refuse(
                 row,
                 f"the {listed([column.name])} is missing. Fill it in, or delete the row{whole}.",
             )
@@ -110,12 +147,12 @@ class _Rows:
         return float(first)
 
 
-def _add_constant_lines(rows: _Rows, constant_lines: list[ConstantLine]) -> None:
+def _add_constant_lines(rows: _Rows, constant_lines: list[ConstantLine], source: str) -> None:
     """Take each constant that has no column from its own line."""
     for column in CONSTANTS:
         has_column = rows.has(column)
         for _, typed, line in (one for one in constant_lines if one.name == column.name):
-            place = f"{rows.source}, {rows.word} {line}: the {column.label}"
+            place = f"{source}, {rows.word} {line}: the {column.label}"
             if has_column:
                 rows.notes.append(
                     f"Passed over: {rows.word} {line}, as a column gives the {column.label}"
@@ -138,8 +175,8 @@ def _add_constant_lines(rows: _Rows, constant_lines: list[ConstantLine]) -> None
             rows.notes.append(f"From {rows.word} {line}: the {column.label}, {shown}")
 
 
-def _convert_molar_units(rows: _Rows, matched: Matched) -> None:
-    molar = [name for name, choice in matched.choices.items() if is_molar(choice.unit, name)]
+def _convert_molar_units(rows: _Rows) -> None:
+    molar = [name for name, unit in rows.units.items() if is_molar(unit, name)]
     if molar and rows.has(molar_mass := CONSTANTS[-1]):  # without it, the file is refused
         grams = 1000 * rows.constant(molar_mass)
         for name in molar:

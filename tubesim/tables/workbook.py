@@ -5,6 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -27,6 +28,27 @@ _LITERAL = re.compile(r'"[^"]*"|\\.|[_*].|\[[^]]*\]')  # in a number format
 
 def read_workbook(content: bytes, sheet: str | int | None) -> tuple[Cells, str]:
     """The cells of the sheet, and its name. A formula gives the value saved with it."""
+    with _opened(content) as (sheets, archive):
+        titles = [each.title for each in sheets]
+        chosen = _only(sheets) if sheet is None else sheets[place_of_sheet(titles, sheet)]
+        return _cells(chosen, archive), chosen.title
+
+
+def sheets_with_data(content: bytes) -> list[str]:
+    """The names of the sheets among which a user would have to choose."""
+    with _opened(content) as (sheets, _):
+        return [sheet.title for sheet in _candidates(sheets)]
+
+
+def title_of_sheet(content: bytes, sheet: str | int) -> str:
+    """The name of the sheet that the user means by a name, or by a number from 1."""
+    with _opened(content) as (sheets, _):
+        titles: list[str] = [each.title for each in sheets]
+    return titles[place_of_sheet(titles, sheet)]
+
+
+@contextmanager
+def _opened(content: bytes) -> Iterator[tuple[list[Any], zipfile.ZipFile]]:
     import openpyxl
 
     try:
@@ -39,9 +61,7 @@ def read_workbook(content: bytes, sheet: str | int | None) -> tuple[Cells, str]:
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             if stamp.KEY in book.custom_doc_props.names:
                 stamp.refuse_newer(book.custom_doc_props[stamp.KEY].value)
-            sheets, titles = book.worksheets, [each.title for each in book.worksheets]
-            chosen = _only(sheets) if sheet is None else sheets[place_of_sheet(titles, sheet)]
-            return _cells(chosen, archive), chosen.title
+            yield book.worksheets, archive
     except (InputError, MemoryError):
         raise
     except Exception as error:  # a damaged workbook can raise nearly anything
@@ -50,7 +70,7 @@ def read_workbook(content: bytes, sheet: str | int | None) -> tuple[Cells, str]:
         ) from error
 
 
-def _only(sheets: list[Any]) -> Any:
+def _candidates(sheets: list[Any]) -> list[Any]:
     shown = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
     samples = [[row for _, row in islice(_rows(sheet), _SAMPLE_ROWS)] for sheet in shown]
     filled = [sheet for sheet, rows in zip(shown, samples, strict=True) if rows]
@@ -59,7 +79,11 @@ def _only(sheets: list[Any]) -> Any:
         for sheet, rows in zip(shown, samples, strict=True)
         if any(is_number(_text(value)) for row in rows for value in row)
     ]
-    candidates = numeric or filled or shown[:1]
+    return numeric or filled or shown[:1]
+
+
+def _only(sheets: list[Any]) -> Any:
+    candidates = _candidates(sheets)
     if len(candidates) > 1:
         titles = [sheet.title for sheet in candidates]
         raise InputError(
