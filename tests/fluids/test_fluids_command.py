@@ -58,3 +58,17 @@ def test_a_blend_is_typed_in_one_way_everywhere():
     case = tubesim.load_case(Path(__file__).parents[2] / "examples" / "microtube.toml")
     assert case.updated({"fluid": typed}).fluid == fractions
     assert tubesim.saturation(typed, pressure=8e5) == tubesim.saturation(fractions, pressure=8e5)
+
+
+def test_a_liquids_short_name_is_explained(cli):
+    assert "nitrate salt" in cli("fluids", "INCOMP::NaK").out
+    assert "20 % calcium chloride in water" in cli("fluids", "MCA-20%").out
+
+
+def test_coolprops_hfe_7100_warns_of_its_viscosity_by_as_much_as_it_is_off(cli):
+    ran = cli("fluids", "INCOMP::HFE2", "--json")
+    shortfall = 1 - json.loads(ran.out)["mu_l"] / 0.58e-3  # 3M's figure at 25 °C
+    assert f"{100 * shortfall:.0f} % below" in ran.err
+    case = {"fluid": "INCOMP::HFE2", "channel": {"diameter": 2e-3, "length": 0.1}}
+    case["flow"] = {"mass_flux": 200, "inlet_pressure": 2e5, "inlet_temperature": 298}
+    assert "disputed_properties" in [each.code for each in tubesim.simulate(case).warnings]

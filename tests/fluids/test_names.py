@@ -89,3 +89,21 @@ def test_the_fractions_in_coolprop_s_form_of_a_blend_are_molar():
 def test_a_faulty_name_in_coolprop_s_form_is_refused(typed, message):
     with pytest.raises(InputError, match=message):
         resolve(typed)
+
+
+@pytest.mark.parametrize("typed", ["isopropanol", "2-Propanol", "butanol", "Glycerol", "sodium"])
+def test_a_real_chemical_is_not_taken_for_a_misspelling_of_another(typed):
+    with pytest.raises(InputError, match="can be used as a fluid file") as refusal:
+        resolve(typed)
+    assert "Did you mean" not in str(refusal.value)
+
+
+def test_another_name_of_a_known_chemical_is_answered_with_ours():
+    with pytest.raises(InputError, match='Did you mean "Isobutane"'):
+        resolve("2-methylpropane")
+
+
+@pytest.mark.parametrize("typed", ["coolant.xls", "data/coolant.ods", "coolant.xls#sheet=A"])
+def test_a_file_of_another_format_is_to_be_saved_again(typed):
+    with pytest.raises(InputError, match="Save it as xlsx"):
+        resolve(typed)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tubesim.cli.output import print_json
+from tubesim.cli.output import note, print_json
 from tubesim.fluids.fluid import Fluid
 from tubesim.fluids.saturated import check_pressure
 from tubesim.fluids.secondary import ATMOSPHERE, secondary_properties
@@ -31,12 +31,15 @@ def describe_liquid(
     found = secondary_properties(fluid.name, t)
     values = {f"{name}_l": float(getattr(found, name)) for name in ("rho", "mu", "k", "cp")}
     boiling = float(liquid.boiling_temperature(np.array(p))) if liquid.boils_as else None
+    for _, sentence in fluid.warnings:
+        note(f"Warning: {sentence}")
     if json:
         points = {"freezing_temperature": liquid.freezing_temperature}
         points["boiling_temperature"] = boiling
         state = {"temperature": t, "pressure": p, **values}
         units = {name: quantity(name).unit for name in state} | dict.fromkeys(points, "K")
         facts = {"temperature_range": [low, high], "sources": dict(fluid.sources), "units": units}
+        facts["warnings"] = [{"code": code, "message": text} for code, text in fluid.warnings]
         print_json(
             {"fluid": fluid.label, "composition": liquid.composition} | state | points | facts
         )

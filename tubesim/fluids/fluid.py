@@ -40,7 +40,7 @@ class Comparison(NamedTuple):
 class Liquid(NamedTuple):
     """What is known of a liquid that never boils, beside its tables. Temperatures are in K."""
 
-    composition: str  # "25 % propylene glycol in water, by volume"; "" unless it is a solution
+    composition: str  # "25 % propylene glycol in water, by volume", or a product's name
     lowest_temperature: float
     highest_temperature: float
     freezing_temperature: float | None

@@ -5,6 +5,7 @@ import re
 from functools import cache
 from typing import Any, NamedTuple
 
+from tubesim.fluids.liquid_descriptions import PURE_LIQUIDS, SOLUTES, described
 from tubesim.fluids.stored import fingerprint, stored_from_coolprop
 from tubesim.quantities.errors import InputError, did_you_mean, quoted
 
@@ -13,10 +14,6 @@ _PREFIX = re.compile(r"^\s*INCOMP\s*::", re.IGNORECASE)
 _SOLUTION = re.compile(rf"([A-Z]\w*?)[-\s]*(?:({_NUMBER})\s*%|\[\s*({_NUMBER})\s*\])", re.I)
 _GLYCOL = re.compile(rf"([EP]G)[-\s]*({_NUMBER})\s*%?", re.IGNORECASE)  # by volume, as it is sold
 _ASHRAE_GLYCOLS = {"EG": "AEG", "PG": "APG"}
-_SOLUTES = {
-    **dict.fromkeys(("AEG", "MEG", "MEG2"), "ethylene glycol"),
-    **dict.fromkeys(("APG", "MPG", "MPG2"), "propylene glycol"),
-}
 _UNUSABLE = {  # in a channel; a secondary stream needs only a specific heat
     r"Air|Example.*|Food.*": "it is not a heat transfer liquid",
     r"Ice.*": "it is a slurry of ice, which the models of a liquid do not describe",
@@ -38,10 +35,10 @@ class LiquidName(NamedTuple):
 
     @property
     def composition(self) -> str:
-        """Such as "25 % propylene glycol in water, by volume"; "" for a pure liquid."""
+        """Such as "25 % propylene glycol in water, by volume", or "Therminol 66"."""
         if self.fraction is None:
-            return ""
-        solute = _SOLUTES.get(self.substance, self.substance)
+            return described(self.substance, PURE_LIQUIDS)
+        solute = described(self.substance, SOLUTES) or self.substance
         return f"{100 * self.fraction:g} % {solute} in water, by {self.basis}"
 
 

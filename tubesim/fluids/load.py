@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 from os import PathLike
 from pathlib import Path
@@ -9,6 +10,7 @@ from stat import S_ISREG
 
 from tubesim.fluids.file_name import MOST_FILE_BYTES, FluidFile, is_fluid_file
 from tubesim.fluids.fluid import Fluid, unpack
+from tubesim.fluids.liquid_descriptions import doubts_about
 from tubesim.fluids.liquid_names import LiquidName, find_liquid
 from tubesim.fluids.names import Identity, resolve, resolve_blend
 from tubesim.fluids.stored import fingerprint, stored, stored_from_coolprop
@@ -90,7 +92,8 @@ def _by_name(typed: str) -> Fluid | None:
     if liquid := find_liquid(typed):
         key = fingerprint(*liquid)
         waiting_for = f"Building the property tables of {liquid.label}"
-        return unpack(stored_from_coolprop(key, waiting_for, _build_liquid, liquid, key))
+        fluid = unpack(stored_from_coolprop(key, waiting_for, _build_liquid, liquid, key))
+        return replace(fluid, warnings=(*fluid.warnings, *doubts_about(liquid.substance)))
     return _known(resolve(typed))
 
 

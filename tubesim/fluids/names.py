@@ -17,6 +17,7 @@ USE_A_FILE = (
     '"tubesim fluids R134a --template fluid.csv" writes one to start from.'
 )
 COOLANTS = ("FC-72", "FC-77", "HFE-7000", "HFE-7100")
+_COOLANTS_BY_CAS = {"375-03-1": "HFE-7000", "163702-07-6": "HFE-7100"}
 PSEUDO_PURE_BLENDS = ("R404A", "R407C", "R410A", "R507A")
 # By mass. CoolProp has the components and no entry for the blend.
 EXTRA_BLENDS = {"R515B": {"R1234ze(E)": 0.911, "R227EA": 0.089}}
@@ -75,13 +76,21 @@ def _normalised(name: str) -> str:
 
 
 def _list_coolprop() -> bytes:
-    from CoolProp.CoolProp import FluidsList, PropsSI, get_aliases, get_global_param_string
+    from CoolProp.CoolProp import (
+        FluidsList,
+        PropsSI,
+        get_aliases,
+        get_fluid_param_string,
+        get_global_param_string,
+    )
 
     mixtures = get_global_param_string("predefined_mixtures")
     blends = sorted(set(re.findall(r"\b(R\d{3}[A-Z]?)\.mix", mixtures)))
     aliases = {name: get_aliases(name) for name in FluidsList()}
     masses = {name: PropsSI("molar_mass", name) for name in aliases}
-    return json.dumps({"aliases": aliases, "blends": blends, "molar_masses": masses}).encode()
+    numbers = {get_fluid_param_string(name, "CAS"): name for name in aliases}
+    listing = {"aliases": aliases, "blends": blends, "molar_masses": masses, "cas_numbers": numbers}
+    return json.dumps(listing).encode()
 
 
 @cache
@@ -130,16 +139,33 @@ def resolve(typed: str) -> Identity:
     parts = [_MOLE_FRACTION.fullmatch(part) for part in typed.split("&")]
     if all(parts):
         return _blend_by_moles([(resolve(part[1]), float(part[2])) for part in parts if part])
-    if re.fullmatch(_WITHOUT_DATA, _normalised(typed)):
+    if re.fullmatch(r".+\.[A-Za-z]{2,8}(#.*)?", typed):
+        raise InputError(
+            f"{quoted(typed)} is no known fluid, and a fluid file is not read in that format. "
+            "Save it as xlsx or CSV."
+        )
+    number = _cas_number(typed)
+    known = find((_listing()["cas_numbers"] | _COOLANTS_BY_CAS).get(number, ""))
+    if re.fullmatch(_WITHOUT_DATA, _normalised(typed)) or (number and not known):
         raise InputError(f"No property source here has {quoted(typed)}. {USE_A_FILE}")
     if all(map(find, re.split("[/&+]", typed))):
         hint = " Give a blend by its mass fractions, as in { R32 = 0.689, R1234yf = 0.311 }."
     elif re.search(r"(?i)glycol|antifreeze|brine|^m?[ep]g", typed):
         hint = f" {EXAMPLES}"
+    elif known:
+        hint = f' Did you mean "{known.label}"?'
     else:
         hint = did_you_mean(typed, (one.label for one in known_fluids()))
-        hint += ' "tubesim fluids" lists them.'
+        hint += ' "tubesim fluids" lists them, and any other needs a fluid file.'
     raise InputError(f"{quoted(typed)} is not a known fluid.{hint}")
+
+
+def _cas_number(name: str) -> str:
+    """That of the chemical with this name, or "". A real one is no misspelling of another."""
+    from chemicals.identifiers import get_pubchem_db
+
+    found = name.strip() and get_pubchem_db().search_name(name.strip().lower(), autoload=False)
+    return str(found.CASs) if found else ""
 
 
 def _blend_by_moles(parts: list[tuple[Identity, float]]) -> Identity:
