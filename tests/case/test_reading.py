@@ -5,7 +5,7 @@ import tomllib
 import numpy as np
 import pytest
 
-from tubesim import Case, InputError, load_case
+from tubesim import Case, InputError, load_case, load_example
 from tubesim.case import layout_of, sections
 from tubesim.case.materials import find_material
 from tubesim.correlations.catalogue import find_kind
@@ -167,3 +167,9 @@ def test_a_power_map_file_is_stored_as_its_grid(cases, tmp_path):
     (tmp_path / "map.csv").write_text("1,2,3\n4,5\n")
     with pytest.raises(InputError, match=r"heating\.power_map.*line 2"):
         load_case(tmp_path / "case.toml")
+
+
+@pytest.mark.parametrize("typed", ["14 fpi", "14 FPI", "14 fins/in", "168 fins per ft", "551.18/m"])
+def test_a_density_of_fins_gives_their_pitch(typed):
+    coil = load_example("coil_condenser").updated({"secondary.air.fins.pitch": typed})
+    assert coil.to_dict()["secondary"]["air"]["fins"]["pitch"] == pytest.approx(1.8143e-3, 1e-4)

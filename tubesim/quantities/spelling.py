@@ -47,6 +47,7 @@ _ALIASES = {
     "gpm": "gallon/min",
     "gph": "gallon/hour",
     "cfm": "ft3/min",
+    "fpm": "ft/min",
     "lbm": "lb",
     "mil": "thou",
     "mils": "thou",
@@ -62,10 +63,14 @@ _ALIASES = {
 _ALIASES |= dict.fromkeys(("gr", "grs", "gm", "gms"), "g")
 _ALIASES |= {"ml": "milliliter", "ul": "microliter", "mbar": "millibar"}
 _ALIASES |= {"mmbtu": "megaBtu", "mbh": "kBtu/hour"}
+_ALIASES |= {"btuh": "Btu/hour", "kbtuh": "kBtu/hour", "mmbtuh": "megaBtu/hour"}
+_ALIASES |= {"mbtuh": "kBtu/hour"}  # so that it is a power, of which the size is then asked
 # As data loggers label their channels.
 _ALIASES |= dict.fromkeys(("vdc", "vac", "vrms", "volt", "volts"), "V")
 _ALIASES |= dict.fromkeys(("adc", "aac", "arms", "amp", "amps", "ampere", "amperes"), "A")
 _ALIASES |= {"watt": "W", "watts": "W", "pascal": "Pa", "pascals": "Pa", "seconds": "s"}
+# Read so only where nothing else fits: "ton/h" is a mass flow, and "RT" in a header is no unit.
+_TONS_OF_REFRIGERATION = ("tr", "rt", "usrt", "ton", "tons")
 _SCALE_NAMES = {"celsius": "C", "fahrenheit": "F", "rankine": "R", "kelvin": "K"}
 
 # These may be run together or typed in another case; "mw" and "mpa" could be milli or mega.
@@ -180,6 +185,8 @@ def _word_sizes(word: str, power: int) -> Iterator[Size]:
         return
     if size := _symbol(word):
         yield Size().times(size, power)
+    if word.lower() in _TONS_OF_REFRIGERATION:
+        yield Size().times(Size(Fraction(12_000)).times(next(_sizes("Btu/hour"))), power)
     for cut in range(1, len(word)):
         first, second = (_respelled(part) for part in (word[:cut], word[cut:]))
         if first in _JOINABLE and second in _JOINABLE:

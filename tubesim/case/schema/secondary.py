@@ -3,6 +3,7 @@
 import math
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
+from tubesim.case.fin_pitch import FinPitch
 from tubesim.case.fluid_key import FluidName
 from tubesim.case.keys import Choice, Number, Real, Text, Whole
 from tubesim.case.schema.common import (
@@ -24,6 +25,12 @@ FIN_KINDS = {
     ),
     "plain": (("transverse_pitch", "longitudinal_pitch"), ("rows",)),
 }
+_PITCH = FinPitch(
+    'From one fin to the next: half a wave if folded. Or their density: "14 fpi".',
+    "length",
+    positive=True,
+    plausible=(-math.inf, 0.05),
+)
 
 
 class Fins(Table):
@@ -34,7 +41,7 @@ class Fins(Table):
         Word,
         Choice("Louvered on flat tubes, or plain on staggered round ones.", tuple(FIN_KINDS)),
     ] = None
-    pitch: Annotated[Real, size("From one fin to the next: half a wave if folded.", 0.05)] = None
+    pitch: Annotated[Real, _PITCH] = None
     thickness: Annotated[Real, size("Of the sheet.", 0.005)] = None
     material: Annotated[Word, MATERIAL] = None
     conductivity: Annotated[Real, CONDUCTIVITY] = None

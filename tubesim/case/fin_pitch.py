@@ -1,0 +1,26 @@
+"""The pitch of fins, which catalogues give as a count per length."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from tubesim.case.keys import Number, Reading
+from tubesim.quantities.errors import InputError
+from tubesim.quantities.units import split, to_si
+
+_DENSITY = re.compile(r"fp([ifm])|(?:fins?|1)? ?(?:/|per ) ?(\w+)", re.IGNORECASE)
+_ABBREVIATED = {"i": "in", "f": "ft", "m": "m"}
+
+
+@dataclass(frozen=True)
+class FinPitch(Number):
+    """A length, or the fins in one: "14 fpi", "14 fins/in" or "550 /m"."""
+
+    def read(self, value: Any, reading: Reading) -> Any:
+        digits, unit = (split(value) if isinstance(value, str) else None) or ("", "")
+        if not (density := _DENSITY.fullmatch(unit)):
+            return super().read(value, reading)
+        if (count := to_si(digits, "relative")) <= 0:
+            raise InputError("A count of fins must be positive.")
+        length = density[2] or _ABBREVIATED[density[1].lower()]
+        return to_si(f"1 {length}", self.quantity) / count
