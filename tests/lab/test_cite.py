@@ -39,10 +39,24 @@ def test_every_model_is_cited_in_well_formed_entries():
     assert text.count("{") == text.count("}")
 
 
-def test_a_model_without_a_stored_reference_is_cited_from_its_source():
+def test_a_work_that_is_known_only_in_short_has_its_fields():
     text = tubesim.cite(models="condensation=moser_1998")
-    for field in ("{Moser} and {Webb} and {Na}", "{1998}", "{J. Heat Transfer}", "{120}", "{410}"):
+    for field in ("{Moser and Webb and Na}", "{1998}", "{J. Heat Transfer}", "{120}", "{410}"):
         assert field in text
+
+
+def authors(*models):
+    return re.findall(r"author = \{(.*)\},", tubesim.cite(models=models))
+
+
+def test_a_work_is_cited_once_under_its_authors_however_a_source_words_it():
+    cited = authors("true_quality=levy_1967", "net_vapour_generation=saha_zuber_1974")
+    assert cited == ["Levy", "Saha and Zuber"]
+
+
+def test_two_works_of_one_author_and_year_are_both_cited():
+    cited = authors("single_phase=developed", "single_phase=shah_1978")
+    assert sorted(cited)[1:] == ["Shah", "Shah", "Shah and London"]  # 1975, and twice 1978
 
 
 def test_a_stored_reference_agrees_with_its_models_source():
@@ -50,7 +64,7 @@ def test_a_stored_reference_agrees_with_its_models_source():
         for name in fields["models"]:
             source = find_model(*name.split(".")).source
             assert str(fields["year"]) in source, name
-            assert fields["author"].split(",")[0][-3:] in source, name
+            assert re.split(r",| and ", fields["author"])[0].strip("{}")[-3:] in source, name
 
 
 def test_a_users_source_stays_text(own_models):

@@ -21,7 +21,7 @@ def command(
 ) -> None:
     """Print BibTeX for the models and the properties that a run uses.
 
-    An entry without a title is made from the catalogue's short reference. Complete it by hand.
+    An entry without a title is known only in short. Complete it by hand.
     """
     from tubesim.lab.citations import cite
 

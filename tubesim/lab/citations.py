@@ -40,12 +40,6 @@ _COOLPROP_PAPERS = {
 }
 _COOLPROP_ITSELF = "Bell-IECR-2014"
 
-_NAME = r"(?:Del )?[A-Z][\w'’-]+(?: [A-Z][\w'’-]+)?"
-_WORK = re.compile(
-    rf"(?P<authors>{_NAME}(?:(?:, {_NAME})+)?(?: and {_NAME}| et al\.)?)(?:'s)? "
-    r"\((?P<year>\d{4})[^)]*\)"
-)
-_JOURNAL = re.compile(r", (?P<journal>[A-Z][^,;()]*?) (?P<volume>\d+)(?:\(\d+\))?, (?P<pages>\d+)")
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"{": r"\textbraceleft{}", "}": r"\textbraceright{}", "@": "{@}"}
 _LATEX |= {mark: f"\\{mark}" for mark in "&%$#_"}
@@ -67,7 +61,7 @@ def cite(case: CaseLike | None = None, models: Iterable[str] = ()) -> str:
     -------
     str
         The text of a .bib file. A comment above each entry says what it is cited for. An entry
-        without a title was made from the catalogue's short reference, and should be completed.
+        without a title is known only in short, and should be completed.
 
     Examples
     --------
@@ -126,29 +120,21 @@ def _references() -> dict[str, dict[str, Any]]:
     return tomllib.loads(files(__package__).joinpath("references.toml").read_text("utf-8"))
 
 
+def _works_of(model: Model) -> dict[str, dict[str, Any]]:
+    name = f"{model.kind}.{model.id}"
+    works = _references().items() if model.built_in else ()
+    return {key: fields for key, fields in works if name in fields["models"]}
+
+
 def entries_of(model: Model) -> list[Entry]:
-    """The stored references of a model, and an entry for each other work in its `source`."""
-    found = {}
-    for key, fields in _references().items():
-        if f"{model.kind}.{model.id}" in fields["models"]:
-            found[key] = _entry("article", key, {k: v for k, v in fields.items() if k != "models"})
-    for work in _WORK.finditer(model.source):
-        key = _letters(re.split(r",| and | et al|-", work["authors"])[0]) + work["year"]
-        if any(stored.partition("_")[0] == key for stored in found):
-            continue
-        names = re.split(r", | and ", work["authors"].replace(" et al.", ", others"))
-        names = [f"{{{_escaped(name)}}}" if name != "others" else name for name in names]
-        fields = {"author": " and ".join(names), "year": work["year"]}
-        if place := _JOURNAL.match(model.source, work.end()):
-            fields |= {name: _escaped(text) for name, text in place.groupdict().items()}
-        else:
-            fields["note"] = _escaped(model.source)
-        key = f"{key}_{model.kind}"
-        found[key] = _entry("article" if place else "misc", key, fields)
-    if not found:
-        key = f"{model.kind}_{_letters(model.id)}"
-        found[key] = _entry("misc", key, {"key": key, "note": _escaped(model.source or model.id)})
-    return list(found.items())
+    """The stored references of a model; for one that has none, a note with its `source`."""
+    found = []
+    for key, work in _works_of(model).items():
+        fields = {name: value for name, value in work.items() if name not in ("models", "type")}
+        found.append((key, _entry(work.get("type", "article"), key, fields)))
+    key = f"{model.kind}_{_letters(model.id)}"
+    note = {"key": key, "note": _escaped(model.source or model.id)}
+    return found or [(key, _entry("misc", key, note))]
 
 
 def legend_names(models: list[Model]) -> dict[str, str]:
@@ -159,11 +145,18 @@ def legend_names(models: list[Model]) -> dict[str, str]:
 
 def _authors_and_year(model: Model) -> str:
     """Those of the work whose year is in the model's id. A model of many works keeps its id."""
-    work = next((w for w in _WORK.finditer(model.source) if w["year"] in model.id), None)
-    if not (work and model.built_in):
+    works = [work for work in _works_of(model).values() if str(work["year"]) in model.id]
+    if not works:
         return model.id
-    first, several, _ = work["authors"].partition(", ")
-    return f"{first}{' et al.' * bool(several)} ({work['year']})"
+    work = min(works, key=lambda work: _letters(_surnames(work)[0]) not in _letters(model.id))
+    names = _surnames(work)
+    is_many = len(names) > 2 or "others" in names
+    authors = f"{names[0]} et al." if is_many else " and ".join(names)
+    return f"{authors} ({work['year']})"
+
+
+def _surnames(work: Mapping[str, Any]) -> list[str]:
+    return [name.partition(",")[0].strip("{}") for name in work["author"].split(" and ")]
 
 
 def _property_entries(fluid: Fluid) -> Iterator[tuple[str, Entry]]:
