@@ -197,3 +197,16 @@ def test_in_a_table_of_tubes_a_bare_h_lacks_a_unit_and_is_no_height(cli, tmp_pat
     path.write_text("D [mm],G [kg/m2s],q [kW/m2],Tsat [C],x,h\n1.1,300,40,30,0.2,8\n")
     ran = cli("assess", path, "--set=fluid=R134a")
     assert (ran.status, "height" in ran.err, "'htc=$F [" in ran.err) == (2, False, True)
+
+
+@pytest.mark.parametrize(
+    "measured", [{"dT_onb [K]": [5.41, 6.94]}, {"T_onb [C]": [105.38, 106.91]}]
+)
+def test_the_onset_models_are_ranked_on_the_walls_superheat(measured):
+    # Sato and Matsumura by hand, for water at 1 atm: the square root of 8 sigma T q / (k rho h_lv)
+    # with 0.0589 N/m, 373.12 K, 0.677 W/(m K), 0.5977 kg/m³ and 2256.5 kJ/kg.
+    points = {"q_onb [kW/m2]": [152, 250], **measured}
+    found = tubesim.assess(points, fluid="water", diameter="4 mm", pressure="1 atm")
+    assert found.kind == "boiling_onset" and len(found.ranking) == len(tubesim.models(found.kind))
+    assert found.ranking[0]["model"] == "sato_matsumura_1964"
+    assert found.ranking[0]["mean_absolute_error"] < 0.005

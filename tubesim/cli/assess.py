@@ -25,7 +25,7 @@ def command(
             "--kind",
             metavar="KIND",
             help="boiling, condensation, friction, pressure_drop, dryout, chf, post_dryout, "
-            "single_phase, subcooled_boiling, void_fraction or regime_map. "
+            "single_phase, subcooled_boiling, boiling_onset, void_fraction or regime_map. "
             "By default the measured column tells it.",
         ),
     ] = None,

@@ -75,8 +75,8 @@ def _columns(dataset: Dataset, rows: np.ndarray, shape: str) -> dict[str, np.nda
 
 def local_states(dataset: Dataset) -> list[tuple[np.ndarray, States]]:
     """The rows of each batch, with their states. Rows that no model can use are refused."""
-    if dataset.quantity == "htc" and "htc" not in dataset.values:
-        dataset.values["htc"] = np.full(len(dataset), np.nan)
+    if dataset.quantity not in dataset.values:  # it follows from the wall's temperature
+        dataset.values[dataset.quantity] = np.full(len(dataset), np.nan)
     found = []
     for batch in batches(dataset):
         states = states_of(dataset, batch)
@@ -86,6 +86,9 @@ def local_states(dataset: Dataset) -> list[tuple[np.ndarray, States]]:
             excess *= -1 if dataset.kind == "condensation" else 1
             with np.errstate(all="ignore"):
                 dataset.measured[batch.rows] = abs(states.samples["heat_flux"]) / excess
+        if "onset_wall_temperature" in batch.columns:
+            wall = batch.columns["onset_wall_temperature"]
+            dataset.measured[batch.rows] = wall - states.samples["t_sat"]
         if not is_air_water(str(batch.spec)):
             dataset.warnings += fluid_cautions(states)
         found.append((batch.rows, states))

@@ -54,6 +54,9 @@ _USUAL = {
     "inlet_enthalpy": "h_in, i_in",
     ENTHALPY_DEFICIT: "inlet subcooling, subcooling, dh_in, dh_sub",
     "wall_superheat": "dT_sat",
+    "onset_superheat": "dT_onb, dT_sat_onb, dT_onset, onb superheat, incipience superheat",
+    "onset_wall_temperature": "T_onb, Tw_onb, T_wall_onb",
+    "onset_heat_flux": "q_onb, q_onset, onb heat flux, incipience heat flux",
     "fluid_temperature": "T_fluid, T_bulk, T_b, T_f, bulk temperature",
     "wall_temperature": "Tw, T_wall, T_wi, inner wall temperature",
     "dryout_position": "dryout_z, z_dryout",
@@ -99,6 +102,10 @@ _NOT_IN_THE_GLOSSARY = {
         )
         for name in _USUAL_IN_LOGS
         if not name.startswith("max_")
+    },
+    **{
+        f"onset_{name}": quantity(name)._replace(name=f"onset_{name}")
+        for name in ("heat_flux", "wall_temperature")
     },
     "run": quantity("name")._replace(name="run", label="Run"),
     ENTHALPY_DEFICIT: quantity("enthalpy")._replace(

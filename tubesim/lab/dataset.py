@@ -90,6 +90,8 @@ def read_dataset(
         notes.append(f"The conditions on rows leave out {left_out:,}")
     if (kept != chosen).any():
         notes.append("Each run is taken once, from the first of its sensors' rows")
+    if "onset_heat_flux" in values:
+        values["heat_flux"] = values.pop("onset_heat_flux")
     if "heat_rate" in values:
         values["power"] = values.pop("heat_rate")
     notes += _assumptions(dataset, picker)
@@ -205,6 +207,8 @@ def _assumptions(dataset: Dataset, picker: ColumnPicker) -> Iterator[str]:
         yield "heat_flux is not given: adiabatic"
     if "wall_temperature" in values and "htc" not in values:
         yield "htc is the heat flux over the wall's difference from saturation"
+    if "onset_wall_temperature" in values:
+        yield "onset_superheat is the wall's difference from saturation"
 
 
 def _unnamed_fins(dataset: Dataset) -> Iterator[str]:

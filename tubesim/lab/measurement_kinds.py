@@ -41,6 +41,12 @@ MEASUREMENT_KINDS = {
     "subcooled_boiling": MeasurementKind(
         "subcooled_boiling", ("htc",), (_FLOW, _STATE, _BULK, _FLUX), (_LENGTH, _POSITION)
     ),
+    "boiling_onset": MeasurementKind(
+        "boiling_onset",
+        ("onset_superheat", "onset_wall_temperature"),
+        (_STATE, ("onset_heat_flux", "heat_flux")),
+        (_FLOW,),
+    ),
     "friction": MeasurementKind("friction", ("friction_gradient",), _LOCAL, (_FLUX,)),
     "pressure_drop": MeasurementKind(
         "friction",
@@ -63,11 +69,12 @@ ONE_PHASE_BULK = ("single_phase", "subcooled_boiling")
 
 # A table of h often lists a pressure drop, a void fraction or a regime too, so those come second.
 _FIRST = ("boiling", "friction", "dryout", "chf")
-_SECOND = ("pressure_drop", "void_fraction", "regime_map")
+_SECOND = ("pressure_drop", "void_fraction", "regime_map", "boiling_onset")
 
 
 def checked_kind(typed: str) -> str:
     kind = re.sub(r"[\s-]+", "_", str(typed).strip().lower())
+    kind = "boiling_onset" if kind in ("onset", "onb") else kind
     if kind not in MEASUREMENT_KINDS:
         hint = did_you_mean(kind, MEASUREMENT_KINDS)
         raise InputError(
@@ -97,6 +104,8 @@ def inferred_kind(picker: ColumnPicker) -> str:
             )
         if found:
             return found[0]
+    if picker.has("onset_wall_temperature"):
+        return "boiling_onset"
     if picker.has("wall_temperature"):
         return "post_dryout" if picker.has("dryout_position") else "boiling"
     raise picker.absence(
