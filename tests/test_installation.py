@@ -89,14 +89,14 @@ def test_a_fresh_environment_runs_every_example_and_names_the_extras_it_lacks(so
 
     (tmp_path / "log.tdms").write_bytes(b"TDSm" + bytes(60))
     vary = ["--vary", "channel.length=1:2dm:3"]
-    for extra, line in {
-        "explore": ["explore", "--no-browser"],
-        "tdms": ["reduce", "rig.toml", "log.tdms"],
-        "dask": ["sweep", "microtube.toml", *vary, "--scheduler", "absent.json"],
+    for packages, line in {
+        "flask waitress": ["explore", "--no-browser"],
+        "npTDMS": ["reduce", "rig.toml", "log.tdms"],
+        '"dask[distributed]"': ["sweep", "microtube.toml", *vary, "--scheduler", "absent.json"],
     }.items():
-        assert f'pip install "tubesim[{extra}]"' in run("tubesim", *line, status=2)
+        assert f"pip install {packages}" in run("tubesim", *line, status=2)
 
-    run("pip", "install", "--no-compile", "tubesim[explore]")
+    run("pip", "install", "--no-compile", "flask", "waitress")
     line = [scripts / "tubesim", "explore", "--no-browser", "--port", "0"]
     with subprocess.Popen(line, stdout=subprocess.PIPE, **where) as server:
         try:

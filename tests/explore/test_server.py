@@ -137,7 +137,7 @@ def test_a_port_in_use_is_named(ask, cli):
 def test_without_the_extra_the_command_says_what_to_install(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "flask", None)
     ran = cli("explore", "--no-browser")
-    assert ran.status == 2 and 'pip install "tubesim[explore]"' in ran.err
+    assert ran.status == 2 and "pip install flask waitress" in ran.err
 
 
 @pytest.mark.exhaustive

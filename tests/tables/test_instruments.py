@@ -262,7 +262,7 @@ def test_a_tdms_file_that_cannot_be_read_says_why(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="damaged TDMS"):
         read_table(path)
     monkeypatch.setitem(sys.modules, "nptdms", None)
-    with pytest.raises(InputError, match=r"pip install .tubesim\[tdms\]"):
+    with pytest.raises(InputError, match="pip install npTDMS"):
         read_table(path)
 
 

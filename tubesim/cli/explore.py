@@ -37,8 +37,7 @@ def command(
     """
     if not (find_spec("flask") and find_spec("waitress")):
         raise InputError(
-            "The live page needs Flask and Waitress. Install them with: "
-            'pip install "tubesim[explore]"'
+            "The live page needs Flask and Waitress. Install them with: pip install flask waitress"
         )
     from tubesim.case import load_case
     from tubesim.explore.server import LOOPBACK, Start, create_app, listening

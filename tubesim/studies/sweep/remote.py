@@ -33,7 +33,7 @@ def connected(address: str) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise InputError(
-            f'{argument("scheduler")} needs Dask. Install it with: pip install "tubesim[dask]"'
+            f'{argument("scheduler")} needs Dask. Install it with: pip install "dask[distributed]"'
         ) from None
     # It logs a traceback for a lost connection, which `explained` puts in a sentence.
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)

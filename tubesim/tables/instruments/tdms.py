@@ -31,7 +31,7 @@ def read_tdms(content: bytes, source: str, sheet: str | int | None) -> DataTable
         from nptdms import TdmsFile
     except ImportError:
         raise InputError(
-            'it is a TDMS file, which needs npTDMS. Install that with: pip install "tubesim[tdms]"'
+            "it is a TDMS file, which needs npTDMS. Install that with: pip install npTDMS"
         ) from None
     try:
         file = TdmsFile.read(io.BytesIO(content))
