@@ -367,3 +367,11 @@ def test_a_fault_in_the_vapours_sheet_is_found_there(tmp_path):
     tables = {"Liquid": sheet(one_phase("liquid")), "Vapor": cells(faulty)}
     with pytest.raises(InputError, match='sheet "Vapor", row 3: the vapour viscosity'):
         load_fluid(workbook(tmp_path / "fluid.xlsx", **tables))
+
+
+def test_a_blends_vapour_at_the_liquids_pressures_gives_its_glide(tmp_path):
+    dew = one_phase("vapor")
+    for row in dew[1:]:
+        row[0] = f"{float(row[0]) + 2:g}"
+    path = saved(tmp_path / "blend.txt", one_phase("liquid") + dew[1:])
+    assert saturation(path, pressure="6 bar").glide == pytest.approx(2, rel=1e-3)

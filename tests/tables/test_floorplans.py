@@ -4,20 +4,12 @@ import re
 
 import pytest
 
+from tests.tables.test_maps import PLATE as MAPPED_PLATE
 from tests.workbooks import workbook
 from tubesim import InputError, load_case
 from tubesim.case import sections
 
-PLATE = """fluid = "R134a"
-channel = { width = "0.3 mm", height = "2 mm", length = "20 mm" }
-flow = { mass_flow = "8 g/s", outlet_saturation_temperature = "30 C", inlet_subcooling = "3 K" }
-[heat_sink]
-width = "20 mm"
-fin_thickness = "0.2 mm"
-base_thickness = "1 mm"
-material = "copper"
-[heating]
-"""
+PLATE = MAPPED_PLATE.removesuffix('power = "300 W"\n')
 BOTH = 'floorplan = "plan"\npower_trace = "trace"'
 # In mm and W: the length, the width, the offsets along and across, and the power. The chip is 12 mm
 # by 8 mm, and so lies 4 mm and 6 mm from the edges of the base.

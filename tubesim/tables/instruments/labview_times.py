@@ -64,10 +64,10 @@ def channel_times(
     A channel has a column X_Value of its own, or else its own X0 and Delta_X in the header.
     """
     x_columns = [column for column in table.columns if column.header == X_VALUE]
-    if len(x_columns) == 1 and not any(segment.timing for segment in segments):
+    channels = [c for c in table.columns if c.header not in (X_VALUE, "Comment") and c.header]
+    if len(channels) < 2 or (len(x_columns) == 1 and not any(each.timing for each in segments)):
         return {}
     headers = _Headers(table, segments, in_segment)
-    channels = [c for c in table.columns if c.header not in (X_VALUE, "Comment") and c.header]
     first_row = np.searchsorted(in_segment, in_segment)  # of each row's segment
     if len(x_columns) > 1:
         written = {column: table.numbers(column).values for column in x_columns}
