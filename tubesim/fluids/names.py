@@ -144,13 +144,14 @@ def resolve(typed: str) -> Identity:
             f"{quoted(typed)} is no known fluid, and a fluid file is not read in that format. "
             "Save it as xlsx or CSV."
         )
-    number = _cas_number(typed)
+    is_coolant = re.search(r"(?i)glycol|antifreeze|brine|^m?[ep]g", typed)
+    number = "" if is_coolant else _cas_number(typed)
     known = find((_listing()["cas_numbers"] | _COOLANTS_BY_CAS).get(number, ""))
     if re.fullmatch(_WITHOUT_DATA, _normalised(typed)) or (number and not known):
         raise InputError(f"No property source here has {quoted(typed)}. {USE_A_FILE}")
     if all(map(find, re.split("[/&+]", typed))):
         hint = " Give a blend by its mass fractions, as in { R32 = 0.689, R1234yf = 0.311 }."
-    elif re.search(r"(?i)glycol|antifreeze|brine|^m?[ep]g", typed):
+    elif is_coolant:
         hint = f" {EXAMPLES}"
     elif known:
         hint = f' Did you mean "{known.label}"?'
