@@ -38,6 +38,7 @@ FLOORPLANS = {
     "through a spreadsheet": HOTSPOT.replace("\t", ";").replace(".", ","),
     "PACT": PACT,
     "PACT with semicolons": "Die 1, rev B\n" + PACT.replace(",", ";").replace(".", ","),
+    "a row of units": "name,x,y,length,width\n-,-,-,mm,mm\ncore,0,3,4,5\ncache,0,0,12,3\n",
     "millimetres": "Block,Width [mm],Height [mm],x,y\ncore,4,5,0,3\ncache,12,3,0,0\n",
     "suffixes": "name x_mm y_mm length_um width_um\ncore 0 3 4000 5000\ncache 0 0 12000 3000\n",
     "3D-ICE": ICE.replace("90", "1"),  # the trace holds, and not its own powers
@@ -120,6 +121,7 @@ def test_a_question_about_a_workbook_is_answered_in_the_case(tmp_path, loaded):
         ("plan", "core 0.004 wide 0 0\n", 'line 1 has "wide" in place of a length'),
         ("plan", PACT.replace("Width (m)", "Depth"), "no column gives the blocks' width"),
         ("plan", PACT.replace("(m)", "(kg)"), '"kg", which is not a unit of length'),
+        ("plan", PACT.replace("0.012", "#DIV/0!"), 'line 3 has "#DIV/0!"'),
         ("plan", PACT.replace("0.012", ""), "line 3 has an empty cell"),
         ("plan", "name,x,y,length,width\ncore,0,0,4,5\n", "in metres"),
         ("plan", ICE.replace("5000 ;", "5000"), "line 5 .* as its dimension"),

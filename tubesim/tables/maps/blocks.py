@@ -1,5 +1,6 @@
 """What the readers of floorplans and power traces share: a block, and the cells of its file."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from tubesim.tables.table import Column, DataTable
 
 # What heads a column of blocks' names, in the form of `headers.key`.
 NAME_HEADERS = ("unitname", "name", "unit", "block", "blockname", "element", "component", "die")
+_COMMENT = re.compile(r"(?<![,;\"])#.*")  # but not a cell such as #DIV/0!
 
 
 class Block(NamedTuple):
@@ -33,7 +35,7 @@ def block_cells(content: bytes, path: Path, sheet: str | int | None) -> Cells:
     """The cells of a workbook, or of a text file in which a # starts a comment."""
     if sheet is not None or is_workbook(content):
         return cells_of(content, path, sheet)[0]
-    lines = (line.partition("#")[0].rstrip("\n") + "\n" for line in text_lines(content))
+    lines = (_COMMENT.sub("", line) if "#" in line else line for line in text_lines(content))
     return read_delimited(lines, is_grid=True)
 
 

@@ -92,7 +92,7 @@ def _columns_by_role(columns: tuple[Column, ...]) -> dict[str, Column]:
             for column in columns:
                 for name, unit in ((column.name, ""), *headers.suffix_readings(column.name)):
                     if headers.key(name) == wanted:
-                        found.setdefault(role, replace(column, unit=column.unit or unit))
+                        found.setdefault(role, replace(column, unit=column.unit.strip("-") or unit))
     return found
 
 
