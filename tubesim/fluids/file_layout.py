@@ -8,7 +8,6 @@ Property programs spread these over the header in their own ways:
     a data sheet     "Density [kg/m3]", across both "rho_l" and "rho_g"
 """
 
-import csv
 import re
 from bisect import bisect_right
 from dataclasses import replace
@@ -24,13 +23,13 @@ from tubesim.quantities.spelling import resembles_unit, same_unit
 from tubesim.tables import headers
 from tubesim.tables.assembly import from_cells
 from tubesim.tables.cells import TEXT, Cells, gathered, index_of
+from tubesim.tables.delimited import text_lines
 from tubesim.tables.layout import find_layout
 from tubesim.tables.numbers import is_number
 from tubesim.tables.reading import cells_of, content_of, naming, read_table
 from tubesim.tables.table import Column, DataTable
 
 _MOST_HEADER_ROWS = 3
-_FEWEST_COLUMNS = len(file_columns.CURVES)
 _PHASE_AND_UNIT = re.compile(r"(.+?) ?\(([lv]), ?(.+)\)", re.IGNORECASE)
 _PHASE = re.compile(r"(?:sat(?:\.|urated)? )?(liquid|vapou?r|gas)(?: phase)?\b ?", re.IGNORECASE)
 _BRACKETED_UNITS = re.compile(r" *(?:\([^()]*\) *){5,}")
@@ -47,18 +46,22 @@ class ConstantLine(NamedTuple):
     line: int
 
 
-def read_property_table(file: FluidFile) -> tuple[DataTable, list[ConstantLine]]:
+class FileTable(NamedTuple):
+    table: DataTable
+    constants: list[ConstantLine]
+
+
+def read_property_table(file: FluidFile, sheet: str | None) -> FileTable:
     """The file's table, with each header that is understood reduced to a name and a unit."""
-    sheet, decimal = file.sheet_and_decimal()
+    _, decimal = file.sheet_and_decimal()
     with naming(file.path):
         content = content_of(file.path, MOST_FILE_BYTES)
     if content.startswith(b"PAR1"):
-        return read_table(file.path, sheet=sheet, decimal=decimal), []
+        return FileTable(read_table(file.path, sheet=sheet, decimal=decimal), [])
     with naming(file.path):
         cells, source = cells_of(content, file.path, sheet)
         if cells.separator == " ":
-            lines = _lines_of(content)
-            cells = _separated(lines) or _fixed_width(lines) or cells
+            cells = _fixed_width(content) or cells
         cells, constants = _without_constant_lines(cells)
         header, data = _header_rows(cells)
         layout = find_layout(cells)._replace(data=data)
@@ -71,37 +74,13 @@ def read_property_table(file: FluidFile) -> tuple[DataTable, list[ConstantLine]]
         # A heading that spans several columns is stored in the first of them.
         spanning = [own or left for own, left in zip(stack, spanning, strict=True)]
         columns.append(_without_words_for_gaps(_renamed(column, stack, spanning[:-1])))
-    return replace(table, columns=tuple(columns)), constants
+    return FileTable(replace(table, columns=tuple(columns)), constants)
 
 
-def _lines_of(content: bytes) -> dict[int, str]:
-    """The text by line number, without blank lines and rules."""
-    try:
-        text = content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-        text = content.decode("utf-16" if wide else "cp1252", "replace")
-    lines = enumerate(re.split(r"\r\n?|\n", text), 1)
-    return {number: line for number, line in lines if line.strip(" -=\t")}
-
-
-def _separated(lines: dict[int, str]) -> Cells | None:
-    """Cells between tabs or commas, where numbers in a title or in "Run 1" suggested blanks."""
-    for mark in "\t;,":
-        try:
-            rows = [(n, next(csv.reader([line], delimiter=mark))) for n, line in lines.items()]
-        except csv.Error:
-            continue
-        wide = [row for _, row in rows if sum(map(bool, row)) >= _FEWEST_COLUMNS]
-        numbers = [sum(is_number(cell.strip()) for cell in row) for row in wide]
-        has_header = bool(wide) and not numbers[0] and len(wide[0]) >= max(map(len, wide))
-        if has_header and max(numbers) >= _FEWEST_COLUMNS:
-            return gathered(rows, mark)
-    return None
-
-
-def _fixed_width(lines: dict[int, str]) -> Cells | None:
+def _fixed_width(content: bytes) -> Cells | None:
     """The cells as REFPROP saves them. Names hold blanks, so the units mark the columns' starts."""
+    numbered = enumerate(text_lines(content), 1)
+    lines = {number: line.rstrip("\n") for number, line in numbered if line.strip(" -=\t\n")}
     units = next((n for n, line in lines.items() if _BRACKETED_UNITS.fullmatch(line)), None)
     if units is None:
         return None
@@ -158,7 +137,8 @@ def _header_rows(cells: Cells) -> tuple[list[list[str]], int]:
 
 
 @cache
-def _known_names() -> set[str]:
+def known_names() -> set[str]:
+    """Every header that is understood, in the form of `headers.key`."""
     return {headers.key(n) for one in file_columns.ALL for n in (one.name, *one.other_names())}
 
 
@@ -172,7 +152,7 @@ def _renamed(column: Column, stack: list[str], spanning: list[str]) -> Column:
     # A bare phase says what the heading above is of, so that heading alone is not this column.
     if not (names and _PHASE.fullmatch(names[0])):
         candidates += names[1:]
-    name = next((name for name in candidates if headers.key(name) in _known_names()), None)
+    name = next((name for name in candidates if headers.key(name) in known_names()), None)
     if name is None:
         return column
     units = [unit for _, unit in own if unit.strip("-")]
@@ -191,7 +171,7 @@ def _name_and_unit(cell: str) -> tuple[str, str]:
     if headers.key(text) in ("unit", "units"):
         return "", ""
     bare = headers.unbracketed(text)
-    is_name = text in _SYMBOLS or headers.key(text) in _known_names()
+    is_name = text in _SYMBOLS or headers.key(text) in known_names()
     if bare != text or (resembles_unit(text) and not is_name):
         return "", bare
     name, unit = headers.name_and_unit(text)

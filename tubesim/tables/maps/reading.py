@@ -1,14 +1,12 @@
 """The way in for a map of weights. Whatever could be read in two ways is asked about."""
 
 import os
-import re
 
 import numpy as np
 
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.tables.cells import MOST_BYTES
-from tubesim.tables.delimited import read_delimited
 from tubesim.tables.headers import name_and_unit
 from tubesim.tables.maps.grid import Area, read_grid, read_range
 from tubesim.tables.maps.points import Roles, read_points
@@ -17,7 +15,7 @@ from tubesim.tables.numbers import checked_mark, is_gap
 from tubesim.tables.reading import Path, cells_of, content_of, naming
 
 _HOTSPOT = {
-    ".flp": "a HotSpot floorplan, which gives the blocks' sizes and places but no power",
+    ".flp": "a 3D-ICE or HotSpot floorplan, whose blocks have sizes and places of their own",
     ".ptrace": "a HotSpot power trace, which gives the blocks' powers in time but not their places",
 }
 _LARGEST_DIE = 0.2  # m
@@ -94,11 +92,7 @@ def _sheet(path: Path, sheet: str | int | None, decimal: str | None) -> Sheet:
     content = content_of(path, MOST_BYTES)
     if content.startswith((b"PAR1", b"TDSm")):
         raise InputError("a map is read from text or a workbook (xlsx). Save it as CSV.")
-    cells, source = cells_of(content, path, sheet)
-    # In a map, "100 150 100" is three weights, and not one with its thousands set apart.
-    if cells.separator == "" and any(re.search(r"\d \d", cell) for cell in cells.text[:, 0]):
-        spaced = read_delimited(content, " ")
-        cells = spaced if spaced.lengths[-1] > 1 else cells
+    cells, source = cells_of(content, path, sheet, is_grid=True)
     return sheet_of(cells, source, decimal)
 
 
