@@ -9,9 +9,6 @@ import pandas as pd
 
 import tubesim
 from tubesim.correlations.catalogue import find_model
-from tubesim.correlations.recommended import SegmentFacts, recommend
-from tubesim.fluids.load import load_fluid
-from tubesim.lab.statistics import statistics
 from tubesim.studies.disagreement import panel_for
 from tubesim.studies.tolerances import Scatter
 
@@ -26,6 +23,16 @@ def celen(folder: Path) -> tubesim.Assessment:
 
 def keniar(folder: Path) -> tubesim.Assessment:
     return tubesim.assess(clean(folder, "keniar2021_condensation_dpdz"), where="suspect=0")
+
+
+def dobson(folder: Path) -> tubesim.Assessment:
+    """The copy gives no wall temperature. One 3 K below saturation is assumed."""
+    data = clean(folder, "dobson1998_condensation_h")
+    return tubesim.assess(data, kind="condensation", wall_superheat=3)
+
+
+def sintef(folder: Path) -> tubesim.Assessment:
+    return tubesim.assess(clean(folder, "sintef2000_co2_dpdz"))
 
 
 def nrc(folder: Path, where: str | None = None) -> tubesim.Assessment:
@@ -72,68 +79,26 @@ def kind_of(found: tubesim.Assessment) -> str:
     return "friction" if found.kind == "pressure_drop" else found.kind
 
 
-def recommended_ids(found: tubesim.Assessment, group: str | None = None) -> pd.Series:
-    """The model that the rules choose for each point."""
-    points = found.to_frame()
-    points = points[points["group"] == group] if group else points
-    return pd.concat(
-        pd.Series(recommend(kind_of(found), facts_of(name, rows)).model, rows.index)
-        for name, rows in points.groupby("fluid")
-    )
-
-
-def with_recommended(found: tubesim.Assessment, group: str | None = None) -> dict:
-    """The statistics of the model that the rules choose for each point, and `models`, their ids."""
-    points, chosen = found.to_frame(), recommended_ids(found, group)
-    predicted = np.array([points.at[row, model] for row, model in chosen.items()])
-    measured = points.loc[chosen.index, found.quantity].to_numpy()
-    return statistics(predicted, measured) | {"models": sorted(set(chosen))}
-
-
 def band_coverage(
-    found: tubesim.Assessment, models: pd.Series, others: bool
+    found: tubesim.Assessment, group: str | None, id: str, others: bool
 ) -> tuple[float, float]:
-    """The share of the points within the 95 % band, and the band's median top over its bottom.
+    """The share of the points within a model's 95 % band, and its median top over its bottom.
 
-    `models` has the id for each point. The band is that of `uncertainty`, with or without the
-    disagreement of `others`.
+    The band is that of `uncertainty`, with or without the disagreement of `others`.
     """
-    points, inside, widths = found.to_frame(), [], []
-    for id, chosen in models.groupby(models):
-        rows, model = points.loc[chosen.index], find_model(kind_of(found), id)
-        panel = [each.id for each in panel_for(model) if others and each.id in rows]
-        low, high = Scatter("", model, {}, {each: rows[each] / rows[id] for each in panel}).interval
-        measured = rows[found.quantity] / rows[id]
-        inside += list((low <= measured) & (measured <= high))
-        widths += list(np.broadcast_to(high / low, len(rows)))
-    return float(np.mean(inside)), float(np.median(widths))
+    rows, model = found.to_frame(), find_model(kind_of(found), id)
+    rows = rows[rows[id].notna() & (rows["group"] == group if group else True)]
+    panel = [each.id for each in panel_for(model) if others and each.id in rows]
+    low, high = Scatter("", model, {}, {each: rows[each] / rows[id] for each in panel}).interval
+    measured = rows[found.quantity] / rows[id]
+    return float(np.mean((low <= measured) & (measured <= high))), float(np.median(high / low))
 
 
-def facts_of(name: str, rows: pd.DataFrame) -> SegmentFacts:
-    """For rows of one fluid. Properties that the table gives come before the fluid's own."""
-    if "saturation_temperature" in rows:
-        state = tubesim.saturation(name, temperature=rows["saturation_temperature"].to_numpy())
-    else:
-        pressure = rows["pressure" if "pressure" in rows else "outlet_pressure"]
-        state = tubesim.saturation(name, pressure=pressure.to_numpy())
-    properties = (rows.get(key, getattr(state, key)) for key in ("rho_l", "rho_v", "sigma"))
-    return SegmentFacts(
-        load_fluid(name).name,
-        state.molar_mass,
-        *map(np.asarray, (*properties, rows["diameter"], rows.get("inclination", 0.0))),
-        microfin="fins" in rows,
-    )
-
-
-def with_both_frictions(
-    runs: pd.DataFrame, solve: Callable, pressure: str, diameter: str
-) -> pd.DataFrame:
-    """Add what `solve(run, models)` gives with the default and with the recommended friction."""
-    rows = runs.rename(columns={pressure: "pressure", diameter: "diameter"})
-    runs = runs.assign(model=recommend("friction", facts_of(runs["fluid"][0], rows)).model)
+def with_both_presets(runs: pd.DataFrame, solve: Callable) -> pd.DataFrame:
+    """Add what `solve(run, models)` gives by default, and with the single published models."""
     return runs.assign(
         default=[solve(run, {}) for run in runs.itertuples()],
-        recommended=[solve(run, {"friction": run.model}) for run in runs.itertuples()],
+        single=[solve(run, {"preset": "none"}) for run in runs.itertuples()],
     )
 
 
@@ -151,7 +116,7 @@ def choked_flow(run: Any, models: dict) -> float:
 
 def li_runs(folder: Path) -> pd.DataFrame:
     runs = pd.read_csv(clean(folder, "li1990_capillary"))
-    return with_both_frictions(runs, choked_flow, "inlet_pressure_Pa", "diameter_m")
+    return with_both_presets(runs, choked_flow)
 
 
 def starved_share(run: Any, models: dict) -> float | str:
@@ -185,13 +150,12 @@ def starved_share(run: Any, models: dict) -> float | str:
 
 
 def miglani_runs(folder: Path) -> pd.DataFrame:
-    """The channels are square, so their width is their hydraulic diameter."""
     runs = pd.read_csv(clean(folder, "miglani2021_flow_split"))
-    return with_both_frictions(runs, starved_share, "outlet_pressure_Pa", "width_m")
+    return with_both_presets(runs, starved_share)
 
 
 def bennett_runs(folder: Path) -> pd.DataFrame:
-    """Each run marched whole, with and without the preset, beside what was measured."""
+    """Each run marched whole, under both presets, beside what was measured."""
     rows = []
     for name, readings in pd.read_csv(clean(folder, "bennett1967_post_dryout")).groupby("run"):
         run = readings.iloc[0]
@@ -207,7 +171,7 @@ def bennett_runs(folder: Path) -> pd.DataFrame:
         }
         result = tubesim.simulate(case)
         summary, codes = result.summary, {warning.code for warning in result.warnings}
-        preset = tubesim.simulate(case | {"models": {"preset": "recommended"}}).summary
+        single = tubesim.simulate(case | {"models": {"preset": "none"}}).summary
         rows.append(
             {
                 "run": name,
@@ -218,8 +182,8 @@ def bennett_runs(folder: Path) -> pd.DataFrame:
                 "wall": summary["max_wall_temperature"],
                 "chf_ratio": summary["chf_ratio"],
                 "at_chf": "dryout_at_chf" in codes,
-                "preset_dryout": preset["dryout_position"],
-                "preset_wall": preset["max_wall_temperature"],
+                "single_dryout": single["dryout_position"],
+                "single_wall": single["max_wall_temperature"],
             }
         )
     return pd.DataFrame(rows).sort_values("mass_flux")

@@ -10,7 +10,10 @@ import measured
 import pandas as pd
 
 import tubesim
+from tubesim.correlations.catalogue import find_kind
 from tubesim.views.ranking import percent, ranking_rows
+
+SINGLE = '`preset = "none"`'
 
 
 def table(rows: list[list[str]]) -> str:
@@ -46,15 +49,24 @@ def error(entry: dict) -> str:
 
 def overview(sets: dict[str, tuple[tubesim.Assessment, str | None]]) -> str:
     """A row for each assessment, or for the one of its groups that is named beside it."""
-    rows = [["Measurements", "Points", "Default", "MAE", "Recommended", "MAE", "Best", "MAE"]]
+    rows = [["Measurements", "Points", "Default: MAE", "Mean", SINGLE, "MAE", "Best", "MAE"]]
     for title, (found, group) in sets.items():
         ranking = found.groups[group] if group else found.ranking
-        default = entry_of(ranking, default_of(found.kind, "fins" in found.points))
-        chosen = measured.with_recommended(found, group)
-        rows.append([title, f"{default['points']:,}", f"`{default['model']}`", error(default)])
-        rows[-1] += [", ".join(f"`{id}`" for id in chosen["models"]), error(chosen)]
+        default, single = (entry_of(ranking, id) for id in ("recommended", single_of(found)))
+        rows.append([title, f"{default['points']:,}", error(default)])
+        rows[-1] += [
+            f"{percent(default['mean_error'], '+.0f')} %",
+            f"`{single['model']}`",
+            error(single),
+        ]
         rows[-1] += [f"`{ranking[0]['model']}`", error(ranking[0])]
     return table(rows)
+
+
+def single_of(found: tubesim.Assessment) -> str:
+    """The id of the single published model that `preset = "none"` takes for these data."""
+    kind = measured.kind_of(found)
+    return default_of(kind, True) if "fins" in found.points else find_kind(kind).published
 
 
 def biases(found: tubesim.Assessment, *models: str) -> str:
@@ -67,9 +79,9 @@ def biases(found: tubesim.Assessment, *models: str) -> str:
 
 
 def capillary_table(runs: pd.DataFrame) -> str:
-    rows = [["inlet [bar]", "measured [g/s]", "default", f"`{runs['model'][0]}`"]]
+    rows = [["inlet [bar]", "measured [g/s]", "default", SINGLE]]
     for run in runs.itertuples():
-        flows = (run.mass_flow_kg_s, run.default, run.recommended)
+        flows = (run.mass_flow_kg_s, run.default, run.single)
         rows.append([f"{run.inlet_pressure_Pa / 1e5:.2f}", *(f"{1e3 * m:.3f}" for m in flows)])
     return table(rows)
 
@@ -77,28 +89,27 @@ def capillary_table(runs: pd.DataFrame) -> str:
 def sharing_table(runs: pd.DataFrame) -> str:
     titles = {"starved_share": "measured", "default": "default"}
     rows = [["power [W]", *(f"{power:.1f}" for power in runs["total_power_W"])]]
-    for column, title in (titles | {"recommended": f"`{runs['model'][0]}`"}).items():
+    for column, title in (titles | {"single": SINGLE}).items():
         rows.append([title, *(s if isinstance(s, str) else f"{s:.3f}" for s in runs[column])])
     return table(rows)
 
 
 def bands(sets: dict[str, tuple[tubesim.Assessment, str | None]]) -> str:
-    """For each set of h or friction, the share of its points in the 95 % band, and its width."""
-    rows = [["Measurements", "Default, own scatter", "Default", "Recommended"]]
+    """For each set, the share of its points in the 95 % band, and the band's width."""
+    rows = [["Measurements", "Default, own scatter", "Default", SINGLE]]
     for title, (found, group) in sets.items():
-        if found.kind not in ("boiling", "friction", "pressure_drop"):
+        if found.kind == "post_dryout":  # it has no factor
             continue
-        chosen = measured.recommended_ids(found, group)
-        default = pd.Series(default_of(found.kind, "fins" in found.points), chosen.index)
-        each = ((default, False), (default, True), (chosen, True))
-        held = (measured.band_coverage(found, *choice) for choice in each)
+        default = default_of(found.kind, "fins" in found.points)
+        each = ((default, False), (default, True), (single_of(found), True))
+        held = (measured.band_coverage(found, group, *choice) for choice in each)
         rows.append([title, *(f"{percent(share, '.0f')} %, ×{width:.2f}" for share, width in held)])
     return table(rows)
 
 
 def dryout_table(runs: pd.DataFrame) -> str:
-    places = {"measured_dryout": "dryout [m]", "dryout": "default", "preset_dryout": "preset"}
-    walls = {"measured_wall": "hottest wall [K]", "wall": "default", "preset_wall": "preset"}
+    places = {"measured_dryout": "dryout [m]", "dryout": "default", "single_dryout": "`none`"}
+    walls = {"measured_wall": "hottest wall [K]", "wall": "default", "single_wall": "`none`"}
     rows = [["run", "G [kg/m²s]", "CHF ratio", "starts at", *places.values(), *walls.values()]]
     for run in runs.to_dict("records"):
         cause = "CHF" if run["at_chf"] else "incipience"
@@ -113,22 +124,28 @@ def page(folder: Path) -> str:
     ardam, sink = measured.ardam(folder), measured.qu_mudawar(folder)
     nrc, small = measured.nrc(folder), measured.nrc(folder, "diameter<=3 mm")
     bennett, runs = measured.bennett(folder), measured.bennett_runs(folder)
-    shoham = measured.shoham(folder)
+    shoham, dobson, sintef = (
+        measured.shoham(folder),
+        measured.dobson(folder),
+        measured.sintef(folder),
+    )
     sets = {
         "Boiling h, R134a, 8.62 mm": (celen, "smooth"),
         "Boiling h, FC-77, 0.16 to 0.71 mm": (fc_77, None),
+        "Condensing h, refrigerants, 7.04 mm": (dobson, None),
         "Condensing friction, 1.55 mm": (keniar, None),
         "Boiling friction, hydrocarbons, 0.5 to 2.9 mm": (barraza, None),
+        "Friction, CO2, 0.79 mm (low trust)": (sintef, None),
         "Boiling friction, micro-fin tubes": (ardam, None),
         "Heat-sink pressure drop, water": (sink, None),
         "CHF, water, 2 to 16 mm": (nrc, None),
         "CHF, water, 2 to 3 mm": (small, None),
         "h after dryout, water, 12.6 mm": (bennett, None),
     }
-    blend = "mishima_hibiki_muller_steinhagen_mean"
-    missed = (runs[["dryout", "preset_dryout"]].div(runs["measured_dryout"], axis=0) - 1).abs()
-    place_error, preset_error = (percent(share, ".0f") for share in missed.mean(skipna=False))
-    too_cool = -runs[["wall", "preset_wall"]].sub(runs["measured_wall"], axis=0).min()
+    too_hot = (runs["wall"] - runs["measured_wall"]).max()
+    missed = (runs[["dryout", "single_dryout"]].div(runs["measured_dryout"], axis=0) - 1).abs()
+    place_error, single_error = (percent(share, ".0f") for share in missed.mean(skipna=False))
+    too_cool = -runs[["wall", "single_wall"]].sub(runs["measured_wall"], axis=0).min()
     angles = {
         angle: next(
             entry["agreement"] for entry in ranking if entry["model"] == default_of("regime_map")
@@ -141,20 +158,22 @@ def page(folder: Path) -> str:
     return f"""\
 # Validation
 
-How well tubesim predicts published measurements, poor results included. No constant was tuned to
-these data, though some correlations were fitted to them by their own authors. A script writes this
+How well tubesim predicts published measurements, poor results included. No published constant was
+tuned to these data, though some correlations were fitted to them by their own authors. A script writes this
 page: see [Running it again](#running-it-again).
 
 {overview(sets)}
 
-- **The [recommended models](choosing.md#the-recommended-models) were chosen with these data in
-  view,** so their errors here are no independent test. Expect more on other data.
+- **The rules that join the [default models](choosing.md#the-recommended-models) were chosen with all
+  these sets in view,** and so was the factor of 0.7 in the dry wall's h. So their errors here are
+  no independent test. Expect more on other data.
 - No model is best everywhere. If you have measurements near your conditions,
   [rank the models on them](rig.md).
 - With water in a 12.6 mm tube, a run places the dryout within {place_error} % on average, in {runs["at_chf"].sum()} of {len(runs)} runs
-  from the CHF model. **Past it, the default models read the wall up to {too_cool["wall"]:.0f} K too cool.**
-- Nothing here tests condensation h, void fraction, a blend's h, CO2 or h in a micro-fin tube, nor
-  dryout in a small channel. Boiling h under 8 mm is tested on one fluid, with estimated properties.
+  from the CHF model. The hottest wall is then from {-too_cool["wall"]:+.0f} to {too_hot:+.0f} K off the measured one.
+- Nothing here tests void fraction, a blend's h, CO2's h, h in a micro-fin tube, transition or film
+  boiling, or any cryogen; nor condensing h or dryout in a small channel. Boiling h under 8 mm is
+  tested on one fluid, with estimated properties.
 
 Errors are (predicted − measured) / measured, in %. MAE is their mean absolute value, and ±30 % the
 share of points within 30 %. "In range" counts the points within the model's stated range. A table
@@ -171,9 +190,8 @@ view. For the heat sink, the factor is applied to the whole pressure drop.
 
 ## Boiling heat transfer
 
-R134a in a horizontal smooth tube of 8.62 mm, at 181 to 386 kg/m²s and 10 and 15 kW/m². That is
-larger than the channels of the default model. The heated length is not given, which rules out
-`bertsch_2009`.
+R134a in a horizontal smooth tube of 8.62 mm, at 181 to 386 kg/m²s and 10 and 15 kW/m². The
+heated length is not given, which rules out `bertsch_2009`.
 
 {ranked(celen.groups["smooth"], "boiling")}
 
@@ -185,12 +203,22 @@ These smooth-tube models only show what ignoring the fins costs; the best is rig
 ## Boiling of FC-77 in micro-channels
 
 Silicon heat sinks with hydraulic diameters of 0.16 to 0.71 mm, at the saturated points. **The
-default reads far too high, which is the unsafe side.** FC-77's properties are estimates. The length
+default reads high, which is the unsafe side,** and its rule for heavy coolants rests on this one
+set. FC-77's properties are estimates. The length
 of 12.7 mm and the three heated walls are not in the copy, and are recalled from the paper.
 `bertsch_2009` may have been fitted to these points: they reached the copy through its authors'
 review. `cooper_1984` is older than they are, and needs only the critical pressure and molar mass.
 
 {ranked(fc_77.ranking, "boiling")}
+
+## Condensing heat transfer
+
+R134a, R22 and R410A at 35 °C in a horizontal 7.04 mm tube, at 75 to 650 kg/m²s. The points were read
+by a model from a replot, so they are at third hand. They give no wall temperature; one 3 K below
+saturation is assumed. They are probably among the data behind Dobson and Chato's, Shah's,
+Cavallini's and Thome's models.
+
+{ranked(dobson.ranking, "condensation")}
 
 ## Friction in condensation
 
@@ -208,7 +236,15 @@ tests the correlations and not tubesim's blends. The published models are older 
 
 {ranked(barraza.ranking, "friction")}
 
-{biases(barraza, default_of("friction"), "muller_steinhagen_heck_1986", blend)}
+{biases(barraza, default_of("friction"), "muller_steinhagen_heck_1986", "mishima_hibiki_1996")}
+
+## Friction of CO2
+
+Twenty points in 0.787 mm channels at 0 to 20 °C, also read by a model from a replot. Trust them
+little: the tube was probably heated, and acceleration and the headers may not have been taken out.
+Most models read low, as they then should.
+
+{ranked(sintef.ranking, "friction", best=3)}
 
 ## Friction in micro-fin tubes
 
@@ -224,7 +260,7 @@ models ignore the fins, and those that do better are right by accident.
 ## Pressure drop of a heat sink
 
 Water boiling in 21 channels of 231 × 712 µm. Each point is a whole run from the subcooled inlet to
-the known outlet pressure, with Zivi's void fraction. The plenums' sizes are not in the data, so
+the known outlet pressure, with the default void fraction. The plenums' sizes are not in the data, so
 their losses are left out. `qu_mudawar_2003` was fitted to this heat sink, and the data behind
 `zhang_hibiki_mishima_2010` and Kim and Mudawar's friction models may include it.
 
@@ -234,7 +270,6 @@ their losses are left out. `qu_mudawar_2003` was fitted to this heat sink, and t
 
 Subcooled R12 flashing in an unheated tube of 0.66 mm by 1.5 m. There are only two runs, at third
 hand. Their outlet pressure is not known, so the flow is taken as choked, with no entrance loss.
-The columns differ in the friction model.
 
 {capillary_table(measured.li_runs(folder))}
 
@@ -242,16 +277,15 @@ The columns differ in the friction model.
 
 Water in two thermally isolated 1 mm square channels, where boiling starves one of them. The table
 has that channel's share of the flow. The geometry is at second hand. Equal heating would keep the
-shares equal, so the runs take the mean of the two measured fluxes and set them 1 % apart. The rows
-differ in the friction model. A run is out of range where the starved channel's steam gets hotter
+shares equal, so the runs take the mean of the two measured fluxes and set them 1 % apart. A run is out of range where the starved channel's steam gets hotter
 than its properties reach.
 
 {sharing_table(measured.miglani_runs(folder))}
 
 ## Critical heat flux
 
-Water in uniformly heated vertical tubes, at 1 to 200 bar, predicted from the inlet state. The
-{len(nrc.skipped)} points with a two-phase inlet are left out. Several of these models were fitted to parts of
+Water in uniformly heated vertical tubes, at 1 to 200 bar, predicted from the inlet state. Only the
+default takes the points with a two-phase inlet. Several of these models were fitted to parts of
 this collection.
 
 {ranked(nrc.ranking, "chf")}
@@ -268,7 +302,7 @@ temperatures past the measured dryout, where the quality is below 1:
 {ranked(bennett.ranking, "post_dryout")}
 
 Then each run marched whole. The place of dryout errs by {place_error} % on average with the default
-models, and by {preset_error} % with the preset. The CHF ratio and the cause are those of the defaults.
+models, and by {single_error} % with {SINGLE}. The CHF ratio and the cause are those of the defaults.
 
 {dryout_table(runs)}
 
@@ -291,6 +325,8 @@ The data are not distributed with tubesim. The copies used are from these GitHub
 |---|---|---|
 | `celen_r134a_smooth_microfin` | A. Celen's workbook. Its conditions match Celen, Cebi and Dalkilic, Int. Commun. Heat Mass Transfer 93 (2018). | `sukruc/htp-dp` |
 | `harirchian2008_fc77_microchannels` | T. Harirchian and S. V. Garimella, Int. J. Heat Mass Transfer (2008) | `squoilin/GPExp`, commit `edb10f6` |
+| `dobson1998_condensation_h` | M. K. Dobson and J. C. Chato, J. Heat Transfer 120 (1998) 193, as replotted by XRG Simulation | `ClaRaLibrary/FluidDissipation`, commit `2c689f3` |
+| `sintef2000_co2_dpdz` | SINTEF (2000), as replotted by XRG Simulation | The same |
 | `keniar2021_condensation_dpdz` | K. Keniar and S. Garimella, Int. J. Heat Mass Transfer 176 (2021) 121383, read off Fig. 7 by the authors of CoINN | `alejomonbar/CoINN` |
 | `barraza2016_mixture_dpdz` | R. Barraza, G. Nellis, S. Klein and D. Reindl, Int. J. Heat Mass Transfer 98 (2016) | `alejomonbar/CoINN` |
 | `ardam2021_microfin_dpdz` | K. Ardam, B. Najafi, A. Lucchini, F. Rinaldi and L. P. M. Colombo, Int. J. Refrigeration (2021) | `DataOptimaLab/ML4EvapFlows` |

@@ -28,7 +28,7 @@ def test_segments_inherit_all_but_heating_and_the_sizes_of_another_shape(cases):
 
 
 def test_default_models_follow_the_shape(cases):
-    feed, *_, finned = layout_of(cases["line"]).parts
+    feed, *_, finned = layout_of(cases["line"].updated({"models.preset": "none"})).parts
     assert (feed.models.boiling, finned.models.boiling) == ("kim_mudawar_2013", "cavallini_1999")
 
 

@@ -81,7 +81,7 @@ def test_the_resolved_mapping_describes_the_same_run(cases, layout):
     case = cases[layout]
     stored, chains = json.loads(json.dumps(case.to_dict(), allow_nan=False)), layout_of(case)
     assert stored["format"] == 1
-    assert stored["models"]["void_fraction"] == "zivi_1964"
+    assert stored["models"]["void_fraction"] == "recommended"
     assert layout_of(load_case(stored)) == chains
 
 

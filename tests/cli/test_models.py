@@ -31,7 +31,7 @@ def test_the_overview_lists_every_model(cli):
 
 def test_a_kind_starts_with_its_default_and_shows_ranges_in_engineering_units(cli):
     printed = cli("models", "chf").out
-    assert printed.startswith("katto_ohno_1984 (default)")
+    assert printed.startswith("recommended (default")
     assert "diameter 1 to 38 mm" in printed
     assert "shah_1987 (unverified)" in printed
 
@@ -94,7 +94,7 @@ def test_a_plugin_file_is_listed_and_evaluated(cli, tmp_path):
     [
         (["models", "boilng"], 'Did you mean "boiling"'),
         (["point", "chf", "kato_ohno", *TUBE], 'Did you mean "katto_ohno_1984"'),
-        (["point", "chf", *STATE], '"katto_ohno_1984" needs'),
+        (["point", "chf", *STATE], '"recommended" needs'),
         (["point", "chf", "bowring", *TUBE], "cannot take R134a"),
         (["point", "friction", *STATE, "--quality", 30], "quality is 30"),
         (["point", "friction", *STATE, "diameter=2mm"], "diameter twice"),

@@ -35,6 +35,7 @@ def _saturation(fluid, t_sat, pressure):
         "sigma": state.surface_tension(),
         "beta_l": state.isobaric_expansion_coefficient(),
         "p_crit": state.p_critical(),
+        "t_crit": state.T_critical(),
         "molar_mass": state.molar_mass(),
     }
 
@@ -44,6 +45,7 @@ def _make_point(fluid="R134a", t_sat=303.15, *, pressure=None, **given):
     diameter = given.get("diameter", 1e-3)
     fields = dict.fromkeys(Point._fields, 0.0) | saturated
     fields |= {name: saturated[f"{name}_l"] for name in ("rho", "mu", "k", "cp")}
+    fields |= {f"{name}_film": saturated[f"{name}_v"] for name in ("rho", "mu", "k", "cp")}
     fields |= dict.fromkeys(("diameter", "heated_diameter", "equivalent_diameter"), diameter)
     fields |= {
         "mass_flux": 500.0,

@@ -30,7 +30,9 @@ COMPUTED = {
     "zhang_2006": (2266.0, 24450.4, 1943.9, 1057.0, 365.2, 131.9),
     "ong_thome_2011": (1513.4, 55620.1, 1924.8, 1090.1, 262.3, 116.7),
 }
-MODELS = [id for id, model in find_kind("chf").entries.items() if model.built_in]
+MODELS = [
+    id for id, model in find_kind("chf").entries.items() if model.built_in and not model.ingredients
+]
 
 
 @pytest.fixture

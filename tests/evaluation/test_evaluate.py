@@ -141,7 +141,7 @@ def test_inside_the_range_nothing_warns():
 @pytest.mark.parametrize(
     ("kind", "model", "changes", "message"),
     [
-        ("boiling", None, {"diameter": [1e-3, 8e-3]}, "1 of 2 points.*diameter 0.19 to 6.5 mm"),
+        ("boiling", None, {"diameter": [1e-3, 1e-4]}, "1 of 2 points.*diameter 0.19 to 6.5 mm"),
         ("boiling", None, FINS | {"diameter": 6e-3}, None),
         ("boiling", "kim_mudawar_2013", FINS, "ignores the fins"),
         ("chf", "hall_mudawar_2000", {"length": 0.1, "inlet_quality": 0}, "quality -1 to 0"),
@@ -190,7 +190,8 @@ def test_a_doubtful_value_comes_with_a_warning(kind, model, changes, message):
         ("boiling", "cavallini_1999", {}, "is for micro-fin tubes"),
         ("chf", None, {"inlet_quality": 0}, "needs length"),
         ("chf", None, {"length": 0.1}, "needs inlet_subcooling"),
-        ("chf", None, {"length": 0.1, "inlet_quality": 0.2}, "needs a liquid inlet"),
+        ("chf", "katto_ohno", {"length": 0.1, "inlet_quality": 0.2}, "needs a liquid inlet"),
+        ("chf", None, {"length": 0.1, "inlet_quality": 1}, "vapour alone"),
         ("chf", None, {"length": 0.1, "inlet_temperature": "40 C"}, "inlet must be liquid"),
         ("chf", None, {"length": 0.1, "inlet_subcooling": 200}, "beyond the range"),
         ("chf", "bowring", {"length": 0.1, "inlet_quality": 0}, "cannot take R134a"),
@@ -301,3 +302,24 @@ def test_every_row_of_the_reference_table_comes_out_of_evaluate(shared, r22_as_i
         kind, model, fluid, value = (row.pop(name) for name in ("kind", "model", "fluid", "value"))
         found = evaluate(kind, model, fluid=fluid, **{k: float(v) for k, v in row.items() if v})
         assert found == pytest.approx(float(value), rel=5e-3), (kind, model, fluid, row)
+
+
+# Kreith, Principles of Heat Transfer, example 10.3: n-butyl alcohol at 1 atm.
+BUTANOL = {"rho_l": 737, "rho_v": 2.3, "mu_l": 0.39e-3, "cp_l": 3429, "k_l": 0.163, "sigma": 0.0183}
+BUTANOL |= {"h_lv": 591500, "pressure": "1 atm", "wall_superheat": 22.5}
+
+
+@pytest.mark.parametrize("fluid", ["R134a", "water"])
+def test_another_fluids_properties_need_its_own_rise_of_pressure_at_the_wall(fluid):
+    with pytest.raises(tubesim.InputError, match="needs wall_pressure_rise"):
+        tubesim.evaluate("boiling", "forster_zuber", fluid, **BUTANOL)
+    rises = ["1 atm", "16 atm"]  # h goes with the power 0.75 of it
+    found = tubesim.evaluate("boiling", "forster_zuber", fluid, wall_pressure_rise=rises, **BUTANOL)
+    assert found == pytest.approx([8390, 8 * 8390], rel=2e-3)
+
+
+def test_a_handbooks_figure_for_the_same_fluid_keeps_its_saturation_curve():
+    state = {"fluid": "water", "pressure": "1 atm", "wall_superheat": 10}
+    own = tubesim.evaluate("boiling", "forster_zuber", **state)
+    given = tubesim.evaluate("boiling", "forster_zuber", h_lv=2257e3, rho_v=0.596, **state)
+    assert given == pytest.approx(own, rel=2e-3)

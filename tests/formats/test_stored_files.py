@@ -95,12 +95,16 @@ def test_a_result_of_format_1_keeps_its_parts_dies_limits_and_footprint():
     assert result.part("plate").footprint.keys() <= again.part("plate").footprint.keys()
 
 
-def test_a_loop_of_format_1_opens_whole_and_closes_again():
+def test_a_loop_of_format_1_opens_whole_and_runs_again_with_the_models_that_it_names():
     result = tubesim.load_result(HERE / "result-1-loop.json")
     assert_holds(result.to_dict(), json.loads((HERE / "result-1-loop.json").read_bytes()))
     assert result.plot_pressure_enthalpy().axes
     again = tubesim.simulate(result.case)
     assert again.part("condenser").summary["heat_rate"] == pytest.approx(-500, rel=1e-4)
+    assert result.part("condenser").models["condensation"] == "shah_2009"
+    assert [part.models for part in again.parts.values()] == [
+        p.models for p in result.parts.values()
+    ]
 
 
 def test_a_fluid_file_of_format_1_gives_back_its_rows():
@@ -136,7 +140,7 @@ def assert_sweep_opens_whole(name, suffix):
             expected = [float(cell or "nan") for cell in cells]
             np.testing.assert_allclose(frame[header].astype(float), expected, rtol=1e-15)
         else:
-            assert frame[header].fillna("").tolist() == cells
+            assert frame[header].astype("string").fillna("").tolist() == cells
 
 
 @pytest.mark.parametrize("suffix", ["csv", "parquet", "xlsx"])

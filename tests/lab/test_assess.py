@@ -58,7 +58,7 @@ def test_the_measured_column_tells_the_kind_and_the_true_model_wins(
 
 
 def test_a_whole_channels_drop_is_that_of_a_run_and_a_choked_row_is_listed(rig):
-    case = rig.updated({"heating.ambient": None})
+    case = rig.updated({"heating.ambient": None, "models.friction": "mishima_hibiki"})
     drops = [tubesim.simulate(case.updated({"heating.power": q})).summary for q in (10, 30)]
     frame = pd.DataFrame({"power": [10, 30, 900], "mass_flux": [400, 400, 3e4]})
     frame["dp"] = [summary["pressure_drop"] for summary in drops] + [1e5]
@@ -210,3 +210,4 @@ def test_the_onset_models_are_ranked_on_the_walls_superheat(measured):
     assert found.kind == "boiling_onset" and len(found.ranking) == len(tubesim.models(found.kind))
     assert found.ranking[0]["model"] == "sato_matsumura_1964"
     assert found.ranking[0]["mean_absolute_error"] < 0.005
+    assert "onset of boiling: 2 points" in repr(found) and found.plot().axes

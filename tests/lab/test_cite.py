@@ -33,7 +33,7 @@ def test_a_segments_own_model_is_cited(rig):
 def test_every_model_is_cited_in_well_formed_entries():
     named = [f"{model.kind}={model.id}" for model in tubesim.models()]
     text = tubesim.cite(models=named)
-    assert uses(text) == {name.replace("=", " ") for name in named}
+    assert uses(text) == {name.replace("=", " ") for name in named if "=recommended" not in name}
     entries = re.findall(r"(?m)^@\w+\{(\w+),\n(?:  \w+ = \{.*\},\n)+\}$", text)
     assert len(set(entries)) == len(entries) == text.count("\n@")
     assert text.count("{") == text.count("}")
@@ -71,3 +71,10 @@ def test_a_users_source_stays_text(own_models):
     tubesim.register("boiling", id="mine", source=r"50% of } \input{x} & @misc")(lambda p: 1e3)
     note = tubesim.cite(models="boiling=mine").splitlines()[-2]
     assert r"50\%" in note and r"\input" not in note and note.count("{") == note.count("}")
+
+
+def test_the_default_is_cited_as_the_published_models_that_carry_weight():
+    cited = uses(tubesim.cite(tubesim.load_example("two_sizes")))
+    assert {"boiling kim_mudawar_2013", "boiling liu_winterton_1991", "boiling shah_2022"} <= cited
+    small = uses(tubesim.cite(tubesim.load_example("chiller_tube")))
+    assert [use for use in small if use.startswith("boiling ")] == ["boiling kim_mudawar_2013"]

@@ -36,7 +36,7 @@ def test_the_nrcs_own_file_gives_the_statistics_of_its_clean_copy(shared):
     clean = tubesim.assess(folder / "clean.csv")
     found = tubesim.assess(folder / "chf_public.csv", fluid="water")
     assert figures(found.ranking) == pytest.approx(figures(clean.ranking))
-    assert (len(found.points["line"]), len(found.skipped)) == (24_579 - 258, 258)
+    assert (len(found.points["line"]), len(found.skipped)) == (24_579, 0)
     # A separate implementation of Bowring's correlation gives 9.6 % on all the rows.
     error = figures(found.ranking)["bowring_1972", "mean_absolute_error"]
     assert error == pytest.approx(0.096, abs=0.003)

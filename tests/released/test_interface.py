@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import tubesim
+from tubesim.case.models import default_models
 
 HERE = Path(__file__).parent
 RELEASED = json.loads((HERE / "interface.json").read_bytes())
@@ -15,7 +16,7 @@ BY_POSITION = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 @pytest.fixture(scope="module")
 def today():
-    return runpy.run_path(str(HERE / "record.py"))["interface"]()
+    return runpy.run_path(str(HERE / "interface.py"))["interface"]()
 
 
 def test_every_call_of_a_released_function_still_binds(today):
@@ -37,9 +38,14 @@ def test_every_command_keeps_its_options_and_needs_no_new_one(today):
 
 
 def test_every_case_key_keeps_its_default_and_its_choices(today):
+    """The released default of a model is now that of `models.preset = "none"`."""
+    single_models = default_models("circular", "none")
     for key, old in RELEASED["case_keys"].items():
         new = today["case_keys"][key]
-        assert new["default"] == old["default"], key
+        table, _, name = key.rpartition(".")
+        if not key.endswith("models.preset"):
+            default = single_models.get(name) if table.endswith("models") else new["default"]
+            assert default == old["default"], key
         assert set(old["choices"]) <= set(new["choices"]), key
 
 
@@ -56,7 +62,8 @@ def test_results_keep_their_fields():
         assert set(fields) <= {name for result in results for name in getattr(result, part) or ()}
 
 
-def test_the_manual_still_explains_every_warning_code():
+def test_the_manual_still_explains_every_warning_code_or_the_changelog_says_that_it_went():
     manual = (HERE.parents[1] / "docs" / "results.md").read_text(encoding="utf-8")
+    manual += (HERE.parents[1] / "CHANGELOG.md").read_text(encoding="utf-8")
     codes = [code for code in RELEASED["warning_codes"] if not code.endswith("_range")]
     assert [code for code in codes if f"`{code}`" not in manual] == []

@@ -26,7 +26,7 @@ def test_few_groups_give_the_junction_and_the_dryout_margin_of_all(count):
 
 
 def test_a_plate_that_starves_is_solved_channel_by_channel_in_a_sweep_too():
-    case = MAPS["mapped_plate"](39).updated({"solver.cells": 20})
+    case = MAPS["mapped_plate"](39).updated({"solver.cells": 20, "models.preset": "none"})
     restrictions = [0.0, 3000.0]
     frame = tubesim.sweep(case, {"heat_sink.inlet_loss_coefficient": restrictions})
     starved, fed = (

@@ -125,7 +125,9 @@ def test_each_segment_keeps_its_own_way_of_leaving_a_range():
     heating = {"heating": {"heat_flux": 1e4}}
     flow = {"mass_flow": 3e-3, "inlet_pressure": 8e5, "inlet_quality": 0.05}
     segments = [pipe(9e-3, 0.2, **heating), pipe(1.2e-3, 0.1, **heating)]
-    result = simulate({"fluid": "R134a", "flow": flow, "segment": segments})
+    result = simulate(
+        {"fluid": "R134a", "flow": flow, "segment": segments, "models": {"preset": "none"}}
+    )
     wide, narrow = (w for w in result.warnings if w.code == "boiling_range")
     assert (wide.model, wide.part, narrow.part) == ("kim_mudawar_2013", "segment.1", "segment.2")
     assert "diameter" in wide.quantities and "mass_flux" in narrow.quantities

@@ -193,7 +193,7 @@ def test_a_result_holds_nothing_about_boiling_and_runs_again():
     assert all(
         np.isnan(v).all() for name, v in result.profile.items() if about_boiling.search(name)
     )
-    assert result.models == {"single_phase": "developing"} and not result.warnings
+    assert result.models == {"single_phase": "recommended"} and not result.warnings
     assert "PG25 enters at 40 °C" in summary_text(result) and "uality" not in summary_text(result)
     assert tubesim.simulate(result.case).summary == result.summary
 

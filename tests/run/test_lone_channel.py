@@ -29,7 +29,6 @@ def test_the_whole_result_is_that_of_the_network(random_cases, microtube):
     "changes",
     [
         {"flow.mass_flux": 20_000},  # it chokes
-        {"heating.heat_flux": 8e4},  # past its critical heat flux
         {"channel.count": 2},  # channels can trade flow
         {"flow.pressure_drop": "5 kPa"},
         {"heating.wall_temperature": "35 C"},

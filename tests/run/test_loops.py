@@ -118,7 +118,9 @@ def test_a_pump_that_would_take_in_vapour_is_a_danger():
 
 
 def test_a_thermosyphon_with_several_states_says_so():
-    case = tubesim.load_case(RANDOM["random_loop"](107)).updated({"solver.cells": 20})
+    case = tubesim.load_case(RANDOM["random_loop"](107)).updated(
+        {"solver.cells": 20, "models.preset": "none"}
+    )
     result = simulate(case)
     assert "several_flows" in codes(result)
     # With a pump, the pressure that the loop needs passes zero at a lower flow too.

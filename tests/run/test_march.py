@@ -74,6 +74,7 @@ def test_acceleration_is_the_change_in_momentum_flux(microtube):
 
 def test_the_error_of_a_smooth_run_falls_fourfold_when_the_cells_double(microtube):
     case = microtube.updated({"flow.inlet_quality": 0.3, "heating.heat_flux": 15e3})
+    case = case.updated({"models.preset": "none"})  # the default's errors happen to cancel here
     exact = drop(case, {"solver.cells": 6400})
     errors = [abs(drop(case, {"solver.cells": cells}) - exact) for cells in (10, 20, 40, 80)]
     assert min(np.divide(errors[:-1], errors[1:])) >= 3.5

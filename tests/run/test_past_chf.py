@@ -1,5 +1,6 @@
-"""The wall dries where the mean flux so far reaches the CHF of that length."""
+"""Under an imposed flux, the wall dries where the local flux passes the local CHF."""
 
+import re
 import runpy
 from pathlib import Path
 
@@ -47,7 +48,7 @@ def test_none_turns_it_off_and_the_pressure_drop_is_the_same(steam, kind):
     wet, dry = simulate(steam.updated({f"models.{kind}": "none"})).summary, simulate(steam).summary
     assert wet["dryout_position"] is None
     assert wet["max_wall_temperature"] < dry["max_wall_temperature"] - 100
-    assert wet["pressure_drop"] == pytest.approx(dry["pressure_drop"], rel=1e-9)
+    assert wet["pressure_drop"] == pytest.approx(dry["pressure_drop"], rel=1e-7)  # steps differ
 
 
 def test_a_heated_length_dries_at_the_same_place_however_it_is_cut(steam):
@@ -68,14 +69,27 @@ def test_an_earlier_incipience_stays_the_start_of_dryout(steam):
     assert any("incipience" in warning.message for warning in result.warnings)
 
 
-def test_burnout_in_subcooled_liquid_leaves_no_wall_temperature(steam):
+def test_burnout_in_subcooled_liquid_has_the_wall_of_film_boiling():
+    """A separate calculation with CoolProp's vapour gives about 1790 K at a quality of -0.05.
+
+    That film is beyond the table, whose extrapolation errs on the hot side.
+    """
+    tube = {"diameter": 8e-3, "length": 0.05, "inclination": 90}
+    flow = {"mass_flux": 300, "inlet_pressure": 3e5, "inlet_subcooling": 15}
+    case = {"fluid": "N2", "channel": tube, "flow": flow, "heating": {"heat_flux": 35e4}}
+    result = simulate(case | {"models": {"chf_multiplier": 0.5}})
+    wall = np.interp(-0.05, result.profile["quality"], result.profile["wall_temperature"])
+    assert result.status == "ok" and codes(result)["subcooled_burnout"] == "danger"
+    assert "wall_beyond_properties" in codes(result) and 1790 < wall < 1.1 * 1790
+
+
+def test_a_wall_beyond_the_vapours_properties_is_given_with_a_lower_bound(steam):
     changes = {"flow.inlet_subcooling": 200, "heating.heat_flux": 12e6, "channel.length": 0.3}
     result = simulate(steam.updated(changes))
-    after = result.profile["z"] >= result.summary["dryout_position"]
-    assert result.status == "ok" and result.summary["dryout_quality"] < 0
-    assert codes(result)["subcooled_burnout"] == "danger"
-    assert result.summary["max_wall_temperature"] is None
-    assert (np.isnan(result.profile["wall_temperature"]) == after).all()
+    (warning,) = (each for each in result.warnings if each.code == "wall_beyond_properties")
+    bound = float(re.search(r"above (\d+) °C", warning.message)[1]) + 273.15
+    assert 900 < bound < result.summary["max_wall_temperature"]
+    assert np.isfinite(result.profile["wall_temperature"]).all()
 
 
 @pytest.mark.parametrize("outside", [{}, {"heating.ambient": {"temperature": 300, "htc": 50}}])
@@ -98,17 +112,16 @@ def test_a_conducting_plate_past_chf_converges_hotter_and_keeps_its_heat():
 
 
 @pytest.mark.exhaustive
-def test_a_plate_far_past_chf_gives_a_hot_junction_or_none_and_says_why():
+def test_a_plate_far_past_chf_gives_a_hotter_junction():
     plate = tubesim.load_case(CASES["hot_spot_plate"](143))
     result, wet = simulate(plate), simulate(plate.updated({"models.chf": "none"})).summary
-    junction = result.summary["max_junction_temperature"]
     assert result.status == "ok" and result.summary["chf_ratio"] < 1
-    assert (junction is None) == ("unsettled_burnout" in codes(result))
-    assert junction is None or junction > wet["max_junction_temperature"]
+    assert result.summary["max_junction_temperature"] > wet["max_junction_temperature"]
 
 
 def test_subcooled_void_follows_levy_and_zivi(steam):
     changes = {"flow.inlet_subcooling": 40, "channel.length": 1.0, "channel.inclination": 0}
+    changes["models.void_fraction"] = "zivi_1964"
     plain = simulate(steam.updated(changes))
     result = simulate(steam.updated(changes | {"models.true_quality": "levy_1967"}))
     end = result.to_frame().iloc[-1]

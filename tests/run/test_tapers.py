@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from tubesim import InputError, load_case, load_example, simulate, sweep
+from tubesim import InputError, evaluate, load_case, load_example, simulate, sweep
 
 WATER = {"fluid": "Water", "models": {"single_phase": "developed"}}
 COLD = {"mass_flow": 5e-4, "inlet_pressure": 2e5, "inlet_temperature": 293.15}
@@ -107,12 +107,14 @@ def test_a_profile_shapes_the_flux_on_the_wall_of_a_cone(microtube):
     assert result.summary["heat_rate"] == pytest.approx(20)
 
 
-def test_the_critical_heat_flux_is_that_of_the_section_halfway(microtube):
-    case = microtube.updated({"flow.mass_flow": 3e-4, "heating.heat_flux": 1e4})
-    halfway = simulate(case.updated({"channel.diameter": 1.3e-3})).summary
-    tapered = simulate(case.updated(CONE)).summary
-    for name in ("critical_heat_flux", "chf_ratio"):
-        assert tapered[name] == pytest.approx(halfway[name], rel=2e-3)
+def test_the_critical_heat_flux_is_that_of_the_outlets_section_with_the_same_heat(microtube):
+    case = microtube.updated({"flow.mass_flow": 3e-4, "heating.heat_flux": 1e4} | CONE)
+    summary, outlet = simulate(case).summary, CONE["channel.outlet_diameter"]
+    tube = {"diameter": outlet, "length": summary["heat_rate"] / (1e4 * math.pi * outlet)}
+    inlet = {"pressure": summary["outlet_pressure"], "inlet_enthalpy": summary["inlet_enthalpy"]}
+    expected = evaluate("chf", fluid="R134a", mass_flow=3e-4, **inlet, **tube)
+    assert summary["critical_heat_flux"] == pytest.approx(expected, rel=1e-4)
+    assert summary["chf_ratio"] == pytest.approx(expected / 1e4, rel=1e-4)
 
 
 def test_a_widening_plate_takes_its_power_and_loses_less_pressure():

@@ -54,7 +54,9 @@ def test_a_tighter_tolerance_takes_more_steps_and_meets_itself(microtube):
 
 def test_a_drop_that_nearly_cancels_in_downflow_still_meets_the_tolerance(microtube):
     case = microtube.updated({"channel.diameter": 4e-3, "channel.inclination": -90})
-    case = case.updated({"channel.length": 1.0, "heating.heat_flux": 2.7e4})
+    case = case.updated(
+        {"channel.length": 1.0, "heating.heat_flux": 2.7e4, "models.preset": "none"}
+    )
     fine = simulate(case.updated({"solver.cells": 20_000})).summary
     assert abs(fine["pressure_drop"]) < 0.2 * fine["friction_pressure_drop"]
     chosen = simulate(case.updated(CHOSEN)).summary

@@ -44,7 +44,7 @@ def test_chf_is_the_models_at_the_outlet_pressure(microtube):
     summary = simulate(microtube).summary
     inlet = {"pressure": summary["outlet_pressure"], "inlet_enthalpy": summary["inlet_enthalpy"]}
     tube = {"diameter": 1.1e-3, "length": 0.3, "mass_flux": 300}
-    expected = tubesim.evaluate("chf", "katto_ohno_1984", fluid="R134a", **inlet, **tube)
+    expected = tubesim.evaluate("chf", fluid="R134a", **inlet, **tube)
     assert summary["critical_heat_flux"] == pytest.approx(expected)
     assert summary["chf_ratio"] == pytest.approx(expected / 40e3)
 

@@ -39,7 +39,9 @@ def test_each_row_is_the_run_of_the_case_with_that_model():
 
 
 def test_models_in_range_come_first_and_the_others_say_what_is_out():
-    table = tubesim.compare(TUBE, models=FEW).to_frame()
+    table = tubesim.compare(
+        tubesim.load_case(TUBE).updated({"models.preset": "none"}), models=FEW
+    ).to_frame()
     assert list(table["model"]) == ["kim_mudawar_2013", "cooper_1984", "lazarek_black_1982"]
     assert list(table["in_range"]) == [True, True, False]
     assert list(table["chosen"]) == [True, False, False]

@@ -21,7 +21,7 @@ def test_the_band_of_h_reaches_down_to_cooper_for_a_heavy_coolant_in_a_narrow_ch
     case = tubesim.load_case(CASE).updated(
         {
             "fluid": "FC-72",
-            "models.preset": None,
+            "models.preset": "none",
             "channel.diameter": "0.4 mm",
             "channel.length": "12 mm",
             "flow.inlet_saturation_temperature": "60 C",
@@ -42,3 +42,16 @@ def test_a_calibrated_model_keeps_its_own_scatter():
     sources = tubesim.uncertainty(case, samples=16).sources
     assert "other models" in sources["friction_model"]
     assert "other models" not in sources["boiling_model"]
+
+
+def test_the_probability_of_dryout_counts_the_disagreement_of_its_models():
+    """Mahmoud and Karayiannis (2013) saw this tube stay wet; its nominal run dries at 0.545."""
+    case = {
+        "fluid": "R134a",
+        "channel": {"diameter": "0.52 mm", "length": "100 mm", "inclination": 90},
+        "flow": {"mass_flux": 300, "outlet_pressure": "6 bar", "inlet_subcooling": 5},
+        "heating": {"heat_flux": 58e3},
+    }
+    both, own = (tubesim.uncertainty(case, disagreement=flag) for flag in (True, False))
+    assert all("other models" in both.sources[f"{kind}_model"] for kind in ("dryout", "chf"))
+    assert 0.5 < both.dryout_probability < 0.95 < own.dryout_probability

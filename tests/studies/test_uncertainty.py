@@ -151,9 +151,9 @@ def test_a_case_whose_samples_all_choke_has_no_solution(cli, tmp_path):
     assert ran.status == 1 and "None of the 16 samples finished" in ran.out
 
 
-def test_the_chf_model_is_never_blamed_for_a_wall_temperature():
-    ranking = tubesim.uncertainty(TUBE, samples=16).ranking
-    assert ranking.at["chf_model", "max_wall_temperature"] == 0
+def test_the_chf_models_factor_dries_the_wall_and_moves_the_ratio():
+    ranking = tubesim.uncertainty(TUBE, samples=256).ranking
+    assert ranking.at["chf_model", "max_wall_temperature"] > 0.1
     assert ranking.at["chf_model", "chf_ratio"] > 0.8
 
 

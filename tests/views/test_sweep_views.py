@@ -59,15 +59,3 @@ def test_what_cannot_be_drawn_is_refused():
         plot_sweep(frame[frame[Q] == 1e4], "mean_h")
     with pytest.raises(InputError, match="needs a grid"):
         plot_sweep(sweep(TUBE, table=pd.DataFrame({G: [300, 400, 500], Q: [1e4, 2e4, 3e4]})))
-
-
-def test_a_figure_marks_where_the_preset_changes_a_model():
-    case = tubesim.load_case(Path(__file__).parents[2] / "examples" / "chiller_tube.toml")
-    bores = {"channel.diameter": [4e-3, 5e-3, 7e-3, 8e-3]}
-    curves = tubesim.plot_sweep(tubesim.sweep(case, bores), "mean_htc")
-    assert list(curves.axes[0].lines[-1].get_xdata()) == pytest.approx([6, 6])
-    grid = tubesim.plot_sweep(tubesim.sweep(case, bores | {"channel.length": [0.8, 1]}), "mean_htc")
-    for figure in (curves, grid):
-        assert [text.get_text() for text in figure.legends[0].texts] == [
-            "The preset changes a model"
-        ]

@@ -33,6 +33,7 @@ class Sample:
     # The extras, each of one kind of model: see `kinds`.
     single_phase_gradient: float
     entrance_loss: float
+    entrance_weight: float
     onset_margin: float
     boiling_resistance: float
     condensation_resistance: float
@@ -62,23 +63,25 @@ def callback_of(model: Model) -> Callback:
 
 @cache
 def _built_in(model: Model) -> Callback:
-    flags = joined_flags(model.kind, model.ingredients) if model.ingredients else None
-    beside = _beside(model)
-    full_loop = _loop_of(model.function, beside, flags or flags_within(model.valid), model.kind)
+    beside, kind = _beside(model), model.kind
+    flags = (
+        joined_flags(kind, model.ingredients) if model.ingredients else flags_within(model.valid)
+    )
     if model.shortcut is None:
-        return Callback(full_loop, block_dtype(Sample), COMPILE_SECONDS)
+        loop = _loop_of(model.function, beside, flags, kind)
+        return Callback(loop, block_dtype(Sample), COMPILE_SECONDS)
     holds, function, weighted = model.shortcut
-    flags = joined_flags(model.kind, model.ingredients[:weighted])
-    quick_loop = _loop_of(function, beside, flags, model.kind)
+    quick_loop = _loop_of(function, beside, joined_flags(kind, model.ingredients[:weighted]), kind)
+    full_loop = _loop_of(model.function, beside, flags, kind, holds)
 
     def by_quickest_loop(block: Sample, count: int, a: float, b: float, c: float) -> None:
         others = 0
         for i in range(count):
             others += where(holds(gather(Point, lane(block, i), (a, b, c))), 0, 1)
+        if others < count:
+            quick_loop(block, count, a, b, c)
         if others:
             full_loop(block, count, a, b, c)
-        else:
-            quick_loop(block, count, a, b, c)
 
     return Callback(by_quickest_loop, block_dtype(Sample), 2 * COMPILE_SECONDS)
 
@@ -95,6 +98,8 @@ def _plug_in(model: Model, content: str) -> Callback:
 
 def _beside(model: Model) -> tuple[tuple[str, Correlation], ...]:
     """What is computed beside a model's value: each function, with its field of `Sample`."""
+    if model.kind == "single_phase":
+        return tuple(({"entrance_weight": _nothing} | dict(model.extras)).items())
     if model.kind not in _WITH_SWITCHES:
         return tuple(model.extras.items())
     switches = (*model.switches, _nothing, _nothing)
@@ -108,20 +113,33 @@ def over_block_of(function: Correlation) -> Callback:
     return Callback(loop, block_dtype(Sample), COMPILE_SECONDS)
 
 
+def _never(p: Point) -> bool:
+    return False
+
+
 def _loop_of(
-    function: Correlation, beside: tuple[tuple[str, Correlation], ...], flags: Flags, kind: str
+    function: Correlation,
+    beside: tuple[tuple[str, Correlation], ...],
+    flags: Flags,
+    kind: str,
+    is_done: Callable[[Point], bool] = _never,
 ) -> Callable[..., None]:
-    """The function as a loop over a block, which sets `value`, `flags` and the fields `beside`."""
+    """The function as a loop over a block, which sets `value`, `flags` and the fields `beside`.
+
+    A lane that `is_done` keeps its value, so that its rounding does not depend on its neighbours.
+    """
     judged = _at_critical_flux if kind == "chf" else _as_given
-    (field, extra), (other_field, other_extra) = (*beside, ("", _nothing), ("", _nothing))[:2]
+    padded = (*beside, *[("", _nothing)] * 3)
+    (first, first_of), (second, second_of), (third, third_of) = padded[:3]
 
     def over_block(block: Sample, count: int, a: float, b: float, c: float) -> None:
         for i in range(count):
             sample = lane(block, i)
             p = gather(Point, sample, (a, b, c))
-            sample.value = function(p)
-            set_field(sample, field, extra(p))
-            set_field(sample, other_field, other_extra(p))
+            sample.value = where(is_done(p), sample.value, function(p))
+            set_field(sample, first, first_of(p))
+            set_field(sample, second, second_of(p))
+            set_field(sample, third, third_of(p))
             sample.flags = flags(judged(p, sample.value))
 
     return over_block

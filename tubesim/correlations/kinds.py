@@ -21,7 +21,8 @@ chf = Kind("chf", "critical_heat_flux", "katto_ohno_1984")
 regime_map = Kind("regime_map", "flow_regime", "barnea_1987")
 
 # From the bulk properties. Its extras are `single_phase_gradient`, the developed friction gradient,
-# and `entrance_loss`, the K (of G²/2ρ) that the entrance has added up to `entrance_length`.
+# and `entrance_loss`, the K (of G²/2ρ) that the entrance has added up to `entrance_length`. What
+# that K gains along a step counts by `entrance_weight`, which is 1 unless the model gives it.
 single_phase = Kind("single_phase", "htc", "developing")
 
 # The wall superheat at which this heat flux starts to nucleate.

@@ -4,7 +4,7 @@ import inspect
 import math
 from dataclasses import dataclass
 
-from tubesim.correlations.catalogue import Model, find_kind, kinds
+from tubesim.correlations.catalogue import RECOMMENDED, Model, find_kind, kinds
 from tubesim.correlations.microfin import MICROFIN_DEFAULTS, MICROFIN_REASON, microfin_choice
 from tubesim.correlations.ranges import Span
 from tubesim.quantities.units import show
@@ -143,4 +143,5 @@ def span_text(name: str, span: Span) -> str:
 
 def ranges_text(info: ModelInfo) -> str:
     spans = (f"{name} {span_text(name, span)}" for name, span in info.ranges.items())
-    return "; ".join(spans) or "none stated"
+    is_joined = info.id == RECOMMENDED and info.built_in
+    return "; ".join(spans) or ("those of its published models" if is_joined else "none stated")

@@ -25,6 +25,7 @@ _FIELDS_OF_NEED = {
     "heat_flux": {"heat_flux"},
     "wall_superheat": {"wall_superheat", "wall_pressure_rise"},
     "wall_prandtl": {"wall_prandtl"},
+    "film": {"rho_film", "mu_film", "k_film", "cp_film"},
     "length": {"length", "position"},
     "cooling_flux": set(),
 }

@@ -42,6 +42,7 @@ KEYS: dict[str, Key] = {
     **{name: positive("", name) for name in (*PROPERTIES, *FROM_OTHER_MODELS, "wall_superheat")},
     **{name: Number("", name, low=0) for name in ("subcooling", "superheat", "onset_superheat")},
     **{name: Number("", name) for name in ("quality", "heat_flux")},
+    "wall_pressure_rise": positive("p_sat(T_wall) - p.", "wall_pressure_rise"),
     "inlet_quality": Number("", "inlet_quality", high=1),  # negative when subcooled
     "position": distance("From the start of heating."),
     "isothermal": Flag("The wall's temperature is given, rather than its flux."),
@@ -70,6 +71,8 @@ def read_conditions(given: Mapping[str, Any], cryogenic: bool = False) -> dict[s
     for group in ALTERNATIVES:
         if len(both := [name for name in group if name in given]) > 1:
             raise InputError(f"{listed(both, 'and')} fix the same thing. Keep one.")
+    if "wall_pressure_rise" in given and "wall_superheat" not in given:
+        raise InputError("wall_pressure_rise needs the wall_superheat at which it holds.")
     reading = Reading(cryogenic=cryogenic)
     conditions = {
         name: read_condition(name, KEYS[name], value, reading) for name, value in given.items()

@@ -78,9 +78,11 @@ def evaluate(
         - for CHF, `inlet_subcooling`, `inlet_temperature`, `inlet_quality` or `inlet_enthalpy`;
         - for one phase, `subcooling`, `superheat` or `temperature`, and `position`.
 
-        Properties such as `rho_l` and `sigma` replace the fluid's own. A model of the outside,
-        such as one of `louvered_htc`, takes the secondary stream's `fluid` and `temperature`, the
-        keys of its flow and of its annulus or fins, and a round tube's `outer_diameter`.
+        Properties such as `rho_l` and `sigma` replace the fluid's own. If they are another fluid's,
+        a model such as Chen's also needs `wall_pressure_rise`, p_sat(T_wall) - p. A model of the
+        outside, such as one of `louvered_htc`, takes the secondary stream's `fluid` and
+        `temperature`, the keys of its flow and of its annulus or fins, and a round tube's
+        `outer_diameter`.
 
     Returns
     -------

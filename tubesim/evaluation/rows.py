@@ -15,6 +15,7 @@ from tubesim.correlations.point import Point
 from tubesim.correlations.ranges import OUTSIDE, Ranges
 from tubesim.correlations.snapshot import names_in
 from tubesim.evaluation.states import States
+from tubesim.evaluation.wall_properties import scaled_tables
 from tubesim.numerics.dependencies import dependencies_of
 from tubesim.quantities.errors import InputError
 from tubesim.solver.points import apply_model
@@ -120,13 +121,31 @@ def _called(
         samples["wall_superheat"][blank] = model.usual_superheat
     else:
         flux[blank] = 1.0
-    apply_model(model, setting, states.fluid.table, samples, mixture)
+    if states.wall_scales is None or not _reads_the_wall(model):
+        apply_model(model, setting, states.fluid.table, samples, mixture)
+    else:
+        for places, table in scaled_tables(states.fluid.table, states.wall_scales[rows]):
+            apply_model(model, setting, table, alike := samples.take(places), mixture)
+            samples[places] = alike
     samples["flags"][blank] &= ~_FLUX_BITS
     flux[blank] = samples["wall_superheat"][blank] = math.nan
     return samples
 
 
+def _reads_the_wall(model: Model) -> bool:
+    at_the_wall = {"wall_pressure_rise", "wall_prandtl"}
+    return model.kind == "boiling" and bool(_fields_read(model) & at_the_wall)
+
+
 def _refusals(model: Model, states: States, setting: Setting) -> Iterator[Problem]:
+    if states.wall_scales is not None and "wall_pressure_rise" in _fields_read(model):
+        need = (
+            f'The {model.kind} model "{model.id}" needs wall_pressure_rise, p_sat(T_wall) - p, '
+            f"beside wall_superheat: the given properties are not those of {states.fluid.label}, "
+            "so its saturation curve does not hold."
+        )
+        unknown = np.isnan(states.wall_scales["pressure"])
+        yield Problem(unknown, "wall_pressure_rise", lambda _: need)
     every_row = np.ones(len(states.samples), bool)
     if model.microfin and not states.is_finned:
         text = "is for micro-fin tubes. Give fins, fin_height, helix_angle and apex_angle."

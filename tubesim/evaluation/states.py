@@ -23,6 +23,7 @@ from tubesim.evaluation.conditions import (
     TEMPERATURE_KEYS,
     shape_of,
 )
+from tubesim.evaluation.wall_properties import wall_scales
 from tubesim.fluids import lookup, saturated
 from tubesim.fluids.fluid import Fluid
 from tubesim.fluids.table import LIQUID, VAPOUR, PropertyTable
@@ -44,6 +45,7 @@ class States(NamedTuple):
     samples: np.ndarray  # a flat array of the fields of `Point`, with NaN for what was not given
     problems: list[Problem]  # rows that no model can use
     is_finned: bool
+    wall_scales: np.ndarray | None = None  # `wall_properties.SCALES`, if any property was given
 
 
 def states_from(fluid: Fluid, conditions: Mapping[str, Any]) -> States:
@@ -69,7 +71,11 @@ def states_from(fluid: Fluid, conditions: Mapping[str, Any]) -> States:
         samples["entrance_length"] = samples["position"]
         problems += _set_bulk(fluid, samples, columns)
         problems += _set_inlet(fluid, samples, columns)
-        problems += _set_properties(samples, columns)
+        scales = None
+        if columns.keys() & {*PROPERTIES, "wall_pressure_rise"}:
+            own, bubble = samples.copy(), _saturation(fluid, samples, "t_bubble")
+            problems += _set_properties(samples, columns)
+            scales = wall_scales(fluid.table, own, samples, bubble, columns)
 
         channel = _channel(conditions.get("shape"), columns, len(samples))
         problems += _channel_problems(channel)
@@ -78,7 +84,8 @@ def states_from(fluid: Fluid, conditions: Mapping[str, Any]) -> States:
             samples[name] = getattr(section, name)
         if "mass_flow" in columns:
             samples["mass_flux"] = columns["mass_flow"] / (section.area * channel.count)
-    return States(fluid, samples, [p for p in problems if p.mask.any()], channel.fins is not None)
+    problems = [problem for problem in problems if problem.mask.any()]
+    return States(fluid, samples, problems, channel.fins is not None, scales)
 
 
 def _out_of_bounds(name: str, column: np.ndarray) -> Problem:

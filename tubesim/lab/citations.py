@@ -69,7 +69,8 @@ def cite(case: CaseLike | None = None, models: Iterable[str] = ()) -> str:
     >>> "10.1115/1.3687113" in tubesim.cite(models=["void_fraction=zivi_1964"])
     True
     """
-    chosen = list(map(_named_model, [models] if isinstance(models, str) else models))
+    named = map(_named_model, [models] if isinstance(models, str) else models)
+    chosen = [each for model in named for each in _published(model)]
     cited: list[tuple[str, Entry]] = []
     if case is not None:
         loaded = load_case(case)
@@ -105,7 +106,16 @@ def _models_used(result: Result, branched: bool) -> Iterator[Model]:
             if is_divided and kind != "condensation":  # the profile is that of one way through
                 used = True
             if used:
-                yield find_model(kind, name)
+                yield from _published(find_model(kind, name), result)
+
+
+def _published(model: Model, result: Result | None = None) -> list[Model]:
+    """A model itself; for a joined one, those within it, or those that carry weight in a run."""
+    if not model.ingredients:
+        return [model]
+    every = [ingredient.id for ingredient in model.ingredients]
+    ids = result.published_models.get(model.kind, ()) if result else every
+    return [find_model(model.kind, id) for id in ids]
 
 
 def _tables_of_models(owner: Mapping[str, Any]) -> Iterator[Mapping[str, Any]]:

@@ -95,6 +95,7 @@ _define(
     dew_temperature inlet_dew_temperature outlet_dew_temperature
     outer_wall_temperature base_temperature junction_temperature secondary_temperature
     secondary_outlet_temperature ambient_temperature critical_temperature""",
+    t_crit="Critical temperature",
     wall_temperature="Inner wall temperature",
     max_wall_temperature="Highest inner wall temperature",
     max_outer_wall_temperature="Highest outer wall temperature",
@@ -152,6 +153,7 @@ _define(
     "conductivity",
     conductance="Conductance per length",
     k="Conductivity",
+    k_film="Conductivity of the vapour film",
     k_l="Liquid conductivity",
     k_v="Vapour conductivity",
 )
@@ -164,12 +166,27 @@ _define(
     "kJ/(kg K)",
     "specific_heat",
     cp="Specific heat",
+    cp_film="Specific heat of the vapour film",
     cp_l="Liquid specific heat",
     cp_v="Vapour specific heat",
 )
-_define("kg/m3", "kg/m³", "density", rho="Density", rho_l="Liquid density", rho_v="Vapour density")
 _define(
-    "Pa s", "µPa·s", "viscosity", mu="Viscosity", mu_l="Liquid viscosity", mu_v="Vapour viscosity"
+    "kg/m3",
+    "kg/m³",
+    "density",
+    rho="Density",
+    rho_film="Density of the vapour film",
+    rho_l="Liquid density",
+    rho_v="Vapour density",
+)
+_define(
+    "Pa s",
+    "µPa·s",
+    "viscosity",
+    mu="Viscosity",
+    mu_film="Viscosity of the vapour film",
+    mu_l="Liquid viscosity",
+    mu_v="Vapour viscosity",
 )
 _define("N/m", "mN/m", "surface_tension", sigma="Surface tension")
 _define("1/K", "1/K", "", beta_l="Liquid expansion coefficient")

@@ -60,7 +60,9 @@ class Builder:
             is_listed = part.place != line.place or (not line.name and isinstance(part, Section))
             node.address = part.place.address(part.name) if is_listed else None
             nodes.append(node)
-        join_heated_lengths([n.component for n in nodes if isinstance(n.component, Channel)])
+        join_heated_lengths(
+            [each for n in nodes if n.section and not n.groups for _, _, each in n.channels()]
+        )
         return _in_series(line.name, line.place.key(), nodes)
 
     def _block(self, block: Block) -> Node:
@@ -172,9 +174,9 @@ class Builder:
         self, upstream: Section, before: Node, section: Section, node: Node, adjoining: bool
     ) -> list[Node]:
         """The change of area between two sections, if there is one and no plenum replaces it."""
-        first, second = before.component, node.component
-        if adjoining and isinstance(first, Channel) and isinstance(second, Channel):
-            carry_over(upstream, first, section, second)
+        for first, second in zip(_open_ended(before, -1), _open_ended(node, 0), strict=False):
+            if adjoining:
+                carry_over(upstream, first, section, second)
         plenums = (
             upstream.heat_sink and upstream.heat_sink.outlet_plenum_area,
             section.heat_sink and section.heat_sink.inlet_plenum_area,
@@ -211,6 +213,14 @@ class Builder:
             terms["inlet_area"] *= groups.channel_share
             terms["outlet_area"] *= groups.channel_share
         return Node(name, Loss(self.fluid.table, terms), path)
+
+
+def _open_ended(node: Node, end: int) -> list[Channel]:
+    """A section's channel, if no plenum, restriction or division of the flow lies at this end."""
+    part = node.component
+    if node.section and isinstance(part, Series):
+        part = part.children[end]
+    return [part] if isinstance(part, Channel) else []
 
 
 def _in_series(name: str, path: str, nodes: list[Node]) -> Node:

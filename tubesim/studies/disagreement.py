@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.correlations.catalogue import Model, find_model
+from tubesim.correlations.chf.any_inlet import LONGEST
 from tubesim.run.profile import points_at
 from tubesim.run.solution import Solution
 from tubesim.solver.march import records
+from tubesim.solver.network.channel import Channel
 from tubesim.solver.points import apply_model
 
 # General models that differ in their form and in their data. Where a kind has only one model for
@@ -22,14 +24,18 @@ _PANELS = {
         "kim_mudawar_2012",
         "zhang_hibiki_mishima_2010",
     ),
+    "dryout": ("kim_mudawar_2013", "del_col_2007", "cheng_2008", "mastrullo_2012"),
+    "chf": ("katto_ohno_1984", "shah_1987", "zhang_2006", "ong_thome_2011"),
 }
 _MICROFIN_PANELS = {"boiling": ("cavallini_1999", "wu_2013", "hamilton_2008")}
 _NOTES = {
     "boiling": records.BOILED,
     "condensation": records.CONDENSED,
     "friction": records.TWO_PHASE,
+    "dryout": records.BOILED | records.PAST_DRYOUT,
 }
 _QUALITIES = (0.01, 0.99)  # nearer the dome's edges some models have no value
+_DRYOUT_QUALITIES = (0.1, 1.0)  # the fits leave 0 to 1, and a factor needs a positive value
 _HOLDS_CHOSEN = 1.645  # the chosen model stays within the central 90 % of the factor
 
 
@@ -67,16 +73,34 @@ def ratios_in_run(solution: Solution, model: Model) -> dict[str, float]:
             continue
         setting, mixture = node.models.setting, node.models.by_kind.get("mixture")
         for lane in np.flatnonzero(solution.is_shown(channel)):
-            run = channel.runs[lane]
-            stations = channel.stations[lane, : run["stations"]]
-            lengths = np.diff(stations["z"], prepend=0.0)
-            used = stations["notes"] & _NOTES[model.kind] != 0
-            at = stations[used]
-            quality = np.clip(at["quality"], *_QUALITIES)
-            points = points_at(channel, int(lane), at, quality)
-            for each in totals if used.any() else ():
+            points, weights = _where_used(channel, int(lane), model.kind)
+            for each in totals if len(points) else ():
                 samples = points.copy()
                 apply_model(each, setting, channel.table, samples, mixture)
-                totals[each] += float(samples["value"] @ lengths[used])
+                values = samples["value"]
+                if model.kind == "dryout":
+                    values = np.clip(values, *_DRYOUT_QUALITIES)
+                totals[each] += float(values @ weights)
     own = totals.pop(model)
     return {each.id: total / own for each, total in totals.items() if own > 0 and total > 0}
+
+
+def _where_used(channel: Channel, lane: int, kind: str) -> tuple[np.ndarray, np.ndarray]:
+    """The points of a lane at which models of this kind are compared, and the length of each.
+
+    CHF models are compared on the whole heated length, as far as they all cover it.
+    """
+    assert channel.stations is not None
+    run = channel.runs[lane]
+    stations = channel.stations[lane, : run["stations"]]
+    if kind == "chf":
+        last = stations[-1:] if run["chf_ratio"] > 0 else stations[:0]
+        points = points_at(channel, lane, last, 0.0)
+        points["length"] = np.minimum(points["length"], LONGEST * points["heated_diameter"])
+        points["inlet_quality"] = np.minimum(points["inlet_quality"], 0.0)
+        return points, np.full(len(last), run["segment_length"])
+    used = stations["notes"] & _NOTES[kind] != 0
+    quality = np.clip(stations["quality"][used], *_QUALITIES)
+    return points_at(channel, lane, stations[used], quality), np.diff(stations["z"], prepend=0.0)[
+        used
+    ]

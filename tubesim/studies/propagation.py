@@ -44,7 +44,6 @@ _EVEN_PLACES = 201
 _BANDED = """pressure quality saturation_temperature fluid_temperature heat_flux htc void_fraction
     wall_temperature outer_wall_temperature base_temperature junction_temperature dryout_quality
     secondary_temperature""".split()  # noqa: SIM905
-_OF_CHF = ("critical_heat_flux", "chf_ratio")  # all that a CHF model bears on
 _STEADY = 1e-7  # an output that moves less than this share of its size only shows rounding
 
 Profile = dict[str, np.ndarray]
@@ -76,7 +75,7 @@ def uncertainty(
         with their published mean absolute error, or an assumed 30 % if they have none. A
         tolerance on a multiplier, such as `models.htc_multiplier`, takes that factor's place.
     disagreement : bool
-        The factors of h and friction move and widen to cover a few other general models as well.
+        Those factors move and widen to cover a few other general models as well.
     samples : int, optional
         1,024 by default, or 128 with branches or a power map, which are slow.
     seed : int
@@ -166,7 +165,7 @@ def _propagated(
     }
     table.attrs["units"] = units | {name: quantity(name).unit for name in names}
     judged = done.any() and runs["dryout_margin"].notna().any()
-    dries = runs["dryout_position"].notna() | (runs["chf_ratio"] < 1)
+    dries = runs["dryout_position"].notna()
     return Uncertainty(
         nominal=base,
         sources={source.name: source.meaning for source in sources},
@@ -208,14 +207,7 @@ def _run(
     finished = parts[0][parts[0]["status"] == "ok"].filter(regex=r"^profile\.")
     profiles = finished.rename(columns=lambda name: name.partition(".")[2]).to_dict("records")
     profiles = profiles if has_bands else []
-    for source in factors:
-        for name in filter(_is_of_chf, runs) if source.model.kind == "chf" else ():
-            runs[name] *= drawn[source.name]
     return runs, profiles
-
-
-def _is_of_chf(field: str) -> bool:
-    return field.rpartition(".")[2] in _OF_CHF
 
 
 def _percentiles(base: Result, finished: pd.DataFrame, fields: Sequence[str]) -> pd.DataFrame:
@@ -279,7 +271,6 @@ def _ranking(
             continue
         output = ndtri((rankdata(values) - 0.5) / len(values))
         output, inputs = output - output.mean(), scores[occurs] - scores[occurs].mean(axis=0)
-        inputs *= [_is_of_chf(name) or not source.startswith("chf_model") for source in names]
         slopes = np.linalg.lstsq(inputs, output)[0]
         shares[name] = np.clip(slopes * (output @ inputs) / (output @ output), 0, 1)
     table = pd.DataFrame(shares, names)

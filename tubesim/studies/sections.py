@@ -50,6 +50,15 @@ def models_in_play(case: Case, result: Result) -> dict[Model, list[Section]]:
     return dict(sorted(found.items(), key=lambda item: order.index(item[0].kind)))
 
 
+def published_in_play(case: Case, result: Result) -> list[Model]:
+    """As `models_in_play`, with the published models that carry weight in place of a joined one."""
+    found: list[Model] = []
+    for model in models_in_play(case, result):
+        ids = result.published_models.get(model.kind, ())
+        found += [find_model(model.kind, id) for id in ids] if model.ingredients else [model]
+    return list(dict.fromkeys(found))
+
+
 def was_called(kind: str, result: Result) -> bool:
     """Whether the run called on a model of this kind anywhere."""
     return any(kind in part.called for part in result.parts.values())

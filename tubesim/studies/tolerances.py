@@ -31,7 +31,7 @@ _MULTIPLIERS = {
     "condensation": "htc_multiplier",
     "friction": "friction_multiplier",
     "dryout": "dryout_multiplier",
-    "chf": "",  # it feeds nothing back, so its factor is applied to the summary
+    "chf": "chf_multiplier",
 }
 
 
@@ -155,7 +155,7 @@ def _nominals(case: Case) -> dict[str, float]:
     for section in sections(case):
         for name in ("channel", "models"):
             found += leaves(getattr(section, name), section.place.within(name))
-    defaults = {f"models.{name}": 1.0 for name in _MULTIPLIERS.values() if name}
+    defaults = {f"models.{name}": 1.0 for name in _MULTIPLIERS.values()}
     numbers = {leaf.key: leaf.value for leaf in found if isinstance(leaf.value, float)}
     return defaults | {k: v for k, v in numbers.items() if not k.startswith("sensors.")}
 
@@ -184,9 +184,6 @@ def scatters(case: Case, base: Result, tolerances: list[Tolerance]) -> Iterator[
     for model, users in in_play.items():
         if model.kind not in _MULTIPLIERS:
             continue
-        multiplier = _MULTIPLIERS[model.kind]
-        keys = dict(free_keys(multiplier, users)) if multiplier else {}
-        if keys or not (multiplier or "chf" in taken):
-            taken.add(model.kind)
+        if keys := dict(free_keys(_MULTIPLIERS[model.kind], users)):
             alone = sum(other.kind == model.kind for other in in_play) == 1
             yield Scatter(f"{model.kind}_model" + ("" if alone else f".{model.id}"), model, keys)

@@ -27,6 +27,7 @@ _SYMBOLS = {
     "friction_gradient": "dp/dz",
     "pressure_drop": "Δp",
     "critical_heat_flux": "CHF",
+    "onset_superheat": "onset superheat",
     "dryout_quality": "dryout quality",
     "void_fraction": "void fraction",
 }

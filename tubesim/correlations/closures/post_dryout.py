@@ -87,7 +87,7 @@ def cheng_2008_mist(p: Point) -> float:
 )
 def bromley_1950(p: Point) -> float:
     """A laminar film of vapour under liquid, on the Taylor wavelength. The flow plays no part."""
-    return film_boiling_htc(p, p.wall_superheat)
+    return film_boiling_htc(p, max(p.wall_superheat, 1e-30))
 
 
 def film_boiling_htc(p: Point, across_film: float) -> float:

@@ -5,7 +5,7 @@ The laws are written for f Re, which stays finite as a phase vanishes.
 
 from tubesim.correlations import groups
 from tubesim.correlations.point import Point
-from tubesim.correlations.switches import blend, ramp
+from tubesim.correlations.switches import ramp
 from tubesim.numerics.elementary import fifth_root, sqrt, where
 
 TURBULENT_FROM = 2000.0
@@ -30,7 +30,7 @@ def bridged_fanning_reynolds(p: Point, reynolds: float) -> float:
     """The three laws of `fanning_reynolds` with no step: the larger turbulent one is taken."""
     fourth_power = max(0.079**4, 0.046**4 * fifth_root(reynolds))
     turbulent = roughened(p, reynolds, fourth_power * reynolds**3)
-    return blend(p.poiseuille, turbulent, turbulent_share(reynolds))
+    return p.poiseuille + turbulent_share(reynolds) * (turbulent - p.poiseuille)
 
 
 def blasius_fanning_reynolds(p: Point, reynolds: float) -> float:

@@ -100,15 +100,19 @@ def _single_phase_gradient(p: Point) -> float:
     return bridged_gradient(p, p.mass_flux, p.mu, p.rho)
 
 
-def _entrance_loss(p: Point) -> float:
-    return laminar_entrance_loss(p) * (1 - turbulent_share(groups.bulk_reynolds(p)))
+def _laminar_share(p: Point) -> float:
+    return 1 - turbulent_share(groups.bulk_reynolds(p))
 
 
 @single_phase(
     id="recommended",
     source="Those of `developing`, bridged here",
     ingredients=(Ingredient("developing", "everywhere", "with its friction bridged at Re 2000"),),
-    extras={"single_phase_gradient": _single_phase_gradient, "entrance_loss": _entrance_loss},
+    extras={
+        "single_phase_gradient": _single_phase_gradient,
+        "entrance_loss": laminar_entrance_loss,
+        "entrance_weight": _laminar_share,
+    },
 )
 def recommended_single_phase(p: Point) -> float:
     """As `developing`, with friction that turns turbulent smoothly from Re 1500 to 2500."""

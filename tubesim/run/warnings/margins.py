@@ -37,7 +37,7 @@ def _of_dry_wall(channel: Channel) -> Iterator[Candidate]:
         return (
             "The vapour at the dry wall is hotter than its properties reach. The wall is above "
             f"{show(_hottest_vapour(channel, lane), 'temperature', 3)}; the figure given for it "
-            "takes the last known properties."
+            "is extrapolated."
         )
 
     yield noted("dryout", records.PAST_DRYOUT, dries)

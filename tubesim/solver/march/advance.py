@@ -78,6 +78,7 @@ def _keep_as_last_point(s: Lane, took: bool) -> None:
     s.old_onset_event = where(took, s.onset_event, s.old_onset_event)
     s.old_dryout_event = where(took, s.dryout_event, s.old_dryout_event)
     s.old_crisis_event = where(took, s.crisis_event, s.old_crisis_event)
+    s.old_drying_event = where(took, s.drying_event, s.old_drying_event)
     s.old_friction_event = where(took, s.friction_event, s.old_friction_event)
     s.old_other_friction_event = where(took, s.other_friction_event, s.old_other_friction_event)
     s.old_htc_event = where(took, s.htc_event, s.old_htc_event)

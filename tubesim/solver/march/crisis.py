@@ -15,7 +15,7 @@ from tubesim.solver.march.lane import Lane, Workspace
 
 DRYING_SPAN = 0.01  # of the CHF: the excess flux over which the wall warms to its dry temperature
 NEAR_CHF = 0.98  # a lane that may be above this share of its CHF is judged
-SHORTEST = 1.0  # heated diameters; any shorter, some CHF models fall to 0
+SHORTEST = 3.0  # heated diameters; any shorter, Shah's CHF and some others fall towards 0
 
 
 @stage
@@ -87,7 +87,7 @@ def keep_least_ratio(block: Lane, count: int) -> None:
 def _allow_waiting(s: Lane) -> None:
     """Set how far an evenly heated lane may go unjudged. Its CHF may fall as fast as p² does."""
     was_judged = (s.accepted & s.is_even > 0) & (s.chf_fraction > 0)
-    gain = 4 * s.slenderness * s.local_chf / s.mass_flux
+    gain = where(s.chf_fraction < NEAR_CHF, 4 * s.slenderness * s.local_chf / s.mass_flux, 0.0)
     s.safe_gain = where(was_judged, NEAR_CHF * gain / s.pressure**2, s.safe_gain)
     s.safe_pressure = where(was_judged, 1.01 * s.pressure, s.safe_pressure)
 
@@ -108,6 +108,9 @@ def dry_past_chf(block: Lane, count: int, work: Workspace) -> int:
         dries = where(is_free, is_imposed & (s.chf_fraction > 1), is_held) & (x <= 1)
         s.crisis_event = where(
             is_free & (s.chf_fraction > 0) & (x <= 1), 1 - s.chf_fraction, s.crisis_event
+        )
+        s.drying_event = where(
+            is_imposed & (s.crisis_event != 0), s.crisis_event + DRYING_SPAN, 0.0
         )
         s.is_past_chf |= where(dries, s.marching, 0)
         is_dry_already = (s.dryout_event < 0) & (x >= s.completion_quality)

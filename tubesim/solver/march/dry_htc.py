@@ -7,7 +7,7 @@ import numpy as np
 from tubesim.fluids import lookup
 from tubesim.fluids.table import PropertyTable
 from tubesim.numerics.compiler import stage
-from tubesim.numerics.elementary import clip, exp, log, where
+from tubesim.numerics.elementary import clip, exp, log, power, where
 from tubesim.numerics.lanes import lane
 from tubesim.solver.march import lane_search, model_pointers
 from tubesim.solver.march.bounds import LARGEST_HTC, LEAST_FLUX, bounded_htc
@@ -98,7 +98,7 @@ def bounded_dry_htc(s: Lane) -> float:
 
 
 def film_notes(s: Lane) -> int:
-    """The note for a film that is hotter than the table, whose last properties were taken."""
+    """The note for a film that is hotter than its table reaches."""
     return where(s.is_beyond_table > 0, FILM_BEYOND_TABLE, 0)
 
 
@@ -124,6 +124,11 @@ def _look_up_wall_prandtl(block: Lane, count: int, table: PropertyTable) -> None
 
 
 def _vapour_at(s: Lane, table: PropertyTable, superheat: float) -> lookup.Bulk:
+    """Beyond its table the vapour is taken as a dilute gas, whose μ and k go as T^0.75."""
     vapour, s.film_column = lookup.vapour_at(table, s.table_place, superheat, s.film_column)
     s.is_beyond_table = where(vapour.temperature < superheat * (1 - 1e-9), 1, 0)
-    return vapour
+    if not s.is_beyond_table:
+        return vapour
+    hotter = (s.t_sat + superheat) / (s.t_sat + vapour.temperature)
+    gain = power(hotter, 0.75)
+    return lookup.Bulk(superheat, vapour.rho / hotter, vapour.mu * gain, vapour.k * gain, vapour.cp)

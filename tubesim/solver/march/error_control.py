@@ -15,7 +15,6 @@ from tubesim.numerics.compiler import stage
 from tubesim.numerics.elementary import clip, cube_root, sqrt, where
 from tubesim.numerics.lanes import lane
 from tubesim.solver.march import events, records, step_size
-from tubesim.solver.march.crisis import DRYING_SPAN
 from tubesim.solver.march.lane import Lane
 
 FIRST_STEP, LONGEST_STEP = 1 / 48, 1 / 5  # of the length
@@ -40,8 +39,8 @@ def describe_step(block: Lane, count: int) -> None:
     """Find how the step bends away from the last one, and the events that only long steps need.
 
     The bends give `friction_correction` and `density_correction`, which make the trapezoid rule one
-    of third order. The wall can be hottest at the events: the end of laminar flow, the completion
-    of dryout, and the end of the warming that follows CHF.
+    of third order. The wall can be hottest at the events: the end of laminar flow, and the
+    completion of dryout.
     """
     for i in range(count):
         s = lane(block, i)
@@ -66,7 +65,6 @@ def describe_step(block: Lane, count: int) -> None:
         transition = s.mass_flux * s.diameter - _TRANSITION * s.mu
         drying = where(s.dryout_event < 0, s.completion_quality - x, 0.0)
         s.kink_event = where((x < 0) | (x > 1), transition, drying)
-        s.drying_event = where(s.crisis_event != 0, s.crisis_event + DRYING_SPAN, 0.0)
 
 
 @stage
@@ -162,7 +160,6 @@ def learn_from_step(block: Lane, count: int) -> None:
         )
         s.event_distance = where(took, ahead, math.inf)
         s.old_kink_event = where(took, s.kink_event, s.old_kink_event)
-        s.old_drying_event = where(took, s.drying_event, s.old_drying_event)
     for i in range(count):
         s = lane(block, i)
         took = s.accepted > 0

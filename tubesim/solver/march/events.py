@@ -16,14 +16,15 @@ def crosses_an_event(s: Lane) -> bool:
         | (s.old_onset_event * s.onset_event < 0)
         | (s.old_dryout_event * s.dryout_event < 0)
         | (s.old_crisis_event * s.crisis_event < 0)
+        | (s.old_drying_event * s.drying_event < 0)
         | (s.old_other_friction_event * s.other_friction_event < 0)
         | (s.old_htc_event * s.htc_event < 0)
     )
 
 
 def crosses_a_kink(s: Lane) -> bool:
-    """Likewise for the events of `error_control.describe_step`."""
-    return (s.old_kink_event * s.kink_event < 0) | (s.old_drying_event * s.drying_event < 0)
+    """Likewise for the event of `error_control.describe_step`."""
+    return s.old_kink_event * s.kink_event < 0
 
 
 def changes_friction_law(s: Lane) -> bool:

@@ -174,8 +174,8 @@ class Lane(Outputs, Inputs, Sample):
     other_friction_event: float
     htc_event: float
     crisis_event: float
-    kink_event: float  # these two only with a tolerance
-    drying_event: float
+    drying_event: float  # the end of the warming that follows CHF, where the wall is hottest
+    kink_event: float  # only with a tolerance
 
     # Only outside a march, in `points`
     seeks_flux: int

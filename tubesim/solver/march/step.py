@@ -99,6 +99,7 @@ def _correct_pressure(s: Lane) -> None:
     """
     before, after = s.event_fraction * s.step, (1 - s.event_fraction) * s.step
     developing = max(s.entrance_loss - s.old_entrance_loss, 0.0) * 0.5 * s.momentum_flux
+    developing *= s.entrance_weight
     s.step_friction = before * s.old_friction + after * s.friction + s.friction_correction
     restarts = (events.changes_friction_law(s) | (s.started == 0)) & (s.entrance_before + s.z > 0)
     s.step_friction += where(restarts, 0.0, developing)

@@ -37,7 +37,7 @@ def solve_wall(block: Lane, count: int, work: Workspace, critical: bool, peaks: 
         s.heat_flux = max(abs(s.applied_flux), LEAST_FLUX)
         s.max_wet_quality, s.incipience_quality, s.dryout_event = 1.0, math.nan, 0.0
         s.trial_dryout_flags = s.trial_post_dryout_flags = s.trial_notes = 0
-        s.crisis_event = s.chf_fraction = s.peak_flux = 0.0
+        s.crisis_event = s.drying_event = s.chf_fraction = s.peak_flux = 0.0
         s.local_chf_ratio, s.is_past_chf = math.inf, 0
         coupled += where(s.conductance > 0, s.marching, 0)
         finned += where(s.fin_share > 0, s.marching, 0)

@@ -20,7 +20,7 @@ from tubesim.run.solution import fluid_of
 from tubesim.studies.comparison import Comparison
 from tubesim.studies.propagation import model_intervals
 from tubesim.studies.regimes import RegimeMap
-from tubesim.studies.sections import models_in_play, was_called
+from tubesim.studies.sections import published_in_play, was_called
 from tubesim.version import __version__
 from tubesim.views import comparison as words
 from tubesim.views.figures import png_bytes
@@ -91,7 +91,7 @@ def report_contents(
         sections=[section for section in tables_of(result) if section.title != "Models"],
         inputs=[(leaf.key, _as_written(leaf)) for leaf in leaves(case) if _is_input(leaf)],
         case_file=case.to_toml(),
-        models=[(words.kind_label(m.kind), m) for m in models_in_play(case, result)],
+        models=[(words.kind_label(m.kind), m) for m in published_in_play(case, result)],
         properties=_properties(case),
         version=__version__,
     )

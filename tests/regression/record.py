@@ -1,94 +1,21 @@
-"""Record what a release offers and what it computes. Run it on that release, and on no other.
+"""Record the results of the examples and of seeded random cases, for `test_results.py`.
 
-    python tests/released/record.py FOLDER
+    python tests/regression/record.py
 
-It writes interface.json, and results.jsonl with the examples and seeded random cases. Each line of
-the second holds its own case, so the tests do not depend on how this file draws them.
+Run it after a change that is meant to move results, and say in CHANGELOG.md what moved and why.
+Each line of results.jsonl holds its own case, so the test does not depend on how they are drawn.
 """
 
-import inspect
 import json
 import math
-import re
-import sys
-from importlib import import_module
 from pathlib import Path
 
 import numpy as np
-import typer
 
 import tubesim
 
 SATURATION = {"R134a": (268, 333), "CO2": (238, 288), "Water": (355, 450), "R1233zd(E)": (303, 340)}
 OF_A_PART = ("mass_flow", "pressure_drop", "outlet_quality", "max_wall_temperature")
-
-
-def interface():
-    """The public functions, classes, commands and case keys of the package as it is."""
-    return {"python": _python_names(), "commands": _commands(), "case_keys": _case_keys()}
-
-
-def _parameters(function):
-    return [
-        [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
-        for p in inspect.signature(function).parameters.values()
-    ]
-
-
-def _python_names():
-    names = {}
-    for name in tubesim.__all__:
-        value = getattr(tubesim, name)
-        if inspect.isclass(value):
-            ours = [base for base in value.__mro__ if base.__module__.startswith("tubesim")]
-            members = {m for base in ours for m in (*vars(base), *inspect.get_annotations(base))}
-            for member in sorted(m for m in members if not m.startswith(("_", "model_"))):
-                method = inspect.getattr_static(value, member, None)
-                names[f"{name}.{member}"] = (
-                    _parameters(method) if inspect.isfunction(method) else []
-                )
-        names[name] = _parameters(value) if inspect.isfunction(value) else []
-    return names
-
-
-def _commands():
-    commands = {}
-    for name in import_module("tubesim.cli").COMMANDS:
-        app = typer.Typer(add_completion=False)
-        app.command(name)(import_module(f"tubesim.cli.{name}").command)
-        commands[name] = {
-            spelling: {"required": bool(option.required), "default": repr(option.default)}
-            for option in typer.main.get_command(app).params
-            for spelling in (*option.opts, *option.secondary_opts)
-        }
-    return commands
-
-
-def _case_keys():
-    schema = import_module("tubesim.case.reference").json_schema()
-    keys = {}
-
-    def walk(table, prefix, depth):
-        if "$ref" in table:
-            table = schema["definitions"][table["$ref"].rpartition("/")[2]]
-        for name, key in table.get("properties", {}).items():
-            keys[prefix + name] = {"default": key.get("default"), "choices": key.get("enum", [])}
-            inner = key.get("items") or key.get("additionalProperties") or key
-            if depth and isinstance(inner, dict):
-                walk(inner, f"{prefix}{name}.", depth - 1)
-
-    walk(schema, "", 4)
-    return keys
-
-
-def _documented_warning_codes():
-    page = Path(tubesim.__file__).parents[1] / "docs" / "results.md"
-    rows = page.read_text(encoding="utf-8").partition("## Warnings")[2].splitlines()
-    return {code for row in rows if row[:3] == "| `" for code in _quoted(row.split("|")[1])}
-
-
-def _quoted(text):
-    return re.findall(r"`(\w+)`", text)
 
 
 def _between(random, low, high):
@@ -236,21 +163,8 @@ def outcome(result):
     }
 
 
-def main(folder):
-    fields, codes = {"summary": set(), "profile": set(), "footprint": set()}, set()
-    with Path(folder, "results.jsonl").open("w", encoding="utf-8") as file:
-        for name, case in cases():
-            result = tubesim.simulate(case)
-            record = {"name": name, "case": case, **outcome(result)}
-            print(json.dumps(record, separators=(",", ":")), file=file)
-            codes.update(record["warnings"])
-            for part, names in fields.items():
-                names.update(getattr(result, part) or ())
-    offered = interface() | {"fields": {part: sorted(names) for part, names in fields.items()}}
-    offered["warning_codes"] = sorted(codes | _documented_warning_codes())
-    offered["models"] = sorted(f"{row.kind} {row.id}" for row in tubesim.models())
-    Path(folder, "interface.json").write_text(json.dumps(offered, indent=0) + "\n", "utf-8")
-
-
 if __name__ == "__main__":
-    main(sys.argv[1])
+    with Path(__file__).with_name("results.jsonl").open("w", encoding="utf-8") as file:
+        for name, case in cases():
+            record = {"name": name, "case": case, **outcome(tubesim.simulate(case))}
+            print(json.dumps(record, separators=(",", ":")), file=file)
