@@ -68,7 +68,8 @@ def test_any_condition_may_be_an_option_or_a_pair(cli, words):
 def test_all_of_a_kind_come_in_range_first_and_refusals_last(cli):
     lines = cli("point", "chf", *TUBE).out.splitlines()[1:]
     assert len(lines) == len(find_kind("chf").entries)
-    assert re.fullmatch(r" +katto_ohno_1984 +145\.\d kW/m² +in range", lines[0])
+    assert re.fullmatch(r" +katto_ohno_1984 +145\.\d kW/m² +in range", lines[1])
+    assert re.match(r" +recommended .* in range", lines[0])
     assert "cannot take R134a" in lines[-1]
 
 

@@ -256,8 +256,7 @@ def test_chf_of_water_in_tubes_is_predicted_from_the_inlet(
 
 
 @pytest.mark.exhaustive
-def test_muller_steinhagen_and_heck_suit_condensers_better_than_the_default(shared):
-    """The figures of docs/choosing.md."""
+def test_the_default_friction_suits_condensers_as_well_as_muller_steinhagen_and_heck(shared):
     data = measured(shared, "keniar2021_condensation_dpdz")
 
     def mean_error(model):
@@ -278,7 +277,8 @@ def test_muller_steinhagen_and_heck_suit_condensers_better_than_the_default(shar
         return np.mean(errors)
 
     assert mean_error("muller_steinhagen_heck_1986") == pytest.approx(0.13, abs=0.005)
-    assert mean_error(None) == pytest.approx(0.22, abs=0.005)
+    assert mean_error("mishima_hibiki_1996") == pytest.approx(0.22, abs=0.005)
+    assert mean_error(None) < 0.12
 
 
 @pytest.fixture

@@ -231,3 +231,12 @@ def test_the_dryout_margin_of_a_tube_that_superheats_is_the_same_wherever_it_is_
         for lengths in ([2.0], [cut, 2 - cut])
     ]
     assert margins[1] == pytest.approx(margins[0], abs=1e-4)
+
+
+def test_the_pressure_drop_is_smooth_where_a_warming_liquid_passes_re_2000_at_the_entrance():
+    flow = {"mass_flux": 1, "inlet_pressure": "5 bar", "inlet_temperature": "20 C"}
+    channel = {"diameter": "1 mm", "length": "30 mm"}
+    case = {"fluid": "Water", "channel": channel, "flow": flow, "heating": {"power": 60}}
+    mass_flux = np.linspace(1990, 2010, 201)  # the viscosity is 1.0016 mPa s
+    drop = tubesim.sweep(case, {"flow.mass_flux": mass_flux})["pressure_drop"].to_numpy()
+    assert np.abs(np.diff(drop, 2)).max() < 1e-5 * drop[0]

@@ -49,7 +49,7 @@ def simulate(case: CaseLike) -> Result:
     >>> import tubesim
     >>> result = tubesim.simulate(tubesim.load_example("microtube"))
     >>> result.status, round(result.summary["pressure_drop"], -2)  # Pa
-    ('ok', 7700.0)
+    ('ok', 7800.0)
     """
     checked = load_case(case)
     try:

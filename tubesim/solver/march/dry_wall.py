@@ -30,7 +30,7 @@ def find_incipience(block: Lane, count: int, work: Workspace) -> int:
         s.dryout_event = where(heated, incipience - x, 0.0)
         s.trial_dryout_flags = where(boiling & (x <= incipience + 0.01), s.flags, 0)
         s.trial_notes = where(boiling & (incipience != raw), DRYOUT_CLIPPED, 0)
-        dry += where(boiling & (x > incipience), s.marching, 0)
+        dry += where(boiling & (x > incipience) & (s.stays_wet == 0), s.marching, 0)
     return dry
 
 
@@ -47,7 +47,8 @@ def dry_out(block: Lane, count: int, work: Workspace) -> None:
         x = s.equilibrium_quality
         s.completion_quality = min(max(s.value, s.max_wet_quality + bounds.LEAST_DRYOUT_SPAN), 1.0)
         s.quality = bounds.flowing_quality(max(x, s.completion_quality))
-        s.needs_model = where((x > s.max_wet_quality) & (x <= 1), s.marching, 0)
+        dries = (x > s.max_wet_quality) & (x <= 1) & (s.stays_wet == 0)
+        s.needs_model = where(dries, s.marching, 0)
     find_dry_htc(block, count, work, work.mist_search, ROUGH)
     for i in range(count):
         s = lane(block, i)

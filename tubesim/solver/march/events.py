@@ -12,7 +12,8 @@ _INSIDE = 1e-13  # a quality of exactly 0 or 1 is in the dome
 def crosses_an_event(s: Lane) -> bool:
     """Whether any event lies between the last point and the trial point."""
     return (
-        changes_friction_law(s)
+        _crosses_the_dome(s)
+        | (s.old_friction_event * s.friction_event < 0)
         | (s.old_onset_event * s.onset_event < 0)
         | (s.old_dryout_event * s.dryout_event < 0)
         | (s.old_crisis_event * s.crisis_event < 0)
@@ -25,11 +26,6 @@ def crosses_an_event(s: Lane) -> bool:
 def crosses_a_kink(s: Lane) -> bool:
     """Likewise for the event of `error_control.describe_step`."""
     return s.old_kink_event * s.kink_event < 0
-
-
-def changes_friction_law(s: Lane) -> bool:
-    """Whether the step crosses the dome's edge, or the change from laminar to turbulent flow."""
-    return _crosses_the_dome(s) | (s.old_friction_event * s.friction_event < 0)
 
 
 def _crosses_the_dome(s: Lane) -> bool:

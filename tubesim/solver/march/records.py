@@ -89,6 +89,7 @@ class Inputs:
     holds_dry_patch: int  # the flux is iterated on, and CHF dries the wall only in this stretch:
     dry_from: float
     dry_to: float
+    stays_wet: int  # its h does not fall past the quality of dryout either
 
     # The wall law; conductances and resistances refer to the heated inner area.
     mean_applied_flux: float

@@ -101,7 +101,8 @@ def _correct_pressure(s: Lane) -> None:
     developing = max(s.entrance_loss - s.old_entrance_loss, 0.0) * 0.5 * s.momentum_flux
     developing *= s.entrance_weight
     s.step_friction = before * s.old_friction + after * s.friction + s.friction_correction
-    restarts = (events.changes_friction_law(s) | (s.started == 0)) & (s.entrance_before + s.z > 0)
+    # Where K sets in downstream of the entrance, what it had reached by then was never lost.
+    restarts = ((s.old_entrance_loss == 0) | (s.started == 0)) & (s.entrance_before + s.z > 0)
     s.step_friction += where(restarts, 0.0, developing)
     s.step_charge = before * s.old_density + after * s.density + s.density_correction
     weight = GRAVITY * s.sin_inclination * s.step_charge

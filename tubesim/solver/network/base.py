@@ -17,8 +17,8 @@ from tubesim.solver.network.footprint import Footprint, Surface, SurfaceGrid, co
 MOST_COUPLED_LANES = 256  # the coupling between a heat sink's flows is a full matrix
 LONG_MODES = 6  # along one pass, that are solved directly; conduction alone nearly fixes the rest
 MOST_DIRECT_MODES = 512
-STEP_TOLERANCE = 0.03  # of Newton's step, which the next iteration corrects anyway
-MOST_SWEEPS = 16
+STEP_TOLERANCE = 0.02  # of Newton's step, which the next iteration corrects anyway
+MOST_SWEEPS = 30
 
 
 class BaseShape(NamedTuple):
@@ -242,7 +242,9 @@ class Base(Body):
             step += length * move[0]
             left, error = left - length * move[1], error - length * move[2]
         # Of what is left, the fluid takes its share: in the even mode, all of it.
-        return self._synthesise(step + (1 - spreading * diagonal) * left, rows)
+        rest = self._synthesise((1 - spreading * diagonal) * left, rows)
+        rest = _kept_off_dry_walls(rest, fluid.conductance, self.area[rows])
+        return self._synthesise(step, rows) + rest
 
     def correct_outer_side(self) -> None:
         """Set the heated face's temperatures. Under dies, a station has its group's hottest."""
@@ -294,6 +296,17 @@ class Base(Body):
         channel.stations["outer_wall_temperature"] = base
         channel.stations["junction_temperature"] = junction
         return {"max_outer_temperature": highest[0], "max_junction_temperature": highest[1]}
+
+
+def _kept_off_dry_walls(flux: np.ndarray, conductance: np.ndarray, area: np.ndarray) -> np.ndarray:
+    """The same heat, moved from the nodes that it would warm most to those that are well cooled."""
+
+    def mean(values: np.ndarray) -> np.ndarray:
+        return _dot(values, area) / area.sum((1, 2), keepdims=True)
+
+    cooling = conductance / mean(conductance)
+    kept = np.minimum(cooling, 1.0) * flux
+    return kept + cooling * mean(flux - kept)
 
 
 def _dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -128,7 +128,7 @@ class Body:
         usual = (outer - self._resistance_beyond(channel, lanes) + 1e-12) / (1 + leak)
         size = 1e-3 * np.abs(flux).mean(1, keepdims=True) + 1e-2
         ripple = size * (-1.0) ** np.arange(flux.shape[1])
-        by_flux = np.fmin(np.fmax(warming(flux + ripple) / ripple, 0.15 * usual), 50 * usual)
+        by_flux = np.fmin(np.fmax(warming(flux + ripple) / ripple, 0.15 * usual), 1000 * usual)
         keep(self.by_flux, by_flux)
         keep(self.by_heat, np.clip(warming(flux, ENTHALPY_STEP) / ENTHALPY_STEP, 0.0, 0.05) / flow)
         if self.lanes > 1:

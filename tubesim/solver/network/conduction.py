@@ -16,10 +16,12 @@ from tubesim.solver.network.solid import Solid
 TOLERANCE = 1e-4  # K: the largest change of temperature that a further step would make
 ACCEPTABLE = 0.05  # K, where a node lies on a model's jump or on the dip after the onset of boiling
 PATIENCE = 25  # iterations before `ACCEPTABLE` will do
-LARGEST_STEP = 0.5  # of the flux
+LARGEST_STEP = 1.0  # of the flux
 HISTORY = 5  # steps that Anderson's method remembers
 MOST_DRIFT = 0.15  # of a flow, before the Jacobian is probed again
 HARMLESS = 0.5  # K: an error that hardly moves the pressure drop of a lone channel
+FAR = 20.0  # K: an error from which the slopes are probed anew in every iteration
+ROUGHLY = 0.1  # of the flux: a step so short that it shows which walls are past CHF
 MOST_WAITS = 6  # steps in the flux alone, between two in the flows
 
 
@@ -61,7 +63,7 @@ class Conduction:
         expected = self.error[runs] + np.where(self.waits[runs], 0, self.disturbance[runs])
         worse = error > 1.2 * expected
         self.damping[runs] = np.clip(self.damping[runs] * np.where(worse, 0.6, 1.2), 0.1, 1.0)
-        self.stale[runs] = worse | failed | ((error > 0.5) & (iteration % 2 == 1))
+        self.stale[runs] = worse | failed | (error > (HARMLESS if iteration % 2 else FAR))
         self.error[runs] = error
         return ~failed & (error <= (TOLERANCE if iteration < PATIENCE else ACCEPTABLE))
 
@@ -78,7 +80,8 @@ class Conduction:
         return largest
 
     def is_roughly_balanced(self, runs: np.ndarray) -> np.ndarray:
-        return ~self.failed[runs] & (self.error[runs] <= HARMLESS)
+        is_short = (np.abs(self.newton[runs]) < ROUGHLY * _scale(self.flux[runs])).all(1)
+        return ~self.failed[runs] & (is_short | (self.error[runs] <= HARMLESS))
 
     def start_again(self, runs: np.ndarray) -> None:
         """Forget the slopes and the progress of these runs, whose walls have changed."""
@@ -158,13 +161,17 @@ class Conduction:
             move -= damping * (weights @ changes)[:, 0]
             move -= (weights @ (flux[:, None] - self.past_fluxes[rows]))[:, 0]
 
-        scale = np.abs(flux) + 0.25 * np.abs(flux).mean(1, keepdims=True)
-        scale += np.abs(step).mean(1, keepdims=True)
+        scale = _scale(flux) + np.abs(step).mean(1, keepdims=True)
         largest = (np.abs(move) / (scale + 1e-30)).max(1, initial=1e-30, keepdims=True)
         self.past_fluxes[runs, count % HISTORY], self.past_steps[runs, count % HISTORY] = flux, step
         self.remembered[runs] += 1
         self.last_sound[runs] = flux
         self.flux[runs] = flux + np.minimum(1.0, LARGEST_STEP / largest) * move
+
+
+def _scale(flux: np.ndarray) -> np.ndarray:
+    """What a change in each node's flux is measured against."""
+    return np.abs(flux) + 0.25 * np.abs(flux).mean(1, keepdims=True)
 
 
 def _largest(values: np.ndarray) -> np.ndarray:

@@ -2,8 +2,9 @@
 
 Such a channel is marched under an imposed flux, for which a wall could be wet or dry. It is first
 solved wet, as after a start from cold, and that solution gives its CHF ratio. The wall then dries
-wherever the flux is past CHF. It sheds heat onto its neighbours, which may pass CHF in turn, so the
-patch grows until no wet wall is left above its CHF. It never shrinks.
+past the quality of dryout, and wherever the flux is past CHF. It sheds heat onto its neighbours,
+which may pass CHF in turn, so the patch grows until no wet wall is left above its CHF. It never
+shrinks.
 
 A burnout in subcooled liquid runs away until the solid melts. There, and where no steady state is
 found with the patch, the wall dries under the flux that it carried wet. That leaves out the
@@ -17,7 +18,7 @@ from tubesim.solver.march.loop import march
 from tubesim.solver.network.channel import Channel
 from tubesim.solver.network.component import Component
 
-MOST_DRY_ITERATIONS = 150
+MOST_DRY_ITERATIONS = 200
 _MARGINS = ["chf_ratio", "critical_heat_flux", "chf_flags", "dryout_margin"]
 _OF_THE_WALL = [
     *(name for name in records.OUTPUTS.split() if name.endswith(("_flags", "_temperature"))),
@@ -32,10 +33,11 @@ class DryPatches:
     def __init__(self, root: Component) -> None:
         self.channels = [c for c in root.walk() if isinstance(c, Channel) and _can_dry(c)]
         self.wet = [np.zeros(len(each), records.RUN[_MARGINS]) for each in self.channels]
-        self.has_patch = np.zeros(len(root), bool)
-        self.keeps_wet_flux = np.zeros(len(root), bool)
+        self.was_solved_wet, self.has_patch, self.keeps_wet_flux = np.zeros((3, len(root)), bool)
         self.iterations = np.zeros(len(root), int)  # since the first patch
         self.can_keep_wet_flux = not any(each.exchanges for each in self.channels)
+        for channel in self.channels:
+            channel.runs["stays_wet"] = channel.conducts
 
     def _lanes(self, channel: Channel, runs: np.ndarray) -> np.ndarray:
         width = len(channel) // len(self.has_patch)
@@ -43,19 +45,29 @@ class DryPatches:
 
     def spread(self, runs: np.ndarray) -> np.ndarray:
         """Dry what the last passage of these runs left past CHF. Returns the runs that had any."""
-        still_wet = runs[~self.has_patch[runs]]
-        for channel, wet in zip(self.channels, self.wet, strict=True):
-            lanes = self._lanes(channel, still_wet)
-            wet[lanes] = channel.runs[_MARGINS][lanes]
-            if self.can_keep_wet_flux and len(lanes):
-                burnt = _burns_out_subcooled(channel, lanes).reshape(len(still_wet), -1)
-                self.keeps_wet_flux[still_wet] |= burnt.any(1)
-        free, dried = ~self.keeps_wet_flux[runs], np.zeros(len(runs), bool)
+        is_wet, dried = ~self.was_solved_wet[runs], np.zeros(len(runs), bool)
+        if is_wet.any():
+            dried[is_wet] = self._keep_wet_margins(runs[is_wet])
+        free = ~self.keeps_wet_flux[runs]
+        dried &= free
         for channel in self.channels if free.any() else ():
             grows = _widen_patch(channel, self._lanes(channel, runs[free]))
             dried[free] |= grows.reshape(np.count_nonzero(free), -1).any(1)
         self.has_patch[runs] |= dried
         return dried
+
+    def _keep_wet_margins(self, runs: np.ndarray) -> np.ndarray:
+        """Note the wet solution, and let its walls dry out. Returns the runs in which any will."""
+        self.was_solved_wet[runs], dries_out = True, np.zeros(len(runs), bool)
+        for channel, wet in zip(self.channels, self.wet, strict=True):
+            lanes = self._lanes(channel, runs)
+            wet[lanes], channel.runs["stays_wet"][lanes] = channel.runs[_MARGINS][lanes], 0
+            if channel.conducts:
+                dries_out |= (wet["dryout_margin"][lanes] < 0).reshape(len(runs), -1).any(1)
+            if self.can_keep_wet_flux:
+                burnt = _burns_out_subcooled(channel, lanes).reshape(len(runs), -1)
+                self.keeps_wet_flux[runs] |= burnt.any(1)
+        return dries_out
 
     def give_up(self, runs: np.ndarray, is_stuck: np.ndarray) -> np.ndarray:
         """Count an iteration, and wet again the runs that find no steady state. Returns those."""
@@ -66,6 +78,7 @@ class DryPatches:
         for channel in self.channels if wetted.any() else ():
             lanes = self._lanes(channel, runs[wetted])
             channel.runs["dry_from"][lanes], channel.runs["dry_to"][lanes] = np.inf, -np.inf
+            channel.runs["stays_wet"][lanes] = 1
         return wetted
 
     def finish(self) -> None:
@@ -83,10 +96,11 @@ class DryPatches:
 
 def _dry_under_wet_flux(channel: Channel, lanes: np.ndarray) -> None:
     """March these lanes once more, as if their flux were imposed. The flow stays as it is."""
-    lanes = lanes[channel.entered[lanes] & (channel.runs["chf_ratio"][lanes] < 1)]
+    dries = (channel.runs["chf_ratio"] < 1) | (channel.runs["dryout_margin"] < 0)
+    lanes = lanes[channel.entered[lanes] & dries[lanes]]
     assert channel.stations is not None
     runs, wet = channel.runs.copy(), channel.stations["outer_wall_temperature"].copy()
-    runs["holds_dry_patch"] = 0
+    runs["holds_dry_patch"] = runs["stays_wet"] = 0
     table, models = channel.table, channel.models
     march(runs, lanes, table, models, channel.profile, channel.stations, tapers=channel.tapers)
     channel.unspread_rise = channel.stations["outer_wall_temperature"] - wet
@@ -101,8 +115,8 @@ def _burns_out_subcooled(channel: Channel, lanes: np.ndarray) -> np.ndarray:
 
 
 def _can_dry(channel: Channel) -> bool:
-    has_models = channel.models["address"][[model_pointers.CHF, model_pointers.DRYOUT]].all()
-    return bool(has_models and channel.runs["holds_dry_patch"].any())
+    has_model = channel.models["address"][model_pointers.DRYOUT]
+    return bool(has_model and channel.runs["holds_dry_patch"].any())
 
 
 def _widen_patch(channel: Channel, lanes: np.ndarray) -> np.ndarray:

@@ -29,7 +29,7 @@ from tubesim.solver.network.outlet_pressure import TOLERANCE, Approach, meet_out
 from tubesim.solver.network.parallel import Parallel, worst_ending
 from tubesim.solver.network.solid import Solid, conducting_lines
 
-MOST_ITERATIONS = 300
+MOST_ITERATIONS = 400
 # Trials that end early, before that ending is taken for the answer. While flows are still moving by
 # more than `AT_REST` they may yet get clear, and are given more.
 MOST_FAILURES, MOST_FAILURES_WITH_SHARES = 12, 60
