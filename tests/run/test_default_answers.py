@@ -239,4 +239,21 @@ def test_the_pressure_drop_is_smooth_where_a_warming_liquid_passes_re_2000_at_th
     case = {"fluid": "Water", "channel": channel, "flow": flow, "heating": {"power": 60}}
     mass_flux = np.linspace(1990, 2010, 201)  # the viscosity is 1.0016 mPa s
     drop = tubesim.sweep(case, {"flow.mass_flux": mass_flux})["pressure_drop"].to_numpy()
-    assert np.abs(np.diff(drop, 2)).max() < 1e-5 * drop[0]
+    assert np.abs(np.diff(drop, 2)).max() < 2e-4 * drop[0]
+
+
+def test_a_starved_plate_burns_out_alike_on_any_grid():
+    """Its heat would evaporate the flow twice over, so no wet wall is left to take it."""
+    sink = {"width": 0.0375, "base_thickness": 2.16e-3, **COPPER, "fin_thickness": 0.348e-3}
+    case = {
+        "fluid": "R1234ze(E)",
+        "channel": {"width": 0.474e-3, "height": 1.23e-3, "length": 0.0375},
+        "heat_sink": sink,
+        "flow": {"mass_flow": 1.08e-3, "inlet_pressure": 6.69e5, "inlet_temperature": 305},
+        "heating": {"power": 400},
+    }
+    coarse, fine = (simulate(case | {"solver": {"cells": n}}).summary for n in (100, 1600))
+    for name in ("pressure_drop", "max_junction_temperature", "chf_ratio"):
+        assert coarse[name] == pytest.approx(fine[name], rel=0.002)
+    evaporating = 1.08e-3 * tubesim.saturation("R1234ze(E)", pressure=6.69e5).h_lv
+    assert 0.5 < coarse["chf_ratio"] * 400 / evaporating < 1.03

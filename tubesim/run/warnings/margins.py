@@ -53,10 +53,10 @@ def _of_dry_wall(channel: Channel) -> Iterator[Candidate]:
     yield noted("dryout_at_chf", records.CHF_CAME_FIRST, fixed(saturated), records.BURNT_OUT)
     yield noted("subcooled_burnout", records.BURNT_OUT, fixed(subcooled))
     text = (
-        "The dry wall is given the flux that it carried wet, since no steady state holds once it "
-        "sheds that heat through the solid. Its temperature is an upper estimate."
+        "The dry patch comes to rest nowhere, so the channel is taken as dry from end to end. "
+        "Its temperature is an upper estimate."
     )
-    yield noted("unsettled_burnout", records.DRIED_UNDER_WET_FLUX, fixed(text))
+    yield noted("unsettled_burnout", records.DRIED_THROUGHOUT, fixed(text))
     yield noted("wall_beyond_properties", records.FILM_BEYOND_TABLE, beyond_table)
     text = (
         "The wall is wet, as after a start from cold. Once dry it would stay in film boiling, and "

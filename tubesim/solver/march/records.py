@@ -12,7 +12,7 @@ BOILED, CONDENSED, TWO_PHASE, SINGLE_PHASE, CHF_BEYOND_EVAPORATION = 32, 64, 128
 PAST_CHF, CHF_CAME_FIRST, BURNT_OUT = 1024, 2048, 4096
 # A wet wall could also stay in film boiling; a dry wall's vapour is hotter than its table reaches.
 FILM_BOILING_POSSIBLE, FILM_BEYOND_TABLE = 8192, 16384
-DRIED_UNDER_WET_FLUX = 32768  # see `network.dry_patches`
+DRIED_THROUGHOUT = 32768  # see `network.dry_patches`
 
 # The kinds of model whose range the march checks. Each has a field KIND_flags.
 CHECKED_KINDS = (
@@ -89,7 +89,7 @@ class Inputs:
     holds_dry_patch: int  # the flux is iterated on, and CHF dries the wall only in this stretch:
     dry_from: float
     dry_to: float
-    stays_wet: int  # its h does not fall past the quality of dryout either
+    stays_wet: int  # nor does dryout, or even the end of the liquid: see `network.dry_patches`
 
     # The wall law; conductances and resistances refer to the heated inner area.
     mean_applied_flux: float

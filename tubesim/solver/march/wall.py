@@ -16,7 +16,7 @@ from tubesim.solver.march import (
 from tubesim.solver.march.bounds import LEAST_FLUX
 from tubesim.solver.march.dry_wall import dry_out, find_incipience
 from tubesim.solver.march.lane import Lane, Workspace
-from tubesim.solver.march.wet_wall import blended_htc, find_wet_htc
+from tubesim.solver.march.wet_wall import blended_htc, find_wet_htc, is_held_wet
 
 
 @stage
@@ -30,6 +30,7 @@ def solve_wall(block: Lane, count: int, work: Workspace, critical: bool, peaks: 
     coupled = finned = heated = 0
     for i in range(count):
         s = lane(block, i)
+        s.fluid_temperature += where(is_held_wet(s), min(s.subcooling, 0.0), 0.0)
         outside = wall_law.outside_temperature(s, s.trial_secondary)
         s.driving_difference = outside - s.fluid_temperature
         drive = wall_law.driving_flux(s)

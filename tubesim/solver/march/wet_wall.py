@@ -27,7 +27,7 @@ def find_wet_htc(block: Lane, count: int, work: Workspace) -> None:
         s.trial_boiling_onset_flags = s.trial_subcooled_boiling_flags = 0
         s.onset_event = s.htc_event = 0.0
         s.quality = bounds.boiling_quality(min(x, s.max_wet_quality))
-        s.needs_model = where(x <= 1, s.marching & s.is_heated, 0)
+        s.needs_model = where((x <= 1) | is_held_wet(s), s.marching & s.is_heated, 0)
         boiling += s.needs_model
         subcooled += where(x < bounds.ONSET_SPAN, s.needs_model, 0)
         condensing += where(x >= 0, s.marching & ~s.is_heated, 0)
@@ -44,7 +44,13 @@ def find_wet_htc(block: Lane, count: int, work: Workspace) -> None:
 def blended_htc(s: Lane, htc: float) -> float:
     """A two-phase h, brought to the single phase at the edge of the dome that lies ahead."""
     x = s.equilibrium_quality
-    return bounds.leaving_the_dome(htc, s.single_phase_htc, where(s.is_heated > 0, 1 - x, x))
+    to_the_edge = where(s.is_heated > 0, where(is_held_wet(s), 1.0, 1 - x), x)
+    return bounds.leaving_the_dome(htc, s.single_phase_htc, to_the_edge)
+
+
+def is_held_wet(s: Lane) -> bool:
+    """Whether the wall is taken to boil at any quality, with the fluid at saturation."""
+    return (s.stays_wet > 0) & (s.inlet_quality < 1)
 
 
 def _keep_saturated(s: Lane, used: int) -> int:

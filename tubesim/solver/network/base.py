@@ -252,8 +252,7 @@ class Base(Body):
         assert stations is not None
         # What an ambient or a secondary stream gives goes straight through the base.
         outside = (stations["heat_flux"] - channel.profile.relative).reshape(self.area.shape)
-        unspread = np.broadcast_to(channel.unspread_rise, stations.shape).reshape(self.area.shape)
-        face = self._filtered(self.temperatures(np.arange(self.runs)) - unspread) + unspread
+        face = self._filtered(self.temperatures(np.arange(self.runs)))
         face += outside * self._of_runs("wall_resistance")
         ended = (channel.outlet.ending.reshape(self.runs, -1) > 0).any(1).repeat(self.lanes)
         as_marched = {

@@ -20,7 +20,6 @@ class Channel(Component):
 
     per_lane = ("runs", "count")
     tapers = STRAIGHT  # see `march`
-    unspread_rise: Any = 0.0  # K at each station, of a wall that was dried under its wet flux
 
     def __init__(
         self,

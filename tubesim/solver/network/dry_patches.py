@@ -1,30 +1,25 @@
 """The dry patch of each channel whose flux is iterated on: by conduction, or by an exchange.
 
 Such a channel is marched under an imposed flux, for which a wall could be wet or dry. It is first
-solved wet, as after a start from cold, and that solution gives its CHF ratio. The wall then dries
-past the quality of dryout, and wherever the flux is past CHF. It sheds heat onto its neighbours,
-which may pass CHF in turn, so the patch grows until no wet wall is left above its CHF. It never
-shrinks.
+solved wet, as after a start from cold, and that solution gives its CHF ratio. A conducting wall is
+even held wet past the end of the liquid: the ratio is the factor on all heat at which the crisis
+starts, and until then no dry wall sheds heat onto a wet one.
 
-A burnout in subcooled liquid runs away until the solid melts. There, and where no steady state is
-found with the patch, the wall dries under the flux that it carried wet. That leaves out the
-conduction away from the patch, and so errs on the hot side.
+The wall then dries past the quality of dryout, and wherever the flux is past CHF. It sheds heat
+onto its neighbours, which may pass CHF in turn, so the patch grows until no wet wall is left above
+its CHF. It never shrinks. Where it comes to rest nowhere, its whole channel is taken as dry.
 """
 
 import numpy as np
 
 from tubesim.solver.march import model_pointers, records
+from tubesim.solver.march.bounds import EDGE_SPAN
 from tubesim.solver.march.loop import march
 from tubesim.solver.network.channel import Channel
 from tubesim.solver.network.component import Component
 
 MOST_DRY_ITERATIONS = 200
 _MARGINS = ["chf_ratio", "critical_heat_flux", "chf_flags", "dryout_margin"]
-_OF_THE_WALL = [
-    *(name for name in records.OUTPUTS.split() if name.endswith(("_flags", "_temperature"))),
-    *("notes", "dryout_position", "quality_at_dryout"),
-    *("htc_integral", "saturated_length", "wall_htc_integral"),
-]
 
 
 class DryPatches:
@@ -33,9 +28,8 @@ class DryPatches:
     def __init__(self, root: Component) -> None:
         self.channels = [c for c in root.walk() if isinstance(c, Channel) and _can_dry(c)]
         self.wet = [np.zeros(len(each), records.RUN[_MARGINS]) for each in self.channels]
-        self.was_solved_wet, self.has_patch, self.keeps_wet_flux = np.zeros((3, len(root)), bool)
+        self.was_solved_wet, self.has_patch, self.has_given_up = np.zeros((3, len(root)), bool)
         self.iterations = np.zeros(len(root), int)  # since the first patch
-        self.can_keep_wet_flux = not any(each.exchanges for each in self.channels)
         for channel in self.channels:
             channel.runs["stays_wet"] = channel.conducts
 
@@ -48,11 +42,13 @@ class DryPatches:
         is_wet, dried = ~self.was_solved_wet[runs], np.zeros(len(runs), bool)
         if is_wet.any():
             dried[is_wet] = self._keep_wet_margins(runs[is_wet])
-        free = ~self.keeps_wet_flux[runs]
-        dried &= free
-        for channel in self.channels if free.any() else ():
-            grows = _widen_patch(channel, self._lanes(channel, runs[free]))
-            dried[free] |= grows.reshape(np.count_nonzero(free), -1).any(1)
+        for channel in self.channels:
+            lanes = self._lanes(channel, runs)
+            grows = _widen_patch(channel, lanes)
+            dried |= grows.reshape(len(runs), -1).any(1)
+            if self.has_given_up[runs].any():
+                is_lost = self.has_given_up[runs].repeat(len(lanes) // len(runs))
+                _dry_throughout(channel, lanes[grows & is_lost])
         self.has_patch[runs] |= dried
         return dried
 
@@ -63,60 +59,46 @@ class DryPatches:
             lanes = self._lanes(channel, runs)
             wet[lanes], channel.runs["stays_wet"][lanes] = channel.runs[_MARGINS][lanes], 0
             if channel.conducts:
-                dries_out |= (wet["dryout_margin"][lanes] < 0).reshape(len(runs), -1).any(1)
-            if self.can_keep_wet_flux:
-                burnt = _burns_out_subcooled(channel, lanes).reshape(len(runs), -1)
-                self.keeps_wet_flux[runs] |= burnt.any(1)
+                dries_out |= (wet["dryout_margin"][lanes] < EDGE_SPAN).reshape(len(runs), -1).any(1)
         return dries_out
 
     def give_up(self, runs: np.ndarray, is_stuck: np.ndarray) -> np.ndarray:
-        """Count an iteration, and wet again the runs that find no steady state. Returns those."""
+        """Count an iteration, and return the runs whose patches have now failed to come to rest.
+
+        Their conducting channels that have begun to dry are dry throughout from here on.
+        """
         self.iterations[runs] += self.has_patch[runs]
-        is_stuck = is_stuck | (self.iterations[runs] > MOST_DRY_ITERATIONS)
-        wetted = self.has_patch[runs] & is_stuck & self.can_keep_wet_flux
-        self.has_patch[runs[wetted]], self.keeps_wet_flux[runs[wetted]] = False, True
-        for channel in self.channels if wetted.any() else ():
-            lanes = self._lanes(channel, runs[wetted])
-            channel.runs["dry_from"][lanes], channel.runs["dry_to"][lanes] = np.inf, -np.inf
-            channel.runs["stays_wet"][lanes] = 1
-        return wetted
+        is_lost = is_stuck | (self.iterations[runs] > MOST_DRY_ITERATIONS)
+        is_lost &= self.has_patch[runs] & ~self.has_given_up[runs]
+        self.has_given_up[runs[is_lost]] = True
+        for channel, wet in zip(self.channels, self.wet, strict=True):
+            lanes = self._lanes(channel, runs[is_lost])
+            has_begun = np.isfinite(channel.runs["dry_from"]) | (wet["dryout_margin"] < 0)
+            _dry_throughout(channel, lanes[has_begun[lanes]])
+        return is_lost
 
     def finish(self) -> None:
-        """Give each run the margins of its wet wall, and dry those that keep that wall's flux."""
+        """Give each run the margins of its wet wall. One that ended early is held wet no longer."""
         for channel, wet in zip(self.channels, self.wet, strict=True):
             runs, dried = channel.runs, self._lanes(channel, np.flatnonzero(self.has_patch))
             margin = np.minimum(runs["dryout_margin"][dried], wet["dryout_margin"][dried])
             runs[_MARGINS][dried] = wet[dried]
             runs["dryout_margin"][dried] = margin
-            if self.keeps_wet_flux.any():
-                _dry_under_wet_flux(
-                    channel, self._lanes(channel, np.flatnonzero(self.keeps_wet_flux))
-                )
-
-
-def _dry_under_wet_flux(channel: Channel, lanes: np.ndarray) -> None:
-    """March these lanes once more, as if their flux were imposed. The flow stays as it is."""
-    dries = (channel.runs["chf_ratio"] < 1) | (channel.runs["dryout_margin"] < 0)
-    lanes = lanes[channel.entered[lanes] & dries[lanes]]
-    assert channel.stations is not None
-    runs, wet = channel.runs.copy(), channel.stations["outer_wall_temperature"].copy()
-    runs["holds_dry_patch"] = runs["stays_wet"] = 0
-    table, models = channel.table, channel.models
-    march(runs, lanes, table, models, channel.profile, channel.stations, tapers=channel.tapers)
-    channel.unspread_rise = channel.stations["outer_wall_temperature"] - wet
-    runs["notes"] |= records.DRIED_UNDER_WET_FLUX
-    channel.runs[_OF_THE_WALL][lanes] = runs[_OF_THE_WALL][lanes]
-
-
-def _burns_out_subcooled(channel: Channel, lanes: np.ndarray) -> np.ndarray:
-    assert channel.stations is not None
-    past = channel.stations["chf_fraction"][lanes] > 1
-    return np.any(past & (channel.stations["quality"][lanes] < 0), axis=1)
+            runs["notes"][runs["dry_to"] == np.inf] |= records.DRIED_THROUGHOUT
+            if len(held := np.flatnonzero(channel.entered & (runs["stays_wet"] > 0))):
+                runs["stays_wet"] = 0
+                known = channel.table, channel.models, channel.profile, channel.stations
+                march(runs, held, *known, tapers=channel.tapers)
 
 
 def _can_dry(channel: Channel) -> bool:
     has_model = channel.models["address"][model_pointers.DRYOUT]
     return bool(has_model and channel.runs["holds_dry_patch"].any())
+
+
+def _dry_throughout(channel: Channel, lanes: np.ndarray) -> None:
+    if channel.conducts:
+        channel.runs["dry_from"][lanes], channel.runs["dry_to"][lanes] = 0.0, np.inf
 
 
 def _widen_patch(channel: Channel, lanes: np.ndarray) -> np.ndarray:

@@ -245,9 +245,9 @@ def _move_dry_patches(
         changed[ready] = patches.spread(runs[ready])
     if conduction and patches.has_patch[runs].any():
         conduction.keep_flux(runs[changed & ~had_patch])
-        wetted = patches.give_up(runs, ~settled & (is_stuck | (failures[runs] >= MOST_FAILURES)))
-        conduction.return_to_kept_flux(runs[wetted])
-        failures[runs[wetted]], changed = 0, changed | wetted
+        restarted = patches.give_up(runs, ~settled & (is_stuck | (failures[runs] >= MOST_FAILURES)))
+        conduction.return_to_kept_flux(runs[restarted])
+        failures[runs[restarted]], changed = 0, changed | restarted
         conduction.start_again(runs[changed])
     return changed
 
