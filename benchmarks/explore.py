@@ -2,7 +2,7 @@
 
     python benchmarks/explore.py
 
-A change is timed over HTTP, from the request to the parsed answer, without the browser's drawing.
+A change is timed over HTTP, from the edit to the parsed results, without the browser's drawing.
 """
 
 import json
@@ -19,31 +19,36 @@ from timing import duration, repeated, seconds_a_run
 
 import tubesim
 from tubesim.explore.server import LOOPBACK, Start, create_app, listening
+from tubesim.explore.slots import address_of
 
 TARGET = 100  # loop runs, for the README's case
-CHANGES = {
-    "microtube": ("heating.heat_flux", ["38", "40", "42"]),
-    "cold_plate": ("flow.mass_flow", ["11", "12", "13"]),
-    "cold_plate_hot_spot": ("flow.mass_flow", ["8.5", "9", "9.5"]),
-    "server": ("flow.mass_flow", ["75", "80", "85"]),
+CHANGES = {  # the key, and the value that the drag starts from
+    "microtube": ("heating.heat_flux", 38.0),
+    "cold_plate": ("flow.mass_flow", 11.0),
+    "cold_plate_hot_spot": ("flow.mass_flow", 8.5),
+    "server": ("flow.mass_flow", 75.0),
 }
 
 
 def dragging(connection: HTTPConnection, name: str, pinned: bool) -> Callable[[], None]:
-    """Each call sends what the page does when a slider moves."""
+    """Each call sends what the page does when a slider moves: the edit, and then the run."""
 
-    def post(**request: Any) -> dict[str, Any]:
-        headers = {"Content-Type": "application/json"}
-        connection.request("POST", "/change", json.dumps(request), headers)
-        answer = json.load(connection.getresponse())
-        assert answer.get("findings"), answer
-        return answer
+    def post(path: str, **request: Any) -> dict[str, Any]:
+        connection.request("POST", path, json.dumps(request), {"Content-Type": "application/json"})
+        return json.load(connection.getresponse())
 
-    first, (key, texts) = post(start=name), CHANGES[name]
+    first, (key, start) = post("/edit", start=name), CHANGES[name]
     held = {"draft": first["draft"], "form_digest": first["form_digest"]}
-    held["pinned"] = first["draft"] if pinned else None
-    values = cycle(texts)
-    return lambda: post(typed={key: next(values)}, **held)
+    address = address_of(json.loads(first["draft"])["case"], key)
+    values = cycle(start * (1 + step / 1000) for step in range(100))  # more than it remembers
+
+    def move() -> None:
+        edit = {"action": "type", "address": address, "text": f"{next(values):.6g}"}
+        draft = post("/edit", edit=edit, **held)["draft"]
+        answer = post("/change", draft=draft, pinned=first["draft"] if pinned else None)
+        assert answer.get("findings"), answer
+
+    return move
 
 
 def main() -> None:

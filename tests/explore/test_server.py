@@ -3,6 +3,7 @@
 import http.client
 import json
 import os
+import socket
 import subprocess
 import sys
 import threading
@@ -12,7 +13,12 @@ import pytest
 
 import tubesim
 from tubesim.case.table import Subtable, TableList, keys_of
+from tubesim.explore.change import Change
+from tubesim.explore.draft import Draft, Pending
+from tubesim.explore.files import PageReader
 from tubesim.explore.server import LOOPBACK, Start, create_app, listening
+from tubesim.explore.slots import address_of
+from tubesim.explore.typed import type_into
 
 TUBE = tubesim.load_example("microtube")
 
@@ -63,7 +69,7 @@ def test_other_hosts_and_origins_are_refused(ask, headers):
 def test_only_the_pages_own_requests_and_assets_are_served(ask):
     assert ask("/case", {"start": "tube"}, {"Content-Type": "text/plain"})[0] == 415
     assert ask("/assets/page.py")[0] == ask("/assets/..%2Fpage.py")[0] == 404
-    assert ask("/change", {"typed": 3})[0] == ask("/change", [])[0] == 400
+    assert ask("/edit", {"edit": 3})[0] == ask("/change", [])[0] == 400
     for body in ({"draft": "[]"}, {"start": "other"}, {"text": "fluid ="}):
         status, found = ask("/change", body)
         assert status == 200 and "unexpectedly" not in found["failure"]
@@ -93,12 +99,19 @@ def test_no_key_reads_a_file_that_the_page_names(ask, tmp_path, monkeypatch):
 
     for name in ("builtins.open", "io.open", "os.stat"):
         monkeypatch.setattr(name, watching(getattr(sys.modules[name.split(".")[0]], name[-4:])))
-    refused = set()
+    shared = {"secondary": {"water": {"arrangement": "cross"}}}
+    refused, draft = set(), Draft.of(PageReader([]).read(TUBE.to_dict() | shared), {})
     texts = [*map(str, files), json.dumps(str(files[0])), f"{{ file = '{files[0]}' }}"]
     for text in texts:
-        typed = dict.fromkeys(set(dotted_keys(tubesim.Case)) - {"name"}, text)
-        _, found = ask("/change", {"start": "tube", "typed": typed})
-        refused |= {e["key"] for e in found["errors"] if "reads no file" in e["reason"]}
+        for key in set(dotted_keys(tubesim.Case)) - {"name"}:
+            change = Change(draft, PageReader([TUBE]))
+            type_into(change, address := address_of(draft.entries, key), text, {})
+            if "reads no file" in change.pending.get(address, Pending()).reason:
+                refused.add(key)
+    edit = {"action": "type", "address": "fluid", "text": texts[0]}
+    assert (
+        "reads no file" in ask("/edit", {"start": "tube", "edit": edit})[1]["faults"][0]["reason"]
+    )
     assert {"fluid", "heating.power_map", "heating.floorplan", "models.boiling"} <= refused
     assert touched == []
     with pytest.raises(tubesim.InputError):  # the watch does see a file being read
@@ -111,8 +124,8 @@ def test_a_plug_in_that_the_page_names_is_never_run(ask, tmp_path):
     plugin.write_text(f"open({str(trace)!r}, 'w').close()")
     entries = TUBE.to_dict() | {"models": {"plugins": [str(plugin)]}}
     text = f"{TUBE.to_toml()}\n[models]\nplugins = ['{plugin}']".replace("\n[models]\n\n", "\n")
-    draft = json.dumps({"case": entries, "units": {}})
-    for path in ("/change", "/case", "/report", "/layout"):
+    draft = json.dumps({"case": entries})
+    for path in ("/edit", "/change", "/case", "/report", "/layout"):
         for body in ({"draft": draft}, {"text": text}):
             assert "loads no plug-in" in ask(path, body)[1]["failure"]
     assert "loads no plug-in" in ask("/change", {"start": "tube", "pinned": draft})[1]["failure"]
@@ -132,6 +145,42 @@ def test_a_case_keeps_the_plug_in_that_the_command_loaded(tmp_path, own_models):
 def test_a_port_in_use_is_named(ask, cli):
     ran = cli("explore", "--no-browser", "--port", ask.port)
     assert ran.status == 2 and f"port {ask.port}: It is in use" in ran.err
+
+
+def test_on_windows_the_port_is_bound_without_reuse_of_its_address(monkeypatch):
+    """With SO_REUSEADDR, Windows binds a port on which another server is listening."""
+    app, reused, bind = create_app({"tube": Start("", TUBE)}, "tube"), [], socket.socket.bind
+
+    def watched(self, address):
+        reused.append(self.getsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR))
+        bind(self, address)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(socket.socket, "bind", watched)
+        patch.setattr(os, "name", "nt")
+        server = listening(app, 0)
+    server.close()
+    assert reused == [0]
+
+
+def test_an_edit_and_a_newer_run_are_answered_while_a_run_is_slow(ask, monkeypatch):
+    started, released = threading.Event(), threading.Event()
+
+    def simulate(case):
+        if case.name == "slow":
+            started.set()
+            assert released.wait(300)
+        return tubesim.simulate(case)
+
+    monkeypatch.setattr("tubesim.explore.answer.simulate", simulate)
+    request = {"text": TUBE.updated({"name": "slow"}).to_toml()}
+    (slow := threading.Thread(target=ask, args=["/change", request])).start()
+    assert started.wait(300)
+    edit = {"action": "type", "address": "name", "text": "quick"}
+    draft = ask("/edit", request | {"edit": edit})[1]["draft"]
+    assert ask("/change", {"draft": draft})[1]["title"] == "quick" and slow.is_alive()
+    released.set()
+    slow.join()
 
 
 def test_without_the_extra_the_command_says_what_to_install(cli, monkeypatch):

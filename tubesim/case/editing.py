@@ -15,7 +15,6 @@ from tubesim.case.schema.flow import Flow
 from tubesim.case.schema.secondary import Secondary
 from tubesim.case.spelling import unknown_key
 from tubesim.case.table import NamedTables, Subtable, Table, TableList, keys_of, rivals_of
-from tubesim.case.table import written as as_entries
 from tubesim.case.toml_file import parse_toml
 from tubesim.case.top_level import TopLevel
 from tubesim.quantities.errors import InputError, did_you_mean
@@ -55,13 +54,6 @@ def updated(
     return read(type(case), entries, reading)
 
 
-def changed_entries(case: TopLevel, changes: Mapping[str, Any]) -> dict[str, Any]:
-    """The nested mapping of the case with these dotted keys set, before any of it is read."""
-    entries = as_entries(case, with_units=False)
-    _apply(case, entries, changes)
-    return entries
-
-
 def with_columns(case: AnyCase, columns: Mapping[str, Any]) -> AnyCase:
     """An unchecked copy whose numeric keys hold these 1-D arrays of SI values. See `problems`."""
     for key in columns:
@@ -91,7 +83,7 @@ def describe_key(case: TopLevel, key: str, example: Any = None) -> KeyInfo:
 def replaces(case: TopLevel, key: str, value: Any, other: str) -> bool:
     """Whether setting `key` to this value removes the `other` key."""
     setting, rival = _address(case, key, value), _address(case, other, None)
-    gone = _replaced_by(setting.table, str(setting.steps[-1]), value)
+    gone = replaced_by(setting.table, str(setting.steps[-1]), value)
     return setting.steps[:-1] == rival.steps[:-1] and rival.steps[-1] in gone
 
 
@@ -197,7 +189,7 @@ def _displace(entries: Any, address: _Address, value: Any) -> None:
         is_key = isinstance(entries, dict) and not isinstance(declared, NamedTables)
         declared = keys_of(table).get(str(step)) if is_key else None
         if declared is not None:
-            for name in _replaced_by(table, str(step), value):
+            for name in replaced_by(table, str(step), value):
                 entries.pop(name, None)
             table = getattr(declared, "table", table)
         entries = entries[step] if isinstance(step, int) else entries.get(step)
@@ -205,7 +197,8 @@ def _displace(entries: Any, address: _Address, value: Any) -> None:
             return
 
 
-def _replaced_by(table: type[Table], name: str, value: Any) -> list[str]:
+def replaced_by(table: type[Table], name: str, value: Any) -> list[str]:
+    """The other keys of its table that go when this key is set to this value."""
     if table is Channel and name == "shape":
         foreign = FOREIGN_KEYS.get(value.strip().lower(), ()) if isinstance(value, str) else ()
         return list(foreign)

@@ -41,14 +41,22 @@ def command(
             'pip install "tubesim[explore]"'
         )
     from tubesim.case import load_case
+    from tubesim.case.toml_file import read_toml
     from tubesim.explore.server import LOOPBACK, Start, create_app, listening
     from tubesim.explore.warm_up import compile_in_background
 
     examples = example_cases()
-    starts = {name: Start(description_of(path), load_case(path)) for name, path in examples.items()}
+    starts = {
+        name: Start(description_of(path), load_case(path), read_toml(path))
+        for name, path in examples.items()
+    }
     if case and (case.is_file() or str(case) not in examples):
         first = f"{case.stem}.toml"  # which no example is called
-        starts = {first: Start("your case", case_from(case, settings, allow_plugins))} | starts
+        own = case_from(case, settings, allow_plugins)
+        # A pipe cannot be read twice, so its numbers are shown in the usual units.
+        starts = {
+            first: Start("your case", own, read_toml(case) if case.is_file() else {})
+        } | starts
     else:
         first = str(case or _FIRST_EXAMPLE)
         starts[first] = starts[first]._replace(

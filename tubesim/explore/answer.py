@@ -1,92 +1,109 @@
-"""What the page is told after a change: the form, what is wrong, or else the results."""
+"""What the page is told: at once the form of a draft, and in its own time the results."""
 
-from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
-from tubesim.case import Case, problems
+from tubesim.case import Case
 from tubesim.explore.draft import Draft
+from tubesim.explore.faults import case_error, fault_of, faults_of
 from tubesim.explore.files import PageReader
 from tubesim.explore.form import Field, Group, form_of
-from tubesim.explore.suggestions import suggestions
+from tubesim.explore.names import Names
+from tubesim.explore.sliders import stuck_sliders
 from tubesim.numerics.cache import digest
 from tubesim.quantities.errors import InputError
 from tubesim.results import Profiled, Result
 from tubesim.run.simulate import simulate
-from tubesim.views.live.page import findings_html, form_html
+from tubesim.run.solution import fluid_of
+from tubesim.views.labels import key_label, part_label
+from tubesim.views.live.page import Pinned, findings_html, form_html
+from tubesim.views.live.pinned import Input
 from tubesim.views.verdict import title
 
 
-def answer(
-    reader: PageReader,
-    draft: Draft,
-    typed: Mapping[str, str],
-    opened: Sequence[str] = (),
-    pinned: Draft | None = None,
-    form_shown: str = "",
-    part: str = "",
-) -> dict[str, Any]:
-    """Apply what was typed, and run the case if nothing is wrong with it.
+def form_answer(draft: Draft, reader: PageReader, form_shown: str = "") -> dict[str, Any]:
+    """The form with its values, and the faults that show without a run.
 
-    `opened` has the keys of empty fields that the user added. `form_shown` is the digest of the
-    form that the page has, which is sent again only when its fields change. `part` is the path of
-    the part whose profile is wanted.
+    `form_shown` is the digest of the form that the page has, which is sent only if it differs.
     """
-    refused: dict[str, InputError] = {}
-    for key, text in typed.items():
-        try:
-            draft = draft.with_typed(key, text, reader)
-        except InputError as error:
-            refused[key] = error
-    errors, result = dict(refused), None
-    if not errors:
-        try:
-            result = simulate(checked(draft.case))
-        except InputError as error:
-            errors[error.key] = error
-    form = form_of(draft, [*opened, *errors])
-    fields = {field.key: field for field in form.every_field()}
-    shown = _digest_of(form)
+    faults = faults_of(draft)
+    form = form_of(draft, [fault.address for fault in faults])
+    fields, shown = form.every_field(), _digest_of(form)
+    stuck = set() if case_error(draft.case) else stuck_sliders(draft, fields, reader)
     return {
         "draft": draft.as_text(),
         "form_digest": shown,
         "form": None if shown == form_shown else form_html(form),
-        "values": {key: _value(field, result) for key, field in fields.items()},
-        "refused": [key for key in refused if key in fields],
-        "errors": [_placed(key, error, fields, list(typed)) for key, error in errors.items()],
-        "title": title(result) if result else None,
-        "findings": _findings(draft.case, result, pinned, part) if result else None,
-        "suggestions": suggestions(draft.case, result) if result else None,
+        "values": {field.address: _value(field, draft, stuck) for field in fields},
+        "faults": [fault._asdict() for fault in faults],
     }
 
 
-def checked(case: Case) -> Case:
-    for problem in problems(case):
-        raise problem.error(0)
-    return case
+def results_answer(draft: Draft, pinned: Draft | None = None, part: str = "") -> dict[str, Any]:
+    """The results, or else the faults. The charts are those of the part with this identity."""
+    if faults := faults_of(draft):
+        return {"faults": [fault._asdict() for fault in faults]}
+    try:
+        result = run_of(draft.case)
+    except InputError as error:
+        return {"faults": [fault_of(draft, error)._asdict()]}
+    names = Names(draft.entries)
+    identities = {each.path: own for own, each in names.parts.items()}
+    beside = _pinned(pinned, draft, part) if pinned else None
+    return {
+        "faults": [],
+        "title": title(result),
+        "findings": findings_html(draft.case, result, identities, names.path(part) or "", beside),
+        "placeholders": {
+            f"models.{kind}": _model_in_use(kind, result)
+            for kind in result.models
+            if getattr(draft.case.models, kind, "") is None
+        },
+    }
 
 
-@lru_cache(maxsize=4)
-def _pinned_run(case: Case) -> tuple[Case, Result]:
-    return case, simulate(checked(case))
+def run_of(case: Case) -> Result:
+    if error := case_error(case):
+        raise error
+    return _remembered_run(case, fluid_of(case).fingerprint)
 
 
-def _findings(case: Case, result: Result, pinned: Draft | None, part: str) -> str:
-    return findings_html(case, result, _pinned_run(pinned.case) if pinned else None, part)
+@lru_cache(maxsize=8)
+def _remembered_run(case: Case, fluid: str) -> Result:
+    """The `fluid`'s fingerprint changes if its file is edited."""
+    return simulate(case)
+
+
+def _pinned(pinned: Draft, draft: Draft, part: str) -> Pinned:
+    path = Names(pinned.entries).path(part) or ""
+    return Pinned(run_of(pinned.case), path, _inputs(pinned), _inputs(draft))
+
+
+def _inputs(draft: Draft) -> dict[str, Input]:
+    """By address, so that a part that was renamed or moved is compared with itself."""
+    form, result = form_of(draft), run_of(draft.case)
+    inputs = {}
+    for field in form.every_field():
+        table, _, kind = field.key.rpartition(".")
+        if table == "models" and kind in result.models and not field.text:
+            inputs[field.address] = Input(key_label(field.key), _model_in_use(kind, result), False)
+        elif field.text and not field.key.startswith("limits."):
+            inputs[field.address] = Input(key_label(field.key), field.text)
+    for part in Names(draft.entries).of_kind("segment"):
+        inputs[part.id] = Input(f"Place in its line, {part_label(part.path)}", f"{part.index + 1}")
+    return inputs
 
 
 def _digest_of(form: Group) -> str:
-    fields = [(field.key, field.control, field.removable) for field in form.every_field()]
-    return digest(fields, [(group.key, group.title, group.removable) for group in form.walk()])
+    fields = [(f.address, f.key, f.control, f.removable) for f in form.every_field()]
+    return digest(fields, [(g.address, g.key, g.title, g.actions) for g in form.walk()])
 
 
-def _value(field: Field, result: Result | None) -> dict[str, Any]:
-    """What changes in a field from one run to the next."""
-    value: dict[str, Any] = {"text": field.text, "slider": field.slider and field.slider._asdict()}
-    table, _, kind = field.key.rpartition(".")
-    if result and table == "models" and kind in result.models and not field.text:
-        value["placeholder"] = _model_in_use(kind, result)
-    return value
+def _value(field: Field, draft: Draft, stuck: set[str]) -> dict[str, Any]:
+    """What changes in a field from one draft to the next."""
+    pending = draft.pending.get(field.address)
+    slider = field.slider._asdict() if field.slider and field.address not in stuck else None
+    return {"text": pending.text if pending else field.text, "slider": slider}
 
 
 def _model_in_use(kind: str, result: Result) -> str:
@@ -96,13 +113,3 @@ def _model_in_use(kind: str, result: Result) -> str:
         return "differs by part"
     chooser = "preset" if kind in (users or [result])[0].model_reasons else "default"
     return f"{ids.pop()} ({chooser})"
-
-
-def _placed(
-    key: str, error: InputError, fields: Mapping[str, Field], typed: list[str]
-) -> dict[str, str]:
-    """An error at its own field; or else, in full, at the field that was changed last."""
-    if key in fields:
-        return {"key": key, "reason": error.reason, "label": fields[key].label}
-    changed = next((each for each in reversed(typed) if each in fields), "")
-    return {"key": changed, "reason": str(error), "label": ""}

@@ -1,65 +1,98 @@
-"""The case as it stands in the form, which may be incomplete, and the changes typed into it."""
+"""The case as the user typed it, units included. Each step of the page's history has one."""
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
-from tubesim.case import Case, describe_key
-from tubesim.case.editing import changed_entries
-from tubesim.case.keys import Number
-from tubesim.case.leaves import leaves
-from tubesim.case.limits import Limits, number_key
-from tubesim.case.table import written
+from tubesim.case import Case
+from tubesim.case.keys import Number, Numbers, Reading, flattened
+from tubesim.case.limits import Limits
+from tubesim.case.table import NamedTables, Table, TableList, keys_of, written
+from tubesim.case.writing import _lines as toml_lines
 from tubesim.explore.files import PageReader
-from tubesim.explore.numbers import unit_shown
-from tubesim.explore.suggestions import usual_relation
-from tubesim.explore.texts import bounds_in, value_of, with_unit
+from tubesim.explore.parts import CHANNEL_ID, ID, Entries, copied, identify, parts_of, prune
 from tubesim.quantities.errors import InputError
-from tubesim.quantities.units import split
+
+
+class Pending(NamedTuple):
+    """The text in a field that the case has not taken."""
+
+    text: str = ""
+    reason: str = ""  # why it was refused; "" for a field that was added and is still empty
+    offers: tuple[tuple[str, dict[str, str]], ...] = ()  # ways to read it: a label, and answers
 
 
 @dataclass(frozen=True)
 class Draft:
-    """The page holds its draft as text and sends it with each change, so the server keeps none."""
+    """The page holds its drafts as text and sends one with each request: the server keeps none."""
 
-    case: Case  # each value has been read, but they may not fit together
-    units: Mapping[str, str] = field(default_factory=dict)  # that the user last typed, by key
+    entries: Entries  # a case file's nested mapping, with the parts' identities
+    case: Case  # read from them: each value is readable, but they may not fit together
+    pending: Mapping[str, Pending] = field(default_factory=dict)  # by address
 
-    def as_text(self) -> str:
-        return json.dumps({"case": written(self.case, with_units=False), "units": self.units})
+    @classmethod
+    def of(cls, case: Case, typed: Mapping[str, Any], earlier: "Draft | None" = None) -> "Draft":
+        """The case, with its numbers as they stand in `typed`, the mapping that it was read from.
+
+        A part at the same path as one in the `earlier` draft has that one's identity.
+        """
+        entries = written(case, with_units=True)
+        _restore_typed(entries, case, typed)
+        prune(entries)
+        before = {part.path: part.entries for part in parts_of(earlier.entries)} if earlier else {}
+        for part in parts_of(entries):
+            known = before.pop(part.path, {})
+            part.entries.update({name: known[name] for name in (ID, CHANNEL_ID) if name in known})
+        identify(entries)
+        return cls(entries, case)
 
     @classmethod
     def from_text(cls, text: str, reader: PageReader) -> "Draft":
         try:
             stored = json.loads(text)
             entries = dict(stored["case"])
-            units = {key: str(unit) for key, unit in stored["units"].items()}
+            plain = copied(entries, with_ids=False)
+            pending = {at: Pending(*each) for at, each in stored.get("pending", {}).items()}
         except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
             raise InputError("The page sent no case. Reload it.") from None
-        return cls(reader.read(entries), units)
+        return cls(entries, reader.read(plain), pending)
 
-    def with_typed(self, key: str, text: str, reader: PageReader) -> "Draft":
-        """The draft with this text in a key's field. An empty field removes the key."""
-        text, units = text.strip(), dict(self.units)
-        declared = describe_key(self.case, key).declared
-        value: Any = None
-        if text and isinstance(declared, Limits):
-            value = self._bounds(key, text)
-            units[key] = (split(value[-1].partition(" ")[2]) or ("", ""))[1] if value else ""
-        elif text:
-            value = value_of(text, declared)
-        if isinstance(declared, Number) and isinstance(value, str):
-            value = with_unit(value, self._unit_shown(key, declared))
-            units[describe_key(self.case, key, value).key] = (split(value) or ("", ""))[1]
-        return Draft(reader.read(changed_entries(self.case, {key: value})), units)
+    def as_text(self) -> str:
+        return json.dumps({"case": self.entries, "pending": self.pending})
 
-    def _bounds(self, key: str, text: str) -> list[str]:
-        name = key.removeprefix("limits.")
-        given = [limit.relation for limit in self.case.limits if limit.field == name]
-        unit = self.units.get(key) if len(given) == 1 else None
-        return bounds_in(text, (*given, usual_relation(name))[0], unit or number_key(name).unit)
+    def as_toml(self) -> str:
+        return "\n".join(toml_lines(copied(self.entries, with_ids=False), "")) + "\n"
 
-    def _unit_shown(self, key: str, declared: Number) -> str:
-        value = next((leaf.value for leaf in leaves(self.case) if leaf.key == key), None)
-        return unit_shown(declared, value, self.units.get(key) if value is not None else None)
+
+def _restore_typed(entries: Entries, table: Table, typed: Any) -> None:
+    """Put the typed form of each number in `entries`, where it reads as the table's value."""
+    if not isinstance(typed, Mapping):
+        return
+    typed = table.prepared(dict(typed))[1]
+    for name, value in table.given().items():
+        declared, own = keys_of(type(table))[name], typed.get(name)
+        if not own and own != 0:
+            continue
+        if isinstance(declared, TableList):
+            for each in zip(entries[name], value, own, strict=False):
+                _restore_typed(*each)
+        elif isinstance(declared, NamedTables):
+            for label, inner in value.items():
+                _restore_typed(entries[name][label], inner, own.get(label))
+        elif isinstance(value, Table):
+            _restore_typed(entries[name], value, own)
+        elif isinstance(declared, Limits):
+            for limited, bounds in flattened(own):
+                same = tuple(limit for limit in value if limit.field == limited)
+                if _reads_as(declared, {limited: bounds}, same):
+                    entries[name][limited] = bounds
+        elif isinstance(declared, Number | Numbers) and _reads_as(declared, own, value):
+            entries[name] = own
+
+
+def _reads_as(declared: Number | Numbers | Limits, typed: Any, value: Any) -> bool:
+    with suppress(InputError):
+        return bool(declared.read(typed, Reading()) == value)
+    return False

@@ -4,14 +4,20 @@ Every key that takes a file gets its path from `Reading.path`, so one refusal th
 """
 
 import os
-from collections.abc import Iterable, Mapping
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
+
+import tomli_w
 
 from tubesim.case import Case
 from tubesim.case.keys import Reading
 from tubesim.case.reading import read
 from tubesim.case.table import written
+from tubesim.case.toml_file import read_toml
 from tubesim.quantities.errors import InputError
 
 
@@ -54,3 +60,20 @@ class PageReader:
             allowed_plugins=self._plugins, checked=False, allowed_paths=self._paths
         )
         return read(Case, entries, reading)
+
+
+@contextmanager
+def as_file(content: bytes) -> Iterator[Path]:
+    """What the page sent, in a temporary file for the readers of files."""
+    with tempfile.TemporaryDirectory(prefix="tubesim-") as folder:
+        (file := Path(folder, "sent.txt")).write_bytes(content)
+        yield file
+
+
+def case_text(content: bytes) -> str:
+    """A case file's text, to edit. One that is not in UTF-8 is read and written out again."""
+    with suppress(UnicodeDecodeError):
+        if b"\0" not in content:
+            return content.decode("utf-8-sig")
+    with as_file(content) as file:
+        return tomli_w.dumps(read_toml(file))

@@ -1,97 +1,69 @@
-"""Adding, copying, moving and removing the entries of a case's segments, branches and dies."""
+"""Copying, moving and removing a segment, a branch, a die, a stream or a sensor."""
 
-from collections.abc import Iterator
-from itertools import count
-from typing import Any, NamedTuple
-
-from tubesim.case import Case
-from tubesim.case.editing import changed_entries
-from tubesim.case.places import TOP, Place
-from tubesim.case.table import Subtable, Table, TableList, keys_of, written
+from tubesim.case import geometry, layout_of
+from tubesim.case.layout import walk
+from tubesim.explore.change import Change
+from tubesim.explore.dies import place_die
+from tubesim.explore.new_parts import free_name, heights_are_tied
+from tubesim.explore.parts import CHANNEL_ID, ID, Part, copied, new_id
+from tubesim.explore.slots import Slot
 from tubesim.quantities.errors import InputError
 
-Entry = dict[str, Any]
-
 MOVES = {"earlier": -1, "later": 1}
-_OF_A_CHANNEL = ("channel", "wall", "heat_sink", "heating")
-_FIRST_BORE, _FIRST_LENGTH, _FIRST_POWER = 4e-3, 0.1, 100.0  # m, m and W, for the user to change
+_LEVEL = 1e-9  # m
 
 
-class _List(NamedTuple):
-    owner: Table
-    place: Place  # of the owner
-    name: str
-
-    @property
-    def entries(self) -> list[Entry]:
-        return [written(entry, with_units=False) for entry in getattr(self.owner, self.name)]
+def actions_on(part: Part) -> tuple[str, ...]:
+    """What its buttons do. A copy of a shared stream would serve nothing."""
+    if part.is_keyed_by_name:
+        return ("copy", "remove") if part.kind == "sensors" else ("remove",)
+    return ("copy", *MOVES, "remove")
 
 
-def new_entries(owner: Table, name: str) -> tuple[str, ...]:
-    """The kinds of entry that can be added to this list. A branch is made by copying one."""
-    if name == "dies":
-        return ("die",)
-    is_line = getattr(owner, "segment", ()) or (isinstance(owner, Case) and not owner.branch)
-    return ("tube", "orifice", "loss") if name == "segment" and is_line else ()
+def move(part: Part, step: int) -> None:
+    index = part.index
+    part.siblings.insert(max(index + step, 0), part.siblings.pop(index))
 
 
-def rearranged(case: Case, key: str, action: str) -> Entry:
-    """The case's mapping after an action: on an entry, or one of `new_entries` on a list."""
-    for found in _lists(case, TOP):
-        entries, list_key = found.entries, found.place.key(found.name)
-        if key == list_key and action in new_entries(found.owner, found.name):
-            return changed_entries(case, _with_new(found, action))
-        for index, entry in enumerate(entries):
-            if key != found.place.entry(found.name, index + 1, entry.get("name")).key():
-                continue
-            if action in MOVES:
-                entries.insert(max(index + MOVES[action], 0), entries.pop(index))
-            elif action == "remove":
-                del entries[index]
-            elif action == "copy":
-                name = {"name": _free_name(entry["name"], entries)} if "name" in entry else {}
-                entries.insert(index + 1, entry | name)
-            return changed_entries(case, {list_key: entries or None})
-    raise InputError("The case has no such part. Reload the page.")
+def copy(change: Change, part: Part) -> None:
+    """Put a copy with a name of its own after the part."""
+    new = Part(copied(part.entries), part.table, kind=part.kind)
+    for inner in new.walk():
+        for key in inner.entries.keys() & {ID, CHANNEL_ID}:
+            change.copies[inner.entries[key]] = own = new_id()
+            inner.entries[key] = own
+    change.shown = new.id
+    if part.is_keyed_by_name:
+        part.siblings[free_name(part.name, part.siblings)] = new.entries
+        return
+    if part.name:
+        new.entries["name"] = free_name(part.name, part.siblings)
+    part.siblings.insert(part.index + 1, new.entries)
+    if part.kind == "dies":
+        place_die(change, new.entries, part)
+    elif part.kind == "segment" and _would_upset_heights(change, part):
+        for inner in new.walk():
+            if inner.is_channel:
+                Slot(inner, ("channel", "inclination")).set("0 deg")
+        change.notices.append("The copy lies level, so that the heights still close.")
 
 
-def _lists(table: Table, place: Place) -> Iterator[_List]:
-    for name, declared in keys_of(type(table)).items():
-        value = getattr(table, name)
-        if isinstance(declared, TableList):
-            yield _List(table, place, name)
-            for number, entry in enumerate(value, 1):
-                yield from _lists(entry, place.entry(name, number, entry.name))
-        elif type(declared) is Subtable:
-            yield from _lists(value or declared.table.unchecked({}), place.within(name))
+def remove(part: Part) -> None:
+    """A branch goes with its last channel, and a block with its last branch."""
+    if part.is_keyed_by_name:
+        del part.siblings[part.name]
+        return
+    del part.siblings[part.index]
+    assert part.owner is not None
+    others = (Part(each, part.table, kind=part.kind) for each in part.siblings)
+    if part.kind in ("segment", "branch") and all(each.is_fitting for each in others):
+        if part.owner.owner is None:
+            raise InputError("It is the only channel, and a case needs one.")
+        remove(part.owner)
 
 
-def _with_new(found: _List, kind: str) -> dict[str, Any]:
-    """The changes that put a new entry at the end of the list."""
-    entries, own = found.entries, written(found.owner, with_units=False)
-    changes: dict[str, Any] = {}
-    if kind == "die":
-        new = {"power": own.get("power", _FIRST_POWER)}
-    else:
-        if not entries:  # the case's one channel becomes the first segment of a line
-            moved = {name: own[name] for name in _OF_A_CHANNEL if own.get(name)}
-            changes = dict.fromkeys(moved)
-            entries = [{"name": "plate" if "heat_sink" in moved else "channel"} | moved]
-        new = _new_segment(kind, [own, *entries])
-    entries.append({"name": _free_name(kind, entries)} | new)
-    return changes | {found.place.key(found.name): entries}
-
-
-def _new_segment(kind: str, before: list[Entry]) -> Entry:
-    """A tube of the bore before it, an orifice of half that, or a loss of one velocity head."""
-    bores = [entry.get("channel", {}).get("diameter") for entry in before]
-    bore = next(filter(None, reversed(bores)), _FIRST_BORE)
-    if kind == "tube":
-        return {"channel": {"diameter": bore, "length": _FIRST_LENGTH}}
-    return {"orifice_diameter": bore / 2} if kind == "orifice" else {"loss_coefficient": 1.0}
-
-
-def _free_name(wanted: str, entries: list[Entry]) -> str:
-    taken = {entry.get("name") for entry in entries}
-    names = (f"{wanted} {number}" if number > 1 else wanted for number in count(1))
-    return next(name for name in names if name not in taken)
+def _would_upset_heights(change: Change, segment: Part) -> bool:
+    assert segment.owner is not None
+    items = walk(layout_of(change.before.case))
+    item = next(each for each in items if each.place == segment.place)
+    return heights_are_tied(segment.owner, change) and abs(geometry.rise(item)) > _LEVEL

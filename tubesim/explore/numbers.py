@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from tubesim.case.keys import Number, Whole
 from tubesim.quantities.glossary import quantity
-from tubesim.quantities.units import fits, to_display
+from tubesim.quantities.units import split, to_display, to_si
 
 _STEPS = 200  # of a slider, roughly
 _REACH = 2.5  # times the value
@@ -23,26 +23,30 @@ class Slider(NamedTuple):
     unit: str
     sign: str = ""  # before the number of a limit
 
-    @property
-    def text(self) -> str:
-        return f"{self.sign} {self.value:.10g} {self.unit}".strip()
+
+def unit_in(typed: object) -> str:
+    """The unit of a value as it was typed; "" if it has none."""
+    return (split(typed) or ("", ""))[1] if isinstance(typed, str) else ""
 
 
-def usual_unit(declared: Number, value: object) -> str:
-    """The engineering unit, and the metre for what is long."""
-    is_long = declared.si_unit == "m" and isinstance(value, float) and value >= 1
-    return "m" if is_long else declared.unit
+def si_value(declared: Number, typed: object) -> float:
+    return to_si(typed, declared.quantity)
 
 
-def unit_shown(declared: Number, value: object, typed_unit: str | None) -> str:
-    """The unit that was typed last, if it suits the key."""
-    suits = typed_unit and fits(typed_unit, declared.quantity)
-    return typed_unit if typed_unit and suits else usual_unit(declared, value)
+def in_unit(declared: Number, value: float, unit: str, digits: int) -> str:
+    """An SI value as text in this unit."""
+    return f"{to_display(float(value), declared.quantity, unit) + 0.0:.{digits}g} {unit}".strip()
 
 
-def slider_of(declared: Number, value: float, typed_unit: str | None) -> Slider:
-    """A slider around an SI value, in round steps, within the key's bounds."""
-    unit = unit_shown(declared, value, typed_unit)
+def unit_shown(declared: Number, typed: object) -> str:
+    """The unit that was typed; or else the engineering unit, and the metre for what is long."""
+    is_long = declared.si_unit == "m" and typed is not None and si_value(declared, typed) >= 1
+    return unit_in(typed) or ("m" if is_long else declared.unit)
+
+
+def slider_of(declared: Number, typed: object) -> Slider:
+    """A slider around a value, in round steps, within the key's bounds."""
+    value, unit = si_value(declared, typed), unit_shown(declared, typed)
     least, most = declared.span
     low, high = _span(declared, min(max(value, least), most) if value else 0.0, unit)
     shown, low, high = (

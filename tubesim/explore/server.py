@@ -1,9 +1,12 @@
 """The page's server. It listens on loopback, and answers only its own page."""
 
 import errno
+import os
 import re
+import socket
 import threading
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import flask
@@ -13,13 +16,13 @@ from werkzeug.exceptions import HTTPException
 
 from tubesim.case import Case
 from tubesim.case.toml_file import parse_toml
-from tubesim.explore.answer import answer, checked
+from tubesim.explore.answer import form_answer, results_answer, run_of
 from tubesim.explore.draft import Draft
-from tubesim.explore.files import PageReader
-from tubesim.explore.lists import rearranged
+from tubesim.explore.edits import Edit, edited
+from tubesim.explore.files import PageReader, case_text
 from tubesim.numerics import payback
 from tubesim.quantities.errors import InputError
-from tubesim.run.simulate import simulate
+from tubesim.results import Result
 from tubesim.studies.comparison import report_comparisons
 from tubesim.studies.regimes import regime_maps
 from tubesim.views.live.page import PLOTLY, asset, page_html
@@ -29,6 +32,7 @@ LOOPBACK = "127.0.0.1"
 USUAL_PORT = 8642
 _OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:\d{1,5})?")  # any port, to allow a tunnel
 _LARGEST_REQUEST = 64_000_000  # bytes: a case and a pinned one, each with the largest power map
+_THREADS = 8  # more than the six connections that a browser opens, so that an edit finds one free
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
@@ -46,6 +50,7 @@ class Start(NamedTuple):
 
     description: str
     case: Case
+    typed: Mapping[str, Any] = {}  # its file's mapping, for the units in which it is written
 
 
 class _Request(BaseModel):
@@ -54,75 +59,103 @@ class _Request(BaseModel):
     start: str | None = None
     text: str | None = None
     draft: str = ""
-    typed: dict[str, str] = {}
-    opened: list[str] = []
-    pinned: str | None = None
+    edit: Edit | None = None
+    may_run: bool = False  # whether the edit may wait for a run, to give a new key its value
     form_digest: str = ""
-    part: str = ""  # the path of the part whose profile is shown
-    rearrange: tuple[str, str] | None = None  # a key and an action, for `rearranged`
+    pinned: str | None = None
+    part: str = ""  # the identity of the part whose charts are shown
+
+
+class _NeedsRunError(Exception):
+    """The edit takes a value from the run, so the page sends it again beside its queue."""
 
 
 def create_app(starts: Mapping[str, Start], first: str) -> flask.Flask:
-    """The page, which opens on the start named `first`."""
+    """The page, which opens on the start named `first`.
+
+    An edit never waits for a run, and a run never waits for an earlier one.
+    """
     app = flask.Flask(__name__, static_folder=None)
     app.config["MAX_CONTENT_LENGTH"] = _LARGEST_REQUEST
     app.before_request(_refuse_strangers)
     app.after_request(_with_headers)
     app.register_error_handler(Exception, _explained)
     reader = PageReader(start.case for start in starts.values())
-    # A report or a picture takes seconds, and must not hold up the changes.
-    changing, drawing = threading.Lock(), threading.Lock()
+    drawing = threading.Lock()  # matplotlib draws one figure at a time
 
     def draft_of(request: _Request) -> Draft:
         if request.start is not None:
             if request.start not in starts:
                 raise InputError("There is no such case to start from. Reload the page.")
-            return Draft(starts[request.start].case)
-        if request.text is not None:
-            return Draft(reader.read(parse_toml(request.text)))
-        draft = Draft.from_text(request.draft, reader)
-        if request.rearrange:
-            return Draft(reader.read(rearranged(draft.case, *request.rearrange)), draft.units)
-        return draft
+            return Draft.of(starts[request.start].case, starts[request.start].typed)
+        if request.text is None:
+            return Draft.from_text(request.draft, reader)
+        earlier = Draft.from_text(request.draft, reader) if request.draft else None
+        return Draft.of(reader.read(typed := parse_toml(request.text)), typed, earlier)
 
     def post(work: Callable[[_Request, Draft], Any]) -> None:
         def view() -> Any:
             request = _Request.model_validate(flask.request.get_json())
-            with drawing if work in (report, layout) else changing:
-                return work(request, draft_of(request))
+            return work(request, draft_of(request))
 
         app.add_url_rule(f"/{work.__name__}", work.__name__, view, methods=["POST"])
 
     @app.get("/")
     def page() -> str:
         descriptions = {name: start.description for name, start in starts.items()}
-        return page_html(descriptions, first, Draft(starts[first].case).as_text())
+        return page_html(descriptions, first, starts[first].case.to_toml())
 
     @app.get("/assets/<name>")
     def assets(name: str) -> flask.Response:
         found = asset(name) or flask.abort(404)
         return flask.Response(found, mimetype=f"text/{'css' if '.css' in name else 'javascript'}")
 
+    @app.post("/decode")
+    def decode() -> dict[str, str]:
+        """The text of a file that the browser has opened, in whichever encoding it was saved."""
+        return {"text": case_text(flask.request.get_data())}
+
+    @post
+    def edit(request: _Request, draft: Draft) -> dict[str, Any]:
+        """The form of the draft, after the edit if there is one."""
+        if request.edit is None:
+            return form_answer(draft, reader, request.form_digest)
+
+        def run() -> Result | None:
+            if not request.may_run:
+                raise _NeedsRunError
+            with suppress(InputError):
+                return run_of(draft.case)
+            return None
+
+        try:
+            after, made = edited(draft, request.edit, reader, run)
+        except _NeedsRunError:
+            return {"needs_run": True}
+        told = {"notices": made.notices, "shown": made.shown}
+        return form_answer(after, reader, request.form_digest) | told
+
     @post
     def change(request: _Request, draft: Draft) -> dict[str, Any]:
+        """The results of the draft."""
         pinned = Draft.from_text(request.pinned, reader) if request.pinned else None
-        shown = request.form_digest, request.part
-        return answer(reader, draft, request.typed, request.opened, pinned, *shown)
+        return results_answer(draft, pinned, request.part)
 
     @post
     def case(request: _Request, draft: Draft) -> dict[str, str]:
-        return {"text": draft.case.to_toml()}
+        return {"text": draft.as_toml()}
 
     @post
     def report(request: _Request, draft: Draft) -> dict[str, str]:
-        with payback.planned():
-            result = simulate(case := checked(draft.case))
+        with drawing, payback.planned():
+            case, result = draft.case, run_of(draft.case)
             spreads = report_comparisons(case, result)
             return {"text": report_html(case, result, regime_maps(case, result), spreads)}
 
     @post
     def layout(request: _Request, draft: Draft) -> dict[str, str]:
-        return {"picture": data_url(simulate(checked(draft.case)).plot_layout())}
+        with drawing:
+            return {"picture": data_url(run_of(draft.case).plot_layout())}
 
     return app
 
@@ -130,18 +163,17 @@ def create_app(starts: Mapping[str, Start], first: str) -> flask.Flask:
 def listening(app: flask.Flask, port: int | None) -> Any:
     """A server on loopback that is ready to `run`. Without a port: the usual one, or a free one."""
     try:
-        return waitress.create_server(
-            app,
-            host=LOOPBACK,
-            port=USUAL_PORT if port is None else port,
-            max_request_body_size=_LARGEST_REQUEST,
-        )
+        # Waitress's own socket has SO_REUSEADDR, with which Windows binds a port that is in use.
+        bound = socket.create_server((LOOPBACK, USUAL_PORT if port is None else port))
     except OSError as error:
         if port is None:
             return listening(app, 0)
-        cause = "It is in use" if error.errno == errno.EADDRINUSE else error.strerror
+        cause = "It is in use" if error.errno == errno.EADDRINUSE else os.strerror(error.errno or 0)
         reason = f"{cause}. Give another, or none to take a free one."
         raise InputError(f"Cannot listen on port {port}: {reason}", key="port") from None
+    return waitress.create_server(
+        app, sockets=[bound], threads=_THREADS, max_request_body_size=_LARGEST_REQUEST
+    )
 
 
 def _refuse_strangers() -> None:

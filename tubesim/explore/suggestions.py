@@ -1,22 +1,23 @@
-"""What a key starts at when it is added: the value that it has in the present run."""
+"""What a key or a table starts at when it is added, so that the case stays as it was."""
 
 import math
-import re
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
-from tubesim.case import Case
+from tubesim.case import Case, Section, geometry, layout_of
 from tubesim.case.keys import Number
-from tubesim.case.leaves import leaves
 from tubesim.case.limits import number_key
 from tubesim.case.schema.flow import Flow
-from tubesim.case.table import keys_of
-from tubesim.explore.texts import SIGNS
+from tubesim.explore.faults import is_laid_out
+from tubesim.explore.names import Names
+from tubesim.explore.slots import Slot
+from tubesim.explore.texts import typed_like
+from tubesim.explore.ties import section_of
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import to_display
 from tubesim.results import Result
-from tubesim.run.fields import find_field, value_in
+from tubesim.run.fields import value_in
 from tubesim.run.summary import DIE_FIELD
 
 # The fields that are offered for a limit, each with the side that is usually allowed.
@@ -35,64 +36,102 @@ USUAL_LIMITS = {
     "heat_rate": ">=",
     "charge": "<=",
 }
-_DIE_NAME = re.compile(r"\bheating\.dies\.[^.]+\.name$")
-_DIGITS = 6  # enough that a swap of two keys leaves the run as it was
+# The tables of a channel that are added whole, with values for the user to change.
+STARTING_TABLES: dict[tuple[str, ...], dict[str, str]] = {
+    ("wall",): {"thickness": "0.5 mm", "material": "copper"},
+    ("heating", "ambient"): {"temperature": "20 C", "htc": "10 W/m2K"},
+    ("heating", "secondary"): {
+        "arrangement": "counter",
+        "fluid": "water",
+        "mass_flow": "20 g/s",
+        "inlet_temperature": "20 C",
+        "htc": "5 kW/m2K",
+    },
+}
+_IMPOSED = ("power", "heat_flux", "base_heat_flux")
+
+Run = Callable[[], Result | None]  # gives the run of the case; None if it is refused
 
 
 def usual_relation(field: str) -> str:
     return USUAL_LIMITS.get(field.rpartition(".")[2], "<=")
 
 
-def limit_fields(case: Case) -> list[str]:
-    """The usual ones, and the junction of each die whose name no other has."""
-    names = Counter(leaf.value for leaf in leaves(case) if _DIE_NAME.search(leaf.key))
-    dies = (f"die.{name}.{DIE_FIELD}" for name, count in names.items() if count == 1)
-    return [*USUAL_LIMITS, *dies]
+def limit_identities(names: Names) -> list[str]:
+    """The usual limits, and the junction of each die that belongs to one channel."""
+    dies = [die for die in names.of_kind("dies") if die.owner and die.owner.is_channel]
+    return [*USUAL_LIMITS, *(f"{die.id}.{DIE_FIELD}" for die in dies)]
 
 
-def suggestions(case: Case, result: Result) -> dict[str, str]:
-    """The text for each key that has one, by its dotted name."""
-    return dict(_of_the_flow(result)) | dict(_of_the_heating(case, result)) | _limits(case, result)
+def starting_value(slot: Slot, case: Case, run: Run) -> Any:
+    """As a case file would hold it; None if nothing says what it should be.
+
+    It comes from the typed values where geometry suffices, and only otherwise from the run.
+    """
+    if slot.is_limit:
+        return _round_bound(slot.name, run)
+    if table := STARTING_TABLES.get(slot.steps):
+        is_split = "inlets" in slot.part.entries.get("heat_sink", ()) and "arrangement" in table
+        return table | ({"arrangement": "cross"} if is_split else {})
+    if not isinstance(declared := slot.declared, Number) or not is_laid_out(case):
+        return None
+    value = None
+    if slot.table is Flow:
+        value = _of_the_flow(slot.name, case, run)
+    elif len(slot.steps) == 2 and slot.part.is_channel and slot.steps[0] == "heating":
+        value = _of_the_heating(slot.name, section_of(slot.part, case), run)
+    elif len(slot.steps) == 2 and slot.part.is_channel and slot.displaced():
+        table = getattr(section_of(slot.part, case), slot.steps[0], None)
+        value = getattr(table, slot.name, None)  # the layout works out a wall's other keys
+    return typed_like(slot, value) if value is not None and declared.admits(value) else None
 
 
-def _of_the_flow(result: Result) -> Iterator[tuple[str, str]]:
-    for name, declared in keys_of(Flow).items():
-        value = result.summary.get(name)
-        if isinstance(declared, Number) and value is not None and declared.admits(value):
-            yield f"flow.{name}", declared.show(value, _DIGITS)
+def heat_of(section: Section) -> float | None:
+    """The heat in W that is imposed on a section; None unless it has a power or a flux."""
+    given = section.heating.given() if section.heating else {}
+    return next((given[key] * _heated_area(section, key) for key in _IMPOSED if key in given), None)
 
 
-def _of_the_heating(case: Case, result: Result) -> Iterator[tuple[str, str]]:
-    if case.segment or case.branch or result.status != "ok":
-        return
-    keys = keys_of(type(case.heating)) if case.heating else {}
-    values = {
-        "power": result.summary["heat_rate"],
-        "heat_flux": result.profile["heat_flux"].mean(),
-        "wall_temperature": result.profile["wall_temperature"].mean(),
-    }
-    for name, value in values.items():
-        if isinstance(declared := keys.get(name), Number) and declared.admits(value):
-            yield f"heating.{name}", declared.show(value, _DIGITS)
+def _heated_area(section: Section, key: str) -> float:
+    """What the key's value is multiplied by to give the heat."""
+    if key == "base_heat_flux":
+        return section.plate.width * section.plate.length if section.plate else math.nan
+    perimeter = geometry.heated_perimeter(section.channel.at(0.5))
+    return 1.0 if key == "power" else perimeter * section.count * section.channel.length
 
 
-def _round_bound(field: str, value: float) -> str:
-    """The nearest bound of two digits that the value keeps."""
-    key, relation = number_key(field), usual_relation(field)
+def _of_the_flow(name: str, case: Case, run: Run) -> float | None:
+    flow, area = case.flow, geometry.inlet_area(layout_of(case))
+    if name == "mass_flow" and flow.mass_flux is not None:
+        return flow.mass_flux * area
+    if name == "mass_flux" and flow.mass_flow is not None and area > 0:
+        return flow.mass_flow / area
+    result = run()
+    return result.summary.get(name) if result else None
+
+
+def _of_the_heating(name: str, section: Section, run: Run) -> float | None:
+    if name not in (*_IMPOSED, "wall_temperature"):
+        return None
+    heat = heat_of(section) if section.heating else 0.0
+    if heat is None or name == "wall_temperature":
+        if (result := run()) is None or result.status != "ok":
+            return None
+        part = result.parts[section.path]
+        if name == "wall_temperature":
+            return float(part.profile[name].mean())
+        heat = part.summary["heat_rate"]
+    return heat / area if (area := _heated_area(section, name)) > 0 else None
+
+
+def _round_bound(field: str, run: Run) -> str | None:
+    """The nearest bound of two digits that the run keeps."""
+    key, relation, result, value = number_key(field), usual_relation(field), run(), None
+    with suppress(InputError, KeyError):
+        value = value_in(result, field) if result and result.status == "ok" else None
+    if value is None or not math.isfinite(value):
+        return None
     shown = float(to_display(value, key.quantity))
     step = 10.0 ** (math.floor(math.log10(abs(shown) or 1)) - 1)
     bound = step * (math.ceil if relation == "<=" else math.floor)(shown / step)
-    return f"{SIGNS[relation]} {bound:.6g} {key.unit}".strip()
-
-
-def _limits(case: Case, result: Result) -> dict[str, str]:
-    values = {}
-    for field in limit_fields(case) if result.status == "ok" else ():
-        with suppress(InputError):  # a die that several branches inherit needs its path
-            find_field(case, field)
-            values[field] = value_in(result, field)
-    return {
-        f"limits.{field}": _round_bound(field, value)
-        for field, value in values.items()
-        if value is not None
-    }
+    return f"{relation} {bound:.6g} {key.unit}".strip()

@@ -18,14 +18,15 @@ const nameOf = (chart) => `${chart.closest("section")?.id} ${chart.getAttribute(
 export async function showFindings(html) {
   const drawn = new Map(charts().map((chart) => [nameOf(chart), chart]));
   const picture = findings.querySelector("#layout img");
-  const scrolled = view.scrollTop;
+  const [scrolled, focused] = [view.scrollTop, document.activeElement?.id];
   findings.innerHTML = html; // from the server's template, which escapes what users wrote
+  if (focused === "part") findings.querySelector("#part")?.focus({ preventScroll: true });
   for (const chart of charts()) {
     const name = nameOf(chart);
     if (drawn.has(name)) chart.replaceWith(drawn.get(name));
     drawn.delete(name);
   }
-  drawn.forEach((chart) => Plotly.purge(chart));
+  drawn.forEach((chart) => window.Plotly?.purge(chart));
   if (picture) {
     picture.classList.add("outdated");
     findings.querySelector("#layout img")?.replaceWith(picture);

@@ -1,252 +1,221 @@
-// The live page: it holds the case, sends each change, and shows the answer.
+// The live page: it applies each edit in its turn, keeps the history, and has the results follow.
 
-import { hasLayout, showFindings, showLayout } from "./findings.js";
-import { focusField, listen, replaceForm, showErrors, showValues } from "./form.js";
+import { listenToEditor, openEditor } from "./editor.js";
+import { listen, replaceForm, showFaults, showNew, showValues } from "./form.js";
+import { history } from "./history.js";
+import { followHistory, lastGood, shown } from "./results.js";
+import { atRest, busyWith, post } from "./server.js";
 
 const $ = (selector) => document.querySelector(selector);
-const REST = 700; // ms without a change, before the slow picture of the layout is drawn
-const MOST_UNDONE = 100;
-const STORED = `tubesim ${document.body.dataset.launch}`;
+const FIRST_START = $("#start option[selected]").value;
+const NOT_KEPT = "This case is too large to outlast a reload. Download it to keep it.";
 
-// A draft is a case as text that only the server reads.
-let draft = ""; // in the form
-let good = ""; // whose results are shown
-let pinned = null;
-let fileName = "case";
-const earlier = []; // the drafts that Undo goes back to
-const typed = new Map(); // by key, the texts that the draft has not taken yet
-const opened = new Set(); // the keys of fields that were added, and are still empty
-let gesture = null; // the key that is being dragged or typed, which is one step to undo
-let formDigest = "";
-let toFocus = null;
-let suggestions = {}; // by key, the text that a field starts with when it is added
-let part = ""; // the path of the part whose charts are shown
-let resting;
-
-async function post(path, request) {
-  const headers = { "Content-Type": "application/json" };
-  try {
-    const response = await fetch(path, { method: "POST", headers, body: JSON.stringify(request) });
-    return await response.json();
-  } catch {
-    return { failure: "tubesim no longer answers. Start it again in the terminal." };
-  }
-}
-
-// One job runs at a time, in order. Changes that come meanwhile go together in the next.
+// Edits are applied one at a time, in the order in which they were made. None waits for a run.
 let queue = Promise.resolve();
-let jobs = 0;
-let updateIsQueued = false;
+const queued = []; // the edits that are not answered yet
+const parked = []; // those that take a value from a run, and wait for it beside the queue
+let formDigest = "";
+let originShown = null;
 
 function inTurn(job) {
-  jobs += 1;
-  document.body.classList.add("busy");
-  queue = queue.then(job).catch(reportError);
-  queue = queue.then(() => document.body.classList.toggle("busy", --jobs > 0));
+  const done = queue.then(job);
+  queue = busyWith(done);
+  return done;
 }
 
-function update() {
-  if (updateIsQueued) return;
-  updateIsQueued = true;
-  inTurn(async () => {
-    updateIsQueued = false;
-    const sent = new Map(typed);
-    const request = { draft, typed: Object.fromEntries(sent), opened: [...opened], pinned };
-    const answer = await post("change", { ...request, part, form_digest: formDigest });
-    if (answer.failure) return showStale(answer.failure);
-    for (const [key, text] of sent) {
-      if (typed.get(key) === text && !answer.refused.includes(key)) typed.delete(key);
-    }
-    await show(answer, false);
-  });
-}
+const ask = (request) => post("edit", { ...request, form_digest: formDigest });
 
-/** Take another case: `source` has a start, a text or a draft. Gives the reason if it fails. */
-async function load(source, afresh) {
-  const answer = await post("change", { ...source, pinned, part });
-  if (answer.failure) return answer.failure;
-  typed.clear();
-  opened.clear();
-  gesture = null;
-  await show(answer, afresh);
-}
-
-async function show(answer, afresh) {
-  draft = answer.draft;
-  formDigest = answer.form_digest;
-  for (const key of opened) if (answer.values[key]?.text) opened.delete(key);
-  if (afresh) $("#view").scrollTop = 0;
+/** Show the present step. `answer` is the server's for its draft. */
+function show(answer) {
+  const { origin } = history.current;
+  const afresh = origin.id !== originShown;
+  [formDigest, originShown] = [answer.form_digest, origin.id];
+  if (answer.faults.length) history.current.faults = answer.faults;
   if (answer.form !== null) replaceForm(answer.form, afresh);
-  showValues(answer.values, typed);
-  showErrors(answer.errors);
-  if (toFocus in answer.values && !updateIsQueued) {
-    focusField(toFocus);
-    toFocus = null;
+  showValues(answer.values, (address) => queued.some(({ edit }) => edit.address === address));
+  if (afresh) $("#view").scrollTop = 0;
+  $("#start").value = origin.start;
+  tell([...(history.current.notices ?? []), ...(history.save() ? [] : [NOT_KEPT])]);
+  showState();
+  followHistory(showState);
+}
+
+async function redraw() {
+  const answer = await ask({ draft: history.current.draft });
+  if (answer.failure) tell([answer.failure]);
+  else show(answer);
+  return answer.failure;
+}
+
+function tell(notices) {
+  Object.assign($("#told"), { hidden: !notices.length, textContent: notices.join("\n") });
+}
+
+function showState() {
+  const { faults = [], address } = history.current;
+  showFaults(faults, address);
+  const reasons = faults.slice(0, 1).map(({ label, reason }) => (label && `${label}: `) + reason);
+  const text = [...reasons, shown ? "The last good result is shown." : ""].join(" ");
+  Object.assign($("#stale"), { hidden: !faults.length, textContent: faults.length ? text : "" });
+  document.body.classList.toggle("stale", faults.length > 0);
+  $("#undo").disabled = history.index < 1;
+  $("#redo").disabled = history.index === history.steps.length - 1;
+  for (const button of ["#pin", "#save-case", "#save-report"]) $(button).disabled = !shown;
+  $("#pin").setAttribute("aria-pressed", history.pinned !== null);
+  $("#pin").textContent = history.pinned === null ? "Pin" : "Unpin";
+}
+
+/** Make a step of the answer to an edit of `base`. */
+async function take(answer, base, { edit, gesture, focused }) {
+  if (answer.failure) {
+    await redraw();
+    return tell([answer.failure]);
   }
-  showStale(answer.errors.map(({ label, reason }) => (label && `${label}: `) + reason)[0]);
-  clearTimeout(resting);
-  if (answer.findings !== null) {
-    [good, suggestions] = [draft, answer.suggestions];
-    document.title = `${answer.title} · tubesim`;
-    await showFindings(answer.findings);
-    if (hasLayout()) resting = setTimeout(drawLayout, REST);
+  const { draft, notices } = answer;
+  history.add({ draft, origin: base.origin, address: edit.address, gesture, notices }, base);
+  const hasMovedOn = ![focused, document.body].includes(document.activeElement);
+  show(answer);
+  if (answer.shown && !hasMovedOn) showNew(answer.shown);
+}
+
+function edit(made, gesture) {
+  const last = queued.at(-1);
+  if (gesture && last?.gesture === gesture && !last.isSent) {
+    last.edit = made;
+    return;
   }
-  $("#undo").disabled = !earlier.length;
-  for (const button of ["#pin", "#save-case", "#save-report"]) $(button).disabled = !good;
-  $("#pin").setAttribute("aria-pressed", pinned !== null);
-  $("#pin").textContent = pinned === null ? "Pin" : "Unpin";
-  try {
-    const kept = { draft, pinned, fileName, start: $("#start").value };
-    sessionStorage.setItem(STORED, JSON.stringify(kept));
-  } catch {
-    // The case is too large to outlast a reload.
-  }
-}
-
-function showStale(reason) {
-  const text = `${reason}${good ? " The last good result is shown." : ""}`;
-  Object.assign($("#stale"), { hidden: !reason, textContent: reason ? text : "" });
-  document.body.classList.toggle("stale", Boolean(reason));
-}
-
-async function drawLayout() {
-  const asked = good;
-  const { picture } = await post("layout", { draft: asked });
-  if (picture && asked === good) showLayout(picture);
-}
-
-function remember(before) {
-  if (before && earlier.at(-1) !== before) earlier.push(before);
-  if (earlier.length > MOST_UNDONE) earlier.shift();
-}
-
-const page = {
-  set(key, text, finished) {
-    if (gesture !== key) remember(draft);
-    gesture = finished ? null : key;
-    typed.delete(key); // so that the latest change comes last
-    typed.set(key, text);
-    update();
-  },
-  revert(key) {
-    typed.delete(key);
-    update();
-  },
-  add(key) {
-    opened.add((toFocus = key));
-    if (key in suggestions) page.set(key, suggestions[key], true);
-    else update();
-  },
-  rearrange(key, action) {
-    inTurn(async () => {
-      remember(draft);
-      const failure = await load({ draft, rearrange: [key, action] }, false);
-      if (failure) showStale(failure);
-    });
-  },
-  remove(key) {
-    for (const keys of [opened, typed]) {
-      for (const each of keys.keys()) if (`${each}.`.startsWith(`${key}.`)) keys.delete(each);
-    }
-    page.set(key, "", true);
-  },
-};
-listen(page);
-
-function startFrom(start) {
+  const job = { edit: made, gesture, focused: document.activeElement };
+  queued.push(job);
+  $("#undo").disabled = false;
   inTurn(async () => {
-    remember(draft);
-    part = "";
-    fileName = start.replace(/\.toml$/, "");
-    const failure = await load({ start }, true);
-    if (failure) showStale(failure);
+    job.isSent = true;
+    const base = history.baseOf(gesture);
+    const answer = await ask({ draft: base.draft, edit: job.edit });
+    queued.shift();
+    if (answer.needs_run) busyWith(editAfterRun(job));
+    else await take(answer, base, job);
   });
 }
 
-$("#start").addEventListener("change", ({ target }) => startFrom(target.value));
+/** If the case is edited while its run is awaited, the value is taken from the newer case's run. */
+async function editAfterRun(job) {
+  parked.push(job);
+  while (parked.includes(job)) {
+    const base = await inTurn(() => history.current);
+    const answer = await post("edit", { draft: base.draft, edit: job.edit, may_run: true });
+    await inTurn(async () => {
+      if (!parked.includes(job) || base !== history.current) return;
+      parked.splice(parked.indexOf(job), 1);
+      await take(answer, base, job);
+    });
+  }
+}
 
-$("#findings").addEventListener("change", ({ target }) => {
-  part = target.value;
-  update();
-});
+/** Esc: drop what is being typed. If the field has made the case wrong, restore its good value. */
+async function takeBack(address, gesture) {
+  const step = await inTurn(async () => {
+    const base = history.baseOf(gesture);
+    history.add(base, base);
+    await redraw();
+    return base;
+  });
+  const good = await lastGood(step);
+  if (good === step) return;
+  await inTurn(async () => {
+    const steps = history.backFrom(history.current);
+    const [later, wrong] = [step, good].map((each) => steps.slice(0, steps.indexOf(each)));
+    if (!steps.includes(step) || later.some((each) => each.address === address)) return;
+    if (good && wrong.every((each) => each.address === address)) {
+      history.index = history.steps.indexOf(good);
+      await redraw();
+    } else if (wrong.at(-1)?.address === address || step.faults.some((f) => f.address === address)) {
+      const made = { action: "revert", address, text: (good ?? step).draft };
+      const base = history.current;
+      await take(await ask({ draft: base.draft, edit: made }), base, { edit: made });
+    }
+  });
+}
 
-$("#undo").addEventListener("click", () =>
+listen({ edit, takeBack: (address, gesture) => busyWith(takeBack(address, gesture)) });
+
+/** Make a step of a start or a text. A case with a new `origin` gets a fresh form. */
+async function load(source, origin) {
+  if (origin) formDigest = "";
+  const answer = await ask(source);
+  if (answer.failure) return answer.failure;
+  parked.length = 0;
+  const own = origin ? { ...origin, id: `${Date.now()} ${history.index}` } : history.current.origin;
+  history.add({ draft: answer.draft, origin: own });
+  show(answer);
+}
+
+async function startFrom(start) {
+  const failure = await load({ start }, { start, fileName: start.replace(/\.toml$/, "") });
+  if (failure) tell([failure]);
+}
+
+$("#start").addEventListener("change", ({ target: { value } }) => inTurn(() => startFrom(value)));
+
+function moveBy(steps) {
+  $(steps < 0 ? "#redo" : "#undo").disabled = false;
   inTurn(async () => {
-    const failure = await load({ draft: earlier.pop() ?? draft }, false);
-    if (failure) showStale(failure);
-  }),
-);
+    if (steps < 0 && parked.pop()) return showState();
+    if (!history.steps[history.index + steps]) return showState();
+    history.index += steps;
+    await redraw();
+  });
+}
+$("#undo").addEventListener("click", () => moveBy(-1));
+$("#redo").addEventListener("click", () => moveBy(1));
 
-$("#pin").addEventListener("click", () =>
-  inTurn(() => {
-    pinned = pinned === null ? good : null;
-    update();
-  }),
-);
+function showAnother(choice) {
+  Object.assign(history, choice).save();
+  showState();
+  followHistory(showState);
+}
+$("#findings").addEventListener("change", ({ target }) => showAnother({ part: target.value }));
+
+async function togglePin() {
+  const step = await inTurn(() => history.current);
+  const pinned = history.pinned === null ? ((await lastGood(step))?.draft ?? null) : null;
+  showAnother({ pinned });
+}
+$("#pin").addEventListener("click", () => busyWith(togglePin()));
 
 function download(button, path, suffix, type) {
   const label = $(button).textContent;
   $(button).addEventListener("click", async () => {
     if ($(button).textContent !== label) return;
     $(button).textContent = "Writing…";
-    await queue; // for what was typed last. The page then goes on while the file is written.
-    const name = fileName + suffix;
-    const { text, failure } = await post(path, { draft: good });
+    await atRest(); // for what was typed last. The page then goes on while the file is written.
+    const { draft, origin } = shown;
+    const { text, failure } = await post(path, { draft });
     $(button).textContent = label;
-    if (failure) return showStale(failure);
+    if (failure) return tell([failure]);
     const href = URL.createObjectURL(new Blob([text], { type }));
-    Object.assign(document.createElement("a"), { href, download: name }).click();
+    Object.assign(document.createElement("a"), { href, download: origin.fileName + suffix }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   });
 }
 download("#save-case", "case", ".toml", "application/toml");
 download("#save-report", "report", ".html", "text/html");
 
-// The case as text. A file that is opened here is read by the browser, never by the server.
-const [editor, source, chooser] = ["#editor", "#editor textarea", "#editor input"].map($);
-const complain = (reason) =>
-  Object.assign($("#editor .reason"), { hidden: !reason, textContent: reason });
-let openedName = null;
-
 document.addEventListener("click", ({ target }) => {
   if (!target.matches(".as-text")) return;
   inTurn(async () => {
-    const { text, failure } = await post("case", { draft });
-    source.value = text ?? "";
-    openedName = null;
-    complain(failure);
-    editor.showModal();
-    source.setSelectionRange(0, 0);
+    const { text, failure } = await post("case", { draft: history.current.draft });
+    openEditor(text, failure);
   });
 });
-$("#open").addEventListener("click", () => chooser.click());
-chooser.addEventListener("change", async () => {
-  const [file] = chooser.files;
-  source.value = await file.text();
-  openedName = file.name.replace(/\.toml$/i, "");
-  chooser.value = "";
-});
-$("#cancel").addEventListener("click", () => editor.close());
-$("#apply").addEventListener("click", () =>
-  inTurn(async () => {
-    const before = draft;
-    const failure = await load({ text: source.value }, openedName !== null);
-    complain(failure);
-    if (failure) return;
-    remember(before);
-    $("#undo").disabled = false;
-    if (openedName !== null) [fileName, $("#start").value] = [openedName, ""];
-    editor.close();
+listenToEditor((text, fileName) =>
+  inTurn(() => {
+    if (fileName === null) return load({ text, draft: history.current.draft });
+    return load({ text }, { start: "", fileName });
   }),
 );
 
 // A reload goes on from where the page was.
 inTurn(async () => {
-  const kept = JSON.parse(sessionStorage.getItem(STORED));
-  const first = $("#start option[selected]").value;
-  if (kept) [pinned, fileName, $("#start").value] = [kept.pinned, kept.fileName, kept.start];
-  if (!kept || (await load({ draft: kept.draft }, true))) {
-    [pinned, $("#start").value] = [null, first];
-    startFrom(first);
-  }
+  history.restore();
+  if (!history.current || (await redraw())) await startFrom(FIRST_START);
 });

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from importlib.resources import files
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from plotly.offline import get_plotlyjs, get_plotlyjs_version
 
@@ -13,7 +13,13 @@ from tubesim.results import Result
 from tubesim.results.mappings import Profile
 from tubesim.version import __version__
 from tubesim.views.labels import part_label
-from tubesim.views.live.pinned import changed_inputs, changed_results, main_changes, over_pinned
+from tubesim.views.live.pinned import (
+    Input,
+    changed_inputs,
+    changed_results,
+    main_changes,
+    over_pinned,
+)
 from tubesim.views.report.charts import profile_charts
 from tubesim.views.report.page import TEMPLATES, report_contents
 from tubesim.views.report.plate import plate_view
@@ -23,9 +29,20 @@ _ASSETS = {
     "report.css": "report/page.css",
     "page.css": "live/page.css",
     "page.js": "live/page.js",
-    "form.js": "live/form.js",
-    "findings.js": "live/findings.js",
+    **{
+        f"{name}.js": f"live/{name}.js"
+        for name in ("editor", "findings", "form", "history", "morph", "results", "server")
+    },
 }
+
+
+class Pinned(NamedTuple):
+    """The run that the present one is compared with."""
+
+    result: Result
+    path: str  # that the part whose charts are shown has in that run
+    inputs: Mapping[str, Input]
+    inputs_now: Mapping[str, Input]
 
 
 def page_html(starts: Mapping[str, str], first: str, first_case: str) -> str:
@@ -47,27 +64,33 @@ def form_html(form: Any) -> str:
     return TEMPLATES.get_template("live/form.html").render(form=form)
 
 
-def findings_html(case: Case, result: Result, pinned: tuple[Case, Result] | None, path: str) -> str:
-    """The charts are those of the part at `path`, if the result has it, or else of the whole."""
+def findings_html(
+    case: Case, result: Result, identities: Mapping[str, str], path: str, pinned: Pinned | None
+) -> str:
+    """The charts are those of the part at `path`, if the result has it, or else of the whole.
+
+    `identities` has the identity of each part, by its path.
+    """
     contents = report_contents(case, result, [], [])
-    shown, parts = _part_alone(result, path), _channels_of(result)
+    shown = _part_alone(result, path)
     if shown is not result:
-        contents.profiles = profile_charts(shown)
-        contents.plate = plate_view(case, result, path)
+        contents.profiles, contents.drawing = profile_charts(shown), None
+        contents.plate = plate_view(case, result, path) if shown.kind == "heat_sink" else None
     inputs, results = [], []
     if pinned:
-        earlier = _part_alone(pinned[1], path)
-        if (earlier is pinned[1]) == (shown is result):
+        earlier = _part_alone(pinned.result, pinned.path)
+        if (earlier is pinned.result) == (shown is result):
             contents.profiles = over_pinned(contents.profiles, shown, earlier)
-        inputs, results = changed_inputs(pinned[0], case), changed_results(pinned[1], result)
+        inputs = changed_inputs(pinned.inputs, pinned.inputs_now)
+        results = changed_results(pinned.result, result)
     return TEMPLATES.get_template("live/findings.html").render(
         vars(contents),
         layout="",  # too slow to draw at every change, so the page asks for it when at rest
         is_network=len(result.parts) > 1,
-        parts={each: part_label(each) for each in parts},
-        part_shown=path,
+        parts={identities[each]: part_label(each) for each in _channels_of(result)},
+        part_shown="" if shown is result else identities[path],
         pinned=pinned is not None,
-        main_changes=main_changes(pinned[1], result) if pinned else [],
+        main_changes=main_changes(pinned.result, result) if pinned else [],
         changed_inputs=inputs,
         changed_results=results,
     )

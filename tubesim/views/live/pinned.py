@@ -1,15 +1,13 @@
 """A run beside the one that was pinned: what was changed, what followed, and both profiles."""
 
-from tubesim.case import Case
-from tubesim.case.keys import Number
-from tubesim.case.leaves import Leaf, leaves
-from tubesim.case.writing import inline_toml
+from collections.abc import Mapping
+from typing import NamedTuple
+
 from tubesim.quantities.glossary import quantity
-from tubesim.quantities.units import show
+from tubesim.quantities.units import show, to_display
 from tubesim.results import Result
 from tubesim.views.comparison import HEADINGS
 from tubesim.views.figures import GREY
-from tubesim.views.labels import key_label
 from tubesim.views.report.charts import Chart, Spec, profile_charts
 from tubesim.views.summary import Rows
 from tubesim.views.verdict import is_loop, is_pumped
@@ -18,17 +16,24 @@ from tubesim.views.versus import USUAL_FIELDS
 _MOST_INPUTS = 12
 _LONGEST_VALUE = 40  # letters
 _ABSENT = "–"
+_ZERO = 1e-7  # in a result's usual unit: what is smaller is the rounding of a sum that is zero
+_UNCHANGED = 1e-4  # of a value: the solver's tolerances move it by less
 
 
-def changed_inputs(pinned: Case, case: Case) -> Rows:
-    before, now = (
-        {leaf.key: leaf for leaf in leaves(each) if leaf.key != "limits"} for each in (pinned, case)
-    )
-    rows: Rows = [
-        (key_label(key), _written(before.get(key)), _written(now.get(key)))
-        for key in before | now
-        if key not in before or key not in now or before[key].value != now[key].value
-    ]
+class Input(NamedTuple):
+    label: str
+    text: str  # as it was typed
+    is_given: bool = True  # if not, the text says what holds in its place
+
+
+def changed_inputs(before: Mapping[str, Input], now: Mapping[str, Input]) -> Rows:
+    """Each mapping has a case's inputs, under keys that are the same for the same input."""
+    rows: Rows = []
+    for key, each in {**before, **now}.items():
+        pair = before.get(key), now.get(key)
+        texts = [_ABSENT if one is None else one.text for one in pair]
+        if texts[0] != texts[1] and any(one and one.is_given for one in pair):
+            rows.append((each.label, *map(_shortened, texts)))
     if len(rows) > _MOST_INPUTS:
         rows[_MOST_INPUTS:] = [(f"and {len(rows) - _MOST_INPUTS} more", "", "")]
     return [("Input", "Pinned", "Now"), *rows] if rows else []
@@ -40,7 +45,7 @@ def changed_results(pinned: Result, result: Result) -> Rows:
         rows.append(("Status", *(run.status.replace("_", " ") for run in (pinned, result)), ""))
     for name in (*USUAL_FIELDS, "dryout_position"):
         name = _heat_of(result) if name == "heat_rate" else name
-        before, now = pinned.summary.get(name), result.summary.get(name)
+        before, now = _value(pinned, name), _value(result, name)
         if before is not None or now is not None:
             values = (_ABSENT if value is None else show(value, name) for value in (before, now))
             rows.append((quantity(name).label, *values, _change(before, now, name)))
@@ -52,7 +57,7 @@ def main_changes(pinned: Result, result: Result) -> list[tuple[str, str]]:
     hottest = "junction" if result.summary.get("max_junction_temperature") else "wall"
     drive = "mass_flow" if is_loop(result) and not is_pumped(result) else "pressure_drop"
     names = (drive, f"max_{hottest}_temperature", "dryout_margin", _heat_of(result))
-    changes = {n: _change(pinned.summary.get(n), result.summary.get(n), n) for n in names}
+    changes = {n: _change(_value(pinned, n), _value(result, n), n) for n in names}
     return [(HEADINGS.get(n) or quantity(n).label, text) for n, text in changes.items() if text]
 
 
@@ -93,18 +98,27 @@ def _heat_of(result: Result) -> str:
     return "heat_absorbed" if is_loop(result) else "heat_rate"
 
 
+def _value(result: Result, name: str) -> float | None:
+    value = result.summary.get(name)
+    is_zero = value is not None and abs(to_display(value, name)) < _ZERO
+    return 0.0 if is_zero and quantity(name).unit != "K" else value
+
+
 def _change(before: float | None, now: float | None, name: str) -> str:
-    if before is None or now is None or show(before, name, 5) == show(now, name, 5):
+    """In the unit of the value itself, but in K for a temperature. Rounding is no change."""
+    if before is None or now is None:
         return ""
-    difference = show(abs(now - before), quantity(name).as_difference(), 3)
+    entry = quantity(name)
+    shown = [float(to_display(value, entry)) for value in (before, now)]
+    if abs(shown[1] - shown[0]) <= max(_UNCHANGED * max(map(abs, shown)), _ZERO):
+        return ""
+    difference = show(abs(now - before), entry.as_difference(), 3)
+    if entry.unit == "Pa":  # for which `show` would choose a unit by the size of the change
+        size = float(f"{abs(shown[1] - shown[0]):.3g}")
+        difference = f"{size:g} {entry.display}"
     return f"{'+' if now > before else '−'}{difference}"
 
 
-def _written(leaf: Leaf | None) -> str:
-    if leaf is None:
-        return _ABSENT
-    if isinstance(leaf.declared, Number) and isinstance(leaf.value, int | float):
-        return leaf.declared.show(leaf.value)
-    value = leaf.value
-    text = value if isinstance(value, str) else inline_toml(leaf.declared.write(value, True))
+def _shortened(text: str) -> str:
+    text = text.replace("\n", "; ")
     return text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "…"

@@ -1,0 +1,149 @@
+"""What is wrong with a draft, in the form's own words, and at the field that it is about."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from typing import Any, NamedTuple
+
+from tubesim.case import Case, geometry, layout_of, problems
+from tubesim.case.keys import Number, listed
+from tubesim.case.places import TOP, Place
+from tubesim.case.schema.flow import Flow
+from tubesim.case.table import Subtable, Table, TableList, keys_of
+from tubesim.explore.draft import Draft
+from tubesim.explore.numbers import in_unit, unit_in
+from tubesim.explore.slots import Slot, address_of, slot_at
+from tubesim.fluids.saturated import BUBBLE, DEW, MEAN, temperatures
+from tubesim.quantities.errors import InputError
+from tubesim.quantities.glossary import known
+from tubesim.quantities.units import to_display, to_si
+from tubesim.run.limits import refuse_unknown_limits
+from tubesim.run.solution import fluid_of
+from tubesim.views.labels import key_label
+
+_QUOTED_OR_KEY = re.compile(r'"[^"]*"|(?:[a-z_]+\.)*([a-z]+(?:_[a-z]+)+)\b')
+_EDGES = {"saturation": MEAN, "bubble": BUBBLE, "dew": DEW}
+
+
+class Fault(NamedTuple):
+    address: str  # of the field or the group; "" if it is about no single one
+    label: str
+    reason: str
+    offers: tuple[tuple[str, dict[str, str]], ...] = ()  # as in `Pending`
+
+
+def label_of(name: str) -> str:
+    entry = known(name)
+    label = entry.label if entry else name.replace("_", " ").capitalize()
+    return "Coolant" if name == "secondary" else label
+
+
+def case_error(case: Case) -> InputError | None:
+    """The first fault that shows without a run."""
+    for key in _missing_in_lists(case, TOP):
+        return InputError(f"{key} is missing.", key=key, reason="It needs a value.")
+    for problem in problems(case):
+        return problem.error(0)
+    try:
+        refuse_unknown_limits(case)
+    except InputError as error:
+        return error
+    return None
+
+
+def is_laid_out(case: Case) -> bool:
+    """Whether every size is there, though the sizes may not fit together."""
+    if not case_error(case):
+        return True
+    with suppress(TypeError, AttributeError):
+        return bool(geometry.fluid_volume(layout_of(case)) > 0)
+    return False
+
+
+def faults_of(draft: Draft) -> list[Fault]:
+    """The texts that were refused, and the first fault of the case."""
+    faults = [
+        Fault(address, _label(slot_at(draft.entries, address)), each.reason, each.offers)
+        for address, each in draft.pending.items()
+        if each.reason
+    ]
+    if error := case_error(draft.case):
+        faults.append(fault_of(draft, error))
+    return faults
+
+
+def fault_of(draft: Draft, error: InputError) -> Fault:
+    if not (address := address_of(draft.entries, error.key)):
+        return Fault("", "", in_words(str(error)))
+    slot = slot_at(draft.entries, address)
+    reason = error.reason.removeprefix(f"{error.key}: ").removeprefix(f"{error.key} = ")
+    return Fault(address, _label(slot), _in_typed_unit(draft.case, slot, in_words(reason)))
+
+
+def in_words(message: str) -> str:
+    """The message with words in place of the keys of a case file."""
+
+    def words(found: re.Match[str]) -> str:
+        return found[1].replace("_", " ") if found[1] in _key_names() else found[0]
+
+    return _QUOTED_OR_KEY.sub(words, message)
+
+
+def one_is_needed(names: tuple[str, ...]) -> str:
+    return f"One of these is needed: {listed([label_of(name).lower() for name in names], 'or')}."
+
+
+def _label(slot: Slot) -> str:
+    if not slot.steps:
+        return slot.part.label
+    with suppress(InputError):  # a limit on a field that does not exist
+        return key_label(slot.key)
+    return slot.key
+
+
+def _in_typed_unit(case: Case, slot: Slot, reason: str) -> str:
+    """The checks speak in the usual units. For another, give the range in it, or the conversion."""
+    declared = slot.declared if slot.steps else None
+    if not isinstance(declared, Number) or not (unit := unit_in(slot.value)):
+        return reason
+    value = to_si(slot.value, declared.quantity)
+    if to_display(1.0, declared.quantity, unit) == to_display(1.0, declared.quantity):
+        return reason
+    if (span := _fluid_range(case, slot)) and not span[0] <= value <= span[1]:
+        low, high = (in_unit(declared, each, unit, 4) for each in span)
+        fluid = fluid_of(case).label
+        return f"{slot.value} is outside the range of {fluid}. Give from {low} to {high}."
+    return f"{reason} ({slot.value} is {declared.show(value, 4)}.)"
+
+
+def _fluid_range(case: Case, slot: Slot) -> tuple[float, float] | None:
+    """The SI values that the fluid admits for the key that fixes the pressure."""
+    if slot.table is not Flow or slot.name not in Flow.alternatives[1] or case_error(case):
+        return None
+    fluid, measure = fluid_of(case), slot.name.partition("_")[2].partition("_")[0]
+    if measure in _EDGES and not fluid.never_boils:
+        line = temperatures(fluid, _EDGES[measure])
+        return float(line[0]), float(line[-1])
+    return (fluid.p_min, fluid.p_max) if measure == "pressure" else None
+
+
+def _missing_in_lists(table: Table, place: Place) -> Iterator[str]:
+    """The required keys that an entry of a list lacks. `problems` needs those of a die."""
+    for name, value in table.given().items():
+        if isinstance(value, Table):
+            yield from _missing_in_lists(value, place.within(name))
+        elif isinstance(keys_of(type(table))[name], TableList):
+            for number, entry in enumerate(value, 1):
+                own, given = place.entry(name, number, entry.name), entry.given().keys()
+                yield from (own.key(keys[0]) for keys in entry.required if given.isdisjoint(keys))
+                yield from _missing_in_lists(entry, own)
+
+
+@cache
+def _key_names() -> frozenset[str]:
+    tables: list[Any] = [Case]
+    for table in tables:
+        inner = (k.table for k in keys_of(table).values() if isinstance(k, Subtable))
+        tables += [each for each in inner if each not in tables]
+    return frozenset(name for table in tables for name in keys_of(table))
