@@ -49,7 +49,7 @@ def load_error(client):
 
 
 def step(client, rng, counts):
-    """One edit, and what must hold after it. A case that it made wrong is usually taken back."""
+    """One edit, and what must hold after it. One that stops the run is usually taken back."""
     edits = {kind: each for kind, each in offered(client.form, rng).items() if each}
     (kind,) = rng.choices(list(edits), [WEIGHTS[kind] for kind in edits])
     edit, before, was_valid = rng.choice(edits[kind]), client.answer, not load_error(client)
@@ -63,8 +63,9 @@ def step(client, rng, counts):
     results = client.results()
     if not results["faults"]:
         counts["run"] += 1
-        assert verdict(tubesim.simulate(client.case())) in unescape(results["findings"])
-        return
+        assert verdict(result := tubesim.simulate(client.case())) in unescape(results["findings"])
+        if result.status == "ok":
+            return
     assert all(fault["reason"] for fault in results["faults"])
     assert kind not in ("part", "entry", "rename") or not any(
         fault["address"].startswith("limits.") for fault in results["faults"]

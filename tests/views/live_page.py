@@ -142,7 +142,8 @@ class Page:
 
     def keys(self, key, *keys):
         """Replace a field's text, without waiting for an answer."""
-        self.field(key).send_keys(Keys.CONTROL, "a", Keys.NULL, *keys)
+        self.field(key).send_keys(Keys.CONTROL, "a")
+        self.field(key).send_keys(*keys)
 
     def type(self, key, text, end=Keys.ENTER):
         self.keys(key, text or Keys.DELETE, end)

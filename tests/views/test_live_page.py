@@ -215,7 +215,8 @@ def test_the_case_text_keeps_what_was_typed_and_another_file_gives_its_report(pa
     assert "Apply it, or discard it" in page.find("#editor .reason").text
     page.click("#apply")
     assert "Line 1" in page.find("#editor .reason").text
-    page.find("#editor textarea").send_keys(Keys.CONTROL, Keys.HOME, Keys.NULL, "#")
+    page.find("#editor textarea").send_keys(Keys.CONTROL, Keys.HOME)
+    page.browser.switch_to.active_element.send_keys("#")
     page.click("#apply")
     assert page.value("flow.inlet_pressure") == "120 psi"
 
@@ -289,7 +290,8 @@ const rename = () => type(any('[data-key$=".name"] .value'), oneOf("a", "b", "c"
 const rearrange = () => click(any(".more [data-action]"));
 const add = () => pick(any("#form > .more .add"));
 const swap = () => pick(any(".rivals"));
-const undo = () => click(any("#redo:enabled")) || (slide() && click(any("#undo")));
+const title = () => type(any('[data-key="name"] .value'), `Title ${random()}`);
+const undo = () => click(any("#redo:enabled")) || (title() && click(any("#undo")));
 const moves = [slide, slide, mistype, rename, rearrange, rearrange, add, swap, undo];
 network.delay = (path) => lateness() ** 3 * (path === "edit" ? 120 : 600);
 (async () => {
@@ -299,12 +301,10 @@ network.delay = (path) => lateness() ** 3 * (path === "edit" ? 120 : 600);
   done();
 })();
 """
+# Back past the first step, which is the page's own case, and on to the example.
 _UNDO_ALL = """
-const [done] = arguments;
-import("./assets/history.js").then(({ history }) => {
-  for (let step = history.index; step > 1; step--) document.querySelector("#undo").click();
-  done();
-});
+for (let step = 0; step < arguments[0]; step++) document.querySelector("#undo").click();
+document.querySelector("#redo").click();
 """
 
 
@@ -321,11 +321,9 @@ def walk(page, names, edits_each):
             for spell in range(3):
                 page.browser.execute_async_script(_WALK, 7919 * seed + spell, edits_each // 3)
                 page.settle()
-                while page.find("#start").get_property("value") != name:  # it undid the start
-                    page.click("#redo")
                 shown_case(page, name)
             page.run("network.delay = () => 0")
-            page.browser.execute_async_script(_UNDO_ALL)
+            page.run(_UNDO_ALL, 2 * edits_each + 1)
             assert page.downloaded(f"{name}.toml") == first
             assert page.run("return network.failures") == []
         except (AssertionError, tubesim.InputError) as error:
