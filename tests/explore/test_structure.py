@@ -84,6 +84,14 @@ def test_a_limit_gets_its_path_when_a_copy_makes_its_name_ambiguous():
     assert limited(client) == [f"{BUSY}{n}.segment.gpu.pressure_drop" for n in ("", " 2")]
 
 
+def test_a_limit_on_a_floorplans_block_follows_a_copy_of_its_plate():
+    heating = {"floorplan": [["core", 0.01, 0.01, 0, 0]], "power_trace": {"core": 200}}
+    limit = "die.core.max_junction_temperature"
+    client = Client("cold_plate", heating=heating, limits={limit: "< 90 C"})
+    assert limited(client.do("add", "segment", "tube")) == [limit]
+    assert limited(client.do("copy", "segment.plate")) == [f"plate.{limit}", f"plate 2.{limit}"]
+
+
 def test_an_exchange_follows_its_other_side():
     client = Client("capillary_suction_line").type("segment.suction.name", "return")
     assert client.case().segment[1].heating.exchange.segment == "return"

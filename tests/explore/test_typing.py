@@ -134,6 +134,12 @@ def test_a_case_text_whose_die_has_no_power_is_explained_at_that_field():
     assert list(client.faults) == ["heating.dies.gpu.power"]
 
 
+def test_a_key_is_swapped_in_a_case_text_with_a_negative_size():
+    client = Client("cold_plate")
+    client.answer = client.post("edit", text=client.download().replace('"0.3 mm"', '"-0.3 mm"'))
+    assert client.do("add", "flow.mass_flux").texts["flow.mass_flux"] == ""
+
+
 def test_a_fault_of_an_inherited_key_is_shown_where_the_key_is_given():
     assert list(Client("test_rig").type("channel.diameter", "2").faults) == ["wall.outer_diameter"]
 

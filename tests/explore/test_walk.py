@@ -63,7 +63,8 @@ def step(client, rng, counts):
     results = client.results()
     if not results["faults"]:
         counts["run"] += 1
-        assert verdict(result := tubesim.simulate(client.case())) in unescape(results["findings"])
+        result = tubesim.simulate(client.case())
+        assert verdict(result) in unescape(results["findings"])
         if result.status == "ok":
             return
     assert all(fault["reason"] for fault in results["faults"])

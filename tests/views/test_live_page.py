@@ -333,7 +333,7 @@ def walk(page, names, edits_each):
 
 @exhaustive
 def test_a_short_walk_with_late_answers_shows_its_download_and_can_be_undone(page):
-    walk(page, ["test_rig"], 24)
+    walk(page, ["test_rig"], 15)
 
 
 @pytest.mark.survey

@@ -17,7 +17,7 @@ from tubesim.explore.slots import Slot, address_of, slot_at
 from tubesim.fluids.saturated import BUBBLE, DEW, MEAN, temperatures
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import known
-from tubesim.quantities.units import to_display, to_si
+from tubesim.quantities.units import show, to_display, to_si
 from tubesim.run.limits import refuse_unknown_limits
 from tubesim.run.solution import fluid_of
 from tubesim.views.labels import key_label
@@ -56,7 +56,7 @@ def is_laid_out(case: Case) -> bool:
     """Whether every size is there, though the sizes may not fit together."""
     if not case_error(case):
         return True
-    with suppress(TypeError, AttributeError):
+    with suppress(TypeError, AttributeError, ValueError, ArithmeticError):  # a size is unusable
         return bool(geometry.fluid_volume(layout_of(case)) > 0)
     return False
 
@@ -114,7 +114,8 @@ def _in_typed_unit(case: Case, slot: Slot, reason: str) -> str:
         low, high = (in_unit(declared, each, unit, 4) for each in span)
         fluid = fluid_of(case).label
         return f"{slot.value} is outside the range of {fluid}. Give from {low} to {high}."
-    return f"{reason} ({slot.value} is {declared.show(value, 4)}.)"
+    usual = show(value, declared.quantity)
+    return reason if unit_in(usual) == unit else f"{reason} ({slot.value} is {usual}.)"
 
 
 def _fluid_range(case: Case, slot: Slot) -> tuple[float, float] | None:

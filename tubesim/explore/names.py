@@ -58,6 +58,8 @@ class Names:
             of_die = [dies[0].id]
             if dies[0].owner and dies[0].owner.is_channel:  # and not inherited by several branches
                 part = ""
+        elif of_die and not part and len(plates := self._with_block(of_die[1])) == 1:
+            part = self.identity(plates[0].path or "channel")
         return ".".join(filter(None, (part, *of_die, name)))
 
     def limit_field(self, identity: str, as_path: bool = True) -> str | None:
@@ -74,6 +76,15 @@ class Names:
             else:
                 spelt.append(self.spelling(step, as_path) if step.startswith("#") else step)
         return None if None in spelt else ".".join(filter(None, spelt))
+
+    def _with_block(self, name: str) -> list[Part]:
+        """The channels whose floorplan has a block of this name."""
+        return [
+            part
+            for part in (self.top, *self.parts.values())
+            for block in part.entries.get("heating", {}).get("floorplan", ())
+            if part.is_channel and block[0] == name
+        ]
 
     def _dies(self, name: str, within: str) -> list[Part]:
         """Those of this name in the part with this identity, or anywhere if that is ""."""

@@ -14,7 +14,7 @@ from tubesim.explore.slots import Slot
 from tubesim.quantities.units import show
 
 _NEW_LENGTH = "100 mm"
-_FIXED_FROM_OUTSIDE = {"wall_temperature", "outer_wall_temperature", "secondary", "exchange"}
+_NOT_FOR_DIES = {"wall_temperature", "outer_wall_temperature", "secondary", "exchange", "floorplan"}
 
 
 def new_entries(listing: Slot) -> tuple[str, ...]:
@@ -71,8 +71,8 @@ def heights_are_tied(line: Part, change: Change) -> bool:
 
 
 def _can_take_dies(part: Part) -> bool:
-    """Dies take the place of a power or a flux, and not of a coolant, a wall or an exchange."""
-    if not part.is_channel or not _FIXED_FROM_OUTSIDE.isdisjoint(part.entries.get("heating", ())):
+    """Dies take the place of a power or a flux, and of no other kind of heating."""
+    if not part.is_channel or not _NOT_FOR_DIES.isdisjoint(part.entries.get("heating", ())):
         return False
     top = [*part.lineage()][-1]
     named = (Slot(each, ("heating", "exchange", "segment")).value for each in top.walk())

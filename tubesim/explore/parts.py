@@ -16,10 +16,10 @@ from tubesim.case.table import NamedTables, Subtable, Table, TableList, keys_of
 
 Entries = dict[str, Any]
 
-ID = "#id"
+ID = "\x1fid"  # with a control character, which no name of a stream or a sensor can hold
 # The case or a branch can itself be one channel. That channel has its own identity, which it keeps
 # when it becomes the first segment of a line.
-CHANNEL_ID = "#channel"
+CHANNEL_ID = "\x1fchannel"
 CHANNEL_TABLES = ("channel", "wall", "heat_sink", "heating")
 
 
