@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from tubesim.case import Case, geometry, layout_of, problems
-from tubesim.case.keys import Number, listed
+from tubesim.case.keys import Number
 from tubesim.case.places import TOP, Place
 from tubesim.case.schema.flow import Flow
 from tubesim.case.table import Subtable, Table, TableList, keys_of
@@ -88,10 +88,6 @@ def in_words(message: str) -> str:
         return found[1].replace("_", " ") if found[1] in _key_names() else found[0]
 
     return _QUOTED_OR_KEY.sub(words, message)
-
-
-def one_is_needed(names: tuple[str, ...]) -> str:
-    return f"One of these is needed: {listed([label_of(name).lower() for name in names], 'or')}."
 
 
 def _label(slot: Slot) -> str:

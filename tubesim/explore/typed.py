@@ -9,7 +9,7 @@ from tubesim.case.power_map import PowerMap
 from tubesim.case.table import Subtable, SubtableOrName
 from tubesim.explore.change import Change
 from tubesim.explore.draft import Pending
-from tubesim.explore.faults import in_words, one_is_needed
+from tubesim.explore.faults import in_words, label_of
 from tubesim.explore.numbers import si_value
 from tubesim.explore.parts import copied
 from tubesim.explore.pasted_map import MapError, read_pasted_map
@@ -73,13 +73,15 @@ def _take(change: Change, slot: Slot, text: str, answers: Mapping[str, str]) -> 
 
 def _empty(slot: Slot) -> None:
     """Only a choice goes back to its default. Any other key stays until it is removed."""
-    for names in slot.table.required:
-        if slot.name in names and slot.value is not None and len(names) > 1:
-            others = one_is_needed(tuple(name for name in names if name != slot.name))
-            raise InputError(f"Give a value, or press Esc. Or pick another with ▾. {others}")
-        if slot.name in names and slot.value is not None:
-            raise InputError("Give a value, or press Esc to take the last one back.")
-    if not isinstance(slot.declared, Choice | Flag | ModelName) and slot.address != "name":
+    is_choice = isinstance(slot.declared, Choice | Flag | ModelName)
+    required = next((names for names in slot.table.required if slot.name in names), ())
+    if slot.value is None:
+        return
+    if is_choice and (others := [label_of(name).lower() for name in required if name != slot.name]):
+        raise InputError(
+            f"Then the {listed(others, 'or')} is needed. Pick one with ▾, or press Esc."
+        )
+    if required or not (is_choice or slot.address == "name"):
         raise InputError("Give a value, or press Esc to take the last one back.")
     slot.clear()
 
