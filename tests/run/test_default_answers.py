@@ -81,8 +81,9 @@ def test_a_plate_with_its_tail_as_a_second_segment_has_the_same_burnout():
     ratios = [simulate(case.updated(AS_COMPUTED)).summary["chf_ratio"] for case in cases]
     assert ratios == pytest.approx([0.670, 0.669], rel=3e-3)
     one, two = (simulate(case).summary for case in cases)
-    for name in ("chf_ratio", "max_junction_temperature"):
-        assert one[name] == pytest.approx(two[name], rel=0.02)
+    assert one["chf_ratio"] == pytest.approx(two["chf_ratio"], rel=0.02)
+    # Two plates have two bases, so the dry one cannot shed its heat into the tail.
+    assert 1000 < one["max_junction_temperature"] < two["max_junction_temperature"]
 
 
 def test_a_trace_of_heat_on_the_feed_hides_no_burnout():

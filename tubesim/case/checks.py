@@ -63,7 +63,7 @@ def _table(table: Table, place: Place, found: list[Problem]) -> None:
     for name, kind in subtables:
         if isinstance(given[name], Table):
             _table(given[name], place.within(name), found)
-        elif kind is TableList:
+        elif issubclass(kind, TableList):
             for number, entry in enumerate(given[name], 1):
                 _table(entry, place.entry(name, number, entry.name), found)
         elif kind is NamedTables:

@@ -40,12 +40,12 @@ def _entries(owner: dict[str, Any], within: Place) -> Iterator[tuple[Place, dict
 
 
 def to_toml(case: TopLevel) -> str:
-    return "\n".join(_lines(written(case, with_units=True), "")) + "\n"
+    return "\n".join(toml_lines(written(case, with_units=True), "")) + "\n"
 
 
 # The layout is our own because tomli_w puts a short segment on one line, and gives each value of
 # a list a line to itself.
-def _lines(entries: dict[str, Any], prefix: str) -> Iterator[str]:
+def toml_lines(entries: dict[str, Any], prefix: str) -> Iterator[str]:
     for name, value in entries.items():
         if not _has_header(name, value):
             yield f"{_key(name)} = {inline_toml(value)}"
@@ -54,11 +54,11 @@ def _lines(entries: dict[str, Any], prefix: str) -> Iterator[str]:
         if _has_header(name, value) and isinstance(value, list):
             for table in value:
                 yield f"\n[[{header}]]"
-                yield from _lines(table, f"{header}.")
+                yield from toml_lines(table, f"{header}.")
         elif _has_header(name, value):
             if not all(_has_header(*entry) for entry in value.items()):
                 yield f"\n[{header}]"
-            yield from _lines(value, f"{header}.")
+            yield from toml_lines(value, f"{header}.")
 
 
 def _has_header(name: str, value: Any) -> bool:

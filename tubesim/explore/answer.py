@@ -111,5 +111,4 @@ def _model_in_use(kind: str, result: Result) -> str:
     users: list[Profiled] = [p for p in result.parts.values() if kind in p.called]
     if len(ids := {each.models[kind] for each in users or [result]}) > 1:
         return "differs by part"
-    chooser = "preset" if kind in (users or [result])[0].model_reasons else "default"
-    return f"{ids.pop()} ({chooser})"
+    return f"{ids.pop()} (default)"

@@ -10,7 +10,7 @@ from tubesim.case import Case
 from tubesim.case.keys import Number, Numbers, Reading, flattened
 from tubesim.case.limits import Limits
 from tubesim.case.table import NamedTables, Table, TableList, keys_of, written
-from tubesim.case.writing import _lines as toml_lines
+from tubesim.case.writing import toml_lines
 from tubesim.explore.files import PageReader
 from tubesim.explore.parts import CHANNEL_ID, ID, Entries, copied, identify, parts_of, prune
 from tubesim.quantities.errors import InputError

@@ -1,16 +1,14 @@
 """What is wrong with a draft, in the form's own words, and at the field that it is about."""
 
 import re
-from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from typing import Any, NamedTuple
 
 from tubesim.case import Case, geometry, layout_of, problems
 from tubesim.case.keys import Number
-from tubesim.case.places import TOP, Place
 from tubesim.case.schema.flow import Flow
-from tubesim.case.table import Subtable, Table, TableList, keys_of
+from tubesim.case.table import Subtable, keys_of
 from tubesim.explore.draft import Draft
 from tubesim.explore.numbers import in_unit, unit_in
 from tubesim.explore.slots import Slot, address_of, slot_at
@@ -41,8 +39,6 @@ def label_of(name: str) -> str:
 
 def case_error(case: Case) -> InputError | None:
     """The first fault that shows without a run."""
-    for key in _missing_in_lists(case, TOP):
-        return InputError(f"{key} is missing.", key=key, reason="It needs a value.")
     for problem in problems(case):
         return problem.error(0)
     try:
@@ -123,18 +119,6 @@ def _fluid_range(case: Case, slot: Slot) -> tuple[float, float] | None:
         line = temperatures(fluid, _EDGES[measure])
         return float(line[0]), float(line[-1])
     return (fluid.p_min, fluid.p_max) if measure == "pressure" else None
-
-
-def _missing_in_lists(table: Table, place: Place) -> Iterator[str]:
-    """The required keys that an entry of a list lacks. `problems` needs those of a die."""
-    for name, value in table.given().items():
-        if isinstance(value, Table):
-            yield from _missing_in_lists(value, place.within(name))
-        elif isinstance(keys_of(type(table))[name], TableList):
-            for number, entry in enumerate(value, 1):
-                own, given = place.entry(name, number, entry.name), entry.given().keys()
-                yield from (own.key(keys[0]) for keys in entry.required if given.isdisjoint(keys))
-                yield from _missing_in_lists(entry, own)
 
 
 @cache

@@ -74,6 +74,7 @@ def _keep_as_last_point(s: Lane, took: bool) -> None:
     s.old_applied_flux = where(took, s.applied_flux, s.old_applied_flux)
     s.old_friction = where(took, s.friction, s.old_friction)
     s.old_entrance_loss = where(took, s.entrance_loss, s.old_entrance_loss)
+    s.old_entrance_weight = where(took, s.entrance_weight, s.old_entrance_weight)
     s.old_density = where(took, s.density, s.old_density)
     s.old_onset_event = where(took, s.onset_event, s.old_onset_event)
     s.old_dryout_event = where(took, s.dryout_event, s.old_dryout_event)

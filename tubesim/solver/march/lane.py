@@ -193,6 +193,7 @@ class Lane(Outputs, Inputs, Sample):
     old_saturated_htc: float
     old_friction: float
     old_entrance_loss: float
+    old_entrance_weight: float
     old_density: float
     old_momentum_flux: float
     old_onset_event: float

@@ -99,7 +99,7 @@ def _correct_pressure(s: Lane) -> None:
     """
     before, after = s.event_fraction * s.step, (1 - s.event_fraction) * s.step
     developing = max(s.entrance_loss - s.old_entrance_loss, 0.0) * 0.5 * s.momentum_flux
-    developing *= s.entrance_weight
+    developing *= 0.5 * (s.old_entrance_weight + s.entrance_weight)
     s.step_friction = before * s.old_friction + after * s.friction + s.friction_correction
     # Where K sets in downstream of the entrance, what it had reached by then was never lost.
     restarts = ((s.old_entrance_loss == 0) | (s.started == 0)) & (s.entrance_before + s.z > 0)
