@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+import tubesim
 from tubesim import InputError, load_case
 
 FINS = "segment.finned.channel"
@@ -136,3 +137,11 @@ def test_a_missing_file_suggests_its_neighbour(tmp_path):
     (tmp_path / "stave.toml").touch()
     with pytest.raises(InputError, match=r'no such file\. Did you mean "stave\.toml"'):
         load_case(tmp_path / "stav.toml")
+
+
+@pytest.mark.parametrize(("power", "words"), [(-5, "must be at least 0"), (None, "is missing")])
+def test_a_die_needs_a_power_that_is_not_negative(power, words):
+    case = tubesim.load_example("gpu").to_dict()
+    case["heating"]["dies"][0] = {"name": "gpu"} | ({} if power is None else {"power": power})
+    with pytest.raises(tubesim.InputError, match=rf"heating\.dies\.gpu\.power.*{words}"):
+        tubesim.load_case(case)
