@@ -113,7 +113,7 @@ def test_branches_that_all_choke_say_so():
 
 
 def test_a_sharing_that_does_not_settle_is_not_shown(monkeypatch):
-    monkeypatch.setattr("tubesim.solver.network.solve.MOST_ITERATIONS", 2)
+    monkeypatch.setattr("tubesim.solver.network.iteration.MOST_ITERATIONS", 2)
     result = water({"mass_flow": 2e-4}, segment=NESTED)
     assert result.status == "not_converged" and "No sharing" in result.message
     assert result.summary["mass_flow"] is None and not len(result.profile["z"])
@@ -147,7 +147,7 @@ def test_conduction_moves_heat_from_the_hot_channels_and_loses_none():
 
 @pytest.mark.parametrize("changes", [{}, HOT_SIDE], ids=["uniform", "mapped"])
 def test_conduction_that_does_not_settle_says_so(changes, monkeypatch):
-    monkeypatch.setattr("tubesim.solver.network.solve.MOST_ITERATIONS", 1)
+    monkeypatch.setattr("tubesim.solver.network.iteration.MOST_ITERATIONS", 1)
     result = simulate(PLATE.updated(changes))
     assert result.status == "not_converged" and "Conduction" in result.message
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tubesim.case import Section
+from tubesim.case import Section, geometry
 from tubesim.case.power_map import Grid
 from tubesim.run.heating import conducts, distinct_cuts, stepped_rows
 from tubesim.solver.march.loop import FluxProfile
@@ -111,10 +111,11 @@ def base_shape(section: Section, groups: ChannelGroups | None, runs: int) -> Bas
     assert section.plate is not None and section.heat_sink is not None
     groups = groups or ChannelGroups(np.tile([0, 1], (runs, 1)), 1, [], np.zeros(runs, int))
     length = section.channel.length * groups.passes
-    sizes = section.plate.width, length, section.heat_sink.base_thickness
-    width, length, thickness = (np.full(runs, size, float) for size in sizes)
+    conductivity = section.heat_sink.conductivity * geometry.wall_resistances(section).area_ratio
+    solid = section.plate.width, length, section.heat_sink.base_thickness, conductivity
+    width, length, thickness, conductivity = (np.full(runs, value, float) for value in solid)
     shares = np.diff(groups.edges) / groups.edges[:, -1:]
-    return BaseShape(width, length, thickness, shares, *groups[1:])
+    return BaseShape(width, length, thickness, conductivity, shares, *groups[1:])
 
 
 def straight_through(groups: ChannelGroups) -> tuple[FluxProfile, np.ndarray]:

@@ -9,6 +9,7 @@ A flow that may choke has no slope to go by, and is bracketed anew in each itera
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,9 @@ import numpy as np
 from tubesim.solver import endings
 from tubesim.solver.network.back_pressure import meet_back_pressure
 from tubesim.solver.network.boundary import Network
+from tubesim.solver.network.bracketed_flows import MOST_FAILURES
 from tubesim.solver.network.component import Component, Stream
+from tubesim.solver.network.conduction import Conduction
 from tubesim.solver.network.driven_flow import find_driven_flow
 from tubesim.solver.network.outlet_pressure import Approach, meet_outlet_pressure
 from tubesim.solver.network.parallel import Parallel
@@ -30,16 +33,16 @@ from tubesim.solver.network.response import (
     square_law,
     stages_of,
 )
-from tubesim.solver.network.sharing import Sharing, Spreading
+from tubesim.solver.network.sharing import Sharing
 from tubesim.solver.network.step_limit import CLOSED, StepLimit
 
 TOLERANCE = 3e-7  # of the pressure drop
 ACCEPTABLE = 5e-5  # where a model's jump lets the iteration come no nearer
 NEAR = 0.1  # of the pressure drop
 PATIENCE = 30  # iterations before `ACCEPTABLE` will do
-
-# Gives what conduction adds to a block's response in these runs, or None if it adds nothing.
-SpreadingIn = Callable[[Parallel, np.ndarray], Spreading | None]
+# While flows are still moving by more than `AT_REST`, trials that end early may yet get clear.
+AT_REST, MOST_FAILURES_IN_MOTION = 1e-3, 60
+RECENT = 10  # iterations
 
 
 class _Plan(NamedTuple):
@@ -48,33 +51,42 @@ class _Plan(NamedTuple):
 
 
 class Balance:
-    """The state of the iteration for all runs. No run's course depends on another's."""
+    """See `iteration.Flows`. It starts from `runs`, and solves no others."""
 
-    def __init__(self, network: Network, rough_start: bool = False) -> None:
-        self.network, root = network, network.root
+    unsettled = endings.SHARING_FAILED
+    stops_at_a_choke = False  # for `choked_branches` to take over
+
+    def __init__(
+        self, network: Network, runs: np.ndarray, conduction: Conduction | None = None
+    ) -> None:
+        self.network, self.conduction, root = network, conduction, network.root
         count = len(root)
         blocks = (part for part in root.walk() if isinstance(part, Parallel) and part.has_shares)
         self.sharings = {block: Sharing(block) for block in blocks}
-        self.responses: dict[Component, np.ndarray] = {}  # by the first component of a stretch
+        self.stages = cache(stages_of)
+        self.responses: dict[Component, np.ndarray] = {}  # of each stretch
+        self.failures = np.zeros(count, int)
+        self.since_failure, self.since_choke = np.full((2, count), np.inf)  # in iterations
         self.error, self.stale = np.full(count, np.inf), np.ones(count, bool)
         self.last_move = np.ones(count)  # the largest, as a fraction
         self.share_changes: dict[Parallel, np.ndarray] = {}  # in the last step, for its runs
         self.steps, self.last_residual = StepLimit(count), np.zeros(count)  # of the outermost
         self.unknown: np.ndarray | None = None  # the total flow if it is driven, else the pressure
         if not network.boundary.may_choke:
-            self._start(rough_start)
+            self._start(runs)
 
-    def _start(self, roughly: bool) -> None:
+    def _start(self, runs: np.ndarray) -> None:
         """Solve for the outermost unknown by bracketing, with the shares as they are."""
-        network, boundary = self.network, self.network.boundary
-        runs, constants = np.arange(len(network.root)), network.root.table.constants[0]
+        network, boundary, count = self.network, self.network.boundary, len(self.network.root)
         if boundary.flow is None:
-            self._start_flow(find_driven_flow(network, runs).flow)
+            self._start_flow(np.ones(count))
+            self.unknown[runs] = find_driven_flow(network, runs).flow  # type: ignore[index]
         elif boundary.at_outlet:
-            approach = Approach(len(runs)) if roughly else None
-            floor, ceiling = meet_outlet_pressure(network, runs, approach)
+            approach = Approach(count) if self.conduction else None
+            floor, ceiling = np.zeros((2, count))
+            floor[runs], ceiling[runs] = meet_outlet_pressure(network, runs, approach)
             self.unknown = network.root.inlet.pressure.copy()
-            self.bounds = floor, np.minimum(ceiling, constants["p_max"])
+            self.bounds = floor, np.minimum(ceiling, network.root.table.constants["p_max"][0])
 
     def _start_flow(self, flow: np.ndarray) -> None:
         curve = self.network.boundary.pump_curve
@@ -102,12 +114,15 @@ class Balance:
         else:
             self.network.root.carry(self._inlet(runs, *self._ends(runs)[:2]), runs)
 
-    def assess(self, runs: np.ndarray, failed: np.ndarray, iteration: int) -> np.ndarray:
+    def assess(self, runs: np.ndarray, failed: np.ndarray, iteration: np.ndarray) -> np.ndarray:
         """Measure the last passage's imbalance. Returns which runs are balanced."""
         error = np.where(failed, np.inf, np.max(self._errors(runs), axis=0))
         self.stale[runs] |= ~(error < 0.3 * self.error[runs])
         self.error[runs] = error
-        return error <= (TOLERANCE if iteration < PATIENCE else ACCEPTABLE)
+        return error <= np.where(iteration < PATIENCE, TOLERANCE, ACCEPTABLE)
+
+    def restart(self, runs: np.ndarray) -> None:
+        self.stale[runs], self.failures[runs] = True, 0
 
     def _errors(self, runs: np.ndarray) -> list[np.ndarray]:
         """Each of the imbalances, as a fraction."""
@@ -116,14 +131,32 @@ class Balance:
             inlet, _, target = self._ends(runs)
             drops = [
                 np.abs(part.inlet.pressure[runs] - part.outlet.pressure[runs])
-                for stage in stages_of(self.network.root)
-                for part in ([stage] if isinstance(stage, Parallel) else stage)
+                for stage in self.stages(self.network.root)
+                for part in ([stage] if stage.has_shares else stage.children)
             ]
             miss = self.network.root.outlet.pressure[runs] - target
             errors.append(np.abs(miss) / (np.max(drops, axis=0) + 1e-7 * inlet))
         return errors
 
-    def dead_end(self, runs: np.ndarray) -> np.ndarray:
+    def dead_end(self, runs: np.ndarray, ending: np.ndarray) -> np.ndarray:
+        failed, chokes = ending > 0, ending == endings.CHOKED
+        self.failures[runs] += failed
+        self.since_failure[runs] = np.where(failed, 0, self.since_failure[runs] + 1)
+        self.since_choke[runs] = np.where(chokes, 0, self.since_choke[runs] + 1)
+        # An unknown at the edge beyond which trials fail looks like one on a jump.
+        is_clear = (self.since_failure[runs] > RECENT) & (self.error[runs] > ACCEPTABLE)
+        found = np.where(is_clear, self._at_rest_unbalanced(runs), 0)
+        # Between a flow that chokes and one that overheats, the choke is the cause.
+        is_cause = chokes | (failed & (self.since_choke[runs] > RECENT))
+        most = np.where(self.last_move[runs] < AT_REST, MOST_FAILURES, MOST_FAILURES_IN_MOTION)
+        given_up = (is_cause & (self.failures[runs] >= most)) | (self.stops_at_a_choke & chokes)
+        found[given_up] = ending[given_up]
+        for block in self.sharings:  # a choke in a branch leaves no sharing to show
+            in_branch = block.gathered(lambda branch: branch.outlet.ending, runs) == endings.CHOKED
+            found[given_up & block.entered[runs] & in_branch.any(1)] = endings.SHARING_CHOKES
+        return found
+
+    def _at_rest_unbalanced(self, runs: np.ndarray) -> np.ndarray:
         """The ending of each run that has come to rest short of a balance; 0 for the others."""
         found = np.zeros(len(runs), np.int64)
         if self.unknown is not None:
@@ -149,14 +182,18 @@ class Balance:
             found = np.where(own > 0, own, found)
         return found
 
-    def step(self, runs: np.ndarray, spreading_in: SpreadingIn) -> None:
-        """Move every unknown of these runs."""
+    def step(self, runs: np.ndarray) -> None:
+        """Move every unknown of the runs whose solid has caught up with the last step."""
+        if self.conduction and not len(runs := runs[self.conduction.lets_flows_move(runs)]):
+            return
         self.last_move[runs], before = 0.0, self.last_move[runs]
         flow_steps = np.zeros(len(self.stale))
         flow_steps[runs] = np.clip(before, 1e-2 * FLOW_STEP, FLOW_STEP)
-        plan = self._plan(self.network.root, runs, flow_steps, spreading_in)
+        plan = self._plan(self.network.root, runs, flow_steps)
         self.stale[runs] = False
         plan.follow(np.eye(4)[ONE] + self._move_inlet(runs, plan.response))
+        if self.conduction:
+            self.conduction.follow_flows(runs, self.share_changes)
 
     def _outermost_slope(
         self, runs: np.ndarray, response: np.ndarray
@@ -195,18 +232,12 @@ class Balance:
         self.last_move[runs] = np.abs(move)
         return np.nan_to_num(direction) * (move * (outlet.ending == 0))[:, None]
 
-    def _plan(
-        self,
-        component: Component,
-        lanes: np.ndarray,
-        flow_steps: np.ndarray,
-        spreading_in: SpreadingIn,
-    ) -> _Plan:
+    def _plan(self, component: Component, lanes: np.ndarray, flow_steps: np.ndarray) -> _Plan:
         plans = [
-            self._plan_block(stage, lanes, flow_steps, spreading_in)
-            if isinstance(stage, Parallel)
+            self._plan_block(stage, lanes, flow_steps)
+            if isinstance(stage, Parallel) and stage.has_shares
             else _Plan(self._response(stage, lanes, flow_steps), lambda _: None)
-            for stage in stages_of(component)
+            for stage in self.stages(component)
         ]
         response = plans[0].response
         for plan in plans[1:]:
@@ -219,13 +250,12 @@ class Balance:
 
         return _Plan(response, follow)
 
-    def _plan_block(
-        self, block: Parallel, runs: np.ndarray, flow_steps: np.ndarray, spreading_in: SpreadingIn
-    ) -> _Plan:
+    def _plan_block(self, block: Parallel, runs: np.ndarray, flow_steps: np.ndarray) -> _Plan:
         branches = list(block.branches(runs))
-        plans = [self._plan(branch, own, flow_steps, spreading_in) for branch, own, _ in branches]
+        plans = [self._plan(branch, own, flow_steps) for branch, own, _ in branches]
         paths = np.hstack([plan.response.reshape(len(runs), -1, 4, 4) for plan in plans])
-        division = self.sharings[block].plan(runs, paths, spreading_in(block, runs))
+        spreading = self.conduction.spreading_in(block, runs) if self.conduction else None
+        division = self.sharings[block].plan(runs, paths, spreading)
         lost = (block.outlet.ending[runs] > 0)[:, None, None]
 
         def follow(changes: np.ndarray) -> None:
@@ -243,14 +273,14 @@ class Balance:
         return _Plan(np.where(lost, np.eye(4), np.nan_to_num(division.response)), follow)
 
     def _response(
-        self, stretch: tuple[Component, ...], lanes: np.ndarray, flow_steps: np.ndarray
+        self, stretch: Component, lanes: np.ndarray, flow_steps: np.ndarray
     ) -> np.ndarray:
         """Probed anew only in the runs that have stopped converging quickly.
 
         Near the balance, a heat sink's many groups are probed in their flows alone.
         """
-        count = len(stretch[0])
-        known = self.responses.setdefault(stretch[0], np.zeros((count, 4, 4)))
+        count = len(stretch)
+        known = self.responses.setdefault(stretch, np.zeros((count, 4, 4)))
         runs = lanes // (count // len(self.stale))
         near = (self.error[runs] < NEAR) & (known[lanes, ONE, ONE] > 0) & (count > len(self.stale))
         if (stale := self.stale[runs] & near).any():

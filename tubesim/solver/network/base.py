@@ -27,6 +27,7 @@ class BaseShape(NamedTuple):
     width: np.ndarray
     length: np.ndarray
     thickness: np.ndarray
+    conductivity: np.ndarray  # times the footprint over the heated wall, to which fluxes refer
     shares: np.ndarray  # of the width, for each group
     passes: int
     footprints: list[Footprint]  # those that differ; none if there are no dies
@@ -90,8 +91,7 @@ class Base(Body):
         )
         self.wavenumber = np.sqrt(across[:, :, None] ** 2 + along[:, None] ** 2)
         self.thickness = shape.thickness[:, None, None]
-        # This conductivity gives fluxes on the heated wall's area, as the march has them.
-        self.conductivity = self.thickness / self._of_runs("wall_resistance")
+        self.conductivity = shape.conductivity[:, None, None]
         self.spreading = base_modes.spreading_conductance(
             self.wavenumber, self.thickness, self.conductivity
         )

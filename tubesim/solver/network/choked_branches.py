@@ -5,7 +5,6 @@ each branch is a line between two vessels of its own. So the total flow is itera
 headers' pressures through the rest of the line, and those give the branches' flows.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -13,10 +12,12 @@ import numpy as np
 from tubesim.solver import endings
 from tubesim.solver.network.anderson import Anderson
 from tubesim.solver.network.back_pressure import forget_chokes
+from tubesim.solver.network.balance import Balance
 from tubesim.solver.network.boundary import Boundary, Network
+from tubesim.solver.network.bracketed_flows import BracketedFlows, OtherFlows, bracket
 from tubesim.solver.network.component import Component
+from tubesim.solver.network.iteration import settle
 from tubesim.solver.network.loss import Joint
-from tubesim.solver.network.outlet_pressure import meet_outlet_pressure
 from tubesim.solver.network.parallel import Parallel
 from tubesim.solver.network.series import Series
 
@@ -25,23 +26,32 @@ MOST_ITERATIONS = 30
 ENTHALPY_SCALE = 1e6  # J/kg: a change of this much counts as one of the whole flow
 
 
-def sole_block(root: Component) -> Parallel | None:
-    """The block of plain branches in this line, if nothing else in it divides the flow."""
-    block, *more = (part for part in root.children if part.has_shares)
+class BetweenHeaders(BracketedFlows):
+    """See `iteration.Flows`. It starts from half the flow that choked, and then from its last."""
+
+    def shoot(self, runs: np.ndarray) -> None:
+        flow = self.network.root.inlet.mass_flow * (1.0 if self.passages else 0.5)
+        _solve_between_headers(self.network, runs, flow)
+        self.passages += 1
+
+
+def first_block(root: Component) -> Parallel | None:
+    """The first part of this line that divides the flow, if it is a block of plain branches."""
+    block = next(part for part in root.children if part.has_shares)
     is_plain = isinstance(block, Parallel) and not any(each.has_shares for each in block.children)
-    return block if isinstance(block, Parallel) and is_plain and not more else None
+    return block if isinstance(block, Parallel) and is_plain else None
 
 
-def solve_between_headers(
-    network: Network, runs: np.ndarray, solve_block: Callable[[Network, np.ndarray], None]
-) -> None:
-    """Leave these runs solved, or choked. `solve_block` finds each branch's own flow."""
-    (root, boundary), block = network, sole_block(network.root)
+def _solve_between_headers(network: Network, runs: np.ndarray, flow: np.ndarray) -> None:
+    """Leave these runs solved, or choked, from a first guess at the flow."""
+    (root, boundary), block = network, first_block(network.root)
+    assert isinstance(root, Series)
     assert block is not None and boundary.pressure_drop is not None
     place, back = root.children.index(block), boundary.pressure - boundary.pressure_drop
     before, after = root.children[:place], root.children[place + 1 :]
     forget_chokes(root, runs)
-    flow, mixed = 0.5 * root.inlet.mass_flow, root.inlet.enthalpy.copy()
+    is_known = block.outlet.ending == endings.COMPLETED
+    mixed = np.where(is_known, block.outlet.enthalpy, root.inlet.enthalpy)
     acceleration, rear = Anderson(len(root), 2), back.copy()
     for _ in range(MOST_ITERATIONS):
         stream = network.inlet_stream(runs, boundary.pressure[runs], flow[runs])
@@ -51,20 +61,20 @@ def solve_between_headers(
         block.inlet.put(runs, stream)
         lost = stream.ending > 0
         if after:
-            rest = Network(Series(after), Boundary(back, True, "enthalpy", mixed, flow))
+            rest = Network(root.between(place + 1), Boundary(back, True, "enthalpy", mixed, flow))
             _expand_to(after[0], runs, 0.0)
-            meet_outlet_pressure(rest, runs)
+            flows = Balance(rest, runs) if rest.root.has_shares else BracketedFlows(rest)
+            settle(rest.root, runs, flows)
             rear[runs] = rest.root.inlet.pressure[runs]
             lost |= rest.root.outlet.ending[runs] > 0
         front = block.inlet.pressure.copy()
         known = Boundary(front, False, "enthalpy", block.inlet.enthalpy.copy(), may_choke=True)
-        solve_block(Network(block, replace(known, pressure_drop=front - rear)), runs)
+        bracket(Network(block, replace(known, pressure_drop=front - rear)), runs, OtherFlows())
 
         stream = block.outlet.take(runs)
         if after:
             _expand_to(after[0], runs, rear[runs])
-        for part in after:
-            stream = part.carry(stream, runs)
+            stream = rest.root.carry(stream, runs)
         root.outlet.put(runs, stream)
         tried = np.column_stack([np.log(flow[runs]), mixed[runs] / ENTHALPY_SCALE])
         found = np.log(block.inlet.mass_flow[runs]), block.outlet.enthalpy[runs] / ENTHALPY_SCALE

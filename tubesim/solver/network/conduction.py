@@ -8,6 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from tubesim.solver import endings
 from tubesim.solver.network.body import Body
 from tubesim.solver.network.parallel import Parallel
 from tubesim.solver.network.sharing import Spreading
@@ -26,7 +27,9 @@ MOST_WAITS = 6  # steps in the flux alone, between two in the flows
 
 
 class Conduction:
-    """The state of each run's iteration. No run's course depends on another's."""
+    """See `iteration.Unknown`."""
+
+    unsettled = endings.CONDUCTION_FAILED
 
     def __init__(self, solid: Solid) -> None:
         self.solid = solid
@@ -36,6 +39,8 @@ class Conduction:
         self.newton = np.zeros((count, nodes))  # the step in the flux
         # What that step would do to the outlet pressure of each lane.
         self.pending = {body: np.zeros((count, body.lanes)) for body in solid.columns}
+        self.following = np.zeros((count, nodes))  # the step that goes with the flows' last
+        self.has_followed = np.zeros(count, bool)
         self.past_fluxes, self.past_steps = np.zeros((2, count, HISTORY, nodes))
         self.remembered, self.waits = np.zeros((2, count), int)
         self.disturbance = np.full(count, np.inf)  # K, from the last step in the flows
@@ -50,7 +55,7 @@ class Conduction:
             body.take_over_heating()
         solid.apply(np.arange(count), self.flux)
 
-    def assess(self, runs: np.ndarray, failed: np.ndarray, iteration: int) -> np.ndarray:
+    def assess(self, runs: np.ndarray, failed: np.ndarray, iteration: np.ndarray) -> np.ndarray:
         """Work out the next step from the last passage. Returns which runs need none."""
         self.failed[runs], sound = failed, runs[~failed]
         if len(refreshed := sound[self.stale[sound]]):
@@ -63,9 +68,9 @@ class Conduction:
         expected = self.error[runs] + np.where(self.waits[runs], 0, self.disturbance[runs])
         worse = error > 1.2 * expected
         self.damping[runs] = np.clip(self.damping[runs] * np.where(worse, 0.6, 1.2), 0.1, 1.0)
-        self.stale[runs] = worse | failed | (error > (HARMLESS if iteration % 2 else FAR))
+        self.stale[runs] = worse | failed | (error > np.where(iteration % 2, HARMLESS, FAR))
         self.error[runs] = error
-        return ~failed & (error <= (TOLERANCE if iteration < PATIENCE else ACCEPTABLE))
+        return ~failed & (error <= np.where(iteration < PATIENCE, TOLERANCE, ACCEPTABLE))
 
     def _find_newton_step(self, runs: np.ndarray) -> np.ndarray:
         """Set `newton` and `pending`. Returns the largest change of temperature in each run."""
@@ -83,8 +88,7 @@ class Conduction:
         is_short = (np.abs(self.newton[runs]) < ROUGHLY * _scale(self.flux[runs])).all(1)
         return ~self.failed[runs] & (is_short | (self.error[runs] <= HARMLESS))
 
-    def start_again(self, runs: np.ndarray) -> None:
-        """Forget the slopes and the progress of these runs, whose walls have changed."""
+    def restart(self, runs: np.ndarray) -> None:
         self.stale[runs], self.error[runs], self.damping[runs] = True, np.inf, 1.0
 
     def keep_flux(self, runs: np.ndarray) -> None:
@@ -114,25 +118,19 @@ class Conduction:
         parts = block.children[0].children if block.widths[0] > 1 else ()
         return next((each for each in self.solid.columns if each.faces.keys() & set(parts)), None)
 
-    def step(
-        self, runs: np.ndarray, moved: np.ndarray, share_changes: Mapping[Parallel, np.ndarray]
-    ) -> None:
-        """Move the flux of `runs`. Those in `moved` have just had these changes in their shares."""
+    def step(self, runs: np.ndarray) -> None:
         failed, sound = runs[self.failed[runs]], runs[~self.failed[runs]]
         self.flux[failed] = 0.5 * (self.flux[failed] + self.last_sound[failed])
-        self.waits[runs] += 1
-        following = np.zeros_like(self.flux)
-        if len(moved):
-            self._follow_flows(moved, share_changes, following)
+        moved = runs[self.has_followed[runs]]
+        self.waits[runs] = np.where(self.has_followed[runs], 0, self.waits[runs] + 1)
         if len(sound):
-            self._advance(sound, self.newton[sound], following[sound])
+            self._advance(sound, self.newton[sound], self.following[sound])
             self.remembered[moved] *= self.disturbance[moved] < 0.1 * self.error[moved]
+        self.following[moved], self.has_followed[moved] = 0.0, False
         self.solid.apply(runs, self.flux[runs])
 
-    def _follow_flows(
-        self, runs: np.ndarray, share_changes: Mapping[Parallel, np.ndarray], following: np.ndarray
-    ) -> None:
-        """Fill in the change in flux that keeps the solid balanced as the flows change."""
+    def follow_flows(self, runs: np.ndarray, share_changes: Mapping[Parallel, np.ndarray]) -> None:
+        """Add to the next step the change in flux that keeps the solid balanced as flows change."""
         self.disturbance[runs] = 0.0
         for block, changes in share_changes.items():
             self.drifted[runs] += np.abs(changes / block.shares[runs]).max(1)
@@ -140,11 +138,11 @@ class Conduction:
                 flows = changes * block.inlet.mass_flow[runs, None]
                 warming = body.by_flow[body.rows(runs)] * flows[..., None]
                 step = body.newton_step(runs, 0.0, warming)
-                following[runs, self.solid.columns[body]] = step.reshape(len(runs), -1)
+                self.following[runs, self.solid.columns[body]] = step.reshape(len(runs), -1)
                 largest = np.maximum(_largest(warming), _largest(body.warming(runs, step)[0]))
                 self.disturbance[runs] = np.maximum(self.disturbance[runs], largest)
         self.stale[runs] |= self.drifted[runs] > MOST_DRIFT
-        self.waits[runs] = 0
+        self.has_followed[runs] = True
 
     def _advance(self, runs: np.ndarray, step: np.ndarray, following: np.ndarray) -> None:
         """Add Newton's step, damped and mixed with the last ones, and what follows the flows."""

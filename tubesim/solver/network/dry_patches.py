@@ -17,15 +17,17 @@ from tubesim.solver.march.bounds import EDGE_SPAN
 from tubesim.solver.march.loop import march
 from tubesim.solver.network.channel import Channel
 from tubesim.solver.network.component import Component
+from tubesim.solver.network.conduction import Conduction
 
 MOST_DRY_ITERATIONS = 200
 _MARGINS = ["chf_ratio", "critical_heat_flux", "chf_flags", "dryout_margin"]
 
 
 class DryPatches:
-    """Moves each lane's `dry_from` and `dry_to`. No run's course depends on another's."""
+    """Moves each lane's `dry_from` and `dry_to`. See `iteration.Switch`."""
 
-    def __init__(self, root: Component) -> None:
+    def __init__(self, root: Component, conduction: Conduction | None) -> None:
+        self.conduction, self.shares_flow = conduction, root.has_shares
         self.channels = [c for c in root.walk() if isinstance(c, Channel) and _can_dry(c)]
         self.wet = [np.zeros(len(each), records.RUN[_MARGINS]) for each in self.channels]
         self.was_solved_wet, self.has_patch, self.has_given_up = np.zeros((3, len(root)), bool)
@@ -37,7 +39,38 @@ class DryPatches:
         width = len(channel) // len(self.has_patch)
         return (width * runs[:, None] + np.arange(width)).ravel()
 
-    def spread(self, runs: np.ndarray) -> np.ndarray:
+    def act(self, runs: np.ndarray, solved: np.ndarray, stuck: np.ndarray) -> np.ndarray:
+        """Once a patch has started, its solid need only be roughly balanced before it grows."""
+        conduction, had_patch = self.conduction, self.has_patch[runs]
+        ready = solved | (had_patch & conduction.is_roughly_balanced(runs) if conduction else False)
+        changed = np.zeros(len(runs), bool)
+        if ready.any():
+            changed[ready] = self._spread(runs[ready])
+        if conduction and not self.was_solved_wet[runs].all():
+            changed |= self._stop_holding_wet(runs, stuck)
+        if conduction and self.has_patch[runs].any():
+            conduction.keep_flux(runs[changed & ~had_patch])
+            lost = self._give_up(runs, stuck & ~changed)
+            conduction.return_to_kept_flux(runs[lost])
+            changed |= lost
+        return changed
+
+    def _stop_holding_wet(self, runs: np.ndarray, stuck: np.ndarray) -> np.ndarray:
+        """Let walls dry out early where holding them wet leads astray. Returns in which runs.
+
+        A channel that boils dry sheds its heat. Held wet, it would starve ever further.
+        """
+        is_held, boils_dry = np.zeros((2, len(runs)), bool)
+        for channel in self.channels:
+            lanes, data = self._lanes(channel, runs).reshape(len(runs), -1), channel.runs
+            is_held |= data["stays_wet"][lanes].any(1)
+            boils_dry |= (data["vapour_position"][lanes] >= 0).any(1)
+        released = is_held & (stuck | (boils_dry & self.shares_flow))
+        for channel in self.channels if released.any() else ():
+            channel.runs["stays_wet"][self._lanes(channel, runs[released])] = 0
+        return released
+
+    def _spread(self, runs: np.ndarray) -> np.ndarray:
         """Dry what the last passage of these runs left past CHF. Returns the runs that had any."""
         is_wet, dried = ~self.was_solved_wet[runs], np.zeros(len(runs), bool)
         if is_wet.any():
@@ -62,7 +95,7 @@ class DryPatches:
                 dries_out |= (wet["dryout_margin"][lanes] < EDGE_SPAN).reshape(len(runs), -1).any(1)
         return dries_out
 
-    def give_up(self, runs: np.ndarray, is_stuck: np.ndarray) -> np.ndarray:
+    def _give_up(self, runs: np.ndarray, is_stuck: np.ndarray) -> np.ndarray:
         """Count an iteration, and return the runs whose patches have now failed to come to rest.
 
         Their conducting channels that have begun to dry are dry throughout from here on.

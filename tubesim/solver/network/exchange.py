@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tubesim.fluids.fluid_state import states_at
+from tubesim.solver import endings
 from tubesim.solver.march.loop import FluxProfile
 from tubesim.solver.network.anderson import Anderson
 from tubesim.solver.network.channel import Channel
@@ -38,11 +39,13 @@ class Exchange(NamedTuple):
 
 
 class Exchanges:
-    """The state of each run's iteration. No run's course depends on another's.
+    """See `iteration.Unknown`.
 
     `heat` has a row for each run: the W/m into the first channel at each of its faces, for one
     exchange after another.
     """
+
+    unsettled = endings.EXCHANGE_FAILED
 
     def __init__(self, exchanges: Sequence[Exchange]) -> None:
         self.exchanges = exchanges
@@ -60,7 +63,7 @@ class Exchanges:
                 channel.runs["profile_row"] = np.arange(count)
                 channel.profile, channel.exchanges = FluxProfile(z, np.zeros_like(z)), True
 
-    def assess(self, runs: np.ndarray, failed: np.ndarray, iteration: int) -> np.ndarray:
+    def assess(self, runs: np.ndarray, failed: np.ndarray, iteration: np.ndarray) -> np.ndarray:
         """Work out the heat that the last passage asks for. Returns which runs already have it."""
         self.failed[runs], sound = failed, runs[~failed]
         error = np.where(failed, np.inf, 0.0)
@@ -80,7 +83,10 @@ class Exchanges:
             least = NEGLIGIBLE / (1 / conductance + first.resistance + second.resistance).max(1)
             change = np.abs(wanted - heat).mean(1) / np.fmax(np.abs(wanted).mean(1), least)
             error[~failed] = np.maximum(error[~failed], change)
-        return error <= (TOLERANCE if iteration < PATIENCE else ACCEPTABLE)
+        return error <= np.where(iteration < PATIENCE, TOLERANCE, ACCEPTABLE)
+
+    def restart(self, runs: np.ndarray) -> None:
+        self.acceleration.forget(runs)
 
     def step(self, runs: np.ndarray) -> None:
         """Move the heat of these runs, and impose it."""

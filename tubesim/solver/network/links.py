@@ -32,6 +32,9 @@ class ThermalLink(Protocol):
     def members(self) -> tuple[int, ...]:
         """The places in the line of the parts that it joins, in rising order."""
 
+    def at(self, members: tuple[int, ...]) -> "ThermalLink":
+        """The same link between the parts at these places."""
+
     def hand_on(self, parts: Sequence[Any], place: int, lanes: np.ndarray) -> None:
         """Pass downstream what the part at this place has just made known."""
 
@@ -58,6 +61,17 @@ class LinkedSeries(Series):
         stream = self._pass(range(first), inlet, lanes)
         stream = self._settle(range(first, end), stream, lanes)
         return self._pass(range(end, len(self.children)), stream, lanes)
+
+    def between(self, start: int, stop: int | None = None) -> Series:
+        """With the links that join any of them. What enters from the other parts is held."""
+        places = range(len(self.children))[start:stop]
+        links = [
+            link.at(members)
+            for link in self.links
+            if len(members := tuple(place - start for place in link.members if place in places)) > 1
+        ]
+        children = self.children[start:stop]
+        return LinkedSeries(children, links) if links else Series(children)
 
     def _pass(self, places: range, stream: Stream, lanes: np.ndarray) -> Stream:
         for place in places:

@@ -16,9 +16,8 @@ FULL_STEP = 1e5  # in that unknown, of which `StepLimit` allows a fraction
 
 
 class LoopBalance(Balance):
-    def _start(self, roughly: bool) -> None:
+    def _start(self, runs: np.ndarray) -> None:
         network, (root, boundary) = self.network, self.network
-        runs = np.arange(len(root))
         solve_loop(network, runs, ROUGHLY)
         self.loop_unknown = network.loop_unknown(runs)
         self.loop_steps, self.last_surplus = StepLimit(len(runs)), np.zeros(len(runs))
@@ -35,8 +34,8 @@ class LoopBalance(Balance):
     def _errors(self, runs: np.ndarray) -> list[np.ndarray]:
         return [*super()._errors(runs), closed_loop.opening(self.network.root, runs)]
 
-    def dead_end(self, runs: np.ndarray) -> np.ndarray:
-        found = super().dead_end(runs)
+    def _at_rest_unbalanced(self, runs: np.ndarray) -> np.ndarray:
+        found = super()._at_rest_unbalanced(runs)
         in_a_jump = (found == 0) & (self.loop_steps.limit[runs] < CLOSED)
         return np.where(in_a_jump, endings.LOOP_IN_A_JUMP, found)
 

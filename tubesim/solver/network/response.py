@@ -5,13 +5,13 @@ the inlet and gives the same at the outlet, so that responses in series multiply
 is the change that comes even if the inlet stays as it is, because flows inside are settling.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tubesim.solver.network.component import Component
+from tubesim.solver.network.component import Component, Stream
 from tubesim.solver.network.parallel import Parallel
 from tubesim.solver.network.series import Series
 
@@ -19,36 +19,40 @@ ONE, FLOW, PRESSURE, ENTHALPY = range(4)
 FLOW_STEP, PRESSURE_STEP = 1e-3, 1e-4  # as fractions
 ENTHALPY_STEP = 5.0  # J/kg
 
-Stage = Parallel | tuple[Component, ...]
 
-
-def stages_of(component: Component) -> list[Stage]:
+def stages_of(component: Component) -> list[Component]:
     """A component in flow order: the blocks that divide a flow, and the stretches between them."""
-    if not component.has_shares:
-        return [(component,)]
-    if isinstance(component, Parallel):
+    if not component.has_shares or isinstance(component, Parallel):
         return [component]
-    stages: list[Stage] = []
-    for divides, children in groupby(component.children, lambda child: child.has_shares):
+    assert isinstance(component, Series)
+    stages, children = [], component.children
+    for divides, group in groupby(range(len(children)), lambda place: children[place].has_shares):
+        places = list(group)
         if divides:
-            stages += [stage for child in children for stage in stages_of(child)]
+            stages += [stage for place in places for stage in stages_of(children[place])]
         else:
-            stages.append(tuple(children))
+            stages.append(component.between(places[0], places[-1] + 1))
     return stages
 
 
+def ends_of(stage: Component) -> tuple[Stream, Stream]:
+    """The inlet and the outlet of its last passage. A stretch was passed only in its parts."""
+    parts = stage.children if isinstance(stage, Series) else (stage,)
+    return parts[0].inlet, parts[-1].outlet
+
+
 def probe(
-    stretch: Sequence[Component],
+    stretch: Component,
     lanes: np.ndarray,
     flow_step: Any = FLOW_STEP,
     inputs: tuple[int, ...] = (FLOW, PRESSURE, ENTHALPY),
 ) -> np.ndarray:
-    """The response of components in series, by differences from an extra lane for each input.
+    """The response of a stretch, by differences from an extra lane for each input.
 
     The heating stays as it stands. A column is NaN where the lane or its probe ends early.
     """
     count, tiled = len(lanes), np.tile(lanes, len(inputs))
-    inlet, outlet = stretch[0].inlet.take(tiled), stretch[-1].outlet.take(tiled)
+    inlet, outlet = (end.take(tiled) for end in ends_of(stretch))
     steps = np.empty((len(inputs), count))
     for row, column in enumerate(inputs):
         own = slice(row * count, (row + 1) * count)
@@ -56,7 +60,7 @@ def probe(
         relative = flow_step if column == FLOW else PRESSURE_STEP
         steps[row] = ENTHALPY_STEP if column == ENTHALPY else relative * values[own]
         values[own] += steps[row]
-    moved = Series([part.copy(tiled) for part in stretch]).carry(inlet, np.arange(len(tiled)))
+    moved = stretch.copy(tiled).carry(inlet, np.arange(len(tiled)))
     steps[(moved.ending + outlet.ending).reshape(steps.shape) > 0] = np.nan
     response = np.tile(np.eye(4), (count, 1, 1))
     response[:, PRESSURE, inputs] = (
@@ -68,9 +72,9 @@ def probe(
     return response
 
 
-def square_law(stretch: Sequence[Component], lanes: np.ndarray) -> np.ndarray:
+def square_law(stretch: Component, lanes: np.ndarray) -> np.ndarray:
     """The response if the drop went as the square of the flow, and the heat were fixed."""
-    inlet, outlet = stretch[0].inlet.take(lanes), stretch[-1].outlet.take(lanes)
+    inlet, outlet = (end.take(lanes) for end in ends_of(stretch))
     response = np.tile(np.eye(4), (len(lanes), 1, 1))
     response[:, PRESSURE, FLOW] = -2 * np.abs(inlet.pressure - outlet.pressure) / inlet.mass_flow
     response[:, ENTHALPY, FLOW] = (inlet.enthalpy - outlet.enthalpy) / inlet.mass_flow
@@ -120,18 +124,18 @@ def settled_response(component: Component) -> np.ndarray:
     """
     lanes, stages = np.arange(len(component)), stages_of(component)
     if not component.has_shares:
-        return probe([component], lanes, inputs=(FLOW, PRESSURE))
+        return probe(component, lanes, inputs=(FLOW, PRESSURE))
     response = np.eye(4)
     for stage in stages:
         response = _settled_stage(stage, lanes) @ response
     return response
 
 
-def _settled_stage(stage: Stage, lanes: np.ndarray) -> np.ndarray:
-    if not isinstance(stage, Parallel):
+def _settled_stage(stage: Component, lanes: np.ndarray) -> np.ndarray:
+    if not (isinstance(stage, Parallel) and stage.has_shares):
         return probe(stage, lanes)
     each = [
-        settled_response(branch) if branch.has_shares else probe([branch], own)
+        settled_response(branch) if branch.has_shares else probe(branch, own)
         for branch, own, _ in stage.branches(lanes)
     ]
     paths = np.concatenate([response.reshape(len(lanes), -1, 4, 4) for response in each], axis=1)

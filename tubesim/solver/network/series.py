@@ -28,6 +28,10 @@ class Series(Component):
             stream = child.carry(stream, lanes)
         return stream
 
+    def between(self, start: int, stop: int | None = None) -> "Series":
+        """Some of its own children, and not copies of them, as a series."""
+        return Series(self.children[start:stop])
+
     def copy(self, lanes: np.ndarray) -> Self:
         other = super().copy(lanes)
         other.children = tuple(child.copy(lanes) for child in self.children)

@@ -18,6 +18,9 @@ class StreamInTurn(NamedTuple):
     members: tuple[int, ...]
     counterflow: bool
 
+    def at(self, members: tuple[int, ...]) -> "StreamInTurn":
+        return self._replace(members=members)
+
     def hand_on(self, parts: Sequence[Channel], place: int, lanes: np.ndarray) -> None:
         if not self.counterflow and place in self.members[:-1]:
             runs = parts[self.members[self.members.index(place) + 1]].runs
