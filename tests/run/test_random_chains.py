@@ -10,7 +10,8 @@ import tubesim
 from tubesim.case import layout_of, with_columns
 from tubesim.run.boundary import boundary_of
 from tubesim.run.columns import run_columns
-from tubesim.run.solution import fluid_of, solve
+from tubesim.run.driver import solve
+from tubesim.run.solution import fluid_of
 
 ROWS = 100
 SATURATION = {"R134a": (268, 323), "CO2": (238, 283), "Water": (373, 450)}

@@ -25,7 +25,17 @@ def is_thermosyphon(flow: Flow) -> Real:
 
 def coldest_surroundings(line: Line) -> Real:
     """The lowest temperature in K of all that the fluid exchanges heat with; infinite if none."""
-    found: list[Real] = [np.inf]
+    return reduce(np.fmin, _surroundings(line), np.inf)
+
+
+def warmest_surroundings(line: Line) -> Real:
+    """Likewise the highest; minus infinity if none."""
+    return reduce(np.fmax, _surroundings(line), -np.inf)
+
+
+def _surroundings(line: Line) -> list[Real]:
+    """Each temperature in K that the fluid exchanges heat with; NaN for a leak that is shut."""
+    found: list[Real] = []
     for section in sections(line):
         if not (heating := section.heating):
             continue
@@ -33,8 +43,8 @@ def coldest_surroundings(line: Line) -> Real:
         found.append(heating.secondary and heating.secondary.inlet_temperature)
         if ambient := heating.ambient:
             leak = ambient.conductance if ambient.htc is None else ambient.htc
-            found.append(np.where(leak > 0, ambient.temperature, np.inf))
-    return reduce(np.minimum, (each for each in found if each is not None))
+            found.append(np.where(leak > 0, ambient.temperature, np.nan))
+    return [each for each in found if each is not None]
 
 
 def loop_problems(case: TopLevel, line: Line) -> Iterator[Problem]:

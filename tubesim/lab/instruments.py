@@ -81,13 +81,15 @@ def simulated_runs(
     tap = inside((log.taps.inlet, log.taps.outlet))[end == "outlet"]
     if not name or np.isinf(tap):
         has_taps = bool(np.isfinite(log.taps.drop).any())
-        return run_columns(case, own, len(rows), profiles or has_taps)
+        return run_columns(case, own, len(rows), profiles or has_taps, keeps_even=True)
     wanted = own.pop(f"flow.{name}")
     if name.endswith("temperature"):
         wanted = saturation_pressure(fluid_of(case).table, wanted, 0.5)
     level = wanted
     for _ in range(_MOST_CORRECTIONS):
-        runs = run_columns(case, own | {f"flow.{end}_pressure": level}, len(rows), profiles=True)
+        runs = run_columns(
+            case, own | {f"flow.{end}_pressure": level}, len(rows), True, keeps_even=True
+        )
         miss = np.nan_to_num(wanted - modelled_pressures(runs, np.array([tap]))[:, 0])
         if (np.abs(miss) <= _LEVEL_WITHIN * np.abs(np.nan_to_num(wanted))).all():
             return runs

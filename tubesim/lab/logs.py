@@ -80,7 +80,7 @@ class Log(Rows):
 
     def simulated(self, columns: Mapping[str, np.ndarray], case: Case | None = None) -> Outcomes:
         """Run every row with its profile. Those that are bad input are refused."""
-        runs = run_columns(case or self.case, columns, len(self), profiles=True)
+        runs = run_columns(case or self.case, columns, len(self), profiles=True, keeps_even=True)
         self.refuse_invalid(runs)
         return runs
 

@@ -82,7 +82,9 @@ def along_channels(model: Model, dataset: Dataset, batches: list[Batch]) -> Pred
         for first in range(0, len(batch.rows), _ROWS_AT_ONCE):
             part = slice(first, first + _ROWS_AT_ONCE)
             rows = batch.rows[part]
-            runs = run_columns(case, {key: c[part] for key, c in columns.items()}, len(rows))
+            runs = run_columns(
+                case, {key: c[part] for key, c in columns.items()}, len(rows), keeps_even=True
+            )
             found.value[rows] = runs.summary["pressure_drop"]
             found.in_range[rows] = ~runs.warned.get("friction_range", np.False_) & suits
             for ending in np.unique(runs.ending[runs.status != "ok"]):

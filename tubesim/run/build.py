@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
@@ -21,11 +22,13 @@ from tubesim.run.tapers import add_taper
 from tubesim.solver.network import loss_coefficients
 from tubesim.solver.network.bend import BEND_SHAPE, Bend
 from tubesim.solver.network.channel import Channel
+from tubesim.solver.network.component import Component
 from tubesim.solver.network.links import LinkedSeries, ThermalLink
 from tubesim.solver.network.loss import LOSS_TERMS, Joint, Loss
-from tubesim.solver.network.parallel import Parallel
+from tubesim.solver.network.parallel import Parallel, Twins
 from tubesim.solver.network.series import Series
 from tubesim.solver.network.shared_stream import StreamInTurn
+from tubesim.solver.network.uneven_sharing import DEPARTURE
 
 MOST_GROUP_CELLS = 200_000  # in a run's heat sinks; more take gigabytes
 
@@ -39,10 +42,29 @@ class Builder:
     solver: Solver
     detail: Detail
     may_choke: bool = False  # if so, a `Joint` lies before every part of a line but its first
+    parted: frozenset[str] = frozenset()  # see `refinement.Refinement`
     group_cells: float = 0.0
 
     def line(self, line: Line) -> Node:
+        parts, banks = self._parts(line), banks_of(line)
+        if parted := self.parted & banks.keys():
+            twins = self._parts(line)
+            for places in (banks.pop(path) for path in parted):
+                bank = self._parted_bank(
+                    *([n for part in each[places] for n in part] for each in (parts, twins))
+                )
+                parts[places] = [[bank]] + [[] for _ in parts[places][1:]]
+        node = _in_series(line.name, line.place.key(), [n for part in parts for n in part])
+        assert isinstance(node.component, Series)
+        for path, places in banks.items():
+            start, stop = (sum(map(len, parts[:end])) for end in (places.start, places.stop))
+            node.banks[path] = node.component.between(start, stop)
+        return node
+
+    def _parts(self, line: Line) -> list[list[Node]]:
+        """The nodes of each of its parts: any change of area before it, and its own."""
         nodes: list[Node] = []
+        ends = [0]
         last: tuple[Section, Node] | None = None  # the section before, unless a block came since
         for index, part in enumerate(line.parts):
             count = len(nodes)
@@ -60,30 +82,48 @@ class Builder:
             is_listed = part.place != line.place or (not line.name and isinstance(part, Section))
             node.address = part.place.address(part.name) if is_listed else None
             nodes.append(node)
+            ends.append(len(nodes))
         join_heated_lengths(
             [each for n in nodes if n.section and not n.groups for _, _, each in n.channels()]
         )
-        return _in_series(line.name, line.place.key(), nodes)
+        return [nodes[start:stop] for start, stop in pairwise(ends)]
+
+    def _parted_bank(self, starved: list[Node], fed: list[Node]) -> Node:
+        """Each twin is the whole bank as if all its tubes were alike, of which it has a share."""
+        path = next(node.path for node in starved if node.section)
+        twins = _in_series("starved", path, starved), _unnamed(_in_series("fed", path, fed))
+        one = 1 / twins[0].component.inlet_channels  # type: ignore[operator]
+        block = _with_twins([each.component for each in twins], [one, 1 - one], [Twins(0, 1, one)])
+        return Node("", block, path, twins, is_bank=True)
 
     def _block(self, block: Block) -> Node:
-        nodes = tuple(map(self.line, block.branches))
-        for node, line in zip(nodes, block.branches, strict=True):
+        nodes: list[Node] = []
+        copies, twins = [], []
+        for line in block.branches:
+            nodes.append(node := self.line(line))
             node.address = line.place.address(line.name)
-        copies = [line.copies for line in block.branches]
-        parallel = Parallel([node.component for node in nodes], copies, self.count)
-        return Node(block.name, parallel, block.place.key(), nodes)
+            copies.append(line.copies)
+            if f"{node.path}.copies" in self.parted:
+                twins.append(Twins(len(nodes) - 1, len(nodes), np.ones(self.count)))
+                nodes.append(_unnamed(self.line(line._replace(name=f"{line.name}, fed"))))
+                copies[-1:] = 1, line.copies - 1
+        parallel = _with_twins([node.component for node in nodes], copies, twins)
+        return Node(block.name, parallel, block.place.key(), tuple(nodes))
 
     def bare_channel(
         self, section: Section, groups: ChannelGroups | None = None
     ) -> tuple[Channel, SectionModels]:
         """A section's channel with its taper and its steps, and no node around it."""
-        cells = self.solver.cells
+        cells = self._cells(section)
         channel, models = channel_of(section, self.fluid, self.count, cells, self.detail, groups)
         if section.channel.outlet_keys():
             add_taper(channel, section, self.count)
         if self.solver.tolerance is not None:
             hold_to_tolerance(channel, section, self.solver.tolerance)
         return channel, models
+
+    def _cells(self, section: Section) -> Any:
+        return self.solver.cells if section.cells is None else section.cells
 
     def _channel(self, section: Section, groups: ChannelGroups | None = None) -> Node:
         channel, models = self.bare_channel(section, groups)
@@ -128,7 +168,7 @@ class Builder:
         if not has_groups(section, self.solver.groups):
             return None
         groups = channel_groups(section, self.solver.groups, self.count)
-        cells = np.max(cells_of_a_pass(self.solver.cells, groups.passes))
+        cells = np.max(cells_of_a_pass(self._cells(section), groups.passes))
         self.group_cells += groups.per_run * cells * (groups.per_run > 1)
         if self.group_cells > MOST_GROUP_CELLS:
             reason = (
@@ -213,6 +253,47 @@ class Builder:
             terms["inlet_area"] *= groups.channel_share
             terms["outlet_area"] *= groups.channel_share
         return Node(name, Loss(self.fluid.table, terms), path)
+
+
+def banks_of(line: Line) -> dict[str, slice]:
+    """Each stretch of a line that is several equal tubes side by side, by the path of its first.
+
+    Adjoining segments of one count are the same tubes, and a fitting belongs to its host. Tubes
+    that share their heating with other segments are left out, since they cannot be told apart.
+    """
+
+    def tubes(index: int) -> bytes:
+        part = line.parts[index]
+        host = host_of(line, index) if isinstance(part, Fitting) else part
+        is_bank = isinstance(host, Section) and not (host.heat_sink or host.partner or host.shared)
+        return (
+            np.asarray(host.count, float).tobytes() if is_bank and np.any(host.count > 1) else b""
+        )  # type: ignore[union-attr]
+
+    found = {}
+    for count, group in groupby(range(len(line.parts)), tubes):
+        places = list(group)
+        if count:
+            first = next(p for place in places if isinstance(p := line.parts[place], Section))
+            found[first.path] = slice(places[0], places[-1] + 1)
+    return found
+
+
+def _with_twins(branches: list[Component], copies: list[Any], twins: list[Twins]) -> Parallel:
+    """A block, in which the starved twins start with a little less flow than the rest."""
+    block = Parallel(branches, copies, len(branches[0]))
+    block.twins, factors = tuple(twins), np.ones(len(branches))
+    if twins:
+        factors[[each.starved for each in twins]] -= DEPARTURE
+        block.scale_flows(np.arange(len(block)), factors)
+    return block
+
+
+def _unnamed(twin: Node) -> Node:
+    """A path leads to the twin that starves, and so to nothing within this one."""
+    for node in twin.walk():
+        node.address = None
+    return twin
 
 
 def _open_ended(node: Node, end: int) -> list[Channel]:

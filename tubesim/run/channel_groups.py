@@ -78,7 +78,7 @@ def has_groups(section: Section, groups: Any) -> bool:
     """Whether a section is a heat sink that is cut into groups, given `solver.groups`."""
     if section.heat_sink is None:
         return False
-    return bool(section.dies or _strips(section)) or groups is not None
+    return bool(section.dies or _strips(section) or section.narrow_groups) or groups is not None
 
 
 def group_counts(section: Section, groups: Any, runs: int) -> np.ndarray:
@@ -182,7 +182,7 @@ def _edges(plate: _Plate) -> np.ndarray:
     footprint = plate.footprint() if plate.dies else None
     unlike = np.union1d(steps, _changes_of_power(footprint)) if footprint else steps
     if len(unlike) == 2 or not plate.conducts:
-        return unlike
+        return np.union1d(unlike, _even(count, plate.least_groups))
     graded = _graded(_groups_per_channel(plate, footprint, steps), steps)
     return np.union1d(graded, _even(count, plate.least_groups))
 

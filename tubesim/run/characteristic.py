@@ -24,7 +24,7 @@ def at_other_flows(
     )
     with np.errstate(all="ignore"):
         if any(isinstance(node.component, Parallel) and not node.groups for node in line.walk()):
-            solve_network(Network(copy, held))
+            solve_network(Network(copy, held), keeps_even=True)
         else:
             meet_outlet_pressure(Network(copy, held), runs)
     found = {

@@ -6,19 +6,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tubesim.case import Case, Problem, layout_of, problems, sections, with_columns
+from tubesim.case import Case, Problem, problems, sections, with_columns
 from tubesim.case.layout import Line
 from tubesim.quantities.errors import InputError
 from tubesim.run import endings
 from tubesim.run.boundary import boundary_of, fluid_problems
 from tubesim.run.channel_groups import group_counts, has_groups, passes_of
+from tubesim.run.channels import Detail
+from tubesim.run.driver import is_idle, layout_for, solve
 from tubesim.run.fields import Field, find_field
 from tubesim.run.heating import conducts
 from tubesim.run.limits import refuse_unknown_limits, rows_within
 from tubesim.run.outside import StreamError
 from tubesim.run.profile import profile_along, route_of
-from tubesim.run.solution import Solution, fluid_of, solve
-from tubesim.run.starved_plates import starved_runs, with_narrow_groups
+from tubesim.run.refinement import Refinement, next_refinements
+from tubesim.run.solution import Solution, fluid_of
 from tubesim.run.summary import FIELDS, Summaries
 from tubesim.run.warnings.collect import warned_runs
 
@@ -110,25 +112,26 @@ def run_columns(
     profiles: bool = False,
     of_parts: Sequence[str] = (),
     judged: bool = False,
+    keeps_even: bool = False,
 ) -> Outcomes:
     """Run `count` rows. `columns` holds SI values for dotted keys that take numbers.
 
     A row equals `simulate` of its case, and one that is bad input is marked and stops no other.
     `of_parts` names more fields, each as PATH.FIELD. If `judged`, each row is held against the
-    case's limits. It runs on the calling thread and frees the GIL while it marches; a few thousand
-    rows a call keep both the overhead and the memory small.
+    case's limits. `keeps_even` is as for `solve_case`. It runs on the calling thread and frees the
+    GIL while it marches; a few thousand rows a call keep both the overhead and the memory small.
     """
     if judged:
         refuse_unknown_limits(case)
         added = [limit.field for limit in case.limits if limit.field not in FIELDS]
-        out = run_columns(case, columns, count, profiles, [*of_parts, *added])
+        out = run_columns(case, columns, count, profiles, [*of_parts, *added], False, keeps_even)
         out.within_limits = rows_within(case.limits, out.summary, out.ending == 0)
         asked = len(out.fields) - len(added)
         out.fields, out.table = out.fields[:asked], out.table[:asked]
         return out
     arrays = {key: np.asarray(values, float) for key, values in columns.items()}
     fields = [find_field(case, name) for name in of_parts]
-    job = _Job(case, arrays, profiles, fields, Outcomes.refused(count, {}, of_parts))
+    job = _Job(case, arrays, profiles, fields, Outcomes.refused(count, {}, of_parts), keeps_even)
     with np.errstate(all="ignore"):
         job.run(np.arange(count))
     return job.outcomes
@@ -141,7 +144,8 @@ class _Job:
     profiles: bool
     of_parts: list[Field]
     outcomes: Outcomes
-    narrow_groups: bool = False
+    keeps_even: bool
+    refinement: Refinement = field(default_factory=Refinement)
 
     def run(self, rows: np.ndarray) -> None:
         """Solve the rows together if they are sound and alike enough; otherwise in batches."""
@@ -151,20 +155,18 @@ class _Job:
         batches = self._without(problems(case), rows)
         try:
             if batches is None:
-                fluid, layout = fluid_of(case), layout_of(case)
-                layout = with_narrow_groups(layout) if self.narrow_groups else layout
+                fluid, layout = fluid_of(case), layout_for(case, self.refinement)
                 boundary = boundary_of(case, layout, fluid, len(rows))
                 batches = self._without(fluid_problems(case, fluid, boundary), rows)
             if batches is None:
                 batches = _batches(case, layout, rows, self.profiles)
             if batches is None:
-                solution = solve(
-                    case, layout, fluid, boundary, "faces" if self.profiles else "summary"
-                )
+                detail: Detail = "faces" if self.profiles else "summary"
+                now, keeps_even = self.refinement, self.keeps_even
+                solution = solve(case, layout, fluid, boundary, detail, now.parted, keeps_even)
                 self._keep(solution, rows)
-                if not self.narrow_groups:
-                    starved = starved_runs(solution.root, case.solver.groups)
-                    replace(self, narrow_groups=True).run(rows[starved])
+                for refinement, runs in next_refinements(solution, now, keeps_even).items():
+                    replace(self, refinement=refinement).run(rows[runs])
                 return
         except InputError as error:
             batches = self._refused(error, rows)
@@ -224,9 +226,12 @@ def _batches(case: Case, layout: Line, rows: np.ndarray, profiles: bool) -> list
     shapes += [passes_of(each, len(rows)) for each in every if each.plate and each.dies]
     if keeps_stations or shapes:
         shapes.append(np.broadcast_to(cells, len(rows)))
-    if unlike := _apart(shapes, rows):
+    grids = [np.broadcast_to(each.cells, len(rows)) for each in every if each.cells is not None]
+    if unlike := _apart(
+        [*shapes, *grids, np.broadcast_to(is_idle(case, layout) * 1, len(rows))], rows
+    ):
         return unlike
-    load = lanes * np.max(cells) / _STATIONS_AT_ONCE if keeps_stations else 0.0
+    load = lanes * max(map(np.max, [cells, *grids])) / _STATIONS_AT_ONCE if keeps_stations else 0.0
     load = max(load, lanes / _LANES_AT_ONCE * (lanes > 1))
     pieces = min(len(rows), int(np.ceil(len(rows) * load)))
     return np.array_split(rows, pieces) if pieces > 1 else None

@@ -176,6 +176,11 @@ ENDINGS = {
         "No steady state holds this charge: the loop jumps from one with less to one with more",
         "Change flow.charge a little.",
     ),
+    endings.NOTHING_DRIVES: (
+        "out_of_range",
+        "Nothing drives the loop: it has no pump, and no heat to make one leg lighter",
+        "Heat a segment, or give a flow.",
+    ),
     INVALID: ("invalid", "", ""),
 }
 

@@ -1,7 +1,7 @@
 """The tree that ties the solver's components to the parts of the case that they stand for."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from tubesim.case import Section
 from tubesim.case.places import Address
@@ -10,6 +10,7 @@ from tubesim.run.models import SectionModels
 from tubesim.run.outside import Outside
 from tubesim.solver.network.channel import Channel
 from tubesim.solver.network.component import Component
+from tubesim.solver.network.series import Series
 
 
 @dataclass(eq=False)
@@ -27,6 +28,8 @@ class Node:
     groups: ChannelGroups | None = None  # on a heat sink that is cut into groups, and its channel
     area_change: "Node | None" = None  # the loss that leads into it, which counts as its own
     is_area_change: bool = False
+    banks: dict[str, Series] = field(default_factory=dict)  # on a line: see `build.banks_of`
+    is_bank: bool = False  # one that is parted into the tubes that starve, and the rest
 
     def walk(self) -> Iterator["Node"]:
         """This node and all within it, in flow order."""

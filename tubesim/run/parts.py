@@ -7,6 +7,7 @@ from typing import Any, cast
 from tubesim.results.mappings import Footprint, Summary
 from tubesim.results.part import Part, PartKind, warnings_within
 from tubesim.results.profiled import Profile, joined
+from tubesim.run.along import HEATS
 from tubesim.run.channel_groups import ChannelGroups
 from tubesim.run.footprint import footprint_of
 from tubesim.run.models import in_play, outside_ids, was_called
@@ -15,6 +16,8 @@ from tubesim.run.profile import channel_profile, route_of
 from tubesim.run.published import published_within
 from tubesim.run.summary import DIE_FIELD, Summaries
 from tubesim.solver.network.parallel import Parallel
+
+_EXTENSIVE = ("mass_flow", "heat_rate", "charge", "pumping_power", *HEATS)
 
 
 def nested_summary(summaries: Summaries, node: Node) -> Summary:
@@ -31,7 +34,7 @@ def nested_summary(summaries: Summaries, node: Node) -> Summary:
         ]
     if isinstance(inner.component, Parallel):
         summary["groups"] = list(_groups(summaries, inner))
-    elif any(child.address and child.address.numbers for child in node.children):
+    elif any(map(_is_listed, _parts_in(node))):
         summary["segments"] = list(_segments(summaries, node))
     return cast(Summary, summary)
 
@@ -39,14 +42,26 @@ def nested_summary(summaries: Summaries, node: Node) -> Summary:
 def _body(node: Node) -> Node:
     """The section or the block that a line is, if the case lists no segments for it."""
     last = node.children[-1] if node.children and not node.section else node
-    is_listed = last.address is not None and bool(last.address.numbers)
+    is_listed = any(map(_is_listed, _parts_in(last.children[0]) if last.is_bank else [last]))
     return node if is_listed or isinstance(node.component, Parallel) else last
 
 
-def _segments(summaries: Summaries, line: Node) -> Iterator[dict[str, Any]]:
+def _is_listed(node: Node) -> bool:
+    return node.address is not None and bool(node.address.numbers)
+
+
+def _parts_in(line: Node) -> Iterator[Node]:
+    """Of a bank that is parted, the parts of the tubes that starve."""
     for node in line.children:
-        if not node.is_area_change:
-            yield {"name": node.name, **nested_summary(summaries, node)}
+        if node.is_bank:
+            yield from _parts_in(node.children[0])
+        elif not node.is_area_change:
+            yield node
+
+
+def _segments(summaries: Summaries, line: Node) -> Iterator[dict[str, Any]]:
+    for node in _parts_in(line):
+        yield {"name": node.name, **nested_summary(summaries, node)}
 
 
 def _groups(summaries: Summaries, block: Node) -> Iterator[dict[str, Any]]:
@@ -59,6 +74,11 @@ def _groups(summaries: Summaries, block: Node) -> Iterator[dict[str, Any]]:
         return
     for branch, copies in zip(block.children, block.component.copies[0].tolist(), strict=True):
         count = int(branch.component.inlet_channels[0])  # type: ignore[index]
+        if block.is_bank:
+            summary = summaries.as_dict(branch)
+            own = {name: summary[name] * copies for name in _EXTENSIVE if summary[name]}
+            yield {"name": branch.name, "count": round(count * copies)} | summary | own
+            continue
         identity = {"name": branch.name, "count": count, "copies": int(copies)}
         yield identity | nested_summary(summaries, branch)
 
@@ -106,8 +126,11 @@ def parts_of(summaries: Summaries, whole: Mapping[str, Any]) -> dict[str, Part]:
 def _with_copies(node: Node, copies: int) -> Iterator[tuple[Node, int]]:
     yield node, copies
     for index, child in enumerate(node.children):
-        own = node.component.copies[0, index] if isinstance(node.component, Parallel) else 1
-        yield from _with_copies(child, copies * int(own))
+        own = 1.0
+        if isinstance(block := node.component, Parallel):
+            fed = [each.fed for each in block.twins if each.starved == index]
+            own = block.copies[0, [index, *fed]].sum()
+        yield from _with_copies(child, copies * round(own))
 
 
 def _kind_of(node: Node) -> PartKind:

@@ -53,7 +53,9 @@ def end_perpetual_motion(root: Component, has_no_pump: np.ndarray | bool) -> Non
         (each.outlet.enthalpy - each.inlet.enthalpy).reshape(len(root), -1) for each in channels
     ]
     is_unheated = np.hstack(gains).max(1) < LEAST_HEATING
-    root.outlet.ending[is_unheated & has_no_pump & (root.outlet.ending == 0)] = endings.NO_FLOW
+    root.outlet.ending[is_unheated & has_no_pump & (root.outlet.ending == 0)] = (
+        endings.NOTHING_DRIVES
+    )
 
 
 def _breaches(component: Component, table: PropertyTable, count: int) -> Breaches:

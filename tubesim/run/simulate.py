@@ -14,6 +14,7 @@ from tubesim.quantities.units import show
 from tubesim.results.lazy import once
 from tubesim.results.mappings import Summary
 from tubesim.results.result import Result
+from tubesim.run.driver import solve_case
 from tubesim.run.endings import ENDINGS, IS_ABANDONED, SUSPECTS, sentence
 from tubesim.run.limits import checks_of, refuse_unknown_limits
 from tubesim.run.lone_channel import solve_lone_channel
@@ -22,7 +23,7 @@ from tubesim.run.node import Node
 from tubesim.run.parts import footprint_within, nested_summary, parts_of
 from tubesim.run.profile import Route, points_of, profile_along, route_of
 from tubesim.run.published import published_within
-from tubesim.run.solution import Solution, solve_case
+from tubesim.run.solution import Solution
 from tubesim.run.summary import Summaries
 from tubesim.run.warnings.collect import warnings_of
 from tubesim.solver import endings
@@ -71,7 +72,7 @@ def result_of(solution: Solution, summary: Summary | None = None) -> Result:
     whole: dict[str, Any] = {
         "case": solution.case.to_dict,
         "status": ENDINGS[ending][0],
-        "message": _message(summaries, route, ending) if ending else "",
+        "message": _starving(solution) + _message(summaries, route, ending) if ending else "",
         "warnings": once(partial(warnings_of, summaries)),
     }
     result: Result = Result(
@@ -125,6 +126,17 @@ def _message(summaries: Summaries, route: Route, ending: int) -> str:
     z = show(float(summaries.starts[node][lane] + run["z"]), "z")
     length = show(float(summaries.along[solution.root]["length"][0]), "z")
     return sentence(ending, f"{within} at z = {z} of {length}, at {pressure}")
+
+
+def _starving(solution: Solution) -> str:
+    """The start of the message, if the run ended as the flow left a sharing that would not hold."""
+    blocks = (part for part in solution.root.component.walk() if isinstance(part, Parallel))
+    if not any(block.is_uneven[0] for block in blocks):
+        return ""
+    return (
+        "The parallel channels cannot share the flow evenly, and one starves; `tubesim stability` "
+        "gives the inlet restriction that cures it. "
+    )
 
 
 def _culprit(solution: Solution, entered: Route, ending: int) -> str:

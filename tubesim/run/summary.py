@@ -171,9 +171,9 @@ def _of_heat_sink(node: Node, runs: int) -> Columns:
     A part that holds several heat sinks has neither.
     """
     plates = [(section, channel) for _, section, channel in node.channels() if section.plate]
-    if len(plates) != 1:
+    if len({section.path for section, _ in plates}) != 1:
         return {}
-    ((section, channel),), count = plates, len(node.component)
+    (section, channel), count = plates[0], len(node.component)
     assert section.plate is not None
     lanes = channel.runs
     perimeter = lanes["heated_perimeter"].reshape(count, -1)
@@ -187,4 +187,4 @@ def _of_heat_sink(node: Node, runs: int) -> Columns:
 
 
 def _has_one_heated_section(node: Node) -> bool:
-    return sum(section.heating is not None for _, section, _ in node.channels()) == 1
+    return len({section.path for _, section, _ in node.channels() if section.heating}) == 1

@@ -15,9 +15,9 @@ from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity, units_of
 from tubesim.results import Result
 from tubesim.run.cost import divides_flow, has_grid
+from tubesim.run.driver import solve_case
 from tubesim.run.fields import value_in
 from tubesim.run.simulate import result_of
-from tubesim.run.solution import solve_case
 from tubesim.run.summary import FIELDS
 from tubesim.studies.arguments import part_fields, whole_number
 from tubesim.studies.sweep.api import in_memory

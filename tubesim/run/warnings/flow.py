@@ -91,6 +91,12 @@ def of_block(solution: Solution, node: Node, block: Parallel) -> Iterator[Candid
         "the phases separate, and some channels get less liquid."
     )
     yield Candidate("two_phase_split", divides, fixed(text), lambda _: (0.0, 0.0))
+    text = (
+        "An even flow through these parallel channels would not hold (Ledinegg). The state shown is "
+        "the one that a small disturbance leads to, in which some starve. "
+        "`tubesim stability` gives the inlet restriction that cures it."
+    )
+    yield Candidate("uneven_sharing", block.is_uneven, fixed(text))
     if (others := solution.other_sharings.get(block)) is not None:
         text = (
             "More than one sharing of the flow balances the pressure drop. The one shown is that "

@@ -20,6 +20,7 @@ _FIXED: dict[str, Level] = {
     "subcooled_burnout": "danger",
     "low_chf_ratio": "danger",
     "ledinegg": "danger",
+    "uneven_sharing": "danger",
     "secondary_freezes": "danger",
     "wall_below_triple_point": "danger",
     "liquid_boils": "danger",

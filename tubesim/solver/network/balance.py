@@ -119,10 +119,16 @@ class Balance:
         error = np.where(failed, np.inf, np.max(self._errors(runs), axis=0))
         self.stale[runs] |= ~(error < 0.3 * self.error[runs])
         self.error[runs] = error
+        for sharing in self.sharings.values():  # its slopes must show whether a balance holds
+            error = np.where(np.isnan(sharing.slopes[runs]).all(1), np.inf, error)
         return error <= np.where(iteration < PATIENCE, TOLERANCE, ACCEPTABLE)
+
+    def is_near(self, runs: np.ndarray) -> np.ndarray:
+        return self.error[runs] < NEAR
 
     def restart(self, runs: np.ndarray) -> None:
         self.stale[runs], self.failures[runs] = True, 0
+        self.steps.restart(runs)
 
     def _errors(self, runs: np.ndarray) -> list[np.ndarray]:
         """Each of the imbalances, as a fraction."""

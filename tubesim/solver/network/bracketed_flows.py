@@ -48,6 +48,9 @@ class BracketedFlows:
         self.was_sound[runs] |= ~failed
         return self.approach.is_exact[runs] if self.approach else np.ones(len(runs), bool)
 
+    def is_near(self, runs: np.ndarray) -> np.ndarray:
+        return np.ones(len(runs), bool)
+
     def dead_end(self, runs: np.ndarray, ending: np.ndarray) -> np.ndarray:
         """A run whose trials end early only after a sound one has not shown that it must end so."""
         if self.conduction:

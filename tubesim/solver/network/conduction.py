@@ -84,7 +84,7 @@ class Conduction:
                 self.pending[body][runs] = (body.pressure_by_heat[body.rows(runs)] * taken).sum(2)
         return largest
 
-    def is_roughly_balanced(self, runs: np.ndarray) -> np.ndarray:
+    def is_near(self, runs: np.ndarray) -> np.ndarray:
         is_short = (np.abs(self.newton[runs]) < ROUGHLY * _scale(self.flux[runs])).all(1)
         return ~self.failed[runs] & (is_short | (self.error[runs] <= HARMLESS))
 

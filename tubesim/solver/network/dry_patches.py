@@ -18,6 +18,7 @@ from tubesim.solver.march.loop import march
 from tubesim.solver.network.channel import Channel
 from tubesim.solver.network.component import Component
 from tubesim.solver.network.conduction import Conduction
+from tubesim.solver.network.iteration import Progress
 
 MOST_DRY_ITERATIONS = 200
 _MARGINS = ["chf_ratio", "critical_heat_flux", "chf_flags", "dryout_margin"]
@@ -39,10 +40,10 @@ class DryPatches:
         width = len(channel) // len(self.has_patch)
         return (width * runs[:, None] + np.arange(width)).ravel()
 
-    def act(self, runs: np.ndarray, solved: np.ndarray, stuck: np.ndarray) -> np.ndarray:
-        """Once a patch has started, its solid need only be roughly balanced before it grows."""
-        conduction, had_patch = self.conduction, self.has_patch[runs]
-        ready = solved | (had_patch & conduction.is_roughly_balanced(runs) if conduction else False)
+    def act(self, runs: np.ndarray, progress: Progress) -> np.ndarray:
+        """Once a patch has started, the run need only be roughly balanced before it grows."""
+        conduction, had_patch, stuck = self.conduction, self.has_patch[runs], progress.stuck
+        ready = progress.solved | (had_patch & progress.near)
         changed = np.zeros(len(runs), bool)
         if ready.any():
             changed[ready] = self._spread(runs[ready])

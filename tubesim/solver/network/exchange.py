@@ -55,6 +55,7 @@ class Exchanges:
         self.last_sound = np.full_like(self.heat, np.nan)
         self.failed, self.guesses = np.zeros(count, bool), np.zeros(count, int)
         self.failures, self.highest_flow = np.zeros(count, int), np.zeros((count, len(exchanges)))
+        self.error = np.full(count, np.inf)
         self.acceleration = Anderson(*self.heat.shape)
         for exchange in exchanges:
             for channel in exchange[:2]:
@@ -83,7 +84,11 @@ class Exchanges:
             least = NEGLIGIBLE / (1 / conductance + first.resistance + second.resistance).max(1)
             change = np.abs(wanted - heat).mean(1) / np.fmax(np.abs(wanted).mean(1), least)
             error[~failed] = np.maximum(error[~failed], change)
+        self.error[runs] = error
         return error <= np.where(iteration < PATIENCE, TOLERANCE, ACCEPTABLE)
+
+    def is_near(self, runs: np.ndarray) -> np.ndarray:
+        return self.error[runs] <= ACCEPTABLE
 
     def restart(self, runs: np.ndarray) -> None:
         self.acceleration.forget(runs)

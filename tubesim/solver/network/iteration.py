@@ -6,7 +6,7 @@ dries, and the run goes on from there. No run's course depends on another's.
 """
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -23,6 +23,9 @@ class Unknown(Protocol):
 
     def assess(self, runs: np.ndarray, failed: np.ndarray, iteration: np.ndarray) -> np.ndarray:
         """Measure the residual of the last passage, and say in which runs it is small enough."""
+
+    def is_near(self, runs: np.ndarray) -> np.ndarray:
+        """Whether it is near enough to its solution to show which walls are past CHF."""
 
     def step(self, runs: np.ndarray) -> None:
         """Move towards the solution."""
@@ -41,10 +44,18 @@ class Flows(Unknown, Protocol):
         """The ending of each run that no more iterations would solve; 0 for the others."""
 
 
+class Progress(NamedTuple):
+    """How far each of some runs has come."""
+
+    solved: np.ndarray
+    near: np.ndarray
+    stuck: np.ndarray
+
+
 class Switch(Protocol):
     """A part of the state that changes in leaps, and only once the rest has come to rest."""
 
-    def act(self, runs: np.ndarray, solved: np.ndarray, stuck: np.ndarray) -> np.ndarray:
+    def act(self, runs: np.ndarray, progress: Progress) -> np.ndarray:
         """Make the next leap wherever one is due, and say in which runs."""
 
 
@@ -73,9 +84,12 @@ def settle(
         dead_end[is_late] = unsettled[::-1][settled[::-1].argmin(0)][is_late]
 
         switched = np.zeros(len(runs), bool)
+        if switches:
+            near = np.all([each.is_near(runs) for each in unknowns], axis=0)
+            progress = np.array([solved, near, dead_end > 0])
         for switch in switches:
-            rest = ~switched
-            switched[rest] = switch.act(runs[rest], solved[rest], dead_end[rest] > 0)
+            if (rest := ~switched).any():
+                switched[rest] = switch.act(runs[rest], Progress(*progress[:, rest]))
         ends = (dead_end > 0) & ~switched
         root.outlet.ending[runs[ends]] = dead_end[ends]
         steps = ~(solved | switched | ends)

@@ -5,7 +5,7 @@ branch is one path, unless it is a heat sink's, which has one for each group of 
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -13,10 +13,19 @@ from tubesim.solver.endings import CHOKED, COMPLETED
 from tubesim.solver.network.component import Component, Stream
 
 
+class Twins(NamedTuple):
+    """Two paths of a block that stand for equal lines: those that starve, and the rest."""
+
+    starved: int
+    fed: int
+    copies_of_one: np.ndarray  # for each lane: 1, or less if a copy is itself a bank of tubes
+
+
 class Parallel(Component):
     """`shares` is the fraction of the flow in one copy of each path. `balance` finds them."""
 
     per_lane = ("shares", "copies")
+    twins: tuple[Twins, ...] = ()
 
     def __init__(self, branches: Sequence[Component], copies: Sequence[Any], count: int) -> None:
         super().__init__(branches[0].table, count)
@@ -27,6 +36,7 @@ class Parallel(Component):
             self.copies[:, columns] = np.reshape(times, (-1, 1))
         self.shares = self.equal_mass_flux_shares()
         self.blamed = np.full(count, -1)  # the path for which no balance was found, if any
+        self.ran_away = np.zeros(count, bool)  # from a sharing that would not hold
         self.has_shares = sum(self.widths) > 1 or branches[0].has_shares
 
     def branches(self, lanes: np.ndarray) -> Iterator[tuple[Component, np.ndarray, slice]]:
@@ -45,6 +55,17 @@ class Parallel(Component):
     def equal_mass_flux_shares(self) -> np.ndarray:
         areas = self.gathered(lambda branch: branch.inlet_area)
         return areas / (self.copies * areas).sum(1, keepdims=True)
+
+    def scale_flows(self, lanes: np.ndarray, factors: np.ndarray) -> None:
+        """Multiply each path's share, and then all alike so that they add up."""
+        shares = self.shares[lanes] * factors
+        self.shares[lanes] = shares / (self.copies[lanes] * shares).sum(1, keepdims=True)
+
+    @property
+    def is_uneven(self) -> np.ndarray:
+        """The lanes whose flows have left a sharing that would not hold."""
+        parted = [self.shares[:, t.starved] < 0.99 * self.shares[:, t.fed] for t in self.twins]
+        return np.any([self.ran_away, *parted], axis=0)
 
     def outlet_of(self, inlet: Stream, lanes: np.ndarray) -> Stream:
         flows = inlet.mass_flow[:, None] * self.shares[lanes]

@@ -15,6 +15,7 @@ from tubesim.solver.network.response import FLOW, ONE, PRESSURE, Division, divid
 from tubesim.solver.network.step_limit import CLOSED, StepLimit
 
 _RIGID = 1e9  # times a usual slope: a path that fails moves by its limit, whatever the others do
+_LEAST_FALL = 1e-3  # of the pressure drop, for a doubled flow; any less is the slopes' own error
 _NARROWEST_VALLEY = 2e-3  # as a fraction of the flow
 
 
@@ -36,7 +37,15 @@ class Sharing:
         self.had_failed, self.surprises = np.zeros(shape, bool), np.zeros(shape)  # of late, in Pa
         self.last_paths, self.last_inlets = np.zeros((*shape, 4, 4)), np.zeros((*shape, 4))
         self.last_outlets = np.zeros(shape)
-        self.has_risen, self.searched = np.zeros(shape, bool), np.zeros(shape, bool)
+        self.rose_at, self.searched = np.zeros(shape), np.zeros(shape, bool)
+        # Of the pressure drops against the flows, at the last step; NaN before the first.
+        self.slopes = np.full(shape, np.nan)
+        self.coupled_slopes: np.ndarray | None = None  # with conduction: lanes x paths x paths
+
+    def restart(self, lanes: np.ndarray) -> None:
+        """Forget the steps that led to a state which has now been left."""
+        self.steps.restart(lanes)
+        self.slopes[lanes], self.rose_at[lanes], self.searched[lanes] = np.nan, 0.0, False
 
     def imbalance(self, lanes: np.ndarray) -> np.ndarray:
         """The spread of the paths' outlet pressures, over the largest pressure drop."""
@@ -62,11 +71,11 @@ class Sharing:
         usual = drop / flows
         spare = outlets - block.outlet.pressure[lanes, None] + paths[:, :, PRESSURE, ONE]
         spare += spreading.pending if spreading else 0.0
-        slopes = -paths[:, :, PRESSURE, FLOW]
+        self.slopes[lanes] = slopes = -paths[:, :, PRESSURE, FLOW]
         all_sound = np.max(ending, axis=1) == endings.COMPLETED
         holds = _holds(slopes, block.copies[lanes]) & all_sound
         may_run_away = (all_sound & ~holds & (spreading is None))[:, None] & (spare < 0)
-        skipped = self._skipped_valley(lanes, slopes, may_run_away)
+        skipped = self._skipped_valley(lanes, np.where(ending > 0, np.nan, slopes), may_run_away)
         failed = (ending > 0) | skipped
         rising = np.where(failed, _RIGID * usual, np.maximum(np.abs(slopes), 1e-6 * usual))
 
@@ -94,9 +103,42 @@ class Sharing:
         damped = np.where(holds[:, None], slopes, rising) + damping
         if spreading is None:
             return divide(block, lanes, paths, lambda spare: spare / damped[..., None])
-        coupled = _stabilised(_diagonal(slopes) - spreading.by_flow, flows) + _diagonal(damping)
+        if self.coupled_slopes is None:
+            self.coupled_slopes = np.zeros((len(block), *spreading.by_flow.shape[1:]))
+        self.coupled_slopes[lanes] = coupled = _diagonal(slopes) - spreading.by_flow
+        coupled = _stabilised(coupled, flows) + _diagonal(damping)
         coupled = np.where(all_sound[:, None, None], coupled, _diagonal(damped))
         return divide(block, lanes, paths, _solver_of(coupled))
+
+    def unstable_way(self, lanes: np.ndarray) -> np.ndarray:
+        """The relative changes in the flows that would grow, down to -1; all 0 if none would.
+
+        Without conduction, the path with the steepest fall loses flow. A path that
+        has several copies is left alone, since only some of those would.
+        """
+        block, slopes = self.block, self.slopes[lanes]
+        flows = block.inlet.mass_flow[lanes, None] * block.shares[lanes]
+        least = _LEAST_FALL * np.abs(block.inlet.pressure - block.outlet.pressure)[lanes, None]
+        falls, way = slopes * flows < -least, np.zeros_like(flows)
+        if not falls.any():
+            return way
+        if self.coupled_slopes is not None:
+            for row in np.flatnonzero(falls.any(1)):
+                trades = _trades(self.coupled_slopes[lanes[row], None], flows[row, None])
+                values, vectors = np.linalg.eig(trades[0])
+                mode = vectors[:, values.real.argmin()].real
+                way[row] = -mode / mode[np.abs(mode).argmax()] * (values.real.min() < -least[row])
+            return way
+        is_single = block.copies[lanes] == 1
+        for twins in block.twins:
+            is_single[:, twins.starved] = False
+            is_single[:, twins.fed] = (
+                block.copies[lanes, twins.fed] < 1.5 * twins.copies_of_one[lanes]
+            )
+        falls &= is_single & ~_holds(slopes, block.copies[lanes])[:, None]
+        # Equal paths differ by rounding alone, so the order must not turn on that.
+        steepness = np.where(falls, np.round(slopes * flows / least), np.inf)
+        return way - (falls & (np.arange(falls.shape[1]) == steepness.argmin(1)[:, None]))
 
     def _skipped_valley(
         self, lanes: np.ndarray, slopes: np.ndarray, may_run_away: np.ndarray
@@ -104,11 +146,13 @@ class Sharing:
         """Which paths have stepped over a minimum of their pressure drop, and should go back.
 
         A real flow would come to rest in the valley, if it is deep enough. There is a narrow one
-        where the last liquid evaporates. Each path searches once, until its steps are too short.
+        where the last liquid evaporates. Each path searches once, until its steps are too short,
+        below `rose_at`: its last share on a rising slope.
         """
-        past = self.has_risen[lanes] & (slopes < 0) & may_run_away
+        shares = self.block.shares[lanes]
+        past = (shares < self.rose_at[lanes]) & (slopes < 0) & may_run_away
         self.searched[lanes] |= past & (self.steps.limit[lanes] < _NARROWEST_VALLEY)
-        self.has_risen[lanes] |= slopes > 0
+        self.rose_at[lanes] = np.where(slopes > 0, shares, self.rose_at[lanes])
         return past & ~self.searched[lanes]
 
     def _inlets(self, lanes: np.ndarray, flows: np.ndarray) -> np.ndarray:
@@ -159,9 +203,11 @@ def _solver_of(matrices: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
 
 def _stabilised(slopes: np.ndarray, flows: np.ndarray) -> np.ndarray:
     """Matrices of slopes, shifted so that no way of trading flow at one total has a falling one."""
-    count = flows.shape[1]
-    shares = flows / flows.sum(1, keepdims=True)
-    relative = np.nan_to_num(slopes * flows[:, None, :])  # pressure for a relative change of flow
-    trading = np.eye(count) - shares[:, None, :]
-    lowest = np.linalg.eigvals(trading @ relative @ trading).real.min(1)
+    lowest = np.linalg.eigvals(_trades(slopes, flows)).real.min(1)
     return np.nan_to_num(slopes) + _diagonal(np.maximum(-2 * lowest, 1e-12)[:, None] / flows)
+
+
+def _trades(slopes: np.ndarray, flows: np.ndarray) -> np.ndarray:
+    """The change in each pressure drop, for relative changes in the flows that keep their total."""
+    at_one_total = np.eye(flows.shape[1]) - (flows / flows.sum(1, keepdims=True))[:, None, :]
+    return at_one_total @ np.nan_to_num(slopes * flows[:, None, :]) @ at_one_total

@@ -24,21 +24,25 @@ from tubesim.solver.network.exchange import Exchange, Exchanges
 from tubesim.solver.network.iteration import Switch, Unknown, settle
 from tubesim.solver.network.loop_balance import LoopBalance
 from tubesim.solver.network.solid import Solid, conducting_lines
+from tubesim.solver.network.uneven_sharing import UnevenSharing
 
 
-def solve_network(network: Network, pairs: Sequence[Exchange] = ()) -> OtherFlows:
+def solve_network(
+    network: Network, pairs: Sequence[Exchange] = (), keeps_even: bool = False
+) -> OtherFlows:
     """Leave the answer in the components, and each run's ending in the root's outlet.
 
+    With `keeps_even`, equal paths share the flow evenly even where that would not hold.
     Returns, for each component whose driven flow was scanned for, the other mass flows that fit it.
     """
     lines = conducting_lines(network.root)
     with blas.on_one_thread() if lines else nullcontext():
         conduction = Conduction(Solid(lines, len(network.root))) if lines else None
-        return _solve(network, conduction, Exchanges(pairs) if pairs else None)
+        return _solve(network, conduction, Exchanges(pairs) if pairs else None, keeps_even)
 
 
 def _solve(
-    network: Network, conduction: Conduction | None, exchanges: Exchanges | None
+    network: Network, conduction: Conduction | None, exchanges: Exchanges | None, keeps_even: bool
 ) -> OtherFlows:
     (root, boundary), others = network, OtherFlows()
     runs, patches = np.arange(len(root)), DryPatches(root, conduction)
@@ -54,7 +58,8 @@ def _solve(
         hands_over = boundary.may_choke and first_block(root) is not None
         balance = (LoopBalance if boundary.is_loop else Balance)(network, runs, conduction)
         balance.stops_at_a_choke = hands_over
-        settle(root, runs, balance, heats, switches)
+        uneven = [] if keeps_even else [UnevenSharing(each) for each in balance.sharings.values()]
+        settle(root, runs, balance, heats, [*uneven, *switches])
         if hands_over:
             choked = runs[np.isin(root.outlet.ending, (endings.CHOKED, endings.SHARING_CHOKES))]
             settle(root, choked, BetweenHeaders(network, conduction), heats, switches)

@@ -32,5 +32,8 @@ class StepLimit:
         self.limit[rows] = np.maximum(np.where(overshot, shorter, longer), 0.1 * CLOSED)
         return self.limit[rows]
 
+    def restart(self, rows: np.ndarray) -> None:
+        self.limit[rows], self.last_move[rows] = FIRST, 0.0
+
     def moved(self, rows: np.ndarray, move: np.ndarray) -> None:
         self.last_move[rows] = move

@@ -11,8 +11,8 @@ from tubesim.case import Case
 from tubesim.case.leaves import leaves
 from tubesim.case.table import written
 from tubesim.results import Result
+from tubesim.run.driver import solve_case
 from tubesim.run.simulate import result_of
-from tubesim.run.solution import solve_case
 from tubesim.solver.network import loss_coefficients
 from tubesim.studies.stability.curves import Curve, curve_of
 from tubesim.studies.stability.lines import TracedLine, lines_of
@@ -63,7 +63,7 @@ def find_cure(
             _rounded(math.sqrt(4 / math.pi * share * area), math.floor) for area in areas.values()
         ]
         cured = _restricted(held, list(areas), coefficient, holes[0])
-        solution = solve_case(cured)
+        solution = solve_case(cured, keeps_even=True)
         if (run := result_of(solution)).status != "ok":
             return f"An inlet loss coefficient of {coefficient:g} has no solution. {run.message}"
         curves = [curve_of(line, steps) for line in lines_of(solution)]

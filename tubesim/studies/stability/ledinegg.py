@@ -13,8 +13,9 @@ from tubesim.quantities.plain import json_text
 from tubesim.quantities.units import show
 from tubesim.quantities.value_types import Json
 from tubesim.results import Result
+from tubesim.run.driver import solve_case
 from tubesim.run.simulate import result_of
-from tubesim.run.solution import Solution, solve_case
+from tubesim.run.solution import Solution
 from tubesim.solver.network.boundary import Network
 from tubesim.studies.saving import record
 from tubesim.studies.stability.cures import Cure, find_cure
@@ -148,7 +149,7 @@ def stability(case: CaseLike) -> Stability:
     False
     """
     checked = load_case(case)
-    solution = solve_case(checked)
+    solution = solve_case(checked, keeps_even=True)
     result = result_of(solution)
     if result.status != "ok":
         plates = [node.section for node in solution.root.walk() if node.groups and node.section]

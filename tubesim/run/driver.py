@@ -1,0 +1,107 @@
+"""From a case to its `Solution`: for one run, or for the rows of a case with columns."""
+
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from tubesim.case import Case, layout_of, sections
+from tubesim.case.layout import Line
+from tubesim.case.loop_checks import coldest_surroundings, is_thermosyphon, warmest_surroundings
+from tubesim.fluids.fluid import Fluid
+from tubesim.quantities.errors import InputError
+from tubesim.run.boundary import boundary_of, fluid_problems
+from tubesim.run.build import Builder
+from tubesim.run.channels import Detail
+from tubesim.run.endings import BEYOND_DATA, sentence
+from tubesim.run.exchanges import exchanges_within
+from tubesim.run.grid import with_grid
+from tubesim.run.heating import applied_flux
+from tubesim.run.models import with_models_for
+from tubesim.run.node import Node
+from tubesim.run.physical_checks import end_impossible_runs, end_perpetual_motion
+from tubesim.run.refinement import Refinement, next_refinements
+from tubesim.run.sealed_loop import hold_charge
+from tubesim.run.slopes import find_slopes
+from tubesim.run.solution import Solution, fluid_of
+from tubesim.solver.endings import LOOP_OVERFILLED, NOTHING_DRIVES
+from tubesim.solver.network.boundary import Boundary, Network
+from tubesim.solver.network.driven_flow import other_flows
+from tubesim.solver.network.solve import solve_network
+
+
+def solve_case(case: Case, keeps_even: bool = False) -> Solution:
+    """One run, with its whole profile. Bad input raises `InputError`.
+
+    With `keeps_even`, equal channels share the flow evenly even where that would not hold.
+    """
+    fluid, needed = fluid_of(case), [Refinement()]
+    boundary = boundary_of(case, layout_of(case), fluid, 1)
+    for problem in fluid_problems(case, fluid, boundary):
+        raise problem.error(0)
+    while needed:
+        (refinement,) = needed
+        layout = layout_for(case, refinement)
+        solution = solve(case, layout, fluid, boundary, "all", refinement.parted, keeps_even)
+        needed = list(next_refinements(solution, refinement, keeps_even))
+    if solution.ending[0] == LOOP_OVERFILLED:
+        raise InputError(sentence(LOOP_OVERFILLED), key="flow.charge")
+    return solution
+
+
+def layout_for(case: Case, refinement: Refinement) -> Line:
+    """The case's layout, with the cells and the groups on which it is solved."""
+    return refinement.of(with_grid(layout_of(case), case.solver.cells))
+
+
+def is_idle(case: Case, layout: Line) -> Any:
+    """Whether it is a loop with no pump, no imposed heat and no difference in temperature."""
+    if not np.any(has_no_pump := is_thermosyphon(case.flow)):
+        return False
+    flux = reduce(np.maximum, map(applied_flux, sections(layout)))
+    return (
+        has_no_pump & (flux <= 0) & (warmest_surroundings(layout) <= coldest_surroundings(layout))
+    )
+
+
+def solve(
+    case: Case,
+    layout: Line,
+    fluid: Fluid,
+    boundary: Boundary,
+    detail: Detail,
+    parted: frozenset[str] = frozenset(),
+    keeps_even: bool = False,
+) -> Solution:
+    """As many runs as the boundary has, on one refinement."""
+    layout = with_models_for(layout, fluid)
+
+    def built() -> Node:
+        count = len(boundary.pressure)
+        return Builder(fluid, count, case.solver, detail, boundary.may_choke, parted).line(layout)
+
+    def solved(known: Boundary) -> Solution:
+        top = built()
+        others = solve_network(Network(top.component, known), exchanges_within(top), keeps_even)
+        return Solution(case, layout, fluid, known, top, others)
+
+    if np.all(is_idle(case, layout)):
+        solution = Solution(case, layout, fluid, boundary, built(), {})
+        solution.ending[:] = NOTHING_DRIVES
+        return solution
+    with np.errstate(all="ignore"):  # a trial that fails still goes through the sums
+        if case.flow.charge is None:
+            solution = solved(boundary)
+        else:
+            solution = hold_charge(solved, boundary, case.flow.charge)
+        root = solution.root
+        if boundary.is_loop and boundary.flow is None and not solution.other_flows:
+            solved_loop = Network(root.component, solution.boundary)
+            solution.other_flows[root.component] = other_flows(solved_loop)
+        end_impossible_runs(root, fluid.table)
+        if boundary.is_loop:
+            end_perpetual_motion(root.component, is_thermosyphon(case.flow))
+        find_slopes(solution, root, is_free=boundary.flow is None)
+    for critical, beyond_data in BEYOND_DATA.items() if fluid.range_end != "critical_point" else ():
+        solution.ending[solution.ending == critical] = beyond_data
+    return solution

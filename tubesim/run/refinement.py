@@ -1,0 +1,148 @@
+"""The runs that must be solved again, with more of their equal channels told apart.
+
+A first solution lets one lane stand for equal channels: the copies of a branch, a bank of tubes, or
+a group on a plate. That is wrong where they would not share the flow evenly. It is too coarse where
+some of a plate's groups starve, since the flow can then change from any channel to the next.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tubesim.case.layout import Line, with_sections
+from tubesim.run.build import MOST_GROUP_CELLS
+from tubesim.run.channel_groups import MOST_AUTOMATIC_GROUPS, NARROW_LANES
+from tubesim.run.endings import ENDINGS
+from tubesim.run.node import Node
+from tubesim.run.solution import Solution
+from tubesim.solver import endings
+from tubesim.solver.network.base import ChannelsOnBase
+from tubesim.solver.network.channel import Channel
+from tubesim.solver.network.parallel import Parallel
+from tubesim.solver.network.response import FLOW, PRESSURE, probe
+
+STARVED = 0.35  # the lowest mass flux of any group, over the highest
+_UNSOLVED = [endings.SHARING_CHOKES, *(n for n, e in ENDINGS.items() if e[0] == "not_converged")]
+
+
+class Refinement(NamedTuple):
+    """Each set holds paths of parts."""
+
+    parted: frozenset[str] = frozenset()  # branches with copies, and the first tubes of banks
+    unstable: frozenset[str] = frozenset()  # plates whose even sharing may not hold
+    starved: frozenset[str] = frozenset()  # plates whose groups are too coarse
+    is_last: bool = False
+
+    def of(self, layout: Line) -> Line:
+        if not (narrow := self.unstable | self.starved):
+            return layout
+        return with_sections(layout, lambda each: each._replace(narrow_groups=each.path in narrow))
+
+
+def next_refinements(
+    solution: Solution, now: Refinement, keeps_even: bool
+) -> dict[Refinement, np.ndarray]:
+    """Each refinement that some of the runs need next, with a mask of those runs."""
+    if now.is_last:
+        return {}
+    is_solved, root = solution.ending == 0, solution.root
+    needs = {("starved", path): runs for path, runs in _starved_plates(solution).items()}
+    if not keeps_even:
+        needs |= {
+            ("unstable", p): runs & is_solved for p, runs in _unstable_plates(solution).items()
+        }
+        needs |= {
+            ("parted", p): runs & is_solved for p, runs in _falling_lines(solution, root).items()
+        }
+    needs = {
+        need: runs
+        for need, runs in needs.items()
+        if runs.any() and need[1] not in getattr(now, need[0])
+    }
+    found = {}
+    # Narrower groups only sharpen an answer, which stands if they find none.
+    if (unsolved := np.isin(solution.ending, _UNSOLVED) & bool(now.starved)).any():
+        found[now._replace(starved=frozenset(), is_last=True)] = unsolved
+    if needs:
+        table = np.column_stack(list(needs.values())) & ~unsolved[:, None]
+        for row in np.unique(table[table.any(1)], axis=0):
+            refinement = now
+            for (kind, path), is_needed in zip(needs, row, strict=True):
+                if is_needed:
+                    refinement = refinement._replace(**{kind: getattr(refinement, kind) | {path}})
+            found[refinement] = (table == row).all(1)
+    return found
+
+
+def _coarse_plates(solution: Solution) -> list[tuple[Node, Channel]]:
+    """The heat sinks that could have narrower groups, each with its channels."""
+    plates = [
+        (node, next(node.channels())[2])
+        for node in solution.root.walk()
+        if node.section and node.section.plate and node.children
+    ]
+    cells = sum(
+        (NARROW_LANES + MOST_AUTOMATIC_GROUPS * (node.groups.passes if node.groups else 1))
+        * channel.runs["cells"][0]
+        for node, channel in plates
+    )
+    if solution.case.solver.groups is not None or cells > MOST_GROUP_CELLS:
+        return []
+    return [(node, channel) for node, channel in plates if not node.section.narrow_groups]  # type: ignore[union-attr]
+
+
+def _starved_plates(solution: Solution) -> dict[str, np.ndarray]:
+    found: dict[str, np.ndarray] = {}
+    for node, channel in _coarse_plates(solution):
+        if (cut := node.groups) and isinstance(channel, ChannelsOnBase):
+            count = cut.edges.shape[1] - 1
+            flux = channel.runs["mass_flux"].reshape(len(solution.ending), -1)
+            starves = (flux.min(1) < STARVED * flux.max(1)) & (count < cut.edges[:, -1])
+            starves &= 1 < count < NARROW_LANES // cut.passes
+            found[node.path] = found.get(node.path, False) | starves
+    return found
+
+
+def _unstable_plates(solution: Solution) -> dict[str, np.ndarray]:
+    """A base that conducts and has several groups is tested on those, as it is solved."""
+    found: dict[str, np.ndarray] = {}
+    for node, channel in _coarse_plates(solution):
+        line = node.children[0] if node.groups else node
+        if (slopes := solution.slopes.get(line.component)) is None:
+            continue
+        slopes = slopes.reshape(len(solution.ending), -1)
+        falls = ((slopes < 0) & (channel.count.reshape(slopes.shape) > 1)).any(1)
+        if isinstance(channel, ChannelsOnBase) and channel.base.shares.shape[1] > 1:
+            continue
+        found[node.path] = found.get(node.path, False) | falls
+    return found
+
+
+def _falling_lines(solution: Solution, node: Node) -> dict[str, np.ndarray]:
+    """The runs in which the pressure drop of equal lines falls with their flow, within this node.
+
+    Copies of a branch part before the banks of tubes within them do.
+    """
+    block, found = node.component, {}
+    if node.section or node.is_bank:
+        return {}
+    for path, bank in node.banks.items():
+        is_whole = len(bank.children) == len(node.children) and block in solution.slopes
+        slope = solution.slopes[block] if is_whole else None
+        if slope is None:
+            slope = -probe(bank, np.arange(len(bank)), inputs=(FLOW,))[:, PRESSURE, FLOW]
+        found[path] = (slope < 0) & (bank.inlet_channels > 1)  # type: ignore[operator]
+    for column, child in enumerate(node.children):
+        within = _falling_lines(solution, child)
+        slope = solution.branch_slopes.get(child.component)
+        if isinstance(block, Parallel) and slope is not None and _can_part(child):
+            falls = (slope < 0) & (block.copies[:, column] > 1)
+            is_parted = any(column in (each.starved, each.fed) for each in block.twins)
+            within = {path: runs & (is_parted | ~falls) for path, runs in within.items()}
+            within[f"{child.path}.copies"] = falls
+        found |= {path: found.get(path, False) | runs for path, runs in within.items()}
+    return found
+
+
+def _can_part(branch: Node) -> bool:
+    return not any(section.partner or section.shared for _, section, _ in branch.channels())

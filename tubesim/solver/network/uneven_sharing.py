@@ -1,0 +1,70 @@
+"""Leaving a sharing that balances but would not hold, for the one that a rig would reach.
+
+Where the pressure drop falls with rising flow, a path that loses a little flow goes on to lose
+more (Ledinegg 1938). Equal paths balance there all the same. So a solved block whose slopes are
+unstable is given a small departure, and `sharing` follows the flows from there.
+
+Equal lines that one path stands for can only part as `Twins`. The fewest starve that leave the
+rest on a rising slope, and that number is found by doubling and bisection.
+"""
+
+import numpy as np
+
+from tubesim.solver.network.iteration import Progress
+from tubesim.solver.network.parallel import Twins
+from tubesim.solver.network.sharing import Sharing
+
+DEPARTURE = 0.1  # of a path's flow
+SAME_STATE = 0.01  # likewise: flows that come back this near have shown that they hold
+
+
+class UnevenSharing:
+    """For one block. See `iteration.Switch`."""
+
+    def __init__(self, sharing: Sharing) -> None:
+        self.sharing, self.block = sharing, (block := sharing.block)
+        self.departures, self.left = np.zeros(len(block), int), np.zeros_like(block.shares)
+        # For each of its twins, the most starved lines that were too few, and the fewest enough.
+        self.too_few = np.zeros((len(block.twins), len(block)))
+        self.enough = np.full_like(self.too_few, np.inf)
+
+    def act(self, runs: np.ndarray, progress: Progress) -> np.ndarray:
+        solved, changed = progress.solved, np.zeros(len(runs), bool)
+        if not solved.any():
+            return changed
+        for number, twins in enumerate(self.block.twins):
+            due = solved & ~changed
+            changed[due] = self._recount(number, twins, runs[due])
+        if (due := solved & ~changed).any():
+            changed[due] = self._depart(runs[due])
+        if changed.any():
+            self.sharing.restart(runs[changed])
+        return changed
+
+    def _recount(self, number: int, twins: Twins, runs: np.ndarray) -> np.ndarray:
+        """Try the next number of starved lines. Returns in which runs there is one to try."""
+        copies, shares, each = self.block.copies, self.block.shares, twins.copies_of_one[runs]
+        starved, fed = (np.rint(copies[runs, path] / each) for path in (twins.starved, twins.fed))
+        falls = (self.sharing.slopes[runs, twins.fed] < 0) & (fed > 1)
+        too_few = self.too_few[number, runs] = np.where(falls, starved, self.too_few[number, runs])
+        enough = self.enough[number, runs] = np.where(falls, self.enough[number, runs], starved)
+        wanted = np.where(np.isinf(enough), 2 * starved, np.ceil((too_few + enough) / 2))
+        more = np.minimum(wanted - starved, fed - 1) * (too_few < enough)
+        copies[runs, twins.starved] += more * each
+        copies[runs, twins.fed] -= more * each
+        freed = more * (shares[runs, twins.fed] - shares[runs, twins.starved])
+        shares[runs, twins.fed] += freed / (fed - more)
+        return more != 0
+
+    def _depart(self, runs: np.ndarray) -> np.ndarray:
+        """Move the shares along the way in which they would run off. Returns in which runs."""
+        block, departures = self.block, self.departures[runs]
+        way = self.sharing.unstable_way(runs)
+        came_back = (np.abs(self.left[runs] / block.shares[runs] - 1) < SAME_STATE).all(1)
+        block.ran_away[runs[came_back & (departures == 1)]] = False
+        departs = way.any(1) & ~came_back & (departures < way.shape[1])
+        runs = runs[departs]
+        self.left[runs], self.departures[runs] = block.shares[runs], departures[departs] + 1
+        block.ran_away[runs] = True
+        block.scale_flows(runs, 1 + DEPARTURE * way[departs])
+        return departs
