@@ -111,4 +111,34 @@ def plate(dice, **wanted):
     return flow.case(channel=channel, heat_sink=sink, heating={"dies": [die]})
 
 
+def stave(dice, **wanted):
+    """Short modules on a long tube whose wall conducts."""
+    channel, area = bore(dice)
+    channel["length"] = length = channel["diameter"] * dice.between(100, 600)
+    flow, count = duty(dice, area, **wanted), dice.one_of(1, 2, 5)
+    wall = {"thickness": dice.between(1e-4, 1e-3), "conduction": True}
+    wall["material"] = dice.one_of("copper", "SS316")
+    size = length / count * dice.between(0.02, 0.6)
+    power = flow.evaporating_heat * dice.between(0.03, 0.8) * size / length
+    dies = [
+        {"name": f"m{n}", "power": power, "length": size}
+        | {"offset_along": (n + dice.share(0, 0.39)) * length / count}
+        for n in range(count)
+    ]
+    return flow.case(channel=channel, wall=wall, heating={"dies": dies})
+
+
+def bank(dice, **wanted):
+    """Copies of one heated tube between headers, often cold enough at the inlet to starve."""
+    channel, area = bore(dice)
+    channel["length"] = channel["diameter"] * dice.between(40, 300)
+    copies = dice.one_of(2, 3, 6)
+    flow = duty(dice, copies * area, liquid=True, **wanted)
+    subcooling = dice.between(0.005, 0.12) * flow.saturation_temperature
+    flow.flow["inlet_temperature"] = f"{flow.saturation_temperature - subcooling} K"
+    power = flow.evaporating_heat * dice.between(0.04, 0.5) / copies
+    tubes = {"name": "tube", "copies": copies, "heating": {"power": power}}
+    return flow.case(channel=channel, branch=[tubes])
+
+
 KINDS = {"tube": tube, "line": line, "plate": plate}

@@ -48,6 +48,27 @@ def die_as_profile(case, dice):
     return case.updated({"heating": None, "heat_sink": None, "channel": None, "segment": segments})
 
 
+def written_out(case, dice):
+    (tubes,) = case.to_dict()["branch"]
+    return case.updated({"branch": [{"heating": tubes["heating"]}] * tubes["copies"]})
+
+
+def as_count(case, dice):
+    (tubes,) = case.branch
+    heating = {"power": tubes.copies * tubes.heating.power}
+    return case.updated({"branch": None, "channel.count": tubes.copies, "heating": heating})
+
+
+@pytest.mark.parametrize("count", SAMPLES)
+@pytest.mark.parametrize("rewritten", [written_out, as_count])
+def test_how_equal_tubes_are_written_does_not_matter(rewritten, count):
+    def law(make, dice):
+        result = simulate(case := make(dice))
+        return result.status, differences(result, simulate(rewritten(case, dice)))
+
+    assert_holds(law, hardware.bank, count, seed=1)
+
+
 @pytest.mark.parametrize("count", SAMPLES)
 @pytest.mark.parametrize(
     ("kind", "rewritten"),

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 import tubesim
+from tubesim.run.driver import solve_case
+from tubesim.run.simulate import result_of
 
 SINK = tubesim.load_case(Path(__file__).parents[2] / "examples" / "copper_heat_sink.toml")
 
@@ -20,7 +22,8 @@ def channels_alone(heat_flux):
 def test_the_footprint_gives_the_run_of_its_channels(conduction, within):
     changes = {"heating.base_heat_flux": 630e3, "heat_sink.conduction": conduction}
     sink = tubesim.simulate(SINK.updated(changes)).summary
-    alone = tubesim.simulate(channels_alone(630e3 * 10 / (21 * (0.231 + 2 * 0.712)))).summary
+    bare = tubesim.load_case(channels_alone(630e3 * 10 / (21 * (0.231 + 2 * 0.712))))
+    alone = result_of(solve_case(bare, keeps_even=True)).summary
     assert sink["pressure_drop"] == pytest.approx(alone["pressure_drop"], rel=within)
     for name in ("mass_flow", "heat_rate", "outlet_quality"):
         assert sink[name] == pytest.approx(alone[name], rel=1e-4)

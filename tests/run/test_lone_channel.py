@@ -3,9 +3,9 @@
 import pytest
 
 import tubesim
+from tubesim.run.driver import solve_case
 from tubesim.run.lone_channel import solve_lone_channel
 from tubesim.run.simulate import result_of
-from tubesim.run.solution import solve_case
 
 CHANGES = [
     {"heating": None},

@@ -20,6 +20,13 @@ def branches(**second):
     return {"heating": None, "branch": [HEATED, HEATED | {"channel": second}]}
 
 
+SUBCOOLED = {"outlet_pressure": 1.5e5, "inlet_temperature": 283.15}
+SUBCOOLED_TUBES = {
+    "fluid": "R1233zd(E)",
+    "channel": {"diameter": 1e-3, "length": 0.1, "count": 4},
+    "heating.heat_flux": 3.82e4,
+}
+
 CAUSES = {
     "low_dryout_margin": {"heating.heat_flux": 2.5e4},
     "dryout": {"heating.heat_flux": 3.5e4},
@@ -39,12 +46,15 @@ CAUSES = {
     "compressible_fitting": behind({"orifice_diameter": 1.9e-4}),
     "two_phase_split": branches(length=0.2),
     "unequal_heights": branches(inclination=0),
-    "ledinegg": {
-        "fluid": "Water",
-        "flow": {"mass_flux": 300, "outlet_pressure": 1e5, "inlet_temperature": 303.15},
-        "channel": {"diameter": 1e-3, "length": 0.1, "count": 10},
-        "heating.heat_flux": 2.5e5,
+    "ledinegg": SUBCOOLED_TUBES
+    | {
+        "channel.count": 1,
+        "flow": {
+            "pump_curve": {"mass_flow": [0, 3.9e-4, 4e-4], "pressure_drop": [1e5, 1e5, 0]},
+            **SUBCOOLED,
+        },
     },
+    "uneven_sharing": SUBCOOLED_TUBES | {"flow": {"mass_flux": 500, **SUBCOOLED}},
     "friction_range": {"channel.diameter": 8e-4},
     "dryout_range": {"channel.diameter": 8e-3},
     "chf_range": {"channel.length": 2e-3},

@@ -24,7 +24,7 @@ def plate():
 
 @pytest.fixture(scope="module")
 def tubes():
-    return example("falling_branch")
+    return example("falling_branch", **{"channel.count": 1})
 
 
 def test_the_flow_for_an_exit_quality_is_that_of_the_energy_balance(plate):
@@ -68,7 +68,7 @@ def test_every_solution_is_named_and_a_constraint_chooses_among_them(tubes):
     for flux in both.solutions:
         drop = tubesim.simulate(tubes.updated({"flow.mass_flux": flux})).summary["pressure_drop"]
         assert drop == pytest.approx(1000, rel=1e-4)
-    rising = tubesim.size(*question, subject_to="ledinegg_slope >= 0")
+    rising = tubesim.size(*question, subject_to="mass_flux >= 345")
     assert rising.solutions == both.solutions[1:]
     assert "also met" in rising.notes[0]
 
@@ -94,7 +94,7 @@ def test_a_target_that_holds_everywhere_is_said_to(plate):
 
 
 def test_a_whole_unknown_meets_a_target_only_at_a_whole_number(tubes):
-    each = 300 * math.pi / 4 * 1e-6
+    tubes, each = tubes.updated({"flow.mass_flux": 500}), 500 * math.pi / 4 * 1e-6
     span = {"channel.count": (1, 5000)}
     assert tubesim.size(tubes, span, {"mass_flow": 1234 * each}).values == {"channel.count": 1234}
     assert "= 12 and 13" in tubesim.size(tubes, span, {"mass_flow": 12.5 * each}).message

@@ -13,7 +13,8 @@ AREA = 10 * math.pi / 4 * 1e-6
 
 
 def drops(case, fluxes):
-    runs = (tubesim.simulate(case.updated({"flow.mass_flux": flux})) for flux in fluxes)
+    one = case.updated({"channel.count": 1})  # which cannot starve
+    runs = (tubesim.simulate(one.updated({"flow.mass_flux": flux})) for flux in fluxes)
     return np.array([run.summary["pressure_drop"] for run in runs])
 
 

@@ -19,7 +19,7 @@ from tubesim.solver import endings
 from tubesim.solver.network.base import ChannelsOnBase
 from tubesim.solver.network.channel import Channel
 from tubesim.solver.network.parallel import Parallel
-from tubesim.solver.network.response import FLOW, PRESSURE, probe
+from tubesim.solver.network.response import FLOW, PRESSURE, is_heated, probe
 
 STARVED = 0.35  # the lowest mass flux of any group, over the highest
 _UNSOLVED = [endings.SHARING_CHOKES, *(n for n, e in ENDINGS.items() if e[0] == "not_converged")]
@@ -114,12 +114,13 @@ def _unstable_plates(solution: Solution) -> dict[str, np.ndarray]:
         falls = ((slopes < 0) & (channel.count.reshape(slopes.shape) > 1)).any(1)
         if isinstance(channel, ChannelsOnBase) and channel.base.shares.shape[1] > 1:
             continue
+        falls &= is_heated(node.component)
         found[node.path] = found.get(node.path, False) | falls
     return found
 
 
 def _falling_lines(solution: Solution, node: Node) -> dict[str, np.ndarray]:
-    """The runs in which the pressure drop of equal lines falls with their flow, within this node.
+    """The runs in which the pressure drop of equal heated lines falls with their flow.
 
     Copies of a branch part before the banks of tubes within them do.
     """
@@ -131,12 +132,12 @@ def _falling_lines(solution: Solution, node: Node) -> dict[str, np.ndarray]:
         slope = solution.slopes[block] if is_whole else None
         if slope is None:
             slope = -probe(bank, np.arange(len(bank)), inputs=(FLOW,))[:, PRESSURE, FLOW]
-        found[path] = (slope < 0) & (bank.inlet_channels > 1)  # type: ignore[operator]
+        found[path] = (slope < 0) & (bank.inlet_channels > 1) & is_heated(bank)  # type: ignore[operator]
     for column, child in enumerate(node.children):
         within = _falling_lines(solution, child)
         slope = solution.branch_slopes.get(child.component)
         if isinstance(block, Parallel) and slope is not None and _can_part(child):
-            falls = (slope < 0) & (block.copies[:, column] > 1)
+            falls = (slope < 0) & (block.copies[:, column] > 1) & is_heated(child.component)
             is_parted = any(column in (each.starved, each.fed) for each in block.twins)
             within = {path: runs & (is_parted | ~falls) for path, runs in within.items()}
             within[f"{child.path}.copies"] = falls

@@ -92,8 +92,8 @@ def of_block(solution: Solution, node: Node, block: Parallel) -> Iterator[Candid
     )
     yield Candidate("two_phase_split", divides, fixed(text), lambda _: (0.0, 0.0))
     text = (
-        "An even flow through these parallel channels would not hold (Ledinegg). The state shown is "
-        "the one that a small disturbance leads to, in which some starve. "
+        "An even flow through these parallel channels would not hold (Ledinegg). The state shown "
+        "is the one that a small disturbance leads to, in which some starve. "
         "`tubesim stability` gives the inlet restriction that cures it."
     )
     yield Candidate("uneven_sharing", block.is_uneven, fixed(text))

@@ -6,6 +6,8 @@ joints between segments drop out, and the least ratio is the factor on all the h
 crisis starts. Under an even flux the outlet decides, and few places before it need the model.
 """
 
+import math
+
 from tubesim.numerics.compiler import stage
 from tubesim.numerics.elementary import clip, where
 from tubesim.numerics.lanes import lane
@@ -142,7 +144,8 @@ def _mark_past_chf(s: Lane) -> None:
     is_lower = (is_dry | (s.chf_fraction > 1)) & ~(s.incipience_quality < critical)
     s.incipience_quality = where(is_lower, critical, s.incipience_quality)
     notes = records.PAST_CHF | records.PAST_DRYOUT | where(x < 0, records.BURNT_OUT, 0)
-    notes |= where(s.dryout_event >= 0, records.CHF_CAME_FIRST, 0)
+    is_first = (s.dryout_event >= 0) & math.isnan(s.dryout_position)
+    notes |= where(is_first, records.CHF_CAME_FIRST, 0)
     s.trial_notes = where(is_dry, s.trial_notes & ~records.BOILED | notes, s.trial_notes)
     s.trial_boiling_flags &= where(is_dry, 0, -1)
     s.trial_boiling_onset_flags &= where(is_dry, 0, -1)

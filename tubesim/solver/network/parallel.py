@@ -64,7 +64,9 @@ class Parallel(Component):
     @property
     def is_uneven(self) -> np.ndarray:
         """The lanes whose flows have left a sharing that would not hold."""
-        parted = [self.shares[:, t.starved] < 0.99 * self.shares[:, t.fed] for t in self.twins]
+        parted = [
+            abs(self.shares[:, t.starved] / self.shares[:, t.fed] - 1) > 0.01 for t in self.twins
+        ]
         return np.any([self.ran_away, *parted], axis=0)
 
     def outlet_of(self, inlet: Stream, lanes: np.ndarray) -> Stream:

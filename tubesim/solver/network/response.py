@@ -41,6 +41,12 @@ def ends_of(stage: Component) -> tuple[Stream, Stream]:
     return parts[0].inlet, parts[-1].outlet
 
 
+def is_heated(stage: Component) -> np.ndarray:
+    """The lanes that took up heat in their last passage."""
+    inlet, outlet = ends_of(stage)
+    return outlet.enthalpy > inlet.enthalpy
+
+
 def probe(
     stretch: Component,
     lanes: np.ndarray,

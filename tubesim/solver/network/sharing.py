@@ -11,7 +11,7 @@ import numpy as np
 
 from tubesim.solver import endings
 from tubesim.solver.network.parallel import Parallel
-from tubesim.solver.network.response import FLOW, ONE, PRESSURE, Division, divide
+from tubesim.solver.network.response import FLOW, ONE, PRESSURE, Division, divide, is_heated
 from tubesim.solver.network.step_limit import CLOSED, StepLimit
 
 _RIGID = 1e9  # times a usual slope: a path that fails moves by its limit, whatever the others do
@@ -120,6 +120,7 @@ class Sharing:
         flows = block.inlet.mass_flow[lanes, None] * block.shares[lanes]
         least = _LEAST_FALL * np.abs(block.inlet.pressure - block.outlet.pressure)[lanes, None]
         falls, way = slopes * flows < -least, np.zeros_like(flows)
+        falls &= block.gathered(is_heated, lanes)
         if not falls.any():
             return way
         if self.coupled_slopes is not None:

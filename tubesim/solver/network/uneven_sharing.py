@@ -1,8 +1,8 @@
 """Leaving a sharing that balances but would not hold, for the one that a rig would reach.
 
-Where the pressure drop falls with rising flow, a path that loses a little flow goes on to lose
-more (Ledinegg 1938). Equal paths balance there all the same. So a solved block whose slopes are
-unstable is given a small departure, and `sharing` follows the flows from there.
+Where its pressure drop falls with rising flow, a heated path that loses a little flow goes on to
+lose more (Ledinegg 1938). Equal paths balance there all the same. So a solved block whose slopes
+are unstable is given a small departure, and `sharing` follows the flows from there.
 
 Equal lines that one path stands for can only part as `Twins`. The fewest starve that leave the
 rest on a rising slope, and that number is found by doubling and bisection.

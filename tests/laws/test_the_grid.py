@@ -1,0 +1,20 @@
+"""Law 2: the default grid gives the result of one sixteen times as fine."""
+
+import pytest
+
+from tests.laws import hardware
+from tests.laws.judging import SAMPLES, assert_holds, differences
+from tubesim import simulate
+
+
+@pytest.mark.parametrize("count", SAMPLES)
+@pytest.mark.parametrize("make", [*hardware.KINDS.values(), hardware.stave, hardware.bank])
+def test_a_finer_grid_gives_the_same_result(make, count):
+    def law(make, dice):
+        result = simulate(case := make(dice))
+        solid = case.heat_sink or case.wall
+        cells = len(result.profile["z"]) - 1 if solid and solid.conduction else case.solver.cells
+        fine = simulate(case.updated({"solver.cells": 16 * max(cells, case.solver.cells)}))
+        return result.status, differences(result, fine)
+
+    assert_holds(law, make, count, seed=2)
