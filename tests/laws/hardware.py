@@ -121,8 +121,8 @@ def stave(dice, **wanted):
     size = length / count * dice.between(0.02, 0.6)
     power = flow.evaporating_heat * dice.between(0.03, 0.8) * size / length
     dies = [
-        {"name": f"m{n}", "power": power, "length": size}
-        | {"offset_along": (n + dice.share(0, 0.39)) * length / count}
+        {"name": f"m{n}", "power": power, "length": f"{size} m"}
+        | {"offset_along": f"{(n + dice.share(0, 0.39)) * length / count} m"}
         for n in range(count)
     ]
     return flow.case(channel=channel, wall=wall, heating={"dies": dies})
@@ -134,7 +134,7 @@ def bank(dice, **wanted):
     channel["length"] = channel["diameter"] * dice.between(40, 300)
     copies = dice.one_of(2, 3, 6)
     flow = duty(dice, copies * area, liquid=True, **wanted)
-    subcooling = dice.between(0.005, 0.12) * flow.saturation_temperature
+    subcooling = dice.between(0.005, 0.085) * flow.saturation_temperature
     flow.flow["inlet_temperature"] = f"{flow.saturation_temperature - subcooling} K"
     power = flow.evaporating_heat * dice.between(0.04, 0.5) / copies
     tubes = {"name": "tube", "copies": copies, "heating": {"power": power}}

@@ -37,10 +37,11 @@ def differences(first, second):
     }
 
 
-def assert_holds(law, make, count, seed):
+def assert_holds(law, make, count, seed, known_share=0.0):
     """Try a law on `count` cases. It gives a run's status, and what is wrong with it.
 
     No case is skipped: one whose run ends early must keep the law too, and most must finish.
+    `known_share` is that of the cases in which the manual says that the law can fail.
     """
     statuses, failures = Counter(), {}
     for number in range(count):
@@ -48,5 +49,5 @@ def assert_holds(law, make, count, seed):
         statuses[status] += 1
         if wrong:
             failures[number] = wrong
-    assert not failures, f"{len(failures)} of {count}: {failures}"
+    assert len(failures) <= known_share * count, f"{len(failures)} of {count}: {failures}"
     assert statuses["ok"] >= 0.75 * count and not statuses["not_converged"], statuses

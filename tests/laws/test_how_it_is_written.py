@@ -33,10 +33,14 @@ def as_one_tube(case, dice):
 
 
 def die_as_profile(case, dice):
-    """A plate's die as a profile in steps; or, if its base does not conduct, as three segments."""
+    """A plate's die as a profile in steps; or as three plates, if that is the same hardware.
+
+    It is not where the base conducts, or where channels starve: the flow mixes between plates.
+    """
     (die,), length = case.heating.dies, case.channel.length
     edges = [0, die.offset_along, die.offset_along + die.length, length]
-    if case.heat_sink.conduction or dice.share() < 0.5:
+    slope = simulate(case.updated({"solver.groups": 1})).summary["ledinegg_slope"] or 0
+    if case.heat_sink.conduction or slope < 0 or dice.share() < 0.5:
         profile = {"z": edges, "relative": [0, 1, 0], "interpolation": "step"}
         return case.updated({"heating": {"power": die.power, "profile": profile}})
     stored = case.to_dict()

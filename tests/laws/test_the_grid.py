@@ -3,11 +3,11 @@
 import pytest
 
 from tests.laws import hardware
-from tests.laws.judging import SAMPLES, assert_holds, differences
+from tests.laws.judging import assert_holds, differences
 from tubesim import simulate
 
 
-@pytest.mark.parametrize("count", SAMPLES)
+@pytest.mark.parametrize("count", [6, pytest.param(334, marks=pytest.mark.survey)])
 @pytest.mark.parametrize("make", [*hardware.KINDS.values(), hardware.stave, hardware.bank])
 def test_a_finer_grid_gives_the_same_result(make, count):
     def law(make, dice):
@@ -17,4 +17,5 @@ def test_a_finer_grid_gives_the_same_result(make, count):
         fine = simulate(case.updated({"solver.cells": 16 * max(cells, case.solver.cells)}))
         return result.status, differences(result, fine)
 
-    assert_holds(law, make, count, seed=2)
+    # A plate that dries out may, on a finer grid, pass CHF at the edge of its wet wall.
+    assert_holds(law, make, count, seed=2, known_share=0.01 * (make is hardware.plate))

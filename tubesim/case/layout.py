@@ -56,8 +56,8 @@ class Section(NamedTuple):
     shared: SharedStream | None = None  # where `heating.secondary` was filled in from a name
     plate: Plate | None = None  # on a heat sink
     dies: tuple[PoweredDie, ...] = ()  # however they were given; `heating.die` has no name
-    narrow_groups: bool = False  # see `run.refinement`
-    cells: Real = None  # where it needs more than `solver.cells`: see `run.grid`
+    least_lanes: Real = 0  # of a heat sink that is solved again: see `run.refinement`
+    cells: Real = None  # in place of `solver.cells`: see `run.grid`
     partner: str = ""  # the path of the other side of an exchange; both have `heating.exchange`
 
     @property

@@ -150,6 +150,7 @@ class Builder:
         node = _in_series(section.name, path, nodes)
         if groups:
             parallel = Parallel([node.component], [1], self.count)
+            parallel.falls_evenly = path in self.parted
             node = Node(section.name, parallel, path, (node,), groups=groups)
         node.section = section
         return node

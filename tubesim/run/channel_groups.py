@@ -13,7 +13,6 @@ from tubesim.solver.network.base import BaseShape
 from tubesim.solver.network.footprint import HIGH_FOOTPRINT_HTC, Footprint, Source
 
 MOST_AUTOMATIC_GROUPS = 96
-NARROW_LANES = 128  # of a plate that is solved again because its channels starve
 FEWEST_CELLS_OF_A_PASS = 20
 # The automatic groups are so narrow that the flux to the floor, as a fraction of its highest,
 # departs from a straight line by about this much within each: anywhere, and over a whole channel.
@@ -78,7 +77,9 @@ def has_groups(section: Section, groups: Any) -> bool:
     """Whether a section is a heat sink that is cut into groups, given `solver.groups`."""
     if section.heat_sink is None:
         return False
-    return bool(section.dies or _strips(section) or section.narrow_groups) or groups is not None
+    return (
+        bool(section.dies or _strips(section) or np.any(section.least_lanes)) or groups is not None
+    )
 
 
 def group_counts(section: Section, groups: Any, runs: int) -> np.ndarray:
@@ -155,7 +156,7 @@ def _distinct_plates(section: Section, groups: Any, runs: int) -> tuple[list[_Pl
     assert sink is not None and plate is not None
     numbers = [plate.channels, 0 if groups is None else groups, plate.width, plate.length]
     numbers += [sink.base_thickness, sink.conductivity]
-    numbers.append(NARROW_LANES // passes_of(section, runs) if section.narrow_groups else 0)
+    numbers.append(np.ceil(section.least_lanes / passes_of(section, runs)))
     total = sum(die.power for die in dies)
     for die in dies:
         share = np.where(total == 0, 1 / len(dies), die.power / (total + (total == 0)))

@@ -21,7 +21,7 @@ _DEFAULT_CELLS = defaults_of(Solver)["cells"]
 
 
 def with_grid(line: Line, cells: Any) -> Line:
-    """The layout with `cells` set on each section that conducts."""
+    """The layout with `cells` set on each heat sink, and each tube whose wall conducts."""
     tubes = [part for part in line.parts if isinstance(part, Section) and _is_conducting_tube(part)]
     # Heat passes along the wall from one tube into the next, so the same step serves them all.
     step = reduce(np.minimum, map(_shortest_stretch, tubes), np.inf) / CELLS_ON_A_TUBE
@@ -29,8 +29,10 @@ def with_grid(line: Line, cells: Any) -> Line:
     def gridded(part: Any) -> Any:
         if isinstance(part, Block):
             return part._replace(branches=tuple(with_grid(each, cells) for each in part.branches))
-        if not (isinstance(part, Section) and conducts(part)) or part.partner:
+        if not isinstance(part, Section) or not (part.heat_sink or conducts(part)):
             return part
+        if not conducts(part) or part.partner:
+            return part._replace(cells=cells)
         own, most = step, MOST_ON_A_TUBE
         if part.heat_sink:  # the base blurs an edge over its thickness, on either side
             own = (_shortest_stretch(part) + 2 * part.heat_sink.base_thickness) / CELLS_ON_A_BASE

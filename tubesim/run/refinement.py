@@ -5,13 +5,14 @@ a group on a plate. That is wrong where they would not share the flow evenly. It
 some of a plate's groups starve, since the flow can then change from any channel to the next.
 """
 
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
-from tubesim.case.layout import Line, with_sections
+from tubesim.case.layout import Line, Section, sections, with_sections
 from tubesim.run.build import MOST_GROUP_CELLS
-from tubesim.run.channel_groups import MOST_AUTOMATIC_GROUPS, NARROW_LANES
+from tubesim.run.channel_groups import MOST_AUTOMATIC_GROUPS
 from tubesim.run.endings import ENDINGS
 from tubesim.run.node import Node
 from tubesim.run.solution import Solution
@@ -21,6 +22,7 @@ from tubesim.solver.network.channel import Channel
 from tubesim.solver.network.parallel import Parallel
 from tubesim.solver.network.response import FLOW, PRESSURE, is_heated, probe
 
+NARROW_LANES = 128  # of a plate that is solved again
 STARVED = 0.35  # the lowest mass flux of any group, over the highest
 _UNSOLVED = [endings.SHARING_CHOKES, *(n for n, e in ENDINGS.items() if e[0] == "not_converged")]
 
@@ -28,15 +30,22 @@ _UNSOLVED = [endings.SHARING_CHOKES, *(n for n, e in ENDINGS.items() if e[0] == 
 class Refinement(NamedTuple):
     """Each set holds paths of parts."""
 
-    parted: frozenset[str] = frozenset()  # branches with copies, and the first tubes of banks
-    unstable: frozenset[str] = frozenset()  # plates whose even sharing may not hold
+    parted: frozenset[str] = frozenset()  # whose equal channels lie on a falling slope
     starved: frozenset[str] = frozenset()  # plates whose groups are too coarse
     is_last: bool = False
 
     def of(self, layout: Line) -> Line:
-        if not (narrow := self.unstable | self.starved):
+        plates = {each.path for each in sections(layout) if each.plate} if self.parted else set()
+        if not (narrow := self.parted & plates | self.starved):
             return layout
-        return with_sections(layout, lambda each: each._replace(narrow_groups=each.path in narrow))
+        # Half of the limit is left for the other plates, and for twins.
+        cells = sum(each.cells for each in sections(layout) if each.path in narrow)
+        lanes = np.clip(0.5 * MOST_GROUP_CELLS // cells, 2, NARROW_LANES)
+
+        def narrowed(section: Section) -> Section:
+            return section._replace(least_lanes=lanes) if section.path in narrow else section
+
+        return with_sections(layout, narrowed)
 
 
 def next_refinements(
@@ -45,15 +54,11 @@ def next_refinements(
     """Each refinement that some of the runs need next, with a mask of those runs."""
     if now.is_last:
         return {}
-    is_solved, root = solution.ending == 0, solution.root
+    is_solved = solution.ending == 0
     needs = {("starved", path): runs for path, runs in _starved_plates(solution).items()}
     if not keeps_even:
-        needs |= {
-            ("unstable", p): runs & is_solved for p, runs in _unstable_plates(solution).items()
-        }
-        needs |= {
-            ("parted", p): runs & is_solved for p, runs in _falling_lines(solution, root).items()
-        }
+        falling = _falling_plates(solution) | _falling_lines(solution, solution.root)
+        needs |= {("parted", path): runs & is_solved for path, runs in falling.items()}
     needs = {
         need: runs
         for need, runs in needs.items()
@@ -76,46 +81,64 @@ def next_refinements(
 
 def _coarse_plates(solution: Solution) -> list[tuple[Node, Channel]]:
     """The heat sinks that could have narrower groups, each with its channels."""
-    plates = [
+    return [
         (node, next(node.channels())[2])
         for node in solution.root.walk()
-        if node.section and node.section.plate and node.children
+        if (section := node.section) and section.plate and node.children
+        if solution.case.solver.groups is None and not np.any(section.least_lanes)
     ]
-    cells = sum(
-        (NARROW_LANES + MOST_AUTOMATIC_GROUPS * (node.groups.passes if node.groups else 1))
-        * channel.runs["cells"][0]
-        for node, channel in plates
-    )
-    if solution.case.solver.groups is not None or cells > MOST_GROUP_CELLS:
-        return []
-    return [(node, channel) for node, channel in plates if not node.section.narrow_groups]  # type: ignore[union-attr]
 
 
 def _starved_plates(solution: Solution) -> dict[str, np.ndarray]:
     found: dict[str, np.ndarray] = {}
-    for node, channel in _coarse_plates(solution):
+    plates = [(node, channel) for node, channel in _coarse_plates(solution) if node.groups]
+    cells = sum(channel.runs["cells"][0] for _, channel in plates)
+    for node, channel in plates:
         if (cut := node.groups) and isinstance(channel, ChannelsOnBase):
             count = cut.edges.shape[1] - 1
             flux = channel.runs["mass_flux"].reshape(len(solution.ending), -1)
             starves = (flux.min(1) < STARVED * flux.max(1)) & (count < cut.edges[:, -1])
             starves &= 1 < count < NARROW_LANES // cut.passes
+            starves &= (
+                NARROW_LANES + MOST_AUTOMATIC_GROUPS * cut.passes
+            ) * cells <= MOST_GROUP_CELLS
             found[node.path] = found.get(node.path, False) | starves
     return found
 
 
-def _unstable_plates(solution: Solution) -> dict[str, np.ndarray]:
-    """A base that conducts and has several groups is tested on those, as it is solved."""
+def _falling_plates(solution: Solution) -> dict[str, np.ndarray]:
+    """The runs in which the pressure drop of a plate's equal channels falls with their flow.
+
+    A base that conducts and has several groups is tested on those, as it is solved.
+    """
     found: dict[str, np.ndarray] = {}
+    slopes, count = _slopes_of_plates(solution), len(solution.ending)
     for node, channel in _coarse_plates(solution):
-        line = node.children[0] if node.groups else node
-        if (slopes := solution.slopes.get(line.component)) is None:
-            continue
-        slopes = slopes.reshape(len(solution.ending), -1)
-        falls = ((slopes < 0) & (channel.count.reshape(slopes.shape) > 1)).any(1)
-        if isinstance(channel, ChannelsOnBase) and channel.base.shares.shape[1] > 1:
-            continue
-        falls &= is_heated(node.component)
-        found[node.path] = found.get(node.path, False) | falls
+        has_groups = isinstance(channel, ChannelsOnBase) and channel.base.shares.shape[1] > 1
+        if node in slopes and not has_groups:
+            falls = ((slopes[node] < 0) & (channel.count > 1)).reshape(count, -1).any(1)
+            found[node.path] = found.get(node.path, False) | (falls & is_heated(node.component))
+    return found
+
+
+def _slopes_of_plates(solution: Solution) -> dict[Node, np.ndarray]:
+    """Of each lane. Plates of one lane that adjoin are the same channels, and add their slopes."""
+
+    def slope(node: Node) -> np.ndarray | None:
+        line = node.children[0] if node.groups and node.children else node
+        return solution.slopes.get(line.component) if node.section and node.children else None
+
+    def is_open_ended(node: Node) -> bool:
+        sink = node.section and node.section.heat_sink
+        is_bare = sink and sink.inlet_plenum_area is None and sink.outlet_plenum_area is None
+        return bool(is_bare) and len(next(node.channels())[2]) == len(node.component)
+
+    found = {}
+    for line in solution.root.walk():
+        for adjoin, nodes in groupby(line.children, is_open_ended):
+            own = {node: values for node in nodes if (values := slope(node)) is not None}
+            is_chain = adjoin and not isinstance(line.component, Parallel)
+            found |= dict.fromkeys(own, sum(own.values())) if is_chain else own
     return found
 
 

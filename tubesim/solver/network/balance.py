@@ -119,7 +119,8 @@ class Balance:
         error = np.where(failed, np.inf, np.max(self._errors(runs), axis=0))
         self.stale[runs] |= ~(error < 0.3 * self.error[runs])
         self.error[runs] = error
-        for sharing in self.sharings.values():  # its slopes must show whether a balance holds
+        for block, sharing in self.sharings.items():  # its slopes tell whether a balance holds
+            self.stale[runs] |= block.is_uneven[runs]
             error = np.where(np.isnan(sharing.slopes[runs]).all(1), np.inf, error)
         return error <= np.where(iteration < PATIENCE, TOLERANCE, ACCEPTABLE)
 

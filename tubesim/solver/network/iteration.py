@@ -14,6 +14,7 @@ from tubesim.solver.network.component import Component
 from tubesim.solver.network.parallel import worst_ending
 
 MOST_ITERATIONS = 300  # since the start, or since the last switch
+SLOW = 60  # likewise
 
 
 class Unknown(Protocol):
@@ -49,6 +50,7 @@ class Progress(NamedTuple):
 
     solved: np.ndarray
     near: np.ndarray
+    slow: np.ndarray
     stuck: np.ndarray
 
 
@@ -86,7 +88,7 @@ def settle(
         switched = np.zeros(len(runs), bool)
         if switches:
             near = np.all([each.is_near(runs) for each in unknowns], axis=0)
-            progress = np.array([solved, near, dead_end > 0])
+            progress = np.array([solved, near, iteration[runs] > SLOW, dead_end > 0])
         for switch in switches:
             if (rest := ~switched).any():
                 switched[rest] = switch.act(runs[rest], Progress(*progress[:, rest]))

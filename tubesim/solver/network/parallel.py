@@ -26,6 +26,7 @@ class Parallel(Component):
 
     per_lane = ("shares", "copies")
     twins: tuple[Twins, ...] = ()
+    falls_evenly = False  # whether its paths are known to lie on a falling slope at equal flows
 
     def __init__(self, branches: Sequence[Component], copies: Sequence[Any], count: int) -> None:
         super().__init__(branches[0].table, count)

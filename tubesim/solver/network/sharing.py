@@ -110,36 +110,30 @@ class Sharing:
         coupled = np.where(all_sound[:, None, None], coupled, _diagonal(damped))
         return divide(block, lanes, paths, _solver_of(coupled))
 
-    def unstable_way(self, lanes: np.ndarray) -> np.ndarray:
-        """The relative changes in the flows that would grow, down to -1; all 0 if none would.
+    def first_to_starve(self, lanes: np.ndarray) -> np.ndarray:
+        """In each lane whose sharing would not hold, the path with the steepest fall; else -1.
 
-        Without conduction, the path with the steepest fall loses flow. A path that
-        has several copies is left alone, since only some of those would.
+        A path that has several copies is passed over, since only some of those would starve.
         """
         block, slopes = self.block, self.slopes[lanes]
         flows = block.inlet.mass_flow[lanes, None] * block.shares[lanes]
         least = _LEAST_FALL * np.abs(block.inlet.pressure - block.outlet.pressure)[lanes, None]
-        falls, way = slopes * flows < -least, np.zeros_like(flows)
-        falls &= block.gathered(is_heated, lanes)
-        if not falls.any():
-            return way
-        if self.coupled_slopes is not None:
-            for row in np.flatnonzero(falls.any(1)):
-                trades = _trades(self.coupled_slopes[lanes[row], None], flows[row, None])
-                values, vectors = np.linalg.eig(trades[0])
-                mode = vectors[:, values.real.argmin()].real
-                way[row] = -mode / mode[np.abs(mode).argmax()] * (values.real.min() < -least[row])
-            return way
         is_single = block.copies[lanes] == 1
         for twins in block.twins:
             is_single[:, twins.starved] = False
             is_single[:, twins.fed] = (
                 block.copies[lanes, twins.fed] < 1.5 * twins.copies_of_one[lanes]
             )
-        falls &= is_single & ~_holds(slopes, block.copies[lanes])[:, None]
-        # Equal paths differ by rounding alone, so the order must not turn on that.
-        steepness = np.where(falls, np.round(slopes * flows / least), np.inf)
-        return way - (falls & (np.arange(falls.shape[1]) == steepness.argmin(1)[:, None]))
+        falls = (slopes * flows < -least) & is_single & block.gathered(is_heated, lanes)
+        if self.coupled_slopes is None:
+            falls &= ~_holds(slopes, block.copies[lanes])[:, None]
+        elif len(rows := np.flatnonzero(falls.any(1))):
+            lowest = _lowest_slope(self.coupled_slopes[lanes[rows]], flows[rows])
+            falls[rows] &= lowest[:, None] < -least[rows]
+        # Equal paths differ by rounding alone, so the choice must not turn on that.
+        fall = np.where(falls, -slopes * flows, 0.0)
+        first = (fall >= 0.98 * fall.max(1, keepdims=True)).argmax(1)
+        return np.where(falls.any(1), first, -1)
 
     def _skipped_valley(
         self, lanes: np.ndarray, slopes: np.ndarray, may_run_away: np.ndarray
@@ -204,11 +198,12 @@ def _solver_of(matrices: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
 
 def _stabilised(slopes: np.ndarray, flows: np.ndarray) -> np.ndarray:
     """Matrices of slopes, shifted so that no way of trading flow at one total has a falling one."""
-    lowest = np.linalg.eigvals(_trades(slopes, flows)).real.min(1)
-    return np.nan_to_num(slopes) + _diagonal(np.maximum(-2 * lowest, 1e-12)[:, None] / flows)
+    shift = np.maximum(-2 * _lowest_slope(slopes, flows), 1e-12)
+    return np.nan_to_num(slopes) + _diagonal(shift[:, None] / flows)
 
 
-def _trades(slopes: np.ndarray, flows: np.ndarray) -> np.ndarray:
-    """The change in each pressure drop, for relative changes in the flows that keep their total."""
+def _lowest_slope(slopes: np.ndarray, flows: np.ndarray) -> np.ndarray:
+    """Of any way of trading flow at one total, in Pa for a relative change; at most 0."""
     at_one_total = np.eye(flows.shape[1]) - (flows / flows.sum(1, keepdims=True))[:, None, :]
-    return at_one_total @ np.nan_to_num(slopes * flows[:, None, :]) @ at_one_total
+    relative = np.nan_to_num(slopes * flows[:, None, :])
+    return np.linalg.eigvals(at_one_total @ relative @ at_one_total).real.min(1)

@@ -27,15 +27,19 @@ class UnevenSharing:
         # For each of its twins, the most starved lines that were too few, and the fewest enough.
         self.too_few = np.zeros((len(block.twins), len(block)))
         self.enough = np.full_like(self.too_few, np.inf)
+        if block.falls_evenly:  # at once, or rounding errors would choose the path
+            self._starve(np.arange(len(block)), np.zeros(len(block), int))
 
     def act(self, runs: np.ndarray, progress: Progress) -> np.ndarray:
         solved, changed = progress.solved, np.zeros(len(runs), bool)
-        if not solved.any():
+        # Flows creep towards a balance that would not hold, and need not be followed all the way.
+        is_creeping = progress.near & progress.slow
+        if not (solved | is_creeping).any():
             return changed
         for number, twins in enumerate(self.block.twins):
             due = solved & ~changed
             changed[due] = self._recount(number, twins, runs[due])
-        if (due := solved & ~changed).any():
+        if (due := (solved | is_creeping) & ~changed).any():
             changed[due] = self._depart(runs[due])
         if changed.any():
             self.sharing.restart(runs[changed])
@@ -57,14 +61,17 @@ class UnevenSharing:
         return more != 0
 
     def _depart(self, runs: np.ndarray) -> np.ndarray:
-        """Move the shares along the way in which they would run off. Returns in which runs."""
+        """Take a little flow from the path that would starve first. Returns in which runs."""
         block, departures = self.block, self.departures[runs]
-        way = self.sharing.unstable_way(runs)
+        first = self.sharing.first_to_starve(runs)
         came_back = (np.abs(self.left[runs] / block.shares[runs] - 1) < SAME_STATE).all(1)
         block.ran_away[runs[came_back & (departures == 1)]] = False
-        departs = way.any(1) & ~came_back & (departures < way.shape[1])
-        runs = runs[departs]
-        self.left[runs], self.departures[runs] = block.shares[runs], departures[departs] + 1
-        block.ran_away[runs] = True
-        block.scale_flows(runs, 1 + DEPARTURE * way[departs])
+        departs = (first >= 0) & ~came_back & (departures < block.shares.shape[1])
+        self._starve(runs[departs], first[departs])
         return departs
+
+    def _starve(self, runs: np.ndarray, paths: np.ndarray) -> None:
+        block = self.block
+        self.left[runs], block.ran_away[runs] = block.shares[runs], True
+        self.departures[runs] += 1
+        block.scale_flows(runs, 1 - DEPARTURE * np.eye(block.shares.shape[1])[paths])
