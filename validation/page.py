@@ -276,11 +276,17 @@ hand. Their outlet pressure is not known, so the flow is taken as choked, with n
 ## Two channels that share a flow
 
 Water in two thermally isolated 1 mm square channels, where boiling starves one of them. The table
-has that channel's share of the flow. The geometry is at second hand. Equal heating would keep the
-shares equal, so the runs take the mean of the two measured fluxes and set them 1 % apart. A run is out of range where the starved channel's steam gets hotter
-than its properties reach.
+has that channel's share of the flow. The geometry is at second hand. The runs take the mean of the
+two measured fluxes and set them 1 % apart. A run is out of range where the starved channel's steam
+gets hotter than its properties reach.
 
 {sharing_table(measured.miglani_runs(folder))}
+
+The evidence cuts both ways. Qu and Mudawar's copper plate ran wet on a falling slope, where tubesim
+finds that its channels would starve until the plate burns out. More conduction between channels
+does not steady it: a channel that boils has the higher h, and draws heat from its neighbours. What
+held the real plate is not modelled. So a verdict of starving on a plate may be too harsh, and the
+errors above are at an even flow.
 
 ## Critical heat flux
 

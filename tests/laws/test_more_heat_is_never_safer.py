@@ -1,4 +1,8 @@
-"""Law 4: neither more heat nor more unheated length raises `chf_ratio` or `dryout_margin`."""
+"""Law 4: neither more heat nor more unheated length raises `chf_ratio` or `dryout_margin`.
+
+That is at a given flow in each channel. More heat can take a plate off its falling slope, and so
+end the starving of some channels. Plates are therefore held to an even flow here.
+"""
 
 import pytest
 
@@ -23,7 +27,7 @@ def raised(before, after, ratio=1e-4, margin=1e-4):
 def with_imposed_heat(make, dice, **wanted):
     while (case := make(dice, **wanted)).heating and case.heating.wall_temperature:
         pass
-    return case
+    return case.updated({"solver.groups": 1}) if case.heat_sink else case
 
 
 def scaled(case, factor):

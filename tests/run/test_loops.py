@@ -136,7 +136,7 @@ def test_a_thermosyphon_warns_of_vapour_in_its_downcomer_and_stands_still_withou
     cold = {"segment.evaporator.heating.power": 0, "flow.charge": "100 g", "solver.cells": 8}
     unlike_legs = {"segment.down.models.void_fraction": "zivi_1964"}
     unlike_legs |= {"segment.up.models.void_fraction": "homogeneous"}
-    assert "No flow balances" in simulate(case.updated(cold | unlike_legs)).message
+    assert "Nothing drives" in simulate(case.updated(cold | unlike_legs)).message
 
 
 @pytest.mark.plain

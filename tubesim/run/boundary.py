@@ -72,7 +72,8 @@ def boundary_of(case: Case, line: Line, fluid: Fluid, count: int) -> Boundary:
         pump_curve=pump or None,
         may_choke=flow.back_pressure is not None,
         is_loop=bool(flow.loop),
-        is_sealed=flow.charge is not None,
+        charge=_column(flow.charge, count),
+        near_flow=np.full(count, np.nan) if flow.loop else None,
     )
 
 

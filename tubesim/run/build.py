@@ -92,7 +92,7 @@ class Builder:
         """Each twin is the whole bank as if all its tubes were alike, of which it has a share."""
         path = next(node.path for node in starved if node.section)
         twins = _in_series("starved", path, starved), _unnamed(_in_series("fed", path, fed))
-        one = 1 / twins[0].component.inlet_channels  # type: ignore[operator]
+        one = 1 / np.asarray(twins[0].component.inlet_channels)
         block = _with_twins([each.component for each in twins], [one, 1 - one], [Twins(0, 1, one)])
         return Node("", block, path, twins, is_bank=True)
 
@@ -266,10 +266,9 @@ def banks_of(line: Line) -> dict[str, slice]:
     def tubes(index: int) -> bytes:
         part = line.parts[index]
         host = host_of(line, index) if isinstance(part, Fitting) else part
-        is_bank = isinstance(host, Section) and not (host.heat_sink or host.partner or host.shared)
-        return (
-            np.asarray(host.count, float).tobytes() if is_bank and np.any(host.count > 1) else b""
-        )  # type: ignore[union-attr]
+        if not isinstance(host, Section) or host.heat_sink or host.partner or host.shared:
+            return b""
+        return np.asarray(host.count, float).tobytes() if np.any(host.count > 1) else b""
 
     found = {}
     for count, group in groupby(range(len(line.parts)), tubes):

@@ -23,6 +23,7 @@ from tubesim.run.refinement import Refinement, next_refinements
 from tubesim.run.solution import Solution, fluid_of
 from tubesim.run.summary import FIELDS, Summaries
 from tubesim.run.warnings.collect import warned_runs
+from tubesim.solver.network.state import State
 
 _STATUSES = [endings.ENDINGS[ending][0] for ending in range(len(endings.ENDINGS))]
 _SENTENCES = [endings.sentence(ending) for ending in range(len(endings.ENDINGS))]
@@ -146,6 +147,7 @@ class _Job:
     outcomes: Outcomes
     keeps_even: bool
     refinement: Refinement = field(default_factory=Refinement)
+    start: tuple[np.ndarray, State] | None = None  # some rows in rising order, and their state
 
     def run(self, rows: np.ndarray) -> None:
         """Solve the rows together if they are sound and alike enough; otherwise in batches."""
@@ -163,10 +165,14 @@ class _Job:
             if batches is None:
                 detail: Detail = "faces" if self.profiles else "summary"
                 now, keeps_even = self.refinement, self.keeps_even
-                solution = solve(case, layout, fluid, boundary, detail, now.parted, keeps_even)
+                start = self.start and self.start[1].take(np.searchsorted(self.start[0], rows))
+                solution = solve(
+                    case, layout, fluid, boundary, detail, now.parted, keeps_even, start
+                )
                 self._keep(solution, rows)
                 for refinement, runs in next_refinements(solution, now, keeps_even).items():
-                    replace(self, refinement=refinement).run(rows[runs])
+                    known = solution.state and (rows, solution.state)
+                    replace(self, refinement=refinement, start=known).run(rows[runs])
                 return
         except InputError as error:
             batches = self._refused(error, rows)

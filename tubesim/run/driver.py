@@ -18,19 +18,18 @@ from tubesim.run.exchanges import exchanges_within
 from tubesim.run.grid import with_grid
 from tubesim.run.heating import applied_flux
 from tubesim.run.models import with_models_for
-from tubesim.run.node import Node
 from tubesim.run.physical_checks import end_impossible_runs, end_perpetual_motion
 from tubesim.run.refinement import Refinement, next_refinements
-from tubesim.run.sealed_loop import hold_charge
 from tubesim.run.slopes import find_slopes
 from tubesim.run.solution import Solution, fluid_of
 from tubesim.solver.endings import LOOP_OVERFILLED, NOTHING_DRIVES
 from tubesim.solver.network.boundary import Boundary, Network
 from tubesim.solver.network.driven_flow import other_flows
 from tubesim.solver.network.solve import solve_network
+from tubesim.solver.network.state import State
 
 
-def solve_case(case: Case, keeps_even: bool = False) -> Solution:
+def solve_case(case: Case, keeps_even: bool = False, start: State | None = None) -> Solution:
     """One run, with its whole profile. Bad input raises `InputError`.
 
     With `keeps_even`, equal channels share the flow evenly even where that would not hold.
@@ -42,7 +41,8 @@ def solve_case(case: Case, keeps_even: bool = False) -> Solution:
     while needed:
         (refinement,) = needed
         layout = layout_for(case, refinement)
-        solution = solve(case, layout, fluid, boundary, "all", refinement.parted, keeps_even)
+        solution = solve(case, layout, fluid, boundary, "all", refinement.parted, keeps_even, start)
+        start = solution.state
         needed = list(next_refinements(solution, refinement, keeps_even))
     if solution.ending[0] == LOOP_OVERFILLED:
         raise InputError(sentence(LOOP_OVERFILLED), key="flow.charge")
@@ -72,32 +72,26 @@ def solve(
     detail: Detail,
     parted: frozenset[str] = frozenset(),
     keeps_even: bool = False,
+    start: State | None = None,
 ) -> Solution:
     """As many runs as the boundary has, on one refinement."""
     layout = with_models_for(layout, fluid)
 
-    def built() -> Node:
-        count = len(boundary.pressure)
-        return Builder(fluid, count, case.solver, detail, boundary.may_choke, parted).line(layout)
-
-    def solved(known: Boundary) -> Solution:
-        top = built()
-        others = solve_network(Network(top.component, known), exchanges_within(top), keeps_even)
-        return Solution(case, layout, fluid, known, top, others)
-
+    count = len(boundary.pressure)
+    root = Builder(fluid, count, case.solver, detail, boundary.may_choke, parted).line(layout)
+    solution, network = (
+        Solution(case, layout, fluid, boundary, root, {}),
+        Network(root.component, boundary),
+    )
     if np.all(is_idle(case, layout)):
-        solution = Solution(case, layout, fluid, boundary, built(), {})
         solution.ending[:] = NOTHING_DRIVES
         return solution
     with np.errstate(all="ignore"):  # a trial that fails still goes through the sums
-        if case.flow.charge is None:
-            solution = solved(boundary)
-        else:
-            solution = hold_charge(solved, boundary, case.flow.charge)
-        root = solution.root
+        solved = solve_network(network, exchanges_within(root), keeps_even, start)
+        network, solution.other_flows, solution.state = solved
+        solution.boundary = network.boundary
         if boundary.is_loop and boundary.flow is None and not solution.other_flows:
-            solved_loop = Network(root.component, solution.boundary)
-            solution.other_flows[root.component] = other_flows(solved_loop)
+            solution.other_flows[root.component] = other_flows(network)
         end_impossible_runs(root, fluid.table)
         if boundary.is_loop:
             end_perpetual_motion(root.component, is_thermosyphon(case.flow))

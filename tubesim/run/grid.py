@@ -33,7 +33,7 @@ def with_grid(line: Line, cells: Any) -> Line:
             return part
         if not conducts(part) or part.partner:
             return part._replace(cells=cells)
-        own, most = step, MOST_ON_A_TUBE
+        own, most = step, float(MOST_ON_A_TUBE)
         if part.heat_sink:  # the base blurs an edge over its thickness, on either side
             own = (_shortest_stretch(part) + 2 * part.heat_sink.base_thickness) / CELLS_ON_A_BASE
             most = MOST_ON_A_BASE / (part.plate.passes if part.plate else 1)

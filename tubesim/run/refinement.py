@@ -147,7 +147,7 @@ def _falling_lines(solution: Solution, node: Node) -> dict[str, np.ndarray]:
 
     Copies of a branch part before the banks of tubes within them do.
     """
-    block, found = node.component, {}
+    block, found = node.component, dict[str, np.ndarray]()
     if node.section or node.is_bank:
         return {}
     for path, bank in node.banks.items():

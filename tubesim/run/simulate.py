@@ -24,6 +24,7 @@ from tubesim.run.parts import footprint_within, nested_summary, parts_of
 from tubesim.run.profile import Route, points_of, profile_along, route_of
 from tubesim.run.published import published_within
 from tubesim.run.solution import Solution
+from tubesim.run.start import refuse_unlike_start
 from tubesim.run.summary import Summaries
 from tubesim.run.warnings.collect import warnings_of
 from tubesim.solver import endings
@@ -32,13 +33,16 @@ from tubesim.solver.network.channel import Channel
 from tubesim.solver.network.parallel import Parallel
 
 
-def simulate(case: CaseLike) -> Result:
+def simulate(case: CaseLike, start: Result | None = None) -> Result:
     """Solve a case, and give its summary, its profile and its warnings.
 
     Parameters
     ----------
     case : Case, path or mapping
         A loaded case, a case file, or the same nested mapping.
+    start : Result, optional
+        The result of a case with the same parts, from whose state to start. That saves time, and
+        reaches the same steady state where there is only one. A result from a file saves none.
 
     Returns
     -------
@@ -55,8 +59,15 @@ def simulate(case: CaseLike) -> Result:
     checked = load_case(case)
     try:
         refuse_unknown_limits(checked)
-        lone = solve_lone_channel(checked)
-        return result_of(*lone) if lone else result_of(solve_case(checked))
+        if start is not None:
+            refuse_unlike_start(checked, start)
+        if lone := solve_lone_channel(checked):
+            return result_of(*lone)
+        if start and start._state:
+            warm = solve_case(checked, start=start._state)
+            if not warm.ending[0]:  # a poor start must not be taken for the case's own failure
+                return result_of(warm)
+        return result_of(solve_case(checked))
     except InputError as error:
         if not isinstance(case, str | os.PathLike):
             raise
@@ -86,6 +97,7 @@ def result_of(solution: Solution, summary: Summary | None = None) -> Result:
         footprint=footprint_within(summaries, root),
         parts=partial(parts_of, summaries, whole),
         limits=(lambda: checks_of(limits, result)) if limits else (),
+        _state=solution.state,
     )
     return result
 

@@ -14,6 +14,7 @@ from tubesim.run.endings import IS_ABANDONED
 from tubesim.run.node import Node
 from tubesim.solver.network.boundary import Boundary
 from tubesim.solver.network.component import Component, Stream
+from tubesim.solver.network.state import State
 
 
 @dataclass
@@ -26,6 +27,7 @@ class Solution:
     boundary: Boundary
     root: Node
     other_flows: dict[Component, np.ndarray]  # where a flow is driven
+    state: State | None = None
     slopes: dict[Component, np.ndarray] = field(default_factory=dict)  # where it could run away
     branch_slopes: dict[Component, np.ndarray] = field(default_factory=dict)  # likewise
     other_sharings: dict[Component, np.ndarray] = field(default_factory=dict)  # of each block

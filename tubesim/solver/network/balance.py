@@ -82,7 +82,7 @@ class Balance:
             self._start_flow(np.ones(count))
             self.unknown[runs] = find_driven_flow(network, runs).flow  # type: ignore[index]
         elif boundary.at_outlet:
-            approach = Approach(count) if self.conduction else None
+            approach = Approach(boundary) if self.conduction else None
             floor, ceiling = np.zeros((2, count))
             floor[runs], ceiling[runs] = meet_outlet_pressure(network, runs, approach)
             self.unknown = network.root.inlet.pressure.copy()

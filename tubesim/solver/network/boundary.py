@@ -25,13 +25,22 @@ class Boundary:
     pump_curve: tuple[np.ndarray, np.ndarray] | None = None  # flows and pressures, for all runs
     may_choke: bool = False  # a flow that chokes short of `pressure_drop` is then the answer
     is_loop: bool = False  # the outlet feeds the inlet, and `inlet` is only a first guess
-    is_sealed: bool = False  # a loop in which `inlet` holds, and `pressure` is the first guess
+    charge: np.ndarray | None = None  # of a sealed loop, whose `pressure` is only a first guess
     is_cut: bool = False  # a loop that is run as an open line, from `inlet`
+    near_ratio: np.ndarray | None = None  # a first guess at the inlet pressure over the outlet's
     near_flow: np.ndarray | None = None  # a loop's last driven flow, from which to seek the next
+
+    @property
+    def is_sealed(self) -> bool:
+        return self.charge is not None
 
     def take(self, runs: Any) -> "Boundary":
         arrays = {name: v[runs] for name, v in vars(self).items() if isinstance(v, np.ndarray)}
         return replace(self, **arrays)
+
+    def copy(self) -> "Boundary":
+        """One whose first guesses may be moved."""
+        return self.take(np.arange(len(self.pressure)))
 
     def supplied(self, runs: np.ndarray, flow: np.ndarray) -> np.ndarray:
         """The pressure difference that drives this flow."""

@@ -33,7 +33,7 @@ class BracketedFlows:
         self.network, self.conduction, self.others = network, conduction, OtherFlows()
         boundary, count = network.boundary, len(network.root)
         seeks_pressure = boundary.at_outlet and boundary.flow is not None and not boundary.is_loop
-        self.approach = Approach(count) if seeks_pressure and rough_start else None
+        self.approach = Approach(boundary) if seeks_pressure and rough_start else None
         self.passages = 0
         self.failures, self.was_sound = np.zeros(count, int), np.zeros(count, bool)
 
@@ -65,9 +65,12 @@ class BracketedFlows:
 
 
 def can_be_bracketed(network: Network) -> bool:
-    """Whether no flow divides, or plain branches lie directly between two given pressures."""
+    """Whether no flow divides, or plain branches lie directly between two given pressures.
+
+    A sealed loop has too many unknowns even so.
+    """
     if not network.root.has_shares:
-        return True
+        return not network.boundary.is_sealed
     block = _wrappers(network.root)[-1]
     plain = isinstance(block, Parallel) and not any(each.has_shares for each in block.children)
     return plain and network.boundary.pressure_drop is not None and not network.boundary.is_loop

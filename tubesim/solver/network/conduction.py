@@ -48,9 +48,10 @@ class Conduction:
 
         # A start that is already spread, and an even flux to fall back on if even that fails.
         self.flux = solid.joined(lambda body: body.first_flux())
-        mean = (solid.source * solid.area).sum(1) / solid.area.sum(1)
-        self.last_sound = np.repeat(mean[:, None], nodes, 1)
-        self.kept_flux = np.zeros_like(self.flux)
+        self.mean = (solid.source * solid.area).sum(1)[:, None] / solid.area.sum(1)[:, None]
+        self.last_sound = np.repeat(self.mean, nodes, 1)
+        self.kept_flux = self.flux.copy()
+        self.has_dried = np.zeros(count, bool)
         for body in solid.columns:
             body.take_over_heating()
         solid.apply(np.arange(count), self.flux)
@@ -92,11 +93,23 @@ class Conduction:
         self.stale[runs], self.error[runs], self.damping[runs] = True, np.inf, 1.0
 
     def keep_flux(self, runs: np.ndarray) -> None:
-        self.kept_flux[runs] = self.flux[runs]
+        """Keep the flux of the wet wall, which is about to dry."""
+        self.kept_flux[runs], self.has_dried[runs] = self.flux[runs], True
+
+    def conducted_when_wet(self) -> np.ndarray:
+        """The flux that conduction adds at each node of a wet wall, over the mean of the source."""
+        flux = np.where(self.has_dried[:, None], self.kept_flux, self.flux)
+        return (flux - self.solid.source) / self.mean
+
+    def start_from(self, runs: np.ndarray, conducted: np.ndarray) -> None:
+        """From what `conducted_when_wet` gave for like runs."""
+        self.flux[runs] = self.solid.source[runs] + conducted * self.mean[runs]
+        self.solid.apply(runs, self.flux[runs])
 
     def return_to_kept_flux(self, runs: np.ndarray) -> None:
         if len(runs):
             self.flux[runs] = self.last_sound[runs] = self.kept_flux[runs]
+            self.has_dried[runs] = False
             self.solid.apply(runs, self.flux[runs])
 
     def lets_flows_move(self, runs: np.ndarray) -> np.ndarray:

@@ -18,6 +18,7 @@ from tubesim.solver.network.component import Component
 from tubesim.solver.network.outlet_pressure import ACCEPTABLE, TOLERANCE
 
 MASS_FLUXES = np.concatenate([[1e-3, 1e-2, 0.1, 0.4, 1, 2, 4], np.geomspace(7, 1e5, 57)])
+LOOP_FLOWS = np.geomspace(0.04, 6, 15)  # over the one that was found: where others are sought
 MOST_FLOWS = 5  # beside the one that is shown
 CHOKE_BRACKET = 1e-6  # the flow that chokes is at most this fraction above the one that is found
 LOOP_TOLERANCE = 3e-6  # coarser than that to which each trial closes
@@ -40,10 +41,16 @@ class _Scan(NamedTuple):
     sound: np.ndarray
 
 
-def find_driven_flow(network: Network, runs: np.ndarray) -> DrivenFlows:
-    """Leave each of these runs shot at its flow, or with the ending that says why it has none."""
+def find_driven_flow(
+    network: Network, runs: np.ndarray, among: np.ndarray | None = None
+) -> DrivenFlows:
+    """Leave each of these runs shot at its flow, or with the ending that says why it has none.
+
+    `among` has a row of flows for each lane to scan, in place of the whole range.
+    """
     chunks = np.array_split(runs, -(-len(runs) // _RUNS_IN_A_SCAN))
-    found = [_highest_crossing(network.copy(chunk)) for chunk in chunks]
+    first = _first_flows(network) if among is None else among
+    found = [_highest_crossing(network.copy(chunk), first[chunk]) for chunk in chunks]
     flows, failures, others = map(np.concatenate, zip(*found, strict=True))
     _shortfall(network, runs, flows)
     ending = network.root.outlet.ending
@@ -82,7 +89,8 @@ def other_flows(network: Network) -> np.ndarray:
     """For each solved run, the other mass flows that fit it with its shares and its flux held."""
     runs, solved = np.arange(len(network.root)), network.root.inlet.mass_flow[:, None]
     scanned = network.copy(runs)
-    others = find_driven_flow(scanned, runs).others
+    near = solved * LOOP_FLOWS if network.boundary.pump_curve is None else None
+    others = find_driven_flow(scanned, runs, near).others
     highest = np.where(scanned.root.outlet.ending == 0, scanned.root.inlet.mass_flow, np.nan)
     found = np.sort(np.column_stack([others, highest]))
     is_new = np.abs(found / solved - 1) > _DISTINCT
@@ -138,8 +146,8 @@ def _try(network: Network, runs: np.ndarray, flows: np.ndarray) -> _Scan:
     return _Scan(owners, flows.ravel(), shortfall, trials.root.outlet.ending == endings.COMPLETED)
 
 
-def _scan(network: Network) -> _Scan:
-    scan = _try(network, np.arange(len(network.root)), _first_flows(network))
+def _scan(network: Network, first_flows: np.ndarray) -> _Scan:
+    scan = _try(network, np.arange(len(network.root)), first_flows)
     for level in range(_FINER_SCANS):
         if not len(steps := _suspect_steps(scan, every_near_step=level == 0)):
             break
@@ -174,9 +182,11 @@ def _largest_beside(values: np.ndarray) -> np.ndarray:
     return np.max([np.r_[0, values[:-1]], values, np.r_[values[1:], 0]], axis=0)
 
 
-def _highest_crossing(network: Network) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _highest_crossing(
+    network: Network, first_flows: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each run: the flow to show, the ending if it is no solution, and the other flows."""
-    scan, runs = _scan(network), np.arange(len(network.root))
+    scan, runs = _scan(network, first_flows), np.arange(len(network.root))
     above = scan.shortfall > 0
 
     # With no crossing, the nearest end of the scan is shown.

@@ -56,6 +56,17 @@ class DryPatches:
             changed |= lost
         return changed
 
+    def wet_again(self, runs: np.ndarray, is_lost: np.ndarray) -> None:
+        """Start these runs from wet walls, and the lost ones from their first flux too."""
+        if self.conduction:
+            self.conduction.return_to_kept_flux(runs[is_lost | self.has_patch[runs]])
+        self.was_solved_wet[runs] = self.has_patch[runs] = self.has_given_up[runs] = False
+        self.iterations[runs] = 0
+        for channel in self.channels:
+            lanes, data = self._lanes(channel, runs), channel.runs
+            data["dry_from"][lanes], data["dry_to"][lanes] = np.inf, -np.inf
+            data["stays_wet"][lanes] = channel.conducts
+
     def _stop_holding_wet(self, runs: np.ndarray, stuck: np.ndarray) -> np.ndarray:
         """Let walls dry out early where holding them wet leads astray. Returns in which runs.
 

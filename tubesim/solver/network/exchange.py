@@ -109,6 +109,13 @@ class Exchanges:
         if len(failed):
             halfway = 0.5 * (self.heat[failed] + self.last_sound[failed])
             self.heat[failed] = np.where(np.isnan(halfway), self._next_guess(failed), halfway)
+        self._apply(runs)
+
+    def start_from(self, runs: np.ndarray, heat: np.ndarray) -> None:
+        self.heat[runs] = self.last_sound[runs] = heat
+        self._apply(runs)
+
+    def _apply(self, runs: np.ndarray) -> None:
         for exchange, columns in zip(self.exchanges, self.columns, strict=True):
             heat = self.heat[runs, columns]
             _impose(exchange.first, runs, heat)

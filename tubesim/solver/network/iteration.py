@@ -51,7 +51,11 @@ class Progress(NamedTuple):
     solved: np.ndarray
     near: np.ndarray
     slow: np.ndarray
-    stuck: np.ndarray
+    dead_end: np.ndarray  # the ending, if no more iterations would solve it
+
+    @property
+    def stuck(self) -> np.ndarray:
+        return self.dead_end > 0
 
 
 class Switch(Protocol):
@@ -88,10 +92,12 @@ def settle(
         switched = np.zeros(len(runs), bool)
         if switches:
             near = np.all([each.is_near(runs) for each in unknowns], axis=0)
-            progress = np.array([solved, near, iteration[runs] > SLOW, dead_end > 0])
+            progress = solved, near | solved, iteration[runs] > SLOW, dead_end
         for switch in switches:
             if (rest := ~switched).any():
-                switched[rest] = switch.act(runs[rest], Progress(*progress[:, rest]))
+                switched[rest] = switch.act(
+                    runs[rest], Progress(*(each[rest] for each in progress))
+                )
         ends = (dead_end > 0) & ~switched
         root.outlet.ending[runs[ends]] = dead_end[ends]
         steps = ~(solved | switched | ends)

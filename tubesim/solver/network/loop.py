@@ -15,6 +15,7 @@ from tubesim.solver.network.driven_flow import find_driven_flow, follow_driven_f
 from tubesim.solver.network.outlet_pressure import Approach, meet_outlet_pressure
 
 TOLERANCE = 1e-6  # see `closed_loop.opening`; coarser than that of the open line
+TYPICAL_MASS_FLUX = 150.0  # kg/m²s, in the narrowest part of a thermosyphon
 
 
 def solve_loop(network: Network, runs: np.ndarray, tolerance: float = TOLERANCE) -> None:
@@ -25,10 +26,10 @@ def solve_loop(network: Network, runs: np.ndarray, tolerance: float = TOLERANCE)
     if boundary.flow is not None and not boundary.at_outlet:
         network.shoot(runs, boundary.pressure[runs], boundary.flow[runs])
     elif boundary.is_sealed:
-        near[runs] = follow_driven_flow(network, runs, near[runs])
+        near[runs] = follow_driven_flow(network, runs, _or_typical(network, near)[runs])
     else:
         cut = Network(root, replace(boundary, is_cut=True, inlet=boundary.inlet.copy()))
-        approach = Approach(len(root))
+        approach = Approach(boundary)
         approach.tolerance = 0.3 * tolerance
         has_passed = (root.inlet.pressure > 0) & (root.outlet.ending == 0)
         np.copyto(approach.ratio, root.inlet.pressure / boundary.pressure, where=has_passed)
@@ -44,3 +45,11 @@ def solve_loop(network: Network, runs: np.ndarray, tolerance: float = TOLERANCE)
         closed_loop.close_loop(root, runs, solve_cut, network.loop_unknown(runs), tolerance, False)
         if boundary.flow is None and len(lost := runs[root.outlet.ending[runs] > 0]):
             near[lost] = find_driven_flow(network, lost).flow
+
+
+def _or_typical(network: Network, flow: np.ndarray) -> np.ndarray:
+    """These flows, with a first guess in place of each that is NaN."""
+    if (curve := network.boundary.pump_curve) is not None:
+        return np.where(flow > 0, flow, curve[0].mean())
+    areas = [area for part in network.root.children if (area := part.inlet_area) is not None]
+    return np.where(flow > 0, flow, TYPICAL_MASS_FLUX * np.min(areas, axis=0))

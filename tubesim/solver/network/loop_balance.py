@@ -17,16 +17,54 @@ FULL_STEP = 1e5  # in that unknown, of which `StepLimit` allows a fraction
 
 class LoopBalance(Balance):
     def _start(self, runs: np.ndarray) -> None:
-        network, (root, boundary) = self.network, self.network
-        solve_loop(network, runs, ROUGHLY)
-        self.loop_unknown = network.loop_unknown(runs)
-        self.loop_steps, self.last_surplus = StepLimit(len(runs)), np.zeros(len(runs))
+        root, boundary = self.network
+        count = len(root)
+        self.loop_unknown, self.last_surplus = np.zeros((2, count))
+        self.loop_steps, self.was_bracketed = StepLimit(count), np.zeros(count, bool)
         if boundary.flow is None:
-            assert boundary.near_flow is not None
-            self._start_flow(boundary.near_flow.copy())
+            self._start_flow(np.ones(count))
         elif boundary.at_outlet:
-            self.unknown = root.inlet.pressure.copy()
-            self.bounds = np.zeros(len(runs)), np.full(len(runs), root.table.constants["p_max"][0])
+            self.unknown = np.zeros(count)
+            self.bounds = np.zeros(count), np.full(count, root.table.constants["p_max"][0])
+        self._bracket(runs)
+
+    def _bracket(self, runs: np.ndarray) -> None:
+        """Close the loop roughly, with the shares as they are."""
+        root, boundary = self.network
+        assert boundary.near_flow is not None
+        solve_loop(self.network, runs, ROUGHLY)
+        self.loop_unknown[runs], self.was_bracketed[runs] = self.network.loop_unknown(runs), True
+        if self.unknown is not None:
+            found = boundary.near_flow if boundary.flow is None else root.inlet.pressure
+            self.unknown[runs] = found[runs]
+
+    def start_anew(self, runs: np.ndarray, is_lost: np.ndarray, is_far: np.ndarray) -> None:
+        """For a new inlet quality: by Newton's method, or by bracketing where that is far off.
+
+        A run that is lost goes back to its last sound trial, and to its first shares.
+        """
+        (root, boundary), sound, lost = self.network, runs[~is_lost], runs[is_lost]
+        assert boundary.near_flow is not None
+        self.was_bracketed[sound], boundary.pressure[sound] = False, root.inlet.pressure[sound]
+        if self.unknown is not None:
+            boundary.near_flow[sound] = self.unknown[sound]
+        if len(lost):
+            for block, sharing in self.sharings.items():
+                block.shares[lost] = sharing.first_shares[lost]
+                block.scale_flows(lost, np.ones(1))
+            root.outlet.ending[lost] = self.unsettled
+            near = boundary.near_flow.copy()
+            self._bracket(lost)
+            boundary.near_flow[lost] = near[lost]
+        if len(far := runs[is_far & ~is_lost]):
+            self._bracket(far)
+        for sharing in self.sharings.values():
+            sharing.restart(lost)
+            sharing.steps.restart(sound)
+
+    def restart(self, runs: np.ndarray) -> None:
+        super().restart(runs)
+        self.loop_steps.restart(runs)
 
     def _inlet(self, runs: np.ndarray, pressure: np.ndarray, flow: np.ndarray) -> Stream:
         return self.network.loop_inlet(runs, pressure, flow, self.loop_unknown[runs])

@@ -11,7 +11,7 @@ from tubesim.fluids.saturated import BUBBLE, DEW
 from tubesim.fluids.table import saturation_pressure
 from tubesim.numerics import roots
 from tubesim.solver import endings
-from tubesim.solver.network.boundary import Network
+from tubesim.solver.network.boundary import Boundary, Network
 from tubesim.solver.network.bracketing import iterate
 from tubesim.solver.network.channel import Channel
 
@@ -28,8 +28,10 @@ class Approach:
     Until `tolerance` is set to `TOLERANCE`, a search stops as soon as it is roughly there.
     """
 
-    def __init__(self, runs: int) -> None:
-        self.ratio, self.slope = np.ones((2, runs))
+    def __init__(self, boundary: Boundary) -> None:
+        self.ratio, self.slope = np.ones((2, runs := len(boundary.pressure)))
+        if boundary.near_ratio is not None:
+            self.ratio[:] = boundary.near_ratio
         self.tolerance, self.is_exact = ROUGHLY, np.zeros(runs, bool)
 
     def keep(self, runs: np.ndarray, search: roots.Search, sound: np.ndarray) -> None:
@@ -49,7 +51,10 @@ def meet_outlet_pressure(
     """Leave these runs solved, or with their ending. Returns the bounds on the inlet pressure."""
     search = _InletPressureSearch(network, runs, approach.tolerance if approach else TOLERANCE)
     search.keep_inlet_in_one_phase()
-    ratio, slope = (approach.ratio[runs], approach.slope[runs]) if approach else (1.0, 1.0)
+    near = network.boundary.near_ratio
+    ratio, slope = 1.0 if near is None else near[runs], 1.0
+    if approach:
+        ratio, slope = approach.ratio[runs], approach.slope[runs]
     start = roots.start(np.clip(ratio, search.floor, search.ceiling), slope, 0.5)
     search.name_failures(found := iterate(search.miss, start, search.settled))
     if approach:

@@ -7,7 +7,7 @@ conducting solid delivers, and the heat that passes between two channels, if the
 
 from collections.abc import Sequence
 from contextlib import nullcontext
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,22 +23,37 @@ from tubesim.solver.network.dry_patches import DryPatches
 from tubesim.solver.network.exchange import Exchange, Exchanges
 from tubesim.solver.network.iteration import Switch, Unknown, settle
 from tubesim.solver.network.loop_balance import LoopBalance
+from tubesim.solver.network.sealed_loop import Charge
 from tubesim.solver.network.solid import Solid, conducting_lines
+from tubesim.solver.network.state import State, state_of
 from tubesim.solver.network.uneven_sharing import UnevenSharing
 
 
+class Solved(NamedTuple):
+    network: Network  # with the boundary's guesses as they ended
+    other_flows: OtherFlows  # that fit too, for each component whose driven flow was scanned for
+    state: State
+
+
 def solve_network(
-    network: Network, pairs: Sequence[Exchange] = (), keeps_even: bool = False
-) -> OtherFlows:
+    network: Network,
+    pairs: Sequence[Exchange] = (),
+    keeps_even: bool = False,
+    start: State | None = None,
+) -> Solved:
     """Leave the answer in the components, and each run's ending in the root's outlet.
 
     With `keeps_even`, equal paths share the flow evenly even where that would not hold.
-    Returns, for each component whose driven flow was scanned for, the other mass flows that fit it.
     """
-    lines = conducting_lines(network.root)
+    root, lines = network.root, conducting_lines(network.root)
+    network = Network(root, (start.guesses_in(network) if start else network.boundary).copy())
     with blas.on_one_thread() if lines else nullcontext():
-        conduction = Conduction(Solid(lines, len(network.root))) if lines else None
-        return _solve(network, conduction, Exchanges(pairs) if pairs else None, keeps_even)
+        conduction = Conduction(Solid(lines, len(root))) if lines else None
+        exchanges = Exchanges(pairs) if pairs else None
+        if start:
+            start.restore(root, conduction, exchanges)
+        others = _solve(network, conduction, exchanges, keeps_even)
+    return Solved(network, others, state_of(network, conduction, exchanges))
 
 
 def _solve(
@@ -48,8 +63,6 @@ def _solve(
     runs, patches = np.arange(len(root)), DryPatches(root, conduction)
     heats: list[Unknown] = [each for each in (conduction, exchanges) if each]
     switches: list[Switch] = [patches] if patches.channels else []
-    if boundary.is_loop and boundary.near_flow is None:
-        network = Network(root, replace(boundary, near_flow=np.full(len(root), np.nan)))
     if can_be_bracketed(network):
         flows = BracketedFlows(network, conduction, rough_start=bool(conduction and not exchanges))
         settle(root, runs, flows, heats, switches)
@@ -59,7 +72,13 @@ def _solve(
         balance = (LoopBalance if boundary.is_loop else Balance)(network, runs, conduction)
         balance.stops_at_a_choke = hands_over
         uneven = [] if keeps_even else [UnevenSharing(each) for each in balance.sharings.values()]
-        settle(root, runs, balance, heats, [*uneven, *switches])
+        if isinstance(balance, LoopBalance) and boundary.is_sealed:
+            settle(
+                root, runs, balance, heats, [*uneven, *switches, charge := Charge(balance, patches)]
+            )
+            charge.finish()
+        else:
+            settle(root, runs, balance, heats, [*uneven, *switches])
         if hands_over:
             choked = runs[np.isin(root.outlet.ending, (endings.CHOKED, endings.SHARING_CHOKES))]
             settle(root, choked, BetweenHeaders(network, conduction), heats, switches)

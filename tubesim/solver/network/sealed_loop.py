@@ -1,0 +1,127 @@
+"""A sealed loop: the state in which it holds its charge.
+
+The unknown is the quality at the inlet, which falls as the charge rises, and for each the solver
+finds the pressure that rejects the heat. The pressure itself would be a poor unknown: until liquid
+backs up into the condenser, it hardly depends on the charge.
+"""
+
+import numpy as np
+
+from tubesim.fluids.fluid_state import states_at
+from tubesim.numerics import roots
+from tubesim.solver import endings
+from tubesim.solver.march import records
+from tubesim.solver.network.channel import Channel
+from tubesim.solver.network.component import Component
+from tubesim.solver.network.dry_patches import DryPatches
+from tubesim.solver.network.iteration import Progress
+from tubesim.solver.network.loop_balance import LoopBalance
+from tubesim.solver.network.parallel import Parallel
+
+TOLERANCE = 1e-6  # of the charge
+ACCEPTABLE = 1e-4  # where the bracket closes on a jump
+MOST_TRIALS = 60
+
+# The search is in asinh(quality / this), since the void rises most steeply near a quality of 0.
+QUALITY_SCALE = 0.005
+FIRST_STRIDE, FARTHEST = 1.5, 7.0
+FAR = 2.0  # a step from which Newton's method may not find the next trial
+NARROWEST = np.array([1e-5, 0.01, 1.0])  # of a bracket that fails at 0, 1 or 2 of its ends
+
+_TOO_FULL = (endings.PRESSURE_TOO_HIGH, endings.TOO_COLD)
+# The fluid still went all the way round, so the trial tells its charge.
+_NEARLY_SOLVED = (endings.COMPLETED, *endings.IN_A_JUMP)
+
+
+class Charge:
+    """Moves the boundary's inlet quality, one trial after another. See `iteration.Switch`."""
+
+    def __init__(self, balance: LoopBalance, patches: DryPatches) -> None:
+        self.balance, self.patches = balance, patches
+        self.root, self.boundary = balance.network
+        count, first = len(self.root), np.arcsinh(self.boundary.inlet / QUALITY_SCALE)
+        self.search = np.array(roots.start(first, 0.2, FIRST_STRIDE), float)
+        self.trials, self.is_over = np.zeros(count, int), np.zeros(count, bool)
+        # What the trials at the two ends of the bracket showed
+        self.overfilled, self.fails_below, self.fails_above = np.zeros((3, count), bool)
+
+    def act(self, runs: np.ndarray, progress: Progress) -> np.ndarray:
+        changed, balance = np.zeros(len(runs), bool), self.balance
+        if not (progress.solved | progress.slow | progress.stuck).any():
+            return changed
+        assert self.boundary.charge is not None
+        shortage = (1 - _charge(self.root) / self.boundary.charge)[runs]
+        is_due = progress.solved | progress.stuck
+        # Newton's method may have lost its way from the last trial, where bracketing would not.
+        is_lost = progress.stuck | (progress.slow & ~is_due)
+        retried, tried = is_lost & ~balance.was_bracketed[runs], self.search[0, runs]
+        if (due := is_due & ~retried & ~self.is_over[runs]).any():
+            changed[due] = self._learn(runs[due], shortage[due], progress.dead_end[due])
+        changed |= retried
+        is_far = np.abs(self.search[0, runs] - tried) > FAR
+        balance.start_anew(runs[changed], is_lost[changed], is_far[changed])
+        self.patches.wet_again(runs[changed], is_lost[changed])
+        return changed
+
+    def _learn(self, runs: np.ndarray, shortage: np.ndarray, ending: np.ndarray) -> np.ndarray:
+        """Take in the trials of these runs, and set the next. Returns in which there is one."""
+        off_the_curve = (ending == endings.NO_FLOW) & (self.boundary.pump_curve is not None)
+        side = np.where(np.isin(ending, _TOO_FULL), -np.inf, np.inf)
+        shortage = np.where(np.isin(ending, _NEARLY_SOLVED) | off_the_curve, shortage, side)
+        is_full = np.isfinite(shortage) & (shortage > -TOLERANCE) & ~_has_vapour(self.root)[runs]
+        shortage = np.where(is_full, -np.inf, shortage)
+        above, below = runs[shortage > 0], runs[~(shortage > 0)]
+        self.overfilled[below] = is_full[~(shortage > 0)]
+        self.fails_above[above] = np.isinf(shortage[shortage > 0])
+        self.fails_below[below] = np.isinf(shortage[~(shortage > 0)])
+        self.search[:, runs] = search = roots.refine(roots.Search(*self.search[:, runs]), shortage)
+        self.trials[runs] += 1
+
+        failing_ends = self.fails_below[runs] * 1 + self.fails_above[runs]
+        is_over = (search.high - search.low < NARROWEST[failing_ends]) | (search.low > FARTHEST)
+        is_over |= (search.high < -FARTHEST) | (self.trials[runs] >= MOST_TRIALS)
+        self.is_over[runs] = is_over = is_over | (np.abs(shortage) <= TOLERANCE)
+        # Where no charge helps, a last trial at a quality of 0 shows what goes wrong.
+        goes_on = ~is_over | (self._is_missed() & self._was_never_sound())[runs]
+        quality = QUALITY_SCALE * np.sinh(search.guess) * ~is_over
+        self.boundary.inlet[runs[goes_on]] = quality[goes_on]
+        return goes_on
+
+    def _is_missed(self) -> np.ndarray:
+        return ~(np.abs(roots.Search(*self.search).last_residual) <= ACCEPTABLE)
+
+    def _was_never_sound(self) -> np.ndarray:
+        search = roots.Search(*self.search)
+        below, above = np.isinf(search.low), np.isinf(search.high)
+        return (self.fails_below | below) & (self.fails_above | above) & ~self.overfilled
+
+    def finish(self) -> None:
+        """Give each run that does not hold its charge the ending that says why."""
+        ending = self.root.outlet.ending
+        missed = self._is_missed() & ~(self._was_never_sound() & (ending > 0))
+        too_little = self.fails_above | np.isinf(roots.Search(*self.search).high)
+        reason = np.select(
+            [self.overfilled, self.fails_below, too_little],
+            [endings.LOOP_OVERFILLED, endings.LOOP_SUPERCRITICAL, endings.LOOP_UNDERFILLED],
+            endings.CHARGE_IN_A_JUMP,
+        )
+        np.copyto(ending, reason, where=missed)
+
+
+def _charge(component: Component) -> np.ndarray:
+    """The mass of fluid in each lane, in kg."""
+    if isinstance(component, Channel):
+        return component.charge
+    if isinstance(component, Parallel):
+        return (component.copies * component.gathered(_charge)).sum(1)
+    return sum(map(_charge, component.children), np.zeros(len(component)))
+
+
+def _has_vapour(root: Component) -> np.ndarray:
+    found = np.zeros(len(root), bool)
+    for part in root.walk():
+        if isinstance(part, Channel):
+            outlet = states_at(part.table, part.outlet.pressure, "enthalpy", part.outlet.enthalpy)
+            within = (part.runs["notes"] & records.TWO_PHASE != 0) | (outlet["quality"] > 0)
+            found |= within.reshape(len(root), -1).any(1)
+    return found

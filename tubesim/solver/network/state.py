@@ -1,0 +1,93 @@
+"""The unknowns of solved runs, kept as the start of runs that are much like them."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tubesim.solver.network.boundary import Boundary, Network
+from tubesim.solver.network.component import Component
+from tubesim.solver.network.conduction import Conduction
+from tubesim.solver.network.exchange import Exchanges
+from tubesim.solver.network.parallel import Parallel
+
+
+class State(NamedTuple):
+    """Each array has a row for each run. The row of a run that ended early is NaN.
+
+    A part of it is used only where its shape fits, as it may not after a change of cells or groups.
+    """
+
+    mass_flow: np.ndarray
+    inlet_pressure: np.ndarray
+    outlet_pressure: np.ndarray
+    inlet_enthalpy: np.ndarray
+    sealed_quality: np.ndarray  # at the inlet of a sealed loop; NaN for any other network
+    shares: np.ndarray  # of all the blocks in turn; NaN where they had left an even sharing
+    conducted: np.ndarray  # the flux that conduction adds at each node, over the mean of the source
+    exchanged: np.ndarray  # W/m
+
+    def take(self, runs: Any) -> "State":
+        return State(*(values[runs] for values in self))
+
+    def guesses_in(self, network: Network) -> Boundary:
+        """The network's boundary, with its first guesses taken from here."""
+        boundary = network.boundary
+
+        def known(values: np.ndarray, otherwise: Any) -> np.ndarray:
+            return np.where(np.isnan(values), otherwise, values)
+
+        ratio = known(self.inlet_pressure / self.outlet_pressure, 1.0)
+        if not boundary.is_loop:
+            return replace(boundary, near_ratio=ratio)
+        near = boundary.near_flow if boundary.by_volume else self.mass_flow.copy()
+        if not boundary.is_sealed:
+            inlet = known(self.inlet_enthalpy, boundary.inlet)
+            return replace(boundary, near_ratio=ratio, near_flow=near, inlet=inlet)
+        pressure = known(self.inlet_pressure, boundary.pressure)
+        quality = known(self.sealed_quality, boundary.inlet)
+        return replace(boundary, near_flow=near, pressure=pressure, inlet=quality)
+
+    def restore(
+        self, root: Component, conduction: Conduction | None, exchanges: Exchanges | None
+    ) -> None:
+        """Set the shares and the coupled heat."""
+        blocks = _blocks(root)
+        ends = np.cumsum([0, *(block.shares.shape[1] for block in blocks)])
+        if len(runs := _usable(self.shares, ends[-1])):
+            for block, start, stop in zip(blocks, ends[:-1], ends[1:], strict=True):
+                block.shares[runs] = self.shares[runs, start:stop]
+                block.scale_flows(runs, np.ones(1))
+        if conduction and len(runs := _usable(self.conducted, conduction.flux.shape[1])):
+            conduction.start_from(runs, self.conducted[runs])
+        if exchanges and len(runs := _usable(self.exchanged, exchanges.heat.shape[1])):
+            exchanges.start_from(runs, self.exchanged[runs])
+
+
+def state_of(network: Network, conduction: Conduction | None, exchanges: Exchanges | None) -> State:
+    """As the last passage left it."""
+    (root, boundary), nothing = network, np.empty((len(network.root), 0))
+    shares = [np.where(b.is_uneven[:, None], np.nan, b.shares) for b in _blocks(root)]
+    state = State(
+        root.inlet.mass_flow.copy(),
+        root.inlet.pressure.copy(),
+        root.outlet.pressure.copy(),
+        root.inlet.enthalpy.copy(),
+        boundary.inlet * (1.0 if boundary.is_sealed else np.nan),
+        np.hstack([nothing, *shares]),
+        conduction.conducted_when_wet() if conduction else nothing,
+        exchanges.heat.copy() if exchanges else nothing,
+    )
+    if (ended := root.outlet.ending > 0).any():
+        for values in state:
+            values[ended] = np.nan
+    return state
+
+
+def _blocks(root: Component) -> list[Parallel]:
+    return [part for part in root.walk() if isinstance(part, Parallel)]
+
+
+def _usable(values: np.ndarray, columns: int) -> np.ndarray:
+    """The runs whose row is known, and has this many columns."""
+    return np.flatnonzero(np.isfinite(values).all(1) & (values.shape[1] == columns))
