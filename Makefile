@@ -60,6 +60,7 @@ docs: demo
 benchmark: $(READY)
 	$(BIN)/python benchmarks/targets.py
 	$(BIN)/python benchmarks/closed_loop.py
+	$(BIN)/python benchmarks/marches.py
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/coil.py
 	$(BIN)/python benchmarks/plates.py

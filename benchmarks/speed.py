@@ -136,9 +136,7 @@ def against_itself() -> None:
     ended = (mixed.work()["status"] != "ok").mean()
     variants = {
         "Without CHF": sweep(README.updated({"models.chf": "none"}), runs),
-        "With the recommended models": sweep(
-            README.updated({"models.preset": "recommended"}), runs
-        ),
+        "With the single published models": sweep(README.updated({"models.preset": "none"}), runs),
         "Tapered": sweep(README.updated({"channel.outlet_diameter": 1.3e-3}), runs),
         "A blend, R407C": sweep(README.updated({"fluid": "R407C"}), runs),
         f"{ended:.0%} of the runs choke or overheat": mixed,

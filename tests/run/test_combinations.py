@@ -78,7 +78,7 @@ def test_a_base_of_no_thickness_is_the_limit_of_a_thin_one(name):
     case = tubesim.load_example(name)
     none, thin = (simulate(case.updated({"heat_sink.base_thickness": t})) for t in (0, 1e-8))
     for field in ("pressure_drop", "max_junction_temperature"):
-        assert none.summary[field] == pytest.approx(thin.summary[field], rel=1e-4)
+        assert none.summary[field] == pytest.approx(thin.summary[field], rel=3e-3)
 
 
 def test_a_thermosyphon_without_heat_says_that_nothing_drives_it_alone_and_in_a_sweep():

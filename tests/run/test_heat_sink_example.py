@@ -15,7 +15,9 @@ def channels_alone(heat_flux):
     """Qu and Mudawar's 21 channels, with the flux on their three heated walls."""
     channel = {"shape": "rectangular", "heated_sides": 3, "count": 21}
     changes = {f"channel.{key}": value for key, value in channel.items()}
-    return SINK.updated(changes | {"heat_sink": None, "heating.heat_flux": heat_flux})
+    return SINK.updated(
+        changes | {"heat_sink": None, "solver": None, "heating.heat_flux": heat_flux}
+    )
 
 
 @pytest.mark.parametrize(("conduction", "within"), [(False, 1e-5), (True, 0.03)])

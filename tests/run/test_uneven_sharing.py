@@ -30,6 +30,8 @@ def test_tubes_that_starve_come_to_rest_on_rising_slopes_of_one_tubes_curve(writ
     result = simulate(BASE | FOUR_TUBES[written])
     assert result.status == "ok" and result.within_limits is False
     assert "uneven_sharing" in [warning.code for warning in result.warnings]
+    even = (one_tube(501)["pressure_drop"] - one_tube(499)["pressure_drop"]) / (2 * np.pi * 1e-6)
+    assert result.summary["ledinegg_slope"] == pytest.approx(even, rel=0.25)
     tubes = [group["count"] * group.get("copies", 1) for group in result.groups]
     fluxes = [group["mass_flux"] for group in result.groups]
     assert sum(tubes) == 4 and max(fluxes) > 10 * min(fluxes)
@@ -77,6 +79,7 @@ def test_a_plate_on_a_falling_slope_is_no_safer_than_with_a_little_more_heat_on_
     result = simulate(case)
     nudged = simulate(case.updated({"heating.power_map": [[1.001], [1], [1], [1]]}))
     assert result.within_limits is nudged.within_limits is False
+    assert result.summary["ledinegg_slope"] < 0
     drop = nudged.summary["pressure_drop"]
     assert result.summary["pressure_drop"] == pytest.approx(drop, rel=0.01)
 

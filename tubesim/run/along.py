@@ -80,8 +80,10 @@ class Along(dict[Node, Columns]):
                     found["max_junction_temperature"] = highest
             else:
                 found = _of_loss(node, self.solution)
-        if (slope := self.solution.slopes.get(component)) is not None:
-            found = found | {"ledinegg_slope": np.fmin(slope, found.get("ledinegg_slope", np.nan))}
+        for slopes in self.solution.slopes, self.solution.left_slopes:
+            if (slope := slopes.get(component)) is not None:
+                least = np.fmin(slope, found.get("ledinegg_slope", np.nan))
+                found = found | {"ledinegg_slope": least}
         self[node] = found
         return found
 

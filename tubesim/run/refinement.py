@@ -133,12 +133,12 @@ def _slopes_of_plates(solution: Solution) -> dict[Node, np.ndarray]:
         is_bare = sink and sink.inlet_plenum_area is None and sink.outlet_plenum_area is None
         return bool(is_bare) and len(next(node.channels())[2]) == len(node.component)
 
-    found = {}
+    found: dict[Node, np.ndarray] = {}
     for line in solution.root.walk():
         for adjoin, nodes in groupby(line.children, is_open_ended):
             own = {node: values for node in nodes if (values := slope(node)) is not None}
             is_chain = adjoin and not isinstance(line.component, Parallel)
-            found |= dict.fromkeys(own, sum(own.values())) if is_chain else own
+            found |= dict.fromkeys(own, np.sum([*own.values()], axis=0)) if is_chain else own
     return found
 
 

@@ -23,6 +23,8 @@ def find_slopes(solution: Solution, node: Node, is_free: np.ndarray | bool) -> n
         for child, (_, _, columns) in zip(
             node.children, component.branches(np.arange(0)), strict=True
         ):
+            left = np.where(component.is_uneven[:, None], component.left_slopes[:, columns], np.nan)
+            solution.left_slopes[child.component] = left.ravel()
             traded = shared | (component.copies[:, columns.start] > 1) | is_free
             responses.append(
                 find_slopes(solution, child, solution.for_lanes(traded, child.component))

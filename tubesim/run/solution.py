@@ -30,6 +30,7 @@ class Solution:
     state: State | None = None
     slopes: dict[Component, np.ndarray] = field(default_factory=dict)  # where it could run away
     branch_slopes: dict[Component, np.ndarray] = field(default_factory=dict)  # likewise
+    left_slopes: dict[Component, np.ndarray] = field(default_factory=dict)  # before any starved
     other_sharings: dict[Component, np.ndarray] = field(default_factory=dict)  # of each block
 
     @property

@@ -82,7 +82,7 @@ def settle(
         flows.shoot(runs)
         ending = worst_ending(root, runs)
         settled = np.array([each.assess(runs, ending > 0, iteration[runs]) for each in unknowns])
-        solved = settled.all(0)
+        solved = np.logical_and.reduce(settled)
         iteration[runs] += 1
         dead_end = flows.dead_end(runs, ending)
         is_late = ~solved & (dead_end == 0) & (iteration[runs] >= MOST_ITERATIONS)
@@ -91,8 +91,8 @@ def settle(
 
         switched = np.zeros(len(runs), bool)
         if switches:
-            near = np.all([each.is_near(runs) for each in unknowns], axis=0)
-            progress = solved, near | solved, iteration[runs] > SLOW, dead_end
+            near = np.all([each.is_near(runs) for each in unknowns], axis=0) | solved
+            progress = Progress(solved, near, iteration[runs] > SLOW, dead_end)
         for switch in switches:
             if (rest := ~switched).any():
                 switched[rest] = switch.act(

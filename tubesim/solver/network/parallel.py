@@ -38,6 +38,7 @@ class Parallel(Component):
         self.shares = self.equal_mass_flux_shares()
         self.blamed = np.full(count, -1)  # the path for which no balance was found, if any
         self.ran_away = np.zeros(count, bool)  # from a sharing that would not hold
+        self.left_slopes = np.full(self.shares.shape, np.nan)  # each path's there, in Pa s/kg
         self.has_shares = sum(self.widths) > 1 or branches[0].has_shares
 
     def branches(self, lanes: np.ndarray) -> Iterator[tuple[Component, np.ndarray, slice]]:

@@ -32,6 +32,8 @@ class UnevenSharing:
 
     def act(self, runs: np.ndarray, progress: Progress) -> np.ndarray:
         solved, changed = progress.solved, np.zeros(len(runs), bool)
+        if self.block.twins or self.block.falls_evenly:  # their first step is from near even flows
+            self._keep_slopes(runs)
         # Flows creep towards a balance that would not hold, and need not be followed all the way.
         is_creeping = progress.near & progress.slow
         if not (solved | is_creeping).any():
@@ -67,8 +69,17 @@ class UnevenSharing:
         came_back = (np.abs(self.left[runs] / block.shares[runs] - 1) < SAME_STATE).all(1)
         block.ran_away[runs[came_back & (departures == 1)]] = False
         departs = (first >= 0) & ~came_back & (departures < block.shares.shape[1])
+        self._keep_slopes(runs[departs])
         self._starve(runs[departs], first[departs])
         return departs
+
+    def _keep_slopes(self, runs: np.ndarray) -> None:
+        """Of the sharing that is left, unless an earlier one has been."""
+        runs = runs[np.isnan(self.block.left_slopes[runs, 0])]
+        slopes = self.sharing.slopes[runs]
+        for twins in self.block.twins:  # the fed one lies nearer to the even flow
+            slopes[:, twins.starved] = slopes[:, twins.fed]
+        self.block.left_slopes[runs] = slopes
 
     def _starve(self, runs: np.ndarray, paths: np.ndarray) -> None:
         block = self.block
