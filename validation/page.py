@@ -285,8 +285,8 @@ gets hotter than its properties reach.
 The evidence cuts both ways. Qu and Mudawar's copper plate ran wet on a falling slope, where tubesim
 finds that its channels would starve until the plate burns out. In the model, more conduction
 between the channels makes their slope fall more steeply, not less. What held the real plate is not
-modelled. So a verdict of starving on a plate may be too harsh, and the
-errors above are at an even flow.
+modelled. So a verdict of starving on a plate may be too harsh.
+Its errors above are at an even flow.
 
 ## Critical heat flux
 

@@ -87,3 +87,10 @@ def test_a_thermosyphon_without_heat_says_that_nothing_drives_it_alone_and_in_a_
     assert result.status == "out_of_range" and result.message.startswith("Nothing drives")
     frame = tubesim.sweep(case, {"segment.plate.heating.power": [0, 500]})
     assert frame["status"].tolist() == ["out_of_range", "ok"]
+
+
+@pytest.mark.exhaustive
+def test_the_flows_of_a_manifold_plate_move_on_once_its_walls_dry():
+    case = tubesim.load_example("gpu").updated({"heat_sink.inlets": 10})
+    summary = simulate(case).summary
+    assert summary["chf_ratio"] < 1 and summary["heat_rate"] == pytest.approx(1200, rel=1e-4)

@@ -129,7 +129,8 @@ class Balance:
 
     def restart(self, runs: np.ndarray) -> None:
         self.stale[runs], self.failures[runs] = True, 0
-        self.steps.restart(runs)
+        for steps in (self.steps, *(sharing.steps for sharing in self.sharings.values())):
+            steps.restart(runs)
 
     def _errors(self, runs: np.ndarray) -> list[np.ndarray]:
         """Each of the imbalances, as a fraction."""

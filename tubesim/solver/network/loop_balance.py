@@ -60,7 +60,6 @@ class LoopBalance(Balance):
             self._bracket(far)
         for sharing in self.sharings.values():
             sharing.restart(lost)
-            sharing.steps.restart(sound)
 
     def restart(self, runs: np.ndarray) -> None:
         super().restart(runs)
