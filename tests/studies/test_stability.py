@@ -13,7 +13,7 @@ AREA = 10 * math.pi / 4 * 1e-6
 
 
 def drops(case, fluxes):
-    one = case.updated({"channel.count": 1})  # which cannot starve
+    one = case if case.heat_sink else case.updated({"channel.count": 1})  # which cannot starve
     runs = (tubesim.simulate(one.updated({"flow.mass_flux": flux})) for flux in fluxes)
     return np.array([run.summary["pressure_drop"] for run in runs])
 
@@ -143,7 +143,7 @@ def test_a_starved_heat_sink_is_pointed_to_the_search_that_cures_it():
         "solver.cells": 30,
     }
     case = tubesim.load_case(EXAMPLES / "copper_heat_sink.toml").updated(
-        changes | {"heat_sink.conduction": False}
+        changes | {"heat_sink.conduction": False, "solver.groups": None}
     )
     assert "ledinegg_slope>=0" in stability_text(tubesim.stability(case))
     key = "heat_sink.inlet_loss_coefficient"

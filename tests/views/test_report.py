@@ -177,4 +177,6 @@ def test_a_refused_report_leaves_the_earlier_one(cli, tmp_path):
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("example", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
 def test_every_example_has_a_report(report, example):
-    assert "Pressure drop" in report(example).read_text(encoding="utf-8")
+    starves = example.stem == "falling_branch"  # and so ends early
+    page = report(example, status=int(starves)).read_text(encoding="utf-8")
+    assert ("starves" if starves else "Pressure drop") in page
