@@ -10,8 +10,10 @@ from pathlib import Path
 from unittest import mock
 
 import tubesim
+from tubesim.solver.components import channel, counterflow
 from tubesim.solver.march import loop
-from tubesim.solver.network import body, channel, counterflow, dry_patches
+from tubesim.solver.network import dry_patches
+from tubesim.solver.network.couplings import body
 
 KEYS = ("mass_flow", "mass_flux", "volume_flow", "charge", "back_pressure")
 TARGETS = 150, 25

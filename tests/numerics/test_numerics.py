@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from tubesim.numerics import roots
+from tubesim.numerics.bracketing import iterate
 from tubesim.numerics.compiler import Kernel
 from tubesim.numerics.elementary import cube_root, exp, fifth_root, log, power
-from tubesim.solver.network.bracketing import iterate
 
 
 def _elementary(x, out):

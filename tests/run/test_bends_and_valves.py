@@ -8,7 +8,7 @@ from CoolProp.CoolProp import PropsSI
 from pytest import approx
 
 from tubesim import InputError, simulate
-from tubesim.solver.network import bend
+from tubesim.solver.components import bend
 
 WATER = {"inlet_pressure": 5e5, "inlet_temperature": 288.15}
 

@@ -5,7 +5,7 @@ import pytest
 import tubesim
 from tubesim import simulate
 from tubesim.run.driver import solve_case
-from tubesim.solver.network.response import settled_response
+from tubesim.solver.network.jacobian import balanced_jacobian
 from tubesim.solver.network.stability import ledinegg_slope
 
 SINK = {"width": 0.05, "fin_thickness": 3e-4, "base_thickness": 2e-3, "material": "copper"}
@@ -55,7 +55,7 @@ def test_the_slope_of_a_line_with_a_block_keeps_the_coupling_of_its_shared_strea
         }
     )
     low, high = (simulate(case.updated({"flow.mass_flow": m})).summary for m in (3.99e-3, 4.01e-3))
-    slope = ledinegg_slope(settled_response(solve_case(case).root.component))
+    slope = ledinegg_slope(balanced_jacobian(solve_case(case).root.component))
     assert slope[0] == pytest.approx((high["pressure_drop"] - low["pressure_drop"]) / 2e-5, 0.01)
 
 

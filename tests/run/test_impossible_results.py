@@ -7,8 +7,8 @@ import pytest
 
 import tubesim
 from tubesim import simulate
-from tubesim.solver.network import loss
-from tubesim.solver.network.channel import Channel
+from tubesim.solver.components import loss
+from tubesim.solver.components.channel import Channel
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

@@ -4,7 +4,7 @@ import pytest
 
 import tubesim
 from tubesim import InputError, simulate
-from tubesim.solver.network.channel import Channel
+from tubesim.solver.components.channel import Channel
 
 CHANGED = {
     "cold_plate_hot_spot": "heating.power",

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from tubesim.solver.network.base_modes import ModesAlong, between_strips, modes_across
-from tubesim.solver.network.footprint import Footprint, Source, SurfaceGrid
+from tubesim.solver.network.couplings.base_modes import ModesAlong, between_strips, modes_across
+from tubesim.solver.network.couplings.footprint import Footprint, Source, SurfaceGrid
 
 
 def test_a_small_source_on_a_thick_base_is_one_on_a_half_space():

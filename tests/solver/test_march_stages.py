@@ -99,7 +99,7 @@ def test_a_stream_that_pinches_leaves_at_the_fluids_inlet_temperature():
 
 
 def test_a_counterflow_that_cannot_be_shot_says_so(monkeypatch):
-    monkeypatch.setattr("tubesim.solver.network.counterflow.MOST_NUDGES", 0)
+    monkeypatch.setattr("tubesim.solver.components.counterflow.MOST_NUDGES", 0)
     result = pinched(2e-5)
     assert result.status == "not_converged" and "secondary stream" in result.message
     assert result.summary["heat_rate"] is None

@@ -11,7 +11,7 @@ from tubesim.numerics.lanes import packed_dtype
 GIVEN = ("enthalpy", "quality", "subcooling", "superheat", "temperature")
 _ENTHALPY, _QUALITY, _SUBCOOLING, _SUPERHEAT, _TEMPERATURE = range(5)
 
-# What can be wrong with a state. The solver's endings include these, under the same numbers.
+# What can be wrong with a state. The solver's statuses include these, under the same numbers.
 IN_RANGE, PRESSURE_TOO_LOW, PRESSURE_TOO_HIGH, TOO_COLD, TOO_HOT = 0, 2, 3, 4, 5
 ON_SATURATION_LINE = 12
 

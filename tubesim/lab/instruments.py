@@ -102,7 +102,7 @@ def simulated_runs(
 def predicted_readings(log: Log, instruments: list[Instrument], runs: Outcomes) -> np.ndarray:
     """In SI, a run by an instrument; NaN where the run ends before it."""
     summary = runs.summary
-    found = np.full((len(runs.ending), len(instruments)), np.nan)
+    found = np.full((len(runs.status_code), len(instruments)), np.nan)
     for number, (name, reads, z, _) in enumerate(instruments):
         if z is not None:
             for row, profile in runs.profiles.items():

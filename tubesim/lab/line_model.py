@@ -74,7 +74,7 @@ def has_measured_drop(log: Log) -> bool:
 
 def _heat_gained(runs: Outcomes, start: float, end: float) -> np.ndarray:
     """By the fluid between two places, in W; NaN for a run that ends before the second."""
-    gained = np.full((len(runs.ending), 1), np.nan)
+    gained = np.full((len(runs.status_code), 1), np.nan)
     for row, profile in runs.profiles.items():
         if len(profile["z"]) > 1 and profile["z"][-1] >= end * (1 - 1e-9):
             before, after = np.interp([start, end], profile["z"], profile["enthalpy"])

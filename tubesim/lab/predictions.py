@@ -87,8 +87,8 @@ def along_channels(model: Model, dataset: Dataset, batches: list[Batch]) -> Pred
             )
             found.value[rows] = runs.summary["pressure_drop"]
             found.in_range[rows] = ~runs.warned.get("friction_range", np.False_) & suits
-            for ending in np.unique(runs.ending[runs.status != "ok"]):
-                problem = Problem(runs.ending == ending, "", runs.message.__getitem__)
+            for code in np.unique(runs.status_code[runs.status != "ok"]):
+                problem = Problem(runs.status_code == code, "", runs.message.__getitem__)
                 found.problems.append((rows, problem))
     return found
 

@@ -30,7 +30,7 @@ def inside(span: tuple[float, float]) -> tuple[float, float]:
 
 def modelled_pressures(runs: Outcomes, places: np.ndarray) -> np.ndarray:
     """In Pa, a run by a place; NaN for a run that does not reach the outlet."""
-    summary, found = runs.summary, np.full((len(runs.ending), len(places)), np.nan)
+    summary, found = runs.summary, np.full((len(runs.status_code), len(places)), np.nan)
     within = np.isfinite(places)
     for row in np.flatnonzero(np.isfinite(summary["pressure_drop"])) if within.any() else ():
         profile = runs.profiles[int(row)]

@@ -19,8 +19,8 @@ from tubesim.run import exchanger
 from tubesim.run.junctions import Junctions, junctions_of
 from tubesim.run.node import Node
 from tubesim.run.solution import Solution
-from tubesim.solver.network.channel import Channel, charge_of
-from tubesim.solver.network.parallel import Parallel
+from tubesim.solver.components.channel import Channel, charge_of
+from tubesim.solver.components.parallel import Parallel
 
 Columns = dict[str, Any]
 
@@ -55,7 +55,7 @@ class Along(dict[Node, Columns]):
         """Of a channel whose section has named dies."""
         if node not in self._junctions:
             with np.errstate(all="ignore"):
-                self._junctions[node] = junctions_of(node, len(self.solution.ending))
+                self._junctions[node] = junctions_of(node, len(self.solution.status))
         return self._junctions[node]
 
     def junction_temperatures(self, node: Node) -> np.ndarray:
@@ -184,7 +184,7 @@ def _in_parallel(block: Parallel, branches: list[Columns]) -> Columns:
     # The block has a mean h only if every path has one. If none has, it adds nothing to a line's.
     mean_htc, length = (weights * htc).sum(1), found["saturated_length"]
     found["htc_integral"] = np.where(length > 0, mean_htc * length, 0.0)
-    ended = block.gathered(lambda branch: branch.outlet.ending) > 0
+    ended = block.gathered(lambda branch: branch.outlet.status) > 0
     order = worst_first(ended, paths("dryout_margin"), paths("max_wall_temperature"))
     found["worst_path"], found["length"] = order[:, 0], paths("length")[rows, order[:, 0]]
     found["marched_length"] = (paths("marched_length") / paths("length")).min(1) * found["length"]

@@ -18,7 +18,7 @@ from tubesim.fluids.table import saturation_pressure
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import show
 from tubesim.run.liquid import boiling_keys
-from tubesim.solver import endings
+from tubesim.solver import statuses
 from tubesim.solver.network.boundary import Boundary
 
 _, PRESSURE_KEYS, STATE_KEYS = Flow.alternatives
@@ -120,7 +120,7 @@ def fluid_problems(case: Case, fluid: Fluid, boundary: Boundary) -> Iterator[Pro
         found = states_at(fluid.table, boundary.pressure, name.split("_")[1], state)
         trouble = found["trouble"]
         if boundary.at_outlet:  # the inlet's own pressure, still unknown, may well put it right
-            beyond = (trouble == endings.TOO_COLD) | (trouble == endings.TOO_HOT)
+            beyond = (trouble == statuses.TOO_COLD) | (trouble == statuses.TOO_HOT)
             trouble = trouble * (beyond & (name != "inlet_subcooling"))
         if trouble.any():
 
@@ -166,12 +166,12 @@ def _no_saturation(fluid: Fluid, key: str, value: float) -> str:
 def _no_state(fluid: Fluid, key: str, state: Any) -> str:
     start = f"flow.{key} = {show(state['given'], key, 6)}"
     where = f"{fluid.label} at {show(state['pressure'], 'pressure')}"
-    if state["trouble"] == endings.INLET_ON_SATURATION_LINE:
+    if state["trouble"] == statuses.INLET_ON_SATURATION_LINE:
         return (
             f"{start} is the saturation temperature of {where}, so it does not say how much is "
             "vapour. Give inlet_quality instead (0 for saturated liquid), or inlet_subcooling."
         )
     limit = show(state["temperature"], "temperature")
-    if state["trouble"] == endings.TOO_COLD:
+    if state["trouble"] == statuses.TOO_COLD:
         return f"{start} is colder than the liquid of {where} can be ({limit}). Raise it."
     return f"{start} is hotter than the properties of {where} reach ({limit}). Lower it."

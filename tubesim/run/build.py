@@ -19,15 +19,15 @@ from tubesim.run.node import Node
 from tubesim.run.outside import outside_of
 from tubesim.run.steps import hold_to_tolerance
 from tubesim.run.tapers import add_taper
-from tubesim.solver.network import loss_coefficients
-from tubesim.solver.network.bend import BEND_SHAPE, Bend
-from tubesim.solver.network.channel import Channel
-from tubesim.solver.network.component import Component
-from tubesim.solver.network.links import LinkedSeries, ThermalLink
-from tubesim.solver.network.loss import LOSS_TERMS, Joint, Loss
-from tubesim.solver.network.parallel import Parallel, Twins
-from tubesim.solver.network.series import Series
-from tubesim.solver.network.shared_stream import StreamInTurn
+from tubesim.solver.components import loss_coefficients
+from tubesim.solver.components.bend import BEND_SHAPE, Bend
+from tubesim.solver.components.channel import Channel
+from tubesim.solver.components.component import Component
+from tubesim.solver.components.loss import LOSS_TERMS, Joint, Loss
+from tubesim.solver.components.parallel import Parallel, Twins
+from tubesim.solver.components.series import Series
+from tubesim.solver.network.couplings.links import LinkedSeries, ThermalLink
+from tubesim.solver.network.couplings.shared_stream import StreamInTurn
 from tubesim.solver.network.uneven_sharing import DEPARTURE
 
 MOST_GROUP_CELLS = 200_000  # in a run's heat sinks; more take gigabytes

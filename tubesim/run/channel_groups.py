@@ -9,8 +9,8 @@ from tubesim.case import Section, geometry
 from tubesim.case.power_map import Grid
 from tubesim.run.heating import conducts, distinct_cuts, stepped_rows
 from tubesim.solver.march.loop import FluxProfile
-from tubesim.solver.network.base import BaseShape
-from tubesim.solver.network.footprint import HIGH_FOOTPRINT_HTC, Footprint, Source
+from tubesim.solver.network.couplings.base import BaseShape
+from tubesim.solver.network.couplings.footprint import HIGH_FOOTPRINT_HTC, Footprint, Source
 
 MOST_AUTOMATIC_GROUPS = 96
 FEWEST_CELLS_OF_A_PASS = 20

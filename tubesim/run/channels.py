@@ -11,10 +11,10 @@ from tubesim.run.channel_groups import ChannelGroups, base_shape, cells_of_a_pas
 from tubesim.run.heating import conducts
 from tubesim.run.models import SectionModels, models_for
 from tubesim.run.plain_records import RUNS
+from tubesim.solver.components.channel import Channel
 from tubesim.solver.march import records
 from tubesim.solver.march.loop import UNIFORM
-from tubesim.solver.network.base import ChannelsOnBase
-from tubesim.solver.network.channel import Channel
+from tubesim.solver.network.couplings.base import ChannelsOnBase
 
 Detail = Literal["summary", "faces", "all"]  # which stations are kept
 _SPARE_STATIONS = 160  # for the points between faces

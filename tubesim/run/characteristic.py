@@ -4,9 +4,9 @@ import numpy as np
 
 from tubesim.run.node import Node
 from tubesim.run.solution import Solution
+from tubesim.solver.components.parallel import Parallel, worst_status
 from tubesim.solver.network.boundary import Boundary, Network
 from tubesim.solver.network.outlet_pressure import meet_outlet_pressure
-from tubesim.solver.network.parallel import Parallel, worst_ending
 from tubesim.solver.network.solve import solve_network
 
 
@@ -32,5 +32,5 @@ def at_other_flows(
         "outlet_quality": solution.states(copy.outlet)["quality"],
         "inlet_density": solution.states(copy.inlet)["density"],
     }
-    failed = worst_ending(copy, runs) > 0
+    failed = worst_status(copy, runs) > 0
     return {name: np.where(failed, np.nan, values) for name, values in found.items()}

@@ -9,7 +9,7 @@ import numpy as np
 from tubesim.case import Case, Problem, problems, sections, with_columns
 from tubesim.case.layout import Line
 from tubesim.quantities.errors import InputError
-from tubesim.run import endings
+from tubesim.run import statuses
 from tubesim.run.boundary import boundary_of, fluid_problems
 from tubesim.run.channel_groups import group_counts, has_groups, passes_of
 from tubesim.run.channels import Detail
@@ -25,8 +25,8 @@ from tubesim.run.summary import FIELDS, Summaries
 from tubesim.run.warnings.collect import warned_runs
 from tubesim.solver.network.state import State
 
-_STATUSES = [endings.ENDINGS[ending][0] for ending in range(len(endings.ENDINGS))]
-_SENTENCES = [endings.sentence(ending) for ending in range(len(endings.ENDINGS))]
+_STATUSES = [statuses.STATUSES[status][0] for status in range(len(statuses.STATUSES))]
+_SENTENCES = [statuses.sentence(status) for status in range(len(statuses.STATUSES))]
 _LANES_AT_ONCE = 20_000  # in a network that divides its flow
 _STATIONS_AT_ONCE = 100_000
 
@@ -45,7 +45,7 @@ class Labelled(NamedTuple):
 class Outcomes:
     """The results of a call of `run_columns`, a value for each row."""
 
-    ending: np.ndarray  # an index into `endings.ENDINGS`
+    status_code: np.ndarray  # an index into `statuses.STATUSES`
     table: np.ndarray  # a row for each of `fields`
     fields: tuple[str, ...]  # those of the summary, and then any of its parts
     within_limits: np.ndarray  # all false, unless the rows were `judged`
@@ -60,12 +60,12 @@ class Outcomes:
         """Rows that are all invalid, until results are put in their place."""
         fields = (*FIELDS, *of_parts)
         nothing = np.broadcast_to(np.nan, (len(fields), count))  # see `put`
-        ending = np.full(count, endings.INVALID)
-        return cls(ending, nothing, fields, np.zeros(count, bool), refusals=dict(refusals))
+        status = np.full(count, statuses.INVALID)
+        return cls(status, nothing, fields, np.zeros(count, bool), refusals=dict(refusals))
 
     def put(self, rows: np.ndarray, values: np.ndarray) -> None:
         """Set these rows, in rising order, of the table. One that is set whole is not copied."""
-        if len(rows) == len(self.ending):
+        if len(rows) == len(self.status_code):
             self.table = values
             return
         if not self.table.flags.writeable:
@@ -89,16 +89,16 @@ class Outcomes:
         return self.labelled_warnings().spelt_out()
 
     def labelled_status(self) -> Labelled:
-        return Labelled(_STATUSES, self.ending)
+        return Labelled(_STATUSES, self.status_code)
 
     def labelled_message(self) -> Labelled:
-        places = self.ending.copy()
+        places = self.status_code.copy()
         places[list(self.refusals)] = len(_SENTENCES) + np.arange(len(self.refusals))
         return Labelled([*_SENTENCES, *self.refusals.values()], places)
 
     def labelled_warnings(self) -> Labelled:
         """Each row's codes, in alphabetical order and apart by spaces."""
-        codes, bits = sorted(self.warned), np.zeros(len(self.ending), np.int64)
+        codes, bits = sorted(self.warned), np.zeros(len(self.status_code), np.int64)
         for place, code in enumerate(codes):
             bits += self.warned[code] * (1 << place)
         kinds, places = np.unique(bits, return_inverse=True)
@@ -126,7 +126,7 @@ def run_columns(
         refuse_unknown_limits(case)
         added = [limit.field for limit in case.limits if limit.field not in FIELDS]
         out = run_columns(case, columns, count, profiles, [*of_parts, *added], False, keeps_even)
-        out.within_limits = rows_within(case.limits, out.summary, out.ending == 0)
+        out.within_limits = rows_within(case.limits, out.summary, out.status_code == 0)
         asked = len(out.fields) - len(added)
         out.fields, out.table = out.fields[:asked], out.table[:asked]
         return out
@@ -197,8 +197,8 @@ class _Job:
 
     def _keep(self, solution: Solution, rows: np.ndarray) -> None:
         out, summaries = self.outcomes, Summaries(solution)
-        among = slice(None) if len(rows) == len(out.ending) else rows
-        out.ending[among] = solution.ending
+        among = slice(None) if len(rows) == len(out.status_code) else rows
+        out.status_code[among] = solution.status
         nodes = {node.address.path: node for node in solution.root.walk() if node.address}
         added = [summaries.column(nodes[path], name) for path, name in self.of_parts]
         table = summaries[solution.root]
@@ -206,7 +206,7 @@ class _Job:
         for earlier in out.warned.values():
             earlier[among] = False
         for code, runs in warned_runs(solution).items():
-            out.warned.setdefault(code, np.zeros(len(out.ending), bool))[among] = runs
+            out.warned.setdefault(code, np.zeros(len(out.status_code), bool))[among] = runs
         for lane, row in enumerate(rows.tolist() if self.profiles else ()):
             route = route_of(summaries, solution.root, lane)
             out.profiles[row] = dict(profile_along(summaries, route))

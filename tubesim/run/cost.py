@@ -26,15 +26,15 @@ def marches_of(case: Case) -> float:
     """Roughly what one run costs, in marches of one channel of 100 cells."""
     flow, groups, every = case.flow.given(), case.solver.groups, sections(case)
     lanes = sum((groups or _USUAL_GROUPS) if has_groups(each, groups) else 1 for each in every)
-    passages = 4 if any(key.startswith("outlet_") for key in flow) else 1
-    passages *= 30 if flow.keys() & {"pressure_drop", "pump_curve", "back_pressure"} else 1
-    passages *= (4 if "loop" in flow else 1) * (30 if "charge" in flow else 1)
-    passages *= 12 if any(each.partner for each in every) else 1
+    evaluations = 4 if any(key.startswith("outlet_") for key in flow) else 1
+    evaluations *= 30 if flow.keys() & {"pressure_drop", "pump_curve", "back_pressure"} else 1
+    evaluations *= (4 if "loop" in flow else 1) * (30 if "charge" in flow else 1)
+    evaluations *= 12 if any(each.partner for each in every) else 1
     streams = [(each.shared, each.secondary.arrangement) for each in every if each.secondary]
-    passages *= 5 if streams else 1
-    passages *= 4 if any(shared and way == "counter" for shared, way in streams) else 1
-    passages += 20 * divides_flow(case) + 25 * any(map(conducts, every))
-    return float(lanes * passages * _passes(case) / usual_passes(100, 0.0))
+    evaluations *= 5 if streams else 1
+    evaluations *= 4 if any(shared and way == "counter" for shared, way in streams) else 1
+    evaluations += 20 * divides_flow(case) + 25 * any(map(conducts, every))
+    return float(lanes * evaluations * _passes(case) / usual_passes(100, 0.0))
 
 
 def _passes(case: Case) -> float:

@@ -13,7 +13,6 @@ from tubesim.quantities.errors import InputError
 from tubesim.run.boundary import boundary_of, fluid_problems
 from tubesim.run.build import Builder
 from tubesim.run.channels import Detail
-from tubesim.run.endings import BEYOND_DATA, sentence
 from tubesim.run.exchanges import exchanges_within
 from tubesim.run.grid import with_grid
 from tubesim.run.heating import applied_flux
@@ -22,11 +21,12 @@ from tubesim.run.physical_checks import end_impossible_runs, end_perpetual_motio
 from tubesim.run.refinement import Refinement, next_refinements
 from tubesim.run.slopes import find_slopes
 from tubesim.run.solution import Solution, fluid_of
-from tubesim.solver.endings import LOOP_OVERFILLED, NOTHING_DRIVES
+from tubesim.run.statuses import BEYOND_DATA, sentence
 from tubesim.solver.network.boundary import Boundary, Network
 from tubesim.solver.network.driven_flow import other_flows
 from tubesim.solver.network.solve import solve_network
 from tubesim.solver.network.state import State
+from tubesim.solver.statuses import LOOP_OVERFILLED, NOTHING_DRIVES
 
 
 def solve_case(case: Case, keeps_even: bool = False, start: State | None = None) -> Solution:
@@ -44,7 +44,7 @@ def solve_case(case: Case, keeps_even: bool = False, start: State | None = None)
         solution = solve(case, layout, fluid, boundary, "all", refinement.parted, keeps_even, start)
         start = solution.state
         needed = list(next_refinements(solution, refinement, keeps_even))
-    if solution.ending[0] == LOOP_OVERFILLED:
+    if solution.status[0] == LOOP_OVERFILLED:
         raise InputError(sentence(LOOP_OVERFILLED), key="flow.charge")
     return solution
 
@@ -84,7 +84,7 @@ def solve(
         Network(root.component, boundary),
     )
     if np.all(is_idle(case, layout)):
-        solution.ending[:] = NOTHING_DRIVES
+        solution.status[:] = NOTHING_DRIVES
         return solution
     with np.errstate(all="ignore"):  # a trial that fails still goes through the sums
         solved = solve_network(network, exchanges_within(root), keeps_even, start)
@@ -97,5 +97,5 @@ def solve(
             end_perpetual_motion(root.component, is_thermosyphon(case.flow))
         find_slopes(solution, root, is_free=boundary.flow is None)
     for critical, beyond_data in BEYOND_DATA.items() if fluid.range_end != "critical_point" else ():
-        solution.ending[solution.ending == critical] = beyond_data
+        solution.status[solution.status == critical] = beyond_data
     return solution

@@ -13,7 +13,7 @@ from tubesim.fluids.fluid_state import IN_RANGE, ON_SATURATION_LINE, states_at
 from tubesim.fluids.table import PropertyTable
 from tubesim.run.heating import secondary_outlet_temperature
 from tubesim.run.node import Node
-from tubesim.solver.network.channel import Channel
+from tubesim.solver.components.channel import Channel
 
 Columns = dict[str, Any]
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from tubesim.case.exchanges import conductance_between
 from tubesim.run.node import Node
-from tubesim.solver.network.exchange import Exchange
+from tubesim.solver.network.couplings.exchange import Exchange
 
 
 def exchanges_within(root: Node) -> list[Exchange]:

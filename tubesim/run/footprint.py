@@ -8,8 +8,8 @@ from tubesim.case import Section, geometry
 from tubesim.run.node import Node
 from tubesim.run.summary import Summaries
 from tubesim.solver.march import records
-from tubesim.solver.network.base import ChannelsOnBase
-from tubesim.solver.network.base_modes import ModesAlong
+from tubesim.solver.network.couplings.base import ChannelsOnBase
+from tubesim.solver.network.couplings.base_modes import ModesAlong
 
 
 def footprint_of(summaries: Summaries, plate: Node) -> dict[str, Any] | None:
@@ -18,7 +18,7 @@ def footprint_of(summaries: Summaries, plate: Node) -> dict[str, Any] | None:
     A map has a column for each face, at `z`, and a row for each group, between the edges in `y`.
     """
     section, solution = plate.section, summaries.solution
-    if section is None or section.plate is None or solution.ending[0]:
+    if section is None or section.plate is None or solution.status[0]:
         return None
     ((node, _, channel),) = plate.channels()
     assert channel.stations is not None

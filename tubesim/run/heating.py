@@ -13,7 +13,7 @@ from tubesim.case.schema.secondary import Secondary
 from tubesim.run.outside import Outside, outside_of
 from tubesim.solver.march.loop import UNIFORM, FluxProfile
 from tubesim.solver.march.records import FIXED_WALL
-from tubesim.solver.network.footprint import covered
+from tubesim.solver.network.couplings.footprint import covered
 
 RAMP = 1e-7  # of the length: a step in the flux is a ramp this short
 _FAR = 1e9

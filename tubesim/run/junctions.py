@@ -13,8 +13,8 @@ from tubesim.case.dies import area_resistance
 from tubesim.case.schema.die import PoweredDie
 from tubesim.run.heating import RAMP
 from tubesim.run.node import Node
-from tubesim.solver.network.base import ChannelsOnBase
-from tubesim.solver.network.channel import Channel
+from tubesim.solver.components.channel import Channel
+from tubesim.solver.network.couplings.base import ChannelsOnBase
 
 
 class Junctions(NamedTuple):
@@ -30,7 +30,7 @@ def junctions_of(node: Node, runs: int) -> Junctions:
     channel, section = node.component, node.section
     assert isinstance(channel, Channel) and channel.stations is not None and section is not None
     if isinstance(channel, ChannelsOnBase):
-        ended = (channel.outlet.ending.reshape(runs, -1) > 0).any(1).repeat(len(channel) // runs)
+        ended = (channel.outlet.status.reshape(runs, -1) > 0).any(1).repeat(len(channel) // runs)
         at_stations = np.where(ended[:, None], np.nan, channel.stations["junction_temperature"])
         return Junctions(at_stations, channel.runs["max_junction_temperature"], channel.die_peaks)
     return _straight_above(node, section, channel, runs)

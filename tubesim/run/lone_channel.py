@@ -24,9 +24,9 @@ from tubesim.run.node import Node
 from tubesim.run.physical_checks import is_plainly_sound
 from tubesim.run.plain_records import RUNS, STATES
 from tubesim.run.solution import Solution, fluid_of
+from tubesim.solver.components.series import Series
 from tubesim.solver.network.boundary import Network
 from tubesim.solver.network.outlet_pressure import meet_outlet_pressure
-from tubesim.solver.network.series import Series
 
 _HEATING_KEYS = {"heat_flux", "power", "profile"}
 _LANE = np.zeros(1, int)
@@ -66,7 +66,7 @@ def solve_lone_channel(case: Case) -> LoneRun | None:
         else:
             network.shoot(_LANE, boundary.pressure, boundary.flow)
         (run,) = RUNS.as_dicts(channel.runs)
-        if channel.outlet.ending[0] or not is_plainly_sound(run):
+        if channel.outlet.status[0] or not is_plainly_sound(run):
             return None
         address = section.place.address(section.name)
         node = Node(section.name, channel, address.path, (), address, section, models)

@@ -8,9 +8,9 @@ from tubesim.case.places import Address
 from tubesim.run.channel_groups import ChannelGroups
 from tubesim.run.models import SectionModels
 from tubesim.run.outside import Outside
-from tubesim.solver.network.channel import Channel
-from tubesim.solver.network.component import Component
-from tubesim.solver.network.series import Series
+from tubesim.solver.components.channel import Channel
+from tubesim.solver.components.component import Component
+from tubesim.solver.components.series import Series
 
 
 @dataclass(eq=False)

@@ -15,7 +15,7 @@ from tubesim.run.node import Node
 from tubesim.run.profile import channel_profile, route_of
 from tubesim.run.published import published_within
 from tubesim.run.summary import DIE_FIELD, Summaries
-from tubesim.solver.network.parallel import Parallel
+from tubesim.solver.components.parallel import Parallel
 
 _EXTENSIVE = ("mass_flow", "heat_rate", "charge", "pumping_power", *HEATS)
 

@@ -12,30 +12,30 @@ from tubesim.fluids.fluid_state import states_at
 from tubesim.fluids.table import PropertyTable
 from tubesim.run.heating import secondary_outlet_temperature
 from tubesim.run.node import Node
-from tubesim.solver import endings
-from tubesim.solver.network.channel import Channel
-from tubesim.solver.network.component import Component
-from tubesim.solver.network.loss import Loss
-from tubesim.solver.network.parallel import Parallel
+from tubesim.solver import statuses
+from tubesim.solver.components.channel import Channel
+from tubesim.solver.components.component import Component
+from tubesim.solver.components.loss import Loss
+from tubesim.solver.components.parallel import Parallel
 
 ENERGY_TOLERANCE = 1e-4  # of the heat
 PRESSURE_TOLERANCE = 5e-3  # of a block's pressure drop; a driven flow on a jump may miss by 2e-3
 TEMPERATURE_TOLERANCE = 0.05  # K
 LEAST_HEATING = 1.0  # J/kg
 
-Breaches = Iterator[tuple[np.ndarray, int]]  # the lanes that break a law, and their ending
+Breaches = Iterator[tuple[np.ndarray, int]]  # the lanes that break a law, and their status
 
 
 def end_impossible_runs(root: Node, table: PropertyTable) -> None:
-    """Give each completed run that breaks a law the ending that says which."""
-    ending = root.component.outlet.ending
+    """Give each completed run that breaks a law the status that says which."""
+    status = root.component.outlet.status
     for component in root.component.walk():
-        for broken, code in _breaches(component, table, len(ending)):
+        for broken, code in _breaches(component, table, len(status)):
             if broken.any():
-                ending[broken.reshape(len(ending), -1).any(1) & (ending == 0)] = code
+                status[broken.reshape(len(status), -1).any(1) & (status == 0)] = code
     conducting = [channel for _, _, channel in root.channels() if channel.conducts]
     if conducting:
-        ending[_heat_is_lost(conducting, len(ending)) & (ending == 0)] = endings.BALANCE_OPEN
+        status[_heat_is_lost(conducting, len(status)) & (status == 0)] = statuses.BALANCE_OPEN
 
 
 def is_plainly_sound(run: Mapping[str, float]) -> bool:
@@ -53,8 +53,8 @@ def end_perpetual_motion(root: Component, has_no_pump: np.ndarray | bool) -> Non
         (each.outlet.enthalpy - each.inlet.enthalpy).reshape(len(root), -1) for each in channels
     ]
     is_unheated = np.hstack(gains).max(1) < LEAST_HEATING
-    root.outlet.ending[is_unheated & has_no_pump & (root.outlet.ending == 0)] = (
-        endings.NOTHING_DRIVES
+    root.outlet.status[is_unheated & has_no_pump & (root.outlet.status == 0)] = (
+        statuses.NOTHING_DRIVES
     )
 
 
@@ -68,10 +68,10 @@ def _breaches(component: Component, table: PropertyTable, count: int) -> Breache
         outlets = component.gathered(lambda branch: branch.outlet.pressure)
         inlet = component.inlet
         scale = np.abs(inlet.pressure[:, None] - outlets).max(1) + 1e-7 * inlet.pressure
-        yield ~(np.abs(flows.sum(1) / inlet.mass_flow - 1) < 1e-9), endings.BALANCE_OPEN
+        yield ~(np.abs(flows.sum(1) / inlet.mass_flow - 1) < 1e-9), statuses.BALANCE_OPEN
         is_level = np.ptp(outlets, axis=1) < PRESSURE_TOLERANCE * scale
         leaves_choked = component.gathered(_leaves_choked).any(1)
-        yield ~(is_level | leaves_choked), endings.BALANCE_OPEN
+        yield ~(is_level | leaves_choked), statuses.BALANCE_OPEN
 
 
 def _leaves_choked(line: Component) -> np.ndarray:
@@ -82,9 +82,9 @@ def _leaves_choked(line: Component) -> np.ndarray:
 
 def _of_channel(channel: Channel, count: int) -> Breaches:
     runs = channel.runs
-    yield ~(runs["min_wall_temperature"] > 0), endings.WALL_TOO_COLD
+    yield ~(runs["min_wall_temperature"] > 0), statuses.WALL_TOO_COLD
     if not channel.conducts:
-        yield _heat_is_lost([channel], count), endings.BALANCE_OPEN
+        yield _heat_is_lost([channel], count), statuses.BALANCE_OPEN
     if not (outside := runs["conductance"] > 0).any():
         return
     # No temperature passes those of all that it exchanges heat with.
@@ -99,7 +99,7 @@ def _of_channel(channel: Channel, count: int) -> Breaches:
     hottest = np.max(others, 0) + TEMPERATURE_TOLERANCE
     yield (
         outside & (start > 0) & ~((coldest < leaves) & (leaves < hottest)),
-        endings.HEAT_FLOWS_UPHILL,
+        statuses.HEAT_FLOWS_UPHILL,
     )
 
 
@@ -128,6 +128,6 @@ def _of_loss(loss: Loss, table: PropertyTable) -> Breaches:
         state = states_at(table, stream.pressure, "enthalpy", stream.enthalpy)
         flux = stream.mass_flow / loss.terms[area]
         totals.append(stream.pressure + 0.5 * flux**2 / state["density"])
-    yield ~(totals[1] <= totals[0] * (1 + 1e-9)), endings.FITTING_GAINS_PRESSURE
-    for code in (endings.TOO_COLD, endings.TOO_HOT, endings.PRESSURE_TOO_HIGH):
+    yield ~(totals[1] <= totals[0] * (1 + 1e-9)), statuses.FITTING_GAINS_PRESSURE
+    for code in (statuses.TOO_COLD, statuses.TOO_HOT, statuses.PRESSURE_TOO_HIGH):
         yield state["trouble"] == code, code

@@ -13,10 +13,10 @@ from tubesim.results.profiled import Profile, joined
 from tubesim.run.liquid import TWO_PHASE_COLUMNS
 from tubesim.run.node import Node
 from tubesim.run.summary import Summaries
+from tubesim.solver.components.channel import Channel
+from tubesim.solver.components.parallel import Parallel
 from tubesim.solver.march import records
 from tubesim.solver.march.bounds import LEAST_FLUX
-from tubesim.solver.network.channel import Channel
-from tubesim.solver.network.parallel import Parallel
 from tubesim.solver.points import SAMPLE, apply_model, samples_at
 
 _NUMBERS = (

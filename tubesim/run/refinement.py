@@ -13,18 +13,18 @@ import numpy as np
 from tubesim.case.layout import Line, Section, sections, with_sections
 from tubesim.run.build import MOST_GROUP_CELLS
 from tubesim.run.channel_groups import MOST_AUTOMATIC_GROUPS
-from tubesim.run.endings import ENDINGS
 from tubesim.run.node import Node
 from tubesim.run.solution import Solution
-from tubesim.solver import endings
-from tubesim.solver.network.base import ChannelsOnBase
-from tubesim.solver.network.channel import Channel
-from tubesim.solver.network.parallel import Parallel
-from tubesim.solver.network.response import FLOW, PRESSURE, is_heated, probe
+from tubesim.run.statuses import STATUSES
+from tubesim.solver import statuses
+from tubesim.solver.components.channel import Channel
+from tubesim.solver.components.parallel import Parallel
+from tubesim.solver.network.couplings.base import ChannelsOnBase
+from tubesim.solver.network.jacobian import FLOW, PRESSURE, is_heated, probe
 
 NARROW_LANES = 128  # of a plate that is solved again
 STARVED = 0.35  # the lowest mass flux of any group, over the highest
-_UNSOLVED = [endings.SHARING_CHOKES, *(n for n, e in ENDINGS.items() if e[0] == "not_converged")]
+_UNSOLVED = [statuses.SHARING_CHOKES, *(n for n, e in STATUSES.items() if e[0] == "not_converged")]
 
 
 class Refinement(NamedTuple):
@@ -54,7 +54,7 @@ def next_refinements(
     """Each refinement that some of the runs need next, with a mask of those runs."""
     if now.is_last:
         return {}
-    is_solved = solution.ending == 0
+    is_solved = solution.status == 0
     needs = {("starved", path): runs for path, runs in _starved_plates(solution).items()}
     if not keeps_even:
         falling = _falling_plates(solution) | _falling_lines(solution, solution.root)
@@ -66,7 +66,7 @@ def next_refinements(
     }
     found = {}
     # Narrower groups only sharpen an answer, which stands if they find none.
-    if (unsolved := np.isin(solution.ending, _UNSOLVED) & bool(now.starved)).any():
+    if (unsolved := np.isin(solution.status, _UNSOLVED) & bool(now.starved)).any():
         found[now._replace(starved=frozenset(), is_last=True)] = unsolved
     if needs:
         table = np.column_stack(list(needs.values())) & ~unsolved[:, None]
@@ -96,7 +96,7 @@ def _starved_plates(solution: Solution) -> dict[str, np.ndarray]:
     for node, channel in plates:
         if (cut := node.groups) and isinstance(channel, ChannelsOnBase):
             count = cut.edges.shape[1] - 1
-            flux = channel.runs["mass_flux"].reshape(len(solution.ending), -1)
+            flux = channel.runs["mass_flux"].reshape(len(solution.status), -1)
             starves = (flux.min(1) < STARVED * flux.max(1)) & (count < cut.edges[:, -1])
             starves &= 1 < count < NARROW_LANES // cut.passes
             starves &= (
@@ -112,7 +112,7 @@ def _falling_plates(solution: Solution) -> dict[str, np.ndarray]:
     A base that conducts and has several groups is tested on those, as it is solved.
     """
     found: dict[str, np.ndarray] = {}
-    slopes, count = _slopes_of_plates(solution), len(solution.ending)
+    slopes, count = _slopes_of_plates(solution), len(solution.status)
     for node, channel in _coarse_plates(solution):
         has_groups = isinstance(channel, ChannelsOnBase) and channel.base.shares.shape[1] > 1
         if node in slopes and not has_groups:

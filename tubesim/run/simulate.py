@@ -15,7 +15,6 @@ from tubesim.results.lazy import once
 from tubesim.results.mappings import Summary
 from tubesim.results.result import Result
 from tubesim.run.driver import solve_case
-from tubesim.run.endings import ENDINGS, IS_ABANDONED, SUSPECTS, sentence
 from tubesim.run.limits import checks_of, refuse_unknown_limits
 from tubesim.run.lone_channel import solve_lone_channel
 from tubesim.run.models import ids_of, outside_ids
@@ -25,12 +24,13 @@ from tubesim.run.profile import Route, points_of, profile_along, route_of
 from tubesim.run.published import published_within
 from tubesim.run.solution import Solution
 from tubesim.run.start import refuse_unlike_start
+from tubesim.run.statuses import IS_ABANDONED, STATUSES, SUSPECTS, sentence
 from tubesim.run.summary import Summaries
 from tubesim.run.warnings.collect import warnings_of
-from tubesim.solver import endings
+from tubesim.solver import statuses
+from tubesim.solver.components.channel import Channel
+from tubesim.solver.components.parallel import Parallel
 from tubesim.solver.march.bounds import boiling_quality
-from tubesim.solver.network.channel import Channel
-from tubesim.solver.network.parallel import Parallel
 
 
 def simulate(case: CaseLike, start: Result | None = None) -> Result:
@@ -65,7 +65,7 @@ def simulate(case: CaseLike, start: Result | None = None) -> Result:
             return result_of(*lone)
         if start and start._state:
             warm = solve_case(checked, start=start._state)
-            if not warm.ending[0]:  # a poor start must not be taken for the case's own failure
+            if not warm.status[0]:  # a poor start must not be taken for the case's own failure
                 return result_of(warm)
         return result_of(solve_case(checked))
     except InputError as error:
@@ -76,14 +76,14 @@ def simulate(case: CaseLike, start: Result | None = None) -> Result:
 
 def result_of(solution: Solution, summary: Summary | None = None) -> Result:
     """Of a solution that holds one run, whose `summary` may be known already."""
-    summaries, root, ending = Summaries(solution), solution.root, int(solution.ending[0])
+    summaries, root, status = Summaries(solution), solution.root, int(solution.status[0])
     route = route_of(summaries, root, 0)
     sections = [node.section for node, _ in route if node.section]
     limits, published = solution.case.limits, once(partial(published_within, solution, root))
     whole: dict[str, Any] = {
         "case": solution.case.to_dict,
-        "status": ENDINGS[ending][0],
-        "message": _starving(solution) + _message(summaries, route, ending) if ending else "",
+        "status": STATUSES[status][0],
+        "message": _starving(solution) + _message(summaries, route, status) if status else "",
         "warnings": once(partial(warnings_of, summaries)),
     }
     result: Result = Result(
@@ -112,32 +112,32 @@ def _models_of(solution: Solution, first: Section) -> dict[str, str]:
     return models
 
 
-def _message(summaries: Summaries, route: Route, ending: int) -> str:
+def _message(summaries: Summaries, route: Route, status: int) -> str:
     """Why the run ended, and where."""
     solution = summaries.solution
     entered = [(node, lane) for node, lane in route if node.component.entered[lane]]
-    if IS_ABANDONED[ending]:
-        return sentence(ending, _culprit(solution, entered, ending))
+    if IS_ABANDONED[status]:
+        return sentence(status, _culprit(solution, entered, status))
     if not entered:
-        return sentence(ending, " at the inlet")
+        return sentence(status, " at the inlet")
     node, lane = entered[-1]
     stream = node.component.outlet
     pressure = show(float(stream.pressure[lane]), "pressure")
-    if ending == endings.CHOKED_ABOVE_OUTLET_PRESSURE:
+    if status == statuses.CHOKED_ABOVE_OUTLET_PRESSURE:
         flow = show(float(solution.root.component.inlet.mass_flow[0]), "mass_flow")
         advice = " With flow.back_pressure, that critical flow is the answer."
         is_driven = solution.case.flow.pressure_drop is not None and not solution.case.flow.loop
-        return sentence(ending, f": {flow} leaves at {pressure}") + advice * is_driven
+        return sentence(status, f": {flow} leaves at {pressure}") + advice * is_driven
     within = f" in {node.path}" if "branch." in node.path else ""
     if not isinstance(node.component, Channel):
         place = within or f' in "{node.name}"'
-        return sentence(ending, f"{place}, which it enters at {pressure}")
+        return sentence(status, f"{place}, which it enters at {pressure}")
     run = node.component.runs[lane]
-    if ending in SUSPECTS:
-        _blame_plug_in(node, run, ending)
+    if status in SUSPECTS:
+        _blame_plug_in(node, run, status)
     z = show(float(summaries.starts[node][lane] + run["z"]), "z")
     length = show(float(summaries.along[solution.root]["length"][0]), "z")
-    return sentence(ending, f"{within} at z = {z} of {length}, at {pressure}")
+    return sentence(status, f"{within} at z = {z} of {length}, at {pressure}")
 
 
 def _starving(solution: Solution) -> str:
@@ -151,23 +151,23 @@ def _starving(solution: Solution) -> str:
     )
 
 
-def _culprit(solution: Solution, entered: Route, ending: int) -> str:
-    """The part to blame for an ending that leaves nothing to show, in brackets; or nothing."""
-    blamed = [
+def _culprit(solution: Solution, entered: Route, status: int) -> str:
+    """The part to blame for a status that leaves nothing to show, in brackets; or nothing."""
+    culprits = [
         node.children[0 if node.groups else path]
         for node in solution.root.walk()
-        if isinstance(node.component, Parallel) and (path := node.component.blamed[0]) >= 0
+        if isinstance(node.component, Parallel) and (path := node.component.unbalanced_path[0]) >= 0
     ]
-    if ending == endings.SHARING_CHOKES:
-        blamed = [node for node, lane in entered if node.component.outlet.ending[lane]]
-    return f" ({blamed[-1].path})" if blamed and "." in blamed[-1].path else ""
+    if status == statuses.SHARING_CHOKES:
+        culprits = [node for node, lane in entered if node.component.outlet.status[lane]]
+    return f" ({culprits[-1].path})" if culprits and "." in culprits[-1].path else ""
 
 
-def _blame_plug_in(node: Node, run: Any, ending: int) -> None:
+def _blame_plug_in(node: Node, run: Any, status: int) -> None:
     """A user's model that gives no value is bad input. Replaying it in Python gives the reason."""
     assert node.models is not None
     models, idle = node.models.by_kind, "boiling" if run["failed_flux"] < 0 else "condensation"
-    for kind in SUSPECTS[ending]:
+    for kind in SUSPECTS[status]:
         if kind != idle and kind in models and not models[kind].built_in:
             pressure, quality = (
                 np.array([run["end_pressure"]]),

@@ -4,14 +4,14 @@ import numpy as np
 
 from tubesim.run.node import Node
 from tubesim.run.solution import Solution
-from tubesim.solver.network.parallel import Parallel
-from tubesim.solver.network.response import settled_response
-from tubesim.solver.network.series import Series
+from tubesim.solver.components.parallel import Parallel
+from tubesim.solver.components.series import Series
+from tubesim.solver.network.jacobian import balanced_jacobian
 from tubesim.solver.network.stability import has_other_sharings, ledinegg_slope
 
 
 def find_slopes(solution: Solution, node: Node, is_free: np.ndarray | bool) -> np.ndarray | None:
-    """Find the slope of each line whose flow could run away. Gives the node's response, if found.
+    """Find the slope of each line whose flow could run away. Gives the node's Jacobian, if found.
 
     `is_free` says where the flow into this node is not imposed. An imposed flow through a single
     channel cannot run away whatever its slope, but channels in parallel can trade flow.
@@ -19,19 +19,19 @@ def find_slopes(solution: Solution, node: Node, is_free: np.ndarray | bool) -> n
     component = node.component
     if isinstance(component, Parallel):
         shared = component.shares.shape[1] > 1
-        responses = []
+        jacobians = []
         for child, (_, _, columns) in zip(
             node.children, component.branches(np.arange(0)), strict=True
         ):
             left = np.where(component.is_uneven[:, None], component.left_slopes[:, columns], np.nan)
             solution.left_slopes[child.component] = left.ravel()
             traded = shared | (component.copies[:, columns.start] > 1) | is_free
-            responses.append(
+            jacobians.append(
                 find_slopes(solution, child, solution.for_lanes(traded, child.component))
             )
-        if (shared or component.copies.max() > 1) and not solution.ending.all():
-            pairs = zip(responses, component.children, strict=True)
-            known = [settled_response(branch) if r is None else r for r, branch in pairs]
+        if (shared or component.copies.max() > 1) and not solution.status.all():
+            pairs = zip(jacobians, component.children, strict=True)
+            known = [balanced_jacobian(branch) if r is None else r for r, branch in pairs]
             solution.other_sharings[component] = has_other_sharings(component, known)
             solution.branch_slopes |= zip(
                 component.children, map(ledinegg_slope, known), strict=True
@@ -47,6 +47,6 @@ def find_slopes(solution: Solution, node: Node, is_free: np.ndarray | bool) -> n
     is_free = is_free | ((first.inlet_channels > 1) & (not first.children))  # type: ignore[operator]
     if not np.any(is_free):
         return None
-    response = settled_response(component)
-    solution.slopes[component] = np.where(is_free, ledinegg_slope(response), np.nan)
-    return response
+    jacobian = balanced_jacobian(component)
+    solution.slopes[component] = np.where(is_free, ledinegg_slope(jacobian), np.nan)
+    return jacobian

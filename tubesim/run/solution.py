@@ -10,10 +10,10 @@ from tubesim.fluids.fluid import Fluid
 from tubesim.fluids.fluid_state import states_at
 from tubesim.fluids.load import load_fluid
 from tubesim.quantities.errors import InputError
-from tubesim.run.endings import IS_ABANDONED
 from tubesim.run.node import Node
+from tubesim.run.statuses import IS_ABANDONED
+from tubesim.solver.components.component import Component, Stream
 from tubesim.solver.network.boundary import Boundary
-from tubesim.solver.network.component import Component, Stream
 from tubesim.solver.network.state import State
 
 
@@ -34,9 +34,9 @@ class Solution:
     other_sharings: dict[Component, np.ndarray] = field(default_factory=dict)  # of each block
 
     @property
-    def ending(self) -> np.ndarray:
+    def status(self) -> np.ndarray:
         """Of each run."""
-        return self.root.component.outlet.ending
+        return self.root.component.outlet.status
 
     def for_lanes(self, values: np.ndarray, component: Component) -> np.ndarray:
         """A value for each run, as one for each lane of a component."""
@@ -45,7 +45,7 @@ class Solution:
 
     def is_shown(self, component: Component) -> np.ndarray:
         """The lanes that were entered, in a run that left a trial worth showing."""
-        return component.entered & ~self.for_lanes(IS_ABANDONED[self.ending], component)
+        return component.entered & ~self.for_lanes(IS_ABANDONED[self.status], component)
 
     def states(self, stream: Stream) -> np.ndarray:
         return states_at(self.fluid.table, stream.pressure, "enthalpy", stream.enthalpy)

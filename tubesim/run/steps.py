@@ -6,9 +6,9 @@ import numpy as np
 
 from tubesim.case import Section
 from tubesim.run.heating import conducts
+from tubesim.solver.components.channel import Channel
 from tubesim.solver.march import records
 from tubesim.solver.march.loop import station_room
-from tubesim.solver.network.channel import Channel
 
 # Of the error that a step may make, for the pressure drop and the heat. A condensing flow's density
 # rises ever faster, so the last steps understate the next one's error.

@@ -11,8 +11,8 @@ from tubesim.run.along import DROPS, HEATS, HIGHEST, Along, Columns
 from tubesim.run.liquid import TWO_PHASE_FIELDS
 from tubesim.run.node import Node
 from tubesim.run.solution import Solution
-from tubesim.solver.network.loss import Joint
-from tubesim.solver.network.parallel import Parallel
+from tubesim.solver.components.loss import Joint
+from tubesim.solver.components.parallel import Parallel
 
 _INLET = ("inlet_quality", "inlet_temperature", "inlet_enthalpy")
 FIELDS = (
@@ -61,7 +61,7 @@ class Summaries(dict[Node, np.ndarray]):
                 dict.fromkeys((*DROPS, *HEATS, "charge"), 0.0) | along | _of_ends(solution, node)
             )
             found |= derived(found, node, 0.0 if node is solution.root else self.starts[node])
-            found |= _of_heat_sink(node, len(solution.ending))
+            found |= _of_heat_sink(node, len(solution.status))
         if node.area_change:
             change = self.along[node.area_change]["fitting_pressure_drop"]
             if isinstance(joint := node.area_change.component, Joint):
@@ -72,7 +72,7 @@ class Summaries(dict[Node, np.ndarray]):
         table[np.isinf(table)] = np.nan
         if solution.fluid.never_boils:
             table[[_ROW[name] for name in TWO_PHASE_FIELDS]] = np.nan
-        if solution.ending.any():
+        if solution.status.any():
             table[np.ix_(_NEED_THE_OUTLET, self._ended(node))] = np.nan
             nothing = ~solution.is_shown(component)
             table[:, nothing] = np.nan
@@ -82,15 +82,15 @@ class Summaries(dict[Node, np.ndarray]):
 
     def _ended(self, node: Node) -> np.ndarray:
         """The lanes that did not reach their outlet. What ends the whole run ends its last part."""
-        last, ended = self.solution.root, node.component.outlet.ending > 0
+        last, ended = self.solution.root, node.component.outlet.status > 0
         while last is not node and last.children and not isinstance(last.component, Parallel):
             last = last.children[-1]
-        return ended | (self.solution.ending > 0) if last is node else ended
+        return ended | (self.solution.status > 0) if last is node else ended
 
     @cached_property
     def starts(self) -> dict[Node, Any]:
         """The z of each node's inlet. Past a block, z goes on from the end of its worst path."""
-        starts: dict[Node, Any] = {self.solution.root: np.zeros(len(self.solution.ending))}
+        starts: dict[Node, Any] = {self.solution.root: np.zeros(len(self.solution.status))}
         for node in self.solution.root.walk():
             z = starts[node]
             for child in node.children:

@@ -6,9 +6,9 @@ import numpy as np
 
 from tubesim.case import Section, geometry
 from tubesim.run.channels import run_fields
+from tubesim.solver.components.channel import Channel
 from tubesim.solver.march.loop import FluxProfile
 from tubesim.solver.march.taper import TAPER_KNOT
-from tubesim.solver.network.channel import Channel
 
 # Of the length. They crowd towards the ends, since a narrow end changes fastest for its size.
 _KNOTS = 0.5 - 0.5 * np.cos(np.linspace(0, np.pi, 33))

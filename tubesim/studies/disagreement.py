@@ -9,8 +9,8 @@ from tubesim.correlations.catalogue import Model, find_model
 from tubesim.correlations.chf.any_inlet import LONGEST
 from tubesim.run.profile import points_at
 from tubesim.run.solution import Solution
+from tubesim.solver.components.channel import Channel
 from tubesim.solver.march import records
-from tubesim.solver.network.channel import Channel
 from tubesim.solver.points import apply_model
 
 # General models that differ in their form and in their data. Where a kind has only one model for

@@ -16,9 +16,9 @@ from tubesim.run.warnings.liquid import of_liquid
 from tubesim.run.warnings.margins import of_margins
 from tubesim.run.warnings.models import of_models
 from tubesim.run.warnings.taper import of_taper
-from tubesim.solver.network.channel import Channel
-from tubesim.solver.network.loss import Loss
-from tubesim.solver.network.parallel import Parallel
+from tubesim.solver.components.channel import Channel
+from tubesim.solver.components.loss import Loss
+from tubesim.solver.components.parallel import Parallel
 
 # The second, anywhere in a run, drops the first.
 SUPERSEDED = {"low_dryout_margin": "dryout", "near_boiling": "liquid_boils"}
@@ -65,7 +65,7 @@ def warned_runs(solution: Solution) -> dict[str, np.ndarray]:
     """For each code, the runs that have it."""
     warned: dict[str, np.ndarray] = {}
     for _, candidate in _candidates(solution):
-        runs = candidate.mask.reshape(len(solution.ending), -1).any(1)
+        runs = candidate.mask.reshape(len(solution.status), -1).any(1)
         warned[candidate.code] = warned.get(candidate.code, False) | runs
     for lesser, greater in SUPERSEDED.items():
         if lesser in warned and greater in warned:

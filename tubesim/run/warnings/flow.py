@@ -13,9 +13,9 @@ from tubesim.quantities.units import show
 from tubesim.run.node import Node
 from tubesim.run.solution import Solution
 from tubesim.run.warnings.candidate import Candidate, fixed
-from tubesim.solver.network.channel import Channel
-from tubesim.solver.network.loss import Loss
-from tubesim.solver.network.parallel import Parallel
+from tubesim.solver.components.channel import Channel
+from tubesim.solver.components.loss import Loss
+from tubesim.solver.components.parallel import Parallel
 
 LARGE_FITTING_DROP = 0.2  # of the pressure
 SLIGHT_COOLING = 1e3  # J/kg
@@ -66,14 +66,14 @@ def of_loop(solution: Solution) -> Iterator[Candidate]:
         )
 
     yield Candidate(
-        "vapour_at_pump", (quality > 0) & (outlet.ending == 0) & is_pumped, takes_vapour
+        "vapour_at_pump", (quality > 0) & (outlet.status == 0) & is_pumped, takes_vapour
     )
 
 
 def of_downcomer(solution: Solution, channel: Channel) -> Iterator[Candidate]:
     """A thermosyphon's falling leg that is not cooled, and should hold only liquid."""
     runs, gain = channel.runs, channel.outlet.enthalpy - channel.inlet.enthalpy
-    has_no_pump = np.broadcast_to(is_thermosyphon(solution.case.flow), solution.ending.shape)
+    has_no_pump = np.broadcast_to(is_thermosyphon(solution.case.flow), solution.status.shape)
     falls = (runs["sin_inclination"] < -0.1) & solution.for_lanes(has_no_pump, channel)
     carries_vapour = (solution.states(channel.outlet)["quality"] > 0) & (gain > -SLIGHT_COOLING)
     text = (
@@ -103,7 +103,7 @@ def of_block(solution: Solution, node: Node, block: Parallel) -> Iterator[Candid
             "which the channels settle on from equal mass fluxes; a disturbance may starve a "
             "channel further. An inlet restriction removes the others."
         )
-        yield Candidate("several_sharings", others & (solution.ending == 0), fixed(text))
+        yield Candidate("several_sharings", others & (solution.status == 0), fixed(text))
 
 
 def of_stability(solution: Solution, node: Node) -> Iterator[Candidate]:
@@ -133,7 +133,7 @@ def of_boundary(solution: Solution) -> Iterator[Candidate]:
         text = "At flow.meter_temperature the fluid is not liquid, so the volume is read as vapour."
         yield Candidate("vapour_in_meter", meter["quality"] > 0, fixed(text))
     if isinstance(block := solution.layout.parts[0], Block):
-        rises = [np.broadcast_to(geometry.rise(b), solution.ending.shape) for b in block.branches]
+        rises = [np.broadcast_to(geometry.rise(b), solution.status.shape) for b in block.branches]
         text = (
             "The branches rise by different heights, but are given one inlet and one outlet "
             "pressure. The weight of the fluid in the headers between them is left out."

@@ -13,8 +13,8 @@ from tubesim.quantities.units import show
 from tubesim.run.heating import secondary_outlet_temperature
 from tubesim.run.outside import pressure_of
 from tubesim.run.warnings.candidate import Candidate, fixed
-from tubesim.solver.network.channel import Channel
-from tubesim.solver.network.component import Component
+from tubesim.solver.components.channel import Channel
+from tubesim.solver.components.component import Component
 
 
 def of_fluid(fluid: Fluid, root: Component) -> Iterator[Candidate]:
@@ -69,7 +69,7 @@ def of_secondary(section: Section, channel: Channel) -> Iterator[Candidate]:
     taken = secondary_phase(
         stream.fluid, inlet, for_lanes(pressure) if np.ndim(pressure) else pressure
     )
-    liquid, completed = taken.phase == "liquid", channel.outlet.ending == 0
+    liquid, completed = taken.phase == "liquid", channel.outlet.status == 0
     subject = stream.fluid if isinstance(stream.fluid, str) else "blend"
     # Without a pressure, water is under as much as keeps it liquid.
     is_pressed = stream.pressure is not None

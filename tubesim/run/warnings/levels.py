@@ -11,8 +11,8 @@ from tubesim.run.along import DROPS
 from tubesim.run.node import Node
 from tubesim.run.summary import Summaries
 from tubesim.run.warnings.candidate import Candidate
+from tubesim.solver.components.channel import Channel
 from tubesim.solver.march import records
-from tubesim.solver.network.channel import Channel
 
 _FIXED: dict[str, Level] = {
     "dryout": "danger",
@@ -54,7 +54,7 @@ def level_of(summaries: Summaries, places: list[Place]) -> Level:
     """Of one warning of a single run, from all the places in which it arises."""
     code, model = places[0].candidate.code, places[0].candidate.model
     kind = "chf" if code == "chf_beyond_evaporation" else model.kind if model else ""
-    if code in _FIXED or not kind or summaries.solution.ending[0]:
+    if code in _FIXED or not kind or summaries.solution.status[0]:
         return _FIXED.get(code, "warning")
     if kind in _MARGIN_KINDS:
         slight = all(_has_room(kind, *place) and not _is_far_outside(place) for place in places)

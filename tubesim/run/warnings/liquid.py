@@ -8,8 +8,8 @@ from tubesim.quantities.units import show
 from tubesim.run.node import Node
 from tubesim.run.solution import Solution
 from tubesim.run.warnings.candidate import Candidate, fixed
-from tubesim.solver.network.channel import Channel
-from tubesim.solver.network.loss import Loss
+from tubesim.solver.components.channel import Channel
+from tubesim.solver.components.loss import Loss
 
 NEAR_BOILING, NEAR_FREEZING = 10.0, 5.0  # K
 

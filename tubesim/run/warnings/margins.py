@@ -8,9 +8,9 @@ from tubesim.fluids.lookup import place_of
 from tubesim.fluids.table import VAPOUR
 from tubesim.quantities.units import show
 from tubesim.run.warnings.candidate import Candidate, fixed, where_flagged
-from tubesim.solver.endings import COMPLETED
+from tubesim.solver.components.channel import Channel
 from tubesim.solver.march import records
-from tubesim.solver.network.channel import Channel
+from tubesim.solver.statuses import COMPLETED
 
 LOW_DRYOUT_MARGIN = 0.1
 LOW_CHF_RATIO = 1.3
@@ -101,7 +101,7 @@ def of_margins(channel: Channel) -> Iterator[Candidate]:
     )
     yield Candidate(
         "near_choking",
-        (choking < LOW_CHOKING_MARGIN) & (runs["ending"] == COMPLETED) & ~channel.is_critical,
+        (choking < LOW_CHOKING_MARGIN) & (runs["status"] == COMPLETED) & ~channel.is_critical,
         lambda i: (
             f"The flow is close to choking (margin {choking[i]:.2f}), so the pressure drop "
             "depends strongly on the void model."

@@ -14,8 +14,8 @@ from tubesim.run.models import was_called
 from tubesim.run.node import Node
 from tubesim.run.solution import Solution
 from tubesim.run.warnings.candidate import Candidate, fixed, where_flagged
+from tubesim.solver.components.channel import Channel
 from tubesim.solver.march import records
-from tubesim.solver.network.channel import Channel
 
 # The quantities of a range that are the same all along a channel, so that a message can give them.
 _CONSTANT = ("diameter", "length", "mass_flux", "inclination", "helix_angle")

@@ -10,7 +10,7 @@ from tubesim.evaluation import outside
 from tubesim.run.heating import is_exchanger
 from tubesim.run.node import Node
 from tubesim.run.warnings.candidate import Candidate, fixed
-from tubesim.solver.network.channel import Channel
+from tubesim.solver.components.channel import Channel
 
 
 def of_surface(node: Node, channel: Channel) -> Iterator[Candidate]:

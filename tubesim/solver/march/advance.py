@@ -3,12 +3,12 @@
 from tubesim.numerics.compiler import stage
 from tubesim.numerics.elementary import clip, where
 from tubesim.numerics.lanes import lane
-from tubesim.solver import endings
-from tubesim.solver.endings import COMPLETED
+from tubesim.solver import statuses
 from tubesim.solver.march import energy, step_size, wall_law
 from tubesim.solver.march.exchange_totals import add_to_exchange_totals
 from tubesim.solver.march.lane import Lane
 from tubesim.solver.march.step import old_gradient
+from tubesim.solver.statuses import COMPLETED
 
 CHOKING_MARGIN = 0.03  # less is choked: the length left goes as the square of the margin
 
@@ -57,8 +57,8 @@ def _pass_face(s: Lane) -> int:
     s.face += where(on_face > 0, 1.0, 0.0)
     s.face_z = where(s.face >= s.cells, s.segment_length, s.face * s.cell_length)
     choked = where(s.local_choking_margin < CHOKING_MARGIN, s.accepted & ~finished, 0)
-    s.ending |= where((choked > 0) & (s.ending == COMPLETED), endings.CHOKED, 0)
-    s.marching &= where(s.ending == COMPLETED, ~finished, 0)
+    s.status |= where((choked > 0) & (s.status == COMPLETED), statuses.CHOKED, 0)
+    s.marching &= where(s.status == COMPLETED, ~finished, 0)
     s.started |= s.accepted
     s.repeats = where(s.marching & ~s.accepted > 0, s.repeats, 0)
     return s.marching
@@ -110,4 +110,4 @@ def _advance_exchange(s: Lane) -> None:
     add_to_exchange_totals(s, took)
     s.exchange_step = where(took, step_size.exchange_step(s), s.exchange_step)
     lost = (s.end_secondary < s.secondary_lowest) | (s.end_secondary > s.secondary_highest)
-    s.ending = where(took & lost, endings.SECONDARY_RAN_AWAY, s.ending)
+    s.status = where(took & lost, statuses.SECONDARY_RAN_AWAY, s.status)

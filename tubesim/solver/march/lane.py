@@ -88,7 +88,7 @@ class Lane(Outputs, Inputs, Sample):
     pressure_drift: float  # K: the change in `driving_difference` that is not due to heat
     corrected_pressure: float
     corrected_flux: float
-    trial_ending: int  # the ending that this trial would mean
+    trial_status: int  # the status that this trial would mean
     crossed: int  # the step crosses an event
     event_fraction: float  # how far into the step that lies; 0.5 if there is none
     accepted: int

@@ -8,7 +8,7 @@ import numpy as np
 from tubesim.numerics.compiler import stage
 from tubesim.numerics.elementary import where
 from tubesim.numerics.lanes import clear, copy_fields, lane
-from tubesim.solver import endings
+from tubesim.solver import statuses
 from tubesim.solver.march import error_control, model_pointers, step_size, wall_law
 from tubesim.solver.march.lane import Lane, Workspace
 from tubesim.solver.march.records import INPUTS, OUTPUTS
@@ -123,6 +123,6 @@ def leave(block: Lane, count: int, runs: np.ndarray) -> None:
     """Copy each lane's outputs back to its run."""
     for i in range(count):
         s = lane(block, i)
-        s.ending = where(s.marching > 0, endings.STEP_FAILED, s.ending)
+        s.status = where(s.marching > 0, statuses.STEP_FAILED, s.status)
         s.chf_ratio = where(s.chf_ratio < math.inf, s.chf_ratio, math.nan)
         copy_fields(runs[s.run], s, OUTPUTS)

@@ -14,7 +14,6 @@ from tubesim.fluids.table import PropertyTable
 from tubesim.numerics import payback
 from tubesim.numerics.compiler import Kernel, stage
 from tubesim.numerics.lanes import LANES, lane
-from tubesim.solver.endings import COMPLETED
 from tubesim.solver.march import (
     crisis,
     error_control,
@@ -31,6 +30,7 @@ from tubesim.solver.march.momentum import find_momentum
 from tubesim.solver.march.properties import look_up_fluid
 from tubesim.solver.march.totals import add_to_fin_totals, add_to_totals
 from tubesim.solver.march.wall import solve_wall
+from tubesim.solver.statuses import COMPLETED
 
 
 class FluxProfile(NamedTuple):
@@ -93,7 +93,7 @@ def _cancelling_drops(runs: np.ndarray, lanes: np.ndarray) -> tuple[np.ndarray, 
     """
     parts = [runs[f"{name}_drop"][lanes] for name in ("friction", "gravity", "acceleration")]
     net, gross = np.abs(np.sum(parts, 0)), np.abs(parts).sum(0)
-    again = (net < _CANCELS_BELOW * gross) & (runs["ending"][lanes] == COMPLETED)
+    again = (net < _CANCELS_BELOW * gross) & (runs["status"][lanes] == COMPLETED)
     return lanes[again], np.maximum(net[again] / (_CANCELS_BELOW * gross[again]), 0.005) ** 1.5
 
 

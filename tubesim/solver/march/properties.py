@@ -8,10 +8,16 @@ from tubesim.fluids.table import LIQUID, SATURATION, VAPOUR, PropertyTable, Satu
 from tubesim.numerics.compiler import stage
 from tubesim.numerics.elementary import clip, where
 from tubesim.numerics.lanes import copy_fields, lane
-from tubesim.solver.endings import COMPLETED, PRESSURE_TOO_HIGH, PRESSURE_TOO_LOW, TOO_COLD, TOO_HOT
 from tubesim.solver.march import model_pointers
 from tubesim.solver.march.bounds import EDGE_SPAN
 from tubesim.solver.march.lane import Lane, Workspace
+from tubesim.solver.statuses import (
+    COMPLETED,
+    PRESSURE_TOO_HIGH,
+    PRESSURE_TOO_LOW,
+    TOO_COLD,
+    TOO_HOT,
+)
 
 # In diameters. The entrance solutions are infinite at z = 0 and do not hold this near it.
 SHORTEST_ENTRANCE = 0.5
@@ -63,7 +69,7 @@ def _has_moved(s: Lane, steps: float) -> bool:
 def look_up_fluid(block: Lane, count: int, work: Workspace) -> None:
     """Set the fluid's state at `trial_pressure` and `trial_enthalpy`.
 
-    Sets the saturated properties, `equilibrium_quality`, `fluid_temperature` and `trial_ending`,
+    Sets the saturated properties, `equilibrium_quality`, `fluid_temperature` and `trial_status`,
     and near or beyond the dome's edges the single-phase properties, h and friction.
     """
     look_up_saturation(block, count, work)
@@ -81,8 +87,8 @@ def look_up_fluid(block: Lane, count: int, work: Workspace) -> None:
         s.subcooling = 0.0
         s.trial_single_phase_flags = 0
         low, high = s.trial_pressure < s.pressure, s.trial_pressure > s.pressure
-        ending = where(high, PRESSURE_TOO_HIGH, where(too_hot, TOO_HOT, COMPLETED))
-        s.trial_ending = where(low, PRESSURE_TOO_LOW, ending)
+        status = where(high, PRESSURE_TOO_HIGH, where(too_hot, TOO_HOT, COMPLETED))
+        s.trial_status = where(low, PRESSURE_TOO_LOW, status)
         near_an_edge += where((x < EDGE_SPAN) | (x > 1 - EDGE_SPAN), s.marching, 0)
     if near_an_edge:
         _look_up_single_phase(block, count, work)
@@ -124,5 +130,5 @@ def _leave_the_dome(s: Lane, table: PropertyTable, below: Saturation, above: Sat
     s.k *= bulk.k
     s.cp *= bulk.cp
     s.temperature_per_enthalpy = 1 / s.cp
-    if depth > 1 and s.trial_ending == COMPLETED:
-        s.trial_ending = where(x < 0, TOO_COLD, TOO_HOT)
+    if depth > 1 and s.trial_status == COMPLETED:
+        s.trial_status = where(x < 0, TOO_COLD, TOO_HOT)

@@ -133,7 +133,7 @@ class ExchangeTotals:
 class Outputs(Flags, ExchangeTotals):
     """Up to `z`, where the run ended. What did not occur is NaN."""
 
-    ending: int
+    status: int
     z: float
     end_pressure: float
     end_enthalpy: float

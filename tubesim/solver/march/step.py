@@ -6,10 +6,10 @@ from tubesim.correlations.point import GRAVITY
 from tubesim.numerics.compiler import stage
 from tubesim.numerics.elementary import exp, where
 from tubesim.numerics.lanes import lane
-from tubesim.solver import endings
-from tubesim.solver.endings import COMPLETED
+from tubesim.solver import statuses
 from tubesim.solver.march import energy, events, step_size, wall_law
 from tubesim.solver.march.lane import Lane
+from tubesim.solver.statuses import COMPLETED
 
 LEAST_MARGIN = 0.005
 MOST_REPEATS = 5
@@ -48,7 +48,7 @@ def judge(block: Lane, count: int, coupled: bool, controlled: bool) -> None:
     """Correct the trial's pressure and flux, and decide whether to accept it.
 
     Sets `corrected_pressure`, `corrected_flux` and `accepted`. A lane that is refused gets a
-    shorter `next_step`, another try from the corrected point, or its `ending`.
+    shorter `next_step`, another try from the corrected point, or its `status`.
     """
     crossings = 0
     for i in range(count):
@@ -78,7 +78,7 @@ def judge(block: Lane, count: int, coupled: bool, controlled: bool) -> None:
         s = lane(block, i)
         _correct_pressure(s)
         sound = (
-            (s.trial_ending == COMPLETED) & (s.local_choking_margin > LEAST_MARGIN) & (s.htc > 0)
+            (s.trial_status == COMPLETED) & (s.local_choking_margin > LEAST_MARGIN) & (s.htc > 0)
         )
         sound &= (s.max_wet_quality >= 0) & wall_law.is_above_absolute_zero(s)
         plain = sound & _converged(s) & (s.crossed == 0) & ~step_size.too_abrupt(s)
@@ -125,12 +125,12 @@ def _converged(s: Lane) -> bool:
 
 def _reconsider(s: Lane) -> None:
     """A trial that is not plainly good: accept it, repeat it, shorten it or end the run."""
-    ending = _ending_of_trial(s)
-    if ending == endings.CHOKED and not s.started:
+    status = _status_of_trial(s)
+    if status == statuses.CHOKED and not s.started:
         s.accepted = 1  # the inlet is still a point of the profile
         s.corrected_pressure = s.end_pressure
-    elif ending != COMPLETED:
-        _fail(s, ending)
+    elif status != COMPLETED:
+        _fail(s, status)
     elif s.crossed and not step_size.is_short(s):
         s.repeats = 0
         step_size.approach_event(s)
@@ -144,33 +144,33 @@ def _reconsider(s: Lane) -> None:
     elif step_size.is_least(s) and s.local_choking_margin > 0.5:
         s.accepted = 1  # the trial straddles a model's jump, and neither side balances
     else:
-        _fail(s, endings.CHOKED)
+        _fail(s, statuses.CHOKED)
 
 
-def _ending_of_trial(s: Lane) -> int:
-    """The ending that this trial would mean if it stood; `COMPLETED` if it is sound."""
-    if s.trial_ending != COMPLETED:
-        return s.trial_ending
+def _status_of_trial(s: Lane) -> int:
+    """The status that this trial would mean if it stood; `COMPLETED` if it is sound."""
+    if s.trial_status != COMPLETED:
+        return s.trial_status
     if math.isnan(s.max_wet_quality):
-        return endings.DRYOUT_MODEL_FAILED
+        return statuses.DRYOUT_MODEL_FAILED
     if not s.htc > 0:
-        return endings.HEAT_MODEL_FAILED
+        return statuses.HEAT_MODEL_FAILED
     if not wall_law.is_above_absolute_zero(s):
-        return endings.WALL_TOO_COLD
+        return statuses.WALL_TOO_COLD
     if math.isnan(s.void):
-        return endings.VOID_MODEL_FAILED
+        return statuses.VOID_MODEL_FAILED
     if math.isnan(s.friction):
-        return endings.FRICTION_MODEL_FAILED
-    return COMPLETED if s.local_choking_margin > LEAST_MARGIN else endings.CHOKED
+        return statuses.FRICTION_MODEL_FAILED
+    return COMPLETED if s.local_choking_margin > LEAST_MARGIN else statuses.CHOKED
 
 
-def _fail(s: Lane, ending: int) -> None:
+def _fail(s: Lane, status: int) -> None:
     """Retreat from an unsound trial, or end the run if the step cannot get shorter."""
     s.repeats = 0
     if s.started and not step_size.is_least(s):
         step_size.retreat(s, 0.25)
     else:
-        s.ending, s.marching = ending, 0
+        s.status, s.marching = status, 0
         s.failed_quality = s.equilibrium_quality
         sought = where(s.is_heated > 0, 1, -1) * exp(s.log_wet_flux)
         s.failed_flux = where(s.conductance > 0, sought, s.applied_flux)

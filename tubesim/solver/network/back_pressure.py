@@ -9,14 +9,14 @@ part has no joint behind it, and its outlet stays above the vessel's pressure.
 import numpy as np
 
 from tubesim.numerics import roots
-from tubesim.solver import endings
+from tubesim.numerics.bracketing import iterate
+from tubesim.solver import statuses
+from tubesim.solver.components.component import Component
+from tubesim.solver.components.loss import Joint
+from tubesim.solver.components.parallel import Parallel
 from tubesim.solver.network.boundary import Network
-from tubesim.solver.network.bracketing import iterate
-from tubesim.solver.network.component import Component
 from tubesim.solver.network.driven_flow import CHOKE_BRACKET, DrivenFlows, find_driven_flow
-from tubesim.solver.network.loss import Joint
 from tubesim.solver.network.outlet_pressure import ACCEPTABLE, TOLERANCE
-from tubesim.solver.network.parallel import Parallel
 
 NOWHERE = -1
 
@@ -27,15 +27,15 @@ def meet_back_pressure(network: Network, runs: np.ndarray) -> DrivenFlows:
     joints = {place: part for place, part in enumerate(parts) if isinstance(part, Joint)}
     forget_chokes(root, runs)
     found = find_driven_flow(network, runs)
-    choked = root.outlet.ending[runs] == endings.CHOKED_ABOVE_OUTLET_PRESSURE
+    choked = root.outlet.status[runs] == statuses.CHOKED_ABOVE_OUTLET_PRESSURE
     if not choked.any():
         return found
 
     runs, flow = runs[choked], found.flow[choked]
     inlet, target = network.boundary.driving_pressures(runs, flow)
     network.shoot(runs, inlet, flow * (1 + 2 * CHOKE_BRACKET))
-    ending = root.outlet.ending
-    ending[runs[ending[runs] == 0]] = endings.CHOKED_ABOVE_OUTLET_PRESSURE
+    status = root.outlet.status
+    status[runs[status[runs] == 0]] = statuses.CHOKED_ABOVE_OUTLET_PRESSURE
     choke = _first_choked(
         root, runs
     )  # a run that ends otherwise just above its flow keeps that end
@@ -47,7 +47,7 @@ def meet_back_pressure(network: Network, runs: np.ndarray) -> DrivenFlows:
     for place, part in enumerate(parts):
         rows = np.flatnonzero(choke == place)
         if part.children:  # which of its branches choke is for `choked_branches` to find
-            root.outlet.ending[runs[rows]] = endings.CHOKED
+            root.outlet.status[runs[rows]] = statuses.CHOKED
             continue
         part.is_critical[runs[rows]] = True
         behind = next((joint for later, joint in joints.items() if later > place), None)
@@ -72,9 +72,9 @@ def _in_line(component: Component) -> list[Component]:
 
 
 def _first_choked(root: Component, runs: np.ndarray) -> np.ndarray:
-    """The place in the line of the part in which each run's last passage choked."""
-    ended = [part.outlet.ending[runs] for part in _in_line(root)]
-    choked = np.array(ended) == endings.CHOKED
+    """The place in the line of the part in which each run's last evaluation choked."""
+    ended = [part.outlet.status[runs] for part in _in_line(root)]
+    choked = np.array(ended) == statuses.CHOKED
     return np.where(choked.any(0), choked.argmax(0), NOWHERE)
 
 
@@ -89,10 +89,10 @@ def _expand(
     def excess(rows: np.ndarray, pressure: np.ndarray) -> np.ndarray:
         joint.terms["expands_to"][runs[rows]] = pressure
         outlet = network.shoot(runs[rows], inlet[rows], flow[rows])
-        miss = (outlet.pressure - target[rows]) / (inlet - target)[rows]
-        miss[np.isin(outlet.ending, endings.FROM_TOO_MUCH_FLOW)] = -np.inf
-        next_choke[rows] = np.where(miss > 0, next_choke[rows], _first_choked(root, runs[rows]))
-        return miss
+        residual = (outlet.pressure - target[rows]) / (inlet - target)[rows]
+        residual[np.isin(outlet.status, statuses.FROM_TOO_MUCH_FLOW)] = -np.inf
+        next_choke[rows] = np.where(residual > 0, next_choke[rows], _first_choked(root, runs[rows]))
+        return residual
 
     def settled(rows: np.ndarray, search: roots.Search) -> np.ndarray:
         closed = search.high - search.low < 1e-7 * search.last_guess
@@ -103,6 +103,6 @@ def _expand(
     missed = ~(np.abs(search.last_residual) <= ACCEPTABLE)
     if len(rows := np.flatnonzero(missed)):
         excess(rows, np.where(next_choke == NOWHERE, search.low, search.high)[rows])
-    stuck = missed & (next_choke == NOWHERE) & (root.outlet.ending[runs] == 0)
-    root.outlet.ending[runs[stuck]] = endings.FLOW_IN_A_JUMP
+    stuck = missed & (next_choke == NOWHERE) & (root.outlet.status[runs] == 0)
+    root.outlet.status[runs[stuck]] = statuses.FLOW_IN_A_JUMP
     return np.where(missed, next_choke, NOWHERE)

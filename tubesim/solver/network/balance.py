@@ -1,7 +1,7 @@
 """Newton's method on all the unknown flows of a network, and on its inlet pressure or total flow.
 
-Each iteration is one passage through the network. The responses of its stretches are then joined
-from the inside out, in series and in parallel, into one response of the whole. That gives the
+Each iteration is one evaluation of the network. The Jacobians of its stretches are then joined
+from the inside out, in series and in parallel, into one Jacobian of the whole. That gives the
 step in the outermost unknown, from which the step in every share follows from the outside in. So
 the work grows with the number of parts, however deeply they are nested.
 
@@ -14,16 +14,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tubesim.solver import endings
+from tubesim.solver import statuses
+from tubesim.solver.components.component import Component, Stream
+from tubesim.solver.components.parallel import Parallel
 from tubesim.solver.network.back_pressure import meet_back_pressure
 from tubesim.solver.network.boundary import Network
 from tubesim.solver.network.bracketed_flows import MOST_FAILURES
-from tubesim.solver.network.component import Component, Stream
-from tubesim.solver.network.conduction import Conduction
+from tubesim.solver.network.couplings.conduction import Conduction
 from tubesim.solver.network.driven_flow import find_driven_flow
-from tubesim.solver.network.outlet_pressure import Approach, meet_outlet_pressure
-from tubesim.solver.network.parallel import Parallel
-from tubesim.solver.network.response import (
+from tubesim.solver.network.jacobian import (
     ENTHALPY,
     FLOW,
     FLOW_STEP,
@@ -33,27 +32,28 @@ from tubesim.solver.network.response import (
     square_law,
     stages_of,
 )
+from tubesim.solver.network.outlet_pressure import WarmStart, meet_outlet_pressure
 from tubesim.solver.network.sharing import Sharing
 from tubesim.solver.network.step_limit import CLOSED, StepLimit
 
 TOLERANCE = 3e-7  # of the pressure drop
 ACCEPTABLE = 5e-5  # where a model's jump lets the iteration come no nearer
 NEAR = 0.1  # of the pressure drop
-PATIENCE = 30  # iterations before `ACCEPTABLE` will do
+STALL_ITERATIONS = 30  # iterations before `ACCEPTABLE` will do
 # While flows are still moving by more than `AT_REST`, trials that end early may yet get clear.
 AT_REST, MOST_FAILURES_IN_MOTION = 1e-3, 60
 RECENT = 10  # iterations
 
 
 class _Plan(NamedTuple):
-    response: np.ndarray
+    jacobian: np.ndarray
     follow: Callable[[np.ndarray], None]  # moves the shares inside, given the inlet's changes
 
 
 class Balance:
     """See `iteration.Flows`. It starts from `runs`, and solves no others."""
 
-    unsettled = endings.SHARING_FAILED
+    unconverged = statuses.SHARING_FAILED
     stops_at_a_choke = False  # for `choked_branches` to take over
 
     def __init__(
@@ -64,7 +64,7 @@ class Balance:
         blocks = (part for part in root.walk() if isinstance(part, Parallel) and part.has_shares)
         self.sharings = {block: Sharing(block) for block in blocks}
         self.stages = cache(stages_of)
-        self.responses: dict[Component, np.ndarray] = {}  # of each stretch
+        self.jacobians: dict[Component, np.ndarray] = {}  # of each stretch
         self.failures = np.zeros(count, int)
         self.since_failure, self.since_choke = np.full((2, count), np.inf)  # in iterations
         self.error, self.stale = np.full(count, np.inf), np.ones(count, bool)
@@ -82,9 +82,9 @@ class Balance:
             self._start_flow(np.ones(count))
             self.unknown[runs] = find_driven_flow(network, runs).flow  # type: ignore[index]
         elif boundary.at_outlet:
-            approach = Approach(boundary) if self.conduction else None
+            warm_start = WarmStart(boundary) if self.conduction else None
             floor, ceiling = np.zeros((2, count))
-            floor[runs], ceiling[runs] = meet_outlet_pressure(network, runs, approach)
+            floor[runs], ceiling[runs] = meet_outlet_pressure(network, runs, warm_start)
             self.unknown = network.root.inlet.pressure.copy()
             self.bounds = floor, np.minimum(ceiling, network.root.table.constants["p_max"][0])
 
@@ -114,15 +114,17 @@ class Balance:
         else:
             self.network.root.carry(self._inlet(runs, *self._ends(runs)[:2]), runs)
 
-    def assess(self, runs: np.ndarray, failed: np.ndarray, iteration: np.ndarray) -> np.ndarray:
-        """Measure the last passage's imbalance. Returns which runs are balanced."""
+    def check_residual(
+        self, runs: np.ndarray, failed: np.ndarray, iteration: np.ndarray
+    ) -> np.ndarray:
+        """Measure the last evaluation's imbalance. Returns which runs are balanced."""
         error = np.where(failed, np.inf, np.max(self._errors(runs), axis=0))
         self.stale[runs] |= ~(error < 0.3 * self.error[runs])
         self.error[runs] = error
         for block, sharing in self.sharings.items():  # its slopes tell whether a balance holds
             self.stale[runs] |= block.is_uneven[runs]
             error = np.where(np.isnan(sharing.slopes[runs]).all(1), np.inf, error)
-        return error <= np.where(iteration < PATIENCE, TOLERANCE, ACCEPTABLE)
+        return error <= np.where(iteration < STALL_ITERATIONS, TOLERANCE, ACCEPTABLE)
 
     def is_near(self, runs: np.ndarray) -> np.ndarray:
         return self.error[runs] < NEAR
@@ -142,12 +144,12 @@ class Balance:
                 for stage in self.stages(self.network.root)
                 for part in ([stage] if stage.has_shares else stage.children)
             ]
-            miss = self.network.root.outlet.pressure[runs] - target
-            errors.append(np.abs(miss) / (np.max(drops, axis=0) + 1e-7 * inlet))
+            residual = self.network.root.outlet.pressure[runs] - target
+            errors.append(np.abs(residual) / (np.max(drops, axis=0) + 1e-7 * inlet))
         return errors
 
-    def dead_end(self, runs: np.ndarray, ending: np.ndarray) -> np.ndarray:
-        failed, chokes = ending > 0, ending == endings.CHOKED
+    def failure_status(self, runs: np.ndarray, status: np.ndarray) -> np.ndarray:
+        failed, chokes = status > 0, status == statuses.CHOKED
         self.failures[runs] += failed
         self.since_failure[runs] = np.where(failed, 0, self.since_failure[runs] + 1)
         self.since_choke[runs] = np.where(chokes, 0, self.since_choke[runs] + 1)
@@ -158,14 +160,14 @@ class Balance:
         is_cause = chokes | (failed & (self.since_choke[runs] > RECENT))
         most = np.where(self.last_move[runs] < AT_REST, MOST_FAILURES, MOST_FAILURES_IN_MOTION)
         given_up = (is_cause & (self.failures[runs] >= most)) | (self.stops_at_a_choke & chokes)
-        found[given_up] = ending[given_up]
+        found[given_up] = status[given_up]
         for block in self.sharings:  # a choke in a branch leaves no sharing to show
-            in_branch = block.gathered(lambda branch: branch.outlet.ending, runs) == endings.CHOKED
-            found[given_up & block.entered[runs] & in_branch.any(1)] = endings.SHARING_CHOKES
+            in_branch = block.gathered(lambda branch: branch.outlet.status, runs) == statuses.CHOKED
+            found[given_up & block.entered[runs] & in_branch.any(1)] = statuses.SHARING_CHOKES
         return found
 
     def _at_rest_unbalanced(self, runs: np.ndarray) -> np.ndarray:
-        """The ending of each run that has come to rest short of a balance; 0 for the others."""
+        """The status of each run that has come to rest short of a balance; 0 for the others."""
         found = np.zeros(len(runs), np.int64)
         if self.unknown is not None:
             driven, unknown = self.network.boundary.flow is None, self.unknown[runs]
@@ -174,19 +176,19 @@ class Balance:
             at_floor = settled_inside & (unknown <= self.bounds[0][runs]) & (pushing < 0)
             at_ceiling = settled_inside & (unknown >= self.bounds[1][runs]) & (pushing > 0)
             supercritical = unknown >= self.network.root.table.constants["p_max"][0]
-            jump = endings.FLOW_IN_A_JUMP if driven else endings.NO_INLET_PRESSURE
+            jump = statuses.FLOW_IN_A_JUMP if driven else statuses.NO_INLET_PRESSURE
             found[self.steps.limit[runs] < CLOSED] = jump
             found[at_floor | at_ceiling] = (
-                endings.NO_FLOW if driven else endings.INLET_ON_SATURATION_LINE
+                statuses.NO_FLOW if driven else statuses.INLET_ON_SATURATION_LINE
             )
-            found[at_ceiling & supercritical & (not driven)] = endings.INLET_PRESSURE_TOO_HIGH
+            found[at_ceiling & supercritical & (not driven)] = statuses.INLET_PRESSURE_TOO_HIGH
             area = self.network.root.inlet_area
             assert area is not None
             found[driven & (self.network.root.inlet.mass_flow[runs] < 1e-6 * area[runs])] = (
-                endings.NO_FLOW
+                statuses.NO_FLOW
             )
         for sharing in self.sharings.values():
-            own = sharing.dead_end(runs, ACCEPTABLE)
+            own = sharing.failure_status(runs, ACCEPTABLE)
             found = np.where(own > 0, own, found)
         return found
 
@@ -199,72 +201,72 @@ class Balance:
         flow_steps[runs] = np.clip(before, 1e-2 * FLOW_STEP, FLOW_STEP)
         plan = self._plan(self.network.root, runs, flow_steps)
         self.stale[runs] = False
-        plan.follow(np.eye(4)[ONE] + self._move_inlet(runs, plan.response))
+        plan.follow(np.eye(4)[ONE] + self._move_inlet(runs, plan.jacobian))
         if self.conduction:
             self.conduction.follow_flows(runs, self.share_changes)
 
     def _outermost_slope(
-        self, runs: np.ndarray, response: np.ndarray
+        self, runs: np.ndarray, jacobian: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """For a unit relative change in the unknown: the inlet's changes, and the outlet's miss."""
+        """For a unit relative change in the unknown: those in the inlet and the residual."""
         nudge, inlet = -1e-6, self.network.root.inlet.take(runs)
         pressure, flow, target = self._ends(runs, 1 + nudge)
         direction = changes_between(inlet, self._inlet(runs, pressure, flow)) / nudge
         target_slope = (target - self._ends(runs)[2]) / nudge
-        return direction, (response[:, PRESSURE] * direction).sum(1) - target_slope
+        return direction, (jacobian[:, PRESSURE] * direction).sum(1) - target_slope
 
-    def _move_inlet(self, runs: np.ndarray, response: np.ndarray) -> np.ndarray:
+    def _move_inlet(self, runs: np.ndarray, jacobian: np.ndarray) -> np.ndarray:
         """Take Newton's step in the total flow or the inlet pressure. Gives the inlet's changes."""
         if self.unknown is None:
             return np.zeros((len(runs), 4))
         network, target = self.network, self._ends(runs)[2]
         outlet = network.root.outlet.take(runs)
-        direction, slope = self._outermost_slope(runs, response)
+        direction, slope = self._outermost_slope(runs, jacobian)
 
         # Pressure to spare at the outlet asks for more flow, or for less pressure at the inlet.
         sign = 1.0 if network.boundary.flow is None else -1.0
-        residual = sign * (outlet.pressure + response[:, PRESSURE, ONE] - target)
-        too_much = np.isin(outlet.ending, endings.FROM_TOO_MUCH_FLOW)
-        too_little = np.isin(outlet.ending, endings.FROM_TOO_LITTLE_FLOW)
+        residual = sign * (outlet.pressure + jacobian[:, PRESSURE, ONE] - target)
+        too_much = np.isin(outlet.status, statuses.FROM_TOO_MUCH_FLOW)
+        too_little = np.isin(outlet.status, statuses.FROM_TOO_LITTLE_FLOW)
         if sign < 0:  # the inlet pressure can do nothing about the heating
-            too_little = outlet.ending == endings.PRESSURE_TOO_HIGH
-        way_out = np.select([too_much, too_little], [-sign * np.inf, sign * np.inf])
-        residual = np.where(outlet.ending > 0, way_out, residual)
+            too_little = outlet.status == statuses.PRESSURE_TOO_HIGH
+        direction_out = np.select([too_much, too_little], [-sign * np.inf, sign * np.inf])
+        residual = np.where(outlet.status > 0, direction_out, residual)
         last, self.last_residual[runs] = self.last_residual[runs], residual
-        surprised = ~(np.abs(residual) < 0.5 * np.abs(last)) | np.isinf(last)
-        limit = self.steps.learn(runs, residual, surprised)
+        mispredicted = ~(np.abs(residual) < 0.5 * np.abs(last)) | np.isinf(last)
+        limit = self.steps.learn(runs, residual, mispredicted)
         move = np.nan_to_num(np.clip(residual / np.abs(slope), -limit, limit))
         old = self.unknown[runs]
         self.unknown[runs] = np.clip(old * (1 + move), self.bounds[0][runs], self.bounds[1][runs])
         self.steps.moved(runs, move := self.unknown[runs] / old - 1)
         self.last_move[runs] = np.abs(move)
-        return np.nan_to_num(direction) * (move * (outlet.ending == 0))[:, None]
+        return np.nan_to_num(direction) * (move * (outlet.status == 0))[:, None]
 
     def _plan(self, component: Component, lanes: np.ndarray, flow_steps: np.ndarray) -> _Plan:
         plans = [
             self._plan_block(stage, lanes, flow_steps)
             if isinstance(stage, Parallel) and stage.has_shares
-            else _Plan(self._response(stage, lanes, flow_steps), lambda _: None)
+            else _Plan(self._jacobian(stage, lanes, flow_steps), lambda _: None)
             for stage in self.stages(component)
         ]
-        response = plans[0].response
+        jacobian = plans[0].jacobian
         for plan in plans[1:]:
-            response = plan.response @ response
+            jacobian = plan.jacobian @ jacobian
 
         def follow(changes: np.ndarray) -> None:
             for plan in plans:
                 plan.follow(changes)
-                changes = (plan.response @ changes[..., None])[..., 0]
+                changes = (plan.jacobian @ changes[..., None])[..., 0]
 
-        return _Plan(response, follow)
+        return _Plan(jacobian, follow)
 
     def _plan_block(self, block: Parallel, runs: np.ndarray, flow_steps: np.ndarray) -> _Plan:
         branches = list(block.branches(runs))
         plans = [self._plan(branch, own, flow_steps) for branch, own, _ in branches]
-        paths = np.hstack([plan.response.reshape(len(runs), -1, 4, 4) for plan in plans])
+        paths = np.hstack([plan.jacobian.reshape(len(runs), -1, 4, 4) for plan in plans])
         spreading = self.conduction.spreading_in(block, runs) if self.conduction else None
         division = self.sharings[block].plan(runs, paths, spreading)
-        lost = (block.outlet.ending[runs] > 0)[:, None, None]
+        lost = (block.outlet.status[runs] > 0)[:, None, None]
 
         def follow(changes: np.ndarray) -> None:
             flows = (division.flows @ changes[..., None])[..., 0]
@@ -275,12 +277,12 @@ class Balance:
                 if branch.has_shares:
                     within = changes.copy()
                     within[:, FLOW] = flows[:, columns.start]
-                    within[branch.outlet.ending[own] > 0] = np.eye(4)[ONE]
+                    within[branch.outlet.status[own] > 0] = np.eye(4)[ONE]
                     plan.follow(within)
 
-        return _Plan(np.where(lost, np.eye(4), np.nan_to_num(division.response)), follow)
+        return _Plan(np.where(lost, np.eye(4), np.nan_to_num(division.jacobian)), follow)
 
-    def _response(
+    def _jacobian(
         self, stretch: Component, lanes: np.ndarray, flow_steps: np.ndarray
     ) -> np.ndarray:
         """Probed anew only in the runs that have stopped converging quickly.
@@ -288,7 +290,7 @@ class Balance:
         Near the balance, a heat sink's many groups are probed in their flows alone.
         """
         count = len(stretch)
-        known = self.responses.setdefault(stretch, np.zeros((count, 4, 4)))
+        known = self.jacobians.setdefault(stretch, np.zeros((count, 4, 4)))
         runs = lanes // (count // len(self.stale))
         near = (self.error[runs] < NEAR) & (known[lanes, ONE, ONE] > 0) & (count > len(self.stale))
         if (stale := self.stale[runs] & near).any():
@@ -303,8 +305,8 @@ class Balance:
 
 
 def changes_between(before: Stream, after: Stream) -> np.ndarray:
-    """From one stream to another, as the vector that a response acts on."""
-    changes = np.zeros((len(before.ending), 4))
+    """From one stream to another, as the vector that a Jacobian acts on."""
+    changes = np.zeros((len(before.status), 4))
     changes[:, FLOW] = after.mass_flow - before.mass_flow
     changes[:, PRESSURE] = after.pressure - before.pressure
     changes[:, ENTHALPY] = after.enthalpy - before.enthalpy

@@ -1,4 +1,4 @@
-"""What is known at the two ends of a network, and a trial passage that starts from it."""
+"""What is known at the two ends of a network, and a trial evaluation that starts from it."""
 
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.fluids.fluid_state import states_at
+from tubesim.solver.components.component import Component, Stream
 from tubesim.solver.network import closed_loop
-from tubesim.solver.network.component import Component, Stream
 
 
 @dataclass(frozen=True)
@@ -78,12 +78,12 @@ class Network(NamedTuple):
             (boundary.given, boundary.inlet[runs]) if enthalpy is None else ("enthalpy", enthalpy)
         )
         inlet = metered = states_at(table, pressure, *known)
-        ending = inlet["trouble"]
+        status = inlet["trouble"]
         if boundary.meter_temperature is not None:
             metered = states_at(table, pressure, "temperature", boundary.meter_temperature[runs])
-            ending = np.where(ending > 0, ending, metered["trouble"])
+            status = np.where(status > 0, status, metered["trouble"])
         mass_flow = flow * metered["density"] if boundary.by_volume else flow
-        return Stream(mass_flow, pressure, inlet["enthalpy"], inlet["enthalpy"], ending)
+        return Stream(mass_flow, pressure, inlet["enthalpy"], inlet["enthalpy"], status)
 
     def shoot(self, runs: np.ndarray, pressure: np.ndarray, flow: np.ndarray) -> Stream:
         """Pass these runs through from this inlet pressure and flow, and give their outlet.
@@ -93,12 +93,12 @@ class Network(NamedTuple):
         if not self.boundary.is_loop or self.boundary.is_cut:
             return self.root.carry(self.inlet_stream(runs, pressure, flow), runs)
 
-        def passage(rows: np.ndarray, unknown: np.ndarray) -> None:
+        def evaluation(rows: np.ndarray, unknown: np.ndarray) -> None:
             own = runs[rows]
             self.root.carry(self.loop_inlet(own, pressure[rows], flow[rows], unknown), own)
 
         start, is_sealed = self.loop_unknown(runs), self.boundary.is_sealed
-        closed_loop.close_loop(self.root, runs, passage, start, closed_loop.TOLERANCE, is_sealed)
+        closed_loop.close_loop(self.root, runs, evaluation, start, closed_loop.TOLERANCE, is_sealed)
         return self.root.outlet.take(runs)
 
     def loop_inlet(
@@ -110,16 +110,16 @@ class Network(NamedTuple):
         return self.inlet_stream(runs, pressure, flow, unknown)
 
     def loop_unknown(self, runs: np.ndarray) -> np.ndarray:
-        """As the last passage had it, if that was sound; otherwise the boundary's first guess."""
+        """As the last evaluation had it, if that was sound; otherwise the first guess."""
         inlet, boundary = self.root.inlet, self.boundary
-        is_sound = (inlet.pressure[runs] > 0) & (self.root.outlet.ending[runs] == 0)
+        is_sound = (inlet.pressure[runs] > 0) & (self.root.outlet.status[runs] == 0)
         if boundary.is_sealed:
             pressure = np.where(is_sound, inlet.pressure[runs], boundary.pressure[runs])
             return closed_loop.LOG_PRESSURE_SCALE * np.log(pressure)
         return np.where(is_sound, inlet.enthalpy[runs], boundary.inlet[runs])
 
     def outlet_target(self, runs: np.ndarray, flow: np.ndarray) -> np.ndarray:
-        """The outlet pressure that the last passage should have left, where its flow is driven."""
+        """The outlet pressure that the last evaluation should have left, with a driven flow."""
         if self.boundary.is_sealed:
             return self.root.inlet.pressure[runs] - self.boundary.supplied(runs, flow)
         return self.boundary.driving_pressures(runs, flow)[1]

@@ -1,4 +1,4 @@
-"""Flows that are solved in full for each passage, since each has one unknown that can be bracketed.
+"""Flows that are solved in full in each iteration, by bracketing their one unknown.
 
 That is the inlet pressure, a driven flow, the state that closes a loop, or the flow of each branch
 between two given pressures.
@@ -6,18 +6,20 @@ between two given pressures.
 
 import numpy as np
 
-from tubesim.solver import endings
+from tubesim.solver import statuses
+from tubesim.solver.components.component import Component, Stream
+from tubesim.solver.components.parallel import Parallel
 from tubesim.solver.network.back_pressure import meet_back_pressure
 from tubesim.solver.network.boundary import Network
-from tubesim.solver.network.component import Component, Stream
 from tubesim.solver.network.driven_flow import MOST_FLOWS, find_driven_flow
 from tubesim.solver.network.iteration import Unknown
 from tubesim.solver.network.loop import solve_loop
-from tubesim.solver.network.outlet_pressure import TOLERANCE, Approach, meet_outlet_pressure
-from tubesim.solver.network.parallel import Parallel
+from tubesim.solver.network.outlet_pressure import TOLERANCE, WarmStart, meet_outlet_pressure
 
-MOST_FAILURES = 12  # trials that end early, before that ending is taken for the answer
-ROUGH_PASSAGES = 2  # in which the outlet pressure need not be met exactly, if the heat is unknown
+MOST_FAILURES = 12  # trials that end early, before that status is taken for the answer
+ROUGH_EVALUATIONS = (
+    2  # in which the outlet pressure need not be met exactly, if the heat is unknown
+)
 
 OtherFlows = dict[Component, np.ndarray]
 
@@ -25,7 +27,7 @@ OtherFlows = dict[Component, np.ndarray]
 class BracketedFlows:
     """See `iteration.Flows`. `others` gathers the other mass flows that fit a driven one."""
 
-    unsettled = endings.SHARING_FAILED
+    unconverged = statuses.SHARING_FAILED
 
     def __init__(
         self, network: Network, conduction: Unknown | None = None, rough_start: bool = False
@@ -33,32 +35,34 @@ class BracketedFlows:
         self.network, self.conduction, self.others = network, conduction, OtherFlows()
         boundary, count = network.boundary, len(network.root)
         seeks_pressure = boundary.at_outlet and boundary.flow is not None and not boundary.is_loop
-        self.approach = Approach(boundary) if seeks_pressure and rough_start else None
-        self.passages = 0
+        self.warm_start = WarmStart(boundary) if seeks_pressure and rough_start else None
+        self.evaluations = 0
         self.failures, self.was_sound = np.zeros(count, int), np.zeros(count, bool)
 
     def shoot(self, runs: np.ndarray) -> None:
-        if self.approach and self.passages == ROUGH_PASSAGES:
-            self.approach.tolerance = TOLERANCE
-        bracket(self.network, runs, self.others, self.approach)
-        self.passages += 1
+        if self.warm_start and self.evaluations == ROUGH_EVALUATIONS:
+            self.warm_start.tolerance = TOLERANCE
+        bracket(self.network, runs, self.others, self.warm_start)
+        self.evaluations += 1
 
-    def assess(self, runs: np.ndarray, failed: np.ndarray, iteration: np.ndarray) -> np.ndarray:
+    def check_residual(
+        self, runs: np.ndarray, failed: np.ndarray, iteration: np.ndarray
+    ) -> np.ndarray:
         self.failures[runs] += failed
         self.was_sound[runs] |= ~failed
-        return self.approach.is_exact[runs] if self.approach else np.ones(len(runs), bool)
+        return self.warm_start.is_exact[runs] if self.warm_start else np.ones(len(runs), bool)
 
     def is_near(self, runs: np.ndarray) -> np.ndarray:
         return np.ones(len(runs), bool)
 
-    def dead_end(self, runs: np.ndarray, ending: np.ndarray) -> np.ndarray:
+    def failure_status(self, runs: np.ndarray, status: np.ndarray) -> np.ndarray:
         """A run whose trials end early only after a sound one has not shown that it must end so."""
         if self.conduction:
-            ending = np.where(self.was_sound[runs], self.conduction.unsettled, ending)
-        return ending * (self.failures[runs] >= MOST_FAILURES)
+            status = np.where(self.was_sound[runs], self.conduction.unconverged, status)
+        return status * (self.failures[runs] >= MOST_FAILURES)
 
     def step(self, runs: np.ndarray) -> None:
-        """The next passage finds them anew."""
+        """The next evaluation finds them anew."""
 
     def restart(self, runs: np.ndarray) -> None:
         self.failures[runs], self.was_sound[runs] = 0, False
@@ -77,7 +81,7 @@ def can_be_bracketed(network: Network) -> bool:
 
 
 def bracket(
-    network: Network, runs: np.ndarray, others: OtherFlows, approach: Approach | None = None
+    network: Network, runs: np.ndarray, others: OtherFlows, warm_start: WarmStart | None = None
 ) -> None:
     """Solve these runs for whichever of the flow and the inlet pressure is not given."""
     root, boundary = network
@@ -90,7 +94,7 @@ def bracket(
         find = meet_back_pressure if boundary.may_choke else find_driven_flow
         known[runs] = find(network, runs).others
     elif boundary.at_outlet:
-        meet_outlet_pressure(network, runs, approach)
+        meet_outlet_pressure(network, runs, warm_start)
     else:
         network.shoot(runs, boundary.pressure[runs], boundary.flow[runs])
 

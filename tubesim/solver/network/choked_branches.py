@@ -9,17 +9,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from tubesim.solver import endings
-from tubesim.solver.network.anderson import Anderson
+from tubesim.numerics.anderson import Anderson
+from tubesim.solver import statuses
+from tubesim.solver.components.component import Component
+from tubesim.solver.components.loss import Joint
+from tubesim.solver.components.parallel import Parallel
+from tubesim.solver.components.series import Series
 from tubesim.solver.network.back_pressure import forget_chokes
 from tubesim.solver.network.balance import Balance
 from tubesim.solver.network.boundary import Boundary, Network
 from tubesim.solver.network.bracketed_flows import BracketedFlows, OtherFlows, bracket
-from tubesim.solver.network.component import Component
-from tubesim.solver.network.iteration import settle
-from tubesim.solver.network.loss import Joint
-from tubesim.solver.network.parallel import Parallel
-from tubesim.solver.network.series import Series
+from tubesim.solver.network.iteration import converge
 
 TOLERANCE = 3e-6  # of the flow; each critical flow is bracketed a little finer
 MOST_ITERATIONS = 30
@@ -30,9 +30,9 @@ class BetweenHeaders(BracketedFlows):
     """See `iteration.Flows`. It starts from half the flow that choked, and then from its last."""
 
     def shoot(self, runs: np.ndarray) -> None:
-        flow = self.network.root.inlet.mass_flow * (1.0 if self.passages else 0.5)
+        flow = self.network.root.inlet.mass_flow * (1.0 if self.evaluations else 0.5)
         _solve_between_headers(self.network, runs, flow)
-        self.passages += 1
+        self.evaluations += 1
 
 
 def first_block(root: Component) -> Parallel | None:
@@ -50,7 +50,7 @@ def _solve_between_headers(network: Network, runs: np.ndarray, flow: np.ndarray)
     place, back = root.children.index(block), boundary.pressure - boundary.pressure_drop
     before, after = root.children[:place], root.children[place + 1 :]
     forget_chokes(root, runs)
-    is_known = block.outlet.ending == endings.COMPLETED
+    is_known = block.outlet.status == statuses.COMPLETED
     mixed = np.where(is_known, block.outlet.enthalpy, root.inlet.enthalpy)
     acceleration, rear = Anderson(len(root), 2), back.copy()
     for _ in range(MOST_ITERATIONS):
@@ -59,14 +59,14 @@ def _solve_between_headers(network: Network, runs: np.ndarray, flow: np.ndarray)
         for part in before:
             stream = part.carry(stream, runs)
         block.inlet.put(runs, stream)
-        lost = stream.ending > 0
+        lost = stream.status > 0
         if after:
             rest = Network(root.between(place + 1), Boundary(back, True, "enthalpy", mixed, flow))
             _expand_to(after[0], runs, 0.0)
             flows = Balance(rest, runs) if rest.root.has_shares else BracketedFlows(rest)
-            settle(rest.root, runs, flows)
+            converge(rest.root, runs, flows)
             rear[runs] = rest.root.inlet.pressure[runs]
-            lost |= rest.root.outlet.ending[runs] > 0
+            lost |= rest.root.outlet.status[runs] > 0
         front = block.inlet.pressure.copy()
         known = Boundary(front, False, "enthalpy", block.inlet.enthalpy.copy(), may_choke=True)
         bracket(Network(block, replace(known, pressure_drop=front - rear)), runs, OtherFlows())
@@ -78,14 +78,14 @@ def _solve_between_headers(network: Network, runs: np.ndarray, flow: np.ndarray)
         root.outlet.put(runs, stream)
         tried = np.column_stack([np.log(flow[runs]), mixed[runs] / ENTHALPY_SCALE])
         found = np.log(block.inlet.mass_flow[runs]), block.outlet.enthalpy[runs] / ENTHALPY_SCALE
-        misses = np.column_stack(found) - tried
-        misses[lost | ~np.isfinite(misses).all(1)] = -0.5, 0.0
-        unsettled = np.abs(misses).max(1) > TOLERANCE
-        if not len(runs := runs[unsettled]):
+        residuals = np.column_stack(found) - tried
+        residuals[lost | ~np.isfinite(residuals).all(1)] = -0.5, 0.0
+        unconverged = np.abs(residuals).max(1) > TOLERANCE
+        if not len(runs := runs[unconverged]):
             return
-        better = acceleration.step(runs, tried[unsettled], misses[unsettled].clip(-0.7, 0.7))
+        better = acceleration.step(runs, tried[unconverged], residuals[unconverged].clip(-0.7, 0.7))
         flow[runs], mixed[runs] = np.exp(better[:, 0]), ENTHALPY_SCALE * better[:, 1]
-    root.outlet.ending[runs] = endings.SHARING_CHOKES
+    root.outlet.status[runs] = statuses.SHARING_CHOKES
 
 
 def _expand_to(joint: Component, runs: np.ndarray, pressure: np.ndarray | float) -> None:

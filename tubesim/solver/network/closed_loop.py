@@ -10,9 +10,9 @@ from collections.abc import Callable
 import numpy as np
 
 from tubesim.numerics import roots
-from tubesim.solver import endings
-from tubesim.solver.network.bracketing import iterate
-from tubesim.solver.network.component import Component
+from tubesim.numerics.bracketing import iterate
+from tubesim.solver import statuses
+from tubesim.solver.components.component import Component
 
 TOLERANCE = 2e-7  # of the enthalpy that the fluid gains and loses on its way round
 ACCEPTABLE = 2e-4  # likewise, where the bracket closes on a jump of a model
@@ -23,41 +23,41 @@ LOG_PRESSURE_SCALE = 1e5
 FIRST_STRIDE = 4e4
 NARROWEST = np.array([1e-4, 50.0, 1e4])  # of a bracket that fails at 0, 1 or 2 of its ends
 
-_TOO_COLD = (endings.TOO_COLD, endings.WALL_TOO_COLD)
+_TOO_COLD = (statuses.TOO_COLD, statuses.WALL_TOO_COLD)
 
 
 def close_loop(
     root: Component,
     runs: np.ndarray,
-    passage: Callable[[np.ndarray, np.ndarray], object],
+    evaluation: Callable[[np.ndarray, np.ndarray], object],
     start: np.ndarray,
     tolerance: float,
     is_sealed: bool,
 ) -> None:
     """Pass these runs round until they return their inlet enthalpy.
 
-    `passage(rows, unknown)` takes some of them once round, where `rows` index `runs`.
+    `evaluation(rows, unknown)` takes some of them once round, where `rows` index `runs`.
     """
-    below, above = np.zeros((2, len(runs)), int)  # the endings at the two ends of the bracket
+    below, above = np.zeros((2, len(runs)), int)  # the statuses at the two ends of the bracket
 
     def excess(rows: np.ndarray, unknown: np.ndarray) -> np.ndarray:
-        passage(rows, unknown)
+        evaluation(rows, unknown)
         own = runs[rows]
-        found, ending = (
+        found, status = (
             root.inlet.enthalpy[own] - root.outlet.enthalpy[own],
-            root.outlet.ending[own],
+            root.outlet.status[own],
         )
-        if ending.any():
-            ending = np.where(np.isin(ending, endings.IN_A_JUMP), 0, ending)
-            found = np.where(ending > 0, side_of_failure(ending, is_sealed), found)
-        above[rows] = np.where(found > 0, ending, above[rows])
-        below[rows] = np.where(found > 0, below[rows], ending)
+        if status.any():
+            status = np.where(np.isin(status, statuses.IN_A_JUMP), 0, status)
+            found = np.where(status > 0, side_of_failure(status, is_sealed), found)
+        above[rows] = np.where(found > 0, status, above[rows])
+        below[rows] = np.where(found > 0, below[rows], status)
         return found
 
     def settled(rows: np.ndarray, search: roots.Search) -> np.ndarray:
         closed = search.high - search.low < NARROWEST[np.sign(below[rows]) + np.sign(above[rows])]
-        if not is_sealed and (refused := root.inlet.ending[runs[rows]]).any():
-            closed |= np.isin(refused, endings.OF_THE_PRESSURE)
+        if not is_sealed and (refused := root.inlet.status[runs[rows]]).any():
+            closed |= np.isin(refused, statuses.OF_THE_PRESSURE)
         return (np.abs(search.last_residual) <= tolerance * _swing(root, runs[rows])) | closed
 
     search = iterate(excess, roots.start(start, 1.0, FIRST_STRIDE), settled)
@@ -65,21 +65,21 @@ def close_loop(
     if is_open.any():
         # Show the failure that keeps the loop open. Of two, that above is the cause, unless it is
         # only the critical point that ends a run of chokes.
-        chokes = (above == endings.PRESSURE_TOO_HIGH) & np.isin(below, endings.FROM_TOO_MUCH_FLOW)
+        chokes = (above == statuses.PRESSURE_TOO_HIGH) & np.isin(below, statuses.FROM_TOO_MUCH_FLOW)
         if len(rows := np.flatnonzero(is_open & (above + below > 0))):
             excess(rows, np.where((above > 0) & ~chokes, search.high, search.low)[rows])
-        ending = root.outlet.ending
-        ending[runs[is_open & (ending[runs] == endings.COMPLETED)]] = endings.LOOP_IN_A_JUMP
+        status = root.outlet.status
+        status[runs[is_open & (status[runs] == statuses.COMPLETED)]] = statuses.LOOP_IN_A_JUMP
 
 
-def side_of_failure(ending: np.ndarray, is_sealed: bool) -> np.ndarray:
+def side_of_failure(status: np.ndarray, is_sealed: bool) -> np.ndarray:
     """+inf where a trial that ends so had too high an unknown, and -inf where too low a one."""
-    too_low = _TOO_COLD + (endings.FROM_TOO_MUCH_FLOW if is_sealed else ())
-    return np.where(np.isin(ending, too_low), -np.inf, np.inf)
+    too_low = _TOO_COLD + (statuses.FROM_TOO_MUCH_FLOW if is_sealed else ())
+    return np.where(np.isin(status, too_low), -np.inf, np.inf)
 
 
-def opening(root: Component, runs: np.ndarray) -> np.ndarray:
-    """By what fraction of its swing in enthalpy the last passage missed its own start."""
+def closure_error(root: Component, runs: np.ndarray) -> np.ndarray:
+    """By what fraction of its swing in enthalpy the last evaluation missed its own start."""
     return np.abs(root.outlet.enthalpy[runs] - root.inlet.enthalpy[runs]) / _swing(root, runs)
 
 

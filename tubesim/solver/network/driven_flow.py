@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tubesim.numerics import roots
-from tubesim.solver import endings
+from tubesim.numerics.bracketing import iterate
+from tubesim.solver import statuses
+from tubesim.solver.components.channel import Channel
+from tubesim.solver.components.component import Component
 from tubesim.solver.network.boundary import Network
-from tubesim.solver.network.bracketing import iterate
-from tubesim.solver.network.channel import Channel
-from tubesim.solver.network.component import Component
 from tubesim.solver.network.outlet_pressure import ACCEPTABLE, TOLERANCE
 
 MASS_FLUXES = np.concatenate([[1e-3, 1e-2, 0.1, 0.4, 1, 2, 4], np.geomspace(7, 1e5, 57)])
@@ -44,7 +44,7 @@ class _Scan(NamedTuple):
 def find_driven_flow(
     network: Network, runs: np.ndarray, among: np.ndarray | None = None
 ) -> DrivenFlows:
-    """Leave each of these runs shot at its flow, or with the ending that says why it has none.
+    """Leave each of these runs shot at its flow, or with the status that says why it has none.
 
     `among` has a row of flows for each lane to scan, in place of the whole range.
     """
@@ -53,8 +53,8 @@ def find_driven_flow(
     found = [_highest_crossing(network.copy(chunk), first[chunk]) for chunk in chunks]
     flows, failures, others = map(np.concatenate, zip(*found, strict=True))
     _shortfall(network, runs, flows)
-    ending = network.root.outlet.ending
-    ending[runs] = np.where(failures == endings.COMPLETED, ending[runs], failures)
+    status = network.root.outlet.status
+    status[runs] = np.where(failures == statuses.COMPLETED, status[runs], failures)
     return DrivenFlows(flows, others)
 
 
@@ -78,7 +78,7 @@ def follow_driven_flow(network: Network, runs: np.ndarray, near: np.ndarray) -> 
     lost = np.ones(len(runs), bool)
     if len(known):
         search = iterate(residual, roots.start(np.zeros(len(known)), 2.0, 0.2), settled, 14)
-        lost[known] = ~settled(known, search) | (network.root.outlet.ending[runs[known]] > 0)
+        lost[known] = ~settled(known, search) | (network.root.outlet.status[runs[known]] > 0)
     lost |= (flows < least) | (flows > most)
     if lost.any():
         flows[lost] = find_driven_flow(network, runs[lost]).flow
@@ -91,7 +91,7 @@ def other_flows(network: Network) -> np.ndarray:
     scanned = network.copy(runs)
     near = solved * LOOP_FLOWS if network.boundary.pump_curve is None else None
     others = find_driven_flow(scanned, runs, near).others
-    highest = np.where(scanned.root.outlet.ending == 0, scanned.root.inlet.mass_flow, np.nan)
+    highest = np.where(scanned.root.outlet.status == 0, scanned.root.inlet.mass_flow, np.nan)
     found = np.sort(np.column_stack([others, highest]))
     is_new = np.abs(found / solved - 1) > _DISTINCT
     is_new[:, 1:] &= found[:, 1:] / found[:, :-1] - 1 > _DISTINCT
@@ -113,10 +113,10 @@ def _shortfall(network: Network, runs: np.ndarray, flow: np.ndarray) -> np.ndarr
     is_loop = network.boundary.is_loop
     scale = np.abs(inlet - target) + (_friction(network.root, runs) if is_loop else 1e-7 * inlet)
     residual = (network.outlet_target(runs, flow) - outlet.pressure) / scale
-    too_much = np.isin(outlet.ending, endings.FROM_TOO_MUCH_FLOW)
-    refused = ~network.root.entered[runs] | (outlet.ending == endings.PRESSURE_TOO_HIGH)
+    too_much = np.isin(outlet.status, statuses.FROM_TOO_MUCH_FLOW)
+    refused = ~network.root.entered[runs] | (outlet.status == statuses.PRESSURE_TOO_HIGH)
     if is_loop:  # one that does not close says nothing of its pressure
-        refused = (refused & ~too_much) | np.isin(outlet.ending, endings.FROM_TOO_LITTLE_FLOW)
+        refused = (refused & ~too_much) | np.isin(outlet.status, statuses.FROM_TOO_LITTLE_FLOW)
     return np.where(refused, -np.inf, np.where(too_much, np.inf, residual))
 
 
@@ -143,7 +143,7 @@ def _try(network: Network, runs: np.ndarray, flows: np.ndarray) -> _Scan:
     owners = runs.repeat(flows.shape[1])
     trials = network.copy(owners)
     shortfall = _shortfall(trials, np.arange(len(owners)), flows.ravel())
-    return _Scan(owners, flows.ravel(), shortfall, trials.root.outlet.ending == endings.COMPLETED)
+    return _Scan(owners, flows.ravel(), shortfall, trials.root.outlet.status == statuses.COMPLETED)
 
 
 def _scan(network: Network, first_flows: np.ndarray) -> _Scan:
@@ -185,14 +185,14 @@ def _largest_beside(values: np.ndarray) -> np.ndarray:
 def _highest_crossing(
     network: Network, first_flows: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For each run: the flow to show, the ending if it is no solution, and the other flows."""
+    """For each run: the flow to show, the status if it is no solution, and the other flows."""
     scan, runs = _scan(network, first_flows), np.arange(len(network.root))
     above = scan.shortfall > 0
 
     # With no crossing, the nearest end of the scan is shown.
     first, last = np.searchsorted(scan.run, runs), np.searchsorted(scan.run, runs, "right") - 1
     flows = scan.flow[np.where(above[first], first, last)]
-    failures = np.full(len(runs), endings.NO_FLOW)
+    failures = np.full(len(runs), statuses.NO_FLOW)
     others = np.full((len(runs), MOST_FLOWS), np.nan)
     steps = np.flatnonzero((above[1:] != above[:-1]) & (scan.run[1:] == scan.run[:-1]))
     if not len(steps):
@@ -200,9 +200,9 @@ def _highest_crossing(
     run = scan.run[steps]
     crossings = network.copy(run)
     found, failure = _refine(crossings, scan.flow[steps], scan.flow[steps + 1], above[steps])
-    sound = (failure == endings.COMPLETED) & (crossings.root.outlet.ending == endings.COMPLETED)
+    sound = (failure == statuses.COMPLETED) & (crossings.root.outlet.status == statuses.COMPLETED)
     if network.boundary.may_choke:
-        sound |= failure == endings.CHOKED_ABOVE_OUTLET_PRESSURE
+        sound |= failure == statuses.CHOKED_ABOVE_OUTLET_PRESSURE
     for index in np.argsort(sound, kind="stable"):  # sound ones last, in rising order
         flows[run[index]], failures[run[index]] = found[index], failure[index]
     lower = np.flatnonzero(sound & (found < flows[run]))
@@ -214,7 +214,7 @@ def _highest_crossing(
 def _refine(
     network: Network, low: np.ndarray, high: np.ndarray, falling: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The flow at each crossing, and an ending where it is a jump or a choke, and not a root."""
+    """The flow at each crossing, and a status where it is a jump or a choke, and not a root."""
     sign = np.where(falling, -1.0, 1.0)
     tolerance = _tolerance(network)
     chokes = np.ones(len(low), bool)  # so far, no trial above the root has completed
@@ -234,9 +234,9 @@ def _refine(
     search = iterate(residual, roots.start(0.5 * (low + high), 1.5, 1.0, low, high), settled)
     fits = np.abs(search.last_residual) <= ACCEPTABLE
     choked = ~fits & chokes & ~falling
-    failure = np.where(choked, endings.CHOKED_ABOVE_OUTLET_PRESSURE, endings.FLOW_IN_A_JUMP)
+    failure = np.where(choked, statuses.CHOKED_ABOVE_OUTLET_PRESSURE, statuses.FLOW_IN_A_JUMP)
     flow = np.exp(np.where(choked, search.low, search.last_guess))
-    # A loop that needs more flow than it can drive shows the trial that fails, with its own ending.
+    # A loop that needs more flow than it can drive shows the trial that fails, with its own status.
     starved = starves & ~fits
     flow = np.where(starved, np.exp(np.where(falling, search.high, search.low)), flow)
-    return flow, np.where(fits | starved, endings.COMPLETED, failure)
+    return flow, np.where(fits | starved, statuses.COMPLETED, failure)

@@ -12,12 +12,12 @@ its CHF. It never shrinks. Where it comes to rest nowhere, its whole channel is 
 
 import numpy as np
 
+from tubesim.solver.components.channel import Channel
+from tubesim.solver.components.component import Component
 from tubesim.solver.march import model_pointers, records
 from tubesim.solver.march.bounds import EDGE_SPAN
 from tubesim.solver.march.loop import march
-from tubesim.solver.network.channel import Channel
-from tubesim.solver.network.component import Component
-from tubesim.solver.network.conduction import Conduction
+from tubesim.solver.network.couplings.conduction import Conduction
 from tubesim.solver.network.iteration import Progress
 
 MOST_DRY_ITERATIONS = 200
@@ -83,7 +83,7 @@ class DryPatches:
         return released
 
     def _spread(self, runs: np.ndarray) -> np.ndarray:
-        """Dry what the last passage of these runs left past CHF. Returns the runs that had any."""
+        """Dry the walls of these runs that are past CHF. Returns the runs that had any."""
         is_wet, dried = ~self.was_solved_wet[runs], np.zeros(len(runs), bool)
         if is_wet.any():
             dried[is_wet] = self._keep_wet_margins(runs[is_wet])

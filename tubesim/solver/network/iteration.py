@@ -10,20 +10,22 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from tubesim.solver.network.component import Component
-from tubesim.solver.network.parallel import worst_ending
+from tubesim.solver.components.component import Component
+from tubesim.solver.components.parallel import worst_status
 
 MOST_ITERATIONS = 300  # since the start, or since the last switch
 SLOW = 60  # likewise
 
 
 class Unknown(Protocol):
-    """Values that the passage depends on. Arrays that go with `runs` have a value for each."""
+    """Values that the evaluation depends on. Arrays that go with `runs` have a value for each."""
 
-    unsettled: int  # the ending of a run in which it does not settle
+    unconverged: int  # the status of a run in which it does not converge
 
-    def assess(self, runs: np.ndarray, failed: np.ndarray, iteration: np.ndarray) -> np.ndarray:
-        """Measure the residual of the last passage, and say in which runs it is small enough."""
+    def check_residual(
+        self, runs: np.ndarray, failed: np.ndarray, iteration: np.ndarray
+    ) -> np.ndarray:
+        """Measure the residual of the last evaluation, and say in which runs it is small enough."""
 
     def is_near(self, runs: np.ndarray) -> np.ndarray:
         """Whether it is near enough to its solution to show which walls are past CHF."""
@@ -36,13 +38,13 @@ class Unknown(Protocol):
 
 
 class Flows(Unknown, Protocol):
-    """The unknown flows and pressures, from which each passage starts."""
+    """The unknown flows and pressures, from which each evaluation starts."""
 
     def shoot(self, runs: np.ndarray) -> None:
         """Pass these runs through the network."""
 
-    def dead_end(self, runs: np.ndarray, ending: np.ndarray) -> np.ndarray:
-        """The ending of each run that no more iterations would solve; 0 for the others."""
+    def failure_status(self, runs: np.ndarray, status: np.ndarray) -> np.ndarray:
+        """The status of each run that no more iterations would solve; 0 for the others."""
 
 
 class Progress(NamedTuple):
@@ -51,11 +53,11 @@ class Progress(NamedTuple):
     solved: np.ndarray
     near: np.ndarray
     slow: np.ndarray
-    dead_end: np.ndarray  # the ending, if no more iterations would solve it
+    failure_status: np.ndarray  # the status, if no more iterations would solve it
 
     @property
     def stuck(self) -> np.ndarray:
-        return self.dead_end > 0
+        return self.failure_status > 0
 
 
 class Switch(Protocol):
@@ -65,41 +67,43 @@ class Switch(Protocol):
         """Make the next leap wherever one is due, and say in which runs."""
 
 
-def settle(
+def converge(
     root: Component,
     runs: np.ndarray,
     flows: Flows,
     heats: Sequence[Unknown] = (),
     switches: Sequence[Switch] = (),
 ) -> None:
-    """Leave these runs solved, or with their ending in the root's outlet.
+    """Leave these runs solved, or with their status in the root's outlet.
 
-    The flows step first, since their probes need the heat of the last passage.
+    The flows step first, since their probes need the heat of the last evaluation.
     """
     unknowns, iteration = [flows, *heats], np.zeros(len(root), int)
-    unsettled = np.array([each.unsettled for each in unknowns])
+    unconverged = np.array([each.unconverged for each in unknowns])
     while len(runs):
         flows.shoot(runs)
-        ending = worst_ending(root, runs)
-        settled = np.array([each.assess(runs, ending > 0, iteration[runs]) for each in unknowns])
+        status = worst_status(root, runs)
+        settled = np.array(
+            [each.check_residual(runs, status > 0, iteration[runs]) for each in unknowns]
+        )
         solved = np.logical_and.reduce(settled)
         iteration[runs] += 1
-        dead_end = flows.dead_end(runs, ending)
-        is_late = ~solved & (dead_end == 0) & (iteration[runs] >= MOST_ITERATIONS)
+        failure_status = flows.failure_status(runs, status)
+        is_late = ~solved & (failure_status == 0) & (iteration[runs] >= MOST_ITERATIONS)
         # Unsettled heat keeps the flows from settling too, so the last unknown is the cause.
-        dead_end[is_late] = unsettled[::-1][settled[::-1].argmin(0)][is_late]
+        failure_status[is_late] = unconverged[::-1][settled[::-1].argmin(0)][is_late]
 
         switched = np.zeros(len(runs), bool)
         if switches:
             near = np.all([each.is_near(runs) for each in unknowns], axis=0) | solved
-            progress = Progress(solved, near, iteration[runs] > SLOW, dead_end)
+            progress = Progress(solved, near, iteration[runs] > SLOW, failure_status)
         for switch in switches:
             if (rest := ~switched).any():
                 switched[rest] = switch.act(
                     runs[rest], Progress(*(each[rest] for each in progress))
                 )
-        ends = (dead_end > 0) & ~switched
-        root.outlet.ending[runs[ends]] = dead_end[ends]
+        ends = (failure_status > 0) & ~switched
+        root.outlet.status[runs[ends]] = failure_status[ends]
         steps = ~(solved | switched | ends)
         for unknown in unknowns:
             if switched.any():

@@ -12,14 +12,14 @@ import numpy as np
 from tubesim.solver.network import closed_loop
 from tubesim.solver.network.boundary import Network
 from tubesim.solver.network.driven_flow import find_driven_flow, follow_driven_flow
-from tubesim.solver.network.outlet_pressure import Approach, meet_outlet_pressure
+from tubesim.solver.network.outlet_pressure import WarmStart, meet_outlet_pressure
 
-TOLERANCE = 1e-6  # see `closed_loop.opening`; coarser than that of the open line
+TOLERANCE = 1e-6  # see `closed_loop.closure_error`; coarser than that of the open line
 TYPICAL_MASS_FLUX = 150.0  # kg/m²s, in the narrowest part of a thermosyphon
 
 
 def solve_loop(network: Network, runs: np.ndarray, tolerance: float = TOLERANCE) -> None:
-    """Leave these runs solved, or with their ending, and their flow in `near_flow`."""
+    """Leave these runs solved, or with their status, and their flow in `near_flow`."""
     root, boundary = network
     near = boundary.near_flow
     assert near is not None
@@ -29,10 +29,10 @@ def solve_loop(network: Network, runs: np.ndarray, tolerance: float = TOLERANCE)
         near[runs] = follow_driven_flow(network, runs, _or_typical(network, near)[runs])
     else:
         cut = Network(root, replace(boundary, is_cut=True, inlet=boundary.inlet.copy()))
-        approach = Approach(boundary)
-        approach.tolerance = 0.3 * tolerance
-        has_passed = (root.inlet.pressure > 0) & (root.outlet.ending == 0)
-        np.copyto(approach.ratio, root.inlet.pressure / boundary.pressure, where=has_passed)
+        warm_start = WarmStart(boundary)
+        warm_start.tolerance = 0.3 * tolerance
+        has_passed = (root.inlet.pressure > 0) & (root.outlet.status == 0)
+        np.copyto(warm_start.ratio, root.inlet.pressure / boundary.pressure, where=has_passed)
 
         def solve_cut(rows: np.ndarray, enthalpy: np.ndarray) -> None:
             own = runs[rows]
@@ -40,10 +40,10 @@ def solve_loop(network: Network, runs: np.ndarray, tolerance: float = TOLERANCE)
             if boundary.flow is None:
                 near[own] = follow_driven_flow(cut, own, near[own])
             else:
-                meet_outlet_pressure(cut, own, approach)
+                meet_outlet_pressure(cut, own, warm_start)
 
         closed_loop.close_loop(root, runs, solve_cut, network.loop_unknown(runs), tolerance, False)
-        if boundary.flow is None and len(lost := runs[root.outlet.ending[runs] > 0]):
+        if boundary.flow is None and len(lost := runs[root.outlet.status[runs] > 0]):
             near[lost] = find_driven_flow(network, lost).flow
 
 

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from tubesim.solver import endings
+from tubesim.solver import statuses
+from tubesim.solver.components.component import Stream
 from tubesim.solver.network import closed_loop
 from tubesim.solver.network.balance import Balance, changes_between
-from tubesim.solver.network.component import Stream
+from tubesim.solver.network.jacobian import ENTHALPY, ONE, PRESSURE
 from tubesim.solver.network.loop import solve_loop
-from tubesim.solver.network.response import ENTHALPY, ONE, PRESSURE
 from tubesim.solver.network.step_limit import CLOSED, StepLimit
 
 ROUGHLY = 0.02  # how well the loop is closed at the start, while its shares are still wrong
-LEAST_DAMPING = 0.002  # the least effect of the loop's unknown on the enthalpy that it misses by
+LEAST_DAMPING = 0.002  # the least effect of the loop's unknown on its closure error
 FULL_STEP = 1e5  # in that unknown, of which `StepLimit` allows a fraction
 
 
@@ -52,7 +52,7 @@ class LoopBalance(Balance):
             for block, sharing in self.sharings.items():
                 block.shares[lost] = sharing.first_shares[lost]
                 block.scale_flows(lost, np.ones(1))
-            root.outlet.ending[lost] = self.unsettled
+            root.outlet.status[lost] = self.unconverged
             near = boundary.near_flow.copy()
             self._bracket(lost)
             boundary.near_flow[lost] = near[lost]
@@ -69,44 +69,44 @@ class LoopBalance(Balance):
         return self.network.loop_inlet(runs, pressure, flow, self.loop_unknown[runs])
 
     def _errors(self, runs: np.ndarray) -> list[np.ndarray]:
-        return [*super()._errors(runs), closed_loop.opening(self.network.root, runs)]
+        return [*super()._errors(runs), closed_loop.closure_error(self.network.root, runs)]
 
     def _at_rest_unbalanced(self, runs: np.ndarray) -> np.ndarray:
         found = super()._at_rest_unbalanced(runs)
         in_a_jump = (found == 0) & (self.loop_steps.limit[runs] < CLOSED)
-        return np.where(in_a_jump, endings.LOOP_IN_A_JUMP, found)
+        return np.where(in_a_jump, statuses.LOOP_IN_A_JUMP, found)
 
-    def _move_inlet(self, runs: np.ndarray, response: np.ndarray) -> np.ndarray:
+    def _move_inlet(self, runs: np.ndarray, jacobian: np.ndarray) -> np.ndarray:
         """Move the loop's unknown as if the outermost one kept up with it, and then that one."""
         network, root = self.network, self.network.root
         inlet, outlet = root.inlet.take(runs), root.outlet.take(runs)
         pressure, flow, target = self._ends(runs)
         nudged = network.loop_inlet(runs, pressure, flow, self.loop_unknown[runs] + 1.0)
         direction = changes_between(inlet, nudged)  # for a unit change in the loop's unknown
-        effect = (response @ direction[..., None])[..., 0] - direction  # beyond that at the inlet
+        effect = (jacobian @ direction[..., None])[..., 0] - direction  # beyond that at the inlet
 
         # The outlet's enthalpy over the inlet's, and how fast that falls with the unknown.
-        surplus = outlet.enthalpy + response[:, ENTHALPY, ONE] - inlet.enthalpy
+        surplus = outlet.enthalpy + jacobian[:, ENTHALPY, ONE] - inlet.enthalpy
         damping = -effect[:, ENTHALPY]
         if self.unknown is not None:
-            outermost, slope = self._outermost_slope(runs, response)
-            gain = (response[:, ENTHALPY] * outermost).sum(1) - outermost[:, ENTHALPY]
+            outermost, slope = self._outermost_slope(runs, jacobian)
+            gain = (jacobian[:, ENTHALPY] * outermost).sum(1) - outermost[:, ENTHALPY]
             gain /= np.abs(slope) * (-1.0 if network.boundary.flow is None else 1.0)  # J/kg per Pa
-            surplus -= gain * (outlet.pressure + response[:, PRESSURE, ONE] - target)
+            surplus -= gain * (outlet.pressure + jacobian[:, PRESSURE, ONE] - target)
             damping += gain * effect[:, PRESSURE]
-        side = closed_loop.side_of_failure(outlet.ending, network.boundary.is_sealed)
-        surplus = np.where(outlet.ending > 0, -side, np.nan_to_num(surplus))
+        side = closed_loop.side_of_failure(outlet.status, network.boundary.is_sealed)
+        surplus = np.where(outlet.status > 0, -side, np.nan_to_num(surplus))
 
         last, self.last_surplus[runs] = self.last_surplus[runs], surplus
-        surprised = ~(np.abs(surplus) < 0.5 * np.abs(last)) | np.isinf(last)
-        limit = self.loop_steps.learn(runs, surplus, surprised)
+        mispredicted = ~(np.abs(surplus) < 0.5 * np.abs(last)) | np.isinf(last)
+        limit = self.loop_steps.learn(runs, surplus, mispredicted)
         move = np.clip(surplus / np.fmax(damping, LEAST_DAMPING) / FULL_STEP, -limit, limit)
         self.loop_steps.moved(runs, move)
 
-        known = (FULL_STEP * move * (outlet.ending == 0))[:, None]
-        response = response.copy()
-        response[:, PRESSURE, ONE] += np.nan_to_num(effect[:, PRESSURE]) * known[:, 0]
-        changes = super()._move_inlet(runs, response) + np.nan_to_num(direction) * known
+        known = (FULL_STEP * move * (outlet.status == 0))[:, None]
+        jacobian = jacobian.copy()
+        jacobian[:, PRESSURE, ONE] += np.nan_to_num(effect[:, PRESSURE]) * known[:, 0]
+        changes = super()._move_inlet(runs, jacobian) + np.nan_to_num(direction) * known
         self.loop_unknown[runs] += FULL_STEP * move
         self.last_move[runs] = np.maximum(self.last_move[runs], np.abs(move))
         return changes

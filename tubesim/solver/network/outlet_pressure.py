@@ -10,19 +10,19 @@ from tubesim.fluids.fluid_state import SATURATION_LINE, states_at
 from tubesim.fluids.saturated import BUBBLE, DEW
 from tubesim.fluids.table import saturation_pressure
 from tubesim.numerics import roots
-from tubesim.solver import endings
+from tubesim.numerics.bracketing import iterate
+from tubesim.solver import statuses
+from tubesim.solver.components.channel import Channel
 from tubesim.solver.network.boundary import Boundary, Network
-from tubesim.solver.network.bracketing import iterate
-from tubesim.solver.network.channel import Channel
 
 TOLERANCE = 3e-7  # of the pressure drop
 ACCEPTABLE = 2e-3  # of the pressure drop, where the bracket closes on a jump of a model
-ROUGHLY = 0.05  # of the pressure drop, while the heating has yet to settle
+ROUGHLY = 0.05  # of the pressure drop, while the heating has yet to converge
 CLEARLY_CHOKED = 1.02  # the choking pressure, over the one that is asked for
 AT_THE_OUTLET = 0.995  # of the last channel's length
 
 
-class Approach:
+class WarmStart:
     """What one search leaves for the next, while the heating is still being settled.
 
     Until `tolerance` is set to `TOLERANCE`, a search stops as soon as it is roughly there.
@@ -46,19 +46,19 @@ def _is_near(search: roots.Search, tolerance: float) -> np.ndarray:
 
 
 def meet_outlet_pressure(
-    network: Network, runs: np.ndarray, approach: Approach | None = None
+    network: Network, runs: np.ndarray, warm_start: WarmStart | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Leave these runs solved, or with their ending. Returns the bounds on the inlet pressure."""
-    search = _InletPressureSearch(network, runs, approach.tolerance if approach else TOLERANCE)
+    """Leave these runs solved, or with their status. Returns the bounds on the inlet pressure."""
+    search = _InletPressureSearch(network, runs, warm_start.tolerance if warm_start else TOLERANCE)
     search.keep_inlet_in_one_phase()
     near = network.boundary.near_ratio
     ratio, slope = 1.0 if near is None else near[runs], 1.0
-    if approach:
-        ratio, slope = approach.ratio[runs], approach.slope[runs]
+    if warm_start:
+        ratio, slope = warm_start.ratio[runs], warm_start.slope[runs]
     start = roots.start(np.clip(ratio, search.floor, search.ceiling), slope, 0.5)
-    search.name_failures(found := iterate(search.miss, start, search.settled))
-    if approach:
-        approach.keep(runs, found, network.root.outlet.ending[runs] == 0)
+    search.name_failures(found := iterate(search.residual, start, search.settled))
+    if warm_start:
+        warm_start.keep(runs, found, network.root.outlet.status[runs] == 0)
     return search.floor * search.target, search.ceiling * search.target
 
 
@@ -79,15 +79,15 @@ class _InletPressureSearch:
         if network.root.has_shares:
             self.last_channel = None
 
-    def miss(self, rows: np.ndarray, ratio: np.ndarray) -> np.ndarray:
+    def residual(self, rows: np.ndarray, ratio: np.ndarray) -> np.ndarray:
         """By what fraction the outlet pressure is too high; infinite if a trial gives a side."""
         runs, target = self.runs[rows], self.target[rows]
         ratio = np.clip(ratio, self.floor[rows], self.ceiling[rows])
         outlet = self.network.shoot(runs, np.minimum(ratio * target, self.p_max), self.flow[rows])
         reached = outlet.pressure / target
         residual = reached - 1
-        if outlet.ending.any():
-            residual = _side_of_failure(outlet.ending, ~self.network.root.entered[runs], residual)
+        if outlet.status.any():
+            residual = _side_of_failure(outlet.status, ~self.network.root.entered[runs], residual)
         choked_at = np.where(residual == -np.inf, reached, np.nan)
         self.choking_ratio[rows] = np.where(residual > 0, self.choking_ratio[rows], choked_at)
         if (choked_at > CLEARLY_CHOKED).any():
@@ -128,45 +128,47 @@ class _InletPressureSearch:
         liquid_from = saturation_pressure(table, temperature + margin, BUBBLE)
         vapour_to = saturation_pressure(table, temperature - margin, DEW)
         saturated = states_at(table, liquid_from, "temperature", temperature + margin)
-        bounded = saturated["trouble"] == endings.INLET_ON_SATURATION_LINE  # a glide leaves no gap
+        bounded = saturated["trouble"] == statuses.INLET_ON_SATURATION_LINE  # a glide leaves no gap
         liquid = liquid_from <= self.target
         if len(rows := np.flatnonzero(bounded & ~liquid)):
-            liquid[rows] = self.miss(rows, liquid_from[rows] / self.target[rows]) <= 0
+            liquid[rows] = self.residual(rows, liquid_from[rows] / self.target[rows]) <= 0
         self.floor = np.where(bounded & liquid, liquid_from / self.target, self.floor)
         self.ceiling = np.where(bounded & ~liquid, vapour_to / self.target, self.ceiling)
         self.chokes_at_outlet[:] = False
 
     def name_failures(self, search: roots.Search) -> None:
-        """Give each run that missed its target the ending that says why."""
+        """Give each run that missed its target the status that says why."""
         outlet, runs, at_outlet = self.network.root.outlet, self.runs, self.chokes_at_outlet
         choked = ~np.isnan(self.choking_ratio)
         allowed = max(ACCEPTABLE, self.tolerance) * np.abs(search.last_guess - 1) + 1e-9
         missed = ~(np.abs(search.last_residual) <= allowed)
-        missed |= at_outlet | (choked & (outlet.ending[runs] > 0))
+        missed |= at_outlet | (choked & (outlet.status[runs] > 0))
         if not missed.any():
             return
         just_passes = missed & ~at_outlet & choked & (search.high < self.ceiling)
         if len(rows := np.flatnonzero(just_passes)):  # show the trial that does not choke
-            self.miss(rows, search.high[rows])
+            self.residual(rows, search.high[rows])
         too_high, needs_liquid = search.low >= self.highest, search.low >= self.ceiling
         at_line = (search.last_guess <= self.floor) | (search.last_guess >= self.ceiling)
         reason = np.select(
             [just_passes | at_outlet, too_high, at_line],
             [
-                endings.CHOKED_ABOVE_OUTLET_PRESSURE,
-                endings.INLET_PRESSURE_TOO_HIGH,
-                endings.INLET_ON_SATURATION_LINE,
+                statuses.CHOKED_ABOVE_OUTLET_PRESSURE,
+                statuses.INLET_PRESSURE_TOO_HIGH,
+                statuses.INLET_ON_SATURATION_LINE,
             ],
-            endings.NO_INLET_PRESSURE,
+            statuses.NO_INLET_PRESSURE,
         )
         # A last trial that ended early is its own reason, unless a bound kept the pressure down.
-        own = outlet.ending[runs]
+        own = outlet.status[runs]
         held_down = (too_high & (outlet.pressure[runs] < self.target)) | (needs_liquid & choked)
-        outlet.ending[runs] = np.where(missed & (at_outlet | held_down | (own == 0)), reason, own)
+        outlet.status[runs] = np.where(missed & (at_outlet | held_down | (own == 0)), reason, own)
 
 
-def _side_of_failure(ending: np.ndarray, at_inlet: np.ndarray, residual: np.ndarray) -> np.ndarray:
+def _side_of_failure(status: np.ndarray, at_inlet: np.ndarray, residual: np.ndarray) -> np.ndarray:
     """A trial that chokes is too low. One that gets too hot or cold counts as far as it came."""
-    too_low = np.isin(ending, endings.FROM_TOO_MUCH_FLOW) | (at_inlet & (ending != endings.TOO_HOT))
-    too_high = (ending == endings.PRESSURE_TOO_HIGH) | (at_inlet & (ending == endings.TOO_HOT))
+    too_low = np.isin(status, statuses.FROM_TOO_MUCH_FLOW) | (
+        at_inlet & (status != statuses.TOO_HOT)
+    )
+    too_high = (status == statuses.PRESSURE_TOO_HIGH) | (at_inlet & (status == statuses.TOO_HOT))
     return np.where(too_high, np.inf, np.where(too_low, -np.inf, residual))

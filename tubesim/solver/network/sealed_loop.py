@@ -9,14 +9,14 @@ import numpy as np
 
 from tubesim.fluids.fluid_state import states_at
 from tubesim.numerics import roots
-from tubesim.solver import endings
+from tubesim.solver import statuses
+from tubesim.solver.components.channel import Channel
+from tubesim.solver.components.component import Component
+from tubesim.solver.components.parallel import Parallel
 from tubesim.solver.march import records
-from tubesim.solver.network.channel import Channel
-from tubesim.solver.network.component import Component
 from tubesim.solver.network.dry_patches import DryPatches
 from tubesim.solver.network.iteration import Progress
 from tubesim.solver.network.loop_balance import LoopBalance
-from tubesim.solver.network.parallel import Parallel
 
 TOLERANCE = 1e-6  # of the charge
 ACCEPTABLE = 1e-4  # where the bracket closes on a jump
@@ -28,9 +28,9 @@ FIRST_STRIDE, FARTHEST = 1.5, 7.0
 FAR = 2.0  # a step from which Newton's method may not find the next trial
 NARROWEST = np.array([1e-5, 0.01, 1.0])  # of a bracket that fails at 0, 1 or 2 of its ends
 
-_TOO_FULL = (endings.PRESSURE_TOO_HIGH, endings.TOO_COLD)
+_TOO_FULL = (statuses.PRESSURE_TOO_HIGH, statuses.TOO_COLD)
 # The fluid still went all the way round, so the trial tells its charge.
-_NEARLY_SOLVED = (endings.COMPLETED, *endings.IN_A_JUMP)
+_NEARLY_SOLVED = (statuses.COMPLETED, *statuses.IN_A_JUMP)
 
 
 class Charge:
@@ -56,18 +56,18 @@ class Charge:
         is_lost = progress.stuck | (progress.slow & ~is_due)
         retried, tried = is_lost & ~balance.was_bracketed[runs], self.search[0, runs]
         if (due := is_due & ~retried & ~self.is_over[runs]).any():
-            changed[due] = self._learn(runs[due], shortage[due], progress.dead_end[due])
+            changed[due] = self._learn(runs[due], shortage[due], progress.failure_status[due])
         changed |= retried
         is_far = np.abs(self.search[0, runs] - tried) > FAR
         balance.start_anew(runs[changed], is_lost[changed], is_far[changed])
         self.patches.wet_again(runs[changed], is_lost[changed])
         return changed
 
-    def _learn(self, runs: np.ndarray, shortage: np.ndarray, ending: np.ndarray) -> np.ndarray:
+    def _learn(self, runs: np.ndarray, shortage: np.ndarray, status: np.ndarray) -> np.ndarray:
         """Take in the trials of these runs, and set the next. Returns in which there is one."""
-        off_the_curve = (ending == endings.NO_FLOW) & (self.boundary.pump_curve is not None)
-        side = np.where(np.isin(ending, _TOO_FULL), -np.inf, np.inf)
-        shortage = np.where(np.isin(ending, _NEARLY_SOLVED) | off_the_curve, shortage, side)
+        off_the_curve = (status == statuses.NO_FLOW) & (self.boundary.pump_curve is not None)
+        side = np.where(np.isin(status, _TOO_FULL), -np.inf, np.inf)
+        shortage = np.where(np.isin(status, _NEARLY_SOLVED) | off_the_curve, shortage, side)
         is_full = np.isfinite(shortage) & (shortage > -TOLERANCE) & ~_has_vapour(self.root)[runs]
         shortage = np.where(is_full, -np.inf, shortage)
         above, below = runs[shortage > 0], runs[~(shortage > 0)]
@@ -96,16 +96,16 @@ class Charge:
         return (self.fails_below | below) & (self.fails_above | above) & ~self.overfilled
 
     def finish(self) -> None:
-        """Give each run that does not hold its charge the ending that says why."""
-        ending = self.root.outlet.ending
-        missed = self._is_missed() & ~(self._was_never_sound() & (ending > 0))
+        """Give each run that does not hold its charge the status that says why."""
+        status = self.root.outlet.status
+        missed = self._is_missed() & ~(self._was_never_sound() & (status > 0))
         too_little = self.fails_above | np.isinf(roots.Search(*self.search).high)
         reason = np.select(
             [self.overfilled, self.fails_below, too_little],
-            [endings.LOOP_OVERFILLED, endings.LOOP_SUPERCRITICAL, endings.LOOP_UNDERFILLED],
-            endings.CHARGE_IN_A_JUMP,
+            [statuses.LOOP_OVERFILLED, statuses.LOOP_SUPERCRITICAL, statuses.LOOP_UNDERFILLED],
+            statuses.CHARGE_IN_A_JUMP,
         )
-        np.copyto(ending, reason, where=missed)
+        np.copyto(status, reason, where=missed)
 
 
 def _charge(component: Component) -> np.ndarray:

@@ -1,29 +1,29 @@
 """One step towards the sharing of a block's flow at which all its paths lose the same pressure.
 
 It is Newton's step where that leads to a state that would hold. Elsewhere the flows move as real
-ones would: a path with pressure to spare takes more. So they settle where a rig would.
+ones would: a path with pressure to spare takes more. So they converge where a rig would.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
-from tubesim.solver import endings
-from tubesim.solver.network.parallel import Parallel
-from tubesim.solver.network.response import FLOW, ONE, PRESSURE, Division, divide, is_heated
+from tubesim.solver import statuses
+from tubesim.solver.components.parallel import Parallel
+from tubesim.solver.network.jacobian import (
+    FLOW,
+    ONE,
+    PRESSURE,
+    Division,
+    Spreading,
+    divide,
+    is_heated,
+)
 from tubesim.solver.network.step_limit import CLOSED, StepLimit
 
 _RIGID = 1e9  # times a usual slope: a path that fails moves by its limit, whatever the others do
 _LEAST_FALL = 1e-3  # of the pressure drop, for a doubled flow; any less is the slopes' own error
 _NARROWEST_VALLEY = 2e-3  # as a fraction of the flow
-
-
-class Spreading(NamedTuple):
-    """What conduction between a heat sink's groups does to their outlet pressures."""
-
-    pending: np.ndarray  # lanes x paths: from the step in the heat flux that is about to be taken
-    by_flow: np.ndarray  # lanes x paths x paths: from the heat that a change in a flow moves
 
 
 class Sharing:
@@ -34,7 +34,10 @@ class Sharing:
         self.first_shares = block.shares.copy()
         self.reverses = np.zeros(block.shares.shape, bool)
         shape = block.shares.shape
-        self.had_failed, self.surprises = np.zeros(shape, bool), np.zeros(shape)  # of late, in Pa
+        self.had_failed, self.prediction_errors = (
+            np.zeros(shape, bool),
+            np.zeros(shape),
+        )  # of late, in Pa
         self.last_paths, self.last_inlets = np.zeros((*shape, 4, 4)), np.zeros((*shape, 4))
         self.last_outlets = np.zeros(shape)
         self.rose_at, self.searched = np.zeros(shape), np.zeros(shape, bool)
@@ -53,44 +56,44 @@ class Sharing:
         outlets = self.block.gathered(lambda branch: branch.outlet.pressure, lanes)
         return np.ptp(outlets, axis=1) / (np.abs(inlet[:, None] - outlets).max(1) + 1e-7 * inlet)
 
-    def dead_end(self, lanes: np.ndarray, acceptable: float) -> np.ndarray:
-        """The ending of each lane in which a path would reverse, or has come to rest on a jump."""
+    def failure_status(self, lanes: np.ndarray, acceptable: float) -> np.ndarray:
+        """The status of each lane in which a path would reverse, or has come to rest on a jump."""
         reverses = self.reverses[lanes].any(1)
         jumps = (self.steps.limit[lanes] < CLOSED).any(1) & (self.imbalance(lanes) > acceptable)
-        choices = [self.reverses[lanes].argmax(1), self.surprises[lanes].argmax(1)]
-        self.block.blamed[lanes] = np.select([reverses, jumps], choices, -1)
-        return np.select([reverses, jumps], [endings.FLOW_REVERSES, endings.SHARING_IN_A_JUMP])
+        choices = [self.reverses[lanes].argmax(1), self.prediction_errors[lanes].argmax(1)]
+        self.block.unbalanced_path[lanes] = np.select([reverses, jumps], choices, -1)
+        return np.select([reverses, jumps], [statuses.FLOW_REVERSES, statuses.SHARING_IN_A_JUMP])
 
     def plan(self, lanes: np.ndarray, paths: np.ndarray, spreading: Spreading | None) -> Division:
-        """How the flows should change, given each path's response (lanes x paths x 4 x 4)."""
+        """How the flows should change, given each path's Jacobian (lanes x paths x 4 x 4)."""
         block = self.block
         flows = block.inlet.mass_flow[lanes, None] * block.shares[lanes]
         outlets = block.gathered(lambda branch: branch.outlet.pressure, lanes)
-        ending = block.gathered(lambda branch: branch.outlet.ending, lanes)
+        status = block.gathered(lambda branch: branch.outlet.status, lanes)
         drop = np.abs(block.inlet.pressure[lanes, None] - outlets).max(1, keepdims=True) + 1e-9
         usual = drop / flows
         spare = outlets - block.outlet.pressure[lanes, None] + paths[:, :, PRESSURE, ONE]
         spare += spreading.pending if spreading else 0.0
         self.slopes[lanes] = slopes = -paths[:, :, PRESSURE, FLOW]
-        all_sound = np.max(ending, axis=1) == endings.COMPLETED
+        all_sound = np.max(status, axis=1) == statuses.COMPLETED
         holds = _holds(slopes, block.copies[lanes]) & all_sound
         may_run_away = (all_sound & ~holds & (spreading is None))[:, None] & (spare < 0)
-        skipped = self._skipped_valley(lanes, np.where(ending > 0, np.nan, slopes), may_run_away)
-        failed = (ending > 0) | skipped
+        skipped = self._skipped_valley(lanes, np.where(status > 0, np.nan, slopes), may_run_away)
+        failed = (status > 0) | skipped
         rising = np.where(failed, _RIGID * usual, np.maximum(np.abs(slopes), 1e-6 * usual))
 
-        way_out = (np.isin(ending, endings.FROM_TOO_LITTLE_FLOW) | skipped) * 1.0
-        way_out -= np.isin(ending, endings.FROM_TOO_MUCH_FLOW)
-        way_out = way_out * block.entered[lanes, None]
+        direction_out = (np.isin(status, statuses.FROM_TOO_LITTLE_FLOW) | skipped) * 1.0
+        direction_out -= np.isin(status, statuses.FROM_TOO_MUCH_FLOW)
+        direction_out = direction_out * block.entered[lanes, None]
         residual = self._beyond_common(lanes, spare, rising, flows * self.steps.limit[lanes])
         residual = np.where(
-            failed, np.where(way_out == 0, 0, np.copysign(np.inf, way_out)), residual
+            failed, np.where(direction_out == 0, 0, np.copysign(np.inf, direction_out)), residual
         )
-        # A move has surprised if its outcome is further from the forecast than half the imbalance.
-        surprise = np.abs(outlets - self._forecast(lanes, flows))
-        surprised = failed | self.had_failed[lanes] | (surprise > 0.5 * np.abs(residual))
-        longest = flows * self.steps.learn(lanes, residual, surprised)
-        self.surprises[lanes] = 0.5 * self.surprises[lanes] + surprise
+        # A move is mispredicted if it lands further from the forecast than half the imbalance.
+        prediction_error = np.abs(outlets - self._forecast(lanes, flows))
+        mispredicted = failed | self.had_failed[lanes] | (prediction_error > 0.5 * np.abs(residual))
+        longest = flows * self.steps.learn(lanes, residual, mispredicted)
+        self.prediction_errors[lanes] = 0.5 * self.prediction_errors[lanes] + prediction_error
         self.had_failed[lanes], self.last_paths[lanes] = failed, paths
         self.last_inlets[lanes], self.last_outlets[lanes] = self._inlets(lanes, flows), outlets
         # This much more slope keeps a path's move within its limit, and vanishes at the solution.
@@ -99,7 +102,7 @@ class Sharing:
         self.reverses[lanes] = starved & ~failed & (residual < -1000 * rising * flows)
 
         paths = paths.copy()
-        paths[:, :, PRESSURE, ONE] = np.where(failed, way_out * longest * rising, spare)
+        paths[:, :, PRESSURE, ONE] = np.where(failed, direction_out * longest * rising, spare)
         damped = np.where(holds[:, None], slopes, rising) + damping
         if spreading is None:
             return divide(block, lanes, paths, lambda spare: spare / damped[..., None])
@@ -157,7 +160,7 @@ class Sharing:
         return np.stack(np.broadcast_arrays(*values), axis=-1)
 
     def _forecast(self, lanes: np.ndarray, flows: np.ndarray) -> np.ndarray:
-        """The outlet pressures that the last responses gave for the inlets as they are now."""
+        """The outlet pressures that the last Jacobians gave for the inlets as they are now."""
         changes = self._inlets(lanes, flows) - self.last_inlets[lanes] + np.eye(4)[ONE]
         return self.last_outlets[lanes] + (self.last_paths[lanes, :, PRESSURE] * changes).sum(-1)
 

@@ -1,4 +1,4 @@
-"""The outer solver: which unknowns a network has. `iteration.settle` then finds them together.
+"""The outer solver: which unknowns a network has. `iteration.converge` then finds them together.
 
 Where no flow has to be shared out, the inlet pressure or the flow is the one unknown, and is
 bracketed. Otherwise `balance` moves them all at once. Each iteration also moves the flux that a
@@ -12,19 +12,19 @@ from typing import NamedTuple
 import numpy as np
 
 from tubesim.numerics import blas
-from tubesim.solver import endings
+from tubesim.solver import statuses
 from tubesim.solver.network.balance import Balance
 from tubesim.solver.network.boundary import Network
 from tubesim.solver.network.bracketed_flows import BracketedFlows, OtherFlows, can_be_bracketed
 from tubesim.solver.network.choked_branches import BetweenHeaders, first_block
-from tubesim.solver.network.conduction import Conduction
+from tubesim.solver.network.couplings.conduction import Conduction
+from tubesim.solver.network.couplings.exchange import Exchange, Exchanges
+from tubesim.solver.network.couplings.solid import Solid, conducting_lines
 from tubesim.solver.network.driven_flow import MOST_FLOWS
 from tubesim.solver.network.dry_patches import DryPatches
-from tubesim.solver.network.exchange import Exchange, Exchanges
-from tubesim.solver.network.iteration import Switch, Unknown, settle
+from tubesim.solver.network.iteration import Switch, Unknown, converge
 from tubesim.solver.network.loop_balance import LoopBalance
 from tubesim.solver.network.sealed_loop import Charge
-from tubesim.solver.network.solid import Solid, conducting_lines
 from tubesim.solver.network.state import State, state_of
 from tubesim.solver.network.uneven_sharing import UnevenSharing
 
@@ -41,7 +41,7 @@ def solve_network(
     keeps_even: bool = False,
     start: State | None = None,
 ) -> Solved:
-    """Leave the answer in the components, and each run's ending in the root's outlet.
+    """Leave the answer in the components, and each run's status in the root's outlet.
 
     With `keeps_even`, equal paths share the flow evenly even where that would not hold.
     """
@@ -65,7 +65,7 @@ def _solve(
     switches: list[Switch] = [patches] if patches.channels else []
     if can_be_bracketed(network):
         flows = BracketedFlows(network, conduction, rough_start=bool(conduction and not exchanges))
-        settle(root, runs, flows, heats, switches)
+        converge(root, runs, flows, heats, switches)
         others = flows.others
     else:
         hands_over = boundary.may_choke and first_block(root) is not None
@@ -73,15 +73,15 @@ def _solve(
         balance.stops_at_a_choke = hands_over
         uneven = [] if keeps_even else [UnevenSharing(each) for each in balance.sharings.values()]
         if isinstance(balance, LoopBalance) and boundary.is_sealed:
-            settle(
+            converge(
                 root, runs, balance, heats, [*uneven, *switches, charge := Charge(balance, patches)]
             )
             charge.finish()
         else:
-            settle(root, runs, balance, heats, [*uneven, *switches])
+            converge(root, runs, balance, heats, [*uneven, *switches])
         if hands_over:
-            choked = runs[np.isin(root.outlet.ending, (endings.CHOKED, endings.SHARING_CHOKES))]
-            settle(root, choked, BetweenHeaders(network, conduction), heats, switches)
+            choked = runs[np.isin(root.outlet.status, (statuses.CHOKED, statuses.SHARING_CHOKES))]
+            converge(root, choked, BetweenHeaders(network, conduction), heats, switches)
     if exchanges:  # they were found under this flow's heat, and theirs would be another
         others = {part: np.full_like(flows, np.nan) for part, flows in others.items()}
         others.setdefault(root, np.full((len(root), MOST_FLOWS), np.nan))
@@ -89,5 +89,5 @@ def _solve(
     if conduction:
         conduction.solid.correct_outer_side()
     if root.has_shares:
-        root.stop_after(root.inlet.ending)
+        root.stop_after(root.inlet.status)
     return others

@@ -2,29 +2,29 @@
 
 import numpy as np
 
-from tubesim.solver.network.base import ChannelsOnBase
-from tubesim.solver.network.channel import Channel
-from tubesim.solver.network.component import Component
-from tubesim.solver.network.parallel import Parallel
-from tubesim.solver.network.response import FLOW, PRESSURE
+from tubesim.solver.components.channel import Channel
+from tubesim.solver.components.component import Component
+from tubesim.solver.components.parallel import Parallel
+from tubesim.solver.network.couplings.base import ChannelsOnBase
+from tubesim.solver.network.jacobian import FLOW, PRESSURE
 
 # Multiples of a path's flow, at which its curve is scanned on this many cells.
 _SCAN = np.array([0.03, 0.06, 0.1, 0.16, 0.24, 0.35, 0.5, 0.7, 0.9, 1.1, 1.4, 2, 3, 4.5, 7, 11])
 _SCAN_CELLS = 25
 
 
-def ledinegg_slope(response: np.ndarray) -> np.ndarray:
+def ledinegg_slope(jacobian: np.ndarray) -> np.ndarray:
     """d(drop)/d(mass flow) in Pa s/kg, at fixed heating, inlet enthalpy and outlet pressure."""
-    return -response[:, PRESSURE, FLOW] / response[:, PRESSURE, PRESSURE]
+    return -jacobian[:, PRESSURE, FLOW] / jacobian[:, PRESSURE, PRESSURE]
 
 
-def has_other_sharings(block: Parallel, responses: list[np.ndarray]) -> np.ndarray:
+def has_other_sharings(block: Parallel, jacobians: list[np.ndarray]) -> np.ndarray:
     """For each run, whether one channel could carry another flow, the rest taking up the change.
 
-    The rest answer along the present slopes in the branches' `responses`, at the same heating.
+    The rest answer along the present slopes in the branches' `jacobians`, at the same heating.
     """
     count = len(block)
-    slopes = np.hstack([each[:, PRESSURE, FLOW].reshape(count, -1) for each in responses])
+    slopes = np.hstack([each[:, PRESSURE, FLOW].reshape(count, -1) for each in jacobians])
     curves = np.hstack([_drops(branch).reshape(count, -1, len(_SCAN)) for branch in block.children])
     channels = block.gathered(lambda branch: branch.inlet_channels)
     drops = block.gathered(lambda branch: branch.inlet.pressure - branch.outlet.pressure)
@@ -49,4 +49,4 @@ def _drops(branch: Component) -> np.ndarray:
             part.coarsen_flux(_SCAN_CELLS)
     inlet = scan.inlet._replace(mass_flow=scan.inlet.mass_flow * np.tile(_SCAN, len(branch)))
     outlet = scan.carry(inlet, np.arange(len(scan)))
-    return np.where(outlet.ending == 0, inlet.pressure - outlet.pressure, np.nan)
+    return np.where(outlet.status == 0, inlet.pressure - outlet.pressure, np.nan)

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tubesim.solver.components.component import Component
+from tubesim.solver.components.parallel import Parallel
 from tubesim.solver.network.boundary import Boundary, Network
-from tubesim.solver.network.component import Component
-from tubesim.solver.network.conduction import Conduction
-from tubesim.solver.network.exchange import Exchanges
-from tubesim.solver.network.parallel import Parallel
+from tubesim.solver.network.couplings.conduction import Conduction
+from tubesim.solver.network.couplings.exchange import Exchanges
 
 
 class State(NamedTuple):
@@ -65,7 +65,7 @@ class State(NamedTuple):
 
 
 def state_of(network: Network, conduction: Conduction | None, exchanges: Exchanges | None) -> State:
-    """As the last passage left it."""
+    """As the last evaluation left it."""
     (root, boundary), nothing = network, np.empty((len(network.root), 0))
     shares = [np.where(b.is_uneven[:, None], np.nan, b.shares) for b in _blocks(root)]
     state = State(
@@ -78,7 +78,7 @@ def state_of(network: Network, conduction: Conduction | None, exchanges: Exchang
         conduction.conducted_when_wet() if conduction else nothing,
         exchanges.heat.copy() if exchanges else nothing,
     )
-    if (ended := root.outlet.ending > 0).any():
+    if (ended := root.outlet.status > 0).any():
         for values in state:
             values[ended] = np.nan
     return state

@@ -18,13 +18,15 @@ class StepLimit:
         self.last_move = np.zeros(shape)
         self.streak = np.zeros(shape, int)  # how many moves in a row did not overshoot
 
-    def learn(self, rows: np.ndarray, direction: np.ndarray, surprised: np.ndarray) -> np.ndarray:
+    def learn(
+        self, rows: np.ndarray, direction: np.ndarray, mispredicted: np.ndarray
+    ) -> np.ndarray:
         """The limit for the next move, which goes in this direction.
 
-        The last one overshot if it must now be undone, and its outcome `surprised` the slopes.
+        The last one overshot if it must now be undone, and the slopes `mispredicted` its outcome.
         """
         limit, last = self.limit[rows], self.last_move[rows]
-        overshot = (np.sign(direction) * last < 0) & surprised
+        overshot = (np.sign(direction) * last < 0) & mispredicted
         self.streak[rows] = streak = np.where(overshot, 0, self.streak[rows] + 1)
         shorter = 0.5 * np.clip(np.abs(last), 0.2 * limit, limit)
         longer = np.minimum(limit * np.select([streak > 2, streak > 1], [3.0, 1.0], 0.8), LONGEST)

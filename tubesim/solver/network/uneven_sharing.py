@@ -10,8 +10,8 @@ rest on a rising slope, and that number is found by doubling and bisection.
 
 import numpy as np
 
+from tubesim.solver.components.parallel import Twins
 from tubesim.solver.network.iteration import Progress
-from tubesim.solver.network.parallel import Twins
 from tubesim.solver.network.sharing import Sharing
 
 DEPARTURE = 0.1  # of a path's flow

@@ -7,7 +7,7 @@ import numpy as np
 from tubesim.run.columns import run_columns
 from tubesim.run.cost import marches_of
 from tubesim.run.fields import is_of_a_part
-from tubesim.solver.endings import CHOKED_ABOVE_OUTLET_PRESSURE
+from tubesim.solver.statuses import CHOKED_ABOVE_OUTLET_PRESSURE
 from tubesim.studies.sizing.question import Question
 
 COSTLY = 300  # marches for a run
@@ -49,13 +49,13 @@ class Trials:
             )
             ran = run_columns(self.question.case, columns, len(new), of_parts=of_parts)
             self.values = np.vstack([self.values, new])
-            critical = ran.ending == CHOKED_ABOVE_OUTLET_PRESSURE
+            critical = ran.status_code == CHOKED_ABOVE_OUTLET_PRESSURE
             critical &= self.question.takes_critical_flow
             self.is_critical = np.append(self.is_critical, critical)
             self.status = np.append(self.status, np.where(critical, "ok", ran.status))
             self.message = np.append(self.message, ran.message)
             for name, column in self.found.items():
-                added = np.where((ran.ending == 0) | critical, ran.summary[name], np.nan)
+                added = np.where((ran.status_code == 0) | critical, ran.summary[name], np.nan)
                 self.found[name] = np.append(column, added)
         return rows
 

@@ -13,7 +13,7 @@ from tubesim.case.table import written
 from tubesim.results import Result
 from tubesim.run.driver import solve_case
 from tubesim.run.simulate import result_of
-from tubesim.solver.network import loss_coefficients
+from tubesim.solver.components import loss_coefficients
 from tubesim.studies.stability.curves import Curve, curve_of
 from tubesim.studies.stability.lines import TracedLine, lines_of
 

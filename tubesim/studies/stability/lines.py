@@ -10,7 +10,7 @@ from tubesim.run.node import Node
 from tubesim.run.parts import group_names
 from tubesim.run.solution import Solution
 from tubesim.run.summary import Summaries
-from tubesim.solver.network.parallel import Parallel
+from tubesim.solver.components.parallel import Parallel
 
 
 class TracedLine(NamedTuple):

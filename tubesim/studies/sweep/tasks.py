@@ -71,10 +71,10 @@ def _run_group(group: Group, task: Task) -> Outcomes:
 
 
 def _merge(whole: Outcomes, rows: np.ndarray, part: Outcomes) -> None:
-    whole.ending[rows] = part.ending
+    whole.status_code[rows] = part.status_code
     whole.put(rows, part.table)
     whole.within_limits[rows] = part.within_limits
     for code, mask in part.warned.items():
-        whole.warned.setdefault(code, np.zeros(len(whole.ending), bool))[rows] = mask
+        whole.warned.setdefault(code, np.zeros(len(whole.status_code), bool))[rows] = mask
     whole.refusals |= {int(rows[row]): reason for row, reason in part.refusals.items()}
     whole.profiles |= {int(rows[row]): profile for row, profile in part.profiles.items()}

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tubesim.solver.network import base_modes
+from tubesim.solver.network.couplings import base_modes
 
 HIGH_FOOTPRINT_HTC = 1e5  # W/m²K of base: few plates have more, so few have sharper temperatures
 _TERMS_PER_FEATURE, _FEWEST_TERMS, _MOST_TERMS = 24, 96, 768

@@ -1,7 +1,7 @@
 """How a component's outlet answers small changes at its inlet.
 
-A response is a 4 x 4 matrix for each lane. It acts on (1, δ mass flow, δ pressure, δ enthalpy) at
-the inlet and gives the same at the outlet, so that responses in series multiply. Its first column
+A Jacobian is a 4 x 4 matrix for each lane. It acts on (1, δ mass flow, δ pressure, δ enthalpy) at
+the inlet and gives the same at the outlet, so that jacobians in series multiply. Its first column
 is the change that comes even if the inlet stays as it is, because flows inside are settling.
 """
 
@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tubesim.solver.network.component import Component, Stream
-from tubesim.solver.network.parallel import Parallel
-from tubesim.solver.network.series import Series
+from tubesim.solver.components.component import Component, Stream
+from tubesim.solver.components.parallel import Parallel
+from tubesim.solver.components.series import Series
 
 ONE, FLOW, PRESSURE, ENTHALPY = range(4)
 FLOW_STEP, PRESSURE_STEP = 1e-3, 1e-4  # as fractions
@@ -36,13 +36,13 @@ def stages_of(component: Component) -> list[Component]:
 
 
 def ends_of(stage: Component) -> tuple[Stream, Stream]:
-    """The inlet and the outlet of its last passage. A stretch was passed only in its parts."""
+    """The inlet and the outlet of its last evaluation. A stretch was passed only in its parts."""
     parts = stage.children if isinstance(stage, Series) else (stage,)
     return parts[0].inlet, parts[-1].outlet
 
 
 def is_heated(stage: Component) -> np.ndarray:
-    """The lanes that took up heat in their last passage."""
+    """The lanes that took up heat in their last evaluation."""
     inlet, outlet = ends_of(stage)
     return outlet.enthalpy > inlet.enthalpy
 
@@ -53,7 +53,7 @@ def probe(
     flow_step: Any = FLOW_STEP,
     inputs: tuple[int, ...] = (FLOW, PRESSURE, ENTHALPY),
 ) -> np.ndarray:
-    """The response of a stretch, by differences from an extra lane for each input.
+    """The Jacobian of a stretch, by differences from an extra lane for each input.
 
     The heating stays as it stands. A column is NaN where the lane or its probe ends early.
     """
@@ -67,28 +67,35 @@ def probe(
         steps[row] = ENTHALPY_STEP if column == ENTHALPY else relative * values[own]
         values[own] += steps[row]
     moved = stretch.copy(tiled).carry(inlet, np.arange(len(tiled)))
-    steps[(moved.ending + outlet.ending).reshape(steps.shape) > 0] = np.nan
-    response = np.tile(np.eye(4), (count, 1, 1))
-    response[:, PRESSURE, inputs] = (
+    steps[(moved.status + outlet.status).reshape(steps.shape) > 0] = np.nan
+    jacobian = np.tile(np.eye(4), (count, 1, 1))
+    jacobian[:, PRESSURE, inputs] = (
         (moved.pressure - outlet.pressure).reshape(-1, count) / steps
     ).T
-    response[:, ENTHALPY, inputs] = (
+    jacobian[:, ENTHALPY, inputs] = (
         (moved.enthalpy - outlet.enthalpy).reshape(-1, count) / steps
     ).T
-    return response
+    return jacobian
 
 
 def square_law(stretch: Component, lanes: np.ndarray) -> np.ndarray:
-    """The response if the drop went as the square of the flow, and the heat were fixed."""
+    """The Jacobian if the drop went as the square of the flow, and the heat were fixed."""
     inlet, outlet = (end.take(lanes) for end in ends_of(stretch))
-    response = np.tile(np.eye(4), (len(lanes), 1, 1))
-    response[:, PRESSURE, FLOW] = -2 * np.abs(inlet.pressure - outlet.pressure) / inlet.mass_flow
-    response[:, ENTHALPY, FLOW] = (inlet.enthalpy - outlet.enthalpy) / inlet.mass_flow
-    return np.nan_to_num(response)
+    jacobian = np.tile(np.eye(4), (len(lanes), 1, 1))
+    jacobian[:, PRESSURE, FLOW] = -2 * np.abs(inlet.pressure - outlet.pressure) / inlet.mass_flow
+    jacobian[:, ENTHALPY, FLOW] = (inlet.enthalpy - outlet.enthalpy) / inlet.mass_flow
+    return np.nan_to_num(jacobian)
+
+
+class Spreading(NamedTuple):
+    """What conduction between a heat sink's groups does to their outlet pressures."""
+
+    pending: np.ndarray  # lanes x paths: from the step in the heat flux that is about to be taken
+    by_flow: np.ndarray  # lanes x paths x paths: from the heat that a change in a flow moves
 
 
 class Division(NamedTuple):
-    response: np.ndarray  # of the whole block
+    jacobian: np.ndarray  # of the whole block
     flows: np.ndarray  # lanes x paths x 4: each path's δ mass flow, from the block's inlet changes
 
 
@@ -98,7 +105,7 @@ def divide(
     paths: np.ndarray,
     flow_for: Callable[[np.ndarray], np.ndarray],
 ) -> Division:
-    """Join the paths' responses (lanes x paths x 4 x 4) so that all end at one pressure.
+    """Join the paths' Jacobians (lanes x paths x 4 x 4) so that all end at one pressure.
 
     A path's first column must include how far its outlet pressure now lies above the block's.
     `flow_for` gives the extra flows that would use up some spare pressures (lanes x paths x n).
@@ -117,33 +124,33 @@ def divide(
     by_flow = paths[:, :, ENTHALPY, FLOW, None] * shares
     by_flow += (above_mean / block.inlet.mass_flow[lanes, None])[..., None]
     directly = paths[:, :, ENTHALPY] * shares * (np.arange(4) != FLOW)
-    response = np.tile(np.eye(4), (len(lanes), 1, 1))
-    response[:, PRESSURE] = rise
-    response[:, ENTHALPY] = (copies * (directly + by_flow * flows)).sum(1)
-    return Division(response, flows)
+    jacobian = np.tile(np.eye(4), (len(lanes), 1, 1))
+    jacobian[:, PRESSURE] = rise
+    jacobian[:, ENTHALPY] = (copies * (directly + by_flow * flows)).sum(1)
+    return Division(jacobian, flows)
 
 
-def settled_response(component: Component) -> np.ndarray:
-    """The response of every lane of a solved component, with its flows shared out anew.
+def balanced_jacobian(component: Component) -> np.ndarray:
+    """The Jacobian of every lane of a solved component, with its flows shared out anew.
 
     That to the enthalpy is probed only where something inside needs it.
     """
     lanes, stages = np.arange(len(component)), stages_of(component)
     if not component.has_shares:
         return probe(component, lanes, inputs=(FLOW, PRESSURE))
-    response = np.eye(4)
+    jacobian = np.eye(4)
     for stage in stages:
-        response = _settled_stage(stage, lanes) @ response
-    return response
+        jacobian = _balanced_stage(stage, lanes) @ jacobian
+    return jacobian
 
 
-def _settled_stage(stage: Component, lanes: np.ndarray) -> np.ndarray:
+def _balanced_stage(stage: Component, lanes: np.ndarray) -> np.ndarray:
     if not (isinstance(stage, Parallel) and stage.has_shares):
         return probe(stage, lanes)
     each = [
-        settled_response(branch) if branch.has_shares else probe(branch, own)
+        balanced_jacobian(branch) if branch.has_shares else probe(branch, own)
         for branch, own, _ in stage.branches(lanes)
     ]
-    paths = np.concatenate([response.reshape(len(lanes), -1, 4, 4) for response in each], axis=1)
+    paths = np.concatenate([jacobian.reshape(len(lanes), -1, 4, 4) for jacobian in each], axis=1)
     slopes = -paths[:, :, PRESSURE, FLOW, None]
-    return divide(stage, lanes, paths, lambda spare: spare / slopes).response
+    return divide(stage, lanes, paths, lambda spare: spare / slopes).jacobian

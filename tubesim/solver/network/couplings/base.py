@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tubesim.solver.components.channel import Channel
 from tubesim.solver.march.loop import FluxProfile
-from tubesim.solver.network import base_modes
-from tubesim.solver.network.body import Body, keep_highest
-from tubesim.solver.network.channel import Channel
-from tubesim.solver.network.footprint import Footprint, Surface, SurfaceGrid, covered
+from tubesim.solver.network.couplings import base_modes
+from tubesim.solver.network.couplings.body import Body, keep_highest
+from tubesim.solver.network.couplings.footprint import Footprint, Surface, SurfaceGrid, covered
 
 MOST_COUPLED_LANES = 256  # the coupling between a heat sink's flows is a full matrix
 LONG_MODES = 6  # along one pass, that are solved directly; conduction alone nearly fixes the rest
@@ -254,7 +254,7 @@ class Base(Body):
         outside = (stations["heat_flux"] - channel.profile.relative).reshape(self.area.shape)
         face = self._filtered(self.temperatures(np.arange(self.runs)))
         face += outside * self._of_runs("wall_resistance")
-        ended = (channel.outlet.ending.reshape(self.runs, -1) > 0).any(1).repeat(self.lanes)
+        ended = (channel.outlet.status.reshape(self.runs, -1) > 0).any(1).repeat(self.lanes)
         as_marched = {
             name: stations[name][ended]
             for name in ("outer_wall_temperature", "junction_temperature")

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from tubesim.solver.network.base import Base, ChannelsOnBase
-from tubesim.solver.network.body import Body
-from tubesim.solver.network.channel import Channel
-from tubesim.solver.network.component import Component
-from tubesim.solver.network.series import Series
-from tubesim.solver.network.tube_wall import TubeWall
+from tubesim.solver.components.channel import Channel
+from tubesim.solver.components.component import Component
+from tubesim.solver.components.series import Series
+from tubesim.solver.network.couplings.base import Base, ChannelsOnBase
+from tubesim.solver.network.couplings.body import Body
+from tubesim.solver.network.couplings.tube_wall import TubeWall
 
 
 def conducting_lines(root: Component) -> list[Sequence[Component]]:

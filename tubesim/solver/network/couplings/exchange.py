@@ -1,7 +1,7 @@
 """Heat exchange between two channels of one network: the iteration on the heat that passes.
 
 Both are marched under an imposed heat per length, equal and opposite at each face, so energy is
-conserved at every step. With the pressures and the h of that passage held, `heat_profile` solves
+conserved at every step. With the pressures and the h of that evaluation held, `heat_profile` solves
 the two energy equations together. Anderson's method makes up for what that leaves out: h follows
 the flux, the flow follows the heat, and one channel's outlet may feed the other.
 """
@@ -12,17 +12,17 @@ from typing import NamedTuple
 import numpy as np
 
 from tubesim.fluids.fluid_state import states_at
-from tubesim.solver import endings
+from tubesim.numerics.anderson import Anderson
+from tubesim.solver import statuses
+from tubesim.solver.components.channel import Channel
 from tubesim.solver.march.loop import FluxProfile
-from tubesim.solver.network.anderson import Anderson
-from tubesim.solver.network.channel import Channel
-from tubesim.solver.network.heat_profile import Side, heat_profile
+from tubesim.solver.network.couplings.heat_profile import Side, heat_profile
 
 TOLERANCE = 1e-6  # the change that a further step would make, over the largest heat per length
 ACCEPTABLE = 2e-3  # where a model's jump lies between two faces, and lets it come no nearer
-PATIENCE = 25  # iterations before `ACCEPTABLE` will do
+STALL_ITERATIONS = 25  # iterations before `ACCEPTABLE` will do
 NEGLIGIBLE = 1e-3  # K: the heat that this difference drives sets the least scale of a change
-# If the passage fails without any exchange, it is tried with the upstream channel cooled by these
+# If the run fails without any exchange, it is tried with the upstream channel cooled by these
 # enthalpies in turn, in J/kg.
 FIRST_GUESSES = np.array([2e4, 6e4, 1.5e5, -1e4, -3e4, 3e5])
 # A run that keeps failing later on has run away, and starts once more from a strong cooling.
@@ -45,7 +45,7 @@ class Exchanges:
     exchange after another.
     """
 
-    unsettled = endings.EXCHANGE_FAILED
+    unconverged = statuses.EXCHANGE_FAILED
 
     def __init__(self, exchanges: Sequence[Exchange]) -> None:
         self.exchanges = exchanges
@@ -64,8 +64,10 @@ class Exchanges:
                 channel.runs["profile_row"] = np.arange(count)
                 channel.profile, channel.exchanges = FluxProfile(z, np.zeros_like(z)), True
 
-    def assess(self, runs: np.ndarray, failed: np.ndarray, iteration: np.ndarray) -> np.ndarray:
-        """Work out the heat that the last passage asks for. Returns which runs already have it."""
+    def check_residual(
+        self, runs: np.ndarray, failed: np.ndarray, iteration: np.ndarray
+    ) -> np.ndarray:
+        """Work out the heat that the last evaluation asks for. Returns which runs have it."""
         self.failed[runs], sound = failed, runs[~failed]
         error = np.where(failed, np.inf, 0.0)
         for exchange, columns in (
@@ -85,7 +87,7 @@ class Exchanges:
             change = np.abs(wanted - heat).mean(1) / np.fmax(np.abs(wanted).mean(1), least)
             error[~failed] = np.maximum(error[~failed], change)
         self.error[runs] = error
-        return error <= np.where(iteration < PATIENCE, TOLERANCE, ACCEPTABLE)
+        return error <= np.where(iteration < STALL_ITERATIONS, TOLERANCE, ACCEPTABLE)
 
     def is_near(self, runs: np.ndarray) -> np.ndarray:
         return self.error[runs] <= ACCEPTABLE
@@ -131,7 +133,7 @@ class Exchanges:
 
 
 def _side(channel: Channel, runs: np.ndarray, reverse: bool) -> Side:
-    """What the last passage found at each face, in the order of the first channel's faces."""
+    """What the last evaluation found at each face, in the order of the first channel's faces."""
     assert channel.stations is not None
     order = slice(None, None, -1 if reverse else 1)
     stations, count = channel.stations[runs][:, order], channel.count[runs, None]

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from tubesim.solver.endings import CHOKED, COMPLETED
-from tubesim.solver.network.component import Component, Stream
+from tubesim.solver.components.component import Component, Stream
+from tubesim.solver.statuses import CHOKED, COMPLETED
 
 
 class Twins(NamedTuple):
@@ -36,7 +36,7 @@ class Parallel(Component):
         for (_, _, columns), times in zip(self.branches(np.arange(count)), copies, strict=True):
             self.copies[:, columns] = np.reshape(times, (-1, 1))
         self.shares = self.equal_mass_flux_shares()
-        self.blamed = np.full(count, -1)  # the path for which no balance was found, if any
+        self.unbalanced_path = np.full(count, -1)  # the path for which no balance was found, if any
         self.ran_away = np.zeros(count, bool)  # from a sharing that would not hold
         self.left_slopes = np.full(self.shares.shape, np.nan)  # each path's there, in Pa s/kg
         self.has_shares = sum(self.widths) > 1 or branches[0].has_shares
@@ -85,13 +85,13 @@ class Parallel(Component):
         The stream goes on if any path is sound, so that a trial in which one fails still tells
         the rest of the network what it needs. See `stop_after`.
         """
-        endings = self.gathered(lambda branch: branch.outlet.ending, lanes)
+        statuses = self.gathered(lambda branch: branch.outlet.status, lanes)
         weights = sound = self.copies[lanes] * self.shares[lanes]
-        ending = np.zeros(len(lanes), np.int64)
-        if endings.any():
-            lost = np.min(endings, axis=1) > COMPLETED
-            ending[lost] = np.where((endings == CHOKED).any(1), CHOKED, endings.max(1))[lost]
-            sound = weights * ((endings == COMPLETED) | lost[:, None])
+        status = np.zeros(len(lanes), np.int64)
+        if statuses.any():
+            lost = np.min(statuses, axis=1) > COMPLETED
+            status[lost] = np.where((statuses == CHOKED).any(1), CHOKED, statuses.max(1))[lost]
+            sound = weights * ((statuses == COMPLETED) | lost[:, None])
         pressures = self.gathered(lambda branch: branch.outlet.pressure, lanes)
         enthalpies = self.gathered(lambda branch: branch.outlet.enthalpy, lanes)
         pressure = _weighted_mean(pressures, sound)
@@ -99,7 +99,7 @@ class Parallel(Component):
         lowest = _weighted_mean(
             self.gathered(lambda one: one.outlet.lowest_enthalpy, lanes), weights
         )
-        return Stream(self.inlet.mass_flow[lanes], pressure, enthalpy, lowest, ending)
+        return Stream(self.inlet.mass_flow[lanes], pressure, enthalpy, lowest, status)
 
     def copy(self, lanes: np.ndarray) -> Self:
         other = super().copy(lanes)
@@ -114,10 +114,10 @@ class Parallel(Component):
     def inlet_channels(self) -> np.ndarray:
         return (self.copies * self.gathered(lambda branch: branch.inlet_channels)).sum(1)
 
-    def _ending_within(self) -> np.ndarray:
+    def _status_within(self) -> np.ndarray:
         for branch, width in zip(self.children, self.widths, strict=True):
-            branch.stop_after(self.inlet.ending.repeat(width))
-        return self.gathered(lambda branch: branch.outlet.ending).max(1)
+            branch.stop_after(self.inlet.status.repeat(width))
+        return self.gathered(lambda branch: branch.outlet.status).max(1)
 
 
 def _weighted_mean(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -125,11 +125,11 @@ def _weighted_mean(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     return values[:, 0] + (weights * (values - values[:, :1])).sum(1) / weights.sum(1)
 
 
-def worst_ending(root: Component, runs: np.ndarray) -> np.ndarray:
-    """For each run, the ending of its last trial, even if that came in only one branch."""
-    worst = root.outlet.ending[runs]
+def worst_status(root: Component, runs: np.ndarray) -> np.ndarray:
+    """For each run, the status of its last trial, even if that came in only one branch."""
+    worst = root.outlet.status[runs]
     for block in root.walk():
         if isinstance(block, Parallel):
-            endings = block.gathered(lambda branch: branch.outlet.ending, runs)
-            worst = np.where(worst > 0, worst, endings.max(1))
+            statuses = block.gathered(lambda branch: branch.outlet.status, runs)
+            worst = np.where(worst > 0, worst, statuses.max(1))
     return worst

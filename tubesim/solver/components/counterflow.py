@@ -11,10 +11,10 @@ import numpy as np
 from tubesim.fluids.fluid_state import states_at
 from tubesim.fluids.table import PropertyTable
 from tubesim.numerics import roots
-from tubesim.solver import endings
+from tubesim.numerics.bracketing import iterate
+from tubesim.solver import statuses
 from tubesim.solver.march import records
 from tubesim.solver.march.loop import FluxProfile, march, station_room
-from tubesim.solver.network.bracketing import iterate
 
 TOLERANCE = 1e-6  # K, in the stream's inlet temperature
 ACCEPTABLE = 1e-4  # K, where the bracket has closed
@@ -50,7 +50,7 @@ def solve_counterflow(
     def shot(rows: np.ndarray, outlet: np.ndarray) -> np.ndarray:
         runs["secondary_start"][lanes[rows]] = outlet
         march(runs, lanes[rows], table, models, profile, stations, tapers=tapers)
-        return _miss(runs)[lanes[rows]]
+        return _residual(runs)[lanes[rows]]
 
     search = iterate(shot, roots.start(guess, slope, 0.25 * np.abs(gap) + 0.1), _settled)
     runs["shooting_slope"][lanes] = search.slope
@@ -61,7 +61,7 @@ def solve_counterflow(
         _nudge_through_pinch(runs[one], table, models, profile, kept, tapers, bracket)
 
 
-def _miss(runs: np.ndarray) -> np.ndarray:
+def _residual(runs: np.ndarray) -> np.ndarray:
     """The stream's temperature where the march ended, less the one at which it should enter."""
     return runs["end_secondary"] - runs["secondary_inlet"]
 
@@ -91,7 +91,7 @@ def _nudge_through_pinch(
     position, chokes = 0.0, False
     for number in range(MOST_NUDGES if np.isfinite(bracket).all() else 0):
         march(pair, np.arange(2), table, models, profile, faces, nudges, tapers)
-        chokes |= bool((pair["ending"] == endings.CHOKED).any())
+        chokes |= bool((pair["status"] == statuses.CHOKED).any())
         position = _last_agreement(pair, faces, position)
         pair["secondary_start"] = run["secondary_start"] = pair["secondary_start"][0]
         nudges[1] = nudges[0]
@@ -100,7 +100,7 @@ def _nudge_through_pinch(
         def shot(_: np.ndarray, size: np.ndarray, number: int = number) -> np.ndarray:
             nudges[0, number, 1] = size[0]
             march(run, np.arange(1), table, models, profile, stations, nudges, tapers)
-            return _miss(run)
+            return _residual(run)
 
         search = iterate(shot, roots.start(np.zeros(1), 1.0, DIVERGED), _nudge_settled)
         if not abs(search.last_guess[0]) <= LARGEST_NUDGE:
@@ -109,7 +109,7 @@ def _nudge_through_pinch(
             return
         nudges[:, number, 1] = search.low[0], search.high[0]
     # The shots may part because one of them chokes, and then that is why none fits.
-    run["ending"] = endings.CHOKED if chokes else endings.COUNTERFLOW_FAILED
+    run["status"] = statuses.CHOKED if chokes else statuses.COUNTERFLOW_FAILED
 
 
 def _nudge_settled(rows: np.ndarray, search: roots.Search) -> np.ndarray:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from tubesim.fluids.table import PropertyTable
-from tubesim.solver.endings import COMPLETED
+from tubesim.solver.statuses import COMPLETED
 
 
 class Stream(NamedTuple):
@@ -21,7 +21,7 @@ class Stream(NamedTuple):
     pressure: np.ndarray
     enthalpy: np.ndarray
     lowest_enthalpy: np.ndarray  # anywhere on the way here, from which CHF counts the heat
-    ending: np.ndarray  # once it is set, the other values stay as they were where the run ended
+    status: np.ndarray  # once it is set, the other values stay as they were where the run ended
 
     @classmethod
     def blank(cls, count: int) -> "Stream":
@@ -37,7 +37,7 @@ class Stream(NamedTuple):
 
 
 class Component:
-    """The base of all components. `inlet` and `outlet` keep each lane's last passage.
+    """The base of all components. `inlet` and `outlet` keep each lane's last evaluation.
 
     A new kind defines `outlet_of`, and lists in `per_lane` its arrays that have a row for each
     lane. Lanes are always given as indices in rising order.
@@ -53,7 +53,7 @@ class Component:
         self.is_critical = np.zeros(count, bool)  # whether the flow chokes at its end, and goes on
 
     def __len__(self) -> int:
-        return len(self.inlet.ending)
+        return len(self.inlet.status)
 
     def outlet_of(self, inlet: Stream, lanes: np.ndarray) -> Stream:
         """The stream that leaves these lanes, none of which has ended."""
@@ -63,11 +63,11 @@ class Component:
         """Pass a stream through these lanes, and keep both ends. A lane that has ended waits."""
         chosen = self.index(lanes)
         self.inlet.put(chosen, inlet)
-        if self.children or not np.count_nonzero(inlet.ending):
+        if self.children or not np.count_nonzero(inlet.status):
             self.outlet.put(chosen, outlet := self.outlet_of(inlet, lanes))
             return outlet
         self.outlet.put(chosen, inlet)
-        going = inlet.ending == COMPLETED
+        going = inlet.status == COMPLETED
         if going.any():
             self.outlet.put(lanes[going], self.outlet_of(inlet.take(going), lanes[going]))
         return self.outlet.take(lanes)
@@ -92,7 +92,7 @@ class Component:
 
     @property
     def entered(self) -> np.ndarray:
-        return self.inlet.ending == COMPLETED
+        return self.inlet.status == COMPLETED
 
     @property
     def inlet_area(self) -> np.ndarray | None:
@@ -104,15 +104,15 @@ class Component:
         """How many those channels are."""
         return None
 
-    def stop_after(self, ending: np.ndarray) -> np.ndarray:
-        """Mark as never entered the lanes that have this ending before they get here.
+    def stop_after(self, status: np.ndarray) -> np.ndarray:
+        """Mark as never entered the lanes that have this status before they get here.
 
-        Returns the ending at the outlet. It is needed because a trial goes on past a parallel
+        Returns the status at the outlet. It is needed because a trial goes on past a parallel
         block of which only some branches failed; a finished run must not.
         """
-        np.copyto(self.inlet.ending, ending, where=ending > 0)
-        np.copyto(self.outlet.ending, self._ending_within(), where=self.outlet.ending == 0)
-        return self.outlet.ending
+        np.copyto(self.inlet.status, status, where=status > 0)
+        np.copyto(self.outlet.status, self._status_within(), where=self.outlet.status == 0)
+        return self.outlet.status
 
-    def _ending_within(self) -> np.ndarray:
-        return self.inlet.ending
+    def _status_within(self) -> np.ndarray:
+        return self.inlet.status

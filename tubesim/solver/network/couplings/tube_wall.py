@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.solver.network.body import Body, faces_of, keep_highest
-from tubesim.solver.network.channel import Channel
-from tubesim.solver.network.component import Component
-from tubesim.solver.network.loss import Joint
+from tubesim.solver.components.channel import Channel
+from tubesim.solver.components.component import Component
+from tubesim.solver.components.loss import Joint
+from tubesim.solver.network.couplings.body import Body, faces_of, keep_highest
 
 
 class TubeWall(Body):

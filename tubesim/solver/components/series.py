@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from tubesim.solver.network.component import Component, Stream
+from tubesim.solver.components.component import Component, Stream
 
 
 class Series(Component):
@@ -47,8 +47,8 @@ class Series(Component):
         counts = (child.inlet_channels for child in self.children)
         return next((count for count in counts if count is not None), None)
 
-    def _ending_within(self) -> np.ndarray:
-        ending = self.inlet.ending
+    def _status_within(self) -> np.ndarray:
+        status = self.inlet.status
         for child in self.children:
-            ending = child.stop_after(ending)
-        return ending
+            status = child.stop_after(status)
+        return status

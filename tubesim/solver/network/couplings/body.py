@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from tubesim.solver.components.channel import Channel
 from tubesim.solver.march.loop import FluxProfile, march
-from tubesim.solver.network.base_modes import node_bounds
-from tubesim.solver.network.channel import Channel
-from tubesim.solver.network.response import ENTHALPY_STEP, FLOW_STEP
+from tubesim.solver.network.couplings.base_modes import node_bounds
+from tubesim.solver.network.jacobian import ENTHALPY_STEP, FLOW_STEP
 
 TYPICAL_HTC = 5000.0
 
@@ -135,7 +135,7 @@ class Body:
             # Friction acts cell by cell, on p + M. The momentum flux M counts at the outlet alone.
             momentum = stations["momentum_flux"] - now["momentum_flux"][chosen]
             both = stations["pressure"] - now["pressure"][chosen] + momentum
-            both[probe.runs["ending"] > 0] = momentum[probe.runs["ending"] > 0] = 0.0
+            both[probe.runs["status"] > 0] = momentum[probe.runs["status"] > 0] = 0.0
             by_cell = np.hstack([np.diff(both), -momentum[:, -1:]])
             keep(self.pressure_by_heat, by_cell / (ENTHALPY_STEP * flow))
             keep(self.by_flow, warming(flux, faster=FLOW_STEP) / (FLOW_STEP * flow))

@@ -5,10 +5,10 @@ from typing import Any, Self
 import numpy as np
 
 from tubesim.fluids.table import PropertyTable
+from tubesim.solver.components.component import Component, Stream
+from tubesim.solver.components.counterflow import solve_counterflow
 from tubesim.solver.march.loop import UNIFORM, FluxProfile, march
 from tubesim.solver.march.taper import STRAIGHT
-from tubesim.solver.network.component import Component, Stream
-from tubesim.solver.network.counterflow import solve_counterflow
 
 
 def charge_of(runs: Any) -> Any:
@@ -47,7 +47,7 @@ class Channel(Component):
         solve(runs, lanes, self.table, self.models, self.profile, self.stations, tapers=self.tapers)
         pressure, enthalpy = runs["end_pressure"][lanes], runs["end_enthalpy"][lanes]
         lowest = runs["lowest_enthalpy"][lanes]
-        return Stream(inlet.mass_flow, pressure, enthalpy, lowest, runs["ending"][lanes])
+        return Stream(inlet.mass_flow, pressure, enthalpy, lowest, runs["status"][lanes])
 
     def outlet_section(self) -> np.ndarray:
         """`runs`, with the diameter, the flow area and the aspect ratio that the outlet has."""

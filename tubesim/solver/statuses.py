@@ -1,4 +1,4 @@
-"""Why a run ended. `run.endings` has the status and the sentence for each."""
+"""Why a run ended. `run.statuses` has the status and the sentence for each."""
 
 from tubesim.fluids import fluid_state
 

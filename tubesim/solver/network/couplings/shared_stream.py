@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tubesim.solver.network.channel import Channel
+from tubesim.solver.components.channel import Channel
 
 
 class StreamInTurn(NamedTuple):
     """What leaves one channel's outside enters the next. See `links.ThermalLink`.
 
-    In parallel flow that is known as the passage goes. In counterflow each channel is solved for
+    In parallel flow that is known as the evaluation goes. In counterflow each channel is solved for
     the temperature at which its stream enters, and those are the unknowns, but for the last one's.
     """
 

@@ -7,8 +7,8 @@ import numpy as np
 from tubesim.fluids.fluid_state import states_at
 from tubesim.fluids.table import PropertyTable
 from tubesim.numerics.lanes import packed_dtype
-from tubesim.solver.network.component import Stream
-from tubesim.solver.network.loss import Loss
+from tubesim.solver.components.component import Stream
+from tubesim.solver.components.loss import Loss
 
 VAPOUR_FROM = 0.95  # the quality from which the liquid's K gives way to the vapour's
 

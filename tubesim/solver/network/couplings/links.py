@@ -1,7 +1,7 @@
 """Thermal links: heat that ties channels of one line together, other than through their own flow.
 
 What reaches a channel from further downstream is not known when the flow passes it. A link names
-such values as its unknowns, and `LinkedSeries` repeats the passage until they are what it implies.
+such values as its unknowns, and `LinkedSeries` is evaluated until they are what it implies.
 The linked line is thus a component like any other: the searches for a pressure or a flow, and the
 probes of a slope, all see it with its links solved.
 """
@@ -11,15 +11,15 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from tubesim.solver import endings
-from tubesim.solver.network.anderson import Anderson
-from tubesim.solver.network.component import Component, Stream
-from tubesim.solver.network.series import Series
+from tubesim.numerics.anderson import Anderson
+from tubesim.solver import statuses
+from tubesim.solver.components.component import Component, Stream
+from tubesim.solver.components.series import Series
 
 TOLERANCE = 2e-7  # K
 ACCEPTABLE = 2e-4  # K, where a model's jump lets the iteration come no nearer
-PATIENCE = 15  # passages before `ACCEPTABLE` will do
-MOST_PASSAGES = 200
+STALL_ITERATIONS = 15  # evaluations before `ACCEPTABLE` will do
+MOST_EVALUATIONS = 200
 
 
 class ThermalLink(Protocol):
@@ -39,13 +39,13 @@ class ThermalLink(Protocol):
         """Pass downstream what the part at this place has just made known."""
 
     def unknowns(self, parts: Sequence[Any], lanes: np.ndarray) -> np.ndarray:
-        """As the last passage took them."""
+        """As the last evaluation took them."""
 
     def implied(self, parts: Sequence[Any], lanes: np.ndarray) -> np.ndarray:
-        """The unknowns as the last passage says that they should be."""
+        """The unknowns as the last evaluation says that they should be."""
 
     def impose(self, parts: Sequence[Any], lanes: np.ndarray, unknowns: np.ndarray) -> None:
-        """Set the unknowns for the next passage."""
+        """Set the unknowns for the next evaluation."""
 
 
 class LinkedSeries(Series):
@@ -85,18 +85,18 @@ class LinkedSeries(Series):
         parts, rows = self.children, np.arange(len(lanes))
         counts = [link.unknowns(parts, lanes).shape[1] for link in self.links]
         acceleration = Anderson(len(lanes), sum(counts))
-        for passage in range(MOST_PASSAGES):
+        for evaluation in range(MOST_EVALUATIONS):
             self._pass(places, inlet.take(rows), own := lanes[rows])
             taken = np.hstack([link.unknowns(parts, own) for link in self.links])
-            misses = np.hstack([link.implied(parts, own) for link in self.links]) - taken
-            tolerance = TOLERANCE if passage < PATIENCE else ACCEPTABLE
-            unsettled = np.abs(misses).max(1, initial=0.0) > tolerance
-            if not len(rows := rows[unsettled]):
+            residuals = np.hstack([link.implied(parts, own) for link in self.links]) - taken
+            tolerance = TOLERANCE if evaluation < STALL_ITERATIONS else ACCEPTABLE
+            unconverged = np.abs(residuals).max(1, initial=0.0) > tolerance
+            if not len(rows := rows[unconverged]):
                 break
-            better = acceleration.step(rows, taken[unsettled], misses[unsettled])
+            better = acceleration.step(rows, taken[unconverged], residuals[unconverged])
             each = np.split(better, np.cumsum(counts)[:-1], axis=1)
             for link, unknowns in zip(self.links, each, strict=True):
                 link.impose(parts, lanes[rows], unknowns)
         last = parts[places[-1]].outlet
-        last.ending[lanes[rows]] = endings.COUNTERFLOW_FAILED
+        last.status[lanes[rows]] = statuses.COUNTERFLOW_FAILED
         return last.take(lanes)

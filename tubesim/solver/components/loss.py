@@ -5,8 +5,8 @@ import numpy as np
 from tubesim.fluids.fluid_state import states_at
 from tubesim.fluids.table import PropertyTable
 from tubesim.numerics.lanes import packed_dtype
-from tubesim.solver.endings import CHOKED, COMPLETED
-from tubesim.solver.network.component import Component, Stream
+from tubesim.solver.components.component import Component, Stream
+from tubesim.solver.statuses import CHOKED, COMPLETED
 
 _MOST_ITERATIONS = 60
 _ROUNDING = 1e-10  # of the pressure
@@ -63,14 +63,14 @@ class Loss(Component):
         pressure = inlet.pressure - np.where(choked, 0.0, drop)
         if (expands := terms["expands_to"] > 0).any():
             pressure = np.where(expands, np.minimum(pressure, terms["expands_to"]), pressure)
-        return inlet._replace(pressure=pressure, ending=np.where(choked, CHOKED, COMPLETED))
+        return inlet._replace(pressure=pressure, status=np.where(choked, CHOKED, COMPLETED))
 
     def resistance(self, inlet: Stream, lanes: np.ndarray) -> np.ndarray:
         """Of these lanes, in 1/m⁴."""
         return self.terms["resistance"][lanes]
 
     def throat_pressure(self) -> np.ndarray:
-        """The lowest pressure in each lane's last passage: at an orifice's throat, or after it."""
+        """The lowest pressure in each lane: at an orifice's throat, or after it."""
         inlet, area = self.inlet, self.terms["throat_area"]
         flux = inlet.mass_flow / np.where(area > 0, area, np.inf)
         head = 0.5 * flux**2 * self._volume(inlet.pressure, inlet.enthalpy)

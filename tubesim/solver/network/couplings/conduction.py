@@ -8,15 +8,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from tubesim.solver import endings
-from tubesim.solver.network.body import Body
-from tubesim.solver.network.parallel import Parallel
-from tubesim.solver.network.sharing import Spreading
-from tubesim.solver.network.solid import Solid
+from tubesim.solver import statuses
+from tubesim.solver.components.parallel import Parallel
+from tubesim.solver.network.couplings.body import Body
+from tubesim.solver.network.couplings.solid import Solid
+from tubesim.solver.network.jacobian import Spreading
 
 TOLERANCE = 1e-4  # K: the largest change of temperature that a further step would make
 ACCEPTABLE = 0.05  # K, where a node lies on a model's jump or on the dip after the onset of boiling
-PATIENCE = 25  # iterations before `ACCEPTABLE` will do
+STALL_ITERATIONS = 25  # iterations before `ACCEPTABLE` will do
 LARGEST_STEP = 1.0  # of the flux
 HISTORY = 5  # steps that Anderson's method remembers
 MOST_DRIFT = 0.15  # of a flow, before the Jacobian is probed again
@@ -29,7 +29,7 @@ MOST_WAITS = 6  # steps in the flux alone, between two in the flows
 class Conduction:
     """See `iteration.Unknown`."""
 
-    unsettled = endings.CONDUCTION_FAILED
+    unconverged = statuses.CONDUCTION_FAILED
 
     def __init__(self, solid: Solid) -> None:
         self.solid = solid
@@ -56,8 +56,10 @@ class Conduction:
             body.take_over_heating()
         solid.apply(np.arange(count), self.flux)
 
-    def assess(self, runs: np.ndarray, failed: np.ndarray, iteration: np.ndarray) -> np.ndarray:
-        """Work out the next step from the last passage. Returns which runs need none."""
+    def check_residual(
+        self, runs: np.ndarray, failed: np.ndarray, iteration: np.ndarray
+    ) -> np.ndarray:
+        """Work out the next step from the last evaluation. Returns which runs need none."""
         self.failed[runs], sound = failed, runs[~failed]
         if len(refreshed := sound[self.stale[sound]]):
             for body in self.solid.columns:
@@ -71,7 +73,7 @@ class Conduction:
         self.damping[runs] = np.clip(self.damping[runs] * np.where(worse, 0.6, 1.2), 0.1, 1.0)
         self.stale[runs] = worse | failed | (error > np.where(iteration % 2, HARMLESS, FAR))
         self.error[runs] = error
-        return ~failed & (error <= np.where(iteration < PATIENCE, TOLERANCE, ACCEPTABLE))
+        return ~failed & (error <= np.where(iteration < STALL_ITERATIONS, TOLERANCE, ACCEPTABLE))
 
     def _find_newton_step(self, runs: np.ndarray) -> np.ndarray:
         """Set `newton` and `pending`. Returns the largest change of temperature in each run."""
@@ -120,7 +122,7 @@ class Conduction:
         return caught_up | self.failed[runs] | (self.waits[runs] >= MOST_WAITS)
 
     def spreading_in(self, block: Parallel, runs: np.ndarray) -> Spreading | None:
-        """What the solid adds to the response of a block, if that is a heat sink's groups."""
+        """What the solid adds to the Jacobian of a block, if that is a heat sink's groups."""
         body = self._body_of(block)
         if body is None or body.coupling is None:
             return None

@@ -1,0 +1,1 @@
+"""The parts of a network. Each takes an inlet stream to an outlet stream; see `component`."""
