@@ -5,7 +5,7 @@ from pytest import approx
 
 from tubesim.case import layout_of, sections
 from tubesim.case.geometry import CrossSection, cross_section, wall_resistances
-from tubesim.case.layout import Fitting
+from tubesim.case.layout import Device
 from tubesim.correlations.point import Point
 
 
@@ -19,7 +19,7 @@ def rectangle(cases, width, height, sides, thickness=1e-4):
 def test_segments_inherit_all_but_heating_and_the_sizes_of_another_shape(cases):
     feed, orifice, stave, finned = layout_of(cases["line"]).parts
     assert (feed.channel.diameter, feed.channel.inclination, feed.heating) == (0.002, 0, None)
-    assert (orifice.name, orifice.loss_coefficient) == ("segment 2", None)
+    assert (orifice.name, orifice.keys.loss_coefficient) == ("segment 2", None)
     assert (orifice.orifice_diameter, orifice.orifice) == (0.0005, "thick")
     assert (stave.channel.diameter, stave.channel.inclination) == (None, 30)
     assert (stave.wall.material, stave.wall.conductivity, stave.wall.thickness) == (None, 20, 5e-4)
@@ -35,7 +35,7 @@ def test_default_models_follow_the_shape(cases):
 def test_each_branch_is_a_chain_over_the_top_level_keys(cases):
     (block,) = layout_of(cases["manifold"]).parts
     (inlet, short), (calming, heated) = (branch.parts for branch in block.branches)
-    assert isinstance(inlet, Fitting) and inlet.loss_coefficient == 5
+    assert isinstance(inlet, Device) and inlet.keys.loss_coefficient == 5
     assert (short.name, short.channel.length, short.heating.power) == ("short", 1, 100)
     assert (calming.heating, heated.channel.length, heated.heating.power) == (None, 2, 9)
 

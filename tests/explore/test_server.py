@@ -166,7 +166,7 @@ def test_on_windows_the_port_is_bound_without_reuse_of_its_address(monkeypatch):
 def test_an_edit_and_a_newer_run_are_answered_while_a_run_is_slow(ask, monkeypatch):
     started, released = threading.Event(), threading.Event()
 
-    def simulate(case):
+    def simulate(case, start=None):
         if case.name == "slow":
             started.set()
             assert released.wait(300)
@@ -175,7 +175,7 @@ def test_an_edit_and_a_newer_run_are_answered_while_a_run_is_slow(ask, monkeypat
     monkeypatch.setattr("tubesim.explore.answer.simulate", simulate)
     request = {"text": TUBE.updated({"name": "slow"}).to_toml()}
     (slow := threading.Thread(target=ask, args=["/change", request])).start()
-    assert started.wait(300)
+    assert started.wait(60)
     edit = {"action": "type", "address": "name", "text": "quick"}
     draft = ask("/edit", request | {"edit": edit})[1]["draft"]
     assert ask("/change", {"draft": draft})[1]["title"] == "quick" and slow.is_alive()

@@ -16,6 +16,8 @@ import tubesim
 
 SATURATION = {"R134a": (268, 333), "CO2": (238, 288), "Water": (355, 450), "R1233zd(E)": (303, 340)}
 OF_A_PART = ("mass_flow", "pressure_drop", "outlet_quality", "max_wall_temperature")
+BY_ROUNDING = {"loose_convergence"}  # whether a run has these can differ between machines
+ON_A_REFERENCE = ("inlet_enthalpy", "outlet_enthalpy")  # which differs between CoolProp's versions
 
 
 def _between(random, low, high):
@@ -157,8 +159,8 @@ def outcome(result):
     parts = [[part["name"], _numbers(part, OF_A_PART)] for part in result.segments + result.groups]
     return {
         "status": result.status,
-        "warnings": sorted({warning.code for warning in result.warnings}),
-        "summary": _numbers(result.summary, result.summary),
+        "warnings": sorted({warning.code for warning in result.warnings} - BY_ROUNDING),
+        "summary": _numbers(result.summary, [n for n in result.summary if n not in ON_A_REFERENCE]),
         "parts": parts,
     }
 

@@ -47,6 +47,65 @@ def test_developed_laminar_flow_has_the_closed_form_effectiveness(arrangement, l
     assert result.summary["heat_absorbed"] == approx(4.0)
 
 
+def test_a_heater_beside_an_exchange_gives_the_closed_form():
+    """In counterflow of equal capacity rates, the difference between the streams is linear."""
+    case = tubesim.load_case(recuperator("counter", power=2.0))
+    result = simulate(case.updated({"segment.out.heating.power": 2.0}))
+    k, cp = (PropsSI(name, "T", 321, "P", 2e5, "Water") for name in ("L", "C"))
+    heated, cooled = (1 / (nusselt * math.pi * k) for nusselt in (4.364, 3.657))  # m K/W
+    # The difference falls from 4 W - Q to 2 W over m cp, and the heater's 1 W/m warms its own wall.
+    resistance, capacity = heated + cooled + 1 / 10.0, 1e-3 * cp
+    back = result.part("back").summary
+    difference = back["inlet_temperature"] - result.part("out").summary["outlet_temperature"]
+    assert difference == approx(2.0 / capacity, rel=2e-3)
+    passed = 2.0 * ((2.0 + 4.0) / 2 / capacity - 1.0 * heated) / resistance
+    assert -back["heat_rate"] == approx(passed, rel=5e-3)
+    assert result.summary["heat_absorbed"] == approx(4.0)
+
+
+def test_a_conducting_wall_beside_an_exchange_costs_it_effectiveness():
+    """Kroeger (1967), for balanced counterflow with a wall that conducts along the flow."""
+    case = tubesim.load_case(recuperator("counter", conductance=1e4, length=0.5))
+    wall = {"thickness": 3e-3, "conductivity": 4000.0}
+    k, cp = (PropsSI(name, "T", 320.5, "P", 2e5, "Water") for name in ("L", "C"))
+    ntu, solid = 0.5 * 3.657 * math.pi * k / 2 / (1e-3 * cp), math.pi * (4.5e-3**2 - 1.5e-3**2)
+    along = 4000.0 * solid / 0.5 / (1e-3 * cp)
+    root = math.sqrt(along * ntu / (1 + along * ntu))
+    phi = root * math.tanh(ntu / root)
+    expected = 1 - 1 / (1 + ntu * (1 + along * phi) / (1 + along * ntu))
+    result = simulate(case.updated({"segment.out.wall": wall | {"conduction": True}}))
+    cold, hot = result.part("out").summary, result.part("back").summary
+    most = 1e-3 * cp * (hot["inlet_temperature"] - cold["inlet_temperature"])
+    assert expected < 0.99 * ntu / (1 + ntu)
+    assert cold["heat_rate"] / most == approx(expected, rel=2e-3)
+
+
+@pytest.mark.parametrize("conduction", [True, False])
+@pytest.mark.parametrize("power_map", [None, [[1.0], [3.0]]], ids=["even", "hot strip"])
+def test_a_feed_tube_on_a_heat_sink_takes_the_heat_that_their_walls_drive(power_map, conduction):
+    plate = {
+        "name": "plate",
+        "channel": {"width": 5e-4, "height": 2e-3, "length": 0.05},
+        "heat_sink": {"width": 0.02, "fin_thickness": 5e-4, "base_thickness": 2e-3},
+        "heating": {"power": 150.0, "power_map": power_map},
+    }
+    plate["heat_sink"] |= {"material": "copper", "conduction": conduction}
+    plate["heat_sink"]["inlet_loss_coefficient"] = 500
+    exchange = {"segment": "plate", "arrangement": "parallel", "conductance": 5.0}
+    feed = {"channel": {"diameter": 2e-3, "length": 0.05}, "heating": {"exchange": exchange}}
+    flow = {"mass_flow": 4e-3, "inlet_pressure": 8e5, "inlet_subcooling": 10}
+    result = simulate({"fluid": "R134a", "flow": flow, "segment": [feed | {"name": "feed"}, plate]})
+    tube, sink = result.part("feed"), result.part("plate")
+    assert result.summary["heat_absorbed"] == approx(150.0, rel=1e-6)
+    assert tube.summary["heat_rate"] + sink.summary["heat_rate"] == approx(150.0, rel=1e-6)
+    across = sink.profile["wall_temperature"] - tube.profile["wall_temperature"]
+    passed = 20 * 5.0 * np.trapezoid(across, tube.profile["z"])
+    if power_map is None:
+        assert tube.summary["heat_rate"] == approx(passed, rel=1e-4)
+    else:  # the profile is that of the hottest group
+        assert 0 < tube.summary["heat_rate"] < passed
+
+
 def temperature_differences(result, first, second, arrangement="counter"):
     own, other = (result.part(name).profile["fluid_temperature"] for name in (first, second))
     return other[:: -1 if arrangement == "counter" else 1] - own
@@ -134,11 +193,10 @@ def test_a_laminar_annulus_has_the_exact_friction_and_nusselt_number():
         ({"segment.feed.heating.exchange.segment": "retrun"}, 'Did you mean "return"'),
         ({"segment.feed.heating.exchange.segment": "feed"}, "this segment itself"),
         ({"segment.feed.heating.exchange.segment": "manifold"}, "no channel"),
-        ({"segment.return.heating.power": 5}, "a heating of its own"),
+        ({"segment.return.heating": {"wall_temperature": 250}}, "has a given temperature"),
         ({"segment.feed.wall": None}, r"exchange\.conductance .* is missing"),
         ({"segment.return.channel.inner_diameter": "7 mm"}, "outer diameter of 6 mm"),
         ({"segment.return.channel.inner_diameter": "12 mm"}, "leaves no gap"),
-        ({"segment.feed.wall.conduction": True}, "cannot be used in an exchange"),
     ],
 )
 def test_an_impossible_exchange_is_refused_by_name(changes, words):

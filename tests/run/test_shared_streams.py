@@ -11,6 +11,7 @@ from CoolProp.CoolProp import PropsSI
 
 import tubesim
 from tubesim.case import sections
+from tubesim.run.driver import solve_case
 from tubesim.run.outside import stream_of_test_section
 from tubesim.views.report.margins import cards
 from tubesim.views.verdict import verdict
@@ -285,10 +286,48 @@ def test_bad_input_is_refused_by_its_key(name, changes, key):
     assert refusal.value.key == (key or next(iter(changes)))
 
 
-@pytest.mark.parametrize(
-    ("branches", "words"),
-    [([leg(1.0), leg(2.0)], "not in different branches"), ([leg(1.0, copies=2)], "copies")],
-)
-def test_a_stream_in_turn_cannot_divide_among_branches(branches, words):
-    with pytest.raises(tubesim.InputError, match=words):
-        evaporator("counter", [{"branch": branches}])
+@pytest.mark.parametrize("arrangement", ["counter", "parallel"])
+def test_a_stream_over_copies_is_that_over_a_bank_of_tubes(arrangement):
+    bank = {"channel": {"length": 2.0, "count": 3}, "heating": {"secondary": "water"}}
+    halves = {"segment": [leg(1.2), leg(0.8)]}
+    whole, *others = (
+        tubesim.simulate(evaporator(arrangement, [part], mass_flow=0.02)).summary
+        for part in (
+            bank,
+            {"branch": [leg(2.0, copies=3)]},
+            {"branch": [leg(2.0), halves | {"copies": 2}]},
+        )
+    )
+    for other in others:
+        for name in ("heat_rate", "pressure_drop", "secondary_mass_flow", "ua"):
+            assert other[name] == pytest.approx(whole[name], rel=1e-3), name
+        cooling = 0.02 * 4190 * (285.15 - other["secondary_outlet_temperature"])
+        assert cooling == pytest.approx(other["heat_rate"], rel=1e-6)
+
+
+@pytest.mark.parametrize("arrangement", ["counter", "parallel"])
+def test_a_stream_divides_evenly_over_unlike_branches_and_mixes_again(arrangement):
+    block = {"name": "block", "branch": [leg(1.0, name="short"), leg(2.0, name="long")]}
+    result = tubesim.simulate(evaporator(arrangement, [block, leg(1.0, name="tail")]))
+    short, long, tail = (result.part(name) for name in ("short", "long", "tail"))
+    assert short.summary["secondary_mass_flow"] == long.summary["secondary_mass_flow"] == 0.04
+    if arrangement == "counter":
+        handed_on = tail.summary["secondary_outlet_temperature"]
+        assert short.profile["secondary_temperature"][-1] == pytest.approx(handed_on, abs=1e-4)
+    else:
+        mixed = sum(each.summary["secondary_outlet_temperature"] for each in (short, long)) / 2
+        assert tail.profile["secondary_temperature"][0] == pytest.approx(mixed, abs=1e-6)
+
+
+def test_the_slope_of_a_line_counts_a_stream_that_passes_its_block():
+    segments = [leg(1.0), {"branch": [leg(1.0), leg(2.0)]}, leg(1.0)]
+    given = evaporator("counter", segments, mass_flow=0.02)
+    enthalpy = tubesim.simulate(given).summary["inlet_enthalpy"]
+    given = given.updated({"flow.inlet_enthalpy": enthalpy})
+    low, middle, high = (
+        tubesim.simulate(given.updated({"flow.mass_flow": flow})).summary["pressure_drop"]
+        for flow in (0.00899, 0.009, 0.00901)
+    )
+    solution = solve_case(given.updated({"flow.pressure_drop": middle}))
+    slope = solution.slopes[solution.root.component][0]
+    assert slope == pytest.approx((high - low) / 2e-5, rel=0.01)

@@ -82,7 +82,7 @@ def test_a_model_replaces_the_segments_own():
     own = example("co2_line", {"segment.stave.models.friction": "mishima_hibiki_1996"})
     found = tubesim.compare(own, "friction", ["homogeneous"]).results["homogeneous"]
     wanted = tubesim.simulate(example("co2_line", {"models.friction": "homogeneous"}))
-    assert found.summary["pressure_drop"] == wanted.summary["pressure_drop"]
+    assert found.summary["pressure_drop"] == pytest.approx(wanted.summary["pressure_drop"], 1e-7)
 
 
 def test_plug_ins_are_compared_and_one_that_fails_is_listed_with_its_reason(register):

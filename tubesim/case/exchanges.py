@@ -14,7 +14,7 @@ _SAME_LENGTH, _SAME_DIAMETER = 1e-6, 0.01  # as fractions
 
 
 def conductance_between(first: Section, second: Section) -> Real:
-    """Between the inner walls of two partners, in W/(m K) for one channel of each."""
+    """Between the inner walls of two partners, in W/(m K) for one channel."""
     assert first.heating is not None and first.heating.exchange is not None
     if (given := first.heating.exchange.conductance) is not None:
         return given
@@ -55,20 +55,15 @@ def _why_no_partner(section: Section, other: Section | None) -> str:
         return "which is this segment itself. Name the other one."
     if other.heating and other.heating.exchange:
         return "which has an exchange already. A segment has one, given on one of its two sides."
-    return "which has a heating of its own. Only an ambient may stand beside an exchange."
+    return "whose wall has a given temperature. Give that temperature to this segment instead."
 
 
 def _of_pair(section: Section, other: Section, channels: Real, others: Real) -> Problems:
     place = section.place.within("heating")
     for side in (section, other):
-        if side.heat_sink:
-            yield fault(True, place, "exchange", f"is for tubes, and {side.path} is a heat sink.")
-        if side.wall and side.wall.conduction:
-            text = "cannot be used in an exchange between segments. Turn it off."
-            yield fault(True, side.place, "wall.conduction", text)
-        if side.wall and side.wall.joule_heated:
-            text = "cannot be used in an exchange between segments. Turn it off."
-            yield fault(True, side.place, "wall.joule_heated", text)
+        if side.heat_sink and side.heat_sink.inlets is not None:
+            text = "makes passes that flow both ways, so they cannot follow an exchange. Remove it."
+            yield fault(True, side.place, "heat_sink.inlets", text)
     lengths = section.channel.length, other.channel.length
     if anywhere(bad := abs(lengths[0] - lengths[1]) > _SAME_LENGTH * lengths[0]):
         text = (
@@ -76,15 +71,16 @@ def _of_pair(section: Section, other: Section, channels: Real, others: Real) -> 
             "longer into two segments."
         )
         yield fault(bad, place, "exchange", text, *((length, "length") for length in lengths))
+    assert section.heating is not None and section.heating.exchange is not None
+    if section.heating.exchange.conductance is not None:
+        return
     if anywhere(bad := channels != others):
         text = (
-            f"joins {{}} channels to {{}} in {other.path}, copies included. Each exchanges heat "
-            "with one other, so there must be as many."
+            f"joins {{}} channels to {{}} in {other.path}, copies included. Give its conductance, "
+            "or an annulus for each tube."
         )
         yield fault(bad, place, "exchange", text, (channels, "count"), (others, "count"))
-    assert section.heating is not None and section.heating.exchange is not None
-    if section.heating.exchange.conductance is None:
-        yield from _without_conductance(section, other)
+    yield from _without_conductance(section, other)
 
 
 def _without_conductance(section: Section, other: Section) -> Problems:

@@ -1,10 +1,13 @@
-"""A case as a tree of lines, blocks of branches, sections and fittings.
+"""A case as a tree of lines, blocks of branches, sections and devices.
 
 Every inherited and default value is filled in. All of it works on a case with columns too.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import reduce
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from tubesim.case.dies import dies_of, placed
 from tubesim.case.inheritance import completed_wall, inherited_channel, merged, with_conductivity
@@ -15,9 +18,9 @@ from tubesim.case.schema.channel import Channel, Wall
 from tubesim.case.schema.die import Die, PoweredDie
 from tubesim.case.schema.heat_sink import HeatSink
 from tubesim.case.schema.heating import Heating
-from tubesim.case.schema.network import FITTING_KEYS, Segment
+from tubesim.case.schema.network import Segment
 from tubesim.case.schema.secondary import Secondary
-from tubesim.case.table import defaults_of
+from tubesim.case.table import defaults_of, rivals_of
 from tubesim.case.top_level import TopLevel
 from tubesim.quantities.errors import InputError
 
@@ -28,6 +31,7 @@ class SharedStream(NamedTuple):
     name: str
     tubes: Real
     tube_length: Real  # m
+    share: Real = 1.0  # of a counter or parallel flow, that passes one copy of this section
 
 
 class Plate(NamedTuple):
@@ -104,18 +108,13 @@ class Section(NamedTuple):
         return self.place.address(self.name).path
 
 
-class Fitting(NamedTuple):
-    """A local loss, which has one of `FITTING_KEYS`."""
+class Device(NamedTuple):
+    """A part with no channel, such as a fitting."""
 
     name: str
     place: Place
-    loss_coefficient: Real = None
-    orifice_diameter: Real = None
-    orifice: str = defaults_of(Segment)["orifice"]
-    bend_radius: Real = None
-    bend_angle: Real = defaults_of(Segment)["bend_angle"]
-    kv: Real = None
-    cv: Real = None
+    kind: str  # the one of `Segment.device_keys` that it has
+    keys: Segment  # with the defaults filled in
 
 
 class Block(NamedTuple):
@@ -135,14 +134,15 @@ class Line(NamedTuple):
     """
 
     name: str
-    parts: tuple["Section | Fitting | Block", ...]
+    parts: tuple["Section | Device | Block", ...]
     place: Place
     copies: Real = 1
 
 
-Item = Line | Block | Section | Fitting
+Item = Line | Block | Section | Device
 
 
+_RIVALS_OF_EXCHANGE = ("exchange", *rivals_of(Heating, "exchange"))
 _last_laid_out: tuple[Any, Any] = (None, None)
 
 
@@ -178,18 +178,42 @@ def _with_shared_streams(whole: Line, streams: Mapping[str, Secondary]) -> Line:
             length = totals[name].tube_length + tubes * (0.0 if length is None else length)
             totals[name] = SharedStream(name, totals[name].tubes + tubes, length)
 
+    shares = {place: n for name in streams for place, n in _stream_shares(whole, name, 1.0)}
+
     def filled(section: Section) -> Section:
         if not isinstance(name := section.secondary, str) or name not in streams:
             return section
-        return section.with_heating(secondary=streams[name])._replace(shared=totals[name])
+        shared = totals[name]._replace(share=shares[section.place])
+        return section.with_heating(secondary=streams[name])._replace(shared=shared)
 
     return with_sections(whole, filled)
+
+
+def _stream_shares(item: Item, name: str, share: Real) -> Iterator[tuple[Place, Real]]:
+    """The share of a stream that passes each section. In a block, each tube takes as much."""
+    if isinstance(item, Section) and item.secondary == name:
+        yield item.place, share
+    elif isinstance(item, Line):
+        for part in item.parts:
+            yield from _stream_shares(part, name, share)
+    elif isinstance(item, Block) and np.any(tubes := _tubes_abreast(item, name)):
+        for line in item.branches:
+            yield from _stream_shares(line, name, share * _tubes_abreast(line, name) / tubes)
+
+
+def _tubes_abreast(item: Item, name: str) -> Real:
+    """The most tubes side by side that a stream serves within the item."""
+    if isinstance(item, Block):
+        return sum(line.copies * _tubes_abreast(line, name) for line in item.branches)
+    if isinstance(item, Line):
+        return reduce(np.maximum, (_tubes_abreast(part, name) for part in item.parts))
+    return item.tubes if isinstance(item, Section) and item.secondary == name else 0.0
 
 
 def _with_partners(whole: Line) -> Line:
     """The line with both sides of each `heating.exchange` naming the other as `partner`.
 
-    An exchange whose other side is not found, or has a heating of its own, stays one-sided.
+    An exchange whose other side is not found, or cannot take one, stays one-sided.
     """
     by_path = {section.path: section for section in sections(whole)}
     changed: dict[str, Section] = {}
@@ -200,7 +224,7 @@ def _with_partners(whole: Line) -> Line:
             other = by_path[find_part(exchange.segment, addresses(whole))]
         except (InputError, KeyError):
             continue
-        is_free = not other.heating or other.heating.given().keys() == {"ambient"}
+        is_free = not other.heating or other.heating.given().keys().isdisjoint(_RIVALS_OF_EXCHANGE)
         if is_free and other.path not in changed:
             changed[path] = section._replace(partner=other.path)
             changed[other.path] = other.with_heating(exchange=exchange)._replace(partner=path)
@@ -273,25 +297,26 @@ def host_of(line: Line, index: int) -> Section | Block:
 def neighbours_of(line: Line, index: int) -> list[Section | Block]:
     """The parts before and after a fitting, if any. A taper before it has its outlet's size."""
     sides = (reversed(line.parts[:index]), line.parts[index:])
-    before, after = (next((p for p in side if not isinstance(p, Fitting)), None) for side in sides)
+    before, after = (next((p for p in side if not isinstance(p, Device)), None) for side in sides)
     if isinstance(before, Section):
         before = before._replace(channel=before.channel.at(1.0))
     return [part for part in (before, after) if part is not None]
 
 
-def is_fitting(segment: Segment) -> bool:
-    return any(getattr(segment, name) is not None for name in FITTING_KEYS)
+def _device(name: str, place: Place, entry: Segment) -> Device:
+    assert entry.device_key is not None
+    keys = entry.unchecked(defaults_of(type(entry)) | entry.given())
+    return Device(name, place, entry.device_key, keys)
 
 
 def _segments(
     segments: Sequence[Segment], above: list[Any], within: Place
-) -> tuple[Section | Fitting | Block, ...]:
-    parts: list[Section | Fitting | Block] = []
+) -> tuple[Section | Device | Block, ...]:
+    parts: list[Section | Device | Block] = []
     for number, entry in enumerate(segments, 1):
         name, place = entry.name or f"segment {number}", within.entry("segment", number, entry.name)
-        if is_fitting(entry):
-            keys = {key: value for key, value in entry.given().items() if key in Fitting._fields}
-            parts.append(Fitting(name, place)._replace(**keys))
+        if entry.device_key:
+            parts.append(_device(name, place, entry))
         elif entry.branch:
             parts.append(_block(name, entry, [*above, entry], place))
         else:
@@ -309,7 +334,8 @@ def _block(name: str, owner: TopLevel | Segment, above: list[Any], within: Place
             heatings, sink = [owner.heating, branch.heating], branch.heat_sink or owner.heat_sink
             parts = (_section(own, [*above, branch], heatings, place, sink),)
         if branch.inlet_loss_coefficient is not None:
-            parts = (Fitting("inlet", place, branch.inlet_loss_coefficient), *parts)
+            restriction = Segment.unchecked({"loss_coefficient": branch.inlet_loss_coefficient})
+            parts = (_device("inlet", place, restriction), *parts)
         lines.append(Line(own, parts, place, 1 if branch.copies is None else branch.copies))
     return Block(name, tuple(lines), within)
 

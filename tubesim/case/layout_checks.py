@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from tubesim.case.inheritance import FOREIGN_KEYS
 from tubesim.case.keys import listed
-from tubesim.case.layout import Line, Section, is_fitting, sections, walk
+from tubesim.case.layout import Line, Section, sections, walk
 from tubesim.case.models import MODEL_KINDS, NONE, default_models
 from tubesim.case.places import TOP, Place
 from tubesim.case.problem import Problem, fault
@@ -117,7 +117,7 @@ def _segments(segments: Sequence[Segment], within: Place) -> Problems:
     yield from _entries("segment", segments, within)
     for number, segment in enumerate(segments, 1):
         place = within.entry("segment", number, segment.name)
-        for name in _NOT_OF_A_FITTING if is_fitting(segment) else ():
+        for name in _NOT_OF_A_FITTING if segment.device_key else ():
             if getattr(segment, name):
                 text = "cannot be part of a fitting. Give the fitting a [[segment]] of its own."
                 yield _always(place, name, text)
@@ -129,7 +129,7 @@ def _segments(segments: Sequence[Segment], within: Place) -> Problems:
             yield _always(place, "orifice", "needs an orifice_diameter.")
         if segment.bend_angle is not None and segment.bend_radius is None:
             yield _always(place, "bend_angle", "needs a bend_radius.")
-    if all(map(is_fitting, segments)):
+    if all(segment.device_key for segment in segments):
         yield _always(within, "segment", "has only fittings. Add a segment with a channel.")
 
 

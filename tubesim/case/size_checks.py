@@ -10,7 +10,7 @@ from tubesim.case.die_checks import die_problems
 from tubesim.case.keys import Real
 from tubesim.case.layout import (
     Block,
-    Fitting,
+    Device,
     Line,
     Section,
     host_of,
@@ -156,26 +156,26 @@ def _split_flow(section: Section) -> Problems:
 
 def _orifices(line: Line) -> Problems:
     for index, fitting in enumerate(line.parts):
-        if not isinstance(fitting, Fitting) or fitting.orifice_diameter is None:
+        if not isinstance(fitting, Device) or fitting.kind != "orifice_diameter":
             continue
         holes, _ = geometry.fitting_passages(host_of(line, index))
         for neighbour in neighbours_of(line, index):
             yield from _orifice(fitting, holes, neighbour)
 
 
-def _orifice(fitting: Fitting, holes: Real, neighbour: Section | Block) -> Problems:
+def _orifice(fitting: Device, holes: Real, neighbour: Section | Block) -> Problems:
     """The holes must be narrower than a neighbour's channels, each or all together."""
     passages, area = geometry.fitting_passages(neighbour)
     bore = (4 / math.pi * area / np.minimum(passages, holes)) ** 0.5
-    if anywhere(bad := fitting.orifice_diameter * _ROUNDING >= bore):
+    if anywhere(bad := fitting.keys.orifice_diameter * _ROUNDING >= bore):
         text = f"is {{}}, no narrower than the {{}} of {neighbour.place.numbers}. Make it smaller."
-        values = (fitting.orifice_diameter, "length"), (bore, "length")
+        values = (fitting.keys.orifice_diameter, "length"), (bore, "length")
         yield fault(bad, fitting.place, "orifice_diameter", text, *values)
 
 
 def _bends(line: Line) -> Problems:
     for index, bend in enumerate(line.parts):
-        if not isinstance(bend, Fitting) or bend.bend_radius is None:
+        if not isinstance(bend, Device) or bend.kind != "bend_radius":
             continue
         tube = host_of(line, index)
         if not isinstance(tube, Section) or tube.heat_sink:
@@ -183,9 +183,9 @@ def _bends(line: Line) -> Problems:
             yield fault(True, bend.place, "bend_radius", text)
             continue
         radius = geometry.hydraulic_diameter(tube.channel) / 2
-        if anywhere(bad := bend.bend_radius * _ROUNDING < radius):
+        if anywhere(bad := bend.keys.bend_radius * _ROUNDING < radius):
             text = "is {}, less than the tube's own radius of {}. Measure it to the centre line."
-            sizes = (bend.bend_radius, "length"), (radius, "length")
+            sizes = (bend.keys.bend_radius, "length"), (radius, "length")
             yield fault(bad, bend.place, "bend_radius", text, *sizes)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tubesim.case.keys import Real, as_typed, listed
-from tubesim.case.layout import Line, Section, sections_with_copies, walk
+from tubesim.case.layout import Line, Section, sections
 from tubesim.case.places import TOP, Place
 from tubesim.case.problem import Problem, anywhere, fault
 from tubesim.case.schema.secondary import FIN_KINDS, Fins, Secondary
@@ -18,18 +18,16 @@ _ROUNDING = 1 + 1e-9
 
 
 def stream_problems(case: TopLevel, line: Line) -> Problems:
-    served = [(each, n) for each, n in sections_with_copies(line) if each.secondary]
+    served = [section for section in sections(line) if section.secondary]
     if not served and not case.secondary:
         return
-    yield from _names(case, [section for section, _ in served])
-    for section, copies in served:
+    yield from _names(case, served)
+    for section in served:
         stream, place = section.secondary, section.secondary_place
         assert stream is not None
         yield from _keys(stream, place)
         yield from surface_problems(stream, place)
         yield from _on_its_tubes(stream, section)
-        if section.shared and stream.arrangement != "cross":
-            yield from _in_turn(section, copies, line)
 
 
 def outside_model(stream: Secondary, role: str) -> Model:
@@ -187,25 +185,3 @@ def strip_problems(strips: Real, tubes: Real, place: Place) -> Problems:
     if anywhere(bad := abs(strips - tubes) > 1):
         text = "is {}, but the coil has {} tubes. The two can differ by one at most."
         yield fault(bad, place, "strips", text, (strips, "count"), (tubes, "count"))
-
-
-def _in_turn(section: Section, copies: Real, whole: Line) -> Problems:
-    """A stream in counter or parallel flow follows the tubes of one line, and does not divide."""
-    assert section.shared is not None
-    name, place = section.shared.name, section.place
-    start = f"is {as_typed(name)}, which passes its segments in turn, so"
-    own = "Give each its own [heating.secondary] table."
-
-    def served(line: Line) -> list[Section]:
-        tubes = (part for part in line.parts if isinstance(part, Section))
-        return [tube for tube in tubes if tube.shared and tube.shared.name == name]
-
-    first, *others = filter(None, (served(item) for item in walk(whole) if isinstance(item, Line)))
-    if others and all(section is not tube for tube in first):
-        text = f"{start} they must lie in one line, and not in different branches. {own}"
-        yield fault(True, place, "heating.secondary", text)
-    if anywhere(bad := copies > 1):
-        text = f"{start} it cannot serve the copies of a branch. {own}"
-        yield fault(bad, place, "heating.secondary", text)
-    if section.heat_sink and (others or len(first) > 1):
-        yield fault(True, place, "heating.secondary", f"{start} they must be tubes. {own}")

@@ -15,6 +15,7 @@ from tubesim.quantities.errors import InputError
 from tubesim.results import Profiled, Result
 from tubesim.run.simulate import simulate
 from tubesim.run.solution import fluid_of
+from tubesim.run.start import first_difference
 from tubesim.views.labels import key_label, part_label
 from tubesim.views.live.page import Pinned, findings_html, form_html
 from tubesim.views.live.pinned import Input
@@ -68,10 +69,21 @@ def run_of(case: Case) -> Result:
     return _remembered_run(case, fluid_of(case).fingerprint)
 
 
+_OF_SEVERAL_STATES = ("several_flows", "several_sharings", "uneven_sharing")
+_last_with_one_state: list[Result] = []  # from which the next run starts
+
+
 @lru_cache(maxsize=8)
 def _remembered_run(case: Case, fluid: str) -> Result:
     """The `fluid`'s fingerprint changes if its file is edited."""
-    return simulate(case)
+    starts = [result for result in _last_with_one_state if not first_difference(case, result)]
+    result = simulate(case, start=starts[0] if starts else None)
+    has_several = any(warning.code in _OF_SEVERAL_STATES for warning in result.warnings)
+    if has_several and starts:  # the page shows the one that the command line would
+        return simulate(case)
+    if not has_several:
+        _last_with_one_state[:] = [result]
+    return result
 
 
 def _pinned(pinned: Draft, draft: Draft, part: str) -> Pinned:

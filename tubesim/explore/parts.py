@@ -11,7 +11,7 @@ from typing import Any
 
 from tubesim.case import Case
 from tubesim.case.places import TOP, Place
-from tubesim.case.schema.network import FITTING_KEYS
+from tubesim.case.schema.network import Segment
 from tubesim.case.table import NamedTables, Subtable, Table, TableList, keys_of
 
 Entries = dict[str, Any]
@@ -62,7 +62,7 @@ class Part:
 
     @property
     def is_fitting(self) -> bool:
-        return self.kind == "segment" and any(key in self.entries for key in FITTING_KEYS)
+        return self.kind == "segment" and any(key in self.entries for key in Segment.device_keys)
 
     @property
     def is_channel(self) -> bool:

@@ -121,7 +121,7 @@ _define(
     "Pa",
     "kPa",
     """pressure_drop friction_pressure_drop acceleration_pressure_drop gravity_pressure_drop
-    fitting_pressure_drop""",
+    fitting_pressure_drop pump_pressure_rise""",
     True,
     wall_pressure_rise="Rise of saturation pressure at the wall",
 )

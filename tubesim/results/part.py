@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from tubesim.case.places import Address
 from tubesim.quantities.plain import plain
@@ -10,8 +10,6 @@ from tubesim.quantities.value_types import Json
 from tubesim.results.lazy import Lazy
 from tubesim.results.profiled import Profile, Profiled
 from tubesim.results.warning import RunWarning
-
-PartKind = Literal["channel", "heat_sink", "fitting", "line", "block"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -48,7 +46,7 @@ class Part(Profiled):
     path: str
     name: str
     numbers: tuple[int, ...]  # of the entries on the path, counted from 1
-    kind: PartKind
+    kind: str
     copies: int = 1
     called: tuple[str, ...] = ()
 
@@ -76,6 +74,11 @@ class Part(Profiled):
     @property
     def _is_section(self) -> bool:
         return self.kind in ("channel", "heat_sink")
+
+    @property
+    def _is_device(self) -> bool:
+        """Whether it has no channel, as a fitting has none."""
+        return self.kind not in ("channel", "heat_sink", "line", "block")
 
     def _stored(self, whole_route: tuple[str, ...]) -> dict[str, Any]:
         """For result.json. Only a section keeps a profile, and not if that is the result's own."""

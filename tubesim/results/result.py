@@ -80,7 +80,7 @@ class Result(Profiled):
     limits: Lazy[Sequence[LimitCheck]] = Lazy(tuple)
     format: int = FORMAT
     version: str = __version__
-    _state: Any = None  # the solver's, for `simulate(start=...)`; it is not saved
+    _start: Any = None  # the solver's, for `simulate(start=...)`; it is not saved
 
     if TYPE_CHECKING:  # mypy forgets that an inherited field is a descriptor
         case: Lazy[Mapping[str, Json]] = Lazy()

@@ -19,7 +19,15 @@ from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import show
 from tubesim.run.liquid import boiling_keys
 from tubesim.solver import statuses
-from tubesim.solver.network.boundary import Boundary
+from tubesim.solver.network.boundary import (
+    BackPressure,
+    Boundary,
+    GivenFlow,
+    Loop,
+    PressureDrop,
+    PumpCurve,
+    SealedLoop,
+)
 
 _, PRESSURE_KEYS, STATE_KEYS = Flow.alternatives
 _EDGES = {"saturation": MEAN, "bubble": BUBBLE, "dew": DEW}
@@ -50,31 +58,43 @@ def boundary_of(case: Case, line: Line, fluid: Fluid, count: int) -> Boundary:
     end, measure = pressure_key.split("_")[:2]
     if measure != "pressure":
         pressure = saturation_pressure(fluid.table, pressure, _EDGES[measure])
-    rate = flow.mass_flow if flow.volume_flow is None else flow.volume_flow
-    if flow.mass_flux is not None:
-        rate = flow.mass_flux * geometry.inlet_area(line)
     state_key, state = _given(flow, STATE_KEYS)
     if flow.charge is not None:
         state_key, state = "inlet_quality", 0.0  # which `sealed_loop` moves
     elif flow.loop:
         state_key, state = "inlet_enthalpy", _first_enthalpy(line, fluid, _column(pressure, count))
-    drop = flow.pressure_drop if flow.back_pressure is None else pressure - flow.back_pressure
-    pump = curve and (np.array(curve.mass_flow or curve.volume_flow), np.array(curve.pressure_drop))
     return Boundary(
         pressure=_column(pressure, count),
         at_outlet=end == "outlet",
         given=state_key.removeprefix("inlet_"),
         inlet=_column(state, count),
-        flow=_column(rate, count),
+        drive=_drive(flow, line, pressure, count),
+        loop=_loop(flow, count),
         by_volume=flow.volume_flow is not None or bool(curve and curve.volume_flow),
         meter_temperature=_column(flow.meter_temperature, count),
-        pressure_drop=_column(drop, count),
-        pump_curve=pump or None,
-        may_choke=flow.back_pressure is not None,
-        is_loop=bool(flow.loop),
-        charge=_column(flow.charge, count),
-        near_flow=np.full(count, np.nan) if flow.loop else None,
     )
+
+
+def _drive(
+    flow: Flow, line: Line, pressure: Any, count: int
+) -> GivenFlow | PressureDrop | PumpCurve:
+    if curve := flow.pump_curve:
+        flows = curve.mass_flow or curve.volume_flow
+        return PumpCurve(np.array(flows), np.array(curve.pressure_drop))
+    if flow.back_pressure is not None:
+        return BackPressure(_column(pressure - flow.back_pressure, count))
+    if flow.pressure_drop is not None:
+        return PressureDrop(_column(flow.pressure_drop, count))
+    rate = flow.mass_flow if flow.volume_flow is None else flow.volume_flow
+    if flow.mass_flux is not None:
+        rate = flow.mass_flux * geometry.inlet_area(line)
+    return GivenFlow(_column(rate, count))
+
+
+def _loop(flow: Flow, count: int) -> Loop | None:
+    if flow.charge is not None:
+        return SealedLoop(np.full(count, np.nan), _column(flow.charge, count))
+    return Loop(np.full(count, np.nan)) if flow.loop else None
 
 
 def _first_enthalpy(line: Line, fluid: Fluid, pressure: np.ndarray) -> np.ndarray:

@@ -1,6 +1,5 @@
 """The layout of a case as a network of components."""
 
-import math
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 from typing import Any
@@ -8,26 +7,28 @@ from typing import Any
 import numpy as np
 
 from tubesim.case import geometry
-from tubesim.case.layout import Block, Fitting, Line, Section, host_of
+from tubesim.case.layout import Block, Device, Line, Section, host_of
 from tubesim.case.schema.solver import Solver
 from tubesim.fluids.fluid import Fluid
 from tubesim.quantities.errors import InputError
 from tubesim.run.channel_groups import ChannelGroups, cells_of_a_pass, channel_groups, has_groups
 from tubesim.run.channels import Detail, carry_over, channel_of, join_heated_lengths
 from tubesim.run.models import SectionModels
-from tubesim.run.node import Node
+from tubesim.run.nodes.block import BlockNode
+from tubesim.run.nodes.channel import ChannelNode
+from tubesim.run.nodes.devices import DEVICES, Site
+from tubesim.run.nodes.fittings import FittingNode
+from tubesim.run.nodes.line import line_of
 from tubesim.run.outside import outside_of
+from tubesim.run.solution import Node
 from tubesim.run.steps import hold_to_tolerance
 from tubesim.run.tapers import add_taper
 from tubesim.solver.components import loss_coefficients
-from tubesim.solver.components.bend import BEND_SHAPE, Bend
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.components.component import Component
-from tubesim.solver.components.loss import LOSS_TERMS, Joint, Loss
+from tubesim.solver.components.loss import Joint, Loss, loss_terms
 from tubesim.solver.components.parallel import Parallel, Twins
 from tubesim.solver.components.series import Series
-from tubesim.solver.network.couplings.links import LinkedSeries, ThermalLink
-from tubesim.solver.network.couplings.shared_stream import StreamInTurn
 from tubesim.solver.network.uneven_sharing import DEPARTURE
 
 MOST_GROUP_CELLS = 200_000  # in a run's heat sinks; more take gigabytes
@@ -54,8 +55,7 @@ class Builder:
                     *([n for part in each[places] for n in part] for each in (parts, twins))
                 )
                 parts[places] = [[bank]] + [[] for _ in parts[places][1:]]
-        node = _in_series(line.name, line.place.key(), [n for part in parts for n in part])
-        assert isinstance(node.component, Series)
+        node = line_of(line.name, line.place.key(), [n for part in parts for n in part])
         for path, places in banks.items():
             start, stop = (sum(map(len, parts[:end])) for end in (places.start, places.stop))
             node.banks[path] = node.component.between(start, stop)
@@ -68,8 +68,9 @@ class Builder:
         last: tuple[Section, Node] | None = None  # the section before, unless a block came since
         for index, part in enumerate(line.parts):
             count = len(nodes)
-            if isinstance(part, Fitting):
-                node = self._fitting(part, host_of(line, index))
+            if isinstance(part, Device):
+                site = Site(part, host_of(line, index), self.fluid.table, self.count)
+                node = DEVICES[part.kind](site)
             elif isinstance(part, Block):
                 node, last = self._block(part), None
             else:
@@ -91,10 +92,10 @@ class Builder:
     def _parted_bank(self, starved: list[Node], fed: list[Node]) -> Node:
         """Each twin is the whole bank as if all its tubes were alike, of which it has a share."""
         path = next(node.path for node in starved if node.section)
-        twins = _in_series("starved", path, starved), _unnamed(_in_series("fed", path, fed))
+        twins = line_of("starved", path, starved), _unnamed(line_of("fed", path, fed))
         one = 1 / np.asarray(twins[0].component.inlet_channels)
         block = _with_twins([each.component for each in twins], [one, 1 - one], [Twins(0, 1, one)])
-        return Node("", block, path, twins, is_bank=True)
+        return BlockNode("", block, path, twins, is_bank=True)
 
     def _block(self, block: Block) -> Node:
         nodes: list[Node] = []
@@ -108,7 +109,7 @@ class Builder:
                 nodes.append(_unnamed(self.line(line._replace(name=f"{line.name}, fed"))))
                 copies[-1:] = 1, line.copies - 1
         parallel = _with_twins([node.component for node in nodes], copies, twins)
-        return Node(block.name, parallel, block.place.key(), tuple(nodes))
+        return BlockNode(block.name, parallel, block.place.key(), tuple(nodes))
 
     def bare_channel(
         self, section: Section, groups: ChannelGroups | None = None
@@ -127,7 +128,7 @@ class Builder:
 
     def _channel(self, section: Section, groups: ChannelGroups | None = None) -> Node:
         channel, models = self.bare_channel(section, groups)
-        node = Node(
+        node = ChannelNode(
             section.name, channel, section.path, section=section, models=models, groups=groups
         )
         node.outside = outside_of(section) if section.secondary else None
@@ -147,11 +148,11 @@ class Builder:
         if (plenum := sink.outlet_plenum_area) is not None:
             leaving = geometry.outlet_area(section)
             nodes.append(self._area_change("outlet plenum", path, leaving, plenum, groups))
-        node = _in_series(section.name, path, nodes)
+        node: Node = line_of(section.name, path, nodes)
         if groups:
             parallel = Parallel([node.component], [1], self.count)
             parallel.falls_evenly = path in self.parted
-            node = Node(section.name, parallel, path, (node,), groups=groups)
+            node = BlockNode(section.name, parallel, path, (node,), groups=groups)
         node.section = section
         return node
 
@@ -159,8 +160,8 @@ class Builder:
         self, path: str, coefficient: Any, area: Any, groups: ChannelGroups | None
     ) -> Node:
         if not isinstance(coefficient, tuple):
-            return self._loss("inlet", path, coefficient / area**2, area, area, 0.0, groups)
-        node = self._loss("inlet", path, 1 / area**2, area, area, 0.0, groups)
+            return self._loss("inlet", path, coefficient / area**2, area, area, groups)
+        node = self._loss("inlet", path, 1 / area**2, area, area, groups)
         assert groups is not None and isinstance(node.component, Loss)
         node.component.terms["resistance"] *= groups.of_strips(coefficient)
         return node
@@ -178,30 +179,6 @@ class Builder:
             )
             raise InputError(f"solver.cells: {reason}", key="solver.cells", reason=reason)
         return groups
-
-    def _fitting(self, fitting: Fitting, host: Section | Block) -> Node:
-        name, path = fitting.name, fitting.place.key()
-        holes, area = geometry.fitting_passages(host)
-        if fitting.loss_coefficient is not None:
-            return self._loss(name, path, fitting.loss_coefficient / area**2, area, area)
-        if fitting.bend_radius is not None:
-            assert isinstance(host, Section)
-            return Node(name, self._bend(fitting, host, area), path)
-        if fitting.orifice_diameter is None:
-            kv = fitting.kv if fitting.cv is None else fitting.cv * loss_coefficients.KV_PER_CV
-            return self._loss(name, path, loss_coefficients.valve(holes * kv), area, area)
-        throat = holes * math.pi / 4 * fitting.orifice_diameter**2
-        resistance = loss_coefficients.orifice(throat, area, fitting.orifice == "thick")
-        return self._loss(name, path, resistance, area, area, throat)
-
-    def _bend(self, fitting: Fitting, tube: Section, area: Any) -> Bend:
-        terms, shapes = np.zeros(self.count, LOSS_TERMS), np.zeros(self.count, BEND_SHAPE)
-        terms["inlet_area"] = terms["outlet_area"] = area
-        shapes["radius"], shapes["angle"] = fitting.bend_radius, np.radians(fitting.bend_angle)
-        cross_section = geometry.cross_section(tube.channel, False)
-        for name in ("diameter", "poiseuille", "rough_fanning"):
-            shapes[name] = getattr(cross_section, name)
-        return Bend(self.fluid.table, terms, shapes)
 
     def _expanding_joint(self, node: Node) -> Node:
         """The change of area before a node, if it has one, where a choked jet can expand."""
@@ -233,7 +210,7 @@ class Builder:
         self, name: str, path: str, inlet: Any, outlet: Any, groups: ChannelGroups | None = None
     ) -> Node:
         resistance = loss_coefficients.area_change(inlet, outlet)
-        return self._loss(name, path, resistance, inlet, outlet, 0.0, groups)
+        return self._loss(name, path, resistance, inlet, outlet, groups)
 
     def _loss(
         self,
@@ -242,31 +219,28 @@ class Builder:
         resistance: Any,
         inlet_area: Any,
         outlet_area: Any,
-        throat_area: Any = 0.0,
         groups: ChannelGroups | None = None,
     ) -> Node:
-        terms = np.zeros(self.count, LOSS_TERMS)
-        terms["resistance"], terms["throat_area"] = resistance, throat_area
-        terms["inlet_area"], terms["outlet_area"] = inlet_area, outlet_area
+        terms = loss_terms(self.count, resistance, inlet_area, outlet_area)
         if groups:
             terms = terms.repeat(groups.per_run)
             terms["resistance"] /= groups.channel_share**2
             terms["inlet_area"] *= groups.channel_share
             terms["outlet_area"] *= groups.channel_share
-        return Node(name, Loss(self.fluid.table, terms), path)
+        return FittingNode(name, Loss(self.fluid.table, terms), path)
 
 
 def banks_of(line: Line) -> dict[str, slice]:
     """Each stretch of a line that is several equal tubes side by side, by the path of its first.
 
     Adjoining segments of one count are the same tubes, and a fitting belongs to its host. Tubes
-    that share their heating with other segments are left out, since they cannot be told apart.
+    that exchange heat with another segment are left out, since they cannot be told apart.
     """
 
     def tubes(index: int) -> bytes:
         part = line.parts[index]
-        host = host_of(line, index) if isinstance(part, Fitting) else part
-        if not isinstance(host, Section) or host.heat_sink or host.partner or host.shared:
+        host = host_of(line, index) if isinstance(part, Device) else part
+        if not isinstance(host, Section) or host.heat_sink or host.partner:
             return b""
         return np.asarray(host.count, float).tobytes() if np.any(host.count > 1) else b""
 
@@ -302,21 +276,3 @@ def _open_ended(node: Node, end: int) -> list[Channel]:
     if node.section and isinstance(part, Series):
         part = part.children[end]
     return [part] if isinstance(part, Channel) else []
-
-
-def _in_series(name: str, path: str, nodes: list[Node]) -> Node:
-    parts, links = [node.component for node in nodes], _links(nodes)
-    return Node(name, LinkedSeries(parts, links) if links else Series(parts), path, tuple(nodes))
-
-
-def _links(nodes: list[Node]) -> list[ThermalLink]:
-    """One for each named stream that passes several of these nodes in turn."""
-    served: dict[tuple[str, str], list[int]] = {}
-    for place, node in enumerate(nodes):
-        if (section := node.section) and section.shared and (stream := section.secondary):
-            served.setdefault((section.shared.name, stream.arrangement or ""), []).append(place)
-    return [
-        StreamInTurn(tuple(places), arrangement == "counter")
-        for (_, arrangement), places in served.items()
-        if len(places) > 1 and arrangement != "cross"
-    ]

@@ -34,6 +34,7 @@ def channel_of(
 ) -> tuple[Channel, SectionModels]:
     """For `count` runs: with a lane for each, or with `groups` a lane for each group of each."""
     given, conducting = section.heating, conducts(section)
+    at_faces = conducting or bool(section.partner)  # its flux is iterated on, face by face
     fields = run_fields(section, conducting)
     fields["cells"] = cells_of_a_pass(cells, groups.passes) if groups else cells
     runs = RUNS.filled(fields, count)
@@ -49,12 +50,11 @@ def channel_of(
             profile, runs["profile_row"] = straight_through(groups)
     elif section.dies:
         profile, runs["profile_row"] = heating.modules_profile(section, count)
-    if profile is not UNIFORM and not conducting:
+    if profile is not UNIFORM and not at_faces:
         runs["heated_before"] = -heating.unheated_start(profile)[runs["profile_row"]]
 
     stations = None
     detail = "all" if section.named_dies else detail  # their junctions are found from the stations
-    at_faces = conducting or bool(section.partner)  # its flux is iterated on, face by face
     if at_faces or detail != "summary":
         spare = _SPARE_STATIONS + profile.z.shape[1] if detail == "all" and not at_faces else 0
         faces = int(_highest(fields["cells"])) + 1
@@ -67,6 +67,8 @@ def channel_of(
     )
     if isinstance(channel, ChannelsOnBase):
         channel.base = base_shape(section, groups, count)
+    if section.shared and section.secondary and section.secondary.arrangement != "cross":
+        channel.stream = section.shared.name
     return channel, models
 
 
@@ -101,7 +103,7 @@ def run_fields(section: Section, conducting: bool) -> dict[str, Any]:
 def _crisis_rules(section: Section, conducting: bool, flux: Any) -> dict[str, Any]:
     """The fields of `records.Run` that say how the channel meets the boiling crisis."""
     exchanger = heating.is_exchanger(section.heating)
-    is_imposed = (flux > 0) | (conducting and not exchanger)
+    is_imposed = (flux > 0) | ((conducting or bool(section.partner)) and not exchanger)
     has_ambient = bool(section.heating and section.heating.ambient)
     rules = {
         "has_chf_ratio": is_imposed | exchanger,

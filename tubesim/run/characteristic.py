@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from tubesim.run.node import Node
-from tubesim.run.solution import Solution
+from tubesim.run.solution import Node, Solution
 from tubesim.solver.components.parallel import Parallel, worst_status
-from tubesim.solver.network.boundary import Boundary, Network
+from tubesim.solver.network.boundary import Boundary, GivenFlow, Network
 from tubesim.solver.network.outlet_pressure import meet_outlet_pressure
 from tubesim.solver.network.solve import solve_network
 
@@ -20,7 +19,7 @@ def at_other_flows(
     count, runs = len(flows), np.arange(len(flows))
     copy = line.component.copy(np.full(count, lane))
     held = Boundary(
-        copy.outlet.pressure.copy(), True, "enthalpy", copy.inlet.enthalpy.copy(), flows
+        copy.outlet.pressure.copy(), True, "enthalpy", copy.inlet.enthalpy.copy(), GivenFlow(flows)
     )
     with np.errstate(all="ignore"):
         if any(isinstance(node.component, Parallel) and not node.groups for node in line.walk()):

@@ -21,7 +21,8 @@ from tubesim.run.outside import StreamError
 from tubesim.run.profile import profile_along, route_of
 from tubesim.run.refinement import Refinement, next_refinements
 from tubesim.run.solution import Solution, fluid_of
-from tubesim.run.summary import FIELDS, Summaries
+from tubesim.run.summary import Summaries
+from tubesim.run.summary_fields import FIELDS
 from tubesim.run.warnings.collect import warned_runs
 from tubesim.solver.network.state import State
 
@@ -52,6 +53,7 @@ class Outcomes:
     warned: dict[str, np.ndarray] = field(default_factory=dict)  # by code, the rows that have it
     refusals: dict[int, str] = field(default_factory=dict)  # why each invalid row is so
     profiles: dict[int, dict[str, np.ndarray]] = field(default_factory=dict)  # at the faces
+    states: list[tuple[np.ndarray, State]] = field(default_factory=list)  # some rows, and theirs
 
     @classmethod
     def refused(
@@ -114,6 +116,7 @@ def run_columns(
     of_parts: Sequence[str] = (),
     judged: bool = False,
     keeps_even: bool = False,
+    start: State | None = None,
 ) -> Outcomes:
     """Run `count` rows. `columns` holds SI values for dotted keys that take numbers.
 
@@ -121,11 +124,15 @@ def run_columns(
     `of_parts` names more fields, each as PATH.FIELD. If `judged`, each row is held against the
     case's limits. `keeps_even` is as for `solve_case`. It runs on the calling thread and frees the
     GIL while it marches; a few thousand rows a call keep both the overhead and the memory small.
+
+    `start` has a run for each row, or one for all. A row that fails from there is run again cold.
     """
     if judged:
         refuse_unknown_limits(case)
         added = [limit.field for limit in case.limits if limit.field not in FIELDS]
-        out = run_columns(case, columns, count, profiles, [*of_parts, *added], False, keeps_even)
+        out = run_columns(
+            case, columns, count, profiles, [*of_parts, *added], False, keeps_even, start
+        )
         out.within_limits = rows_within(case.limits, out.summary, out.status_code == 0)
         asked = len(out.fields) - len(added)
         out.fields, out.table = out.fields[:asked], out.table[:asked]
@@ -134,7 +141,11 @@ def run_columns(
     fields = [find_field(case, name) for name in of_parts]
     job = _Job(case, arrays, profiles, fields, Outcomes.refused(count, {}, of_parts), keeps_even)
     with np.errstate(all="ignore"):
-        job.run(np.arange(count))
+        rows = np.arange(count)
+        if start:
+            replace(job, start=(rows, start.take(rows % len(start.mass_flow)))).run(rows)
+            rows = rows[~np.isin(job.outcomes.status_code, (0, statuses.INVALID))]
+        job.run(rows)
     return job.outcomes
 
 
@@ -170,6 +181,8 @@ class _Job:
                     case, layout, fluid, boundary, detail, now.parted, keeps_even, start
                 )
                 self._keep(solution, rows)
+                if solution.state and now == Refinement():
+                    self.outcomes.states.append((rows, solution.state))
                 for refinement, runs in next_refinements(solution, now, keeps_even).items():
                     known = solution.state and (rows, solution.state)
                     replace(self, refinement=refinement, start=known).run(rows[runs])

@@ -87,12 +87,12 @@ def solve(
         solution.status[:] = NOTHING_DRIVES
         return solution
     with np.errstate(all="ignore"):  # a trial that fails still goes through the sums
-        solved = solve_network(network, exchanges_within(root), keeps_even, start)
-        network, solution.other_flows, solution.state = solved
+        solved = solve_network(network, exchanges_within(solution), keeps_even, start)
+        network, solution.other_flows, solution.state, solution.heat_residuals = solved
         solution.boundary = network.boundary
         if boundary.is_loop and boundary.flow is None and not solution.other_flows:
             solution.other_flows[root.component] = other_flows(network)
-        end_impossible_runs(root, fluid.table)
+        end_impossible_runs(root.component)
         if boundary.is_loop:
             end_perpetual_motion(root.component, is_thermosyphon(case.flow))
         find_slopes(solution, root, is_free=boundary.flow is None)

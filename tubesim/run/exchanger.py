@@ -1,4 +1,4 @@
-"""The rating of an exchanger, as columns that `along` adds up: UA, pinch, zones and the stream.
+"""The rating of an exchanger, as columns: UA, pinch, zones and the stream.
 
 The columns of the stream are those of one stream: the last that the flow meets, or those that mix.
 """
@@ -11,23 +11,14 @@ import numpy as np
 
 from tubesim.fluids.fluid_state import IN_RANGE, ON_SATURATION_LINE, states_at
 from tubesim.fluids.table import PropertyTable
-from tubesim.run.heating import secondary_outlet_temperature
-from tubesim.run.node import Node
+from tubesim.run.solution import Node
+from tubesim.run.summary_fields import ZONES, Columns
 from tubesim.solver.components.channel import Channel
+from tubesim.solver.components.channel_balances import secondary_outlet_temperature
 
-Columns = dict[str, Any]
-
-ZONES = ("liquid", "two_phase", "vapour")
-FIELDS = (
-    *("ua", "effectiveness", "pinch"),
-    *("secondary_mass_flow", "secondary_pressure_drop", "secondary_htc"),
-    *(f"{zone}_{whole}_fraction" for whole in ("length", "heat") for zone in ZONES),
-)
-# Over all channels, in series and in parallel alike.
-SUMS = ("ua", *(f"{zone}_{whole}" for whole in ("length", "heat") for zone in ZONES))
 # The fluid where it meets its first secondary stream.
 ENTRY = ("entry_pressure", "entry_enthalpy", "entry_flow")
-_OF_THE_STREAM = ("secondary_heat", "served_length", "secondary_htc_integral")  # sums, as above
+_OF_THE_STREAM = ("secondary_heat", "served_length", "secondary_htc_integral")  # sums
 _IN_CROSS_FLOW = ("secondary_capacity", "secondary_mass_flow")  # sums too, where streams mix
 
 
@@ -122,7 +113,6 @@ def in_parallel(copies: np.ndarray, paths: Callable[[str], np.ndarray]) -> Colum
     states = ("entry_pressure", "entry_enthalpy", "exit_pressure")
     is_one = np.fmax.reduce(inlet, 1) == coldest
     return {
-        **{name: total(name) for name in SUMS},
         **{name: total(name, flows) / total("entry_flow") for name in states},
         **stream,
         **{
@@ -131,7 +121,6 @@ def in_parallel(copies: np.ndarray, paths: Callable[[str], np.ndarray]) -> Colum
             if name != "secondary_capacity"
         },
         "entry_flow": total("entry_flow"),
-        "pinch": np.fmin.reduce(paths("pinch"), 1),
         "secondary_inlet_temperature": coldest,
         "is_cross_flow": np.fmin.reduce(paths("is_cross_flow"), 1),
     }

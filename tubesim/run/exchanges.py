@@ -3,22 +3,27 @@
 import numpy as np
 
 from tubesim.case.exchanges import conductance_between
-from tubesim.run.node import Node
+from tubesim.case.layout import sections_with_copies
+from tubesim.run.solution import Solution
 from tubesim.solver.network.couplings.exchange import Exchange
+from tubesim.solver.network.couplings.exchanging_side import ExchangingSide
 
 
-def exchanges_within(root: Node) -> list[Exchange]:
+def exchanges_within(solution: Solution) -> list[Exchange]:
     """One for each pair of partners, in the order in which the flow completes them."""
-    waiting, found = {}, []
-    for _, section, channel in root.channels():
-        if not section.partner:
-            continue
+    partners = [(each, channel) for _, each, channel in solution.root.channels() if each.partner]
+    if not partners:
+        return []
+    runs, waiting, found = np.ones(len(solution.status)), {}, []
+    copies = {each.path: runs * n for each, n in sections_with_copies(solution.layout)}
+    for section, channel in partners:
         if section.partner not in waiting:
-            waiting[section.path] = section, channel
+            waiting[section.path] = section, ExchangingSide(channel, copies[section.path])
             continue
         assert section.heating is not None and section.heating.exchange is not None
         upstream, first = waiting[section.partner]
-        conductance = np.full(len(channel), conductance_between(upstream, section))
         counterflow = section.heating.exchange.arrangement == "counter"
-        found.append(Exchange(first, channel, conductance, counterflow))
+        second = ExchangingSide(channel, copies[section.path], counterflow)
+        channels = np.maximum(upstream.count * first.copies, section.count * second.copies)
+        found.append(Exchange(first, second, conductance_between(upstream, section) * channels))
     return found

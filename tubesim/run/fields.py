@@ -13,7 +13,8 @@ from tubesim.case.layout import addresses
 from tubesim.case.places import find_part
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.results import Result
-from tubesim.run.summary import DIE_FIELD, FIELDS
+from tubesim.run.summary import DIE_FIELD
+from tubesim.run.summary_fields import FIELDS
 
 _OF_A_DIE = re.compile(r"(?:(?P<part>.+)\.)?die\.(?P<die>[^.]+)\.(?P<field>\w+)")
 

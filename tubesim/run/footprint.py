@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from tubesim.case import Section, geometry
-from tubesim.run.node import Node
+from tubesim.run.solution import Node
 from tubesim.run.summary import Summaries
 from tubesim.solver.march import records
 from tubesim.solver.network.couplings.base import ChannelsOnBase

@@ -1,4 +1,4 @@
-"""The cells of a wall or a base that conducts: fine enough for its shortest heated stretch.
+"""The cells of a channel that conducts or exchanges heat: enough for its shortest heated part.
 
 Its flux is known at equally spaced faces only. A die that is shorter than a few cells would be
 smeared over them, and read too cool. Any other channel steps to each change in its heating.
@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case.layout import Block, Line, Section
+from tubesim.case.layout import Block, Line, Section, sections, with_sections
 from tubesim.case.schema.solver import Solver
 from tubesim.case.table import defaults_of
 from tubesim.run.heating import conducts
+from tubesim.run.steps import keeps_faces
 
 # Along the shortest stretch; in proportion if `solver.cells` is below its default.
 CELLS_ON_A_TUBE, CELLS_ON_A_BASE = 32, 24
@@ -21,19 +22,37 @@ _DEFAULT_CELLS = defaults_of(Solver)["cells"]
 
 
 def with_grid(line: Line, cells: Any) -> Line:
-    """The layout with `cells` set on each heat sink, and each tube whose wall conducts."""
+    """The layout with `cells` set on each heat sink, and each tube whose flux is iterated on."""
+    line = _with_own_grids(line, cells)
+    if not (partners := {each.path: each.cells for each in sections(line) if each.partner}):
+        return line
+
+    def as_fine_as_its_partner(section: Section) -> Section:
+        if not section.partner:
+            return section
+        return section._replace(cells=np.maximum(section.cells, partners[section.partner]))
+
+    return with_sections(line, as_fine_as_its_partner)
+
+
+def _with_own_grids(line: Line, cells: Any) -> Line:
     tubes = [part for part in line.parts if isinstance(part, Section) and _is_conducting_tube(part)]
     # Heat passes along the wall from one tube into the next, so the same step serves them all.
     step = reduce(np.minimum, map(_shortest_stretch, tubes), np.inf) / CELLS_ON_A_TUBE
 
     def gridded(part: Any) -> Any:
         if isinstance(part, Block):
-            return part._replace(branches=tuple(with_grid(each, cells) for each in part.branches))
-        if not isinstance(part, Section) or not (part.heat_sink or conducts(part)):
+            return part._replace(
+                branches=tuple(_with_own_grids(each, cells) for each in part.branches)
+            )
+        if not isinstance(part, Section) or not keeps_faces(part):
             return part
-        if not conducts(part) or part.partner:
+        if not (conducts(part) or part.partner):
             return part._replace(cells=cells)
-        own, most = step, float(MOST_ON_A_TUBE)
+        own, most = (
+            np.minimum(step, _shortest_stretch(part) / CELLS_ON_A_TUBE),
+            float(MOST_ON_A_TUBE),
+        )
         if part.heat_sink:  # the base blurs an edge over its thickness, on either side
             own = (_shortest_stretch(part) + 2 * part.heat_sink.base_thickness) / CELLS_ON_A_BASE
             most = MOST_ON_A_BASE / (part.plate.passes if part.plate else 1)

@@ -48,7 +48,9 @@ def is_exchanger(heating: Heating | None) -> bool:
     """Whether a temperature is given rather than a flux."""
     if heating is None:
         return False
-    return bool(heating.secondary or heating.exchange) or fixed_temperature(heating) is not None
+    imposed = heating.heat_flux, heating.base_heat_flux, heating.power
+    exchanges_only = heating.exchange and all(each is None for each in imposed)
+    return bool(heating.secondary or exchanges_only) or fixed_temperature(heating) is not None
 
 
 def wall_terms(section: Section) -> dict[str, Any]:
@@ -165,9 +167,3 @@ def unheated_start(profile: FluxProfile) -> np.ndarray:
     """For each row, the length before the flux first leaves zero."""
     last_zero = np.maximum(np.argmax(profile.relative > 0, axis=1) - 1, 0)
     return profile.z[np.arange(len(last_zero)), last_zero]
-
-
-def secondary_outlet_temperature(runs: np.ndarray) -> np.ndarray:
-    """Of each lane's secondary stream, mixed."""
-    warming_per_heat = np.abs(runs["secondary_rate"]) + runs["cross_rate"] / runs["segment_length"]
-    return runs["secondary_inlet"] - warming_per_heat * runs["secondary_heat"]

@@ -12,7 +12,7 @@ from tubesim.case import Section, geometry
 from tubesim.case.dies import area_resistance
 from tubesim.case.schema.die import PoweredDie
 from tubesim.run.heating import RAMP
-from tubesim.run.node import Node
+from tubesim.run.solution import Node
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.network.couplings.base import ChannelsOnBase
 
@@ -59,7 +59,9 @@ def _straight_above(node: Node, section: Section, channel: Channel, runs: int) -
         own = np.where((column >= 0) & (column < rises.shape[1]), outer + rise, -np.inf)
         at_stations = np.maximum(at_stations, own)
         peak = own.max(1)
-        if channel.conducts:  # its stations are the faces, which need not include the die's ends
+        if (
+            channel.is_coupled and not node.groups
+        ):  # its stations are the faces, which need not include the die's ends
             ends = np.hstack([start, start + extent]) / length * (outer.shape[1] - 1)
             peak = np.maximum(peak, _between(outer, ends).max(1) + rises[:, 0])
         peaks.append(peak.reshape(runs, lanes).max(1))

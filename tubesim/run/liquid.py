@@ -7,16 +7,10 @@ from tubesim.case.leaves import leaves
 from tubesim.case.models import NAMED_KINDS, NONE, PRESETS, default_models
 from tubesim.fluids.fluid import Fluid
 from tubesim.quantities.errors import InputError
-from tubesim.quantities.glossary import EVENTS
+from tubesim.run.summary_fields import TWO_PHASE_FIELDS
 
 TWO_PHASE_KINDS = tuple(kind for kind in NAMED_KINDS if kind != "single_phase")
 TWO_PHASE_COLUMNS = ("quality", "saturation_temperature", "void_fraction", "dryout_quality")
-TWO_PHASE_FIELDS = (
-    *("inlet_quality", "outlet_quality", "mixed_outlet_quality", "mean_htc"),
-    *("outlet_subcooling", "outlet_superheat", "saturation_temperature_drop"),
-    *("inlet_saturation_temperature", "outlet_saturation_temperature"),
-    *("dryout_quality", "dryout_margin", "critical_heat_flux", "chf_ratio", *EVENTS),
-)
 _CALIBRATIONS = (
     "htc_multiplier",
     "friction_multiplier",

@@ -14,23 +14,25 @@ import numpy as np
 from tubesim.case import Case, Section, layout_of
 from tubesim.fluids.fluid_state import states_at
 from tubesim.results.mappings import Summary
-from tubesim.run import along, summary
+from tubesim.run import summary
 from tubesim.run.boundary import boundary_of
 from tubesim.run.build import Builder
 from tubesim.run.channels import conducts
-from tubesim.run.liquid import TWO_PHASE_FIELDS, boiling_keys
+from tubesim.run.liquid import boiling_keys
 from tubesim.run.models import with_models_for
-from tubesim.run.node import Node
+from tubesim.run.nodes.channel import ChannelNode, columns_of_runs
+from tubesim.run.nodes.line import LineNode
 from tubesim.run.physical_checks import is_plainly_sound
 from tubesim.run.plain_records import RUNS, STATES
-from tubesim.run.solution import Solution, fluid_of
+from tubesim.run.solution import Node, Solution, fluid_of
+from tubesim.run.summary_fields import FIELDS, TWO_PHASE_FIELDS
 from tubesim.solver.components.series import Series
 from tubesim.solver.network.boundary import Network
 from tubesim.solver.network.outlet_pressure import meet_outlet_pressure
 
 _HEATING_KEYS = {"heat_flux", "power", "profile"}
 _LANE = np.zeros(1, int)
-_NULLS = dict.fromkeys(summary.FIELDS)
+_NULLS = dict.fromkeys(FIELDS)
 
 
 class LoneRun(NamedTuple):
@@ -69,11 +71,11 @@ def solve_lone_channel(case: Case) -> LoneRun | None:
         if channel.outlet.status[0] or not is_plainly_sound(run):
             return None
         address = section.place.address(section.name)
-        node = Node(section.name, channel, address.path, (), address, section, models)
+        node = ChannelNode(section.name, channel, address.path, (), address, section, models)
         found = _summary_of(node, run)
     if fluid.never_boils:
         found |= dict.fromkeys(TWO_PHASE_FIELDS)
-    root = Node("", Series.of_solved(channel), "", (node,))
+    root = LineNode("", Series.of_solved(channel), "", (node,))
     return LoneRun(Solution(case, layout, fluid, boundary, root, {}), cast(Summary, found))
 
 
@@ -84,7 +86,7 @@ def _summary_of(node: Node, run: dict[str, Any]) -> dict[str, Any]:
     states = states_at(node.component.table, pressures, "enthalpy", enthalpies)
     inlet, outlet = STATES.as_dicts(states)
     found = summary.of_ends(node.component.inlet.mass_flow.item(), inlet, outlet)
-    found |= along.of_runs(node.section, run, found["heat_rate"])
+    found |= columns_of_runs(node.section, run, found["heat_rate"])
     found |= {"fitting_pressure_drop": 0.0, "marched_length": run["z"]}
     found |= summary.derived(found, node, 0.0)
     return _NULLS | {n: float(v) for n, v in found.items() if n in _NULLS and isfinite(v)}

@@ -42,8 +42,9 @@ def outside_of(section: Section) -> Outside:
     properties, mass_flow = _properties(stream, section), stream.mass_flow
     if stream.volume_flow is not None:
         mass_flow = stream.volume_flow * properties.rho
-    if shared and stream.arrangement == "cross" and mass_flow is not None:
-        mass_flow = mass_flow * section.tubes * channel.length / shared.tube_length
+    if shared and mass_flow is not None:
+        across = section.tubes * channel.length / shared.tube_length
+        mass_flow = mass_flow * (across if stream.arrangement == "cross" else shared.share)
     if stream.conductance is not None:
         return Outside(mass_flow, properties.cp, stream.conductance)
     if stream.htc is not None:

@@ -5,19 +5,19 @@ from itertools import pairwise
 from typing import Any, cast
 
 from tubesim.results.mappings import Footprint, Summary
-from tubesim.results.part import Part, PartKind, warnings_within
+from tubesim.results.part import Part, warnings_within
 from tubesim.results.profiled import Profile, joined
-from tubesim.run.along import HEATS
 from tubesim.run.channel_groups import ChannelGroups
 from tubesim.run.footprint import footprint_of
 from tubesim.run.models import in_play, outside_ids, was_called
-from tubesim.run.node import Node
 from tubesim.run.profile import channel_profile, route_of
 from tubesim.run.published import published_within
+from tubesim.run.solution import Node
 from tubesim.run.summary import DIE_FIELD, Summaries
+from tubesim.run.summary_fields import SUMMARY_FIELDS
 from tubesim.solver.components.parallel import Parallel
 
-_EXTENSIVE = ("mass_flow", "heat_rate", "charge", "pumping_power", *HEATS)
+_EXTENSIVE = [name for name, each in SUMMARY_FIELDS.items() if each.extensive]
 
 
 def nested_summary(summaries: Summaries, node: Node) -> Summary:
@@ -133,12 +133,10 @@ def _with_copies(node: Node, copies: int) -> Iterator[tuple[Node, int]]:
         yield from _with_copies(child, copies * round(own))
 
 
-def _kind_of(node: Node) -> PartKind:
+def _kind_of(node: Node) -> str:
     if section := _body(node).section:
         return "heat_sink" if section.heat_sink else "channel"
-    if isinstance(node.component, Parallel):
-        return "block"
-    return "line" if node.children else "fitting"
+    return node.kind
 
 
 def _models_of(summaries: Summaries, node: Node) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from tubesim.fluids.table import PropertyTable
 from tubesim.results.lazy import LazyMapping
 from tubesim.results.profiled import Profile, joined
 from tubesim.run.liquid import TWO_PHASE_COLUMNS
-from tubesim.run.node import Node
+from tubesim.run.solution import Node
 from tubesim.run.summary import Summaries
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.components.parallel import Parallel

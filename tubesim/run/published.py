@@ -9,8 +9,7 @@ from tubesim.correlations.microfin import MICROFIN_REASON, microfin_choice
 from tubesim.correlations.model import Ingredient, reason_for
 from tubesim.correlations.ranges import ingredients_in
 from tubesim.run.models import was_called
-from tubesim.run.node import Node
-from tubesim.run.solution import Solution
+from tubesim.run.solution import Node, Solution
 from tubesim.solver.march.records import CHECKED_KINDS
 
 

@@ -13,8 +13,7 @@ import numpy as np
 from tubesim.case.layout import Line, Section, sections, with_sections
 from tubesim.run.build import MOST_GROUP_CELLS
 from tubesim.run.channel_groups import MOST_AUTOMATIC_GROUPS
-from tubesim.run.node import Node
-from tubesim.run.solution import Solution
+from tubesim.run.solution import Node, Solution
 from tubesim.run.statuses import STATUSES
 from tubesim.solver import statuses
 from tubesim.solver.components.channel import Channel
@@ -169,4 +168,4 @@ def _falling_lines(solution: Solution, node: Node) -> dict[str, np.ndarray]:
 
 
 def _can_part(branch: Node) -> bool:
-    return not any(section.partner or section.shared for _, section, _ in branch.channels())
+    return not any(section.partner for _, section, _ in branch.channels())

@@ -18,15 +18,15 @@ from tubesim.run.driver import solve_case
 from tubesim.run.limits import checks_of, refuse_unknown_limits
 from tubesim.run.lone_channel import solve_lone_channel
 from tubesim.run.models import ids_of, outside_ids
-from tubesim.run.node import Node
 from tubesim.run.parts import footprint_within, nested_summary, parts_of
 from tubesim.run.profile import Route, points_of, profile_along, route_of
 from tubesim.run.published import published_within
-from tubesim.run.solution import Solution
-from tubesim.run.start import refuse_unlike_start
+from tubesim.run.solution import Node, Solution
+from tubesim.run.start import Start, refuse_unlike_start, state_in
 from tubesim.run.statuses import IS_ABANDONED, STATUSES, SUSPECTS, sentence
 from tubesim.run.summary import Summaries
 from tubesim.run.warnings.collect import warnings_of
+from tubesim.run.warnings.convergence import largest_residual
 from tubesim.solver import statuses
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.components.parallel import Parallel
@@ -63,8 +63,8 @@ def simulate(case: CaseLike, start: Result | None = None) -> Result:
             refuse_unlike_start(checked, start)
         if lone := solve_lone_channel(checked):
             return result_of(*lone)
-        if start and start._state:
-            warm = solve_case(checked, start=start._state)
+        if start and (state := state_in(start)):
+            warm = solve_case(checked, start=state)
             if not warm.status[0]:  # a poor start must not be taken for the case's own failure
                 return result_of(warm)
         return result_of(solve_case(checked))
@@ -97,7 +97,7 @@ def result_of(solution: Solution, summary: Summary | None = None) -> Result:
         footprint=footprint_within(summaries, root),
         parts=partial(parts_of, summaries, whole),
         limits=(lambda: checks_of(limits, result)) if limits else (),
-        _state=solution.state,
+        _start=Start(solution.layout, solution.state),
     )
     return result
 
@@ -117,7 +117,8 @@ def _message(summaries: Summaries, route: Route, status: int) -> str:
     solution = summaries.solution
     entered = [(node, lane) for node, lane in route if node.component.entered[lane]]
     if IS_ABANDONED[status]:
-        return sentence(status, _culprit(solution, entered, status))
+        residual = largest_residual(solution, 0) if STATUSES[status][0] == "not_converged" else ""
+        return f"{sentence(status, _culprit(solution, entered, status))} {residual}".strip()
     if not entered:
         return sentence(status, " at the inlet")
     node, lane = entered[-1]

@@ -2,11 +2,19 @@
 
 import numpy as np
 
-from tubesim.run.node import Node
-from tubesim.run.solution import Solution
+from tubesim.run.solution import Node, Solution
+from tubesim.solver.components.component import Component
 from tubesim.solver.components.parallel import Parallel
 from tubesim.solver.components.series import Series
-from tubesim.solver.network.jacobian import balanced_jacobian
+from tubesim.solver.network.boundary import Boundary, GivenFlow, Network
+from tubesim.solver.network.jacobian import (
+    FLOW,
+    FLOW_STEP,
+    PRESSURE,
+    PRESSURE_STEP,
+    balanced_jacobian,
+)
+from tubesim.solver.network.solve import solve_network
 from tubesim.solver.network.stability import has_other_sharings, ledinegg_slope
 
 
@@ -31,7 +39,7 @@ def find_slopes(solution: Solution, node: Node, is_free: np.ndarray | bool) -> n
             )
         if (shared or component.copies.max() > 1) and not solution.status.all():
             pairs = zip(jacobians, component.children, strict=True)
-            known = [balanced_jacobian(branch) if r is None else r for r, branch in pairs]
+            known = [_jacobian_of(branch) if r is None else r for r, branch in pairs]
             solution.other_sharings[component] = has_other_sharings(component, known)
             solution.branch_slopes |= zip(
                 component.children, map(ledinegg_slope, known), strict=True
@@ -47,6 +55,27 @@ def find_slopes(solution: Solution, node: Node, is_free: np.ndarray | bool) -> n
     is_free = is_free | ((first.inlet_channels > 1) & (not first.children))  # type: ignore[operator]
     if not np.any(is_free):
         return None
-    jacobian = balanced_jacobian(component)
+    jacobian = _jacobian_of(component)
     solution.slopes[component] = np.where(is_free, ledinegg_slope(jacobian), np.nan)
+    return jacobian
+
+
+def _jacobian_of(line: Component) -> np.ndarray:
+    """Joined from those of its stages, unless a stream ties them: then from two more solutions."""
+    if not any(isinstance(part, Series) and part.spans_a_block for part in line.walk()):
+        return balanced_jacobian(line)
+    lanes = np.tile(np.arange(len(line)), 2)
+    inlet, moved, by_flow = (
+        line.inlet.take(lanes),
+        line.copy(lanes),
+        np.arange(len(lanes)) < len(line),
+    )
+    steps = np.where(by_flow, FLOW_STEP * inlet.mass_flow, PRESSURE_STEP * inlet.pressure)
+    flow = GivenFlow(inlet.mass_flow + steps * by_flow)
+    boundary = Boundary(inlet.pressure + steps * ~by_flow, False, "enthalpy", inlet.enthalpy, flow)
+    solve_network(Network(moved, boundary), keeps_even=True)
+    slopes = (moved.outlet.pressure - line.outlet.pressure[lanes]) / steps
+    jacobian = np.tile(np.eye(4), (len(line), 1, 1))
+    slopes[moved.outlet.status > 0] = np.nan
+    jacobian[:, PRESSURE, [FLOW, PRESSURE]] = slopes.reshape(2, -1).T
     return jacobian

@@ -1,20 +1,77 @@
-"""A case, or a case with columns, solved: the network and all that the solver found out."""
+"""A case, or a case with columns, solved: a tree of nodes, and all that the solver found out."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
-from tubesim.case import Case
+from tubesim.case import Case, Section
 from tubesim.case.layout import Line
+from tubesim.case.places import Address
 from tubesim.fluids.fluid import Fluid
 from tubesim.fluids.fluid_state import states_at
 from tubesim.fluids.load import load_fluid
 from tubesim.quantities.errors import InputError
-from tubesim.run.node import Node
+from tubesim.run.candidate import Candidate
+from tubesim.run.channel_groups import ChannelGroups
+from tubesim.run.models import SectionModels
+from tubesim.run.outside import Outside
 from tubesim.run.statuses import IS_ABANDONED
+from tubesim.run.summary_fields import Columns
+from tubesim.solver.components.channel import Channel
 from tubesim.solver.components.component import Component, Stream
-from tubesim.solver.network.boundary import Boundary
+from tubesim.solver.components.series import Series
+from tubesim.solver.network.boundary import Boundary, Network
+from tubesim.solver.network.residuals import residuals_of
 from tubesim.solver.network.state import State
+from tubesim.solver.tolerances import Residuals
+
+
+@dataclass(eq=False)
+class Node:
+    """Ties a component to the part of the case that it stands for, and reports on it.
+
+    Its children are those of the component, in the same order. `run.nodes` has a class for each
+    kind of part.
+    """
+
+    kind: ClassVar[str]  # as `Part.kind`
+
+    name: str
+    component: Component
+    path: str  # of the part of the case that it is, or lies within; "" at the top
+    children: tuple["Node", ...] = ()
+    address: Address | None = None  # only if it is the whole of a part that a user can name
+    section: Section | None = None  # on a channel, and on the whole of a heat sink
+    models: SectionModels | None = None  # on a channel
+    outside: Outside | None = None  # on a channel that has a secondary stream
+    groups: ChannelGroups | None = None  # on a heat sink that is cut into groups, and its channel
+    area_change: "Node | None" = None  # the loss that leads into it, which counts as its own
+    is_area_change: bool = False
+    banks: dict[str, Series] = field(default_factory=dict)  # on a line: see `build.banks_of`
+    is_bank: bool = False  # one that is parted into the tubes that starve, and the rest
+
+    def columns(self, solution: "Solution", inner: list[Columns]) -> Columns:
+        """Its fields that do not follow from its two ends. `inner` has those of its children."""
+        raise NotImplementedError
+
+    def warnings(self, solution: "Solution") -> Iterator[Candidate]:
+        """Its own; its children are asked apart."""
+        return iter(())
+
+    def walk(self) -> Iterator["Node"]:
+        """This node and all within it, in flow order."""
+        yield self
+        for child in self.children:
+            yield from child.walk()
+
+    def channels(self) -> Iterator[tuple["Node", Section, Channel]]:
+        """Each channel within it, with its section and its component."""
+        for node in self.walk():
+            if isinstance(node.component, Channel) and node.section:
+                yield node, node.section, node.component
 
 
 @dataclass
@@ -32,6 +89,13 @@ class Solution:
     branch_slopes: dict[Component, np.ndarray] = field(default_factory=dict)  # likewise
     left_slopes: dict[Component, np.ndarray] = field(default_factory=dict)  # before any starved
     other_sharings: dict[Component, np.ndarray] = field(default_factory=dict)  # of each block
+    heat_residuals: Residuals = field(default_factory=dict)
+
+    @cached_property
+    def residuals(self) -> Residuals:
+        """What each run leaves open of its equations."""
+        with np.errstate(all="ignore"):
+            return residuals_of(Network(self.root.component, self.boundary)) | self.heat_residuals
 
     @property
     def status(self) -> np.ndarray:

@@ -7,38 +7,21 @@ import numpy as np
 
 from tubesim.quantities.glossary import EVENTS
 from tubesim.run import exchanger
-from tubesim.run.along import DROPS, HEATS, HIGHEST, Along, Columns
-from tubesim.run.liquid import TWO_PHASE_FIELDS
-from tubesim.run.node import Node
-from tubesim.run.solution import Solution
-from tubesim.solver.components.loss import Joint
+from tubesim.run.along import Along
+from tubesim.run.solution import Node, Solution
+from tubesim.run.summary_fields import (
+    DROPS,
+    FIELDS,
+    HEATS,
+    SUMMARY_FIELDS,
+    TWO_PHASE_FIELDS,
+    Columns,
+)
 from tubesim.solver.components.parallel import Parallel
 
-_INLET = ("inlet_quality", "inlet_temperature", "inlet_enthalpy")
-FIELDS = (
-    *("heat_rate", "mass_flow", "mass_flux", "inlet_pressure", "outlet_pressure", "pressure_drop"),
-    *DROPS,
-    *_INLET,
-    *("outlet_quality", "mixed_outlet_quality", "outlet_temperature", "outlet_enthalpy"),
-    *("outlet_subcooling", "outlet_superheat", "saturation_temperature_drop", "mean_htc"),
-    *HIGHEST,
-    *EVENTS,
-    *("dryout_quality", "dryout_margin", "critical_heat_flux", "chf_ratio", "choking_margin"),
-    *("completed_fraction", "charge", "pumping_power", "secondary_outlet_temperature"),
-    *("thermal_resistance", "ledinegg_slope"),
-    *("inlet_saturation_temperature", "outlet_saturation_temperature"),
-    *exchanger.FIELDS,
-    *("channel_count", "fin_efficiency"),
-    *HEATS,
-)
 DIE_FIELD = "max_junction_temperature"  # the one that each named die has of its own
-# What a run that ends early still has.
-_SO_FAR = {
-    *("mass_flow", "mass_flux", "inlet_pressure", *_INLET, "inlet_saturation_temperature"),
-    *(*EVENTS, "dryout_quality", "choking_margin", "completed_fraction", "channel_count"),
-}
 OF_A_CRITICAL_FLOW = ("mass_flow", "mass_flux")  # which no lower outlet pressure would change
-_NEED_THE_OUTLET = np.flatnonzero([name not in _SO_FAR for name in FIELDS])
+_NEED_THE_OUTLET = np.flatnonzero([not each.early for each in SUMMARY_FIELDS.values()])
 _AT_BOTH_ENDS = [
     (name, f"inlet_{name}", f"outlet_{name}")
     for name in ("pressure", "quality", "temperature", "enthalpy", "saturation_temperature")
@@ -63,9 +46,7 @@ class Summaries(dict[Node, np.ndarray]):
             found |= derived(found, node, 0.0 if node is solution.root else self.starts[node])
             found |= _of_heat_sink(node, len(solution.status))
         if node.area_change:
-            change = self.along[node.area_change]["fitting_pressure_drop"]
-            if isinstance(joint := node.area_change.component, Joint):
-                change = change * (joint.terms["expands_to"] == 0)  # a choked jet's is no part's
+            change = self.along[node.area_change]["drop_of_the_next_part"]
             found |= {name: found[name] + change for name in _WITH_AREA_CHANGE}
         for row, name in enumerate(FIELDS):
             table[row] = found.get(name, np.nan)

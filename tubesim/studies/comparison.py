@@ -25,7 +25,7 @@ from tubesim.run.cost import marches_of, plain_seconds_of
 from tubesim.run.fields import value_in
 from tubesim.run.simulate import simulate
 from tubesim.run.solution import fluid_of
-from tubesim.run.summary import FIELDS
+from tubesim.run.summary_fields import FIELDS
 from tubesim.solver.march.loop import compile_solver_if_it_repays
 from tubesim.studies.main_kind import main_kind
 from tubesim.studies.regimes import outside_of_maps
@@ -276,7 +276,7 @@ def _entry(case: Case, base: Result, model: Model, sections: list[Section]) -> E
     chosen = all(base.parts[section.path].models[model.kind] == model.id for section in hosts)
     try:
         changed = case.updated({s.place.key(f"models.{model.kind}"): model.id for s in hosts})
-        result = simulate(changed)
+        result = simulate(changed, start=base)
     except InputError as error:
         about_the_model = error.key.endswith(f"models.{model.kind}")
         return Entry(model, chosen, "refused", error.reason if about_the_model else str(error))

@@ -18,7 +18,8 @@ from tubesim.run.cost import divides_flow, has_grid
 from tubesim.run.driver import solve_case
 from tubesim.run.fields import value_in
 from tubesim.run.simulate import result_of
-from tubesim.run.summary import FIELDS
+from tubesim.run.start import state_in
+from tubesim.run.summary_fields import FIELDS
 from tubesim.studies.arguments import part_fields, whole_number
 from tubesim.studies.sweep.api import in_memory
 from tubesim.studies.sweep.engine import checked_threads
@@ -157,7 +158,7 @@ def _propagated(
     points = qmc.Sobol(len(sources), rng=seed).random_base2(math.ceil(math.log2(count)))[:count]
     scores = ndtri(np.clip(points, 1e-12, None))
     drawn = {source.name: source.values(z) for source, z in zip(sources, scores.T, strict=True)}
-    runs, profiles = _run(checked, sources, drawn, count, threads, of_parts, has_bands)
+    runs, profiles = _run(checked, base, sources, drawn, count, threads, of_parts, has_bands)
     done = (runs["status"] == "ok").to_numpy()
     table = pd.concat([pd.DataFrame(drawn), runs], axis=1)
     units = {
@@ -181,6 +182,7 @@ def _propagated(
 
 def _run(
     case: Case,
+    base: Result,
     sources: list[Source],
     drawn: dict[str, np.ndarray],
     count: int,
@@ -197,9 +199,8 @@ def _run(
 
     def swept(start: int, stop: int, profiles: bool) -> pd.DataFrame:
         varied = [Varied(key, describe_key(case, key), v[start:stop]) for key, v in columns.items()]
-        return in_memory(
-            Plan(case, varied, stop - start, None, profiles, of_parts), threads, None, None
-        )
+        plan = Plan(case, varied, stop - start, None, profiles, of_parts, state=state_in(base))
+        return in_memory(plan, threads, None, None)
 
     stretches = [(0, banded, True), (banded, count, False)] if has_bands else [(0, count, False)]
     parts = [swept(start, stop, profiles) for start, stop, profiles in stretches if stop > start]

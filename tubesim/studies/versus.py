@@ -14,7 +14,7 @@ from tubesim.quantities.value_types import Json
 from tubesim.results import Result
 from tubesim.run.fields import checked_field, find_field, value_in
 from tubesim.run.simulate import simulate
-from tubesim.run.summary import FIELDS
+from tubesim.run.summary_fields import FIELDS
 from tubesim.studies.saving import record, save_study
 
 if TYPE_CHECKING:

@@ -148,7 +148,7 @@ def _box(axes: Axes, shape: _Shape, x: float, y: float, used: set[str]) -> None:
     if part is None:
         axes.text(x, y, shape.caption, ha="center", va="center", size=8.5)
         return
-    name = "fitting" if part.kind == "fitting" and not _is_named(part) else part.name
+    name = part.kind if part._is_device and not _is_named(part) else part.name
     name = textwrap.shorten(name, 19, placeholder="…") if " " in name else name[:19]
     axes.text(x, corner[1] + 0.05, literal(name), ha="center", va="top", size=8.5, weight="bold")
     axes.text(

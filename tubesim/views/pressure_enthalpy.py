@@ -68,7 +68,7 @@ def diagram_of(result: Result) -> Diagram:
 
 
 def _is_on_route(part: Part, result: Result) -> bool:
-    if part.kind != "fitting":
+    if not part._is_device:
         return part.path in result.route
     return not part._parent or any(path.startswith(f"{part._parent}.") for path in result.route)
 
@@ -87,12 +87,12 @@ def _path(result: Result, on_route: list[Part]) -> Stretch:
 def _stretch(part: Profiled) -> Stretch:
     """Its profile between the ends that its summary gives, which lie beyond any plenums."""
     summary, profile = part.summary, part.profile
-    is_fitting = isinstance(part, Part) and part.kind == "fitting"
+    is_device = isinstance(part, Part) and part._is_device
     enthalpy, pressure = (
         np.array(
             [
                 summary.get(f"inlet_{name}"),
-                *(() if is_fitting else profile[name]),
+                *(() if is_device else profile[name]),
                 summary.get(f"outlet_{name}"),
             ],
             float,

@@ -209,6 +209,8 @@ def _pressure_drop(summary: Mapping[str, Any]) -> Rows:
     for part in _PARTS:
         if value := summary.get(f"{part}_pressure_drop"):
             rows.append((f"  {part}{'s' * (part == 'fitting')}", show(value, "pressure_drop")))
+    if rise := summary.get("pump_pressure_rise"):
+        rows.append(("  pumps", show(-rise, "pressure_drop")))
     return rows
 
 

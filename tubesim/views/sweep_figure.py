@@ -16,7 +16,8 @@ from tubesim.quantities import glossary
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import to_display
 from tubesim.run.fields import checked_field, is_of_a_part
-from tubesim.run.summary import FIELDS, OF_A_CRITICAL_FLOW
+from tubesim.run.summary import OF_A_CRITICAL_FLOW
+from tubesim.run.summary_fields import FIELDS
 from tubesim.studies.sweep.tasks import WITHIN_LIMITS
 from tubesim.views import figures
 from tubesim.views.figures import SERIES, literal, new_figure, style

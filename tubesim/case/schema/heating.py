@@ -47,8 +47,8 @@ class Exchange(Table):
     conductance: Annotated[
         Real,
         positive(
-            "Per length of one channel, between the two inner walls. It may be left out where one "
-            "is an annulus around the other's `wall`.",
+            "Between the two inner walls, per length of one channel of the side that has more. It "
+            "may be left out where one is an annulus around the other's `wall`.",
             "conductance",
         ),
     ] = None
@@ -65,8 +65,8 @@ class Heating(Table):
             "secondary",
             "dies",
             "floorplan",
-            "exchange",
         ),
+        ("wall_temperature", "outer_wall_temperature", "exchange"),
         ("profile", "power_map"),
     )
 
@@ -87,7 +87,10 @@ class Heating(Table):
     ] = None
     exchange: Annotated[
         Exchange | None,
-        Subtable("Heat passes between this segment and another of the same length.", Exchange),
+        Subtable(
+            "Heat passes between this segment and another as long, beside any other heating.",
+            Exchange,
+        ),
     ] = None
     profile: Annotated[
         Profile | None, Subtable("Shapes a flux or a power. It is scaled to a mean of 1.", Profile)

@@ -1,6 +1,6 @@
 """The `segment` and `branch` tables, which join parts in series and in parallel."""
 
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from tubesim.case.keys import Choice, Number, Real, Whole
 from tubesim.case.models import Models
@@ -10,12 +10,21 @@ from tubesim.case.schema.heat_sink import HeatSink
 from tubesim.case.schema.heating import Heating
 from tubesim.case.table import Subtable, Table, TableList
 
-# Each of these makes a segment a fitting.
-FITTING_KEYS = ("loss_coefficient", "orifice_diameter", "bend_radius", "kv", "cv")
-
 
 class Segment(Table):
-    alternatives = (FITTING_KEYS,)
+    # Each of these makes a segment a device, which has no channel. `run.nodes` builds it.
+    device_keys: ClassVar[tuple[str, ...]] = (
+        "loss_coefficient",
+        "orifice_diameter",
+        "bend_radius",
+        "kv",
+        "cv",
+    )
+    alternatives = (device_keys,)
+
+    @property
+    def device_key(self) -> str | None:
+        return next((key for key in self.device_keys if getattr(self, key) is not None), None)
 
     name: Annotated[Word, NAME] = None
     channel: Annotated[Channel | None, Subtable("Over the keys that it inherits.", Channel)] = None

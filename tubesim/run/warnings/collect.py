@@ -6,19 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.results.warning import RunWarning
-from tubesim.run.node import Node
-from tubesim.run.solution import Solution
+from tubesim.run.candidate import Candidate
+from tubesim.run.solution import Node, Solution
 from tubesim.run.summary import Summaries
-from tubesim.run.warnings import flow, fluid, outside
-from tubesim.run.warnings.candidate import Candidate
+from tubesim.run.warnings import flow, fluid, liquid
+from tubesim.run.warnings.convergence import of_convergence
 from tubesim.run.warnings.levels import Place, level_of
-from tubesim.run.warnings.liquid import of_liquid
-from tubesim.run.warnings.margins import of_margins
-from tubesim.run.warnings.models import of_models
-from tubesim.run.warnings.taper import of_taper
-from tubesim.solver.components.channel import Channel
-from tubesim.solver.components.loss import Loss
-from tubesim.solver.components.parallel import Parallel
 
 # The second, anywhere in a run, drops the first.
 SUPERSEDED = {"low_dryout_margin": "dryout", "near_boiling": "liquid_boils"}
@@ -38,25 +31,13 @@ def _candidates(solution: Solution) -> Iterator[tuple[Node, Candidate]]:
 
 
 def _of_node(solution: Solution, node: Node) -> Iterator[Candidate]:
-    component = node.component
-    if isinstance(component, Channel) and node.section:
-        yield from outside.softened(node.section, of_margins(component))
-        yield from outside.softened(node.section, of_models(solution, node, component))
-        yield from outside.of_surface(node, component)
-        yield from of_taper(node.section, component)
-        yield from fluid.of_temperatures(solution.fluid, component)
-        yield from fluid.of_secondary(node.section, component)
-        if solution.boundary.is_loop:
-            yield from flow.of_downcomer(solution, component)
-    elif isinstance(component, Loss):
-        yield from flow.of_loss(solution, node, component)
-    elif isinstance(component, Parallel):
-        yield from flow.of_block(solution, node, component)
-    yield from of_liquid(solution, node)
+    yield from node.warnings(solution)
     if solution.boundary.may_choke:
         yield from flow.of_choke(solution, node)
     if node is solution.root:
-        yield from fluid.of_fluid(solution.fluid, component)
+        yield from liquid.of_vapour_pressure(solution)
+        yield from fluid.of_fluid(solution.fluid, node.component)
+        yield from of_convergence(solution)
         yield from flow.of_boundary(solution)
     yield from flow.of_stability(solution, node)
 

@@ -10,9 +10,8 @@ from tubesim.case.loop_checks import is_thermosyphon
 from tubesim.case.size_checks import LEVEL
 from tubesim.fluids.fluid_state import states_at
 from tubesim.quantities.units import show
-from tubesim.run.node import Node
-from tubesim.run.solution import Solution
-from tubesim.run.warnings.candidate import Candidate, fixed
+from tubesim.run.candidate import Candidate, fixed
+from tubesim.run.solution import Node, Solution
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.components.loss import Loss
 from tubesim.solver.components.parallel import Parallel

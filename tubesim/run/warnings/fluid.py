@@ -10,10 +10,10 @@ from tubesim.fluids.fluid import Fluid
 from tubesim.fluids.secondary import pressure_text, secondary_phase
 from tubesim.fluids.table import LIQUID
 from tubesim.quantities.units import show
-from tubesim.run.heating import secondary_outlet_temperature
+from tubesim.run.candidate import Candidate, fixed
 from tubesim.run.outside import pressure_of
-from tubesim.run.warnings.candidate import Candidate, fixed
 from tubesim.solver.components.channel import Channel
+from tubesim.solver.components.channel_balances import secondary_outlet_temperature
 from tubesim.solver.components.component import Component
 
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from tubesim.correlations.ranges import OUTSIDE
 from tubesim.results.warning import Level
-from tubesim.run.along import DROPS
-from tubesim.run.node import Node
+from tubesim.run.candidate import Candidate
+from tubesim.run.solution import Node
 from tubesim.run.summary import Summaries
-from tubesim.run.warnings.candidate import Candidate
+from tubesim.run.summary_fields import DROPS
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.march import records
 
@@ -27,6 +27,7 @@ _FIXED: dict[str, Level] = {
     "boiling_point_unknown": "note",
     "vapour_at_pump": "danger",
     "critical_flow": "note",
+    "loose_convergence": "note",
 }
 
 SMALL_SHARE = 0.2  # of the run's heat, or of its pressure drop

@@ -5,30 +5,27 @@ from collections.abc import Iterator
 import numpy as np
 
 from tubesim.quantities.units import show
-from tubesim.run.node import Node
-from tubesim.run.solution import Solution
-from tubesim.run.warnings.candidate import Candidate, fixed
+from tubesim.run.candidate import Candidate, fixed
+from tubesim.run.solution import Node, Solution
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.components.loss import Loss
 
 NEAR_BOILING, NEAR_FREEZING = 10.0, 5.0  # K
 
 
-def of_liquid(solution: Solution, node: Node) -> Iterator[Candidate]:
-    if (liquid := solution.fluid.liquid) is None:
-        return
-    if isinstance(node.component, Channel):
-        yield from _of_boiling(solution, node.component)
-        yield from _of_freezing(solution, node.component)
-    elif isinstance(loss := node.component, Loss):
-        boiling = liquid.boiling_temperature(loss.throat_pressure())
-        text = (
-            f'The pressure in "{node.name}" falls below the vapour pressure, so the liquid may '
-            "cavitate. Its loss is taken as that of a liquid."
-        )
-        flashes = solution.states(loss.inlet)["temperature"] > boiling
-        yield Candidate("flashing_in_fitting", flashes, fixed(text), cause=node.name)
-    if node is solution.root and not liquid.boils_as:
+def of_cavitation(solution: Solution, node: Node, loss: Loss) -> Iterator[Candidate]:
+    assert solution.fluid.liquid is not None
+    boiling = solution.fluid.liquid.boiling_temperature(loss.throat_pressure())
+    text = (
+        f'The pressure in "{node.name}" falls below the vapour pressure, so the liquid may '
+        "cavitate. Its loss is taken as that of a liquid."
+    )
+    flashes = solution.states(loss.inlet)["temperature"] > boiling
+    yield Candidate("flashing_in_fitting", flashes, fixed(text), cause=node.name)
+
+
+def of_vapour_pressure(solution: Solution) -> Iterator[Candidate]:
+    if solution.fluid.liquid and not solution.fluid.liquid.boils_as:
         text = (
             f"CoolProp has no vapour pressure for {solution.fluid.label}, so nothing checks that "
             "it stays below its boiling point."
@@ -36,7 +33,7 @@ def of_liquid(solution: Solution, node: Node) -> Iterator[Candidate]:
         yield Candidate("boiling_point_unknown", True, fixed(text))
 
 
-def _of_boiling(solution: Solution, channel: Channel) -> Iterator[Candidate]:
+def of_boiling(solution: Solution, channel: Channel) -> Iterator[Candidate]:
     """The channel's hottest place is held against the lower of the pressures at its two ends."""
     fluid, runs = solution.fluid, channel.runs
     assert fluid.liquid is not None
@@ -72,7 +69,7 @@ def _of_boiling(solution: Solution, channel: Channel) -> Iterator[Candidate]:
     )
 
 
-def _of_freezing(solution: Solution, channel: Channel) -> Iterator[Candidate]:
+def of_freezing(solution: Solution, channel: Channel) -> Iterator[Candidate]:
     fluid = solution.fluid
     assert fluid.liquid is not None
     if (freezing := fluid.liquid.freezing_temperature) is None:

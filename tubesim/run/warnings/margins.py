@@ -7,7 +7,7 @@ import numpy as np
 from tubesim.fluids.lookup import place_of
 from tubesim.fluids.table import VAPOUR
 from tubesim.quantities.units import show
-from tubesim.run.warnings.candidate import Candidate, fixed, where_flagged
+from tubesim.run.candidate import Candidate, fixed, where_flagged
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.march import records
 from tubesim.solver.statuses import COMPLETED

@@ -10,10 +10,9 @@ from tubesim.correlations.ranges import OUTSIDE, quantities_in
 from tubesim.evaluation.applicability import doubts_about, title_of
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.units import show
+from tubesim.run.candidate import Candidate, fixed, where_flagged
 from tubesim.run.models import was_called
-from tubesim.run.node import Node
-from tubesim.run.solution import Solution
-from tubesim.run.warnings.candidate import Candidate, fixed, where_flagged
+from tubesim.run.solution import Node, Solution
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.march import records
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from tubesim.case import Section
 from tubesim.evaluation import outside
+from tubesim.run.candidate import Candidate, fixed
 from tubesim.run.heating import is_exchanger
-from tubesim.run.node import Node
-from tubesim.run.warnings.candidate import Candidate, fixed
+from tubesim.run.solution import Node
 from tubesim.solver.components.channel import Channel
 
 

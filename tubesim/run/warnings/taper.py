@@ -6,7 +6,7 @@ import numpy as np
 
 from tubesim.case import geometry
 from tubesim.case.layout import Section
-from tubesim.run.warnings.candidate import Candidate
+from tubesim.run.candidate import Candidate
 from tubesim.solver.components.channel import Channel
 
 SEPARATES_FROM = 4.0  # degrees: the half-angle of a cone with the same areas

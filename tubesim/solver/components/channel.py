@@ -4,11 +4,17 @@ from typing import Any, Self
 
 import numpy as np
 
+from tubesim.fluids.fluid_state import states_at
 from tubesim.fluids.table import PropertyTable
-from tubesim.solver.components.component import Component, Stream
-from tubesim.solver.components.counterflow import solve_counterflow
+from tubesim.solver import statuses
+from tubesim.solver.components.channel_balances import heat_flows_uphill
+from tubesim.solver.components.component import Component, Stream, Violations
+from tubesim.solver.components.counterflow import inlet_residual, solve_counterflow
+from tubesim.solver.components.face_flux import FaceFlux, node_areas
+from tubesim.solver.march import records
 from tubesim.solver.march.loop import UNIFORM, FluxProfile, march
 from tubesim.solver.march.taper import STRAIGHT
+from tubesim.solver.tolerances import COUNTERFLOW, Residuals
 
 
 def charge_of(runs: Any) -> Any:
@@ -20,6 +26,8 @@ class Channel(Component):
 
     per_lane = ("runs", "count")
     tapers = STRAIGHT  # see `march`
+    stream = ""  # the name of a secondary stream that passes it and other channels in turn
+    _face_flux: FaceFlux | None = None
 
     def __init__(
         self,
@@ -35,7 +43,6 @@ class Channel(Component):
         super().__init__(table, len(runs))
         self.runs, self.count, self.models, self.profile = runs, count, models, profile
         self.stations, self.counterflow, self.conducts = stations, counterflow, conducts
-        self.exchanges = False  # whether its flux is that of an exchange with another channel
 
     def outlet_of(self, inlet: Stream, lanes: np.ndarray) -> Stream:
         runs, chosen = self.runs, self.index(lanes)
@@ -48,6 +55,30 @@ class Channel(Component):
         pressure, enthalpy = runs["end_pressure"][lanes], runs["end_enthalpy"][lanes]
         lowest = runs["lowest_enthalpy"][lanes]
         return Stream(inlet.mass_flow, pressure, enthalpy, lowest, runs["status"][lanes])
+
+    @property
+    def face_flux(self) -> FaceFlux:
+        """For a coupling to set. From the first use on, its flux is known at its faces only."""
+        if self._face_flux is None:
+            self._face_flux = FaceFlux(self.runs, self.profile)
+            self.profile = self._face_flux.profile
+        return self._face_flux
+
+    @property
+    def is_coupled(self) -> bool:
+        return self._face_flux is not None
+
+    @property
+    def heat_rate(self) -> np.ndarray:
+        """That the fluid of each lane takes up, in W."""
+        return self.inlet.mass_flow * (self.outlet.enthalpy - self.inlet.enthalpy)
+
+    @property
+    def exchanged_power(self) -> Any:
+        """The heat in W that each lane takes from another channel."""
+        if self._face_flux is None:
+            return 0.0
+        return (self._face_flux.exchange * node_areas(self.runs)).sum(1)
 
     def outlet_section(self) -> np.ndarray:
         """`runs`, with the diameter, the flow area and the aspect ratio that the outlet has."""
@@ -68,15 +99,34 @@ class Channel(Component):
         return fields | {"mass_flux": run["mass_flux"] / fields["area_ratio"]}
 
     def copy(self, lanes: np.ndarray) -> Self:
-        """The copy keeps no stations, and its heat flux stays where conduction has put it."""
+        """The copy keeps no stations, and its heat flux stays where the couplings have put it."""
         other = super().copy(lanes)
         other.stations, other.conducts = None, False
         return other
 
     @property
     def charge(self) -> np.ndarray:
-        """The mass of fluid in each lane, in kg."""
         return charge_of(self.runs)
+
+    @property
+    def has_vapour(self) -> np.ndarray:
+        outlet = states_at(self.table, self.outlet.pressure, "enthalpy", self.outlet.enthalpy)
+        return (self.runs["notes"] & records.TWO_PHASE != 0) | (outlet["quality"] > 0)
+
+    @property
+    def friction_drop(self) -> np.ndarray:
+        return self.runs["friction_drop"]
+
+    def residuals(self) -> Residuals:
+        return {COUNTERFLOW: np.abs(inlet_residual(self.runs))} if self.counterflow else {}
+
+    def violations(self) -> Violations:
+        runs = self.runs
+        yield ~(runs["min_wall_temperature"] > 0), statuses.WALL_TOO_COLD
+        if runs["conductance"].any():
+            ends = (self.inlet, self.outlet)
+            states = [states_at(self.table, end.pressure, "enthalpy", end.enthalpy) for end in ends]
+            yield heat_flows_uphill(runs, states), statuses.HEAT_FLOWS_UPHILL
 
     @property
     def inlet_area(self) -> np.ndarray:

@@ -6,12 +6,14 @@ groups of channels has one for each group of each run, and a run's lanes follow 
 
 import copy
 from collections.abc import Iterator
+from functools import reduce
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from tubesim.fluids.table import PropertyTable
 from tubesim.solver.statuses import COMPLETED
+from tubesim.solver.tolerances import Residuals
 
 
 class Stream(NamedTuple):
@@ -36,11 +38,15 @@ class Stream(NamedTuple):
             values[lanes] = new
 
 
+Violations = Iterator[tuple[np.ndarray, int]]  # the lanes that break a law, and their status
+
+
 class Component:
     """The base of all components. `inlet` and `outlet` keep each lane's last evaluation.
 
     A new kind defines `outlet_of`, and lists in `per_lane` its arrays that have a row for each
-    lane. Lanes are always given as indices in rising order.
+    lane. It overrides whichever of the reports below apply to it. Lanes are always given as
+    indices in rising order.
     """
 
     per_lane: tuple[str, ...] = ()
@@ -103,6 +109,31 @@ class Component:
     def inlet_channels(self) -> np.ndarray | None:
         """How many those channels are."""
         return None
+
+    @property
+    def charge(self) -> np.ndarray:
+        """The mass of fluid in each lane, in kg."""
+        return sum((child.charge for child in self.children), np.zeros(len(self)))
+
+    @property
+    def has_vapour(self) -> np.ndarray:
+        """Whether each lane holds any."""
+        each = (child.has_vapour.reshape(len(self), -1).any(1) for child in self.children)
+        return reduce(np.logical_or, each, np.zeros(len(self), bool))
+
+    @property
+    def friction_drop(self) -> np.ndarray:
+        """Of all its channels together, in Pa: the scale of a loop's pressures."""
+        each = (child.friction_drop.reshape(len(self), -1).mean(1) for child in self.children)
+        return sum(each, np.zeros(len(self)))
+
+    def violations(self) -> Violations:
+        """The laws of physics that its solved lanes break. Its children are asked apart."""
+        return iter(())
+
+    def residuals(self) -> Residuals:
+        """What is left open of the equations that it holds, for each lane."""
+        return {}
 
     def stop_after(self, status: np.ndarray) -> np.ndarray:
         """Mark as never entered the lanes that have this status before they get here.

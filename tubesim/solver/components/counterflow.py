@@ -15,9 +15,8 @@ from tubesim.numerics.bracketing import iterate
 from tubesim.solver import statuses
 from tubesim.solver.march import records
 from tubesim.solver.march.loop import FluxProfile, march, station_room
+from tubesim.solver.tolerances import COUNTERFLOW
 
-TOLERANCE = 1e-6  # K, in the stream's inlet temperature
-ACCEPTABLE = 1e-4  # K, where the bracket has closed
 NARROWEST = 1e-11
 DIVERGED = 1e-5  # K, between the shots on either side of the bracket
 LARGEST_NUDGE = 0.02  # K
@@ -50,24 +49,26 @@ def solve_counterflow(
     def shot(rows: np.ndarray, outlet: np.ndarray) -> np.ndarray:
         runs["secondary_start"][lanes[rows]] = outlet
         march(runs, lanes[rows], table, models, profile, stations, tapers=tapers)
-        return _residual(runs)[lanes[rows]]
+        return inlet_residual(runs)[lanes[rows]]
 
     search = iterate(shot, roots.start(guess, slope, 0.25 * np.abs(gap) + 0.1), _settled)
     runs["shooting_slope"][lanes] = search.slope
-    for row in np.flatnonzero(~(np.abs(search.last_residual) <= ACCEPTABLE)):
+    for row in np.flatnonzero(~(np.abs(search.last_residual) <= COUNTERFLOW.acceptable)):
         one = slice(lanes[row], lanes[row] + 1)
         kept = None if stations is None else stations[one]
         bracket = (search.low[row], search.high[row])
         _nudge_through_pinch(runs[one], table, models, profile, kept, tapers, bracket)
 
 
-def _residual(runs: np.ndarray) -> np.ndarray:
+def inlet_residual(runs: np.ndarray) -> np.ndarray:
     """The stream's temperature where the march ended, less the one at which it should enter."""
     return runs["end_secondary"] - runs["secondary_inlet"]
 
 
 def _settled(rows: np.ndarray, search: roots.Search) -> np.ndarray:
-    return ~(np.abs(search.last_residual) > TOLERANCE) | (search.high - search.low < NARROWEST)
+    return ~(np.abs(search.last_residual) > COUNTERFLOW.aim) | (
+        search.high - search.low < NARROWEST
+    )
 
 
 def _nudge_through_pinch(
@@ -100,12 +101,12 @@ def _nudge_through_pinch(
         def shot(_: np.ndarray, size: np.ndarray, number: int = number) -> np.ndarray:
             nudges[0, number, 1] = size[0]
             march(run, np.arange(1), table, models, profile, stations, nudges, tapers)
-            return _residual(run)
+            return inlet_residual(run)
 
         search = iterate(shot, roots.start(np.zeros(1), 1.0, DIVERGED), _nudge_settled)
         if not abs(search.last_guess[0]) <= LARGEST_NUDGE:
             break
-        if abs(search.last_residual[0]) <= ACCEPTABLE:
+        if abs(search.last_residual[0]) <= COUNTERFLOW.acceptable:
             return
         nudges[:, number, 1] = search.low[0], search.high[0]
     # The shots may part because one of them chokes, and then that is why none fits.

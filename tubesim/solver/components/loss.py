@@ -1,12 +1,14 @@
 """A local loss of pressure: a fitting, an orifice or a change of area."""
 
+from typing import Any
+
 import numpy as np
 
 from tubesim.fluids.fluid_state import states_at
 from tubesim.fluids.table import PropertyTable
 from tubesim.numerics.lanes import packed_dtype
-from tubesim.solver.components.component import Component, Stream
-from tubesim.solver.statuses import CHOKED, COMPLETED
+from tubesim.solver import statuses
+from tubesim.solver.components.component import Component, Stream, Violations
 
 _MOST_ITERATIONS = 60
 _ROUNDING = 1e-10  # of the pressure
@@ -23,6 +25,15 @@ class LossTerms:
 
 
 LOSS_TERMS = packed_dtype(LossTerms)
+
+
+def loss_terms(
+    count: int, resistance: Any, inlet_area: Any, outlet_area: Any, throat_area: Any = 0.0
+) -> np.ndarray:
+    terms = np.zeros(count, LOSS_TERMS)
+    terms["resistance"], terms["throat_area"] = resistance, throat_area
+    terms["inlet_area"], terms["outlet_area"] = inlet_area, outlet_area
+    return terms
 
 
 class Loss(Component):
@@ -63,11 +74,21 @@ class Loss(Component):
         pressure = inlet.pressure - np.where(choked, 0.0, drop)
         if (expands := terms["expands_to"] > 0).any():
             pressure = np.where(expands, np.minimum(pressure, terms["expands_to"]), pressure)
-        return inlet._replace(pressure=pressure, status=np.where(choked, CHOKED, COMPLETED))
+        return inlet._replace(pressure=pressure, status=statuses.CHOKED * choked)
 
     def resistance(self, inlet: Stream, lanes: np.ndarray) -> np.ndarray:
         """Of these lanes, in 1/m⁴."""
         return self.terms["resistance"][lanes]
+
+    def violations(self) -> Violations:
+        totals = []
+        for stream, area in ((self.inlet, "inlet_area"), (self.outlet, "outlet_area")):
+            state = states_at(self.table, stream.pressure, "enthalpy", stream.enthalpy)
+            flux = stream.mass_flow / self.terms[area]
+            totals.append(stream.pressure + 0.5 * flux**2 / state["density"])
+        yield ~(totals[1] <= totals[0] * (1 + 1e-9)), statuses.FITTING_GAINS_PRESSURE
+        for code in (statuses.TOO_COLD, statuses.TOO_HOT, statuses.PRESSURE_TOO_HIGH):
+            yield state["trouble"] == code, code
 
     def throat_pressure(self) -> np.ndarray:
         """The lowest pressure in each lane: at an orifice's throat, or after it."""

@@ -9,8 +9,12 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from tubesim.solver.components.component import Component, Stream
-from tubesim.solver.statuses import CHOKED, COMPLETED
+from tubesim.solver.components.component import Component, Stream, Violations
+from tubesim.solver.statuses import BALANCE_OPEN, CHOKED, COMPLETED
+from tubesim.solver.tolerances import OUTLET_PRESSURE, SHARING, Residuals
+
+# Branches between two given pressures are each solved alone, and two may err in opposite ways.
+LARGEST_IMBALANCE = 2.5 * OUTLET_PRESSURE.acceptable
 
 
 class Twins(NamedTuple):
@@ -24,7 +28,7 @@ class Twins(NamedTuple):
 class Parallel(Component):
     """`shares` is the fraction of the flow in one copy of each path. `balance` finds them."""
 
-    per_lane = ("shares", "copies")
+    per_lane = ("shares", "copies", "unbalanced_path", "ran_away", "left_slopes")
     twins: tuple[Twins, ...] = ()
     falls_evenly = False  # whether its paths are known to lie on a falling slope at equal flows
 
@@ -114,10 +118,34 @@ class Parallel(Component):
     def inlet_channels(self) -> np.ndarray:
         return (self.copies * self.gathered(lambda branch: branch.inlet_channels)).sum(1)
 
+    @property
+    def charge(self) -> np.ndarray:
+        return (self.copies * self.gathered(lambda branch: branch.charge)).sum(1)
+
+    def imbalance(self, lanes: Any = slice(None)) -> np.ndarray:
+        """The spread of the paths' outlet pressures, over the largest pressure drop."""
+        inlet = self.inlet.pressure[lanes]
+        outlets = self.gathered(lambda branch: branch.outlet.pressure, lanes)
+        return np.ptp(outlets, axis=1) / (np.abs(inlet[:, None] - outlets).max(1) + 1e-7 * inlet)
+
+    def residuals(self) -> Residuals:
+        return {SHARING: self.imbalance() * ~self.gathered(_leaves_choked).any(1)}
+
+    def violations(self) -> Violations:
+        flows = self.copies * self.gathered(lambda branch: branch.inlet.mass_flow)
+        yield ~(np.abs(flows.sum(1) / self.inlet.mass_flow - 1) < 1e-9), BALANCE_OPEN
+        yield ~(self.residuals()[SHARING] < LARGEST_IMBALANCE), BALANCE_OPEN
+
     def _status_within(self) -> np.ndarray:
         for branch, width in zip(self.children, self.widths, strict=True):
             branch.stop_after(self.inlet.status.repeat(width))
         return self.gathered(lambda branch: branch.outlet.status).max(1)
+
+
+def _leaves_choked(line: Component) -> np.ndarray:
+    """The lanes that choke in its last part, and so leave it above the pressure beyond."""
+    last = line.children[-1]
+    return np.any([part.is_critical for part in last.walk() if len(part) == len(line)], axis=0)
 
 
 def _weighted_mean(values: np.ndarray, weights: np.ndarray) -> np.ndarray:

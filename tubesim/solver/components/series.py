@@ -9,6 +9,8 @@ from tubesim.solver.components.component import Component, Stream
 
 
 class Series(Component):
+    spans_a_block = False  # whether a secondary stream ties a block of branches to other parts
+
     def __init__(self, children: Sequence[Component]) -> None:
         super().__init__(children[0].table, len(children[0]))
         self.children = tuple(children)

@@ -15,8 +15,8 @@ from tubesim.solver.components.component import Component
 from tubesim.solver.components.loss import Joint
 from tubesim.solver.components.parallel import Parallel
 from tubesim.solver.network.boundary import Network
-from tubesim.solver.network.driven_flow import CHOKE_BRACKET, DrivenFlows, find_driven_flow
-from tubesim.solver.network.outlet_pressure import ACCEPTABLE, TOLERANCE
+from tubesim.solver.network.driven_flow import DrivenFlows, find_driven_flow
+from tubesim.solver.tolerances import CRITICAL_FLOW, OUTLET_PRESSURE
 
 NOWHERE = -1
 
@@ -33,7 +33,7 @@ def meet_back_pressure(network: Network, runs: np.ndarray) -> DrivenFlows:
 
     runs, flow = runs[choked], found.flow[choked]
     inlet, target = network.boundary.driving_pressures(runs, flow)
-    network.shoot(runs, inlet, flow * (1 + 2 * CHOKE_BRACKET))
+    network.shoot(runs, inlet, flow * (1 + 2 * CRITICAL_FLOW))
     status = root.outlet.status
     status[runs[status[runs] == 0]] = statuses.CHOKED_ABOVE_OUTLET_PRESSURE
     choke = _first_choked(
@@ -96,11 +96,11 @@ def _expand(
 
     def settled(rows: np.ndarray, search: roots.Search) -> np.ndarray:
         closed = search.high - search.low < 1e-7 * search.last_guess
-        return (np.abs(search.last_residual) <= TOLERANCE) | closed
+        return (np.abs(search.last_residual) <= OUTLET_PRESSURE.aim) | closed
 
     guess = np.maximum(highest - (root.outlet.pressure[runs] - target), 0.5 * highest)
     search = iterate(excess, roots.start(guess, 1 / (inlet - target), highest, 0, highest), settled)
-    missed = ~(np.abs(search.last_residual) <= ACCEPTABLE)
+    missed = ~(np.abs(search.last_residual) <= OUTLET_PRESSURE.acceptable)
     if len(rows := np.flatnonzero(missed)):
         excess(rows, np.where(next_choke == NOWHERE, search.low, search.high)[rows])
     stuck = missed & (next_choke == NOWHERE) & (root.outlet.status[runs] == 0)

@@ -35,11 +35,9 @@ from tubesim.solver.network.jacobian import (
 from tubesim.solver.network.outlet_pressure import WarmStart, meet_outlet_pressure
 from tubesim.solver.network.sharing import Sharing
 from tubesim.solver.network.step_limit import CLOSED, StepLimit
+from tubesim.solver.tolerances import SHARING
 
-TOLERANCE = 3e-7  # of the pressure drop
-ACCEPTABLE = 5e-5  # where a model's jump lets the iteration come no nearer
 NEAR = 0.1  # of the pressure drop
-STALL_ITERATIONS = 30  # iterations before `ACCEPTABLE` will do
 # While flows are still moving by more than `AT_REST`, trials that end early may yet get clear.
 AT_REST, MOST_FAILURES_IN_MOTION = 1e-3, 60
 RECENT = 10  # iterations
@@ -89,8 +87,7 @@ class Balance:
             self.bounds = floor, np.minimum(ceiling, network.root.table.constants["p_max"][0])
 
     def _start_flow(self, flow: np.ndarray) -> None:
-        curve = self.network.boundary.pump_curve
-        least, most = (0.0, np.inf) if curve is None else curve[0][[0, -1]]
+        least, most = self.network.boundary.supply.flow_range
         self.unknown, self.bounds = flow, (np.full(len(flow), least), np.full(len(flow), most))
 
     def _inlet(self, runs: np.ndarray, pressure: np.ndarray, flow: np.ndarray) -> Stream:
@@ -124,7 +121,7 @@ class Balance:
         for block, sharing in self.sharings.items():  # its slopes tell whether a balance holds
             self.stale[runs] |= block.is_uneven[runs]
             error = np.where(np.isnan(sharing.slopes[runs]).all(1), np.inf, error)
-        return error <= np.where(iteration < STALL_ITERATIONS, TOLERANCE, ACCEPTABLE)
+        return error <= SHARING.after(iteration)
 
     def is_near(self, runs: np.ndarray) -> np.ndarray:
         return self.error[runs] < NEAR
@@ -136,7 +133,7 @@ class Balance:
 
     def _errors(self, runs: np.ndarray) -> list[np.ndarray]:
         """Each of the imbalances, as a fraction."""
-        errors = [sharing.imbalance(runs) for sharing in self.sharings.values()]
+        errors = [block.imbalance(runs) for block in self.sharings]
         if self.unknown is not None:
             inlet, _, target = self._ends(runs)
             drops = [
@@ -154,7 +151,7 @@ class Balance:
         self.since_failure[runs] = np.where(failed, 0, self.since_failure[runs] + 1)
         self.since_choke[runs] = np.where(chokes, 0, self.since_choke[runs] + 1)
         # An unknown at the edge beyond which trials fail looks like one on a jump.
-        is_clear = (self.since_failure[runs] > RECENT) & (self.error[runs] > ACCEPTABLE)
+        is_clear = (self.since_failure[runs] > RECENT) & (self.error[runs] > SHARING.acceptable)
         found = np.where(is_clear, self._at_rest_unbalanced(runs), 0)
         # Between a flow that chokes and one that overheats, the choke is the cause.
         is_cause = chokes | (failed & (self.since_choke[runs] > RECENT))
@@ -188,7 +185,7 @@ class Balance:
                 statuses.NO_FLOW
             )
         for sharing in self.sharings.values():
-            own = sharing.failure_status(runs, ACCEPTABLE)
+            own = sharing.failure_status(runs, SHARING.acceptable)
             found = np.where(own > 0, own, found)
         return found
 

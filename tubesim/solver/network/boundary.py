@@ -1,57 +1,133 @@
-"""What is known at the two ends of a network, and a trial evaluation that starts from it."""
+"""What is known at the two ends of a network, and a trial that starts from it."""
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from tubesim.fluids.fluid_state import states_at
 from tubesim.solver.components.component import Component, Stream
 from tubesim.solver.network import closed_loop
+from tubesim.solver.tolerances import LOOP_CLOSURE
 
 
 @dataclass(frozen=True)
-class Boundary:
+class _OfRuns:
     """Each array has a value for each run, in SI units."""
 
+    def take(self, runs: Any) -> Self:
+        taken = {
+            name: value[runs] if isinstance(value, np.ndarray) else value.take(runs)
+            for name, value in vars(self).items()
+            if isinstance(value, np.ndarray | _OfRuns)
+        }
+        return replace(self, **taken)
+
+
+@dataclass(frozen=True)
+class GivenFlow(_OfRuns):
+    flow: np.ndarray
+
+
+@dataclass(frozen=True)
+class PressureDrop(_OfRuns):
+    """The flow is the one that this difference drives."""
+
+    drop: np.ndarray
+    flow_range = (0.0, np.inf)
+
+    def at(self, runs: np.ndarray, flow: np.ndarray) -> np.ndarray:
+        return self.drop[runs]
+
+
+class BackPressure(PressureDrop):
+    """Between two vessels, where a flow that chokes short of the drop is the answer."""
+
+
+class PumpCurve(NamedTuple):
+    """The flow lies on this curve, which all runs share."""
+
+    flows: np.ndarray
+    pressures: np.ndarray
+
+    @property
+    def flow_range(self) -> tuple[float, float]:
+        return self.flows[0], self.flows[-1]
+
+    def at(self, runs: np.ndarray, flow: np.ndarray) -> np.ndarray:
+        return np.interp(flow, self.flows, self.pressures)
+
+
+@dataclass(frozen=True)
+class Loop(_OfRuns):
+    """The outlet feeds the inlet, so the boundary's `inlet` is only a first guess."""
+
+    near_flow: np.ndarray  # the last driven flow, from which to seek the next
+
+
+class CutLoop(Loop):
+    """One that is run as an open line, from the boundary's `inlet`."""
+
+
+@dataclass(frozen=True)
+class SealedLoop(Loop):
+    """One with no accumulator, so the boundary's `pressure` is only a first guess too."""
+
+    charge: np.ndarray
+
+
+@dataclass(frozen=True)
+class Boundary(_OfRuns):
     pressure: np.ndarray
     at_outlet: bool  # which end `pressure` is of
     given: str  # which of `fluid_state.GIVEN` the inlet is known by
     inlet: np.ndarray
-    flow: np.ndarray | None = None  # None where a pressure drop or a pump drives it
+    drive: GivenFlow | PressureDrop | PumpCurve
+    loop: Loop | None = None
     by_volume: bool = False  # flows are in m³/s, not in kg/s
     meter_temperature: np.ndarray | None = None
-    pressure_drop: np.ndarray | None = None
-    pump_curve: tuple[np.ndarray, np.ndarray] | None = None  # flows and pressures, for all runs
-    may_choke: bool = False  # a flow that chokes short of `pressure_drop` is then the answer
-    is_loop: bool = False  # the outlet feeds the inlet, and `inlet` is only a first guess
-    charge: np.ndarray | None = None  # of a sealed loop, whose `pressure` is only a first guess
-    is_cut: bool = False  # a loop that is run as an open line, from `inlet`
     near_ratio: np.ndarray | None = None  # a first guess at the inlet pressure over the outlet's
-    near_flow: np.ndarray | None = None  # a loop's last driven flow, from which to seek the next
+
+    @property
+    def flow(self) -> np.ndarray | None:
+        """None where it is driven."""
+        return self.drive.flow if isinstance(self.drive, GivenFlow) else None
+
+    @property
+    def supply(self) -> PressureDrop | PumpCurve:
+        """What drives a flow that is not given."""
+        assert not isinstance(self.drive, GivenFlow)
+        return self.drive
+
+    @property
+    def may_choke(self) -> bool:
+        return isinstance(self.drive, BackPressure)
+
+    @property
+    def is_loop(self) -> bool:
+        return self.loop is not None
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether each trial must return its own inlet state."""
+        return self.is_loop and not isinstance(self.loop, CutLoop)
 
     @property
     def is_sealed(self) -> bool:
-        return self.charge is not None
+        return isinstance(self.loop, SealedLoop)
 
-    def take(self, runs: Any) -> "Boundary":
-        arrays = {name: v[runs] for name, v in vars(self).items() if isinstance(v, np.ndarray)}
-        return replace(self, **arrays)
+    @property
+    def near_flow(self) -> np.ndarray:
+        assert self.loop is not None
+        return self.loop.near_flow
 
     def copy(self) -> "Boundary":
         """One whose first guesses may be moved."""
         return self.take(np.arange(len(self.pressure)))
 
-    def supplied(self, runs: np.ndarray, flow: np.ndarray) -> np.ndarray:
-        """The pressure difference that drives this flow."""
-        if self.pump_curve is not None:
-            return np.interp(flow, *self.pump_curve)
-        assert self.pressure_drop is not None
-        return self.pressure_drop[runs]
-
     def driving_pressures(self, runs: np.ndarray, flow: np.ndarray) -> tuple[Any, Any]:
         """The inlet and outlet pressures between which this flow is driven."""
-        supplied = self.supplied(runs, flow)
+        supplied = self.supply.at(runs, flow)
         inlet = self.pressure[runs] + supplied * self.at_outlet
         return inlet, inlet - supplied
 
@@ -90,7 +166,7 @@ class Network(NamedTuple):
 
         A loop is passed round until it closes. See `closed_loop`.
         """
-        if not self.boundary.is_loop or self.boundary.is_cut:
+        if not self.boundary.is_closed:
             return self.root.carry(self.inlet_stream(runs, pressure, flow), runs)
 
         def evaluation(rows: np.ndarray, unknown: np.ndarray) -> None:
@@ -98,7 +174,7 @@ class Network(NamedTuple):
             self.root.carry(self.loop_inlet(own, pressure[rows], flow[rows], unknown), own)
 
         start, is_sealed = self.loop_unknown(runs), self.boundary.is_sealed
-        closed_loop.close_loop(self.root, runs, evaluation, start, closed_loop.TOLERANCE, is_sealed)
+        closed_loop.close_loop(self.root, runs, evaluation, start, LOOP_CLOSURE.aim, is_sealed)
         return self.root.outlet.take(runs)
 
     def loop_inlet(
@@ -121,7 +197,7 @@ class Network(NamedTuple):
     def outlet_target(self, runs: np.ndarray, flow: np.ndarray) -> np.ndarray:
         """The outlet pressure that the last evaluation should have left, with a driven flow."""
         if self.boundary.is_sealed:
-            return self.root.inlet.pressure[runs] - self.boundary.supplied(runs, flow)
+            return self.root.inlet.pressure[runs] - self.boundary.supply.at(runs, flow)
         return self.boundary.driving_pressures(runs, flow)[1]
 
     def copy(self, runs: np.ndarray) -> "Network":

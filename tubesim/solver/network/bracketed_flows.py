@@ -10,11 +10,12 @@ from tubesim.solver import statuses
 from tubesim.solver.components.component import Component, Stream
 from tubesim.solver.components.parallel import Parallel
 from tubesim.solver.network.back_pressure import meet_back_pressure
-from tubesim.solver.network.boundary import Network
+from tubesim.solver.network.boundary import Network, PressureDrop
 from tubesim.solver.network.driven_flow import MOST_FLOWS, find_driven_flow
 from tubesim.solver.network.iteration import Unknown
 from tubesim.solver.network.loop import solve_loop
-from tubesim.solver.network.outlet_pressure import TOLERANCE, WarmStart, meet_outlet_pressure
+from tubesim.solver.network.outlet_pressure import WarmStart, meet_outlet_pressure
+from tubesim.solver.tolerances import OUTLET_PRESSURE
 
 MOST_FAILURES = 12  # trials that end early, before that status is taken for the answer
 ROUGH_EVALUATIONS = (
@@ -41,7 +42,7 @@ class BracketedFlows:
 
     def shoot(self, runs: np.ndarray) -> None:
         if self.warm_start and self.evaluations == ROUGH_EVALUATIONS:
-            self.warm_start.tolerance = TOLERANCE
+            self.warm_start.tolerance = OUTLET_PRESSURE.aim
         bracket(self.network, runs, self.others, self.warm_start)
         self.evaluations += 1
 
@@ -77,7 +78,7 @@ def can_be_bracketed(network: Network) -> bool:
         return not network.boundary.is_sealed
     block = _wrappers(network.root)[-1]
     plain = isinstance(block, Parallel) and not any(each.has_shares for each in block.children)
-    return plain and network.boundary.pressure_drop is not None and not network.boundary.is_loop
+    return plain and isinstance(network.boundary.drive, PressureDrop) and not network.boundary.loop
 
 
 def bracket(

@@ -5,8 +5,6 @@ each branch is a line between two vessels of its own. So the total flow is itera
 headers' pressures through the rest of the line, and those give the branches' flows.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from tubesim.numerics.anderson import Anderson
@@ -17,11 +15,12 @@ from tubesim.solver.components.parallel import Parallel
 from tubesim.solver.components.series import Series
 from tubesim.solver.network.back_pressure import forget_chokes
 from tubesim.solver.network.balance import Balance
-from tubesim.solver.network.boundary import Boundary, Network
+from tubesim.solver.network.boundary import BackPressure, Boundary, GivenFlow, Network
 from tubesim.solver.network.bracketed_flows import BracketedFlows, OtherFlows, bracket
+from tubesim.solver.network.couplings.shared_stream import StreamsInTurn
 from tubesim.solver.network.iteration import converge
+from tubesim.solver.tolerances import CHOKED_BRANCHES, SHARED_STREAM
 
-TOLERANCE = 3e-6  # of the flow; each critical flow is bracketed a little finer
 MOST_ITERATIONS = 30
 ENTHALPY_SCALE = 1e6  # J/kg: a change of this much counts as one of the whole flow
 
@@ -46,8 +45,8 @@ def _solve_between_headers(network: Network, runs: np.ndarray, flow: np.ndarray)
     """Leave these runs solved, or choked, from a first guess at the flow."""
     (root, boundary), block = network, first_block(network.root)
     assert isinstance(root, Series)
-    assert block is not None and boundary.pressure_drop is not None
-    place, back = root.children.index(block), boundary.pressure - boundary.pressure_drop
+    assert block is not None and isinstance(boundary.drive, BackPressure)
+    place, back = root.children.index(block), boundary.pressure - boundary.drive.drop
     before, after = root.children[:place], root.children[place + 1 :]
     forget_chokes(root, runs)
     is_known = block.outlet.status == statuses.COMPLETED
@@ -61,15 +60,19 @@ def _solve_between_headers(network: Network, runs: np.ndarray, flow: np.ndarray)
         block.inlet.put(runs, stream)
         lost = stream.status > 0
         if after:
-            rest = Network(root.between(place + 1), Boundary(back, True, "enthalpy", mixed, flow))
+            rest = Network(
+                root.between(place + 1), Boundary(back, True, "enthalpy", mixed, GivenFlow(flow))
+            )
             _expand_to(after[0], runs, 0.0)
             flows = Balance(rest, runs) if rest.root.has_shares else BracketedFlows(rest)
             converge(rest.root, runs, flows)
             rear[runs] = rest.root.inlet.pressure[runs]
             lost |= rest.root.outlet.status[runs] > 0
         front = block.inlet.pressure.copy()
-        known = Boundary(front, False, "enthalpy", block.inlet.enthalpy.copy(), may_choke=True)
-        bracket(Network(block, replace(known, pressure_drop=front - rear)), runs, OtherFlows())
+        known = Boundary(
+            front, False, "enthalpy", block.inlet.enthalpy.copy(), BackPressure(front - rear)
+        )
+        bracket(Network(block, known), runs, OtherFlows())
 
         stream = block.outlet.take(runs)
         if after:
@@ -80,7 +83,9 @@ def _solve_between_headers(network: Network, runs: np.ndarray, flow: np.ndarray)
         found = np.log(block.inlet.mass_flow[runs]), block.outlet.enthalpy[runs] / ENTHALPY_SCALE
         residuals = np.column_stack(found) - tried
         residuals[lost | ~np.isfinite(residuals).all(1)] = -0.5, 0.0
-        unconverged = np.abs(residuals).max(1) > TOLERANCE
+        unconverged = np.abs(residuals).max(1) > CHOKED_BRANCHES
+        if isinstance(root, StreamsInTurn):  # its parts were passed one by one
+            unconverged |= root.hand_on(runs) > SHARED_STREAM.acceptable
         if not len(runs := runs[unconverged]):
             return
         better = acceleration.step(runs, tried[unconverged], residuals[unconverged].clip(-0.7, 0.7))

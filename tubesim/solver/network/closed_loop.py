@@ -13,9 +13,8 @@ from tubesim.numerics import roots
 from tubesim.numerics.bracketing import iterate
 from tubesim.solver import statuses
 from tubesim.solver.components.component import Component
+from tubesim.solver.tolerances import LOOP_CLOSURE
 
-TOLERANCE = 2e-7  # of the enthalpy that the fluid gains and loses on its way round
-ACCEPTABLE = 2e-4  # likewise, where the bracket closes on a jump of a model
 LEAST_SWING = 1e3  # J/kg: a loop that passes less heat is held to the tolerance of this much
 
 # A sealed loop's unknown is ln(p) times this. It then acts much as an enthalpy in J/kg does.
@@ -61,7 +60,9 @@ def close_loop(
         return (np.abs(search.last_residual) <= tolerance * _swing(root, runs[rows])) | closed
 
     search = iterate(excess, roots.start(start, 1.0, FIRST_STRIDE), settled)
-    is_open = ~(np.abs(search.last_residual) <= max(tolerance, ACCEPTABLE) * _swing(root, runs))
+    is_open = ~(
+        np.abs(search.last_residual) <= max(tolerance, LOOP_CLOSURE.acceptable) * _swing(root, runs)
+    )
     if is_open.any():
         # Show the failure that keeps the loop open. Of two, that above is the cause, unless it is
         # only the critical point that ends a run of chokes.

@@ -12,16 +12,12 @@ import numpy as np
 from tubesim.numerics import roots
 from tubesim.numerics.bracketing import iterate
 from tubesim.solver import statuses
-from tubesim.solver.components.channel import Channel
-from tubesim.solver.components.component import Component
-from tubesim.solver.network.boundary import Network
-from tubesim.solver.network.outlet_pressure import ACCEPTABLE, TOLERANCE
+from tubesim.solver.network.boundary import Network, PumpCurve
+from tubesim.solver.tolerances import CRITICAL_FLOW, LOOP_FLOW, OUTLET_PRESSURE
 
 MASS_FLUXES = np.concatenate([[1e-3, 1e-2, 0.1, 0.4, 1, 2, 4], np.geomspace(7, 1e5, 57)])
 LOOP_FLOWS = np.geomspace(0.04, 6, 15)  # over the one that was found: where others are sought
 MOST_FLOWS = 5  # beside the one that is shown
-CHOKE_BRACKET = 1e-6  # the flow that chokes is at most this fraction above the one that is found
-LOOP_TOLERANCE = 3e-6  # coarser than that to which each trial closes
 _DISTINCT = 0.02  # flows of a loop that differ by less are one state
 _RUNS_IN_A_SCAN = 64
 _FINER_SCANS, _PIECES = 4, 6  # each cuts a suspect step of the last into this many
@@ -64,8 +60,7 @@ def follow_driven_flow(network: Network, runs: np.ndarray, near: np.ndarray) -> 
     Runs with no flow nearby, or whose `near` is NaN, are scanned after all.
     """
     flows, known = near.copy(), np.flatnonzero(near > 0)
-    curve, tolerance = network.boundary.pump_curve, _tolerance(network)
-    least, most = (0.0, np.inf) if curve is None else curve[0][[0, -1]]
+    (least, most), tolerance = network.boundary.supply.flow_range, _tolerance(network)
 
     def residual(rows: np.ndarray, log_ratio: np.ndarray) -> np.ndarray:
         own = known[rows]
@@ -89,7 +84,7 @@ def other_flows(network: Network) -> np.ndarray:
     """For each solved run, the other mass flows that fit it with its shares and its flux held."""
     runs, solved = np.arange(len(network.root)), network.root.inlet.mass_flow[:, None]
     scanned = network.copy(runs)
-    near = solved * LOOP_FLOWS if network.boundary.pump_curve is None else None
+    near = None if isinstance(network.boundary.drive, PumpCurve) else solved * LOOP_FLOWS
     others = find_driven_flow(scanned, runs, near).others
     highest = np.where(scanned.root.outlet.status == 0, scanned.root.inlet.mass_flow, np.nan)
     found = np.sort(np.column_stack([others, highest]))
@@ -99,8 +94,7 @@ def other_flows(network: Network) -> np.ndarray:
 
 
 def _tolerance(network: Network) -> float:
-    closes = network.boundary.is_loop and not network.boundary.is_cut
-    return LOOP_TOLERANCE if closes else TOLERANCE
+    return (LOOP_FLOW if network.boundary.is_closed else OUTLET_PRESSURE).aim
 
 
 def _shortfall(network: Network, runs: np.ndarray, flow: np.ndarray) -> np.ndarray:
@@ -111,7 +105,7 @@ def _shortfall(network: Network, runs: np.ndarray, flow: np.ndarray) -> np.ndarr
     inlet, target = network.boundary.driving_pressures(runs, flow)
     outlet = network.shoot(runs, inlet, flow)
     is_loop = network.boundary.is_loop
-    scale = np.abs(inlet - target) + (_friction(network.root, runs) if is_loop else 1e-7 * inlet)
+    scale = np.abs(inlet - target) + (network.root.friction_drop[runs] if is_loop else 1e-7 * inlet)
     residual = (network.outlet_target(runs, flow) - outlet.pressure) / scale
     too_much = np.isin(outlet.status, statuses.FROM_TOO_MUCH_FLOW)
     refused = ~network.root.entered[runs] | (outlet.status == statuses.PRESSURE_TOO_HIGH)
@@ -120,19 +114,11 @@ def _shortfall(network: Network, runs: np.ndarray, flow: np.ndarray) -> np.ndarr
     return np.where(refused, -np.inf, np.where(too_much, np.inf, residual))
 
 
-def _friction(root: Component, runs: np.ndarray) -> np.ndarray:
-    """The frictional drops of all the channels together, in Pa."""
-    channels = (part for part in root.walk() if isinstance(part, Channel))
-    drops = [each.runs["friction_drop"].reshape(len(root), -1)[runs].mean(1) for each in channels]
-    return np.sum(drops, axis=0)
-
-
 def _first_flows(network: Network) -> np.ndarray:
-    curve, area = network.boundary.pump_curve, network.root.inlet_area
-    if curve is None:
+    (least, most), area = network.boundary.supply.flow_range, network.root.inlet_area
+    if np.isinf(most):
         assert area is not None
         return area[:, None] * MASS_FLUXES
-    least, most = curve[0][[0, -1]]
     low = np.geomspace(1e-5, 0.09, 19)
     shares = np.concatenate([low if least == 0 else [0.0, *low[-18:]], np.linspace(0.1, 1, 45)])
     return np.tile(least + shares * (most - least), (len(network.root), 1))
@@ -227,12 +213,12 @@ def _refine(
         return sign[rows] * shortfall
 
     def settled(rows: np.ndarray, search: roots.Search) -> np.ndarray:
-        narrowest = np.select([starves[rows], chokes[rows]], [1e-3, CHOKE_BRACKET], 1e-9)
+        narrowest = np.select([starves[rows], chokes[rows]], [1e-3, CRITICAL_FLOW], 1e-9)
         return (np.abs(search.last_residual) <= tolerance) | (search.high - search.low < narrowest)
 
     low, high = np.log(low), np.log(high)
     search = iterate(residual, roots.start(0.5 * (low + high), 1.5, 1.0, low, high), settled)
-    fits = np.abs(search.last_residual) <= ACCEPTABLE
+    fits = np.abs(search.last_residual) <= OUTLET_PRESSURE.acceptable
     choked = ~fits & chokes & ~falling
     failure = np.where(choked, statuses.CHOKED_ABOVE_OUTLET_PRESSURE, statuses.FLOW_IN_A_JUMP)
     flow = np.exp(np.where(choked, search.low, search.last_guess))

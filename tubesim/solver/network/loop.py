@@ -10,25 +10,24 @@ from dataclasses import replace
 import numpy as np
 
 from tubesim.solver.network import closed_loop
-from tubesim.solver.network.boundary import Network
+from tubesim.solver.network.boundary import CutLoop, Network, PumpCurve
 from tubesim.solver.network.driven_flow import find_driven_flow, follow_driven_flow
 from tubesim.solver.network.outlet_pressure import WarmStart, meet_outlet_pressure
+from tubesim.solver.tolerances import CUT_LOOP_CLOSURE
 
-TOLERANCE = 1e-6  # see `closed_loop.closure_error`; coarser than that of the open line
 TYPICAL_MASS_FLUX = 150.0  # kg/m²s, in the narrowest part of a thermosyphon
 
 
-def solve_loop(network: Network, runs: np.ndarray, tolerance: float = TOLERANCE) -> None:
+def solve_loop(network: Network, runs: np.ndarray, tolerance: float = CUT_LOOP_CLOSURE.aim) -> None:
     """Leave these runs solved, or with their status, and their flow in `near_flow`."""
     root, boundary = network
     near = boundary.near_flow
-    assert near is not None
     if boundary.flow is not None and not boundary.at_outlet:
         network.shoot(runs, boundary.pressure[runs], boundary.flow[runs])
     elif boundary.is_sealed:
         near[runs] = follow_driven_flow(network, runs, _or_typical(network, near)[runs])
     else:
-        cut = Network(root, replace(boundary, is_cut=True, inlet=boundary.inlet.copy()))
+        cut = Network(root, replace(boundary, loop=CutLoop(near), inlet=boundary.inlet.copy()))
         warm_start = WarmStart(boundary)
         warm_start.tolerance = 0.3 * tolerance
         has_passed = (root.inlet.pressure > 0) & (root.outlet.status == 0)
@@ -49,7 +48,7 @@ def solve_loop(network: Network, runs: np.ndarray, tolerance: float = TOLERANCE)
 
 def _or_typical(network: Network, flow: np.ndarray) -> np.ndarray:
     """These flows, with a first guess in place of each that is NaN."""
-    if (curve := network.boundary.pump_curve) is not None:
-        return np.where(flow > 0, flow, curve[0].mean())
+    if isinstance(curve := network.boundary.drive, PumpCurve):
+        return np.where(flow > 0, flow, curve.flows.mean())
     areas = [area for part in network.root.children if (area := part.inlet_area) is not None]
     return np.where(flow > 0, flow, TYPICAL_MASS_FLUX * np.min(areas, axis=0))

@@ -31,7 +31,6 @@ class LoopBalance(Balance):
     def _bracket(self, runs: np.ndarray) -> None:
         """Close the loop roughly, with the shares as they are."""
         root, boundary = self.network
-        assert boundary.near_flow is not None
         solve_loop(self.network, runs, ROUGHLY)
         self.loop_unknown[runs], self.was_bracketed[runs] = self.network.loop_unknown(runs), True
         if self.unknown is not None:
@@ -44,7 +43,6 @@ class LoopBalance(Balance):
         A run that is lost goes back to its last sound trial, and to its first shares.
         """
         (root, boundary), sound, lost = self.network, runs[~is_lost], runs[is_lost]
-        assert boundary.near_flow is not None
         self.was_bracketed[sound], boundary.pressure[sound] = False, root.inlet.pressure[sound]
         if self.unknown is not None:
             boundary.near_flow[sound] = self.unknown[sound]

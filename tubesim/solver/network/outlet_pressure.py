@@ -14,9 +14,8 @@ from tubesim.numerics.bracketing import iterate
 from tubesim.solver import statuses
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.network.boundary import Boundary, Network
+from tubesim.solver.tolerances import OUTLET_PRESSURE
 
-TOLERANCE = 3e-7  # of the pressure drop
-ACCEPTABLE = 2e-3  # of the pressure drop, where the bracket closes on a jump of a model
 ROUGHLY = 0.05  # of the pressure drop, while the heating has yet to converge
 CLEARLY_CHOKED = 1.02  # the choking pressure, over the one that is asked for
 AT_THE_OUTLET = 0.995  # of the last channel's length
@@ -25,7 +24,7 @@ AT_THE_OUTLET = 0.995  # of the last channel's length
 class WarmStart:
     """What one search leaves for the next, while the heating is still being settled.
 
-    Until `tolerance` is set to `TOLERANCE`, a search stops as soon as it is roughly there.
+    Until `tolerance` is set to the final one, a search stops as soon as it is roughly there.
     """
 
     def __init__(self, boundary: Boundary) -> None:
@@ -38,7 +37,9 @@ class WarmStart:
         sound = sound & np.isfinite(search.last_residual)
         better = search.last_guess - search.last_residual / search.slope
         self.ratio[runs], self.slope[runs] = np.where(sound, [better, search.slope], 1.0)
-        self.is_exact[runs] = _is_near(search, TOLERANCE) | (self.tolerance <= TOLERANCE)
+        self.is_exact[runs] = _is_near(search, OUTLET_PRESSURE.aim) | (
+            self.tolerance <= OUTLET_PRESSURE.aim
+        )
 
 
 def _is_near(search: roots.Search, tolerance: float) -> np.ndarray:
@@ -49,7 +50,9 @@ def meet_outlet_pressure(
     network: Network, runs: np.ndarray, warm_start: WarmStart | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Leave these runs solved, or with their status. Returns the bounds on the inlet pressure."""
-    search = _InletPressureSearch(network, runs, warm_start.tolerance if warm_start else TOLERANCE)
+    search = _InletPressureSearch(
+        network, runs, warm_start.tolerance if warm_start else OUTLET_PRESSURE.aim
+    )
     search.keep_inlet_in_one_phase()
     near = network.boundary.near_ratio
     ratio, slope = 1.0 if near is None else near[runs], 1.0
@@ -140,7 +143,9 @@ class _InletPressureSearch:
         """Give each run that missed its target the status that says why."""
         outlet, runs, at_outlet = self.network.root.outlet, self.runs, self.chokes_at_outlet
         choked = ~np.isnan(self.choking_ratio)
-        allowed = max(ACCEPTABLE, self.tolerance) * np.abs(search.last_guess - 1) + 1e-9
+        allowed = (
+            max(OUTLET_PRESSURE.acceptable, self.tolerance) * np.abs(search.last_guess - 1) + 1e-9
+        )
         missed = ~(np.abs(search.last_residual) <= allowed)
         missed |= at_outlet | (choked & (outlet.status[runs] > 0))
         if not missed.any():

@@ -7,19 +7,14 @@ backs up into the condenser, it hardly depends on the charge.
 
 import numpy as np
 
-from tubesim.fluids.fluid_state import states_at
 from tubesim.numerics import roots
 from tubesim.solver import statuses
-from tubesim.solver.components.channel import Channel
-from tubesim.solver.components.component import Component
-from tubesim.solver.components.parallel import Parallel
-from tubesim.solver.march import records
+from tubesim.solver.network.boundary import PumpCurve, SealedLoop
 from tubesim.solver.network.dry_patches import DryPatches
 from tubesim.solver.network.iteration import Progress
 from tubesim.solver.network.loop_balance import LoopBalance
+from tubesim.solver.tolerances import CHARGE
 
-TOLERANCE = 1e-6  # of the charge
-ACCEPTABLE = 1e-4  # where the bracket closes on a jump
 MOST_TRIALS = 60
 
 # The search is in asinh(quality / this), since the void rises most steeply near a quality of 0.
@@ -49,8 +44,8 @@ class Charge:
         changed, balance = np.zeros(len(runs), bool), self.balance
         if not (progress.solved | progress.slow | progress.stuck).any():
             return changed
-        assert self.boundary.charge is not None
-        shortage = (1 - _charge(self.root) / self.boundary.charge)[runs]
+        assert isinstance(self.boundary.loop, SealedLoop)
+        shortage = (1 - self.root.charge / self.boundary.loop.charge)[runs]
         is_due = progress.solved | progress.stuck
         # Newton's method may have lost its way from the last trial, where bracketing would not.
         is_lost = progress.stuck | (progress.slow & ~is_due)
@@ -65,10 +60,10 @@ class Charge:
 
     def _learn(self, runs: np.ndarray, shortage: np.ndarray, status: np.ndarray) -> np.ndarray:
         """Take in the trials of these runs, and set the next. Returns in which there is one."""
-        off_the_curve = (status == statuses.NO_FLOW) & (self.boundary.pump_curve is not None)
+        off_the_curve = (status == statuses.NO_FLOW) & isinstance(self.boundary.drive, PumpCurve)
         side = np.where(np.isin(status, _TOO_FULL), -np.inf, np.inf)
         shortage = np.where(np.isin(status, _NEARLY_SOLVED) | off_the_curve, shortage, side)
-        is_full = np.isfinite(shortage) & (shortage > -TOLERANCE) & ~_has_vapour(self.root)[runs]
+        is_full = np.isfinite(shortage) & (shortage > -CHARGE.aim) & ~self.root.has_vapour[runs]
         shortage = np.where(is_full, -np.inf, shortage)
         above, below = runs[shortage > 0], runs[~(shortage > 0)]
         self.overfilled[below] = is_full[~(shortage > 0)]
@@ -80,7 +75,7 @@ class Charge:
         failing_ends = self.fails_below[runs] * 1 + self.fails_above[runs]
         is_over = (search.high - search.low < NARROWEST[failing_ends]) | (search.low > FARTHEST)
         is_over |= (search.high < -FARTHEST) | (self.trials[runs] >= MOST_TRIALS)
-        self.is_over[runs] = is_over = is_over | (np.abs(shortage) <= TOLERANCE)
+        self.is_over[runs] = is_over = is_over | (np.abs(shortage) <= CHARGE.aim)
         # Where no charge helps, a last trial at a quality of 0 shows what goes wrong.
         goes_on = ~is_over | (self._is_missed() & self._was_never_sound())[runs]
         quality = QUALITY_SCALE * np.sinh(search.guess) * ~is_over
@@ -88,7 +83,7 @@ class Charge:
         return goes_on
 
     def _is_missed(self) -> np.ndarray:
-        return ~(np.abs(roots.Search(*self.search).last_residual) <= ACCEPTABLE)
+        return ~(np.abs(roots.Search(*self.search).last_residual) <= CHARGE.acceptable)
 
     def _was_never_sound(self) -> np.ndarray:
         search = roots.Search(*self.search)
@@ -106,22 +101,3 @@ class Charge:
             statuses.CHARGE_IN_A_JUMP,
         )
         np.copyto(status, reason, where=missed)
-
-
-def _charge(component: Component) -> np.ndarray:
-    """The mass of fluid in each lane, in kg."""
-    if isinstance(component, Channel):
-        return component.charge
-    if isinstance(component, Parallel):
-        return (component.copies * component.gathered(_charge)).sum(1)
-    return sum(map(_charge, component.children), np.zeros(len(component)))
-
-
-def _has_vapour(root: Component) -> np.ndarray:
-    found = np.zeros(len(root), bool)
-    for part in root.walk():
-        if isinstance(part, Channel):
-            outlet = states_at(part.table, part.outlet.pressure, "enthalpy", part.outlet.enthalpy)
-            within = (part.runs["notes"] & records.TWO_PHASE != 0) | (outlet["quality"] > 0)
-            found |= within.reshape(len(root), -1).any(1)
-    return found

@@ -50,16 +50,12 @@ class Sharing:
         self.steps.restart(lanes)
         self.slopes[lanes], self.rose_at[lanes], self.searched[lanes] = np.nan, 0.0, False
 
-    def imbalance(self, lanes: np.ndarray) -> np.ndarray:
-        """The spread of the paths' outlet pressures, over the largest pressure drop."""
-        inlet = self.block.inlet.pressure[lanes]
-        outlets = self.block.gathered(lambda branch: branch.outlet.pressure, lanes)
-        return np.ptp(outlets, axis=1) / (np.abs(inlet[:, None] - outlets).max(1) + 1e-7 * inlet)
-
     def failure_status(self, lanes: np.ndarray, acceptable: float) -> np.ndarray:
         """The status of each lane in which a path would reverse, or has come to rest on a jump."""
         reverses = self.reverses[lanes].any(1)
-        jumps = (self.steps.limit[lanes] < CLOSED).any(1) & (self.imbalance(lanes) > acceptable)
+        jumps = (self.steps.limit[lanes] < CLOSED).any(1) & (
+            self.block.imbalance(lanes) > acceptable
+        )
         choices = [self.reverses[lanes].argmax(1), self.prediction_errors[lanes].argmax(1)]
         self.block.unbalanced_path[lanes] = np.select([reverses, jumps], choices, -1)
         return np.select([reverses, jumps], [statuses.FLOW_REVERSES, statuses.SHARING_IN_A_JUMP])

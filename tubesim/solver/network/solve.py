@@ -27,12 +27,14 @@ from tubesim.solver.network.loop_balance import LoopBalance
 from tubesim.solver.network.sealed_loop import Charge
 from tubesim.solver.network.state import State, state_of
 from tubesim.solver.network.uneven_sharing import UnevenSharing
+from tubesim.solver.tolerances import CONDUCTION, EXCHANGE, Residuals
 
 
 class Solved(NamedTuple):
     network: Network  # with the boundary's guesses as they ended
     other_flows: OtherFlows  # that fit too, for each component whose driven flow was scanned for
     state: State
+    heat_residuals: Residuals  # see `residuals_of` for the others
 
 
 def solve_network(
@@ -49,11 +51,13 @@ def solve_network(
     network = Network(root, (start.guesses_in(network) if start else network.boundary).copy())
     with blas.on_one_thread() if lines else nullcontext():
         conduction = Conduction(Solid(lines, len(root))) if lines else None
-        exchanges = Exchanges(pairs) if pairs else None
+        exchanges = Exchanges(pairs, len(root)) if pairs else None
         if start:
             start.restore(root, conduction, exchanges)
         others = _solve(network, conduction, exchanges, keeps_even)
-    return Solved(network, others, state_of(network, conduction, exchanges))
+    heats = {CONDUCTION: conduction, EXCHANGE: exchanges}
+    residuals = {tolerance: heat.error for tolerance, heat in heats.items() if heat}
+    return Solved(network, others, state_of(network, conduction, exchanges), residuals)
 
 
 def _solve(

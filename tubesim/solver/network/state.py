@@ -1,5 +1,6 @@
 """The unknowns of solved runs, kept as the start of runs that are much like them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -38,15 +39,16 @@ class State(NamedTuple):
             return np.where(np.isnan(values), otherwise, values)
 
         ratio = known(self.inlet_pressure / self.outlet_pressure, 1.0)
-        if not boundary.is_loop:
+        if not (loop := boundary.loop):
             return replace(boundary, near_ratio=ratio)
-        near = boundary.near_flow if boundary.by_volume else self.mass_flow.copy()
+        if not boundary.by_volume:
+            loop = replace(loop, near_flow=self.mass_flow.copy())
         if not boundary.is_sealed:
             inlet = known(self.inlet_enthalpy, boundary.inlet)
-            return replace(boundary, near_ratio=ratio, near_flow=near, inlet=inlet)
+            return replace(boundary, near_ratio=ratio, loop=loop, inlet=inlet)
         pressure = known(self.inlet_pressure, boundary.pressure)
         quality = known(self.sealed_quality, boundary.inlet)
-        return replace(boundary, near_flow=near, pressure=pressure, inlet=quality)
+        return replace(boundary, loop=loop, pressure=pressure, inlet=quality)
 
     def restore(
         self, root: Component, conduction: Conduction | None, exchanges: Exchanges | None
@@ -62,6 +64,21 @@ class State(NamedTuple):
             conduction.start_from(runs, self.conducted[runs])
         if exchanges and len(runs := _usable(self.exchanged, exchanges.heat.shape[1])):
             exchanges.start_from(runs, self.exchanged[runs])
+
+
+def stacked(states: Sequence[State]) -> State:
+    """The runs of these one after another. A part of another shape than the first's is NaN."""
+
+    def stack(first: np.ndarray, *others: np.ndarray) -> np.ndarray:
+        alike = [
+            each
+            if each.shape[1:] == first.shape[1:]
+            else np.full((len(each), first.shape[1]), np.nan)
+            for each in others
+        ]
+        return np.concatenate([first, *alike])
+
+    return State(*(stack(*parts) for parts in zip(*states, strict=True)))
 
 
 def state_of(network: Network, conduction: Conduction | None, exchanges: Exchanges | None) -> State:

@@ -18,7 +18,8 @@ from tubesim.run.fields import find_field, is_of_a_part, value_in
 from tubesim.run.limits import refuse_unknown_limits
 from tubesim.run.liquid import refuse_two_phase_field
 from tubesim.run.solution import fluid_of
-from tubesim.run.summary import FIELDS, OF_A_CRITICAL_FLOW
+from tubesim.run.summary import OF_A_CRITICAL_FLOW
+from tubesim.run.summary_fields import FIELDS
 from tubesim.studies.arguments import unit_of
 from tubesim.studies.sizing.unknowns import Unknown, read_unknown
 

@@ -7,10 +7,12 @@ import numpy as np
 from tubesim.run.columns import run_columns
 from tubesim.run.cost import marches_of
 from tubesim.run.fields import is_of_a_part
+from tubesim.solver.network.state import State, stacked
 from tubesim.solver.statuses import CHOKED_ABOVE_OUTLET_PRESSURE
 from tubesim.studies.sizing.question import Question
 
 COSTLY = 300  # marches for a run
+WORTH_A_START = 20  # likewise; a cheaper run takes less time than finding its nearest
 FAILED = 1e6  # the miss of a design that has no result; any result is nearer than that
 _INFEASIBLE = 1e3  # above the energy of every feasible design
 
@@ -22,11 +24,13 @@ class Trials:
     def __init__(self, question: Question) -> None:
         self.question = question
         self.costly = marches_of(question.case) >= COSTLY
+        self._starts_warm = marches_of(question.case) >= WORTH_A_START
         self.values = np.empty((0, len(question.unknowns)))
         self.found = {name: np.empty(0) for name in question.fields}
         self.status, self.message = np.empty(0, object), np.empty(0, object)
         self.is_critical = np.empty(0, bool)
         self._rows: dict[bytes, int] = {}
+        self._states: dict[int, State] = {}  # of the trials that solved
 
     def __len__(self) -> int:
         return len(self.values)
@@ -47,8 +51,15 @@ class Trials:
                 dict(zip(keys, new.T, strict=True)),
                 list(filter(is_of_a_part, self.found)),
             )
-            ran = run_columns(self.question.case, columns, len(new), of_parts=of_parts)
             self.values = np.vstack([self.values, new])
+            start = self._nearest_states(np.arange(known, len(self)))
+            ran = run_columns(self.question.case, columns, len(new), of_parts=of_parts, start=start)
+            self._states |= {
+                known + row: state.take([run])
+                for solved, state in (ran.states if self._starts_warm else ())
+                for run, row in enumerate(solved.tolist())
+                if not ran.status_code[row]
+            }
             critical = ran.status_code == CHOKED_ABOVE_OUTLET_PRESSURE
             critical &= self.question.takes_critical_flow
             self.is_critical = np.append(self.is_critical, critical)
@@ -58,6 +69,13 @@ class Trials:
                 added = np.where((ran.status_code == 0) | critical, ran.summary[name], np.nan)
                 self.found[name] = np.append(column, added)
         return rows
+
+    def _nearest_states(self, rows: np.ndarray) -> State | None:
+        if not self._states:
+            return None
+        solved = np.array(list(self._states))
+        distances = ((self.shares(rows)[:, None] - self.shares(solved)) ** 2).sum(2)
+        return stacked([self._states[row] for row in solved[distances.argmin(1)].tolist()])
 
     def run_shares(self, shares: np.ndarray) -> np.ndarray:
         """As `run`, for points of the unit cube that spans the unknowns' ranges."""

@@ -189,7 +189,7 @@ def _supply(solution: Solution) -> Supply:
     counts = (part.inlet_channels for part in root.walk())
     parallel = any(count is not None and count[0] > 1 for count in counts)
     if (pump := case.flow.pump_curve) is None:
-        if solution.boundary.pressure_drop is not None:
+        if solution.boundary.flow is None:
             return Supply("pressure_drop", 0.0, [], [])
         return (
             Supply("plenums", 0.0, [], []) if parallel else Supply("imposed_flow", -np.inf, [], [])

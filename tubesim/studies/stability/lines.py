@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.run.characteristic import at_other_flows
-from tubesim.run.node import Node
 from tubesim.run.parts import group_names
-from tubesim.run.solution import Solution
+from tubesim.run.solution import Node, Solution
 from tubesim.run.summary import Summaries
 from tubesim.solver.components.parallel import Parallel
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import units_of
-from tubesim.run.summary import FIELDS
+from tubesim.run.summary_fields import FIELDS
 from tubesim.studies.sweep.columns import shown
 from tubesim.studies.sweep.plan import Plan
 from tubesim.studies.sweep.task_size import stations

@@ -15,7 +15,8 @@ from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
 from tubesim.run.limits import refuse_unknown_limits
 from tubesim.run.solution import fluid_of
-from tubesim.run.summary import FIELDS
+from tubesim.run.summary_fields import FIELDS
+from tubesim.solver.network.state import State
 from tubesim.studies.arguments import part_fields
 from tubesim.studies.sweep.grid import read_axis
 from tubesim.studies.sweep.table import Listed
@@ -39,6 +40,7 @@ class Plan:
     table: Listed | None
     profiles: bool
     of_parts: tuple[str, ...] = ()  # the fields that are added to the summary's
+    state: State | None = None  # of one run, from which every row starts
     _variants: dict[Pattern, Case | str] = field(default_factory=dict)
 
     @property
@@ -57,7 +59,9 @@ class Plan:
         positions = [varied.positions(runs) for varied in self.varied]
         values = [varied.values[at] for varied, at in zip(self.varied, positions, strict=True)]
         refusals, judged = self._refusals(positions), WITHIN_LIMITS in self.texts
-        task = Task(start, len(runs), [], refusals, self.profiles, self.of_parts, judged)
+        task = Task(
+            start, len(runs), [], refusals, self.profiles, self.of_parts, judged, self.state
+        )
         for pattern, rows in self._groups(positions, values, task):
             variant = self.variant(pattern)
             if isinstance(variant, str):

@@ -17,7 +17,7 @@ from tubesim.quantities import glossary
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, quoted
 from tubesim.run.fields import is_of_a_part
-from tubesim.run.summary import FIELDS
+from tubesim.run.summary_fields import FIELDS
 from tubesim.studies.sweep.cells import Source, read_column, settle_gaps
 from tubesim.studies.sweep.tasks import TEXTS, WITHIN_LIMITS
 from tubesim.studies.sweep.varied import Varied

@@ -9,6 +9,7 @@ import pyarrow as pa
 from tubesim.case import Case
 from tubesim.quantities.errors import InputError
 from tubesim.run.columns import Outcomes, run_columns
+from tubesim.solver.network.state import State
 
 TEXT = pa.large_string()  # as pandas holds it
 TEXTS = ("status", "message", "warnings")
@@ -29,6 +30,7 @@ class Task(NamedTuple):
     profiles: bool
     of_parts: tuple[str, ...]
     with_limits: bool = False
+    state: State | None = None  # of one run, from which every row starts
 
 
 class Finished(NamedTuple):
@@ -62,7 +64,13 @@ def run_task(task: Task) -> Finished:
 def _run_group(group: Group, task: Task) -> Outcomes:
     try:
         return run_columns(
-            group.case, group.columns, len(group.rows), task.profiles, task.of_parts, judged=True
+            group.case,
+            group.columns,
+            len(group.rows),
+            task.profiles,
+            task.of_parts,
+            judged=True,
+            start=task.state,
         )
     except InputError as error:  # a key that this group's case has no place for
         return Outcomes.refused(

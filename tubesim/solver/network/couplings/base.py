@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.solver.components.channel import Channel
+from tubesim.solver.components.face_flux import node_bounds
 from tubesim.solver.march.loop import FluxProfile
 from tubesim.solver.network.couplings import base_modes
 from tubesim.solver.network.couplings.body import Body, keep_highest
@@ -46,7 +47,7 @@ class ChannelsOnBase(Channel):
         """Give the solved flux this many cells at most, since the march stops at every knot."""
         z, flux = self.profile
         if cells < z.shape[1] - 1:
-            fine, coarse = base_modes.node_bounds(z.shape[1] - 1), base_modes.node_bounds(cells)
+            fine, coarse = node_bounds(z.shape[1] - 1), node_bounds(cells)
             means = covered(coarse, fine) * np.diff(fine) / np.diff(coarse)[:, None]
             coarse_flux = (flux[:, None] @ means.T)[:, 0]
             self.profile = FluxProfile(z[:, -1:] * np.linspace(0, 1, cells + 1), coarse_flux)
@@ -250,8 +251,8 @@ class Base(Body):
         """Set the heated face's temperatures. Under dies, a station has its group's hottest."""
         channel, stations = self.channel, self.channel.stations
         assert stations is not None
-        # What an ambient or a secondary stream gives goes straight through the base.
-        outside = (stations["heat_flux"] - channel.profile.relative).reshape(self.area.shape)
+        # What an ambient, a secondary stream or an exchange gives goes straight through the base.
+        outside = (stations["heat_flux"] - channel.face_flux.heating).reshape(self.area.shape)
         face = self._filtered(self.temperatures(np.arange(self.runs)))
         face += outside * self._of_runs("wall_resistance")
         ended = (channel.outlet.status.reshape(self.runs, -1) > 0).any(1).repeat(self.lanes)

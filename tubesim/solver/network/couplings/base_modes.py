@@ -31,11 +31,6 @@ def face_resistance(wavenumber: Any, thickness: Any, conductivity: Any) -> np.nd
     return thickness / conductivity * np.tanh(depth) / depth
 
 
-def node_bounds(cells: int) -> np.ndarray:
-    """Where the stretch that belongs to each face starts, and the last ends, from 0 to 1."""
-    return np.clip((np.arange(cells + 2) - 0.5) / cells, 0, 1)
-
-
 def grid_wavenumbers(cells: int, modes: int) -> np.ndarray:
     """Those of the second difference on equal cells, times the length. Unlike the exact ones, they
     never let a sharp source draw heat from its surroundings."""

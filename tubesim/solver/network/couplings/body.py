@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from tubesim.solver.components.channel import Channel
+from tubesim.solver.components.face_flux import applied_at_faces, node_areas
 from tubesim.solver.march.loop import FluxProfile, march
-from tubesim.solver.network.couplings.base_modes import node_bounds
 from tubesim.solver.network.jacobian import ENTHALPY_STEP, FLOW_STEP
 
 TYPICAL_HTC = 5000.0
@@ -27,8 +27,10 @@ class Body:
         self.runs, self.lanes = runs, len(channels[0]) // runs
         ends = np.cumsum([0, *(int(channel.runs["cells"][0]) + 1 for channel in channels)])
         self.faces = dict(zip(channels, map(slice, ends[:-1], ends[1:]), strict=True))
-        self.area = self._joined([_areas(channel) for channel in channels])
-        self.applied = self.source = self._joined([_applied(channel) for channel in channels])
+        self.area = self._joined([node_areas(channel.runs) for channel in channels])
+        self.applied = self.source = self._joined(
+            [applied_at_faces(each.runs, each.profile) for each in channels]
+        )
         shape = self.area.shape
         self.by_flux = np.full(shape, 1 / TYPICAL_HTC)  # dT/dq at the node
         self.by_heat = np.zeros(shape)  # dT/d(heat taken up before the node)
@@ -72,17 +74,11 @@ class Body:
         lanes = (self.lanes * runs[:, None] + np.arange(self.lanes)).ravel()
         return ((channel, lanes, faces) for channel, faces in self.faces.items())
 
-    def take_over_heating(self) -> None:
-        """Give each lane a flux profile of its own, with a knot at each face, for `apply`."""
-        for channel in self.faces:
-            z = faces_of(channel)
-            channel.runs["mean_applied_flux"], channel.runs["profile_row"] = 1.0, np.arange(len(z))
-            channel.profile = FluxProfile(z, np.zeros_like(z))
-
     def apply(self, runs: np.ndarray, flux: np.ndarray) -> None:
         """Heat the channels of these runs with this flux at their nodes."""
         for channel, lanes, faces in self.channels(runs):
-            channel.profile.relative[lanes] = flux[..., faces].reshape(len(lanes), -1)
+            own = channel.face_flux
+            own.set_term(own.heating, lanes, flux[..., faces].reshape(len(lanes), -1))
 
     def temperatures(self, runs: np.ndarray) -> np.ndarray:
         each = self.channels(runs)
@@ -152,27 +148,3 @@ def keep_highest(channel: Channel) -> None:
         ("max_junction_temperature", "junction_temperature"),
     ):
         runs[highest] = stations[name].max(axis=1, where=reached, initial=-np.inf)
-
-
-def faces_of(channel: Channel) -> np.ndarray:
-    """The z of each lane's faces. All lanes have as many cells."""
-    cells = int(channel.runs["cells"][0])
-    return channel.runs["segment_length"][:, None] * (np.arange(cells + 1) / cells)
-
-
-def _bounds(channel: Channel) -> np.ndarray:
-    """The z at which the stretch of each node starts, and the last one ends."""
-    return channel.runs["segment_length"][:, None] * node_bounds(int(channel.runs["cells"][0]))
-
-
-def _areas(channel: Channel) -> np.ndarray:
-    return np.diff(_bounds(channel)) * channel.runs["heated_perimeter"][:, None]
-
-
-def _applied(channel: Channel) -> np.ndarray:
-    """The mean applied flux over each node's stretch."""
-    rows, bounds = channel.runs["profile_row"], _bounds(channel)
-    integral = np.empty_like(bounds)
-    for row in np.unique(rows):
-        integral[rows == row] = channel.profile.integral(row, bounds[rows == row])
-    return np.diff(integral) / np.diff(bounds) * channel.runs["mean_applied_flux"][:, None]

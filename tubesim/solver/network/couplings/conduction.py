@@ -13,10 +13,8 @@ from tubesim.solver.components.parallel import Parallel
 from tubesim.solver.network.couplings.body import Body
 from tubesim.solver.network.couplings.solid import Solid
 from tubesim.solver.network.jacobian import Spreading
+from tubesim.solver.tolerances import CONDUCTION
 
-TOLERANCE = 1e-4  # K: the largest change of temperature that a further step would make
-ACCEPTABLE = 0.05  # K, where a node lies on a model's jump or on the dip after the onset of boiling
-STALL_ITERATIONS = 25  # iterations before `ACCEPTABLE` will do
 LARGEST_STEP = 1.0  # of the flux
 HISTORY = 5  # steps that Anderson's method remembers
 MOST_DRIFT = 0.15  # of a flow, before the Jacobian is probed again
@@ -27,7 +25,7 @@ MOST_WAITS = 6  # steps in the flux alone, between two in the flows
 
 
 class Conduction:
-    """See `iteration.Unknown`."""
+    """See `iteration.Unknown`. `error` is the most that a further step would change, in K."""
 
     unconverged = statuses.CONDUCTION_FAILED
 
@@ -52,8 +50,6 @@ class Conduction:
         self.last_sound = np.repeat(self.mean, nodes, 1)
         self.kept_flux = self.flux.copy()
         self.has_dried = np.zeros(count, bool)
-        for body in solid.columns:
-            body.take_over_heating()
         solid.apply(np.arange(count), self.flux)
 
     def check_residual(
@@ -73,7 +69,7 @@ class Conduction:
         self.damping[runs] = np.clip(self.damping[runs] * np.where(worse, 0.6, 1.2), 0.1, 1.0)
         self.stale[runs] = worse | failed | (error > np.where(iteration % 2, HARMLESS, FAR))
         self.error[runs] = error
-        return ~failed & (error <= np.where(iteration < STALL_ITERATIONS, TOLERANCE, ACCEPTABLE))
+        return ~failed & (error <= CONDUCTION.after(iteration))
 
     def _find_newton_step(self, runs: np.ndarray) -> np.ndarray:
         """Set `newton` and `pending`. Returns the largest change of temperature in each run."""
@@ -116,7 +112,7 @@ class Conduction:
 
     def lets_flows_move(self, runs: np.ndarray) -> np.ndarray:
         """Whether the solid has taken up the last step in the flows well enough for another."""
-        caught_up = self.error[runs] <= np.maximum(0.5 * self.disturbance[runs], TOLERANCE)
+        caught_up = self.error[runs] <= np.maximum(0.5 * self.disturbance[runs], CONDUCTION.aim)
         if all(body.lanes == 1 for body in self.solid.columns):  # no heat passes between flows
             caught_up |= self.error[runs] <= HARMLESS
         return caught_up | self.failed[runs] | (self.waits[runs] >= MOST_WAITS)

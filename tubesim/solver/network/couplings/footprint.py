@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tubesim.solver.components.face_flux import node_bounds
 from tubesim.solver.network.couplings import base_modes
 
 HIGH_FOOTPRINT_HTC = 1e5  # W/m²K of base: few plates have more, so few have sharper temperatures
@@ -70,7 +71,7 @@ class Footprint:
         """
         from scipy.fft import dct, idct
 
-        bounds = base_modes.node_bounds(cells)
+        bounds = node_bounds(cells)
         across = np.linspace(0, self.width, self.channels + 1)
         flux = self.power_between(across, bounds * self.length) * (self.channels / np.diff(bounds))
         wavenumber = np.hypot(

@@ -25,7 +25,7 @@ class Side(NamedTuple):
     pressure: np.ndarray
     enthalpy: np.ndarray
     resistance: np.ndarray  # from its wall to its bulk, in m K/W
-    wall_offset: np.ndarray  # by how much a leak to the ambient warms its wall
+    wall_offset: np.ndarray  # by how much all other heat warms its wall
     gain: np.ndarray  # the enthalpy that 1 W/m adds over one cell
 
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.components.component import Component
+from tubesim.solver.components.face_flux import faces_of
 from tubesim.solver.components.loss import Joint
-from tubesim.solver.network.couplings.body import Body, faces_of, keep_highest
+from tubesim.solver.network.couplings.body import Body, keep_highest
 
 
 class TubeWall(Body):
@@ -22,7 +23,7 @@ class TubeWall(Body):
         links: list[np.ndarray] = []
         line = [part for part in line if not isinstance(part, Joint) or part.changes_area]
         for index, channel in enumerate(channels):
-            along = channel.runs["axial_conduction"][:, None] / np.diff(faces_of(channel))
+            along = channel.runs["axial_conduction"][:, None] / np.diff(faces_of(channel.runs))
             if index:  # two nodes at one place: a stiff link makes them one
                 adjoins = line.index(channel) == line.index(channels[index - 1]) + 1
                 links.append(adjoins * 100 * np.minimum(links[-1][:, -1:], along[:, :1]))
@@ -65,7 +66,7 @@ class TubeWall(Body):
         for channel, faces in self.faces.items():
             runs, stations = channel.runs, channel.stations
             assert stations is not None
-            spread = self.applied[:, 0, faces] - channel.profile.relative
+            spread = self.applied[:, 0, faces] - channel.face_flux.heating
             crossing = np.where(runs["joule_resistance_saved"] > 0, 0, runs["wall_resistance"] / 2)
             stations["outer_wall_temperature"] += crossing[:, None] * spread
             stations["junction_temperature"] = stations["outer_wall_temperature"]

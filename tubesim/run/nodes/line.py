@@ -1,0 +1,35 @@
+"""The node of parts in series."""
+
+from functools import reduce
+
+from tubesim.quantities.glossary import EVENTS
+from tubesim.run import exchanger
+from tubesim.run.solution import Node, Solution
+from tubesim.run.summary_fields import RULES, Columns
+from tubesim.solver.components.series import Series
+from tubesim.solver.network.couplings.shared_stream import in_series
+
+
+class LineNode(Node):
+    kind = "line"
+    component: Series
+
+    def columns(self, solution: Solution, inner: list[Columns]) -> Columns:
+        found = reduce(_followed_by, inner)
+        if "secondary_capacity" in found:
+            return found | exchanger.stream_in_series(self.children, inner)
+        return found
+
+
+def line_of(name: str, path: str, nodes: list[Node]) -> LineNode:
+    return LineNode(name, in_series([node.component for node in nodes]), path, tuple(nodes))
+
+
+def _followed_by(first: Columns, second: Columns) -> Columns:
+    second = second | {n: second[n] + first.get("length", 0.0) for n in EVENTS if n in second}
+    both = first | second
+    if "highest_outlet_quality" not in second:
+        both.pop("highest_outlet_quality", None)
+    for name in first.keys() & second.keys() & RULES.keys():
+        both[name] = RULES[name].in_series(name, first, second)
+    return both
