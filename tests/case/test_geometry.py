@@ -20,7 +20,7 @@ def test_segments_inherit_all_but_heating_and_the_sizes_of_another_shape(cases):
     feed, orifice, stave, finned = layout_of(cases["line"]).parts
     assert (feed.channel.diameter, feed.channel.inclination, feed.heating) == (0.002, 0, None)
     assert (orifice.name, orifice.keys.loss_coefficient) == ("segment 2", None)
-    assert (orifice.orifice_diameter, orifice.orifice) == (0.0005, "thick")
+    assert (orifice.keys.orifice_diameter, orifice.keys.orifice) == (0.0005, "thick")
     assert (stave.channel.diameter, stave.channel.inclination) == (None, 30)
     assert (stave.wall.material, stave.wall.conductivity, stave.wall.thickness) == (None, 20, 5e-4)
     assert (stave.models.friction, stave.models.dryout) == ("lockhart_martinelli_1949", "none")
