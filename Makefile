@@ -20,7 +20,7 @@ test: $(READY)
 test-exhaustive: $(READY)
 	$(PYTEST) -m exhaustive
 
-# Hundreds of random networks, plates, loops and tubes. Run it after changing the solver.
+# Thousands of random circuits, plates, loops and tubes. Run it after changing the solver.
 test-survey: $(READY)
 	$(PYTEST) -m survey --ignore tests/test_installation.py
 

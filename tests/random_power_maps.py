@@ -7,7 +7,7 @@ import numpy as np
 
 import tubesim
 
-_RANDOM = runpy.run_path(str(Path(__file__).with_name("random_networks.py")))
+_RANDOM = runpy.run_path(str(Path(__file__).with_name("random_plates.py")))
 EACH_CHANNEL = {"solver.groups": 10_000}
 
 

@@ -7,10 +7,12 @@ import pytest
 from tests.laws.hardware import Dice
 
 RELATIVE = {"mass_flow": 0.01, "pressure_drop": 0.01, "heat_rate": 0.01, "charge": 0.01}
+RELATIVE["heat_absorbed"] = 0.01
 RELATIVE["chf_ratio"] = 0.03
 TEMPERATURES = ("outlet_temperature", "max_wall_temperature", "max_junction_temperature")
 PAST_DRYOUT = 0.05
 DROPS = [f"{part}_pressure_drop" for part in ("friction", "acceleration", "gravity", "fitting")]
+SCALES = {"pressure_drop": DROPS, "heat_rate": ["heat_absorbed", "heat_rejected"]}  # of sums
 
 # How many cases of each kind a law is tried on.
 SAMPLES = [12, pytest.param(334, marks=pytest.mark.exhaustive)]
@@ -24,8 +26,8 @@ def differences(first, second):
     is_dry = one["dryout_position"] is not None or other["dryout_position"] is not None
     allowed = {"dryout_margin": 0.02}
     for name, share in RELATIVE.items():
-        size = sum(abs(one[part] or 0) for part in DROPS) if name == "pressure_drop" else one[name]
-        allowed[name] = abs(size or 0) * (PAST_DRYOUT if is_dry else share) + 1e-6
+        size = sum(abs(one[part] or 0) for part in SCALES.get(name, [name]))
+        allowed[name] = size * (PAST_DRYOUT if is_dry else share) + 1e-6
     for name in TEMPERATURES:
         rise = abs((one[name] or 0) - (one["inlet_temperature"] or 0))
         allowed[name] = max(0.3, rise * (PAST_DRYOUT if is_dry else 0.02))

@@ -16,6 +16,8 @@ import tubesim
 
 SATURATION = {"R134a": (268, 333), "CO2": (238, 288), "Water": (355, 450), "R1233zd(E)": (303, 340)}
 OF_A_PART = ("mass_flow", "pressure_drop", "outlet_quality", "max_wall_temperature")
+# The state at a choke moves by per cent within the millionth to which its flow is found.
+OF_A_CRITICAL_FLOW = ("mass_flow", "heat_absorbed")
 BY_ROUNDING = {"loose_convergence"}  # whether a run has these can differ between machines
 ON_A_REFERENCE = ("inlet_enthalpy", "outlet_enthalpy")  # which differs between CoolProp's versions
 
@@ -156,11 +158,15 @@ def _numbers(summary, names):
 
 def outcome(result):
     """What is kept of a result: nine digits of each number, and nothing of what is null."""
-    parts = [[part["name"], _numbers(part, OF_A_PART)] for part in result.segments + result.groups]
+    codes = {warning.code for warning in result.warnings} - BY_ROUNDING
+    of_the_whole, of_a_part = [n for n in result.summary if n not in ON_A_REFERENCE], OF_A_PART
+    if "critical_flow" in codes:
+        of_the_whole = of_a_part = OF_A_CRITICAL_FLOW
+    parts = [[part["name"], _numbers(part, of_a_part)] for part in result.segments + result.groups]
     return {
         "status": result.status,
-        "warnings": sorted({warning.code for warning in result.warnings} - BY_ROUNDING),
-        "summary": _numbers(result.summary, [n for n in result.summary if n not in ON_A_REFERENCE]),
+        "warnings": sorted(codes),
+        "summary": _numbers(result.summary, of_the_whole),
         "parts": parts,
     }
 

@@ -189,11 +189,6 @@ def test_loop_false_is_the_same_as_no_loop():
     "count",
     [pytest.param(20, marks=pytest.mark.exhaustive), pytest.param(300, marks=pytest.mark.survey)],
 )
-def test_random_loops_converge_or_name_a_physical_reason(count):
-    def outcome(number):
-        result = simulate(RANDOM["random_loop"](number))
-        physical = ("flow backwards", "between laminar and turbulent", "No flow balances")
-        return "named" if any(reason in result.message for reason in physical) else result.status
-
-    found = Counter(map(outcome, range(count)))
+def test_loops_far_beyond_real_hardware_seldom_defeat_the_solver(count):
+    found = Counter(simulate(RANDOM["random_loop"](number)).status for number in range(count))
     assert found["not_converged"] <= 0.02 * count and found["ok"] >= 0.7 * count, found

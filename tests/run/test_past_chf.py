@@ -10,7 +10,7 @@ import pytest
 import tubesim
 from tubesim import simulate
 
-CASES = runpy.run_path(str(Path(__file__).parents[1] / "random_networks.py"))
+CASES = runpy.run_path(str(Path(__file__).parents[1] / "random_plates.py"))
 TUBE = {"diameter": 0.0126, "length": 5.5, "inclination": 90}
 FLOW = {"mass_flux": 2000, "inlet_pressure": 70e5, "inlet_subcooling": 20}
 STEAM = {"fluid": "Water", "channel": TUBE, "flow": FLOW, "heating": {"heat_flux": 1.1e6}}

@@ -8,7 +8,7 @@ import pytest
 
 from tubesim import simulate
 
-RANDOM = runpy.run_path(str(Path(__file__).parents[1] / "random_networks.py"))
+RANDOM = runpy.run_path(str(Path(__file__).parents[1] / "random_plates.py"))
 
 
 @pytest.mark.parametrize(

@@ -15,18 +15,29 @@ from tubesim.solver.components.component import Component
 from tubesim.solver.components.loss import Joint
 from tubesim.solver.components.parallel import Parallel
 from tubesim.solver.network.boundary import Network
-from tubesim.solver.network.driven_flow import DrivenFlows, find_driven_flow
+from tubesim.solver.network.driven_flow import (
+    MOST_FLOWS,
+    DrivenFlows,
+    find_driven_flow,
+    follow_driven_flow,
+)
 from tubesim.solver.tolerances import CRITICAL_FLOW, OUTLET_PRESSURE
 
 NOWHERE = -1
+_AROUND = np.exp(np.sort(np.outer([-1, 1], np.geomspace(CRITICAL_FLOW / 3, 0.3, 12)).ravel()))
 
 
-def meet_back_pressure(network: Network, runs: np.ndarray) -> DrivenFlows:
-    """Leave these runs solved, with `is_critical` set on each part at whose end the flow chokes."""
+def meet_back_pressure(network: Network, runs: np.ndarray, follows: bool = False) -> DrivenFlows:
+    """Leave these runs solved, with `is_critical` set on each part at whose end the flow chokes.
+
+    If it `follows` the last evaluation, it seeks the flow near that one's, and no other flows.
+    """
     root, parts = network.root, _in_line(network.root)
     joints = {place: part for place, part in enumerate(parts) if isinstance(part, Joint)}
+    was_critical = np.any([part.is_critical[runs] for part in parts], axis=0)
+    last = {joint: joint.terms["expands_to"] * follows for joint in joints.values()}
     forget_chokes(root, runs)
-    found = find_driven_flow(network, runs)
+    found = _follow(network, runs, was_critical) if follows else find_driven_flow(network, runs)
     choked = root.outlet.status[runs] == statuses.CHOKED_ABOVE_OUTLET_PRESSURE
     if not choked.any():
         return found
@@ -52,8 +63,25 @@ def meet_back_pressure(network: Network, runs: np.ndarray) -> DrivenFlows:
         part.is_critical[runs[rows]] = True
         behind = next((joint for later, joint in joints.items() if later > place), None)
         if len(rows) and behind is not None:
-            choke[rows] = _expand(network, behind, runs[rows], flow[rows], target[rows])
+            choke[rows] = _expand(
+                network, behind, runs[rows], flow[rows], target[rows], last[behind][runs[rows]]
+            )
     return found
+
+
+def _follow(network: Network, runs: np.ndarray, was_critical: np.ndarray) -> DrivenFlows:
+    """A critical flow has no slope to follow, so it is scanned for around the last one."""
+    root = network.root
+    flow = np.where(root.outlet.status[runs] == 0, root.inlet.mass_flow[runs], 0.0)
+    scanned = was_critical & (flow > 0)
+    if scanned.any():
+        around = root.inlet.mass_flow[:, None] * _AROUND
+        flow[scanned] = find_driven_flow(network, runs[scanned], around).flow
+        scanned &= root.outlet.status[runs] != statuses.NO_FLOW
+    if not scanned.all():
+        near = np.where(was_critical, 0.0, flow)[~scanned]
+        flow[~scanned] = follow_driven_flow(network, runs[~scanned], near)
+    return DrivenFlows(flow, np.full((len(runs), MOST_FLOWS), np.nan))
 
 
 def forget_chokes(root: Component, runs: np.ndarray) -> None:
@@ -79,9 +107,17 @@ def _first_choked(root: Component, runs: np.ndarray) -> np.ndarray:
 
 
 def _expand(
-    network: Network, joint: Joint, runs: np.ndarray, flow: np.ndarray, target: np.ndarray
+    network: Network,
+    joint: Joint,
+    runs: np.ndarray,
+    flow: np.ndarray,
+    target: np.ndarray,
+    near: np.ndarray,
 ) -> np.ndarray:
-    """Bracket the pressure behind a joint. Gives the place of the next choke, if there is one."""
+    """Bracket the pressure behind a joint, from `near` unless that is 0.
+
+    Gives the place of the next choke, if there is one.
+    """
     root = network.root
     inlet, next_choke = root.inlet.pressure[runs], np.full(len(runs), NOWHERE)
     highest = joint.outlet.pressure[runs]
@@ -99,6 +135,7 @@ def _expand(
         return (np.abs(search.last_residual) <= OUTLET_PRESSURE.aim) | closed
 
     guess = np.maximum(highest - (root.outlet.pressure[runs] - target), 0.5 * highest)
+    guess = np.where((near > 0) & (near < highest), near, guess)
     search = iterate(excess, roots.start(guess, 1 / (inlet - target), highest, 0, highest), settled)
     missed = ~(np.abs(search.last_residual) <= OUTLET_PRESSURE.acceptable)
     if len(rows := np.flatnonzero(missed)):

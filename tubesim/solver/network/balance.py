@@ -107,7 +107,7 @@ class Balance:
 
     def shoot(self, runs: np.ndarray) -> None:
         if self.network.boundary.may_choke:
-            meet_back_pressure(self.network, runs)
+            meet_back_pressure(self.network, runs, follows=True)
         else:
             self.network.root.carry(self._inlet(runs, *self._ends(runs)[:2]), runs)
 

@@ -29,6 +29,7 @@ class BracketedFlows:
     """See `iteration.Flows`. `others` gathers the other mass flows that fit a driven one."""
 
     unconverged = statuses.SHARING_FAILED
+    follows = False  # the last flow, where no others are wanted
 
     def __init__(
         self, network: Network, conduction: Unknown | None = None, rough_start: bool = False
@@ -43,7 +44,10 @@ class BracketedFlows:
     def shoot(self, runs: np.ndarray) -> None:
         if self.warm_start and self.evaluations == ROUGH_EVALUATIONS:
             self.warm_start.tolerance = OUTLET_PRESSURE.aim
-        bracket(self.network, runs, self.others, self.warm_start)
+        if self.follows and self.network.boundary.may_choke and not self.network.root.has_shares:
+            meet_back_pressure(self.network, runs, follows=True)
+        else:
+            bracket(self.network, runs, self.others, self.warm_start)
         self.evaluations += 1
 
     def check_residual(

@@ -69,6 +69,7 @@ def _solve(
     switches: list[Switch] = [patches] if patches.channels else []
     if can_be_bracketed(network):
         flows = BracketedFlows(network, conduction, rough_start=bool(conduction and not exchanges))
+        flows.follows = bool(exchanges)
         converge(root, runs, flows, heats, switches)
         others = flows.others
     else:

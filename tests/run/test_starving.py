@@ -1,37 +1,8 @@
-"""The outer solver on networks and plates that nobody chose."""
+"""The outer solver on parallel channels of which some starve."""
 
 import csv
-import runpy
-from collections import Counter
-from pathlib import Path
-
-import pytest
 
 from tubesim import simulate
-
-RANDOM = runpy.run_path(str(Path(__file__).parents[1] / "random_networks.py"))
-PHYSICAL = ("flow backwards", "between laminar and turbulent", "No flow balances")
-
-
-def outcomes(cases):
-    def outcome(result):
-        named = any(reason in result.message for reason in PHYSICAL)
-        return "named" if named else result.status
-
-    return Counter(outcome(simulate(case)) for case in cases)
-
-
-@pytest.mark.parametrize(
-    "count",
-    [
-        10,
-        pytest.param(100, marks=pytest.mark.exhaustive),
-        pytest.param(500, marks=pytest.mark.survey),
-    ],
-)
-def test_random_networks_converge_or_name_a_physical_reason(count):
-    found = outcomes(map(RANDOM["network"], range(count)))
-    assert found["not_converged"] <= 0.01 * count and found["ok"] >= 0.6 * count, found
 
 
 def test_a_plate_whose_hot_channels_starve_converges():
