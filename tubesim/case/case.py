@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from tubesim.case import editing, writing
+from tubesim.case import editing, scenarios, writing
 from tubesim.case.keys import Reading, printable
 from tubesim.case.reading import read, read_into
 from tubesim.case.toml_file import read_toml
@@ -18,7 +18,8 @@ class Case(TopLevel):
     """An immutable, checked description of one run. Its attributes are the case file's keys.
 
     Values are in SI, with angles in degrees, and a key that was not given is None. Make one with
-    `load_case`, or as `Case(**mapping)`.
+    `load_case`, or as `Case(**mapping)`. The attributes hold what `"$NAME"` and `like` stand for;
+    `updated`, `to_dict` and `to_toml` keep those as they are written.
 
     Examples
     --------
@@ -42,6 +43,10 @@ class Case(TopLevel):
         A segment or a branch is named by its name, or by its number counted from 1.
         """
         return editing.updated(self, changes)
+
+    def in_scenario(self, name: str) -> "Case":
+        """The case of one `[[scenario]]`, or with "as written" this one, with no scenarios."""
+        return scenarios.case_in(self, name)
 
     def to_dict(self) -> dict[str, Json]:
         """The case as JSON-safe SI values, with its default models written out."""

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from tubesim.case.keys import Key
 from tubesim.case.places import TOP, Place
+from tubesim.case.schema.scenario import NamedValues
 from tubesim.case.table import NamedTables, Table, TableList, keys_of
 
 
@@ -23,6 +24,8 @@ def leaves(table: Table, place: Place = TOP) -> Iterator[Leaf]:
         elif isinstance(declared, NamedTables):
             for label, entry in value.items():
                 yield from leaves(entry, place.within(f"{name}.{label}"))
+        elif isinstance(declared, NamedValues):
+            yield from (Leaf(place.key(f"{name}.{n}"), declared, v) for n, v in value.items())
         elif isinstance(value, Table):
             yield from leaves(value, place.within(name))
         else:

@@ -1,21 +1,47 @@
 """From a mapping to a checked case, or to one message that says what is wrong."""
 
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from dataclasses import replace
+from typing import Any
 
 from pydantic import ValidationError
 
+from tubesim.case.changes import apply
 from tubesim.case.checks import problems
 from tubesim.case.fluid_key import is_cryogen
 from tubesim.case.keys import EntryError, Reading, as_typed
+from tubesim.case.likes import with_likes
+from tubesim.case.parameters import (
+    naming_the_parameter,
+    refuse_mixed_units,
+    stored_values,
+    with_values,
+)
 from tubesim.case.places import TOP
+from tubesim.case.scenarios import in_scenario, refuse_bad_names, settings_of, stored_settings
 from tubesim.case.spelling import unknown_key
-from tubesim.case.table import MOST_ENTRIES, NamedTables, Table, TableList, keys_of
+from tubesim.case.table import (
+    DEEPEST,
+    MOST_ENTRIES,
+    FrozenDict,
+    NamedTables,
+    Table,
+    TableList,
+    keys_of,
+    name_of,
+    thawed,
+)
+from tubesim.case.ties import (
+    AnyCase,
+    Ties,
+    as_written,
+    outline_of,
+    tie,
+    ties_of,
+    written_parameters,
+)
 from tubesim.case.top_level import FORMAT, TopLevel
 from tubesim.quantities.errors import InputError
-
-DEEPEST = 8  # blocks of branches, one within another
-AnyCase = TypeVar("AnyCase", bound=TopLevel)
 
 
 def read(kind: type[AnyCase], tables: Mapping[str, Any], reading: Reading) -> AnyCase:
@@ -28,15 +54,76 @@ def read_into(case: TopLevel, tables: Mapping[str, Any], reading: Reading) -> No
     entries = {name: value for name, value in tables.items() if value is not None}
     _refuse_newer(entries.get("format"))
     _refuse_oversized(entries)
+    parameters = _parameters_in(entries, reading)
+    try:
+        outline = outline_of(TopLevel, entries, parameters)
+    except RecursionError:
+        raise InputError("Its tables are nested too deeply to be a case.") from None
+    if outline:
+        _refuse_oversized(entries := with_likes(entries))
+        entries, uses = with_values(entries, parameters)
+        try:
+            _read_tables(case, entries, reading)
+        except InputError as error:
+            raise naming_the_parameter(error, uses, parameters) from None
+        refuse_mixed_units(uses)
+        _store(case, parameters=FrozenDict(case.parameters | stored_values(case, uses, reading)))
+        tie(case, Ties(outline, tuple(uses)))
+    else:
+        _read_tables(case, entries, reading)
+    if case.scenario:
+        _read_scenarios(case, replace(reading, allowed_plugins=case.models.plugins))
+
+
+def _parameters_in(entries: Mapping[str, Any], reading: Reading) -> Mapping[str, Any]:
+    if "parameters" not in entries:
+        return {}
+    _validate(alone := object.__new__(TopLevel), {"parameters": entries["parameters"]}, reading)
+    return alone.parameters
+
+
+def _read_tables(case: TopLevel, entries: Mapping[str, Any], reading: Reading) -> None:
     reading.cryogenic = is_cryogen(entries.get("fluid"))
+    _validate(case, entries, reading)
+    for problem in problems(case) if reading.checked else ():
+        raise problem.error(0)
+
+
+def _validate(case: TopLevel, entries: Mapping[str, Any], reading: Reading) -> None:
     try:
         type(case).__pydantic_validator__.validate_python(
             entries, self_instance=case, context=reading
         )
     except ValidationError as error:
         raise _explained(error, entries) from None
-    for problem in problems(case) if reading.checked else ():
-        raise problem.error(0)
+
+
+def _store(case: TopLevel, **values: Any) -> None:
+    """Set keys of a case that is being made."""
+    case.__dict__.update(values)
+
+
+def _read_scenarios(case: TopLevel, reading: Reading) -> None:
+    """Keep the case of each scenario with the ties, and what it has read of the shared values."""
+    refuse_bad_names(case)
+    ties, scenarios, cases = ties_of(case), [], {}
+    uses, parameters = list(ties.uses), dict(case.parameters)
+    for scenario in case.scenario:
+        with in_scenario(str(scenario.name)):
+            settings = settings_of(case, scenario)
+            entries = as_written(case, False) | {"parameters": written_parameters(case, True)}
+            del entries["scenario"]
+            apply(case, entries, thawed(settings))
+            cases[str(scenario.name)] = own = read(type(case), entries, reading)
+            refuse_mixed_units([*uses, *ties_of(own).uses])
+        for use in ties_of(own).uses:
+            if f"parameters.{use.name}" not in settings:
+                parameters[use.name] = own.parameters[use.name]
+        uses = list(dict.fromkeys([*uses, *ties_of(own).uses]))
+        settings = stored_settings(own, settings)
+        scenarios.append(scenario.unchecked({"name": scenario.name, "set": settings}))
+    _store(case, scenario=tuple(scenarios), parameters=FrozenDict(parameters))
+    tie(case, Ties(ties.outline, tuple(uses), cases))
 
 
 def _refuse_newer(format: Any) -> None:
@@ -76,7 +163,7 @@ def _refuse_oversized(entries: Mapping[str, Any]) -> None:
                 reason = f"Branches are nested {deeper} deep here, and the limit is {DEEPEST}."
                 raise InputError(f"{key}: {reason}", key=key, reason=reason)
             for number, entry in enumerate(listed, 1):
-                pending.append((entry, place.entry(kind, number, _name_of(entry)), deeper))
+                pending.append((entry, place.entry(kind, number, name_of(entry)), deeper))
 
 
 def _explained(failure: ValidationError, entries: Any) -> InputError:
@@ -90,7 +177,7 @@ def _explained(failure: ValidationError, entries: Any) -> InputError:
         table, entries = key.table, entries[name]
         if isinstance(key, TableList):
             entries = list(entries)[int(step)]
-            place = place.entry(str(name), int(step) + 1, _name_of(entries))
+            place = place.entry(str(name), int(step) + 1, name_of(entries))
             name = next(steps, "")
         elif isinstance(key, NamedTables):
             entries, place, name = entries[step], place.within(f"{name}.{step}"), next(steps, "")
@@ -105,8 +192,3 @@ def _explained(failure: ValidationError, entries: Any) -> InputError:
     shown = "" if value in ("[…]", "{…}") else f" = {value}"
     reason, name = cause[:1].upper() + cause[1:], str(name)
     return InputError(f"{place.label(name)}{shown}: {reason}", key=place.key(name), reason=reason)
-
-
-def _name_of(entry: Any) -> str | None:
-    name = entry.get("name") if isinstance(entry, Mapping) else None
-    return as_typed(name)[1:-1] if isinstance(name, str) and "." not in name else None

@@ -64,7 +64,8 @@ def _tables(table: type[Table], prefix: str, described: set[type[Table]]) -> Ite
     }
     described.update(key.table for key in new.values())
     for name, key in new.items():
-        header = {TableList: "[[{}]]", NamedTables: "[{}.NAME]"}.get(type(key), "[{}]")
+        header = "[{}.NAME]" if isinstance(key, NamedTables) else "[{}]"
+        header = "[[{}]]" if isinstance(key, TableList) else header
         level = "###" if prefix else "##"
         yield from (f"{level} `{header.format(prefix + name)}`", "", key.description, "")
         yield from _tables(key.table, f"{prefix}{name}.", described)

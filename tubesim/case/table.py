@@ -1,5 +1,6 @@
 """What every table of a case shares."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -8,10 +9,12 @@ from typing import Any, ClassVar, NoReturn, Self
 from pydantic import BaseModel, ConfigDict
 from pydantic_core import core_schema
 
-from tubesim.case.keys import Key, Reading, Text, as_list
+from tubesim.case.keys import Key, Reading, Text, as_list, as_typed
 from tubesim.quantities.errors import InputError
 
 MOST_ENTRIES = 1000
+DEEPEST = 8  # blocks of branches, one within another
+DEEPEST_VALUE = 40  # lists and tables, one within another
 
 
 class Table(BaseModel):
@@ -87,12 +90,22 @@ def written(table: Table, with_units: bool) -> dict[str, Any]:
 
 def schema_of(table: type[Table]) -> dict[str, Any]:
     properties = {
-        name: key.json_schema()
+        name: _or_parameter(key)
         | {"description": key.description}
         | ({} if key.default is None else {"default": key.default})
         for name, key in keys_of(table).items()
     }
     return {"type": "object", "properties": properties, "additionalProperties": False}
+
+
+def _or_parameter(key: Key) -> dict[str, Any]:
+    """The JSON Schema of a key, widened to take "$NAME"."""
+    schema = key.json_schema()
+    if "enum" in schema:
+        return {"anyOf": [schema, {"type": "string", "pattern": r"^\$"}]}
+    if isinstance(key, Subtable) or schema.get("type") not in ("integer", "boolean", "array"):
+        return schema
+    return schema | {"type": [schema["type"], "string"], "pattern": r"^\$"}
 
 
 class FrozenDict(dict[str, Any]):
@@ -111,6 +124,33 @@ class FrozenDict(dict[str, Any]):
 
 
 _COLLECTIONS = frozenset([tuple, FrozenDict])
+
+
+def frozen(value: Any, depth: int = 0) -> Any:
+    """A user's value, with tuples for its lists and a `FrozenDict` for each of its mappings."""
+    if depth > DEEPEST_VALUE:
+        raise InputError("It is nested too deeply.")
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        given = ((name, each) for name, each in value.items() if each is not None)
+        return FrozenDict({name: frozen(each, depth + 1) for name, each in given})
+    if isinstance(value, list | tuple):
+        return tuple(frozen(each, depth + 1) for each in value)
+    if not isinstance(value, str | int | float | os.PathLike):
+        raise InputError("It must be a number, a text, a list or a table.")
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def thawed(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {name: thawed(each) for name, each in value.items()}
+    return list(map(thawed, value)) if isinstance(value, list | tuple) else value
+
+
+def name_of(entry: Any) -> str | None:
+    """The name of an entry of a list that is not yet read, if it has one that can be in a key."""
+    name = entry.get("name") if isinstance(entry, Mapping) else None
+    return as_typed(name.strip())[1:-1] if isinstance(name, str) and "." not in name else None
 
 
 @dataclass(frozen=True)
@@ -195,9 +235,12 @@ class TableList(Subtable):
         return [written(table, with_units) for table in value]
 
     def json_schema(self) -> dict[str, Any]:
-        """By reference, since segments and branches hold each other."""
+        """By reference, since segments and branches hold each other.
+
+        Under `like`, a table in place of the list changes some of its entries.
+        """
         entry = {"$ref": f"#/definitions/{self.table.__name__.lower()}"}
-        return {"type": "array", "items": entry, "maxItems": MOST_ENTRIES}
+        return {"type": ["array", "object"], "items": entry, "maxItems": MOST_ENTRIES}
 
     def summary(self) -> str:
         return "list of tables"

@@ -1,7 +1,7 @@
 """The top-level keys and tables of a case."""
 
 from collections.abc import Mapping
-from typing import Annotated
+from typing import Annotated, Any
 
 from tubesim.case.fluid_key import FluidName
 from tubesim.case.keys import Text, Whole
@@ -13,6 +13,7 @@ from tubesim.case.schema.flow import Flow
 from tubesim.case.schema.heat_sink import HeatSink
 from tubesim.case.schema.heating import Heating
 from tubesim.case.schema.network import Branch, Segment
+from tubesim.case.schema.scenario import Parameters, Scenario, ScenarioList
 from tubesim.case.schema.secondary import Secondary
 from tubesim.case.schema.sensor import Sensor
 from tubesim.case.schema.solver import Solver
@@ -41,6 +42,12 @@ class TopLevel(Table):
             "`{ R32 = 0.689, R1234yf = 0.311 }`, or a fluid file."
         ),
     ] = None
+    parameters: Annotated[
+        Mapping[str, Any],
+        Parameters(
+            'Named values. `"$NAME"` stands for one wherever a value does.', 'orifice = "2 mm"'
+        ),
+    ] = FrozenDict()
     channel: Annotated[Channel, Subtable("The flow passage.", Channel, _NO_CHANNEL)] = _NO_CHANNEL
     wall: Annotated[
         Wall | None, Subtable("The solid around it; gives the outer wall temperature.", Wall)
@@ -71,6 +78,12 @@ class TopLevel(Table):
     limits: Annotated[
         tuple[Limit, ...],
         Limits('What a run must keep to pass: `max_junction_temperature = "<= 85 C"`.'),
+    ] = ()
+    scenario: Annotated[
+        tuple[Scenario, ...],
+        ScenarioList(
+            "Other conditions in which the same case is run, and must keep its limits.", Scenario
+        ),
     ] = ()
     sensors: Annotated[
         Mapping[str, Sensor],

@@ -5,17 +5,28 @@ from collections.abc import Iterator
 from typing import Any
 
 from tubesim.case.layout import Section, sections
-from tubesim.case.models import MODEL_KINDS, Models, default_models
+from tubesim.case.models import MODEL_KINDS, NONE, Models, default_models
 from tubesim.case.places import TOP, Place
-from tubesim.case.table import keys_of, written
+from tubesim.case.table import keys_of
+from tubesim.case.ties import as_written, ties_of
 from tubesim.case.top_level import TopLevel
 
 
 def to_dict(case: TopLevel) -> dict[str, Any]:
-    entries = written(case, with_units=False)
-    every = {part.place: part for part in sections(case)}
-    _write_out_defaults(entries, every)
+    entries = as_written(case, with_units=False)
+    if not (ties_of(case).outline or case.scenario):
+        _write_out_defaults(entries, {part.place: part for part in sections(case)})
+    elif _has_one_set_of_defaults(case):
+        defaults = default_models("circular")
+        entries["models"] = {kind: defaults[kind] for kind in MODEL_KINDS} | entries["models"]
     return {name: value for name, value in entries.items() if value != {}}
+
+
+def _has_one_set_of_defaults(case: TopLevel) -> bool:
+    """Whether they can be written out once, whatever a parameter, a `like` or a scenario sets."""
+    cases = (case, *ties_of(case).scenarios.values())
+    is_tied = any(use.steps[-1] == "preset" for use in ties_of(case).uses)
+    return not is_tied and all(s.models.preset != NONE for each in cases for s in sections(each))
 
 
 def _write_out_defaults(entries: dict[str, Any], every: dict[Place, Section]) -> None:
@@ -40,7 +51,7 @@ def _entries(owner: dict[str, Any], within: Place) -> Iterator[tuple[Place, dict
 
 
 def to_toml(case: TopLevel) -> str:
-    return "\n".join(toml_lines(written(case, with_units=True), "")) + "\n"
+    return "\n".join(toml_lines(as_written(case, with_units=True), "")) + "\n"
 
 
 # The layout is our own because tomli_w puts a short segment on one line, and gives each value of

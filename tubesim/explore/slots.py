@@ -6,7 +6,7 @@ of the top level is its own address. A limit's is "limits." and the identity of 
 
 from typing import Any, NamedTuple
 
-from tubesim.case.editing import replaced_by
+from tubesim.case.key_paths import replaced_by
 from tubesim.case.keys import Key, Text
 from tubesim.case.limits import Limits
 from tubesim.case.places import Place

@@ -2,7 +2,7 @@
 
 from typing import Annotated, ClassVar
 
-from tubesim.case.keys import Choice, Number, Real, Whole
+from tubesim.case.keys import Choice, Number, Real, Text, Whole
 from tubesim.case.models import Models
 from tubesim.case.schema.channel import Channel, Wall
 from tubesim.case.schema.common import NAME, Word, loss, size
@@ -27,6 +27,9 @@ class Segment(Table):
         return next((key for key in self.device_keys if getattr(self, key) is not None), None)
 
     name: Annotated[Word, NAME] = None
+    like: Annotated[
+        Word, Text("The name or the path of a segment whose keys it takes, with its own over them.")
+    ] = None
     channel: Annotated[Channel | None, Subtable("Over the keys that it inherits.", Channel)] = None
     wall: Annotated[Wall | None, Subtable("Over the keys that it inherits.", Wall)] = None
     heat_sink: Annotated[
@@ -76,6 +79,12 @@ class Segment(Table):
 
 class Branch(Table):
     name: Annotated[Word, NAME] = None
+    like: Annotated[
+        Word,
+        Text(
+            "The name or the path of a branch whose keys it takes, but for its name and `copies`."
+        ),
+    ] = None
     copies: Annotated[
         Real,
         Whole(

@@ -1,0 +1,132 @@
+"""Setting dotted keys in the nested mapping of a case, as it is written."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from tubesim.case.key_paths import KeyPath, key_path, replaced_by
+from tubesim.case.keys import Key
+from tubesim.case.likes import with_likes
+from tubesim.case.parameters import Steps
+from tubesim.case.table import DEEPEST, NamedTables, Table, TableList, keys_of
+from tubesim.case.top_level import TopLevel
+from tubesim.quantities.errors import InputError
+
+
+def as_mapping(changes: Any) -> Mapping[Any, Any]:
+    if not isinstance(changes, Mapping):
+        raise InputError('Give the changes as a mapping, such as {"flow.mass_flux": 400}.')
+    return changes
+
+
+def apply(case: TopLevel, entries: dict[str, Any], changes: Mapping[str, Any]) -> None:
+    """Change the nested mapping of a case in place. Under a `like`, a key becomes an own one."""
+    paths = [(key_path(case, key, value), value) for key, value in as_mapping(changes).items()]
+    for path, value in paths:
+        _write_out_where_needed(case, entries, path, value)
+    paths = [(path._replace(steps=_as_written(case, entries, path)), v) for path, v in paths]
+    # First clear away what the changes replace, so that two rivals among them are both kept,
+    # and refused.
+    for path, value in paths:
+        if value is not None:
+            _displace(entries, path, value)
+    for path, value in sorted(paths, key=lambda change: len(change[0].steps)):
+        _put(entries, path, value)
+    _drop_removed(entries)
+
+
+def _at(entries: Any, steps: Steps) -> Any:
+    """What the mapping has at the end of these steps; None if it has nothing there."""
+    for step in steps:
+        if not isinstance(entries, list if isinstance(step, int) else dict):
+            return None
+        entries = entries[step] if isinstance(step, int) else entries.get(step)
+    return entries
+
+
+def _write_out_where_needed(
+    case: TopLevel, entries: dict[str, Any], path: KeyPath, value: Any
+) -> None:
+    """Put its keys in place of a `like`, for a change that no key of an entry's own can make.
+
+    Those are to remove what it takes from the other, and to rename or replace one of its parts.
+    """
+    steps = path.steps
+    depths = [n for n in range(1, len(steps)) if _at(entries, (*steps[:n], "like")) is not None]
+    if not depths:
+        return
+    alike, own = steps[: depths[-1]], _as_written(case, entries, path)
+    if isinstance(steps[-1], int) or steps[-1] in ("name", "like"):
+        is_needed = own != steps
+    else:
+        is_taken = value is None and _at(entries, own) is None
+        is_needed = is_taken and _at(with_likes(entries), steps) is not None
+    if is_needed:
+        _at(entries, alike[:-1])[alike[-1]] = _unshared(_at(with_likes(entries), alike))
+
+
+def _unshared(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _unshared(each) for name, each in value.items()}
+    return list(map(_unshared, value)) if isinstance(value, list) else value
+
+
+def _as_written(case: TopLevel, entries: Any, path: KeyPath) -> Steps:
+    """The steps to a key. In a list that comes through `like`, an entry goes by its name."""
+    steps: list[str | int] = []
+    held: Any = case
+    for step in path.steps:
+        if isinstance(step, int):
+            held = held[step]
+            if not isinstance(entries, list):
+                is_numbered = not held.name or str(step + 1) in (entries or ())
+                step = str(step + 1) if is_numbered else held.name
+        else:
+            held = getattr(held, step, None) if isinstance(held, Table) else None
+        entries = _at(entries, (step,))
+        steps.append(step)
+    return tuple(steps)
+
+
+def _displace(entries: Any, path: KeyPath, value: Any) -> None:
+    table: type[Table] = TopLevel
+    declared: Key | None = None
+    for step in path.steps:
+        is_key = isinstance(entries, dict) and not isinstance(declared, NamedTables | TableList)
+        declared = keys_of(table).get(str(step)) if is_key else None
+        if declared is not None:
+            for name in replaced_by(table, str(step), value):
+                entries.pop(name, None)
+            table = getattr(declared, "table", table)
+        entries = entries[step] if isinstance(step, int) else entries.get(step)
+        if not isinstance(entries, dict | list):
+            return
+
+
+def _put(entries: Any, path: KeyPath, value: Any) -> None:
+    *first, last = path.steps
+    try:
+        for step in first:
+            inner = entries[step] if isinstance(step, int) else entries.get(step)
+            if inner is None and value is None:
+                return
+            # A copy, since an earlier change may have put the caller's own mapping here.
+            entries[step] = list(inner) if isinstance(inner, list | tuple) else dict(inner or {})
+            entries = entries[step]
+        entries[last] = value
+    except (AttributeError, LookupError, TypeError, ValueError):
+        raise InputError(f"{path.dotted} lies in something that another change replaces.") from None
+    if value is None and isinstance(path.declared, NamedTables) and first:
+        del entries[last]
+    if value is None and last == "interface_resistance":
+        entries.pop("interface_area_resistance", None)
+
+
+def _drop_removed(entries: dict[str, Any], depth: int = 0) -> None:
+    """Close the gaps of removed segments and branches, once their numbers have served."""
+    for kind in ("segment", "branch", "scenario"):
+        if isinstance(entries.get(kind), list):
+            kept = [entry for entry in entries[kind] if entry is not None]
+            entries[kind] = [dict(entry) if isinstance(entry, dict) else entry for entry in kept]
+            for entry in entries[kind] if depth < 2 * DEEPEST + 1 else ():
+                if isinstance(entry, dict):
+                    _drop_removed(entry, depth + 1)
