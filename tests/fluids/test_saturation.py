@@ -95,7 +95,7 @@ def test_a_frozen_or_unknown_secondary_stream_is_refused(name, t, message):
         ("R134a", 308.15, "gas", 169.85, 247.08, 247.08),
         ("R134a", 230, "liquid", 169.85, 247.08, 247.08),
         ("CO2", 238.15, "gas", np.nan, np.nan, np.nan),
-        ("MEG-30%", 270, "liquid", 258.6, np.nan, np.nan),
+        ("MEG-30%", 270, "liquid", 258.6, 373.12, np.nan),
         ("R407C", 233, "two-phase", np.nan, 229.52, 236.52),
     ],
 )

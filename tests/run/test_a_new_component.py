@@ -9,7 +9,8 @@ from pytest import approx
 import tubesim
 from tubesim.case.keys import Number, Real
 from tubesim.case.schema.network import Segment
-from tubesim.run.candidate import Candidate, fixed
+from tubesim.run.candidate import fixed
+from tubesim.run.failure import Failure
 from tubesim.run.nodes.devices import DEVICES, device
 from tubesim.run.solution import Node
 from tubesim.solver.components.component import Component
@@ -34,9 +35,9 @@ class BoosterNode(Node):
     def columns(self, solution, inner):
         return {"pump_pressure_rise": self.component.rise}
 
-    def warnings(self, solution):
-        has_vapour = solution.states(self.component.inlet)["quality"] > 0
-        yield Candidate("vapour_at_pump", has_vapour, fixed("The booster takes in vapour."))
+    def failures(self, solution):
+        bound = "inlet_quality", solution.states(self.component.inlet)["quality"], "<=", 0.0
+        yield Failure("vapour_at_pump", "Vapour at the booster", *bound, fixed("It runs dry."))
 
 
 def booster(site):
@@ -101,7 +102,9 @@ def test_it_drives_a_loop_and_is_drawn(tmp_path):
     assert {"layout.png", "pressure_enthalpy.png"} <= {path.name for path in tmp_path.iterdir()}
 
 
-def test_it_warns_in_its_own_name():
+def test_it_fails_the_run_in_its_own_name():
     line = water_line({"boost": 1e3}, {}, mass_flux=20, inlet_pressure=2e5, inlet_quality=0.1)
-    warning = next(w for w in tubesim.simulate(line).warnings if w.code == "vapour_at_pump")
-    assert warning.part == "segment.1"
+    result = tubesim.simulate(line)
+    warning = next(w for w in result.warnings if w.code == "vapour_at_pump")
+    assert (warning.part, warning.level, result.within_limits) == ("segment.1", "danger", False)
+    assert result.limits[0][:4] == ("segment.1.inlet_quality", "<=", 0.0, approx(0.1))

@@ -86,10 +86,11 @@ def evaporator(saturation=258.15, **stream):
     return simulate({"fluid": "R290", "flow": flow, "heating": heating, **pipe(0.01, 6.0)})
 
 
-def test_a_secondary_stream_that_changes_its_phase_is_warned_of():
+def test_a_secondary_stream_that_changes_its_phase_is_named():
     assert "secondary_freezes" in codes(evaporator(inlet_temperature=278.15))
     assert "secondary_freezes" not in codes(evaporator(278.15, inlet_temperature=300.0))
-    assert "secondary_condenses" in codes(evaporator(233.15, inlet_temperature=260, fluid="R134a"))
+    vapour = evaporator(233.15, inlet_temperature=260, fluid="R134a")
+    assert vapour.status == "out_of_range" and "secondary_condenses" in codes(vapour)
     flow = {"mass_flow": 1e-3, "inlet_saturation_temperature": 420.0, "inlet_quality": 1}
     water = {"arrangement": "parallel", "mass_flow": 1e-3, "fluid": "water", "htc": 5e3}
     heating = {"secondary": water | {"inlet_temperature": 350.0}}

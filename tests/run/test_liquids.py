@@ -221,7 +221,8 @@ def test_it_warns_near_boiling_by_the_vapour_pressure_of_water():
     for boils_at, expected in (
         (wall + 10.2, set()),
         (wall + 9.8, {"near_boiling"}),
-        (bulk + 0.2, {"near_boiling"}),
+        (wall + 0.2, {"near_boiling"}),
+        (bulk + 0.2, {"wall_boils"}),
         (bulk - 0.2, {"liquid_boils"}),
     ):
         found = codes(heated, flow__outlet_pressure=PropsSI("P", "T", boils_at, "Q", 0, "Water"))

@@ -203,15 +203,6 @@ def test_a_row_of_a_sweep_equals_its_run_and_a_bad_row_stops_no_other():
         assert table[name][2] == pytest.approx(alone.summary[name], rel=1e-6)
 
 
-def test_a_streams_pressure_decides_whether_it_boils():
-    hot = {"secondary.water.inlet_temperature": "110 C", "channel.length": 0.1}
-    assert "secondary_boils" not in codes(tubesim.simulate(example("tube_in_tube", **hot)))
-    low = example("tube_in_tube", **hot, **{"secondary.water.pressure": "1.2 bar"})
-    assert (
-        "at 1.2 bar it boils at 104.8 °C" in codes(tubesim.simulate(low))["secondary_boils"].message
-    )
-
-
 def test_fins_warn_outside_their_range():
     result = tubesim.simulate(example("coil_condenser", **{"secondary.air.face_velocity": 0.8}))
     warning = codes(result)["louvered_htc_range"]

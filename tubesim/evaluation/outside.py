@@ -26,7 +26,7 @@ from tubesim.correlations.outside.flow import OutsideFlow, Rating, beyond_range,
 from tubesim.evaluation.applicability import title_of
 from tubesim.evaluation.conditions import KEYS, read_condition, shape_of
 from tubesim.fluids.load import FluidSpec
-from tubesim.fluids.secondary import ATMOSPHERE, SecondaryProperties, secondary_properties
+from tubesim.fluids.secondary import SecondaryProperties, secondary_properties
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.units import show
@@ -130,7 +130,7 @@ def _properties(fluid: FluidSpec | None, read: Mapping[str, Any]) -> SecondaryPr
         return SecondaryProperties(**own)
     if fluid is None or "temperature" not in read:
         raise InputError("Give the stream's fluid and its temperature, or rho, mu, k and cp.")
-    found = secondary_properties(fluid, read["temperature"], read.get("pressure", ATMOSPHERE))
+    found = secondary_properties(fluid, read["temperature"], read.get("pressure"))
     if reason := missing_property(found := found._replace(**own), names):
         raise InputError(f"{reason} Give rho, mu and k.", key="fluid")
     return found

@@ -90,7 +90,9 @@ def liquid_entry(name: LiquidName, fingerprint: str) -> bytes:
         bridged=[],
         comparisons=[],
         account="",
-        liquid=Liquid(name.composition, lowest, highest, freezing, *_boiling(name, temperature)),
+        liquid=Liquid(
+            name.composition, lowest, highest, freezing, *boiling_curve(name, temperature)
+        ),
     )
 
 
@@ -148,7 +150,9 @@ def _tabulated(temperature: np.ndarray, liquid: LiquidProperties) -> layout.Prop
     return layout.PropertyTable(constants, rows, nodes, by_temperature)
 
 
-def _boiling(name: LiquidName, temperature: np.ndarray) -> tuple[str, list[float], list[float]]:
+def boiling_curve(
+    name: LiquidName, temperature: np.ndarray
+) -> tuple[str, list[float], list[float]]:
     """Whose boiling curve the liquid is judged by, and that curve's temperatures and pressures."""
     if name.fraction is not None and not re.fullmatch(_VOLATILE_SOLUTES, name.substance):
         t = np.linspace(273.16, 645.0, 150)

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.fluids import names
-from tubesim.fluids.fluid import Fluid
+from tubesim.fluids.fluid import Fluid, Liquid
+from tubesim.fluids.liquid_descriptions import doubts_about
 from tubesim.fluids.liquid_names import LiquidName, find_liquid
 from tubesim.fluids.load import FluidSpec, is_fluid_file, load_fluid
 from tubesim.fluids.saturated import places, state_at
@@ -42,11 +43,12 @@ class SecondaryPhase(NamedTuple):
 
     phase: Any  # "liquid", "gas", or within a blend's glide "two-phase"; an array for an array
     freezing_temperature: Any  # a pure fluid's triple point; unknown for a blend or a coolant
-    boiling_temperature: Any  # the bubble point; unknown for a brine
+    boiling_temperature: Any  # the bubble point; for a glycol or a salt, that of water
     condensing_temperature: Any  # the dew point; CO2 has none at 1 atm, since it turns solid
     critical_temperature: Any  # below it, a gas would be liquid under enough pressure
     lowest_temperature: Any  # the range in which the specific heat is known
     highest_temperature: Any
+    is_water: Any
 
 
 class _Isobar(NamedTuple):
@@ -57,14 +59,16 @@ class _Isobar(NamedTuple):
     bubble: float = np.nan
     dew: float = np.nan
     critical: float = np.nan
+    is_water: bool = False
 
 
 def secondary_properties(
-    name: FluidSpec, temperature: Any, pressure: Any = ATMOSPHERE
+    name: FluidSpec, temperature: Any, pressure: Any = None
 ) -> SecondaryProperties:
     """A secondary fluid's properties at a temperature in K and a pressure in Pa, or at arrays.
 
-    Water is liquid, under more pressure if that takes more. A brine is named as in "MEG-30%".
+    Without a pressure it is at 1 atm, but water is then liquid, under more pressure if that takes
+    more. A brine is named as in "MEG-30%".
     """
 
     def on_isobar(fluid: _Isobar, t: np.ndarray) -> list[Any]:
@@ -81,11 +85,11 @@ def secondary_properties(
 
 
 def secondary_phase(
-    name: FluidSpec, inlet_temperature: Any, pressure: Any = ATMOSPHERE
+    name: FluidSpec, inlet_temperature: Any, pressure: Any = None
 ) -> SecondaryPhase:
     """The phase that `secondary_properties` takes at this temperature and pressure.
 
-    Water is "liquid" even above its boiling temperature, which is still given for this pressure.
+    A brine, or water without a pressure, is "liquid" even above its boiling temperature.
     """
 
     def on_isobar(fluid: _Isobar, t: np.ndarray) -> list[Any]:
@@ -94,9 +98,16 @@ def secondary_phase(
         liquid, gas = by_temperature & (t <= fluid.bubble), by_temperature & (t > fluid.dew)
         phase = np.select([liquid, gas], ["liquid", "gas"], other)
         limits = fluid.freezing, fluid.bubble, fluid.dew, fluid.critical
-        return [phase if t.ndim else str(phase), *limits, *fluid.temperatures[[0, -1]].tolist()]
+        known = fluid.temperatures[[0, -1]].tolist()
+        return [phase if t.ndim else str(phase), *limits, *known, fluid.is_water]
 
     return SecondaryPhase(*_by_pressure(on_isobar, name, inlet_temperature, pressure))
+
+
+def doubts_about_stream(name: str) -> list[tuple[str, str]]:
+    """The code and the sentence of each warning that holds for every use of this fluid."""
+    liquid = None if is_fluid_file(name) else find_liquid(name)
+    return doubts_about(liquid.substance) if liquid else []
 
 
 def _by_pressure(
@@ -107,7 +118,8 @@ def _by_pressure(
 ) -> list[Any]:
     """Call `on_isobar` once for each pressure that occurs, and put its answers in row order."""
     if np.ndim(pressure) == 0:
-        return on_isobar(_isobar(name, float(pressure)), np.asarray(temperature, float))
+        level = None if pressure is None else float(pressure)
+        return on_isobar(_isobar(name, level), np.asarray(temperature, float))
     t, p = np.broadcast_arrays(np.asarray(temperature, float), pressure)
     columns: list[np.ndarray] = []
     for level in np.unique(p).tolist():
@@ -118,15 +130,15 @@ def _by_pressure(
     return columns
 
 
-def _isobar(spec: FluidSpec, pressure: float) -> _Isobar:
+def _isobar(spec: FluidSpec, pressure: float | None) -> _Isobar:
     if isinstance(spec, str) and not is_fluid_file(spec):
         return _named(spec, pressure)
-    return _from_tables(load_fluid(spec), pressure)
+    return _from_tables(load_fluid(spec), pressure or ATMOSPHERE)
 
 
 @lru_cache(maxsize=256)
-def _named(typed: str, pressure: float) -> _Isobar:
-    waiting_for = f"Tabulating the properties of {typed}"
+def _named(typed: str, given: float | None) -> _Isobar:
+    waiting_for, pressure = f"Tabulating the properties of {typed}", given or ATMOSPHERE
     if liquid := find_liquid(typed):
         key = fingerprint("brine", liquid.in_coolprop, pressure)
         entry = stored_from_coolprop(key, waiting_for, _tabulate_brine, liquid, pressure)
@@ -134,8 +146,8 @@ def _named(typed: str, pressure: float) -> _Isobar:
         identity = _identity(typed)
         if identity.kind != "pure":
             return _from_tables(load_fluid(typed), pressure)
-        key = fingerprint("isobar", identity.name, pressure)
-        entry = stored_from_coolprop(key, waiting_for, _tabulate_pure, identity.name, pressure)
+        key = fingerprint("isobar", identity.name, given)
+        entry = stored_from_coolprop(key, waiting_for, _tabulate_pure, identity.name, given)
     temperatures, properties, facts = json.loads(entry)
     return _Isobar(np.array(temperatures), np.array(properties), **facts)
 
@@ -170,7 +182,7 @@ def _from_coolprop(name: str, temperature_key: str, t: np.ndarray, pressure: Any
 def _tabulate_brine(liquid: LiquidName, pressure: float) -> bytes:
     from CoolProp.CoolProp import PropsSI
 
-    from tubesim.fluids.liquid_tables import liquid_properties
+    from tubesim.fluids.liquid_tables import boiling_curve, liquid_properties
 
     brine = liquid.in_coolprop
     low, high = PropsSI("Tmin", brine), PropsSI("Tmax", brine)
@@ -184,12 +196,15 @@ def _tabulate_brine(liquid: LiquidName, pressure: float) -> bytes:
         freezing = PropsSI("T_freeze", brine)
     except ValueError:  # pure liquids, the ice slurries and lithium bromide have none
         freezing = np.nan
-    return _packed(t, properties, only_phase="liquid", freezing=freezing)
+    facts = Liquid(liquid.composition, low, high, freezing, *boiling_curve(liquid, t[::-5]))
+    bubble = float(facts.boiling_temperature(np.array(pressure)))
+    return _packed(t, properties, only_phase="liquid", freezing=freezing, bubble=bubble)
 
 
-def _tabulate_pure(name: str, pressure: float) -> bytes:
+def _tabulate_pure(name: str, given: float | None) -> bytes:
     from CoolProp.CoolProp import PropsSI
 
+    pressure = given or ATMOSPHERE
     low, high, critical = (PropsSI(limit, name) for limit in ("Tmin", "Tmax", "Tcrit"))
     if pressure > (most := _NEAR_CRITICAL * PropsSI("pcrit", name)):
         raise InputError(
@@ -201,17 +216,17 @@ def _tabulate_pure(name: str, pressure: float) -> bytes:
         properties = _from_coolprop(name, "T|gas", t, pressure)
         return _packed(t, properties, only_phase="gas", critical=critical)
     bubble, dew = (PropsSI("T", "P", pressure, "Q", quality, name) for quality in (0, 1))
-    facts = {"bubble": bubble, "dew": dew, "critical": critical}
-    if name == "Water":
+    facts = {"bubble": bubble, "dew": dew, "critical": critical, "is_water": name == "Water"}
+    facts["freezing"] = _ICE_POINT if name == "Water" else PropsSI("Ttriple", name)
+    if name == "Water" and given is None:
         t = np.linspace(_ICE_POINT, 600.0, 3 * _ROWS)
         boiling = PropsSI("P", "T", np.maximum(t, 273.16), "Q", 0, name)
         properties = _from_coolprop(name, "T|liquid", t, np.maximum(boiling, pressure))
-        return _packed(t, properties, only_phase="liquid", freezing=_ICE_POINT, **facts)
-    ends = {"liquid": (low, bubble), "gas": (dew + 1e-6, high)}
+        return _packed(t, properties, only_phase="liquid", **facts)
+    ends = {"liquid": (_ICE_POINT if name == "Water" else low, bubble), "gas": (dew + 1e-6, high)}
     rows = {phase: np.geomspace(*ends[phase], 2 * _ROWS) for phase in ends}
     properties = np.hstack([_from_coolprop(name, f"T|{ph}", t, pressure) for ph, t in rows.items()])
-    t = np.concatenate(list(rows.values()))
-    return _packed(t, properties, freezing=PropsSI("Ttriple", name), **facts)
+    return _packed(np.concatenate(list(rows.values())), properties, **facts)
 
 
 @lru_cache(maxsize=32)
@@ -246,6 +261,6 @@ def _from_tables(fluid: Fluid, pressure: float) -> _Isobar:
     )
 
 
-def pressure_text(pressure: float) -> str:
+def pressure_text(pressure: float | None) -> str:
     """A stream's pressure for a message."""
-    return "1 atm" if pressure == ATMOSPHERE else show(pressure, "pressure")
+    return "1 atm" if pressure in (None, ATMOSPHERE) else show(pressure, "pressure")

@@ -22,7 +22,7 @@ from tubesim.lab.pressure import JUST_INSIDE
 from tubesim.lab.rig import POSITIONS, SENSORS, SIZES, Rig, per_run
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import show
-from tubesim.run.outside import pressure_of, stream_of_test_section
+from tubesim.run.outside import stream_of_test_section
 from tubesim.run.solution import fluid_of
 
 _QUALITY_AT = {"bubble": 0.0, "saturation": 0.5, "dew": 1.0}
@@ -167,7 +167,7 @@ def _stream_readings(log: Log, rig: Rig) -> dict[str, Any]:
     capacity = given.specific_heat
     if capacity is None:
         mean = np.where(log.usable, (entering + leaving) / 2, given.inlet_temperature)
-        capacity = secondary_properties(given.fluid, mean, pressure_of(given)).cp
+        capacity = secondary_properties(given.fluid, mean, given.pressure).cp
     return found | {"secondary_specific_heat": capacity}
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from tubesim.case.schema.secondary import Secondary
 from tubesim.fluids.secondary import secondary_phase, secondary_properties
 from tubesim.quantities.errors import InputError
-from tubesim.run.outside import pressure_of
 
 _FIELDS = {"density": "rho", "viscosity": "mu", "conductivity": "k"}
 
@@ -18,7 +17,7 @@ def stream_property(stream: Secondary, temperature: Any, name: str, way_out: str
     A temperature outside the fluid's range gives NaN. If that holds for all, or the fluid's source
     lacks the property, the error ends with `way_out`.
     """
-    temperature, pressure = np.asarray(temperature, float), pressure_of(stream)
+    temperature, pressure = np.asarray(temperature, float), stream.pressure
     values = np.full(temperature.shape, np.nan)
     if stream.fluid is not None:
         limits = secondary_phase(stream.fluid, stream.inlet_temperature, pressure)

@@ -1,6 +1,6 @@
 """How a run stands against the limits of its case."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class LimitCheck(NamedTuple):
@@ -20,6 +20,9 @@ class LimitCheck(NamedTuple):
         The room to spare, in the field's unit; negative beyond the limit.
     met : bool
         Whether the value keeps the limit. Without a value it does not.
+    reason : str
+        Empty for a limit of the case. For a bound that the hardware itself sets, such as the
+        freezing point on a wall, what happens beyond it. Such a check is listed only if it fails.
 
     Examples
     --------
@@ -41,3 +44,16 @@ class LimitCheck(NamedTuple):
     value: float | None
     margin: float | None
     met: bool
+
+    @property
+    def reason(self) -> str:
+        return ""
+
+
+class FailedCheck(LimitCheck):
+    """A bound of the hardware's own. Its `reason` is no item, so it unpacks as any other check."""
+
+    reason: str = ""
+
+    def _asdict(self) -> dict[str, Any]:
+        return super()._asdict() | {"reason": self.reason}

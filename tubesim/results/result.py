@@ -49,7 +49,8 @@ class Result(Profiled):
     warnings : sequence of RunWarning
         One for each cause for doubt or alarm.
     limits : sequence of LimitCheck
-        How it stands against each limit of its case. `within_limits` sums them up.
+        How it stands against each limit of its case, and then each way in which real hardware
+        would fail. `within_limits` sums them up.
     parts : mapping of Part
         Every segment and branch, by path.
     footprint : mapping or None
@@ -92,7 +93,10 @@ class Result(Profiled):
 
     @property
     def within_limits(self) -> bool | None:
-        """Whether the run finished and meets every limit of its case; None if that has none."""
+        """Whether the run finished, meets every limit and would hold on real hardware.
+
+        It is None if the case has no limits, and nothing is known to fail.
+        """
         return all(check.met for check in self.limits) if self.limits else None
 
     def part(self, path: str) -> Part:

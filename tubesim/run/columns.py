@@ -23,6 +23,7 @@ from tubesim.run.refinement import Refinement, next_refinements
 from tubesim.run.solution import Solution, fluid_of
 from tubesim.run.summary import Summaries
 from tubesim.run.summary_fields import FIELDS
+from tubesim.run.verdict import failure_excesses
 from tubesim.run.warnings.collect import warned_runs
 from tubesim.solver.network.state import State
 
@@ -51,6 +52,7 @@ class Outcomes:
     fields: tuple[str, ...]  # those of the summary, and then any of its parts
     within_limits: np.ndarray  # all false, unless the rows were `judged`
     warned: dict[str, np.ndarray] = field(default_factory=dict)  # by code, the rows that have it
+    failed: dict[str, np.ndarray] = field(default_factory=dict)  # see `failure_excesses`
     refusals: dict[int, str] = field(default_factory=dict)  # why each invalid row is so
     profiles: dict[int, dict[str, np.ndarray]] = field(default_factory=dict)  # at the faces
     states: list[tuple[np.ndarray, State]] = field(default_factory=list)  # some rows, and theirs
@@ -77,6 +79,11 @@ class Outcomes:
     @property
     def summary(self) -> dict[str, np.ndarray]:
         return dict(zip(self.fields, self.table, strict=True))
+
+    @property
+    def failure_excess(self) -> np.ndarray:
+        """How far each row would fail on real hardware; 0 if it would not."""
+        return sum(self.failed.values(), np.zeros(len(self.status_code)))
 
     @property
     def status(self) -> np.ndarray:
@@ -133,7 +140,8 @@ def run_columns(
         out = run_columns(
             case, columns, count, profiles, [*of_parts, *added], False, keeps_even, start
         )
-        out.within_limits = rows_within(case.limits, out.summary, out.status_code == 0)
+        holds = (out.status_code == 0) & (out.failure_excess == 0)
+        out.within_limits = rows_within(case.limits, out.summary, holds)
         asked = len(out.fields) - len(added)
         out.fields, out.table = out.fields[:asked], out.table[:asked]
         return out
@@ -216,8 +224,10 @@ class _Job:
         added = [summaries.column(nodes[path], name) for path, name in self.of_parts]
         table = summaries[solution.root]
         out.put(rows, np.vstack([table, *added]) if added else table)
-        for earlier in out.warned.values():
-            earlier[among] = False
+        for earlier in (*out.warned.values(), *out.failed.values()):
+            earlier[among] = 0
+        for code, excess in failure_excesses(solution, self.base.limits).items():
+            out.failed.setdefault(code, np.zeros(len(out.status_code)))[among] = excess
         for code, runs in warned_runs(solution).items():
             out.warned.setdefault(code, np.zeros(len(out.status_code), bool))[among] = runs
         for lane, row in enumerate(rows.tolist() if self.profiles else ()):

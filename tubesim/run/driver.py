@@ -21,7 +21,8 @@ from tubesim.run.physical_checks import end_impossible_runs, end_perpetual_motio
 from tubesim.run.refinement import Refinement, next_refinements
 from tubesim.run.slopes import find_slopes
 from tubesim.run.solution import Solution, fluid_of
-from tubesim.run.statuses import BEYOND_DATA, sentence
+from tubesim.run.statuses import BEYOND_DATA, STATUSES, sentence
+from tubesim.run.verdict import end_runs_beyond_the_model, ending_failure
 from tubesim.solver.network.boundary import Boundary, Network
 from tubesim.solver.network.driven_flow import other_flows
 from tubesim.solver.network.solve import solve_network
@@ -46,6 +47,9 @@ def solve_case(case: Case, keeps_even: bool = False, start: State | None = None)
         needed = list(next_refinements(solution, refinement, keeps_even))
     if solution.status[0] == LOOP_OVERFILLED:
         raise InputError(sentence(LOOP_OVERFILLED), key="flow.charge")
+    if STATUSES[solution.status[0]][0] == "invalid" and (ending := ending_failure(solution)):
+        _, failure, lane = ending
+        raise InputError(failure.sentence(lane)).within(failure.key, failure.key)
     return solution
 
 
@@ -95,6 +99,7 @@ def solve(
         end_impossible_runs(root.component)
         if boundary.is_loop:
             end_perpetual_motion(root.component, is_thermosyphon(case.flow))
+        end_runs_beyond_the_model(solution)
         find_slopes(solution, root, is_free=boundary.flow is None)
     for critical, beyond_data in BEYOND_DATA.items() if fluid.range_end != "critical_point" else ():
         solution.status[solution.status == critical] = beyond_data

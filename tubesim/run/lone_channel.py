@@ -76,7 +76,10 @@ def solve_lone_channel(case: Case) -> LoneRun | None:
     if fluid.never_boils:
         found |= dict.fromkeys(TWO_PHASE_FIELDS)
     root = LineNode("", Series.of_solved(channel), "", (node,))
-    return LoneRun(Solution(case, layout, fluid, boundary, root, {}), cast(Summary, found))
+    solution = Solution(case, layout, fluid, boundary, root, {})
+    if fluid.never_boils and any(f.status and f.margin[0] < 0 for f in node.failures(solution)):
+        return None
+    return LoneRun(solution, cast(Summary, found))
 
 
 def _summary_of(node: Node, run: dict[str, Any]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from tubesim.case.stream_checks import outside_model
 from tubesim.correlations.catalogue import Model
 from tubesim.correlations.outside.flow import OutsideFlow, rate
 from tubesim.evaluation.outside import missing_property, no_value
-from tubesim.fluids.secondary import ATMOSPHERE, SecondaryProperties, secondary_properties
+from tubesim.fluids.secondary import SecondaryProperties, secondary_phase, secondary_properties
 from tubesim.quantities.errors import InputError
 
 
@@ -29,10 +29,6 @@ class Outside(NamedTuple):
     pressure_drop: Any = np.nan  # across this section, or along it
     flow: OutsideFlow | None = None  # over an annulus or fins
     models: tuple[Model, ...] = ()
-
-
-def pressure_of(stream: Secondary) -> Any:
-    return ATMOSPHERE if stream.pressure is None else stream.pressure
 
 
 def outside_of(section: Section) -> Outside:
@@ -81,9 +77,16 @@ def _properties(stream: Secondary, section: Section) -> SecondaryProperties:
     if stream.fluid is None:
         return SecondaryProperties(stream.specific_heat, np.nan, np.nan, np.nan)
     try:
-        found = secondary_properties(stream.fluid, stream.inlet_temperature, pressure_of(stream))
+        found = secondary_properties(stream.fluid, stream.inlet_temperature, stream.pressure)
     except InputError as error:
         raise _error(section, "fluid", str(error)) from None
+    taken = secondary_phase(stream.fluid, stream.inlet_temperature, stream.pressure)
+    if np.any(taken.phase == "two-phase"):
+        reason = (
+            "At its pressure the stream would enter within its glide, as two phases. Give a stream "
+            "that boils or condenses as heating.ambient, at its mean temperature."
+        )
+        raise _error(section, "inlet_temperature", reason)
     needed = ("rho", "mu", "k") if stream.surface else ("rho",) * (stream.mass_flow is None)
     if reason := missing_property(found, needed):
         raise _error(section, "fluid", f"{reason} Give mass_flow, with htc or conductance.")

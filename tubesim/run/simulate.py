@@ -25,6 +25,7 @@ from tubesim.run.solution import Node, Solution
 from tubesim.run.start import Start, refuse_unlike_start, state_in
 from tubesim.run.statuses import IS_ABANDONED, STATUSES, SUSPECTS, sentence
 from tubesim.run.summary import Summaries
+from tubesim.run.verdict import failed_checks
 from tubesim.run.warnings.collect import warnings_of
 from tubesim.run.warnings.convergence import largest_residual
 from tubesim.solver import statuses
@@ -96,7 +97,7 @@ def result_of(solution: Solution, summary: Summary | None = None) -> Result:
         profile=partial(profile_along, summaries, route),
         footprint=footprint_within(summaries, root),
         parts=partial(parts_of, summaries, whole),
-        limits=(lambda: checks_of(limits, result)) if limits else (),
+        limits=lambda: checks_of(limits, result) + failed_checks(solution),
         _start=Start(solution.layout, solution.state),
     )
     return result
@@ -122,6 +123,8 @@ def _message(summaries: Summaries, route: Route, status: int) -> str:
     if not entered:
         return sentence(status, " at the inlet")
     node, lane = entered[-1]
+    if status in statuses.BEYOND_THE_MODEL:
+        return sentence(status, f" in {node.path}" if "." in node.path else "")
     stream = node.component.outlet
     pressure = show(float(stream.pressure[lane]), "pressure")
     if status == statuses.CHOKED_ABOVE_OUTLET_PRESSURE:

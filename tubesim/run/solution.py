@@ -16,6 +16,7 @@ from tubesim.fluids.load import load_fluid
 from tubesim.quantities.errors import InputError
 from tubesim.run.candidate import Candidate
 from tubesim.run.channel_groups import ChannelGroups
+from tubesim.run.failure import Failure
 from tubesim.run.models import SectionModels
 from tubesim.run.outside import Outside
 from tubesim.run.statuses import IS_ABANDONED
@@ -59,6 +60,10 @@ class Node:
 
     def warnings(self, solution: "Solution") -> Iterator[Candidate]:
         """Its own; its children are asked apart."""
+        return iter(())
+
+    def failures(self, solution: "Solution") -> Iterator[Failure]:
+        """The bounds that real hardware sets on it. Each brings its own warning."""
         return iter(())
 
     def walk(self) -> Iterator["Node"]:

@@ -181,6 +181,31 @@ STATUSES = {
         "Nothing drives the loop: it has no pump, and no heat to make one leg lighter",
         "Heat a segment, or give a flow.",
     ),
+    statuses.LIQUID_BOILS: (
+        "out_of_range",
+        "The liquid boils",
+        "That is not modelled for this fluid: raise the pressure or the flow.",
+    ),
+    statuses.SECONDARY_FREEZES: (
+        "out_of_range",
+        "The secondary stream freezes",
+        "Raise its flow or its temperature, or use a brine.",
+    ),
+    statuses.SECONDARY_BOILS: (
+        "out_of_range",
+        "The secondary stream boils",
+        "Raise its pressure or its flow.",
+    ),
+    statuses.SECONDARY_CONDENSES: (
+        "out_of_range",
+        "The secondary stream condenses",
+        "Give a condensing stream as heating.ambient, at its saturation temperature.",
+    ),
+    statuses.STEAM_CONDENSES: (
+        "invalid",
+        "At its pressure the secondary stream is steam, which would condense",
+        "Give it as heating.ambient, at its saturation temperature; for water, raise its pressure.",
+    ),
     INVALID: ("invalid", "", ""),
 }
 
@@ -190,6 +215,7 @@ _SHOWN = (
     statuses.CHOKED_ABOVE_OUTLET_PRESSURE,
     statuses.WALL_TOO_COLD,
     statuses.PRESSURE_BEYOND_DATA,
+    *statuses.BEYOND_THE_MODEL,
 )
 IS_ABANDONED = ~np.isin(np.arange(INVALID + 1), _SHOWN)
 

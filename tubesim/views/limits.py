@@ -3,25 +3,38 @@
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.units import show
 from tubesim.results import LimitCheck, Result
-from tubesim.views.labels import field_label
+from tubesim.views.labels import field_label, part_label
 from tubesim.views.text import aligned, wrapped
 
 _SIGNS = {"<=": "≤", ">=": "≥"}
 
 
 def limits_headline(result: Result) -> str:
-    """One sentence that starts with PASS or FAIL; "" if the case has no limits."""
-    count, failed = len(result.limits), [check for check in result.limits if not check.met]
-    if not count:
+    """One sentence that starts with PASS or FAIL; "" if there is nothing to judge."""
+    own = [check for check in result.limits if not check.reason]
+    count, failed = len(own), sum(not check.met for check in own)
+    if not result.limits:
         return ""
     if result.status != "ok":
         return "FAIL: the run did not finish, so it meets no limit."
-    if not failed:
+    if failed:
+        some = f"{failed} of {count} limits {'is' if failed == 1 else 'are'}"
+        limits = f"{'the limit is' if count == 1 else some} not met"
+    else:
         every = {1: "the limit is", 2: "both limits are"}.get(count, f"all {count} limits are")
-        return f"PASS: {every} met."
-    if count == 1:
-        return "FAIL: the limit is not met."
-    return f"FAIL: {len(failed)} of {count} limits {'is' if len(failed) == 1 else 'are'} not met."
+        limits = f"{every} met"
+    if count == len(result.limits):
+        return f"{'FAIL' if failed else 'PASS'}: {limits}."
+    besides = f", {'and' if failed else 'though'} {limits}" if count else ""
+    return f"FAIL: it would not hold on real hardware{besides}."
+
+
+def check_label(check: LimitCheck) -> str:
+    """The field of a limit, or what would happen to the hardware and where."""
+    if not check.reason:
+        return field_label(check.field)
+    path = check.field.rpartition(".")[0]
+    return f"{check.reason}, {part_label(path)}" if path else check.reason
 
 
 def limit_rows(result: Result) -> list[tuple[str, ...]]:
@@ -29,7 +42,7 @@ def limit_rows(result: Result) -> list[tuple[str, ...]]:
     return [
         (
             "pass" if check.met else "FAIL",
-            field_label(check.field),
+            check_label(check),
             "-" if check.value is None else show(check.value, check.field, _digits(check)),
             bound_text(check),
             margin_text(check) if result.status == "ok" else "",
@@ -39,7 +52,7 @@ def limit_rows(result: Result) -> list[tuple[str, ...]]:
 
 
 def bound_text(check: LimitCheck) -> str:
-    return f"{_SIGNS[check.relation]} {show(check.limit, check.field, 6)}"
+    return f"{_SIGNS[check.relation]} {show(check.limit, check.field, 4 if check.reason else 6)}"
 
 
 def margin_text(check: LimitCheck) -> str:
@@ -61,7 +74,7 @@ def _digits(check: LimitCheck) -> int:
 
 
 def limits_text(result: Result) -> str:
-    """The headline and the table, for the terminal; "" if the case has no limits."""
+    """The headline and the table, for the terminal; "" if there is nothing to judge."""
     if not result.limits:
         return ""
     return "\n".join([wrapped(limits_headline(result)), *aligned(limit_rows(result))])

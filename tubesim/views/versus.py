@@ -5,7 +5,7 @@ from tubesim.results import LimitCheck, Result
 from tubesim.run.summary import DIE_FIELD
 from tubesim.studies.versus import Versus
 from tubesim.views.labels import field_label
-from tubesim.views.limits import bound_text, margin_text
+from tubesim.views.limits import bound_text, check_label, margin_text
 from tubesim.views.text import aligned, bullets, paragraphs, wrapped
 from tubesim.views.verdict import fluid_name
 from tubesim.views.warnings import marked_sentence
@@ -90,4 +90,4 @@ def _remarks(result: Result) -> list[str]:
 
 
 def _failure(check: LimitCheck) -> str:
-    return f"FAIL: {field_label(check.field)} {bound_text(check)}: {margin_text(check)}."
+    return f"FAIL: {check_label(check)} {bound_text(check)}: {margin_text(check)}."

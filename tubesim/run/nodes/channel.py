@@ -9,10 +9,11 @@ from tubesim.case import Section
 from tubesim.quantities.glossary import EVENTS
 from tubesim.run import exchanger
 from tubesim.run.candidate import Candidate
+from tubesim.run.failure import Failure
 from tubesim.run.solution import Node, Solution
 from tubesim.run.summary_fields import Columns
-from tubesim.run.warnings import flow, fluid, liquid, outside
-from tubesim.run.warnings.margins import of_margins
+from tubesim.run.warnings import flow, fluid, liquid, outside, secondary
+from tubesim.run.warnings.margins import burnout, of_margins
 from tubesim.run.warnings.models import of_models
 from tubesim.run.warnings.taper import of_taper
 from tubesim.solver.components.channel import Channel, charge_of
@@ -53,12 +54,20 @@ class ChannelNode(Node):
         yield from outside.of_surface(self, channel)
         yield from of_taper(section, channel)
         yield from fluid.of_temperatures(solution.fluid, channel)
-        yield from fluid.of_secondary(section, channel)
+        yield from secondary.of_secondary(section, channel)
         if solution.boundary.is_loop:
             yield from flow.of_downcomer(solution, channel)
         if solution.fluid.liquid:
             yield from liquid.of_boiling(solution, channel)
             yield from liquid.of_freezing(solution, channel)
+
+    def failures(self, solution: Solution) -> Iterator[Failure]:
+        channel, section = self.component, self.section
+        yield from burnout(section, channel)
+        yield from fluid.freezing(solution.fluid, channel)
+        yield from secondary.changes_of_phase(section, channel)
+        if solution.fluid.liquid:
+            yield from liquid.boiling(solution, channel)
 
 
 def columns_of_runs(section: Section, runs: Any, heat: Any) -> Columns:

@@ -1,11 +1,14 @@
 """The node of parts in series."""
 
+from collections.abc import Iterator
 from functools import reduce
 
 from tubesim.quantities.glossary import EVENTS
 from tubesim.run import exchanger
+from tubesim.run.failure import Failure
 from tubesim.run.solution import Node, Solution
 from tubesim.run.summary_fields import RULES, Columns
+from tubesim.run.warnings import flow
 from tubesim.solver.components.series import Series
 from tubesim.solver.network.couplings.shared_stream import in_series
 
@@ -19,6 +22,10 @@ class LineNode(Node):
         if "secondary_capacity" in found:
             return found | exchanger.stream_in_series(self.children, inner)
         return found
+
+    def failures(self, solution: Solution) -> Iterator[Failure]:
+        if self is solution.root and solution.boundary.is_loop:
+            yield flow.vapour_at_pump(solution)
 
 
 def line_of(name: str, path: str, nodes: list[Node]) -> LineNode:

@@ -13,8 +13,14 @@ from tubesim.run.warnings import flow, fluid, liquid
 from tubesim.run.warnings.convergence import of_convergence
 from tubesim.run.warnings.levels import Place, level_of
 
-# The second, anywhere in a run, drops the first.
-SUPERSEDED = {"low_dryout_margin": "dryout", "near_boiling": "liquid_boils"}
+# Each of the second, anywhere in a run, drops the first.
+SUPERSEDED = {
+    "low_dryout_margin": ("dryout",),
+    "near_boiling": ("wall_boils", "liquid_boils"),
+    "wall_boils": ("liquid_boils",),
+    "ice_on_wall": ("secondary_freezes",),
+    "secondary_wall_boils": ("secondary_boils",),
+}
 _ORDER = ("danger", "warning", "note")
 
 
@@ -31,6 +37,7 @@ def _candidates(solution: Solution) -> Iterator[tuple[Node, Candidate]]:
 
 
 def _of_node(solution: Solution, node: Node) -> Iterator[Candidate]:
+    yield from (failure.as_warning() for failure in node.failures(solution))
     yield from node.warnings(solution)
     if solution.boundary.may_choke:
         yield from flow.of_choke(solution, node)
@@ -48,8 +55,8 @@ def warned_runs(solution: Solution) -> dict[str, np.ndarray]:
     for _, candidate in _candidates(solution):
         runs = candidate.mask.reshape(len(solution.status), -1).any(1)
         warned[candidate.code] = warned.get(candidate.code, False) | runs
-    for lesser, greater in SUPERSEDED.items():
-        if lesser in warned and greater in warned:
+    for lesser in SUPERSEDED.keys() & warned.keys():
+        for greater in warned.keys() & SUPERSEDED[lesser]:
             warned[lesser] &= ~warned[greater]
     return warned
 
@@ -75,7 +82,7 @@ def warnings_of(summaries: Summaries) -> tuple[RunWarning, ...]:
     warnings = [
         _merged(summaries, each)
         for key, each in found.items()
-        if SUPERSEDED.get(key[0]) not in codes
+        if codes.isdisjoint(SUPERSEDED.get(key[0], ()))
     ]
     return tuple(sorted(warnings, key=lambda warning: _ORDER.index(warning.level)))
 

@@ -11,6 +11,7 @@ from tubesim.case.size_checks import LEVEL
 from tubesim.fluids.fluid_state import states_at
 from tubesim.quantities.units import show
 from tubesim.run.candidate import Candidate, fixed
+from tubesim.run.failure import Failure
 from tubesim.run.solution import Node, Solution
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.components.loss import Loss
@@ -51,22 +52,20 @@ def of_choke(solution: Solution, node: Node) -> Iterator[Candidate]:
     yield Candidate("critical_flow", component.is_critical, critical, at_the_end, cause=node.path)
 
 
-def of_loop(solution: Solution) -> Iterator[Candidate]:
-    outlet, is_pumped = (
-        solution.root.component.outlet,
-        ~np.asarray(is_thermosyphon(solution.case.flow)),
-    )
-    quality = solution.states(outlet)["quality"]
+def vapour_at_pump(solution: Solution) -> Failure:
+    """Of the pump that closes a loop, if it has one."""
+    outlet = solution.root.component.outlet
+    is_pumped = ~np.asarray(is_thermosyphon(solution.case.flow)) & (outlet.status == 0)
+    quality = np.where(is_pumped, solution.states(outlet)["quality"], np.nan)
 
-    def takes_vapour(lane: int) -> str:
+    def sentence(lane: int) -> str:
         return (
             f"The pump would take in vapour, at a quality of {quality[lane]:.3g}. Cool the return "
             "more, or raise the loop's pressure or its charge."
         )
 
-    yield Candidate(
-        "vapour_at_pump", (quality > 0) & (outlet.status == 0) & is_pumped, takes_vapour
-    )
+    bound = "mixed_outlet_quality", quality, "<=", 0.0
+    return Failure("vapour_at_pump", "Vapour at the pump", *bound, sentence)
 
 
 def of_downcomer(solution: Solution, channel: Channel) -> Iterator[Candidate]:
@@ -124,8 +123,6 @@ def of_stability(solution: Solution, node: Node) -> Iterator[Candidate]:
 
 
 def of_boundary(solution: Solution) -> Iterator[Candidate]:
-    if solution.boundary.is_loop:
-        yield from of_loop(solution)
     if (metered := solution.boundary.meter_temperature) is not None:
         pressure = solution.root.component.inlet.pressure
         meter = states_at(solution.fluid.table, pressure, "temperature", metered)

@@ -21,11 +21,8 @@ _FIXED: dict[str, Level] = {
     "low_chf_ratio": "danger",
     "ledinegg": "danger",
     "uneven_sharing": "danger",
-    "secondary_freezes": "danger",
     "wall_below_triple_point": "danger",
-    "liquid_boils": "danger",
     "boiling_point_unknown": "note",
-    "vapour_at_pump": "danger",
     "critical_flow": "note",
     "loose_convergence": "note",
 }

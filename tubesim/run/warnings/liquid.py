@@ -1,16 +1,21 @@
 """Warnings about a liquid that is taken never to boil, where it comes near boiling or freezing."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
+from tubesim.fluids.fluid import Fluid
 from tubesim.quantities.units import show
 from tubesim.run.candidate import Candidate, fixed
+from tubesim.run.failure import Failure
 from tubesim.run.solution import Node, Solution
+from tubesim.solver import statuses
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.components.loss import Loss
 
 NEAR_BOILING, NEAR_FREEZING = 10.0, 5.0  # K
+_PEAK_BETWEEN = 0.01  # K: less than this is rounding
 
 
 def of_cavitation(solution: Solution, node: Node, loss: Loss) -> Iterator[Candidate]:
@@ -33,40 +38,72 @@ def of_vapour_pressure(solution: Solution) -> Iterator[Candidate]:
         yield Candidate("boiling_point_unknown", True, fixed(text))
 
 
-def of_boiling(solution: Solution, channel: Channel) -> Iterator[Candidate]:
-    """The channel's hottest place is held against the lower of the pressures at its two ends."""
-    fluid, runs = solution.fluid, channel.runs
-    assert fluid.liquid is not None
-    pressure = np.minimum(runs["inlet_pressure"], runs["end_pressure"])
-    boiling = fluid.liquid.boiling_temperature(pressure)
-    bulk = runs["max_fluid_temperature"]
-    hottest = np.maximum(runs["max_wall_temperature"], bulk)
-    is_own = fluid.liquid.boils_as == fluid.label
+class _Hottest(NamedTuple):
+    """A temperature in K in each lane, with the pressure and the boiling point that go with it."""
 
-    def point(lane: int) -> str:
+    temperature: np.ndarray
+    pressure: np.ndarray
+    boiling: np.ndarray
+
+    def sentence(self, fluid: Fluid, what: str, advice: str) -> Callable[[int], str]:
+        assert fluid.liquid is not None
+        is_own = fluid.liquid.boils_as == fluid.label
         subject = fluid.label if is_own else f"the water in {fluid.label}"
-        at = show(pressure[lane], "pressure", 3)
-        return f"{subject} boils at {show(boiling[lane], 'temperature', 3)} at {at}"
-
-    def boils(lane: int) -> str:
-        return (
-            f"The liquid reaches {show(bulk[lane], 'temperature', 3)}, but {point(lane)}. Boiling "
-            "is not modelled, so the results do not hold. Raise the pressure or the flow."
+        return lambda lane: (
+            f"The {what} reaches {show(self.temperature[lane], 'temperature', 3)}, and {subject} "
+            f"boils at {show(self.boiling[lane], 'temperature', 3)} at "
+            f"{show(self.pressure[lane], 'pressure', 3)}. {advice}"
         )
 
-    def nears(lane: int) -> str:
-        place = "wall" if hottest[lane] > bulk[lane] else "liquid"
-        bubbles = "Bubbles may form on the wall, which is not modelled. "
-        effect = bubbles if hottest[lane] > boiling[lane] else ""
-        return (
-            f"The {place} reaches {show(hottest[lane], 'temperature', 3)}, and {point(lane)}. "
-            f"{effect}More pressure or flow widens the margin."
-        )
 
-    yield Candidate("liquid_boils", bulk > boiling, boils, margin=boiling - bulk)
-    yield Candidate(
-        "near_boiling", hottest > boiling - NEAR_BOILING, nears, margin=boiling - hottest
+def _nearest_to_boiling(solution: Solution, channel: Channel) -> tuple[_Hottest, _Hottest]:
+    """Of the bulk, and of a wall that heats it.
+
+    Each end of the bulk has its own pressure. A peak between them, and the wall, are held against
+    the lower of the two.
+    """
+    liquid, runs = solution.fluid.liquid, channel.runs
+    assert liquid is not None
+    ends = [solution.states(end)["temperature"] for end in (channel.inlet, channel.outlet)]
+    peak, wall = runs["max_fluid_temperature"], runs["max_wall_temperature"]
+    lower = np.minimum(runs["inlet_pressure"], runs["end_pressure"])
+    bulk = np.array([*ends, np.where(peak > np.fmax(*ends) + _PEAK_BETWEEN, peak, 0.0)])
+    pressures = np.array([runs["inlet_pressure"], runs["end_pressure"], lower])
+    boiling = liquid.boiling_temperature(pressures)
+    worst = np.nan_to_num(bulk - boiling, nan=-np.inf).argmax(0), np.arange(len(runs))
+    return (
+        _Hottest(bulk[worst], pressures[worst], boiling[worst]),
+        _Hottest(np.where(wall > peak + _PEAK_BETWEEN, wall, np.nan), lower, boiling[2]),
     )
+
+
+def boiling(solution: Solution, channel: Channel) -> Iterator[Failure]:
+    """A bulk that boils ends the run, and a wall that does fails it."""
+    (bulk, wall), fluid = _nearest_to_boiling(solution, channel), solution.fluid
+    advice = "Raise the pressure or the flow."
+    yield Failure(
+        "liquid_boils",
+        "The liquid boils",
+        *("fluid_temperature", bulk.temperature, "<=", bulk.boiling),
+        bulk.sentence(fluid, "liquid", f"Its boiling is not modelled. {advice}"),
+        statuses.LIQUID_BOILS,
+    )
+    yield Failure(
+        "wall_boils",
+        "The liquid boils on the wall",
+        *("max_wall_temperature", wall.temperature, "<=", wall.boiling),
+        wall.sentence(fluid, "wall", f"Bubbles would form there. {advice}"),
+    )
+
+
+def of_boiling(solution: Solution, channel: Channel) -> Iterator[Candidate]:
+    advice = "More pressure or flow widens the margin."
+    for what, each in zip(("liquid", "wall"), _nearest_to_boiling(solution, channel), strict=True):
+        margin, sentence = (
+            each.boiling - each.temperature,
+            each.sentence(solution.fluid, what, advice),
+        )
+        yield Candidate("near_boiling", margin < NEAR_BOILING, sentence, margin=margin)
 
 
 def of_freezing(solution: Solution, channel: Channel) -> Iterator[Candidate]:
@@ -88,5 +125,5 @@ def of_freezing(solution: Solution, channel: Channel) -> Iterator[Candidate]:
         )
 
     # A wall that is colder still has the danger `wall_below_triple_point`.
-    near = (coldest < freezing + NEAR_FREEZING) & (wall >= fluid.liquid.lowest_temperature)
+    near = (coldest < freezing + NEAR_FREEZING) & (wall >= freezing)
     yield Candidate("near_freezing", near, nears, margin=coldest)

@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from tubesim.case import Section
 from tubesim.fluids.lookup import place_of
 from tubesim.fluids.table import VAPOUR
 from tubesim.quantities.units import show
 from tubesim.run.candidate import Candidate, fixed, where_flagged
+from tubesim.run.failure import Failure
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.march import records
 from tubesim.solver.statuses import COMPLETED
@@ -75,6 +77,33 @@ def _hottest_vapour(channel: Channel, lane: int) -> float:
     return sum(float(np.interp(place, np.linspace(0, 1, len(each)), each)) for each in (dew, spans))
 
 
+def burnout(section: Section, channel: Channel) -> Iterator[Failure]:
+    """An imposed flux past CHF. In saturated flow, a limit on a solid's temperature stands in."""
+    runs = channel.runs
+    ratio = np.where(runs["follows_temperature"] > 0, np.nan, runs["chf_ratio"])
+    if not (ratio < 1).any():
+        return
+
+    def sentence(lane: int) -> str:
+        return (
+            f"The critical heat flux is {np.floor(100 * ratio[lane]) / 100:.2f} times the applied "
+            "flux: the wall is expected to burn out."
+        )
+
+    solids = {
+        "max_wall_temperature": True,
+        "max_outer_wall_temperature": section.wall,
+        "max_base_temperature": section.heat_sink,
+        "max_junction_temperature": section.heat_sink or section.dies,
+    }
+    is_subcooled = runs["notes"] & records.BURNT_OUT != 0
+    for lanes, fields in ((is_subcooled, ()), (~is_subcooled, filter(solids.get, solids))):
+        bound = "chf_ratio", np.where(lanes, ratio, np.nan), ">=", 1.0
+        yield Failure(
+            "low_chf_ratio", "The flux passes CHF", *bound, sentence, 0, "", tuple(fields)
+        )
+
+
 def of_margins(channel: Channel) -> Iterator[Candidate]:
     runs = channel.runs
     margin, choking = runs["dryout_margin"], runs["choking_margin"]
@@ -92,10 +121,10 @@ def of_margins(channel: Channel) -> Iterator[Candidate]:
     ratio = runs["chf_ratio"]
     yield Candidate(
         "low_chf_ratio",
-        ratio < LOW_CHF_RATIO,
+        (ratio < LOW_CHF_RATIO) & ((ratio >= 1) | (runs["follows_temperature"] > 0)),
         lambda i: (
-            f"The critical heat flux is {'only ' * int(ratio[i] >= 1)}{ratio[i]:.2f} times "
-            f"the applied flux: the wall {'may' if ratio[i] >= 1 else 'is expected to'} burn out."
+            f"The critical heat flux is only {ratio[i]:.2f} times the applied flux: the wall may "
+            "burn out."
         ),
         margin=ratio,
     )
