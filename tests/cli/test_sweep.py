@@ -19,9 +19,9 @@ def test_the_rows_are_printed_and_the_failures_explained(cli):
     ended = cli("sweep", TUBE, FLOWS, "--field", "heat_rate", "--set", "channel.length=1m")
     assert ended.status == 0
     header, first, _, last = (line.split() for line in ended.out.splitlines())
-    assert header == ["flow.mass_flux", "status", "heat_rate"]
-    assert first == ["300", "kg/m²s", "ok", f"{40e3 * math.pi * 1.1e-3:.4g}", "W"]
-    assert last == ["20000", "kg/m²s", "choked", "-"]
+    assert header == ["flow.mass_flux", "status", "within_limits", "heat_rate"]
+    assert first == ["300", "kg/m²s", "ok", "no", f"{40e3 * math.pi * 1.1e-3:.4g}", "W"]
+    assert last == ["20000", "kg/m²s", "choked", "no", "-"]
     assert "3 runs: 2 ok, 1 choked." in ended.err
     assert "1 × The flow chokes" in ended.err
 

@@ -3,12 +3,15 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from CoolProp.CoolProp import PropsSI
 from pytest import approx
 
 import tubesim
 from tubesim import InputError, load_case, simulate
+from tubesim.views.labels import part_label
+from tubesim.views.verdict import verdict
 
 WATER = {"fluid": "water", "arrangement": "counter", "volume_flow": "6 L/min", "pressure": "2 bar"}
 CHILLER = load_case(
@@ -214,3 +217,63 @@ def test_each_row_of_a_sweep_has_the_verdict_of_its_run():
     assert (
         rows["within_limits"].tolist() == [r.within_limits for r in alone] == [True, False, False]
     )
+
+
+@pytest.mark.parametrize("suffix", ["", "csv", "parquet"])
+def test_a_sweep_without_limits_gains_their_column_only_if_a_run_would_fail(suffix, tmp_path):
+    def swept(name, powers):
+        out = {"out": tmp_path / f"{name}.{suffix}"} if suffix else {}
+        rows = tubesim.sweep(GLYCOL.updated({"limits": None}), {"heating.power": powers}, **out)
+        return getattr(pd, f"read_{suffix}")(out["out"]) if suffix else rows
+
+    assert "within_limits" not in swept("sound", [20, 50, 310])
+    assert swept("failing", [50, 150, 310])["within_limits"].tolist() == [True, False, False]
+
+
+def test_sizing_stops_where_the_hardware_would_fail():
+    power = {"heating.power": (10, 300)}
+    found = tubesim.size(GLYCOL, power, maximize="heating.power")
+    boiling = PropsSI("T", "P", 0.6e5, "Q", 0, "Water")
+    assert found.result.within_limits
+    assert found.result.summary["max_wall_temperature"] == approx(boiling, abs=0.05)
+    beyond = tubesim.size(GLYCOL, power, {"outlet_temperature": "80 C"})
+    assert beyond.status == "unreachable" and "boils on the wall" in beyond.message
+
+
+def test_sizing_passes_chf_only_where_it_is_asked_to():
+    flux = {"heating.heat_flux": (1e4, 6e4)}
+    assert tubesim.size(PAST_CHF, flux, {"outlet_quality": 0.9}).status == "unreachable"
+    limited = tubesim.size(
+        PAST_CHF, flux, {"outlet_quality": 0.9}, subject_to="max_wall_temperature <= 900 C"
+    )
+    assert limited.status == "ok"
+    asked = tubesim.size(PAST_CHF, flux, {"chf_ratio": 0.9})
+    assert asked.status == "ok" and "FAIL  The flux passes CHF" in repr(asked)
+
+
+def test_cases_side_by_side_have_their_verdicts():
+    study = tubesim.versus({"water": CHILLER, "brine": stream(CHILLER, fluid="MEG-40%")})
+    assert "FAIL: Ice on the wall ≥ 0 °C" in repr(study)
+    assert study.to_frame()["within_limits"].isna().tolist() == [False, True]
+
+
+def plate_behind(name, orifice, power):
+    sink = {"width": 0.056, "fin_thickness": 2e-4, "base_thickness": 2e-3, "material": "copper"}
+    plate = {"name": "gpu", "channel": {"width": 2.5e-4, "height": 2.5e-3, "length": 0.052}}
+    hose = {"channel": {"diameter": 4e-3, "length": 0.3}}
+    plate |= {"heat_sink": sink, "heating": {"power": power}}
+    return {"name": name, "segment": [hose, {"orifice_diameter": orifice}, plate]}
+
+
+def test_the_verdict_leads_with_the_plate_that_dries_and_tells_it_from_its_namesake():
+    flow = {"mass_flow": 0.03, "outlet_saturation_temperature": "45 C", "inlet_temperature": "40 C"}
+    branches = [plate_behind("big", 2.2e-3, 1200), plate_behind("small", 0.9e-3, 590)]
+    result = simulate({"fluid": "R1233zd(E)", "flow": flow, "branch": branches})
+    assert result.part("branch.big.segment.gpu").summary["dryout_position"] is None
+    assert verdict(result).startswith('"small/gpu" takes up 590 W')
+
+
+def test_a_label_has_as_many_names_as_tell_its_part_from_the_others():
+    paths = [f"segment.{block}.branch.a.segment.gpu" for block in ("front", "rear")]
+    assert part_label(paths[0]) == part_label(paths[0], paths[:1]) == "a/gpu"
+    assert part_label(paths[1], paths) == "rear/a/gpu"

@@ -1,7 +1,7 @@
 """The answer goes to standard output; progress and warnings go to standard error."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,11 +20,11 @@ def note(message: str) -> None:
     print(message, file=sys.stderr)
 
 
-def note_warnings(warnings: Sequence[Any]) -> None:
+def note_warnings(warnings: Sequence[Any], paths: Collection[str] = ()) -> None:
     from tubesim.views.warnings import warnings_text
 
     if warnings:
-        note("\n" + warnings_text(warnings))
+        note("\n" + warnings_text(warnings, paths))
 
 
 def note_written(*files: str | Path | None, folder: Path | None = None) -> None:

@@ -86,7 +86,7 @@ def command(
         print_json(result.to_dict())
     else:
         print(summary_text(shown))
-    note_warnings(shown.warnings)
+    note_warnings(shown.warnings, result.parts)
     if out:
         note_written(*files_of(result), part and "part.png", folder=out)
     if result.status != "ok":

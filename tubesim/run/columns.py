@@ -8,6 +8,7 @@ import numpy as np
 
 from tubesim.case import Case, Problem, problems, sections, with_columns
 from tubesim.case.layout import Line
+from tubesim.case.limits import Limit
 from tubesim.quantities.errors import InputError
 from tubesim.run import statuses
 from tubesim.run.boundary import boundary_of, fluid_problems
@@ -124,6 +125,7 @@ def run_columns(
     judged: bool = False,
     keeps_even: bool = False,
     start: State | None = None,
+    limits: Sequence[Limit] = (),
 ) -> Outcomes:
     """Run `count` rows. `columns` holds SI values for dotted keys that take numbers.
 
@@ -133,6 +135,7 @@ def run_columns(
     GIL while it marches; a few thousand rows a call keep both the overhead and the memory small.
 
     `start` has a run for each row, or one for all. A row that fails from there is run again cold.
+    `limits` may stand in for a failure of the hardware, as the case's own do.
     """
     if judged:
         refuse_unknown_limits(case)
@@ -148,6 +151,7 @@ def run_columns(
     arrays = {key: np.asarray(values, float) for key, values in columns.items()}
     fields = [find_field(case, name) for name in of_parts]
     job = _Job(case, arrays, profiles, fields, Outcomes.refused(count, {}, of_parts), keeps_even)
+    job.limits = (*case.limits, *limits)
     with np.errstate(all="ignore"):
         rows = np.arange(count)
         if start:
@@ -165,6 +169,7 @@ class _Job:
     of_parts: list[Field]
     outcomes: Outcomes
     keeps_even: bool
+    limits: Sequence[Limit] = ()
     refinement: Refinement = field(default_factory=Refinement)
     start: tuple[np.ndarray, State] | None = None  # some rows in rising order, and their state
 
@@ -226,8 +231,8 @@ class _Job:
         out.put(rows, np.vstack([table, *added]) if added else table)
         for earlier in (*out.warned.values(), *out.failed.values()):
             earlier[among] = 0
-        for code, excess in failure_excesses(solution, self.base.limits).items():
-            out.failed.setdefault(code, np.zeros(len(out.status_code)))[among] = excess
+        for reason, excess in failure_excesses(solution, self.limits).items():
+            out.failed.setdefault(reason, np.zeros(len(out.status_code)))[among] = excess
         for code, runs in warned_runs(solution).items():
             out.warned.setdefault(code, np.zeros(len(out.status_code), bool))[among] = runs
         for lane, row in enumerate(rows.tolist() if self.profiles else ()):

@@ -59,13 +59,13 @@ def _lies_within(node: Node, path: str) -> bool:
 
 
 def failure_excesses(solution: Solution, limits: Sequence[Limit]) -> dict[str, np.ndarray]:
-    """For each code, how far each finished run fails, as `Limit.excess` has it; 0 if it holds."""
+    """For each reason, how far each finished run fails, as `Limit.excess` has it; 0 if it holds."""
     found: dict[str, np.ndarray] = {}
     for node, failure in _unexcused(solution, limits):
         scale = Limit(failure.field, failure.relation, float(np.nanmax(failure.bound))).scale
         excess = np.where(_finished_lanes(solution, node, failure), -failure.margin / scale, 0.0)
         worst = excess.reshape(len(solution.status), -1).max(1)
-        found[failure.code] = np.maximum(found.get(failure.code, 0.0), worst)
+        found[failure.reason] = np.maximum(found.get(failure.reason, 0.0), worst)
     return found
 
 

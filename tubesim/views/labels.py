@@ -1,5 +1,6 @@
 """What figures and tables call a field or a case key, in words for people."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
@@ -19,22 +20,30 @@ _SUBJECTS = {
 }
 
 
-def field_label(field: str) -> str:
+def field_label(field: str, among: Iterable[str] = ()) -> str:
     """Such as "Highest junction temperature, gpu" for "die.gpu.max_junction_temperature"."""
     path, label = field.rpartition(".")[0], quantity(field).label
-    return f"{label}, {part_label(path)}" if path else label
+    return f"{label}, {part_label(path, among)}" if path else label
 
 
-def part_label(path: str) -> str:
-    """A part's own name, after that of its branch: "busy/gpu"."""
-    steps = path.split(".")
-    if len(steps) % 2:  # a name alone
+def part_label(path: str, among: Iterable[str] = ()) -> str:
+    """A part's own name, after that of its branch: "busy/gpu".
+
+    It has as many more of the names above it as tell it from the parts with the paths `among`.
+    """
+    if len(steps := path.split(".")) % 2:  # a name alone
         return path
-    names = [
-        f"{kind} {name}" if name.isdecimal() else name
-        for kind, name in zip(steps[::2], steps[1::2], strict=True)
-    ]
-    return "/".join(names[-1:] if steps[-2] == "branch" else names[-2:])
+    names, others = _names_along(path), [_names_along(each) for each in among if each != path]
+    count = 1 if steps[-2] == "branch" else 2
+    while count < len(names) and any(other[-count:] == names[-count:] for other in others):
+        count += 1
+    return "/".join(names[-count:])
+
+
+def _names_along(path: str) -> list[str]:
+    steps = path.split(".")
+    pairs = zip(steps[::2], steps[1::2], strict=False)
+    return [f"{kind} {name}" if name.isdecimal() else name for kind, name in pairs]
 
 
 def key_label(key: str) -> str:

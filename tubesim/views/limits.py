@@ -29,12 +29,12 @@ def limits_headline(result: Result) -> str:
     return f"FAIL: it would not hold on real hardware{besides}."
 
 
-def check_label(check: LimitCheck) -> str:
+def check_label(check: LimitCheck, result: Result) -> str:
     """The field of a limit, or what would happen to the hardware and where."""
     if not check.reason:
-        return field_label(check.field)
+        return field_label(check.field, result.parts)
     path = check.field.rpartition(".")[0]
-    return f"{check.reason}, {part_label(path)}" if path else check.reason
+    return f"{check.reason}, {part_label(path, result.parts)}" if path else check.reason
 
 
 def limit_rows(result: Result) -> list[tuple[str, ...]]:
@@ -42,7 +42,7 @@ def limit_rows(result: Result) -> list[tuple[str, ...]]:
     return [
         (
             "pass" if check.met else "FAIL",
-            check_label(check),
+            check_label(check, result),
             "-" if check.value is None else show(check.value, check.field, _digits(check)),
             bound_text(check),
             margin_text(check) if result.status == "ok" else "",

@@ -1,7 +1,10 @@
 """What the views need to know of a result's parts."""
 
+from collections.abc import Iterator
+
 from tubesim.results import Part, Profiled, Result
 from tubesim.results.worst import worst_first_among
+from tubesim.views.labels import part_label
 
 _MINOR_HEAT = 0.5  # of the largest heat rate of any section
 
@@ -16,17 +19,55 @@ def children_of(result: Result, path: str) -> list[Part]:
     return [part for part in result.parts.values() if part._parent == path]
 
 
+def paths_in(result: Profiled) -> list[str]:
+    return [part.path for part in parts_in(result)]
+
+
+def name_of(part: Part, result: Profiled) -> str:
+    """Its name, after as many of those above it as tell it from every other part."""
+    is_unique = sum(other.name == part.name for other in parts_in(result)) == 1
+    return part.name if is_unique else part_label(part.path, paths_in(result))
+
+
+def section_with(result: Profiled, field: str, value: float | None) -> Part | None:
+    """The section from which a whole result has this value of a field, such as its hottest."""
+    sections = (part for part in parts_in(result) if part._is_section and value is not None)
+    return next((part for part in sections if part.summary.get(field) == value), None)
+
+
 def main_part(result: Profiled) -> Part | None:
-    """Among several sections, the one that takes the heat: the worst of those that take much."""
+    """Among several sections, the heated one that governs the verdict.
+
+    That is one which fails, or else is in danger; otherwise the worst of the heat sinks and of
+    the sections that take much of the heat.
+    """
     sections = [part for part in parts_in(result) if part._is_section]
     heats = [abs(part.summary["heat_rate"] or 0.0) for part in sections]
     if result.case.get("flow", {}).get("loop"):  # its condenser has all the heat, and is not meant
         heats = [max(part.summary["heat_rate"] or 0.0, 0.0) for part in sections]
     if len(sections) < 2 or not any(heats):
         return None
-    least = _MINOR_HEAT * max(heats)
-    heated = [part for part, heat in zip(sections, heats, strict=True) if heat >= least]
-    return heated[worst_first_among([part.summary for part in heated])[0]]
+    heated = {part.path: heat for part, heat in zip(sections, heats, strict=True) if heat}
+    assert isinstance(result, Result)
+    if path := next(filter(heated.__contains__, _at_fault(result)), None):
+        return result.parts[path]
+    major = [
+        part
+        for part in map(result.parts.__getitem__, heated)
+        if heated[part.path] >= _MINOR_HEAT * max(heats)
+        or part.summary.get("max_junction_temperature") is not None
+    ]
+    return major[worst_first_among([part.summary for part in major])[0]]
+
+
+def _at_fault(result: Result) -> Iterator[str | None]:
+    """The paths of the parts that would not hold, that break a limit, and that are in danger."""
+    failed = [check for check in result.limits if not check.met]
+    yield from (check.field.rpartition(".")[0] for check in failed if check.reason)
+    for check in failed:
+        if part := section_with(result, check.field.rpartition(".")[2], check.value):
+            yield part.path
+    yield from (warning.part for warning in result.warnings if warning.level == "danger")
 
 
 def followed(result: Profiled) -> str:

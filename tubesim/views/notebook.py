@@ -6,6 +6,7 @@ from html import escape
 from tubesim.results import Profiled, Result
 from tubesim.views.figures import png_bytes
 from tubesim.views.limits import limit_rows, limits_headline
+from tubesim.views.network import paths_in
 from tubesim.views.profile import plot_profile
 from tubesim.views.summary import TextTable, tables_of
 from tubesim.views.verdict import title, verdict
@@ -16,7 +17,8 @@ _CELL = 'style="text-align:left; padding:0.1em 1em 0.1em 0; white-space:pre"'
 
 def result_html(result: Profiled) -> str:
     picture = b64encode(png_bytes(plot_profile(result))).decode()
-    warnings = "".join(f"<li>{escape(marked_sentence(w))}</li>" for w in result.warnings)
+    sentences = (marked_sentence(warning, paths_in(result)) for warning in result.warnings)
+    warnings = "".join(f"<li>{escape(sentence)}</li>" for sentence in sentences)
     limits = ""
     if isinstance(result, Result) and result.limits:
         limits = _table(TextTable(limits_headline(result), limit_rows(result)))

@@ -9,6 +9,7 @@ from tubesim.quantities.units import show
 from tubesim.studies.sizing.answer import Sizing
 from tubesim.studies.sizing.checks import Check, kinds_to_check
 from tubesim.studies.sizing.question import Limit, Question
+from tubesim.views.limits import limits_text
 from tubesim.views.text import aligned, block, paragraphs, span, wrapped
 from tubesim.views.verdict import verdict
 
@@ -24,7 +25,9 @@ def sizing_text(sizing: Sizing) -> str:
         title = "Compromise design" if len(question.objectives) == 2 else "Design"
         blocks = [wrapped(_headline(sizing)), _front(sizing), _design(title, sizing)]
         is_critical = sizing.result.status == "choked"  # which a note explains
-        blocks += [_limits(sizing), "" if is_critical else wrapped(verdict(sizing.result))]
+        fails = any(check.reason for check in sizing.result.limits)
+        blocks += [_limits(sizing), limits_text(sizing.result) if fails else ""]
+        blocks += ["" if is_critical else wrapped(verdict(sizing.result))]
     return paragraphs(*blocks, *map(wrapped, sizing.notes))
 
 

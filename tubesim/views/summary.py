@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 from tubesim.correlations.catalogue import RECOMMENDED
 from tubesim.quantities.glossary import EVENTS, known, quantity
 from tubesim.quantities.units import show
-from tubesim.results import Part, Profiled, Result, RunWarning
+from tubesim.results import Part, Profiled, Result
 from tubesim.results.worst import worst_first_among
 from tubesim.views.labels import part_label
 from tubesim.views.limits import limits_text
-from tubesim.views.network import main_part, parts_in
-from tubesim.views.text import block, position, printable, stretch_text, wrapped
+from tubesim.views.network import main_part, parts_in, paths_in
+from tubesim.views.text import block, position, printable, wrapped
 from tubesim.views.verdict import is_loop, is_pumped, leading_part, outlet_quality, setting, verdict
 
 _PARTS = ("friction", "acceleration", "gravity", "fitting")
@@ -77,19 +77,6 @@ def summary_text(result: Profiled) -> str:
     return "\n\n".join(blocks)
 
 
-def warning_sentence(warning: RunWarning) -> str:
-    """The message, with the part and the stretch that it is about."""
-    places = []
-    if warning.part and "." in warning.part:
-        names = [part_label(path) for path in (warning.part, *warning.other_parts)]
-        places.append(
-            f"in {', '.join(names[:3])}" + f" and {len(names) - 3} more" * (len(names) > 3)
-        )
-    if warning.start is not None and warning.end is not None:
-        places.append(f"z = {stretch_text(warning.start, warning.end)}")
-    return f"{warning.message} ({'; '.join(places)})" if places else warning.message
-
-
 def tables_of(result: Profiled) -> list[TextTable]:
     summary = result.summary
     main = leading_part(result)
@@ -100,7 +87,7 @@ def tables_of(result: Profiled) -> list[TextTable]:
     with_streams = [each for each in result.segments if each.get("ua") is not None]
     rated = with_streams[-1] if is_loop(result) and with_streams else summary
     every = [
-        *([_of_main_part(main)] if main else []),
+        *([_of_main_part(main, result)] if main else []),
         _dies(result),
         TextTable("Loop", _loop(result)),
         TextTable("Exchanger", _exchanger(rated)),
@@ -117,9 +104,9 @@ def tables_of(result: Profiled) -> list[TextTable]:
     return [section for section in every if section.rows]
 
 
-def _of_main_part(part: Part) -> TextTable:
+def _of_main_part(part: Part, result: Profiled) -> TextTable:
     names = (*_HEAT, "mass_flow", "pressure_drop", "saturation_temperature_drop", "outlet_quality")
-    title = part_label(part.path) + f", each of {part.copies}" * (part.copies > 1)
+    title = part_label(part.path, paths_in(result)) + f", each of {part.copies}" * (part.copies > 1)
     return TextTable(f"The part that takes the heat: {title}", _labelled(part.summary, names))
 
 
@@ -128,7 +115,7 @@ def _dies(result: Profiled) -> TextTable:
     listed = [part for part in parts_in(result) if part.dies and part.numbers]
     sections: Sequence[Profiled] = listed or [result]
     dies: list[Any] = [
-        die | {"name": f"{part_label(part.path)}/{die['name']}"}
+        die | {"name": f"{part_label(part.path, paths_in(result))}/{die['name']}"}
         if isinstance(part, Part) and len(sections) > 1
         else die
         for part in sections

@@ -6,7 +6,7 @@ from typing import Any
 
 from tubesim.quantities.units import show
 from tubesim.results import Part, Profiled
-from tubesim.views.network import main_part, parts_in
+from tubesim.views.network import main_part, name_of, parts_in, section_with
 from tubesim.views.text import position
 
 _ENDINGS = {
@@ -66,9 +66,10 @@ def verdict(result: Profiled) -> str:
     summary = result.summary
     flow = [_loop(result)] if is_loop(result) else [_passage(result), _pressure(summary)]
     sentences = [*flow, _critical_flow(result), _stream(summary)]
-    sentences += [_dryout(summary), _chf(result)]
-    if main := leading_part(result):
-        sentences.insert(0, _of_main_part(main))
+    main = leading_part(result)
+    sentences += [_dryout(result, main), _chf(result, main)]
+    if main:
+        sentences.insert(0, _of_main_part(main, name_of(main, result)))
     elif (junction := summary.get("max_junction_temperature")) is not None:
         sentences.insert(0, f"The junction reaches {show(junction, 'temperature', 3)}.")
     return " ".join(filter(None, sentences))
@@ -88,9 +89,9 @@ def _has_a_stream(part: Part) -> bool:
     return part._is_section and part.summary.get("ua") is not None
 
 
-def _of_main_part(part: Part) -> str:
+def _of_main_part(part: Part, name: str) -> str:
     summary, heat = part.summary, part.summary["heat_rate"]
-    subject = f'Each "{part.name}"' if part.copies > 1 else f'"{part.name}"'
+    subject = f'Each "{name}"' if part.copies > 1 else f'"{name}"'
     start = f"{subject} {'takes up' if heat > 0 else 'gives off'} {show(abs(heat), 'heat_rate', 3)}"
     for surface in ("junction", "wall") if heat > 0 else ():
         if (hottest := summary[f"max_{surface}_temperature"]) is not None:
@@ -174,9 +175,19 @@ def _pressure(summary: Mapping[str, Any]) -> str:
     )
 
 
-def _dryout(summary: Mapping[str, Any]) -> str:
+def _within(result: Profiled, field: str, value: float, main: Part | None) -> str:
+    """A clause that names the section with this value, unless the verdict has led with it."""
+    part = section_with(result, field, value)
+    is_one_of_several = sum(each._is_section for each in parts_in(result)) > 1
+    return (
+        f' in "{name_of(part, result)}"' if part and part is not main and is_one_of_several else ""
+    )
+
+
+def _dryout(result: Profiled, main: Part | None) -> str:
+    summary = result.summary
     if (z := summary.get("dryout_position")) is not None:
-        return f"Dryout starts at {position(z)}."
+        return f"Dryout starts at {position(z)}{_within(result, 'dryout_position', z, main)}."
     if (margin := summary.get("dryout_margin")) is not None:
         return f"No dryout is predicted; the margin is {show(margin, 'quality', 2)} in quality."
     return ""
@@ -191,7 +202,7 @@ def _stream(summary: Mapping[str, Any]) -> str:
     return f"The secondary stream leaves at {show(outlet, 'temperature', 3)}{loses}."
 
 
-def _chf(result: Profiled) -> str:
+def _chf(result: Profiled, main: Part | None) -> str:
     """Only an imposed flux can burn the wall out. Elsewhere the warning is a note."""
     ratio = result.summary.get("chf_ratio")
     warned = [warning for warning in result.warnings if warning.code == "low_chf_ratio"]
@@ -199,4 +210,7 @@ def _chf(result: Profiled) -> str:
         imposed = {warning.part for warning in warned if warning.level != "note"}
         ratios = (part.summary["chf_ratio"] for part in parts_in(result) if part.path in imposed)
         ratio = min(filter(None, ratios), default=None)
-    return "The heat flux is above the predicted critical heat flux." if ratio and ratio < 1 else ""
+    if not ratio or ratio >= 1:
+        return ""
+    place = _within(result, "chf_ratio", ratio, main)
+    return f"The heat flux{place} is above the predicted critical heat flux."

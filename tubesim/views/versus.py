@@ -84,10 +84,10 @@ def finding(study: Versus) -> str:
 def _remarks(result: Result) -> list[str]:
     if result.status != "ok":
         return [f"No solution. {result.message}"]
-    failed = [_failure(check) for check in result.limits if not check.met]
+    failed = [_failure(check, result) for check in result.limits if not check.met]
     serious = [warning for warning in result.warnings if warning.level != "note"]
-    return [*failed, *map(marked_sentence, serious)]
+    return [*failed, *(marked_sentence(warning, result.parts) for warning in serious)]
 
 
-def _failure(check: LimitCheck) -> str:
-    return f"FAIL: {check_label(check)} {bound_text(check)}: {margin_text(check)}."
+def _failure(check: LimitCheck, result: Result) -> str:
+    return f"FAIL: {check_label(check, result)} {bound_text(check)}: {margin_text(check)}."

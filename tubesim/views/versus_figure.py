@@ -47,7 +47,8 @@ def plot_versus(study: Versus) -> Figure:
         literal(_short(name)): Line2D([], [], color=colour, linestyle=dashes)
         for name, (dashes, colour) in looks.items()
     }
-    if any(result.limits for result in study.results.values()):
+    checks = (check for result in study.results.values() for check in result.limits)
+    if any(check.field in study.fields for check in checks):
         keys["Limit"] = Line2D([], [], color=INK, marker="|", ms=12, mew=2, linestyle="")
     figure.legend(keys.values(), keys, loc="outside lower center", ncols=7, frameon=False)
     return figure

@@ -81,7 +81,8 @@ def test_rows_do_not_depend_on_order_neighbours_or_threads(tube, tasks_run):
     shuffled = sweep(tube, table=table.sample(frac=1, random_state=2), threads=3)
     pd.testing.assert_frame_equal(shuffled.sort_index(), whole, check_exact=True)
     alone = sweep(tube, table=table.iloc[[4321]])
-    pd.testing.assert_frame_equal(alone, whole.iloc[[4321]], check_exact=True)
+    same = whole.iloc[[4321]].drop(columns="within_limits")  # which other rows, past CHF, bring
+    pd.testing.assert_frame_equal(alone, same, check_exact=True)
 
 
 def test_a_few_costly_runs_are_shared_among_the_threads(tube, monkeypatch):

@@ -17,6 +17,7 @@ from tubesim.solver.statuses import COMPLETED
 LOW_DRYOUT_MARGIN = 0.1
 LOW_CHF_RATIO = 1.3
 LOW_CHOKING_MARGIN = 0.5
+BURNOUT = "The flux passes CHF"
 
 
 def _of_dry_wall(channel: Channel) -> Iterator[Candidate]:
@@ -99,9 +100,7 @@ def burnout(section: Section, channel: Channel) -> Iterator[Failure]:
     is_subcooled = runs["notes"] & records.BURNT_OUT != 0
     for lanes, fields in ((is_subcooled, ()), (~is_subcooled, filter(solids.get, solids))):
         bound = "chf_ratio", np.where(lanes, ratio, np.nan), ">=", 1.0
-        yield Failure(
-            "low_chf_ratio", "The flux passes CHF", *bound, sentence, 0, "", tuple(fields)
-        )
+        yield Failure("low_chf_ratio", BURNOUT, *bound, sentence, 0, "", tuple(fields))
 
 
 def of_margins(channel: Channel) -> Iterator[Candidate]:

@@ -25,6 +25,7 @@ from tubesim.studies.sizing.unknowns import Unknown, read_unknown
 
 MOST_UNKNOWNS = 12
 _RELATION = re.compile(r"\s*([^<>=≤≥]+?)\s*(<=|>=|==|=|<|>|≤|≥)\s*([^<>=≤≥]+?)\s*", re.DOTALL)
+_OF_THE_CRISIS = ("chf_ratio", "dryout_margin", "dryout_position", "dryout_quality")
 _SPELLINGS = RELATIONS | {"==": "="}
 
 
@@ -56,6 +57,16 @@ class Question(NamedTuple):
         """Whether it asks only for the flow under a given pressure drop, which a choke fixes."""
         is_driven = self.case.flow.pressure_drop is not None
         return is_driven and set(self.fields) <= set(OF_A_CRITICAL_FLOW)
+
+    @property
+    def bounds(self) -> tuple[Limit, ...]:
+        """The constraints and the target."""
+        return (*self.limits, self.target) if self.target else self.limits
+
+    @property
+    def seeks_the_crisis(self) -> bool:
+        """Whether its target places the design at or beyond CHF or dryout, on purpose."""
+        return bool(self.target) and self.bounds[-1].field.rpartition(".")[2] in _OF_THE_CRISIS
 
     def values_in(self, result: Result) -> dict[str, Any]:
         return {name: value_in(result, name) for name in self.fields}

@@ -119,4 +119,7 @@ def _breaks(trials: Trials, row: int, values: bool = True) -> str:
         for limit in trials.question.limits
         if limit.excess(value := trials.found[limit.field][row]) > 0
     ]
-    return f"breaks {listed(broken, 'and')}" if broken else "fails when it is run by itself"
+    faults = [f"breaks {listed(broken, 'and')}"] if broken else []
+    if reasons := [reason[0].lower() + reason[1:] for reason in trials.failures[row]]:
+        faults.append(f"would not hold on real hardware ({'; '.join(reasons)})")
+    return ", and ".join(faults) or "fails when it is run by itself"

@@ -9,6 +9,7 @@ from tubesim.case import CaseLike, load_case
 from tubesim.numerics.cache import announce
 from tubesim.quantities.errors import InputError
 from tubesim.run.simulate import simulate
+from tubesim.run.warnings.margins import BURNOUT
 from tubesim.studies.arguments import whole_number
 from tubesim.studies.sizing import reasons
 from tubesim.studies.sizing.answer import Constraint, Sizing
@@ -167,6 +168,10 @@ def _verified(trials: Trials, row: int, digits: int = 12, **more: Any) -> Sizing
     if target and abs(residual(target, summary[target.field])) > 1:
         return None
     if not all(constraint.met for constraint in constraints):
+        return None
+    # The question may excuse a flux past CHF where the case does not, as its trial has judged.
+    may_burn = bool(target) or question.limits != question.case.limits
+    if any(check.reason and not (may_burn and check.reason == BURNOUT) for check in result.limits):
         return None
     values = {
         unknown.key: unknown.written(value, digits)

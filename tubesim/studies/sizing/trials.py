@@ -7,6 +7,7 @@ import numpy as np
 from tubesim.run.columns import run_columns
 from tubesim.run.cost import marches_of
 from tubesim.run.fields import is_of_a_part
+from tubesim.run.warnings.margins import BURNOUT
 from tubesim.solver.network.state import State, stacked
 from tubesim.solver.statuses import CHOKED_ABOVE_OUTLET_PRESSURE
 from tubesim.studies.sizing.question import Question
@@ -29,6 +30,8 @@ class Trials:
         self.found = {name: np.empty(0) for name in question.fields}
         self.status, self.message = np.empty(0, object), np.empty(0, object)
         self.is_critical = np.empty(0, bool)
+        self.failure_excess = np.empty(0)  # how far each would fail on real hardware
+        self.failures: list[list[str]] = []  # and why
         self._rows: dict[bytes, int] = {}
         self._states: dict[int, State] = {}  # of the trials that solved
 
@@ -53,7 +56,17 @@ class Trials:
             )
             self.values = np.vstack([self.values, new])
             start = self._nearest_states(np.arange(known, len(self)))
-            ran = run_columns(self.question.case, columns, len(new), of_parts=of_parts, start=start)
+            case, bounds = self.question.case, self.question.bounds
+            ran = run_columns(
+                case, columns, len(new), of_parts=of_parts, start=start, limits=bounds
+            )
+            if self.question.seeks_the_crisis:
+                ran.failed.pop(BURNOUT, None)
+            self.failure_excess = np.append(self.failure_excess, ran.failure_excess)
+            self.failures += [
+                [reason for reason, excess in ran.failed.items() if excess[row]]
+                for row in range(len(new))
+            ]
             self._states |= {
                 known + row: state.take([run])
                 for solved, state in (ran.states if self._starts_warm else ())
@@ -98,10 +111,10 @@ class Trials:
         return np.reshape(each, (len(each), len(rows)))
 
     def miss(self, rows: np.ndarray) -> np.ndarray:
-        """How far these trials are from feasible: 0 if ok, with all fields, within all limits."""
+        """How far these trials are from feasible: 0 if ok, with all fields, and passing."""
         gaps = sum(np.isnan(column[rows]) * 1.0 for column in self.found.values())
-        broken = np.minimum(np.fmax(self.excesses(rows), 0).sum(0), FAILED / 2)
-        return broken + FAILED * (gaps + (self.status[rows] != "ok"))
+        broken = np.fmax(self.excesses(rows), 0).sum(0) + self.failure_excess[rows]
+        return np.minimum(broken, FAILED / 2) + FAILED * (gaps + (self.status[rows] != "ok"))
 
     def energy(self, score: Score, rows: np.ndarray) -> np.ndarray:
         """One number that puts feasible designs first, by score, and the rest by their miss."""

@@ -47,21 +47,23 @@ class Plan:
     def fields(self) -> tuple[str, ...]:
         return (*FIELDS, *self.of_parts)
 
-    @cached_property
+    @property
     def texts(self) -> tuple[str, ...]:
         """The columns among the results that hold no number."""
-        limits = self.case.limits or any(v.info.key.startswith("limits") for v in self.varied)
-        return (*TEXTS, *[WITHIN_LIMITS] * bool(limits))
+        return (*TEXTS, WITHIN_LIMITS)
+
+    @cached_property
+    def has_limits(self) -> bool:
+        """Without any, the column `within_limits` is given only if a run would not hold."""
+        return bool(self.case.limits) or any(v.info.key.startswith("limits") for v in self.varied)
 
     def task(self, start: int, stop: int) -> Task:
         """These runs, in groups that differ only in their numbers."""
         runs = np.arange(start, stop)
         positions = [varied.positions(runs) for varied in self.varied]
         values = [varied.values[at] for varied, at in zip(self.varied, positions, strict=True)]
-        refusals, judged = self._refusals(positions), WITHIN_LIMITS in self.texts
-        task = Task(
-            start, len(runs), [], refusals, self.profiles, self.of_parts, judged, self.state
-        )
+        refusals = self._refusals(positions)
+        task = Task(start, len(runs), [], refusals, self.profiles, self.of_parts, self.state)
         for pattern, rows in self._groups(positions, values, task):
             variant = self.variant(pattern)
             if isinstance(variant, str):

@@ -22,7 +22,7 @@ from tubesim.studies.sweep.journal import Journal, open_journal
 from tubesim.studies.sweep.plan import Plan
 from tubesim.studies.sweep.progress import Progress
 from tubesim.studies.sweep.task_size import stations
-from tubesim.studies.sweep.tasks import TEXT, WITHIN_LIMITS, Finished
+from tubesim.studies.sweep.tasks import TEXT, TEXTS, WITHIN_LIMITS, Finished, has_failure
 from tubesim.tables.files import whole_files
 from tubesim.tables.stamp import stamp
 from tubesim.tables.writing import check_rows, checked_suffix, to_arrow, write_pieces
@@ -161,12 +161,15 @@ def _joined(tables: Iterator[pa.Table]) -> Iterator[pa.Table]:
 def _run_pieces(plan: Plan, journal: Journal, tally: Counter[str]) -> Iterator[pa.Table]:
     units = plan.units()
     own = plan.table.own_columns() if plan.table else None
+    is_judged = plan.has_limits or any(
+        has_failure(each["status"], each[WITHIN_LIMITS]) for each in journal.tables("runs")
+    )
     start = 0
     for results in _joined(journal.tables("runs")):
         stop = start + len(results)
         columns = {"run": np.arange(start, stop)} if plan.profiles else {}
         columns |= {varied.name: shown(varied, start, stop) for varied in plan.varied}
-        columns |= {name: results[name] for name in plan.texts}
+        columns |= {name: results[name] for name in (plan.texts if is_judged else TEXTS)}
         columns |= {name: results[name].to_numpy() for name in plan.fields}
         piece = to_arrow(columns, units)
         if own is not None and own.num_columns:
@@ -175,7 +178,7 @@ def _run_pieces(plan: Plan, journal: Journal, tally: Counter[str]) -> Iterator[p
             piece = pa.Table.from_arrays([*rows.columns, *piece.columns], schema=schema)
         for entry in pc.value_counts(results["status"]).to_pylist():
             tally[entry["values"]] += entry["counts"]
-        if WITHIN_LIMITS in plan.texts:
+        if is_judged:
             tally[WITHIN_LIMITS] += pc.sum(results[WITHIN_LIMITS]).as_py()
         yield piece
         start = stop

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tubesim.case import Case
 from tubesim.quantities.errors import InputError
@@ -13,7 +14,7 @@ from tubesim.solver.network.state import State
 
 TEXT = pa.large_string()  # as pandas holds it
 TEXTS = ("status", "message", "warnings")
-WITHIN_LIMITS = "within_limits"  # follows those where the case has limits
+WITHIN_LIMITS = "within_limits"  # follows those
 
 
 class Group(NamedTuple):
@@ -29,7 +30,6 @@ class Task(NamedTuple):
     refusals: dict[int, str]  # the rows that are in no group
     profiles: bool
     of_parts: tuple[str, ...]
-    with_limits: bool = False
     state: State | None = None  # of one run, from which every row starts
 
 
@@ -53,12 +53,18 @@ def run_task(task: Task) -> Finished:
             _merge(out, group.rows, _run_group(group, task))
     labelled = [out.labelled_status(), out.labelled_message(), out.labelled_warnings()]
     texts = [pa.array(labels, TEXT).take(places) for labels, places in labelled]
-    if task.with_limits:
-        texts.append(pa.array(out.within_limits))
+    texts.append(pa.array(out.within_limits))
     seconds = time.thread_time() - began
     return Finished(
         task.start, task.size, texts, out.table, out.profiles, seconds, len(task.groups)
     )
+
+
+def has_failure(status: Any, within_limits: Any) -> bool:
+    """Whether any run of these two Arrow columns finished, and yet does not pass."""
+    if pc.all(within_limits).as_py():
+        return False
+    return bool(pc.any(pc.and_not(pc.equal(status, "ok"), within_limits)).as_py())
 
 
 def _run_group(group: Group, task: Task) -> Outcomes:

@@ -87,7 +87,7 @@ def findings_html(
         vars(contents),
         layout="",  # too slow to draw at every change, so the page asks for it when at rest
         is_network=len(result.parts) > 1,
-        parts={identities[each]: part_label(each) for each in _channels_of(result)},
+        parts={identities[each]: part_label(each, result.parts) for each in _channels_of(result)},
         part_shown="" if shown is result else identities[path],
         pinned=pinned is not None,
         main_changes=main_changes(pinned.result, result) if pinned else [],

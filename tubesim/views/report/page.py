@@ -77,7 +77,7 @@ def report_contents(
         limits_headline=limits_headline(result),
         within_limits=result.within_limits,
         cards=cards(result),
-        warnings=[marked_sentence(warning) for warning in result.warnings],
+        warnings=[marked_sentence(warning, result.parts) for warning in result.warnings],
         group=followed(result),
         drawing=drawing_of(case, result) if drawable else None,
         profiles=charts.profile_charts(result) if drawable else [],

@@ -50,7 +50,7 @@ def plate_view(case: Case, result: Result, path: str = "") -> PlateView | None:
         return plate[1].path == path, plate[1].summary["max_junction_temperature"] or np.inf
 
     section, part = max(plates, key=rank)
-    name = part_label(part.path) if len(result.parts) > 1 else ""
+    name = part_label(part.path, result.parts) if len(result.parts) > 1 else ""
     return PlateView(name, _fin_section(section), _facts(section, part), _maps(part))
 
 
