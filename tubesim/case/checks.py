@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tubesim.case.circuit_checks import circuit_problems
 from tubesim.case.exchanges import exchange_problems
 from tubesim.case.keys import Number, listed
 from tubesim.case.layout import layout_of
@@ -41,6 +42,7 @@ def _in_order(case: TopLevel) -> Iterator[Problem]:
     yield from case_layout(case)
     line = layout_of(case)
     yield from inherited_layout(case, line)
+    yield from circuit_problems(case.flow, line)
     yield from size_problems(case, line)
     yield from stream_problems(case, line)
     yield from exchange_problems(line)

@@ -8,7 +8,14 @@ import numpy as np
 
 from tubesim.case import laminar
 from tubesim.case.keys import Real
-from tubesim.case.layout import Block, Item, Line, Section, first_sections, sections_with_copies
+from tubesim.case.layout import (
+    Block,
+    Device,
+    Item,
+    Line,
+    Section,
+    first_sections,
+)
 from tubesim.case.schema.channel import Channel
 from tubesim.correlations.microfin.geometry import flow_area
 from tubesim.correlations.outside import annulus
@@ -95,16 +102,48 @@ def inlet_area(item: Item) -> Real:
 
 
 def fluid_volume(item: Item) -> Real:
-    """Of all the channels, copies included. Fittings, plenums and headers hold none."""
-    volume = 0.0
-    for section, copies in sections_with_copies(item):
-        channel = section.channel
-        inlet, middle, outlet = (
-            cross_section(channel.at(f), False).fluid_area for f in (0, 0.5, 1)
+    """Of the channels, the headers, the reservoirs and each `volume`, copies included."""
+    if isinstance(item, Line):
+        return item.copies * sum(map(fluid_volume, item.parts))
+    own = 0.0 if item.volume is None else item.volume
+    if isinstance(item, Device):
+        return own + (item.value.volume if item.kind == "reservoir" else 0.0)
+    if isinstance(item, Block):
+        headers = (tap_count(item) - 1) * sum(map(fluid_volume, item.headers))
+        return own + headers + sum(map(fluid_volume, item.branches))
+    inlet, middle, outlet = (
+        cross_section(item.channel.at(f), False).fluid_area for f in (0, 0.5, 1)
+    )
+    mean_area = (inlet + 4 * middle + outlet) / 6  # exact for a linear taper
+    return own + mean_area * item.channel.length * item.count
+
+
+def tap_count(block: Block) -> Real:
+    return sum(line.copies for line in block.branches)
+
+
+def leaving_area(item: Line | Block | Section) -> Real:
+    """The flow area through which the fluid leaves: of a plenum, a header, or the last channels."""
+    if isinstance(item, Line):
+        last = next(part for part in reversed(item.parts) if not isinstance(part, Device))
+        return item.copies * leaving_area(last)
+    if isinstance(item, Block):
+        return (
+            outlet_area(item.headers[1]) if item.headers else sum(map(leaving_area, item.branches))
         )
-        mean_area = (inlet + 4 * middle + outlet) / 6  # exact for a linear taper
-        volume = volume + mean_area * channel.length * section.count * copies
-    return volume
+    plenum = item.heat_sink and item.heat_sink.outlet_plenum_area
+    return outlet_area(item) if plenum is None else plenum
+
+
+def area_before(line: Line, device: Device, wraps: bool) -> Real:
+    """The flow area from which a device is fed. That of a vessel, or of nothing, is infinite."""
+    place = next(index for index, part in enumerate(line.parts) if part is device)
+    for part in reversed((line.parts[place:] if wraps else ()) + line.parts[:place]):
+        if not isinstance(part, Device):
+            return leaving_area(part)
+        if part.kind == "reservoir":
+            break
+    return np.inf
 
 
 def fitting_passages(host: Section | Block) -> tuple[Real, Real]:
@@ -119,7 +158,10 @@ def rise(item: Item) -> Real:
         return sum(map(rise, item.parts))
     if isinstance(item, Section):
         return item.channel.length * np.sin(np.radians(item.channel.inclination))
-    return rise(item.branches[0]) if isinstance(item, Block) else 0.0
+    if isinstance(item, Device):
+        return 0.0
+    is_z = item.manifold and item.manifold.layout == "Z"
+    return rise(item.branches[0]) + ((tap_count(item) - 1) * rise(item.headers[0]) if is_z else 0.0)
 
 
 def longest_path(item: Item) -> Real:

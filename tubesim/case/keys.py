@@ -293,7 +293,7 @@ class Choice(Key):
     def read(self, value: Any, reading: Reading) -> Any:
         typed = re.sub(r"[\s_-]+", "", value.lower()) if isinstance(value, str) else ""
         for option in self.options:
-            if typed == option.replace("_", ""):
+            if typed == option.lower().replace("_", ""):
                 return option
         raise InputError(
             f"It must be {listed([as_typed(option) for option in self.options], 'or')}."

@@ -15,6 +15,7 @@ from tubesim.case.keys import Real
 from tubesim.case.models import Models, default_models
 from tubesim.case.places import TOP, Address, Place, find_part
 from tubesim.case.schema.channel import Channel, Wall
+from tubesim.case.schema.circuit import Manifold
 from tubesim.case.schema.die import Die, PoweredDie
 from tubesim.case.schema.heat_sink import HeatSink
 from tubesim.case.schema.heating import Heating
@@ -62,6 +63,7 @@ class Section(NamedTuple):
     dies: tuple[PoweredDie, ...] = ()  # however they were given; `heating.die` has no name
     least_lanes: Real = 0  # of a heat sink that is solved again: see `run.refinement`
     cells: Real = None  # in place of `solver.cells`: see `run.grid`
+    volume: Real = None  # of fluid outside its channels
     partner: str = ""  # the path of the other side of an exchange; both have `heating.exchange`
 
     @property
@@ -116,6 +118,15 @@ class Device(NamedTuple):
     kind: str  # the one of `Segment.device_keys` that it has
     keys: Segment  # with the defaults filled in
 
+    @property
+    def value(self) -> Any:
+        """That of the key which makes it a device, such as the table of a pump."""
+        return getattr(self.keys, self.kind)
+
+    @property
+    def volume(self) -> Real:
+        return self.keys.volume
+
 
 class Block(NamedTuple):
     """Branches in parallel."""
@@ -123,12 +134,15 @@ class Block(NamedTuple):
     name: str
     branches: tuple["Line", ...]
     place: Place
+    manifold: Manifold | None = None  # with the defaults filled in
+    headers: tuple[Section, ...] = ()  # the supply and the return between two of its taps
+    volume: Real = None
 
 
 class Line(NamedTuple):
     """Parts in series: the whole case, or one branch.
 
-    A branch's `inlet_loss_coefficient` is among its parts, as a fitting named "inlet". Changes of
+    A branch's `inlet_loss_coefficient` and its tap are a fitting named "inlet". Changes of
     area, and a heat sink's plenums and restriction, are not. A part that the case does not list
     as a segment has the line's own place.
     """
@@ -266,6 +280,11 @@ def sections(whole: TopLevel | Item) -> list[Section]:
     return [inner for inner in walk(item) if isinstance(inner, Section)]
 
 
+def devices(item: Item, kind: str) -> list[Device]:
+    """Those of one kind within the item, in flow order."""
+    return [part for part in walk(item) if isinstance(part, Device) and part.kind == kind]
+
+
 def first_sections(item: Item) -> list[tuple[Section, Real]]:
     """The sections that the flow enters first, each with its number of copies."""
     if isinstance(item, Block):
@@ -320,12 +339,17 @@ def _segments(
         elif entry.branch:
             parts.append(_block(name, entry, [*above, entry], place))
         else:
-            parts.append(_section(name, [*above, entry], [entry.heating], place, entry.heat_sink))
+            section = _section(name, [*above, entry], [entry.heating], place, entry.heat_sink)
+            if entry.volume is not None:
+                held = entry.volume + (0.0 if section.volume is None else section.volume)
+                section = section._replace(volume=held)
+            parts.append(section)
     return tuple(parts)
 
 
 def _block(name: str, owner: TopLevel | Segment, above: list[Any], within: Place) -> Block:
-    lines = []
+    lines, manifold = [], getattr(owner, "manifold", None)
+    manifold = manifold and Manifold.unchecked(defaults_of(Manifold) | manifold.given())
     for number, branch in enumerate(owner.branch, 1):
         own, place = branch.name or f"branch {number}", within.entry("branch", number, branch.name)
         if branch.segment:
@@ -333,11 +357,29 @@ def _block(name: str, owner: TopLevel | Segment, above: list[Any], within: Place
         else:
             heatings, sink = [owner.heating, branch.heating], branch.heat_sink or owner.heat_sink
             parts = (_section(own, [*above, branch], heatings, place, sink),)
-        if branch.inlet_loss_coefficient is not None:
-            restriction = Segment.unchecked({"loss_coefficient": branch.inlet_loss_coefficient})
+        losses = [branch.inlet_loss_coefficient, manifold and 1 + manifold.tap_loss_coefficient]
+        if losses := [each for each in losses if each is not None]:
+            restriction = Segment.unchecked({"loss_coefficient": sum(losses)})
             parts = (_device("inlet", place, restriction), *parts)
         lines.append(Line(own, parts, place, 1 if branch.copies is None else branch.copies))
-    return Block(name, tuple(lines), within)
+    headers = _headers(manifold, above, within) if manifold else ()
+    return Block(name, tuple(lines), within, manifold, headers, getattr(owner, "volume", None))
+
+
+def _headers(manifold: Manifold, levels: list[Any], place: Place) -> tuple[Section, ...]:
+    """Plain round tubes, with the models that the block inherits."""
+    named = merged([level.models for level in levels])
+    models = Models.unchecked(default_models("circular", named.get("preset")) | named)
+    back = manifold.inclination * (1 if manifold.layout == "Z" else -1)
+    sizes = (manifold.supply_diameter, manifold.inclination), (manifold.return_diameter, back)
+    tubes = (
+        Channel.unchecked({"diameter": bore, "length": manifold.pitch, "inclination": slope})
+        for bore, slope in sizes
+    )
+    return tuple(
+        Section("header", inherited_channel([tube], None), None, None, models, None, place)
+        for tube in tubes
+    )
 
 
 def _section(
@@ -373,6 +415,7 @@ def _section(
         place,
         plate=plate,
         dies=dies,
+        volume=sink.volume if sink else None,
     )
 
 

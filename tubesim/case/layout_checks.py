@@ -10,7 +10,7 @@ from tubesim.case.models import MODEL_KINDS, NONE, default_models
 from tubesim.case.places import TOP, Place
 from tubesim.case.problem import Problem, fault
 from tubesim.case.schema.channel import SHAPES, Wall
-from tubesim.case.schema.flow import Flow
+from tubesim.case.schema.flow import Flow, PumpCurve
 from tubesim.case.schema.heating import Heating, Profile
 from tubesim.case.schema.network import Branch, Segment
 from tubesim.case.top_level import TopLevel
@@ -59,15 +59,16 @@ def _flow(flow: Flow) -> Problems:
         text = f"needs the pressure at the inlet. Give {listed(_AT_THE_INLET[:2], 'or')}."
         yield _always(TOP, "flow.back_pressure", text)
     if curve:
-        place, name = (
-            TOP.within("flow.pump_curve"),
-            "mass_flow" if curve.mass_flow else "volume_flow",
-        )
-        flows = curve.mass_flow or curve.volume_flow
-        if len(flows) != len(curve.pressure_drop) or len(flows) < 2:
-            counts = f"and pressure_drop have {len(flows)} and {len(curve.pressure_drop)} values."
-            yield _always(place, name, f"{counts} Give as many of each, and at least two.")
-        yield from _increasing(flows, place, name)
+        yield from curve_problems(curve, TOP.within("flow.pump_curve"))
+
+
+def curve_problems(curve: PumpCurve, place: Place) -> Problems:
+    name = "mass_flow" if curve.mass_flow else "volume_flow"
+    flows = curve.mass_flow or curve.volume_flow
+    if len(flows) != len(curve.pressure_drop) or len(flows) < 2:
+        counts = f"and pressure_drop have {len(flows)} and {len(curve.pressure_drop)} values."
+        yield _always(place, name, f"{counts} Give as many of each, and at least two.")
+    yield from _increasing(flows, place, name)
 
 
 def _increasing(values: Sequence[float], place: Place, name: str) -> Problems:
@@ -117,14 +118,17 @@ def _segments(segments: Sequence[Segment], within: Place) -> Problems:
     yield from _entries("segment", segments, within)
     for number, segment in enumerate(segments, 1):
         place = within.entry("segment", number, segment.name)
+        what = segment.device_key if segment.device_key in ("pump", "reservoir") else "fitting"
         for name in _NOT_OF_A_FITTING if segment.device_key else ():
             if getattr(segment, name):
-                text = "cannot be part of a fitting. Give the fitting a [[segment]] of its own."
+                text = f"cannot be part of a {what}. Give the {what} a [[segment]] of its own."
                 yield _always(place, name, text)
         for name in ("heating", "heat_sink") if segment.branch else ():
             if getattr(segment, name):
                 text = "is not inherited by the branches of a segment. Give each branch its own."
                 yield _always(place, name, text)
+        if segment.manifold and not segment.branch:
+            yield _always(place, "manifold", "needs branches for its taps. Add [[segment.branch]].")
         if segment.orifice and segment.orifice_diameter is None:
             yield _always(place, "orifice", "needs an orifice_diameter.")
         if segment.bend_angle is not None and segment.bend_radius is None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from tubesim.case import geometry
 from tubesim.case.keys import Real
-from tubesim.case.layout import Line, sections
+from tubesim.case.layout import Line, devices, sections
 from tubesim.case.places import TOP
 from tubesim.case.problem import Problem, anywhere, fault
 from tubesim.case.schema.flow import Flow
@@ -58,7 +58,17 @@ def loop_problems(case: TopLevel, line: Line) -> Iterator[Problem]:
         text = "is that of a far vessel, and a loop has none. Give a flow, or pressure_drop = 0."
         yield fault(True, TOP, "flow.back_pressure", text)
     rise = geometry.rise(line)
-    if anywhere(bad := abs(rise) > np.where(is_thermosyphon(flow), THERMOSYPHON_LEVEL, LEVEL)):
+    level = np.where(is_thermosyphon(flow), THERMOSYPHON_LEVEL, LEVEL)
+    for vessel in devices(line, "reservoir"):
+        height = vessel.value.height
+        if anywhere(bad := (rise < -level) | (rise > height + level)):
+            text = (
+                "is {}, but the other segments rise by {} from its outlet to its inlet. That must "
+                "lie between its bottom and its top: check each length and inclination."
+            )
+            sizes = (height, "length"), (rise, "length")
+            yield fault(bad, vessel.place, "reservoir.height", text, *sizes)
+    if not devices(line, "reservoir") and anywhere(bad := abs(rise) > level):
         text = (
             "is true, but the heights do not close: the segments rise by {} in all. Check each "
             "length and inclination."

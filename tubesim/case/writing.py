@@ -67,7 +67,8 @@ def toml_lines(entries: dict[str, Any], prefix: str) -> Iterator[str]:
                 yield f"\n[[{header}]]"
                 yield from toml_lines(table, f"{header}.")
         elif _has_header(name, value):
-            if not all(_has_header(*entry) for entry in value.items()):
+            is_empty = prefix and not value  # as that of a pump may be
+            if is_empty or not all(_has_header(*entry) for entry in value.items()):
                 yield f"\n[{header}]"
             yield from toml_lines(value, f"{header}.")
 

@@ -245,6 +245,25 @@ _define(
     pitch_ratio="Fin pitch over louver pitch",
     thickness_ratio="Fin thickness over fin pitch",
 )
+# Pumps, reservoirs and manifolds
+_define("m", "mm", "supply_diameter return_diameter tap_position tap_height")
+_define(
+    "m",
+    "m",
+    "",
+    npsh_available="NPSH available",
+    npsh_required="NPSH required",
+    npsh_margin="NPSH margin",
+)
+_define("m3", "L", "volume")
+_define("W", "W", "pump_input_power")
+_define(
+    "-",
+    "",
+    """speed efficiency fill_fraction tap_loss_coefficient dividing_coefficient
+    combining_coefficient""",
+)
+_define("", "", "layout")
 # Loops, valves and bends
 _define("m", "mm", "inner_diameter bend_radius")
 _define("deg", "°", "bend_angle")

@@ -31,6 +31,8 @@ class Along(dict[Node, Columns]):
         component = node.component
         with np.errstate(all="ignore"):
             found = node.columns(self.solution, [self[child] for child in node.children])
+            if component.volume is not None:
+                found = found | {"charge": found.get("charge", 0.0) + component.held_charge}
             if node.models and node.section and node.section.named_dies:
                 highest = np.where(component.entered, self.junctions(node).highest, np.nan)
                 found["max_junction_temperature"] = highest

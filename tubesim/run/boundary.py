@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tubesim.case import Case, Problem, geometry, layout_of
-from tubesim.case.layout import Line
+from tubesim.case.layout import Line, devices
 from tubesim.case.loop_checks import coldest_surroundings
 from tubesim.case.places import TOP
 from tubesim.case.problem import at, fault
@@ -18,14 +18,15 @@ from tubesim.fluids.table import saturation_pressure
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import show
 from tubesim.run.liquid import boiling_keys
+from tubesim.run.nodes.pump import curve_of
 from tubesim.solver import statuses
+from tubesim.solver.components.pump import PumpCurve
 from tubesim.solver.network.boundary import (
     BackPressure,
     Boundary,
     GivenFlow,
     Loop,
     PressureDrop,
-    PumpCurve,
     SealedLoop,
 )
 
@@ -63,13 +64,17 @@ def boundary_of(case: Case, line: Line, fluid: Fluid, count: int) -> Boundary:
         state_key, state = "inlet_quality", 0.0  # which `sealed_loop` moves
     elif flow.loop:
         state_key, state = "inlet_enthalpy", _first_enthalpy(line, fluid, _column(pressure, count))
+    # Such a pump's suction is both the loop's inlet and its outlet.
+    has_joint_pump = (
+        any(not pump.value.curve for pump in devices(line, "pump")) if flow.loop else False
+    )
     return Boundary(
         pressure=_column(pressure, count),
-        at_outlet=end == "outlet",
+        at_outlet=end == "outlet" or (has_joint_pump and flow.charge is None),
         given=state_key.removeprefix("inlet_"),
         inlet=_column(state, count),
         drive=_drive(flow, line, pressure, count),
-        loop=_loop(flow, count),
+        loop=_loop(flow, line, fluid, _column(pressure, count)) if flow.loop else None,
         by_volume=flow.volume_flow is not None or bool(curve and curve.volume_flow),
         meter_temperature=_column(flow.meter_temperature, count),
     )
@@ -79,8 +84,7 @@ def _drive(
     flow: Flow, line: Line, pressure: Any, count: int
 ) -> GivenFlow | PressureDrop | PumpCurve:
     if curve := flow.pump_curve:
-        flows = curve.mass_flow or curve.volume_flow
-        return PumpCurve(np.array(flows), np.array(curve.pressure_drop))
+        return curve_of(curve)
     if flow.back_pressure is not None:
         return BackPressure(_column(pressure - flow.back_pressure, count))
     if flow.pressure_drop is not None:
@@ -88,13 +92,21 @@ def _drive(
     rate = flow.mass_flow if flow.volume_flow is None else flow.volume_flow
     if flow.mass_flux is not None:
         rate = flow.mass_flux * geometry.inlet_area(line)
+    if rate is None:  # a pump among the segments drives the loop
+        return PressureDrop(np.zeros(count))
     return GivenFlow(_column(rate, count))
 
 
-def _loop(flow: Flow, count: int) -> Loop | None:
-    if flow.charge is not None:
-        return SealedLoop(np.full(count, np.nan), _column(flow.charge, count))
-    return Loop(np.full(count, np.nan)) if flow.loop else None
+def _loop(flow: Flow, line: Line, fluid: Fluid, pressure: np.ndarray) -> Loop:
+    """The search for a sealed loop's flow starts in the middle of its own pump's curve."""
+    near = np.full(len(pressure), np.nan)
+    if flow.charge is None:
+        return Loop(near)
+    for keys in (pump.value for pump in devices(line, "pump") if pump.value.curve):
+        liquid = states_at(fluid.table, pressure, "quality", np.zeros(len(pressure)))
+        near[:] = curve_of(keys.curve).flows.mean() * (1.0 if keys.speed is None else keys.speed)
+        near *= liquid["density"] if keys.curve.volume_flow else 1.0
+    return SealedLoop(near, _column(flow.charge, len(pressure)))
 
 
 def _first_enthalpy(line: Line, fluid: Fluid, pressure: np.ndarray) -> np.ndarray:
@@ -129,7 +141,9 @@ def fluid_problems(case: Case, fluid: Fluid, boundary: Boundary) -> Iterator[Pro
             outside, f"flow.{key}", lambda row: _no_saturation(fluid, key, at(value, row))
         )
     if (back := case.flow.back_pressure) is not None:
-        descends = geometry.rise(layout_of(case)) < 0
+        line = layout_of(case)
+        is_helped = bool(devices(line, "pump") or devices(line, "reservoir"))
+        descends = (geometry.rise(line) < 0) | is_helped
         if (stands := (back >= boundary.pressure) & ~np.asarray(descends)).any():
             text = "is {}, no lower than the inlet's {}, so nothing drives the flow. Lower it."
             pressures = (back, "pressure"), (boundary.pressure, "pressure")

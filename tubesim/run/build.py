@@ -13,12 +13,13 @@ from tubesim.fluids.fluid import Fluid
 from tubesim.quantities.errors import InputError
 from tubesim.run.channel_groups import ChannelGroups, cells_of_a_pass, channel_groups, has_groups
 from tubesim.run.channels import Detail, carry_over, channel_of, join_heated_lengths
-from tubesim.run.models import SectionModels
+from tubesim.run.models import SectionModels, with_models_for
 from tubesim.run.nodes.block import BlockNode
 from tubesim.run.nodes.channel import ChannelNode
 from tubesim.run.nodes.devices import DEVICES, Site
 from tubesim.run.nodes.fittings import FittingNode
 from tubesim.run.nodes.line import line_of
+from tubesim.run.nodes.manifold import ManifoldNode
 from tubesim.run.outside import outside_of
 from tubesim.run.solution import Node
 from tubesim.run.steps import hold_to_tolerance
@@ -27,11 +28,14 @@ from tubesim.solver.components import loss_coefficients
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.components.component import Component
 from tubesim.solver.components.loss import Joint, Loss, loss_terms
+from tubesim.solver.components.manifold import Header, Manifold
 from tubesim.solver.components.parallel import Parallel, Twins
 from tubesim.solver.components.series import Series
+from tubesim.solver.network.boundary import Loop
 from tubesim.solver.network.uneven_sharing import DEPARTURE
 
 MOST_GROUP_CELLS = 200_000  # in a run's heat sinks; more take gigabytes
+HEADER_CELLS = 2  # between two taps
 
 
 @dataclass
@@ -46,10 +50,10 @@ class Builder:
     parted: frozenset[str] = frozenset()  # see `refinement.Refinement`
     group_cells: float = 0.0
 
-    def line(self, line: Line) -> Node:
-        parts, banks = self._parts(line), banks_of(line)
+    def line(self, line: Line, loop: Loop | None = None) -> Node:
+        parts, banks = self._parts(line, loop), banks_of(line)
         if parted := self.parted & banks.keys():
-            twins = self._parts(line)
+            twins = self._parts(line, loop)
             for places in (banks.pop(path) for path in parted):
                 bank = self._parted_bank(
                     *([n for part in each[places] for n in part] for each in (parts, twins))
@@ -61,23 +65,35 @@ class Builder:
             node.banks[path] = node.component.between(start, stop)
         return node
 
-    def _parts(self, line: Line) -> list[list[Node]]:
+    def _parts(self, line: Line, loop: Loop | None) -> list[list[Node]]:
         """The nodes of each of its parts: any change of area before it, and its own."""
         nodes: list[Node] = []
         ends = [0]
         last: tuple[Section, Node] | None = None  # the section before, unless a block came since
+        wide: Block | Device | None = None  # or else the block or the reservoir before
+        if loop and isinstance(end := line.parts[-1], Device) and end.kind == "reservoir":
+            wide = end
         for index, part in enumerate(line.parts):
             count = len(nodes)
             if isinstance(part, Device):
-                site = Site(part, host_of(line, index), self.fluid.table, self.count)
+                site = Site(part, host_of(line, index), self.fluid, self.count, line, loop)
                 node = DEVICES[part.kind](site)
+                if part.kind == "reservoir":
+                    last, wide = None, part
             elif isinstance(part, Block):
-                node, last = self._block(part), None
+                node = self._manifold(part) if part.manifold else self._block(part)
+                if part.headers and (before := last[0] if last else wide):
+                    nodes += self._entry(before, part.headers[0], node)
+                last, wide = None, part
             else:
                 node = self._heat_sink(part) if part.heat_sink else self._channel(part)
                 if last:
                     nodes += self._joint(*last, part, node, adjoining=nodes[-1] is last[1])
+                elif wide:
+                    nodes += self._entry(wide, part, node)
                 last = part, node
+            if part.volume is not None:
+                node.component.volume = np.zeros(self.count) + part.volume
             if self.may_choke and count:
                 nodes[count:] = [self._expanding_joint(node)]
             is_listed = part.place != line.place or (not line.name and isinstance(part, Section))
@@ -110,6 +126,34 @@ class Builder:
                 copies[-1:] = 1, line.copies - 1
         parallel = _with_twins([node.component for node in nodes], copies, twins)
         return BlockNode(block.name, parallel, block.place.key(), tuple(nodes))
+
+    def _manifold(self, block: Block) -> Node:
+        """Each copy of a branch is a line of its own, named with its number."""
+        assert block.manifold is not None
+        taps: list[Node] = []
+        for line in block.branches:
+            copies = [self.line(line) for _ in range(int(np.max(line.copies)))]
+            for number, tap in enumerate(copies, 1):
+                tap.address = line.place.address(line.name)
+                tap.name += f" {number}" * (len(copies) > 1)
+            if len(copies) > 1:
+                _tie_copies(copies)
+            taps += copies
+        keys, (supply, back) = block.manifold, (self._header(h, len(taps)) for h in block.headers)
+        runs = np.zeros(self.count)
+        manifold = Manifold(
+            [tap.component for tap in taps],
+            Header(supply, runs + keys.dividing_coefficient, False),
+            Header(back, runs + keys.combining_coefficient, True, keys.layout == "Z"),
+        )
+        return ManifoldNode(block.name, manifold, block.place.key(), tuple(taps))
+
+    def _header(self, section: Section, taps: int) -> Channel:
+        """With a lane for each tap of each run. The flow in it is developed."""
+        section = with_models_for(section, self.fluid)
+        channel, _ = channel_of(section, self.fluid, self.count, HEADER_CELLS, "summary")
+        channel.runs["entrance_before"] = 1e4 * channel.runs["diameter"]
+        return channel.copy(np.arange(self.count).repeat(taps))
 
     def bare_channel(
         self, section: Section, groups: ChannelGroups | None = None
@@ -206,6 +250,23 @@ class Builder:
         change.is_area_change = True
         return [change]
 
+    def _entry(self, before: Section | Block | Device, section: Section, node: Node) -> list[Node]:
+        """The change of area from a merge, a header or a reservoir, or into a header.
+
+        Streams that merely merge regain no pressure, and must still be driven into a narrower tube.
+        """
+        if section.heat_sink and section.heat_sink.inlet_plenum_area is not None:
+            return []
+        leaving = np.inf if isinstance(before, Device) else geometry.leaving_area(before)
+        entering = geometry.inlet_area(section)
+        if isinstance(before, Block) and not before.manifold:
+            leaving = np.maximum(leaving, entering)
+        if np.allclose(leaving, entering, 1e-9, 0):
+            return []
+        node.area_change = change = self._area_change(node.name, node.path, leaving, entering)
+        change.is_area_change = True
+        return [change]
+
     def _area_change(
         self, name: str, path: str, inlet: Any, outlet: Any, groups: ChannelGroups | None = None
     ) -> Node:
@@ -261,6 +322,15 @@ def _with_twins(branches: list[Component], copies: list[Any], twins: list[Twins]
         factors[[each.starved for each in twins]] -= DEPARTURE
         block.scale_flows(np.arange(len(block)), factors)
     return block
+
+
+def _tie_copies(taps: list[Node]) -> None:
+    """Let each node know its like in the other copies, and in those of any manifold within."""
+    for alike in zip(*(tap.walk() for tap in taps), strict=True):
+        pairs = zip(taps, alike, strict=True)
+        copies = tuple(each for tap, node in pairs for each in node.copies or [(tap, node)])
+        for node in alike:
+            node.copies = copies
 
 
 def _unnamed(twin: Node) -> Node:

@@ -1,7 +1,7 @@
 """What a run of a case involves, for those who must plan many. No clock is read."""
 
 from tubesim.case import Case, layout_of, sections
-from tubesim.case.layout import Block, walk
+from tubesim.case.layout import Block, Item, Line, Section, devices, walk
 from tubesim.run.channel_groups import has_groups
 from tubesim.run.channels import conducts
 from tubesim.run.steps import keeps_faces
@@ -25,9 +25,12 @@ def has_grid(case: Case) -> bool:
 def marches_of(case: Case) -> float:
     """Roughly what one run costs, in marches of one channel of 100 cells."""
     flow, groups, every = case.flow.given(), case.solver.groups, sections(case)
-    lanes = sum((groups or _USUAL_GROUPS) if has_groups(each, groups) else 1 for each in every)
+    line = layout_of(case)
+    lanes, has_pump = _lanes(line, groups), "loop" in flow and bool(devices(line, "pump"))
     evaluations = 4 if any(key.startswith("outlet_") for key in flow) else 1
-    evaluations *= 30 if flow.keys() & {"pressure_drop", "pump_curve", "back_pressure"} else 1
+    evaluations *= (
+        30 if flow.keys() & {"pressure_drop", "pump_curve", "back_pressure"} or has_pump else 1
+    )
     evaluations *= (4 if "loop" in flow else 1) * (30 if "charge" in flow else 1)
     evaluations *= 12 if any(each.partner for each in every) else 1
     streams = [(each.shared, each.secondary.arrangement) for each in every if each.secondary]
@@ -35,6 +38,14 @@ def marches_of(case: Case) -> float:
     evaluations *= 4 if any(shared and way == "counter" for shared, way in streams) else 1
     evaluations += 20 * divides_flow(case) + 25 * any(map(conducts, every))
     return float(lanes * evaluations * _passes(case) / usual_passes(100, 0.0))
+
+
+def _lanes(item: Item, groups: int | None) -> float:
+    if isinstance(item, Section):
+        return (groups or _USUAL_GROUPS) if has_groups(item, groups) else 1
+    if isinstance(item, Block):
+        return sum(_lanes(b, groups) * (b.copies if item.manifold else 1) for b in item.branches)
+    return sum(_lanes(part, groups) for part in item.parts) if isinstance(item, Line) else 0
 
 
 def _passes(case: Case) -> float:

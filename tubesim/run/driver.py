@@ -82,7 +82,9 @@ def solve(
     layout = with_models_for(layout, fluid)
 
     count = len(boundary.pressure)
-    root = Builder(fluid, count, case.solver, detail, boundary.may_choke, parted).line(layout)
+    root = Builder(fluid, count, case.solver, detail, boundary.may_choke, parted).line(
+        layout, boundary.loop
+    )
     solution, network = (
         Solution(case, layout, fluid, boundary, root, {}),
         Network(root.component, boundary),

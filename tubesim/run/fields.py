@@ -75,10 +75,10 @@ def is_of_a_part(name: str) -> bool:
 def value_in(result: Result, name: str) -> Any:
     if found := _OF_A_DIE.fullmatch(name):
         summary = (result.part(found["part"]) if found["part"] else result).summary
-        for die in _dies(summary):
-            if die["name"] == found["die"]:
-                return die[found["field"]]
-        raise InputError(f"There is no die {as_typed(found['die'])}.", key=name)
+        values = [die[found["field"]] for die in _dies(summary) if die["name"] == found["die"]]
+        if not values:
+            raise InputError(f"There is no die {as_typed(found['die'])}.", key=name)
+        return None if None in values else max(values)  # it has a copy at each tap of a manifold
     part, _, field = name.rpartition(".")
     return (result.part(part) if part else result).summary[field]
 

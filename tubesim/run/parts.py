@@ -17,6 +17,7 @@ from tubesim.run.summary import DIE_FIELD, Summaries
 from tubesim.run.summary_fields import SUMMARY_FIELDS
 from tubesim.solver.components.parallel import Parallel
 
+_EXTREMES = [name for name, each in SUMMARY_FIELDS.items() if each.rule and each.rule.worst_of]
 _EXTENSIVE = [name for name, each in SUMMARY_FIELDS.items() if each.extensive]
 
 
@@ -72,7 +73,8 @@ def _groups(summaries: Summaries, block: Node) -> Iterator[dict[str, Any]]:
         for lane, name in enumerate(group_names(block.groups)):
             yield {"name": name, "count": counts[lane]} | summaries.as_dict(block.children[0], lane)
         return
-    for branch, copies in zip(block.children, block.component.copies[0].tolist(), strict=True):
+    paths = block.children, block.component.copies[0].tolist(), block.of_each_path()
+    for branch, copies, more in zip(*paths, strict=True):
         count = int(branch.component.inlet_channels[0])  # type: ignore[index]
         if block.is_bank:
             summary = summaries.as_dict(branch)
@@ -80,7 +82,7 @@ def _groups(summaries: Summaries, block: Node) -> Iterator[dict[str, Any]]:
             yield {"name": branch.name, "count": round(count * copies)} | summary | own
             continue
         identity = {"name": branch.name, "count": count, "copies": int(copies)}
-        yield identity | nested_summary(summaries, branch)
+        yield identity | more | nested_summary(summaries, branch)
 
 
 def group_names(groups: ChannelGroups) -> list[str]:
@@ -103,8 +105,11 @@ def parts_of(summaries: Summaries, whole: Mapping[str, Any]) -> dict[str, Part]:
     profiles: dict[Node, Profile] = {}
     parts = {}
     for node, copies in _with_copies(summaries.solution.root, 1):
-        if (address := node.address) is None:
+        if (address := node.address) is None or address.path in parts:
             continue
+        first, copies = node, copies * max(len(node.copies), 1)
+        if first.copies:
+            _, node = first.copies[summaries.worst_copy(first)[0]]
         route = [(each, lane) for each, lane in route_of(summaries, node, 0) if each.models]
         for each, lane in route:
             profiles.setdefault(each, channel_profile(summaries, each, lane))
@@ -114,13 +119,24 @@ def parts_of(summaries: Summaries, whole: Mapping[str, Any]) -> dict[str, Part]:
             **_models_of(summaries, _body(node)),
             kind=_kind_of(node),
             copies=copies,
-            summary=nested_summary(summaries, node),
+            summary=_with_extremes(summaries, first, nested_summary(summaries, node)),
             route=tuple(each.path for each, _ in route),
             profile=joined([profiles[each] for each, _ in route]),
             footprint=footprint_within(summaries, node),
             warnings=warnings_within(address.path, whole["warnings"]()),
         )
     return parts
+
+
+def _with_extremes(summaries: Summaries, node: Node, summary: Any) -> Summary:
+    """The summary of a manifold's worst copy, with each highest or lowest value that of all."""
+    for name in _EXTREMES if node.copies else ():
+        value = float(summaries.column(node, name)[0])
+        summary[name] = value if value == value else None
+    for die in summary.get("dies", ()) if node.copies else ():
+        if die[DIE_FIELD] is not None:
+            die[DIE_FIELD] = float(summaries.column(node, f"die.{die['name']}.{DIE_FIELD}")[0])
+    return cast(Summary, summary)
 
 
 def _with_copies(node: Node, copies: int) -> Iterator[tuple[Node, int]]:

@@ -52,6 +52,8 @@ class Node:
     area_change: "Node | None" = None  # the loss that leads into it, which counts as its own
     is_area_change: bool = False
     banks: dict[str, Series] = field(default_factory=dict)  # on a line: see `build.banks_of`
+    # Within a branch that a manifold repeats: for each of its taps, that copy and this node in it
+    copies: tuple[tuple["Node", "Node"], ...] = ()
     is_bank: bool = False  # one that is parted into the tubes that starve, and the rest
 
     def columns(self, solution: "Solution", inner: list[Columns]) -> Columns:
@@ -65,6 +67,10 @@ class Node:
     def failures(self, solution: "Solution") -> Iterator[Failure]:
         """The bounds that real hardware sets on it. Each brings its own warning."""
         return iter(())
+
+    def of_each_path(self) -> list[dict[str, float]]:
+        """What a block adds to the summary of each child, in the first run."""
+        return [{} for _ in self.children]
 
     def walk(self) -> Iterator["Node"]:
         """This node and all within it, in flow order."""

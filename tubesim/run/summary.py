@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tubesim.quantities.glossary import EVENTS
+from tubesim.results.worst import worst_first
 from tubesim.run import exchanger
 from tubesim.run.along import Along
 from tubesim.run.solution import Node, Solution
@@ -80,8 +81,28 @@ class Summaries(dict[Node, np.ndarray]):
                     z = z + self.along[child].get("length", 0.0)
         return starts
 
+    def worst_copy(self, node: Node) -> np.ndarray:
+        """For each run, the place among `node.copies` of the one at the worst tap."""
+        drop, margin, hottest = (
+            np.column_stack([self[tap][_ROW[name]] for tap, _ in node.copies])
+            for name in ("pressure_drop", "dryout_margin", "max_wall_temperature")
+        )
+        return worst_first(np.isnan(drop), margin, hottest)[:, 0]
+
     def column(self, node: Node, field: str) -> np.ndarray:
-        """Of one of `FIELDS`, or of die.NAME.FIELD for a die within the node."""
+        """Of one of `FIELDS`, or of die.NAME.FIELD for a die within the node.
+
+        Among a manifold's copies, an extreme is that of all, and any other field the worst copy's.
+        """
+        if not node.copies:
+            return self._own_column(node, field)
+        values = np.array([self._own_column(each, field) for _, each in node.copies])
+        rule = SUMMARY_FIELDS[field.rpartition(".")[2]].rule
+        if rule and rule.worst_of:
+            return rule.worst_of.reduce(values)
+        return np.take_along_axis(values, self.worst_copy(node)[None], 0)[0]
+
+    def _own_column(self, node: Node, field: str) -> np.ndarray:
         if field in _ROW:
             return self[node][_ROW[field]]
         ((_, section, _),) = node.channels()
@@ -93,7 +114,7 @@ class Summaries(dict[Node, np.ndarray]):
         """The highest junction temperature in each run (rows) of each named die of a section."""
         ((inner, _, _),) = node.channels()
         peaks = self.along.junctions(inner).die_peaks
-        is_known = ~np.isnan(self.column(node, DIE_FIELD))[:, None] & np.isfinite(peaks)
+        is_known = ~np.isnan(self._own_column(node, DIE_FIELD))[:, None] & np.isfinite(peaks)
         return np.where(is_known, peaks, np.nan)
 
     def as_dict(self, node: Node, lane: int = 0) -> dict[str, Any]:

@@ -30,6 +30,7 @@ class Rule(NamedTuple):
     in_series: Callable[[str, Columns, Columns], Any]
     in_parallel: Callable[[str, Paths], Any] | None = None  # None if the block works it out
     absent: float = np.nan  # what a path counts as that does not have it
+    worst_of: np.ufunc | None = None  # picks among copies that differ, if it is an extreme
 
 
 def _sum(name: str, first: Columns, second: Columns) -> Any:
@@ -44,6 +45,7 @@ def _extreme(choose: np.ufunc) -> Rule:
     return Rule(
         lambda name, first, second: choose(first[name], second[name]),
         lambda name, paths: choose.reduce(paths.values_of(name), 1),
+        worst_of=choose,
     )
 
 
@@ -130,6 +132,10 @@ SUMMARY_FIELDS = {
     "fin_efficiency": SummaryField(),
     **dict.fromkeys(HEATS, SummaryField(TOTAL, extensive=True)),
     "pump_pressure_rise": SummaryField(ALONG_THE_FLOW),
+    "pump_input_power": SummaryField(TOTAL, extensive=True),
+    "npsh_available": SummaryField(LOWEST),
+    "npsh_margin": SummaryField(LOWEST),
+    "fill_fraction": SummaryField(LOWEST),
 }
 FIELDS = tuple(SUMMARY_FIELDS)
 TWO_PHASE_FIELDS = tuple(name for name, each in SUMMARY_FIELDS.items() if each.two_phase)

@@ -130,7 +130,9 @@ def is_loop(result: Profiled) -> bool:
 
 
 def is_pumped(result: Profiled) -> bool:
-    return is_loop(result) and result.case["flow"].get("pressure_drop") != 0
+    """Whether it is a loop whose pump lies between its last segment and its first."""
+    has_own_pump = result.summary.get("pump_pressure_rise") is not None
+    return is_loop(result) and result.case["flow"].get("pressure_drop") != 0 and not has_own_pump
 
 
 def _loop(result: Profiled) -> str:
@@ -138,6 +140,11 @@ def _loop(result: Profiled) -> str:
     flow, heat = (show(summary[name], name, 3) for name in ("mass_flow", "heat_absorbed"))
     level = summary["outlet_saturation_temperature"]
     boils = "" if level is None else f", saturated at {show(level, 'temperature', 3)}"
+    if (rise := summary.get("pump_pressure_rise")) is not None:
+        npsh = summary["npsh_available"]
+        suction = "" if npsh is None else f", with {show(npsh, 'npsh_available', 3)} of NPSH"
+        pump = f"The pump adds {show(rise, 'pressure_drop', 3)}{suction}."
+        return f"{flow} of {fluid} carries {heat}{boils}. {pump}"
     if not is_pumped(result):
         return f"{flow} of {fluid} circulates by its own weight and carries {heat}{boils}."
     if (quality := outlet_quality(summary)) is None:

@@ -45,7 +45,7 @@ class Flow(Table):
             "loop",
         ),
     )
-    required = alternatives
+    required = alternatives[1:]  # a pump among the segments can stand for the first
 
     @classmethod
     def prepared(cls, entries: dict[str, Any]) -> tuple[type[Table], dict[str, Any]]:

@@ -61,6 +61,9 @@ class HeatSink(WithInterface):
         Real, resistance_key("From junction to base; in K/W, of all the dies together.")
     ] = None
     interface_area_resistance: Annotated[Real, AREA_RESISTANCE] = None
+    volume: Annotated[
+        Real, positive("Of the fluid in its plenums, for the charge.", "volume", 2)
+    ] = None
     inlet_plenum_area: Annotated[
         Real, positive("Flow area before the channels; no contraction if absent.", "area", 0.1)
     ] = None

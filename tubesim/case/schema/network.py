@@ -5,7 +5,8 @@ from typing import Annotated, ClassVar
 from tubesim.case.keys import Choice, Number, Real, Text, Whole
 from tubesim.case.models import Models
 from tubesim.case.schema.channel import Channel, Wall
-from tubesim.case.schema.common import NAME, Word, loss, size
+from tubesim.case.schema.circuit import Manifold, Pump, Reservoir
+from tubesim.case.schema.common import NAME, Word, loss, positive, size
 from tubesim.case.schema.heat_sink import HeatSink
 from tubesim.case.schema.heating import Heating
 from tubesim.case.table import Subtable, Table, TableList
@@ -19,11 +20,15 @@ class Segment(Table):
         "bend_radius",
         "kv",
         "cv",
+        "pump",
+        "reservoir",
     )
     alternatives = (device_keys,)
 
     @property
     def device_key(self) -> str | None:
+        if self.volume is not None and self.given().keys() <= {"name", "like", "volume"}:
+            return "volume"
         return next((key for key in self.device_keys if getattr(self, key) is not None), None)
 
     name: Annotated[Word, NAME] = None
@@ -70,6 +75,20 @@ class Segment(Table):
     ] = None
     cv: Annotated[
         Real, Number("The same in US gallons a minute, for a loss of 1 psi.", "cv", positive=True)
+    ] = None
+    pump: Annotated[Pump | None, Subtable("Makes this entry a pump.", Pump, Pump.unchecked({}))] = (
+        None
+    )
+    reservoir: Annotated[
+        Reservoir | None, Subtable("Makes this entry a vessel with a liquid level.", Reservoir)
+    ] = None
+    volume: Annotated[
+        Real,
+        positive("Of the fluid that it holds outside any channel, for the charge.", "volume", 2),
+    ] = None
+    manifold: Annotated[
+        Manifold | None,
+        Subtable("Gives each branch and each copy its own tap on two headers.", Manifold),
     ] = None
     branch: Annotated[
         tuple["Branch", ...],

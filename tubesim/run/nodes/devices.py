@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from tubesim.case.layout import Block, Device, Section
+from tubesim.case.layout import Block, Device, Line, Section
+from tubesim.fluids.fluid import Fluid
 from tubesim.fluids.table import PropertyTable
 from tubesim.run.solution import Node
+from tubesim.solver.network.boundary import Loop
 
 
 class Site(NamedTuple):
@@ -13,8 +15,14 @@ class Site(NamedTuple):
 
     device: Device
     host: Section | Block  # the neighbour whose flow area it has: see `layout.host_of`
-    table: PropertyTable
+    fluid: Fluid
     runs: int  # each of its numbers has a value for each of them, or one for all
+    line: Line  # that it lies in
+    loop: Loop | None  # if that line is a whole loop
+
+    @property
+    def table(self) -> PropertyTable:
+        return self.fluid.table
 
 
 Build = Callable[[Site], Node]

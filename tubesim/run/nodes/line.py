@@ -24,7 +24,8 @@ class LineNode(Node):
         return found
 
     def failures(self, solution: Solution) -> Iterator[Failure]:
-        if self is solution.root and solution.boundary.is_loop:
+        has_own_pump = any(child.kind == "pump" for child in self.children)
+        if self is solution.root and solution.boundary.is_loop and not has_own_pump:
             yield flow.vapour_at_pump(solution)
 
 

@@ -106,7 +106,7 @@ class Channel(Component):
 
     @property
     def charge(self) -> np.ndarray:
-        return charge_of(self.runs)
+        return charge_of(self.runs) + self.held_charge
 
     @property
     def has_vapour(self) -> np.ndarray:
@@ -114,7 +114,7 @@ class Channel(Component):
         return (self.runs["notes"] & records.TWO_PHASE != 0) | (outlet["quality"] > 0)
 
     @property
-    def friction_drop(self) -> np.ndarray:
+    def pressure_scale(self) -> np.ndarray:
         return self.runs["friction_drop"]
 
     def residuals(self) -> Residuals:

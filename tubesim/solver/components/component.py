@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from tubesim.fluids.fluid_state import states_at
 from tubesim.fluids.table import PropertyTable
 from tubesim.solver.statuses import COMPLETED
 from tubesim.solver.tolerances import Residuals
@@ -51,6 +52,7 @@ class Component:
 
     per_lane: tuple[str, ...] = ()
     children: tuple["Component", ...] = ()
+    volume: np.ndarray | None = None  # m³ of fluid that it holds outside any channel
     has_shares = False  # whether a flow divides somewhere inside it, in shares yet to be found
 
     def __init__(self, table: PropertyTable, count: int) -> None:
@@ -88,6 +90,8 @@ class Component:
         other.inlet, other.outlet = self.inlet.take(lanes), self.outlet.take(lanes)
         for name in ("is_critical", *self.per_lane):
             setattr(other, name, getattr(self, name).take(lanes, 0))
+        if self.volume is not None:
+            other.volume = self.volume[lanes]
         return other
 
     def walk(self) -> Iterator["Component"]:
@@ -113,7 +117,16 @@ class Component:
     @property
     def charge(self) -> np.ndarray:
         """The mass of fluid in each lane, in kg."""
-        return sum((child.charge for child in self.children), np.zeros(len(self)))
+        return sum((child.charge for child in self.children), self.held_charge)
+
+    @property
+    def held_charge(self) -> np.ndarray:
+        """That in its `volume`: half as the fluid enters and half as it leaves, without slip."""
+        if self.volume is None:
+            return np.zeros(len(self))
+        ends = (self.inlet, self.outlet)
+        inlet, outlet = (states_at(self.table, e.pressure, "enthalpy", e.enthalpy) for e in ends)
+        return 0.5 * self.volume * (inlet["density"] + outlet["density"])
 
     @property
     def has_vapour(self) -> np.ndarray:
@@ -122,9 +135,9 @@ class Component:
         return reduce(np.logical_or, each, np.zeros(len(self), bool))
 
     @property
-    def friction_drop(self) -> np.ndarray:
-        """Of all its channels together, in Pa: the scale of a loop's pressures."""
-        each = (child.friction_drop.reshape(len(self), -1).mean(1) for child in self.children)
+    def pressure_scale(self) -> np.ndarray:
+        """The friction of all its channels and the rise of its pumps, in Pa: a loop's scale."""
+        each = (child.pressure_scale.reshape(len(self), -1).mean(1) for child in self.children)
         return sum(each, np.zeros(len(self)))
 
     def violations(self) -> Violations:

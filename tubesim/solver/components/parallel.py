@@ -28,8 +28,9 @@ class Twins(NamedTuple):
 class Parallel(Component):
     """`shares` is the fraction of the flow in one copy of each path. `balance` finds them."""
 
-    per_lane = ("shares", "copies", "unbalanced_path", "ran_away", "left_slopes")
+    per_lane: tuple[str, ...] = ("shares", "copies", "unbalanced_path", "ran_away", "left_slopes")
     twins: tuple[Twins, ...] = ()
+    has_common_ends = True  # whether all its paths lie between the same two pressures
     falls_evenly = False  # whether its paths are known to lie on a falling slope at equal flows
 
     def __init__(self, branches: Sequence[Component], copies: Sequence[Any], count: int) -> None:
@@ -75,6 +76,11 @@ class Parallel(Component):
         ]
         return np.any([self.ran_away, *parted], axis=0)
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether each branch is a line of one flow, between the same two pressures."""
+        return self.has_common_ends and not any(each.has_shares for each in self.children)
+
     def outlet_of(self, inlet: Stream, lanes: np.ndarray) -> Stream:
         flows = inlet.mass_flow[:, None] * self.shares[lanes]
         for branch, own, columns in self.branches(lanes):
@@ -82,6 +88,14 @@ class Parallel(Component):
             divided = Stream(*[values.repeat(width) for values in inlet])
             branch.carry(divided._replace(mass_flow=flows[:, columns].ravel()), own)
         return self.merged(lanes)
+
+    def outlet_pressures(self, lanes: Any = slice(None)) -> np.ndarray:
+        """The pressure at the block's outlet as each path gives it. In balance they are equal."""
+        return self.gathered(lambda branch: branch.outlet.pressure, lanes)
+
+    def cross_slopes(self, lanes: np.ndarray) -> np.ndarray | None:
+        """How each path's flow moves those pressures outside the paths: lanes x paths x paths."""
+        return None
 
     def merged(self, lanes: np.ndarray) -> Stream:
         """The branches' outlets mixed, at their mean pressure weighted by flow.
@@ -96,9 +110,8 @@ class Parallel(Component):
             lost = np.min(statuses, axis=1) > COMPLETED
             status[lost] = np.where((statuses == CHOKED).any(1), CHOKED, statuses.max(1))[lost]
             sound = weights * ((statuses == COMPLETED) | lost[:, None])
-        pressures = self.gathered(lambda branch: branch.outlet.pressure, lanes)
         enthalpies = self.gathered(lambda branch: branch.outlet.enthalpy, lanes)
-        pressure = _weighted_mean(pressures, sound)
+        pressure = _weighted_mean(self.outlet_pressures(lanes), sound)
         enthalpy = _weighted_mean(enthalpies, weights)
         lowest = _weighted_mean(
             self.gathered(lambda one: one.outlet.lowest_enthalpy, lanes), weights
@@ -120,12 +133,12 @@ class Parallel(Component):
 
     @property
     def charge(self) -> np.ndarray:
-        return (self.copies * self.gathered(lambda branch: branch.charge)).sum(1)
+        return (self.copies * self.gathered(lambda branch: branch.charge)).sum(1) + self.held_charge
 
     def imbalance(self, lanes: Any = slice(None)) -> np.ndarray:
         """The spread of the paths' outlet pressures, over the largest pressure drop."""
         inlet = self.inlet.pressure[lanes]
-        outlets = self.gathered(lambda branch: branch.outlet.pressure, lanes)
+        outlets = self.outlet_pressures(lanes)
         return np.ptp(outlets, axis=1) / (np.abs(inlet[:, None] - outlets).max(1) + 1e-7 * inlet)
 
     def residuals(self) -> Residuals:

@@ -28,6 +28,7 @@ from tubesim.solver.network.jacobian import (
     FLOW_STEP,
     ONE,
     PRESSURE,
+    Spreading,
     probe,
     square_law,
     stages_of,
@@ -262,6 +263,8 @@ class Balance:
         plans = [self._plan(branch, own, flow_steps) for branch, own, _ in branches]
         paths = np.hstack([plan.jacobian.reshape(len(runs), -1, 4, 4) for plan in plans])
         spreading = self.conduction.spreading_in(block, runs) if self.conduction else None
+        if (cross := block.cross_slopes(runs)) is not None:
+            spreading = Spreading(np.zeros(cross.shape[:2]), cross)
         division = self.sharings[block].plan(runs, paths, spreading)
         lost = (block.outlet.status[runs] > 0)[:, None, None]
 

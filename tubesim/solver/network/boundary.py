@@ -7,6 +7,7 @@ import numpy as np
 
 from tubesim.fluids.fluid_state import states_at
 from tubesim.solver.components.component import Component, Stream
+from tubesim.solver.components.pump import PumpCurve
 from tubesim.solver.network import closed_loop
 from tubesim.solver.tolerances import LOOP_CLOSURE
 
@@ -42,20 +43,6 @@ class PressureDrop(_OfRuns):
 
 class BackPressure(PressureDrop):
     """Between two vessels, where a flow that chokes short of the drop is the answer."""
-
-
-class PumpCurve(NamedTuple):
-    """The flow lies on this curve, which all runs share."""
-
-    flows: np.ndarray
-    pressures: np.ndarray
-
-    @property
-    def flow_range(self) -> tuple[float, float]:
-        return self.flows[0], self.flows[-1]
-
-    def at(self, runs: np.ndarray, flow: np.ndarray) -> np.ndarray:
-        return np.interp(flow, self.flows, self.pressures)
 
 
 @dataclass(frozen=True)

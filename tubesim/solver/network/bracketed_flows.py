@@ -81,7 +81,7 @@ def can_be_bracketed(network: Network) -> bool:
     if not network.root.has_shares:
         return not network.boundary.is_sealed
     block = _wrappers(network.root)[-1]
-    plain = isinstance(block, Parallel) and not any(each.has_shares for each in block.children)
+    plain = isinstance(block, Parallel) and block.is_plain
     return plain and isinstance(network.boundary.drive, PressureDrop) and not network.boundary.loop
 
 

@@ -37,8 +37,7 @@ class BetweenHeaders(BracketedFlows):
 def first_block(root: Component) -> Parallel | None:
     """The first part of this line that divides the flow, if it is a block of plain branches."""
     block = next(part for part in root.children if part.has_shares)
-    is_plain = isinstance(block, Parallel) and not any(each.has_shares for each in block.children)
-    return block if isinstance(block, Parallel) and is_plain else None
+    return block if isinstance(block, Parallel) and block.is_plain else None
 
 
 def _solve_between_headers(network: Network, runs: np.ndarray, flow: np.ndarray) -> None:

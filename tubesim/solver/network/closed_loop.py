@@ -13,6 +13,7 @@ from tubesim.numerics import roots
 from tubesim.numerics.bracketing import iterate
 from tubesim.solver import statuses
 from tubesim.solver.components.component import Component
+from tubesim.solver.components.pump import PumpAtTheJoint
 from tubesim.solver.tolerances import LOOP_CLOSURE
 
 LEAST_SWING = 1e3  # J/kg: a loop that passes less heat is held to the tolerance of this much
@@ -42,10 +43,7 @@ def close_loop(
     def excess(rows: np.ndarray, unknown: np.ndarray) -> np.ndarray:
         evaluation(rows, unknown)
         own = runs[rows]
-        found, status = (
-            root.inlet.enthalpy[own] - root.outlet.enthalpy[own],
-            root.outlet.status[own],
-        )
+        found, status = -enthalpy_gained(root, own), root.outlet.status[own]
         if status.any():
             status = np.where(np.isin(status, statuses.IN_A_JUMP), 0, status)
             found = np.where(status > 0, side_of_failure(status, is_sealed), found)
@@ -79,9 +77,18 @@ def side_of_failure(status: np.ndarray, is_sealed: bool) -> np.ndarray:
     return np.where(np.isin(status, too_low), -np.inf, np.inf)
 
 
+def enthalpy_gained(root: Component, runs: np.ndarray) -> np.ndarray:
+    """Once round the loop, in J/kg, with the heat of a pump at its joint."""
+    gained = root.outlet.enthalpy[runs] - root.inlet.enthalpy[runs]
+    if not isinstance(pump := root.children[0], PumpAtTheJoint):
+        return gained
+    suction = root.outlet.take(runs)
+    return gained + pump.heating(suction, root.inlet.pressure[runs] - suction.pressure, runs)
+
+
 def closure_error(root: Component, runs: np.ndarray) -> np.ndarray:
     """By what fraction of its swing in enthalpy the last evaluation missed its own start."""
-    return np.abs(root.outlet.enthalpy[runs] - root.inlet.enthalpy[runs]) / _swing(root, runs)
+    return np.abs(enthalpy_gained(root, runs)) / _swing(root, runs)
 
 
 def _swing(root: Component, runs: np.ndarray) -> np.ndarray:

@@ -12,7 +12,8 @@ import numpy as np
 from tubesim.numerics import roots
 from tubesim.numerics.bracketing import iterate
 from tubesim.solver import statuses
-from tubesim.solver.network.boundary import Network, PumpCurve
+from tubesim.solver.components.pump import PumpCurve
+from tubesim.solver.network.boundary import Network
 from tubesim.solver.tolerances import CRITICAL_FLOW, LOOP_FLOW, OUTLET_PRESSURE
 
 MASS_FLUXES = np.concatenate([[1e-3, 1e-2, 0.1, 0.4, 1, 2, 4], np.geomspace(7, 1e5, 57)])
@@ -105,7 +106,9 @@ def _shortfall(network: Network, runs: np.ndarray, flow: np.ndarray) -> np.ndarr
     inlet, target = network.boundary.driving_pressures(runs, flow)
     outlet = network.shoot(runs, inlet, flow)
     is_loop = network.boundary.is_loop
-    scale = np.abs(inlet - target) + (network.root.friction_drop[runs] if is_loop else 1e-7 * inlet)
+    scale = np.abs(inlet - target) + (
+        network.root.pressure_scale[runs] if is_loop else 1e-7 * inlet
+    )
     residual = (network.outlet_target(runs, flow) - outlet.pressure) / scale
     too_much = np.isin(outlet.status, statuses.FROM_TOO_MUCH_FLOW)
     refused = ~network.root.entered[runs] | (outlet.status == statuses.PRESSURE_TOO_HIGH)

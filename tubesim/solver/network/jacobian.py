@@ -88,10 +88,10 @@ def square_law(stretch: Component, lanes: np.ndarray) -> np.ndarray:
 
 
 class Spreading(NamedTuple):
-    """What conduction between a heat sink's groups does to their outlet pressures."""
+    """What ties a block's outlet pressures together: conduction in a base, or its headers."""
 
     pending: np.ndarray  # lanes x paths: from the step in the heat flux that is about to be taken
-    by_flow: np.ndarray  # lanes x paths x paths: from the heat that a change in a flow moves
+    by_flow: np.ndarray  # lanes x paths x paths: from a change in each flow
 
 
 class Division(NamedTuple):
@@ -153,4 +153,7 @@ def _balanced_stage(stage: Component, lanes: np.ndarray) -> np.ndarray:
     ]
     paths = np.concatenate([jacobian.reshape(len(lanes), -1, 4, 4) for jacobian in each], axis=1)
     slopes = -paths[:, :, PRESSURE, FLOW, None]
-    return divide(stage, lanes, paths, lambda spare: spare / slopes).jacobian
+    if (cross := stage.cross_slopes(lanes)) is None:
+        return divide(stage, lanes, paths, lambda spare: spare / slopes).jacobian
+    coupled = np.nan_to_num(slopes, nan=1.0) * np.eye(slopes.shape[1]) - cross
+    return divide(stage, lanes, paths, lambda spare: np.linalg.solve(coupled, spare)).jacobian

@@ -9,8 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from tubesim.solver.components.pump import PumpCurve
 from tubesim.solver.network import closed_loop
-from tubesim.solver.network.boundary import CutLoop, Network, PumpCurve
+from tubesim.solver.network.boundary import CutLoop, Network
 from tubesim.solver.network.driven_flow import find_driven_flow, follow_driven_flow
 from tubesim.solver.network.outlet_pressure import WarmStart, meet_outlet_pressure
 from tubesim.solver.tolerances import CUT_LOOP_CLOSURE

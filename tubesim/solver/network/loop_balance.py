@@ -84,7 +84,7 @@ class LoopBalance(Balance):
         effect = (jacobian @ direction[..., None])[..., 0] - direction  # beyond that at the inlet
 
         # The outlet's enthalpy over the inlet's, and how fast that falls with the unknown.
-        surplus = outlet.enthalpy + jacobian[:, ENTHALPY, ONE] - inlet.enthalpy
+        surplus = closed_loop.enthalpy_gained(root, runs) + jacobian[:, ENTHALPY, ONE]
         damping = -effect[:, ENTHALPY]
         if self.unknown is not None:
             outermost, slope = self._outermost_slope(runs, jacobian)

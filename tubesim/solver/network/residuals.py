@@ -32,7 +32,7 @@ def _of_boundary(network: Network) -> Residuals:
         target = boundary.pressure
     else:
         return found
-    error = np.abs(outlet - target) / (np.abs(inlet - outlet) + root.friction_drop + 1e-7 * inlet)
+    error = np.abs(outlet - target) / (np.abs(inlet - outlet) + root.pressure_scale + 1e-7 * inlet)
     if boundary.may_choke:  # a critical flow leaves above the vessel's pressure
         for part in root.walk():
             error *= ~part.is_critical.reshape(len(root), -1).any(1)

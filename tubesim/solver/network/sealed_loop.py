@@ -9,9 +9,12 @@ import numpy as np
 
 from tubesim.numerics import roots
 from tubesim.solver import statuses
-from tubesim.solver.network.boundary import PumpCurve, SealedLoop
+from tubesim.solver.components.pump import PumpCurve
+from tubesim.solver.components.reservoir import Reservoir
+from tubesim.solver.network.boundary import SealedLoop
 from tubesim.solver.network.dry_patches import DryPatches
 from tubesim.solver.network.iteration import Progress
+from tubesim.solver.network.level import Level
 from tubesim.solver.network.loop_balance import LoopBalance
 from tubesim.solver.tolerances import CHARGE
 
@@ -35,7 +38,12 @@ class Charge:
         self.balance, self.patches = balance, patches
         self.root, self.boundary = balance.network
         count, first = len(self.root), np.arcsinh(self.boundary.inlet / QUALITY_SCALE)
-        self.search = np.array(roots.start(first, 0.2, FIRST_STRIDE), float)
+        loop = self.boundary.loop
+        assert isinstance(loop, SealedLoop)
+        vessels = [part for part in self.root.children if isinstance(part, Reservoir)]
+        self.charge, self.levels = loop.charge, [Level(self.root, v, loop.charge) for v in vessels]
+        slope = QUALITY_SCALE * np.cosh(first) if vessels else 0.2
+        self.search = np.array(roots.start(first, slope, FIRST_STRIDE), float)
         self.trials, self.is_over = np.zeros(count, int), np.zeros(count, bool)
         # What the trials at the two ends of the bracket showed
         self.overfilled, self.fails_below, self.fails_above = np.zeros((3, count), bool)
@@ -44,8 +52,8 @@ class Charge:
         changed, balance = np.zeros(len(runs), bool), self.balance
         if not (progress.solved | progress.slow | progress.stuck).any():
             return changed
-        assert isinstance(self.boundary.loop, SealedLoop)
-        shortage = (1 - self.root.charge / self.boundary.loop.charge)[runs]
+        shortage = self.levels[0].shortage() if self.levels else 1 - self.root.charge / self.charge
+        shortage = shortage[runs]
         is_due = progress.solved | progress.stuck
         # Newton's method may have lost its way from the last trial, where bracketing would not.
         is_lost = progress.stuck | (progress.slow & ~is_due)

@@ -64,7 +64,7 @@ class Sharing:
         """How the flows should change, given each path's Jacobian (lanes x paths x 4 x 4)."""
         block = self.block
         flows = block.inlet.mass_flow[lanes, None] * block.shares[lanes]
-        outlets = block.gathered(lambda branch: branch.outlet.pressure, lanes)
+        outlets = block.outlet_pressures(lanes)
         status = block.gathered(lambda branch: branch.outlet.status, lanes)
         drop = np.abs(block.inlet.pressure[lanes, None] - outlets).max(1, keepdims=True) + 1e-9
         usual = drop / flows

@@ -13,6 +13,7 @@ import numpy as np
 
 from tubesim.numerics import blas
 from tubesim.solver import statuses
+from tubesim.solver.components.pump import PumpAtTheJoint
 from tubesim.solver.network.balance import Balance
 from tubesim.solver.network.boundary import Network
 from tubesim.solver.network.bracketed_flows import BracketedFlows, OtherFlows, can_be_bracketed
@@ -57,7 +58,10 @@ def solve_network(
         others = _solve(network, conduction, exchanges, keeps_even)
     heats = {CONDUCTION: conduction, EXCHANGE: exchanges}
     residuals = {tolerance: heat.error for tolerance, heat in heats.items() if heat}
-    return Solved(network, others, state_of(network, conduction, exchanges), residuals)
+    state = state_of(network, conduction, exchanges)
+    if network.boundary.loop and isinstance(pump := root.children[0], PumpAtTheJoint):
+        pump.take_its_place(root)
+    return Solved(network, others, state, residuals)
 
 
 def _solve(
@@ -78,9 +82,8 @@ def _solve(
         balance.stops_at_a_choke = hands_over
         uneven = [] if keeps_even else [UnevenSharing(each) for each in balance.sharings.values()]
         if isinstance(balance, LoopBalance) and boundary.is_sealed:
-            converge(
-                root, runs, balance, heats, [*uneven, *switches, charge := Charge(balance, patches)]
-            )
+            charge = Charge(balance, patches)
+            converge(root, runs, balance, [*heats, *charge.levels], [*uneven, *switches, charge])
             charge.finish()
         else:
             converge(root, runs, balance, heats, [*uneven, *switches])
