@@ -37,9 +37,10 @@ def apply(case: TopLevel, entries: dict[str, Any], changes: Mapping[str, Any]) -
 def _at(entries: Any, steps: Steps) -> Any:
     """What the mapping has at the end of these steps; None if it has nothing there."""
     for step in steps:
-        if not isinstance(entries, list if isinstance(step, int) else dict):
-            return None
-        entries = entries[step] if isinstance(step, int) else entries.get(step)
+        if isinstance(step, int):
+            entries = entries[step] if isinstance(entries, list) else None
+        else:
+            entries = entries.get(step) if isinstance(entries, dict) else None
     return entries
 
 

@@ -9,7 +9,7 @@ from tubesim.case.changes import apply, as_mapping
 from tubesim.case.key_paths import key_path, replaced_by
 from tubesim.case.keys import Choice, Flag, Key, Number, Reading, Text, Whole, as_typed
 from tubesim.case.likes import with_likes
-from tubesim.case.parameters import no_such_parameter, numbers_reading, parameter_in
+from tubesim.case.parameters import no_such_parameter, parameter_in, strictest_key
 from tubesim.case.reading import read
 from tubesim.case.table import NamedTables, Subtable, Table, TableList, keys_of
 from tubesim.case.ties import AnyCase, as_written, outlined, ties_of, written_parameters
@@ -110,19 +110,13 @@ def describe_key(case: TopLevel, key: str, example: Any = None) -> KeyInfo:
 
 
 def _declared_for(case: TopLevel, name: str) -> Key:
-    """The strictest key that a parameter fills. One that stands within a list is no number."""
     if name not in case.parameters:
         raise _unknown_parameter(case, name)
     uses = [use for use in ties_of(case).uses if use.name == name]
     if not uses:
         reason = f'No key has the value "${name}", so it changes nothing.'
         raise InputError(f"parameters.{name}: {reason}", key=f"parameters.{name}", reason=reason)
-    if not all(use.is_whole for use in uses):
-        return keys_of(TopLevel)["parameters"]
-    if numbers := numbers_reading(uses, name):
-        return max(numbers, key=lambda number: (isinstance(number, Whole), number.span[0]))
-    others = (use.declared for use in uses if not isinstance(use.declared, Number))
-    return next(filter(None, others))
+    return strictest_key(uses, name)
 
 
 def replaces(case: TopLevel, key: str, value: Any, other: str) -> bool:

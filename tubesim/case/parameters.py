@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from tubesim.case.keys import Key, Number, Numbers, Reading, as_typed, flattened
+from tubesim.case.keys import Key, Number, Numbers, Reading, Whole, as_typed, flattened
 from tubesim.case.limits import RELATIONS, Limits, number_key
 from tubesim.case.places import TOP, Place
 from tubesim.case.schema.scenario import PARAMETER_NAME, NamedValues
@@ -200,6 +200,16 @@ def numbers_reading(uses: Sequence[Use], name: str) -> list[Number]:
     return numbers if len(numbers) == len(keys) else []
 
 
+def strictest_key(uses: Sequence[Use], name: str) -> Key:
+    """The key that says what a parameter takes. One that stands within a list is no number."""
+    own = [use for use in uses if use.name == name]
+    if not own or not all(use.is_whole for use in own):
+        return keys_of(TopLevel)["parameters"]
+    if numbers := numbers_reading(own, name):
+        return max(numbers, key=lambda number: (isinstance(number, Whole), number.span[0]))
+    return next(filter(None, (u.declared for u in own if not isinstance(u.declared, Number))))
+
+
 def stored_values(case: TopLevel, uses: Sequence[Use], reading: Reading) -> dict[str, Any]:
     """The parameters in use, as a case keeps them: a number in SI, and a file as it was read."""
     stored = {}
@@ -217,7 +227,7 @@ def stored_values(case: TopLevel, uses: Sequence[Use], reading: Reading) -> dict
 
 def _value_at(held: Any, steps: Steps) -> Any:
     for step in steps:
-        held = held[step] if isinstance(held, tuple | dict) else getattr(held, str(step), None)
+        held = getattr(held, str(step)) if isinstance(held, Table) else held and held[step]
     return held
 
 

@@ -67,7 +67,7 @@ def read_into(case: TopLevel, tables: Mapping[str, Any], reading: Reading) -> No
         except InputError as error:
             raise naming_the_parameter(error, uses, parameters) from None
         refuse_mixed_units(uses)
-        _store(case, parameters=FrozenDict(case.parameters | stored_values(case, uses, reading)))
+        _store(case, parameters=FrozenDict(case.parameters, **stored_values(case, uses, reading)))
         tie(case, Ties(outline, tuple(uses)))
     else:
         _read_tables(case, entries, reading)

@@ -99,10 +99,8 @@ def schema_of(table: type[Table]) -> dict[str, Any]:
 
 
 def _or_parameter(key: Key) -> dict[str, Any]:
-    """The JSON Schema of a key, widened to take "$NAME"."""
+    """The JSON Schema of a key, widened to take "$NAME". A choice keeps its plain list."""
     schema = key.json_schema()
-    if "enum" in schema:
-        return {"anyOf": [schema, {"type": "string", "pattern": r"^\$"}]}
     if isinstance(key, Subtable) or schema.get("type") not in ("integer", "boolean", "array"):
         return schema
     return schema | {"type": [schema["type"], "string"], "pattern": r"^\$"}

@@ -19,6 +19,12 @@ Settings = Annotated[
         help='Set a value, as in --set "flow.mass_flux=400 kg/m2s". May be repeated.',
     ),
 ]
+Scenario = Annotated[
+    str | None,
+    typer.Option(
+        "--scenario", metavar="NAME", help='Take only this scenario, or the case "as written".'
+    ),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON alone, in SI units.")]
 AllowPlugins = Annotated[
     bool, typer.Option("--allow-plugins", help="Run the Python files that the case names.")

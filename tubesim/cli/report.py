@@ -7,7 +7,7 @@ import typer
 
 import tubesim
 from tubesim.cli.failures import NoSolutionError
-from tubesim.cli.options import AllowPlugins, CaseFile, Settings, case_from, names
+from tubesim.cli.options import AllowPlugins, CaseFile, Scenario, Settings, case_from, names
 from tubesim.cli.output import note_written
 from tubesim.cli.strict import Strict, enforce_limits
 from tubesim.quantities.errors import InputError
@@ -31,18 +31,22 @@ def command(
     settings: Settings = None,
     allow_plugins: AllowPlugins = False,
     strict: Strict = False,
+    scenario: Scenario = None,
 ) -> None:
     """Write a run as one web page that works offline.
 
     It holds the verdict, the margins, the profiles, the regime map, the spread between
-    correlations, the warnings, the inputs and the sources.
+    correlations, the warnings, the inputs and the sources. A case with scenarios gets a table of
+    them, and the rest is of the one that governs.
     """
+    from tubesim.case.schema.scenario import AS_WRITTEN
     from tubesim.numerics import payback
     from tubesim.studies.comparison import checked_kind, compared, report_comparisons
     from tubesim.studies.regimes import regime_maps
     from tubesim.tables.files import whole_file
     from tubesim.views.limits import limits_text
     from tubesim.views.report.page import report_html
+    from tubesim.views.scenarios import scenarios_text
     from tubesim.views.text import paragraphs, wrapped
     from tubesim.views.verdict import verdict
 
@@ -50,20 +54,24 @@ def command(
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--out {out}: a report is a web page, so its name must end in .html.")
     asked = dict.fromkeys(checked_kind(k) for k in names(kinds) or () if k.lower() != "none")
-    checked = case_from(case, settings, allow_plugins)
+    written = case_from(case, settings, allow_plugins)
+    if scenario is not None:
+        written = written.in_scenario(scenario)
     # The file first, so that a bad path is refused before the work.
     with whole_file(out) as draft, payback.planned():
-        result = tubesim.simulate(checked)
+        whole = tubesim.simulate(written)
+        name = whole.governing_scenario or AS_WRITTEN
+        checked, result = written.in_scenario(name), whole.every_scenario[name]
         way_out = "--compare none skips it."
         if kinds:
             spreads = [compared(checked, result, kind, None, way_out) for kind in asked]
         else:
             spreads = report_comparisons(checked, result, way_out)
-        page = report_html(checked, result, regime_maps(checked, result), spreads)
+        page = report_html(written, whole, regime_maps(checked, result), spreads, name)
         draft.write_text(page, encoding="utf-8", newline="\n")
-    print(paragraphs(limits_text(result), wrapped(verdict(result))))
+    print(paragraphs(scenarios_text(whole), limits_text(result), wrapped(verdict(result))))
     note_written(out)
     if result.status != "ok":
         raise NoSolutionError
     if strict:
-        enforce_limits(result.within_limits)
+        enforce_limits(whole.within_limits)

@@ -15,6 +15,7 @@ from tubesim.cli.options import (
     DecimalMark,
     Json,
     OutFolder,
+    Scenario,
     Settings,
     Sheet,
     case_from,
@@ -43,53 +44,64 @@ def command(
         typer.Option(metavar="PATH", help="Print one segment or branch, and draw it as part.png."),
     ] = None,
     strict: Strict = False,
+    scenario: Scenario = None,
 ) -> None:
     """Simulate one case and print its summary.
 
     With --out, it also writes result.json, profile.csv, profile.png and pressure_enthalpy.png; for
     a heat sink, footprint.csv and footprint.png; and for a network, layout.png and branches.png.
 
+    A case with scenarios is run in each, and the summary is of the one that governs. Its
+    result.json holds them all; the other files are of the case as it is written, or of --scenario.
+
     With --measured it prints the residuals of the case's sensors, and --out writes replay.json,
     residuals.csv and replay.png.
     """
+    checked = case_from(case, settings, allow_plugins)
+    if scenario is not None:
+        checked = checked.in_scenario(scenario)
     if measured:
         from tubesim.cli.measured import compare_with_log
 
         if strict:
             raise InputError("--strict judges one run by its limits, so it cannot take --measured.")
-        rig = case_from(case, settings, allow_plugins)
         how = {"columns": columns, "sheet": sheet, "decimal": decimal, "average": average}
-        compare_with_log(rig, measured, as_json, out, **how)
+        compare_with_log(checked, measured, as_json, out, **how)
         return
     if columns or sheet or decimal or average:
         raise InputError(
             "--average, --column, --sheet and --decimal describe a log. Name it with --measured."
         )
 
+    from tubesim.case.scenarios import about_scenario
+    from tubesim.case.schema.scenario import AS_WRITTEN
     from tubesim.numerics import payback
     from tubesim.results.result import files_of
     from tubesim.run.solution import fluid_of
+    from tubesim.views.scenarios import scenarios_text, shown_below
     from tubesim.views.summary import summary_text
-    from tubesim.views.text import printable
+    from tubesim.views.text import paragraphs, printable
 
-    checked = case_from(case, settings, allow_plugins)
     with payback.planned():
         result = tubesim.simulate(checked)
     if account := fluid_of(checked).account:
         note("\n".join(map(printable, account.splitlines())) + "\n")
-    shown = result if part is None else result.part(part)
+    governing = result.every_scenario[result.governing_scenario or AS_WRITTEN]
+    shown = governing if part is None else governing.part(part)
     if out:
         result.save(out)
         if part:
-            save_picture(shown.plot(), out / "part.png")
+            save_picture(result.part(part).plot(), out / "part.png")
     if as_json:
         print_json(result.to_dict())
     else:
-        print(summary_text(shown))
-    note_warnings(shown.warnings, result.parts)
+        below = shown_below(result.governing_scenario) if result.scenarios else ""
+        print(paragraphs(scenarios_text(result), below, summary_text(shown)))
+    note_warnings(shown.warnings, governing.parts)
     if out:
         note_written(*files_of(result), part and "part.png", folder=out)
-    if result.status != "ok":
-        raise NoSolutionError(result.message if as_json else "")
+    if governing.status != "ok":
+        message = about_scenario(result.governing_scenario or AS_WRITTEN, governing.message)
+        raise NoSolutionError(message if as_json else "")
     if strict:
         enforce_limits(result.within_limits)

@@ -52,5 +52,5 @@ def command(
     if not any(result.status == "ok" for result in results):
         raise NoSolutionError
     if strict:
-        judged = [result.within_limits for result in results if result.limits]
+        judged = [result.within_limits for result in results if result.within_limits is not None]
         enforce_limits(all(judged) if judged else None)

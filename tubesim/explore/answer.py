@@ -49,12 +49,14 @@ def results_answer(draft: Draft, pinned: Draft | None = None, part: str = "") ->
     except InputError as error:
         return {"faults": [fault_of(draft, error)._asdict()]}
     names = Names(draft.entries)
-    identities = {each.path: own for own, each in names.parts.items()}
+    # A part that comes through a `like` has no identity but its path.
+    identities = {path: path for path in result.parts}
+    identities |= {each.path: own for own, each in names.parts.items()}
     beside = _pinned(pinned, draft, part) if pinned else None
     return {
         "faults": [],
         "title": title(result),
-        "findings": findings_html(draft.case, result, identities, names.path(part) or "", beside),
+        "findings": findings_html(draft.case, result, identities, names.path(part) or part, beside),
         "placeholders": {
             f"models.{kind}": _model_in_use(kind, result)
             for kind in result.models
@@ -78,7 +80,8 @@ def _remembered_run(case: Case, fluid: str) -> Result:
     """The `fluid`'s fingerprint changes if its file is edited."""
     starts = [result for result in _last_with_one_state if not first_difference(case, result)]
     result = simulate(case, start=starts[0] if starts else None)
-    has_several = any(warning.code in _OF_SEVERAL_STATES for warning in result.warnings)
+    warnings = (each for run in result.every_scenario.values() for each in run.warnings)
+    has_several = any(warning.code in _OF_SEVERAL_STATES for warning in warnings)
     if has_several and starts:  # the page shows the one that the command line would
         return simulate(case)
     if not has_several:
@@ -87,7 +90,7 @@ def _remembered_run(case: Case, fluid: str) -> Result:
 
 
 def _pinned(pinned: Draft, draft: Draft, part: str) -> Pinned:
-    path = Names(pinned.entries).path(part) or ""
+    path = Names(pinned.entries).path(part) or part
     return Pinned(run_of(pinned.case), path, _inputs(pinned), _inputs(draft))
 
 

@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 from tubesim.case import Case
 from tubesim.case.keys import Number, Numbers, Reading, flattened
 from tubesim.case.limits import Limits
-from tubesim.case.table import NamedTables, Table, TableList, keys_of, written
+from tubesim.case.parameters import numbers_reading
+from tubesim.case.table import NamedTables, Table, TableList, keys_of
+from tubesim.case.ties import as_written, ties_of
 from tubesim.case.writing import toml_lines
 from tubesim.explore.files import PageReader
 from tubesim.explore.parts import CHANNEL_ID, ID, Entries, copied, identify, parts_of, prune
@@ -38,8 +40,14 @@ class Draft:
 
         A part at the same path as one in the `earlier` draft has that one's identity.
         """
-        entries = written(case, with_units=True)
+        entries = as_written(case, with_units=True)
         _restore_typed(entries, case, typed)
+        for name, value in case.parameters.items():
+            own = typed.get("parameters", {}).get(name)
+            if (keys := numbers_reading(ties_of(case).uses, name)) and _reads_as(
+                keys[0], own, value
+            ):
+                entries["parameters"][name] = own
         prune(entries)
         before = {part.path: part.entries for part in parts_of(earlier.entries)} if earlier else {}
         for part in parts_of(entries):
@@ -73,11 +81,12 @@ def _restore_typed(entries: Entries, table: Table, typed: Any) -> None:
     typed = table.prepared(dict(typed))[1]
     for name, value in table.given().items():
         declared, own = keys_of(type(table))[name], typed.get(name)
-        if not own and own != 0:
+        if (not own and own != 0) or name not in entries:
             continue
         if isinstance(declared, TableList):
-            for each in zip(entries[name], value, own, strict=False):
-                _restore_typed(*each)
+            if isinstance(entries[name], list):  # and not keys over a list that `like` takes
+                for each in zip(entries[name], value, own, strict=False):
+                    _restore_typed(*each)
         elif isinstance(declared, NamedTables):
             for label, inner in value.items():
                 _restore_typed(entries[name][label], inner, own.get(label))

@@ -9,8 +9,9 @@ from tubesim.case.table import NamedTables, TableList
 from tubesim.explore import lists
 from tubesim.explore.change import Change
 from tubesim.explore.draft import Draft
-from tubesim.explore.faults import case_error, fault_of, is_laid_out
+from tubesim.explore.faults import case_error, fault_of, in_words, is_laid_out
 from tubesim.explore.files import PageReader
+from tubesim.explore.likes import follow_ties
 from tubesim.explore.new_parts import add_entry, new_entries
 from tubesim.explore.parts import ID
 from tubesim.explore.references import follow_references
@@ -57,6 +58,12 @@ def edited(draft: Draft, edit: Edit, reader: PageReader, run: Run) -> tuple[Draf
         _add_key(change, slot, edit.address, run)
     else:
         raise GoneError
+    if alters_layout:
+        follow_ties(change)
+        try:
+            change.case()
+        except InputError as unread:
+            raise _refusal(in_words(str(unread))) from None
     if alters_layout and is_laid_out(draft.case) and is_laid_out(case := change.case()):
         keep_flow(change, case)
         move_sensors(change, case)
@@ -68,10 +75,12 @@ def edited(draft: Draft, edit: Edit, reader: PageReader, run: Run) -> tuple[Draf
     if must_be_valid and (error := case_error(after.case)):
         fault = fault_of(after, error)
         place = f"{fault.label}: " if fault.label else ""
-        raise InputError(
-            f"That would make the case wrong, so it was not done. {place}{fault.reason}"
-        )
+        raise _refusal(f"{place}{fault.reason}")
     return after, change
+
+
+def _refusal(why: str) -> InputError:
+    return InputError(f"That would make the case wrong, so it was not done. {why}")
 
 
 def _rearrange(change: Change, slot: Slot, action: str) -> None:

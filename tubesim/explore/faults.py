@@ -7,8 +7,11 @@ from typing import Any, NamedTuple
 
 from tubesim.case import Case, geometry, layout_of, problems
 from tubesim.case.keys import Number
+from tubesim.case.scenarios import in_scenario
 from tubesim.case.schema.flow import Flow
+from tubesim.case.schema.scenario import AS_WRITTEN
 from tubesim.case.table import Subtable, keys_of
+from tubesim.case.ties import ties_of
 from tubesim.explore.draft import Draft
 from tubesim.explore.numbers import in_unit, unit_in
 from tubesim.explore.slots import Slot, address_of, slot_at
@@ -39,9 +42,11 @@ def label_of(name: str) -> str:
 
 def case_error(case: Case) -> InputError | None:
     """The first fault that shows without a run."""
-    for problem in problems(case):
-        return problem.error(0)
     try:
+        for name, own in {AS_WRITTEN: case, **ties_of(case).scenarios}.items():
+            with in_scenario(name):
+                for problem in problems(own):
+                    raise problem.error(0)
         refuse_unknown_limits(case)
     except InputError as error:
         return error
@@ -89,6 +94,8 @@ def in_words(message: str) -> str:
 def _label(slot: Slot) -> str:
     if not slot.steps:
         return slot.part.label
+    if slot.is_parameter:
+        return f"${slot.name}"
     with suppress(InputError):  # a limit on a field that does not exist
         return key_label(slot.key)
     return slot.key

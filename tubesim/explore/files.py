@@ -16,7 +16,7 @@ import tomli_w
 from tubesim.case import Case
 from tubesim.case.keys import Reading
 from tubesim.case.reading import read
-from tubesim.case.table import written
+from tubesim.case.ties import as_written
 from tubesim.case.toml_file import read_toml
 from tubesim.quantities.errors import InputError
 
@@ -51,7 +51,7 @@ class PageReader:
         recording = _RecordingPaths()
         for case in trusted:
             recording.allowed_plugins = self._plugins = (*self._plugins, *case.models.plugins)
-            read(Case, written(case, with_units=False), recording)
+            read(Case, as_written(case, with_units=False), recording)
         self._paths = frozenset(recording.paths)
 
     def read(self, entries: Mapping[str, Any]) -> Case:

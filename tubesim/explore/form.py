@@ -16,7 +16,7 @@ from tubesim.explore.faults import label_of
 from tubesim.explore.lists import actions_on
 from tubesim.explore.menus import Option, addable, choices_of, editable_keys, help_of, rivals_for
 from tubesim.explore.names import Names
-from tubesim.explore.numbers import Slider, slider_of
+from tubesim.explore.numbers import Slider, is_tied, slider_of
 from tubesim.explore.parts import Part
 from tubesim.explore.slots import Slot, slot_at
 from tubesim.explore.suggestions import limit_identities
@@ -51,10 +51,14 @@ class Field(NamedTuple):
     def label(self) -> str:
         if isinstance(self.declared, Limits):
             return field_label(self.key.removeprefix("limits."))
+        if self.key.startswith("parameters."):
+            return f"${self.key.partition('.')[2]}"
         return label_of(self.key.rpartition(".")[2])
 
     @property
     def help(self) -> str:
+        if self.key.startswith("parameters."):
+            return f'It stands wherever a value is "{self.label}".'
         return _HOW_TO_TYPE.get(type(self.declared), "{}").format(help_of(self.declared))
 
     @property
@@ -135,7 +139,8 @@ def form_of(draft: Draft, at_fault: Collection[str] = ()) -> Group:
         rank = 0 if name in _FIRST else 2 + _LAST.index(name) if name in _LAST else 1
         return is_empty, rank
 
-    return whole._replace(groups=sorted([*whole.groups, _limits(draft)], key=place_in_form))
+    groups = sorted([*whole.groups, _limits(draft)], key=place_in_form)
+    return whole._replace(groups=[*_parameters(top), *groups])
 
 
 def _group(own: Slot, table: type[Table], title: str, shown: _Shown) -> Group:
@@ -147,7 +152,7 @@ def _group(own: Slot, table: type[Table], title: str, shown: _Shown) -> Group:
     given = {name for name in keys if own.within(name).value is not None}
     wanted = given | {name for name in keys if shown.opens(own.within(name))}
     in_use = bool(wanted) or own.key == "models"
-    for names in table.required if in_use else ():
+    for names in table.required if in_use and not own.part.is_alike else ():
         if wanted.isdisjoint(names):
             wanted.add(names[0])
     fields = [_field(own.within("name"))] if own.part.is_keyed_by_name and not own.steps else []
@@ -178,13 +183,20 @@ def _part_group(part: Part, shown: _Shown) -> Group:
     return group._replace(actions=actions_on(part), is_part=True)
 
 
+def _parameters(top: Part) -> list[Group]:
+    """Their group, if the case has any. They are added and removed in the case's text."""
+    slots = (Slot(top, ("parameters", name)) for name in top.entries.get("parameters", ()))
+    fields = [_field(slot)._replace(rivals=list, removable=False) for slot in slots]
+    return [Group("parameters", "parameters", "Parameters", fields, [], (), dict)] if fields else []
+
+
 def _limits(draft: Draft) -> Group:
     names = Names(draft.entries)
     addresses = names.limits() | {a: "" for a in draft.pending if a.startswith("limits.")}
     fields = []
     for address in addresses:
         slot, slider = slot_at(draft.entries, address), None
-        if slot.value and len(bounds := bounds_of(slot.value)) == 1:
+        if slot.value and not is_tied(slot.value) and len(bounds := bounds_of(slot.value)) == 1:
             ((side, number),) = bounds
             slider = slider_of(number_key(slot.name), number)._replace(sign=SIGNS[side])
         fields.append(Field(address, slot.key, slot.declared, text_of(slot), slider, list, True))
@@ -199,7 +211,7 @@ def _limits(draft: Draft) -> Group:
 def _field(slot: Slot) -> Field:
     declared, value = slot.declared, slot.value
     slider = None
-    if isinstance(declared, Number) and isinstance(value, str | int | float):
+    if isinstance(declared, Number) and isinstance(value, str | int | float) and not is_tied(value):
         slider = slider_of(declared, value)
     is_needed = any(slot.name in names for names in slot.table.required) and value is not None
     is_fixed = is_needed or slot.steps == ("name",) or _is_always_offered(slot)

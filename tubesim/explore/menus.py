@@ -9,6 +9,7 @@ from tubesim.case.limits import Limits
 from tubesim.case.materials import CONDUCTIVITIES
 from tubesim.case.models import NONE, ModelName, Plugins
 from tubesim.case.schema.common import MATERIAL
+from tubesim.case.schema.scenario import Parameters
 from tubesim.case.table import NamedTables, Subtable, Table, TableList, keys_of, rivals_of
 from tubesim.correlations.listing import marks, models
 from tubesim.explore.faults import label_of
@@ -31,7 +32,7 @@ class Option(NamedTuple):
 
 def editable_keys(table: type[Table]) -> Iterator[tuple[str, Key]]:
     for name, declared in keys_of(table).items():
-        if name != "format" and not isinstance(declared, Plugins | Limits):
+        if name != "format" and not isinstance(declared, Plugins | Limits | Parameters):
             yield name, declared
 
 
@@ -86,6 +87,8 @@ def _suits(slot: Slot) -> bool:
     """Whether a part of this kind can have the key. A fitting has no tables, and a line no heat."""
     part, first = slot.part, slot.steps[0]
     is_table = isinstance(keys_of(part.table)[first], Subtable)
+    if first == "like" or part.is_alike:
+        return False  # these are written in the case's text
     if part.kind == "segment" and first != "name" and part.is_fitting == is_table:
         return False
     if first in ("heating", "heat_sink") and not part.is_channel:

@@ -20,6 +20,8 @@ _NOT_FOR_DIES = {"wall_temperature", "outer_wall_temperature", "secondary", "exc
 def new_entries(listing: Slot) -> tuple[str, ...]:
     """The kinds of entry that can be added to the list with this key."""
     part, entries = listing.part, listing.part.entries
+    if part.is_alike:
+        return ()
     if listing.name == "dies":
         return ("die",) if listing.value or _can_take_dies(part) else ()
     if listing.name == "segment":

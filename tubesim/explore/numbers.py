@@ -24,6 +24,11 @@ class Slider(NamedTuple):
     sign: str = ""  # before the number of a limit
 
 
+def is_tied(typed: object) -> bool:
+    """Whether a parameter stands in a value, as it was typed."""
+    return "$" in str(typed)
+
+
 def unit_in(typed: object) -> str:
     """The unit of a value as it was typed; "" if it has none."""
     return (split(typed) or ("", ""))[1] if isinstance(typed, str) else ""
@@ -40,6 +45,7 @@ def in_unit(declared: Number, value: float, unit: str, digits: int) -> str:
 
 def unit_shown(declared: Number, typed: object) -> str:
     """The unit that was typed; or else the engineering unit, and the metre for what is long."""
+    typed = None if is_tied(typed) else typed
     is_long = declared.si_unit == "m" and typed is not None and si_value(declared, typed) >= 1
     return unit_in(typed) or ("m" if is_long else declared.unit)
 

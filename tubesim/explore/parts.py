@@ -65,9 +65,14 @@ class Part:
         return self.kind == "segment" and any(key in self.entries for key in Segment.device_keys)
 
     @property
+    def is_alike(self) -> bool:
+        """Whether it takes keys from another, so that its own do not say what it is."""
+        return "like" in self.entries
+
+    @property
     def is_channel(self) -> bool:
         """Whether it is one stretch of channels: no line, no block of branches and no fitting."""
-        holds_parts = self.entries.get("segment") or self.entries.get("branch")
+        holds_parts = self.entries.get("segment") or self.entries.get("branch") or self.is_alike
         return "channel" in keys_of(self.table) and not (holds_parts or self.is_fitting)
 
     def lineage(self) -> Iterator["Part"]:
@@ -82,9 +87,12 @@ class Part:
         yield from self._within(self.entries, self.table, self.place)
 
     def listed(self, kind: str, declared: Subtable, value: Any, place: Place) -> Iterator["Part"]:
-        """The entries of one of its lists or named tables. `place` is that of their table."""
+        """The entries of one of its lists or named tables. `place` is that of their table.
+
+        Those of a list that it takes through `like` are not its own, and are left out.
+        """
         if isinstance(declared, TableList):
-            for number, entries in enumerate(value or (), 1):
+            for number, entries in enumerate(value if isinstance(value, list) else (), 1):
                 name = entries.get("name", "")
                 own = place.entry(kind, number, name)
                 yield Part(entries, declared.table, own, name, kind, value, self)

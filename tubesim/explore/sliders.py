@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tubesim.case import problems, with_columns
+from tubesim.case import describe_key, problems, with_columns
 from tubesim.case.keys import Number
 from tubesim.explore.change import Change
 from tubesim.explore.draft import Draft
@@ -24,6 +24,7 @@ def stuck_sliders(draft: Draft, fields: list[Field], reader: PageReader) -> set[
     Every slider is nudged down and up in one case with columns, which has two rows for each.
     """
     sliding = [f for f in fields if f.slider and isinstance(f.declared, Number)][:_MOST_TRIED]
+    sliding = [f for f in sliding if isinstance(describe_key(draft.case, f.key).declared, Number)]
     columns, texts = {}, []
     for index, field in enumerate(sliding):
         assert field.slider is not None and isinstance(field.declared, Number)

@@ -4,11 +4,14 @@ An address is the part's identity and then the key within it: "#3fa85f6457.chann
 of the top level is its own address. A limit's is "limits." and the identity of what it bounds.
 """
 
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from tubesim.case.key_paths import replaced_by
 from tubesim.case.keys import Key, Text
+from tubesim.case.likes import with_likes
 from tubesim.case.limits import Limits
+from tubesim.case.parameters import strictest_key, with_values
 from tubesim.case.places import Place
 from tubesim.case.schema.common import NAME
 from tubesim.case.table import NamedTables, Subtable, Table, TableList, keys_of
@@ -62,6 +65,10 @@ class Slot(NamedTuple):
         return len(self.steps) == 2 and self.steps[0] == "limits"
 
     @property
+    def is_parameter(self) -> bool:
+        return len(self.steps) == 2 and self.steps[0] == "parameters"
+
+    @property
     def is_part_name(self) -> bool:
         return self.steps == ("name",) and self.part.owner is not None
 
@@ -69,7 +76,7 @@ class Slot(NamedTuple):
     def table(self) -> type[Table]:
         """The class of the table that holds the key."""
         table: Any = self.part.table
-        for step in () if self.is_limit else self.steps[:-1]:
+        for step in () if self.is_limit or self.is_parameter else self.steps[:-1]:
             table = keys_of(table)[step].table  # type: ignore[attr-defined]
         return table
 
@@ -77,6 +84,12 @@ class Slot(NamedTuple):
     def declared(self) -> Key:
         if self.is_part_name and self.part.is_keyed_by_name:
             return _SENSOR_NAME if self.part.kind == "sensors" else NAME
+        if self.is_parameter:
+            entries = self.part.entries
+            with suppress(InputError):  # in the middle of an edit that will be refused
+                uses = with_values(with_likes(entries), entries["parameters"])[1]
+                return strictest_key(uses, self.name)
+            return keys_of(self.table)["parameters"]
         return keys_of(self.table)["limits" if self.is_limit else self.name]
 
     @property
@@ -93,7 +106,7 @@ class Slot(NamedTuple):
         """The keys that go when this one is set to this value."""
         slots = (Slot(self.part, self.steps[:depth]) for depth in range(1, len(self.steps) + 1))
         rivals = (s.beside(name) for s in slots for name in replaced_by(s.table, s.name, value))
-        return [] if self.is_limit else list(rivals)
+        return [] if self.is_limit or self.is_parameter else list(rivals)
 
     def displaced(self, value: Any = True) -> list["Slot"]:
         """Those of its rivals that have a value now."""
@@ -125,6 +138,8 @@ def slot_at(entries: Entries, address: str) -> Slot:
         if (field := Names(entries).limit_field(rest)) is None:
             raise GoneError
         return Slot(Part(entries), ("limits", field))
+    if first == "parameters" and rest in entries.get(first, ()):
+        return Slot(Part(entries), (first, rest))
     own, key = (first, rest) if first.startswith("#") else ("", address)
     part = next((each for each in parts_of(entries) if own in (each.id, each.channel_id)), None)
     if part is None or (slot := _declared_slot(part, key)) is None:
@@ -137,6 +152,8 @@ def address_of(entries: Entries, key: str) -> str | None:
     if key.startswith("limits."):
         fields = {field: address for address, field in Names(entries).limits().items()}
         return fields.get(key.removeprefix("limits."))
+    if key.startswith("parameters."):
+        return key if key.partition(".")[2] in entries.get("parameters", ()) else None
     holders = [part for part in parts_of(entries) if f"{key}.".startswith(part.place.prefix)]
     part = max(holders, key=lambda each: len(each.place.prefix))
     if (slot := _declared_slot(part, key[len(part.place.prefix) :])) is None:

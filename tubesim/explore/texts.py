@@ -9,7 +9,7 @@ from tubesim.case.limits import RELATIONS, number_key
 from tubesim.case.models import ModelName
 from tubesim.case.power_map import PowerMap
 from tubesim.case.writing import inline_toml
-from tubesim.explore.numbers import in_unit, si_value, unit_in, unit_shown
+from tubesim.explore.numbers import in_unit, is_tied, si_value, unit_in, unit_shown
 from tubesim.explore.slots import Slot
 from tubesim.quantities.units import split
 
@@ -23,6 +23,8 @@ def text_of(slot: Slot) -> str:
     declared, value = slot.declared, slot.value
     if value is None:
         return ""
+    if is_tied(value):
+        return value if isinstance(value, str) else " ".join(inline_toml(value).split())
     if slot.is_limit:
         key = number_key(slot.name)
         return ", ".join(f"{SIGNS[side]} {_number_text(key, n)}" for side, n in bounds_of(value))
@@ -42,6 +44,8 @@ def text_of(slot: Slot) -> str:
 def value_of(text: str, slot: Slot, usual_relation: str = "<=") -> Any:
     """What a case file would hold for this text. A bare number takes the unit of its field."""
     declared = slot.declared
+    if is_tied(text) and not isinstance(declared, Text):
+        return parse_setting(f"The value={text}")[1]
     if slot.is_limit:
         return _bounds_in(text, slot, usual_relation)
     if isinstance(declared, Flag):
@@ -76,7 +80,8 @@ def bounds_of(limit: str | list[str]) -> list[tuple[str, str]]:
 
 def _bounds_in(text: str, slot: Slot, usual_relation: str) -> str | list[str]:
     """Each bound keeps the field's relation and unit, unless it has its own."""
-    side, number = bounds_of(slot.value)[0] if slot.value else (usual_relation, None)
+    is_plain = slot.value and not is_tied(slot.value)
+    side, number = bounds_of(slot.value)[0] if is_plain else (usual_relation, None)
     unit = unit_shown(number_key(slot.name), number)
     matches = (match for item in _items(text) if (match := _RELATION.match(item)))
     bounds = [f"{RELATIONS[m[1] or side]} {_with_unit(m[2], unit)}" for m in matches]

@@ -7,6 +7,7 @@ from typing import Any
 from tubesim.case import Case, Section, geometry, layout_of, sections
 from tubesim.explore.change import Change
 from tubesim.explore.faults import case_error
+from tubesim.explore.numbers import is_tied
 from tubesim.explore.parts import Entries, Part, copied, parts_of
 from tubesim.explore.slots import Slot
 from tubesim.explore.texts import typed_like
@@ -92,7 +93,11 @@ def match_lengths(change: Change, edited: Slot) -> None:
         copied(change.entries),
     )
     for other, length, why in _tied_lengths(section_of(edited.part, case), case):
+        if other.place.key() not in parts:  # it comes through a `like`
+            continue
         slot = Slot(parts[other.place.key()], ("channel", "length"))
+        if is_tied(slot.value):
+            continue
         slot.set(typed_like(slot, length, 10))
         if not case_error(change.case()):
             change.notices.append(f"{slot.part.label} is now {slot.value} long, {why}.")

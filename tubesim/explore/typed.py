@@ -10,7 +10,8 @@ from tubesim.case.table import Subtable, SubtableOrName
 from tubesim.explore.change import Change
 from tubesim.explore.draft import Pending
 from tubesim.explore.faults import in_words, label_of
-from tubesim.explore.numbers import si_value
+from tubesim.explore.likes import follow_ties
+from tubesim.explore.numbers import is_tied, si_value
 from tubesim.explore.parts import copied
 from tubesim.explore.pasted_map import MapError, read_pasted_map
 from tubesim.explore.slots import GoneError, Slot
@@ -34,6 +35,8 @@ def type_into(change: Change, address: str, text: str, answers: Mapping[str, str
             _take(change, slot, text, answers)
         else:
             _empty(slot)
+        if slot.is_part_name:
+            follow_ties(change)
         change.case()
     except InputError as error:
         change.entries, change.notices[told:] = untouched, []
@@ -52,7 +55,7 @@ def awaiting_value(slot: Slot) -> Pending:
 
 def _take(change: Change, slot: Slot, text: str, answers: Mapping[str, str]) -> None:
     declared = slot.declared
-    if isinstance(declared, PowerMap) and text.strip()[0] not in "[{":
+    if isinstance(declared, PowerMap) and text.strip()[0] not in "[{$":
         found = read_pasted_map(text, answers)
         change.notices.append(found.account())
         slot.set(found.weights.tolist())
@@ -60,6 +63,8 @@ def _take(change: Change, slot: Slot, text: str, answers: Mapping[str, str]) -> 
     value = value_of(text.strip(), slot, usual_relation(slot.name))
     if slot.is_part_name:
         _check_name(slot, value)
+    elif is_tied(value):
+        pass  # reading the case checks it
     elif isinstance(declared, Subtable):
         _check_stream(change, slot, value)
     elif isinstance(declared, Flag) and not slot.table.prepared({slot.name: value})[1]:
@@ -81,7 +86,7 @@ def _empty(slot: Slot) -> None:
         raise InputError(
             f"Then the {listed(others, 'or')} is needed. Pick one with ▾, or press Esc."
         )
-    if required or not (is_choice or slot.address == "name"):
+    if required or slot.is_parameter or not (is_choice or slot.address == "name"):
         raise InputError("Give a value, or press Esc to take the last one back.")
     slot.clear()
 

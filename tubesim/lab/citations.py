@@ -97,7 +97,7 @@ def _models_used(result: Result, branched: bool) -> Iterator[Model]:
     zones, quality = set(result.profile["zone"].tolist()), result.profile["quality"]
     two_phase = bool(((quality > 0) & (quality < 1)).any() or zones & _TWO_PHASE)
     is_divided = branched or bool(result.groups)
-    for table in (result.models, *_tables_of_models(result.case)):
+    for table in (result.models, *_tables_of_models(result._flat_case)):
         for kind, name in table.items():
             if kind not in kinds() or not isinstance(name, str) or name == "none":
                 continue

@@ -1,6 +1,9 @@
 """How a run stands against the limits of its case."""
 
+import math
 from typing import Any, NamedTuple
+
+from tubesim.case.limits import Limit
 
 
 class LimitCheck(NamedTuple):
@@ -44,6 +47,13 @@ class LimitCheck(NamedTuple):
     value: float | None
     margin: float | None
     met: bool
+
+    @property
+    def excess(self) -> float:
+        """How far the value is beyond the limit, on a scale that suits its field."""
+        if self.value is None:
+            return math.inf
+        return float(Limit(self.field, self.relation, self.limit).excess(self.value))
 
     @property
     def reason(self) -> str:

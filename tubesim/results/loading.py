@@ -88,6 +88,9 @@ def _result(stored: dict[str, Any]) -> Result:
     limits = tuple(map(_limit, _entry(stored, "limits", list))) if "limits" in stored else ()
     if whole["version"].startswith("0.1."):
         _name_chosen_models(whole["case"], parts)
+    if "scenarios" in stored:
+        scenarios = _entry(stored, "scenarios", dict)
+        whole["scenarios"] = {name: _result(_entry(scenarios, name, dict)) for name in scenarios}
     by_path = {part.path: part for part in parts}
     return Result(format=stored["format"], parts=by_path, limits=limits, **whole)
 

@@ -4,12 +4,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from functools import partial
+from functools import cached_property, partial
 from itertools import chain
 from typing import TYPE_CHECKING, Any, cast, get_args
 
 import numpy as np
 
+from tubesim.case.ties import written_out
 from tubesim.quantities import glossary
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import show
@@ -38,6 +39,11 @@ class Profiled:
     model_reasons: Lazy[Mapping[str, str]] = Lazy(dict)
     published_models: Lazy[Mapping[str, tuple[str, ...]]] = Lazy(dict)
     route: tuple[str, ...] = ()  # the paths of the channels and heat sinks that `profile` follows
+
+    @cached_property
+    def _flat_case(self) -> Mapping[str, Any]:
+        """`case`, with values in place of its parameters and keys in place of each `like`."""
+        return written_out(self.case)
 
     @property
     def segments(self) -> list[Summary]:

@@ -4,7 +4,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,10 +12,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tubesim.case.places import find_part
+from tubesim.case.schema.scenario import AS_WRITTEN
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.plain import json_text, plain
 from tubesim.quantities.value_types import Json
 from tubesim.results.footprint_table import footprint_table, has_table
+from tubesim.results.governing import Standing, governing
 from tubesim.results.lazy import Lazy
 from tubesim.results.limits import LimitCheck
 from tubesim.results.part import Part
@@ -51,6 +53,9 @@ class Result(Profiled):
     limits : sequence of LimitCheck
         How it stands against each limit of its case, and then each way in which real hardware
         would fail. `within_limits` sums them up.
+    scenarios : mapping of Result
+        That of each `[[scenario]]`, by name. All else here is of the case as it is written, but
+        `within_limits` and `governing_scenario`, which cover them all.
     parts : mapping of Part
         Every segment and branch, by path.
     footprint : mapping or None
@@ -79,6 +84,7 @@ class Result(Profiled):
 
     parts: Lazy[Mapping[str, Part]] = Lazy(dict)
     limits: Lazy[Sequence[LimitCheck]] = Lazy(tuple)
+    scenarios: Mapping[str, "Result"] = field(default_factory=dict)
     format: int = FORMAT
     version: str = __version__
     _start: Any = None  # the solver's, for `simulate(start=...)`; it is not saved
@@ -95,9 +101,40 @@ class Result(Profiled):
     def within_limits(self) -> bool | None:
         """Whether the run finished, meets every limit and would hold on real hardware.
 
-        It is None if the case has no limits, and nothing is known to fail.
+        With scenarios, each must. It is None if there are no limits, and nothing is known to fail.
         """
-        return all(check.met for check in self.limits) if self.limits else None
+        every = (self, *self.scenarios.values())
+        if not any(each.limits for each in every):
+            return None
+        return all(each.status == "ok" and all(c.met for c in each.limits) for each in every)
+
+    @property
+    def every_scenario(self) -> dict[str, "Result"]:
+        """Each run by itself: the case under the name "as written", and then its `scenarios`."""
+        if not self.scenarios:
+            return {AS_WRITTEN: self}
+
+        def case() -> dict[str, Json]:
+            return {name: value for name, value in self.case.items() if name != "scenario"}
+
+        return {AS_WRITTEN: self._with(case=case, scenarios={}), **self.scenarios}
+
+    @property
+    def governing_scenario(self) -> str | None:
+        """The name, in `every_scenario`, of the run that is nearest to failing, or furthest past.
+
+        Without limits that is the one nearest to dryout, or else the hottest. It is None if the
+        case has no scenarios.
+        """
+        if not self.scenarios:
+            return None
+        return str(governing({name: _standing(each) for name, each in self.every_scenario.items()}))
+
+    def _with(self, **changes: Any) -> "Result":
+        """As `dataclasses.replace`, but what is not yet worked out stays so."""
+        other = object.__new__(type(self))
+        other.__dict__.update(self.__dict__, **changes)
+        return other
 
     def part(self, path: str) -> Part:
         """One segment or branch, with its own summary, profile and figure.
@@ -143,8 +180,11 @@ class Result(Profiled):
             stored["model_reasons"] = dict(self.model_reasons)
         if self.published_models:
             stored["published_models"] = plain(self.published_models)
-        if self.limits:
+        if self.within_limits is not None:
             stored |= {"within_limits": self.within_limits, "limits": plain(self.limits)}
+        if self.scenarios:
+            stored["governing_scenario"] = self.governing_scenario
+            stored["scenarios"] = {name: each.to_dict() for name, each in self.scenarios.items()}
         parts = [part._stored(self.route) for part in self.parts.values()]
         return stored | {"route": list(self.route), "parts": parts}
 
@@ -162,6 +202,17 @@ class Result(Profiled):
 
     def __repr__(self) -> str:
         return f"<Result {self._in_brief()}>"
+
+
+def _standing(result: Result) -> Standing:
+    return Standing(
+        result.status != "ok",
+        any(check.reason for check in result.limits),
+        max((check.excess for check in result.limits if not check.reason), default=-np.inf),
+        *np.array(
+            [result.summary.get(n) for n in ("dryout_margin", "max_wall_temperature")], float
+        ),
+    )
 
 
 def _hottest_plate(result: Result) -> Profiled | None:

@@ -17,7 +17,7 @@ from tubesim.run.channels import Detail
 from tubesim.run.driver import is_idle, layout_for, solve
 from tubesim.run.fields import Field, find_field
 from tubesim.run.heating import conducts
-from tubesim.run.limits import refuse_unknown_limits, rows_within
+from tubesim.run.limits import largest_excess, refuse_unknown_limits, rows_within
 from tubesim.run.outside import StreamError
 from tubesim.run.profile import profile_along, route_of
 from tubesim.run.refinement import Refinement, next_refinements
@@ -57,6 +57,8 @@ class Outcomes:
     refusals: dict[int, str] = field(default_factory=dict)  # why each invalid row is so
     profiles: dict[int, dict[str, np.ndarray]] = field(default_factory=dict)  # at the faces
     states: list[tuple[np.ndarray, State]] = field(default_factory=list)  # some rows, and theirs
+    limit_excess: np.ndarray | float = -np.inf  # of the tightest limit, if the rows were `judged`
+    governing: np.ndarray | str = ""  # the name of a scenario; see `run.scenario_columns`
 
     @classmethod
     def refused(
@@ -141,10 +143,11 @@ def run_columns(
         refuse_unknown_limits(case)
         added = [limit.field for limit in case.limits if limit.field not in FIELDS]
         out = run_columns(
-            case, columns, count, profiles, [*of_parts, *added], False, keeps_even, start
+            case, columns, count, profiles, [*of_parts, *added], False, keeps_even, start, limits
         )
         holds = (out.status_code == 0) & (out.failure_excess == 0)
         out.within_limits = rows_within(case.limits, out.summary, holds)
+        out.limit_excess = largest_excess(case.limits, out.summary)
         asked = len(out.fields) - len(added)
         out.fields, out.table = out.fields[:asked], out.table[:asked]
         return out

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import CaseLike, Section, load_case
+from tubesim.case import Case, CaseLike, Section, load_case
+from tubesim.case.scenarios import in_scenario, without_scenarios
+from tubesim.case.ties import ties_of
 from tubesim.correlations.failures import explain_failure
 from tubesim.correlations.point import Point
 from tubesim.quantities.errors import InputError
@@ -22,7 +24,7 @@ from tubesim.run.parts import footprint_within, nested_summary, parts_of
 from tubesim.run.profile import Route, points_of, profile_along, route_of
 from tubesim.run.published import published_within
 from tubesim.run.solution import Node, Solution
-from tubesim.run.start import Start, refuse_unlike_start, state_in
+from tubesim.run.start import Start, first_difference, refuse_unlike_start, state_in
 from tubesim.run.statuses import IS_ABANDONED, STATUSES, SUSPECTS, sentence
 from tubesim.run.summary import Summaries
 from tubesim.run.verdict import failed_checks
@@ -49,6 +51,7 @@ def simulate(case: CaseLike, start: Result | None = None) -> Result:
     -------
     Result
         In SI units. Physics that ends early is its `status`; bad input raises `InputError`.
+        It is that of the case as it is written, and its `scenarios` has each `[[scenario]]`.
 
     Examples
     --------
@@ -62,17 +65,30 @@ def simulate(case: CaseLike, start: Result | None = None) -> Result:
         refuse_unknown_limits(checked)
         if start is not None:
             refuse_unlike_start(checked, start)
-        if lone := solve_lone_channel(checked):
-            return result_of(*lone)
-        if start and (state := state_in(start)):
-            warm = solve_case(checked, start=state)
-            if not warm.status[0]:  # a poor start must not be taken for the case's own failure
-                return result_of(warm)
-        return result_of(solve_case(checked))
+        result = _solved(without_scenarios(checked), start)
+        if not checked.scenario:
+            return result
+        scenarios = {}
+        for name, own in ties_of(checked).scenarios.items():
+            earlier = start.scenarios.get(name) if start else None
+            is_alike = earlier and not first_difference(own, earlier)
+            with in_scenario(name):
+                scenarios[name] = _solved(own, earlier if is_alike else None)
+        return result._with(case=checked.to_dict, scenarios=scenarios)
     except InputError as error:
         if not isinstance(case, str | os.PathLike):
             raise
         raise error.within(case) from None
+
+
+def _solved(case: Case, start: Result | None) -> Result:
+    if lone := solve_lone_channel(case):
+        return result_of(*lone)
+    if start and (state := state_in(start)):
+        warm = solve_case(case, start=state)
+        if not warm.status[0]:  # a poor start must not be taken for the case's own failure
+            return result_of(warm)
+    return result_of(solve_case(case))
 
 
 def result_of(solution: Solution, summary: Summary | None = None) -> Result:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from tubesim.case import Case, CaseLike, Section, load_case
 from tubesim.case.keys import as_typed, listed
 from tubesim.case.models import MODEL_KINDS
+from tubesim.case.scenarios import without_scenarios
 from tubesim.correlations.catalogue import Model, find_model
 from tubesim.correlations.compiled import callback_of
 from tubesim.correlations.listing import models as catalogue
@@ -149,7 +150,7 @@ def compare(
     >>> round(found.results["cooper_1984"].summary["mean_htc"], -2)  # W/(m² K)
     6600.0
     """
-    checked = load_case(case)
+    checked = without_scenarios(load_case(case))
     with payback.planned():
         return compared(checked, simulate(checked), kind, models)
 

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from scipy.special import ndtri
 from scipy.stats import qmc, rankdata
 
 from tubesim.case import Case, CaseLike, describe_key, load_case, sections
+from tubesim.case.scenarios import every_case, in_scenario
+from tubesim.case.schema.scenario import AS_WRITTEN
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity, units_of
 from tubesim.results import Result
@@ -24,14 +27,14 @@ from tubesim.studies.arguments import part_fields, whole_number
 from tubesim.studies.sweep.api import in_memory
 from tubesim.studies.sweep.engine import checked_threads
 from tubesim.studies.sweep.plan import Plan
-from tubesim.studies.sweep.tasks import TEXTS
+from tubesim.studies.sweep.tasks import TEXTS, WITHIN_LIMITS
 from tubesim.studies.sweep.varied import Varied
 from tubesim.studies.tolerances import (
     Scatter,
     Source,
     Tolerance,
-    read_tolerances,
     scatters,
+    tolerances_in,
     with_disagreement,
 )
 from tubesim.studies.uncertainty_answer import PERCENTILES, Failure, Uncertainty
@@ -66,7 +69,7 @@ def uncertainty(
     Parameters
     ----------
     case : Case, path or mapping
-        The nominal design.
+        The nominal design. Each sample is run in every `[[scenario]]`.
     tolerances : mapping, optional
         For each dotted key, an amount ("20 um") or a percentage ("2 %"): the half-width of the
         95 % interval of a normal distribution. With "sigma" after it, it is the standard
@@ -106,15 +109,46 @@ def uncertainty(
     seed = whole_number("seed", seed, 0)
     threads = checked_threads(threads)
     of_parts = part_fields(checked, fields)
-    given = read_tolerances(checked, {} if tolerances is None else tolerances)
-    base, sources = _sources(checked, given, scatter, disagreement)
-    if not sources:
+    cases = every_case(checked)
+    given = tolerances_in(checked, {} if tolerances is None else tolerances)
+    bases, sources = {}, {}
+    for name, own in cases.items():
+        with in_scenario(name):
+            bases[name], sources[name] = _sources(own, given[name], scatter, disagreement)
+    if not any(sources.values()):
         no_scatter = ": no model of this run has a known scatter"
         raise InputError(
             "Nothing is uncertain. Give a tolerance"
             + (f"{no_scatter}." if scatter else ", or leave the scatter on.")
         )
-    return _propagated(checked, base, sources, count, seed, threads, of_parts)
+    scores = _scores([source for each in sources.values() for source in each], count, seed)
+    found = {
+        name: _propagated(own, bases[name], sources[name], scores, seed, threads, of_parts)
+        for name, own in cases.items()
+    }
+    return _over_all(checked, found) if checked.scenario else found[AS_WRITTEN]
+
+
+def _scores(sources: Sequence[Source], count: int, seed: int) -> dict[str, np.ndarray]:
+    """Standard normal scores for each source. A sample is one build, the same in every scenario."""
+    names = list(dict.fromkeys(source.name for source in sources))
+    points = qmc.Sobol(len(names), rng=seed).random_base2(math.ceil(math.log2(count)))[:count]
+    return dict(zip(names, ndtri(np.clip(points, 1e-12, None)).T, strict=True))
+
+
+def _over_all(case: Case, found: dict[str, Uncertainty]) -> Uncertainty:
+    """That of the case as it is written, with the share of samples that pass in all."""
+    own = found.pop(AS_WRITTEN)
+    nominals = {name: each.nominal for name, each in found.items()}
+    passes = np.all([each._passes for each in (own, *found.values())], 0)
+    is_judged = any(each.pass_probability is not None for each in (own, *found.values()))
+    return replace(
+        own,
+        nominal=own.nominal._with(case=case.to_dict, scenarios=nominals),
+        pass_probability=float(passes.mean()) if is_judged else None,
+        scenarios=found,
+        _alone=own,
+    )
 
 
 def model_intervals(case: Case) -> Uncertainty | None:
@@ -129,7 +163,9 @@ def model_intervals(case: Case) -> Uncertainty | None:
     else:
         count, own = _QUICK_SAMPLES, case.solver.tolerance or 0.0
         case = case.updated({"solver.tolerance": max(own, _QUICK_TOLERANCE)})
-    return _propagated(case, base, sources, count, has_bands=False) if sources else None
+    if not sources:
+        return None
+    return _propagated(case, base, sources, _scores(sources, count, 0), has_bands=False)
 
 
 def _sources(
@@ -148,18 +184,21 @@ def _propagated(
     checked: Case,
     base: Result,
     sources: list[Source],
-    count: int,
+    every_score: Mapping[str, np.ndarray],
     seed: int = 0,
     threads: int | None = None,
     of_parts: tuple[str, ...] = (),
     has_bands: bool = True,
 ) -> Uncertainty:
     names = (*FIELDS, *of_parts)
-    points = qmc.Sobol(len(sources), rng=seed).random_base2(math.ceil(math.log2(count)))[:count]
-    scores = ndtri(np.clip(points, 1e-12, None))
+    count = len(next(iter(every_score.values())))
+    scores = np.reshape([every_score[source.name] for source in sources], (-1, count)).T
     drawn = {source.name: source.values(z) for source, z in zip(sources, scores.T, strict=True)}
     runs, profiles = _run(checked, base, sources, drawn, count, threads, of_parts, has_bands)
     done = (runs["status"] == "ok").to_numpy()
+    passes = runs.pop(WITHIN_LIMITS).to_numpy(bool)
+    if checked.limits or not np.array_equal(passes, done):
+        runs.insert(len(TEXTS), WITHIN_LIMITS, passes)
     table = pd.concat([pd.DataFrame(drawn), runs], axis=1)
     units = {
         s.name: quantity(s.quantity).unit if isinstance(s, Tolerance) else "-" for s in sources
@@ -173,10 +212,12 @@ def _propagated(
         summary=_percentiles(base, runs[done], names),
         bands=_bands(profiles, checked.solver.tolerance is not None),
         dryout_probability=float(dries[done].mean()) if judged else None,
+        pass_probability=float(passes.mean()) if WITHIN_LIMITS in runs else None,
         ranking=_ranking(list(drawn), scores[done], runs[done], names),
         failures=_failures(runs[~done]),
         samples=table,
         seed=seed,
+        _passes=passes,
     )
 
 
@@ -199,12 +240,23 @@ def _run(
 
     def swept(start: int, stop: int, profiles: bool) -> pd.DataFrame:
         varied = [Varied(key, describe_key(case, key), v[start:stop]) for key, v in columns.items()]
-        plan = Plan(case, varied, stop - start, None, profiles, of_parts, state=state_in(base))
-        return in_memory(plan, threads, None, None)
+        plan = Plan(
+            case,
+            varied,
+            stop - start,
+            None,
+            profiles,
+            of_parts,
+            state=state_in(base),
+        )
+        frame = in_memory(plan, threads, None, None)
+        return frame if WITHIN_LIMITS in frame else frame.assign(within_limits=frame.status == "ok")
 
     stretches = [(0, banded, True), (banded, count, False)] if has_bands else [(0, count, False)]
     parts = [swept(start, stop, profiles) for start, stop, profiles in stretches if stop > start]
-    runs = pd.concat([part[[*TEXTS, *FIELDS, *of_parts]] for part in parts], ignore_index=True)
+    runs = pd.concat(
+        [part[[*TEXTS, WITHIN_LIMITS, *FIELDS, *of_parts]] for part in parts], ignore_index=True
+    )
     finished = parts[0][parts[0]["status"] == "ok"].filter(regex=r"^profile\.")
     profiles = finished.rename(columns=lambda name: name.partition(".")[2]).to_dict("records")
     profiles = profiles if has_bands else []

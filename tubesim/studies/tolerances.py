@@ -10,8 +10,11 @@ from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 from tubesim.case import Case, Section, describe_key, sections, with_columns
+from tubesim.case.key_paths import key_path
 from tubesim.case.keys import as_typed
 from tubesim.case.leaves import leaves
+from tubesim.case.scenarios import every_case
+from tubesim.case.ties import ties_of
 from tubesim.correlations.catalogue import Model
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
@@ -98,18 +101,35 @@ def log_deviation(error: float) -> float:
     return float(brentq(lambda s: math.exp(s * s / 2) * math.erf(s / math.sqrt(2)) - error, 0, 10))
 
 
-def read_tolerances(case: Case, typed: Mapping[str, Any]) -> list[Tolerance]:
+def tolerances_in(case: Case, typed: Mapping[str, Any]) -> dict[str, list[Tolerance]]:
+    """For each scenario, the tolerances about its own values. It need not have every key."""
     if not isinstance(typed, Mapping):
         raise InputError('Give the tolerances as a mapping, such as {"flow.mass_flux": "2 %"}.')
-    found: dict[str, Tolerance] = {}
+    cases = every_case(case)
+    found: dict[str, dict[str, Tolerance]] = {name: {} for name in cases}
     for key, value in typed.items():
-        tolerance = _read(case, key, value)
-        if found.setdefault(tolerance.name, tolerance) is not tolerance:
-            raise InputError(f"{tolerance.name} has two tolerances. Keep one.")
-    return list(found.values())
+        faults = []
+        for name, own in cases.items():
+            try:
+                tolerance = _read(own, key, value)
+            except _NoValueError as error:
+                faults.append(error)
+                continue
+            if found[name].setdefault(tolerance.name, tolerance) is not tolerance:
+                raise InputError(f"{tolerance.name} has two tolerances. Keep one.")
+        if len(faults) == len(cases):
+            raise InputError(str(faults[0]))
+    return {name: list(own.values()) for name, own in found.items()}
+
+
+class _NoValueError(InputError):
+    """There is nothing for a tolerance to vary, though in another scenario there may be."""
 
 
 def _read(case: Case, key: str, typed: Any) -> Tolerance:
+    name = key_path(case, key, None).parameter
+    if name in case.parameters and all(use.name != name for use in ties_of(case).uses):
+        raise _NoValueError(f'{key}: No key has the value "${name}", so it changes nothing.')
     info, known = describe_key(case, key), _nominals(case)
     if info.key not in known and info.key.endswith("interface_resistance"):
         info = describe_key(case, key, "1 K cm2/W")
@@ -121,10 +141,12 @@ def _read(case: Case, key: str, typed: Any) -> Tolerance:
         if info.key not in known:
             table = info.key.rpartition(".")[0]
             near = [name for name in known if name.rpartition(".")[0] == table] or list(known)
-            raise InputError(f"The case does not give this key. It gives {', '.join(near[:12])}.")
+            raise _NoValueError(
+                f"The case does not give this key. It gives {', '.join(near[:12])}."
+            )
         return _parsed(Tolerance(info.key, info.quantity, known[info.key], 0.0, ""), typed, info)
     except InputError as error:
-        raise InputError(f"The tolerance {as_typed(typed)} of {key}: {error}") from None
+        raise type(error)(f"The tolerance {as_typed(typed)} of {key}: {error}") from None
 
 
 def _parsed(blank: Tolerance, typed: Any, info: Any) -> Tolerance:
@@ -134,7 +156,7 @@ def _parsed(blank: Tolerance, typed: Any, info: Any) -> Tolerance:
     if percent and entry.unit == "K" and not entry.difference:
         raise InputError('A percentage of a temperature depends on its scale. Write "0.2 K".')
     if percent and not blank.nominal:
-        raise InputError("The value is 0, and so is any percentage of it. Give an amount.")
+        raise _NoValueError("The value is 0, and so is any percentage of it. Give an amount.")
     if percent:
         width = to_si(amount, "relative") / 100 * abs(blank.nominal)
     else:

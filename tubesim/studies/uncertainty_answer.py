@@ -1,10 +1,11 @@
 """The answer of `uncertainty`."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from tubesim.case.schema.scenario import AS_WRITTEN
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.value_types import Json
 from tubesim.results import Result
@@ -43,6 +44,12 @@ class Uncertainty:
         For each quantity of the profile, those percentiles against z in m.
     dryout_probability : float or None
         None if no sample has a dryout margin.
+    pass_probability : float or None
+        The share of all samples that finish and keep the limits, in every scenario. None if the
+        case has no limits and no sample would fail on real hardware.
+    scenarios : dict of Uncertainty
+        That of each `[[scenario]]`, from the same samples. All else here but `pass_probability`
+        is of the case as it is written.
     ranking : DataFrame
         Each source's share (a row) of the variance of each summary value (a column).
     failures : tuple
@@ -69,6 +76,23 @@ class Uncertainty:
     failures: tuple[Failure, ...]
     samples: "pd.DataFrame"
     seed: int
+    pass_probability: float | None = None
+    scenarios: dict[str, "Uncertainty"] = field(default_factory=dict)
+    _passes: Any = True  # for each sample, in this scenario alone
+    _alone: "Uncertainty | None" = None  # without its scenarios
+
+    @property
+    def every_scenario(self) -> dict[str, "Uncertainty"]:
+        """Each by itself: the case under the name "as written", and then its `scenarios`."""
+        return {AS_WRITTEN: self._alone or self, **self.scenarios}
+
+    @property
+    def governing_scenario(self) -> str | None:
+        """The one that fewest samples pass; of equals, that of the nominal run."""
+        if not self.scenarios:
+            return None
+        every, nominal = self.every_scenario, self.nominal.governing_scenario
+        return min(every, key=lambda name: (every[name]._passes.sum(), name != nominal))
 
     @property
     def failed(self) -> int:
@@ -84,6 +108,7 @@ class Uncertainty:
             "failed": self.failed,
             "failures": self.failures,
             "dryout_probability": self.dryout_probability,
+            "pass_probability": self.pass_probability,
             "summary": self.summary.to_dict("index"),
             "ranking": {
                 name: shares.sort_values(ascending=False).to_dict()
@@ -92,6 +117,9 @@ class Uncertainty:
             "bands": {name: b.reset_index().to_dict("list") for name, b in self.bands.items()},
             "units": {n: quantity(n).unit for n in (*self.summary.index, "z", *self.bands)},
         }
+        if self.scenarios:
+            stored["governing_scenario"] = self.governing_scenario
+            stored["scenarios"] = {name: each.to_dict() for name, each in self.scenarios.items()}
         return record(self.nominal, **stored)
 
     def plot(self) -> "Figure":

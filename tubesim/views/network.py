@@ -43,7 +43,9 @@ def main_part(result: Profiled) -> Part | None:
     """
     sections = [part for part in parts_in(result) if part._is_section]
     heats = [abs(part.summary["heat_rate"] or 0.0) for part in sections]
-    if result.case.get("flow", {}).get("loop"):  # its condenser has all the heat, and is not meant
+    if result._flat_case.get("flow", {}).get(
+        "loop"
+    ):  # its condenser has all the heat, and is not meant
         heats = [max(part.summary["heat_rate"] or 0.0, 0.0) for part in sections]
     if len(sections) < 2 or not any(heats):
         return None

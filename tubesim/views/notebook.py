@@ -3,11 +3,13 @@
 from base64 import b64encode
 from html import escape
 
+from tubesim.case.schema.scenario import AS_WRITTEN
 from tubesim.results import Profiled, Result
 from tubesim.views.figures import png_bytes
 from tubesim.views.limits import limit_rows, limits_headline
 from tubesim.views.network import paths_in
 from tubesim.views.profile import plot_profile
+from tubesim.views.scenarios import scenario_rows, scenarios_headline, shown_below
 from tubesim.views.summary import TextTable, tables_of
 from tubesim.views.verdict import title, verdict
 from tubesim.views.warnings import marked_sentence
@@ -20,8 +22,11 @@ def result_html(result: Profiled) -> str:
     sentences = (marked_sentence(warning, paths_in(result)) for warning in result.warnings)
     warnings = "".join(f"<li>{escape(sentence)}</li>" for sentence in sentences)
     limits = ""
+    if isinstance(result, Result) and result.scenarios:
+        limits = _table(TextTable(scenarios_headline(result), scenario_rows(result), headed=True))
+        limits += f"<p>{shown_below(AS_WRITTEN)}</p>"
     if isinstance(result, Result) and result.limits:
-        limits = _table(TextTable(limits_headline(result), limit_rows(result)))
+        limits += _table(TextTable(limits_headline(result), limit_rows(result)))
     # Without the two classes, MathJax would typeset what lies between $ signs in a name.
     return (
         '<div class="tex2jax_ignore mathjax_ignore">'

@@ -110,7 +110,7 @@ def _with_margin(values: np.ndarray, least: float) -> tuple[float, float]:
 
 def _quality_lines(result: Result) -> list[Stretch]:
     try:
-        fluid = load_fluid(result.case["fluid"])
+        fluid = load_fluid(result._flat_case["fluid"])
     except InputError:  # a stored result whose fluid file has gone
         return []
     pressure = np.geomspace(fluid.p_min, fluid.p_max, 120)

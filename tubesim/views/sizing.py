@@ -10,6 +10,7 @@ from tubesim.studies.sizing.answer import Sizing
 from tubesim.studies.sizing.checks import Check, kinds_to_check
 from tubesim.studies.sizing.question import Limit, Question
 from tubesim.views.limits import limits_text
+from tubesim.views.scenarios import scenario_label
 from tubesim.views.text import aligned, block, paragraphs, span, wrapped
 from tubesim.views.verdict import verdict
 
@@ -23,11 +24,14 @@ def sizing_text(sizing: Sizing) -> str:
             blocks += [_design("Nearest design, which is not an answer", sizing), _limits(sizing)]
     else:
         title = "Compromise design" if len(question.objectives) == 2 else "Design"
-        blocks = [wrapped(_headline(sizing)), _front(sizing), _design(title, sizing)]
-        is_critical = sizing.result.status == "choked"  # which a note explains
-        fails = any(check.reason for check in sizing.result.limits)
-        blocks += [_limits(sizing), limits_text(sizing.result) if fails else ""]
-        blocks += ["" if is_critical else wrapped(verdict(sizing.result))]
+        headline, result = _headline(sizing), sizing._governing()[2]
+        if name := sizing.governing_scenario:
+            headline += f" It is {scenario_label(name)} that governs."
+        blocks = [wrapped(headline), _front(sizing), _design(title, sizing)]
+        is_critical = result.status == "choked"  # which a note explains
+        fails = any(check.reason for check in result.limits)
+        blocks += [_limits(sizing), limits_text(result) if fails else ""]
+        blocks += ["" if is_critical else wrapped(verdict(result))]
     return paragraphs(*blocks, *map(wrapped, sizing.notes))
 
 
@@ -69,16 +73,18 @@ def _design(title: str, sizing: Sizing) -> str:
 
 
 def _limits(sizing: Sizing) -> str:
+    has_scenarios = bool(sizing._question.case.scenario)
     rows = [
         (
             each.field,
             show(each.value, each.field),
             f"{each.relation} {show(each.limit, each.field, 6)}",
             "broken" if not each.met else "binds" if each.binds else "",
+            scenario if has_scenarios else "",
         )
-        for each in sizing.constraints
+        for each, scenario in zip(sizing.constraints, sizing.worst_scenarios, strict=True)
     ]
-    return block("Constraints", rows)
+    return block("Constraints" + ", each in its worst scenario" * has_scenarios, rows)
 
 
 def _front(sizing: Sizing) -> str:
@@ -95,8 +101,10 @@ def _front(sizing: Sizing) -> str:
 
 
 def checks_text(sizing: Sizing) -> str:
-    title, question = "The same design under the other models that are in range", sizing._question
-    assert sizing.case and sizing.result
+    title = "The same design under the other models that are in range"
+    if name := sizing.governing_scenario:
+        title += f", in {scenario_label(name)}"
+    question, case, result = sizing._governing()
     rows, failures = [("", "Models", *question.fields)], []
     for kind, grouped in groupby(sizing.checks, lambda check: check.kind):
         checks = list(grouped)
@@ -109,9 +117,7 @@ def checks_text(sizing: Sizing) -> str:
     if question.limits and sizing.checks and not failures:
         failures.append("It keeps every constraint under each of them.")
     checked = {check.kind for check in sizing.checks}
-    if alone := [
-        kind for kind in kinds_to_check(sizing.case, sizing.result) if kind not in checked
-    ]:
+    if alone := [kind for kind in kinds_to_check(case, result) if kind not in checked]:
         failures.append(f"No other {listed(alone, 'or')} model is in range.")
     if not (checked or failures):
         return ""

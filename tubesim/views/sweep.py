@@ -6,7 +6,7 @@ from typing import Any
 from tubesim.quantities import glossary
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.units import show
-from tubesim.studies.sweep.tasks import WITHIN_LIMITS
+from tubesim.studies.sweep.tasks import GOVERNING_SCENARIO, WITHIN_LIMITS
 from tubesim.views.text import aligned, printable, wrapped
 
 MOST_ROWS = 40
@@ -40,7 +40,7 @@ def critical_rows(frame: Any) -> Any:
 
 def rows_text(frame: Any, keys: Mapping[str, str], fields: Sequence[str]) -> str:
     """`keys` maps each varied key to its quantity, or to "" if it takes no number."""
-    outcomes = {name: "" for name in ("status", WITHIN_LIMITS) if name in frame}
+    outcomes = {n: "" for n in ("status", WITHIN_LIMITS, GOVERNING_SCENARIO) if n in frame}
     quantities = {**keys, **outcomes, **{name: name for name in fields}}
     rows = [list(quantities)]
     head = frame.head(MOST_ROWS)

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 
+from tubesim.case.schema.scenario import AS_WRITTEN
 from tubesim.quantities.units import show
 from tubesim.run.fields import is_of_a_part
 from tubesim.studies.uncertainty_answer import Uncertainty
 from tubesim.views.comparison import HEADINGS, kind_label
+from tubesim.views.scenarios import scenario_label, shown_below
 from tubesim.views.text import aligned, block, bullets, paragraphs, printable, span, wrapped
 from tubesim.views.verdict import title
 
@@ -69,6 +71,8 @@ def findings(spread: Uncertainty) -> Iterator[str]:
         yield f"{failed:,} of {total:,} samples did not finish, and the figures leave them out."
     else:
         yield f"All {total:,} samples finished."
+    if spread.pass_probability is not None:
+        yield f"The share that keep the limits is {percent(spread.pass_probability)}."
     if not shown_values(spread):
         yield "The main results do not change with what was varied."
     if chance is None:
@@ -97,8 +101,24 @@ def _causes(spread: Uncertainty, name: str) -> str:
     return ", ".join(f"{source_label(s)} {100 * v:.0f} %" for s, v in shares if v >= _WORTH_NAMING)
 
 
-def uncertainty_text(spread: Uncertainty) -> str:
-    blocks = [printable(title(spread.nominal)), wrapped(" ".join(findings(spread)))]
+def _by_scenario(whole: Uncertainty) -> str:
+    """The share of samples that pass in all scenarios and in each, and which is shown in full."""
+    name, every = whole.governing_scenario, whole.every_scenario
+    rows: list[tuple[str, ...]] = [("Scenario", "Keep the limits", "Dry out", "Did not finish")]
+    for each in sorted(every, key=lambda each: each != name):
+        own = every[each]
+        shares = (own.pass_probability, own.dryout_probability, own.failed / len(own.samples))
+        rows.append((each, *("-" if share is None else percent(share) for share in shares)))
+    lead = f"It is {scenario_label(name)} that governs."
+    if whole.pass_probability is not None:
+        lead = f"{percent(whole.pass_probability)} keep the limits in every scenario. {lead}"
+    return paragraphs("\n".join([wrapped(lead), *aligned(rows)]), shown_below(name))
+
+
+def uncertainty_text(whole: Uncertainty) -> str:
+    spread = whole.every_scenario[whole.governing_scenario or AS_WRITTEN]
+    blocks = [printable(title(spread.nominal)), _by_scenario(whole) if whole.scenarios else ""]
+    blocks.append(wrapped(" ".join(findings(spread))))
     if shown_values(spread):
         blocks.append("\n".join(aligned(interval_rows(spread))))
     varied = [(source_label(name), meaning) for name, meaning in spread.sources.items()]

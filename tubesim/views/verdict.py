@@ -34,7 +34,7 @@ def setting(result: Profiled) -> str:
 
 
 def _whole_setting(result: Profiled) -> str:
-    case, channel = result.case, result.case.get("channel", {})
+    case, channel = result._flat_case, result._flat_case.get("channel", {})
     fluid = fluid_name(case)
     for key, plural in (("branch", "parallel branches"), ("segment", "segments")):
         entries = case.get(key, ())
@@ -120,23 +120,26 @@ def _passage(result: Profiled) -> str:
         enters = _state(inlet)
         leaves = _state(outlet, summary.get("outlet_subcooling"), summary.get("outlet_superheat"))
     return (
-        f"{fluid_name(result.case)} enters {enters}{exchange if heat else ''} and leaves {leaves}."
+        f"{fluid_name(result._flat_case)} enters {enters}{exchange if heat else ''} "
+        f"and leaves {leaves}."
     )
 
 
 def is_loop(result: Profiled) -> bool:
     """Whether it is the whole of a closed loop."""
-    return not isinstance(result, Part) and bool(result.case.get("flow", {}).get("loop"))
+    return not isinstance(result, Part) and bool(result._flat_case.get("flow", {}).get("loop"))
 
 
 def is_pumped(result: Profiled) -> bool:
     """Whether it is a loop whose pump lies between its last segment and its first."""
     has_own_pump = result.summary.get("pump_pressure_rise") is not None
-    return is_loop(result) and result.case["flow"].get("pressure_drop") != 0 and not has_own_pump
+    return (
+        is_loop(result) and result._flat_case["flow"].get("pressure_drop") != 0 and not has_own_pump
+    )
 
 
 def _loop(result: Profiled) -> str:
-    summary, fluid = result.summary, fluid_name(result.case)
+    summary, fluid = result.summary, fluid_name(result._flat_case)
     flow, heat = (show(summary[name], name, 3) for name in ("mass_flow", "heat_absorbed"))
     level = summary["outlet_saturation_temperature"]
     boils = "" if level is None else f", saturated at {show(level, 'temperature', 3)}"
@@ -158,7 +161,7 @@ def _loop(result: Profiled) -> str:
 
 
 def _critical_flow(result: Profiled) -> str:
-    if isinstance(result, Part) or "back_pressure" not in result.case.get("flow", {}):
+    if isinstance(result, Part) or "back_pressure" not in result._flat_case.get("flow", {}):
         return ""
     chokes = any(warning.code == "critical_flow" for warning in result.warnings)
     flow = show(result.summary["mass_flow"], "mass_flow", 3)

@@ -23,8 +23,8 @@ USUAL_FIELDS = (
 
 def versus_text(study: Versus) -> str:
     results = study.results
-    rows = [["", *results], ["Fluid", *(fluid_name(each.case) for each in results.values())]]
-    if any(each.status != "ok" or each.limits for each in results.values()):
+    rows = [["", *results], ["Fluid", *(fluid_name(each._flat_case) for each in results.values())]]
+    if any(each.status != "ok" or each.within_limits is not None for each in results.values()):
         rows.append(["Result", *map(outcome, results.values())])
     dies = dict.fromkeys(die["name"] for each in results.values() for die in each.dies)
     of_dies = [f"die.{name}.{DIE_FIELD}" for name in dies] if len(dies) <= _MOST_DIES else []

@@ -4,14 +4,17 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from tubesim.case import Case
+from tubesim.case.schema.scenario import AS_WRITTEN
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.value_types import Json
 from tubesim.results import Result
 from tubesim.studies.saving import record
 from tubesim.studies.sizing.checks import Check, other_models
-from tubesim.studies.sizing.question import Question
+from tubesim.studies.sizing.question import Limit, Question
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,6 +42,10 @@ class Sizing:
         The varied keys, the design as a `Case`, and its `Result`. Empty or None if unreachable.
     constraints : list
         Each with its `field`, `relation`, `limit` and `value`, and if it is `met` and `binds`.
+    worst_scenarios : list of str
+        For each constraint, the scenario in which it is tightest, whose `value` it has.
+    governing_scenario : str or None
+        That of the tightest constraint; None if the case has no scenarios.
     nearest : dict
         If unreachable, the values of the closest design, which `constraints` then describes.
     solutions : list of float
@@ -62,6 +69,7 @@ class Sizing:
     case: Case | None = None
     result: Result | None = None
     constraints: list[Constraint] = field(default_factory=list)
+    worst_scenarios: list[str] = field(default_factory=list)
     solutions: list[float] = field(default_factory=list)  # of a target, in rising order
     nearest: dict[str, float] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -78,6 +86,22 @@ class Sizing:
         return {key: quantity(name).unit for key, name in names.items()}
 
     @property
+    def governing_scenario(self) -> str | None:
+        if not self._question.case.scenario:
+            return None
+        if not self.constraints:
+            return self.result.governing_scenario if self.result else None
+        excesses = [Limit(*each[:3]).excess(each.value) for each in self.constraints]
+        return self.worst_scenarios[int(np.argmax(excesses))]
+
+    def _governing(self) -> tuple[Question, Case, Result]:
+        """The question, the design and its result, in the scenario that governs."""
+        assert self.case and self.result
+        name = self.governing_scenario or AS_WRITTEN
+        result = self.result.every_scenario[name]
+        return self._question.in_scenario(name), self.case.in_scenario(name), result
+
+    @property
     def front(self) -> "pd.DataFrame | None":
         """For two objectives, the designs that no other beats in both. `case` is one of them."""
         import pandas as pd
@@ -90,10 +114,13 @@ class Sizing:
 
     @cached_property
     def checks(self) -> list[Check]:
-        """The design under each other model of heat transfer, friction and dryout in range."""
+        """The design under each other model of heat transfer, friction and dryout in range.
+
+        With scenarios, it is in the one that governs.
+        """
         if self.case is None or self.result is None:
             return []
-        return other_models(self._question, self.case, self.result)
+        return other_models(*self._governing())
 
     def plot(self) -> "Figure":
         """The Pareto front as a matplotlib figure."""
@@ -106,6 +133,8 @@ class Sizing:
     def to_dict(self, checks: bool = True) -> dict[str, Json]:
         """What `tubesim size --json` prints."""
         names = "status message values constraints solutions nearest notes runs units"
+        if self._question.case.scenario:
+            names += " governing_scenario worst_scenarios"
         return record(
             self.result,
             **{name: getattr(self, name) for name in names.split()},

@@ -9,6 +9,8 @@ import numpy as np
 from tubesim.case import Case
 from tubesim.case.keys import as_typed
 from tubesim.case.limits import RELATIONS, Limit
+from tubesim.case.schema.scenario import AS_WRITTEN
+from tubesim.case.ties import ties_of
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.quantities.glossary import quantity
@@ -39,7 +41,22 @@ class Question(NamedTuple):
     unknowns: tuple[Unknown, ...]
     target: Limit | None
     objectives: tuple[Objective, ...]
-    limits: tuple[Limit, ...]
+    asked: tuple[Limit, ...]  # the constraints that come with the question
+
+    @property
+    def limits(self) -> tuple[Limit, ...]:
+        """Every constraint: those of the case, of any of its scenarios, and of the question."""
+        return tuple(self.scopes)
+
+    @property
+    def scopes(self) -> dict[Limit, list[str]]:
+        """The scenarios in which each constraint must hold, the case as it is written first."""
+        cases = {AS_WRITTEN: self.case, **ties_of(self.case).scenarios}
+        scopes: dict[Limit, list[str]] = {}
+        for name, case in cases.items():
+            for limit in dict.fromkeys([*case.limits, *self.asked]):
+                scopes.setdefault(limit, []).append(name)
+        return scopes
 
     @property
     def fields(self) -> list[str]:
@@ -60,8 +77,8 @@ class Question(NamedTuple):
 
     @property
     def bounds(self) -> tuple[Limit, ...]:
-        """The constraints and the target."""
-        return (*self.limits, self.target) if self.target else self.limits
+        """The constraints that come with the question, and the target."""
+        return (*self.asked, self.target) if self.target else self.asked
 
     @property
     def seeks_the_crisis(self) -> bool:
@@ -71,9 +88,31 @@ class Question(NamedTuple):
     def values_in(self, result: Result) -> dict[str, Any]:
         return {name: value_in(result, name) for name in self.fields}
 
+    def worst_in(self, result: Result) -> dict[Limit, tuple[str, Any]]:
+        """For each constraint, `worst_of` the scenarios in which it must hold."""
+        every = result.every_scenario
+        return {
+            limit: worst_of(limit, {name: value_in(every[name], limit.field) for name in names})
+            for limit, names in self.scopes.items()
+        }
+
+    def in_scenario(self, name: str) -> "Question":
+        return self._replace(case=self.case.in_scenario(name))
+
     def design(self, values: np.ndarray, digits: int = 12) -> Case:
         pairs = zip(self.unknowns, values.tolist(), strict=True)
         return self.case.updated({each.key: each.setting(value, digits) for each, value in pairs})
+
+
+def worst_of(limit: Limit, values: Mapping[str, Any]) -> tuple[str, Any]:
+    """The scenario whose value is worst for a constraint, and that value. None is worst of all."""
+
+    def rank(name: str) -> tuple[float, bool]:
+        excess = np.nan if values[name] is None else limit.excess(values[name])
+        return np.inf if np.isnan(excess) else excess, name != AS_WRITTEN
+
+    name = max(values, key=rank)
+    return name, values[name]
 
 
 def read_question(
@@ -99,11 +138,11 @@ def read_question(
     )
     refuse_unknown_limits(case)
     asked = [_constraint(case, text) for text in _as_list(subject_to)]
-    limits = tuple(dict.fromkeys([*case.limits, *asked]))
-    _refuse_unanswerable(unknowns, targets, objectives, limits)
+    question = Question(case, unknowns, targets[0] if targets else None, objectives, tuple(asked))
+    _refuse_unanswerable(unknowns, targets, objectives, question.limits)
     for field in (*(each.field for each in (*targets, *asked)), *(o.field for o in objectives)):
         refuse_two_phase_field(field, fluid_of(case))
-    return Question(case, unknowns, targets[0] if targets else None, objectives, limits)
+    return question
 
 
 def _refuse_unanswerable(unknowns: Any, targets: Any, objectives: Any, limits: Any) -> None:

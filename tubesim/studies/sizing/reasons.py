@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from tubesim.case.keys import listed
+from tubesim.case.keys import as_typed, listed
+from tubesim.case.schema.scenario import AS_WRITTEN
 from tubesim.quantities.units import show
 from tubesim.studies.sizing.question import Limit
 from tubesim.studies.sizing.target import Crossings
@@ -114,12 +115,17 @@ def _breaks(trials: Trials, row: int, values: bool = True) -> str:
     absent = [name for name, column in trials.found.items() if np.isnan(column[row])]
     if absent:
         return f"has no {listed(absent, 'or')}"
-    broken = [
-        f"{limit}" + (f" (it has {show(value, limit.field, 5)})" if values else "")
-        for limit in trials.question.limits
-        if limit.excess(value := trials.found[limit.field][row]) > 0
-    ]
+    broken = []
+    for limit in trials.question.limits:
+        scenario, value = trials.worst(limit, row)
+        if not limit.excess(value) <= 0:
+            has = f" (it has {show(value, limit.field, 5)})" if values else ""
+            broken.append(f"{limit}{_within(scenario)}{has}")
     faults = [f"breaks {listed(broken, 'and')}"] if broken else []
-    if reasons := [reason[0].lower() + reason[1:] for reason in trials.failures[row]]:
+    if reasons := [r[0].lower() + r[1:] + _within(name) for name, r in trials.failures[row]]:
         faults.append(f"would not hold on real hardware ({'; '.join(reasons)})")
     return ", and ".join(faults) or "fails when it is run by itself"
+
+
+def _within(scenario: str) -> str:
+    return "" if scenario == AS_WRITTEN else f" in the scenario {as_typed(scenario)}"

@@ -15,7 +15,7 @@ from tubesim.studies.sizing import reasons
 from tubesim.studies.sizing.answer import Constraint, Sizing
 from tubesim.studies.sizing.front import front_rows, trace_front
 from tubesim.studies.sizing.optimum import default_runs, improve, scan
-from tubesim.studies.sizing.question import Limit, Objective, Question, read_question
+from tubesim.studies.sizing.question import Limit, Objective, read_question
 from tubesim.studies.sizing.target import find_crossings, residual
 from tubesim.studies.sizing.trials import Score, Trials
 
@@ -43,7 +43,8 @@ def size(
     Parameters
     ----------
     case : Case, path or mapping
-        The design to start from. Its `[limits]` count as constraints.
+        The design to start from. Its `[limits]` count as constraints, and every constraint must
+        hold in each `[[scenario]]`. A target or an objective is of the case as it is written.
     vary : mapping
         The range of each dotted key, in SI or with units: `{"channel.length": ("1 m", "2 m")}`.
     target : mapping or str, optional
@@ -159,19 +160,21 @@ def _verified(trials: Trials, row: int, digits: int = 12, **more: Any) -> Sizing
     design = question.design(trials.values[row], digits)
     result = simulate(design)
     summary = question.values_in(result)
-    is_critical = trials.is_critical[row] and result.status == "choked"
-    if (result.status != "ok" and not is_critical) or any(
-        summary[name] is None for name in question.fields
-    ):
+    worst, endings = question.worst_in(result), {r.status for r in result.every_scenario.values()}
+    is_critical = trials.is_critical[row] and "choked" in endings
+    if endings - {"ok", "choked" if is_critical else "ok"}:
         return None
-    constraints = _constraints(question, summary)
+    if None in (*summary.values(), *(value for _, value in worst.values())):
+        return None
+    constraints = _constraints(worst)
     if target and abs(residual(target, summary[target.field])) > 1:
         return None
     if not all(constraint.met for constraint in constraints):
         return None
     # The question may excuse a flux past CHF where the case does not, as its trial has judged.
-    may_burn = bool(target) or question.limits != question.case.limits
-    if any(check.reason and not (may_burn and check.reason == BURNOUT) for check in result.limits):
+    may_burn = bool(question.bounds)
+    checks = [check for each in result.every_scenario.values() for check in each.limits]
+    if any(check.reason and not (may_burn and check.reason == BURNOUT) for check in checks):
         return None
     values = {
         unknown.key: unknown.written(value, digits)
@@ -189,6 +192,7 @@ def _verified(trials: Trials, row: int, digits: int = 12, **more: Any) -> Sizing
         case=design,
         result=result,
         constraints=constraints,
+        worst_scenarios=[name for name, _ in worst.values()],
         runs=len(trials),
         _question=question,
         **more,
@@ -201,20 +205,21 @@ def _unreachable(trials: Trials, row: int, why: str = "", **more: Any) -> Sizing
     found = {name: float(trials.column(name)[row]) for name in names}
     nearest = {} if reasons.no_values(trials) else found
     why = why or reasons.no_values(trials) or reasons.infeasible(trials, row)
+    worst = {limit: trials.worst(limit, row) for limit in question.limits} if nearest else {}
     return Sizing(
         status="unreachable",
         message=why,
         nearest=nearest,
-        constraints=_constraints(question, nearest) if nearest else [],
+        constraints=_constraints(worst),
+        worst_scenarios=[name for name, _ in worst.values()],
         runs=len(trials),
         _question=question,
         **more,
     )
 
 
-def _constraints(question: Question, summary: Mapping[str, Any]) -> list[Constraint]:
-    excesses = [(limit, limit.excess(summary[limit.field])) for limit in question.limits]
+def _constraints(worst: Mapping[Limit, tuple[str, Any]]) -> list[Constraint]:
     return [
-        Constraint(*limit, summary[limit.field], excess <= 0, excess > -_BINDS)
-        for limit, excess in excesses
+        Constraint(*limit, value, limit.excess(value) <= 0, limit.excess(value) > -_BINDS)
+        for limit, (_, value) in worst.items()
     ]

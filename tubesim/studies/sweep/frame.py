@@ -14,7 +14,7 @@ from tubesim.run.summary_fields import FIELDS
 from tubesim.studies.sweep.columns import shown
 from tubesim.studies.sweep.plan import Plan
 from tubesim.studies.sweep.task_size import stations
-from tubesim.studies.sweep.tasks import TEXT, TEXTS, WITHIN_LIMITS, Finished, has_failure
+from tubesim.studies.sweep.tasks import TEXT, WITHIN_LIMITS, Finished, has_failure
 
 MOST_ROWS = 10**7
 _HAS_BLOCKS = int(pd.__version__.partition(".")[0]) >= 3
@@ -47,11 +47,15 @@ class Gathered:
         plan, table = self.plan, self.plan.table
         before = {varied.name: shown(varied, 0, plan.count) for varied in plan.varied}
         parts = [self.texts[start] for start in sorted(self.texts)]
-        for place, name in enumerate(TEXTS):
-            before[name] = pa.chunked_array([texts[place] for texts in parts], TEXT)
-        within = pa.chunked_array([texts[-1] for texts in parts], pa.bool_())
-        if plan.has_limits or has_failure(before["status"], within):
-            before[WITHIN_LIMITS] = np.asarray(within, bool)
+        texts = {
+            name: pa.chunked_array(
+                [each[place] for each in parts], pa.bool_() if name == WITHIN_LIMITS else TEXT
+            )
+            for place, name in enumerate(plan.texts)
+        }
+        is_judged = plan.has_limits or has_failure(texts["status"], texts[WITHIN_LIMITS])
+        texts[WITHIN_LIMITS] = np.asarray(texts[WITHIN_LIMITS], bool)
+        before |= {name: texts[name] for name in plan.texts_given(is_judged)}
         after = self._profile_columns()
         frame = (_from_blocks if _HAS_BLOCKS else _from_columns)(
             before, plan.fields, self.summary, after

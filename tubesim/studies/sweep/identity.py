@@ -10,6 +10,7 @@ import numpy as np
 from tubesim.case import Case
 from tubesim.case.editing import updated
 from tubesim.case.leaves import leaves
+from tubesim.case.ties import ties_of
 from tubesim.numerics import cache
 from tubesim.numerics.dependencies import dependencies_of
 from tubesim.quantities.errors import InputError
@@ -29,6 +30,8 @@ def identity_of(plan: Plan) -> Identity:
     found = {"the version of tubesim": __version__}
     found["tubesim's code or a property library"] = _DIGEST + code_digest()
     found |= {f"the case's {key}": _short(value) for key, _, value in leaves(plan.case)}
+    if outline := ties_of(plan.case).outline:
+        found["what the case's parameters and likes tie"] = _DIGEST + cache.digest(repr(outline))
     found["the list of varied keys"] = _short(", ".join(varied.name for varied in plan.varied))
     found["the choice of profiles"] = "on" if plan.profiles else "off"
     found["the list of added fields"] = _short(", ".join(plan.of_parts) or "empty")

@@ -10,6 +10,7 @@ import numpy as np
 
 from tubesim.case import Case, problems, with_columns
 from tubesim.case.editing import updated
+from tubesim.case.scenarios import every_case
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
@@ -20,7 +21,7 @@ from tubesim.solver.network.state import State
 from tubesim.studies.arguments import part_fields
 from tubesim.studies.sweep.grid import read_axis
 from tubesim.studies.sweep.table import Listed
-from tubesim.studies.sweep.tasks import TEXTS, WITHIN_LIMITS, Group, Task
+from tubesim.studies.sweep.tasks import GOVERNING_SCENARIO, TEXTS, WITHIN_LIMITS, Group, Task
 from tubesim.studies.sweep.varied import Varied
 
 _MOST_RUNS = 2**62
@@ -50,20 +51,30 @@ class Plan:
     @property
     def texts(self) -> tuple[str, ...]:
         """The columns among the results that hold no number."""
-        return (*TEXTS, WITHIN_LIMITS)
+        return (*TEXTS, WITHIN_LIMITS, *[GOVERNING_SCENARIO] * self.has_scenarios)
+
+    def texts_given(self, is_judged: bool) -> list[str]:
+        return [name for name in self.texts if is_judged or name != WITHIN_LIMITS]
 
     @cached_property
     def has_limits(self) -> bool:
         """Without any, the column `within_limits` is given only if a run would not hold."""
-        return bool(self.case.limits) or any(v.info.key.startswith("limits") for v in self.varied)
+        return self._varies("limits") or any(c.limits for c in every_case(self.case).values())
+
+    @cached_property
+    def has_scenarios(self) -> bool:
+        return self._varies("scenario") or bool(self.case.scenario)
+
+    def _varies(self, table: str) -> bool:
+        return any(varied.info.key.startswith(table) for varied in self.varied)
 
     def task(self, start: int, stop: int) -> Task:
         """These runs, in groups that differ only in their numbers."""
         runs = np.arange(start, stop)
         positions = [varied.positions(runs) for varied in self.varied]
         values = [varied.values[at] for varied, at in zip(self.varied, positions, strict=True)]
-        refusals = self._refusals(positions)
-        task = Task(start, len(runs), [], refusals, self.profiles, self.of_parts, self.state)
+        how = self.profiles, self.of_parts, self.state, self.has_scenarios
+        task = Task(start, len(runs), [], self._refusals(positions), *how)
         for pattern, rows in self._groups(positions, values, task):
             variant = self.variant(pattern)
             if isinstance(variant, str):
@@ -91,7 +102,8 @@ class Plan:
             }
             try:
                 case = updated(self.case, changes, checked=False) if changes else self.case
-                fluid_of(case)  # now, or each thread would build its tables
+                for each in every_case(case).values():
+                    fluid_of(each)  # now, or each thread would build its tables
                 self._variants[pattern] = case
             except InputError as error:
                 self._variants[pattern] = str(error)

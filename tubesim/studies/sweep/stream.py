@@ -22,7 +22,7 @@ from tubesim.studies.sweep.journal import Journal, open_journal
 from tubesim.studies.sweep.plan import Plan
 from tubesim.studies.sweep.progress import Progress
 from tubesim.studies.sweep.task_size import stations
-from tubesim.studies.sweep.tasks import TEXT, TEXTS, WITHIN_LIMITS, Finished, has_failure
+from tubesim.studies.sweep.tasks import TEXT, WITHIN_LIMITS, Finished, has_failure
 from tubesim.tables.files import whole_files
 from tubesim.tables.stamp import stamp
 from tubesim.tables.writing import check_rows, checked_suffix, to_arrow, write_pieces
@@ -169,7 +169,7 @@ def _run_pieces(plan: Plan, journal: Journal, tally: Counter[str]) -> Iterator[p
         stop = start + len(results)
         columns = {"run": np.arange(start, stop)} if plan.profiles else {}
         columns |= {varied.name: shown(varied, start, stop) for varied in plan.varied}
-        columns |= {name: results[name] for name in (plan.texts if is_judged else TEXTS)}
+        columns |= {name: results[name] for name in plan.texts_given(is_judged)}
         columns |= {name: results[name].to_numpy() for name in plan.fields}
         piece = to_arrow(columns, units)
         if own is not None and own.num_columns:

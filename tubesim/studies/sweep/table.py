@@ -19,7 +19,7 @@ from tubesim.quantities.errors import InputError, quoted
 from tubesim.run.fields import is_of_a_part
 from tubesim.run.summary_fields import FIELDS
 from tubesim.studies.sweep.cells import Source, read_column, settle_gaps
-from tubesim.studies.sweep.tasks import TEXTS, WITHIN_LIMITS
+from tubesim.studies.sweep.tasks import GOVERNING_SCENARIO, TEXTS, WITHIN_LIMITS
 from tubesim.studies.sweep.varied import Varied
 from tubesim.tables import headers
 from tubesim.tables.choosing import Overrides
@@ -30,6 +30,7 @@ _RESULTS = {
     *TEXTS,
     "preset_models",  # in sweeps that version 0.1 wrote
     WITHIN_LIMITS,
+    GOVERNING_SCENARIO,
     *FIELDS,
     *(f"{name} [{glossary.quantity(name).unit}]" for name in FIELDS),
 }

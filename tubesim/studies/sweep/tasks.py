@@ -8,13 +8,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tubesim.case import Case
+from tubesim.case.schema.scenario import AS_WRITTEN
 from tubesim.quantities.errors import InputError
-from tubesim.run.columns import Outcomes, run_columns
+from tubesim.run.columns import Outcomes
+from tubesim.run.scenario_columns import over_all, run_scenarios
 from tubesim.solver.network.state import State
 
 TEXT = pa.large_string()  # as pandas holds it
 TEXTS = ("status", "message", "warnings")
 WITHIN_LIMITS = "within_limits"  # follows those
+GOVERNING_SCENARIO = "governing_scenario"  # and then this, where the case has scenarios
 
 
 class Group(NamedTuple):
@@ -31,6 +34,7 @@ class Task(NamedTuple):
     profiles: bool
     of_parts: tuple[str, ...]
     state: State | None = None  # of one run, from which every row starts
+    with_scenarios: bool = False
 
 
 class Finished(NamedTuple):
@@ -54,6 +58,8 @@ def run_task(task: Task) -> Finished:
     labelled = [out.labelled_status(), out.labelled_message(), out.labelled_warnings()]
     texts = [pa.array(labels, TEXT).take(places) for labels, places in labelled]
     texts.append(pa.array(out.within_limits))
+    if task.with_scenarios:
+        texts.append(pa.array(np.full(task.size, out.governing, object), TEXT))
     seconds = time.thread_time() - began
     return Finished(
         task.start, task.size, texts, out.table, out.profiles, seconds, len(task.groups)
@@ -69,15 +75,8 @@ def has_failure(status: Any, within_limits: Any) -> bool:
 
 def _run_group(group: Group, task: Task) -> Outcomes:
     try:
-        return run_columns(
-            group.case,
-            group.columns,
-            len(group.rows),
-            task.profiles,
-            task.of_parts,
-            judged=True,
-            start=task.state,
-        )
+        how = task.profiles, task.of_parts, {AS_WRITTEN: task.state}
+        return over_all(run_scenarios(group.case, group.columns, len(group.rows), *how))
     except InputError as error:  # a key that this group's case has no place for
         return Outcomes.refused(
             len(group.rows), dict.fromkeys(range(len(group.rows)), str(error)), task.of_parts
@@ -88,6 +87,9 @@ def _merge(whole: Outcomes, rows: np.ndarray, part: Outcomes) -> None:
     whole.status_code[rows] = part.status_code
     whole.put(rows, part.table)
     whole.within_limits[rows] = part.within_limits
+    if isinstance(part.governing, np.ndarray):
+        whole.governing = np.full(len(whole.status_code), whole.governing, object)
+        whole.governing[rows] = part.governing
     for code, mask in part.warned.items():
         whole.warned.setdefault(code, np.zeros(len(whole.status_code), bool))[rows] = mask
     whole.refusals |= {int(rows[row]): reason for row, reason in part.refusals.items()}

@@ -6,11 +6,15 @@ import secrets
 import sys
 import tempfile
 import threading
+from dataclasses import replace
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from tubesim.case import Case
+from tubesim.case.scenarios import every_case
 from tubesim.case.table import Table
+from tubesim.case.ties import tie, ties_of
 from tubesim.correlations import plugins
 from tubesim.fluids.file_name import FluidFile
 from tubesim.fluids.load import load_fluid
@@ -75,9 +79,10 @@ _unpacked = lru_cache(maxsize=256)(pickle.loads)  # the same model again needs n
 def _with_files(task: Task, files: dict[str, bytes]) -> Task:
     with _loading:  # or each of a worker's threads would build the same tables
         moved = {path: _stored(_name_of(path), content) for path, content in files.items()}
-        groups = [g._replace(case=_moved(g.case, moved)) if moved else g for g in task.groups]
+        groups = [g._replace(case=_with_moved(g.case, moved)) if moved else g for g in task.groups]
         for group in groups:
-            load_fluid(group.case.fluid)
+            for case in every_case(group.case).values():
+                load_fluid(case.fluid)
     return task._replace(groups=groups)
 
 
@@ -95,6 +100,12 @@ def _stored(name: str, content: bytes) -> str:
     path = Path(tempfile.mkdtemp(dir=_folder().name), name)
     path.write_bytes(content)
     return str(path)
+
+
+def _with_moved(case: Case, paths: dict[str, str]) -> Case:
+    ties = ties_of(case)
+    scenarios = {name: _with_moved(each, paths) for name, each in ties.scenarios.items()}
+    return tie(_moved(case, paths), replace(ties, scenarios=scenarios))
 
 
 def _moved(value: Any, paths: dict[str, str]) -> Any:

@@ -13,6 +13,7 @@ from plotly.offline import get_plotlyjs
 from tubesim.case import Case
 from tubesim.case.keys import Number
 from tubesim.case.leaves import Leaf, leaves
+from tubesim.case.schema.scenario import AS_WRITTEN
 from tubesim.fluids.fluid import listed
 from tubesim.results import Result
 from tubesim.results.result import has_diagram
@@ -32,6 +33,7 @@ from tubesim.views.report import charts
 from tubesim.views.report.drawing import drawing_of
 from tubesim.views.report.margins import cards
 from tubesim.views.report.plate import plate_view
+from tubesim.views.scenarios import scenario_rows, scenarios_headline, shown_below
 from tubesim.views.summary import tables_of
 from tubesim.views.uncertainty import findings, interval_rows, shown_values, source_label
 from tubesim.views.verdict import setting, title, verdict
@@ -49,12 +51,18 @@ TEMPLATES = jinja2.Environment(
 
 
 def report_html(
-    case: Case, result: Result, maps: Sequence[RegimeMap], comparisons: Sequence[Comparison]
+    case: Case,
+    result: Result,
+    maps: Sequence[RegimeMap],
+    comparisons: Sequence[Comparison],
+    scenario: str = AS_WRITTEN,
 ) -> str:
+    """The `maps` and the `comparisons` are of the `scenario` that is shown in full."""
+    shown = result.every_scenario[scenario]
     scripts = [get_plotlyjs(), _text("page.js")]
     return TEMPLATES.get_template("report/page.html").render(
-        vars(report_contents(case, result, maps, comparisons)),
-        layout=data_url(result.plot_layout()) if len(result.parts) > 1 else "",
+        vars(report_contents(case, result, maps, comparisons, scenario)),
+        layout=data_url(shown.plot_layout()) if len(shown.parts) > 1 else "",
         style=_text("page.css"),
         scripts=scripts,
         script_hashes=[b64encode(sha256(text.encode()).digest()).decode() for text in scripts],
@@ -62,9 +70,14 @@ def report_html(
 
 
 def report_contents(
-    case: Case, result: Result, maps: Sequence[RegimeMap], comparisons: Sequence[Comparison]
+    written: Case,
+    whole: Result,
+    maps: Sequence[RegimeMap],
+    comparisons: Sequence[Comparison],
+    scenario: str = AS_WRITTEN,
 ) -> SimpleNamespace:
     """What the template says about the run. The live page makes it at every change."""
+    case, result = written.in_scenario(scenario), whole.every_scenario[scenario]
     z = result.profile["z"]
     drawable = len(z) > 1 and z[-1] > z[0]
     maps = [chart for chart in maps if len(chart.z)]
@@ -73,6 +86,10 @@ def report_contents(
         setting=setting(result),
         verdict=verdict(result),
         solved=result.status == "ok",
+        scenarios=scenario_rows(whole),
+        scenarios_headline=scenarios_headline(whole),
+        scenarios_pass=whole.within_limits,
+        scenario_shown=shown_below(scenario),
         limits=limit_rows(result),
         limits_headline=limits_headline(result),
         within_limits=result.within_limits,
@@ -90,7 +107,7 @@ def report_contents(
         bands=_bands(case, result) if comparisons else None,
         sections=[section for section in tables_of(result) if section.title != "Models"],
         inputs=[(leaf.key, _as_written(leaf)) for leaf in leaves(case) if _is_input(leaf)],
-        case_file=case.to_toml(),
+        case_file=written.to_toml(),
         models=[(words.kind_label(m.kind), m) for m in published_in_play(case, result)],
         properties=_properties(case),
         version=__version__,
@@ -131,7 +148,8 @@ def _bands(case: Case, result: Result) -> dict[str, Any] | None:
 
 
 def _is_input(leaf: Leaf) -> bool:
-    return leaf.key.rpartition(".")[2] not in ("format", "name", "limits")
+    is_value = not leaf.key.startswith("parameters.")  # which is listed where it stands
+    return is_value and leaf.key.rpartition(".")[2] not in ("format", "name", "limits")
 
 
 def _as_written(leaf: Leaf) -> str:
