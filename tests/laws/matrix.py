@@ -15,7 +15,8 @@ import tubesim
 from tests.laws.hardware import Dice
 
 BOUNDARIES = ("inlet", "outlet", "drop", "pump", "vessels", "loop", "pumped loop", "sealed")
-BLOCKS = ("single", "bank", "copies", "unlike", "nested")
+BOUNDARIES += ("own pump", "reservoir")
+BLOCKS = ("single", "bank", "copies", "unlike", "nested", "manifold")
 COUPLINGS = ("none", "conduction", "ambient", "own stream", "shared stream", "exchange")
 PARTS = ("tube", "taper", "microfin", "heat sink", "dies", "orifice", "valve", "bend")
 SATURATION = {"R134a": (288, 323), "R410A": (278, 308), "CO2": (253, 283), "R1233zd(E)": (318, 345)}
@@ -113,7 +114,12 @@ def _paths(dice, kind, path, stream):
         hose = {"channel": {"diameter": 2 * path.bore, "length": 40 * path.bore}}
         inner = [others | {"copies": 1}, others | {"name": "last", "copies": 1}]
         others = {"name": "pair", "segment": [hose, {"branch": inner}]}
-    return [{"name": "block", "branch": [first, others]}]
+    block = {"name": "block", "branch": [first, others]}
+    if kind.block == "manifold":
+        bores = {"supply_diameter": 2 * path.bore, "return_diameter": dice.share(2, 4) * path.bore}
+        layout, inclination = dice.one_of(("U", 90), ("U", 0), ("Z", 0))
+        block["manifold"] = bores | {"layout": layout, "inclination": inclination, "pitch": 0.03}
+    return [block]
 
 
 def with_given_flow(number):
@@ -154,13 +160,20 @@ def with_given_flow(number):
         feed["heating"] = {"exchange": exchange | {"conductance": conductance / paths}}
 
     keys = {"mass_flow": flow, "outlet_pressure": state.pressure}
-    if kind.boundary in ("loop", "pumped loop", "sealed"):
+    if kind.boundary in ("loop", "pumped loop", "sealed", "own pump", "reservoir"):
         heat = paths * path.power
         cold = {"arrangement": "counter", "specific_heat": 4000, "mass_flow": heat / 4000 / 3}
         cold |= {"inlet_temperature": temperature - dice.share(8, 15), "htc": 8000}
         tubes = {"diameter": main, "length": heat / (math.pi * main * 4 * 1000 * 6), "count": 4}
         segments.append({"name": "condenser", "channel": tubes, "heating": {"secondary": cold}})
         keys["loop"] = True
+        if kind.boundary in ("own pump", "reservoir"):
+            segments.insert(0, {"name": "pump", "pump": {"efficiency": dice.share(0.2, 0.6)}})
+        if kind.boundary == "reservoir":  # so large that the rest hardly moves its level
+            vessel = {"volume": 20 * (tubes["length"] + 50 * main) * main**2, "height": 0.2}
+            segments.append({"name": "tank", "reservoir": vessel})
+            keys["charge"] = f"{0.6 * vessel['volume'] * state.rho_l} kg"
+            del keys["outlet_pressure"]
     else:
         keys["inlet_subcooling"] = dice.between(1, 12)
         if kind.boundary in ("inlet", "vessels"):
@@ -171,13 +184,15 @@ def with_given_flow(number):
 
 def with_its_boundary(number, twin, summary):
     """Circuit `number`, given its twin and that one's summary."""
-    flow, drop = summary["mass_flow"], summary["pressure_drop"]
+    flow, drop = summary["mass_flow"], summary["pump_pressure_rise"] or summary["pressure_drop"]
     curve = {"mass_flow": [0, flow, 2 * flow], "pressure_drop": [1.6 * drop, drop, -drop]}
     changes = {
         "drop": {"flow.pressure_drop": drop},
         "pump": {"flow.pump_curve": curve},
         "vessels": {"flow.back_pressure": summary["outlet_pressure"]},
         "pumped loop": {"flow.pump_curve": curve},
+        "own pump": {"flow.mass_flow": None, "segment.pump.pump.curve": curve},
+        "reservoir": {"flow.mass_flow": None, "segment.pump.pump.curve": curve},
         "sealed": {"flow.charge": summary["charge"]},
     }.get(KINDS[number % len(KINDS)].boundary)
     return twin.updated(changes) if changes else twin

@@ -33,10 +33,10 @@ def written_otherwise(case, result):
     if not isinstance(back.get("heating", {}).get("secondary"), dict):
         half = back | {"channel": back["channel"] | {"length": back["channel"]["length"] / 2}}
         segments[place : place + 1] = half, half | {"name": "rest"}
-    block = segments[1]
-    if block.get("branch"):
-        block["branch"].reverse()
-        if "exchange" not in segments[0].get("heating", {}):  # which names one branch
+    for block in (each for each in segments if each.get("branch")):
+        if "manifold" not in block:  # whose taps lie in the order written
+            block["branch"].reverse()
+        if not any("exchange" in each.get("heating", {}) for each in segments):  # of one branch
             block["branch"] = [
                 branch | {"name": f"{branch['name']} {copy}", "copies": 1}
                 for branch in block["branch"]

@@ -9,7 +9,7 @@ from tubesim.fluids.fluid_state import states_at
 from tubesim.solver.components.component import Component, Stream
 from tubesim.solver.components.pump import PumpCurve
 from tubesim.solver.network import closed_loop
-from tubesim.solver.tolerances import LOOP_CLOSURE
+from tubesim.solver.tolerances import LOOP_CLOSURE, ROUGH_TRIALS
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,7 @@ class Boundary(_OfRuns):
     by_volume: bool = False  # flows are in m³/s, not in kg/s
     meter_temperature: np.ndarray | None = None
     near_ratio: np.ndarray | None = None  # a first guess at the inlet pressure over the outlet's
+    slack: float = 1.0  # a factor on the tolerances of a loop's trials
 
     @property
     def flow(self) -> np.ndarray | None:
@@ -161,7 +162,8 @@ class Network(NamedTuple):
             self.root.carry(self.loop_inlet(own, pressure[rows], flow[rows], unknown), own)
 
         start, is_sealed = self.loop_unknown(runs), self.boundary.is_sealed
-        closed_loop.close_loop(self.root, runs, evaluation, start, LOOP_CLOSURE.aim, is_sealed)
+        tolerance = LOOP_CLOSURE.aim * self.boundary.slack
+        closed_loop.close_loop(self.root, runs, evaluation, start, tolerance, is_sealed)
         return self.root.outlet.take(runs)
 
     def loop_inlet(
@@ -186,6 +188,10 @@ class Network(NamedTuple):
         if self.boundary.is_sealed:
             return self.root.inlet.pressure[runs] - self.boundary.supply.at(runs, flow)
         return self.boundary.driving_pressures(runs, flow)[1]
+
+    def roughly(self) -> "Network":
+        """The same components, for trials of a loop that only lead the way."""
+        return Network(self.root, replace(self.boundary, slack=ROUGH_TRIALS))
 
     def copy(self, runs: np.ndarray) -> "Network":
         return Network(self.root.copy(runs), self.boundary.take(runs))

@@ -14,6 +14,7 @@ from tubesim.numerics.bracketing import iterate
 from tubesim.solver import statuses
 from tubesim.solver.components.pump import PumpCurve
 from tubesim.solver.network.boundary import Network
+from tubesim.solver.network.stability import coarsen
 from tubesim.solver.tolerances import CRITICAL_FLOW, LOOP_FLOW, OUTLET_PRESSURE
 
 MASS_FLUXES = np.concatenate([[1e-3, 1e-2, 0.1, 0.4, 1, 2, 4], np.geomspace(7, 1e5, 57)])
@@ -82,9 +83,13 @@ def follow_driven_flow(network: Network, runs: np.ndarray, near: np.ndarray) -> 
 
 
 def other_flows(network: Network) -> np.ndarray:
-    """For each solved run, the other mass flows that fit it with its shares and its flux held."""
+    """For each solved run, the other mass flows that fit it with its shares and its flux held.
+
+    They are found on a coarse grid, to about a per cent.
+    """
     runs, solved = np.arange(len(network.root)), network.root.inlet.mass_flow[:, None]
-    scanned = network.copy(runs)
+    scanned = network.copy(runs).roughly()
+    coarsen(scanned.root)
     near = None if isinstance(network.boundary.drive, PumpCurve) else solved * LOOP_FLOWS
     others = find_driven_flow(scanned, runs, near).others
     highest = np.where(scanned.root.outlet.status == 0, scanned.root.inlet.mass_flow, np.nan)
@@ -95,7 +100,9 @@ def other_flows(network: Network) -> np.ndarray:
 
 
 def _tolerance(network: Network) -> float:
-    return (LOOP_FLOW if network.boundary.is_closed else OUTLET_PRESSURE).aim
+    return (
+        LOOP_FLOW if network.boundary.is_closed else OUTLET_PRESSURE
+    ).aim * network.boundary.slack
 
 
 def _shortfall(network: Network, runs: np.ndarray, flow: np.ndarray) -> np.ndarray:

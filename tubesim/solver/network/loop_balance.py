@@ -31,7 +31,7 @@ class LoopBalance(Balance):
     def _bracket(self, runs: np.ndarray) -> None:
         """Close the loop roughly, with the shares as they are."""
         root, boundary = self.network
-        solve_loop(self.network, runs, ROUGHLY)
+        solve_loop(self.network.roughly(), runs, ROUGHLY)
         self.loop_unknown[runs], self.was_bracketed[runs] = self.network.loop_unknown(runs), True
         if self.unknown is not None:
             found = boundary.near_flow if boundary.flow is None else root.inlet.pressure

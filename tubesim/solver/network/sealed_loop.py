@@ -22,6 +22,8 @@ MOST_TRIALS = 60
 
 # The search is in asinh(quality / this), since the void rises most steeply near a quality of 0.
 QUALITY_SCALE = 0.005
+QUALITY_SCALE_WITH_A_LEVEL = 0.05  # the quality in a reservoir follows that at the inlet evenly
+CLEARLY = 3.0  # times the flows' error: a quality there this far from 0 needs no finer trial
 FIRST_STRIDE, FARTHEST = 1.5, 7.0
 FAR = 2.0  # a step from which Newton's method may not find the next trial
 NARROWEST = np.array([1e-5, 0.01, 1.0])  # of a bracket that fails at 0, 1 or 2 of its ends
@@ -37,12 +39,13 @@ class Charge:
     def __init__(self, balance: LoopBalance, patches: DryPatches) -> None:
         self.balance, self.patches = balance, patches
         self.root, self.boundary = balance.network
-        count, first = len(self.root), np.arcsinh(self.boundary.inlet / QUALITY_SCALE)
-        loop = self.boundary.loop
+        count, loop = len(self.root), self.boundary.loop
         assert isinstance(loop, SealedLoop)
         vessels = [part for part in self.root.children if isinstance(part, Reservoir)]
         self.charge, self.levels = loop.charge, [Level(self.root, v, loop.charge) for v in vessels]
-        slope = QUALITY_SCALE * np.cosh(first) if vessels else 0.2
+        self.scale = QUALITY_SCALE_WITH_A_LEVEL if vessels else QUALITY_SCALE
+        first = np.arcsinh(self.boundary.inlet / self.scale)
+        slope = self.scale * np.cosh(first) if vessels else 0.2
         self.search = np.array(roots.start(first, slope, FIRST_STRIDE), float)
         self.trials, self.is_over = np.zeros(count, int), np.zeros(count, bool)
         # What the trials at the two ends of the bracket showed
@@ -50,11 +53,13 @@ class Charge:
 
     def act(self, runs: np.ndarray, progress: Progress) -> np.ndarray:
         changed, balance = np.zeros(len(runs), bool), self.balance
-        if not (progress.solved | progress.slow | progress.stuck).any():
+        is_early = progress.near & bool(self.levels)
+        if not (progress.solved | progress.slow | progress.stuck | is_early).any():
             return changed
         shortage = self.levels[0].shortage() if self.levels else 1 - self.root.charge / self.charge
         shortage = shortage[runs]
-        is_due = progress.solved | progress.stuck
+        is_early &= np.abs(shortage) > np.maximum(CLEARLY * balance.error[runs], CHARGE.acceptable)
+        is_due = progress.solved | progress.stuck | is_early
         # Newton's method may have lost its way from the last trial, where bracketing would not.
         is_lost = progress.stuck | (progress.slow & ~is_due)
         retried, tried = is_lost & ~balance.was_bracketed[runs], self.search[0, runs]
@@ -86,7 +91,7 @@ class Charge:
         self.is_over[runs] = is_over = is_over | (np.abs(shortage) <= CHARGE.aim)
         # Where no charge helps, a last trial at a quality of 0 shows what goes wrong.
         goes_on = ~is_over | (self._is_missed() & self._was_never_sound())[runs]
-        quality = QUALITY_SCALE * np.sinh(search.guess) * ~is_over
+        quality = self.scale * np.sinh(search.guess) * ~is_over
         self.boundary.inlet[runs[goes_on]] = quality[goes_on]
         return goes_on
 

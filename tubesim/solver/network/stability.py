@@ -39,14 +39,19 @@ def has_other_sharings(block: Parallel, jacobians: list[np.ndarray]) -> np.ndarr
     return ((excess * (_SCAN - 1) < 0) & possible).any(axis=(1, 2))
 
 
-def _drops(branch: Component) -> np.ndarray:
-    """Each lane's pressure drop at each flow of the scan; NaN where it ends early."""
-    scan = branch.copy(np.arange(len(branch)).repeat(len(_SCAN)))
-    for part in scan.walk():
+def coarsen(copy: Component) -> None:
+    """Give a copy that is only scanned fewer cells."""
+    for part in copy.walk():
         if isinstance(part, Channel):
             part.runs["cells"] = np.minimum(part.runs["cells"], _SCAN_CELLS)
         if isinstance(part, ChannelsOnBase):
             part.coarsen_flux(_SCAN_CELLS)
+
+
+def _drops(branch: Component) -> np.ndarray:
+    """Each lane's pressure drop at each flow of the scan; NaN where it ends early."""
+    scan = branch.copy(np.arange(len(branch)).repeat(len(_SCAN)))
+    coarsen(scan)
     inlet = scan.inlet._replace(mass_flow=scan.inlet.mass_flow * np.tile(_SCAN, len(branch)))
     outlet = scan.carry(inlet, np.arange(len(scan)))
     return np.where(outlet.status == 0, inlet.pressure - outlet.pressure, np.nan)

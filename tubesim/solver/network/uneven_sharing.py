@@ -85,4 +85,6 @@ class UnevenSharing:
         block = self.block
         self.left[runs], block.ran_away[runs] = block.shares[runs], True
         self.departures[runs] += 1
-        block.scale_flows(runs, 1 - DEPARTURE * np.eye(block.shares.shape[1])[paths])
+        block.scale_flows(
+            runs, 1 - DEPARTURE * (np.arange(block.shares.shape[1]) == paths[:, None])
+        )

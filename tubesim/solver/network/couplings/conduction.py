@@ -19,6 +19,7 @@ LARGEST_STEP = 1.0  # of the flux
 HISTORY = 5  # steps that Anderson's method remembers
 MOST_DRIFT = 0.15  # of a flow, before the Jacobian is probed again
 HARMLESS = 0.5  # K: an error that hardly moves the pressure drop of a lone channel
+SLIGHT = 0.02  # K: an error for which no step in the flows need wait
 FAR = 20.0  # K: an error from which the slopes are probed anew in every iteration
 ROUGHLY = 0.1  # of the flux: a step so short that it shows which walls are past CHF
 MOST_WAITS = 6  # steps in the flux alone, between two in the flows
@@ -112,7 +113,7 @@ class Conduction:
 
     def lets_flows_move(self, runs: np.ndarray) -> np.ndarray:
         """Whether the solid has taken up the last step in the flows well enough for another."""
-        caught_up = self.error[runs] <= np.maximum(0.5 * self.disturbance[runs], CONDUCTION.aim)
+        caught_up = self.error[runs] <= np.maximum(0.5 * self.disturbance[runs], SLIGHT)
         if all(body.lanes == 1 for body in self.solid.columns):  # no heat passes between flows
             caught_up |= self.error[runs] <= HARMLESS
         return caught_up | self.failed[runs] | (self.waits[runs] >= MOST_WAITS)
