@@ -33,12 +33,12 @@ INNER = {"branch": [pipe(6e-4, 0.1) | {"name": "a", "copies": 3}, pipe(8e-4, 0.5
 NESTED = [
     pipe(2e-3, 1.0),
     {"branch": [{"name": "left", "copies": 2, "segment": [pipe(1e-3, 0.3), INNER]}, pipe(1e-3, 1)]},
-    pipe(1.5e-3, 0.4),
+    pipe(2.2e-3, 0.4),
 ]
 R_INNER = in_parallel(resistance(6e-4, 0.1) / 3, resistance(8e-4, 0.5))
 R_LEFT = resistance(1e-3, 0.3) + R_INNER
 R_BLOCK = in_parallel(R_LEFT / 2, resistance(1e-3, 1.0))
-R_WHOLE = resistance(2e-3, 1.0) + R_BLOCK + resistance(1.5e-3, 0.4)
+R_WHOLE = resistance(2e-3, 1.0) + R_BLOCK + resistance(2.2e-3, 0.4)
 
 
 @pytest.mark.parametrize(
