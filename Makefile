@@ -54,6 +54,8 @@ docs: demo
 	cp out/loop/pressure_enthalpy.png docs/figures/pressure-enthalpy.png
 	$(BIN)/tubesim run examples/gpu.toml --out out/gpu
 	cp out/gpu/footprint.png docs/figures/gpu.png
+	$(BIN)/tubesim run examples/rack.toml --out out/rack
+	cp out/rack/taps.png docs/figures/rack.png
 	$(BIN)/python -m tubesim.correlations.reference docs/catalogue.md
 	$(BIN)/python -m tubesim.case.reference docs/case-file.md
 

@@ -108,6 +108,7 @@ def _part(stored: Any, whole: dict[str, Any], sections: dict[str, Any]) -> Part:
         route=route,
         **_behind_models(stored),
         called=_words(stored, "called"),
+        tap=_entry(stored, "tap", str) if "tap" in stored else "",
         warnings=warnings_within(own["path"], whole["warnings"]),
         profile=joined([sections[path] for path in route]),
         footprint=_footprint(stored) if numbers else whole["footprint"],

@@ -26,6 +26,8 @@ class Part(Profiled):
         A line is a branch with segments, and a block is a segment with branches.
     copies : int
         How many there are of it in the whole case.
+    tap : str
+        Where a manifold repeats it, the copy that it shows: the worst, such as "tray 3".
     summary, profile, footprint, warnings
         As those of a result. Through a block, the profile follows the worst branch.
     models : mapping
@@ -49,6 +51,7 @@ class Part(Profiled):
     kind: str
     copies: int = 1
     called: tuple[str, ...] = ()
+    tap: str = ""
 
     if TYPE_CHECKING:  # mypy forgets that an inherited field is a descriptor
         case: Lazy[Mapping[str, Json]] = Lazy()
@@ -80,10 +83,17 @@ class Part(Profiled):
         """Whether it has no channel, as a fitting has none."""
         return self.kind not in ("channel", "heat_sink", "line", "block")
 
+    @property
+    def _has_taps(self) -> bool:
+        """Whether it is a block with a manifold, and several taps on it."""
+        return self.kind == "block" and len(self.groups) > 1 and "tap_height" in self.groups[0]
+
     def _stored(self, whole_route: tuple[str, ...]) -> dict[str, Any]:
         """For result.json. Only a section keeps a profile, and not if that is the result's own."""
         names = "path name numbers kind copies route models called summary"
         stored = {name: getattr(self, name) for name in names.split()}
+        if self.tap:
+            stored["tap"] = self.tap
         if self.model_reasons:
             stored["model_reasons"] = self.model_reasons
         if self.published_models:

@@ -164,6 +164,12 @@ class Result(Profiled):
 
         return plot_branches(self, block)
 
+    def plot_taps(self, block: str | None = None) -> "Figure":
+        """Flow, exit quality, junction and margin along a manifold; by default, the first."""
+        from tubesim.views.taps_figure import plot_taps
+
+        return plot_taps(self, block)
+
     def plot_pressure_enthalpy(self) -> "Figure":
         """The run's path on the pressure-enthalpy plane, with its parts named."""
         from tubesim.views.pressure_enthalpy_figure import plot_pressure_enthalpy
@@ -239,6 +245,8 @@ def _figures(result: Result) -> dict[str, Callable[[], "Figure"]]:
         figures["layout.png"] = result.plot_layout
     if any(part._is_branch for part in parts):
         figures["branches.png"] = result.plot_branches
+    if any(part._has_taps for part in parts):
+        figures["taps.png"] = result.plot_taps
     if has_diagram(result):
         figures["pressure_enthalpy.png"] = result.plot_pressure_enthalpy
     return figures

@@ -24,9 +24,16 @@ def paths_in(result: Profiled) -> list[str]:
 
 
 def name_of(part: Part, result: Profiled) -> str:
-    """Its name, after as many of those above it as tell it from every other part."""
+    """Its name, after as many of those above it as tell it from every other part.
+
+    Among a manifold's copies it is the worst, whose tap then leads the name.
+    """
     is_unique = sum(other.name == part.name for other in parts_in(result)) == 1
-    return part.name if is_unique else part_label(part.path, paths_in(result))
+    name = part.name if is_unique else part_label(part.path, paths_in(result))
+    if not part.tap:
+        return name
+    line = part.tap.rpartition(" ")[0]
+    return f"{part.tap}/{name.removeprefix(f'{line}/')}" if name != line else part.tap
 
 
 def section_with(result: Profiled, field: str, value: float | None) -> Part | None:
@@ -70,6 +77,30 @@ def _at_fault(result: Result) -> Iterator[str | None]:
         if part := section_with(result, check.field.rpartition(".")[2], check.value):
             yield part.path
     yield from (warning.part for warning in result.warnings if warning.level == "danger")
+
+
+def worst_in_full(result: Result, most_branches: int) -> list[Part]:
+    """The parts in flow order, with only the worst branch of each block opened up.
+
+    The branch that governs counts as the worst. Of many branches, the worst ones are kept.
+    """
+    main = main_part(result)
+    children: dict[str, list[Part]] = {}
+    for part in result.parts.values():
+        children.setdefault(part._parent, []).append(part)
+
+    def within(path: str) -> Iterator[Part]:
+        parts = opened = children.get(path, [])
+        if parts and parts[0]._is_branch:
+            ranked = [parts[n] for n in worst_first_among([part.summary for part in parts])]
+            ranked.sort(key=lambda part: not (main and f"{main.path}.".startswith(f"{part.path}.")))
+            parts, opened = [part for part in parts if part in ranked[:most_branches]], ranked[:1]
+        for part in parts:
+            yield part
+            if part in opened:
+                yield from within(part.path)
+
+    return list(within(""))
 
 
 def followed(result: Profiled) -> str:

@@ -5,12 +5,14 @@ from tubesim.quantities.units import show
 from tubesim.results import Result
 from tubesim.views.limits import check_label, margin_text
 from tubesim.views.text import aligned, wrapped
+from tubesim.views.verdict import is_loop, is_pumped
 
 _COLUMNS = {
     "max_junction_temperature": "Junction",
     "max_wall_temperature": "Hottest wall",
     "dryout_margin": "Dryout margin",
     "pressure_drop": "Pressure drop",
+    "mass_flow": "Mass flow",
 }
 
 
@@ -44,6 +46,8 @@ def scenario_rows(result: Result) -> list[tuple[str, ...]]:
     fields = [f for f in _COLUMNS if any(r.summary.get(f) is not None for r in every.values())]
     if "max_junction_temperature" in fields:
         fields = [field for field in fields if field != "max_wall_temperature"]
+    is_closed = is_loop(result) and not is_pumped(result)  # so it has no pressure drop
+    fields = [field for field in fields if field != ("pressure_drop" if is_closed else "mass_flow")]
     last = "Tightest limit" * any(each.limits for each in every.values())
     rows = [("", "Scenario", *(_COLUMNS[field] for field in fields), last)]
     for name in sorted(every, key=lambda name: name != result.governing_scenario):

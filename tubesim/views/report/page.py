@@ -35,6 +35,7 @@ from tubesim.views.report.margins import cards
 from tubesim.views.report.plate import plate_view
 from tubesim.views.scenarios import scenario_rows, scenarios_headline, shown_below
 from tubesim.views.summary import tables_of
+from tubesim.views.taps import manifolds_in
 from tubesim.views.uncertainty import findings, interval_rows, shown_values, source_label
 from tubesim.views.verdict import setting, title, verdict
 from tubesim.views.warnings import marked_sentence
@@ -63,6 +64,7 @@ def report_html(
     return TEMPLATES.get_template("report/page.html").render(
         vars(report_contents(case, result, maps, comparisons, scenario)),
         layout=data_url(shown.plot_layout()) if len(shown.parts) > 1 else "",
+        taps=data_url(shown.plot_taps()) if manifolds_in(shown) else "",
         style=_text("page.css"),
         scripts=scripts,
         script_hashes=[b64encode(sha256(text.encode()).digest()).decode() for text in scripts],
