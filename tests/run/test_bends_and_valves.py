@@ -76,10 +76,10 @@ def test_a_valve_loses_one_bar_at_its_kv_and_one_psi_at_its_cv():
     assert drop_in({"kv": 0.2}, 0.02, count=2, volume_flow="0.4 m3/h", **WATER) == approx(1e5, 2e-3)
 
 
-def test_two_phases_pass_a_valve_at_their_mean_density():
+def test_two_phases_pass_a_valve_at_their_mean_density_where_they_hardly_expand():
     density = PropsSI("D", "P", 8e5, "Q", 0.3, "R134a")
-    found = drop_in({"kv": 2}, 0.02, "R134a", mass_flow=0.03, inlet_pressure=8e5, inlet_quality=0.3)
-    assert found == approx(1e5 * density / 1000 * (0.03 / density * 3600 / 2) ** 2, rel=2e-3)
+    found = drop_in({"kv": 9}, 0.02, "R134a", mass_flow=0.03, inlet_pressure=8e5, inlet_quality=0.3)
+    assert found == approx(1e5 * density / 1000 * (0.03 / density * 3600 / 9) ** 2, rel=2e-3)
 
 
 @pytest.mark.parametrize(

@@ -238,10 +238,7 @@ def test_it_warns_near_freezing():
     assert codes(TUBE, **cold_wall).keys() == {"wall_below_triple_point"}
 
 
-def test_it_warns_of_cavitation_and_of_a_boiling_point_that_it_cannot_check():
-    line = [{"channel": {"length": "0.1 m"}}, {"orifice_diameter": "0.4 mm"}]
-    assert "flashing_in_fitting" not in codes(TUBE, segment=line)
-    assert "flashing_in_fitting" in codes(TUBE, segment=line, flow__outlet_pressure="0.03 bar")
+def test_it_notes_a_boiling_point_that_it_cannot_check():
     assert codes(TUBE, fluid="MEA-30%")["boiling_point_unknown"].level == "note"
 
 

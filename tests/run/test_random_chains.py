@@ -34,7 +34,7 @@ def chains(seed):
     case = {"fluid": fluid, "flow": flow, "segment": [tube, orifice, tube, tube]}
     bores = [between(8e-4, 5e-3)]
     bores += [bores[0] * between(0.7, 2.5), bores[0] * between(0.7, 2.5)]
-    mass_flow = between(50, 2500) * math.pi / 4 * bores[0] ** 2
+    mass_flow = between(30, 1500) * math.pi / 4 * bores[0] ** 2
     columns = {"flow.mass_flow": mass_flow}
     columns["flow.inlet_enthalpy"] = state.h_l + random.uniform(-0.1, 0.4, ROWS) * state.h_lv
     columns["segment.2.orifice_diameter"] = np.minimum(*bores[:2]) * random.uniform(0.3, 0.95, ROWS)

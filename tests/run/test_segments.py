@@ -59,15 +59,14 @@ def test_a_two_phase_fitting_uses_the_homogeneous_density(microtube):
     assert simulate(case).summary["fitting_pressure_drop"] == pytest.approx(300**2 * volume)
 
 
-def test_a_liquid_that_flashes_in_an_orifice_is_warned_of(microtube):
+def test_a_liquid_that_flashes_in_an_orifice_saturates_there(microtube):
     segments = [
         {"channel": {"length": 0.1}},
-        {"orifice_diameter": 1.4e-4},
+        {"orifice_diameter": 1.75e-4},
         {"channel": {"length": 0.1}},
     ]
-    result = simulate(microtube.updated({"heating": None, "segment": segments}))
-    assert "flashing_in_fitting" in [warning.code for warning in result.warnings]
-    assert result.summary["saturation_position"] == pytest.approx(0.1)
+    changes = {"heating": None, "segment": segments, "flow.outlet_pressure": 5e5}
+    assert simulate(microtube.updated(changes)).summary["saturation_position"] == pytest.approx(0.1)
 
 
 def test_segments_after_an_early_end_have_no_numbers(microtube):

@@ -42,8 +42,7 @@ CAUSES = {
     "extrapolated_properties": {"flow.inlet_superheat": 140},
     "no_equation_of_state": {"fluid": "HFE-7000", "flow.inlet_pressure": 1.5e5},
     "estimated_properties": {"fluid": "HFE-7100", "flow.inlet_pressure": 1.5e5},
-    "flashing_in_fitting": behind({"orifice_diameter": 2e-4}, inlet_subcooling=0.5),
-    "compressible_fitting": behind({"orifice_diameter": 1.9e-4}),
+    "compressible_fitting": behind({"loss_coefficient": 2500}),
     "two_phase_split": branches(length=0.2),
     "unequal_heights": branches(inclination=0),
     "ledinegg": SUBCOOLED_TUBES

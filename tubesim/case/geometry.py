@@ -15,13 +15,17 @@ from tubesim.case.layout import (
     Line,
     Section,
     first_sections,
+    layout_of,
 )
 from tubesim.case.schema.channel import Channel
+from tubesim.case.top_level import TopLevel
 from tubesim.correlations.microfin.geometry import flow_area
 from tubesim.correlations.outside import annulus
 from tubesim.numerics.elementary import where
 
 BOILING_ROUGHNESS = 1e-6  # when the case gives none
+
+_MOST_PLAUSIBLE_MASS_FLUX = 1e4  # kg/m²s: water at 10 m/s
 
 
 class CrossSection(NamedTuple):
@@ -101,6 +105,12 @@ def inlet_area(item: Item) -> Real:
     return sum(area(first.channel) * first.count * n for first, n in first_sections(item))
 
 
+def most_plausible_flow(case: TopLevel) -> float:
+    """In kg/s. A bare number above it, for the narrowest part of this case, was meant in g/s."""
+    parts = [part for part in layout_of(case).parts if isinstance(part, Section | Block)]
+    return _MOST_PLAUSIBLE_MASS_FLUX * min(map(inlet_area, parts))
+
+
 def fluid_volume(item: Item) -> Real:
     """Of the channels, the headers, the reservoirs and each `volume`, copies included."""
     if isinstance(item, Line):
@@ -144,12 +154,6 @@ def area_before(line: Line, device: Device, wraps: bool) -> Real:
         if part.kind == "reservoir":
             break
     return np.inf
-
-
-def fitting_passages(host: Section | Block) -> tuple[Real, Real]:
-    """How many passages a fitting beside this part lies in, and their flow area together."""
-    is_tube = isinstance(host, Section) and not host.heat_sink
-    return host.count if is_tube else 1, inlet_area(host)
 
 
 def rise(item: Item) -> Real:

@@ -30,6 +30,8 @@ class Reading:
     allow_plugins: bool = False
     allowed_plugins: tuple[str, ...] = ()
     cryogenic: bool = False  # so a bare 77 may well mean kelvin
+    most_bare_flow: float = 0.0  # in kg/s: up to this, a bare mass flow suits the channels
+    largest_bare_flow: float = 0.0  # of those that were taken for that reason
     checked: bool = True  # if not, the values are read and `problems` is left to the caller
 
     def path(self, typed: str | os.PathLike[str]) -> str:
@@ -146,6 +148,9 @@ class Number(Key):
         number = to_si(value, self.quantity) if is_text else plain_number(value)
         if self._looks_wrong(number) and (not is_text or _BARE.fullmatch(value)):
             if self.si_unit == "K" and reading.cryogenic and number > 0:
+                return number
+            if self.si_unit == "kg/s" and 0 < number <= reading.most_bare_flow:
+                reading.largest_bare_flow = max(reading.largest_bare_flow, number)
                 return number
             fine = f' If you do mean that, write "{number:g} {self.si_unit}".' if number > 0 else ""
             raise InputError(

@@ -307,10 +307,43 @@ def addresses(line: Line) -> list[Address]:
 def host_of(line: Line, index: int) -> Section | Block:
     """The neighbour whose flow area the fitting at this index of the line's parts refers to.
 
-    It is the tube before it, or else the tube after it, or else a heat sink or a block.
+    It is a tube that has the fitting's count, and of two such the one before it.
     """
+    beside, count = neighbours_of(line, index), count_of(line, index)
+    alike = [part for part in beside if _is_tube(part) and np.all(passages_of(part) == count)]
+    return alike[0] if alike else first_tube_beside(line, index)
+
+
+def first_tube_beside(line: Line, index: int) -> Section | Block:
+    """The tube before a fitting, or else the tube after it, or else a heat sink or a block."""
     beside = neighbours_of(line, index)
-    return next((p for p in beside if isinstance(p, Section) and not p.heat_sink), beside[-1])
+    return next(filter(_is_tube, beside), beside[-1])
+
+
+def count_of(line: Line, index: int) -> Real:
+    """How many equal fittings the one at this index stands for, side by side."""
+    fitting = line.parts[index]
+    assert isinstance(fitting, Device)
+    if fitting.keys.count is not None:
+        return fitting.keys.count
+    return reduce(np.minimum, map(passages_of, neighbours_of(line, index)))
+
+
+def fittings_alike(whole: Line) -> Iterator[Any]:
+    """For each side of each fitting, whether it has the fitting's count: what decides the host."""
+    for line in (item for item in walk(whole) if isinstance(item, Line)):
+        for index, part in enumerate(line.parts):
+            for side in neighbours_of(line, index) if isinstance(part, Device) else ():
+                yield passages_of(side) == count_of(line, index)
+
+
+def passages_of(part: Section | Block) -> Real:
+    """The count of tubes. A heat sink or a block is fed through one passage."""
+    return part.count if isinstance(part, Section) and not part.heat_sink else 1
+
+
+def _is_tube(part: Section | Block) -> bool:
+    return isinstance(part, Section) and not part.heat_sink
 
 
 def neighbours_of(line: Line, index: int) -> list[Section | Block]:

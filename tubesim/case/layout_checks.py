@@ -131,6 +131,14 @@ def _segments(segments: Sequence[Segment], within: Place) -> Problems:
             yield _always(place, "manifold", "needs branches for its taps. Add [[segment.branch]].")
         if segment.orifice and segment.orifice_diameter is None:
             yield _always(place, "orifice", "needs an orifice_diameter.")
+        if segment.orifice_length is not None and segment.orifice_diameter is None:
+            yield _always(place, "orifice_length", "needs an orifice_diameter.")
+        elif segment.orifice_length is not None and segment.orifice == "thin":
+            yield _always(place, "orifice_length", 'is that of a bore. Remove orifice = "thin".')
+        if segment.recovery_factor is not None and segment.device_key not in ("kv", "cv"):
+            yield _always(place, "recovery_factor", "is a valve's, so it needs a kv or a cv.")
+        if segment.count is not None and (what != "fitting" or not segment.device_key):
+            yield _always(place, "count", "is that of a fitting. For tubes, give channel.count.")
         if segment.bend_angle is not None and segment.bend_radius is None:
             yield _always(place, "bend_angle", "needs a bend_radius.")
     if all(segment.device_key for segment in segments):

@@ -1,5 +1,6 @@
 """From a mapping to a checked case, or to one message that says what is wrong."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -9,6 +10,7 @@ from pydantic import ValidationError
 from tubesim.case.changes import apply
 from tubesim.case.checks import problems
 from tubesim.case.fluid_key import is_cryogen
+from tubesim.case.geometry import most_plausible_flow
 from tubesim.case.keys import EntryError, Reading, as_typed
 from tubesim.case.likes import with_likes
 from tubesim.case.parameters import (
@@ -75,6 +77,11 @@ def read_into(case: TopLevel, tables: Mapping[str, Any], reading: Reading) -> No
         _read_scenarios(case, replace(reading, allowed_plugins=case.models.plugins))
 
 
+def reading_for(case: TopLevel) -> Reading:
+    """For further values of this case's keys, as a sweep or a search gives them."""
+    return Reading(cryogenic=is_cryogen(case.fluid), most_bare_flow=most_plausible_flow(case))
+
+
 def _parameters_in(entries: Mapping[str, Any], reading: Reading) -> Mapping[str, Any]:
     if "parameters" not in entries:
         return {}
@@ -84,9 +91,13 @@ def _parameters_in(entries: Mapping[str, Any], reading: Reading) -> Mapping[str,
 
 def _read_tables(case: TopLevel, entries: Mapping[str, Any], reading: Reading) -> None:
     reading.cryogenic = is_cryogen(entries.get("fluid"))
+    reading.most_bare_flow, reading.largest_bare_flow = math.inf, 0.0
     _validate(case, entries, reading)
     for problem in problems(case) if reading.checked else ():
         raise problem.error(0)
+    if reading.largest_bare_flow and reading.checked:  # only now are the channels known
+        reading.most_bare_flow = most_plausible_flow(case)
+        _validate(case, entries, reading)
 
 
 def _validate(case: TopLevel, entries: Mapping[str, Any], reading: Reading) -> None:

@@ -13,8 +13,10 @@ from tubesim.case.layout import (
     Device,
     Line,
     Section,
+    count_of,
     host_of,
     neighbours_of,
+    passages_of,
     sections,
     walk,
 )
@@ -158,15 +160,15 @@ def _orifices(line: Line) -> Problems:
     for index, fitting in enumerate(line.parts):
         if not isinstance(fitting, Device) or fitting.kind != "orifice_diameter":
             continue
-        holes, _ = geometry.fitting_passages(host_of(line, index))
+        holes = count_of(line, index)
+        yield from _orifice(fitting, holes, host_of(line, index))
         for neighbour in neighbours_of(line, index):
-            yield from _orifice(fitting, holes, neighbour)
+            yield from _orifice(fitting, np.minimum(passages_of(neighbour), holes), neighbour)
 
 
 def _orifice(fitting: Device, holes: Real, neighbour: Section | Block) -> Problems:
-    """The holes must be narrower than a neighbour's channels, each or all together."""
-    passages, area = geometry.fitting_passages(neighbour)
-    bore = (4 / math.pi * area / np.minimum(passages, holes)) ** 0.5
+    """So many holes together must be narrower than a neighbour's channels together."""
+    bore = (4 / math.pi * geometry.inlet_area(neighbour) / holes) ** 0.5
     if anywhere(bad := fitting.keys.orifice_diameter * _ROUNDING >= bore):
         text = f"is {{}}, no narrower than the {{}} of {neighbour.place.numbers}. Make it smaller."
         values = (fitting.keys.orifice_diameter, "length"), (bore, "length")
@@ -185,6 +187,8 @@ def _bends(line: Line) -> Problems:
         radius = geometry.hydraulic_diameter(tube.channel) / 2
         if anywhere(bad := bend.keys.bend_radius * _ROUNDING < radius):
             text = "is {}, less than the tube's own radius of {}. Measure it to the centre line."
+            if len({np.max(passages_of(each)) for each in neighbours_of(line, index)}) > 1:
+                text += " If the bend is in the tubes on its other side, give their count."
             sizes = (bend.keys.bend_radius, "length"), (radius, "length")
             yield fault(bad, bend.place, "bend_radius", text, *sizes)
 

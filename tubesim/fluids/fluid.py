@@ -58,6 +58,15 @@ class Liquid(NamedTuple):
         slope = (y[above] - y[above - 1]) / (x[above] - x[above - 1])
         return 1 / np.maximum(y[above] + slope * (at - x[above]), 1e-4)
 
+    def vapour_pressure(self, temperature: np.ndarray) -> np.ndarray:
+        """The inverse of `boiling_temperature`: in Pa, at each temperature in K."""
+        if not self.boils_as:
+            return np.full(np.shape(temperature), np.nan)
+        x, y = -1 / np.array(self.boiling_temperatures), np.log(self.boiling_pressures)
+        above = np.clip(np.searchsorted(x, -1 / temperature), 1, len(x) - 1)
+        slope = (y[above] - y[above - 1]) / (x[above] - x[above - 1])
+        return np.exp(y[above] + slope * (-1 / temperature - x[above]))
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fluid:

@@ -218,7 +218,7 @@ _define("m", "mm", "x y surface_z surface_y die_z die_y")
 _define("K", "°C", "surface_temperature")
 _define("W/m2", "kW/m²", "", floor_heat_flux="Heat flux into the channels' floor")
 _define("W/m2/K", "kW/m²K", "", effective_htc="Effective heat transfer coefficient of the floor")
-_define("-", "", "inlets passes", channel_count="Channels")
+_define("-", "", "inlets passes", channel_count="Channels", fitting_count="Fittings side by side")
 # The outside of an exchanger, and its rating
 _define(
     "m",
@@ -269,6 +269,8 @@ _define("m", "mm", "inner_diameter bend_radius")
 _define("deg", "°", "bend_angle")
 _define("Pa", "bar", "back_pressure")
 _define("W", "W", "heat_absorbed heat_rejected")
+_define("-", "", "recovery_factor")
+_define("m", "mm", "orifice_length")
 _define("-", "", "", kv="Flow coefficient Kv, in m³/h", cv="Flow coefficient Cv, in US gal/min")
 _define("-", "", "nusselt friction_factor energy_balance")
 _define("K", "K", "", True, outlet_excess="Outlet temperature above saturation")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tubesim.case import geometry
-from tubesim.case.layout import Block, Device, Line, Section, host_of
+from tubesim.case.layout import Block, Device, Line, Section, count_of, host_of
 from tubesim.case.schema.solver import Solver
 from tubesim.fluids.fluid import Fluid
 from tubesim.quantities.errors import InputError
@@ -35,6 +35,9 @@ from tubesim.solver.network.boundary import Loop
 from tubesim.solver.network.uneven_sharing import DEPARTURE
 
 MOST_GROUP_CELLS = 200_000  # in a run's heat sinks; more take gigabytes
+# A strip of a heat sink keeps about 2 % of the flow of the most open one, which is as good as none.
+# With less, no flux could be imposed on it that would not take its vapour out of the tables.
+ALL_BUT_SHUT, USUAL_LOSS_COEFFICIENT = 3e3, 100.0
 HEADER_CELLS = 2  # between two taps
 
 
@@ -207,7 +210,9 @@ class Builder:
             return self._loss("inlet", path, coefficient / area**2, area, area, groups)
         node = self._loss("inlet", path, 1 / area**2, area, area, groups)
         assert groups is not None and isinstance(node.component, Loss)
-        node.component.terms["resistance"] *= groups.of_strips(coefficient)
+        most = ALL_BUT_SHUT * max(min(coefficient), USUAL_LOSS_COEFFICIENT)
+        strips = tuple(min(each, most) for each in coefficient)
+        node.component.terms["resistance"] *= groups.of_strips(strips)
         return node
 
     def _groups(self, section: Section) -> ChannelGroups | None:
@@ -294,7 +299,7 @@ class Builder:
 def banks_of(line: Line) -> dict[str, slice]:
     """Each stretch of a line that is several equal tubes side by side, by the path of its first.
 
-    Adjoining segments of one count are the same tubes, and a fitting belongs to its host. Tubes
+    Adjoining segments of one count are the same tubes, and a fitting of that count too. Tubes
     that exchange heat with another segment are left out, since they cannot be told apart.
     """
 
@@ -302,6 +307,8 @@ def banks_of(line: Line) -> dict[str, slice]:
         part = line.parts[index]
         host = host_of(line, index) if isinstance(part, Device) else part
         if not isinstance(host, Section) or host.heat_sink or host.partner:
+            return b""
+        if isinstance(part, Device) and np.any(count_of(line, index) != host.count):
             return b""
         return np.asarray(host.count, float).tobytes() if np.any(host.count > 1) else b""
 

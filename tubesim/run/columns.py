@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tubesim.case import Case, Problem, problems, sections, with_columns
-from tubesim.case.layout import Block, Line, walk
+from tubesim.case.layout import Block, Line, fittings_alike, walk
 from tubesim.case.limits import Limit
 from tubesim.quantities.errors import InputError
 from tubesim.run import statuses
@@ -268,6 +268,7 @@ def _batches(case: Case, layout: Line, rows: np.ndarray, profiles: bool) -> list
         line for b in walk(layout) if isinstance(b, Block) and b.manifold for line in b.branches
     ]
     shapes += [np.broadcast_to(line.copies, len(rows)) for line in taps]
+    shapes += [np.broadcast_to(each * 1, len(rows)) for each in fittings_alike(layout)]
     lanes *= max([1, *(int(np.max(line.copies)) for line in taps)])
     if unlike := _apart(
         [*shapes, *grids, np.broadcast_to(is_idle(case, layout) * 1, len(rows))], rows

@@ -136,6 +136,7 @@ SUMMARY_FIELDS = {
     "npsh_available": SummaryField(LOWEST),
     "npsh_margin": SummaryField(LOWEST),
     "fill_fraction": SummaryField(LOWEST),
+    "fitting_count": SummaryField(early=True),
 }
 FIELDS = tuple(SUMMARY_FIELDS)
 TWO_PHASE_FIELDS = tuple(name for name, each in SUMMARY_FIELDS.items() if each.two_phase)

@@ -289,6 +289,9 @@ def _parts(parts: Parts) -> Rows:
     ]
     shown = [column for column in columns if len(set(column[1:])) > 1] or columns
     names = [str(part.get("name") or number) for number, part in enumerate(parts, 1)]
+    for index, part in enumerate(parts):
+        if (count := part.get("fitting_count") or 1) > 1:
+            names[index] += f" ({count:,.0f} side by side)"
     return list(zip(["", *names], *shown, strict=True))
 
 

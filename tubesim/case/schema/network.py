@@ -43,15 +43,14 @@ class Segment(Table):
     heating: Annotated[Heating | None, Subtable("Its own; adiabatic if absent.", Heating)] = None
     models: Annotated[Models | None, Subtable("Over the keys that it inherits.", Models)] = None
     loss_coefficient: Annotated[Real, loss("which makes this entry a fitting.")] = None
-    orifice_diameter: Annotated[
-        Real,
-        size(
-            "Of an orifice, which makes this entry a fitting. There is one in each channel of the "
-            "segment before it, and just one beside a heat sink or a block of branches."
-        ),
-    ] = None
+    orifice_diameter: Annotated[Real, size("Of an orifice, which makes this entry a fitting.")] = (
+        None
+    )
     orifice: Annotated[
         Word, Choice("A plate, or a short bore.", ("thin", "thick"), default="thin")
+    ] = None
+    orifice_length: Annotated[
+        Real, size("Of a short tube's bore, whose friction is added to a thick orifice's loss.")
     ] = None
     bend_radius: Annotated[
         Real,
@@ -68,13 +67,32 @@ class Segment(Table):
         Real,
         Number(
             "The flow of water in m³/h that loses 1 bar in a valve or a quick coupling, which "
-            "makes this entry a fitting. It is counted as an orifice is.",
+            "makes this entry a fitting.",
             "kv",
             positive=True,
         ),
     ] = None
     cv: Annotated[
         Real, Number("The same in US gallons a minute, for a loss of 1 psi.", "cv", positive=True)
+    ] = None
+    recovery_factor: Annotated[
+        Real,
+        Number(
+            "A valve's F_L, from its maker. The lower it is, the sooner the valve chokes.",
+            "recovery_factor",
+            low=0.2,
+            high=1,
+            default=0.9,
+        ),
+    ] = None
+    count: Annotated[
+        Real,
+        Whole(
+            "Of equal fittings side by side. If absent, the smaller `count` of the tubes before "
+            "and after it, and 1 beside a heat sink or a block of branches.",
+            low=1,
+            high=1_000_000,
+        ),
     ] = None
     pump: Annotated[Pump | None, Subtable("Makes this entry a pump.", Pump, Pump.unchecked({}))] = (
         None

@@ -21,6 +21,11 @@ class Site(NamedTuple):
     loop: Loop | None  # if that line is a whole loop
 
     @property
+    def position(self) -> int:
+        """Its place among the parts of its line."""
+        return next(n for n, part in enumerate(self.line.parts) if part is self.device)
+
+    @property
     def table(self) -> PropertyTable:
         return self.fluid.table
 

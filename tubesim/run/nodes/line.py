@@ -18,7 +18,8 @@ class LineNode(Node):
     component: Series
 
     def columns(self, solution: Solution, inner: list[Columns]) -> Columns:
-        found = reduce(_followed_by, inner)
+        found = dict(reduce(_followed_by, inner))
+        found.pop("fitting_count", None)
         if "secondary_capacity" in found:
             return found | exchanger.stream_in_series(self.children, inner)
         return found

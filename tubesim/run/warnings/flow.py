@@ -1,4 +1,4 @@
-"""Warnings about the flow: in fittings, where it divides, and where another could fit as well."""
+"""Warnings about the flow: where it chokes or divides, and where another could fit as well."""
 
 from collections.abc import Iterator
 
@@ -14,24 +14,9 @@ from tubesim.run.candidate import Candidate, fixed
 from tubesim.run.failure import Failure
 from tubesim.run.solution import Node, Solution
 from tubesim.solver.components.channel import Channel
-from tubesim.solver.components.loss import Loss
 from tubesim.solver.components.parallel import Parallel
 
-LARGE_FITTING_DROP = 0.2  # of the pressure
 SLIGHT_COOLING = 1e3  # J/kg
-
-
-def of_loss(solution: Solution, node: Node, loss: Loss) -> Iterator[Candidate]:
-    lowest, before = loss.throat_pressure(), solution.states(loss.inlet)["quality"]
-    lowest = np.where(loss.terms["expands_to"] > 0, loss.inlet.pressure, lowest)  # it has choked
-    throat = solution.states(loss.inlet._replace(pressure=lowest))["quality"]
-    text = f'The liquid flashes in "{node.name}", whose loss is taken as that of a liquid.'
-    yield Candidate(
-        "flashing_in_fitting", (before < 0) & (throat > 0), fixed(text), cause=node.name
-    )
-    large = lowest < (1 - LARGE_FITTING_DROP) * loss.inlet.pressure
-    text = f'"{node.name}" takes so much of the pressure that it may choke; its loss is too low.'
-    yield Candidate("compressible_fitting", (before >= 0) & large, fixed(text), cause=node.name)
 
 
 def of_choke(solution: Solution, node: Node) -> Iterator[Candidate]:

@@ -9,24 +9,13 @@ from tubesim.fluids.fluid import Fluid
 from tubesim.quantities.units import show
 from tubesim.run.candidate import Candidate, fixed
 from tubesim.run.failure import Failure
-from tubesim.run.solution import Node, Solution
+from tubesim.run.solution import Solution
 from tubesim.solver import statuses
 from tubesim.solver.components.channel import Channel
-from tubesim.solver.components.loss import Loss
+from tubesim.solver.components.component import Component
 
 NEAR_BOILING, NEAR_FREEZING = 10.0, 5.0  # K
 _PEAK_BETWEEN = 0.01  # K: less than this is rounding
-
-
-def of_cavitation(solution: Solution, node: Node, loss: Loss) -> Iterator[Candidate]:
-    assert solution.fluid.liquid is not None
-    boiling = solution.fluid.liquid.boiling_temperature(loss.throat_pressure())
-    text = (
-        f'The pressure in "{node.name}" falls below the vapour pressure, so the liquid may '
-        "cavitate. Its loss is taken as that of a liquid."
-    )
-    flashes = solution.states(loss.inlet)["temperature"] > boiling
-    yield Candidate("flashing_in_fitting", flashes, fixed(text), cause=node.name)
 
 
 def of_vapour_pressure(solution: Solution) -> Iterator[Candidate]:
@@ -80,19 +69,31 @@ def _nearest_to_boiling(solution: Solution, channel: Channel) -> tuple[_Hottest,
 def boiling(solution: Solution, channel: Channel) -> Iterator[Failure]:
     """A bulk that boils ends the run, and a wall that does fails it."""
     (bulk, wall), fluid = _nearest_to_boiling(solution, channel), solution.fluid
-    advice = "Raise the pressure or the flow."
-    yield Failure(
-        "liquid_boils",
-        "The liquid boils",
-        *("fluid_temperature", bulk.temperature, "<=", bulk.boiling),
-        bulk.sentence(fluid, "liquid", f"Its boiling is not modelled. {advice}"),
-        statuses.LIQUID_BOILS,
-    )
+    yield _bulk_boils(fluid, bulk)
     yield Failure(
         "wall_boils",
         "The liquid boils on the wall",
         *("max_wall_temperature", wall.temperature, "<=", wall.boiling),
-        wall.sentence(fluid, "wall", f"Bubbles would form there. {advice}"),
+        wall.sentence(fluid, "wall", "Bubbles would form there. Raise the pressure or the flow."),
+    )
+
+
+def boiling_at_the_outlet(solution: Solution, component: Component) -> Failure:
+    assert solution.fluid.liquid is not None
+    outlet = component.outlet
+    boiling = solution.fluid.liquid.boiling_temperature(outlet.pressure)
+    bulk = _Hottest(solution.states(outlet)["temperature"], outlet.pressure, boiling)
+    return _bulk_boils(solution.fluid, bulk)
+
+
+def _bulk_boils(fluid: Fluid, bulk: _Hottest) -> Failure:
+    advice = "Its boiling is not modelled. Raise the pressure or the flow."
+    return Failure(
+        "liquid_boils",
+        "The liquid boils",
+        *("fluid_temperature", bulk.temperature, "<=", bulk.boiling),
+        bulk.sentence(fluid, "liquid", advice),
+        statuses.LIQUID_BOILS,
     )
 
 

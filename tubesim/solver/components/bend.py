@@ -9,6 +9,7 @@ from tubesim.fluids.table import PropertyTable
 from tubesim.numerics.lanes import packed_dtype
 from tubesim.solver.components.component import Stream
 from tubesim.solver.components.loss import Loss
+from tubesim.solver.components.loss_coefficients import smooth_darcy
 
 VAPOUR_FROM = 0.95  # the quality from which the liquid's K gives way to the vapour's
 
@@ -33,8 +34,7 @@ def single_phase_coefficient(shape: Any, reynolds: Any) -> Any:
     over_straight = 1 / (1 - (1 - (11.6 / dean) ** 0.45) ** (1 / 0.45))
     laminar = 4 * shape["poiseuille"] / reynolds * over_straight * arc
 
-    smooth = np.maximum(0.3164 * reynolds**-0.25, 0.184 * reynolds**-0.2)
-    darcy = (smooth**4 + (4 * shape["rough_fanning"]) ** 4) ** 0.25
+    darcy = (smooth_darcy(reynolds) ** 4 + (4 * shape["rough_fanning"]) ** 4) ** 0.25
     secondary_flow = (0.10 + 2.4 * darcy) * sine
     separation = 6.6 * darcy * (np.sqrt(sine) + sine) / curve ** (4 * shape["angle"] / np.pi)
     return np.maximum(laminar, darcy * arc + secondary_flow + separation)

@@ -1,4 +1,4 @@
-"""A local loss of pressure: a fitting, an orifice or a change of area."""
+"""A local loss of pressure: a fitting or a change of area."""
 
 from typing import Any
 
@@ -20,18 +20,15 @@ class LossTerms:
     resistance: float  # K over the square of the area that it refers to, 1/m⁴
     inlet_area: float
     outlet_area: float
-    throat_area: float  # 0 unless it is an orifice
     expands_to: float  # behind a choke, the pressure that the rest of the line sets; else 0
 
 
 LOSS_TERMS = packed_dtype(LossTerms)
 
 
-def loss_terms(
-    count: int, resistance: Any, inlet_area: Any, outlet_area: Any, throat_area: Any = 0.0
-) -> np.ndarray:
+def loss_terms(count: int, resistance: Any, inlet_area: Any, outlet_area: Any) -> np.ndarray:
     terms = np.zeros(count, LOSS_TERMS)
-    terms["resistance"], terms["throat_area"] = resistance, throat_area
+    terms["resistance"] = resistance
     terms["inlet_area"], terms["outlet_area"] = inlet_area, outlet_area
     return terms
 
@@ -49,15 +46,13 @@ class Loss(Component):
         terms = self.terms[self.index(lanes)]
         half_square = 0.5 * inlet.mass_flow**2
         volume = self._volume(inlet.pressure, inlet.enthalpy)
-        drop = self.resistance(inlet, lanes) * half_square * volume
+        drop, status = self.loss(inlet, lanes, volume)
         dynamic = half_square * volume / terms["inlet_area"] ** 2
         outlet_volume = self._volume(inlet.pressure - drop, inlet.enthalpy)
 
-        # An orifice chokes if its loss cannot even accelerate the fluid that flashes in it.
-        acceleration = 2 * half_square * (outlet_volume - volume) / terms["outlet_area"] ** 2
-        choked = (terms["throat_area"] > 0) & (acceleration > drop)
         # No fitting can leave a flow faster than sound. In any vapour, that is at G² v < 2 p.
-        choked |= acceleration > 2 * (inlet.pressure - drop)
+        acceleration = 2 * half_square * (outlet_volume - volume) / terms["outlet_area"] ** 2
+        choked = (status > 0) | (acceleration > 2 * (inlet.pressure - drop))
 
         # The coefficients are those of a constant density. Where the fluid expands much, the drop
         # is at least what keeps the total pressure from rising; if none does, the flow chokes.
@@ -74,7 +69,13 @@ class Loss(Component):
         pressure = inlet.pressure - np.where(choked, 0.0, drop)
         if (expands := terms["expands_to"] > 0).any():
             pressure = np.where(expands, np.minimum(pressure, terms["expands_to"]), pressure)
-        return inlet._replace(pressure=pressure, status=statuses.CHOKED * choked)
+        return inlet._replace(
+            pressure=pressure, status=np.maximum(status, statuses.CHOKED * choked)
+        )
+
+    def loss(self, inlet: Stream, lanes: np.ndarray, volume: np.ndarray) -> tuple[np.ndarray, Any]:
+        """The drop in Pa and the status of these lanes, from the inlet's specific volume."""
+        return 0.5 * self.resistance(inlet, lanes) * inlet.mass_flow**2 * volume, statuses.COMPLETED
 
     def resistance(self, inlet: Stream, lanes: np.ndarray) -> np.ndarray:
         """Of these lanes, in 1/m⁴."""
@@ -89,13 +90,6 @@ class Loss(Component):
         yield ~(totals[1] <= totals[0] * (1 + 1e-9)), statuses.FITTING_GAINS_PRESSURE
         for code in (statuses.TOO_COLD, statuses.TOO_HOT, statuses.PRESSURE_TOO_HIGH):
             yield state["trouble"] == code, code
-
-    def throat_pressure(self) -> np.ndarray:
-        """The lowest pressure in each lane: at an orifice's throat, or after it."""
-        inlet, area = self.inlet, self.terms["throat_area"]
-        flux = inlet.mass_flow / np.where(area > 0, area, np.inf)
-        head = 0.5 * flux**2 * self._volume(inlet.pressure, inlet.enthalpy)
-        return np.minimum(inlet.pressure - head, self.outlet.pressure)
 
     def _volume(self, pressure: np.ndarray, enthalpy: np.ndarray) -> np.ndarray:
         return 1 / states_at(self.table, pressure, "enthalpy", enthalpy)["density"]

@@ -7,6 +7,11 @@ import numpy as np
 KV_PER_CV = 0.865  # a US gallon a minute at 1 psi, in m³/h at 1 bar
 
 
+def smooth_darcy(reynolds: Any) -> Any:
+    """The Darcy friction factor of a smooth tube."""
+    return np.maximum(0.3164 * reynolds**-0.25, 0.184 * reynolds**-0.2)
+
+
 def contraction_coefficient(area_ratio: Any) -> Any:
     """The area of the vena contracta over the smaller area (Geiger 1964)."""
     return 1 - (1 - area_ratio) / (2.08 * (1 - area_ratio) + 0.5371)
@@ -23,6 +28,11 @@ def area_change(upstream: Any, downstream: Any) -> Any:
 def valve(kv: Any) -> Any:
     """K / area² of a valve that passes `kv` m³/h of water, at 1000 kg/m³, for a loss of 1 bar."""
     return 2 * 1e5 / (1000 * (kv / 3600) ** 2)
+
+
+def thin_plate_recovery(hole: Any, pipe: Any) -> Any:
+    """F_L of a thin orifice, whose throat is its vena contracta."""
+    return 1 - contraction_coefficient(hole / pipe) * hole / pipe
 
 
 def orifice(hole: Any, pipe: Any, thick: bool) -> Any:

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.case import Case, describe_key
-from tubesim.case.fluid_key import is_cryogen
-from tubesim.case.keys import Number, Reading, as_typed
+from tubesim.case.keys import Number, as_typed
+from tubesim.case.reading import reading_for
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import convert, to_display, to_si
 from tubesim.studies.arguments import with_one_unit
@@ -87,7 +87,7 @@ def read_unknown(case: Case, key: str, span: Any) -> Unknown:
     values = []
     for end in ends:
         try:
-            values.append(declared.read(end, Reading(cryogenic=is_cryogen(case.fluid))))
+            values.append(declared.read(end, reading_for(case)))
             if not declared.admits(values[-1]):
                 raise InputError(declared.fault(values[-1]))
         except InputError as error:

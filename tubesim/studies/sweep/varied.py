@@ -11,8 +11,8 @@ import numpy as np
 
 from tubesim.case import Case
 from tubesim.case.editing import KeyInfo
-from tubesim.case.fluid_key import is_cryogen
-from tubesim.case.keys import Number, Reading, as_typed
+from tubesim.case.keys import Number, as_typed
+from tubesim.case.reading import reading_for
 from tubesim.quantities.errors import InputError
 
 
@@ -73,7 +73,7 @@ def implausible(case: Case, info: KeyInfo, bare: np.ndarray) -> dict[int, str]:
     suspects = np.flatnonzero((bare < low) | (bare > high))
     if not len(suspects):
         return {}
-    reading, reasons = Reading(cryogenic=is_cryogen(case.fluid)), {}
+    reading, reasons = reading_for(case), {}
     for position in suspects.tolist():
         try:
             info.declared.read(value := float(bare[position]), reading)
