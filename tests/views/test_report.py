@@ -174,8 +174,12 @@ def test_a_refused_report_leaves_the_earlier_one(cli, tmp_path):
     assert page.read_text() == "earlier" and list(tmp_path.iterdir()) == [page]
 
 
-@pytest.mark.exhaustive
-@pytest.mark.parametrize("example", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
+def as_long_as_it_takes(path):
+    mark = pytest.mark.survey if path.stem == "rack" else pytest.mark.exhaustive
+    return pytest.param(path, marks=mark, id=path.stem)
+
+
+@pytest.mark.parametrize("example", [*map(as_long_as_it_takes, sorted(EXAMPLES.glob("*.toml")))])
 def test_every_example_has_a_report(report, example):
     starves = example.stem == "falling_branch"  # and so ends early
     page = report(example, status=int(starves)).read_text(encoding="utf-8")

@@ -12,7 +12,8 @@ from tubesim.results import Part, Profiled, Result
 from tubesim.results.worst import worst_first_among
 from tubesim.views.labels import part_label
 from tubesim.views.limits import limits_text
-from tubesim.views.network import main_part, parts_in, paths_in
+from tubesim.views.network import main_part, name_of, parts_in, paths_in, worst_in_full
+from tubesim.views.taps import manifolds_in, tap_rows
 from tubesim.views.text import block, position, printable, wrapped
 from tubesim.views.verdict import is_loop, is_pumped, leading_part, outlet_quality, setting, verdict
 
@@ -39,6 +40,7 @@ _EXCHANGER = (
     "secondary_htc",
 )
 _ZONES = {"liquid": "Subcooled", "two_phase": "Two-phase", "vapour": "Superheated"}
+_LOOP = ("heat_absorbed", "heat_rejected", "pump_input_power", "npsh_available", "fill_fraction")
 _FLOW = ("mass_flow", "saturation_temperature_drop", "charge", "pumping_power")
 _PART_COLUMNS = {
     "count": "Channels",
@@ -86,18 +88,23 @@ def tables_of(result: Profiled) -> list[TextTable]:
     has_heat = summary.get("heat_rate") and not is_loop(result)  # a loop's sums to zero
     with_streams = [each for each in result.segments if each.get("ua") is not None]
     rated = with_streams[-1] if is_loop(result) and with_streams else summary
+    closes = is_loop(result) and not is_pumped(result)  # its two ends are one place
     every = [
         *([_of_main_part(main, result)] if main else []),
+        *(
+            TextTable(f"Taps of {name_of(block, result)}", tap_rows(block.groups), headed=True)
+            for block in manifolds_in(result)
+        ),
         _dies(result),
         TextTable("Loop", _loop(result)),
         TextTable("Exchanger", _exchanger(rated)),
         TextTable("Zones", _zones(rated), headed=True),
-        TextTable("Pressure drop", _pressure_drop(summary)),
+        TextTable("Pressure drop", _pressure_drop(summary)[int(closes) :]),
         TextTable("States", _states(result), headed=True),
         TextTable("Heat transfer", _labelled(summary, heat) if has_heat else []),
         TextTable("Events", _events(summary)),
         TextTable("Margins", _margins(summary)),
-        TextTable("Flow", _labelled(summary, _FLOW)),
+        TextTable("Flow", _labelled(summary, ("mass_flow", "charge") if closes else _FLOW)),
         *_made_of(result),
         TextTable("Models", _models(result)),
     ]
@@ -140,16 +147,21 @@ def _made_of(result: Profiled) -> list[TextTable]:
         main = main_part(result)
         of_plate = [_groups(main.groups, f" in {main.name}")] if main else []
         return [_segments(result.segments), _groups(result.groups), *of_plate]
+    shown, title = parts, "Parts"
+    if len(parts) > _MOST_SEGMENTS or manifolds_in(result):
+        shown = worst_in_full(result, _MOST_GROUPS)
+        title += f", {len(shown)} of {len(parts)}: of each block, only the worst branch is opened"
     rows = [
         part.summary | {"name": "  " * (len(part.numbers) - 1) + _with_copies(result, part)}
-        for part in parts[:_MOST_SEGMENTS]
+        for part in shown
     ]
-    more = f", the first {_MOST_SEGMENTS} of {len(parts)}" * (len(parts) > _MOST_SEGMENTS)
-    return [TextTable(f"Parts{more}", _parts(rows), headed=True)]
+    return [TextTable(title, _parts(rows), headed=True)]
 
 
 def _with_copies(result: Result, part: Part) -> str:
     copies = part.copies // (result.parts[part._parent].copies if part._parent else 1)
+    if part._is_branch and part.tap.rpartition(" ")[0] == part.name:
+        return f"{part.tap} (worst of {copies})"
     return part.name + f" (each of {copies})" * (copies > 1)
 
 
@@ -162,7 +174,7 @@ def _loop(result: Profiled) -> Rows:
     if not is_loop(result) or result.status != "ok":
         return []
     summary = result.summary
-    rows = _labelled(summary, ("heat_absorbed", "heat_rejected"))
+    rows = _labelled(summary, _LOOP)
     if is_pumped(result) and (subcooling := summary["outlet_subcooling"]) is not None:
         rows.append(("Subcooling at the pump's suction", show(subcooling, "subcooling")))
     return rows
