@@ -37,8 +37,8 @@ from tubesim.studies.comparison import compare as compare
 from tubesim.studies.propagation import uncertainty as uncertainty
 from tubesim.studies.sizing.answer import Sizing as Sizing
 from tubesim.studies.sizing.size import size as size
-from tubesim.studies.stability.ledinegg import Stability as Stability
-from tubesim.studies.stability.ledinegg import stability as stability
+from tubesim.studies.stability.answer import Stability as Stability
+from tubesim.studies.stability.study import stability as stability
 from tubesim.studies.sweep.api import sweep as sweep
 from tubesim.studies.uncertainty_answer import Uncertainty as Uncertainty
 from tubesim.studies.versus import Versus as Versus

@@ -41,7 +41,8 @@ def test_the_suggested_orifices_remove_it(found):
     ).any()
 
 
-def test_the_coefficient_is_a_tenth_above_that_which_flattens_the_curve(found):
+def test_the_coefficient_is_a_tenth_above_that_which_flattens_the_curve():
+    found = tubesim.stability(TUBES.updated({"channel.count": 1}))  # whose flow cannot oscillate
     slope = np.diff(drops(TUBES, [299.5, 300.5]))[0]
     assert found.cure.loss_coefficient == pytest.approx(-1.1 * 995.6 * slope / 300, rel=0.01)
     added = found.cure.pressure_drop - found.result.summary["pressure_drop"]
@@ -120,11 +121,11 @@ def test_the_curves_of_a_power_map_pass_through_their_groups_operating_points():
 
 
 @pytest.mark.parametrize("name", ["microtube", "water_condenser", "co2_line", "staves"])
-def test_a_rising_branch_is_never_called_stable(name):
+def test_a_stable_flow_gets_no_cure_and_is_told_what_that_is_worth(name):
     found = tubesim.stability(EXAMPLES / f"{name}.toml")
-    assert (found.on_falling_branch, found.cure) == (False, None)
-    text = " ".join(stability_text(found).lower().split())
-    assert "stable" not in text and "oscillations are not tested" in text
+    assert (found.on_falling_branch, found.verdict, found.cure) == (False, "stable", None)
+    text = " ".join(stability_text(found).split())
+    assert "not been checked against measurements" in text and "confined bubbles" in text
 
 
 def test_a_case_without_a_solution_has_no_verdict():

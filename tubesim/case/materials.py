@@ -1,4 +1,4 @@
-"""Wall materials, and their thermal conductivity near room temperature."""
+"""Wall materials, and their thermal conductivity and heat capacity near room temperature."""
 
 import re
 from functools import lru_cache
@@ -23,6 +23,24 @@ CONDUCTIVITIES = {
     "silicon": 148.0,
     "silver": 429.0,
     "titanium": 21.9,
+}
+# J/(m³·K): the density times the specific heat, likewise.
+HEAT_CAPACITIES = {
+    "SS304": 7900 * 477.0,
+    "SS316": 8238 * 468.0,
+    "aluminium": 2702 * 903.0,
+    "aluminium 6061": 2700 * 896.0,
+    "aluminium 6063": 2700 * 900.0,
+    "brass": 8530 * 380.0,
+    "carbon steel": 7854 * 434.0,
+    "copper": 8933 * 385.0,
+    "fused silica": 2220 * 745.0,
+    "glass": 2225 * 835.0,
+    "Inconel 600": 8470 * 444.0,
+    "nickel": 8900 * 444.0,
+    "silicon": 2330 * 712.0,
+    "silver": 10500 * 235.0,
+    "titanium": 4500 * 522.0,
 }
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from tubesim.case.keys import as_typed, listed
-from tubesim.case.materials import CONDUCTIVITIES
+from tubesim.case.materials import CONDUCTIVITIES, HEAT_CAPACITIES
 from tubesim.case.schema.network import Branch, Segment
 from tubesim.case.table import NamedTables, Subtable, Table, TableList, keys_of, schema_of
 from tubesim.case.top_level import TopLevel
@@ -30,7 +30,10 @@ def json_schema() -> dict[str, Any]:
 
 def renewed(page: str) -> str:
     """The manual's page, with everything after its mark written from the schema."""
-    materials = [f"| `{name}` | {value:g} |" for name, value in CONDUCTIVITIES.items()]
+    materials = [
+        f"| `{name}` | {value:g} | {HEAT_CAPACITIES[name] / 1e6:.2f} |"
+        for name, value in CONDUCTIVITIES.items()
+    ]
     lines = [
         "",
         "## Top level",
@@ -41,8 +44,8 @@ def renewed(page: str) -> str:
         "Handbook values near 300 K; give `conductivity` where they do not serve. Usual spellings",
         "such as `316L`, `Cu` and `aluminum` are understood, and `stainless steel` is `SS304`.",
         "",
-        "| Material | Conductivity, W/(m·K) |",
-        "|---|---|",
+        "| Material | Conductivity, W/(m·K) | Heat capacity, MJ/(m³·K) |",
+        "|---|---|---|",
         *materials,
     ]
     return page.partition(MARK)[0] + MARK + "\n".join(lines) + "\n"

@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-import tubesim
 from tubesim.cli.failures import NoSolutionError
 from tubesim.cli.options import AllowPlugins, CaseFile, Scenario, Settings, case_from, names
 from tubesim.cli.output import note_written
@@ -41,6 +40,7 @@ def command(
     """
     from tubesim.case.schema.scenario import AS_WRITTEN
     from tubesim.numerics import payback
+    from tubesim.run.simulate import simulate_for_a_verdict
     from tubesim.studies.comparison import checked_kind, compared, report_comparisons
     from tubesim.studies.regimes import regime_maps
     from tubesim.tables.files import whole_file
@@ -59,7 +59,7 @@ def command(
         written = written.in_scenario(scenario)
     # The file first, so that a bad path is refused before the work.
     with whole_file(out) as draft, payback.planned():
-        whole = tubesim.simulate(written)
+        whole = simulate_for_a_verdict(written)
         name = whole.governing_scenario or AS_WRITTEN
         checked, result = written.in_scenario(name), whole.every_scenario[name]
         way_out = "--compare none skips it."

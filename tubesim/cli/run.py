@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-import tubesim
 from tubesim.cli.failures import NoSolutionError
 from tubesim.cli.lab_options import Average
 from tubesim.cli.options import (
@@ -77,13 +76,14 @@ def command(
     from tubesim.case.schema.scenario import AS_WRITTEN
     from tubesim.numerics import payback
     from tubesim.results.result import files_of
+    from tubesim.run.simulate import simulate_for_a_verdict
     from tubesim.run.solution import fluid_of
     from tubesim.views.scenarios import scenarios_text, shown_below
     from tubesim.views.summary import summary_text
     from tubesim.views.text import paragraphs, printable
 
     with payback.planned():
-        result = tubesim.simulate(checked)
+        result = simulate_for_a_verdict(checked)
     if account := fluid_of(checked).account:
         note("\n".join(map(printable, account.splitlines())) + "\n")
     governing = result.every_scenario[result.governing_scenario or AS_WRITTEN]

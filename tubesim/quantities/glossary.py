@@ -256,6 +256,12 @@ _define(
     npsh_margin="NPSH margin",
 )
 _define("m3", "L", "volume")
+# Oscillations
+_define("m3", "mL", "gas_volume")
+_define("J/m3/K", "MJ/(m³ K)", "", heat_capacity="Heat capacity of a unit volume")
+_define("1/s", "1/s", "growth_rate")
+_define("Hz", "Hz", "oscillation_frequency")
+_define("-", "", "decay_ratio subcooling_number", phase_change_number="Phase-change number")
 _define("W", "W", "pump_input_power")
 _define(
     "-",

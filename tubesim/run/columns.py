@@ -1,6 +1,6 @@
 """Many runs of one case, with some of its numbers as columns: no Python object for each run."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -15,12 +15,13 @@ from tubesim.run.boundary import boundary_of, fluid_problems
 from tubesim.run.channel_groups import group_counts, has_groups, passes_of
 from tubesim.run.channels import Detail
 from tubesim.run.driver import is_idle, layout_for, solve
-from tubesim.run.fields import Field, find_field
+from tubesim.run.fields import Field, find_field, must_be_requested, with_requested
 from tubesim.run.heating import conducts
 from tubesim.run.limits import largest_excess, refuse_unknown_limits, rows_within
 from tubesim.run.outside import StreamError
 from tubesim.run.profile import profile_along, route_of
 from tubesim.run.refinement import Refinement, next_refinements
+from tubesim.run.requests import meet_requests
 from tubesim.run.solution import Solution, fluid_of
 from tubesim.run.summary import Summaries
 from tubesim.run.summary_fields import FIELDS
@@ -32,6 +33,8 @@ _STATUSES = [statuses.STATUSES[status][0] for status in range(len(statuses.STATU
 _SENTENCES = [statuses.sentence(status) for status in range(len(statuses.STATUSES))]
 _LANES_AT_ONCE = 20_000  # in a network that divides its flow
 _STATIONS_AT_ONCE = 100_000
+
+Observer = Callable[[Solution, np.ndarray], None]
 
 
 class Labelled(NamedTuple):
@@ -65,7 +68,7 @@ class Outcomes:
         cls, count: int, refusals: Mapping[int, str], of_parts: Sequence[str] = ()
     ) -> "Outcomes":
         """Rows that are all invalid, until results are put in their place."""
-        fields = (*FIELDS, *of_parts)
+        fields = with_requested(of_parts)
         nothing = np.broadcast_to(np.nan, (len(fields), count))  # see `put`
         status = np.full(count, statuses.INVALID)
         return cls(status, nothing, fields, np.zeros(count, bool), refusals=dict(refusals))
@@ -128,33 +131,35 @@ def run_columns(
     keeps_even: bool = False,
     start: State | None = None,
     limits: Sequence[Limit] = (),
+    observe: Observer | None = None,
 ) -> Outcomes:
     """Run `count` rows. `columns` holds SI values for dotted keys that take numbers.
 
     A row equals `simulate` of its case, and one that is bad input is marked and stops no other.
-    `of_parts` names more fields, each as PATH.FIELD. If `judged`, each row is held against the
+    `of_parts` names fields that `must_be_requested`. If `judged`, each row is held against the
     case's limits. `keeps_even` is as for `solve_case`. It runs on the calling thread and frees the
     GIL while it marches; a few thousand rows a call keep both the overhead and the memory small.
 
     `start` has a run for each row, or one for all. A row that fails from there is run again cold.
-    `limits` may stand in for a failure of the hardware, as the case's own do.
+    `limits` may stand in for a failure of the hardware, as the case's own do. `observe` is shown
+    each solution of rows that are not judged, with those rows; a later one replaces an earlier.
     """
     if judged:
         refuse_unknown_limits(case)
-        added = [limit.field for limit in case.limits if limit.field not in FIELDS]
+        added = [limit.field for limit in case.limits if must_be_requested(limit.field)]
         out = run_columns(
             case, columns, count, profiles, [*of_parts, *added], False, keeps_even, start, limits
         )
         holds = (out.status_code == 0) & (out.failure_excess == 0)
         out.within_limits = rows_within(case.limits, out.summary, holds)
         out.limit_excess = largest_excess(case.limits, out.summary)
-        asked = len(out.fields) - len(added)
+        asked = len(with_requested(of_parts))
         out.fields, out.table = out.fields[:asked], out.table[:asked]
         return out
     arrays = {key: np.asarray(values, float) for key, values in columns.items()}
-    fields = [find_field(case, name) for name in of_parts]
+    fields = [find_field(case, name) for name in dict.fromkeys(of_parts)]
     job = _Job(case, arrays, profiles, fields, Outcomes.refused(count, {}, of_parts), keeps_even)
-    job.limits = (*case.limits, *limits)
+    job.limits, job.observe = (*case.limits, *limits), observe
     with np.errstate(all="ignore"):
         rows = np.arange(count)
         if start:
@@ -173,6 +178,7 @@ class _Job:
     outcomes: Outcomes
     keeps_even: bool
     limits: Sequence[Limit] = ()
+    observe: Observer | None = None
     refinement: Refinement = field(default_factory=Refinement)
     start: tuple[np.ndarray, State] | None = None  # some rows in rising order, and their state
 
@@ -225,11 +231,18 @@ class _Job:
         return []
 
     def _keep(self, solution: Solution, rows: np.ndarray) -> None:
+        meet_requests(solution, self.of_parts)
+        if self.observe:
+            self.observe(solution, rows)
         out, summaries = self.outcomes, Summaries(solution)
         among = slice(None) if len(rows) == len(out.status_code) else rows
         out.status_code[among] = solution.status
         nodes = {node.address.path: node for node in solution.root.walk() if node.address}
-        added = [summaries.column(nodes[path], name) for path, name in self.of_parts]
+        added = [
+            summaries.column(nodes[path] if path else solution.root, name)
+            for path, name in self.of_parts
+            if path or name not in FIELDS
+        ]
         table = summaries[solution.root]
         out.put(rows, np.vstack([table, *added]) if added else table)
         for earlier in (*out.warned.values(), *out.failed.values()):

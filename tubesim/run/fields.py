@@ -4,7 +4,7 @@ A die's own is die.NAME.FIELD. The path of its part goes before that where the n
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from tubesim.case import Case, layout_of, sections
@@ -13,9 +13,11 @@ from tubesim.case.layout import addresses
 from tubesim.case.places import find_part
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.results import Result
+from tubesim.run.least_damped import MODE_FIELDS
 from tubesim.run.summary import DIE_FIELD
 from tubesim.run.summary_fields import FIELDS
 
+NAMES = (*FIELDS, *MODE_FIELDS)
 _OF_A_DIE = re.compile(r"(?:(?P<part>.+)\.)?die\.(?P<die>[^.]+)\.(?P<field>\w+)")
 
 
@@ -27,8 +29,11 @@ class Field(NamedTuple):
 def checked_field(typed: Any) -> str:
     """The name, if it ends in a field of the summary."""
     name = str(typed).rpartition(".")[2]
-    if name not in FIELDS:
-        hint = did_you_mean(name, FIELDS) or f" They are {', '.join(FIELDS)}."
+    if name in MODE_FIELDS and name != typed:
+        reason = f'A mode belongs to the whole flow, and not to a part. Write "{name}" alone.'
+        raise InputError(f"{as_typed(typed)}: {reason}", key=str(typed), reason=reason)
+    if name not in NAMES:
+        hint = did_you_mean(name, NAMES) or f" They are {', '.join(NAMES)}."
         raise InputError(f"{as_typed(typed)} is not a field of the summary.{hint}", key=str(typed))
     return str(typed)
 
@@ -66,10 +71,25 @@ def _field_of_die(case: Case, part: str | None, die: str, field: str) -> Field:
     return Field(paths[0], f"die.{die}.{field}")
 
 
-def is_of_a_part(name: str) -> bool:
-    """Whether a name has the form PATH.FIELD."""
+def must_be_requested(name: str) -> bool:
+    """Whether many runs give this field only when asked: PATH.FIELD, or one that `requests` has."""
     part, _, field = name.rpartition(".")
-    return bool(part) and field in FIELDS
+    return field in FIELDS if part else field in (*MODE_FIELDS, "ledinegg_slope")
+
+
+def requested_fields(case: Case, fields: Any) -> tuple[str, ...]:
+    """Those of a user's `fields` that `must_be_requested`. One that the case lacks is refused."""
+    if not isinstance(fields, str | Sequence | None):
+        raise InputError(f"fields = {as_typed(fields)}: It must be a name, or a list of names.")
+    names = [fields] if isinstance(fields, str) else fields or ()
+    for name in names:
+        find_field(case, name)
+    return tuple(dict.fromkeys(filter(must_be_requested, names)))
+
+
+def with_requested(names: Iterable[str]) -> tuple[str, ...]:
+    """The fields of the summary, and then any others of these."""
+    return tuple(dict.fromkeys((*FIELDS, *names)))
 
 
 def value_in(result: Result, name: str) -> Any:

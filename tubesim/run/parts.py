@@ -27,6 +27,9 @@ def nested_summary(summaries: Summaries, node: Node) -> Summary:
     A section with named dies also lists `dies`.
     """
     summary, inner = summaries.as_dict(node), _body(node)
+    if node is summaries.solution.root and (modes := summaries.solution.oscillations):
+        values = {name: float(column[0]) for name, column in modes.fields.items()}
+        summary |= {name: value if value == value else None for name, value in values.items()}
     if inner.section and (dies := inner.section.named_dies):
         peaks = summaries.die_peaks(inner)[0].tolist()
         summary["dies"] = [

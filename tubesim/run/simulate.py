@@ -1,6 +1,7 @@
 """One run, from a case to its `Result`."""
 
 import os
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -17,12 +18,14 @@ from tubesim.results.lazy import once
 from tubesim.results.mappings import Summary
 from tubesim.results.result import Result
 from tubesim.run.driver import solve_case
+from tubesim.run.fields import find_field, must_be_requested, requested_fields
 from tubesim.run.limits import checks_of, refuse_unknown_limits
 from tubesim.run.lone_channel import solve_lone_channel
 from tubesim.run.models import ids_of, outside_ids
 from tubesim.run.parts import footprint_within, nested_summary, parts_of
 from tubesim.run.profile import Route, points_of, profile_along, route_of
 from tubesim.run.published import published_within
+from tubesim.run.requests import meet_requests
 from tubesim.run.solution import Node, Solution
 from tubesim.run.start import Start, first_difference, refuse_unlike_start, state_in
 from tubesim.run.statuses import IS_ABANDONED, STATUSES, SUSPECTS, sentence
@@ -36,7 +39,9 @@ from tubesim.solver.components.parallel import Parallel
 from tubesim.solver.march.bounds import boiling_quality
 
 
-def simulate(case: CaseLike, start: Result | None = None) -> Result:
+def simulate(
+    case: CaseLike, start: Result | None = None, *, fields: str | Sequence[str] | None = None
+) -> Result:
     """Solve a case, and give its summary, its profile and its warnings.
 
     Parameters
@@ -46,6 +51,9 @@ def simulate(case: CaseLike, start: Result | None = None) -> Result:
     start : Result, optional
         The result of a case with the same parts, from whose state to start. That saves time, and
         reaches the same steady state where there is only one. A result from a file saves none.
+    fields : str or sequence of str, optional
+        Those to compute that are otherwise left out: "decay_ratio", which brings the other fields
+        of the least damped mode, or "ledinegg_slope". A limit on a field asks for it too.
 
     Returns
     -------
@@ -60,12 +68,22 @@ def simulate(case: CaseLike, start: Result | None = None) -> Result:
     >>> result.status, round(result.summary["pressure_drop"], -2)  # Pa
     ('ok', 7800.0)
     """
+    return _simulated(case, start, fields, False)
+
+
+def simulate_for_a_verdict(case: CaseLike, fields: Sequence[str] = ()) -> Result:
+    """As `simulate`, and with the least damped mode wherever the flow is free to oscillate."""
+    return _simulated(case, None, fields, True)
+
+
+def _simulated(case: CaseLike, start: Result | None, fields: Any, where_free: bool) -> Result:
     checked = load_case(case)
     try:
+        asked = () if fields is None else requested_fields(checked, fields)
         refuse_unknown_limits(checked)
         if start is not None:
             refuse_unlike_start(checked, start)
-        result = _solved(without_scenarios(checked), start)
+        result = _solved(without_scenarios(checked), start, asked, where_free)
         if not checked.scenario:
             return result
         scenarios = {}
@@ -73,7 +91,7 @@ def simulate(case: CaseLike, start: Result | None = None) -> Result:
             earlier = start.scenarios.get(name) if start else None
             is_alike = earlier and not first_difference(own, earlier)
             with in_scenario(name):
-                scenarios[name] = _solved(own, earlier if is_alike else None)
+                scenarios[name] = _solved(own, earlier if is_alike else None, asked, where_free)
         return result._with(case=checked.to_dict, scenarios=scenarios)
     except InputError as error:
         if not isinstance(case, str | os.PathLike):
@@ -81,14 +99,21 @@ def simulate(case: CaseLike, start: Result | None = None) -> Result:
         raise error.within(case) from None
 
 
-def _solved(case: Case, start: Result | None) -> Result:
-    if lone := solve_lone_channel(case):
+def _solved(case: Case, start: Result | None, asked: Sequence[str], where_free: bool) -> Result:
+    names = [*asked, *(limit.field for limit in case.limits if must_be_requested(limit.field))]
+    if not names and (lone := solve_lone_channel(case)):
         return result_of(*lone)
+    solution = _from(start, case)
+    meet_requests(solution, [find_field(case, name) for name in names], where_free)
+    return result_of(solution)
+
+
+def _from(start: Result | None, case: Case) -> Solution:
     if start and (state := state_in(start)):
         warm = solve_case(case, start=state)
         if not warm.status[0]:  # a poor start must not be taken for the case's own failure
-            return result_of(warm)
-    return result_of(solve_case(case))
+            return warm
+    return solve_case(case)
 
 
 def result_of(solution: Solution, summary: Summary | None = None) -> Result:

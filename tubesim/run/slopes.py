@@ -60,6 +60,11 @@ def find_slopes(solution: Solution, node: Node, is_free: np.ndarray | bool) -> n
     return jacobian
 
 
+def slope_of(part: Component) -> np.ndarray:
+    """Of each lane in Pa s/kg, whether or not its flow could run away."""
+    return ledinegg_slope(_jacobian_of(part))
+
+
 def _jacobian_of(line: Component) -> np.ndarray:
     """Joined from those of its stages, unless a stream ties them: then from two more solutions."""
     if not any(isinstance(part, Series) and part.spans_a_block for part in line.walk()):

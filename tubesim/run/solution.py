@@ -17,6 +17,7 @@ from tubesim.quantities.errors import InputError
 from tubesim.run.candidate import Candidate
 from tubesim.run.channel_groups import ChannelGroups
 from tubesim.run.failure import Failure
+from tubesim.run.least_damped import Oscillations
 from tubesim.run.models import SectionModels
 from tubesim.run.outside import Outside
 from tubesim.run.statuses import IS_ABANDONED
@@ -101,6 +102,9 @@ class Solution:
     left_slopes: dict[Component, np.ndarray] = field(default_factory=dict)  # before any starved
     other_sharings: dict[Component, np.ndarray] = field(default_factory=dict)  # of each block
     heat_residuals: Residuals = field(default_factory=dict)
+    # Only on request: see `requests`
+    requested_slopes: dict[Component, np.ndarray] = field(default_factory=dict)
+    oscillations: Oscillations | None = None
 
     @cached_property
     def residuals(self) -> Residuals:

@@ -9,6 +9,7 @@ from tubesim.quantities.glossary import EVENTS
 from tubesim.results.worst import worst_first
 from tubesim.run import exchanger
 from tubesim.run.along import Along
+from tubesim.run.least_damped import MODE_FIELDS
 from tubesim.run.solution import Node, Solution
 from tubesim.run.summary_fields import (
     DROPS,
@@ -46,6 +47,9 @@ class Summaries(dict[Node, np.ndarray]):
             )
             found |= derived(found, node, 0.0 if node is solution.root else self.starts[node])
             found |= _of_heat_sink(node, len(solution.status))
+        if (slope := solution.requested_slopes.get(component)) is not None:
+            known = found.get("ledinegg_slope", np.nan)
+            found["ledinegg_slope"] = np.where(np.isnan(known), slope, known)
         if node.area_change:
             change = self.along[node.area_change]["drop_of_the_next_part"]
             found |= {name: found[name] + change for name in _WITH_AREA_CHANGE}
@@ -90,10 +94,13 @@ class Summaries(dict[Node, np.ndarray]):
         return worst_first(np.isnan(drop), margin, hottest)[:, 0]
 
     def column(self, node: Node, field: str) -> np.ndarray:
-        """Of one of `FIELDS`, or of die.NAME.FIELD for a die within the node.
+        """Of one of `FIELDS` or `MODE_FIELDS`, or of die.NAME.FIELD for a die within the node.
 
         Among a manifold's copies, an extreme is that of all, and any other field the worst copy's.
         """
+        if field in MODE_FIELDS:
+            assert self.solution.oscillations is not None
+            return self.solution.oscillations.fields[field]
         if not node.copies:
             return self._own_column(node, field)
         values = np.array([self._own_column(each, field) for _, each in node.copies])

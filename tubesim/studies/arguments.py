@@ -1,14 +1,12 @@
-"""What the studies are given, read in one way: counts, summary fields and values with a unit."""
+"""What the studies are given, read in one way: counts, and values with a unit."""
 
 from collections.abc import Sequence
 from numbers import Integral
 from typing import Any
 
-from tubesim.case import Case
 from tubesim.case.keys import as_typed
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import split
-from tubesim.run.fields import find_field
 
 
 def whole_number(name: str, value: Any, low: int, high: int | None = None) -> int:
@@ -17,14 +15,6 @@ def whole_number(name: str, value: Any, low: int, high: int | None = None) -> in
         limits = f"from {low} up" if high is None else f"from {low} to {high:,}"
         raise InputError(f"{name} must be a whole number {limits}, not {as_typed(value)}.")
     return int(value)
-
-
-def part_fields(case: Case, fields: Any) -> tuple[str, ...]:
-    """Those of these fields that are of a part, and so must be added to the summary's."""
-    if not isinstance(fields, str | Sequence | None):
-        raise InputError(f"fields = {as_typed(fields)}: It must be a name, or a list of names.")
-    names = [fields] if isinstance(fields, str) else fields or ()
-    return tuple(dict.fromkeys(name for name in names if find_field(case, name).path))
 
 
 def unit_of(item: Any) -> str:

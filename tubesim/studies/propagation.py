@@ -19,11 +19,10 @@ from tubesim.quantities.glossary import quantity, units_of
 from tubesim.results import Result
 from tubesim.run.cost import divides_flow, has_grid
 from tubesim.run.driver import solve_case
-from tubesim.run.fields import value_in
+from tubesim.run.fields import requested_fields, value_in, with_requested
 from tubesim.run.simulate import result_of
 from tubesim.run.start import state_in
-from tubesim.run.summary_fields import FIELDS
-from tubesim.studies.arguments import part_fields, whole_number
+from tubesim.studies.arguments import whole_number
 from tubesim.studies.sweep.api import in_memory
 from tubesim.studies.sweep.engine import checked_threads
 from tubesim.studies.sweep.plan import Plan
@@ -108,7 +107,7 @@ def uncertainty(
     count = whole_number("samples", samples, FEWEST_SAMPLES, MOST_SAMPLES)
     seed = whole_number("seed", seed, 0)
     threads = checked_threads(threads)
-    of_parts = part_fields(checked, fields)
+    of_parts = requested_fields(checked, fields)
     cases = every_case(checked)
     given = tolerances_in(checked, {} if tolerances is None else tolerances)
     bases, sources = {}, {}
@@ -190,7 +189,7 @@ def _propagated(
     of_parts: tuple[str, ...] = (),
     has_bands: bool = True,
 ) -> Uncertainty:
-    names = (*FIELDS, *of_parts)
+    names = with_requested(of_parts)
     count = len(next(iter(every_score.values())))
     scores = np.reshape([every_score[source.name] for source in sources], (-1, count)).T
     drawn = {source.name: source.values(z) for source, z in zip(sources, scores.T, strict=True)}
@@ -255,7 +254,8 @@ def _run(
     stretches = [(0, banded, True), (banded, count, False)] if has_bands else [(0, count, False)]
     parts = [swept(start, stop, profiles) for start, stop, profiles in stretches if stop > start]
     runs = pd.concat(
-        [part[[*TEXTS, WITHIN_LIMITS, *FIELDS, *of_parts]] for part in parts], ignore_index=True
+        [part[[*TEXTS, WITHIN_LIMITS, *with_requested(of_parts)]] for part in parts],
+        ignore_index=True,
     )
     finished = parts[0][parts[0]["status"] == "ok"].filter(regex=r"^profile\.")
     profiles = finished.rename(columns=lambda name: name.partition(".")[2]).to_dict("records")

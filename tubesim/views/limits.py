@@ -9,6 +9,10 @@ from tubesim.views.text import aligned, wrapped
 _SIGNS = {"<=": "≤", ">=": "≥"}
 
 
+def may_oscillate(result: Result) -> bool:
+    return any(warning.code == "oscillation" for warning in result.warnings)
+
+
 def limits_headline(result: Result) -> str:
     """One sentence that starts with PASS or FAIL; "" if there is nothing to judge."""
     own = [check for check in result.limits if not check.reason]
@@ -23,6 +27,8 @@ def limits_headline(result: Result) -> str:
     else:
         every = {1: "the limit is", 2: "both limits are"}.get(count, f"all {count} limits are")
         limits = f"{every} met"
+    if count == len(result.limits) and not failed and may_oscillate(result):
+        return f"PASS, but it may oscillate: {limits}, if the flow stays steady."
     if count == len(result.limits):
         return f"{'FAIL' if failed else 'PASS'}: {limits}."
     besides = f", {'and' if failed else 'though'} {limits}" if count else ""

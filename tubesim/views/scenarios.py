@@ -3,7 +3,7 @@
 from tubesim.case.schema.scenario import AS_WRITTEN
 from tubesim.quantities.units import show
 from tubesim.results import Result
-from tubesim.views.limits import check_label, margin_text
+from tubesim.views.limits import check_label, margin_text, may_oscillate
 from tubesim.views.text import aligned, wrapped
 from tubesim.views.verdict import is_loop, is_pumped
 
@@ -31,7 +31,10 @@ def scenarios_headline(result: Result) -> str:
         return governs + f" {failed} of {len(every)} runs did not finish." * bool(failed)
     if failed:
         return f"FAIL in {failed} of {len(every)} runs. {governs}"
-    return f"PASS as written and in {_all_of(len(result.scenarios))}. {governs}"
+    passes = f"PASS as written and in {_all_of(len(result.scenarios))}"
+    if swinging := sum(map(may_oscillate, every.values())):
+        passes += f", but it may oscillate in {swinging} of {len(every)} runs"
+    return f"{passes}. {governs}"
 
 
 def _all_of(count: int) -> str:

@@ -9,7 +9,7 @@ from tubesim.quantities.units import show
 from tubesim.studies.sizing.answer import Sizing
 from tubesim.studies.sizing.checks import Check, kinds_to_check
 from tubesim.studies.sizing.question import Limit, Question
-from tubesim.views.limits import limits_text
+from tubesim.views.limits import limits_text, may_oscillate
 from tubesim.views.scenarios import scenario_label
 from tubesim.views.text import aligned, block, paragraphs, span, wrapped
 from tubesim.views.verdict import verdict
@@ -25,6 +25,10 @@ def sizing_text(sizing: Sizing) -> str:
     else:
         title = "Compromise design" if len(question.objectives) == 2 else "Design"
         headline, result = _headline(sizing), sizing._governing()[2]
+        if any(map(may_oscillate, sizing.result.every_scenario.values())):
+            headline += (
+                " But it may oscillate: add the constraint decay_ratio<=0.8 to prevent that."
+            )
         if name := sizing.governing_scenario:
             headline += f" It is {scenario_label(name)} that governs."
         blocks = [wrapped(headline), _front(sizing), _design(title, sizing)]

@@ -1,15 +1,16 @@
-"""The figure of pressure drop against flow: as built, and with each cure."""
+"""The figure of `stability`: its map, and pressure drop against flow with each cure."""
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tubesim.quantities.units import to_display
+from tubesim.studies.stability.answer import Stability
 from tubesim.studies.stability.curves import Curve
-from tubesim.studies.stability.ledinegg import Stability
 from tubesim.views import figures
 from tubesim.views.figures import BLUE, GREEN, GREY, INK, PURPLE, RED, axis_label, literal
-from tubesim.views.stability import UNTESTED, finding, named_cures
+from tubesim.views.stability import CAVEAT, finding, named_cures, tally
+from tubesim.views.stability_map import draw_map, has_map
 from tubesim.views.verdict import title
 
 _MOST_CURVES = 6
@@ -17,9 +18,18 @@ _DASHES = ("-", "--", ":", "-.", (0, (6, 2, 1, 2, 1, 2)), (0, (8, 4)))
 
 
 def plot_stability(found: Stability) -> Figure:
-    figure = figures.new_figure(8.6, 5.6)
-    body = figures.headed(figure, title(found.result), f"{finding(found)} {UNTESTED}")
-    axes = body.subplots()
+    drawings = [draw_map, _draw_curves] if has_map(found) else [_draw_curves]
+    figure = figures.new_figure(5.8 + 2.8 * len(drawings), 6.2)
+    matrix = f" The test matrix: {tally(found.matrix)}." if found.matrix else ""
+    body = figures.headed(figure, title(found.result), f"{finding(found)}{matrix} {CAVEAT}")
+    for axes, draw in zip(body.subplots(1, len(drawings), squeeze=False)[0], drawings, strict=True):
+        draw(axes, found)
+        below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.13)}
+        axes.legend(ncols=2, frameon=False, fontsize=8, columnspacing=1.0, **below)
+    return figure
+
+
+def _draw_curves(axes: Axes, found: Stability) -> None:
     figures.style(axes)
     curves = sorted(found.curves, key=lambda curve: -curve.needed_anywhere)[:_MOST_CURVES]
     for curve, dashes in zip(curves, _DASHES, strict=False):
@@ -29,15 +39,13 @@ def plot_stability(found: Stability) -> Figure:
     for where, cure in named_cures(found).items():
         colour = GREEN if cure is found.full_cure else PURPLE
         worst = max(cure.curves, key=lambda curve: curve.needed_anywhere)
-        label = f"With K = {cure.loss_coefficient:g} added: rises {where}"
+        label = f"With K = {cure.loss_coefficient:g} added: stable {where}"
         axes.plot(*_drawn(worst), color=colour, linewidth=1.2, label=label)
         axes.plot(*_operating([worst]), "o", color=colour, markersize=5)
     _supply(axes, found)
     axes.plot(*_operating(curves), "o", color=INK, label="Operating point", zorder=5)
     _frame(axes, curves, [cure.pressure_drop for cure in named_cures(found).values()])
     axes.set(xlabel=axis_label("mass_flux"), ylabel=axis_label("pressure_drop"))
-    body.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9)
-    return figure
 
 
 def _drawn(curve: Curve) -> tuple[np.ndarray, np.ndarray]:

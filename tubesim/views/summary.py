@@ -12,6 +12,7 @@ from tubesim.results import Part, Profiled, Result
 from tubesim.results.worst import worst_first_among
 from tubesim.views.labels import part_label
 from tubesim.views.limits import limits_text
+from tubesim.views.modes import mode_text
 from tubesim.views.network import main_part, name_of, parts_in, paths_in, worst_in_full
 from tubesim.views.taps import manifolds_in, tap_rows
 from tubesim.views.text import block, position, printable, wrapped
@@ -262,10 +263,12 @@ def _margins(summary: Mapping[str, Any]) -> Rows:
             ("Choking", f"{show(choking, 'choking_margin', 2)} (1 is far from it, 0 is choked)")
         )
     if (slope := summary.get("ledinegg_slope")) is not None:
-        branch = (
-            "falling: the flow may run away" if slope < 0 else "rising; oscillations not tested"
-        )
+        untested = "; oscillations not tested" * ("growth_rate" not in summary)
+        branch = "falling: the flow may run away" if slope < 0 else f"rising{untested}"
         rows.append(("Pressure drop against flow", f"{show(slope, 'ledinegg_slope', 3)}, {branch}"))
+    if (rate := summary.get("growth_rate")) is not None:
+        mode = mode_text(rate, summary["oscillation_frequency"], summary["decay_ratio"])
+        rows.append(("Least damped mode", mode))
     return rows
 
 

@@ -15,7 +15,7 @@ from tubesim.case.table import keys_of
 from tubesim.quantities import glossary
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import to_display
-from tubesim.run.fields import checked_field, is_of_a_part
+from tubesim.run.fields import checked_field, must_be_requested
 from tubesim.run.summary import OF_A_CRITICAL_FLOW
 from tubesim.run.summary_fields import FIELDS
 from tubesim.studies.sweep.tasks import WITHIN_LIMITS
@@ -117,7 +117,7 @@ def _keys_of(frame: Any) -> list[str]:
 
 
 def _is_field(frame: Any, name: str) -> bool:
-    return name in FIELDS or (is_of_a_part(name) and name not in _keys_of(frame))
+    return name in FIELDS or (must_be_requested(name) and name not in _keys_of(frame))
 
 
 def _measure(frame: Any, name: str) -> glossary.Quantity | None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from tubesim.case.schema.scenario import AS_WRITTEN
 from tubesim.quantities.units import show
-from tubesim.run.fields import is_of_a_part
+from tubesim.run.fields import must_be_requested
 from tubesim.studies.uncertainty_answer import Uncertainty
 from tubesim.views.comparison import HEADINGS, kind_label
 from tubesim.views.scenarios import scenario_label, shown_below
@@ -52,7 +52,7 @@ def shown_values(spread: Uncertainty) -> list[str]:
     summary = spread.summary
     return [
         name
-        for name in (*filter(is_of_a_part, summary.index), *_SHOWN)
+        for name in (*filter(must_be_requested, summary.index), *_SHOWN)
         if name in summary.index
         and len({show(summary.at[name, level], name, 3) for level in ("p2.5", "p97.5")}) > 1
     ]

@@ -3,7 +3,7 @@
 from typing import Annotated, Self
 
 from tubesim.case.keys import Choice, Flag, Number, Real, Whole
-from tubesim.case.schema.common import ANY, CONDUCTIVITY, MATERIAL, Word, size
+from tubesim.case.schema.common import ANY, CONDUCTIVITY, HEAT_CAPACITY, MATERIAL, Word, size
 from tubesim.case.table import Table
 
 # The keys that each shape needs, beside its length.
@@ -107,6 +107,7 @@ class Wall(Table):
     thickness: Annotated[Real, size("For any shape.", 0.05)] = None
     material: Annotated[Word, MATERIAL] = None
     conductivity: Annotated[Real, CONDUCTIVITY] = None
+    heat_capacity: Annotated[Real, HEAT_CAPACITY] = None
     joule_heated: Annotated[
         bool | None,
         Flag("The heat is generated in the wall, not applied outside it.", default=False),

@@ -6,7 +6,16 @@ from typing import Annotated, Any
 import numpy as np
 
 from tubesim.case.keys import Flag, Number, Numbers, Reading, Real, Whole
-from tubesim.case.schema.common import CONDUCTIVITY, MATERIAL, Word, distance, loss, positive, size
+from tubesim.case.schema.common import (
+    CONDUCTIVITY,
+    HEAT_CAPACITY,
+    MATERIAL,
+    Word,
+    distance,
+    loss,
+    positive,
+    size,
+)
 from tubesim.case.schema.die import (
     AREA_RESISTANCE,
     INTERFACE_KEYS,
@@ -57,6 +66,7 @@ class HeatSink(WithInterface):
     base_thickness: Annotated[Real, distance("Below the channels' floor.", 0.1)] = None
     material: Annotated[Word, MATERIAL] = None
     conductivity: Annotated[Real, CONDUCTIVITY] = None
+    heat_capacity: Annotated[Real, HEAT_CAPACITY] = None
     interface_resistance: Annotated[
         Real, resistance_key("From junction to base; in K/W, of all the dies together.")
     ] = None

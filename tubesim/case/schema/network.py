@@ -22,6 +22,7 @@ class Segment(Table):
         "cv",
         "pump",
         "reservoir",
+        "gas_volume",
     )
     alternatives = (device_keys,)
 
@@ -99,6 +100,15 @@ class Segment(Table):
     )
     reservoir: Annotated[
         Reservoir | None, Subtable("Makes this entry a vessel with a liquid level.", Reservoir)
+    ] = None
+    gas_volume: Annotated[
+        Real,
+        positive(
+            "Of gas that is trapped here, at the steady pressure, which makes this entry a "
+            "compressible volume. It acts only in oscillations.",
+            "gas_volume",
+            0.5,
+        ),
     ] = None
     volume: Annotated[
         Real,

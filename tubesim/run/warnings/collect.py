@@ -12,6 +12,7 @@ from tubesim.run.summary import Summaries
 from tubesim.run.warnings import flow, fluid, liquid
 from tubesim.run.warnings.convergence import of_convergence
 from tubesim.run.warnings.levels import Place, level_of
+from tubesim.run.warnings.oscillation import of_modes
 
 # Each of the second, anywhere in a run, drops the first.
 SUPERSEDED = {
@@ -47,6 +48,7 @@ def _of_node(solution: Solution, node: Node) -> Iterator[Candidate]:
         yield from of_convergence(solution)
         yield from flow.of_boundary(solution)
     yield from flow.of_stability(solution, node)
+    yield from of_modes(solution, node)
 
 
 def warned_runs(solution: Solution) -> dict[str, np.ndarray]:

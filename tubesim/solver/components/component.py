@@ -39,6 +39,13 @@ class Stream(NamedTuple):
             values[lanes] = new
 
 
+class Storage(NamedTuple):
+    """What a component with no channel holds back from a flow that varies, for each lane."""
+
+    compliance: np.ndarray  # the mass that it takes in as its pressure rises, kg/Pa
+    residence_time: np.ndarray  # s, of the fluid that is mixed in it
+
+
 Violations = Iterator[tuple[np.ndarray, int]]  # the lanes that break a law, and their status
 
 
@@ -139,6 +146,10 @@ class Component:
         """The friction of all its channels and the rise of its pumps, in Pa: a loop's scale."""
         each = (child.pressure_scale.reshape(len(self), -1).mean(1) for child in self.children)
         return sum(each, np.zeros(len(self)))
+
+    def storage(self) -> Storage | None:
+        """None if a varying flow passes it as a steady one would."""
+        return None
 
     def violations(self) -> Violations:
         """The laws of physics that its solved lanes break. Its children are asked apart."""

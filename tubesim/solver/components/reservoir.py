@@ -9,7 +9,7 @@ from tubesim.fluids.fluid_state import states_at
 from tubesim.fluids.liquid_state import liquid_density
 from tubesim.fluids.table import PropertyTable
 from tubesim.numerics.lanes import packed_dtype
-from tubesim.solver.components.component import Component, Stream
+from tubesim.solver.components.component import Component, Storage, Stream
 
 EMPTIED_AT = 1e-3  # the quality at which inflowing vapour has driven out a level that is given
 
@@ -68,6 +68,12 @@ class Reservoir(Component):
         """In kg."""
         liquid, vapour = self._densities(self.inlet)
         return self.vessel["volume"] * (vapour + fill * (liquid - vapour))
+
+    def storage(self) -> Storage:
+        """The space above the level keeps its pressure, so only the liquid's weight resists."""
+        area = self.vessel["volume"] / self.vessel["height"]
+        has_level = self.fill_fraction(self.inlet) < 1
+        return Storage(has_level * area / GRAVITY, self.charge / self.inlet.mass_flow)
 
     @property
     def charge(self) -> np.ndarray:

@@ -16,7 +16,7 @@ from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.units import to_si
 from tubesim.results import Result
-from tubesim.run.fields import find_field, is_of_a_part, value_in
+from tubesim.run.fields import find_field, must_be_requested, value_in
 from tubesim.run.limits import refuse_unknown_limits
 from tubesim.run.liquid import refuse_two_phase_field
 from tubesim.run.solution import fluid_of
@@ -171,7 +171,7 @@ def _objective(case: Case, name: Any, unknowns: tuple[Unknown, ...]) -> str:
     known = [*FIELDS, *(unknown.key for unknown in unknowns)]
     if isinstance(name, str) and name.strip() in known:
         return name.strip()
-    if isinstance(name, str) and is_of_a_part(name.strip()):
+    if isinstance(name, str) and must_be_requested(name.strip()):
         find_field(case, name.strip())
         return name.strip()
     raise InputError(

@@ -8,7 +8,7 @@ import numpy as np
 from tubesim.case import CaseLike, load_case
 from tubesim.numerics.cache import announce
 from tubesim.quantities.errors import InputError
-from tubesim.run.simulate import simulate
+from tubesim.run.simulate import simulate_for_a_verdict
 from tubesim.run.warnings.margins import BURNOUT
 from tubesim.studies.arguments import whole_number
 from tubesim.studies.sizing import reasons
@@ -158,7 +158,7 @@ def _verified(trials: Trials, row: int, digits: int = 12, **more: Any) -> Sizing
     """The answer, if the design does what was asked when it is run as it will be written."""
     question, target = trials.question, trials.question.target
     design = question.design(trials.values[row], digits)
-    result = simulate(design)
+    result = simulate_for_a_verdict(design, question.fields)
     summary = question.values_in(result)
     worst, endings = question.worst_in(result), {r.status for r in result.every_scenario.values()}
     is_critical = trials.is_critical[row] and "choked" in endings

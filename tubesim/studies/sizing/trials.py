@@ -9,7 +9,7 @@ from tubesim.case.scenarios import about_scenario
 from tubesim.case.schema.scenario import AS_WRITTEN
 from tubesim.run.columns import Outcomes
 from tubesim.run.cost import marches_of
-from tubesim.run.fields import is_of_a_part
+from tubesim.run.fields import must_be_requested
 from tubesim.run.scenario_columns import run_scenarios
 from tubesim.run.warnings.margins import BURNOUT
 from tubesim.solver.network.state import State, stacked
@@ -59,7 +59,7 @@ class Trials:
             self.values = np.vstack([self.values, new])
             keys = [unknown.key for unknown in self.question.unknowns]
             columns, added = dict(zip(keys, new.T, strict=True)), np.arange(known, len(self))
-            of_parts = list(filter(is_of_a_part, self.found))
+            of_parts = list(filter(must_be_requested, self.found))
             starts = {name: self._nearest_states(name, added) for name in self._states}
             case, bounds = self.question.case, self.question.bounds
             ran = run_scenarios(case, columns, len(new), False, of_parts, starts, bounds)

@@ -1,1 +1,1 @@
-"""The static (Ledinegg) test of a flow, and the inlet restriction that cures a falling branch."""
+"""Whether a flow would run away or oscillate, and the inlet restriction that prevents both."""

@@ -1,23 +1,30 @@
-"""The inlet restriction that turns a falling slope, tried by running the case that has it."""
+"""The inlet restriction that stops excursions and oscillations, tried on the case that has it."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from tubesim.case import Case
-from tubesim.case.leaves import leaves
-from tubesim.case.table import written
+from tubesim.case.editing import updated
 from tubesim.results import Result
 from tubesim.run.driver import solve_case
 from tubesim.run.simulate import result_of
-from tubesim.solver.components import loss_coefficients
 from tubesim.studies.stability.curves import Curve, curve_of
-from tubesim.studies.stability.lines import TracedLine, lines_of
+from tubesim.studies.stability.lines import lines_of
+from tubesim.studies.stability.points import Analysed, Points
+from tubesim.studies.stability.restriction import (
+    LARGEST,
+    Restriction,
+    least_coefficient,
+    open_area,
+    rounded,
+)
+from tubesim.studies.sweep.tasks import Group
 
-MARGIN = 1.1  # over the least coefficient, which would leave the curve flat
+MARGIN = 1.1  # over the least coefficient, which would leave the flow on the edge
 _ATTEMPTS = 5
 
 
@@ -25,7 +32,8 @@ _ATTEMPTS = 5
 class Cure:
     """A restriction at each channel's inlet, beyond any that is there.
 
-    `case` has it, with the flow and the outlet pressure of the operating point.
+    `case` has it, with the flow and the outlet pressure of the operating point. A loop keeps its
+    own drive instead.
     """
 
     loss_coefficient: float
@@ -42,54 +50,100 @@ class Cure:
         return min(self.orifice_diameters)
 
 
-def find_cure(
-    case: Case,
-    result: Result,
-    lines: list[TracedLine],
-    curves: list[Curve],
-    needed: Callable[[Curve], float],
-) -> Cure | str:
-    """The restriction that gives each curve the coefficient that it `needed`, or why there is none.
+@dataclass
+class CureSearch:
+    """For a case with these `curves`, and for the `points` at which it must hold."""
 
-    A restriction shares the flow anew, so one try may not do.
-    """
-    held, coefficient = _at_operating_point(case, result), 0.0
-    areas = {line.restriction: line.channel_area for line in lines}
-    steps = [step for curve in curves for step in curve.steps]
-    for _ in range(_ATTEMPTS):
-        coefficient = _rounded(MARGIN * (coefficient + max(map(needed, curves))), math.ceil)
-        share = open_area(coefficient)
-        holes = [
-            _rounded(math.sqrt(4 / math.pi * share * area), math.floor) for area in areas.values()
-        ]
-        cured = _restricted(held, list(areas), coefficient, holes[0])
-        solution = solve_case(cured, keeps_even=True)
-        if (run := result_of(solution)).status != "ok":
-            return f"An inlet loss coefficient of {coefficient:g} has no solution. {run.message}"
-        curves = [curve_of(line, steps) for line in lines_of(solution)]
-        if max(map(needed, curves)) < 0 and (run.summary["ledinegg_slope"] or 0.0) >= 0:
-            return Cure(coefficient, holes, share, run.summary["pressure_drop"], cured, run, curves)
-        coefficient -= min(max(map(needed, curves)), 0.0)
-    return f"An inlet loss coefficient of {coefficient:g} still leaves the pressure drop falling."
+    case: Case
+    result: Result
+    restriction: Restriction
+    curves: list[Curve]
+    points: Points
+    found: Analysed  # of those points
+    notes: list[str] = field(default_factory=list)  # why a cure is missing, once it was sought
 
+    @cached_property
+    def _held(self) -> Points:
+        """The points with their flows, outlet pressures and inlet states given, as they came out.
 
-def open_area(coefficient: float) -> float:
-    """The share of a channel's area that a thin orifice with this loss coefficient leaves open."""
-    from scipy.optimize import brentq
+        A restriction then leaves the channels as they were. Each keeps its supply's slope.
+        """
+        found = self.found
 
-    return float(
-        brentq(lambda hole: loss_coefficients.orifice(hole, 1.0, False) - coefficient, 1e-9, 1.0)
-    )
+        def held(group: Group) -> Group:
+            names = ("mass_flow", "outlet_pressure", "inlet_enthalpy")
+            given = {f"flow.{name}": getattr(found, name)[group.rows] for name in names}
+            case = updated(
+                group.case, {key: float(v[0]) for key, v in given.items()}, checked=False
+            )
+            others = {key: v for key, v in group.columns.items() if not key.startswith("flow.")}
+            return Group(case, group.rows, others | given)
 
+        known = self.points.only(np.flatnonzero(found.modes.is_known))
+        if self.case.flow.loop:
+            return known
+        return replace(known.changed(held), slope=found.modes.supply_slope)
 
-def _rounded(value: float, way: Callable[[float], int]) -> float:
-    """Rounded to three digits, up or down."""
-    exponent = int(np.floor(np.log10(value))) - 2
-    return float(f"{way(value / 10.0**exponent)}e{exponent}")
+    @cached_property
+    def _least(self) -> float:
+        """The coefficient that stops all growth; 0 if nothing grows, or if none is found."""
+        least = least_coefficient(self.restriction, self._held, self.found)
+        if least is None:
+            self.notes.append(
+                f"No inlet loss coefficient up to {rounded(LARGEST, math.floor):g} both has a "
+                "solution and stops the growth."
+            )
+        return least or 0.0
+
+    def at_the_point(self) -> Cure | None:
+        """One that leaves no growing mode, and a rising slope at the operating point."""
+        if not self._least and max(curve.needed_here for curve in self.curves) <= 0:
+            return None
+        return self._cure(lambda curve: curve.needed_here)
+
+    def over_the_curve(self) -> Cure | None:
+        """One that also leaves no falling branch at any other flow."""
+        if max(curve.needed_anywhere for curve in self.curves) <= 0:
+            return None
+        return self._cure(lambda curve: curve.needed_anywhere)
+
+    def _cure(self, needed: Callable[[Curve], float]) -> Cure | None:
+        """A restriction shares the flow anew, so one try may not give each curve what it needs."""
+        held, curves, least = _at_operating_point(self.case, self.result), self.curves, self._least
+        steps, coefficient = [step for curve in curves for step in curve.steps], 0.0
+        for _ in range(_ATTEMPTS):
+            flattening = coefficient + max(map(needed, curves))
+            coefficient = rounded(MARGIN * max(flattening, least), math.ceil)
+            holes = [rounded(hole, math.floor) for hole in self.restriction.holes(coefficient)]
+            cured = self.restriction.in_case(held, coefficient, holes[0])
+            solution = solve_case(cured, keeps_even=True)
+            if (run := result_of(solution)).status != "ok":
+                outcome = f"has no solution. {run.message}"
+                break
+            curves = [curve_of(line, steps) for line in lines_of(solution)]
+            outcome, least = "still leaves the pressure drop falling.", coefficient
+            if max(map(needed, curves)) >= 0 or (run.summary["ledinegg_slope"] or 0.0) < 0:
+                continue
+            outcome = "still leaves a disturbance that grows."
+            if not self._least or not self._grows_with(coefficient):
+                drop, driven = (
+                    run.summary["pressure_drop"],
+                    _driven_again(self.case, cured, run, self.result),
+                )
+                return Cure(coefficient, holes, open_area(coefficient), drop, *driven, curves)
+        self.notes.append(f"An inlet loss coefficient of {coefficient:g} {outcome}")
+        return None
+
+    def _grows_with(self, coefficient: float) -> bool:
+        return bool(
+            self.restriction.in_points(self._held, coefficient).analysed().modes.grows.any()
+        )
 
 
 def _at_operating_point(case: Case, result: Result) -> Case:
     """The case with its flow, outlet pressure and inlet state given, which a restriction keeps."""
+    if case.flow.loop:
+        return case
     summary, given = result.summary, case.flow.given()
     changes = {}
     if not given.keys() & {"mass_flux", "mass_flow", "volume_flow"}:
@@ -104,27 +158,22 @@ def _at_operating_point(case: Case, result: Result) -> Case:
     return case.updated(changes)
 
 
-def _restricted(case: Case, keys: list[str], coefficient: float, hole: float) -> Case:
-    """With this added to each of these loss coefficients; the key "" is an orifice before all."""
-    given = {leaf.key: leaf.value for leaf in leaves(case)}
-    raised = {key: _raised(given.get(key, 0), coefficient) for key in keys if key}
-    case = case.updated(raised)
-    return _behind(case, {"orifice_diameter": hole}) if "" in keys else case
+def _driven_again(case: Case, cured: Case, run: Result, before: Result) -> tuple[Case, Result]:
+    """The cured case under the supply that `case` has, raised by what the restriction takes.
 
-
-def _raised(given: Any, coefficient: float) -> Any:
-    """A heat sink may have a coefficient for each strip, and then each is raised."""
-    if isinstance(given, tuple):
-        return [_raised(each, coefficient) for each in given]
-    return round(given + coefficient, 9)
-
-
-def _behind(case: Case, fitting: dict[str, Any]) -> Case:
-    """A channel or a line of segments, with a fitting put before it."""
-    entries = written(case, with_units=False)
-    own = {"heating": entries["heating"]} if "heating" in entries else {}
-    segments = entries.get("segment") or [{"name": "channel", **own}]
-    name = "inlet restriction"
-    while any(segment.get("name") == name for segment in segments):
-        name = f"extra {name}"
-    return case.updated({"heating": None, "segment": [{"name": name, **fitting}, *segments]})
+    It keeps its given flow if the supply would then settle on another.
+    """
+    flow, drop = case.flow, run.summary["pressure_drop"]
+    if flow.loop or (flow.pressure_drop, flow.back_pressure, flow.pump_curve) == (None,) * 3:
+        return cured, run
+    if pump := flow.pump_curve:
+        added = drop - before.summary["pressure_drop"]
+        raised = [float(f"{each + added:.7g}") for each in pump.pressure_drop]
+        driven = cured.updated({"flow.pump_curve": pump.given() | {"pressure_drop": raised}})
+    else:
+        driven = cured.updated({"flow.pressure_drop": f"{drop / 1e3:.7g} kPa"})
+    again = result_of(solve_case(driven, keeps_even=True))
+    is_same = again.status == "ok" and math.isclose(
+        again.summary["mass_flow"], run.summary["mass_flow"], rel_tol=2e-3
+    )
+    return (driven, again) if is_same else (cured, run)

@@ -14,11 +14,10 @@ from tubesim.case.scenarios import every_case
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
+from tubesim.run.fields import requested_fields, with_requested
 from tubesim.run.limits import refuse_unknown_limits
 from tubesim.run.solution import fluid_of
-from tubesim.run.summary_fields import FIELDS
 from tubesim.solver.network.state import State
-from tubesim.studies.arguments import part_fields
 from tubesim.studies.sweep.grid import read_axis
 from tubesim.studies.sweep.table import Listed
 from tubesim.studies.sweep.tasks import GOVERNING_SCENARIO, TEXTS, WITHIN_LIMITS, Group, Task
@@ -46,7 +45,7 @@ class Plan:
 
     @property
     def fields(self) -> tuple[str, ...]:
-        return (*FIELDS, *self.of_parts)
+        return with_requested(self.of_parts)
 
     @property
     def texts(self) -> tuple[str, ...]:
@@ -190,7 +189,7 @@ def make_plan(case: Case, grid: Any, table: Listed | None, profiles: bool, field
     if "fluid" not in keys:
         fluid_of(case)
     refuse_unknown_limits(case)
-    of_parts = part_fields(case, fields)
+    of_parts = requested_fields(case, fields)
     if clash := next((name for name in of_parts if name in keys), None):
         raise InputError(f"{clash} is both a varied key and a field. Give the part's whole path.")
     return Plan(case, axes, count, table, profiles, of_parts)

@@ -16,7 +16,7 @@ from tubesim.numerics.cache import announce
 from tubesim.quantities import glossary
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, quoted
-from tubesim.run.fields import is_of_a_part
+from tubesim.run.fields import must_be_requested
 from tubesim.run.summary_fields import FIELDS
 from tubesim.studies.sweep.cells import Source, read_column, settle_gaps
 from tubesim.studies.sweep.tasks import GOVERNING_SCENARIO, TEXTS, WITHIN_LIMITS
@@ -141,7 +141,7 @@ def _key_in(case: Case, source: Source, title: str) -> str:
     try:
         describe_key(case, name)
     except InputError as error:
-        if is_of_a_part(name) and (
+        if must_be_requested(name) and (
             name.startswith(("segment.", "branch.")) or _is_a_sweep(source.titles)
         ):
             return ""  # a result of an earlier sweep
@@ -215,7 +215,7 @@ def _free_names(titles: list[Any], taken: set[str], distinct: bool) -> list[Any]
     names = list(titles)
     for place, title in enumerate(titles):
         is_profile = str(title).startswith("profile.") and not title.endswith("_input")
-        is_of_part = is_of_a_part(str(title).partition(" [")[0])
+        is_of_part = must_be_requested(str(title).partition(" [")[0])
         if title in taken or is_profile or is_of_part or (distinct and title in names[:place]):
             name, bracket, unit = title.partition(" [")
             while (title := f"{name}{bracket}{unit}") in names or title in taken:

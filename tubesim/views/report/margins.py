@@ -72,3 +72,9 @@ def _margins(result: Result) -> Iterator[Card]:
         yield Card("Choking margin", value, "close; it chokes at 0", "close")
     if "ledinegg" in codes:
         yield Card("Flow stability", "Unstable", "the flow can run away", "bad")
+    elif (ratio := summary.get("decay_ratio")) is not None:
+        value = show(ratio, "decay_ratio", 2)
+        if "oscillation" in codes:
+            yield Card("Decay ratio", value, "the flow may oscillate", "close")
+        else:
+            yield Card("Decay ratio", value, "no oscillation is predicted", "good")

@@ -1,0 +1,85 @@
+"""Whether a solved flow would oscillate: the least damped mode of each of its runs."""
+
+import numpy as np
+
+from tubesim.run.least_damped import Obstacle, Oscillations
+from tubesim.run.linearised import Lineariser
+from tubesim.run.solution import Solution
+from tubesim.solver.components.channel import Channel
+from tubesim.solver.dynamics.characteristic import Characteristic, Supply
+from tubesim.solver.dynamics.modes import DEEPEST, find_modes
+from tubesim.solver.march import model_pointers
+
+_STEPS_AT_ONCE = 12_000  # of the march, over all the lanes that are linearised together
+
+
+def is_free_to_oscillate(solution: Solution) -> np.ndarray:
+    """The finished runs that hold vapour, and in which some channel's flow is not imposed."""
+    root, boundary = solution.root.component, solution.boundary
+    is_free = np.full(len(root), boundary.flow is None or boundary.is_loop)
+    for part in root.walk():
+        channels = part.inlet_channels
+        if part.storage() is not None:
+            is_free[:] = True
+        elif channels is not None:
+            is_free |= (channels > 1).reshape(len(root), -1).any(1)
+    return is_free & root.has_vapour & (solution.status == 0)
+
+
+def find_oscillations(
+    solution: Solution,
+    wanted: np.ndarray | bool = True,
+    supply_slope: np.ndarray | None = None,
+    density: float = 1.0,
+) -> Oscillations:
+    """Analyse the `wanted` runs, under the case's own supply by default.
+
+    A `supply_slope` for each run puts an open supply in its place: 0 holds both end pressures.
+    `density` multiplies the number of points on each contour.
+    """
+    found = Oscillations.blank(count := len(solution.status))
+    channels = [part for part in solution.root.component.walk() if isinstance(part, Channel)]
+    for part in solution.root.component.walk():
+        found.obstacle[part.is_critical.reshape(count, -1).any(1)] = Obstacle.CHOKED
+    for channel in channels:
+        if channel.models["address"][model_pointers.TRUE_QUALITY]:
+            boils = (channel.runs["boiling_onset_position"] >= 0).reshape(count, -1).any(1)
+            found.obstacle[boils] = Obstacle.TRUE_QUALITY
+    found.obstacle[solution.status > 0] = Obstacle.NO_STEADY_STATE
+    runs = np.flatnonzero(~found.obstacle.astype(bool) & wanted)
+    steps = sum(max(each.runs["cells"].max(), 100) * len(each) / count for each in channels)
+    pieces = min(len(runs), int(np.ceil(len(runs) * steps / _STEPS_AT_ONCE)))
+    with np.errstate(all="ignore"):
+        for some in np.array_split(runs, pieces) if pieces else ():
+            _analyse(Lineariser(solution, some), supply_slope, density, found)
+    return found
+
+
+def _analyse(
+    linear: Lineariser, slope: np.ndarray | None, density: float, found: Oscillations
+) -> None:
+    """Put the modes of the runs that it linearises in their places in `found`."""
+    whole = linear.whole()
+    found.obstacle[linear.runs[~whole.has_slopes]] = Obstacle.NO_SLOPE
+    if not len(rows := np.flatnonzero(whole.has_slopes)):
+        return
+    function = Characteristic(
+        whole, linear.supply() if slope is None else Supply(slope[linear.runs])
+    )
+    modes = find_modes(function, rows, density)
+    paths = np.array([*(linear.nodes[owner].path for owner in function.owners), None], object)
+    each = Oscillations(
+        np.full(len(rows), None),
+        modes.oscillating,
+        modes.real,
+        modes.oscillation,
+        modes.excursion,
+        -DEEPEST / function.quick_time[rows],
+        function.highest[rows] / (2 * np.pi),
+        paths[modes.factor],
+        function.supply.slope[rows],
+    )
+    unsettled = np.flatnonzero(np.isnan(modes.oscillating))
+    each.put(unsettled, Oscillations.blank(len(unsettled)))
+    each.obstacle[unsettled] = Obstacle.UNSETTLED
+    found.put(linear.runs[rows], each)

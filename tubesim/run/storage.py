@@ -1,0 +1,29 @@
+"""What a section's solid stores: the heat capacity of its wall, or of its base and its fins."""
+
+from typing import Any
+
+from tubesim.case import Section, geometry
+from tubesim.case.materials import HEAT_CAPACITIES
+from tubesim.solver.dynamics.solid import HeatCapacity
+
+
+def volumetric_heat_capacity(section: Section) -> Any:
+    """Of its wall or its heat sink, in J/m³K; None if it has neither, or no material is named."""
+    if (solid := section.heat_sink or section.wall) is None:
+        return None
+    if solid.heat_capacity is not None:
+        return solid.heat_capacity
+    return HEAT_CAPACITIES[solid.material] if solid.material else None
+
+
+def heat_capacity_of(section: Section) -> HeatCapacity:
+    """For a unit of its heated inner wall. A taper's is that at its inlet."""
+    if (capacity := volumetric_heat_capacity(section)) is None:
+        return HeatCapacity()
+    outer_over_inner = geometry.wall_resistances(section).area_ratio
+    if sink := section.heat_sink:
+        fins = sink.fin_thickness * section.channel.height
+        fins = fins / geometry.heated_perimeter(section.channel)
+        return HeatCapacity(capacity * sink.base_thickness * outer_over_inner, capacity * fins)
+    assert section.wall is not None
+    return HeatCapacity(capacity * section.wall.thickness * (1 + outer_over_inner) / 2)

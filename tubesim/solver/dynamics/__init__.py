@@ -1,0 +1,1 @@
+"""What a network stores, and how small disturbances of its steady state grow or decay."""
