@@ -19,9 +19,6 @@ def liquid_density(table: PropertyTable, pressure: np.ndarray, enthalpy: np.ndar
 
 def vapour_pressure(fluid: Fluid, temperature: np.ndarray) -> np.ndarray:
     """In Pa, at each temperature in K; NaN for a liquid whose boiling curve is not known."""
-    if (liquid := fluid.liquid) is None:
-        return saturation_pressure(fluid.table, temperature, BUBBLE)
-    if not liquid.boils_as:
-        return np.full(len(temperature), np.nan)
-    curve = -1 / np.array(liquid.boiling_temperatures), np.log(liquid.boiling_pressures)
-    return np.exp(np.interp(-1 / temperature, *curve))
+    if fluid.liquid:
+        return fluid.liquid.vapour_pressure(temperature)
+    return saturation_pressure(fluid.table, temperature, BUBBLE)
