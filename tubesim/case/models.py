@@ -4,14 +4,16 @@ import copy
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Annotated, Any
 
+from tubesim.case.file_key import read_file_key
 from tubesim.case.keys import Choice, Key, Number, Reading, Real, Text, as_list
 from tubesim.case.table import Table, defaults_of, keys_of
 from tubesim.correlations import kinds
 from tubesim.correlations.catalogue import RECOMMENDED, Kind, find_kind, find_model
-from tubesim.correlations.fitted import FittedId, fitted_model, load_fitted
+from tubesim.correlations.fitted import FittedId, fitted_model, load_curve, load_fitted
+from tubesim.correlations.measured_curve import is_a_table
 from tubesim.correlations.microfin import MICROFIN_DEFAULTS
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
@@ -26,11 +28,16 @@ class ModelName(Text):
     optional: bool = False  # "none" switches it off
 
     def read(self, value: Any, reading: Reading) -> str:
+        if isinstance(value, Mapping) and "file" in value:
+            answers, reader = ("sheet", "decimal", "columns"), partial(load_curve, self.kind)
+            return read_file_key(self.kind, value, answers, reader, reading).id
         if isinstance(value, Mapping):
             return fitted_model(self.kind, value).id
         name = super().read(os.fspath(value) if isinstance(value, os.PathLike) else value, reading)
         if name.lower().endswith(".json"):
             return load_fitted(self.kind, reading.path(name)).id
+        if is_a_table(name):
+            return self.read({"file": name}, reading)
         if self.optional and name.lower() == NONE:
             return NONE
         return find_model(self.kind, name).id
@@ -98,7 +105,10 @@ class Models(Table):
             default=RECOMMENDED,
         ),
     ] = None
-    boiling: Annotated[Id, _model(kinds.boiling, "Saturated flow boiling.")] = None
+    boiling: Annotated[
+        Id,
+        _model(kinds.boiling, "Saturated flow boiling, or the table of a measured boiling curve."),
+    ] = None
     condensation: Annotated[Id, _model(kinds.condensation, "Condensation.")] = None
     friction: Annotated[Id, _model(kinds.friction, "Two-phase friction.")] = None
     void_fraction: Annotated[Id, _model(kinds.void_fraction, "Void fraction.")] = None

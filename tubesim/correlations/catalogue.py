@@ -1,6 +1,7 @@
 """Finding a model by what a user typed. Other packages reach the models through this module."""
 
-from tubesim.correlations.fitted import load_fitted
+from tubesim.correlations.fitted import load_curve, load_fitted
+from tubesim.correlations.measured_curve import is_a_table
 from tubesim.correlations.microfin import microfin_choice
 from tubesim.correlations.model import RECOMMENDED, Correlation, Kind, Model, Setting
 from tubesim.correlations.ranges import ingredients_in, quantities_in
@@ -20,7 +21,7 @@ __all__ = [
 
 
 def find_model(kind: str, name: str) -> Model:
-    """The model with this id, or in this fitted-model file.
+    """The model with this id, or in this fitted-model file or table of a boiling curve.
 
     An id's letter case, and its year if only one fits, do not matter. Every kind takes
     "recommended", which is its default.
@@ -30,6 +31,8 @@ def find_model(kind: str, name: str) -> Model:
         return found
     if name.lower().endswith(".json"):
         return load_fitted(kind, name)
+    if is_a_table(name):
+        return load_curve(kind, name)
     if name.strip().lower() == RECOMMENDED:
         return entries[find_kind(kind).default]
     fits = ids_meant_by(name, entries)

@@ -1,4 +1,4 @@
-"""Fitted models. Each is stored as data, never as code, and compiled like a published one."""
+"""Fitted models and measured curves: stored as data, never as code, and compiled like any model."""
 
 import hashlib
 import json
@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from tubesim.correlations import measured_curve
 from tubesim.correlations.model import Model
 from tubesim.correlations.power_law import GROUPS, SCALES, find_group, formula, power_law
 from tubesim.correlations.ranges import Ranges
@@ -26,6 +27,7 @@ _KEYS = (
     "ranges",
     "fluids",
     "microfin",
+    "curve",
 )
 _RECORD = ("version", "formula", "fit")
 
@@ -58,6 +60,14 @@ def load_fitted(kind: str, path: str) -> Model:
         raise InputError(f"{path} is not valid JSON ({error}).") from None
 
 
+def load_curve(kind: str, path: str, **how_to_read: Any) -> Model:
+    """The model of a table of heat flux against wall superheat."""
+    if kind != "boiling":
+        raise InputError(f"A table can be a boiling model, but not a {kind} model.")
+    read = measured_curve.read_curve(path, **how_to_read)
+    return fitted_model(kind, {"format": FORMAT, "kind": kind, **read})
+
+
 def fitted_model(kind: str, stored: Any) -> Model:
     """The model of this data. Its id is its name and a hash, so two fits never share one."""
     data = _checked(kind, stored)
@@ -70,6 +80,8 @@ def fitted_model(kind: str, stored: Any) -> Model:
 
 
 def _built(id: str, data: dict[str, Any]) -> Model:
+    if "curve" in data:
+        return measured_curve.curve_model(id, data["curve"])
     kind, exponents = data["kind"], data["exponents"]
     if "base" in data:
         base = find_kind(kind).entries[data["base"]]
@@ -113,6 +125,8 @@ def _checked(kind: str, stored: Any) -> dict[str, Any]:
     if not isinstance(fluids, list | tuple) or not all(isinstance(f, str) for f in fluids):
         raise InputError("fluids must be a list of names.")
     data = {"format": FORMAT, "kind": kind, "name": name}
+    if "curve" in stored:
+        return data | {"curve": _curve(kind, stored)}
     if stored.get("base") is not None:
         base = find_kind(kind).entries.get(str(stored["base"]))
         if base is None or not base.built_in:
@@ -130,6 +144,18 @@ def _checked(kind: str, stored: Any) -> dict[str, Any]:
         "fluids": list(fluids),
         "microfin": stored.get("microfin") is True,
     }
+
+
+def _curve(kind: str, stored: Mapping[str, Any]) -> dict[str, list[float]]:
+    if kind != "boiling" or stored.keys() - {"format", "kind", "name", "curve"}:
+        raise InputError("A measured curve is a boiling model, with only a name and its points.")
+    table, curve = _table(stored, "curve"), {}
+    for name in measured_curve.COLUMNS:
+        if not isinstance(values := table.get(name), list | tuple):
+            raise InputError(f"curve.{name} must be a list of numbers, in SI.")
+        curve[name] = [_number(value, f"Each value of curve.{name}") for value in values]
+    measured_curve.check_curve(curve, lambda row: f"point {row + 1}")
+    return curve
 
 
 def _table(stored: Mapping[str, Any], key: str) -> Mapping[str, Any]:
