@@ -112,12 +112,29 @@ def test_a_pressure_drop_drives_the_critical_flow_too():
     assert flow_through({"kv": 0.05}, **flow) == approx(19.513e-3, rel=2e-3)
 
 
-def test_unlike_choked_valves_share_the_flow_by_their_size():
+@pytest.mark.parametrize(
+    "drive",
+    [
+        {"inlet_pressure": 12e5, "back_pressure": 4e5},
+        {"inlet_pressure": 12e5, "pressure_drop": 8e5},
+        {"mass_flow": 19.5e-3, "outlet_pressure": 4e5},
+    ],
+)
+def test_unlike_choked_valves_share_the_flow_by_their_size(drive):
     branches = [{"segment": [{"kv": kv}, {}]} for kv in (0.02, 0.03)]
-    flow = {"inlet_pressure": 12e5, "back_pressure": 4e5, "inlet_subcooling": 5}
+    flow = drive | {"inlet_subcooling": 5}
     tube = {"diameter": 0.01, "length": 0.1}
     result = simulate({"fluid": "R134a", "channel": tube, "flow": flow, "branch": branches})
+    assert result.summary["inlet_pressure"] == approx(12e5, rel=5e-3), result.message
     assert [g["mass_flow"] for g in result.groups] == approx([7.805e-3, 11.708e-3], rel=2e-3)
+
+
+def test_unlike_valves_choke_on_more_than_their_critical_flows_together():
+    branches = [{"segment": [{"kv": kv}, {}]} for kv in (0.02, 0.03)]
+    flow = {"inlet_pressure": 12e5, "mass_flow": 19.6e-3, "inlet_subcooling": 5}
+    tube = {"diameter": 0.01, "length": 0.1}
+    result = simulate({"fluid": "R134a", "channel": tube, "flow": flow, "branch": branches})
+    assert result.status == "choked"
 
 
 def test_a_glycol_chokes_where_its_throat_reaches_the_vapour_pressure():
@@ -155,7 +172,7 @@ def test_a_valve_between_many_tubes_and_one_pipe_is_one_unless_it_is_counted(cou
     valve = result.part("valve").summary
     assert valve["pressure_drop"] == approx(ONE_VALVE / taken**2, rel=3e-3)
     assert valve["fitting_count"] == taken and result.summary["fitting_count"] is None
-    assert ("fitting_count" in codes(result)) == (count is None)
+    assert ("count_assumed" in codes(result)) == (count is None)
     assert (f"valve ({taken} side by side)" in summary_text(result)) == (taken > 1)
 
 

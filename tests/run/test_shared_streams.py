@@ -322,3 +322,9 @@ def test_the_slope_of_a_line_counts_a_stream_that_passes_its_block():
     solution = solve_case(given.updated({"flow.pressure_drop": middle}))
     slope = solution.slopes[solution.root.component][0]
     assert slope == pytest.approx((high - low) / 2e-5, rel=0.01)
+
+
+@pytest.mark.parametrize("typed", ["16,18,20 fpi", "16:20fpi:3"])
+def test_a_sweep_takes_the_fins_pitch_as_a_density(typed):
+    rows = tubesim.sweep(example("coil_condenser"), {"secondary.air.fins.pitch": typed})
+    assert (0.0254 / rows["secondary.air.fins.pitch"]).tolist() == pytest.approx([16, 18, 20])

@@ -143,10 +143,15 @@ def test_a_row_of_a_sweep_over_the_taper_equals_its_run(microtube):
             assert row[name] == pytest.approx(summary[name], rel=1e-12)
 
 
-@pytest.mark.parametrize(("outlet", "warned"), [(14e-3, False), (16e-3, True)])
-def test_a_diffuser_steeper_than_four_degrees_is_warned_of(outlet, warned):
-    codes = [warning.code for warning in simulate(cone(1e-3, outlet)).warnings]
-    assert ("taper_separates" in codes) == warned
+@pytest.mark.parametrize(("degrees", "share"), [(2.5, 0.0), (10, 0.366), (60, 1.0)])
+@pytest.mark.parametrize("count", [1, 3])
+def test_a_steep_diffuser_loses_idelchiks_share_of_a_sudden_expansion(degrees, share, count):
+    channel = {"diameter": 5e-3, "outlet_diameter": 0.01, "count": count}
+    channel["length"] = 2.5e-3 / math.tan(math.radians(degrees))
+    flow = {"mass_flux": 2000, "inlet_pressure": 2e5, "inlet_temperature": 293.15}
+    summary = simulate({"fluid": "water", "channel": channel, "flow": flow}).summary
+    borda_carnot = (1 - 1 / 4) ** 2 * 2000**2 / (2 * 998.2)
+    assert summary["fitting_pressure_drop"] == pytest.approx(share * borda_carnot, rel=2e-3)
 
 
 @pytest.mark.parametrize(

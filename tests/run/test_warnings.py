@@ -1,9 +1,12 @@
 """What a run says of itself, and how it refuses states that the fluid does not have."""
 
+import re
+
 import pytest
 
 import tubesim
 from tubesim import simulate
+from tubesim.views.warnings import warnings_text
 
 
 def warnings_of(case):
@@ -16,6 +19,42 @@ def test_a_model_outside_its_range_gets_one_warning_with_the_quantity_and_the_st
     assert "lazarek_black_1982" in warning.message and "diameter of 1.1 mm" in warning.message
     assert warning.start == pytest.approx(result.summary["saturation_position"], abs=1e-3)
     assert warning.end == pytest.approx(result.summary["dryout_position"], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("kind", "model", "diameter", "level"),
+    [
+        ("dryout", "kim_mudawar_2013", 0.51e-3 / 1.02, "note"),
+        ("dryout", "kim_mudawar_2013", 0.51e-3 / 1.5, "warning"),
+        ("friction", "muller_steinhagen_heck_1986", 4e-3 / 1.5, "note"),
+        ("friction", "muller_steinhagen_heck_1986", 4e-3 / 3, "warning"),
+    ],
+)
+def test_the_level_follows_how_far_outside_a_model_is(microtube, kind, model, diameter, level):
+    sizes = {"channel.diameter": diameter, "channel.length": 150 * diameter}
+    found = warnings_of(microtube.updated(sizes | {f"models.{kind}": model}))
+    assert found[f"{kind}_range"].level == level
+
+
+def test_a_model_40_times_outside_is_no_note_however_little_it_carries(microtube):
+    sizes = {"channel.diameter": 2.4e-3 / 40, "channel.length": 5e-3, "flow.inlet_subcooling": 0.5}
+    found = warnings_of(microtube.updated(sizes | {"heating.heat_flux": 1e5}))
+    assert found["subcooled_boiling_range"].level == "warning"
+
+
+def test_doubts_are_gathered_by_what_they_could_change(microtube):
+    named = {"models.friction": "muller_steinhagen_heck_1986", "models.dryout": "cheng_2008"}
+    text = warnings_text(simulate(microtube.updated(named)).warnings)
+    dangers, doubts = text.split("Beyond the models' data\n")
+    assert "Danger" in dangers and "model" not in dangers
+    subjects = re.findall(r"^  - ([^:]+):", doubts, re.MULTILINE)
+    assert sorted(subjects) == ["The margins to dryout and CHF", "The pressure drop"]
+
+
+def test_a_wall_that_an_ambient_dries_is_in_no_danger(microtube):
+    room = {"ambient": {"temperature": 330, "htc": 1500}}
+    found = warnings_of(microtube.updated({"heating": room, "channel.length": 0.45}))
+    assert found["dryout"].level != "danger"
 
 
 def test_a_run_inside_every_range_has_no_warning(microtube):

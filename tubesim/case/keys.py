@@ -145,7 +145,7 @@ class Number(Key):
 
     def read(self, value: Any, reading: Reading) -> Any:
         is_text = isinstance(value, str)
-        number = to_si(value, self.quantity) if is_text else plain_number(value)
+        number = self.from_text(value) if is_text else plain_number(value)
         if self._looks_wrong(number) and (not is_text or _BARE.fullmatch(value)):
             if self.si_unit == "K" and reading.cryogenic and number > 0:
                 return number
@@ -158,6 +158,10 @@ class Number(Key):
                 f'Did you mean "{number:g} {self.unit}"?{fine}'
             )
         return number
+
+    def from_text(self, text: str) -> float:
+        """A number with its unit, in SI."""
+        return to_si(text, self.quantity)
 
     def _looks_wrong(self, number: float) -> bool:
         return not self.plausible[0] <= number <= self.plausible[1]

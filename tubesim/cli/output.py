@@ -23,8 +23,8 @@ def note(message: str) -> None:
 def note_warnings(warnings: Sequence[Any], paths: Collection[str] = ()) -> None:
     from tubesim.views.warnings import warnings_text
 
-    if warnings:
-        note("\n" + warnings_text(warnings, paths))
+    if text := warnings_text(warnings, paths):
+        note("\n" + text)
 
 
 def note_written(*files: str | Path | None, folder: Path | None = None) -> None:

@@ -23,7 +23,7 @@ from tubesim.run.nodes.manifold import ManifoldNode
 from tubesim.run.outside import outside_of
 from tubesim.run.solution import Node
 from tubesim.run.steps import hold_to_tolerance
-from tubesim.run.tapers import add_taper
+from tubesim.run.tapers import add_taper, separation_loss
 from tubesim.solver.components import loss_coefficients
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.components.component import Component
@@ -89,7 +89,7 @@ class Builder:
                     nodes += self._entry(before, part.headers[0], node)
                 last, wide = None, part
             else:
-                node = self._heat_sink(part) if part.heat_sink else self._channel(part)
+                node = self._heat_sink(part) if part.heat_sink else self._tube(part)
                 if last:
                     nodes += self._joint(*last, part, node, adjoining=nodes[-1] is last[1])
                 elif wide:
@@ -181,6 +181,20 @@ class Builder:
         node.outside = outside_of(section) if section.secondary else None
         return node
 
+    def _tube(self, section: Section) -> Node:
+        node = self._channel(section)
+        if diffuser := self._diffuser(section):
+            node = line_of(section.name, section.path, [node, *diffuser])
+            node.section = section
+        return node
+
+    def _diffuser(self, section: Section, groups: ChannelGroups | None = None) -> list[Node]:
+        """The loss at the end of a taper that widens too quickly for the flow to follow it."""
+        if not np.any(resistance := separation_loss(section)):
+            return []
+        area = geometry.outlet_area(section)
+        return [self._loss("diffuser", section.path, resistance, area, area, groups)]
+
     def _heat_sink(self, section: Section) -> Node:
         """Its plenums, its restriction and its channels; with groups, those of each in parallel."""
         sink, path, area = section.heat_sink, section.path, geometry.inlet_area(section)
@@ -191,7 +205,7 @@ class Builder:
             nodes.append(self._area_change("inlet plenum", path, plenum, area, groups))
         if (coefficient := sink.inlet_loss_coefficient) is not None:
             nodes.append(self._restriction(path, coefficient, area, groups))
-        nodes.append(self._channel(section, groups))
+        nodes += [self._channel(section, groups), *self._diffuser(section, groups)]
         if (plenum := sink.outlet_plenum_area) is not None:
             leaving = geometry.outlet_area(section)
             nodes.append(self._area_change("outlet plenum", path, leaving, plenum, groups))

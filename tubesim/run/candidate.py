@@ -1,6 +1,6 @@
 """A warning in the making: the lanes that it applies to, and its words for any one of them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,7 +22,7 @@ class Candidate(NamedTuple):
     margin: np.ndarray | None = None  # the lane with the least is the one that it speaks of
     model: Model | None = None
     quantities: Callable[[int], list[str]] | None = None  # outside the model's range, in a lane
-    excess: Callable[[int], float] | None = None  # the factor by which a lane is outside
+    distances: Callable[[int], Mapping[str, float]] | None = None  # see `warnings.distance`
     level: Level | None = None  # in place of the one that its code has
 
 

@@ -26,6 +26,7 @@ from tubesim.run.physical_checks import is_plainly_sound
 from tubesim.run.plain_records import RUNS, STATES
 from tubesim.run.solution import Node, Solution, fluid_of
 from tubesim.run.summary_fields import FIELDS, TWO_PHASE_FIELDS
+from tubesim.run.tapers import separation_loss
 from tubesim.solver.components.series import Series
 from tubesim.solver.network.boundary import Network
 from tubesim.solver.network.outlet_pressure import meet_outlet_pressure
@@ -47,7 +48,7 @@ def solve_lone_channel(case: Case) -> LoneRun | None:
     layout = layout_of(case)
     section = layout.parts[0]
     assert isinstance(section, Section)
-    if section.count != 1 or conducts(section):
+    if section.count != 1 or conducts(section) or separation_loss(section):
         return None
     if section.heating and not section.heating.given().keys() <= _HEATING_KEYS:
         return None

@@ -6,6 +6,7 @@ import numpy as np
 
 from tubesim.case import Section, geometry
 from tubesim.run.channels import run_fields
+from tubesim.solver.components import loss_coefficients
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.march.loop import FluxProfile
 from tubesim.solver.march.taper import TAPER_KNOT
@@ -34,6 +35,14 @@ def add_taper(channel: Channel, section: Section, count: int) -> None:
     runs["axial_conduction"] *= 0.5 * (1 + _outlet_perimeter_ratio(channel))
     if section.heating and _flux_follows_the_wall(section):
         _spread_over_the_wall(channel, is_flux_given=section.heating.power is None)
+
+
+def separation_loss(section: Section) -> Any:
+    """The resistance in 1/m⁴ that a section has because it widens quickly; usually 0."""
+    if not section.channel.outlet_keys():
+        return 0.0
+    inlet, outlet = (geometry.area(section.channel.at(end)) for end in (0.0, 1.0))
+    return loss_coefficients.diffuser(inlet, outlet, section.channel.length) / section.count**2
 
 
 def _one_if_alike(values: np.ndarray) -> np.ndarray:

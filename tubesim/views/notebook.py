@@ -12,14 +12,14 @@ from tubesim.views.profile import plot_profile
 from tubesim.views.scenarios import scenario_rows, scenarios_headline, shown_below
 from tubesim.views.summary import TextTable, tables_of
 from tubesim.views.verdict import title, verdict
-from tubesim.views.warnings import marked_sentence
+from tubesim.views.warnings import warning_items
 
 _CELL = 'style="text-align:left; padding:0.1em 1em 0.1em 0; white-space:pre"'
 
 
 def result_html(result: Profiled) -> str:
     picture = b64encode(png_bytes(plot_profile(result))).decode()
-    sentences = (marked_sentence(warning, paths_in(result)) for warning in result.warnings)
+    sentences = warning_items(result.warnings, paths_in(result))
     warnings = "".join(f"<li>{escape(sentence)}</li>" for sentence in sentences)
     limits = ""
     if isinstance(result, Result) and result.scenarios:

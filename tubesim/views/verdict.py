@@ -161,11 +161,10 @@ def _loop(result: Profiled) -> str:
 
 
 def _critical_flow(result: Profiled) -> str:
-    if isinstance(result, Part) or "back_pressure" not in result._flat_case.get("flow", {}):
-        return ""
     chokes = any(warning.code == "critical_flow" for warning in result.warnings)
+    is_found = not isinstance(result, Part) and "back_pressure" in result.case.get("flow", {})
     flow = show(result.summary["mass_flow"], "mass_flow", 3)
-    return f"The flow {'chokes at' if chokes else 'is'} {flow}."
+    return f"The flow {'chokes at' if chokes else 'is'} {flow}." if chokes or is_found else ""
 
 
 def _state(quality: float, subcooling: float | None = None, superheat: float | None = None) -> str:

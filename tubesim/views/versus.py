@@ -8,7 +8,7 @@ from tubesim.views.labels import field_label
 from tubesim.views.limits import bound_text, check_label, margin_text
 from tubesim.views.text import aligned, bullets, paragraphs, wrapped
 from tubesim.views.verdict import fluid_name
-from tubesim.views.warnings import marked_sentence
+from tubesim.views.warnings import warning_items
 
 _SAME_HEAT = 0.01  # of the largest
 _MOST_DIES = 12
@@ -85,8 +85,7 @@ def _remarks(result: Result) -> list[str]:
     if result.status != "ok":
         return [f"No solution. {result.message}"]
     failed = [_failure(check, result) for check in result.limits if not check.met]
-    serious = [warning for warning in result.warnings if warning.level != "note"]
-    return [*failed, *(marked_sentence(warning, result.parts) for warning in serious)]
+    return [*failed, *warning_items(result.warnings, result.parts)]
 
 
 def _failure(check: LimitCheck, result: Result) -> str:

@@ -15,7 +15,6 @@ from tubesim.run.summary_fields import Columns
 from tubesim.run.warnings import flow, fluid, liquid, outside, secondary
 from tubesim.run.warnings.margins import burnout, of_margins
 from tubesim.run.warnings.models import of_models
-from tubesim.run.warnings.taper import of_taper
 from tubesim.solver.components.channel import Channel, charge_of
 
 _AS_MARCHED = {  # with their names in `records.Run`
@@ -49,10 +48,9 @@ class ChannelNode(Node):
 
     def warnings(self, solution: Solution) -> Iterator[Candidate]:
         channel, section = self.component, self.section
-        yield from outside.softened(section, of_margins(channel))
-        yield from outside.softened(section, of_models(solution, self, channel))
+        yield from of_margins(solution, channel)
+        yield from of_models(solution, self, channel)
         yield from outside.of_surface(self, channel)
-        yield from of_taper(section, channel)
         yield from fluid.of_temperatures(solution.fluid, channel)
         yield from secondary.of_secondary(section, channel)
         if solution.boundary.is_loop:

@@ -55,4 +55,4 @@ def of_count(site: Site) -> Iterator[Candidate]:
             f"{taken[lane]:.0f} says so."
         )
 
-    yield Candidate("fitting_count", matters, sentence, cause=site.device.place.key())
+    yield Candidate("count_assumed", matters, sentence, cause=site.device.place.key())

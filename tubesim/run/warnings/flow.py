@@ -61,7 +61,7 @@ def of_downcomer(solution: Solution, channel: Channel) -> Iterator[Candidate]:
     carries_vapour = (solution.states(channel.outlet)["quality"] > 0) & (gain > -SLIGHT_COOLING)
     text = (
         "Vapour is carried all the way down this leg. A real one would hold a level of liquid with "
-        "vapour above it, so the flow and the charge are estimates."
+        "vapour above it, so the flow and the charge are estimates. A reservoir has such a level."
     )
     yield Candidate("vapour_in_downcomer", falls & carries_vapour, fixed(text))
 

@@ -15,7 +15,9 @@ from tubesim.solver.components.component import Component
 
 def of_fluid(fluid: Fluid, root: Component) -> Iterator[Candidate]:
     for code, text in fluid.warnings:
-        yield Candidate(code, True, fixed(text), cause=text)
+        # A blend's are mixed from its components' own, which errs far less than an estimate does.
+        is_slight = fluid.is_blend and code == "estimated_properties"
+        yield Candidate(code, True, fixed(text), cause=text, level="note" if is_slight else None)
     if fluid.bridged:
         low = np.minimum(root.inlet.pressure, root.outlet.pressure)
         high = np.maximum(root.inlet.pressure, root.outlet.pressure)

@@ -1,4 +1,4 @@
-"""The level of a warning: a danger to the hardware, or a note if it hardly bears on the result."""
+"""The level of a warning: a danger to the hardware, or a note if it is no cause for doubt."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -11,26 +11,27 @@ from tubesim.run.candidate import Candidate
 from tubesim.run.solution import Node
 from tubesim.run.summary import Summaries
 from tubesim.run.summary_fields import DROPS
+from tubesim.run.warnings.distance import SIZES, UNKNOWN
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.march import records
 
 _FIXED: dict[str, Level] = {
-    "dryout": "danger",
-    "dryout_at_chf": "danger",
-    "subcooled_burnout": "danger",
-    "low_chf_ratio": "danger",
     "ledinegg": "danger",
     "uneven_sharing": "danger",
-    "wall_below_triple_point": "danger",
     "boiling_point_unknown": "note",
     "critical_flow": "note",
     "loose_convergence": "note",
 }
 
-SMALL_SHARE = 0.2  # of the run's heat, or of its pressure drop
+# A model's doubt is its share of the run's heat or pressure drop, times its factor outside less 1.
+# So one that carries all may be 2.2 times outside, and one that carries a fifth 7 times.
+NOTABLE_DOUBT = 1.2
+NEAR = 1.25  # a model of dryout or CHF is no less certain this far outside than within its data
+FAR = 3.0  # and this far outside in a size or the flow, it leaves no margin that can be trusted
+FAR_FOR_ANY = 20.0  # likewise, of any other model
 SAFE_CHF_RATIO = 2.0  # the CHF model may then read twice too high
 SAFE_DRYOUT_MARGIN = 0.3
-FAR_OUTSIDE = 3.0  # a model this many times beyond its data leaves no margin that can be trusted
+_OF_CHF = "chf_ratio", SAFE_CHF_RATIO
 _MARGIN_KINDS = ("chf", "dryout")
 _ZONES = {
     "boiling": (records.SATURATED_BOILING,),
@@ -52,30 +53,46 @@ def level_of(summaries: Summaries, places: list[Place]) -> Level:
     """Of one warning of a single run, from all the places in which it arises."""
     code, model = places[0].candidate.code, places[0].candidate.model
     kind = "chf" if code == "chf_beyond_evaporation" else model.kind if model else ""
-    if code in _FIXED or not kind or summaries.solution.status[0]:
+    if code in _FIXED or not kind:
         return _FIXED.get(code, "warning")
     if kind in _MARGIN_KINDS:
-        slight = all(_has_room(kind, *place) and not _is_far_outside(place) for place in places)
-    elif kind in _ZONES:
-        slight = _share_of_heat(summaries, kind, places) < SMALL_SHARE
-    elif kind in ("friction", "void_fraction"):
-        slight = _share_of_pressure_drop(summaries, kind, places) < SMALL_SHARE
+        slight = all(_margin_holds(kind, place) for place in places)
+    elif kind in (*_ZONES, "friction", "void_fraction"):
+        share_of = _share_of_heat if kind in _ZONES else _share_of_pressure_drop
+        distances = [_distance(place, _lanes(place)[0]) for place in places]
+        doubt = sum(
+            share_of(summaries, kind, [place]) * (min(any_way, FAR_FOR_ANY) - 1)
+            for place, (any_way, _) in zip(places, distances, strict=True)
+        )
+        slight = doubt < NOTABLE_DOUBT and all(size < FAR_FOR_ANY for _, size in distances)
     else:
         slight = kind == "regime_map"  # which only labels the profile
     return "note" if slight else "warning"
 
 
-def _has_room(kind: str, node: Node, candidate: Candidate) -> bool:
-    assert isinstance(node.component, Channel)
-    runs = node.component.runs[candidate.mask]
-    if kind == "dryout":
-        return bool(np.all(runs["dryout_margin"] >= SAFE_DRYOUT_MARGIN))
-    return bool(np.all(runs["chf_ratio"] >= SAFE_CHF_RATIO))
+def _lanes(place: Place, order_by: str = "") -> np.ndarray:
+    """Those that have the warning: in rising order of this field, or else of falling heat."""
+    channel, lanes = place.node.component, np.flatnonzero(place.candidate.mask)
+    assert isinstance(channel, Channel)
+    key = channel.runs[order_by] if order_by else -np.abs(channel.heat_rate)
+    return lanes[np.argsort(key[lanes])]
 
 
-def _is_far_outside(place: Place) -> bool:
-    excess, lanes = place.candidate.excess, np.flatnonzero(place.candidate.mask).tolist()
-    return excess is not None and max(map(excess, lanes)) > FAR_OUTSIDE
+def _distance(place: Place, lane: int) -> tuple[float, float]:
+    """How far a lane is outside a model's data: in any way, and in a size or the flow."""
+    if place.candidate.distances is None:
+        return UNKNOWN, 1.0
+    found = place.candidate.distances(lane)
+    return max(found.values(), default=1.0), max(found.get(name, 1.0) for name in SIZES)
+
+
+def _margin_holds(kind: str, place: Place) -> bool:
+    """Whether the model's error could not turn a safe wall into one that burns out."""
+    assert isinstance(place.node.component, Channel)
+    field, safe = ("dryout_margin", SAFE_DRYOUT_MARGIN) if kind == "dryout" else _OF_CHF
+    lane = _lanes(place, field)[0]
+    run, (any_way, size) = place.node.component.runs[lane], _distance(place, lane)
+    return size <= FAR and bool(any_way <= NEAR or run[field] >= safe or run["follows_temperature"])
 
 
 def _steps(kind: str, node: Node, candidate: Candidate) -> Iterable[tuple[np.ndarray, np.ndarray]]:

@@ -8,8 +8,10 @@ from tubesim.case import Section
 from tubesim.fluids.lookup import place_of
 from tubesim.fluids.table import VAPOUR
 from tubesim.quantities.units import show
+from tubesim.results.warning import Level
 from tubesim.run.candidate import Candidate, fixed, where_flagged
 from tubesim.run.failure import Failure
+from tubesim.run.solution import Solution
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.march import records
 from tubesim.solver.statuses import COMPLETED
@@ -18,15 +20,30 @@ LOW_DRYOUT_MARGIN = 0.1
 LOW_CHF_RATIO = 1.3
 LOW_CHOKING_MARGIN = 0.5
 BURNOUT = "The flux passes CHF"
+_IN_FILM = records.CHF_CAME_FIRST | records.BURNT_OUT
 
 
-def _of_dry_wall(channel: Channel) -> Iterator[Candidate]:
+def _level_of_dry_wall(solution: Solution, channel: Channel) -> Level:
+    """Where a temperature is given, a wall that dries takes less heat, and cannot burn out.
+
+    In an evaporator that superheats, it is meant to dry.
+    """
+    if not channel.runs["follows_temperature"].any():
+        return "danger"
+    ends = (channel.outlet, solution.root.component.outlet)
+    superheats = any((solution.states(end)["quality"] >= 1).all() for end in ends)
+    return "note" if superheats and not (channel.runs["notes"] & _IN_FILM).any() else "warning"
+
+
+def _of_dry_wall(channel: Channel, level: Level) -> Iterator[Candidate]:
     runs = channel.runs
     notes, margin = runs["notes"], runs["dryout_margin"]
 
     def noted(code: str, bit: int, sentence: Callable[[int], str], unless: int = 0) -> Candidate:
         mask = (notes & bit != 0) & (notes & unless == 0)
-        return Candidate(code, mask, sentence, where_flagged(channel, "notes", bit), margin=margin)
+        own = level if code in ("dryout", "dryout_at_chf", "subcooled_burnout") else None
+        stretch = where_flagged(channel, "notes", bit)
+        return Candidate(code, mask, sentence, stretch, own or "", margin, level=own)
 
     def dries(lane: int) -> str:
         passes_later = runs["chf_ratio"][lane] < 1 and not notes[lane] & records.CHF_CAME_FIRST
@@ -87,7 +104,7 @@ def burnout(section: Section, channel: Channel) -> Iterator[Failure]:
 
     def sentence(lane: int) -> str:
         return (
-            f"The critical heat flux is {np.floor(100 * ratio[lane]) / 100:.2f} times the applied "
+            f"The critical heat flux is {min(ratio[lane], 0.99):.2f} times the applied "
             "flux: the wall is expected to burn out."
         )
 
@@ -103,11 +120,11 @@ def burnout(section: Section, channel: Channel) -> Iterator[Failure]:
         yield Failure("low_chf_ratio", BURNOUT, *bound, sentence, 0, "", tuple(fields))
 
 
-def of_margins(channel: Channel) -> Iterator[Candidate]:
+def of_margins(solution: Solution, channel: Channel) -> Iterator[Candidate]:
     runs = channel.runs
     margin, choking = runs["dryout_margin"], runs["choking_margin"]
     if np.any(runs["notes"] & (records.PAST_DRYOUT | records.FILM_BOILING_POSSIBLE)):
-        yield from _of_dry_wall(channel)
+        yield from _of_dry_wall(channel, _level_of_dry_wall(solution, channel))
     yield Candidate(
         "low_dryout_margin",
         (margin >= 0) & (margin < LOW_DRYOUT_MARGIN),
@@ -117,15 +134,27 @@ def of_margins(channel: Channel) -> Iterator[Candidate]:
         ),
         margin=margin,
     )
-    ratio = runs["chf_ratio"]
+    ratio, is_imposed = runs["chf_ratio"], runs["follows_temperature"] == 0
     yield Candidate(
         "low_chf_ratio",
-        (ratio < LOW_CHF_RATIO) & ((ratio >= 1) | (runs["follows_temperature"] > 0)),
+        (ratio < LOW_CHF_RATIO) & (ratio >= 1) & is_imposed,
         lambda i: (
             f"The critical heat flux is only {ratio[i]:.2f} times the applied flux: the wall may "
             "burn out."
         ),
+        margin=ratio - 1,  # as `burnout` has it
+        level="danger",
+    )
+    yield Candidate(
+        "low_chf_ratio",
+        (ratio < LOW_CHF_RATIO) & ~is_imposed,
+        lambda i: (
+            f"The critical heat flux is {ratio[i]:.2f} times the flux. That flux is not imposed, "
+            "so a wall that dries takes less heat, and does not overheat."
+        ),
+        cause="not imposed",
         margin=ratio,
+        level="note",
     )
     yield Candidate(
         "near_choking",

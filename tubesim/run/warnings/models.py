@@ -1,6 +1,7 @@
 """Warnings about a channel's models: outside their range, held to a bound, or not made for it."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -13,11 +14,13 @@ from tubesim.quantities.units import show
 from tubesim.run.candidate import Candidate, fixed, where_flagged
 from tubesim.run.models import was_called
 from tubesim.run.solution import Node, Solution
+from tubesim.run.warnings.distance import distances, factor_beyond
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.march import records
 
 # The quantities of a range that are the same all along a channel, so that a message can give them.
 _CONSTANT = ("diameter", "length", "mass_flux", "inclination", "helix_angle")
+_NEAR = 2.0  # a factor on the diameter
 _WITH_OWN_DRYOUT = ("wojtan_2005", "cheng_2008")
 
 _NOTES = {
@@ -110,26 +113,16 @@ def _outside_their_ranges(model: Model, channel: Channel) -> Candidate:
             for name in names
         )
 
-    def excess(lane: int) -> float:
-        """The greatest factor by which a size or a flow lies beyond every range that it left."""
-        factors: dict[str, list[float]] = {}
-        for each, names in left(lane).items():
-            for name in constant.intersection(names) - {"inclination"}:
-                (low, high), value = getattr(each.valid, name), float(runs[name][lane])
-                factors.setdefault(name, []).append(max(low / max(value, 1e-300), value / high))
-        return max(map(min, factors.values()), default=1.0)
-
     stretch = None if model.kind == "chf" else where_flagged(channel, field, OUTSIDE)
     code, mask = f"{model.kind}_range", runs[field] & OUTSIDE != 0
-    return Candidate(
-        code, mask, sentence, stretch, cause, model=model, quantities=quantities, excess=excess
-    )
+    how_far = partial(distances, model, channel)
+    return Candidate(code, mask, sentence, stretch, cause, None, model, quantities, how_far)
 
 
 def _no_model_covers(kind: str, diameter: float) -> list[str]:
-    """A sentence, if the catalogue has no model of this kind that states such a diameter."""
+    """A sentence, if the catalogue has no model of this kind that comes near such a diameter."""
     spans = [each.valid.stated().get("diameter") for each in find_kind(kind).entries.values()]
-    if any(low <= diameter <= high for low, high in filter(None, spans)):
+    if any(factor_beyond(diameter, span) < _NEAR for span in filter(None, spans)):
         return []
     return ["No model of this kind covers such a channel, so the result may be far off."]
 

@@ -25,6 +25,17 @@ def area_change(upstream: Any, downstream: Any) -> Any:
     return np.where(downstream < upstream, contraction, -2 * ratio * (1 - ratio)) / small**2
 
 
+def diffuser(inlet: Any, outlet: Any, length: Any) -> Any:
+    """K / area² of the loss by separation in a channel that widens, beyond its friction.
+
+    It is a share of a sudden expansion's, by Idelchik's 3.2 tan^1.25 of the half-angle of a cone
+    with these areas. That share fades in from 3° to 4°, below which the flow keeps to the wall.
+    """
+    slope = np.maximum(np.sqrt(outlet / np.pi) - np.sqrt(inlet / np.pi), 0.0) / length
+    onset = np.clip(np.degrees(np.arctan(slope)) - 3.0, 0.0, 1.0)
+    return onset * np.minimum(3.2 * slope**1.25, 1.0) * (1 / inlet - 1 / outlet) ** 2
+
+
 def valve(kv: Any) -> Any:
     """K / area² of a valve that passes `kv` m³/h of water, at 1000 kg/m³, for a loss of 1 bar."""
     return 2 * 1e5 / (1000 * (kv / 3600) ** 2)

@@ -26,7 +26,15 @@ class Throat:
     length: float
 
 
-THROAT = packed_dtype(Throat)
+class Jet:
+    """Behind a choked throat. Its drops are logarithms of a ratio of pressures."""
+
+    yields: float  # see `network.choked_throats`; 0 for a throat that does not
+    kept_drop: float  # that it has at the critical flow
+    last_drop: float  # that it had in the last evaluation
+
+
+THROAT, JET = packed_dtype(Throat), packed_dtype(Jet)
 
 
 class Restriction(Loss):
@@ -36,14 +44,18 @@ class Restriction(Loss):
     where its throat falls to its vapour pressure.
     """
 
-    per_lane = ("terms", "throats", "is_choked")
+    per_lane = ("terms", "throats", "jets")
 
     def __init__(
         self, table: PropertyTable, terms: np.ndarray, throats: np.ndarray, liquid: Liquid | None
     ) -> None:
         super().__init__(table, terms)
         self.throats, self.liquid = throats, liquid
-        self.is_choked = np.zeros(len(terms), bool)
+        self.jets = np.zeros(len(terms), JET)
+
+    @property
+    def is_choked(self) -> np.ndarray:
+        return self.jets["last_drop"] > 0
 
     def resistance(self, inlet: Stream, lanes: np.ndarray) -> np.ndarray:
         resistance, throat = super().resistance(inlet, lanes), self.throats[lanes]
@@ -53,6 +65,7 @@ class Restriction(Loss):
         darcy = np.maximum(64 / reynolds, loss_coefficients.smooth_darcy(reynolds))
         return resistance + darcy * throat["length"] / throat["diameter"] / throat["area"] ** 2
 
+    @np.errstate(divide="ignore", invalid="ignore")  # both sides of a `where` are computed
     def loss(self, inlet: Stream, lanes: np.ndarray, volume: np.ndarray) -> tuple[np.ndarray, Any]:
         throat, root = self.throats[lanes], np.sqrt(self.resistance(inlet, lanes))
         # The jet is no wider than its holes.
@@ -60,17 +73,28 @@ class Restriction(Loss):
         path = np.zeros(len(lanes), EXPANSION)
         path["inlet_pressure"], path["inlet_enthalpy"] = inlet.pressure, inlet.enthalpy
         path["mass_flux"] = flux = inlet.mass_flow * root / recovery
-        path["flux_sought"] = flux / (1 - CHOKED_WITHIN)
+        yields, kept = self.jets["yields"][lanes], self.jets["kept_drop"][lanes]
+        path["flux_sought"] = flux / (1 - CHOKED_WITHIN) * np.exp(yields * kept)
         path["lowest_pressure"] = self._lowest_pressure(inlet)
         expand(path, self.table)
 
+        # The jet's drop starts just short of the critical flux, where the throat's is still smooth.
+        is_short, critical = path["highest_flux"] < path["flux_sought"], path["highest_flux"].copy()
+        excess = np.log(flux / (critical * (1 - CHOKED_WITHIN)))
+        leaves_the_tables = path["leaves_the_tables"] > 0
+        if len(beyond := np.flatnonzero(is_short & (excess > 0))):
+            capped = path[beyond]
+            capped["mass_flux"] = capped["flux_sought"] = critical[beyond] * (1 - CHOKED_WITHIN)
+            expand(capped, self.table)
+            path[beyond] = capped
+        rigid = -np.log(np.maximum(1 + excess / np.log1p(-CHOKED_WITHIN), 0.0))
+        jet = np.where(yields > 0, kept + excess / yields, rigid)
+        self.jets["last_drop"][lanes] = jet = np.where(is_short, np.maximum(jet, 0.0), 0.0)
+
         drop = recovery**2 * (inlet.pressure - path["throat_pressure"])
-        is_short = path["highest_flux"] < path["flux_sought"]
-        choking = np.where(is_short, 1 - (1 - flux / path["highest_flux"]) / CHOKED_WITHIN, 0.0)
-        self.is_choked[lanes] = is_short
-        status = np.where(choking < 1, statuses.COMPLETED, statuses.CHOKED)
-        status[path["leaves_the_tables"] > 0] = statuses.PRESSURE_TOO_LOW
-        return drop + np.minimum(choking, 1.0) * (inlet.pressure - drop), status
+        status = np.where(np.isfinite(jet), statuses.COMPLETED, statuses.CHOKED)
+        status[leaves_the_tables & (jet > 0)] = statuses.PRESSURE_TOO_LOW
+        return drop - (inlet.pressure - drop) * np.expm1(-jet), status
 
     def _viscosity(self, inlet: Stream) -> np.ndarray:
         """McAdams's mean in two phases."""

@@ -18,6 +18,7 @@ from tubesim.solver.network.balance import Balance
 from tubesim.solver.network.boundary import Network
 from tubesim.solver.network.bracketed_flows import BracketedFlows, OtherFlows, can_be_bracketed
 from tubesim.solver.network.choked_branches import BetweenHeaders, first_block
+from tubesim.solver.network.choked_throats import ChokedThroats
 from tubesim.solver.network.couplings.conduction import Conduction
 from tubesim.solver.network.couplings.exchange import Exchange, Exchanges
 from tubesim.solver.network.couplings.solid import Solid, conducting_lines
@@ -77,16 +78,20 @@ def _solve(
         converge(root, runs, flows, heats, switches)
         others = flows.others
     else:
+        throats = [] if boundary.may_choke else [ChokedThroats(root)]
         hands_over = boundary.may_choke and first_block(root) is not None
         balance = (LoopBalance if boundary.is_loop else Balance)(network, runs, conduction)
         balance.stops_at_a_choke = hands_over
         uneven = [] if keeps_even else [UnevenSharing(each) for each in balance.sharings.values()]
         if isinstance(balance, LoopBalance) and boundary.is_sealed:
             charge = Charge(balance, patches)
-            converge(root, runs, balance, [*heats, *charge.levels], [*uneven, *switches, charge])
+            every: list[Switch] = [*throats, *uneven, *switches, charge]
+            converge(root, runs, balance, [*heats, *charge.levels], every)
             charge.finish()
         else:
-            converge(root, runs, balance, heats, [*uneven, *switches])
+            converge(root, runs, balance, heats, [*throats, *uneven, *switches])
+        for each in throats:
+            each.finish()
         if hands_over:
             choked = runs[np.isin(root.outlet.status, (statuses.CHOKED, statuses.SHARING_CHOKES))]
             converge(root, choked, BetweenHeaders(network, conduction), heats, switches)

@@ -9,9 +9,10 @@ import numpy as np
 
 from tubesim.case import Case, describe_key, parse_setting
 from tubesim.case.editing import KeyInfo, updated
+from tubesim.case.fin_pitch import FinPitch, is_density
 from tubesim.case.keys import Number, as_typed, plain_number
 from tubesim.quantities.errors import InputError
-from tubesim.quantities.units import convert, split, to_si
+from tubesim.quantities.units import convert, split
 from tubesim.run.solution import fluid_of
 from tubesim.studies.arguments import unit_of, with_one_unit
 from tubesim.studies.sweep.varied import Span, Varied, column_name, implausible, takes_numbers
@@ -95,7 +96,8 @@ def _in_si(info: KeyInfo, item: Any) -> float:
     if isinstance(item, float):
         return item
     try:
-        return to_si(item, info.quantity) if isinstance(item, str) else plain_number(item)
+        assert isinstance(info.declared, Number)
+        return info.declared.from_text(item) if isinstance(item, str) else plain_number(item)
     except InputError as error:
         raise InputError(f"{info.key} = {as_typed(item)}: {error}") from None
 
@@ -136,6 +138,8 @@ def _of_range(case: Case, key: str, text: str) -> Varied:
         exact = values[np.arange(int(count))]
         exact[np.abs(exact) < 1e-15 * abs(high - low) * (not log)] = 0.0
         values = np.array([float(f"{value:.14g}") for value in exact])
+        if isinstance(info.declared, FinPitch) and is_density(ends[0]) and not log:
+            values = 1 / np.linspace(1 / low, 1 / high, int(count))
         values[[0, -1]] = low, high
         if info.kind == "whole" and (values % 1).any():
             raise refusal(f"It takes whole numbers, and this gives {values[values % 1 > 0][0]:g}.")

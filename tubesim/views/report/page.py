@@ -38,7 +38,7 @@ from tubesim.views.summary import tables_of
 from tubesim.views.taps import manifolds_in
 from tubesim.views.uncertainty import findings, interval_rows, shown_values, source_label
 from tubesim.views.verdict import setting, title, verdict
-from tubesim.views.warnings import marked_sentence
+from tubesim.views.warnings import warning_items
 
 _LONGEST_VALUE = 120  # letters; the case file below the table has all of it
 _UNCERTAIN = ("boiling", "condensation", "friction")
@@ -96,7 +96,8 @@ def report_contents(
         limits_headline=limits_headline(result),
         within_limits=result.within_limits,
         cards=cards(result),
-        warnings=[marked_sentence(warning, result.parts) for warning in result.warnings],
+        warnings=warning_items(result.warnings, result.parts),
+        notes=warning_items([w for w in result.warnings if w.level == "note"], result.parts, True),
         group=followed(result),
         drawing=drawing_of(case, result) if drawable else None,
         profiles=charts.profile_charts(result) if drawable else [],
