@@ -70,7 +70,7 @@ def test_every_warning_code_is_explained():
     sources = "".join(
         path.read_text(encoding="utf-8") for path in (ROOT / "tubesim/run").rglob("*.py")
     )
-    codes = re.findall(r'(?:Candidate\(|records\.\w+: \()\s*"(\w+)"', sources)
+    codes = re.findall(r'(?:Candidate\(|Failure\(|records\.\w+: \()\s*"(\w+)"', sources)
     manual = (ROOT / "docs/results.md").read_text(encoding="utf-8")
     assert len(codes) > 15
     assert [code for code in codes if f"`{code}`" not in manual] == []

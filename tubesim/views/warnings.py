@@ -83,16 +83,26 @@ def _causes_and_doubts(
     warnings: Sequence[RunWarning], among: Collection[str]
 ) -> tuple[list[str], list[str]]:
     causes = _one_for_each_cause([warning for warning in warnings if not _subject(warning)])
-    doubts: dict[tuple[str, str], list[str]] = {}
+    doubts: dict[tuple[str, str], list[RunWarning]] = {}
     for warning in filter(_subject, warnings):
-        sentence = warning_sentence(warning, among)
-        doubts.setdefault((warning.level, _subject(warning)), []).append(sentence)
+        doubts.setdefault((warning.level, _subject(warning)), []).append(warning)
     return (
         [_MARKS.get(each.level, "") + warning_sentence(each, among) for each in causes],
         [
-            f"{subject}{_SLIGHTLY if level == 'note' else ''}: {' '.join(sentences)}"
-            for (level, subject), sentences in doubts.items()
+            f"{subject}{_SLIGHTLY if level == 'note' else ''}: {_joined(each, among)}"
+            for (level, subject), each in doubts.items()
         ],
+    )
+
+
+def _joined(warnings: Sequence[RunWarning], among: Collection[str]) -> str:
+    """Their sentences, with each place named once, after all that is said of it."""
+    by_place: dict[object, list[RunWarning]] = {}
+    for each in warnings:
+        by_place.setdefault((each.part, each.other_parts, each.start, each.end), []).append(each)
+    return " ".join(
+        warning_sentence(replace(each[0], message=" ".join(w.message for w in each)), among)
+        for each in by_place.values()
     )
 
 
