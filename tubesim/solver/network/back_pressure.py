@@ -24,6 +24,7 @@ from tubesim.solver.network.driven_flow import (
 from tubesim.solver.tolerances import CRITICAL_FLOW, OUTLET_PRESSURE
 
 NOWHERE = -1
+_JUST_ABOVE = CRITICAL_FLOW * np.array([2, 1, 0.75, 0.5, 0.25])
 _AROUND = np.exp(np.sort(np.outer([-1, 1], np.geomspace(CRITICAL_FLOW / 3, 0.3, 12)).ravel()))
 
 
@@ -44,8 +45,12 @@ def meet_back_pressure(network: Network, runs: np.ndarray, follows: bool = False
 
     runs, flow = runs[choked], found.flow[choked]
     inlet, target = network.boundary.driving_pressures(runs, flow)
-    network.shoot(runs, inlet, flow * (1 + 2 * CRITICAL_FLOW))
-    status = root.outlet.status
+    status, rows = root.outlet.status, np.arange(len(runs))
+    # Behind a choked throat, a tube may choke in only a narrow band of flows, where it flashes.
+    for excess in _JUST_ABOVE:
+        network.shoot(runs[rows], inlet[rows], flow[rows] * (1 + excess))
+        if not len(rows := rows[status[runs[rows]] == 0]):
+            break
     status[runs[status[runs] == 0]] = statuses.CHOKED_ABOVE_OUTLET_PRESSURE
     choke = _first_choked(
         root, runs
