@@ -62,7 +62,10 @@ def test_a_sweep_without_one_finished_run_exits_with_1(cli):
         ([FLOWS, "--profiles"], "--out"),
         ([FLOWS, "--out=runs.csv", "--plot=runs.doc"], ".png"),
         ([FLOWS, "--out=runs.csv", "--field=pressure_dorp"], "pressure_drop"),
-        ([FLOWS, "--vary=channel.length=1,2m", "--vary=name=a,b", "--plot=a.png"], "figure"),
+        (
+            [FLOWS, "--vary=channel.length=1,2m", "--vary=name=a,b,c,d,e,f,g,h,i", "--plot=a.png"],
+            "figure",
+        ),
         (["--vary=flow.mass_flux=1:2kg/m2s:1e8", "--out=a.csv", "--json"], "leave out"),
         (["--table=absent.csv"], "absent.csv"),
     ],

@@ -41,21 +41,50 @@ def test_the_boundary_on_a_map_lies_where_dryout_starts():
     ("grid", "field"),
     [
         ({G: [3e4, 4e4], Q: [1e5, 2e5]}, None),
+        ({G: "3e4:4e4 kg/m2s:7", Q: "100:200 kW/m2:7"}, "mean_htc"),
         ({G: [300, 400, float("nan")], Q: [1e4, 2e4]}, "inlet_pressure"),
-        ({G: "100:1000 kg/m2s:4:log", Q: [0, 1e4]}, "fitting_pressure_drop"),
+        ({G: "100:1000 kg/m2s:7:log", Q: "0:10 kW/m2:7"}, "fitting_pressure_drop"),
         ({"wall.material": ["SS316", "copper"]}, "heat_rate"),
     ],
-    ids=["no result", "constant", "zero", "choices alone"],
+    ids=["no result", "no result on a map", "constant", "zero", "choices alone"],
 )
 def test_a_sweep_with_little_to_show_still_draws(grid, field):
     assert png_bytes(plot_sweep(sweep(TUBE, grid), field)).startswith(b"\x89PNG")
 
 
+def test_a_second_key_with_few_values_gives_curves_and_a_third_panels():
+    frame = sweep(TUBE, {"channel.length": [0.1, 0.2], Q: [3e4, 1e4, 2e4], G: "400:900 kg/m2s:8"})
+    figure = plot_sweep(frame, "pressure_drop")
+    titles = [axes.get_title("left") for axes in figure.axes]
+    assert titles == ["Channel length 100 mm", "Channel length 200 mm"]
+    assert legend_of(figure)[:3] == [f"Heat flux {q} kW/m²" for q in (10, 20, 30)]
+    rows = frame[(frame["channel.length"] == 0.2) & (frame[Q] == 1e4)]
+    np.testing.assert_allclose(figure.axes[1].lines[0].get_ydata(), rows.pressure_drop / 1e3)
+
+
+def test_maps_in_panels_share_their_colours_and_a_long_third_key_is_sampled():
+    grid = {G: "400:900 kg/m2s:12", Q: "10:30 kW/m2:11", "channel.length": "100:190 mm:10"}
+    maps = [a for a in plot_sweep(sweep(TUBE, grid), "pressure_drop").axes if a.get_title("left")]
+    assert [a.get_title("left").split()[-2] for a in maps] == ["100", "130", "160", "190"]
+    assert len({tuple(axes.collections[0].levels) for axes in maps}) == 1
+
+
+def test_a_sampled_table_gives_a_scatter_against_each_key():
+    random = np.random.default_rng(0)
+    table = pd.DataFrame({G: random.uniform(400, 900, 30), Q: random.uniform(1e4, 3e4, 30)})
+    frame = sweep(TUBE, table=table)
+    by_flow, by_heat = plot_sweep(frame, "pressure_drop").axes
+    for axes, expected in ((by_flow, table[G]), (by_heat, table[Q] / 1e3)):
+        assert axes.lines[0].get_linestyle() == "None"
+        np.testing.assert_allclose(axes.lines[0].get_data(), [expected, frame.pressure_drop / 1e3])
+
+
 def test_what_cannot_be_drawn_is_refused():
-    frame = sweep(TUBE, {G: [300, 400], Q: [1e4, 2e4], "channel.length": [0.1, 0.2]})
+    many = {"channel.length": [0.1, 0.2, 0.3], "channel.diameter": [1e-3, 2e-3, 3e-3]}
+    frame = sweep(TUBE, {G: [300, 400, 500], Q: [1e4, 2e4, 3e4], **many})
     with pytest.raises(InputError, match="select the rows"):
         plot_sweep(frame)
     with pytest.raises(InputError, match='Did you mean "mean_htc"'):
         plot_sweep(frame[frame[Q] == 1e4], "mean_h")
-    with pytest.raises(InputError, match="needs a grid"):
-        plot_sweep(sweep(TUBE, table=pd.DataFrame({G: [300, 400, 500], Q: [1e4, 2e4, 3e4]})))
+    with pytest.raises(InputError, match="Nothing varies"):
+        plot_sweep(frame.head(1))

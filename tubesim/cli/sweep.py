@@ -1,6 +1,5 @@
 """`tubesim sweep`: many runs of one case."""
 
-import math
 from collections import Counter
 from contextlib import nullcontext
 from pathlib import Path
@@ -131,12 +130,16 @@ def _check_plot(plan: "Plan", plot: Path | None) -> None:
         return
     import numpy as np
 
-    from tubesim.views.sweep_figure import check_drawable
+    from tubesim.views.sweep_layout import layout_of
 
     check_picture(plot)
-    numbers = [varied.values for varied in plan.varied if varied.options is None]
-    varying = sum(len(np.unique(v) if isinstance(v, np.ndarray) else v) > 1 for v in numbers)
-    check_drawable(varying, math.prod(len(v.options or [0]) for v in plan.varied))
+    numbers: dict[str, int] = {}
+    choices: dict[str, int] = {}
+    for varied in plan.varied:
+        values = varied.values
+        if (count := len(np.unique(values) if isinstance(values, np.ndarray) else values)) > 1:
+            (numbers if varied.options is None else choices)[varied.name] = count
+    layout_of(numbers, choices, is_grid=plan.table is None)
 
 
 def _print_rows(plan: "Plan", frame: Any, fields: list[str] | None) -> None:

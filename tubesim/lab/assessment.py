@@ -22,6 +22,7 @@ from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, quoted
 from tubesim.quantities.plain import json_text, plain
 from tubesim.quantities.value_types import Floats, Json
+from tubesim.results.shown import ShownInNotebooks
 from tubesim.tables.choosing import Overrides
 from tubesim.tables.files import whole_files
 from tubesim.tables.matching import Skipped
@@ -40,7 +41,7 @@ Ranking = list[Row]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Assessment:
+class Assessment(ShownInNotebooks):
     """What `assess` returns: models against measurements. Errors and shares are fractions.
 
     Attributes

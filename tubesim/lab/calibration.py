@@ -27,6 +27,7 @@ from tubesim.quantities.glossary import quantity
 from tubesim.quantities.plain import plain
 from tubesim.quantities.units import show
 from tubesim.quantities.value_types import Json
+from tubesim.results.shown import ShownInNotebooks
 from tubesim.run.columns import Outcomes
 from tubesim.tables.choosing import Overrides
 from tubesim.tables.files import whole_file
@@ -49,7 +50,7 @@ _POOR_FIT = 3.0  # stated uncertainties
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Calibration:
+class Calibration(ShownInNotebooks):
     """Keys of a case fitted to a log. Values are in SI.
 
     Attributes

@@ -23,6 +23,7 @@ from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.plain import json_text, plain
 from tubesim.quantities.value_types import Json
+from tubesim.results.shown import ShownInNotebooks
 from tubesim.tables.choosing import Overrides
 from tubesim.tables.files import whole_file
 from tubesim.tables.matching import Skipped
@@ -44,7 +45,7 @@ _LEAST_COVERED = 0.9  # of the points: a published model with fewer values is no
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Fit:
+class Fit(ShownInNotebooks):
     """What `fit` returns. Errors are fractions, and intervals are at 95 % confidence.
 
     Attributes

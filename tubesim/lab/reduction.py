@@ -27,6 +27,7 @@ from tubesim.quantities.errors import InputError, quoted
 from tubesim.quantities.glossary import known
 from tubesim.quantities.plain import plain
 from tubesim.quantities.value_types import Json
+from tubesim.results.shown import ShownInNotebooks
 from tubesim.tables.cells import rows_named
 from tubesim.tables.choosing import Overrides
 from tubesim.tables.matching import Skipped
@@ -56,7 +57,7 @@ _GROUPS_UNCERTAIN = ("reynolds", "nusselt", "friction_factor")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Reduction:
+class Reduction(ShownInNotebooks):
     """A reduced log. `assess` and `fit` take it, its frame, or the file that `save` writes.
 
     Attributes

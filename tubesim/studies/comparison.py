@@ -22,6 +22,7 @@ from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.value_types import Json
 from tubesim.results import Result
+from tubesim.results.shown import ShownInNotebooks
 from tubesim.run.cost import marches_of, plain_seconds_of
 from tubesim.run.fields import value_in
 from tubesim.run.simulate import simulate
@@ -62,7 +63,7 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(ShownInNotebooks):
     """What `compare` returns: a case under each model, in SI units, with those in range first.
 
     Attributes

@@ -9,6 +9,7 @@ from tubesim.case.schema.scenario import AS_WRITTEN
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.value_types import Json
 from tubesim.results import Result
+from tubesim.results.shown import ShownInNotebooks
 from tubesim.studies.saving import record, save_study
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ class Failure(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Uncertainty:
+class Uncertainty(ShownInNotebooks):
     """What `uncertainty` returns, in SI units. Statistics are of the samples that finished.
 
     Each DataFrame has its units in `attrs["units"]`.

@@ -12,6 +12,7 @@ from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import units_of
 from tubesim.quantities.value_types import Json
 from tubesim.results import Result
+from tubesim.results.shown import ShownInNotebooks
 from tubesim.run.fields import checked_field, find_field, value_in
 from tubesim.run.simulate import simulate
 from tubesim.run.summary_fields import FIELDS
@@ -26,7 +27,7 @@ MOST_CASES = 12  # more are a sweep's work
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Versus:
+class Versus(ShownInNotebooks):
     """Several runs side by side, in SI units. `versus` returns it, and it prints as a table.
 
     Attributes

@@ -1,9 +1,14 @@
-"""A result as a notebook shows it."""
+"""A result, or the answer of a study, as a notebook shows it."""
 
 from base64 import b64encode
+from contextlib import suppress
 from html import escape
+from typing import Any
+
+from matplotlib.figure import Figure
 
 from tubesim.case.schema.scenario import AS_WRITTEN
+from tubesim.quantities.errors import InputError
 from tubesim.results import Profiled, Result
 from tubesim.views.figures import png_bytes
 from tubesim.views.limits import limit_rows, limits_headline
@@ -14,11 +19,13 @@ from tubesim.views.summary import TextTable, tables_of
 from tubesim.views.verdict import title, verdict
 from tubesim.views.warnings import warning_items
 
+# Without the two classes, MathJax would typeset what lies between $ signs in a name.
+_OPENING = '<div class="tex2jax_ignore mathjax_ignore">'
 _CELL = 'style="text-align:left; padding:0.1em 1em 0.1em 0; white-space:pre"'
 
 
 def result_html(result: Profiled) -> str:
-    picture = b64encode(png_bytes(plot_profile(result))).decode()
+    picture = _image(plot_profile(result), "Profiles along the channel", 620)
     sentences = warning_items(result.warnings, paths_in(result))
     warnings = "".join(f"<li>{escape(sentence)}</li>" for sentence in sentences)
     limits = ""
@@ -27,16 +34,27 @@ def result_html(result: Profiled) -> str:
         limits += f"<p>{shown_below(AS_WRITTEN)}</p>"
     if isinstance(result, Result) and result.limits:
         limits += _table(TextTable(limits_headline(result), limit_rows(result)))
-    # Without the two classes, MathJax would typeset what lies between $ signs in a name.
     return (
-        '<div class="tex2jax_ignore mathjax_ignore">'
-        f"<h3>{escape(title(result))}</h3>{limits}<p>{escape(verdict(result))}</p>"
+        f"{_OPENING}<h3>{escape(title(result))}</h3>{limits}<p>{escape(verdict(result))}</p>"
         '<div style="display:flex; flex-wrap:wrap; gap:2em; align-items:flex-start">'
         f"<div>{''.join(map(_table, tables_of(result)))}</div>"
-        f'<img alt="Profiles along the channel" style="width:620px; max-width:100%" '
-        f'src="data:image/png;base64,{picture}"></div>'
+        f"{picture}</div>"
         f"{f'<b>Warnings</b><ul>{warnings}</ul>' if warnings else ''}</div>"
     )
+
+
+def answer_html(answer: Any) -> str:
+    """Its text, and below that its figure if it has one."""
+    picture = ""
+    with suppress(InputError):  # as for a sizing without a front
+        figure = answer.plot()
+        picture = _image(figure, type(answer).__name__, round(90 * figure.get_figwidth()))
+    return f"{_OPENING}<pre>{escape(repr(answer))}</pre>{picture}</div>"
+
+
+def _image(figure: Figure, title: str, width: int) -> str:
+    source = f"data:image/png;base64,{b64encode(png_bytes(figure)).decode()}"
+    return f'<img alt="{title}" style="width:{width}px; max-width:100%" src="{source}">'
 
 
 def _table(section: TextTable) -> str:

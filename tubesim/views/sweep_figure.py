@@ -1,5 +1,6 @@
-"""A sweep as a figure: curves against one key, or a contour map over two."""
+"""A sweep as a figure: curves, contour maps or a scatter, as suits the keys that were varied."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,7 +15,7 @@ from tubesim.case import Case
 from tubesim.case.table import keys_of
 from tubesim.quantities import glossary
 from tubesim.quantities.errors import InputError
-from tubesim.quantities.units import to_display
+from tubesim.quantities.units import show, to_display
 from tubesim.run.fields import checked_field, must_be_requested
 from tubesim.run.summary import OF_A_CRITICAL_FLOW
 from tubesim.run.summary_fields import FIELDS
@@ -23,9 +24,10 @@ from tubesim.views import figures
 from tubesim.views.figures import SERIES, literal, new_figure, style
 from tubesim.views.labels import field_label, key_label
 from tubesim.views.sweep import critical_rows, usual_fields
+from tubesim.views.sweep_layout import MOST_PANELS, SAMPLED_PANELS, Layout, layout_of
 
 _DASHES = ("-", "--", ":", "-.")
-_MOST_CURVES = len(SERIES) * len(_DASHES)
+_PANELS_IN_A_ROW = 4
 _MOST_MARKED = 40
 _MOST_DRAWN = 500  # values along each side of a map; a figure has no more pixels than that
 _CONSTANT = 1e-5
@@ -38,8 +40,9 @@ _PASSES = "Within the limits"
 def plot_sweep(frame: Any, fields: str | Sequence[str] | None = None) -> Figure:
     """Draw what `sweep` returned.
 
-    One key that takes numbers gives curves, a curve for each fluid, model or other choice. A grid
-    of two gives a contour map with the dryout boundary. Of a larger grid, select rows first.
+    The key with the most values gives curves: one for each fluid or other choice, or for each
+    value of a second key that has up to six. With more, the two give a contour map with the dryout
+    boundary. Further keys give panels, and rows that form no grid a scatter against each key.
 
     Parameters
     ----------
@@ -64,25 +67,16 @@ def plot_sweep(frame: Any, fields: str | Sequence[str] | None = None) -> Figure:
     if "status" not in getattr(frame, "columns", ()) or not len(frame):
         raise InputError("plot_sweep takes the DataFrame that sweep returns, with at least a row.")
     names = _checked_fields(frame, fields) or usual_fields(frame)
-    keys = [key for key in _keys_of(frame) if frame[key].nunique() > 1]
-    numbers = [key for key in keys if frame[key].dtype.kind in "iuf"]
-    choices = [key for key in keys if key not in numbers]
-    check_drawable(len(numbers), int(np.prod([frame[key].nunique() for key in choices])))
-    columns = min(len(names), 2)
-    rows = -(-len(names) // columns)
-    figure = new_figure(1 + 4.6 * columns, 0.6 + 3.5 * rows)
-    panels = [figure.add_subplot(rows, columns, place + 1) for place in range(len(names))]
+    frame, layout = _laid_out(frame)
+    settings = panels_of(frame, layout.panels)
+    each = len(layout.axes) if layout.kind == "scatter" else len(settings)
+    figure, panels = panel_grid(len(names), each)
     legend: dict[str, Any] = {}
-    for axes, name in zip(panels, names, strict=True):
-        style(axes)
-        if len(numbers) == 2:
-            legend |= _map(axes, frame, numbers, name)
-        elif numbers:
-            legend |= _curves(axes, frame, numbers[0], choices, name)
-        else:
-            legend |= _dots(axes, frame, choices, name)
+    for name, own in zip(names, panels, strict=True):
+        legend |= _draw_field(own, frame, layout, settings, name)
     if legend:
-        place = {"loc": "outside lower center", "ncols": min(len(legend), 2 * columns)}
+        columns = min(len(legend), 4 if figure.get_figwidth() > 6 else 2)
+        place = {"loc": "outside lower center", "ncols": columns}
         figure.legend(legend.values(), legend, frameon=False, fontsize=9, **place)  # type: ignore[call-overload]
     return figure
 
@@ -94,15 +88,82 @@ def _checked_fields(frame: Any, fields: str | Sequence[str] | None) -> list[str]
     return names
 
 
-def check_drawable(numbers: int, choices: int) -> None:
-    """`numbers` counts the varying keys that take numbers, and `choices` the others' settings."""
-    if numbers > 2 or (numbers == 2 and choices > 1) or (numbers, choices) == (0, 1):
-        raise InputError(
-            "A figure shows one varying key, a number with choices such as fluids, or a grid of "
-            "two numbers. Vary those alone, or in Python select the rows to draw."
-        )
-    if numbers and choices > _MOST_CURVES:
-        raise InputError(f"A figure holds {_MOST_CURVES} curves, and this has {choices:,}.")
+def _laid_out(frame: Any) -> tuple[Any, Layout]:
+    """The rows that have a value for each varied number, and how to draw them."""
+    keys = [key for key in _keys_of(frame) if frame[key].nunique() > 1]
+    numbers = [key for key in keys if frame[key].dtype.kind in "iuf"]
+    known = frame[np.isfinite(frame[numbers].to_numpy(float)).all(axis=1)]
+    counts = {key: frame[key].nunique() for key in keys}
+    points = math.prod(counts[key] for key in numbers)
+    is_grid = not numbers or points < 2 * len(known[numbers].drop_duplicates())
+    choices = {key: count for key, count in counts.items() if key not in numbers}
+    layout = layout_of({key: counts[key] for key in numbers}, choices, is_grid)
+    return known if is_grid else frame, layout
+
+
+def panels_of(frame: Any, keys: list[str]) -> dict[str, np.ndarray]:
+    """For each setting of these keys that gets a panel: its title, and which rows have it."""
+    if not keys:
+        return {"": np.ones(len(frame), bool)}
+    settings = frame[keys].drop_duplicates()
+    if len(settings) > MOST_PANELS:
+        places = np.linspace(0, len(settings) - 1, SAMPLED_PANELS).round().astype(int)
+        settings = settings.sort_values(keys).iloc[places]
+    return {
+        _setting(frame, keys, values): (frame[keys] == list(values)).all(axis=1).to_numpy()
+        for values in settings.itertuples(index=False)
+    }
+
+
+def panel_grid(fields: int, each: int) -> tuple[Figure, list[list[Axes]]]:
+    """A figure with `each` panels for every field. A field with several starts a row."""
+    rows_each = -(-each // _PANELS_IN_A_ROW)
+    columns = min(fields, 2) if each == 1 else -(-each // rows_each)
+    stride = 1 if each == 1 else columns * rows_each
+    rows = -(-fields * stride // columns)
+    width, height = (4.6, 3.5) if columns <= 2 else (3.6, 3.0)
+    figure = new_figure(1 + width * columns, 0.6 + height * rows)
+    panels = [
+        [figure.add_subplot(rows, columns, field * stride + n + 1) for n in range(each)]
+        for field in range(fields)
+    ]
+    for axes in figure.axes:
+        style(axes)
+    return figure, panels
+
+
+def _draw_field(
+    panels: list[Axes], frame: Any, layout: Layout, settings: dict[str, np.ndarray], name: str
+) -> dict[str, Any]:
+    """Its panels share one scale. Returns the entries of the legend."""
+    if layout.kind == "dots":
+        return _dots(panels[0], frame, layout.series, name)
+    for axes in panels[1:] if layout.kind != "map" else ():
+        axes.sharey(panels[0])
+    legend: dict[str, Any] = {}
+    if layout.kind == "scatter":
+        for axes, key in zip(panels, layout.axes, strict=True):
+            legend |= _scatter(axes, frame, key, layout.series, name)
+        return legend
+    for axes, (title, rows) in zip(panels, settings.items(), strict=True):
+        if layout.kind == "map":
+            legend |= _map(axes, frame, rows, layout.axes, name)
+            title = "\n".join(filter(None, [_label(frame, name), title]))
+        else:
+            legend |= _curves(axes, frame, rows, layout, name)
+        axes.set_title(title, fontsize=10, loc="left")
+    return legend
+
+
+def _setting(frame: Any, keys: list[str], values: Any) -> str:
+    """Such as "Mass flux 300 kg/m²s, R134a"."""
+    words = []
+    for key, value in zip(keys, values, strict=True):
+        if frame[key].dtype.kind in "iuf":
+            entry = glossary.known(key)
+            value = f"{key_label(key)} {show(value, entry, 6) if entry else f'{value:.6g}'}"
+        words.append(str(value))
+    return literal(", ".join(words))
 
 
 def _keys_of(frame: Any) -> list[str]:
@@ -158,19 +219,28 @@ def _title(values: Any) -> str:
     return literal(", ".join(map(str, values)))
 
 
-def _curves(axes: Axes, frame: Any, key: str, choices: list[str], name: str) -> dict[str, Any]:
+def _series(frame: Any, keys: list[str]) -> list[tuple[str, np.ndarray]]:
+    """The title and the rows of each setting of these keys; those of a number in rising order."""
+    if not keys:
+        return [("", np.ones(len(frame), bool))]
+    groups = frame.groupby(keys, sort=frame[keys[0]].dtype.kind in "iuf")
+    numbers = groups.ngroup().to_numpy()
+    return [(_setting(frame, keys, values), numbers == n) for n, (values, _) in enumerate(groups)]
+
+
+def _curves(axes: Axes, frame: Any, shown: np.ndarray, layout: Layout, name: str) -> dict[str, Any]:
     legend: dict[str, Any] = {}
     remarks: dict[str, Any] = {}
+    (key,) = layout.axes
     drawn = frame.assign(_x=_displayed(frame, key), _y=_displayed(frame, name))
-    groups = drawn.groupby(choices, sort=False) if choices else [((), drawn)]
-    for number, (choice, rows) in enumerate(groups):
-        rows = rows.sort_values(key)
+    for number, (title, own) in enumerate(_series(frame, layout.series)):
+        rows = drawn[own & shown].sort_values(key)
         x, y = rows["_x"].to_numpy(), rows["_y"].to_numpy()
         colour, dashes = SERIES[number % len(SERIES)], _DASHES[number // len(SERIES)]
         marker = "o" if len(x) <= _MOST_MARKED else ""
         (line,) = axes.plot(x, y, color=colour, linestyle=dashes, marker=marker, markersize=3)
-        if choices:
-            legend[_title(choice)] = line
+        if title:
+            legend[title] = line
         if (dry := _displayed(rows, "dryout_margin") < 0).any():
             halo: Any = {"color": _DRY, "zorder": 1, "solid_capstyle": "round"}
             (remarks["With dryout"],) = axes.plot(
@@ -198,6 +268,31 @@ def _curves(axes: Axes, frame: Any, key: str, choices: list[str], name: str) -> 
     return legend | remarks
 
 
+def _scatter(axes: Axes, frame: Any, key: str, choices: list[str], name: str) -> dict[str, Any]:
+    x, y = _displayed(frame, key), _displayed(frame, name)
+    size = float(np.clip(60 / math.sqrt(len(frame)), 1.0, 4.0))
+    dots: Any = {"linestyle": "", "markeredgewidth": 0, "rasterized": len(frame) > 2000}
+    legend: dict[str, Any] = {}
+    for number, (title, rows) in enumerate(_series(frame, choices)):
+        look: Any = {"color": SERIES[number % len(SERIES)], "marker": "osD^"[number // len(SERIES)]}
+        axes.plot(x[rows], y[rows], markersize=size, **look, **dots)
+        legend |= {title: Line2D([], [], ls="", **look)} if title else {}
+    if (dry := _displayed(frame, "dryout_margin") < 0).any():
+        axes.plot(x[dry], y[dry], "o", color=_DRY, markersize=size + 5, zorder=1, **dots)
+        legend["With dryout"] = Line2D([], [], color=_DRY, marker="o", ls="", markersize=9)
+    if WITHIN_LIMITS in frame and (fails := ~frame[WITHIN_LIMITS].to_numpy(bool)).any():
+        ring: Any = {"mfc": "none", "mec": figures.RED, "mew": 0.8, "ls": "", "marker": "o"}
+        axes.plot(x[fails], y[fails], markersize=size + 3, **ring)
+        legend["Beyond the limits"] = Line2D([], [], **ring)
+    if (failed := ~_has_value(frame, name)).any():
+        floor, at = np.full(failed.sum(), 0.025), axes.get_xaxis_transform()
+        (crosses,) = axes.plot(x[failed], floor, "x", color=figures.GREY, ms=4, transform=at)
+        legend[_failures(frame)] = crosses
+    _set_axis(axes, "x", _label(frame, key), x)
+    axes.set_ylabel(_label(frame, name).replace("heat transfer coefficient", "h"))
+    return legend
+
+
 def _dots(axes: Axes, frame: Any, choices: list[str], name: str) -> dict[str, Any]:
     titles = [_title(values) for values in frame[choices].itertuples(index=False)]
     places = np.arange(len(frame))
@@ -213,23 +308,19 @@ def _failures(frame: Any) -> str:
     return "No result: " + ", ".join(sorted(literal(s) for s in statuses if s != "ok"))
 
 
-def _map(axes: Axes, frame: Any, keys: list[str], name: str) -> dict[str, Any]:
-    frame = frame[np.isfinite(frame[keys].to_numpy(float)).all(axis=1)]
+def _map(axes: Axes, frame: Any, shown: np.ndarray, keys: list[str], name: str) -> dict[str, Any]:
     (x, across), (y, up) = (np.unique(_displayed(frame, k), return_inverse=True) for k in keys)
-    if len(x) * len(y) > 2 * len(frame):
-        raise InputError(f"A map needs a grid, and these values of {' and '.join(keys)} form none.")
     drawn = [np.unique(np.linspace(0, len(v) - 1, _MOST_DRAWN).round().astype(int)) for v in (x, y)]
 
     def gridded(values: np.ndarray) -> np.ndarray:
         grid = np.full((len(y), len(x)), np.nan)
-        grid[up, across] = values
+        grid[up[shown], across[shown]] = values[shown]
         return grid[np.ix_(drawn[1], drawn[0])]
 
     values, margin = gridded(_displayed(frame, name)), gridded(_displayed(frame, "dryout_margin"))
     at = x[drawn[0]], y[drawn[1]]
     legend: dict[str, Any] = {}
     axes.grid(False)
-    axes.set_title(_label(frame, name), fontsize=10, loc="left")
     _set_axis(axes, "x", _label(frame, keys[0]), x)
     _set_axis(axes, "y", _label(frame, keys[1]), y)
     axes.set(xlim=x[[0, -1]], ylim=y[[0, -1]])
@@ -238,7 +329,7 @@ def _map(axes: Axes, frame: Any, keys: list[str], name: str) -> dict[str, Any]:
         axes.contourf(*at, np.nan_to_num(shade), [1e-9, 2], colors=_FAILED, zorder=0)
         legend[_failures(frame)] = Patch(color=_FAILED)
     if np.isfinite(values).any():
-        _fill(axes, at, values)
+        _fill(axes, at, values, _displayed(frame, name))
     if WITHIN_LIMITS in frame and (passes := gridded(frame[WITHIN_LIMITS].to_numpy(float))).any():
         dotted = axes.contourf(*at, passes, [0.5, 2], colors="none", hatches=[".."])
         dotted.set(edgecolor="white", linewidth=1.5)
@@ -254,8 +345,11 @@ def _map(axes: Axes, frame: Any, keys: list[str], name: str) -> dict[str, Any]:
     return legend
 
 
-def _fill(axes: Axes, at: tuple[np.ndarray, np.ndarray], values: np.ndarray) -> None:
-    levels = _levels(values[np.isfinite(values)])
+def _fill(
+    axes: Axes, at: tuple[np.ndarray, np.ndarray], values: np.ndarray, every: np.ndarray
+) -> None:
+    """The colours are chosen for `every` value, so that panels can be compared."""
+    levels = _levels(every[np.isfinite(every)])
     colours = colormaps["viridis"](np.linspace(0.08, 1, len(levels) - 1))
     filled = axes.contourf(*at, values, levels, colors=colours)
     bar = axes.figure.colorbar(filled, ax=axes, pad=0.02, ticks=levels, format="{x:.7g}")

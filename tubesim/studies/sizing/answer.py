@@ -12,6 +12,7 @@ from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.value_types import Json
 from tubesim.results import Result
+from tubesim.results.shown import ShownInNotebooks
 from tubesim.studies.saving import record
 from tubesim.studies.sizing.checks import Check, other_models
 from tubesim.studies.sizing.question import Limit, Question
@@ -31,7 +32,7 @@ class Constraint(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Sizing:
+class Sizing(ShownInNotebooks):
     """What `size` returns: a sized design, in SI units.
 
     Attributes

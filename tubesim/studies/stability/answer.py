@@ -15,6 +15,7 @@ from tubesim.quantities.plain import json_text
 from tubesim.quantities.value_types import Floats, Json
 from tubesim.results import Result
 from tubesim.results.lazy import Lazy
+from tubesim.results.shown import ShownInNotebooks
 from tubesim.studies.saving import record
 from tubesim.studies.stability.cures import Cure
 from tubesim.studies.stability.curves import Curve
@@ -41,7 +42,7 @@ class Threshold(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Stability:
+class Stability(ShownInNotebooks):
     """What `stability` returns, in SI units.
 
     Attributes

@@ -1,0 +1,28 @@
+"""Every answer shows itself in a notebook."""
+
+from html import escape
+
+import tubesim
+
+TUBE = tubesim.load_example("microtube")
+
+
+def test_every_public_answer_with_a_figure_has_html():
+    classes = [getattr(tubesim, name) for name in tubesim.__all__ if name[0].isupper()]
+    drawn = [each for each in classes if hasattr(each, "plot")]
+    assert len(drawn) > 9
+    assert [each for each in drawn if not hasattr(each, "_repr_html_")] == []
+
+
+def test_an_answer_shows_its_text_as_text_and_its_figure():
+    answer = tubesim.versus({"<b>one</b>": TUBE, "two": TUBE.updated({"flow.mass_flux": 600})})
+    html = answer._repr_html_()
+    assert escape(repr(answer)) in html and "<b>" not in html
+    assert 'src="data:image/png;base64,iVBOR' in html
+
+
+def test_an_answer_without_a_figure_shows_its_text():
+    answer = tubesim.size(
+        TUBE, vary={"flow.mass_flux": "200:900 kg/m2s"}, target="outlet_quality=0.5"
+    )
+    assert escape(repr(answer)) in answer._repr_html_() and "<img" not in answer._repr_html_()
