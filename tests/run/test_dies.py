@@ -58,8 +58,14 @@ def test_a_split_plate_equals_one_pass_of_it_at_that_share_of_flow_and_power(con
     case, passes = PLATE.updated({"heat_sink.conduction": conduction}), 2 * inlets
     whole = simulate(case.updated({"heat_sink.inlets": inlets}))
     shares = {"channel.length": 0.02, "flow.mass_flow": 5e-3, "heating.power": 200}
-    part = simulate(case.updated({key: value / passes for key, value in shares.items()}))
-    same = "pressure_drop mass_flux outlet_quality dryout_margin max_junction_temperature"
+    # Behind its slot, where the pressure is a little lower than at the plate's inlet
+    entering = whole.profile["pressure"][0]
+    state = {
+        "flow.inlet_pressure": entering,
+        "flow.inlet_enthalpy": whole.summary["inlet_enthalpy"],
+    }
+    part = simulate(case.updated(state | {key: value / passes for key, value in shares.items()}))
+    same = "friction_pressure_drop mass_flux dryout_margin max_junction_temperature"
     assert_alike(whole, part, same + " channel_count chf_ratio", rel=1e-7)
     assert whole.summary["charge"] == pytest.approx(passes * part.summary["charge"])
     assert whole.footprint["z"][-1] == pytest.approx(0.02)

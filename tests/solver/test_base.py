@@ -6,14 +6,15 @@ import numpy as np
 import pytest
 
 from tubesim.solver.network.couplings.base_modes import ModesAlong, between_strips, modes_across
-from tubesim.solver.network.couplings.footprint import Footprint, Source, SurfaceGrid
+from tubesim.solver.network.couplings.chips import Source
+from tubesim.solver.network.couplings.footprint import Footprint, SurfaceGrid
 
 
 def test_a_small_source_on_a_thick_base_is_one_on_a_half_space():
     """Carslaw and Jaeger: the centre of a square of side a rises by 2 ln(1 + √2) q a / (π k)."""
     edges = np.array([0.049, 0.051])
     footprint = Footprint(0.1, 0.1, 0.05, 100.0, 10, (Source(edges, edges, np.ones((1, 1)), 0.0),))
-    surface = SurfaceGrid(footprint, np.array([0, 0.1]), 10).surface(1.0, np.zeros((1, 11)))
+    surface = SurfaceGrid(footprint, np.array([0, 0.1]), 10).surface(1.0, *np.zeros((2, 1, 11)))
     half_space = 2 * math.log(1 + math.sqrt(2)) / (math.pi * 100 * 0.002)
     assert surface.die_peaks[0] == pytest.approx(half_space, rel=0.01)
 

@@ -13,6 +13,7 @@ from tubesim.case.layout import layout_of
 from tubesim.case.layout_checks import case_layout, inherited_layout
 from tubesim.case.loop_checks import loop_problems
 from tubesim.case.places import TOP, Place
+from tubesim.case.plate_checks import plate_problems
 from tubesim.case.problem import Problem, anywhere, at, fault
 from tubesim.case.size_checks import size_problems
 from tubesim.case.stream_checks import stream_problems
@@ -44,6 +45,7 @@ def _in_order(case: TopLevel) -> Iterator[Problem]:
     yield from inherited_layout(case, line)
     yield from circuit_problems(case.flow, line)
     yield from size_problems(case, line)
+    yield from plate_problems(line)
     yield from stream_problems(case, line)
     yield from exchange_problems(line)
     yield from loop_problems(case, line)

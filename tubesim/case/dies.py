@@ -5,8 +5,11 @@ from typing import Any
 
 from tubesim.case.floorplan import Blocks, own_powers
 from tubesim.case.keys import Real
-from tubesim.case.schema.die import INTERFACE_KEYS, Die, PoweredDie
+from tubesim.case.materials import CONDUCTIVITIES
+from tubesim.case.schema.die import INTERFACE_KEYS, SOLID_KEYS, Die, PoweredDie, Slab
 from tubesim.case.schema.heat_sink import HeatSink
+
+_OF_A_SLAB = ("thickness", *SOLID_KEYS, "heat_capacity")
 
 
 def dies_of(
@@ -24,7 +27,8 @@ def dies_of(
     elif sink and "floorplan" in heating:
         outline = outline_of(heating["floorplan"], heating.get("die"), sink.width, length)
         powers = heating.get("power_trace") or own_powers(heating["floorplan"])
-        given = list(_blocks(heating["floorplan"], powers, outline))
+        slab = {n: v for n, v in outline.given().items() if n in _OF_A_SLAB}
+        given = [block | slab for block in _blocks(heating["floorplan"], powers, outline)]
     elif sink and "die" in heating and "power" in heating:
         shared = {name: heating[name] for name in ("power", "power_map") if name in heating}
         given = [heating["die"].given() | shared]
@@ -45,6 +49,27 @@ def area_resistance(table: Mapping[str, Any], area: Real) -> Real:
     if (resistance := table.get("interface_resistance")) is not None:
         return resistance * area
     return table.get("interface_area_resistance", 0.0)
+
+
+def solid_of(slab: Slab) -> tuple[Real, Real]:
+    """Its thickness in m and its conductivity in W/(m·K); 0 and 1 if it has no thickness."""
+    if slab.thickness is None:
+        return 0.0, 1.0
+    return slab.thickness, CONDUCTIVITIES[slab.material] if slab.material else slab.conductivity
+
+
+def layers_of(sink: HeatSink) -> list[tuple[Real, Real, Real]]:
+    """The thickness, the conductivity and the contact resistance of each, from the base up."""
+    return [
+        (*solid_of(layer), 0.0 if layer.resistance is None else layer.resistance)
+        for layer in sink.layers
+    ]
+
+
+def straight_resistance(sink: HeatSink, die: PoweredDie | None = None) -> Real:
+    """In K·m²/W, where no heat spreads: of the layers, and of a die with its interface."""
+    slabs = [*layers_of(sink), *([(*solid_of(die), die.interface_area_resistance)] if die else [])]
+    return sum(thickness / conductivity + contact for thickness, conductivity, contact in slabs)
 
 
 def placed(die: Mapping[str, Any], base_width: Real, base_length: Real) -> dict[str, Any]:

@@ -160,6 +160,8 @@ def rise(item: Item) -> Real:
     """The height of its outlet above its inlet; for a block, along its first branch."""
     if isinstance(item, Line):
         return sum(map(rise, item.parts))
+    if isinstance(item, Section) and item.heat_sink and item.heat_sink.inlets is not None:
+        return 0.0  # the flow enters and leaves at its middle
     if isinstance(item, Section):
         return item.channel.length * np.sin(np.radians(item.channel.inclination))
     if isinstance(item, Device):

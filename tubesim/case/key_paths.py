@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from tubesim.case.inheritance import FOREIGN_KEYS
 from tubesim.case.keys import Key, as_typed
 from tubesim.case.limits import Limits
@@ -91,7 +93,7 @@ def replaced_by(table: type[Table], name: str, value: Any) -> list[str]:
     if table is Channel and name == "shape":
         foreign = FOREIGN_KEYS.get(value.strip().lower(), ()) if isinstance(value, str) else ()
         return list(foreign)
-    if table is Flow and name == "loop" and not value:
+    if table is Flow and name == "loop" and not (isinstance(value, np.ndarray) or value):
         return []
     if table is Flow and name in ("mass_flux", "mass_flow", "pressure_drop", "back_pressure"):
         return [*rivals_of(table, name), "meter_temperature"]

@@ -147,8 +147,6 @@ def _heat_sink(sink: HeatSink, section: Section) -> Problems:
 def _split_flow(section: Section) -> Problems:
     """What has no one meaning where the passes run in both directions."""
     place, both_ways = section.place, "with heat_sink.inlets, whose passes run both ways."
-    if anywhere(bad := section.channel.inclination != 0):
-        yield fault(bad, place, "channel.inclination", f"must be 0 {both_ways}")
     if section.heating and section.heating.profile:
         text = f"does not apply {both_ways} Give a power_map."
         yield fault(True, place, "heating.profile", text)

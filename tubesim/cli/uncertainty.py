@@ -29,7 +29,8 @@ def command(
             "--tolerance",
             metavar="KEY=AMOUNT",
             help="As in channel.diameter=20um or flow.mass_flux=2%: the half-width of a normal "
-            '95 % interval, unless "sigma" or "uniform" follows it. May be repeated.',
+            '95 % interval, unless "sigma" or "uniform" follows it. With "each" it is drawn '
+            "for each channel or copy apart. May be repeated.",
         ),
     ] = None,
     scatter: Annotated[
@@ -45,7 +46,9 @@ def command(
     samples: Annotated[
         int | None,
         typer.Option(
-            "--samples", metavar="N", help="1024 by default; 128 with branches or a power map."
+            "--samples",
+            metavar="N",
+            help="1024 by default; 128 with branches, a power map or each.",
         ),
     ] = None,
     seed: Seed = 0,

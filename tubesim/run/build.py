@@ -1,18 +1,29 @@
 """The layout of a case as a network of components."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
 
 from tubesim.case import geometry
-from tubesim.case.layout import Block, Device, Line, Section, count_of, host_of
+from tubesim.case.layout import Block, Device, Line, Section, host_of
 from tubesim.case.schema.solver import Solver
 from tubesim.fluids.fluid import Fluid
 from tubesim.quantities.errors import InputError
 from tubesim.run.channel_groups import ChannelGroups, cells_of_a_pass, channel_groups, has_groups
 from tubesim.run.channels import Detail, carry_over, channel_of, join_heated_lengths
+from tubesim.run.draws import (
+    RESTRICTION,
+    Builds,
+    Instance,
+    is_reached,
+    of_lanes,
+    resize_lanes,
+    tubes_apart,
+)
+from tubesim.run.heat_sinks import heat_sink_node
 from tubesim.run.models import SectionModels, with_models_for
 from tubesim.run.nodes.block import BlockNode
 from tubesim.run.nodes.channel import ChannelNode
@@ -24,6 +35,7 @@ from tubesim.run.outside import outside_of
 from tubesim.run.solution import Node
 from tubesim.run.steps import hold_to_tolerance
 from tubesim.run.tapers import add_taper, separation_loss
+from tubesim.run.tube_banks import banks_of
 from tubesim.solver.components import loss_coefficients
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.components.component import Component
@@ -35,9 +47,6 @@ from tubesim.solver.network.boundary import Loop
 from tubesim.solver.network.uneven_sharing import DEPARTURE
 
 MOST_GROUP_CELLS = 200_000  # in a run's heat sinks; more take gigabytes
-# A strip of a heat sink keeps about 2 % of the flow of the most open one, which is as good as none.
-# With less, no flux could be imposed on it that would not take its vapour out of the tables.
-ALL_BUT_SHUT, USUAL_LOSS_COEFFICIENT = 3e3, 100.0
 HEADER_CELLS = 2  # between two taps
 
 
@@ -51,12 +60,19 @@ class Builder:
     detail: Detail
     may_choke: bool = False  # if so, a `Joint` lies before every part of a line but its first
     parted: frozenset[str] = frozenset()  # see `refinement.Refinement`
+    builds: Builds | None = None  # if some parts differ from copy to copy, or from tube to tube
     group_cells: float = 0.0
 
-    def line(self, line: Line, loop: Loop | None = None) -> Node:
-        parts, banks = self._parts(line, loop), banks_of(line)
+    def line(self, line: Line, loop: Loop | None = None, instance: Instance = ()) -> Node:
+        """`instance` has the number of each copy in which it lies."""
+        parts, banks = self._parts(line, loop, instance), banks_of(line)
+        apart = tubes_apart(line, self.builds.reach) if self.builds else {}
+        for path in [path for path, places in banks.items() if places.start in apart]:
+            places = banks.pop(path)
+            bank = self._tubes(line, loop, instance, places, apart[places.start])
+            parts[places] = [[bank]] + [[] for _ in parts[places][1:]]
         if parted := self.parted & banks.keys():
-            twins = self._parts(line, loop)
+            twins = self._parts(line, loop, instance)
             for places in (banks.pop(path) for path in parted):
                 bank = self._parted_bank(
                     *([n for part in each[places] for n in part] for each in (parts, twins))
@@ -68,8 +84,43 @@ class Builder:
             node.banks[path] = node.component.between(start, stop)
         return node
 
-    def _parts(self, line: Line, loop: Loop | None) -> list[list[Node]]:
-        """The nodes of each of its parts: any change of area before it, and its own."""
+    def _tubes(
+        self, line: Line, loop: Loop | None, instance: Instance, places: slice, count: int
+    ) -> Node:
+        """Tubes that differ. Each is the whole bank as if all were like it, with a share of it."""
+        tubes, cells = [], self.group_cells
+        for number in range(count):
+            drawn = self._as_built(line.parts[places], (*instance, number))
+            parts = (*line.parts[: places.start], *drawn, *line.parts[places.stop :])
+            own = self._nodes(line._replace(parts=parts), loop, instance)[places]
+            self.group_cells = cells  # the rest of that line is not kept
+            path = next(part.path for part in drawn if isinstance(part, Section))
+            tubes.append(line_of(f"tube {number + 1}", path, list(chain(*own))))
+        _tie_copies(tubes)
+        block = _with_twins([tube.component for tube in tubes], [1 / count] * count, [])
+        return BlockNode("", block, tubes[0].path, tuple(tubes), is_bank=True)
+
+    def _as_built(self, parts: Sequence[Any], instance: Instance) -> tuple[Any, ...]:
+        """These parts of a line, with what this instance of each has drawn."""
+        assert self.builds is not None
+        drawn = []
+        for part in parts:
+            own = part if isinstance(part, Block) else self.builds.part(part, instance)
+            drawn.append(part if own is part else with_models_for(own, self.fluid))
+        return tuple(drawn)
+
+    def _parts(self, line: Line, loop: Loop | None, instance: Instance) -> list[list[Node]]:
+        if self.builds:
+            apart = tubes_apart(line, self.builds.reach)
+            parts = (
+                p if n in apart else self._as_built([p], instance)[0]
+                for n, p in enumerate(line.parts)
+            )
+            line = line._replace(parts=tuple(parts))
+        return self._nodes(line, loop, instance)
+
+    def _nodes(self, line: Line, loop: Loop | None, instance: Instance) -> list[list[Node]]:
+        """Those of each of a line's parts: any change of area before it, and its own."""
         nodes: list[Node] = []
         ends = [0]
         last: tuple[Section, Node] | None = None  # the section before, unless a block came since
@@ -84,12 +135,12 @@ class Builder:
                 if part.kind == "reservoir":
                     last, wide = None, part
             elif isinstance(part, Block):
-                node = self._manifold(part) if part.manifold else self._block(part)
+                node = (self._manifold if part.manifold else self._block)(part, instance)
                 if part.headers and (before := last[0] if last else wide):
                     nodes += self._entry(before, part.headers[0], node)
                 last, wide = None, part
             else:
-                node = self._heat_sink(part) if part.heat_sink else self._tube(part)
+                node = self._heat_sink(part, instance) if part.heat_sink else self._tube(part)
                 if last:
                     nodes += self._joint(*last, part, node, adjoining=nodes[-1] is last[1])
                 elif wide:
@@ -116,10 +167,15 @@ class Builder:
         block = _with_twins([each.component for each in twins], [one, 1 - one], [Twins(0, 1, one)])
         return BlockNode("", block, path, twins, is_bank=True)
 
-    def _block(self, block: Block) -> Node:
+    def _block(self, block: Block, instance: Instance) -> Node:
         nodes: list[Node] = []
-        copies, twins = [], []
+        copies: list[Any] = []
+        twins = []
         for line in block.branches:
+            if self.builds and is_reached(line, self.builds.reach):
+                nodes += self._copies(line, instance)
+                copies += [1] * (len(nodes) - len(copies))
+                continue
             nodes.append(node := self.line(line))
             node.address = line.place.address(line.name)
             copies.append(line.copies)
@@ -130,18 +186,20 @@ class Builder:
         parallel = _with_twins([node.component for node in nodes], copies, twins)
         return BlockNode(block.name, parallel, block.place.key(), tuple(nodes))
 
-    def _manifold(self, block: Block) -> Node:
-        """Each copy of a branch is a line of its own, named with its number."""
+    def _copies(self, line: Line, instance: Instance) -> list[Node]:
+        """Each copy of a branch as a line of its own, named with its number."""
+        count = int(np.max(line.copies))
+        copies = [self.line(line, None, (*instance, number)) for number in range(count)]
+        for number, node in enumerate(copies, 1):
+            node.address = line.place.address(line.name)
+            node.name += f" {number}" * (count > 1)
+        if count > 1:
+            _tie_copies(copies)
+        return copies
+
+    def _manifold(self, block: Block, instance: Instance) -> Node:
         assert block.manifold is not None
-        taps: list[Node] = []
-        for line in block.branches:
-            copies = [self.line(line) for _ in range(int(np.max(line.copies)))]
-            for number, tap in enumerate(copies, 1):
-                tap.address = line.place.address(line.name)
-                tap.name += f" {number}" * (len(copies) > 1)
-            if len(copies) > 1:
-                _tie_copies(copies)
-            taps += copies
+        taps = [tap for line in block.branches for tap in self._copies(line, instance)]
         keys, (supply, back) = block.manifold, (self._header(h, len(taps)) for h in block.headers)
         runs = np.zeros(self.count)
         manifold = Manifold(
@@ -182,52 +240,23 @@ class Builder:
         return node
 
     def _tube(self, section: Section) -> Node:
+        """With the loss at the end of a taper that widens too quickly for the flow to follow it."""
         node = self._channel(section)
-        if diffuser := self._diffuser(section):
-            node = line_of(section.name, section.path, [node, *diffuser])
+        if np.any(resistance := separation_loss(section)):
+            area = geometry.outlet_area(section)
+            diffuser = self._loss("diffuser", section.path, resistance, area, area)
+            node = line_of(section.name, section.path, [node, diffuser])
             node.section = section
         return node
 
-    def _diffuser(self, section: Section, groups: ChannelGroups | None = None) -> list[Node]:
-        """The loss at the end of a taper that widens too quickly for the flow to follow it."""
-        if not np.any(resistance := separation_loss(section)):
-            return []
-        area = geometry.outlet_area(section)
-        return [self._loss("diffuser", section.path, resistance, area, area, groups)]
-
-    def _heat_sink(self, section: Section) -> Node:
-        """Its plenums, its restriction and its channels; with groups, those of each in parallel."""
-        sink, path, area = section.heat_sink, section.path, geometry.inlet_area(section)
-        assert sink is not None
-        groups = self._groups(section)
-        nodes = []
-        if (plenum := sink.inlet_plenum_area) is not None:
-            nodes.append(self._area_change("inlet plenum", path, plenum, area, groups))
-        if (coefficient := sink.inlet_loss_coefficient) is not None:
-            nodes.append(self._restriction(path, coefficient, area, groups))
-        nodes += [self._channel(section, groups), *self._diffuser(section, groups)]
-        if (plenum := sink.outlet_plenum_area) is not None:
-            leaving = geometry.outlet_area(section)
-            nodes.append(self._area_change("outlet plenum", path, leaving, plenum, groups))
-        node: Node = line_of(section.name, path, nodes)
-        if groups:
-            parallel = Parallel([node.component], [1], self.count)
-            parallel.falls_evenly = path in self.parted
-            node = BlockNode(section.name, parallel, path, (node,), groups=groups)
-        node.section = section
-        return node
-
-    def _restriction(
-        self, path: str, coefficient: Any, area: Any, groups: ChannelGroups | None
-    ) -> Node:
-        if not isinstance(coefficient, tuple):
-            return self._loss("inlet", path, coefficient / area**2, area, area, groups)
-        node = self._loss("inlet", path, 1 / area**2, area, area, groups)
-        assert groups is not None and isinstance(node.component, Loss)
-        most = ALL_BUT_SHUT * max(min(coefficient), USUAL_LOSS_COEFFICIENT)
-        strips = tuple(min(each, most) for each in coefficient)
-        node.component.terms["resistance"] *= groups.of_strips(strips)
-        return node
+    def _heat_sink(self, section: Section, instance: Instance) -> Node:
+        groups, drawn = self._groups(section), {}
+        channels = self._channel(section, groups)
+        if self.builds and groups:
+            drawn = of_lanes(self.builds.of_channels(section, instance), groups)
+            assert isinstance(channels.component, Channel)
+            resize_lanes(channels.component, section, drawn, groups.per_run)
+        return heat_sink_node(channels, section.path in self.parted, drawn.get(RESTRICTION))
 
     def _groups(self, section: Section) -> ChannelGroups | None:
         if not has_groups(section, self.solver.groups):
@@ -286,53 +315,12 @@ class Builder:
         change.is_area_change = True
         return [change]
 
-    def _area_change(
-        self, name: str, path: str, inlet: Any, outlet: Any, groups: ChannelGroups | None = None
-    ) -> Node:
-        resistance = loss_coefficients.area_change(inlet, outlet)
-        return self._loss(name, path, resistance, inlet, outlet, groups)
+    def _area_change(self, name: str, path: str, inlet: Any, outlet: Any) -> Node:
+        return self._loss(name, path, loss_coefficients.area_change(inlet, outlet), inlet, outlet)
 
-    def _loss(
-        self,
-        name: str,
-        path: str,
-        resistance: Any,
-        inlet_area: Any,
-        outlet_area: Any,
-        groups: ChannelGroups | None = None,
-    ) -> Node:
-        terms = loss_terms(self.count, resistance, inlet_area, outlet_area)
-        if groups:
-            terms = terms.repeat(groups.per_run)
-            terms["resistance"] /= groups.channel_share**2
-            terms["inlet_area"] *= groups.channel_share
-            terms["outlet_area"] *= groups.channel_share
+    def _loss(self, name: str, path: str, resistance: Any, inlet: Any, outlet: Any) -> Node:
+        terms = loss_terms(self.count, resistance, inlet, outlet)
         return FittingNode(name, Loss(self.fluid.table, terms), path)
-
-
-def banks_of(line: Line) -> dict[str, slice]:
-    """Each stretch of a line that is several equal tubes side by side, by the path of its first.
-
-    Adjoining segments of one count are the same tubes, and a fitting of that count too. Tubes
-    that exchange heat with another segment are left out, since they cannot be told apart.
-    """
-
-    def tubes(index: int) -> bytes:
-        part = line.parts[index]
-        host = host_of(line, index) if isinstance(part, Device) else part
-        if not isinstance(host, Section) or host.heat_sink or host.partner:
-            return b""
-        if isinstance(part, Device) and np.any(count_of(line, index) != host.count):
-            return b""
-        return np.asarray(host.count, float).tobytes() if np.any(host.count > 1) else b""
-
-    found = {}
-    for count, group in groupby(range(len(line.parts)), tubes):
-        places = list(group)
-        if count:
-            first = next(p for place in places if isinstance(p := line.parts[place], Section))
-            found[first.path] = slice(places[0], places[-1] + 1)
-    return found
 
 
 def _with_twins(branches: list[Component], copies: list[Any], twins: list[Twins]) -> Parallel:
@@ -345,7 +333,7 @@ def _with_twins(branches: list[Component], copies: list[Any], twins: list[Twins]
     return block
 
 
-def _tie_copies(taps: list[Node]) -> None:
+def _tie_copies(taps: Sequence[Node]) -> None:
     """Let each node know its like in the other copies, and in those of any manifold within."""
     for alike in zip(*(tap.walk() for tap in taps), strict=True):
         pairs = zip(taps, alike, strict=True)

@@ -1,16 +1,20 @@
 """A heat sink cut into groups of neighbouring channels: as few as will do."""
 
 from functools import lru_cache
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tubesim.case import Section, geometry
+from tubesim.case.dies import layers_of, solid_of
 from tubesim.case.power_map import Grid
 from tubesim.run.heating import conducts, distinct_cuts, stepped_rows
 from tubesim.solver.march.loop import FluxProfile
 from tubesim.solver.network.couplings.base import BaseShape
-from tubesim.solver.network.couplings.footprint import HIGH_FOOTPRINT_HTC, Footprint, Source
+from tubesim.solver.network.couplings.base_modes import Layer
+from tubesim.solver.network.couplings.chips import Chip, Source
+from tubesim.solver.network.couplings.footprint import HIGH_FOOTPRINT_HTC, Footprint
 
 MOST_AUTOMATIC_GROUPS = 96
 FEWEST_CELLS_OF_A_PASS = 20
@@ -24,23 +28,61 @@ class ChannelGroups(NamedTuple):
     """For runs that all have as many groups. A run's lanes are the passes of each group in turn."""
 
     edges: np.ndarray  # runs x (groups + 1): channel numbers, from 0 to the count
-    passes: int  # that have lanes of their own. Without dies all are alike, and one stands for them
+    passes: int  # that have lanes of their own. Where all are alike, one stands for them
     footprints: list[Footprint]  # those that differ among the runs; none without dies
     footprint_of: np.ndarray  # each run's place among them
+    blocked: tuple[int, ...] = ()  # channels from 0. Each lies between two edges, and has no lane
+
+    @property
+    def is_open(self) -> np.ndarray:
+        """Which of the strips between the edges are groups."""
+        return ~np.isin(self.edges[:, :-1], self.blocked)
+
+    @property
+    def spans(self) -> tuple[np.ndarray, np.ndarray]:
+        """The channel numbers at which each group starts and ends, with a row for each run."""
+        first, last = self.edges[:, :-1], self.edges[:, 1:]
+        if not self.blocked:
+            return first, last
+        return first[self.is_open].reshape(len(first), -1), last[self.is_open].reshape(
+            len(last), -1
+        )
 
     @property
     def per_run(self) -> int:
-        return (self.edges.shape[1] - 1) * self.passes
+        return (self.edges.shape[1] - 1 - len(self.blocked)) * self.passes
 
     @property
     def channel_share(self) -> np.ndarray:
-        """Of each lane."""
-        return (np.diff(self.edges) / (self.passes * self.edges[:, -1:])).repeat(self.passes)
+        """Of each lane, among all the channels."""
+        first, last = self.spans
+        return ((last - first) / (self.passes * self.edges[:, -1:])).repeat(self.passes)
 
     def of_strips(self, values: tuple[float, ...]) -> np.ndarray:
         """Each lane's value, given one for each equal strip across the width."""
-        strips = _strip_of(self.edges[:, :-1], self.edges[:, -1:], len(values))
+        strips = _strip_of(self.spans[0], self.edges[:, -1:], len(values))
         return np.array(values)[strips].repeat(self.passes)
+
+
+class _Die(NamedTuple):
+    width: float
+    length: float
+    offset_across: float
+    offset_along: float
+    interface_area_resistance: float
+    thickness: float  # 0 if it spreads no heat
+    conductivity: float
+    share: float  # of the power
+
+    def source(self, power_map: Grid) -> Source:
+        weights = np.array(power_map or [[1.0]], float)
+        rows, columns = (np.arange(count + 1) / count for count in weights.shape)
+        weights *= self.share / weights.sum()
+        across, along = (
+            self.offset_across + self.width * rows,
+            self.offset_along + self.length * columns,
+        )
+        return Source(across, along, weights, self.interface_area_resistance)
 
 
 class _Plate(NamedTuple):
@@ -55,44 +97,53 @@ class _Plate(NamedTuple):
     least_groups: float  # of equal width, within which the automatic ones lie
     conducts: bool
     restrictions: tuple[float, ...]  # of the strips, if they differ
-    dies: tuple[float, ...]  # `_OF_A_DIE` for each in turn, with its share of the power
+    blocked: tuple[int, ...]
+    layers: tuple[Layer, ...]
+    dies: tuple[_Die, ...]
     power_maps: tuple[Grid, ...]
-
-    def footprint(self) -> Footprint:
-        sources = []
-        for numbers, grid in zip(np.reshape(self.dies, (-1, 6)), self.power_maps, strict=True):
-            width, length, top, left, resistance, share = numbers
-            weights = np.array(grid or [[1.0]], float)
-            rows, columns = (np.arange(count + 1) / count for count in weights.shape)
-            weights *= share / weights.sum()
-            sources.append(Source(top + width * rows, left + length * columns, weights, resistance))
-        solid = self.width, self.length, self.thickness, self.conductivity
-        return Footprint(*solid, int(self.channels), tuple(sources))
+    is_one_chip: bool  # its dies are the blocks of a floorplan
 
 
-_OF_A_DIE = ("width", "length", "offset_across", "offset_along", "interface_area_resistance")
+@lru_cache(maxsize=16)
+def _footprint(plate: _Plate) -> Footprint:
+    sources = tuple(map(_Die.source, plate.dies, plate.power_maps))
+    thick = [index for index, die in enumerate(plate.dies) if die.thickness]
+    chips = []
+    for own in [thick] if thick and plate.is_one_chip else ([index] for index in thick):
+        ends = np.array([[sources[n].across[[0, -1]], sources[n].along[[0, -1]]] for n in own])
+        corner, die = ends[..., 0].min(0), plate.dies[own[0]]
+        slab = Layer(die.thickness, die.conductivity, die.interface_area_resistance)
+        chips.append(Chip(tuple(own), tuple(corner), tuple(ends[..., 1].max(0) - corner), slab))
+    solid = plate.width, plate.length, plate.thickness, plate.conductivity
+    return Footprint(*solid, int(plate.channels), sources, plate.layers, tuple(chips))
 
 
 def has_groups(section: Section, groups: Any) -> bool:
     """Whether a section is a heat sink that is cut into groups, given `solver.groups`."""
     if section.heat_sink is None:
         return False
-    return (
-        bool(section.dies or _strips(section) or np.any(section.least_lanes)) or groups is not None
-    )
+    differs = section.dies or _strips(section) or _blocked(section) or is_upright(section)
+    return bool(differs or np.any(section.least_lanes)) or groups is not None
+
+
+def is_upright(section: Section) -> bool:
+    """Whether some passes of a heat sink with `inlets` rise, and the others fall."""
+    has_inlets = section.heat_sink and section.heat_sink.inlets is not None
+    return bool(has_inlets and np.any(section.channel.inclination))
 
 
 def group_counts(section: Section, groups: Any, runs: int) -> np.ndarray:
     """How many lanes each run has. Runs that agree in it may still differ in `passes_of`."""
     plates, which = _distinct_plates(section, groups, runs)
-    counts = np.array([len(_edges(plate)) - 1 for plate in plates])[which]
+    counts = np.array([len(_edges(plate)) - 1 - len(plate.blocked) for plate in plates])[which]
     return counts * passes_of(section, runs)
 
 
 def passes_of(section: Section, runs: int) -> np.ndarray:
     """How many passes of each group have a lane of their own, in each run."""
     assert section.plate is not None
-    return np.broadcast_to(section.plate.passes if section.dies else 1, runs).astype(int)
+    differ = bool(section.dies) | (section.channel.inclination != 0)
+    return np.broadcast_to(np.where(differ, section.plate.passes, 1), runs).astype(int)
 
 
 def cells_of_a_pass(cells: Any, passes: int) -> Any:
@@ -103,8 +154,10 @@ def cells_of_a_pass(cells: Any, passes: int) -> Any:
 def channel_groups(section: Section, groups: Any, runs: int) -> ChannelGroups:
     plates, which = _distinct_plates(section, groups, runs)
     edges = np.array([_edges(plate) for plate in plates])[which]
-    footprints = [plate.footprint() for plate in plates if plate.dies]
-    return ChannelGroups(edges, int(passes_of(section, runs)[0]), footprints, which)
+    footprints = [_footprint(plate) for plate in plates if plate.dies]
+    return ChannelGroups(
+        edges, int(passes_of(section, runs)[0]), footprints, which, _blocked(section)
+    )
 
 
 def base_shape(section: Section, groups: ChannelGroups | None, runs: int) -> BaseShape:
@@ -112,11 +165,17 @@ def base_shape(section: Section, groups: ChannelGroups | None, runs: int) -> Bas
     assert section.plate is not None and section.heat_sink is not None
     groups = groups or ChannelGroups(np.tile([0, 1], (runs, 1)), 1, [], np.zeros(runs, int))
     length = section.channel.length * groups.passes
-    conductivity = section.heat_sink.conductivity * geometry.wall_resistances(section).area_ratio
+    ratio = np.full(runs, geometry.wall_resistances(section).area_ratio, float)
+    conductivity = section.heat_sink.conductivity * ratio
     solid = section.plate.width, length, section.heat_sink.base_thickness, conductivity
     width, length, thickness, conductivity = (np.full(runs, value, float) for value in solid)
     shares = np.diff(groups.edges) / groups.edges[:, -1:]
-    return BaseShape(width, length, thickness, conductivity, shares, *groups[1:])
+    layers = [
+        Layer(*(np.reshape(value, (-1, 1, 1)) for value in (depth, k * ratio, contact / ratio)))
+        for depth, k, contact in layers_of(section.heat_sink)
+    ]
+    solid = width, length, thickness, conductivity
+    return BaseShape(*solid, shares, *groups[1:4], groups.is_open, ratio, layers)
 
 
 def straight_through(groups: ChannelGroups) -> tuple[FluxProfile, np.ndarray]:
@@ -154,20 +213,39 @@ def _distinct_plates(section: Section, groups: Any, runs: int) -> tuple[list[_Pl
     """The plates that differ among the runs, and which of them each run has."""
     sink, plate, dies = section.heat_sink, section.plate, section.dies
     assert sink is not None and plate is not None
-    numbers = [plate.channels, 0 if groups is None else groups, plate.width, plate.length]
+    is_split_up = section.least_lanes >= plate.channels * plate.passes  # a group for each channel
+    groups = np.where(is_split_up, plate.channels, 0 if groups is None else groups)
+    numbers = [plate.channels, groups, plate.width, plate.length]
     numbers += [sink.base_thickness, sink.conductivity]
     numbers.append(np.ceil(section.least_lanes / passes_of(section, runs)))
-    total = sum(die.power for die in dies)
+    numbers += chain(*layers_of(sink))
+    first_die, total = len(numbers), sum(die.power for die in dies)
     for die in dies:
         share = np.where(total == 0, 1 / len(dies), die.power / (total + (total == 0)))
-        numbers += [*(getattr(die, name) for name in _OF_A_DIE), share]
+        numbers += [*(getattr(die, name) for name in _Die._fields[:5]), *solid_of(die), share]
     table = np.column_stack([np.broadcast_to(number, runs) for number in numbers])
     distinct, which = table[:1], np.zeros(runs, int)
     if np.ptp(table, axis=0).any():
         distinct, which = np.unique(table, axis=0, return_inverse=True)
-    common, maps = (conducts(section), _strips(section)), tuple(die.power_map for die in dies)
-    plates = [_Plate(*row[:7], *common, tuple(row[7:]), maps) for row in distinct.tolist()]  # type: ignore[call-arg]
-    return plates, which.ravel()
+    common = conducts(section), _strips(section), _blocked(section)
+    maps = tuple(die.power_map for die in dies)
+    is_one_chip = bool(section.heating and section.heating.floorplan)
+
+    def plate_of(row: list[float]) -> _Plate:
+        layers, own = _records(Layer, row[7:first_die]), _records(_Die, row[first_die:])
+        return _Plate._make([*row[:7], *common, layers, own, maps, is_one_chip])
+
+    return list(map(plate_of, distinct.tolist())), which.ravel()
+
+
+def _records(kind: Any, numbers: list[float]) -> tuple[Any, ...]:
+    size = len(kind._fields)
+    return tuple(kind._make(numbers[at : at + size]) for at in range(0, len(numbers), size))
+
+
+def _blocked(section: Section) -> tuple[int, ...]:
+    assert section.heat_sink is not None
+    return tuple(sorted(number - 1 for number in section.heat_sink.blocked_channels))
 
 
 @lru_cache(maxsize=4096)
@@ -178,14 +256,17 @@ def _edges(plate: _Plate) -> np.ndarray:
     if strips := plate.restrictions:
         restriction = np.array(strips)[_strip_of(np.arange(count), count, len(strips))]
     steps = np.r_[0, 1 + np.flatnonzero(np.diff(restriction)), count]
+    blocked = np.array(plate.blocked, int)
+    steps = np.union1d(steps, np.r_[blocked, blocked + 1])
     if plate.groups:
         return np.union1d(_even(count, plate.groups), steps)
-    footprint = plate.footprint() if plate.dies else None
+    footprint = _footprint(plate) if plate.dies else None
     unlike = np.union1d(steps, _changes_of_power(footprint)) if footprint else steps
     if len(unlike) == 2 or not plate.conducts:
         return np.union1d(unlike, _even(count, plate.least_groups))
     graded = _graded(_groups_per_channel(plate, footprint, steps), steps)
-    return np.union1d(graded, _even(count, plate.least_groups))
+    beside = np.clip(blocked[:, None] + np.arange(-2, 4), 0, count).ravel()
+    return np.union1d(np.r_[graded, beside], _even(count, plate.least_groups))
 
 
 def _even(count: int, groups: float) -> np.ndarray:
@@ -220,6 +301,9 @@ def _groups_per_channel(
     for step in steps[1:-1]:
         distance = np.abs(np.arange(count) + 0.5 - step)
         needed = np.maximum(needed, 1 / (0.5 * channels + 0.4 * distance))
+    # The channels beside a blocked one take most of its heat, and the nearest by far the most.
+    for blocked in plate.blocked:
+        needed = np.maximum(needed, 1 / (0.5 + 0.25 * np.abs(np.arange(count) - blocked)))
     # No group is much wider than its neighbour.
     widths, numbers = 1 / needed, 0.5 * np.arange(count)
     rising = np.minimum.accumulate(widths - numbers) + numbers

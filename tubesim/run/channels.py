@@ -127,6 +127,11 @@ def _in_groups(whole: np.ndarray, groups: ChannelGroups) -> np.ndarray:
     runs, share = whole.repeat(groups.per_run), groups.channel_share
     for name in ("flow_area", "heated_perimeter", "applied_power"):
         runs[name] *= share
+    if groups.passes > 1:  # the first runs backwards, and the rest alternate
+        for name in ("inclination", "sin_inclination"):
+            runs[name][::2] = 0.0 - runs[name][::2]
+    if groups.blocked:  # the open channels take all the heat
+        runs["applied_power"] /= share.reshape(len(whole), -1).sum(1).repeat(groups.per_run)
     return runs
 
 

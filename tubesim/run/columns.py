@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tubesim.case import Case, Problem, problems, sections, with_columns
+from tubesim.case import Case, Problem, layout_of, problems, sections, with_columns
 from tubesim.case.layout import Block, Line, fittings_alike, walk
 from tubesim.case.limits import Limit
 from tubesim.quantities.errors import InputError
@@ -14,6 +14,7 @@ from tubesim.run import statuses
 from tubesim.run.boundary import boundary_of, fluid_problems
 from tubesim.run.channel_groups import group_counts, has_groups, passes_of
 from tubesim.run.channels import Detail
+from tubesim.run.draws import Builds, Draws
 from tubesim.run.driver import is_idle, layout_for, solve
 from tubesim.run.fields import Field, find_field, must_be_requested, with_requested
 from tubesim.run.heating import conducts
@@ -132,6 +133,7 @@ def run_columns(
     start: State | None = None,
     limits: Sequence[Limit] = (),
     observe: Observer | None = None,
+    draws: Draws | None = None,
 ) -> Outcomes:
     """Run `count` rows. `columns` holds SI values for dotted keys that take numbers.
 
@@ -143,13 +145,13 @@ def run_columns(
     `start` has a run for each row, or one for all. A row that fails from there is run again cold.
     `limits` may stand in for a failure of the hardware, as the case's own do. `observe` is shown
     each solution of rows that are not judged, with those rows; a later one replaces an earlier.
+    `draws` has the keys of which each channel or copy takes its own value, with a row for each.
     """
     if judged:
         refuse_unknown_limits(case)
         added = [limit.field for limit in case.limits if must_be_requested(limit.field)]
-        out = run_columns(
-            case, columns, count, profiles, [*of_parts, *added], False, keeps_even, start, limits
-        )
+        how = keeps_even, start, limits, None, draws
+        out = run_columns(case, columns, count, profiles, [*of_parts, *added], False, *how)
         holds = (out.status_code == 0) & (out.failure_excess == 0)
         out.within_limits = rows_within(case.limits, out.summary, holds)
         out.limit_excess = largest_excess(case.limits, out.summary)
@@ -159,7 +161,7 @@ def run_columns(
     arrays = {key: np.asarray(values, float) for key, values in columns.items()}
     fields = [find_field(case, name) for name in dict.fromkeys(of_parts)]
     job = _Job(case, arrays, profiles, fields, Outcomes.refused(count, {}, of_parts), keeps_even)
-    job.limits, job.observe = (*case.limits, *limits), observe
+    job.limits, job.observe, job.draws = (*case.limits, *limits), observe, draws
     with np.errstate(all="ignore"):
         rows = np.arange(count)
         if start:
@@ -179,6 +181,7 @@ class _Job:
     keeps_even: bool
     limits: Sequence[Limit] = ()
     observe: Observer | None = None
+    draws: Draws | None = None
     refinement: Refinement = field(default_factory=Refinement)
     start: tuple[np.ndarray, State] | None = None  # some rows in rising order, and their state
 
@@ -186,21 +189,25 @@ class _Job:
         """Solve the rows together if they are sound and alike enough; otherwise in batches."""
         if not len(rows):
             return
-        case = with_columns(self.base, {key: each[rows] for key, each in self.columns.items()})
+        columns = {key: each[rows] for key, each in self.columns.items()}
+        case = with_columns(self.base, columns)
+        builds = Builds(self.base, columns, self.draws.take(rows)) if self.draws else None
         batches = self._without(problems(case), rows)
+        if builds and batches is None:
+            batches = self._without(builds.problems(layout_of(case)), rows)
         try:
             if batches is None:
                 fluid, layout = fluid_of(case), layout_for(case, self.refinement)
                 boundary = boundary_of(case, layout, fluid, len(rows))
                 batches = self._without(fluid_problems(case, fluid, boundary), rows)
             if batches is None:
-                batches = _batches(case, layout, rows, self.profiles)
+                batches = _batches(case, layout, rows, self.profiles, builds)
             if batches is None:
                 detail: Detail = "faces" if self.profiles else "summary"
                 now, keeps_even = self.refinement, self.keeps_even
                 start = self.start and self.start[1].take(np.searchsorted(self.start[0], rows))
                 solution = solve(
-                    case, layout, fluid, boundary, detail, now.parted, keeps_even, start
+                    case, layout, fluid, boundary, detail, now.parted, keeps_even, start, builds
                 )
                 self._keep(solution, rows)
                 if solution.state and now == Refinement():
@@ -265,15 +272,18 @@ def _apart(traits: Sequence[np.ndarray], rows: np.ndarray) -> list[np.ndarray] |
     return [rows[kinds == kind] for kind in range(kinds.max() + 1)] if kinds.any() else None
 
 
-def _batches(case: Case, layout: Line, rows: np.ndarray, profiles: bool) -> list[np.ndarray] | None:
+def _batches(
+    case: Case, layout: Line, rows: np.ndarray, profiles: bool, builds: Builds | None
+) -> list[np.ndarray] | None:
     """The rows in batches whose arrays have one shape and fit in memory; None if they all do."""
     if len(rows) == 1:
         return None
     every, groups, cells = sections(layout), case.solver.groups, case.solver.cells
+    every += builds.sections(layout) if builds else []
     shapes = [group_counts(each, groups, len(rows)) for each in every if has_groups(each, groups)]
     lanes = len(every) + sum(int(counts[0]) - 1 for counts in shapes)
     keeps_stations = profiles or any(conducts(s) or s.named_dies or s.partner for s in every)
-    shapes += [passes_of(each, len(rows)) for each in every if each.plate and each.dies]
+    shapes += [passes_of(each, len(rows)) for each in every if has_groups(each, groups)]
     if keeps_stations or shapes:
         shapes.append(np.broadcast_to(cells, len(rows)))
     grids = [np.broadcast_to(each.cells, len(rows)) for each in every if each.cells is not None]

@@ -13,6 +13,7 @@ from tubesim.quantities.errors import InputError
 from tubesim.run.boundary import boundary_of, fluid_problems
 from tubesim.run.build import Builder
 from tubesim.run.channels import Detail
+from tubesim.run.draws import Builds
 from tubesim.run.exchanges import exchanges_within
 from tubesim.run.grid import with_grid
 from tubesim.run.heating import applied_flux
@@ -77,14 +78,14 @@ def solve(
     parted: frozenset[str] = frozenset(),
     keeps_even: bool = False,
     start: State | None = None,
+    builds: Builds | None = None,
 ) -> Solution:
-    """As many runs as the boundary has, on one refinement."""
+    """As many runs as the boundary has, on one refinement. `builds` makes like parts differ."""
     layout = with_models_for(layout, fluid)
 
     count = len(boundary.pressure)
-    root = Builder(fluid, count, case.solver, detail, boundary.may_choke, parted).line(
-        layout, boundary.loop
-    )
+    builder = Builder(fluid, count, case.solver, detail, boundary.may_choke, parted, builds)
+    root = builder.line(layout, boundary.loop)
     solution, network = (
         Solution(case, layout, fluid, boundary, root, {}),
         Network(root.component, boundary),

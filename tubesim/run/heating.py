@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tubesim.case import Section, geometry
-from tubesim.case.dies import area_resistance
+from tubesim.case.dies import area_resistance, straight_resistance
 from tubesim.case.schema.heating import Heating, Profile
 from tubesim.case.schema.secondary import Secondary
 from tubesim.run.outside import Outside, outside_of
@@ -93,9 +93,10 @@ def wall_terms(section: Section) -> dict[str, Any]:
 def _interface_resistance(section: Section) -> Any:
     """From the junction to the base, in K·m²/W of die. Named dies have theirs added afterwards."""
     assert section.heat_sink is not None and section.plate is not None
+    sink, area = section.heat_sink, section.plate.width * section.plate.length
     if section.dies:
-        return 0.0 if section.named_dies else section.dies[0].interface_area_resistance
-    return area_resistance(section.heat_sink.given(), section.plate.width * section.plate.length)
+        return 0.0 if section.named_dies else straight_resistance(sink, section.dies[0])
+    return area_resistance(sink.given(), area) + straight_resistance(sink)
 
 
 def _stream_terms(section: Section, stream: Secondary, outside: Outside) -> dict[str, Any]:

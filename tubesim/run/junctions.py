@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.case import Section, geometry
-from tubesim.case.dies import area_resistance
+from tubesim.case.dies import area_resistance, straight_resistance
 from tubesim.case.schema.die import PoweredDie
 from tubesim.run.heating import RAMP
 from tubesim.run.solution import Node
@@ -101,6 +101,8 @@ def _rises_on_base(node: Node, die: PoweredDie, runs: int) -> np.ndarray:
     for number, row in enumerate(weights / weights.mean()):
         under = (rows[:, :-1] < number + 1 - 1e-6) & (rows[:, 1:] > number + 1e-6)
         highest[under] = np.maximum(highest[under], row)
-    mean = column(die.interface_area_resistance * die.power / (die.width * die.length))[..., None]
+    assert node.section.heat_sink is not None
+    resistance = straight_resistance(node.section.heat_sink, die)
+    mean = column(resistance * die.power / (die.width * die.length))[..., None]
     rises = np.where(np.isinf(highest), highest, highest * mean)
     return rises.repeat(node.groups.passes, 1).reshape(-1, weights.shape[1])

@@ -1,7 +1,6 @@
 """The parts of one run's result: their nested summaries, their profiles and their footprints."""
 
 from collections.abc import Iterator, Mapping
-from itertools import pairwise
 from typing import Any, cast
 
 from tubesim.results.mappings import Footprint, Summary
@@ -93,7 +92,7 @@ def group_names(groups: ChannelGroups) -> list[str]:
     passes = [f", pass {number + 1}" for number in range(groups.passes)] * (groups.passes > 1)
     return [
         (f"channel {last}" if last == first + 1 else f"channels {first + 1} to {last}") + which
-        for first, last in pairwise(groups.edges[0].tolist())
+        for first, last in zip(*(each[0].tolist() for each in groups.spans), strict=True)
         for which in passes or [""]
     ]
 

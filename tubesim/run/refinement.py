@@ -130,6 +130,7 @@ def _slopes_of_plates(solution: Solution) -> dict[Node, np.ndarray]:
     def is_open_ended(node: Node) -> bool:
         sink = node.section and node.section.heat_sink
         is_bare = sink and sink.inlet_plenum_area is None and sink.outlet_plenum_area is None
+        is_bare = sink and is_bare and sink.inlets is None
         return bool(is_bare) and len(next(node.channels())[2]) == len(node.component)
 
     found: dict[Node, np.ndarray] = {}

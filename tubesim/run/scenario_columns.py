@@ -11,6 +11,7 @@ from tubesim.case.schema.scenario import AS_WRITTEN
 from tubesim.results.governing import Standing, governing
 from tubesim.run import statuses
 from tubesim.run.columns import Outcomes, run_columns
+from tubesim.run.draws import Draws
 from tubesim.solver.network.state import State
 
 
@@ -22,11 +23,13 @@ def run_scenarios(
     of_parts: Sequence[str] = (),
     starts: Mapping[str, State | None] = {},
     limits: Sequence[Limit] = (),
+    draws: Draws | None = None,
 ) -> dict[str, Outcomes]:
     """The judged rows of the case as it is written, and then those of each scenario, by name.
 
     A column does not reach a scenario that sets its key. Only the first has `profiles`. A row that
-    is bad input in any scenario is so in the first too. `limits` are as for `run_columns`.
+    is bad input in any scenario is so in the first too. `limits` and `draws` are as for
+    `run_columns`.
     """
     found: dict[str, Outcomes] = {}
     for name, own in every_case(case).items():
@@ -40,6 +43,7 @@ def run_scenarios(
                 judged=True,
                 start=starts.get(name),
                 limits=limits,
+                draws=draws,
             )
     first = found[AS_WRITTEN]
     for name, out in found.items():

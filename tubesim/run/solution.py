@@ -52,7 +52,7 @@ class Node:
     groups: ChannelGroups | None = None  # on a heat sink that is cut into groups, and its channel
     area_change: "Node | None" = None  # the loss that leads into it, which counts as its own
     is_area_change: bool = False
-    banks: dict[str, Series] = field(default_factory=dict)  # on a line: see `build.banks_of`
+    banks: dict[str, Series] = field(default_factory=dict)  # on a line: see `tube_banks.banks_of`
     # Within a branch that a manifold repeats: for each of its taps, that copy and this node in it
     copies: tuple[tuple["Node", "Node"], ...] = ()
     is_bank: bool = False  # one that is parted into the tubes that starve, and the rest

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity, units_of
 from tubesim.results import Result
 from tubesim.run.cost import divides_flow, has_grid
+from tubesim.run.draws import Draw, Draws
 from tubesim.run.driver import solve_case
 from tubesim.run.fields import requested_fields, value_in, with_requested
 from tubesim.run.simulate import result_of
@@ -39,6 +41,7 @@ from tubesim.studies.tolerances import (
 from tubesim.studies.uncertainty_answer import PERCENTILES, Failure, Uncertainty
 
 FEWEST_SAMPLES, MOST_SAMPLES = 16, 1_000_000
+MOST_BUILDS = 10_000  # samples, where a tolerance is drawn for each channel or copy
 _SAMPLES, _GROUPED_SAMPLES = 1024, 128
 _QUICK_SAMPLES, _QUICK_GROUPED_SAMPLES, _QUICK_TOLERANCE = 256, 64, 3e-3
 _MOST_BANDED, _FEWEST_BANDED = 4096, 8  # samples
@@ -73,6 +76,7 @@ def uncertainty(
         For each dotted key, an amount ("20 um") or a percentage ("2 %"): the half-width of the
         95 % interval of a normal distribution. With "sigma" after it, it is the standard
         deviation, and with "uniform" the limit of an even distribution. All are independent.
+        With "each" it is drawn for each channel or copy apart, and otherwise once for them all.
     scatter : bool
         The boiling, condensation, friction, dryout and CHF models each get one log-normal factor
         with their published mean absolute error, or an assumed 30 % if they have none. A
@@ -80,7 +84,7 @@ def uncertainty(
     disagreement : bool
         Those factors move and widen to cover a few other general models as well.
     samples : int, optional
-        1,024 by default, or 128 with branches or a power map, which are slow.
+        1,024 by default, or 128 with branches, a power map or "each", which are slow.
     seed : int
         The same seed gives the same samples.
     threads : int, optional
@@ -102,14 +106,16 @@ def uncertainty(
     [37.0, 46.0]
     """
     checked = load_case(case)
+    given = tolerances_in(checked, {} if tolerances is None else tolerances)
+    has_each = any(tolerance.is_each for own in given.values() for tolerance in own)
     if samples is None:
-        samples = _GROUPED_SAMPLES if divides_flow(checked) else _SAMPLES
-    count = whole_number("samples", samples, FEWEST_SAMPLES, MOST_SAMPLES)
+        samples = _GROUPED_SAMPLES if has_each or divides_flow(checked) else _SAMPLES
+    most = MOST_BUILDS if has_each else MOST_SAMPLES
+    count = whole_number("samples", samples, FEWEST_SAMPLES, most)
     seed = whole_number("seed", seed, 0)
     threads = checked_threads(threads)
     of_parts = requested_fields(checked, fields)
     cases = every_case(checked)
-    given = tolerances_in(checked, {} if tolerances is None else tolerances)
     bases, sources = {}, {}
     for name, own in cases.items():
         with in_scenario(name):
@@ -133,6 +139,10 @@ def _scores(sources: Sequence[Source], count: int, seed: int) -> dict[str, np.nd
     names = list(dict.fromkeys(source.name for source in sources))
     points = qmc.Sobol(len(names), rng=seed).random_base2(math.ceil(math.log2(count)))[:count]
     return dict(zip(names, ndtri(np.clip(points, 1e-12, None)).T, strict=True))
+
+
+def _is_each(source: Source) -> bool:
+    return isinstance(source, Tolerance) and source.is_each
 
 
 def _over_all(case: Case, found: dict[str, Uncertainty]) -> Uncertainty:
@@ -191,9 +201,16 @@ def _propagated(
 ) -> Uncertainty:
     names = with_requested(of_parts)
     count = len(next(iter(every_score.values())))
+    meanings = {source.name: source.meaning for source in sources}
+    apart = tuple(
+        Draw(s.name, s.values, s.reach) for s in sources if isinstance(s, Tolerance) and s.is_each
+    )
+    draws = Draws(apart, seed, count, np.arange(count)) if apart else None
+    sources = list(filterfalse(_is_each, sources))  # those that have one value in a sample
     scores = np.reshape([every_score[source.name] for source in sources], (-1, count)).T
     drawn = {source.name: source.values(z) for source, z in zip(sources, scores.T, strict=True)}
-    runs, profiles = _run(checked, base, sources, drawn, count, threads, of_parts, has_bands)
+    how = count, threads, of_parts, has_bands, draws
+    runs, profiles = _run(checked, base, sources, drawn, *how)
     done = (runs["status"] == "ok").to_numpy()
     passes = runs.pop(WITHIN_LIMITS).to_numpy(bool)
     if checked.limits or not np.array_equal(passes, done):
@@ -207,7 +224,7 @@ def _propagated(
     dries = runs["dryout_position"].notna()
     return Uncertainty(
         nominal=base,
-        sources={source.name: source.meaning for source in sources},
+        sources=meanings,
         summary=_percentiles(base, runs[done], names),
         bands=_bands(profiles, checked.solver.tolerance is not None),
         dryout_probability=float(dries[done].mean()) if judged else None,
@@ -217,6 +234,7 @@ def _propagated(
         samples=table,
         seed=seed,
         _passes=passes,
+        _common=tuple(s.name for s in sources if isinstance(s, Tolerance) and s.is_common),
     )
 
 
@@ -229,6 +247,7 @@ def _run(
     threads: int | None,
     of_parts: tuple[str, ...],
     has_bands: bool,
+    draws: Draws | None,
 ) -> tuple[pd.DataFrame, list[Profile]]:
     """A row for each sample, and the profiles of the first ones that finish."""
     columns = {s.name: drawn[s.name] for s in sources if isinstance(s, Tolerance)}
@@ -248,6 +267,8 @@ def _run(
             of_parts,
             state=state_in(base),
         )
+        if draws:  # which has other paths than the nominal run, and so cannot start from it
+            plan.state, plan.draws = None, draws.take(np.arange(start, stop))
         frame = in_memory(plan, threads, None, None)
         return frame if WITHIN_LIMITS in frame else frame.assign(within_limits=frame.status == "ok")
 
@@ -316,7 +337,7 @@ def _ranking(
     sum, and so for a product of powers. What they leave of 1 is interaction.
     """
     shares = {}
-    for name in fields:
+    for name in fields if names else ():
         values = finished[name].to_numpy()
         occurs = np.isfinite(values)
         values = values[occurs]

@@ -3,16 +3,18 @@
 import math
 import re
 from collections.abc import Iterator, Mapping
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
-from tubesim.case import Case, Section, describe_key, sections, with_columns
+from tubesim.case import Case, Section, describe_key, layout_of, sections, with_columns
 from tubesim.case.key_paths import key_path
 from tubesim.case.keys import as_typed
 from tubesim.case.leaves import leaves
+from tubesim.case.places import Place
 from tubesim.case.scenarios import every_case
 from tubesim.case.ties import ties_of
 from tubesim.correlations.catalogue import Model
@@ -20,6 +22,7 @@ from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.units import show, to_si
 from tubesim.results import Result
+from tubesim.run.draws import RESTRICTION, instances, reach_of
 from tubesim.run.solution import Solution
 from tubesim.studies.disagreement import Factor, factor_among, ratios_in_run
 from tubesim.studies.sections import models_in_play
@@ -29,6 +32,8 @@ ASSUMED_BESIDE_PANEL = 0.25  # the same, where the disagreement of other models 
 _COVERAGE = float(ndtri(0.975))
 _MEANINGS = {"": "normal, 95 %", "sigma": "normal, one sigma", "uniform": "uniform"}
 _TOLERANCE = re.compile(r"(?:±|\+/?-)?\s*(.*?)\s*(%?)[\s,]*(sigma|uniform)?", re.I | re.DOTALL)
+_EACH = re.compile(r"[\s,]*(?<![a-z])each\b", re.I)
+MOST_INSTANCES = 500  # copies and tubes that one tolerance tells apart
 _MULTIPLIERS = {
     "boiling": "htc_multiplier",
     "condensation": "htc_multiplier",
@@ -44,11 +49,15 @@ class Tolerance(NamedTuple):
     nominal: float
     width: float  # in SI
     shape: str  # a key of `_MEANINGS`
+    is_each: bool = False  # it is drawn for each channel or copy apart
+    reach: Mapping[Place, str] = {}  # see `draws.reach_of`
+    is_common: bool = False  # several channels or copies take one draw of it
 
     @property
     def meaning(self) -> str:
         width = show(self.width, quantity(self.quantity).as_difference(), 3)
-        return f"{show(self.nominal, self.quantity)} ± {width} ({_MEANINGS[self.shape]})"
+        how = ", each channel or copy apart" * self.is_each + ", all together" * self.is_common
+        return f"{show(self.nominal, self.quantity)} ± {width} ({_MEANINGS[self.shape]}){how}"
 
     def values(self, scores: np.ndarray) -> np.ndarray:
         """At these standard normal scores."""
@@ -144,9 +153,29 @@ def _read(case: Case, key: str, typed: Any) -> Tolerance:
             raise _NoValueError(
                 f"The case does not give this key. It gives {', '.join(near[:12])}."
             )
-        return _parsed(Tolerance(info.key, info.quantity, known[info.key], 0.0, ""), typed, info)
+        amount, is_each = _EACH.subn("", typed[:200], 1) if isinstance(typed, str) else (typed, 0)
+        blank = Tolerance(info.key, info.quantity, known[info.key], 0.0, "", bool(is_each))
+        return _with_reach(case, _parsed(blank, amount, info))
     except InputError as error:
         raise type(error)(f"The tolerance {as_typed(typed)} of {key}: {error}") from None
+
+
+def _with_reach(case: Case, tolerance: Tolerance) -> Tolerance:
+    reach = reach_of(case, tolerance.name, tolerance.nominal)
+    parts = [part for part, _ in islice(instances(layout_of(case), reach), MOST_INSTANCES + 1)]
+    plates = [part for part in parts if isinstance(part, Section) and reach[part.place]]
+    if not tolerance.is_each:
+        is_of_hardware = "models" not in tolerance.name.split(".")
+        return tolerance._replace(is_common=is_of_hardware and (len(parts) > 1 or bool(plates)))
+    if not parts:
+        raise InputError('The whole case has only one value of this key. Leave out "each".')
+    if len(parts) > MOST_INSTANCES:
+        raise InputError(f"It would tell more than {MOST_INSTANCES} copies and tubes apart.")
+    if any(part.channel.outlet_keys() and reach[part.place] != RESTRICTION for part in plates):
+        raise InputError('The channels of a tapered heat sink cannot differ. Leave out "each".')
+    if any(isinstance(part, Section) and part.partner for part in parts):
+        raise InputError('The tubes of an exchange cannot be told apart. Leave out "each".')
+    return tolerance._replace(reach=reach)
 
 
 def _parsed(blank: Tolerance, typed: Any, info: Any) -> Tolerance:

@@ -53,6 +53,7 @@ class Uncertainty(ShownInNotebooks):
         is of the case as it is written.
     ranking : DataFrame
         Each source's share (a row) of the variance of each summary value (a column).
+        A tolerance that is drawn for "each" has no one value in a sample, and so no row.
     failures : tuple
         The `status`, number of `samples` and `message` of those that did not finish.
     samples : DataFrame
@@ -80,6 +81,7 @@ class Uncertainty(ShownInNotebooks):
     pass_probability: float | None = None
     scenarios: dict[str, "Uncertainty"] = field(default_factory=dict)
     _passes: Any = True  # for each sample, in this scenario alone
+    _common: tuple[str, ...] = ()  # the tolerances that move several channels or copies together
     _alone: "Uncertainty | None" = None  # without its scenarios
 
     @property

@@ -19,6 +19,7 @@ from tubesim.views.footprint_maps import Map
 from tubesim.views.verdict import title, verdict
 
 _HATCH = "////"
+_BLOCKED = "0.45"
 _SLOT: dict[str, Any] = {"color": BLUE, "linestyle": "--", "linewidth": 1.2}
 _LABEL_BOX = {"boxstyle": "round,pad=0.2", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
 _MAP_SIDE, _BARS_WIDTH = 3.8, 1.4  # inches
@@ -28,7 +29,7 @@ def plot_footprint(result: Profiled) -> Figure:
     footprint = result.footprint
     assert footprint is not None
     hot, wet = footprint_maps.maps_of(footprint)
-    has_bars = len(wet.y) > 2 and len(result.groups) % (len(wet.y) - 1) == 0
+    has_bars = len(wet.y) > 2 and len(result.groups) % int(_open_rows(footprint).sum()) == 0
     tall = footprint_maps.proportion(footprint)
     height = _MAP_SIDE * min(tall, 1.3)
     widths = [height / tall] * 2 + [_BARS_WIDTH] * 2 * has_bars
@@ -55,6 +56,10 @@ def plot_footprint(result: Profiled) -> Figure:
     return figure
 
 
+def _open_rows(footprint: Mapping[str, Any]) -> np.ndarray:
+    return ~np.asarray(footprint.get("blocked", np.zeros(len(footprint["y"]) - 1)), bool)
+
+
 def _keys(footprint: Mapping[str, Any], has_bars: bool) -> list[Artist]:
     keys: list[Artist] = []
     if np.any(footprint["dry"]):
@@ -63,10 +68,13 @@ def _keys(footprint: Mapping[str, Any], has_bars: bool) -> list[Artist]:
         keys += [Patch(color=RED, label="Groups that dry out")] * has_bars
     if len(footprint_maps.inlet_slots(footprint)):
         keys.append(Line2D([], [], label="Inlet slot", **_SLOT))
+    if "blocked" in footprint:
+        keys.append(Patch(color=_BLOCKED, label="Blocked"))
     return keys
 
 
 def _map(axes: Axes, footprint: Mapping[str, Any], drawn: Map, colours: str) -> None:
+    axes.set_facecolor(_BLOCKED)  # which shows where there is no fluid
     mesh = axes.pcolormesh(drawn.z, drawn.y, drawn.values, cmap=colours)
     bar = axes.figure.colorbar(mesh, ax=axes, location="bottom", aspect=25, pad=0.02)
     bar.ax.tick_params(labelsize=9)
@@ -114,9 +122,11 @@ def _hottest(axes: Axes, hot: Map, labelled: bool) -> None:
 def _groups(flow: Axes, outlet: Axes, result: Profiled, wet: Map) -> None:
     """Of a group's passes, the bars show the least flow and the highest exit."""
 
+    is_open = _open_rows(result.footprint or {})
+
     def each(name: str) -> np.ndarray:
         values = np.array([group[name] for group in result.groups], float)
-        return to_display(values, name).reshape(len(wet.y) - 1, -1)
+        return to_display(values, name).reshape(is_open.sum(), -1)
 
     summary: Mapping[str, Any] = result.summary
     colours = np.where((each("dryout_margin") < 0).any(1), RED, BLUE)
@@ -134,9 +144,8 @@ def _groups(flow: Axes, outlet: Axes, result: Profiled, wet: Map) -> None:
     ):
         figures.style(axes)
         axes.grid(False)
-        axes.barh(
-            wet.y[:-1], values, np.diff(wet.y), align="edge", color=colours, antialiased=False
-        )
+        places, widths = wet.y[:-1][is_open], np.diff(wet.y)[is_open]
+        axes.barh(places, values, widths, align="edge", color=colours, antialiased=False)
         axes.axvline(even, color=INK, linewidth=0.8)
         axes.set_title(name, loc="left", fontsize=10)
         axes.set_xlabel(label)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
+from tubesim.case.slots import SLOT_KEYS
 from tubesim.correlations.catalogue import RECOMMENDED
 from tubesim.quantities.glossary import EVENTS, known, quantity
 from tubesim.quantities.units import show
@@ -101,6 +102,7 @@ def tables_of(result: Profiled) -> list[TextTable]:
         TextTable("Exchanger", _exchanger(rated)),
         TextTable("Zones", _zones(rated), headed=True),
         TextTable("Pressure drop", _pressure_drop(summary)[int(closes) :]),
+        TextTable("Slots", _slots(result)),
         TextTable("States", _states(result), headed=True),
         TextTable("Heat transfer", _labelled(summary, heat) if has_heat else []),
         TextTable("Events", _events(summary)),
@@ -212,6 +214,19 @@ def _pressure_drop(summary: Mapping[str, Any]) -> Rows:
     if rise := summary.get("pump_pressure_rise"):
         rows.append(("  pumps", show(-rise, "pressure_drop")))
     return rows
+
+
+def _slots(result: Profiled) -> Rows:
+    """The widths that split-flow plates have, on which their turning losses depend."""
+    footprints = [each.footprint for each in (result, *parts_in(result)) if each.footprint]
+    rows: dict[tuple[str, ...], None] = {}
+    for footprint in (each for each in footprints if "slots_assumed" in each):
+        for key, is_assumed in zip(SLOT_KEYS, footprint["slots_assumed"], strict=True):
+            width = show(footprint[key], "width") + f", assumed: give heat_sink.{key}" * bool(
+                is_assumed
+            )
+            rows[key.replace("_", " ").capitalize(), width] = None
+    return list(rows)
 
 
 def _states(result: Profiled) -> Rows:

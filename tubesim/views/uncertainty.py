@@ -31,6 +31,10 @@ _EXACT = (
     "Fluid properties and the models not listed are taken as exact. A published scatter holds "
     "only inside the model's range."
 )
+_TOGETHER = (
+    'Under a tolerance marked "all together", the channels and copies move together, so none '
+    'takes flow from another. To draw it for each apart, add "each", as in "20 um each".'
+)
 _WORTH_NAMING = 0.05  # of the variance
 
 
@@ -50,9 +54,11 @@ def source_label(name: str) -> str:
 def shown_values(spread: Uncertainty) -> list[str]:
     """The main summary values that vary at all."""
     summary = spread.summary
+    # A slope is there even where nobody asked for it.
+    asked = (n for n in filter(must_be_requested, summary.index) if n != "ledinegg_slope")
     return [
         name
-        for name in (*filter(must_be_requested, summary.index), *_SHOWN)
+        for name in (*asked, *_SHOWN)
         if name in summary.index
         and len({show(summary.at[name, level], name, 3) for level in ("p2.5", "p97.5")}) > 1
     ]
@@ -93,7 +99,7 @@ def interval_rows(spread: Uncertainty) -> list[tuple[str, ...]]:
         if found["share"] < 1:
             causes = f"(in the {percent(found['share'])} of samples that have it)"
         rows.append((label(name), nominal, median, interval, causes))
-    return rows
+    return rows if any(row[-1] for row in rows[1:]) else [row[:-1] for row in rows]
 
 
 def _causes(spread: Uncertainty, name: str) -> str:
@@ -123,6 +129,5 @@ def uncertainty_text(whole: Uncertainty) -> str:
         blocks.append("\n".join(aligned(interval_rows(spread))))
     varied = [(source_label(name), meaning) for name, meaning in spread.sources.items()]
     failures = (f"{f.samples:,} {f.status.replace('_', ' ')}: {f.message}" for f in spread.failures)
-    return paragraphs(
-        *blocks, block("Varied", varied), bullets("Did not finish", failures), wrapped(_EXACT)
-    )
+    blocks += [block("Varied", varied), wrapped(_TOGETHER) if spread._common else ""]
+    return paragraphs(*blocks, bullets("Did not finish", failures), wrapped(_EXACT))

@@ -21,11 +21,12 @@ _COLOURS = (RED, GREEN, ORANGE, BLUE, PURPLE, SKY, "#F0E442", INK)
 
 def plot_uncertainty(spread: Uncertainty) -> Figure:
     panels = _panels(spread)
-    figure = figures.new_figure(11, 1.8 + 1.7 * max(len(panels), 1))
+    has_ranking = not spread.ranking.empty
+    figure = figures.new_figure(11 if has_ranking else 8, 1.8 + 1.7 * max(len(panels), 1))
     body = figures.headed(figure, title(spread.nominal), " ".join(words.findings(spread)))
     if not panels:
         return figure
-    left, right = body.subfigures(1, 2, width_ratios=[1.45, 1])
+    left, right = body.subfigures(1, 2, width_ratios=[1.45, 1]) if has_ranking else (body, None)
     plots = left.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
     for axes, (name, colour) in zip(plots, panels.items(), strict=True):
         figures.style(axes)
@@ -46,7 +47,8 @@ def plot_uncertainty(spread: Uncertainty) -> Figure:
     plots[0].legend(
         handles=key, loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False, fontsize=9
     )
-    _ranking(right.subplots(), spread)
+    if right:
+        _ranking(right.subplots(), spread)
     return figure
 
 

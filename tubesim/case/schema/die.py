@@ -1,12 +1,21 @@
 """The tables of dies: heat sources on part of a base, or along part of a tube."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from tubesim.case.keys import Number, Real
 from tubesim.case.power_map import Grid, PowerMap
-from tubesim.case.schema.common import ANY, NAME, Word, distance, size
+from tubesim.case.schema.common import (
+    ANY,
+    CONDUCTIVITY,
+    HEAT_CAPACITY,
+    MATERIAL,
+    NAME,
+    Word,
+    distance,
+    size,
+)
 from tubesim.case.table import Table, TableList, schema_of
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import fits, split
@@ -41,7 +50,13 @@ class WithInterface(Table):
         return name
 
 
+SOLID_KEYS = ("material", "conductivity")
+_THICKNESS = size("With `material` or `conductivity`, it spreads its own hot spots.", 0.05)
+
+
 class Die(Table):
+    alternatives = (SOLID_KEYS,)
+
     width: Annotated[Real, size("Across the flow; the base's by default.", 1)] = None
     length: Annotated[Real, size("Along the flow; the base's by default.", 1)] = None
     offset_across: Annotated[
@@ -50,10 +65,14 @@ class Die(Table):
     offset_along: Annotated[Real, distance("From the inlet to the die; centred by default.", 1)] = (
         None
     )
+    thickness: Annotated[Real, _THICKNESS] = None
+    material: Annotated[Word, MATERIAL] = None
+    conductivity: Annotated[Real, CONDUCTIVITY] = None
+    heat_capacity: Annotated[Real, HEAT_CAPACITY] = None
 
 
 class PoweredDie(WithInterface):
-    alternatives = (INTERFACE_KEYS,)
+    alternatives = (INTERFACE_KEYS, SOLID_KEYS)
     required = (("name",), ("power",))
 
     name: Annotated[Word, NAME] = None
@@ -69,19 +88,44 @@ class PoweredDie(WithInterface):
     power_map: Annotated[
         Grid, PowerMap("Relative weights that share its power over it. Not on a tube.")
     ] = ()
+    thickness: Annotated[Real, _THICKNESS] = None
+    material: Annotated[Word, MATERIAL] = None
+    conductivity: Annotated[Real, CONDUCTIVITY] = None
+    heat_capacity: Annotated[Real, HEAT_CAPACITY] = None
     interface_resistance: Annotated[
         Real,
-        resistance_key("From its junction to the base or wall; the heat sink's by default."),
+        resistance_key("From it to the base or wall; the heat sink's by default."),
     ] = None
     interface_area_resistance: Annotated[Real, AREA_RESISTANCE] = None
 
 
+class Layer(Table):
+    alternatives = (("thickness", "resistance"), (*SOLID_KEYS, "resistance"))
+    required = alternatives[:1]
+
+    name: Annotated[Word, NAME] = None
+    thickness: Annotated[Real, size("With `material` or `conductivity`.", 0.05)] = None
+    material: Annotated[Word, MATERIAL] = None
+    conductivity: Annotated[Real, CONDUCTIVITY] = None
+    heat_capacity: Annotated[Real, HEAT_CAPACITY] = None
+    resistance: Annotated[
+        Real, replace(AREA_RESISTANCE, description="Of a contact or a paste, for a unit area.")
+    ] = None
+
+
+Slab = Die | PoweredDie | Layer
+
+
 @dataclass(frozen=True)
 class DieList(TableList):
+    """Of dies, or of layers."""
+
+    header: str = "heating.dies"
+
     def _counted(self, value: Any) -> list[Any]:
         if isinstance(value, Mapping) or not isinstance(value, list | tuple):
             raise InputError(
-                "It is a list. Start each entry with [[heating.dies]], in double brackets."
+                f"It is a list. Start each entry with [[{self.header}]], in double brackets."
             )
         return super()._counted(value)
 

@@ -19,6 +19,8 @@ from tubesim.case.schema.common import (
 from tubesim.case.schema.die import (
     AREA_RESISTANCE,
     INTERFACE_KEYS,
+    DieList,
+    Layer,
     WithInterface,
     resistance_key,
 )
@@ -67,8 +69,20 @@ class HeatSink(WithInterface):
     material: Annotated[Word, MATERIAL] = None
     conductivity: Annotated[Real, CONDUCTIVITY] = None
     heat_capacity: Annotated[Real, HEAT_CAPACITY] = None
+    layers: Annotated[
+        tuple[Layer, ...],
+        DieList(
+            "Over the whole footprint, in order from the base to the dies, such as a paste and "
+            "then a lid.",
+            Layer,
+            header="heat_sink.layers",
+        ),
+    ] = ()
     interface_resistance: Annotated[
-        Real, resistance_key("From junction to base; in K/W, of all the dies together.")
+        Real,
+        resistance_key(
+            "From the dies to the base or its layers; in K/W, of all the dies together."
+        ),
     ] = None
     interface_area_resistance: Annotated[Real, AREA_RESISTANCE] = None
     volume: Annotated[
@@ -97,4 +111,18 @@ class HeatSink(WithInterface):
             high=MOST_INLETS,
         ),
     ] = None
+    inlet_slot_width: Annotated[
+        Real,
+        size(
+            "Along the channels; it serves two passes. By default each pass has the channel's "
+            "height or a quarter of its own length, whichever is less."
+        ),
+    ] = None
+    outlet_slot_width: Annotated[
+        Real, size("The same. With one inlet, it is that of the slot at each end.")
+    ] = None
+    blocked_channels: Annotated[
+        tuple[int, ...],
+        Numbers("Those that carry no flow, counted from 1 at the top edge.", Whole("", low=1)),
+    ] = ()
     conduction: Annotated[bool, Flag("Heat spreads in the base.", default=True)] = True

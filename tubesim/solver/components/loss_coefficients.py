@@ -51,3 +51,16 @@ def orifice(hole: Any, pipe: Any, thick: bool) -> Any:
     ratio = hole / pipe
     jet = 1 / contraction_coefficient(ratio)
     return ((jet - 1) ** 2 + (1 - ratio) ** 2 if thick else (jet - ratio) ** 2) / hole**2
+
+
+def entry(area: Any) -> Any:
+    """K / area² from rest into a passage with a sharp edge, in static pressure."""
+    return 1.5 / area**2
+
+
+def turn(upstream: Any, downstream: Any) -> Any:
+    """K / area² of a mitred right angle, in static pressure.
+
+    It loses 1.2 velocity heads of its narrower side.
+    """
+    return 1 / downstream**2 - 1 / upstream**2 + 1.2 / np.minimum(upstream, downstream) ** 2

@@ -14,6 +14,7 @@ from tubesim.case.scenarios import every_case
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
+from tubesim.run.draws import Draws
 from tubesim.run.fields import requested_fields, with_requested
 from tubesim.run.limits import refuse_unknown_limits
 from tubesim.run.solution import fluid_of
@@ -41,6 +42,7 @@ class Plan:
     profiles: bool
     of_parts: tuple[str, ...] = ()  # the fields that are added to the summary's
     state: State | None = None  # of one run, from which every row starts
+    draws: Draws | None = None  # for each channel or copy apart, with a row for each run
     _variants: dict[Pattern, Case | str] = field(default_factory=dict)
 
     @property
@@ -72,7 +74,7 @@ class Plan:
         runs = np.arange(start, stop)
         positions = [varied.positions(runs) for varied in self.varied]
         values = [varied.values[at] for varied, at in zip(self.varied, positions, strict=True)]
-        how = self.profiles, self.of_parts, self.state, self.has_scenarios
+        how = self.profiles, self.of_parts, self.state, self.has_scenarios, self.draws
         task = Task(start, len(runs), [], self._refusals(positions), *how)
         for pattern, rows in self._groups(positions, values, task):
             variant = self.variant(pattern)

@@ -11,6 +11,7 @@ from tubesim.case import Case
 from tubesim.case.schema.scenario import AS_WRITTEN
 from tubesim.quantities.errors import InputError
 from tubesim.run.columns import Outcomes
+from tubesim.run.draws import Draws
 from tubesim.run.scenario_columns import over_all, run_scenarios
 from tubesim.solver.network.state import State
 
@@ -35,6 +36,7 @@ class Task(NamedTuple):
     of_parts: tuple[str, ...]
     state: State | None = None  # of one run, from which every row starts
     with_scenarios: bool = False
+    draws: Draws | None = None  # with a row for each of the plan's runs
 
 
 class Finished(NamedTuple):
@@ -74,8 +76,9 @@ def has_failure(status: Any, within_limits: Any) -> bool:
 
 
 def _run_group(group: Group, task: Task) -> Outcomes:
+    draws = task.draws.take(task.start + group.rows) if task.draws else None
     try:
-        how = task.profiles, task.of_parts, {AS_WRITTEN: task.state}
+        how = task.profiles, task.of_parts, {AS_WRITTEN: task.state}, (), draws
         return over_all(run_scenarios(group.case, group.columns, len(group.rows), *how))
     except InputError as error:  # a key that this group's case has no place for
         return Outcomes.refused(

@@ -12,7 +12,9 @@ from tubesim.solver.components.channel import Channel
 from tubesim.solver.components.face_flux import node_bounds
 from tubesim.solver.march.loop import FluxProfile
 from tubesim.solver.network.couplings import base_modes
+from tubesim.solver.network.couplings.blocked_strips import BlockedStrips
 from tubesim.solver.network.couplings.body import Body, keep_highest
+from tubesim.solver.network.couplings.chips import FloorCoupling, smooth_modes
 from tubesim.solver.network.couplings.footprint import Footprint, Surface, SurfaceGrid, covered
 
 MOST_COUPLED_LANES = 256  # the coupling between a heat sink's flows is a full matrix
@@ -29,10 +31,13 @@ class BaseShape(NamedTuple):
     length: np.ndarray
     thickness: np.ndarray
     conductivity: np.ndarray  # times the footprint over the heated wall, to which fluxes refer
-    shares: np.ndarray  # of the width, for each group
+    shares: np.ndarray  # of the width, for each strip: a group, or a blocked channel
     passes: int
     footprints: list[Footprint]  # those that differ; none if there are no dies
     footprint_of: np.ndarray  # each run's place among them
+    is_open: np.ndarray  # which strips are groups
+    area_ratio: np.ndarray  # the footprint over the heated wall
+    layers: list[base_modes.Layer]  # from the base to the dies; they too refer to that wall
 
 
 class ChannelsOnBase(Channel):
@@ -42,6 +47,8 @@ class ChannelsOnBase(Channel):
     # Where there are dies, once it is solved:
     die_peaks: np.ndarray  # runs x dies: their highest junction temperatures
     surface: Surface  # of the last run
+    # Where channels are blocked: the last run's base and junction temperatures, for every strip.
+    of_strips: np.ndarray
 
     def coarsen_flux(self, cells: int) -> None:
         """Give the solved flux this many cells at most, since the march stops at every knot."""
@@ -82,10 +89,14 @@ class Base(Body):
     def __init__(self, channel: ChannelsOnBase, runs: int) -> None:
         super().__init__([channel], runs)
         self.channel, self.shape = channel, (shape := channel.base)
-        self.groups = shape.shares.shape[1]
+        self.strips, self.groups = shape.shares.shape[1], self.lanes // shape.passes
         self.along = base_modes.ModesAlong(shape.passes, self.area.shape[2] - 1)
-        self.across, across = base_modes.modes_across(shape.shares)
-        self.to_across = (self.across * shape.shares[..., None]).swapaxes(1, 2).copy()
+        self.across_all, across = base_modes.modes_across(shape.shares)
+        self.to_across_all = (self.across_all * shape.shares[..., None]).swapaxes(1, 2).copy()
+        # The lanes lie on the open strips alone, so their modes count any other as zero.
+        self.shares = shape.shares[shape.is_open].reshape(runs, -1)
+        self.across = self.across_all[shape.is_open].reshape(runs, self.groups, -1)
+        self.to_across = (self.across * self.shares[..., None]).swapaxes(1, 2).copy()
         across, along = (
             across / shape.width[:, None],
             self.along.wavenumbers / shape.length[:, None],
@@ -93,11 +104,26 @@ class Base(Body):
         self.wavenumber = np.sqrt(across[:, :, None] ** 2 + along[:, None] ** 2)
         self.thickness = shape.thickness[:, None, None]
         self.conductivity = shape.conductivity[:, None, None]
-        self.spreading = base_modes.spreading_conductance(
-            self.wavenumber, self.thickness, self.conductivity
+        self.own = base_modes.response_of(
+            self.wavenumber, [base_modes.Layer(self.thickness, self.conductivity)]
         )
-        self.transmission = base_modes.transmission(self.wavenumber, self.thickness)
-        self.source = self._from_dies() if shape.footprints else self._filtered(self.applied)
+        self.layers = base_modes.response_of(self.wavenumber, shape.layers)
+        stack = self.own.under(self.layers) if shape.layers else self.own
+        self.transmission, self.spreading, self.top_resistance = stack
+        self.chips = self._floor_couplings()
+        self.blocked: BlockedStrips | None = None
+        if shape.footprints:
+            source = self._from_dies()
+        else:
+            source = self._synthesise_all(self.transmission * self._applied_modes())
+        if self.groups < self.strips:
+            self.blocked = BlockedStrips(
+                self.across_all, shape.shares, shape.is_open, self.spreading
+            )
+            modes = self._analyse_all(source)
+            self.blocked_rise = self.blocked.warmed_by(modes)  # over the open strips, as modes
+            source = self._synthesise(modes - self.spreading * self.blocked_rise)
+        self.source = source
 
         long = min(
             LONG_MODES + 2 * (shape.passes - 1), self.along.total + 1, MOST_DIRECT_MODES // 4
@@ -116,28 +142,79 @@ class Base(Body):
 
     def _analyse(self, values: np.ndarray, rows: Any = slice(None)) -> np.ndarray:
         modes = self.along.analyse(values.reshape(len(values), self.groups, self.shape.passes, -1))
-        return modes if self.groups == 1 else self.to_across[rows] @ modes
+        return modes if self.strips == 1 else self.to_across[rows] @ modes
 
     def _synthesise(self, modes: np.ndarray, rows: Any = slice(None)) -> np.ndarray:
-        by_group = modes if self.groups == 1 else self.across[rows] @ modes
+        by_group = modes if self.strips == 1 else self.across[rows] @ modes
         return self.along.synthesise(by_group).reshape(len(modes), self.lanes, -1)
 
-    def _filtered(self, values: np.ndarray, by: np.ndarray | None = None) -> np.ndarray:
-        """With each mode multiplied: by default, by what reaches the base's other face."""
-        return self._synthesise((self.transmission if by is None else by) * self._analyse(values))
+    def _analyse_all(self, values: np.ndarray) -> np.ndarray:
+        """Of values on the passes of every strip, open or blocked."""
+        by_pass = values.reshape(self.runs, self.strips, self.shape.passes, -1)
+        return self.to_across_all @ self.along.analyse(by_pass)
+
+    def _synthesise_all(self, modes: np.ndarray) -> np.ndarray:
+        values = self.along.synthesise(self.across_all @ modes)
+        return values.reshape(self.runs, self.strips * self.shape.passes, -1)
+
+    def _applied_modes(self) -> np.ndarray:
+        """Of a flux that no die places, and that is therefore the same on every strip."""
+        modes = np.zeros_like(self.spreading)
+        first_group = self.applied[:, : self.shape.passes]
+        modes[:, 0] = self.along.analyse(first_group)
+        return modes
+
+    def _floor_modes(self, temperature: np.ndarray, rows: Any = slice(None)) -> np.ndarray:
+        modes = self._analyse(temperature, rows)
+        return self.blocked.completed(modes, rows) if self.blocked else modes
+
+    def _conducted(self, floor: np.ndarray, rows: Any) -> np.ndarray:
+        """The modes of the flux that these of the floor's temperature drive away from it."""
+        flux = self.spreading[rows] * floor
+        if self.chips:
+            through = self.transmission[rows]
+            flux += through * np.sum([each.taken(through * floor, rows) for each in self.chips], 0)
+        return flux
+
+    def _on_lanes(self, modes: np.ndarray, rows: Any = slice(None)) -> np.ndarray:
+        """The flux with these modes. Its heat on any blocked strip is shared by all the lanes."""
+        flux = self._synthesise(modes, rows)
+        if self.blocked:
+            lost = modes[:, :1, :1] - self._analyse(flux, rows)[:, :1, :1]
+            flux += lost / self.shares[rows].sum(1)[:, None, None]
+        return flux
+
+    def _floor_couplings(self) -> list[FloorCoupling]:
+        """One for each chip. The runs' footprints all have as many."""
+        shape, each_footprint = self.shape, []
+        if not (shape.footprints and shape.footprints[0].chips):
+            return []
+        for footprint, _, edges in self._footprints():
+            cells = edges * footprint.width, node_bounds(self.along.total) * footprint.length
+            face = footprint.face_resistance
+            each_footprint.append([smooth_modes(chip, *cells, face) for chip in footprint.chips])
+        couplings = []
+        for chip in zip(*each_footprint, strict=True):
+            across, along, conductance = (np.array(each) for each in zip(*chip, strict=True))
+            along = self.along.analyse(self.along.on_faces(along)).swapaxes(1, 2)
+            of_run = shape.footprint_of
+            across = self.to_across_all @ across.swapaxes(1, 2)[of_run]
+            conductance = conductance[of_run] * shape.area_ratio[:, None, None]
+            couplings.append(FloorCoupling(across, along[of_run], conductance))
+        return couplings
 
     def _from_dies(self) -> np.ndarray:
-        """Each group's mean of the flux that the dies send to each channel's floor."""
-        relative = np.empty((self.runs, self.groups, self.along.total + 1))
+        """Each strip's mean of the flux that the dies send to each channel's floor."""
+        relative = np.empty((self.runs, self.strips, self.along.total + 1))
         for footprint, runs, edges in self._footprints():
             first = np.rint(edges * footprint.channels).astype(int)
             by_channel = footprint.floor_flux(self.along.total)
             relative[runs] = np.add.reduceat(by_channel, first[:-1]) / np.diff(first)[:, None]
-        at_nodes = self.along.on_faces(relative).reshape(self.area.shape)
+        at_nodes = self.along.on_faces(relative).reshape(self.runs, -1, self.area.shape[2])
         return at_nodes * self._of_runs("mean_applied_flux")
 
     def _footprints(self) -> list[tuple[Footprint, np.ndarray, np.ndarray]]:
-        """Each with its runs, and the edges of their groups as shares of the width."""
+        """Each with its runs, and the edges of their strips as shares of the width."""
         found = []
         for number, footprint in enumerate(self.shape.footprints):
             runs = np.flatnonzero(self.shape.footprint_of == number)
@@ -153,16 +230,15 @@ class Base(Body):
         return channel.runs["wall_resistance"][lanes, None]
 
     def first_flux(self) -> np.ndarray:
-        return self._filtered(self.source, 1 / (1 + self.spreading * self.by_flux[0, 0, 0]))
+        kept = 1 / (1 + self.spreading * self.by_flux[0, 0, 0])
+        return self._on_lanes(kept * self._analyse(self.source))
 
     def refresh(self, runs: np.ndarray) -> None:
         super().refresh(runs)
         fluid = self._linearised(runs)
         for kept, new in zip(self.fluid, fluid, strict=True):
             kept[runs] = new
-        weights = (
-            self.shape.shares[runs].repeat(self.shape.passes, 1)[..., None] * self.along.weights
-        )
+        weights = self.shares[runs].repeat(self.shape.passes, 1)[..., None] * self.along.weights
         mean = (weights * fluid.conductance).sum(2).sum(1)
         self.diagonal[runs] = 1 / (mean[:, None, None] + self.spreading[runs])
 
@@ -201,9 +277,7 @@ class Base(Body):
         shed, own_taken = fluid.answer(self.by_flow[runs])
         tests = (self.long_shapes * self.along.weights).transpose(1, 2, 0)
         across = self.across[runs][..., self.direct[1]][:, :, None, :, None]
-        loads = (
-            (shed.reshape(by_pass) @ tests) * across * self.shape.shares[runs, :, None, None, None]
-        )
+        loads = (shed.reshape(by_pass) @ tests) * across * self.shares[runs, :, None, None, None]
         effects = pressure_by_heat.reshape(by_pass) @ taken_by_modes.transpose(0, 1, 3, 4, 2)
         effects = (effects.reshape(*by_pass[:-1], long) * across).reshape(count, self.lanes, -1)
         coupling = effects @ (inverse @ loads.reshape(count, self.lanes, -1).swapaxes(1, 2))
@@ -221,7 +295,7 @@ class Base(Body):
             warming[self.direct] = (inverse @ long.reshape(len(runs), -1, 1)).reshape(long.shape)
             return warming
 
-        surplus = -spreading * self._analyse(temperature, rows)
+        surplus = -self._conducted(self._floor_modes(temperature, rows), rows)
         if np.ndim(unspread):
             surplus += self._analyse(unspread, rows)
         left, error = surplus, estimate(surplus)
@@ -232,7 +306,7 @@ class Base(Body):
             if not (going := _dot(error, error) > good_enough).any():
                 break
             taken_up = self._analyse(fluid.answer(self._synthesise(error, rows))[0], rows)
-            removed = taken_up + spreading * error
+            removed = taken_up + self._conducted(error, rows)
             move = [taken_up, removed, estimate(removed)]
             for earlier, square in past:
                 overlap = _dot(move[2], earlier[2]) / square
@@ -243,59 +317,85 @@ class Base(Body):
             step += length * move[0]
             left, error = left - length * move[1], error - length * move[2]
         # Of what is left, the fluid takes its share: in the even mode, all of it.
-        rest = self._synthesise((1 - spreading * diagonal) * left, rows)
+        rest = self._on_lanes((1 - spreading * diagonal) * left, rows)
         rest = _kept_off_dry_walls(rest, fluid.conductance, self.area[rows])
         return self._synthesise(step, rows) + rest
 
     def correct_outer_side(self) -> None:
-        """Set the heated face's temperatures. Under dies, a station has its group's hottest."""
+        """Set the temperatures of the base's heated face, and of the junction.
+
+        A station has the hottest of its group, and of the blocked channels that lie nearest to it.
+        """
         channel, stations = self.channel, self.channel.stations
         assert stations is not None
         # What an ambient, a secondary stream or an exchange gives goes straight through the base.
-        outside = (stations["heat_flux"] - channel.face_flux.heating).reshape(self.area.shape)
-        face = self._filtered(self.temperatures(np.arange(self.runs)))
-        face += outside * self._of_runs("wall_resistance")
-        ended = (channel.outlet.status.reshape(self.runs, -1) > 0).any(1).repeat(self.lanes)
-        as_marched = {
-            name: stations[name][ended]
-            for name in ("outer_wall_temperature", "junction_temperature")
-        }
-        highest = self._under_dies(face) if self.shape.footprints else {}
-        if not self.shape.footprints:
-            rise = base_modes.face_resistance(self.wavenumber, self.thickness, self.conductivity)
-            face += self._filtered(self.applied, rise)
-            junction = face + self._of_runs("interface_resistance") * (self.applied + outside)
-            stations["outer_wall_temperature"] = face.reshape(stations.shape)
-            stations["junction_temperature"] = junction.reshape(stations.shape)
-        for name, values in as_marched.items():  # a floor that is known only in part has no modes
-            stations[name][ended] = values
+        outside = np.zeros((self.runs, self.strips, self.shape.passes * self.area.shape[2]))
+        given = stations["heat_flux"] - channel.face_flux.heating
+        outside[self.shape.is_open] = given.reshape(self.runs * self.groups, -1)
+        outside = outside.reshape(self.runs, -1, self.area.shape[2])
+        floor = self._floor_modes(self.temperatures(np.arange(self.runs)))
+        floor = floor + self.blocked_rise if self.blocked else floor
+        base_by_floor, base_by_flux = self.own.face_under(self.layers)
+        straight = outside * self._of_runs("wall_resistance")
+        base = top = self._synthesise_all(base_by_floor * floor) + straight
+        if self.shape.layers:
+            top = self._synthesise_all(self.transmission * floor) + straight
+        if self.shape.footprints:
+            at_faces, highest = self._under_dies(base, top)
+        else:
+            applied = self._applied_modes()
+            # The interface of the runs includes the layers, as if the heat went straight through.
+            interface = self._of_runs("interface_resistance")
+            layers = sum(
+                each.thickness / each.conductivity + each.resistance for each in self.shape.layers
+            )
+            top = top + self._synthesise_all((self.top_resistance - layers + interface) * applied)
+            base = base + self._synthesise_all(base_by_flux * applied)
+            at_faces, highest = np.array([base, top + interface * outside]), None
+        channel.of_strips = at_faces[:, -1].copy()
+        # A floor that is known only in part has no modes.
+        is_whole = ~(channel.outlet.status.reshape(self.runs, -1) > 0).any(1).repeat(self.lanes)
+        names = "outer_wall_temperature", "junction_temperature"
+        for name, values in zip(names, self._hottest_of_lanes(at_faces), strict=True):
+            stations[name][is_whole] = values.reshape(stations.shape)[is_whole]
         keep_highest(channel)
-        for name, values in highest.items():
-            channel.runs[name][~ended] = values.ravel()[~ended]
+        if highest is not None:
+            names = "max_outer_temperature", "max_junction_temperature"
+            for name, values in zip(names, self._hottest_of_lanes(highest), strict=True):
+                channel.runs[name][is_whole] = values.ravel()[is_whole]
 
-    def _under_dies(self, from_floor: np.ndarray) -> dict[str, np.ndarray]:
-        """Set the stations and the dies' peaks. Returns the highest temperatures of each lane."""
+    def _hottest_of_lanes(self, values: np.ndarray) -> np.ndarray:
+        """Each group with the blocked strips nearest to it. The axes start (any, run, strip)."""
+        if not self.blocked:
+            return values
+        values = values.reshape(len(values), self.runs, self.strips, -1)
+        groups = np.nonzero(self.shape.is_open)[1].reshape(self.runs, -1)
+        starts = np.pad((groups[:, :-1] + groups[:, 1:]) // 2 + 1, ((0, 0), (1, 0)))
+        each = [np.maximum.reduceat(values[:, run], starts[run], 1) for run in range(self.runs)]
+        return np.stack(each, 1)
+
+    def _under_dies(self, *from_floor: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The base's and the junction's temperatures at each strip's faces, and in each pass.
+
+        They are the highest across the strip. It sets the dies' peaks too.
+        """
         channel, along = self.channel, self.along
-        assert channel.stations is not None
-        from_floor = along.on_base(from_floor.reshape(self.runs, self.groups, along.passes, -1))
+        by_pass = self.runs, self.strips, along.passes
+        to_base, to_top = (along.on_base(each.reshape(*by_pass, -1)) for each in from_floor)
         power = channel.runs["applied_power"].reshape(self.runs, -1).sum(1)
-        at_faces = np.empty((2, *from_floor.shape))
-        highest = np.empty((2, self.runs, self.groups, along.passes))
+        at_faces, highest = np.empty((2, *to_base.shape)), np.empty((2, *by_pass))
         channel.die_peaks = np.empty((self.runs, len(self.shape.footprints[0].sources)))
         for footprint, runs, edges in self._footprints():
             grid = SurfaceGrid(footprint, edges * footprint.width, along.total)
             for run in runs.tolist():
-                channel.surface = surface = grid.surface(power[run], from_floor[run])
+                channel.surface = surface = grid.surface(power[run], to_base[run], to_top[run])
                 channel.die_peaks[run] = surface.die_peaks
                 for row, values in enumerate((surface.base, surface.junction)):
                     by_group = np.maximum.reduceat(values, grid.first_of_group)
                     at_faces[row, run] = by_group[:, grid.faces]
                     first_of_pass = grid.faces[: -1 : along.cells]
                     highest[row, run] = np.maximum.reduceat(by_group, first_of_pass, axis=1)
-        base, junction = along.on_faces(at_faces).reshape(2, *channel.stations.shape)
-        channel.stations["outer_wall_temperature"] = base
-        channel.stations["junction_temperature"] = junction
-        return {"max_outer_temperature": highest[0], "max_junction_temperature": highest[1]}
+        return along.on_faces(at_faces), highest
 
 
 def _kept_off_dry_walls(flux: np.ndarray, conductance: np.ndarray, area: np.ndarray) -> np.ndarray:

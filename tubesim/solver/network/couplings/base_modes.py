@@ -9,7 +9,8 @@ cosh and sinh of Bt, whatever the others do. With q the flux into the heated fac
 The floor is the face that carries the fins. "Across" and "along" refer to the channels.
 """
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,50 @@ def face_resistance(wavenumber: Any, thickness: Any, conductivity: Any) -> np.nd
     """tanh(Bt) / (k B) in K·m²/W: the heated face's rise over a floor of even temperature."""
     depth = np.maximum(wavenumber * thickness, 1e-30)
     return thickness / conductivity * np.tanh(depth) / depth
+
+
+class Layer(NamedTuple):
+    """A slab, on a contact that has a resistance in K·m²/W. Either may be absent."""
+
+    thickness: Any = 0.0
+    conductivity: Any = 1.0
+    resistance: Any = 0.0
+
+
+class Response(NamedTuple):
+    """The three factors above, for a whole stack of layers. Its floor is its lowest face."""
+
+    transmission: Any = 1.0
+    spreading: Any = 0.0
+    resistance: Any = 0.0
+
+    def under(self, upper: "Response") -> "Response":
+        """Of this stack with another on its heated face."""
+        damping = 1 / (1 + self.resistance * upper.spreading)
+        return Response(
+            damping * self.transmission * upper.transmission,
+            self.spreading + damping * self.transmission**2 * upper.spreading,
+            upper.resistance + damping * upper.transmission**2 * self.resistance,
+        )
+
+    def face_under(self, upper: "Response") -> tuple[Any, Any]:
+        """The temperature between the two stacks: by that of the floor, and by the flux on top."""
+        damping = 1 / (1 + self.resistance * upper.spreading)
+        return damping * self.transmission, damping * self.resistance * upper.transmission
+
+
+def response_of(wavenumber: Any, layers: Sequence[Layer]) -> Response:
+    """Of these layers, from the floor upwards."""
+    stack = None
+    for thickness, conductivity, resistance in layers:
+        own = Response(
+            transmission(wavenumber, thickness),
+            spreading_conductance(wavenumber, thickness, conductivity),
+            face_resistance(wavenumber, thickness, conductivity),
+        )
+        own = Response(resistance=resistance).under(own) if np.any(resistance) else own
+        stack = own if stack is None else stack.under(own)
+    return stack or Response()
 
 
 def grid_wavenumbers(cells: int, modes: int) -> np.ndarray:

@@ -5,32 +5,28 @@ it. What is sharp in the heated face's temperature comes from the dies alone, as
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import repeat, takewhile
 from typing import NamedTuple
 
 import numpy as np
 
 from tubesim.solver.components.face_flux import node_bounds
 from tubesim.solver.network.couplings import base_modes
+from tubesim.solver.network.couplings import cosine_series as series
+from tubesim.solver.network.couplings.base_modes import Layer, Response, response_of
+from tubesim.solver.network.couplings.chips import (
+    MOST_SMOOTH_MODES,
+    Chip,
+    Source,
+    Spread,
+    factors_of,
+    spread,
+)
 
 HIGH_FOOTPRINT_HTC = 1e5  # W/m²K of base: few plates have more, so few have sharper temperatures
-_TERMS_PER_FEATURE, _FEWEST_TERMS, _MOST_TERMS = 24, 96, 768
 _EVEN_POINTS = 64  # across the base, beside those in each cell of a die
 _INSET = 1e-8  # of the base: a point on an edge lies this far to one side of it
-
-
-class Source(NamedTuple):
-    """One die. Lengths are in m, from the base's corner."""
-
-    across: np.ndarray  # the edges of its power map's rows
-    along: np.ndarray  # those of the columns
-    shares: np.ndarray  # of the power of all dies, in each cell of the map
-    resistance: float  # of its interface, in K·m²/W
-
-    @property
-    def flux(self) -> np.ndarray:
-        """In each cell, in W/m² for each W on the base."""
-        return self.shares / np.outer(np.diff(self.across), np.diff(self.along))
 
 
 class Surface(NamedTuple):
@@ -39,7 +35,7 @@ class Surface(NamedTuple):
     across: np.ndarray
     along: np.ndarray
     base: np.ndarray
-    junction: np.ndarray  # the base's, where there is no die
+    junction: np.ndarray  # that of the top face, where there is no die
     die_peaks: np.ndarray  # each die's highest junction temperature
 
 
@@ -57,12 +53,58 @@ class Footprint:
     conductivity: float
     channels: int
     sources: tuple[Source, ...]
+    layers: tuple[Layer, ...] = ()  # from the base to the dies
+    chips: tuple[Chip, ...] = ()
 
-    def power_between(self, across: np.ndarray, along: np.ndarray) -> np.ndarray:
-        """The share of the power that enters the heated face in each cell of a grid."""
-        rows = np.hstack([covered(across, die.across) @ die.shares for die in self.sources])
+    def response(self, wavenumber: np.ndarray) -> Response:
+        """Of the base with its layers."""
+        return response_of(wavenumber, [Layer(self.thickness, self.conductivity), *self.layers])
+
+    def face_resistance(self, wavenumber: np.ndarray) -> np.ndarray:
+        return self.response(wavenumber).resistance
+
+    @property
+    def top_contact(self) -> float:
+        """The resistance in K·m²/W of the layers that lie above the highest slab."""
+        contacts = takewhile(lambda layer: not layer.thickness, reversed(self.layers))
+        return sum(layer.resistance for layer in contacts)
+
+    @cached_property
+    def wavenumbers(self) -> tuple[np.ndarray, np.ndarray]:
+        """Of the series that resolves the dies, across and along."""
+        return (
+            series.wavenumbers_for([die.across for die in self.sources], self.width),
+            series.wavenumbers_for([die.along for die in self.sources], self.length),
+        )
+
+    @cached_property
+    def solved(self) -> tuple[list[Spread], np.ndarray]:
+        """What `chips.spread` gives."""
+        area = self.width * self.length
+        return spread(self.chips, self.sources, self.wavenumbers, area, self.face_resistance)
+
+    def power_between(
+        self, across: np.ndarray, along: np.ndarray, factors: np.ndarray | None = None
+    ) -> np.ndarray:
+        """The share of the power that is given off in each cell of a grid, by each die's factor."""
+        dies = zip(self.sources, repeat(1.0) if factors is None else factors, strict=False)
+        rows = np.hstack([covered(across, die.across) @ die.shares * f for die, f in dies])
         columns = np.hstack([covered(along, die.along) for die in self.sources])
         return rows @ columns.T
+
+    def entering_between(self, across: np.ndarray, along: np.ndarray) -> np.ndarray:
+        """The share that enters the face under the dies in each cell, once the chips spread it."""
+        if not self.chips:
+            return self.power_between(across, along)
+        solved = self.solved[0]
+        factors = factors_of(self.chips, [each.flux_factor for each in solved], len(self.sources))
+        power = self.power_between(across, along, factors)
+        for chip, own in zip(self.chips, solved, strict=True):
+            rows, columns = chip.wavenumbers(own.flux.shape)
+            power += (
+                chip.integrals(0, rows, across).T @ own.flux @ chip.integrals(1, columns, along)
+            )
+        return power
 
     def floor_flux(self, cells: int, htc: float = np.inf) -> np.ndarray:
         """The flux into the floor over its mean, for each channel and at each face of `cells`.
@@ -73,13 +115,14 @@ class Footprint:
 
         bounds = node_bounds(cells)
         across = np.linspace(0, self.width, self.channels + 1)
-        flux = self.power_between(across, bounds * self.length) * (self.channels / np.diff(bounds))
+        flux = self.entering_between(across, bounds * self.length)
+        flux *= self.channels / np.diff(bounds)
         wavenumber = np.hypot(
             base_modes.grid_wavenumbers(self.channels, self.channels)[:, None] / self.width,
             base_modes.grid_wavenumbers(cells, cells + 1) / self.length,
         )
-        spreading = base_modes.spreading_conductance(wavenumber, self.thickness, self.conductivity)
-        passed = base_modes.transmission(wavenumber, self.thickness) / (1 + spreading / htc)
+        stack = self.response(wavenumber)
+        passed = stack.transmission / (1 + stack.spreading / htc)
         return idct(idct(passed * dct(dct(flux, 1), 2, axis=0), 2, axis=0), 1)
 
 
@@ -101,44 +144,92 @@ class SurfaceGrid:
         self.faces[-1] = len(self.along) - 1
         spreading = footprint.conductivity * footprint.thickness / HIGH_FOOTPRINT_HTC
         smooth_over = 3 * max(spreading**0.5, footprint.thickness)
-        self._from_groups = base_modes.between_strips(group_edges, self.across, smooth_over)
-        position = self.along * (cells / length)
-        self._before = np.minimum(position.astype(int), cells - 1)
-        self._fraction = position - self._before
+        self._between_groups = partial(
+            base_modes.between_strips, group_edges, smooth_over=smooth_over
+        )
+        self._cells = cells
+        self._from_groups = self._between_groups(self.across)
 
-    def surface(self, power: float, from_floor: np.ndarray) -> Surface:
-        """At this power in W. `from_floor` is the floor's part, for each group and face."""
-        before, after = from_floor[:, self._before], from_floor[:, self._before + 1]
-        base = self._from_groups @ (before + self._fraction * (after - before)) + power * self._rise
-        junction, peaks = base.copy(), []
-        for under, rise in self._interfaces:
-            own = base[under] + power * rise
-            np.maximum(junction[under], own, out=junction[under])
+    def surface(self, power: float, to_base: np.ndarray, to_top: np.ndarray) -> Surface:
+        """At this power in W.
+
+        The others are the floor's part of the temperature, for each group and face: on the base's
+        heated face, and on top of its layers.
+        """
+        base = self._from_groups @ self._along(to_base, self.along) + power * self._rises[0]
+        junction, floor = base.copy(), None
+        if self.footprint.layers or self.footprint.chips:
+            floor = self._from_groups @ self._along(to_top, self.along)
+            junction = floor + power * self._rises[1]
+        top, peaks = junction.copy(), []
+        through_chips = [self._smoothing(chip, to_top) for chip in self.footprint.chips]
+        for under, rise, number in self._dies:
+            if number is None or floor is None:
+                own = top[under] + power * rise
+                np.maximum(junction[under], own, out=junction[under])
+            else:
+                places = self.across[under[0]], self.along[under[1]]
+                smoothing = self.footprint.chips[number].values(through_chips[number], *places)
+                junction[under] = own = floor[under] + smoothing + power * rise
             peaks.append(own.max())
         return Surface(self.across, self.along, base, junction, np.array(peaks))
 
-    @cached_property
-    def _rise(self) -> np.ndarray:
-        """Of the heated face over a floor of even temperature, in K for each W."""
-        footprint, dies = self.footprint, self.footprint.sources
-        across = _wavenumbers([die.across for die in dies], footprint.width)
-        along = _wavenumbers([die.along for die in dies], footprint.length)
-        rows = np.hstack([_cosine_terms(across, die.across) @ die.shares for die in dies])
-        columns = np.hstack([_cosine_terms(along, die.along) for die in dies])
-        terms = rows @ columns.T / (footprint.width * footprint.length)
-        wavenumber = np.sqrt(across[:, None] ** 2 + along**2)
-        terms *= base_modes.face_resistance(wavenumber, footprint.thickness, footprint.conductivity)
-        return np.cos(np.outer(self.across, across)) @ terms @ np.cos(np.outer(along, self.along))
+    def _along(self, at_faces: np.ndarray, places: np.ndarray) -> np.ndarray:
+        """Each group's values, interpolated to these places along the base."""
+        position = places * (self._cells / self.footprint.length)
+        first = np.minimum(position.astype(int), self._cells - 1)
+        before, after = at_faces[:, first], at_faces[:, first + 1]
+        return before + (position - first) * (after - before)
+
+    def _smoothing(self, chip: Chip, to_top: np.ndarray) -> np.ndarray:
+        """The terms of what a chip's junction has less of the floor's part than the face has."""
+        count = 2 * MOST_SMOOTH_MODES
+        middles = (np.arange(count) + 0.5) / count
+        across, along = (
+            at + size * middles for at, size in zip(chip.corner, chip.size, strict=True)
+        )
+        values = self._between_groups(across) @ self._along(to_top, along)
+        angles = np.pi * np.arange(MOST_SMOOTH_MODES)
+        analysis = series.weights_of(angles) * np.cos(np.outer(angles, middles)) / count
+        modes = chip.wavenumbers([MOST_SMOOTH_MODES] * 2)
+        own, _, damping = chip.on_face(modes, self.footprint.face_resistance)
+        return (own.transmission * damping - 1) * (analysis @ values @ analysis.T)
 
     @cached_property
-    def _interfaces(self) -> list[tuple[tuple[slice, slice], np.ndarray]]:
-        """For each die, the points under it and the rise across its interface in K for each W."""
-        found = []
-        for die in self.footprint.sources:
+    def _rises(self) -> tuple[np.ndarray, np.ndarray]:
+        """Over an even floor, in K for each W: of the base's heated face, and of the top."""
+        footprint = self.footprint
+        (across, along), flux = footprint.wavenumbers, footprint.solved[1]
+        rows, columns = np.cos(np.outer(self.across, across)), np.cos(np.outer(along, self.along))
+        wavenumber = np.sqrt(across[:, None] ** 2 + along**2)
+        base = response_of(wavenumber, [Layer(footprint.thickness, footprint.conductivity)])
+        if not footprint.layers:
+            return (rise := rows @ (flux * base.resistance) @ columns), rise
+        layers = response_of(wavenumber, footprint.layers)
+        top = base.under(layers).resistance
+        # A contact on top passes the flux as sharp as it is, which a series would overshoot.
+        rise = rows @ (flux * (top - footprint.top_contact)) @ columns
+        return rows @ (flux * base.face_under(layers)[1]) @ columns, rise
+
+    @cached_property
+    def _dies(self) -> list[tuple[tuple[slice, slice], np.ndarray, int | None]]:
+        """For each die: the points under it, a rise in K for each W, and its chip if it has one.
+
+        The rise is that across its interface, or for a chip the whole rise over an even floor.
+        """
+        footprint, found = self.footprint, []
+        chip_of = {index: n for n, chip in enumerate(footprint.chips) for index in chip.sources}
+        for index, die in enumerate(footprint.sources):
             rows, cell_rows = _within(self.across, die.across)
             columns, cell_columns = _within(self.along, die.along)
-            rise = die.resistance * die.flux[np.ix_(cell_rows, cell_columns)]
-            found.append(((rows, columns), rise))
+            flux = die.flux[np.ix_(cell_rows, cell_columns)]
+            if (number := chip_of.get(index)) is None:
+                rise = (die.resistance + footprint.top_contact) * flux
+            else:
+                own, chip = footprint.solved[0][number], footprint.chips[number]
+                rise = chip.values(own.rise, self.across[rows], self.along[columns])
+                rise += own.rise_factor * flux
+            found.append(((rows, columns), rise, number))
         return found
 
 
@@ -162,16 +253,3 @@ def _within(points: np.ndarray, edges: np.ndarray) -> tuple[slice, np.ndarray]:
     """The points between the first edge and the last, and the cell in which each lies."""
     inside = slice(np.searchsorted(points, edges[0]), np.searchsorted(points, edges[-1], "right"))
     return inside, np.searchsorted(edges[1:-1], points[inside])
-
-
-def _wavenumbers(edges: list[np.ndarray], extent: float) -> np.ndarray:
-    smallest = min(each[1] - each[0] for each in edges)
-    count = np.clip(_TERMS_PER_FEATURE * extent / smallest, _FEWEST_TERMS, _MOST_TERMS)
-    return np.arange(round(count)) * (np.pi / extent)
-
-
-def _cosine_terms(wavenumbers: np.ndarray, edges: np.ndarray) -> np.ndarray:
-    """The series (rows) of a unit of power that is spread over each cell (columns)."""
-    terms = np.diff(np.sin(np.outer(wavenumbers[1:], edges)))
-    terms *= 2 / np.outer(wavenumbers[1:], np.diff(edges))
-    return np.vstack([np.ones(len(edges) - 1), terms])
