@@ -210,15 +210,12 @@ def test_a_bare_flow_is_in_kilograms_a_second_where_the_channels_suit_it():
             CONDENSER.updated({"flow.mass_flow": 2.34} | changes)
 
 
-@pytest.mark.exhaustive
 def test_a_shut_channel_of_a_plate_gives_what_a_nearly_shut_one_does():
-    plate = tubesim.load_example("gpu")
-    usual, strips = plate.heat_sink.inlet_loss_coefficient, simulate(plate).summary["channel_count"]
+    plate = tubesim.load_example("cold_plate").updated({"heating.power": 400})
+    others = [300] * int(simulate(plate).summary["channel_count"] - 1)
     nearly, shut = (
-        simulate(
-            plate.updated({"heat_sink.inlet_loss_coefficient": [k] + [usual] * int(strips - 1)})
-        )
-        for k in (1e5, 1e9)
+        simulate(plate.updated({"heat_sink.inlet_loss_coefficient": [k, *others]}))
+        for k in (2e5, 1e9)
     )
     assert shut.status == "ok", shut.message
     hottest = [each.summary["max_junction_temperature"] for each in (nearly, shut)]
