@@ -162,9 +162,11 @@ def _loop(result: Profiled) -> str:
 
 def _critical_flow(result: Profiled) -> str:
     chokes = any(warning.code == "critical_flow" for warning in result.warnings)
-    is_found = not isinstance(result, Part) and "back_pressure" in result.case.get("flow", {})
+    is_found = not isinstance(result, Part) and "back_pressure" in result._flat_case.get("flow", {})
+    if not (chokes or is_found):
+        return ""
     flow = show(result.summary["mass_flow"], "mass_flow", 3)
-    return f"The flow {'chokes at' if chokes else 'is'} {flow}." if chokes or is_found else ""
+    return f"The flow {'chokes at' if chokes else 'is'} {flow}."
 
 
 def _state(quality: float, subcooling: float | None = None, superheat: float | None = None) -> str:

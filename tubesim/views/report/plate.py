@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.case import Case, Section, sections
+from tubesim.case.schema.die import Layer
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.units import show
 from tubesim.results import Part, Result
@@ -82,12 +83,22 @@ def _facts(section: Section, part: Part) -> list[tuple[str, str]]:
     if plate.passes > 1:
         slots = "a slot at the centre" if plate.passes == 2 else f"{plate.passes // 2} slots"
         feed = f"From {slots}, in {plate.passes} passes of {sizes(channel.length)}"
+    blocked = f"; {len(sink.blocked_channels)} blocked" if sink.blocked_channels else ""
+    layers = list(map(_layer, sink.layers))
     return [
-        ("Channels", f"{plate.channels}, of {sizes(channel.width, channel.height)}"),
+        ("Channels", f"{plate.channels}, of {sizes(channel.width, channel.height)}{blocked}"),
         ("Fins", fins),
         ("Base", f"{sizes(plate.length, plate.width, sink.base_thickness)}, {metal}"),
+        *([("Layers", "; ".join(layers))] if layers else []),
         ("Feed", feed),
     ]
+
+
+def _layer(layer: Layer) -> str:
+    if layer.thickness is None:
+        return show(layer.resistance, "area_resistance")
+    solid = layer.material or show(layer.conductivity, "conductivity")
+    return f"{show(layer.thickness, 'width')}, {solid}"
 
 
 def _maps(part: Part) -> list[Chart]:
