@@ -6,6 +6,7 @@ import pytest
 
 import tubesim
 from tubesim import simulate
+from tubesim.views.summary import summary_text
 from tubesim.views.warnings import warnings_text
 
 
@@ -49,6 +50,11 @@ def test_doubts_are_gathered_by_what_they_could_change(microtube):
     assert "Danger" in dangers and "model" not in dangers
     subjects = re.findall(r"^  - ([^:]+):", doubts, re.MULTILINE)
     assert sorted(subjects) == ["The margins to dryout and CHF", "The pressure drop"]
+
+
+def test_the_summary_marks_a_model_whose_range_warning_is_only_a_note(microtube):
+    marked = [line for line in summary_text(simulate(microtube)).splitlines() if "its data" in line]
+    assert len(marked) == 1 and marked[0].endswith("shah_1977_subcooled, outside its data")
 
 
 def test_a_wall_that_an_ambient_dries_is_in_no_danger(microtube):

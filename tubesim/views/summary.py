@@ -328,7 +328,9 @@ def _parts(parts: Parts) -> Rows:
 def _model_text(result: Profiled, kind: str, id: str) -> str:
     """A model's id. The recommended one has the published models that carry weight after it."""
     published = result.published_models.get(kind) if id == RECOMMENDED else None
-    return f"{id} ({', '.join(published)})" if published else id
+    text = f"{id} ({', '.join(published)})" if published else id
+    is_outside = any(w.quantities and (w.kind, w.model) == (kind, id) for w in result.warnings)
+    return f"{text}, outside its data" if is_outside else text
 
 
 def _models(result: Profiled) -> Rows:
