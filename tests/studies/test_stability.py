@@ -1,10 +1,14 @@
+import json
 import math
+import pickle
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import tubesim
+from tubesim.case.leaves import leaves
+from tubesim.studies.stability.restriction import open_area
 from tubesim.views.stability import stability_text
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -150,3 +154,110 @@ def test_a_starved_heat_sink_is_pointed_to_the_search_that_cures_it():
     key = "heat_sink.inlet_loss_coefficient"
     sized = tubesim.size(case, {key: "0:1000"}, minimize=key, subject_to="ledinegg_slope>=0")
     assert sized.result.summary["ledinegg_slope"] >= 0
+
+
+# Oscillations
+
+TUBE = tubesim.load_example("microtube").updated({"flow.outlet_pressure": "8 bar"})
+HEATED = {"name": "heated", "heating": {"heat_flux": "40 kW/m2"}}
+BANK = {"name": "bank", "channel": {"count": 6}, "heating": {"heat_flux": "40 kW/m2"}}
+FEED = {"name": "feed", "channel": {"diameter": "3 mm"}, "wall": {"thickness": "1 mm"}}
+SWINGING = {
+    "between two pressures": (TUBE, "pressure"),
+    "driven": (TUBE.updated({"flow.pressure_drop": "7.8 kPa"}), None),
+    "pumped": (
+        TUBE.updated({"flow.pump_curve": {"mass_flow": [0, 6e-4], "pressure_drop": [9e3, 7e3]}}),
+        None,
+    ),
+    "after a gas volume": (
+        TUBE.updated({"heating": None, "segment": [{"gas_volume": "50 mL"}, HEATED]}),
+        None,
+    ),
+    "a bank after a feed": (
+        TUBE.updated({"heating": None, "flow.mass_flow": "1.7 g/s", "segment": [FEED, BANK]}),
+        None,
+    ),
+    "branches": (TUBE.updated({"branch": [{"copies": 2}, {"channel": {"length": 0.25}}]}), None),
+    "a plate": (tubesim.load_example("cold_plate"), None),
+    "on a falling branch": (TUBES, None),
+}
+
+
+def with_a_share_of(cure, share):
+    """The cured case with this share of the added loss."""
+    hole = math.sqrt(open_area(share * cure.loss_coefficient) / cure.open_area)
+    changes, flow, summary = {}, cure.case.flow, cure.result.summary
+    saved = (1 - share) * cure.loss_coefficient * summary["mass_flux"] ** 2 / (2 * 1200)
+    if flow.pressure_drop:  # so that the flow stays as it is
+        changes["flow.pressure_drop"] = flow.pressure_drop - saved
+    if flow.pump_curve:
+        changes["flow.pump_curve.pressure_drop"] = [p - saved for p in flow.pump_curve.pressure_drop]
+    for key, _, value in leaves(cure.case):
+        if key.endswith("inlet restriction.orifice_diameter"):
+            changes[key] = hole * value
+        elif key.endswith("inlet_loss_coefficient"):
+            changes[key] = value - (1 - share) * cure.loss_coefficient
+    return cure.case.updated(changes)
+
+
+@pytest.mark.parametrize("name", SWINGING)
+def test_a_cured_case_is_stable_and_with_four_fifths_of_the_restriction_it_is_not(name):
+    case, supply = SWINGING[name]
+    found = tubesim.stability(case, supply=supply)
+    assert found.verdict != "stable"
+    again = tubesim.stability(found.cure.case, supply=supply)
+    assert (again.verdict, again.cure) == ("stable", None) and again.decay_ratio < 1
+    for field in ("mass_flow", "outlet_pressure"):
+        assert again.result.summary[field] == pytest.approx(found.result.summary[field], rel=3e-3)
+    assert tubesim.stability(with_a_share_of(found.cure, 0.8), supply=supply).verdict != "stable"
+
+
+def test_the_threshold_parts_the_heats_that_oscillate_from_those_that_do_not():
+    found = tubesim.stability(TUBE, supply="pressure")
+
+    def oscillates(ratio, changes):
+        case = TUBE.updated({"heating.heat_flux": 4e4 * ratio} | changes)
+        return tubesim.stability(case, supply="pressure").oscillates
+
+    ratios = found.threshold_ratio, *found.threshold_range
+    for ratio, factor in zip(ratios, (1.0, 0.7, 1.3), strict=True):
+        sides = [oscillates(ratio * n, {"models.htc_multiplier": factor}) for n in (0.99, 1.01)]
+        assert sides == [False, True]
+    liquid = tubesim.saturation("R134a", pressure=8e5)
+    unit, heat = liquid.h_lv / (liquid.rho_l / liquid.rho_v - 1), found.result.summary["heat_rate"]
+    per_ratio = heat / (found.result.summary["mass_flow"] * unit)
+    assert found.phase_change_number == pytest.approx(per_ratio, rel=1e-3)
+    subcooling, phase_change = found.boundary[-1]
+    colder = {"flow.inlet_enthalpy": liquid.h_l - subcooling * unit}
+    assert [oscillates(phase_change / per_ratio * n, colder) for n in (0.98, 1.02)] == [False, True]
+
+
+def test_a_case_without_a_wall_says_that_its_lower_threshold_is_cautious():
+    bare, walled = (tubesim.stability(c, supply="pressure") for c in (TUBE.updated({"wall": None}), TUBE))
+    assert bare.threshold_ratio < 0.7 * walled.threshold_ratio
+    assert ["cautious" in " ".join(each.notes) for each in (bare, walled)] == [True, False]
+    assert pickle.loads(pickle.dumps(walled)).threshold == walled.threshold
+
+
+def test_one_restriction_covers_a_whole_test_matrix(tmp_path):
+    grid = {"heating.heat_flux": [1e4, 4e4, 4e6], "flow.inlet_subcooling": [2, 20]}
+    grid["fluid"] = ["R134a", "R1234yf"]
+    found = tubesim.stability(TUBE, supply="pressure", vary=grid)
+    points = found.to_frame()
+    assert points["verdict"].tolist() == 4 * ["stable"] + 4 * ["oscillates"] + 4 * ["unknown"]
+    alone = tubesim.stability(TUBE.updated(points.loc[7, list(grid)].to_dict()), supply="pressure")
+    assert points.loc[7, "decay_ratio"] == pytest.approx(alone.decay_ratio, rel=1e-3)
+    assert found.cure.loss_coefficient > tubesim.stability(TUBE, supply="pressure").cure.loss_coefficient
+
+    grid["segment.channel.heating.heat_flux"] = grid.pop("heating.heat_flux")[:2]
+    for share, is_stable in ((1.0, True), (0.8, False)):
+        again = tubesim.stability(with_a_share_of(found.cure, share), supply="pressure", vary=grid)
+        assert (again.to_frame()["verdict"] == "stable").all() == is_stable
+    assert "points.csv" in found.save(tmp_path)
+    stored = json.loads((tmp_path / "stability.json").read_text(encoding="utf-8"))
+    assert stored["points"]["verdict"] == points["verdict"].tolist()
+
+
+def test_a_supply_that_is_not_known_is_refused_by_name(cli):
+    ran = cli("stability", EXAMPLES / "microtube.toml", "--supply", "pump")
+    assert ran.status == 2 and "--supply" in ran.err and '"pressure"' in ran.err

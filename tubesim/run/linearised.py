@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from tubesim.case.schema.solver import Solver
+from tubesim.case.table import defaults_of
 from tubesim.run.solution import Node, Solution
 from tubesim.run.storage import heat_capacity_of
 from tubesim.solver.components.channel import Channel
@@ -23,6 +25,7 @@ from tubesim.solver.dynamics.parts import (
 )
 from tubesim.solver.dynamics.solid import HeatCapacity
 
+_DEFAULT_CELLS = defaults_of(Solver)["cells"]
 _FLOW_STEP = 1e-6  # as a fraction, for the slope of a pump's curve
 
 
@@ -48,8 +51,10 @@ class Lineariser:
         if isinstance(component, Channel):
             assert node.section is not None
             runs = lanes // (len(component) // len(self.solution.status))
-            each = (np.take(values, runs, mode="wrap") for values in heat_capacity_of(node.section))
-            part = LinearChannel(component, lanes, HeatCapacity(*each))
+            fineness = np.maximum(self.solution.case.solver.cells / _DEFAULT_CELLS, 1.0)
+            of_runs = (*heat_capacity_of(node.section), fineness)
+            wall, fins, fineness = (np.take(values, runs, mode="wrap") for values in of_runs)
+            part = LinearChannel(component, lanes, HeatCapacity(wall, fins), fineness)
         elif isinstance(component, Manifold):
             part = LinearManifold(component, lanes, [self._part(tap) for tap in node.children])
         elif isinstance(component, Parallel):

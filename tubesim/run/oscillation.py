@@ -7,7 +7,7 @@ from tubesim.run.linearised import Lineariser
 from tubesim.run.solution import Solution
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.dynamics.characteristic import Characteristic, Supply
-from tubesim.solver.dynamics.modes import DEEPEST, find_modes
+from tubesim.solver.dynamics.modes import DEEPEST, USUAL_EFFORT, Effort, find_modes
 from tubesim.solver.march import model_pointers
 
 _STEPS_AT_ONCE = 12_000  # of the march, over all the lanes that are linearised together
@@ -30,12 +30,11 @@ def find_oscillations(
     solution: Solution,
     wanted: np.ndarray | bool = True,
     supply_slope: np.ndarray | None = None,
-    density: float = 1.0,
+    effort: Effort = USUAL_EFFORT,
 ) -> Oscillations:
     """Analyse the `wanted` runs, under the case's own supply by default.
 
     A `supply_slope` for each run puts an open supply in its place: 0 holds both end pressures.
-    `density` multiplies the number of points on each contour.
     """
     found = Oscillations.blank(count := len(solution.status))
     channels = [part for part in solution.root.component.walk() if isinstance(part, Channel)]
@@ -51,12 +50,12 @@ def find_oscillations(
     pieces = min(len(runs), int(np.ceil(len(runs) * steps / _STEPS_AT_ONCE)))
     with np.errstate(all="ignore"):
         for some in np.array_split(runs, pieces) if pieces else ():
-            _analyse(Lineariser(solution, some), supply_slope, density, found)
+            _analyse(Lineariser(solution, some), supply_slope, effort, found)
     return found
 
 
 def _analyse(
-    linear: Lineariser, slope: np.ndarray | None, density: float, found: Oscillations
+    linear: Lineariser, slope: np.ndarray | None, effort: Effort, found: Oscillations
 ) -> None:
     """Put the modes of the runs that it linearises in their places in `found`."""
     whole = linear.whole()
@@ -66,7 +65,7 @@ def _analyse(
     function = Characteristic(
         whole, linear.supply() if slope is None else Supply(slope[linear.runs])
     )
-    modes = find_modes(function, rows, density)
+    modes = find_modes(function, rows, effort)
     paths = np.array([*(linear.nodes[owner].path for owner in function.owners), None], object)
     each = Oscillations(
         np.full(len(rows), None),

@@ -1,5 +1,6 @@
 """A network's characteristic function, whose zeros are its modes: the parts, closed by a supply."""
 
+import copy
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -8,6 +9,8 @@ from tubesim.solver.dynamics.parts import LinearPart
 from tubesim.solver.dynamics.response import Response, Vector, cross, dot
 
 HIGHEST = 60.0  # |s| times the transit time of the heated length: sound has roots without end
+# That is raised, up to so many times, to reach this far beyond the swing against a gas volume.
+WIDEST, BEYOND_A_SWING = 30.0, 3.0
 
 
 class Supply(NamedTuple):
@@ -27,6 +30,8 @@ class Characteristic:
     of any other factor but the last may be cancelled by a pole of a later one.
     """
 
+    has_remainder = True
+
     def __init__(self, root: LinearPart, supply: Supply) -> None:
         self.root, self.supply = root, supply
         factors, ones = list(root.factors()), np.ones((len(supply.slope), 1))
@@ -35,7 +40,9 @@ class Characteristic:
         self.are_modes = np.hstack([*spare, ones]) > 0.5
         self.owners = [each.owner for each in factors for _ in range(each.paths.shape[1])]
         self.slow_time = root.times.transit
-        self.quick_time = np.minimum(root.times.heated_transit, self.slow_time)
+        transit = np.minimum(root.times.heated_transit, self.slow_time)
+        swing = np.sqrt(root.times.inertance * root.times.least_compliance)  # 1 / ω
+        self.quick_time = np.clip(HIGHEST / BEYOND_A_SWING * swing, transit / WIDEST, transit)
         self.highest = HIGHEST / self.quick_time
         root.resolve(self.highest)
 
@@ -43,8 +50,17 @@ class Characteristic:
         """The factors of each of these runs at its s, as a row."""
         factors: list[np.ndarray] = []
         response = self.root.response(runs, s, factors)
-        remainder = response.determinant * self._closure(response, runs, s)
+        remainder = np.ones_like(s)
+        if self.has_remainder:
+            remainder = response.determinant * self._closure(response, runs, s)
         return np.hstack([*factors, remainder[:, None]])
+
+    def of_paths_alone(self) -> "Characteristic":
+        """Without the remainder: its zeros are those of the paths, each between two pressures."""
+        alone = copy.copy(self)
+        alone.weights, alone.are_modes = np.ones_like(self.weights), np.ones_like(self.are_modes)
+        alone.has_remainder = False
+        return alone
 
     def _closure(self, whole: Response, runs: np.ndarray, s: np.ndarray) -> np.ndarray:
         """The determinant of the three conditions at the ends."""

@@ -13,12 +13,12 @@ from tubesim.fluids.table import PropertyTable
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.march import records
 
-DEFAULT_CELLS = 100  # of the march. With more, each limit below shrinks in proportion.
 LARGEST_SHARE = 1 / 32  # of the length, and of the transit time, in one cell
 LARGEST_DENSITY_CHANGE = 0.05  # this and the next two as changes in the logarithm
 LARGEST_EDGE_CHANGE = 0.4  # of the distance to the dome's edge, as a root of which friction goes
 LARGEST_HTC_CHANGE = 0.2
 LARGEST_FLUX_CHANGE = 0.2  # of the highest flux
+_NEARER = 1 / 32
 _LEAST_STEPS, _SPARE_STATIONS, _MOST_PIECES = 50, 120, 40
 
 
@@ -63,13 +63,19 @@ def density_at(table: PropertyTable, stations: np.ndarray) -> tuple[np.ndarray, 
     return density, excess
 
 
-def grid_of(channel: Channel, stores_heat: np.ndarray) -> Grid:
-    """Of a channel `with_stations`. Where a lane `stores_heat`, its cells follow h too."""
+def grid_of(channel: Channel, stores_heat: np.ndarray, fineness: np.ndarray) -> Grid:
+    """Of a channel `with_stations`. Where a lane `stores_heat`, its cells follow h too.
+
+    Each lane's `fineness` divides the limits above.
+    """
     assert channel.stations is not None
     kept = np.arange(channel.stations.shape[1]) < channel.runs["stations"][:, None]
-    lane, stations = kept.nonzero()[0], channel.stations[kept]
+    lane, stations = _nearer_to_boiling(kept.nonzero()[0], channel.stations[kept])
     is_step = lane[1:] == lane[:-1]
     gradual, abrupt = _cells_needed(channel, lane, stations, stores_heat)
+    crosses_edge = np.diff((stations["quality"] >= 0) * 1 + (stations["quality"] > 1)) != 0
+    gradual, abrupt = fineness[lane[1:]] * gradual, fineness[lane[1:]] * abrupt
+    gradual[crosses_edge] = 1.0  # that short step is a cell by itself
     gradual, needed = gradual * is_step, np.where(is_step, np.maximum(gradual, abrupt), 1.0)
 
     # Each lane counts from its own inlet, so that its cells do not depend on other lanes.
@@ -82,6 +88,28 @@ def grid_of(channel: Channel, stores_heat: np.ndarray) -> Grid:
     start, end = faces[:-1][is_step[faces[:-1]]], faces[1:][is_step[faces[:-1]]]
     pieces = np.clip(np.rint(gradual[start]), 1, _MOST_PIECES).astype(int)
     return _divided(lane, stations, start, end, pieces)
+
+
+def _nearer_to_boiling(
+    lane: np.ndarray, stations: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """With two more stations close around x = 0, where the step across it changes the density much.
+
+    They are interpolated. Their void fraction, which only sizes the cells, is a rough one.
+    """
+    x, void = stations["quality"], stations["void_fraction"]
+    crosses = (lane[1:] == lane[:-1]) & ((x[1:] < 0) != (x[:-1] < 0))
+    steps = np.flatnonzero(crosses & (np.abs(np.diff(void)) > LARGEST_DENSITY_CHANGE / 2))
+    if not len(steps):
+        return lane, stations
+    edge = (x[steps] / (x[steps] - x[steps + 1]))[:, None]
+    fractions = (edge + _NEARER * ([0, 1] - edge)).ravel()
+    steps = steps.repeat(2)
+    added = stations[steps]
+    for name in ("z", "pressure", "enthalpy", "quality", "secondary_temperature"):
+        added[name] += fractions * (stations[name][steps + 1] - added[name])
+    added["void_fraction"] = _NEARER * np.maximum(void[steps], void[steps + 1])
+    return np.insert(lane, steps + 1, lane[steps]), np.insert(stations, steps + 1, added)
 
 
 def _cells_needed(
@@ -105,12 +133,7 @@ def _cells_needed(
     by_flux = np.abs(np.diff(stations["heat_flux"])) / (LARGEST_FLUX_CHANGE * highest[own])
     by_htc = np.abs(np.diff(np.log(stations["htc"]))) / LARGEST_HTC_CHANGE
     follows_htc = (stores_heat | (runs["conductance"] > 0))[own]
-    fineness = (
-        np.maximum(runs["cells"] / DEFAULT_CELLS, 1.0)[own] if not channel.is_coupled else 1.0
-    )
-    crosses_edge = np.diff((x >= 0) * 1 + (x > 1)) != 0
-    gradual = np.where(crosses_edge, 1.0, fineness * gradual)
-    return gradual, fineness * np.maximum(by_flux, by_htc * follows_htc)
+    return gradual, np.maximum(by_flux, by_htc * follows_htc)
 
 
 def _edge_ratio(start: np.ndarray, end: np.ndarray) -> np.ndarray:

@@ -9,9 +9,10 @@ from tubesim.solver.dynamics.contour import BOTTOM, LEFT, RAY, STEEPEST, Contour
 
 DEEPEST = 6.0  # -Re s times the heated transit time: a mode that decays faster is not sought
 MARGIN = 0.004  # of |s|: no other root lies farther than this to the right of the one found
-_FIRST_STARTS, _MOST_SEARCHES = 8, 9
+_FIRST_STARTS, _MOST_SEARCHES = 8, 10
 _USUAL_SECANTS, _MOST_SECANTS = 6, 25
-_CONVERGED = 1e-5  # a secant's last step, over |s|
+_SHORTEST = 1e-7  # of |s|
+_NEAR, _CONVERGED = 1e-3, 1e-5  # the last two steps of the secants, over |s|
 WHOLE = -1  # in place of a factor: the product of them all
 
 
@@ -20,9 +21,17 @@ class Modes(NamedTuple):
 
     oscillating: np.ndarray  # how many oscillations grow
     real: np.ndarray  # how many disturbances grow without oscillating
-    oscillation: np.ndarray  # the s with the largest real part; NaN if all decay faster than sought
+    oscillation: np.ndarray  # the s with the largest real part, but see `_between_paths`; or NaN
     excursion: np.ndarray  # the largest real root in 1/s; NaN if none is positive
     factor: np.ndarray  # of which `oscillation` is a zero
+
+
+class Effort(NamedTuple):
+    density: float = 1.0  # a factor on the number of points on each contour
+    finds_decaying: bool = True  # whether the least damped mode is sought where none grows
+
+
+USUAL_EFFORT = Effort()
 
 
 class _Roots(NamedTuple):
@@ -42,9 +51,9 @@ class _Roots(NamedTuple):
         return ranked.take(np.arange(len(ranked.row)) - ranked.row.searchsorted(ranked.row) < most)
 
 
-def find_modes(function: Characteristic, runs: np.ndarray, density: float = 1.0) -> Modes:
+def find_modes(function: Characteristic, runs: np.ndarray, effort: Effort = USUAL_EFFORT) -> Modes:
     """Count the unstable roots of these runs, and find the fastest that does and does not swing."""
-    contour, count = trace(function, runs, np.zeros(len(runs)), density=density)
+    contour, count = trace(function, runs, np.zeros(len(runs)), density=effort.density)
     excursion = np.full(len(runs), np.nan)
     if (count.real > 0).any():
         starts = _estimates(contour, BOTTOM)[0]
@@ -52,11 +61,30 @@ def find_modes(function: Characteristic, runs: np.ndarray, density: float = 1.0)
         found = _roots_from(function, runs, starts.rightmost(3 * _FIRST_STARTS), True)
         found = found.take(found.s.imag <= RAY * found.s.real).rightmost(1)
         excursion[found.row] = found.s.real
-    oscillation, factor = _least_damped(function, runs, contour, count.oscillating, density)
+    oscillation, factor = _least_damped(function, runs, contour, count.oscillating, effort)
+    may_hide = (count.oscillating == 0) & (factor == function.weights.shape[1] - 1) & (factor > 0)
+    if len(rows := np.flatnonzero(may_hide)):
+        swing = _between_paths(function, runs[rows], effort)
+        slower = oscillation[rows[swing.row]]
+        swing = swing.take(swing.s.real / swing.s.imag > slower.real / slower.imag)
+        oscillation[rows[swing.row]], factor[rows[swing.row]] = swing.s, swing.factor
     is_found = (count.real > 0) == (excursion > 0)
     is_found &= (count.oscillating > 0) == (oscillation.real > 0)
     counts = np.where(is_found & (count.real >= 0), count, np.nan)
     return Modes(counts[0], counts[1], oscillation, excursion, factor)
+
+
+def _between_paths(function: Characteristic, runs: np.ndarray, effort: Effort) -> _Roots:
+    """Each run's least damped mode among those of its parallel paths, where it has one that decays.
+
+    A long line has modes that decay slowly only because it is slow. They would hide a quick mode
+    that hardly decays in a period, which is the one that a restriction is sized for.
+    """
+    alone = function.of_paths_alone()
+    contour, count = trace(alone, runs, np.zeros(len(runs)), density=effort.density)
+    s, factor = _least_damped(alone, runs, contour, count.oscillating, effort)
+    found = _as_modes(function, runs, _Roots(np.arange(len(runs)), factor, s))
+    return found.take((found.s.real < 0) & _swings(found.s, 1.0))
 
 
 def _least_damped(
@@ -64,7 +92,7 @@ def _least_damped(
     runs: np.ndarray,
     contour: Contour,
     growing: np.ndarray,
-    density: float,
+    effort: Effort,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Search from a contour, and trace another just beyond the best root, until that holds none.
 
@@ -74,7 +102,7 @@ def _least_damped(
     stride = DEEPEST / 2 / function.quick_time[runs]
     occupied = np.where(growing > 0, 0.0, -np.inf)  # a line with a root to its right
     clear = np.where(growing > 0, np.inf, 0.0)  # and one with none
-    rows, is_open = np.arange(len(runs)), np.isfinite(growing)
+    rows, is_open = np.arange(len(runs)), growing >= (0 if effort.finds_decaying else 1)
     for search in range(_MOST_SEARCHES):
         starts = _starts_beside_the_line(contour, _FIRST_STARTS * (1 + search))
         starts = starts._replace(row=rows[starts.row])
@@ -91,9 +119,11 @@ def _least_damped(
         if not len(rows := np.flatnonzero(is_open)):
             break
         halved = np.clip((occupied + clear) / 2, None, occupied + stride * (1 + search))
-        line = np.where(np.isinf(occupied), clear - stride, halved)
+        # A slow line has a dense row of roots, to the left of which a contour is costly.
+        deeper = np.maximum(4 * clear - 2 * DEEPEST / function.slow_time[runs], clear - stride)
+        line = np.where(np.isinf(occupied), np.maximum(deeper, -2 * stride), halved)
         line = np.where(beyond > occupied, beyond, line)[rows]
-        contour, count = trace(function, runs[rows], line, best[rows], density)
+        contour, count = trace(function, runs[rows], line, best[rows], effort.density)
         is_clear = count.oscillating == 0
         clear[rows[is_clear]], occupied[rows[~is_clear]] = line[is_clear], line[~is_clear]
         is_open &= ~(beyond >= clear) & (clear > -2 * stride)
@@ -138,8 +168,13 @@ def _starts_beside_the_line(contour: Contour, most: int) -> _Roots:
 def _roots_from(
     function: Characteristic, runs: np.ndarray, starts: _Roots, patient: bool
 ) -> _Roots:
-    """The modes that these starts lead to. A lone path's own root is only a start for the whole."""
+    """The modes that these starts lead to."""
     found = starts._replace(s=_secants(function, runs, starts, 1e-2, patient))
+    return _as_modes(function, runs, found)
+
+
+def _as_modes(function: Characteristic, runs: np.ndarray, found: _Roots) -> _Roots:
+    """These zeros of factors. That of a path with no equal is only a start for the whole."""
     found = found.take(np.isfinite(found.s))
     lone = np.flatnonzero(~function.are_modes[runs[found.row], found.factor])
     again = found.take(lone)._replace(factor=np.full(len(lone), WHOLE))
@@ -163,12 +198,14 @@ def _secants(
     for secant in range(_MOST_SECANTS):
         ratios, factor = last / values, starts.factor[going]
         ratio = np.where(factor == WHOLE, ratios.prod(1), ratios[np.arange(len(going)), factor])
-        size, was_near = np.abs(s), np.abs(step) < 1.1e-2 * np.abs(s)
+        size, was_near = np.abs(s), np.abs(step) < _NEAR * np.abs(s)
         step = np.where(np.isinf(ratio), 0.0, step / (ratio - 1))
         step *= np.minimum(0.5 * size / (np.abs(step) + 1e-300), 1.0)
-        s = s + step
         is_root = was_near & (np.abs(step) < _CONVERGED * size)
-        roots[going[is_root]] = s[is_root]
+        roots[going[is_root]] = (s + step)[is_root]
+        # A secant from a huge value is short wherever it ends. The next one must tell the slope.
+        step = np.where(np.abs(step) < _SHORTEST * size, _SHORTEST * size, step)
+        s = s + step
         goes_on = ~is_root & (size < function.highest[own] * 1.5) & (-s.real < 2 * np.abs(s.imag))
         if secant >= _USUAL_SECANTS * (1 + patient) - 1:
             has_root = np.isin(starts.row[going], starts.row[np.isfinite(roots)])

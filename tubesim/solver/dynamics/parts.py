@@ -7,7 +7,7 @@ paths swing against each other, which neither the supply nor a common throttle c
 
 from collections.abc import Iterator, Sequence
 from functools import reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -48,10 +48,13 @@ class Times(NamedTuple):
     heating: np.ndarray  # the steepest rise in enthalpy along it, J/(kg m)
     heated: np.ndarray  # the transit time, with each place weighted by its own such rise
     quickest_within: np.ndarray  # the least `heated_transit` of any block's path
+    # These two set how fast its fluid would swing against a compressible volume.
+    inertance: np.ndarray  # 1/m
+    least_compliance: np.ndarray  # kg/Pa
 
     @classmethod
     def instant(cls, count: int) -> "Times":
-        return cls(np.zeros(count), np.zeros(count), np.zeros(count), np.full(count, np.inf))
+        return cls(*np.outer([0, 0, 0, np.inf, 0, np.inf], np.ones(count)))
 
     @property
     def heated_transit(self) -> np.ndarray:
@@ -91,7 +94,8 @@ class LinearDevice(LinearPart):
         self.entries, self.storage = from_transfer_matrix(steady).astype(complex), own.storage()
         self.times, self.has_slopes = Times.instant(len(lanes)), np.isfinite(self.entries).all(0)
         if self.storage:
-            self.times.transit[:] = self.storage.residence_time
+            compliance, self.times.transit[:] = self.storage
+            self.times.least_compliance[compliance > 0] = compliance[compliance > 0]
 
     def response(self, lanes: np.ndarray, s: np.ndarray, factors: list[np.ndarray]) -> Response:
         entries = self.entries[:, lanes]
@@ -102,12 +106,17 @@ class LinearDevice(LinearPart):
 
 
 class LinearChannel(LinearPart):
-    """Some lanes of a solved channel. `capacity` has a value for each of them, or one for all."""
+    """Some lanes of a solved channel.
 
-    def __init__(self, channel: Channel, lanes: np.ndarray, capacity: HeatCapacity) -> None:
+    `capacity` and `fineness`, a factor on the number of cells, have a value for each, or one.
+    """
+
+    def __init__(
+        self, channel: Channel, lanes: np.ndarray, capacity: HeatCapacity, fineness: Any = 1.0
+    ) -> None:
         marched, count = with_stations(channel, lanes), len(lanes)
         self.solid = _solid_of(marched, capacity)
-        grid = grid_of(marched, self.solid.stores_heat)
+        grid = grid_of(marched, self.solid.stores_heat, fineness + np.zeros(count))
         found = linearise(marched, grid, self.solid)
         self.cells, self.first = found.cells, np.searchsorted(grid.lane, np.arange(count + 1))
         first, last = np.minimum(self.first[:-1], len(grid.lane) - 1), self.first[1:] - 1
@@ -120,11 +129,11 @@ class LinearChannel(LinearPart):
             return np.bincount(grid.lane, values, count)
 
         heating = np.maximum(found.heating, 0.0)
-        self.times = Times(
-            total(found.transit_time),
-            np.maximum.reduceat(heating, first),
-            total(found.transit_time * heating),
-            np.full(count, np.inf),
+        self.times = Times.instant(count)._replace(
+            transit=total(found.transit_time),
+            heating=np.maximum.reduceat(heating, first),
+            heated=total(found.transit_time * heating),
+            inertance=total(self.cells["inertance"]),
         )
         entries = self.cells.view(float).reshape(len(self.cells), -1)
         self.has_slopes = np.isfinite(total(entries.sum(1))) & (marched.outlet.status == 0)
@@ -158,7 +167,12 @@ class LinearSeries(LinearPart):
     def __init__(self, parts: Sequence[LinearPart]) -> None:
         self.parts, times = parts, Times(*np.stack([part.times for part in parts], axis=1))
         self.times = Times(
-            times.transit.sum(0), times.heating.max(0), times.heated.sum(0), times[3].min(0)
+            times.transit.sum(0),
+            times.heating.max(0),
+            times.heated.sum(0),
+            times.quickest_within.min(0),
+            times.inertance.sum(0),
+            times.least_compliance.min(0),
         )
         self.has_slopes = np.all([part.has_slopes for part in parts], axis=0)
 
@@ -203,6 +217,8 @@ class LinearParallel(LinearPart):
         self.times = Times.instant(len(lanes))._replace(
             transit=of_paths([each.times.transit for each in branches]).max(1),
             quickest_within=of_paths([each.times.heated_transit for each in branches]).min(1),
+            inertance=1 / (self.copies / of_paths([b.times.inertance for b in branches])).sum(1),
+            least_compliance=of_paths([each.times.least_compliance for each in branches]).min(1),
         )
         self.has_slopes = of_paths([each.has_slopes for each in branches]).min(1)
 

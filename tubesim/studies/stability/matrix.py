@@ -63,7 +63,7 @@ def matrix_of(case: Case, vary: Mapping[str, Any], slope: float | None) -> Matri
     plan.refuse_if_hopeless()
     task, every = plan.task(0, plan.count), np.arange(plan.count)
     points = Points(task.groups, plan.count, None if slope is None else np.full(plan.count, slope))
-    found = points.analysed()
+    found = points.analysed(finds_decaying=True)
     found.message[list(task.refusals)] = list(task.refusals.values())
     varied = {}
     for axis in plan.varied:

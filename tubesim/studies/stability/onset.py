@@ -23,7 +23,7 @@ _HEAT = re.compile(r"(?:^|\.)heating\.(?:heat_flux|base_heat_flux|power|dies\.[^
 # At the outlet of the hottest channel. Low pressures go unstable within the first hundredths.
 _QUALITIES = np.r_[0.0, 0.003, 0.006, 0.012, 0.02, 0.03, 0.045, np.arange(0.06, 1.0, 0.04), 1.0]
 _AT_A_TIME, _REFINEMENTS, _BETWEEN = 8, 3, np.array([0.25, 0.5, 0.75])
-_LINES = np.array([0.05, 0.2, 0.45, 0.7, 1.3, 1.7, 2.2])  # times the case's subcooling
+_LINES = np.array([0.02, 0.1, 0.2, 0.32, 0.58, 0.78, 1.0])  # times the map's highest subcooling
 
 
 class Onset(NamedTuple):
@@ -64,15 +64,17 @@ class OnsetSearch:
         columns = {key: value * np.array(HTC_BAND) for key, value in given.items()}
         return self._onsets(columns, self.here.inlet_quality.repeat(2), _REFINEMENTS - 1).ratio
 
-    def boundary(self) -> np.ndarray:
+    def boundary(self, mapped: np.ndarray) -> np.ndarray:
         """Rows of the subcooling and the phase-change number at the onset, by rising subcooling.
 
-        A loop sets its own subcooling, so it has only the row of its threshold.
+        It reaches past the case's inlet quality, and to those that are `mapped` beside it. A loop
+        sets its own subcooling, so it has only the row of its threshold. A costly case without a
+        threshold has none.
         """
         found, here = [self.threshold], self.here
-        if not self.case.flow.loop:
-            lines = _LINES[1::2] if self._is_costly else _LINES
-            qualities = min(here.inlet_quality[0], -0.02) * lines
+        if not (self.case.flow.loop or (self._is_costly and np.isnan(self.threshold.ratio[0]))):
+            lines = _LINES[1::5] if self._is_costly else _LINES
+            qualities = np.nanmin([2.2 * here.inlet_quality[0], -0.04, *mapped]) * lines
             enthalpies = here.liquid_enthalpy + qualities * here.latent_heat
             found.append(self._onsets({"flow.inlet_enthalpy": enthalpies}, qualities, 2))
         rows = np.hstack([[each.subcooling_number, each.phase_change_number] for each in found]).T
@@ -100,10 +102,10 @@ class OnsetSearch:
         found = Onset(*np.full((6, len(ratios)), np.nan))
         rates = np.full((2, len(ratios)), np.nan)  # of growth, at the two ends of the bracket
 
-        def try_at(lines: np.ndarray, tried: np.ndarray) -> None:
+        def try_at(lines: np.ndarray, tried: np.ndarray, finds_decaying: bool = False) -> None:
             columns = {key: each[lines].repeat(tried.shape[1]) for key, each in variants.items()}
             columns |= {key: v * tried.ravel() for key, v in imposed_heats(self.case).items()}
-            at = Points.of(self.case, columns, self.supply_slope).analysed()
+            at = Points.of(self.case, columns, self.supply_slope).analysed(finds_decaying)
             for point, (line, ratio) in enumerate(
                 zip(lines.repeat(tried.shape[1]), tried.flat, strict=True)
             ):
@@ -124,10 +126,10 @@ class OnsetSearch:
         for start in range(0, ratios.shape[1], _AT_A_TIME):
             if len(lines := np.flatnonzero(np.isnan(found.ratio))):
                 try_at(lines, ratios[lines, start : start + _AT_A_TIME])
-        for _ in range(refinements):
+        for done in range(refinements):
             if len(lines := np.flatnonzero(found.ratio > 0)):
                 low, high = np.nan_to_num(found.scanned_to[lines, None]), found.ratio[lines, None]
-                try_at(lines, low + (high - low) * _BETWEEN)
+                try_at(lines, low + (high - low) * _BETWEEN, done >= refinements - 2)
         # The growth rate passes zero along a straight line, over so short a step.
         back = np.nan_to_num(
             rates[1] / (rates[1] - rates[0]) * (1 - found.scanned_to / found.ratio)

@@ -13,6 +13,7 @@ from tubesim.run.columns import run_columns
 from tubesim.run.least_damped import Obstacle, Oscillations
 from tubesim.run.oscillation import find_oscillations
 from tubesim.run.solution import Solution
+from tubesim.solver.dynamics.modes import USUAL_EFFORT, Effort
 from tubesim.studies.sweep.tasks import Group
 
 _AT_ONCE = 2000
@@ -51,9 +52,15 @@ class Analysed:
     def phase_change_number(self) -> np.ndarray:
         return self.heat / (self.mass_flow * self.latent_heat) * self.expansion
 
-    def keep(self, solution: Solution, rows: np.ndarray, slope: np.ndarray | None) -> None:
+    def keep(
+        self,
+        solution: Solution,
+        rows: np.ndarray,
+        slope: np.ndarray | None,
+        effort: Effort = USUAL_EFFORT,
+    ) -> None:
         """Analyse a solution, whose runs are these points."""
-        self.modes.put(rows, find_oscillations(solution, supply_slope=slope))
+        self.modes.put(rows, find_oscillations(solution, supply_slope=slope, effort=effort))
         for name, values in _steady_state(solution).items():
             getattr(self, name)[rows] = np.where(solution.status == 0, values, np.nan)
 
@@ -107,17 +114,18 @@ class Points:
         groups = [_some(group, np.isin(group.rows, rows)) for group in self.groups]
         return replace(self, groups=[group for group in groups if len(group.rows)])
 
-    def analysed(self) -> Analysed:
-        found = Analysed.blank(self.count)
+    def analysed(self, finds_decaying: bool = False) -> Analysed:
+        """Unless it `finds_decaying` modes, a point at which none grows has only its counts."""
+        found, effort = Analysed.blank(self.count), Effort(finds_decaying=finds_decaying)
         for group in self.groups:
             for start in range(0, len(group.rows), _AT_ONCE):
-                self._analyse(_some(group, slice(start, start + _AT_ONCE)), found)
+                self._analyse(_some(group, slice(start, start + _AT_ONCE)), found, effort)
         return found
 
-    def _analyse(self, group: Group, found: Analysed) -> None:
+    def _analyse(self, group: Group, found: Analysed, effort: Effort) -> None:
         def observe(solution: Solution, own: np.ndarray) -> None:
             rows = group.rows[own]
-            found.keep(solution, rows, None if self.slope is None else self.slope[rows])
+            found.keep(solution, rows, None if self.slope is None else self.slope[rows], effort)
 
         case, rows, columns = group
         try:

@@ -14,6 +14,7 @@ from tubesim.case.layout import Device, Line
 from tubesim.case.leaves import leaves
 from tubesim.case.table import written
 from tubesim.solver.components import loss_coefficients
+from tubesim.studies.stability.curves import Curve
 from tubesim.studies.stability.lines import TracedLine
 from tubesim.studies.stability.points import Analysed, Points
 from tubesim.studies.sweep.tasks import Group
@@ -51,8 +52,13 @@ class Restriction:
     count: int | None = None  # of those orifices, where the segment before has another
 
     @classmethod
-    def of(cls, case: Case, lines: list[TracedLine]) -> "Restriction":
-        areas = {line.restriction: line.channel_area for line in lines}
+    def of(cls, case: Case, lines: list[TracedLine], curves: list[Curve]) -> "Restriction":
+        """For each line, unless its curve never falls and its heated channels have their own."""
+        areas = {
+            line.restriction: line.channel_area
+            for line, curve in zip(lines, curves, strict=True)
+            if curve.needed_anywhere > 0 or not _is_covered(line, lines)
+        }
         whole = layout_of(case)
         if "" not in areas or not (place := _place_in(whole)):
             return cls(areas)
@@ -104,6 +110,14 @@ class Restriction:
         if "" in self.areas and numbered and int(numbered[1]) > self.place:
             return f"segment.{int(numbered[1]) + 1}{numbered[2]}"
         return key
+
+
+def _is_covered(line: TracedLine, lines: list[TracedLine]) -> bool:
+    """Whether others of these lines lie within it, and hold all its channels that take up heat."""
+    within = set(line.node.walk()) - {line.node}
+    inner = {node for other in lines if other.node in within for node in other.node.walk()}
+    heated = {node for node, _, channel in line.node.channels() if (channel.heat_rate > 0).any()}
+    return bool(inner) and heated <= inner
 
 
 def _place_in(line: Line) -> int:

@@ -90,7 +90,7 @@ def stability(
         message = "There is no solution just beside the operating point, so it has no slope."
         return Stability(status="not_converged", message=message, result=result, matrix=matrix)
     covered = (matrix.points, matrix.found) if matrix else (Points.of(checked, {}, slope), here)
-    cures = CureSearch(checked, result, Restriction.of(checked, lines), curves, *covered)
+    cures = CureSearch(checked, result, Restriction.of(checked, lines, curves), curves, *covered)
     cure, full_cure = once(cures.at_the_point), once(cures.over_the_curve)
 
     def notes() -> list[str]:
@@ -108,7 +108,7 @@ def stability(
         full_cure=full_cure,
         notes=notes,
         **_of_modes(here),
-        **_of_onset(checked, here, slope),
+        **_of_onset(checked, here, slope, covered[1]),
     )
 
 
@@ -136,7 +136,7 @@ def _of_modes(here: Analysed) -> dict[str, Any]:
     return found | counts | {"swinging_part": modes.part[0] if modes.growing[0] else None}
 
 
-def _of_onset(case: Case, here: Analysed, slope: float | None) -> dict[str, Any]:
+def _of_onset(case: Case, here: Analysed, slope: float | None, mapped: Analysed) -> dict[str, Any]:
     """The threshold and the boundary, each as a function that seeks it; none without boiling."""
     could_boil = here.highest_quality[0] > here.inlet_quality[0] and here.inlet_quality[0] < 1
     is_heated = max(imposed_heats(case).values(), default=0.0) > 0
@@ -146,7 +146,7 @@ def _of_onset(case: Case, here: Analysed, slope: float | None) -> dict[str, Any]
     return {
         "threshold": partial(_threshold, search),
         "threshold_range": lambda: tuple(map(known_or_none, search.over_the_band_of_h())),
-        "boundary": search.boundary,
+        "boundary": partial(search.boundary, mapped.inlet_quality),
     }
 
 
