@@ -18,9 +18,9 @@ SAMPLES = [4, pytest.param(100, marks=pytest.mark.survey)]
 SAME_MODE = 0.03  # the difference in growth rate, over |s|
 
 
-def analysed(case, density=1.0, held=True):
+def analysed(case, density=1.0, held=True, keeps_even=True):
     """The run's status and its modes: between two pressures if `held`, so that any may swing."""
-    solution = solve_case(case, keeps_even=True)
+    solution = solve_case(case, keeps_even)
     modes = find_oscillations(solution, True, np.zeros(1) if held else None, Effort(density))
     return STATUSES[solution.status[0]][0], modes
 
@@ -81,11 +81,11 @@ def test_a_slightly_higher_flow_gives_the_same_modes(make, count):
 @pytest.mark.parametrize("count", SAMPLES)
 def test_slightly_more_heat_on_one_of_several_equal_tubes_gives_the_same_modes(count):
     def law(make, dice):
-        status, modes = analysed(case := make(dice), held=False)
+        status, modes = analysed(case := make(dice), held=False, keeps_even=False)
         (tubes,) = case.to_dict()["branch"]
         one = {"name": "one", "heating": {"power": 1.00001 * tubes["heating"]["power"]}}
         nudged = case.updated({"branch": [tubes | {"copies": tubes["copies"] - 1}, one]})
-        return status, differences(modes, analysed(nudged, held=False)[1])
+        return status, differences(modes, analysed(nudged, held=False, keeps_even=False)[1])
 
     assert_holds(law, hardware.bank, count, seed=3)
 
@@ -97,6 +97,9 @@ def test_every_pair_of_features_has_a_count_or_a_reason_in_physics():
         twin = matrix.with_given_flow(number)
         if (result := simulate(twin)).status == "ok":
             twin = matrix.with_its_boundary(number, twin, result.summary)
-        if (obstacle := analysed(twin, held=False)[1].obstacle[0]) in (Obstacle.NO_SLOPE, Obstacle.UNSETTLED):
+        if (obstacle := analysed(twin, held=False)[1].obstacle[0]) in (
+            Obstacle.NO_SLOPE,
+            Obstacle.UNSETTLED,
+        ):
             unknown[matrix.KINDS[number]] = obstacle
     assert not unknown

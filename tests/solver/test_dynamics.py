@@ -45,7 +45,10 @@ def test_cells_that_only_delay_give_that_delay_with_the_compiler_and_without():
     cells["energy_by_enthalpy"], cells["inertance"] = [0.1, 0.2, 3.0, 0.05, 0.4], 7.0
     cells["halvings"] = propagation.halvings_for(cells, np.full(5, 20.0))
     first, lanes = np.array([0, 3, 5]), np.array([1, 0, 0])
-    s, ends = np.array([2j, 0.3 + 4j, -0.1 + 1j]), from_transfer_matrix(np.tile(np.eye(3), (2, 1, 1)))
+    s, ends = (
+        np.array([2j, 0.3 + 4j, -0.1 + 1j]),
+        from_transfer_matrix(np.tile(np.eye(3), (2, 1, 1))),
+    )
     in_blocks, memory = np.empty((10, 3), complex), np.empty(44 * LANES)
     given = lanes, np.argsort(lanes), s, 0 * s, memory, in_blocks
     propagation._PROPAGATE.plain(cells, first, ends + 0j, ends + 0j, *given)
@@ -60,7 +63,11 @@ class Polynomial(SimpleNamespace):
     def __init__(self, *roots):
         self.roots = np.array([*roots, *(root.conjugate() for root in roots if root.imag)])
         self.slow_time = self.quick_time = np.ones(1)
-        self.highest, self.weights, self.are_modes = np.full(1, 60.0), np.ones((1, 1)), np.ones((1, 1), bool)
+        self.highest, self.weights, self.are_modes = (
+            np.full(1, 60.0),
+            np.ones((1, 1)),
+            np.ones((1, 1), bool),
+        )
 
     def __call__(self, runs, s):
         return (s[:, None] - self.roots).prod(1, keepdims=True)
@@ -91,7 +98,7 @@ def frozen(fluid, pressure):
     table = fluid.table._replace(
         saturation=fluid.table.saturation.copy(), single_phase=fluid.table.single_phase.copy()
     )
-    temperature = tubesim.saturation(fluid.name, pressure=pressure).temperature
+    temperature = tubesim.saturation(fluid.name, pressure=pressure).saturation_temperature
     table.saturation[:] = table.saturation[table.saturation["t_bubble"].searchsorted(temperature)]
     table.saturation["mu_l"] = table.saturation["mu_v"] = 1e-16
     table.single_phase["rho"] = table.single_phase["mu"] = 1.0
@@ -121,9 +128,14 @@ def test_a_frozen_homogeneous_channel_has_the_exact_characteristic_equation(monk
         return driver.solve_case(tubesim.load_case(case | {"models": models}))
 
     solution, s = solved(12), np.array([0.1 + 0.5j]) * 12 * speed / length
-    impedance = Lineariser(solution, np.arange(1)).whole().response(np.zeros(1, int), s, []).pressure[0]
+    impedance = (
+        Lineariser(solution, np.arange(1)).whole().response(np.zeros(1, int), s, []).pressure[0]
+    )
     assert impedance[0] * area / speed == approx(9.64840 + 0.76529j, 0.005)
-    for number, each, exact in ((12, solution, 0.030709 + 0.513490j), (10.86579, solved(10.86579), 0.521955j)):
+    for number, each, exact in (
+        (12, solution, 0.030709 + 0.513490j),
+        (10.86579, solved(10.86579), 0.521955j),
+    ):
         (root,) = find_oscillations(each, supply_slope=np.zeros(1)).root
         assert root * length / (speed * number) == approx(exact, 0.005)
 
@@ -133,12 +145,16 @@ def test_liquid_in_parallel_tubes_swings_on_a_gas_volume_as_on_one_spring(manifo
     block = {"branch": [{"copies": 2, "channel": {"diameter": 3e-3, "length": 1.0}}]}
     if manifold:
         block["manifold"] = {"pitch": 1e-3, "supply_diameter": 0.05, "return_diameter": 0.05}
-    flow = {"mass_flow": 5e-3, "outlet_pressure": 2e5, "inlet_temperature": 293.15}
+    flow = {"mass_flow": 9e-3, "outlet_pressure": 2e5, "inlet_temperature": 293.15}
     case = {"fluid": "Water", "flow": flow, "segment": [{"gas_volume": "100 mL"}, block]}
     case |= {"models": {"single_phase": "developed"}, "solver": {"cells": 1}}
     summary = tubesim.simulate(case, fields="growth_rate").summary
     damping = 16 * 1.0016e-3 / (998.2 * 3e-3**2)  # from Hagen and Poiseuille's law
-    damping += 0.75 * manifold * 5e-3 / (998.2 * 2 * math.pi / 4 * 3e-3**2)  # and its tap's loss
-    natural = summary["inlet_pressure"] * 2 * math.pi / 4 * 3e-3**2 / (998.2 * 1e-4)  # ω², without it
+    damping += 0.75 * manifold * 9e-3 / (998.2 * 2 * math.pi / 4 * 3e-3**2)  # and its tap's loss
+    natural = (
+        summary["inlet_pressure"] * 2 * math.pi / 4 * 3e-3**2 / (998.2 * 1e-4)
+    )  # ω², without it
     assert summary["growth_rate"] == approx(-damping, 0.01)
-    assert summary["oscillation_frequency"] == approx(math.sqrt(natural - damping**2) / math.tau, 0.01)
+    assert summary["oscillation_frequency"] == approx(
+        math.sqrt(natural - damping**2) / math.tau, 0.01
+    )

@@ -191,7 +191,9 @@ def with_a_share_of(cure, share):
     if flow.pressure_drop:  # so that the flow stays as it is
         changes["flow.pressure_drop"] = flow.pressure_drop - saved
     if flow.pump_curve:
-        changes["flow.pump_curve.pressure_drop"] = [p - saved for p in flow.pump_curve.pressure_drop]
+        changes["flow.pump_curve.pressure_drop"] = [
+            p - saved for p in flow.pump_curve.pressure_drop
+        ]
     for key, _, value in leaves(cure.case):
         if key.endswith("inlet restriction.orifice_diameter"):
             changes[key] = hole * value
@@ -233,7 +235,9 @@ def test_the_threshold_parts_the_heats_that_oscillate_from_those_that_do_not():
 
 
 def test_a_case_without_a_wall_says_that_its_lower_threshold_is_cautious():
-    bare, walled = (tubesim.stability(c, supply="pressure") for c in (TUBE.updated({"wall": None}), TUBE))
+    bare, walled = (
+        tubesim.stability(c, supply="pressure") for c in (TUBE.updated({"wall": None}), TUBE)
+    )
     assert bare.threshold_ratio < 0.7 * walled.threshold_ratio
     assert ["cautious" in " ".join(each.notes) for each in (bare, walled)] == [True, False]
     assert pickle.loads(pickle.dumps(walled)).threshold == walled.threshold
@@ -247,7 +251,10 @@ def test_one_restriction_covers_a_whole_test_matrix(tmp_path):
     assert points["verdict"].tolist() == 4 * ["stable"] + 4 * ["oscillates"] + 4 * ["unknown"]
     alone = tubesim.stability(TUBE.updated(points.loc[7, list(grid)].to_dict()), supply="pressure")
     assert points.loc[7, "decay_ratio"] == pytest.approx(alone.decay_ratio, rel=1e-3)
-    assert found.cure.loss_coefficient > tubesim.stability(TUBE, supply="pressure").cure.loss_coefficient
+    assert (
+        found.cure.loss_coefficient
+        > tubesim.stability(TUBE, supply="pressure").cure.loss_coefficient
+    )
 
     grid["segment.channel.heating.heat_flux"] = grid.pop("heating.heat_flux")[:2]
     for share, is_stable in ((1.0, True), (0.8, False)):

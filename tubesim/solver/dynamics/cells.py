@@ -22,6 +22,7 @@ from tubesim.solver.march.loop import march
 # Small enough to leave an event within the short cell that holds it.
 FLOW_STEP, PRESSURE_STEP, FLUX_STEP = 1e-6, -1e-7, 1e-6  # as fractions
 ENTHALPY_STEP, LEAST_FLUX_STEP, OUTSIDE_STEP = 0.02, 0.1, 1e-5  # J/kg, W/m² and K
+_SPARE_STATIONS = 4
 BASE, FLOW, ENTHALPY, PRESSURE, HEAT = range(5)
 
 
@@ -163,9 +164,27 @@ def _marched_probes(channel: Channel, grid: Grid) -> tuple[np.ndarray, np.ndarra
     runs["mean_applied_flux"][HEAT::5] += more_flux * (~is_coupled | (flux != 0))
     for outside in ("secondary_start", "ambient_temperature"):
         runs[outside][HEAT::5] += OUTSIDE_STEP * (is_coupled & (flux == 0))
-    ends = np.zeros((len(runs), 2), records.STATION)
-    march(runs, np.arange(len(runs)), channel.table, channel.models, stations=ends, tapers=tapers)
+    ends, steps = _march_probes(channel, runs, tapers)
+    # A cell may be just as long as the march allows a step to be. Its runs then part ways, and
+    # their differences are those of the steps' errors, unless it is marched in shorter ones.
+    for pieces in (3, 5):
+        if len(again := np.flatnonzero(np.ptp(steps.reshape(-1, 5), axis=1).repeat(5))):
+            some = runs[again]
+            some["cells"] = pieces
+            ends[again], steps[again] = _march_probes(channel, some, tapers)
+            runs[again] = some
     return runs, ends, area
+
+
+def _march_probes(
+    channel: Channel, runs: np.ndarray, tapers: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The stations at both ends of each run, and its steps, of which only a few are counted."""
+    every = np.arange(len(runs))
+    stations = np.zeros((len(runs), int(runs["cells"].max()) + _SPARE_STATIONS), records.STATION)
+    march(runs, every, channel.table, channel.models, stations=stations, tapers=tapers)
+    steps = runs["stations"] - 1
+    return stations[every[:, None], steps[:, None] * [0, 1]], steps
 
 
 def _as_runs(channel: Channel, grid: Grid) -> np.ndarray:

@@ -16,8 +16,8 @@ from tubesim.solver.march import records
 LARGEST_SHARE = 1 / 32  # of the length, and of the transit time, in one cell
 LARGEST_DENSITY_CHANGE = 0.05  # this and the next two as changes in the logarithm
 LARGEST_EDGE_CHANGE = 0.4  # of the distance to the dome's edge, as a root of which friction goes
-LARGEST_HTC_CHANGE = 0.2
-LARGEST_FLUX_CHANGE = 0.2  # of the highest flux
+LARGEST_HTC_CHANGE = 0.07
+LARGEST_FLUX_CHANGE = 0.07  # of the highest flux
 _NEARER = 1 / 32
 _LEAST_STEPS, _SPARE_STATIONS, _MOST_PIECES = 50, 120, 40
 
@@ -90,9 +90,7 @@ def grid_of(channel: Channel, stores_heat: np.ndarray, fineness: np.ndarray) -> 
     return _divided(lane, stations, start, end, pieces)
 
 
-def _nearer_to_boiling(
-    lane: np.ndarray, stations: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+def _nearer_to_boiling(lane: np.ndarray, stations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """With two more stations close around x = 0, where the step across it changes the density much.
 
     They are interpolated. Their void fraction, which only sizes the cells, is a rough one.
