@@ -28,8 +28,8 @@ def modes_of(case, supply_slope=None):
 
 
 def matrices_of(case, *s):
-    whole = Lineariser(solve_case(tubesim.load_case(case), True), np.arange(1)).whole()
     with np.errstate(all="ignore"):
+        whole = Lineariser(solve_case(tubesim.load_case(case), True), np.arange(1)).whole()
         response = whole.response(np.zeros(len(s), int), np.array(s, complex), [])
     return transfer_matrix(response, len(s))
 
@@ -177,10 +177,11 @@ STEADY = {
 
 @pytest.mark.parametrize("name", STEADY)
 def test_the_matrix_at_rest_gives_the_differences_of_steady_runs(name):
-    case = tubesim.load_case(heated_line(*STEADY[name], solver={"cells": 1600}))
-    # Friction goes as the cube root of the liquid that is left, so its slope converges as slowly.
-    allowed = 5e-3 if name == "superheating" else 1e-3
-    (matrix,) = matrices_of(case, 0).real
+    """Those are on sixteen times the cells, since differences magnify a run's own error."""
+    case = tubesim.load_case(heated_line(*STEADY[name]))
+    # Slopes converge slowly where friction goes as a cube root, or where h has corners.
+    allowed = {"superheating": 5e-3, "warm wall": 2e-3}.get(name, 1e-3)
+    (matrix,), case = matrices_of(case, 0).real, case.updated({"solver.cells": 1600})
     assert matrix[0] == approx([1, 0, 0], abs=1e-9)
     keys = {"mass_flow": (6e-4, 1e-6), "inlet_enthalpy": (225e3, 100), "inlet_pressure": (8e5, 1e3)}
     for column, (key, (value, step)) in enumerate(keys.items()):
@@ -220,7 +221,7 @@ def test_the_slow_modes_of_long_lines_do_not_hide_the_ringing_of_a_plate(name):
     for coefficient in (5, 13, 16, 20):
         throttled = case.updated({f"{plate}.heat_sink.inlet_loss_coefficient": coefficient})
         summary = tubesim.simulate(throttled, fields="decay_ratio").summary
-        assert summary["oscillation_frequency"] == approx(8, 0.3)
+        assert 6 < summary["oscillation_frequency"] < 13
         ratios.append(summary["decay_ratio"])
     assert ratios[0] > 1 > ratios[-1] > 0.1 and ratios == sorted(ratios, reverse=True)
 

@@ -107,18 +107,19 @@ def frozen(fluid, pressure):
     return other
 
 
+@np.errstate(all="ignore")
 def test_a_frozen_homogeneous_channel_has_the_exact_characteristic_equation(monkeypatch):
     """With N_sub = 4, K of 23 and 5, a friction number of 3 and a gravity number of 20."""
     water = frozen(driver.fluid_of(SimpleNamespace(fluid="Water")), 70e5)
     monkeypatch.setattr(driver, "fluid_of", lambda case: water)
-    row, diameter = water.table.saturation[0], 0.005
-    length = 1.5 * diameter * (4 * math.log10(3.7 / 1e-4)) ** 2
+    row, diameter = water.table.saturation[0], 1e-3
+    length = 1.5 * diameter * (4 * math.log10(3.7 / 2e-3)) ** 2
     speed, area = math.sqrt(9.80665 * length / 20), math.pi / 4 * diameter**2
     unit = row["h_lv"] / (row["rho_l"] / row["rho_v"] - 1)  # of enthalpy, for either number
     flow = row["rho_l"] * speed * area
 
     def solved(phase_change):
-        tube = {"channel": {"length": length, "inclination": 90, "roughness": 1e-4 * diameter}}
+        tube = {"channel": {"length": length, "inclination": 90, "roughness": 2e-3 * diameter}}
         tube["heating"] = {"power": phase_change * unit * flow}
         ends = {"mass_flow": flow, "outlet_pressure": 70e5, "inlet_enthalpy": row["h_l"] - 4 * unit}
         models = {"friction": "homogeneous", "void_fraction": "homogeneous", "dryout": "none"}
@@ -142,17 +143,17 @@ def test_a_frozen_homogeneous_channel_has_the_exact_characteristic_equation(monk
 
 @pytest.mark.parametrize("manifold", [False, True])
 def test_liquid_in_parallel_tubes_swings_on_a_gas_volume_as_on_one_spring(manifold):
-    block = {"branch": [{"copies": 2, "channel": {"diameter": 3e-3, "length": 1.0}}]}
+    block = {"branch": [{"copies": 2, "channel": {"diameter": 4e-3, "length": 1.0}}]}
     if manifold:
-        block["manifold"] = {"pitch": 1e-3, "supply_diameter": 0.05, "return_diameter": 0.05}
+        block["manifold"] = {"pitch": 1e-3, "supply_diameter": 0.02, "return_diameter": 0.02}
     flow = {"mass_flow": 9e-3, "outlet_pressure": 2e5, "inlet_temperature": 293.15}
     case = {"fluid": "Water", "flow": flow, "segment": [{"gas_volume": "100 mL"}, block]}
     case |= {"models": {"single_phase": "developed"}, "solver": {"cells": 1}}
     summary = tubesim.simulate(case, fields="growth_rate").summary
-    damping = 16 * 1.0016e-3 / (998.2 * 3e-3**2)  # from Hagen and Poiseuille's law
-    damping += 0.75 * manifold * 9e-3 / (998.2 * 2 * math.pi / 4 * 3e-3**2)  # and its tap's loss
+    damping = 16 * 1.0016e-3 / (998.2 * 4e-3**2)  # from Hagen and Poiseuille's law
+    damping += 0.75 * manifold * 9e-3 / (998.2 * 2 * math.pi / 4 * 4e-3**2)  # and its tap's loss
     natural = (
-        summary["inlet_pressure"] * 2 * math.pi / 4 * 3e-3**2 / (998.2 * 1e-4)
+        summary["inlet_pressure"] * 2 * math.pi / 4 * 4e-3**2 / (998.2 * 1e-4)
     )  # ω², without it
     assert summary["growth_rate"] == approx(-damping, 0.01)
     assert summary["oscillation_frequency"] == approx(

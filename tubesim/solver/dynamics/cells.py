@@ -22,7 +22,8 @@ from tubesim.solver.march.loop import march
 # Small enough to leave an event within the short cell that holds it.
 FLOW_STEP, PRESSURE_STEP, FLUX_STEP = 1e-6, -1e-7, 1e-6  # as fractions
 ENTHALPY_STEP, LEAST_FLUX_STEP, OUTSIDE_STEP = 0.02, 0.1, 1e-5  # J/kg, W/m² and K
-_SPARE_STATIONS = 4
+STEPS = 3  # in a cell. An odd number, since an event lies at the middle of its own.
+_SPARE_STATIONS = 3
 BASE, FLOW, ENTHALPY, PRESSURE, HEAT = range(5)
 
 
@@ -165,9 +166,9 @@ def _marched_probes(channel: Channel, grid: Grid) -> tuple[np.ndarray, np.ndarra
     for outside in ("secondary_start", "ambient_temperature"):
         runs[outside][HEAT::5] += OUTSIDE_STEP * (is_coupled & (flux == 0))
     ends, steps = _march_probes(channel, runs, tapers)
-    # A cell may be just as long as the march allows a step to be. Its runs then part ways, and
-    # their differences are those of the steps' errors, unless it is marched in shorter ones.
-    for pieces in (3, 5):
+    # A step may be just as long as the march allows. A cell's runs then part ways, and their
+    # differences are those of the steps' errors, unless it is marched in shorter ones.
+    for pieces in (STEPS + 2, STEPS + 4):
         if len(again := np.flatnonzero(np.ptp(steps.reshape(-1, 5), axis=1).repeat(5))):
             some = runs[again]
             some["cells"] = pieces
@@ -197,7 +198,7 @@ def _as_runs(channel: Channel, grid: Grid) -> np.ndarray:
         integral = channel.profile.integral(row, np.array([z, z + length]))
         shape[own] = (integral[1] - integral[0]) / length
     runs["mean_applied_flux"] *= shape
-    runs["segment_length"], runs["cells"], runs["profile_row"] = grid.length, 1, 0
+    runs["segment_length"], runs["cells"], runs["profile_row"] = grid.length, STEPS, 0
     runs["inlet_pressure"], runs["inlet_enthalpy"] = grid.pressure, grid.enthalpy
     lowest = runs["lowest_upstream_enthalpy"]
     np.minimum(lowest, grid.lowest_enthalpy, out=lowest)

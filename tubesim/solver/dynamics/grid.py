@@ -38,7 +38,9 @@ def with_stations(channel: Channel, lanes: np.ndarray) -> Channel:
     """A copy of these lanes, marched again with every step kept as a station."""
     other = channel.copy(lanes)
     runs = other.runs
-    runs["tolerance"], runs["cells"] = 0.0, np.maximum(runs["cells"], _LEAST_STEPS)
+    runs["tolerance"] = 0.0
+    if not channel.is_coupled:  # whose steps end at the knots of its flux in any case
+        runs["cells"] = np.maximum(runs["cells"], _LEAST_STEPS)
     room = int(runs["cells"].max()) + _SPARE_STATIONS + channel.profile.z.shape[1]
     other.stations = np.zeros((len(lanes), room), records.STATION)
     other.carry(other.inlet, np.arange(len(lanes)))
