@@ -268,3 +268,12 @@ def test_one_restriction_covers_a_whole_test_matrix(tmp_path):
 def test_a_supply_that_is_not_known_is_refused_by_name(cli):
     ran = cli("stability", EXAMPLES / "microtube.toml", "--supply", "pump")
     assert ran.status == 2 and "--supply" in ran.err and '"pressure"' in ran.err
+
+
+def test_a_cured_case_keeps_its_parameters_and_its_scenarios():
+    idle = {"name": "idle", "set": {"heating.heat_flux": "5 kW/m2"}}
+    case = TUBE.updated({"parameters": {"load": "40 kW/m2"}, "heating.heat_flux": "$load"})
+    cured = tubesim.stability(case.updated({"scenario": [idle]}), supply="pressure").cure.case
+    result = tubesim.simulate(cured.updated({"parameters.load": "20 kW/m2"}))
+    heats = [each.summary["heat_rate"] for each in result.every_scenario.values()]
+    assert heats == pytest.approx(np.array([20e3, 5e3]) * math.pi * 1.1e-3 * 0.3)

@@ -9,6 +9,7 @@ import numpy as np
 
 from tubesim.case import Case
 from tubesim.case.editing import updated
+from tubesim.quantities.errors import InputError
 from tubesim.results import Result
 from tubesim.run.driver import solve_case
 from tubesim.run.simulate import result_of
@@ -60,6 +61,7 @@ class CureSearch:
     curves: list[Curve]
     points: Points
     found: Analysed  # of those points
+    written: Case  # with any scenarios, which are not tested but are handed on
     notes: list[str] = field(default_factory=list)  # why a cure is missing, once it was sought
 
     @cached_property
@@ -126,13 +128,21 @@ class CureSearch:
                 continue
             outcome = "still leaves a disturbance that grows."
             if not self._least or not self._grows_with(coefficient):
-                drop, driven = (
-                    run.summary["pressure_drop"],
-                    _driven_again(self.case, cured, run, self.result),
-                )
-                return Cure(coefficient, holes, open_area(coefficient), drop, *driven, curves)
+                cured, run = _driven_again(self.case, cured, run, self.result)
+                hardware = coefficient, holes, open_area(coefficient), run.summary["pressure_drop"]
+                return Cure(*hardware, self._with_scenarios(cured), run, curves)
         self.notes.append(f"An inlet loss coefficient of {coefficient:g} {outcome}")
         return None
+
+    def _with_scenarios(self, cured: Case) -> Case:
+        if not self.written.scenario:
+            return cured
+        self.notes.append("The cure is for the case as it is written, and not for its scenarios.")
+        try:
+            return self.restriction.with_scenarios_of(self.written, cured)
+        except InputError as error:
+            self.notes.append(f"The cured case has no scenarios, since they do not fit it: {error}")
+            return cured
 
     def _grows_with(self, coefficient: float) -> bool:
         return bool(

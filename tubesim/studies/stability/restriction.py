@@ -12,7 +12,6 @@ from tubesim.case import Case, Section, geometry, layout_of, sections
 from tubesim.case.editing import updated
 from tubesim.case.layout import Device, Line
 from tubesim.case.leaves import leaves
-from tubesim.case.table import written
 from tubesim.solver.components import loss_coefficients
 from tubesim.studies.stability.curves import Curve
 from tubesim.studies.stability.lines import TracedLine
@@ -80,7 +79,7 @@ class Restriction:
         case = updated(case, raised, checked=checked)
         if "" not in self.areas:
             return case
-        entries = written(case, with_units=False)
+        entries = case.to_dict()
         own = {"heating": entries["heating"]} if "heating" in entries else {}
         segments = list(entries.get("segment") or [{"name": "channel", **own}])
         name = "inlet restriction"
@@ -101,6 +100,14 @@ class Restriction:
             return Group(self.in_case(group.case, coefficient, hole, False), group.rows, columns)
 
         return points.changed(restricted)
+
+    def with_scenarios_of(self, case: Case, cured: Case) -> Case:
+        """The cured case with the scenarios of the one that it was made from."""
+        scenarios = [
+            each | {"set": {self._moved(case, key): value for key, value in each["set"].items()}}
+            for each in case.to_dict()["scenario"]
+        ]
+        return cured.updated({"scenario": scenarios})
 
     def _moved(self, case: Case, key: str) -> str:
         """What a key of this case is called once the orifice is among its segments."""

@@ -12,7 +12,6 @@ from tubesim.case.scenarios import without_scenarios
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import show
-from tubesim.results import Result
 from tubesim.results.lazy import once
 from tubesim.run.driver import solve_case
 from tubesim.run.simulate import result_of
@@ -74,11 +73,13 @@ def stability(
             "pressures, or leave it out for the case's own supply.",
             key="supply",
         )
-    checked, slope = without_scenarios(load_case(case)), 0.0 if supply else None
+    written, slope, remarks = load_case(case), 0.0 if supply else None, []
+    checked = without_scenarios(written)
     matrix = None if vary is None else matrix_of(checked, vary, slope)
     solution = solve_case(checked, keeps_even=True)
     if solution.status[0] and matrix and (solved := matrix.first_solved()):
         checked, solution = solved, solve_case(solved, keeps_even=True)
+        remarks = ["The case itself has no solution. The first point that has one stands for it."]
     if solution.status[0]:
         return _without_a_steady_state(solution, matrix)
 
@@ -90,12 +91,14 @@ def stability(
         message = "There is no solution just beside the operating point, so it has no slope."
         return Stability(status="not_converged", message=message, result=result, matrix=matrix)
     covered = (matrix.points, matrix.found) if matrix else (Points.of(checked, {}, slope), here)
-    cures = CureSearch(checked, result, Restriction.of(checked, lines, curves), curves, *covered)
+    cures = CureSearch(
+        checked, result, Restriction.of(checked, lines, curves), curves, *covered, written
+    )
     cure, full_cure = once(cures.at_the_point), once(cures.over_the_curve)
 
     def notes() -> list[str]:
         cure(), full_cure()
-        return [*dict.fromkeys(cures.notes), *_notes_on(checked, result, curves)]
+        return [*remarks, *dict.fromkeys(cures.notes), *_notes_on(checked, here, curves)]
 
     return Stability(
         status="ok",
@@ -156,12 +159,12 @@ def _threshold(search: OnsetSearch) -> Threshold:
     return Threshold(*(known_or_none(each[0]) for each in values))
 
 
-def _notes_on(case: Case, result: Result, curves: list[Curve]) -> list[str]:
+def _notes_on(case: Case, here: Analysed, curves: list[Curve]) -> list[str]:
     notes = []
     bare = [s for s in sections(case) if s.heating and volumetric_heat_capacity(s) is None]
-    if bare and result.summary["outlet_quality"] is not None:
+    if bare and here.modes.is_known[0] and here.expansion[0] > 0:
         table = "heat_sink" if bare[0].heat_sink else "wall"
-        names = " and ".join(f'"{section.name}"' for section in bare[:3])
+        names = ", ".join(f'"{section.name}"' for section in bare[:3]) + ", …" * (len(bare) > 3)
         where = f" in {names}" if case.segment or case.branch else ""
         notes.append(
             f"No wall stores heat{where}, so the answer on oscillations is on the cautious side: a "
