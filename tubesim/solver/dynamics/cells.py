@@ -103,7 +103,10 @@ def linearise(channel: Channel, grid: Grid, solid: Solid) -> Linearised:
     leaked = solid.steady_admittance[grid.lane] * wall[:, -1]
     added_flux[:, -1] = change(ends["heat_flux"])[:, -1].mean(1) + leaked
     means = np.stack([flow, enthalpy.mean(2), force.mean(2), added_flux], axis=2)
-    answers = [np.diff(enthalpy)[..., 0], np.diff(force)[..., 0], wall, stored, energy]
+    # The drops hold no residual of the last pressure correction, but nor a taper's push.
+    lost = change(runs["friction_drop"] + runs["gravity_drop"])
+    gained = np.diff(force)[..., 0] if len(channel.tapers) else -lost
+    answers = [np.diff(enthalpy)[..., 0], gained, wall, stored, energy]
     failed = runs["status"].reshape(count, 5).max(1) > 0
     slopes = _solved(means, np.stack(answers, axis=2), failed).swapaxes(1, 2)
     # A wall that a higher flux would cool has no steady temperature about which to store heat.
