@@ -67,6 +67,7 @@ benchmark: $(READY)
 	$(BIN)/python benchmarks/coil.py
 	$(BIN)/python benchmarks/plates.py
 	$(BIN)/python benchmarks/explore.py
+	$(BIN)/python benchmarks/oscillations.py
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -42,7 +42,9 @@ def stability_text(found: Stability) -> str:
     if cures := named_cures(found):
         rows = [("", "Loss coefficient", "Thin orifice", "Open area", "Pressure drop")]
         rows += [(name, *_cure_row(cure)) for name, cure in cures.items()]
-        heading = "A further restriction at each channel's inlet that makes the flow stable"
+        heading = (
+            "A further restriction at each channel's inlet, for a stable flow and a rising slope"
+        )
         same = (
             ""
             if found.result.case["flow"].get("loop")

@@ -39,7 +39,8 @@ def _draw_curves(axes: Axes, found: Stability) -> None:
     for where, cure in named_cures(found).items():
         colour = GREEN if cure is found.full_cure else PURPLE
         worst = max(cure.curves, key=lambda curve: curve.needed_anywhere)
-        label = f"With K = {cure.loss_coefficient:g} added: stable {where}"
+        gain = "rises" if cure is found.full_cure else "stable"
+        label = f"With K = {cure.loss_coefficient:g} added: {gain} {where}"
         axes.plot(*_drawn(worst), color=colour, linewidth=1.2, label=label)
         axes.plot(*_operating([worst]), "o", color=colour, markersize=5)
     _supply(axes, found)

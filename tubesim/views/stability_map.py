@@ -11,6 +11,7 @@ from tubesim.views import figures
 from tubesim.views.figures import BLUE, GREY, INK, PURPLE, RED
 from tubesim.views.stability import VERDICT_LABELS
 
+_DRIVES = {"loop", "pressure_drop", "back_pressure", "pump_curve"}
 _MARKS = dict(zip(VERDICTS, [(BLUE, "o"), (RED, "^"), (PURPLE, "s"), (GREY, "x")], strict=True))
 
 
@@ -29,8 +30,12 @@ def draw_map(axes: Axes, found: Stability) -> None:
     if len(subcooling):
         label = "Oscillation starts" + " at this run's flow" * bool(found.matrix)
         axes.plot(phase_change, subcooling, ".-", color=INK, linewidth=1.4, label=label, zorder=4)
+    elif found.threshold and found.threshold.scanned_to:
+        label = f"No onset up to {found.threshold.scanned_to:.3g} times the heat"
+        axes.plot([], [], " ", label=label)
     ratios = [ratio for ratio in found.threshold_range if ratio and ratio != found.threshold_ratio]
-    if ratios:
+    flow = found.result.case["flow"]
+    if ratios and not flow.keys() & _DRIVES:  # a flow that moves with the heat leaves this line
         ends = here[0] * np.array([*ratios, found.threshold_ratio or ratios[0]])
         band: dict[str, Any] = {
             "color": INK,
