@@ -11,6 +11,7 @@ import math
 import sys
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import CoolProp.CoolProp as coolprop
 import numpy as np
@@ -18,7 +19,6 @@ from fluids.two_phase import Muller_Steinhagen_Heck
 from fluids.two_phase_voidage import Zivi
 from ht.condensation import Shah
 from ht.conv_internal import turbulent_Dittus_Boelter
-from python_loop import Phase
 from timing import Job, duration, repeated, seconds_a_run
 
 import tubesim
@@ -36,6 +36,15 @@ COIL = tubesim.load_case(Path(__file__).parents[1] / "examples" / "coil_condense
 AIR = coolprop.AbstractState("HEOS", "Air")
 # Of laminar flow in the ports, whose sides are as 7 to 8 (Shah and London, 1978)
 POISEUILLE, LAMINAR_NUSSELT = 14.28, 2.99
+
+
+class Phase(NamedTuple):
+    temperature: float
+    enthalpy: float
+    rho: float
+    mu: float
+    k: float
+    cp: float
 
 
 class Refrigerant:

@@ -57,7 +57,7 @@ def main() -> None:
     server = listening(create_app(starts, "microtube"), 0)
     threading.Thread(target=server.run, daemon=True).start()
     connection = HTTPConnection(LOOPBACK, server.effective_port)
-    plain_loop = repeated(partial(loop.march, loop.StateProperties(), loop.Tube()), 30)
+    plain_loop = repeated(partial(loop.march, loop.Cell(), loop.Tube()), 30)
     print("| A change to | Loop, a run | Answered in | Loop runs |\n|---|--:|--:|--:|")
     for name, pinned in [("microtube", False), *((name, name == "microtube") for name in CHANGES)]:
         theirs, ours = seconds_a_run(plain_loop, repeated(dragging(connection, name, pinned), 3))

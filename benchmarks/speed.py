@@ -23,7 +23,7 @@ HERE = Path(__file__).parent
 EXAMPLES = HERE.parent / "examples"
 RUNS = 2_000 if "--quick" in sys.argv else 40_000
 README = tubesim.load_case(EXAMPLES / "microtube.toml")
-STATE, TUBE = loop.StateProperties(), loop.Tube()
+STATE, TUBE = loop.Cell(), loop.Tube()
 PLAIN_LOOP = repeated(partial(loop.march, STATE, TUBE), 100)
 COSTLIEST = "chen_edelstein_1984"  # of the boiling models, but for the regime-based one
 
@@ -86,7 +86,7 @@ def sweeps() -> None:
     print("| Sweep | Loop, a run | tubesim, a run | One core | All cores |\n|---|--:|--:|--:|--:|")
     for name, peer, ours in problems():
         print(sweep_row(name, *seconds_a_run(peer, ours(1), ours(None))), flush=True)
-    slow = Job(partial(loop.march, loop.PropsSIProperties(), TUBE))
+    slow = Job(partial(loop.march, loop.PropsSICell(), TUBE))
     theirs, one, every = seconds_a_run(slow, sweep(README, RUNS), sweep(README, RUNS, None))
     print(sweep_row("The README's case, with the loop on `PropsSI`", theirs, one, every))
 

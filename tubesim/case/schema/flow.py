@@ -80,7 +80,7 @@ class Flow(Table):
     ] = None
     charge: Annotated[
         Real,
-        positive("The mass of fluid in a sealed loop, which fixes its pressure.", "charge", 20),
+        positive("The mass of fluid in a sealed loop, which fixes its pressure.", "charge"),
     ] = None
     inlet_pressure: Annotated[Real, positive("Absolute.", "pressure")] = None
     outlet_pressure: Annotated[Real, positive("Absolute.", "pressure")] = None
