@@ -20,6 +20,7 @@ from tubesim.version import __version__
 # `__init__.pyi` lists them again, for editors.
 _HOMES = {
     "Assessment": "lab.assessment",
+    "BoilingCurve": "lab.traced_curve",
     "Calibration": "lab.calibration",
     "Case": "case.case",
     "Comparison": "studies.comparison",
@@ -40,6 +41,7 @@ _HOMES = {
     "Summary": "results.mappings",
     "Uncertainty": "studies.uncertainty_answer",
     "assess": "lab.assessment",
+    "boiling_curve": "lab.curve_tracing",
     "calibrate": "lab.calibration",
     "cite": "lab.citations",
     "compare": "studies.comparison",
@@ -51,6 +53,8 @@ _HOMES = {
     "load_result": "results.loading",
     "log": "numerics.elementary",
     "models": "correlations.listing",
+    "plan": "lab.planning",
+    "plot_plan": "views.plan_figure",
     "plot_points": "views.paper_figures",
     "plot_sweep": "views.sweep_figure",
     "power": "numerics.elementary",

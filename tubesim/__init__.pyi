@@ -15,10 +15,13 @@ from tubesim.lab.assessment import assess as assess
 from tubesim.lab.calibration import Calibration as Calibration
 from tubesim.lab.calibration import calibrate as calibrate
 from tubesim.lab.citations import cite as cite
+from tubesim.lab.curve_tracing import boiling_curve as boiling_curve
 from tubesim.lab.fitting import Fit as Fit
 from tubesim.lab.fitting import fit as fit
+from tubesim.lab.planning import plan as plan
 from tubesim.lab.reduction import Reduction as Reduction
 from tubesim.lab.reduction import reduce as reduce
+from tubesim.lab.traced_curve import BoilingCurve as BoilingCurve
 from tubesim.numerics.elementary import exp as exp
 from tubesim.numerics.elementary import log as log
 from tubesim.numerics.elementary import power as power
@@ -45,4 +48,5 @@ from tubesim.studies.versus import Versus as Versus
 from tubesim.studies.versus import versus as versus
 from tubesim.version import __version__ as __version__
 from tubesim.views.paper_figures import plot_points as plot_points
+from tubesim.views.plan_figure import plot_plan as plot_plan
 from tubesim.views.sweep_figure import plot_sweep as plot_sweep

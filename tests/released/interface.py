@@ -40,7 +40,7 @@ def _commands():
     commands = {}
     for name in import_module("tubesim.cli").COMMANDS:
         app = typer.Typer(add_completion=False)
-        app.command(name)(import_module(f"tubesim.cli.{name}").command)
+        app.command(name)(import_module(f"tubesim.cli.{name.replace('-', '_')}").command)
         commands[name] = {
             spelling: {"required": bool(option.required), "default": repr(option.default)}
             for option in typer.main.get_command(app).params

@@ -10,7 +10,7 @@ from tubesim.case.schema.common import kelvin
 from tubesim.case.table import MOST_ENTRIES
 from tubesim.quantities import glossary
 from tubesim.quantities.errors import InputError, did_you_mean
-from tubesim.quantities.units import convert, show
+from tubesim.quantities.units import convert, fits, show, split
 
 # Each way of typing a relation. A bound itself always counts as within the limit.
 RELATIONS = {"<=": "<=", "<": "<=", "≤": "<=", ">=": ">=", ">": ">=", "≥": ">="}
@@ -60,13 +60,14 @@ class Limits(Key):
         if len(entries) > MOST_ENTRIES:
             raise InputError(f"There are {len(entries):,}, and the limit is {MOST_ENTRIES:,}.")
         limits: list[Limit] = []
-        for field, typed in entries:
+        for name, typed in entries:
             try:
+                field = _of_a_tap(name, typed)
                 if any(limit.field == field for limit in limits):
                     raise InputError("It is given twice. Keep one.")
                 limits += _limits_on(field, typed, reading)
             except InputError as error:
-                raise EntryError(field, typed, str(error)) from None
+                raise EntryError(name, typed, str(error)) from None
         return tuple(limits)
 
     def write(self, value: Any, with_units: bool) -> Any:
@@ -92,6 +93,15 @@ def number_key(field: str) -> Number:
         hint = did_you_mean(field.rpartition(".")[2], numbers)
         raise InputError(f"It is not a field of the summary.{hint}")
     return kelvin("") if entry.unit == "K" and not entry.difference else Number("", entry.name)
+
+
+def _of_a_tap(field: str, typed: Any) -> str:
+    """A sensor's field in its long form, if its bound is a pressure."""
+    first = typed[0] if isinstance(typed, list | tuple) and typed else typed
+    bound = isinstance(first, str) and _BOUND.fullmatch(first)
+    is_sensor = field.startswith(glossary.SENSOR) and glossary.quantity(field).name == "temperature"
+    unit = (split(bound[2]) or ("", ""))[1] if is_sensor and bound else ""
+    return f"{field}.pressure" if unit and fits(unit, "pressure") else field
 
 
 def _limits_on(field: str, typed: Any, reading: Reading) -> list[Limit]:

@@ -32,6 +32,8 @@ COMMANDS: list[str] = [
     "point",
     "size",
     "stability",
+    "plan",
+    "boiling-curve",
     "reduce",
     "assess",
     "fit",
@@ -52,7 +54,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback()(_tubesim)
     for name in COMMANDS:
-        file = import_module(f"tubesim.cli.{name}")
+        file = import_module(f"tubesim.cli.{name.replace('-', '_')}")
         app.command(name, context_settings=getattr(file, "PARSING", None))(reported(file.command))
     typer.main.get_command(app).main(arguments, prog_name="tubesim")
 

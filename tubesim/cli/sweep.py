@@ -51,7 +51,8 @@ def command(
         option(
             "--field",
             "NAME",
-            "A field to print and draw; PATH.FIELD adds a part's. May be repeated.",
+            "A field to print and draw; PATH.FIELD adds a part's, and sensor.NAME a reading. "
+            "May be repeated.",
         ),
     ] = None,
     settings: Settings = None,
@@ -152,12 +153,13 @@ def _print_rows(plan: "Plan", frame: Any, fields: list[str] | None) -> None:
 def _as_json(plan: "Plan", frame: Any) -> dict[str, Any]:
     from tubesim.quantities import glossary
     from tubesim.studies.saving import FORMAT
+    from tubesim.studies.sweep.columns import sensor_units
     from tubesim.version import __version__
 
     titles = list(frame.columns)
     results = {name: glossary.known(name) for name in titles[titles.index("status") :]}
     units = plan.units() | {name: entry.unit for name, entry in results.items() if entry}
-    units = {name: unit for name, unit in units.items() if unit}
+    units = {name: unit for name, unit in (units | sensor_units(plan)).items() if unit}
     head = {"format": FORMAT, "version": __version__, "case": plan.case.to_dict()}
     return head | {"units": units, "runs": frame.to_dict("records")}
 

@@ -13,6 +13,7 @@ from tubesim.lab.logs import Log, has_stream, heated_section
 from tubesim.lab.pressure import inside, modelled_pressures
 from tubesim.quantities.errors import InputError
 from tubesim.run.columns import Outcomes, run_columns
+from tubesim.run.sensors import reading_in
 from tubesim.run.solution import fluid_of
 
 _LEVEL_WITHIN = 1e-6  # of the pressure at a tap
@@ -106,8 +107,7 @@ def predicted_readings(log: Log, instruments: list[Instrument], runs: Outcomes) 
     for number, (name, reads, z, _) in enumerate(instruments):
         if z is not None:
             for row, profile in runs.profiles.items():
-                if len(profile["z"]) and z <= profile["z"][-1] * (1 + 1e-9):
-                    found[row, number] = np.interp(z, profile["z"], profile[reads])
+                found[row, number] = reading_in(profile, z, reads)
         elif name == "pressure_drop":
             at_taps = modelled_pressures(runs, np.array(inside(log.taps.drop)))
             found[:, number] = at_taps[:, 0] - at_taps[:, 1]

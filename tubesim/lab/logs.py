@@ -26,6 +26,7 @@ class Log(Rows):
     averages: Averages | None = None  # how a time series became these runs
     samples: Matched | None = None  # the rows of that time series
     standard_errors: dict[str, np.ndarray] = field(default_factory=dict)  # of its means
+    exact: list[str] = field(default_factory=list)  # the readings that have no uncertainty
 
     @property
     def source(self) -> str:

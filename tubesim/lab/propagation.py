@@ -166,6 +166,7 @@ def _note_what_is_exact(
     if SENSORS in sizes:
         gaps = np.isnan(sizes[SENSORS]).all(axis=0)
         exact += [name for name, gap in zip(rig.sensors, gaps, strict=True) if gap]
+    log.exact = exact
     if exact:
         log.notes.append(f"Taken as exact, as no uncertainty is given: {', '.join(exact)}")
 

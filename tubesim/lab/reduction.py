@@ -15,12 +15,14 @@ from tubesim.lab.dataset import fluid_text
 from tubesim.lab.heat_loss import add_heat_loss
 from tubesim.lab.line_model import PROFILES, has_measured_drop, simulated_line
 from tubesim.lab.log_reading import read_log, second_log
+from tubesim.lab.log_settings import settings_of
 from tubesim.lab.logs import Log
 from tubesim.lab.mappings import Points
 from tubesim.lab.readings import readings_of, rig_of
 from tubesim.lab.rig import SENSORS, Readings, Rig
 from tubesim.lab.rig_checks import named_runs, outlet_checks
 from tubesim.lab.single_phase import SinglePhase, single_phase_runs
+from tubesim.lab.start_of_saturation import htc_variances_across_the_kink
 from tubesim.lab.wilson import WilsonPlot, secondary_htc, wilson_plot
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, quoted
@@ -91,6 +93,7 @@ class Reduction(ShownInNotebooks):
     wilson: WilsonPlot | None = None
     record: Record | None = None  # the time series, if one was averaged
     laminar: dict[str, float] = field(default_factory=dict)  # the channel's Nu and f Re
+    exact: list[str] = field(default_factory=list)  # the readings that were given no uncertainty
 
     @property
     def units(self) -> dict[str, str]:
@@ -281,6 +284,11 @@ def _reduced(
     results = everything(readings) | (groups.predicted(results, simulated) if groups else {})
     uncertain = (*_LOCAL_UNCERTAIN, *_ALSO_UNCERTAIN, *(_GROUPS_UNCERTAIN if groups else ()))
     variances = propagation.variances(everything, readings, sources, uncertain)
+    if sources and rig.sensors:
+        coverage = settings_of(log.case).coverage_factor or 1.0
+        variances["htc"] = htc_variances_across_the_kink(
+            everything, rig, readings, sources, variances, coverage
+        )
     for name in uncertain if sources else ():
         results[f"{name}_uncertainty"] = np.sqrt(sum(variances[name].values()))
     if not has_measured_drop(log):  # the model's own must not pass for a measurement
@@ -289,6 +297,7 @@ def _reduced(
         points=cast(Points, _points(log, rig, results, kept)),
         runs=cast(Points, _runs(log, results, checks)),
         budget=_budget(variances["htc"], kept),
+        exact=log.exact,
         wilson=wilson,
         record=log.averages.record if log.averages else None,
         laminar=groups.laminar_constants() if groups else {},

@@ -22,6 +22,8 @@ class Quantity(NamedTuple):
 
 GLOSSARY: dict[str, Quantity] = {}
 
+SENSOR = "sensor."  # starts the field of a reading: a temperature, unless its name says more
+
 _LARGER_UNITS = {"mm": (1.0, "m")}  # from which SI value on
 
 # The fields of a summary that say where something first happens.
@@ -45,7 +47,8 @@ def quantity(name: str | Quantity) -> Quantity:
 
 
 def known(name: str) -> Quantity | None:
-    return GLOSSARY.get(name) or GLOSSARY.get(name.rpartition(".")[2])
+    found = GLOSSARY.get(name) or GLOSSARY.get(name.rpartition(".")[2])
+    return found or (GLOSSARY["temperature"] if name.startswith(SENSOR) else None)
 
 
 def units_of(names: Iterable[str]) -> dict[str, str]:

@@ -1,19 +1,22 @@
 """The names of result values: a field of the summary, or PATH.FIELD for that of one part.
 
 A die's own is die.NAME.FIELD. The path of its part goes before that where the name is not unique.
+A reading is sensor.NAME: see `sensors`.
 """
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from tubesim.case import Case, layout_of, sections
+from tubesim.case import Case, layout_of, load_case, sections
 from tubesim.case.keys import as_typed
 from tubesim.case.layout import addresses
 from tubesim.case.places import find_part
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.results import Result
 from tubesim.run.least_damped import MODE_FIELDS
+from tubesim.run.sensors import check_sensor_field, reading_in, sensor_in, with_its_quantity
 from tubesim.run.summary import DIE_FIELD
 from tubesim.run.summary_fields import FIELDS
 
@@ -28,6 +31,8 @@ class Field(NamedTuple):
 
 def checked_field(typed: Any) -> str:
     """The name, if it ends in a field of the summary."""
+    if sensor_in(str(typed)):
+        return str(typed)
     name = str(typed).rpartition(".")[2]
     if name in MODE_FIELDS and name != typed:
         reason = f'A mode belongs to the whole flow, and not to a part. Write "{name}" alone.'
@@ -42,6 +47,9 @@ def find_field(case: Case, typed: Any) -> Field:
     """What a name such as "pressure_drop" or "segment.stave.pressure_drop" means in this case."""
     part, _, name = checked_field(typed).rpartition(".")
     try:
+        if sensor_in(str(typed)):
+            check_sensor_field(case, typed)
+            return Field("", typed)
         if found := _OF_A_DIE.fullmatch(str(typed)):
             return _field_of_die(case, **found.groupdict())
         return Field(part and find_part(part, addresses(layout_of(case))), name)
@@ -73,6 +81,8 @@ def _field_of_die(case: Case, part: str | None, die: str, field: str) -> Field:
 
 def must_be_requested(name: str) -> bool:
     """Whether many runs give this field only when asked: PATH.FIELD, or one that `requests` has."""
+    if sensor_in(name):
+        return True
     part, _, field = name.rpartition(".")
     return field in FIELDS if part else field in (*MODE_FIELDS, "ledinegg_slope")
 
@@ -84,7 +94,7 @@ def requested_fields(case: Case, fields: Any) -> tuple[str, ...]:
     names = [fields] if isinstance(fields, str) else fields or ()
     for name in names:
         find_field(case, name)
-    return tuple(dict.fromkeys(filter(must_be_requested, names)))
+    return tuple(dict.fromkeys(with_its_quantity(case, n) for n in names if must_be_requested(n)))
 
 
 def with_requested(names: Iterable[str]) -> tuple[str, ...]:
@@ -93,6 +103,8 @@ def with_requested(names: Iterable[str]) -> tuple[str, ...]:
 
 
 def value_in(result: Result, name: str) -> Any:
+    if sensor := sensor_in(name):
+        return _reading(result, sensor)
     if found := _OF_A_DIE.fullmatch(name):
         summary = (result.part(found["part"]) if found["part"] else result).summary
         values = [die[found["field"]] for die in _dies(summary) if die["name"] == found["die"]]
@@ -101,6 +113,18 @@ def value_in(result: Result, name: str) -> Any:
         return None if None in values else max(values)  # it has a copy at each tap of a manifold
     part, _, field = name.rpartition(".")
     return (result.part(part) if part else result).summary[field]
+
+
+def _reading(result: Result, name: str) -> float | None:
+    sensors: Any = result.case.get("sensors", {})
+    if name not in sensors:
+        raise InputError(f"There is no sensor {as_typed(name)}.", key=name)
+    z, reads = sensors[name]["z"], sensors[name]["reads"]
+    if isinstance(z, str) or reads.startswith("$"):  # a parameter stands in its place
+        written_out: Any = load_case(result.case).sensors[name]
+        z, reads = written_out.z, written_out.reads
+    value = reading_in(result.profile, z, reads)
+    return None if math.isnan(value) else value
 
 
 def _dies(summary: Mapping[str, Any]) -> Iterator[Mapping[str, Any]]:

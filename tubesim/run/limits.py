@@ -12,6 +12,7 @@ from tubesim.case.ties import ties_of
 from tubesim.quantities.errors import InputError
 from tubesim.results import LimitCheck, Result
 from tubesim.run.fields import find_field, value_in
+from tubesim.run.sensors import with_its_quantity
 
 
 def refuse_unknown_limits(case: Case) -> None:
@@ -23,6 +24,8 @@ def refuse_unknown_limits(case: Case) -> None:
     for limit in case.limits:
         try:
             find_field(case, limit.field)
+            if (clear := with_its_quantity(case, limit.field)) != limit.field:
+                raise InputError(f"Name it {clear}, and give its bound in a unit of that.")
         except InputError as error:
             key = f"limits.{limit.field}"
             raise InputError(f"{key}: {error.reason}", key=key, reason=error.reason) from None

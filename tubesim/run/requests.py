@@ -7,6 +7,7 @@ import numpy as np
 from tubesim.run.fields import Field
 from tubesim.run.least_damped import MODE_FIELDS
 from tubesim.run.oscillation import find_oscillations, is_free_to_oscillate
+from tubesim.run.sensors import sensor_in, sensor_readings
 from tubesim.run.slopes import slope_of
 from tubesim.run.solution import Solution
 
@@ -23,3 +24,5 @@ def meet_requests(solution: Solution, fields: Iterable[Field], where_free: bool 
         if (path, "ledinegg_slope") in asked:
             with np.errstate(all="ignore"):
                 solution.requested_slopes[node.component] = slope_of(node.component)
+    if sensors := [name for _, name in asked if sensor_in(name)]:
+        solution.readings = sensor_readings(solution, sensors)

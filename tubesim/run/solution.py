@@ -104,6 +104,7 @@ class Solution:
     heat_residuals: Residuals = field(default_factory=dict)
     # Only on request: see `requests`
     requested_slopes: dict[Component, np.ndarray] = field(default_factory=dict)
+    readings: dict[str, np.ndarray] = field(default_factory=dict)  # by each sensor's field
     oscillations: Oscillations | None = None
 
     @cached_property

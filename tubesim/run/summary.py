@@ -98,6 +98,8 @@ class Summaries(dict[Node, np.ndarray]):
 
         Among a manifold's copies, an extreme is that of all, and any other field the worst copy's.
         """
+        if field in self.solution.readings:
+            return self.solution.readings[field]
         if field in MODE_FIELDS:
             assert self.solution.oscillations is not None
             return self.solution.oscillations.fields[field]

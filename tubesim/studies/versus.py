@@ -14,6 +14,7 @@ from tubesim.quantities.value_types import Json
 from tubesim.results import Result
 from tubesim.results.shown import ShownInNotebooks
 from tubesim.run.fields import checked_field, find_field, value_in
+from tubesim.run.sensors import with_its_quantity
 from tubesim.run.simulate import simulate
 from tubesim.run.summary_fields import FIELDS
 from tubesim.studies.saving import record, save_study
@@ -168,8 +169,7 @@ def check_count(count: int) -> None:
 
 def side_by_side(cases: Mapping[str, Case], fields: str | Sequence[str] | None) -> Versus:
     asked = list(map(checked_field, [fields] if isinstance(fields, str) else fields or ()))
-    for field in asked:
-        _refuse_if_none_has(field, cases.values())
+    asked = [_in_some_case(field, cases.values()) for field in asked]
     results = {}
     for name, case in cases.items():
         try:
@@ -180,12 +180,13 @@ def side_by_side(cases: Mapping[str, Case], fields: str | Sequence[str] | None) 
     return Versus(results, tuple(dict.fromkeys([*asked, *limited])))
 
 
-def _refuse_if_none_has(field: str, cases: Iterable[Case]) -> None:
+def _in_some_case(field: str, cases: Iterable[Case]) -> str:
+    """The field, under a name that tells its unit. Raises if no case has it."""
     errors = []
     for case in cases:
         try:
             find_field(case, field)
-            return
+            return with_its_quantity(case, field)
         except InputError as error:
             errors.append(error)
     raise errors[0]

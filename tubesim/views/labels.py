@@ -7,6 +7,7 @@ import numpy as np
 
 from tubesim.quantities.glossary import Quantity, known, quantity, sized
 from tubesim.results import Profiled
+from tubesim.run.sensors import sensor_in
 
 # What the keys of a table are about, where a name such as "width" does not say.
 _SUBJECTS = {
@@ -22,6 +23,8 @@ _SUBJECTS = {
 
 def field_label(field: str, among: Iterable[str] = ()) -> str:
     """Such as "Highest junction temperature, gpu" for "die.gpu.max_junction_temperature"."""
+    if sensor := sensor_in(field):
+        return f"Sensor {sensor}"
     path, label = field.rpartition(".")[0], quantity(field).label
     return f"{label}, {part_label(path, among)}" if path else label
 

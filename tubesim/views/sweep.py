@@ -6,6 +6,7 @@ from typing import Any
 from tubesim.quantities import glossary
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.units import show
+from tubesim.run.sensors import sensor_in
 from tubesim.studies.sweep.tasks import GOVERNING_SCENARIO, WITHIN_LIMITS
 from tubesim.views.text import aligned, printable, wrapped
 
@@ -38,10 +39,17 @@ def critical_rows(frame: Any) -> Any:
     return ((frame["status"] == "choked") & (frame["completed_fraction"] > 1 - 1e-9)).to_numpy()
 
 
+def quantity_of(frame: Any, column: str) -> str:
+    """The name under which the glossary has a column. A sensor's is told by its unit."""
+    if not sensor_in(column) or column not in frame.attrs.get("units", ()):
+        return column
+    return "pressure" if frame.attrs["units"][column] == "Pa" else "temperature"
+
+
 def rows_text(frame: Any, keys: Mapping[str, str], fields: Sequence[str]) -> str:
     """`keys` maps each varied key to its quantity, or to "" if it takes no number."""
     outcomes = {n: "" for n in ("status", WITHIN_LIMITS, GOVERNING_SCENARIO) if n in frame}
-    quantities = {**keys, **outcomes, **{name: name for name in fields}}
+    quantities = {**keys, **outcomes, **{name: quantity_of(frame, name) for name in fields}}
     rows = [list(quantities)]
     head = frame.head(MOST_ROWS)
     for values in zip(*(head[name].tolist() for name in quantities), strict=True):

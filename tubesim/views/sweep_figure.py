@@ -23,7 +23,7 @@ from tubesim.studies.sweep.tasks import WITHIN_LIMITS
 from tubesim.views import figures
 from tubesim.views.figures import SERIES, literal, new_figure, style
 from tubesim.views.labels import field_label, key_label
-from tubesim.views.sweep import critical_rows, usual_fields
+from tubesim.views.sweep import critical_rows, quantity_of, usual_fields
 from tubesim.views.sweep_layout import MOST_PANELS, SAMPLED_PANELS, Layout, layout_of
 
 _DASHES = ("-", "--", ":", "-.")
@@ -183,7 +183,8 @@ def _is_field(frame: Any, name: str) -> bool:
 
 def _measure(frame: Any, name: str) -> glossary.Quantity | None:
     """A column's quantity, in the unit that suits its values; None if the glossary lacks it."""
-    values, entry = frame[name].to_numpy(float, na_value=np.nan), glossary.known(name)
+    values = frame[name].to_numpy(float, na_value=np.nan)
+    entry = glossary.known(quantity_of(frame, name))
     return entry and glossary.sized(entry, np.abs(values[np.isfinite(values)]).max(initial=0))
 
 

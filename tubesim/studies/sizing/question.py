@@ -19,6 +19,7 @@ from tubesim.results import Result
 from tubesim.run.fields import find_field, must_be_requested, value_in
 from tubesim.run.limits import refuse_unknown_limits
 from tubesim.run.liquid import refuse_two_phase_field
+from tubesim.run.sensors import with_its_quantity
 from tubesim.run.solution import fluid_of
 from tubesim.run.summary import OF_A_CRITICAL_FLOW
 from tubesim.run.summary_fields import FIELDS
@@ -173,7 +174,7 @@ def _objective(case: Case, name: Any, unknowns: tuple[Unknown, ...]) -> str:
         return name.strip()
     if isinstance(name, str) and must_be_requested(name.strip()):
         find_field(case, name.strip())
-        return name.strip()
+        return with_its_quantity(case, name.strip())
     raise InputError(
         f"The objective {as_typed(name)} is neither a value of the summary nor a varied key."
         + did_you_mean(str(name), known)
@@ -207,6 +208,7 @@ def _split_relation(text: Any) -> tuple[str, str, str]:
 
 def _limit(case: Case, field: Any, relation: str, typed: Any) -> Limit:
     find_field(case, field)
+    field = with_its_quantity(case, field)
     start = f"{field} {relation} {as_typed(typed)}"
     try:
         value = to_si(typed, field)

@@ -8,6 +8,7 @@ import numpy as np
 
 from tubesim.case import Case
 from tubesim.quantities.errors import InputError
+from tubesim.run.least_damped import Oscillations
 from tubesim.studies.stability.points import Analysed, Points
 from tubesim.studies.sweep.plan import make_plan
 
@@ -19,6 +20,12 @@ def known_or_none(value: Any) -> float | None:
     return float(value) if np.isfinite(value) else None
 
 
+def verdicts_of(modes: Oscillations) -> np.ndarray:
+    """One of `VERDICTS` for each point."""
+    cases = [modes.excursions > 0, modes.growing > 0, modes.decays]
+    return np.select(cases, [RUNS_AWAY, OSCILLATES, STABLE], UNKNOWN).astype(object)
+
+
 @dataclass(frozen=True, eq=False)
 class Matrix:
     varied: dict[str, np.ndarray]  # each key's value at each point
@@ -28,9 +35,7 @@ class Matrix:
 
     @property
     def verdicts(self) -> np.ndarray:
-        modes = self.found.modes
-        cases = [modes.excursions > 0, modes.growing > 0, modes.decays]
-        return np.select(cases, [RUNS_AWAY, OSCILLATES, STABLE], UNKNOWN).astype(object)
+        return verdicts_of(self.found.modes)
 
     @property
     def columns(self) -> dict[str, np.ndarray]:

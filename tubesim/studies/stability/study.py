@@ -7,10 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from tubesim.case import Case, CaseLike, load_case, sections
-from tubesim.case.keys import as_typed
 from tubesim.case.scenarios import without_scenarios
-from tubesim.quantities.arguments import argument
-from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import show
 from tubesim.results.lazy import once
 from tubesim.run.driver import solve_case
@@ -25,7 +22,7 @@ from tubesim.studies.stability.matrix import Matrix, known_or_none, matrix_of
 from tubesim.studies.stability.onset import OnsetSearch, imposed_heats
 from tubesim.studies.stability.points import Analysed, Points
 from tubesim.studies.stability.restriction import Restriction
-from tubesim.studies.stability.supply import Supply, supply_of
+from tubesim.studies.stability.supply import Supply, slope_of_supply, supply_of
 
 _STARVED = (
     "If a channel is starving, `size` finds the least restriction that prevents it: vary and "
@@ -67,13 +64,7 @@ def stability(
     >>> tubesim.stability(tube).verdict, tubesim.stability(tube, supply="pressure").verdict
     ('stable', 'oscillates')
     """
-    if supply not in (None, "pressure"):
-        raise InputError(
-            f'{argument("supply")} is {as_typed(supply)}. Give "pressure" to hold both end '
-            "pressures, or leave it out for the case's own supply.",
-            key="supply",
-        )
-    written, slope, remarks = load_case(case), 0.0 if supply else None, []
+    slope, written, remarks = slope_of_supply(supply), load_case(case), []
     checked = without_scenarios(written)
     matrix = None if vary is None else matrix_of(checked, vary, slope)
     solution = solve_case(checked, keeps_even=True)

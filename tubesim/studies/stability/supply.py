@@ -1,9 +1,12 @@
 """What a channel's flow meets when it changes: the supply of Ledinegg's criterion."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from tubesim.case.keys import as_typed
+from tubesim.quantities.arguments import argument
+from tubesim.quantities.errors import InputError
 from tubesim.run.solution import Solution
 from tubesim.solver.network.boundary import Network
 
@@ -13,6 +16,17 @@ class Supply(NamedTuple):
     slope: float  # that one channel meets, as pressure drop over mass flow
     mass_flow: list[float]  # these two are the pump's curve, if there is one
     pressure_drop: list[float]
+
+
+def slope_of_supply(supply: Any) -> float | None:
+    """From a user's `supply`: 0 for held end pressures, and None for the case's own."""
+    if supply not in (None, "pressure"):
+        raise InputError(
+            f'{argument("supply")} is {as_typed(supply)}. Give "pressure" to hold both end '
+            "pressures, or leave it out for the case's own supply.",
+            key="supply",
+        )
+    return 0.0 if supply else None
 
 
 def supply_of(solution: Solution) -> Supply:

@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypedDict, Unpack, overload
 
@@ -10,6 +11,7 @@ import pandas as pd
 
 from tubesim.case import Case, CaseLike, load_case
 from tubesim.quantities.errors import InputError
+from tubesim.run.sensors import with_its_quantity
 from tubesim.studies.sweep.engine import check_executor, checked_threads, run_plan
 from tubesim.studies.sweep.frame import Gathered
 from tubesim.studies.sweep.plan import Plan, make_plan
@@ -95,7 +97,8 @@ def sweep(
     columns, sheet, decimal : optional
         For `table`: the header for a key, the sheet of a workbook, and the decimal mark.
     fields : str or sequence of str, optional
-        Those of parts to add as columns, as in "segment.stave.saturation_temperature_drop".
+        Those of parts to add as columns, as in "segment.stave.saturation_temperature_drop", and
+        readings such as "sensor.TC1".
 
     Returns
     -------
@@ -139,7 +142,11 @@ def planned(
     if table is None and (columns or sheet is not None or decimal):
         raise InputError("A column, a sheet or a decimal mark is given, but no table to read.")
     listed = None if table is None else read_runs(case, table, columns, sheet, decimal)
-    return make_plan(case, grid, listed, profiles, fields)
+    plan = make_plan(case, grid, listed, profiles, fields)
+    # A sweep keeps its own units, so a sensor's column can have the name that was asked for.
+    asked = [fields] if isinstance(fields, str) else fields or ()
+    typed = {with_its_quantity(case, name): name for name in asked}
+    return replace(plan, of_parts=tuple(typed.get(name, name) for name in plan.of_parts))
 
 
 def in_memory(plan: Plan, threads: int | None, executor: Any, shown: bool | None) -> pd.DataFrame:

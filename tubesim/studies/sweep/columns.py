@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from tubesim.run.sensors import quantities_read
+from tubesim.studies.sweep.plan import Plan
 from tubesim.studies.sweep.tasks import TEXT
 from tubesim.studies.sweep.varied import Varied, label
 
@@ -21,6 +23,11 @@ def shown(varied: Varied, start: int, stop: int) -> Any:
     if varied.options is None or picked.dtype == bool:
         return picked
     return pa.array(list(map(label, varied.options)), TEXT).take(picked)
+
+
+def sensor_units(plan: Plan) -> dict[str, str]:
+    """The glossary cannot tell them from the columns' names."""
+    return {name: entry.unit for name, entry in quantities_read(plan.case, plan.of_parts).items()}
 
 
 def _typed(varied: Varied, values: np.ndarray) -> np.ndarray:

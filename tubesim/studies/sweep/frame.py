@@ -11,7 +11,7 @@ from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import units_of
 from tubesim.run.summary_fields import FIELDS
-from tubesim.studies.sweep.columns import shown
+from tubesim.studies.sweep.columns import sensor_units, shown
 from tubesim.studies.sweep.plan import Plan
 from tubesim.studies.sweep.task_size import stations
 from tubesim.studies.sweep.tasks import TEXT, WITHIN_LIMITS, Finished, has_failure
@@ -62,7 +62,7 @@ class Gathered:
         )
         frame = frame if table is None else table.joined_to(frame)
         varied = {name: unit for name, unit in plan.units().items() if unit}
-        frame.attrs["units"] = varied | _units((*plan.fields, *after))
+        frame.attrs["units"] = varied | _units((*plan.fields, *after)) | sensor_units(plan)
         return frame
 
     def _profile_columns(self) -> dict[str, np.ndarray]:

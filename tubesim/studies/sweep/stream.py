@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
-from tubesim.studies.sweep.columns import shown
+from tubesim.studies.sweep.columns import sensor_units, shown
 from tubesim.studies.sweep.engine import run_plan
 from tubesim.studies.sweep.frame import Gathered
 from tubesim.studies.sweep.identity import identity_of
@@ -159,7 +159,7 @@ def _joined(tables: Iterator[pa.Table]) -> Iterator[pa.Table]:
 
 
 def _run_pieces(plan: Plan, journal: Journal, tally: Counter[str]) -> Iterator[pa.Table]:
-    units = plan.units()
+    units = plan.units() | sensor_units(plan)
     own = plan.table.own_columns() if plan.table else None
     is_judged = plan.has_limits or any(
         has_failure(each["status"], each[WITHIN_LIMITS]) for each in journal.tables("runs")
