@@ -54,8 +54,8 @@ def test_how_it_is_written_does_not_change_the_modes(make, rewritten, count):
         status, modes = analysed(case := make(dice))
         return status, differences(modes, analysed(rewritten(case, dice))[1])
 
-    # Of the many modes of a flow that is far past its threshold, some are always near the axis.
-    assert_holds(law, make, count, seed=1, known_share=0.01 * (make is hardware.line))
+    # One is known to fail, by the default cells' error: line 2 has 18 growing modes, or 20.
+    assert_holds(law, make, count, seed=1, known_share=(make is hardware.line) / count)
 
 
 @pytest.mark.parametrize("count", SAMPLES)
