@@ -160,6 +160,13 @@ def test_a_floorplan_is_one_chip_as_its_power_map_is(tmp_path):
     assert rises[1] == pytest.approx(rises[0], rel=2e-3)
 
 
+def test_a_layer_is_removed_by_its_name():
+    layers = [{"name": "paste", "resistance": 1e-5}, {"thickness": 1e-3, "material": "copper"}]
+    case = plate((10, 8, 1), 390, 3e4, (30, 4, 4, 4, 4), **{"heat_sink.layers": layers})
+    without = case.updated({"heat_sink.layers.paste": None})
+    assert without == case.updated({"heat_sink.layers": layers[1:]})
+
+
 def test_a_sweep_of_a_package_gives_its_single_runs():
     changes = {"heating.dies.source0.thickness": 5e-4, "heating.dies.source0.material": "Si"}
     changes["heat_sink.layers"] = [{"name": "lid", "thickness": 1e-3, "material": "copper"}]

@@ -90,6 +90,7 @@ def test_a_sweep_of_parameters_judges_each_row_in_every_scenario(file):
         tightest = max(every, key=lambda name: max(c.excess for c in every[name].limits))
         assert row["governing_scenario"] == tightest
     assert frame["within_limits"].nunique() == 2 and frame["governing_scenario"].nunique() > 1
+    assert tubesim.plot_sweep(frame, "pressure_drop").axes[0].get_xlabel() == "Orifice [mm]"
 
 
 def test_a_row_that_is_bad_in_one_scenario_is_invalid_and_names_it(file):
@@ -150,3 +151,10 @@ def test_a_study_of_an_unknown_or_unused_parameter_is_refused(file):
     unused = load_case(file).updated({"limits.pressure_drop": None})
     with pytest.raises(InputError, match="changes nothing"):
         tubesim.sweep(unused, {"parameters.drop": [1e3]})
+
+
+def test_the_cure_of_an_unstable_tube_keeps_its_parameters():
+    tube = tubesim.load_example("falling_branch")
+    case = tube.updated({"parameters.flux": "250 kW/m2", "heating.heat_flux": "$flux"})
+    cured = tubesim.stability(case).cure.case
+    assert cured.updated({"parameters.flux": 1e5}).segment[-1].heating.heat_flux == 1e5

@@ -7,7 +7,7 @@ from tubesim.case.key_paths import KeyPath, key_path, replaced_by
 from tubesim.case.keys import Key
 from tubesim.case.likes import with_likes
 from tubesim.case.parameters import Steps
-from tubesim.case.table import DEEPEST, NamedTables, Table, TableList, keys_of
+from tubesim.case.table import DEEPEST, NamedTables, Subtable, Table, TableList, keys_of
 from tubesim.case.top_level import TopLevel
 from tubesim.quantities.errors import InputError
 
@@ -31,7 +31,7 @@ def apply(case: TopLevel, entries: dict[str, Any], changes: Mapping[str, Any]) -
             _displace(entries, path, value)
     for path, value in sorted(paths, key=lambda change: len(change[0].steps)):
         _put(entries, path, value)
-    _drop_removed(entries)
+    _drop_removed(TopLevel, entries)
 
 
 def _at(entries: Any, steps: Steps) -> Any:
@@ -122,12 +122,18 @@ def _put(entries: Any, path: KeyPath, value: Any) -> None:
         entries.pop("interface_area_resistance", None)
 
 
-def _drop_removed(entries: dict[str, Any], depth: int = 0) -> None:
-    """Close the gaps of removed segments and branches, once their numbers have served."""
-    for kind in ("segment", "branch", "scenario"):
-        if isinstance(entries.get(kind), list):
-            kept = [entry for entry in entries[kind] if entry is not None]
-            entries[kind] = [dict(entry) if isinstance(entry, dict) else entry for entry in kept]
-            for entry in entries[kind] if depth < 2 * DEEPEST + 1 else ():
-                if isinstance(entry, dict):
-                    _drop_removed(entry, depth + 1)
+def _drop_removed(table: type[Table], entries: dict[str, Any], depth: int = 0) -> None:
+    """Close the gaps of the entries removed from any list, once their numbers have served."""
+    for name, value in entries.items() if depth < 2 * DEEPEST + 3 else ():
+        declared = keys_of(table).get(name)
+        if isinstance(declared, TableList) and isinstance(value, list):
+            kept = [dict(each) if isinstance(each, dict) else each for each in value]
+            inner = entries[name] = [each for each in kept if each is not None]
+        elif type(declared) is Subtable and isinstance(value, dict):
+            entries[name] = dict(value)
+            inner = [entries[name]]
+        else:
+            continue
+        for each in inner:
+            if isinstance(each, dict):
+                _drop_removed(declared.table, each, depth + 1)

@@ -57,6 +57,7 @@ class LimitCheck(NamedTuple):
 
     @property
     def reason(self) -> str:
+        """What happens beyond a bound that the hardware sets; "" for a limit of the case."""
         return ""
 
 

@@ -41,6 +41,8 @@ def critical_rows(frame: Any) -> Any:
 
 def quantity_of(frame: Any, column: str) -> str:
     """The name under which the glossary has a column. A sensor's is told by its unit."""
+    if column.startswith("parameters."):  # whose name says nothing of what it is
+        return frame.attrs.get("quantities", {}).get(column, "")
     if not sensor_in(column) or column not in frame.attrs.get("units", ()):
         return column
     return "pressure" if frame.attrs["units"][column] == "Pa" else "temperature"

@@ -160,7 +160,7 @@ def _setting(frame: Any, keys: list[str], values: Any) -> str:
     words = []
     for key, value in zip(keys, values, strict=True):
         if frame[key].dtype.kind in "iuf":
-            entry = glossary.known(key)
+            entry = glossary.known(quantity_of(frame, key))
             value = f"{key_label(key)} {show(value, entry, 6) if entry else f'{value:.6g}'}"
         words.append(str(value))
     return literal(", ".join(words))

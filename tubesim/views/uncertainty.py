@@ -9,7 +9,7 @@ from tubesim.studies.uncertainty_answer import Uncertainty
 from tubesim.views.comparison import HEADINGS, kind_label
 from tubesim.views.scenarios import scenario_label, shown_below
 from tubesim.views.text import aligned, block, bullets, paragraphs, printable, span, wrapped
-from tubesim.views.verdict import title
+from tubesim.views.verdict import is_loop, title
 
 _SHOWN = (
     "max_junction_temperature",
@@ -56,9 +56,10 @@ def shown_values(spread: Uncertainty) -> list[str]:
     summary = spread.summary
     # A slope is there even where nobody asked for it.
     asked = (n for n in filter(must_be_requested, summary.index) if n != "ledinegg_slope")
+    sums_to_zero = ("pressure_drop", "heat_rate") if is_loop(spread.nominal) else ()
     return [
         name
-        for name in (*asked, *_SHOWN)
+        for name in (*asked, *(name for name in _SHOWN if name not in sums_to_zero))
         if name in summary.index
         and len({show(summary.at[name, level], name, 3) for level in ("p2.5", "p97.5")}) > 1
     ]

@@ -45,8 +45,6 @@ class Sizing(ShownInNotebooks):
         Each with its `field`, `relation`, `limit` and `value`, and if it is `met` and `binds`.
     worst_scenarios : list of str
         For each constraint, the scenario in which it is tightest, whose `value` it has.
-    governing_scenario : str or None
-        That of the tightest constraint; None if the case has no scenarios.
     nearest : dict
         If unreachable, the values of the closest design, which `constraints` then describes.
     solutions : list of float
@@ -88,6 +86,7 @@ class Sizing(ShownInNotebooks):
 
     @property
     def governing_scenario(self) -> str | None:
+        """That of the tightest constraint; None if the case has no scenarios."""
         if not self._question.case.scenario:
             return None
         if not self.constraints:
