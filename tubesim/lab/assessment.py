@@ -22,7 +22,7 @@ from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, quoted
 from tubesim.quantities.plain import json_text, plain
 from tubesim.quantities.value_types import Floats, Json
-from tubesim.results.shown import ShownInNotebooks
+from tubesim.results.shown import ShownInNotebooks, render
 from tubesim.tables.choosing import Overrides
 from tubesim.tables.files import whole_files
 from tubesim.tables.matching import Skipped
@@ -101,9 +101,7 @@ class Assessment(ShownInNotebooks):
 
     def plot(self) -> "Figure":
         """Parity plots of the best models, over their errors against quality."""
-        from tubesim.views.parity import plot_assessment
-
-        return plot_assessment(self)
+        return render("plot_assessment", self)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write assessment.json, ranking.csv, points.csv and parity.png: all four, or none."""
@@ -120,9 +118,7 @@ class Assessment(ShownInNotebooks):
             self.plot().savefig(picture)
 
     def __repr__(self) -> str:
-        from tubesim.views.ranking import assessment_text, with_warnings
-
-        return with_warnings(assessment_text(self), self)
+        return render("with_warnings", render("assessment_text", self), self)
 
 
 def assess(

@@ -27,7 +27,7 @@ from tubesim.quantities.glossary import quantity
 from tubesim.quantities.plain import plain
 from tubesim.quantities.units import show
 from tubesim.quantities.value_types import Json
-from tubesim.results.shown import ShownInNotebooks
+from tubesim.results.shown import ShownInNotebooks, render
 from tubesim.run.columns import Outcomes
 from tubesim.tables.choosing import Overrides
 from tubesim.tables.files import whole_file
@@ -102,15 +102,10 @@ class Calibration(ShownInNotebooks):
 
     def plot(self) -> "Figure":
         """The predictions against the readings, before the fit and held out of it."""
-        from tubesim.views.calibration import plot_calibration
-
-        return plot_calibration(self)
+        return render("plot_calibration", self)
 
     def __repr__(self) -> str:
-        from tubesim.views.calibration_text import calibration_text
-        from tubesim.views.ranking import with_warnings
-
-        return with_warnings(calibration_text(self), self)
+        return render("with_warnings", render("calibration_text", self), self)
 
 
 def calibrate(

@@ -23,7 +23,7 @@ from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.plain import json_text, plain
 from tubesim.quantities.value_types import Json
-from tubesim.results.shown import ShownInNotebooks
+from tubesim.results.shown import ShownInNotebooks, render
 from tubesim.tables.choosing import Overrides
 from tubesim.tables.files import whole_file
 from tubesim.tables.matching import Skipped
@@ -100,14 +100,10 @@ class Fit(ShownInNotebooks):
 
     def plot(self) -> "Figure":
         """Parity plots of the held-out predictions and of the best published model."""
-        from tubesim.views.parity import plot_fit
-
-        return plot_fit(self)
+        return render("plot_fit", self)
 
     def __repr__(self) -> str:
-        from tubesim.views.ranking import fit_text, with_warnings
-
-        return with_warnings(fit_text(self), self)
+        return render("with_warnings", render("fit_text", self), self)
 
 
 def checked_path(path: str | os.PathLike[str]) -> Path:

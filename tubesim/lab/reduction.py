@@ -29,7 +29,7 @@ from tubesim.quantities.errors import InputError, quoted
 from tubesim.quantities.glossary import known
 from tubesim.quantities.plain import plain
 from tubesim.quantities.value_types import Json
-from tubesim.results.shown import ShownInNotebooks
+from tubesim.results.shown import ShownInNotebooks, render
 from tubesim.tables.cells import rows_named
 from tubesim.tables.choosing import Overrides
 from tubesim.tables.matching import Skipped
@@ -125,41 +125,30 @@ class Reduction(ShownInNotebooks):
 
     def plot(self) -> "Figure":
         """h against quality, a line for each run, with its uncertainty."""
-        from tubesim.views.rig_plots import plot_reduction
-
-        return plot_reduction(self)
+        return render("plot_reduction", self)
 
     def plot_record(self) -> "Figure":
         """The time series, with the stretches that were averaged."""
-        from tubesim.views.rig_checks import plot_record
-
         if self.record is None:
             raise InputError(f"A record is drawn only with {argument('average', True)}.")
-        return plot_record(self.record)
+        return render("plot_record", self.record)
 
     def plot_single_phase(self) -> "Figure":
         """Nu and f against Re in the single-phase runs, over the standard laws."""
-        from tubesim.views.rig_checks import plot_single_phase
-
         if "reynolds" not in self.runs:
             raise InputError(
                 "No run is single-phase, with its wall on the same side of saturation."
             )
-        return plot_single_phase(self.runs, self.laminar)
+        return render("plot_single_phase", self.runs, self.laminar)
 
     def plot_wilson(self) -> "Figure":
         """The resistance of each run of the Wilson plot, and the line through them."""
-        from tubesim.views.rig_checks import plot_wilson
-
         if self.wilson is None:
             raise InputError(f"A Wilson plot is made only with {argument('wilson', 'LOG')}.")
-        return plot_wilson(self.wilson)
+        return render("plot_wilson", self.wilson)
 
     def __repr__(self) -> str:
-        from tubesim.views.ranking import with_warnings
-        from tubesim.views.rig_text import reduction_text
-
-        return with_warnings(reduction_text(self), self)
+        return render("with_warnings", render("reduction_text", self), self)
 
 
 def _units(columns: Mapping[str, Any]) -> dict[str, str]:

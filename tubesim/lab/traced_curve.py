@@ -9,7 +9,7 @@ import numpy as np
 from tubesim.quantities.glossary import units_of
 from tubesim.quantities.plain import plain
 from tubesim.quantities.value_types import Json
-from tubesim.results.shown import ShownInNotebooks
+from tubesim.results.shown import ShownInNotebooks, render
 from tubesim.tables.writing import write_table
 from tubesim.version import __version__
 
@@ -108,11 +108,7 @@ class BoilingCurve(ShownInNotebooks):
 
     def plot(self) -> "Figure":
         """Both branches with any measured points, and beside them the wet wall's part enlarged."""
-        from tubesim.views.boiling_curve import plot_boiling_curve
-
-        return plot_boiling_curve(self)
+        return render("plot_boiling_curve", self)
 
     def __repr__(self) -> str:
-        from tubesim.views.boiling_curve_text import boiling_curve_text
-
-        return boiling_curve_text(self)
+        return render("boiling_curve_text", self)

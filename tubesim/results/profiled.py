@@ -17,6 +17,7 @@ from tubesim.quantities.units import show
 from tubesim.quantities.value_types import Json
 from tubesim.results.lazy import Lazy, LazyMapping
 from tubesim.results.mappings import Footprint, Profile, Summary, TextColumn
+from tubesim.results.shown import render
 from tubesim.results.warning import RunWarning
 
 if TYPE_CHECKING:
@@ -76,20 +77,16 @@ class Profiled:
 
     def plot(self) -> "Figure":
         """The profile as a matplotlib figure. Keep it with its `savefig`."""
-        from tubesim.views.profile import plot_profile
-
-        return plot_profile(self)
+        return render("plot_profile", self)
 
     def plot_footprint(self) -> "Figure":
         """A heat sink from above: junction temperature, quality, dryout, and each group's flow."""
-        from tubesim.views.footprint import plot_footprint
-
         if self.footprint is None:
             raise InputError(
                 "This result has no footprint. It takes a completed run of a [heat_sink], with or "
                 "without a heating.power_map. In a network, ask that part."
             )
-        return plot_footprint(self)
+        return render("plot_footprint", self)
 
     def _in_brief(self) -> str:
         names = ("pressure_drop", "outlet_quality", "heat_rate")
@@ -100,9 +97,7 @@ class Profiled:
         return ", ".join(parts)
 
     def _repr_html_(self) -> str:
-        from tubesim.views.notebook import result_html
-
-        return result_html(self)
+        return render("result_html", self)
 
     def __getstate__(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(self)}

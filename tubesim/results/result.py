@@ -22,6 +22,7 @@ from tubesim.results.lazy import Lazy
 from tubesim.results.limits import LimitCheck
 from tubesim.results.part import Part
 from tubesim.results.profiled import Profile, Profiled
+from tubesim.results.shown import render
 from tubesim.results.warning import RunWarning
 from tubesim.tables.files import whole_files
 from tubesim.tables.writing import to_arrow, write_csv
@@ -154,27 +155,19 @@ class Result(Profiled):
 
     def plot_layout(self) -> "Figure":
         """A sketch of the network, with each part's flow, pressure drop and dryout margin."""
-        from tubesim.views.layout_figure import plot_layout
-
-        return plot_layout(self)
+        return render("plot_layout", self)
 
     def plot_branches(self, block: str | None = None) -> "Figure":
         """The branches of one block side by side. `block` is its path; by default, the first."""
-        from tubesim.views.branches_figure import plot_branches
-
-        return plot_branches(self, block)
+        return render("plot_branches", self, block)
 
     def plot_taps(self, block: str | None = None) -> "Figure":
         """Flow, exit quality, junction and margin along a manifold; by default, the first."""
-        from tubesim.views.taps_figure import plot_taps
-
-        return plot_taps(self, block)
+        return render("plot_taps", self, block)
 
     def plot_pressure_enthalpy(self) -> "Figure":
         """The run's path on the pressure-enthalpy plane, with its parts named."""
-        from tubesim.views.pressure_enthalpy_figure import plot_pressure_enthalpy
-
-        return plot_pressure_enthalpy(self)
+        return render("plot_pressure_enthalpy", self)
 
     def to_dict(self) -> dict[str, Json]:
         """What result.json holds."""

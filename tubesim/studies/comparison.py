@@ -22,7 +22,7 @@ from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.value_types import Json
 from tubesim.results import Result
-from tubesim.results.shown import ShownInNotebooks
+from tubesim.results.shown import ShownInNotebooks, render
 from tubesim.run.cost import marches_of, plain_seconds_of
 from tubesim.run.fields import value_in
 from tubesim.run.simulate import simulate
@@ -109,18 +109,14 @@ class Comparison(ShownInNotebooks):
 
     def plot(self) -> "Figure":
         """The profiles with their spread, as a matplotlib figure."""
-        from tubesim.views.comparison_figure import plot_comparison
-
-        return plot_comparison(self)
+        return render("plot_comparison", self)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write comparison.json, comparison.csv and comparison.png: all three, or none."""
         save_study([Path(folder, name) for name in FILES], self, self.to_frame())
 
     def __repr__(self) -> str:
-        from tubesim.views.comparison import comparison_text
-
-        return comparison_text(self)
+        return render("comparison_text", self)
 
 
 def compare(

@@ -9,7 +9,7 @@ from tubesim.case.schema.scenario import AS_WRITTEN
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.value_types import Json
 from tubesim.results import Result
-from tubesim.results.shown import ShownInNotebooks
+from tubesim.results.shown import ShownInNotebooks, render
 from tubesim.studies.saving import record, save_study
 
 if TYPE_CHECKING:
@@ -127,9 +127,7 @@ class Uncertainty(ShownInNotebooks):
 
     def plot(self) -> "Figure":
         """The bands and the ranking, as a matplotlib figure."""
-        from tubesim.views.uncertainty_figure import plot_uncertainty
-
-        return plot_uncertainty(self)
+        return render("plot_uncertainty", self)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write uncertainty.json, samples.csv and uncertainty.png: all three, or none."""
@@ -137,6 +135,4 @@ class Uncertainty(ShownInNotebooks):
         save_study(paths, self, self.samples, self.samples.attrs["units"])
 
     def __repr__(self) -> str:
-        from tubesim.views.uncertainty import uncertainty_text
-
-        return uncertainty_text(self)
+        return render("uncertainty_text", self)

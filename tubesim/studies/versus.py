@@ -12,7 +12,7 @@ from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import units_of
 from tubesim.quantities.value_types import Json
 from tubesim.results import Result
-from tubesim.results.shown import ShownInNotebooks
+from tubesim.results.shown import ShownInNotebooks, render
 from tubesim.run.fields import checked_field, find_field, value_in
 from tubesim.run.sensors import with_its_quantity
 from tubesim.run.simulate import simulate
@@ -83,9 +83,7 @@ class Versus(ShownInNotebooks):
 
     def plot(self) -> "Figure":
         """The main numbers and the profiles of all the cases, as one matplotlib figure."""
-        from tubesim.views.versus_figure import plot_versus
-
-        return plot_versus(self)
+        return render("plot_versus", self)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write versus.json, versus.csv and versus.png into a folder: all three, or none."""
@@ -93,9 +91,7 @@ class Versus(ShownInNotebooks):
         save_study(paths, self, self.to_frame().reset_index(), self._units())
 
     def __repr__(self) -> str:
-        from tubesim.views.versus import versus_text
-
-        return versus_text(self)
+        return render("versus_text", self)
 
     def _units(self) -> dict[str, str]:
         return units_of((*FIELDS, *self.fields))

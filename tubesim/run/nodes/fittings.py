@@ -41,8 +41,10 @@ class FittingNode(Node):
 
     def warnings(self, solution: Solution) -> Iterator[Candidate]:
         yield from fittings.of_loss(solution, self, self.component)
-        if self.site:
-            yield from fittings.of_count(self.site)
+        if site := self.site:
+            yield from fittings.of_count(
+                site.device, site.host, site.line, site.position, site.runs
+            )
 
     def failures(self, solution: Solution) -> Iterator[Failure]:
         if solution.fluid.liquid:

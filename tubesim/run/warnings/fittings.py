@@ -5,9 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from tubesim.case import geometry
-from tubesim.case.layout import count_of, first_tube_beside, passages_of
+from tubesim.case.layout import (
+    Block,
+    Device,
+    Line,
+    Section,
+    count_of,
+    first_tube_beside,
+    passages_of,
+)
 from tubesim.run.candidate import Candidate, fixed
-from tubesim.run.nodes.devices import Site
 from tubesim.run.solution import Node, Solution
 from tubesim.solver.components.loss import Loss
 from tubesim.solver.components.restriction import Restriction
@@ -35,24 +42,25 @@ def of_loss(solution: Solution, node: Node, loss: Loss) -> Iterator[Candidate]:
         yield Candidate("compressible_fitting", is_large & ~is_liquid, fixed(text))
 
 
-def of_count(site: Site) -> Iterator[Candidate]:
+def of_count(
+    device: Device, host: Section | Block, line: Line, position: int, runs: int
+) -> Iterator[Candidate]:
     """A fitting without a count between unlike numbers of tubes, where the choice matters."""
-    if site.device.keys.count is not None:
+    if device.keys.count is not None:
         return
-    tube = first_tube_beside(site.line, site.position)
+    tube = first_tube_beside(line, position)
     taken, other = (
-        np.broadcast_to(count, site.runs)
-        for count in (count_of(site.line, site.position), passages_of(tube))
+        np.broadcast_to(count, runs) for count in (count_of(line, position), passages_of(tube))
     )
     matters = taken != other
-    if site.device.kind in ("loss_coefficient", "bend_radius"):  # which depend on the area alone
-        matters = matters & (geometry.inlet_area(site.host) != geometry.inlet_area(tube))
+    if device.kind in ("loss_coefficient", "bend_radius"):  # which depend on the area alone
+        matters = matters & (geometry.inlet_area(host) != geometry.inlet_area(tube))
 
     def sentence(lane: int) -> str:
         return (
-            f'"{site.device.name}" has no count, and is taken as {taken[lane]:,.0f}. If there is '
+            f'"{device.name}" has no count, and is taken as {taken[lane]:,.0f}. If there is '
             f"one in each tube beside it, give count = {other[lane]:.0f}; otherwise count = "
             f"{taken[lane]:.0f} says so."
         )
 
-    yield Candidate("count_assumed", matters, sentence, cause=site.device.place.key())
+    yield Candidate("count_assumed", matters, sentence, cause=device.place.key())

@@ -12,7 +12,7 @@ from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.value_types import Json
 from tubesim.results import Result
-from tubesim.results.shown import ShownInNotebooks
+from tubesim.results.shown import ShownInNotebooks, render
 from tubesim.studies.saving import record
 from tubesim.studies.sizing.checks import Check, other_models
 from tubesim.studies.sizing.question import Limit, Question
@@ -124,11 +124,9 @@ class Sizing(ShownInNotebooks):
 
     def plot(self) -> "Figure":
         """The Pareto front as a matplotlib figure."""
-        from tubesim.views.front import plot_front
-
         if self._front is None:
             raise InputError("There is no front to draw: that takes two objectives and an answer.")
-        return plot_front(self)
+        return render("plot_front", self)
 
     def to_dict(self, checks: bool = True) -> dict[str, Json]:
         """What `tubesim size --json` prints."""
@@ -144,6 +142,4 @@ class Sizing(ShownInNotebooks):
         )
 
     def __repr__(self) -> str:
-        from tubesim.views.sizing import sizing_text
-
-        return sizing_text(self)
+        return render("sizing_text", self)

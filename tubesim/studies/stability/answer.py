@@ -15,7 +15,7 @@ from tubesim.quantities.plain import json_text
 from tubesim.quantities.value_types import Floats, Json
 from tubesim.results import Result
 from tubesim.results.lazy import Lazy
-from tubesim.results.shown import ShownInNotebooks
+from tubesim.results.shown import ShownInNotebooks, render
 from tubesim.studies.saving import record
 from tubesim.studies.stability.cures import Cure
 from tubesim.studies.stability.curves import Curve
@@ -155,11 +155,9 @@ class Stability(ShownInNotebooks):
 
     def plot(self) -> "Figure":
         """The map of oscillations, and the curves with their cures, as a matplotlib figure."""
-        from tubesim.views.stability_figure import plot_stability
-
         if not self.curves:
             raise InputError(f"There is no operating point to draw. {self.message}")
-        return plot_stability(self)
+        return render("plot_stability", self)
 
     def to_dict(self) -> dict[str, Json]:
         """What `tubesim stability --json` prints."""
@@ -197,9 +195,7 @@ class Stability(ShownInNotebooks):
         return names
 
     def __repr__(self) -> str:
-        from tubesim.views.stability import stability_text
-
-        return stability_text(self)
+        return render("stability_text", self)
 
     def __getstate__(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(self)}
