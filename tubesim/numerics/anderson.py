@@ -5,37 +5,66 @@ import numpy as np
 HISTORY = 4  # steps that it remembers
 
 
-class Anderson:
-    """Anderson's acceleration of a fixed point, for each row apart.
+class Mixing:
+    """The last `depth` iterates of each row with their residuals, and Anderson's mixing of them.
 
-    A row whose miss grows forgets its past steps, which lie across a kink, and takes shorter ones.
+    `ridge` regularises the least squares, relative to its diagonal. A row forgets its iterates
+    when its count in `remembered` is set to 0.
+    """
+
+    def __init__(self, rows: int, unknowns: int, depth: int, ridge: float) -> None:
+        self.values, self.residuals = np.zeros((2, rows, depth, unknowns))
+        self.remembered = np.zeros(rows, int)
+        self.depth, self.ridge = depth, ridge
+
+    def step(
+        self, rows: np.ndarray, values: np.ndarray, residuals: np.ndarray, damping: np.ndarray
+    ) -> np.ndarray:
+        """Remember this iterate, and return the damped step from it, mixed with earlier ones."""
+        count, move = self.remembered[rows], damping[:, None] * residuals
+        if count.any():
+            moves = values[:, None] - self.values[rows]
+            changes = residuals[:, None] - self.residuals[rows]
+            forgotten = np.arange(self.depth) >= count[:, None]
+            moves[forgotten] = changes[forgotten] = 0.0
+            gram = changes @ changes.swapaxes(1, 2)
+            ridge = (self.ridge * np.einsum("rii->ri", gram) + 1e-30)[..., None] * np.eye(
+                self.depth
+            )
+            weights = np.linalg.solve(gram + ridge, changes @ residuals[..., None]).swapaxes(1, 2)
+            move -= damping[:, None] * (weights @ changes)[:, 0] + (weights @ moves)[:, 0]
+        slot = count % self.depth
+        self.values[rows, slot], self.residuals[rows, slot] = values, residuals
+        self.remembered[rows] = count + 1
+        return move
+
+
+class Anderson:
+    """A fixed-point iteration with Anderson's mixing and its own damping, for each row apart.
+
+    A row whose residual grows forgets its past steps, which lie across a kink, and takes shorter
+    ones.
     """
 
     def __init__(self, rows: int, unknowns: int) -> None:
-        self.values, self.misses = np.zeros((2, rows, min(HISTORY, unknowns), unknowns))
-        self.remembered = np.zeros(rows, int)
+        self.mixing = Mixing(rows, unknowns, min(HISTORY, unknowns), ridge=1e-10)
         self.error, self.damping = np.full(rows, np.inf), np.ones(rows)
 
     def forget(self, rows: np.ndarray) -> None:
         """Start these rows afresh."""
-        self.remembered[rows], self.error[rows], self.damping[rows] = 0, np.inf, 1.0
+        self.mixing.remembered[rows], self.error[rows], self.damping[rows] = 0, np.inf, 1.0
 
-    def step(self, rows: np.ndarray, values: np.ndarray, misses: np.ndarray) -> np.ndarray:
+    def step(self, rows: np.ndarray, values: np.ndarray, residuals: np.ndarray) -> np.ndarray:
         """The values to try next."""
-        depth, error = self.values.shape[1], np.linalg.norm(misses, axis=1)
+        error = np.linalg.norm(residuals, axis=1)
         worse = error > self.error[rows]
-        count = np.where(worse & (depth > 1), 0, self.remembered[rows])
+        if self.mixing.depth > 1:
+            self.mixing.remembered[rows[worse]] = 0
         damping = np.clip(self.damping[rows] * np.where(worse, 0.5, 1.5), 0.05, 1.0)
-        known = (np.arange(depth) < count[:, None])[:, :, None]
-        moves = known * (values[:, None] - self.values[rows])
-        changes = known * (misses[:, None] - self.misses[rows])
-        gram = changes @ changes.transpose(0, 2, 1)
-        ridge = (1e-10 * np.einsum("rii->ri", gram) + 1e-30)[:, :, None] * np.eye(depth)
-        weights = np.linalg.solve(gram + ridge, changes @ misses[..., None])
-        self.values[rows, count % depth], self.misses[rows, count % depth] = values, misses
-        self.remembered[rows], self.error[rows], self.damping[rows] = count + 1, error, damping
-        damped = damping[:, None] * misses
-        move = damped - (weights * (moves + damping[:, None, None] * changes)).sum(1)
+        self.error[rows], self.damping[rows] = error, damping
+        move = self.mixing.step(rows, values, residuals, damping)
         # An extrapolation against the plain step, or far beyond it, is not to be trusted.
-        move = np.where(((move * misses).sum(1) > 0)[:, None], move, damped)
+        move = np.where(
+            ((move * residuals).sum(1) > 0)[:, None], move, damping[:, None] * residuals
+        )
         return values + move * np.minimum(1, 20 * error / np.linalg.norm(move, axis=1))[:, None]

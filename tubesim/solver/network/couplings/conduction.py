@@ -8,6 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from tubesim.numerics.anderson import Mixing
 from tubesim.solver import statuses
 from tubesim.solver.components.parallel import Parallel
 from tubesim.solver.network.couplings.body import Body
@@ -40,8 +41,8 @@ class Conduction:
         self.pending = {body: np.zeros((count, body.lanes)) for body in solid.columns}
         self.following = np.zeros((count, nodes))  # the step that goes with the flows' last
         self.has_followed = np.zeros(count, bool)
-        self.past_fluxes, self.past_steps = np.zeros((2, count, HISTORY, nodes))
-        self.remembered, self.waits = np.zeros((2, count), int)
+        self.mixing = Mixing(count, nodes, HISTORY, ridge=1e-6)
+        self.waits = np.zeros(count, int)
         self.disturbance = np.full(count, np.inf)  # K, from the last step in the flows
         self.drifted = np.zeros(count)  # how far the flows have moved since the last probe
 
@@ -61,7 +62,7 @@ class Conduction:
         if len(refreshed := sound[self.stale[sound]]):
             for body in self.solid.columns:
                 body.refresh(refreshed)
-            self.remembered[refreshed], self.drifted[refreshed] = 0, 0.0
+            self.mixing.remembered[refreshed], self.drifted[refreshed] = 0, 0.0
         error = self.error[runs]
         if len(sound):
             error[~failed] = self._find_newton_step(sound)
@@ -137,7 +138,7 @@ class Conduction:
         self.waits[runs] = np.where(self.has_followed[runs], 0, self.waits[runs] + 1)
         if len(sound):
             self._advance(sound, self.newton[sound], self.following[sound])
-            self.remembered[moved] *= self.disturbance[moved] < 0.1 * self.error[moved]
+            self.mixing.remembered[moved] *= self.disturbance[moved] < 0.1 * self.error[moved]
         self.following[moved], self.has_followed[moved] = 0.0, False
         self.solid.apply(runs, self.flux[runs])
 
@@ -158,23 +159,10 @@ class Conduction:
 
     def _advance(self, runs: np.ndarray, step: np.ndarray, following: np.ndarray) -> None:
         """Add Newton's step, damped and mixed with the last ones, and what follows the flows."""
-        flux, count, damping = self.flux[runs], self.remembered[runs], self.damping[runs, None]
-        move = damping * step + following
-        if count.any():
-            rows = slice(None) if len(runs) == len(self.flux) else runs
-            known = (np.arange(HISTORY) < count[:, None])[:, :, None]
-            changes = step[:, None] - self.past_steps[rows]
-            gram = changes @ changes.swapaxes(1, 2) * (known & known.swapaxes(1, 2))
-            ridge = (1e-6 * np.einsum("rii->ri", gram) + 1e-30)[:, :, None] * np.eye(HISTORY)
-            weights = np.linalg.solve(gram + ridge, known * (changes @ step[..., None]))
-            weights = weights.swapaxes(1, 2)
-            move -= damping * (weights @ changes)[:, 0]
-            move -= (weights @ (flux[:, None] - self.past_fluxes[rows]))[:, 0]
-
+        flux = self.flux[runs]
+        move = self.mixing.step(runs, flux, step, self.damping[runs]) + following
         scale = _scale(flux) + np.abs(step).mean(1, keepdims=True)
         largest = (np.abs(move) / (scale + 1e-30)).max(1, initial=1e-30, keepdims=True)
-        self.past_fluxes[runs, count % HISTORY], self.past_steps[runs, count % HISTORY] = flux, step
-        self.remembered[runs] += 1
         self.last_sound[runs] = flux
         self.flux[runs] = flux + np.minimum(1.0, LARGEST_STEP / largest) * move
 
