@@ -11,7 +11,7 @@ Response = Callable[[np.ndarray], np.ndarray]
 CONFIDENCE = 0.95
 FEWEST_RUNS = 5  # to estimate the scatter between runs from
 _SINGULAR = 1e8  # a variance inflation that leaves no exponent to speak of
-_STEP = 1e-2
+_STEP = 1e-2  # in the logarithm of the factor, for the slope of the response
 
 
 class Solution(NamedTuple):
@@ -23,19 +23,33 @@ class Solution(NamedTuple):
 def least_squares(
     design: np.ndarray, target: np.ndarray, response: Response, rows: np.ndarray
 ) -> Solution:
-    """Fit the constants to these rows by Gauss-Newton, which takes one step if they are linear."""
-    estimates = np.zeros(design.shape[1])
-    for _ in range(30):
+    """Fit the constants to these rows, less any that the response has no value for at the start.
+
+    The search starts from the linear fit, which is the answer if the response is the factor itself.
+    """
+    from scipy import optimize
+
+    def residuals(estimates: np.ndarray) -> np.ndarray:
+        return target - response(design @ estimates)
+
+    def jacobian(estimates: np.ndarray) -> np.ndarray:
         factor = design @ estimates
-        here = response(factor)
-        slope = (response(factor + _STEP) - here) / _STEP
-        sound = rows & np.isfinite(slope)
-        jacobian, residuals = (design * slope[:, None])[sound], (target - here)[sound]
-        step = np.linalg.lstsq(jacobian, residuals)[0]
-        estimates = estimates + step
-        if np.abs(design @ step).max() < 1e-5:
-            break
-    return Solution(estimates, jacobian, residuals - jacobian @ step)
+        slope = (response(factor + _STEP) - response(factor - _STEP)) / (2 * _STEP)
+        return design * np.nan_to_num(slope)[:, None]
+
+    unfitted = residuals(np.zeros(design.shape[1]))
+    known = rows & np.isfinite(unfitted)
+    start = np.linalg.lstsq(design[known], unfitted[known])[0]
+    sound = rows & np.isfinite(residuals(start))
+    found = optimize.least_squares(
+        lambda estimates: residuals(estimates)[sound],
+        start,
+        lambda estimates: -jacobian(estimates)[sound],
+        x_scale="jac",
+        ftol=1e-10,
+        xtol=1e-6,
+    )
+    return Solution(found.x, -found.jac, found.fun)
 
 
 def half_widths(solution: Solution, runs: np.ndarray | None) -> np.ndarray:

@@ -6,7 +6,6 @@ from tubesim.lab.rig import SENSORS, Readings, Rig, section_means
 
 _GRID = np.linspace(0, 1, 101)  # z/L
 _FEWEST_UNITS, _MOST_UNITS = 1e-6, 30.0  # of transfer, between the stream and the wall
-_HALVINGS = 48
 
 
 def capacity_rate(readings: Readings) -> np.ndarray:
@@ -58,27 +57,29 @@ def _stream_less_wall(wall: np.ndarray, entering: np.ndarray, leaving: np.ndarra
 
     It is NaN where no NTU does, as when the stream leaves beyond the wall's temperature.
     """
+    from scipy.optimize.elementwise import find_root
 
-    def difference(log_units: np.ndarray) -> np.ndarray:
-        units, slope = np.exp(log_units), np.diff(wall, axis=1) / _GRID[1]
-        steps = slope * np.exp(units * _GRID[:-1]) * np.expm1(units * _GRID[1]) / units
+    wall, entering, leaving = np.broadcast_arrays(wall, entering, leaving)
+    entering, leaving, every = entering[:, 0], leaving[:, 0], np.arange(len(wall))
+    slope = np.diff(wall, axis=1) / _GRID[1]
+
+    def difference(log_units: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        units = np.exp(log_units)[:, None]
+        steps = slope[rows] * np.exp(units * _GRID[:-1]) * np.expm1(units * _GRID[1]) / units
         summed = np.pad(np.cumsum(steps, axis=1), ((0, 0), (1, 0)))
-        return np.exp(-units * _GRID) * (entering - wall[:, :1] - summed)
+        return np.exp(-units * _GRID) * (entering[rows, None] - wall[rows, :1] - summed)
 
-    def overshoot(log_units: np.ndarray) -> np.ndarray:
-        reached = wall[:, -1:] + difference(log_units)[:, -1:]
-        return (reached - leaving) * np.sign(leaving - entering)
+    def overshoot(log_units: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        reached = wall[rows, -1] + difference(log_units, rows)[:, -1]
+        return (reached - leaving[rows]) * np.sign(leaving[rows] - entering[rows])
 
-    low, high = (np.full_like(entering, np.log(units)) for units in (_FEWEST_UNITS, _MOST_UNITS))
+    low, high = (np.full(len(wall), np.log(units)) for units in (_FEWEST_UNITS, _MOST_UNITS))
     # The stream can come nearest to a wall that falls back towards it at a moderate NTU.
     for trial in np.log([10.0, 3.0, 1.0]):
-        high = np.where(overshoot(np.full_like(high, trial)) > 0, trial, high)
-    possible = overshoot(high) > 0
-    for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        beyond = overshoot(middle) > 0
-        low, high = np.where(beyond, low, middle), np.where(beyond, middle, high)
-    return np.where(possible, difference(high), np.nan)
+        high = np.where(overshoot(np.full_like(high, trial), every) > 0, trial, high)
+    root = find_root(overshoot, (low, high), args=(every,), tolerances={"xatol": 1e-13}).x
+    root = np.where(overshoot(low, every) > 0, low, root)
+    return difference(np.where(overshoot(high, every) > 0, root, np.nan), every)
 
 
 def _interpolation(known: np.ndarray, wanted: np.ndarray) -> np.ndarray:
