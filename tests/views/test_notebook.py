@@ -1,6 +1,6 @@
 """Every answer shows itself in a notebook."""
 
-from html import escape
+from html import unescape
 
 import tubesim
 
@@ -17,7 +17,7 @@ def test_every_public_answer_with_a_figure_has_html():
 def test_an_answer_shows_its_text_as_text_and_its_figure():
     answer = tubesim.versus({"<b>one</b>": TUBE, "two": TUBE.updated({"flow.mass_flux": 600})})
     html = answer._repr_html_()
-    assert escape(repr(answer)) in html and "<b>" not in html
+    assert repr(answer) in unescape(html) and "<b>" not in html
     assert 'src="data:image/png;base64,iVBOR' in html
 
 
@@ -25,4 +25,13 @@ def test_an_answer_without_a_figure_shows_its_text():
     answer = tubesim.size(
         TUBE, vary={"flow.mass_flux": "200:900 kg/m2s"}, target="outlet_quality=0.5"
     )
-    assert escape(repr(answer)) in answer._repr_html_() and "<img" not in answer._repr_html_()
+    html = answer._repr_html_()
+    assert repr(answer) in unescape(html) and "<img" not in html
+
+
+def test_the_names_in_a_result_stay_text():
+    name = "<i>a & b</i>"
+    scenarios = [{"name": name, "set": {"flow.mass_flux": 600}}]
+    html = tubesim.simulate(TUBE.to_dict() | {"name": name, "scenario": scenarios})._repr_html_()
+    assert "<i>" not in html and unescape(html).count(name) >= 2
+    assert "<table" in html and "&lt;table" not in html
