@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -24,6 +25,12 @@ def test_help_imports_no_heavy_library():
     assert "typer" in imported
     assert not imported & {"numba", "numpy", "CoolProp", "pandas", "matplotlib", "pint", "pydantic"}
     assert all(name in run.stdout for name in COMMANDS)
+
+
+def test_help_describes_six_commands_and_names_the_rest_by_use(cli):
+    everyday, _, rest = cli("--help").out.partition("Commands:")[2].partition("More commands")
+    assert len(re.findall(r"^  \w", everyday, re.MULTILINE)) == 6 and "..." not in everyday
+    assert re.search(r"test section +plan, .*reduce", rest)
 
 
 @pytest.mark.parametrize("name", COMMANDS)

@@ -9,39 +9,35 @@ import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from tubesim.cli.failures import reported
 from tubesim.version import __version__
 
-# In the order of `--help`. Each is the name of a file here.
-COMMANDS: list[str] = [
-    "run",
-    "explore",
-    "sweep",
-    "example",
-    "compare",
-    "versus",
-    "uncertainty",
-    "map",
-    "report",
-    "fluids",
-    "models",
-    "point",
-    "size",
-    "stability",
-    "plan",
-    "boiling-curve",
-    "reduce",
-    "assess",
-    "fit",
-    "figure",
-    "calibrate",
-    "cite",
-    "schema",
-]
+# `--help` describes these, and only names the rest. Each is the name of a file here.
+EVERYDAY = ("example", "run", "explore", "report", "sweep", "size")
+BY_USE = {
+    "Study a design": ("versus", "uncertainty", "compare", "stability", "map"),
+    "Run a test section": ("plan", "boiling-curve", "reduce", "calibrate"),
+    "Work on correlations": ("assess", "fit", "figure", "cite"),
+    "Look up": ("fluids", "models", "point", "schema"),
+}
+COMMANDS = [*EVERYDAY, *(name for names in BY_USE.values() for name in names)]
+
+
+class CommandsByUse(TyperGroup):
+    """Lists the commands in `--help` by what they are used for."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(
+                [(name, self.commands[name].get_short_help_str(limit=100)) for name in EVERYDAY]
+            )
+        with formatter.section("More commands, each with its own --help"):
+            formatter.write_dl([(use, ", ".join(names)) for use, names in BY_USE.items()])
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -51,7 +47,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a terminal may lack ° or µ
-    app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+    app = typer.Typer(
+        cls=CommandsByUse,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+    )
     app.callback()(_tubesim)
     for name in COMMANDS:
         file = import_module(f"tubesim.cli.{name.replace('-', '_')}")
