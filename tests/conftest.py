@@ -9,13 +9,25 @@ import pytest
 os.environ.setdefault("TUBESIM_COMPILE", "always")
 gc.set_threshold(100_000)  # as the command line does; compiling is quicker for it
 
+NO_MEASURED_DATA = "the reference folder ../shared is not beside this checkout"
+
+
+def pytest_terminal_summary(terminalreporter):
+    skipped = terminalreporter.stats.get("skipped", [])
+    if count := sum(NO_MEASURED_DATA in str(report.longrepr) for report in skipped):
+        terminalreporter.write_line(
+            f"Checks skipped for want of the measured data and reference values: {count}. "
+            "They read ../shared, which is not part of the repository.",
+            yellow=True,
+        )
+
 
 @pytest.fixture(scope="session")
 def shared():
     """The folder of reference values and published measurements, kept beside the checkout."""
     folder = Path(__file__).resolve().parents[2] / "shared"
     if not (folder / "reference").is_dir():
-        pytest.skip("the reference folder ../shared is not beside this checkout")
+        pytest.skip(NO_MEASURED_DATA)
     return folder
 
 
