@@ -65,6 +65,18 @@ def test_a_bank_within_a_line_starves_and_an_orifice_before_each_tube_cures_it()
     assert cured.within_limits and "uneven_sharing" not in [w.code for w in cured.warnings]
 
 
+@pytest.mark.parametrize("fitting", [[], [{"loss_coefficient": 0.1, "count": 300}]])
+def test_the_pressure_regained_from_a_narrow_feed_starves_no_tube(fitting):
+    """It follows the feed's flow, which trading flow among the tubes does not change."""
+    feed = {"name": "feed", "channel": {"diameter": 0.012, "length": 0.05}}
+    tubes = {"channel": {"diameter": 1.3e-3, "length": 0.045, "count": 300}}
+    bank = tubes | {"name": "bank", "heating": {"power": 1600}}
+    flow = {"mass_flow": 0.33, "inlet_pressure": 12e5, "inlet_quality": 0.0}
+    result = simulate({"fluid": "CO2", "flow": flow, "segment": [feed, *fitting, bank]})
+    assert result.status == "ok" and "uneven_sharing" not in [w.code for w in result.warnings]
+    assert sum(segment["pressure_drop"] for segment in result.segments[1:]) < 0
+
+
 @pytest.mark.parametrize("conduction", [True, False])
 def test_a_plate_on_a_falling_slope_is_no_safer_than_with_a_little_more_heat_on_one_side(
     conduction,

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tubesim.case import geometry
-from tubesim.case.layout import Block, Device, Line, Section, host_of
+from tubesim.case.layout import Block, Device, Line, Section, count_of, host_of, passages_of
 from tubesim.case.schema.solver import Solver
 from tubesim.fluids.fluid import Fluid
 from tubesim.quantities.errors import InputError
@@ -67,25 +67,33 @@ class Builder:
         """`instance` has the number of each copy in which it lies."""
         parts, banks = self._parts(line, loop, instance), banks_of(line)
         apart = tubes_apart(line, self.builds.reach) if self.builds else {}
-        for path in [path for path, places in banks.items() if places.start in apart]:
-            places = banks.pop(path)
-            bank = self._tubes(line, loop, instance, places, apart[places.start])
-            parts[places] = [[bank]] + [[] for _ in parts[places][1:]]
-        if parted := self.parted & banks.keys():
-            twins = self._parts(line, loop, instance)
-            for places in (banks.pop(path) for path in parted):
-                bank = self._parted_bank(
-                    *([n for part in each[places] for n in part] for each in (parts, twins))
-                )
-                parts[places] = [[bank]] + [[] for _ in parts[places][1:]]
-        node = line_of(line.name, line.place.key(), [n for part in parts for n in part])
+        twins = self._parts(line, loop, instance) if self.parted & banks.keys() else []
+        whole = {}
         for path, places in banks.items():
+            # The change of area from the feed lies in the header, so no tube's own flow moves it.
+            shared = [node for node in parts[places.start][:1] if node.is_area_change]
+            if places.start in apart:
+                bank = self._tubes(line, loop, instance, places, apart[places.start], shared)
+            elif path in self.parted:
+                bank = self._parted_bank(*(_after(shared, each[places]) for each in (parts, twins)))
+            else:
+                whole[path] = places, len(shared)
+                continue
+            parts[places] = [[*shared, bank]] + [[] for _ in parts[places][1:]]
+        node = line_of(line.name, line.place.key(), list(chain(*parts)))
+        for path, (places, skipped) in whole.items():
             start, stop = (sum(map(len, parts[:end])) for end in (places.start, places.stop))
-            node.banks[path] = node.component.between(start, stop)
+            node.banks[path] = node.component.between(start + skipped, stop)
         return node
 
     def _tubes(
-        self, line: Line, loop: Loop | None, instance: Instance, places: slice, count: int
+        self,
+        line: Line,
+        loop: Loop | None,
+        instance: Instance,
+        places: slice,
+        count: int,
+        shared: list[Node],
     ) -> Node:
         """Tubes that differ. Each is the whole bank as if all were like it, with a share of it."""
         tubes, cells = [], self.group_cells
@@ -95,7 +103,7 @@ class Builder:
             own = self._nodes(line._replace(parts=parts), loop, instance)[places]
             self.group_cells = cells  # the rest of that line is not kept
             path = next(part.path for part in drawn if isinstance(part, Section))
-            tubes.append(line_of(f"tube {number + 1}", path, list(chain(*own))))
+            tubes.append(line_of(f"tube {number + 1}", path, _after(shared, own)))
         _tie_copies(tubes)
         block = _with_twins([tube.component for tube in tubes], [1 / count] * count, [])
         return BlockNode("", block, tubes[0].path, tuple(tubes), is_bank=True)
@@ -134,6 +142,10 @@ class Builder:
                 node = DEVICES[part.kind](site)
                 if part.kind == "reservoir":
                     last, wide = None, part
+                elif last and _opens_a_bank(line, index, last[0]):
+                    assert isinstance(site.host, Section)
+                    nodes += self._joint(*last, site.host, node, adjoining=False)
+                    last = wide = None
             elif isinstance(part, Block):
                 node = (self._manifold if part.manifold else self._block)(part, instance)
                 if part.headers and (before := last[0] if last else wide):
@@ -323,6 +335,21 @@ class Builder:
         return FittingNode(name, Loss(self.fluid.table, terms), path)
 
 
+def _opens_a_bank(line: Line, index: int, upstream: Section) -> bool:
+    """Whether each of the tubes that follow has one of these fittings at its inlet."""
+    host, count = host_of(line, index), count_of(line, index)
+    is_tube = isinstance(host, Section) and not host.heat_sink
+    return is_tube and bool(np.all((count == passages_of(host)) & (count != passages_of(upstream))))
+
+
+def _after(shared: list[Node], parts: list[list[Node]]) -> list[Node]:
+    """The nodes of a bank's parts, without its copy of the change of area that all tubes share."""
+    nodes = list(chain(*parts))
+    first = nodes[0].is_area_change
+    nodes[first].area_change = shared[0] if shared else None
+    return nodes[first:]
+
+
 def _with_twins(branches: list[Component], copies: list[Any], twins: list[Twins]) -> Parallel:
     """A block, in which the starved twins start with a little less flow than the rest."""
     block = Parallel(branches, copies, len(branches[0]))
@@ -338,8 +365,8 @@ def _tie_copies(taps: Sequence[Node]) -> None:
     for alike in zip(*(tap.walk() for tap in taps), strict=True):
         pairs = zip(taps, alike, strict=True)
         copies = tuple(each for tap, node in pairs for each in node.copies or [(tap, node)])
-        for node in alike:
-            node.copies = copies
+        for tap, node in zip(taps, alike, strict=True):
+            node.copies, node.tap = copies, f"{tap.name}/{node.tap}".rstrip("/")
 
 
 def _unnamed(twin: Node) -> Node:

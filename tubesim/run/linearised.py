@@ -78,8 +78,6 @@ class Lineariser:
         while left:
             length = lengths.get(left[0].component, 1)
             nodes, left = left[:length], left[length:]
-            if length > 1 and nodes[0].is_area_change:  # it lies in the header, and serves them all
-                yield self._part(nodes.pop(0))
             has_channel = any(isinstance(node.component, Channel) for node in nodes)
             yield self._bank(nodes) if has_channel else self._part(nodes[0])
 
