@@ -66,3 +66,47 @@ def test_a_walk_of_edits_gives_no_server_error_and_keeps_a_case_that_loads():
                 client.answer = before
             assert client.case().parameters
     assert counts[False] > 30
+
+
+def test_a_new_name_typed_over_a_number_becomes_a_parameter_that_goes_once_it_is_unused():
+    client = Client().type("channel.length", "$span").type("parameters.span", "250")
+    assert client.case().channel.length == 0.25
+    assert not client.form.groups[0].fields[0].removable
+    client.type("channel.length", "300 mm").do("remove", "parameters.span")
+    assert client.case() == Client().case()
+
+
+def test_no_edit_but_typing_puts_a_number_in_a_parameters_place():
+    client = Client().type("flow.mass_flux", "$flux").type("heating.heat_flux", "$heat")
+    client.do("add", "segment", "tube").type("segment.tube.channel.diameter", "1.3 mm")
+    for action, key in [
+        ("earlier", "segment.tube"),
+        ("add", "flow.mass_flow"),
+        ("add", "segment.channel.heating.power"),
+    ]:
+        assert "Type a number there first" in client.attempt(action, client.address(key))
+    assert client.texts["flow.mass_flux"] == "$flux"
+
+
+def test_the_first_die_takes_over_a_parameter():
+    client = Client("cold_plate").do("add", "heating.power").type("heating.power", "$load")
+    assert client.do("add", "heating.dies", "die").texts["heating.dies.die.power"] == "$load"
+
+
+def test_a_part_that_is_like_another_follows_it_except_in_its_own_keys():
+    client = Client("co2_line").do("like", "segment.stave")
+    twin = client.address("segment.stave 2")
+    client.do("add", f"{twin}.heating.power")
+    power = client.case().segment[1].heating.power
+    client.type("segment.stave.heating.power", "50 W").type("segment.stave.channel.length", "1 m")
+    stave = client.case().segment[2]
+    assert (stave.channel.length, stave.heating.power) == (1, power)
+
+
+def test_a_scenario_is_added_and_typed_a_setting_a_line():
+    client = Client().do("add", "scenario", "scenario")
+    client.type("scenario.scenario.set", "heating.heat_flux = 20 kW/m2\nflow.mass_flux = 400")
+    own = client.case().in_scenario("scenario")
+    assert (own.heating.heat_flux, own.flow.mass_flux) == (2e4, 400)
+    assert client.texts["scenario.scenario.set"].splitlines()[0] == "heating.heat_flux = 20 kW/m2"
+    assert client.type("scenario.scenario.set", "heating.flux = 1").faults["scenario.scenario.set"]

@@ -22,7 +22,10 @@ from tubesim.tables.maps.reading import read_map
 def test_each_value_of_an_example_has_a_field_whose_text_reads_back_as_it(name):
     client, example = Client(name), tubesim.load_example(name)
     draft, fields = client.draft, client.form.every_field()
-    assert {leaf.key for leaf in leaves(example)} - {"format", "limits"} <= client.texts.keys()
+    alike = tuple(key.removesuffix("like") for key in client.texts if key.endswith(".like"))
+    written = (leaf.key for leaf in leaves(example) if not leaf.key.startswith(alike))
+    keys = {"".join(key.partition(".set")[:2]) for key in written}  # a scenario has one field
+    assert keys - {"format", "limits"} <= client.texts.keys()
     assert client.case() == example
     for field in fields:
         again = typed_directly(draft, field.address, field.text)

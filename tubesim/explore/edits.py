@@ -13,6 +13,7 @@ from tubesim.explore.faults import case_error, fault_of, in_words, is_laid_out
 from tubesim.explore.files import PageReader
 from tubesim.explore.likes import follow_ties
 from tubesim.explore.new_parts import add_entry, new_entries
+from tubesim.explore.parameters import refuse_overwriting
 from tubesim.explore.parts import ID
 from tubesim.explore.references import follow_references
 from tubesim.explore.slots import GoneError, Slot, slot_at
@@ -27,9 +28,10 @@ class Edit(BaseModel):
 
     type: `text` goes into the field. add: the key is added, in place of any rival; for a list,
     `text` is one of its `new_entries`. revert: the field takes its value in the draft `text`.
+    like: a part is added that is `like` this one.
     """
 
-    action: Literal["type", "add", "revert", "remove", "copy", "earlier", "later"]
+    action: Literal["type", "add", "revert", "remove", "copy", "like", "earlier", "later"]
     address: str
     text: str = ""
     answers: dict[str, str] = {}  # to the questions about a pasted map
@@ -53,7 +55,7 @@ def edited(draft: Draft, edit: Edit, reader: PageReader, run: Run) -> tuple[Draf
         _remove_key(change, slot, edit.address)
     elif edit.action == "add" and isinstance(slot.declared, TableList | NamedTables):
         alters_layout = True
-        _add_entry(change, slot, edit.text)
+        _add_entry(change, slot, edit.text, run)
     elif edit.action == "add":
         _add_key(change, slot, edit.address, run)
     else:
@@ -67,6 +69,8 @@ def edited(draft: Draft, edit: Edit, reader: PageReader, run: Run) -> tuple[Draf
     if alters_layout and is_laid_out(draft.case) and is_laid_out(case := change.case()):
         keep_flow(change, case)
         move_sensors(change, case)
+    if "parameters" in draft.entries and edit.action not in ("type", "revert"):
+        refuse_overwriting(change, edit.address if edit.action == "remove" else "")
     _retry_names(change)
     follow_references(change)
     _forget_gone_fields(change)
@@ -92,18 +96,20 @@ def _rearrange(change: Change, slot: Slot, action: str) -> None:
     _need_valid_case(change)
     if action == "copy":
         lists.copy(change, slot.part)
+    elif action == "like":
+        lists.add_like(change, slot.part)
     else:
         lists.move(slot.part, lists.MOVES[action])
 
 
-def _add_entry(change: Change, listing: Slot, kind: str) -> None:
+def _add_entry(change: Change, listing: Slot, kind: str, run: Run) -> None:
     if kind not in new_entries(listing):
         raise GoneError
     _need_valid_case(change)
     if kind == "branch":
         lists.copy(change, change.slot(listing.value[-1][ID]).part)
     else:
-        add_entry(change, listing, kind)
+        add_entry(change, listing, kind, run)
 
 
 def _need_valid_case(change: Change) -> None:

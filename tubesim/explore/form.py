@@ -10,6 +10,7 @@ from tubesim.case.keys import Choice, Flag, Key, Number, Numbers, Text
 from tubesim.case.limits import Limits, number_key
 from tubesim.case.models import ModelName
 from tubesim.case.power_map import PowerMap
+from tubesim.case.schema.scenario import NamedValues
 from tubesim.case.table import NamedTables, Subtable, Table, TableList
 from tubesim.explore.draft import Draft
 from tubesim.explore.faults import label_of
@@ -17,6 +18,7 @@ from tubesim.explore.lists import actions_on
 from tubesim.explore.menus import Option, addable, choices_of, editable_keys, help_of, rivals_for
 from tubesim.explore.names import Names
 from tubesim.explore.numbers import Slider, is_tied, slider_of
+from tubesim.explore.parameters import is_in_use
 from tubesim.explore.parts import Part
 from tubesim.explore.slots import Slot, slot_at
 from tubesim.explore.suggestions import limit_identities
@@ -32,6 +34,7 @@ _HOW_TO_TYPE: dict[type[Key], str] = {
     PowerTrace: _FROM_A_FILE,
     Limits: "A bound to pass. Type < or > before the number to change its side, or give both.",
     Numbers: "{} Put a comma and a space between the numbers.",
+    NamedValues: "The values that differ, one a line: heating.power = 100 W",
     PowerMap: "{} Cells can be pasted from a spreadsheet.",
 }
 _LONGEST_TEXT = 2000  # letters; a longer list is edited in the case's text
@@ -65,10 +68,12 @@ class Field(NamedTuple):
     def control(self) -> str:
         if isinstance(self.declared, Choice | Flag | ModelName):
             return "choice"
-        if len(self.text) > _LONGEST_TEXT:
+        if len(self.text) > _LONGEST_TEXT or isinstance(self.declared, TableList):
             return "long"
         if isinstance(self.declared, PowerMap):
             return "grid"
+        if type(self.declared) is NamedValues:
+            return "lines"
         is_number = isinstance(self.declared, Number | Limits) and (self.slider or not self.text)
         return "number" if is_number else "text"
 
@@ -159,7 +164,9 @@ def _group(own: Slot, table: type[Table], title: str, shown: _Shown) -> Group:
     groups: list[Group] = []
     for name, declared in keys.items():
         slot = own.within(name)
-        if isinstance(declared, TableList | NamedTables):
+        if isinstance(declared, TableList) and isinstance(slot.value, dict):
+            fields.append(_field(slot))  # its own keys, over a list that it takes through `like`
+        elif isinstance(declared, TableList | NamedTables):
             parts = own.part.listed(name, declared, slot.value, own.place)
             groups += [_part_group(part, shown) for part in parts]
         elif isinstance(declared, Subtable) and not isinstance(slot.value, str):
@@ -169,6 +176,7 @@ def _group(own: Slot, table: type[Table], title: str, shown: _Shown) -> Group:
         elif name in wanted or (in_use and _is_always_offered(slot)):
             fields.append(_field(slot))
     is_removable = wanted and own.steps and own.key not in ("flow", "models", "solver")
+    is_removable = is_removable and own.steps not in (("pump",), ("reservoir",))  # but its segment
     there = {field.address for field in fields} | {group.address for group in groups}
     menu = partial(addable, own, table, there)
     return Group(
@@ -184,9 +192,12 @@ def _part_group(part: Part, shown: _Shown) -> Group:
 
 
 def _parameters(top: Part) -> list[Group]:
-    """Their group, if the case has any. They are added and removed in the case's text."""
+    """Their group, if the case has any. One that stands somewhere cannot be removed."""
     slots = (Slot(top, ("parameters", name)) for name in top.entries.get("parameters", ()))
-    fields = [_field(slot)._replace(rivals=list, removable=False) for slot in slots]
+    fields = [
+        _field(slot)._replace(rivals=list, removable=not is_in_use(slot.name, top.entries))
+        for slot in slots
+    ]
     return [Group("parameters", "parameters", "Parameters", fields, [], (), dict)] if fields else []
 
 
@@ -215,7 +226,10 @@ def _field(slot: Slot) -> Field:
         slider = slider_of(declared, value)
     is_needed = any(slot.name in names for names in slot.table.required) and value is not None
     is_fixed = is_needed or slot.steps == ("name",) or _is_always_offered(slot)
-    rivals = partial(rivals_for, slot)
+    is_fixed = (is_fixed and not slot.part.is_alike) or slot.steps in (("name",), ("like",))
+    rivals: Callable[[], list[Option]] = partial(rivals_for, slot)
+    if slot.part.is_alike or is_tied(value):  # a swap would put a number in a parameter's place
+        rivals = list
     return Field(slot.address, slot.key, declared, text_of(slot), slider, rivals, not is_fixed)
 
 

@@ -17,6 +17,8 @@ def actions_on(part: Part) -> tuple[str, ...]:
     """What its buttons do. A copy of a shared stream would serve nothing."""
     if part.is_keyed_by_name:
         return ("copy", "remove") if part.kind == "sensors" else ("remove",)
+    if part.kind in ("segment", "branch"):
+        return ("copy", "like", *MOVES, "remove")
     return ("copy", *MOVES, "remove")
 
 
@@ -46,6 +48,14 @@ def copy(change: Change, part: Part) -> None:
             if inner.is_channel:
                 Slot(inner, ("channel", "inclination")).set("0 deg")
         change.notices.append("The copy lies level, so that the heights still close.")
+
+
+def add_like(change: Change, part: Part) -> None:
+    """Put one after the part that takes its keys, and so follows every later change to it."""
+    name = free_name(part.name or part.kind, part.siblings)
+    new = {ID: new_id(), "name": name, "like": part.name or part.path}
+    part.siblings.insert(part.index + 1, new)
+    change.shown = new[ID]
 
 
 def remove(part: Part) -> None:

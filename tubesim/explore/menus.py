@@ -15,12 +15,12 @@ from tubesim.correlations.listing import marks, models
 from tubesim.explore.faults import label_of
 from tubesim.explore.new_parts import new_entries
 from tubesim.explore.slots import Slot
-from tubesim.explore.suggestions import STARTING_TABLES
+from tubesim.explore.suggestions import STARTING_TABLES, WHOLE_TABLES
 from tubesim.fluids.names import known_fluids
 
 _USUAL_LIQUIDS = ("PG25", "PG40", "EG30", "EG50")
-_ENTRY_LABELS = {"branches": "Two branches in parallel"}
-_AT_THE_END = "One more, at the end"
+_ENTRY_LABELS = {"branches": "Two branches in parallel", "pump": "Pump, at the inlet"}
+_AT_THE_END = "One more"
 
 
 class Option(NamedTuple):
@@ -65,7 +65,7 @@ def _add_keys(
     heading: str,
     shown: Collection[str],
 ) -> None:
-    if own.steps in STARTING_TABLES and not isinstance(own.value, dict):
+    if own.steps in WHOLE_TABLES and not isinstance(own.value, dict) and not own.part.is_alike:
         found.setdefault(heading.rpartition(", ")[0], []).append(_option(own))
         return
     for name, declared in editable_keys(table):
@@ -87,8 +87,16 @@ def _suits(slot: Slot) -> bool:
     """Whether a part of this kind can have the key. A fitting has no tables, and a line no heat."""
     part, first = slot.part, slot.steps[0]
     is_table = isinstance(keys_of(part.table)[first], Subtable)
-    if first == "like" or part.is_alike:
-        return False  # these are written in the case's text
+    if first == "like":
+        return False  # a button makes such a part
+    if part.is_alike:  # it can have its own value for any key that it takes
+        return first == "copies" or Slot(part.written_out, slot.steps).value is not None
+    if first in ("pump", "reservoir"):
+        return first in part.entries
+    if first == "manifold":
+        return bool(part.entries.get("branch"))
+    if part.kind == "segment" and not part.entries.keys().isdisjoint(("pump", "reservoir")):
+        return first == "name" or (first == "volume" and "pump" in part.entries)
     if part.kind == "segment" and first != "name" and part.is_fitting == is_table:
         return False
     if first in ("heating", "heat_sink") and not part.is_channel:

@@ -1,4 +1,4 @@
-"""The segments, branches, dies and sensors that can be added, with keys that suit their place."""
+"""The segments, dies, sensors and scenarios that can be added, with keys that suit their place."""
 
 import math
 from itertools import count
@@ -7,10 +7,12 @@ from typing import Any
 from tubesim.case import Section, geometry, layout_of, sections
 from tubesim.case.schema.channel import OUTLET_KEYS
 from tubesim.explore.change import Change
+from tubesim.explore.circuit import devices_for, new_pump, new_vessel
 from tubesim.explore.dies import first_die, place_die
 from tubesim.explore.names import Names
 from tubesim.explore.parts import CHANNEL_ID, CHANNEL_TABLES, ID, Entries, Part, copied, new_id
 from tubesim.explore.slots import Slot
+from tubesim.explore.suggestions import Run
 from tubesim.quantities.units import show
 
 _NEW_LENGTH = "100 mm"
@@ -25,27 +27,35 @@ def new_entries(listing: Slot) -> tuple[str, ...]:
     if listing.name == "dies":
         return ("die",) if listing.value or _can_take_dies(part) else ()
     if listing.name == "segment":
-        top = [*part.lineage()][-1].entries
+        top = part.top.entries
         # Top-level branches may inherit a heating or a heat sink, and segments do not.
         is_tied = top.get("branch") and ("heating" in top or "heat_sink" in top)
         return (
             ()
             if is_tied and not entries.get("segment")
-            else ("tube", "orifice", "loss", "branches")
+            else ("tube", "orifice", "loss", "branches", *devices_for(part))
         )
     if listing.name == "branch":
         return ("branch",) if listing.value else ()
-    return ("sensor",) if listing.name == "sensors" else ()
+    return {"sensors": ("sensor",), "scenario": ("scenario",)}.get(listing.name, ())
 
 
-def add_entry(change: Change, listing: Slot, kind: str) -> None:
-    """Put a new segment, die or sensor at the end of the list."""
+def add_entry(change: Change, listing: Slot, kind: str, run: Run) -> None:
+    """Put a new entry at the end of the list. A pump goes first, where the fluid is liquid."""
     new: Entries = {ID: new_id()}
     change.shown = new[ID]
     if kind == "sensor":
         middle = geometry.longest_path(layout_of(change.before.case)) / 2
         new |= {"z": show(middle, "length", 3), "reads": "fluid_temperature"}
         listing.set((listing.value or {}) | {free_name(kind, listing.value or {}): new})
+    elif kind == "scenario":
+        others = listing.value or []
+        listing.set(
+            [*others, new | {"name": free_name(kind, others), "set": _setting(listing.part)}]
+        )
+    elif kind == "pump":
+        keys, segments = new_pump(listing.part, run()), _as_line(listing.part)
+        segments.insert(0, new | {"name": free_name(kind, segments)} | keys)
     elif kind == "die" and not listing.value:
         listing.set([new | {"name": kind} | first_die(change, listing.part)])
     elif kind == "die":
@@ -56,6 +66,15 @@ def add_entry(change: Change, listing: Slot, kind: str) -> None:
         segments = _as_line(listing.part)
         name = free_name("block" if kind == "branches" else kind, segments)
         segments.append(new | {"name": name} | _new_segment(change, listing.part, kind))
+
+
+def _setting(top: Part) -> Entries:
+    """A key for a new scenario to set, at its present value: a parameter, or one of the flow."""
+    table = "parameters" if top.entries.get("parameters") else "flow"
+    name, value = next(
+        (n, v) for n, v in top.entries[table].items() if not isinstance(v, bool | dict)
+    )
+    return {f"{table}.{name}": value}
 
 
 def free_name(wanted: str, siblings: Any) -> str:
@@ -76,7 +95,7 @@ def _can_take_dies(part: Part) -> bool:
     """Dies take the place of a power or a flux, and of no other kind of heating."""
     if not part.is_channel or not _NOT_FOR_DIES.isdisjoint(part.entries.get("heating", ())):
         return False
-    top = [*part.lineage()][-1]
+    top = part.top
     named = (Slot(each, ("heating", "exchange", "segment")).value for each in top.walk())
     return all(Names(top.entries).identity(name) != part.id for name in named if name)
 
@@ -95,9 +114,11 @@ def _as_line(owner: Part) -> list[Entries]:
 
 
 def _new_segment(change: Change, line: Part, kind: str) -> Entries:
-    """A tube, an orifice of half the bore before it, one velocity head, or two equal branches."""
+    """An orifice has half the bore before it, and a loss is one velocity head."""
     if kind == "loss":
         return {"loss_coefficient": 1}
+    if kind in ("reservoir", "volume", "gas volume"):
+        return new_vessel(kind, change.before.case)
     last = [s for s in sections(change.before.case) if s.place.prefix.startswith(line.place.prefix)]
     if kind == "orifice":
         passages = 1 if last[-1].heat_sink else last[-1].count
@@ -114,7 +135,7 @@ def _new_tube(change: Change, line: Part, last: Section) -> Entries:
     inherited: Entries = {}
     for part in reversed(list(line.lineage())):
         inherited |= part.entries.get("channel", {})
-    before = next(each for each in reversed(line.entries["segment"]) if _has_channel(each))
+    before = next(filter(_has_channel, reversed(line.written_out.entries["segment"])))
     new: Entries = {}
     if before.get("branch") or last.heat_sink or last.channel.shape == "annulus":
         channel = {"diameter": show(_bore(last, 1), "diameter", 2)}

@@ -7,9 +7,11 @@ shared stream or a sensor. Its identity is stored in its own mapping, and droppe
 import secrets
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from tubesim.case import Case
+from tubesim.case.likes import with_likes
 from tubesim.case.places import TOP, Place
 from tubesim.case.schema.network import Segment
 from tubesim.case.table import NamedTables, Subtable, Table, TableList, keys_of
@@ -62,7 +64,10 @@ class Part:
 
     @property
     def is_fitting(self) -> bool:
-        return self.kind == "segment" and any(key in self.entries for key in Segment.device_keys)
+        """Whether it is a device: a fitting, a pump, a reservoir or a volume."""
+        keys = self.entries.keys() - {ID, "name"}
+        is_device = keys == {"volume"} or not keys.isdisjoint(Segment.device_keys)
+        return self.kind == "segment" and is_device
 
     @property
     def is_alike(self) -> bool:
@@ -74,6 +79,17 @@ class Part:
         """Whether it is one stretch of channels: no line, no block of branches and no fitting."""
         holds_parts = self.entries.get("segment") or self.entries.get("branch") or self.is_alike
         return "channel" in keys_of(self.table) and not (holds_parts or self.is_fitting)
+
+    @property
+    def top(self) -> "Part":
+        return self.owner.top if self.owner else self
+
+    @cached_property
+    def written_out(self) -> "Part":
+        """The same part with all that it and those within it take through `like`. Only to read."""
+        return next(
+            each for each in parts_of(with_likes(self.top.entries)) if each.path == self.path
+        )
 
     def lineage(self) -> Iterator["Part"]:
         """This part, and then those that hold it."""
@@ -140,10 +156,10 @@ def copied(value: Any, with_ids: bool = True) -> Any:
 
 
 def prune(entries: Entries) -> None:
-    """Drop the tables and the lists that have become empty."""
+    """Drop the tables and the lists that have become empty. A pump needs no key, so it stays."""
     for name, value in list(entries.items()):
         for inner in value if isinstance(value, list) else [value]:
             if isinstance(inner, dict):
                 prune(inner)
-        if isinstance(value, dict | list) and not value:
+        if isinstance(value, dict | list) and not value and name != "pump":
             del entries[name]

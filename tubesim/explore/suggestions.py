@@ -9,8 +9,10 @@ from tubesim.case import Case, Section, geometry, layout_of
 from tubesim.case.keys import Number
 from tubesim.case.limits import number_key
 from tubesim.case.schema.flow import Flow
+from tubesim.explore.circuit import new_manifold
 from tubesim.explore.faults import is_laid_out
 from tubesim.explore.names import Names
+from tubesim.explore.parts import copied
 from tubesim.explore.slots import Slot
 from tubesim.explore.texts import typed_like
 from tubesim.explore.ties import section_of
@@ -48,6 +50,7 @@ STARTING_TABLES: dict[tuple[str, ...], dict[str, str]] = {
         "htc": "5 kW/m2K",
     },
 }
+WHOLE_TABLES = (*STARTING_TABLES, ("manifold",))
 _IMPOSED = ("power", "heat_flux", "base_heat_flux")
 
 Run = Callable[[], Result | None]  # gives the run of the case; None if it is refused
@@ -70,6 +73,10 @@ def starting_value(slot: Slot, case: Case, run: Run) -> Any:
     """
     if slot.is_limit:
         return _round_bound(slot.name, run)
+    if slot.part.is_alike:
+        return copied(Slot(slot.part.written_out, slot.steps).value)
+    if slot.steps == ("manifold",):
+        return new_manifold(slot.part, case) if is_laid_out(case) else None
     if table := STARTING_TABLES.get(slot.steps):
         is_split = "inlets" in slot.part.entries.get("heat_sink", ()) and "arrangement" in table
         return table | ({"arrangement": "cross"} if is_split else {})

@@ -8,6 +8,7 @@ from tubesim.case.keys import Choice, Flag, Number, Numbers, Reading, Text
 from tubesim.case.limits import RELATIONS, number_key
 from tubesim.case.models import ModelName
 from tubesim.case.power_map import PowerMap
+from tubesim.case.schema.scenario import NamedValues
 from tubesim.case.writing import inline_toml
 from tubesim.explore.numbers import in_unit, is_tied, si_value, unit_in, unit_shown
 from tubesim.explore.slots import Slot
@@ -23,8 +24,10 @@ def text_of(slot: Slot) -> str:
     declared, value = slot.declared, slot.value
     if value is None:
         return ""
+    if type(declared) is NamedValues:
+        return "\n".join(f"{key} = {_one_line(each)}" for key, each in value.items())
     if is_tied(value):
-        return value if isinstance(value, str) else " ".join(inline_toml(value).split())
+        return _one_line(value)
     if slot.is_limit:
         key = number_key(slot.name)
         return ", ".join(f"{SIGNS[side]} {_number_text(key, n)}" for side, n in bounds_of(value))
@@ -38,12 +41,18 @@ def text_of(slot: Slot) -> str:
         return ", ".join([*(text.removesuffix(f" {unit}") for text in texts[:-1]), *texts[-1:]])
     if isinstance(declared, Number):
         return _number_text(declared, value)
+    return _one_line(value)
+
+
+def _one_line(value: Any) -> str:
     return value if isinstance(value, str) else " ".join(inline_toml(value).split())
 
 
 def value_of(text: str, slot: Slot, usual_relation: str = "<=") -> Any:
     """What a case file would hold for this text. A bare number takes the unit of its field."""
     declared = slot.declared
+    if type(declared) is NamedValues:
+        return dict(parse_setting(line) for line in text.splitlines() if line.strip())
     if is_tied(text) and not isinstance(declared, Text):
         return parse_setting(f"The value={text}")[1]
     if slot.is_limit:

@@ -49,6 +49,8 @@ def move_sensors(change: Change, case: Case) -> None:
         return min(z + now[hosts[0]][0] - before[hosts[0]][0], now[hosts[0]][1])
 
     def move(slot: Slot, value: Any) -> bool:
+        if is_tied(slot.value):  # it stays where its parameter puts it
+            return True
         places = value if isinstance(value, tuple) else (value,)
         found = [z for z in map(moved, places) if z is not None]
         if len(found) == len(places) and not all(map(math.isclose, found, places)):

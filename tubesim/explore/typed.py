@@ -12,6 +12,7 @@ from tubesim.explore.draft import Pending
 from tubesim.explore.faults import in_words, label_of
 from tubesim.explore.likes import follow_ties
 from tubesim.explore.numbers import is_tied, si_value
+from tubesim.explore.parameters import declare_if_new
 from tubesim.explore.parts import copied
 from tubesim.explore.pasted_map import MapError, read_pasted_map
 from tubesim.explore.slots import GoneError, Slot
@@ -64,7 +65,7 @@ def _take(change: Change, slot: Slot, text: str, answers: Mapping[str, str]) -> 
     if slot.is_part_name:
         _check_name(slot, value)
     elif is_tied(value):
-        pass  # reading the case checks it
+        declare_if_new(change, slot, value)  # reading the case checks the rest
     elif isinstance(declared, Subtable):
         _check_stream(change, slot, value)
     elif isinstance(declared, Flag) and not slot.table.prepared({slot.name: value})[1]:
