@@ -1,8 +1,13 @@
 """The charts of one part, and a run beside the pinned one."""
 
 import re
+from html import unescape
 
+import tubesim
 from tests.explore.client import Client
+from tubesim.run.simulate import simulate_for_a_verdict
+from tubesim.views.modes import oscillations_text
+from tubesim.views.verdict import verdict
 
 BUSY = "segment.server.branch.busy"
 
@@ -49,3 +54,23 @@ def test_a_renamed_part_is_compared_with_itself():
     pinned = client.answer["draft"]
     rows = against_pinned(client.type("segment.stave.name", "bar"), pinned)
     assert [cells for cells in rows.values() if len(cells) == 2] == [["stave", "bar"]]
+
+
+def test_a_scenario_is_shown_and_compared_with_the_same_one_of_the_pinned_run():
+    client = Client(scenario=[{"name": "idle", "set": {"heating.heat_flux": "10 kW/m2"}}])
+    idle, pinned = client.address("scenario.idle"), client.answer["draft"]
+    client.type("flow.mass_flux", "350").type("scenario.idle.name", "low")
+    findings = unescape(client.results(scenario=idle, pinned=pinned)["findings"])
+    assert verdict(tubesim.simulate(client.case()).scenarios["low"]) in findings
+    assert "<td>Heat rate</td><td>10.37 W</td><td>10.37 W</td>" in findings  # q pi D L
+    assert "the case as written" in client.results(scenario="#gone")["findings"]
+
+
+def test_the_verdict_on_oscillation_follows_the_results_and_is_that_of_the_command_line():
+    def judged(client):
+        return client.post("modes", draft=client.answer["draft"])["findings"]
+
+    plate = Client("cold_plate")
+    assert "checking whether" in plate.results()["findings"]
+    assert oscillations_text(simulate_for_a_verdict(plate.case())) in judged(plate)
+    assert "Least damped mode" in judged(plate) and "not analysed" in judged(Client())

@@ -9,6 +9,7 @@ import pytest
 import tubesim
 from tests.views.live_page import Keys, firefox, fresh_page, served, webdriver
 from tubesim.example_cases import example_cases
+from tubesim.run.simulate import simulate_for_a_verdict
 from tubesim.views.report.margins import cards
 from tubesim.views.verdict import verdict
 
@@ -46,7 +47,8 @@ def page(either_browser, address, downloads):
 def shown_case(page, name="mine"):
     """The download, whose run must be the one that the page shows."""
     case = tubesim.load_case(tomllib.loads(page.downloaded(f"{name}.toml")))
-    result = tubesim.simulate(case)
+    result = simulate_for_a_verdict(case)
+    page.wait(lambda: page.run("return !document.querySelector('#stability.awaited')"))
     assert page.text("header .verdict") == verdict(result)
     values = page.run("return [...document.querySelectorAll('.cards b')].map((b) => b.textContent)")
     assert values == [card.value for card in cards(result)]
@@ -245,6 +247,21 @@ def test_a_pinned_run_a_limit_and_a_model_on_a_phone_outlast_a_reload(browser, a
         for selector in ("html", "nav", "#view", "#limits .scroll", "#pinned .scroll"):
             box = page.find(selector)
             assert box.get_property("scrollWidth") <= box.get_property("clientWidth") <= 360
+
+
+@exhaustive
+def test_a_scenario_stays_shown_through_edits_while_the_verdict_on_oscillation_is_late(page):
+    page.pick("#start", "cold_plate")
+    with page.holding("modes"):
+        page.choose("#form > .more .add", "Scenario")
+        page.settle()
+        page.type("scenario.scenario.set", "heating.power = 123 W", Keys.TAB)
+        page.choose("#scenario", "scenario")
+        page.type("scenario.scenario.name", "idle")
+        assert "123 W" in page.text("header .verdict") and "idle" in page.text("#scenarios + p")
+        assert "checking" in page.text("#stability")
+    page.wait(lambda: "Least damped mode" in page.text("#stability"))
+    assert "123 W" in page.text("header .verdict") and "Decay ratio" in page.text(".cards")
 
 
 # Edits in quick succession, through the events that a user's hands cause. Each answer is delayed.

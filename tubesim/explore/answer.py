@@ -4,6 +4,7 @@ from functools import lru_cache
 from typing import Any
 
 from tubesim.case import Case
+from tubesim.case.schema.scenario import AS_WRITTEN
 from tubesim.explore.draft import Draft
 from tubesim.explore.faults import case_error, fault_of, faults_of
 from tubesim.explore.files import PageReader
@@ -13,11 +14,11 @@ from tubesim.explore.sliders import stuck_sliders
 from tubesim.numerics.cache import digest
 from tubesim.quantities.errors import InputError
 from tubesim.results import Profiled, Result
-from tubesim.run.simulate import simulate
+from tubesim.run.simulate import simulate, simulate_for_a_verdict
 from tubesim.run.solution import fluid_of
 from tubesim.run.start import first_difference
 from tubesim.views.labels import key_label, part_label
-from tubesim.views.live.page import Pinned, findings_html, form_html
+from tubesim.views.live.page import Pinned, Shown, findings_html, form_html
 from tubesim.views.live.pinned import Input
 from tubesim.views.verdict import title
 
@@ -40,29 +41,57 @@ def form_answer(draft: Draft, reader: PageReader, form_shown: str = "") -> dict[
     }
 
 
-def results_answer(draft: Draft, pinned: Draft | None = None, part: str = "") -> dict[str, Any]:
-    """The results, or else the faults. The charts are those of the part with this identity."""
+def results_answer(
+    draft: Draft, pinned: Draft | None, part: str, scenario: str, with_modes: bool
+) -> dict[str, Any]:
+    """The results, or else the faults.
+
+    They are those of the `scenario` with this identity, and the charts those of the `part`.
+    `with_modes` adds whether the flow would oscillate, which takes longer than the run.
+    """
     if faults := faults_of(draft):
         return {"faults": [fault._asdict() for fault in faults]}
     try:
-        result = run_of(draft.case)
+        whole = judged_run_of(draft.case) if with_modes else run_of(draft.case)
     except InputError as error:
         return {"faults": [fault_of(draft, error)._asdict()]}
-    names = Names(draft.entries)
+    names, name = Names(draft.entries), scenario_name(draft, scenario)
+    result = whole.every_scenario[name]
     # A part that comes through a `like` has no identity but its path.
     identities = {path: path for path in result.parts}
     identities |= {each.path: own for own, each in names.parts.items()}
-    beside = _pinned(pinned, draft, part) if pinned else None
+    scenarios = {AS_WRITTEN: ""} | {each.name: each.id for each in names.of_kind("scenario")}
+    shown = Shown(names.path(part) or part, identities, name, scenarios, with_modes)
+    beside = _pinned(pinned, draft, part, scenario) if pinned else None
     return {
         "faults": [],
         "title": title(result),
-        "findings": findings_html(draft.case, result, identities, names.path(part) or part, beside),
+        "findings": findings_html(draft.case, whole, shown, beside),
         "placeholders": {
-            f"models.{kind}": _model_in_use(kind, result)
-            for kind in result.models
+            f"models.{kind}": _model_in_use(kind, whole)
+            for kind in whole.models
             if getattr(draft.case.models, kind, "") is None
         },
     }
+
+
+def scenario_name(draft: Draft, identity: str) -> str:
+    """Of the scenario with this identity; the case as it is written if there is none."""
+    part = Names(draft.entries).parts.get(identity)
+    return part.name if part else AS_WRITTEN
+
+
+def judged_run_of(case: Case) -> Result:
+    """The run with its least damped mode, as `tubesim run` gives it."""
+    if error := case_error(case):
+        raise error
+    return _remembered_verdict(case, fluid_of(case).fingerprint)
+
+
+@lru_cache(maxsize=4)
+def _remembered_verdict(case: Case, fluid: str) -> Result:
+    steady = run_of(case)
+    return simulate_for_a_verdict(case, start=None if _has_several_states(steady) else steady)
 
 
 def run_of(case: Case) -> Result:
@@ -80,8 +109,7 @@ def _remembered_run(case: Case, fluid: str) -> Result:
     """The `fluid`'s fingerprint changes if its file is edited."""
     starts = [result for result in _last_with_one_state if not first_difference(case, result)]
     result = simulate(case, start=starts[0] if starts else None)
-    warnings = (each for run in result.every_scenario.values() for each in run.warnings)
-    has_several = any(warning.code in _OF_SEVERAL_STATES for warning in warnings)
+    has_several = _has_several_states(result)
     if has_several and starts:  # the page shows the one that the command line would
         return simulate(case)
     if not has_several:
@@ -89,9 +117,15 @@ def _remembered_run(case: Case, fluid: str) -> Result:
     return result
 
 
-def _pinned(pinned: Draft, draft: Draft, part: str) -> Pinned:
+def _has_several_states(result: Result) -> bool:
+    warnings = (each for run in result.every_scenario.values() for each in run.warnings)
+    return any(warning.code in _OF_SEVERAL_STATES for warning in warnings)
+
+
+def _pinned(pinned: Draft, draft: Draft, part: str, scenario: str) -> Pinned:
     path = Names(pinned.entries).path(part) or part
-    return Pinned(run_of(pinned.case), path, _inputs(pinned), _inputs(draft))
+    result = run_of(pinned.case).every_scenario[scenario_name(pinned, scenario)]
+    return Pinned(result, path, _inputs(pinned), _inputs(draft))
 
 
 def _inputs(draft: Draft) -> dict[str, Input]:
@@ -103,7 +137,9 @@ def _inputs(draft: Draft) -> dict[str, Input]:
         if table == "models" and kind in result.models and not field.text:
             inputs[field.address] = Input(key_label(field.key), _model_in_use(kind, result), False)
         elif field.text and not field.key.startswith("limits."):
-            inputs[field.address] = Input(key_label(field.key), field.text)
+            is_parameter = field.key.startswith("parameters.")
+            label = field.label if is_parameter else key_label(field.key)
+            inputs[field.address] = Input(label, field.text)
     for part in Names(draft.entries).of_kind("segment"):
         inputs[part.id] = Input(f"Place in its line, {part_label(part.path)}", f"{part.index + 1}")
     return inputs

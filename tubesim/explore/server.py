@@ -15,8 +15,9 @@ from pydantic import BaseModel, ValidationError
 from werkzeug.exceptions import HTTPException
 
 from tubesim.case import Case
+from tubesim.case.schema.scenario import AS_WRITTEN
 from tubesim.case.toml_file import parse_toml
-from tubesim.explore.answer import form_answer, results_answer, run_of
+from tubesim.explore.answer import form_answer, judged_run_of, results_answer, run_of, scenario_name
 from tubesim.explore.draft import Draft
 from tubesim.explore.edits import Edit, edited
 from tubesim.explore.files import PageReader, case_text
@@ -64,6 +65,7 @@ class _Request(BaseModel):
     form_digest: str = ""
     pinned: str | None = None
     part: str = ""  # the identity of the part whose charts are shown
+    scenario: str = ""  # that of the scenario whose results are shown
 
 
 class _NeedsRunError(Exception):
@@ -139,7 +141,12 @@ def create_app(starts: Mapping[str, Start], first: str) -> flask.Flask:
     def change(request: _Request, draft: Draft) -> dict[str, Any]:
         """The results of the draft."""
         pinned = Draft.from_text(request.pinned, reader) if request.pinned else None
-        return results_answer(draft, pinned, request.part)
+        return results_answer(draft, pinned, request.part, request.scenario, with_modes=False)
+
+    @post
+    def modes(request: _Request, draft: Draft) -> dict[str, Any]:
+        """The same, with the verdict on oscillations."""
+        return results_answer(draft, None, "", request.scenario, with_modes=True)
 
     @post
     def case(request: _Request, draft: Draft) -> dict[str, str]:
@@ -147,15 +154,19 @@ def create_app(starts: Mapping[str, Start], first: str) -> flask.Flask:
 
     @post
     def report(request: _Request, draft: Draft) -> dict[str, str]:
-        with drawing, payback.planned():
-            case, result = draft.case, run_of(draft.case)
-            spreads = report_comparisons(case, result)
-            return {"text": report_html(case, result, regime_maps(case, result), spreads)}
+        with payback.planned():
+            whole = judged_run_of(draft.case)
+            name = whole.governing_scenario or AS_WRITTEN
+            case, result = draft.case.in_scenario(name), whole.every_scenario[name]
+            maps, spreads = regime_maps(case, result), report_comparisons(case, result)
+            with drawing:
+                return {"text": report_html(draft.case, whole, maps, spreads, name)}
 
     @post
     def layout(request: _Request, draft: Draft) -> dict[str, str]:
+        result = run_of(draft.case).every_scenario[scenario_name(draft, request.scenario)]
         with drawing:
-            return {"picture": data_url(run_of(draft.case).plot_layout())}
+            return {"picture": data_url(result.plot_layout())}
 
     return app
 

@@ -71,9 +71,11 @@ def simulate(
     return _simulated(case, start, fields, False)
 
 
-def simulate_for_a_verdict(case: CaseLike, fields: Sequence[str] = ()) -> Result:
+def simulate_for_a_verdict(
+    case: CaseLike, fields: Sequence[str] = (), start: Result | None = None
+) -> Result:
     """As `simulate`, and with the least damped mode wherever the flow is free to oscillate."""
-    return _simulated(case, None, fields, True)
+    return _simulated(case, start, fields, True)
 
 
 def _simulated(case: CaseLike, start: Result | None, fields: Any, where_free: bool) -> Result:

@@ -20,7 +20,7 @@ export async function showFindings(html) {
   const picture = findings.querySelector("#layout img");
   const [scrolled, focused] = [view.scrollTop, document.activeElement?.id];
   findings.innerHTML = html; // from the server's template, which escapes what users wrote
-  if (focused === "part") findings.querySelector("#part")?.focus({ preventScroll: true });
+  if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
   for (const chart of charts()) {
     const name = nameOf(chart);
     if (drawn.has(name)) chart.replaceWith(drawn.get(name));
@@ -39,6 +39,20 @@ export async function showFindings(html) {
   });
   view.scrollTop = scrolled;
   await Promise.all(drawing);
+}
+
+/** Take from the results with their modes what those change. The charts stay as they are. */
+export function showModes(html) {
+  const judged = Object.assign(document.createElement("template"), { innerHTML: html }).content;
+  for (const selector of ["header", "#stability", "#warning-count", "#warnings", "#results"]) {
+    const [old, next] = [findings, judged].map((each) => each.querySelector(selector));
+    if (old && next && !old.isEqualNode(next)) old.replaceWith(next);
+  }
+}
+
+export function showNoModes(reason) {
+  const textContent = `Stability could not be judged. ${reason}`;
+  Object.assign(findings.querySelector("#stability"), { textContent, className: "quiet" });
 }
 
 export const hasLayout = () => findings.querySelector("#layout img") !== null;

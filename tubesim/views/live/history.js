@@ -12,6 +12,7 @@ export const history = {
   index: -1, // of the step in the form; Redo has those after it
   pinned: null, // a draft
   part: "", // the identity of the part whose charts are shown
+  scenario: "", // that of the scenario whose results are shown
 
   get current() {
     return this.steps[this.index];

@@ -173,7 +173,9 @@ function showAnother(choice) {
   showState();
   followHistory(showState);
 }
-$("#findings").addEventListener("change", ({ target }) => showAnother({ part: target.value }));
+$("#findings").addEventListener("change", ({ target: { id, value } }) => {
+  showAnother({ [id]: value }); // the part or the scenario
+});
 
 async function togglePin() {
   const step = await inTurn(() => history.current);

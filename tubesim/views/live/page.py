@@ -20,6 +20,7 @@ from tubesim.views.live.pinned import (
     main_changes,
     over_pinned,
 )
+from tubesim.views.modes import oscillations_text
 from tubesim.views.report.charts import profile_charts
 from tubesim.views.report.page import TEMPLATES, report_contents
 from tubesim.views.report.plate import plate_view
@@ -34,6 +35,16 @@ _ASSETS = {
         for name in ("editor", "findings", "form", "history", "morph", "results", "server")
     },
 }
+
+
+class Shown(NamedTuple):
+    """Which of a run's results are shown, and the identities by which the page chooses others."""
+
+    path: str  # of the part whose charts are shown; the whole, if the result has no such part
+    identities: Mapping[str, str]  # of the parts, by path
+    scenario: str
+    scenarios: Mapping[str, str]  # the identity of each, by name
+    has_modes: bool  # whether the run has looked for oscillations
 
 
 class Pinned(NamedTuple):
@@ -64,14 +75,10 @@ def form_html(form: Any) -> str:
     return TEMPLATES.get_template("live/form.html").render(form=form)
 
 
-def findings_html(
-    case: Case, result: Result, identities: Mapping[str, str], path: str, pinned: Pinned | None
-) -> str:
-    """The charts are those of the part at `path`, if the result has it, or else of the whole.
-
-    `identities` has the identity of each part, by its path.
-    """
-    contents = report_contents(case, result, [], [])
+def findings_html(written: Case, whole: Result, choice: Shown, pinned: Pinned | None) -> str:
+    case, result = written.in_scenario(choice.scenario), whole.every_scenario[choice.scenario]
+    contents = report_contents(written, whole, [], [], choice.scenario)
+    path, identities = choice.path, choice.identities
     shown = _part_alone(result, path)
     if shown is not result:
         contents.profiles, contents.drawing = profile_charts(shown), None
@@ -89,6 +96,8 @@ def findings_html(
         is_network=len(result.parts) > 1,
         parts={identities[each]: part_label(each, result.parts) for each in _channels_of(result)},
         part_shown="" if shown is result else identities[path],
+        choice=choice,
+        oscillations=oscillations_text(result) if choice.has_modes else "",
         pinned=pinned is not None,
         main_changes=main_changes(pinned.result, result) if pinned else [],
         changed_inputs=inputs,

@@ -1,23 +1,24 @@
 // Keeping the results those of the latest step that runs. Edits never wait for them.
 
-import { hasLayout, showFindings, showLayout } from "./findings.js";
+import { hasLayout, showFindings, showLayout, showModes, showNoModes } from "./findings.js";
 import { showPlaceholders } from "./form.js";
 import { history } from "./history.js";
 import { busyWith, pause, post } from "./server.js";
 
 const PATIENCE = 400; // ms that a newer run waits for an older one, before it starts beside it
 const MOST_RUNS = 2;
-const REST = 700; // ms without a change, before the slow picture of the layout is drawn
+const REST = 700; // ms without a change, before the layout is drawn and the modes are sought
 
 export let shown = null; // the step whose results are shown
 let asked = 0; // each call of `followHistory` has the next number
 let answered = 0; // that of the results shown
 const running = new Set();
 let resting;
-let drawing = Promise.resolve();
+let slowWork = Promise.resolve();
 
 async function run(step) {
-  const request = post("change", { draft: step.draft, pinned: history.pinned, part: history.part });
+  const { pinned, part, scenario } = history;
+  const request = post("change", { draft: step.draft, pinned, part, scenario });
   running.add(request);
   const answer = await request;
   running.delete(request);
@@ -51,7 +52,7 @@ export function followHistory(told) {
         showPlaceholders(answer.placeholders);
         told();
         await showFindings(answer.findings);
-        if (number === asked && hasLayout()) resting = setTimeout(drawLayout, REST);
+        if (number === asked) resting = setTimeout(addSlowResults, REST, number);
         return;
       }
       told();
@@ -60,11 +61,20 @@ export function followHistory(told) {
   busyWith(follow());
 }
 
-function drawLayout() {
-  const step = shown;
-  drawing = drawing.then(async () => {
-    if (step !== shown) return;
-    const { picture } = await post("layout", { draft: step.draft });
-    if (picture && step === shown) showLayout(picture);
-  });
+/** One request at a time, and none for results that newer ones are about to replace. */
+function addSlowResults(number) {
+  const request = { draft: shown.draft, scenario: history.scenario };
+  const addLayout = async () => {
+    if (number !== asked || !hasLayout()) return;
+    const { picture } = await post("layout", request);
+    if (picture && number === answered) showLayout(picture);
+  };
+  const addModes = async () => {
+    if (number !== asked) return;
+    const { findings, failure, faults } = await post("modes", request);
+    if (number !== answered) return;
+    if (findings) showModes(findings);
+    else showNoModes(failure ?? faults[0].reason);
+  };
+  slowWork = slowWork.then(addLayout).then(addModes).catch(reportError);
 }
