@@ -43,6 +43,10 @@ def bennett(folder: Path) -> tubesim.Assessment:
     return tubesim.assess(clean(folder, "bennett1967_post_dryout"), inclination=90)
 
 
+def theologou(folder: Path) -> tubesim.Assessment:
+    return tubesim.assess(clean(folder, "theologou2022_sco2_heating_h"), by="side")
+
+
 def shoham(folder: Path) -> tubesim.Assessment:
     return tubesim.assess(clean(folder, "shoham1982_flow_patterns"), by="inclination")
 

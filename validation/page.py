@@ -124,6 +124,7 @@ def page(folder: Path) -> str:
     ardam, sink = measured.ardam(folder), measured.qu_mudawar(folder)
     nrc, small = measured.nrc(folder), measured.nrc(folder, "diameter<=3 mm")
     bennett, runs = measured.bennett(folder), measured.bennett_runs(folder)
+    theologou = measured.theologou(folder)
     shoham, dobson, sintef = (
         measured.shoham(folder),
         measured.dobson(folder),
@@ -141,6 +142,7 @@ def page(folder: Path) -> str:
         "CHF, water, 2 to 16 mm": (nrc, None),
         "CHF, water, 2 to 3 mm": (small, None),
         "h after dryout, water, 12.6 mm": (bennett, None),
+        "Heated supercritical CO2, 4 mm": (theologou, None),
     }
     too_hot = (runs["wall"] - runs["measured_wall"]).max()
     missed = (runs[["dryout", "single_dryout"]].div(runs["measured_dryout"], axis=0) - 1).abs()
@@ -171,9 +173,9 @@ page: see [Running it again](#running-it-again).
   [rank the models on them](rig.md).
 - With water in a 12.6 mm tube, a run places the dryout within {place_error} % on average, in {runs["at_chf"].sum()} of {len(runs)} runs
   from the CHF model. The hottest wall is then from {-too_cool["wall"]:+.0f} to {too_hot:+.0f} K off the measured one.
-- Nothing here tests void fraction, a blend's h, CO2's h, h in a micro-fin tube, transition or film
-  boiling, or any cryogen; nor condensing h or dryout in a small channel. Boiling h under 8 mm is
-  tested on one fluid, with estimated properties.
+- Nothing here tests void fraction, a blend's h, CO2's two-phase h, supercritical cooling, wet coils,
+  h in a micro-fin tube, transition or film boiling, or any cryogen; nor condensing h or dryout in a
+  small channel. Boiling h under 8 mm is tested on one fluid, with estimated properties.
 
 Errors are (predicted − measured) / measured, in %. MAE is their mean absolute value, and ±30 % the
 share of points within 30 %. "In range" counts the points within the model's stated range. A table
@@ -312,6 +314,21 @@ models, and by {single_error} % with {SINGLE}. The CHF ratio and the cause are t
 
 {dryout_table(runs)}
 
+## Supercritical CO2
+
+CO2 at 77.5 bar in a heated horizontal tube of 4 mm, at 400 and 800 kg/m²s and 51 and 92 kW/m². Each
+model is given the flux, and finds its own wall temperature. These are six of the 54 runs, each read
+on one side of the tube, and at the pseudo-critical line the bottom's h is up to 1.5 times the
+top's. So the best three models cannot be told apart. **The default reads high, which is the unsafe
+side.**
+
+{ranked(theologou.ranking, "supercritical", best=6)}
+
+{biases(theologou, "recommended", "gnielinski_1976")}
+
+**Cooling is not validated.** The default there, `dang_hihara_2004`, was fitted to CO2 cooled in tubes
+of 1 to 6 mm, and its authors give 20 %. Nor is supercritical friction tested.
+
 ## Flow patterns
 
 Air and water in pipes of 25 and 51 mm at 23 inclinations, compared as stratified, bubbly,
@@ -341,6 +358,7 @@ The data are not distributed with tubesim. The copies used are from these GitHub
 | `qu2003_heat_sink_dp` | W. Qu and I. Mudawar, Int. J. Heat Mass Transfer 46 (2003) 2737, read off Fig. 6 by I. A. Zamal | `ishtiaqahmed21-hub/two-phase-dryout-knockdown` |
 | `nrc_chf_tubes` | D. C. Groeneveld, NUREG/KM-0011 (2019), and the experimenters listed there; the OECD/NEA benchmark file of J.-M. Le Corre et al. | `zhouzhouwen/cutting-edge-artificial-intelligence-methods-for-prediction-of-critical-heat-flux` |
 | `bennett1967_post_dryout` | A. W. Bennett, G. F. Hewitt, H. A. Kearsey and R. K. F. Keeys, AERE-R-5373 (1967), read from a scan by the OpenSTREAM team; 10 of the 224 runs | `OpenSTREAM-solvers/openstream-database` |
+| `theologou2022_sco2_heating_h` | K. Theologou, R. Mertz, E. Laurien and J. Starflinger (2022), Mendeley Data, doi:10.17632/4mvk4nxrkz.1, CC BY 4.0; 55 of the points | `Open-Energy-Methods/sco2-braytonbench`, commit `217bb27` |
 | `shoham1982_flow_patterns` | O. Shoham, PhD thesis, Tel Aviv University (1982); Arteaga-Arteaga et al., PeerJ Computer Science 7 (2021) e798 | `BioAITeam/Machine-learning-applications-to-predict-two-phase-flow-patterns` |
 
 ## Running it again

@@ -53,7 +53,8 @@ def test_a_wall_cannot_be_colder_than_absolute_zero_and_warns_below_the_triple_p
 
 
 def test_two_flows_within_one_step_of_the_scan_are_found():
-    case = tubesim.load_case(EXAMPLES / "falling_branch.toml").updated({"flow.pressure_drop": 625})
+    case = tubesim.load_case(EXAMPLES / "falling_branch.toml")
+    case = case.updated({"flow.pressure_drop": 625, "models.single_phase": "developing"})
     result = simulate(case)
     assert result.summary["mass_flux"] == pytest.approx(351, abs=1)
     assert "several_flows" in codes(result)

@@ -159,6 +159,7 @@ def test_a_coil_has_the_worked_air_side_of_its_whole_face():
     # With next to no resistance inside, UA is that of the fins.
     changes |= {"models.htc_multiplier": 1e3, "flow.inlet_quality": 0.99, "flow.mass_flow": 0.1}
     changes |= {"flow.inlet_dew_temperature": "40 C", "models.friction_multiplier": 0.1}
+    changes["secondary.air.relative_humidity"] = 0
     found = tubesim.simulate(example("coil_condenser", **changes)).summary
     assert found["secondary_htc"] == pytest.approx(156.4, rel=2e-3)
     assert found["secondary_pressure_drop"] == pytest.approx(27.72, rel=2e-3)
@@ -170,8 +171,8 @@ def test_a_coil_has_the_worked_air_side_of_its_whole_face():
 def test_rows_of_round_tubes_share_one_face():
     air = {"fluid": "air", "inlet_temperature": 299.2, "face_velocity": 1.5, "fins": PLAIN_FINS}
     case = evaporator("cross", [leg(1.0), leg(3.0)]).updated(
-        {"secondary.water": air | {"arrangement": "cross"}, "channel.tubes": 3}
-        | {"wall.outer_diameter": "9.52 mm"}
+        {"secondary.water": air | {"arrangement": "cross", "relative_humidity": 0}}
+        | {"channel.tubes": 3, "wall.outer_diameter": "9.52 mm"}
     )
     found = tubesim.simulate(case).summary
     assert found["secondary_mass_flow"] == pytest.approx(1.18 * 1.5 * 12 * 0.0254 * 0.5, rel=1e-3)

@@ -121,6 +121,9 @@ class Models(Table):
         Id, _model(kinds.subcooled_boiling, "Boiling in a subcooled liquid.", True)
     ] = None
     post_dryout: Annotated[Id, _model(kinds.post_dryout, "Heat transfer after dryout.")] = None
+    supercritical: Annotated[
+        Id, _model(kinds.supercritical, "Heat transfer above the critical pressure.")
+    ] = None
     chf: Annotated[Id, _model(kinds.chf, "Critical heat flux.", True)] = None
     regime_map: Annotated[Id, _model(kinds.regime_map, "Flow-regime map.")] = None
     mixture: Annotated[Id, _model(kinds.mixture, "Correction for a blend's glide.")] = None
@@ -133,7 +136,8 @@ class Models(Table):
         ),
     ] = None
     htc_multiplier: Annotated[
-        Real, Number("Your calibration of the two-phase h.", positive=True, default=1.0)
+        Real,
+        Number("Your calibration of the two-phase or supercritical h.", positive=True, default=1.0),
     ] = None
     friction_multiplier: Annotated[
         Real, Number("Your calibration of the two-phase friction.", positive=True, default=1.0)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tubesim.case.humidity import humidity_problems
 from tubesim.case.keys import Real, as_typed, listed
 from tubesim.case.layout import Line, Section, sections
 from tubesim.case.places import TOP, Place
@@ -26,6 +27,7 @@ def stream_problems(case: TopLevel, line: Line) -> Problems:
         stream, place = section.secondary, section.secondary_place
         assert stream is not None
         yield from _keys(stream, place)
+        yield from humidity_problems(stream, place)
         yield from surface_problems(stream, place)
         yield from _on_its_tubes(stream, section)
 

@@ -25,8 +25,8 @@ def command(
             "--kind",
             metavar="KIND",
             help="boiling, condensation, friction, pressure_drop, dryout, chf, post_dryout, "
-            "single_phase, subcooled_boiling, boiling_onset, void_fraction or regime_map. "
-            "By default the measured column tells it.",
+            "single_phase, subcooled_boiling, supercritical, boiling_onset, void_fraction or "
+            "regime_map. By default the measured column tells it.",
         ),
     ] = None,
     given: Given = None,

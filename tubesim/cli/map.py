@@ -50,6 +50,8 @@ def command(
         checked = checked.updated(dict.fromkeys(keys, find_model("regime_map", model).id))
     result = tubesim.simulate(checked)
     charts = regime_maps(checked, result, velocities)
+    if result.status == "ok" and not charts:
+        raise tubesim.InputError("The flow is all supercritical, so it has no regimes to map.")
     if picture and charts:
         save_picture(plot_regimes(result, charts, velocities), picture)
     if as_json:

@@ -48,6 +48,7 @@ def command(
 
     Other conditions go as KEY=VALUE or --KEY VALUE: a case's channel keys (width=2mm height=1mm),
     its inlet keys (inlet_temperature=20C), and properties that replace the fluid's (rho_v=1.2).
+    A supercritical model takes --pressure, temperature=, and --heat-flux or wall_temperature=.
     The outside of a tube takes temperature= and the keys of a secondary stream or of its fins.
     """
     from tubesim.correlations.plugins import load_plugins
@@ -109,7 +110,7 @@ def _answer(kind: str, ids: list[str], conditions: dict[str, str]) -> dict[str, 
     if find_kind(kind).surface:
         every = [find_model(kind, info.id) for info in models(kind)]
         return _outside_answer(kind, chosen or every, conditions, with_warnings=bool(ids))
-    states, _ = read_states(conditions.pop("fluid", None), conditions)
+    states, _ = read_states(conditions.pop("fluid", None), conditions, find_kind(kind).name)
     default = model_at(find_model(kind, RECOMMENDED), states)
     if not ids:
         suited = (info for info in models(kind) if states.is_finned or not info.microfin)

@@ -20,7 +20,7 @@ from tubesim.numerics.lanes import block_dtype, gather, lane, set_field
 from tubesim.quantities.errors import InputError
 
 COMPILE_SECONDS = 0.8  # of a usual model; see `payback`
-_WITH_SWITCHES = ("boiling", "condensation", "friction")
+_WITH_SWITCHES = ("boiling", "condensation", "friction", "supercritical")
 
 
 class Sample:

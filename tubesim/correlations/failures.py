@@ -18,9 +18,10 @@ _PACKAGE = Path(__file__).parents[1]
 def explain_failure(model: Model, point: Point) -> str:
     """Compiled code returns only NaN, so call the model again in Python to learn the reason."""
     point = Point(*map(float, point))
+    first = "temperature" if model.kind == "supercritical" else "quality"
     state = ", ".join(
         f"{name} = {show(getattr(point, name), name)}"
-        for name in ("quality", "mass_flux", "heat_flux", "pressure", "diameter")
+        for name in (first, "mass_flux", "heat_flux", "pressure", "diameter")
     )
     return f"{_named(model)} {_what_happens(model, point)}, at {state}."
 
@@ -46,7 +47,7 @@ def _what_happens(model: Model, point: Point) -> str:
     if not low <= number <= high:
         allowed = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
         return f"returned {number:.4g}, where it must be {allowed}"
-    if model.kind in ("boiling", "condensation", "post_dryout"):
+    if model.kind in ("boiling", "condensation", "post_dryout", "supercritical"):
         return "has no heat flux and wall temperature that agree with each other"
     return f"gave no number when compiled, though it gives {number:.4g} in Python"
 

@@ -1,7 +1,7 @@
 """The kinds of model, and what the solver expects of each.
 
-For boiling, condensation and friction, a model's `switches` change sign where its value jumps
-along a channel, so that the solver can land on the jump.
+For boiling, condensation, friction and supercritical flow, a model's `switches` change sign where
+its value jumps along a channel, so that the solver can land on the jump.
 """
 
 import math
@@ -33,6 +33,9 @@ boiling_onset = Kind("boiling_onset", "onset_superheat", "sato_matsumura_1964")
 subcooled_boiling = Kind("subcooled_boiling", "htc", "shah_1977_subcooled")
 
 post_dryout = Kind("post_dryout", "htc", "dougall_rohsenow_1963")
+
+# h on the difference between wall and bulk, heated or cooled. The solver finds the wall.
+supercritical = Kind("supercritical", "htc", "krasnoshchekov_1959")
 
 # `Point.nucleate_factor`. Its extras are `boiling_resistance`, which becomes
 # `Point.convective_resistance`, and `condensation_resistance`, which adds to 1/h in condensation.

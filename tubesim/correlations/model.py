@@ -67,9 +67,10 @@ class Model:
     grade: Literal["A", "B", "C"] = "B"  # C is unverified
     misprints: str = ""  # in circulation, and corrected here
     scatter: float | None = None  # the published mean absolute error, as a fraction
-    needs: tuple[str, ...] = ()  # of heat_flux, wall_superheat, wall_prandtl, film, length
+    needs: tuple[str, ...] = ()  # see `plugins`
     microfin: bool = False  # made for micro-fin tubes, and refused on smooth ones
     handles_glide: bool = False  # it applies a blend's corrections itself
+    corrects_viscosity: bool = False  # a run applies `closures.wall_viscosity` to it
     # Up to three numbers for `Point.constant_a` to `_c`. It raises InputError to refuse a fluid.
     constants: Callable[[Setting], tuple[float, ...]] | None = None
     # Up to two functions that change sign where the value jumps along a channel.

@@ -13,7 +13,7 @@ from typing import Any, TypedDict, TypeVar, Unpack, overload
 
 from tubesim.correlations.catalogue import Correlation, Model, find_kind, find_model, kinds
 from tubesim.correlations.failures import describe
-from tubesim.correlations.point import Point
+from tubesim.correlations.point import OF_SATURATION, Point
 from tubesim.correlations.ranges import Ranges, Span
 from tubesim.correlations.snapshot import names_in
 from tubesim.numerics.dependencies import dependencies_of
@@ -25,6 +25,7 @@ _FIELDS_OF_NEED = {
     "heat_flux": {"heat_flux"},
     "wall_superheat": {"wall_superheat", "wall_pressure_rise"},
     "wall_prandtl": {"wall_prandtl"},
+    "wall_temperature": {"wall_temperature", "rho_wall", "mu_wall", "k_wall", "cp_wall", "cp_mean"},
     "film": {"rho_film", "mu_film", "k_film", "cp_film"},
     "length": {"length", "position"},
     "cooling_flux": set(),
@@ -112,6 +113,8 @@ def register(
 
     def add_function(function: Any) -> Any:
         plain = _plain(function)
+        if kind == "supercritical":
+            _refuse_saturation(plain)
         add(
             Model(
                 kind,
@@ -164,6 +167,19 @@ def _plain(function: Any) -> Correlation:
     return plain
 
 
+def _names_read(function: Correlation) -> set[str]:
+    return {name for callee in dependencies_of(function)[0] for name in names_in(callee.__code__)}
+
+
+def _refuse_saturation(function: Correlation) -> None:
+    if read := sorted(_names_read(function).intersection(OF_SATURATION)):
+        raise InputError(
+            f'The supercritical plug-in "{function.__name__}" reads {", ".join(read)}, but nothing '
+            "is saturated there. It has rho, mu, k and cp of the bulk, and rho_wall, mu_film and "
+            "the like."
+        )
+
+
 def _needs_of(function: Correlation, stated: Iterable[str]) -> tuple[str, ...]:
     stated = [stated] if isinstance(stated, str) else list(stated)
     for need in stated:
@@ -172,7 +188,7 @@ def _needs_of(function: Correlation, stated: Iterable[str]) -> tuple[str, ...]:
                 f'needs: "{need}" is not one of {", ".join(_FIELDS_OF_NEED)}.'
                 f"{did_you_mean(str(need), _FIELDS_OF_NEED)}"
             )
-    read = {name for callee in dependencies_of(function)[0] for name in names_in(callee.__code__)}
+    read = _names_read(function)
     return tuple(
         need for need, fields in _FIELDS_OF_NEED.items() if need in stated or fields & read
     )

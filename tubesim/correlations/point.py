@@ -91,9 +91,20 @@ class Point(NamedTuple):
     k_film: float
     cp_film: float
 
+    # Above the critical pressure, where the film is midway between the wall and the bulk, and
+    # `wall_superheat` is |T_wall - T_bulk|. Nothing of saturation has a meaning there.
+    temperature: float  # of the bulk
+    wall_temperature: float
+    t_pseudo_critical: float  # where cp peaks at this pressure
+    rho_wall: float
+    mu_wall: float
+    k_wall: float
+    cp_wall: float
+    cp_mean: float  # the enthalpy over the temperature, both from the bulk to the wall
+
     # For subcooled-boiling closures
     subcooling: float  # T_sat - T_bulk
-    single_phase_htc: float
+    single_phase_htc: float  # a supercritical model has it too
     saturated_htc: float  # the boiling model's, at this flux and x -> 0
     onset_superheat: float
 
@@ -105,3 +116,10 @@ class Point(NamedTuple):
     constant_a: float
     constant_b: float
     constant_c: float
+
+
+# The fields that have no value above the critical pressure.
+OF_SATURATION = (
+    *("quality", "inlet_quality", "t_sat", "glide", "subcooling", "h_lv", "sigma", "beta_l"),
+    *(f"{name}_{phase}" for name in ("rho", "mu", "k", "cp") for phase in "lv"),
+)

@@ -7,7 +7,7 @@ from tubesim.correlations.microfin import MICROFIN_DEFAULTS
 from tubesim.fluids.fluid import Fluid
 from tubesim.fluids.fluid_state import NOTABLE_GLIDE
 
-_CHANGED_BY_FINS = (*MICROFIN_DEFAULTS, "dryout", "chf")
+_CHANGED_BY_FINS = (*MICROFIN_DEFAULTS, "dryout", "chf", "supercritical")
 
 
 def title_of(model: Model) -> str:

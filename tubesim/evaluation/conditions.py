@@ -31,14 +31,14 @@ ALTERNATIVES = (
     ("mass_flux", "mass_flow"),
     ("inlet_subcooling", "inlet_temperature", "inlet_quality", "inlet_enthalpy"),
     ("subcooling", "superheat", "temperature"),
-    ("heat_flux", "wall_superheat"),
+    ("heat_flux", "wall_superheat", "wall_temperature"),
 )
 
 KEYS: dict[str, Key] = {
     **{name: key for name, key in keys_of(Channel).items() if name not in ("tubes", "ports")},
     **{name: keys_of(Flow)[name] for name in ("mass_flux", "mass_flow", *ALTERNATIVES[2])},
     **dict.fromkeys(PRESSURE_KEYS, positive("", "pressure")),
-    **dict.fromkeys((*TEMPERATURE_KEYS, "temperature"), kelvin("")),
+    **dict.fromkeys((*TEMPERATURE_KEYS, "temperature", "wall_temperature"), kelvin("")),
     **{name: positive("", name) for name in (*PROPERTIES, *FROM_OTHER_MODELS, "wall_superheat")},
     **{name: Number("", name, low=0) for name in ("subcooling", "superheat", "onset_superheat")},
     **{name: Number("", name) for name in ("quality", "heat_flux")},

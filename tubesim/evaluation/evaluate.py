@@ -25,6 +25,7 @@ from tubesim.evaluation.conditions import read_conditions, shape_of
 from tubesim.evaluation.outside import evaluate_outside, read_outside
 from tubesim.evaluation.rows import NO_VALUE, Evaluation, evaluate_rows
 from tubesim.evaluation.states import States, states_from
+from tubesim.evaluation.supercritical_states import supercritical_states
 from tubesim.fluids.load import FluidSpec, load_fluid
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.value_types import Floats, Texts
@@ -76,7 +77,9 @@ def evaluate(
         - the channel, by the keys of a case: `diameter`, `width`, `length`, `inclination`...;
         - `mass_flux` or `mass_flow`; `quality`; `heat_flux` or `wall_superheat`;
         - for CHF, `inlet_subcooling`, `inlet_temperature`, `inlet_quality` or `inlet_enthalpy`;
-        - for one phase, `subcooling`, `superheat` or `temperature`, and `position`.
+        - for one phase, `subcooling`, `superheat` or `temperature`, and `position`;
+        - for "supercritical", `pressure`, the bulk's `temperature`, and `wall_temperature` or a
+          `heat_flux` that is negative in cooling.
 
         Properties such as `rho_l` and `sigma` replace the fluid's own. If they are another fluid's,
         a model such as Chen's also needs `wall_pressure_rise`, p_sat(T_wall) - p. A model of the
@@ -110,7 +113,7 @@ def evaluate(
         for sentence in sentences:
             warnings.warn(sentence, stacklevel=2)
         return values if values.shape else values.item()
-    states, shape = read_states(fluid, conditions)
+    states, shape = read_states(fluid, conditions, kind)
     used = model_at(used, states)
     found = evaluate_rows(used, states)
     for problem in found.problems:
@@ -129,13 +132,16 @@ def evaluate(
 
 
 def read_states(
-    fluid: FluidSpec | None, conditions: Mapping[str, Any]
+    fluid: FluidSpec | None, conditions: Mapping[str, Any], kind: str
 ) -> tuple[States, tuple[int, ...]]:
-    """The states that a user asked for, and their shape. Any bad one is refused."""
+    """The states that a user asked a kind of model about, and their shape. A bad one is refused."""
     if fluid is None:
         raise InputError("The fluid is missing. Give one, such as R134a.")
     read = read_conditions(conditions, is_cryogen(fluid))
-    states = states_from(load_fluid(fluid), read)
+    if "wall_temperature" in read and kind != "supercritical":
+        raise InputError("wall_temperature is for a supercritical model. Give wall_superheat.")
+    reader = supercritical_states if kind == "supercritical" else states_from
+    states = reader(load_fluid(fluid), read)
     if states.problems:
         raise InputError(first_message(states.problems[0]))
     return states, shape_of(read)

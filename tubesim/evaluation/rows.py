@@ -96,6 +96,10 @@ def _is_blank(samples: np.ndarray) -> np.ndarray:
     return np.isnan(samples["heat_flux"]) & np.isnan(samples["wall_superheat"])
 
 
+def _has_no_wall(samples: np.ndarray) -> np.ndarray:
+    return np.isnan(samples["heat_flux"]) & np.isnan(samples["wall_temperature"])
+
+
 def _assumed(model: Model, setting: Setting, states: States, value: np.ndarray) -> np.ndarray:
     """The rows that give no superheat, and whose value would be another at twice the usual one."""
     assumed = _is_blank(states.samples) & np.isfinite(value) & (model.usual_superheat is not None)
@@ -112,6 +116,12 @@ def _called(
 ) -> np.ndarray:
     samples = states.samples.take(rows)
     flux = samples["heat_flux"]
+    if model.kind == "supercritical":
+        blank = _has_no_wall(samples)  # which a model that got here does not need
+        samples["wall_temperature"][blank] = samples["temperature"][blank]
+        apply_model(model, setting, states.fluid.table, samples)
+        flux[blank] = samples["wall_superheat"][blank] = math.nan
+        return samples
     if model.kind == "friction" and "cooling_flux" not in model.needs:
         flux[flux < 0] = 0.0  # as in a run: what depends on the flux is an effect of boiling
     np.abs(flux, out=flux)
@@ -185,6 +195,10 @@ def _missing(model: Model, mixture: Model | None, samples: np.ndarray) -> Iterat
         if is_needed and not model.usual_superheat:
             gaps["heat_flux (or wall_superheat)"] = _is_blank(samples)
         fields -= thermal
+    if model.kind == "supercritical":
+        if set(model.needs) - {"length"}:
+            gaps["heat_flux (or wall_temperature)"] = _has_no_wall(samples)
+        fields -= {*thermal, "wall_temperature", "single_phase_htc"}
     for field in (field for field in samples.dtype.names or () if field in fields):
         name = _GIVEN_AS.get(field, field)
         gaps[name] = gaps.get(name, False) | np.isnan(samples[field])

@@ -55,14 +55,9 @@ def states_from(fluid: Fluid, conditions: Mapping[str, Any]) -> States:
     of names, such as no pressure or a rectangle without its height.
     """
     fluid.require_saturation()
-    shape = shape_of(conditions)
-    columns = {
-        name: np.broadcast_to(np.asarray(value, float), shape).ravel()
-        for name, value in conditions.items()
-        if isinstance(KEYS[name], Number)
-    }
+    columns = columns_of(conditions)
     with np.errstate(all="ignore"):  # rows that are already at fault still go through the sums
-        problems = [_out_of_bounds(name, column) for name, column in columns.items()]
+        problems = [out_of_bounds(name, column) for name, column in columns.items()]
         pressure = _pressure(fluid, columns, problems)
         quality = np.nan_to_num(columns.get("quality", 0.0))
         samples = samples_at(fluid.table, pressure, quality)
@@ -76,19 +71,36 @@ def states_from(fluid: Fluid, conditions: Mapping[str, Any]) -> States:
             own, bubble = samples.copy(), _saturation(fluid, samples, "t_bubble")
             problems += _set_properties(samples, columns)
             scales = wall_scales(fluid.table, own, samples, bubble, columns)
-
-        channel = _channel(conditions.get("shape"), columns, len(samples))
-        problems += _channel_problems(channel)
-        section = geometry.cross_section(channel, bool(conditions.get("isothermal")))
-        for name in section._fields[section._fields.index("diameter") :]:
-            samples[name] = getattr(section, name)
-        if "mass_flow" in columns:
-            samples["mass_flux"] = columns["mass_flow"] / (section.area * channel.count)
+        is_finned = set_channel(samples, conditions, columns, problems)
     problems = [problem for problem in problems if problem.mask.any()]
-    return States(fluid, samples, problems, channel.fins is not None, scales)
+    return States(fluid, samples, problems, is_finned, scales)
 
 
-def _out_of_bounds(name: str, column: np.ndarray) -> Problem:
+def columns_of(conditions: Mapping[str, Any]) -> dict[str, np.ndarray]:
+    """Those that are numbers, as flat arrays of one length."""
+    shape = shape_of(conditions)
+    return {
+        name: np.broadcast_to(np.asarray(value, float), shape).ravel()
+        for name, value in conditions.items()
+        if isinstance(KEYS[name], Number)
+    }
+
+
+def set_channel(
+    samples: np.ndarray, conditions: Mapping[str, Any], columns: Columns, problems: list[Problem]
+) -> bool:
+    """Set the channel's fields and the mass flux, and add its faults. Says if it has micro-fins."""
+    channel = _channel(conditions.get("shape"), columns, len(samples))
+    problems += _channel_problems(channel)
+    section = geometry.cross_section(channel, bool(conditions.get("isothermal")))
+    for name in section._fields[section._fields.index("diameter") :]:
+        samples[name] = getattr(section, name)
+    if "mass_flow" in columns:
+        samples["mass_flux"] = columns["mass_flow"] / (section.area * channel.count)
+    return channel.fins is not None
+
+
+def out_of_bounds(name: str, column: np.ndarray) -> Problem:
     key: Any = KEYS[name]
 
     def message(row: int) -> str:

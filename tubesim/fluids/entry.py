@@ -13,12 +13,14 @@ def cache_entry(samples: Samples, identity: Identity, fingerprint: str, account:
     """The bytes from which `fluid.unpack` makes the `Fluid`."""
     _check_positive(samples)
     table = tabulate(samples)
+    is_blend = identity.kind == "blend" or bool(table.constants["has_glide"][0])
     return pack(
         table,
         name=identity.name,
         label=identity.label,
         fingerprint=fingerprint,
-        is_blend=identity.kind == "blend" or bool(table.constants["has_glide"][0]),
+        is_blend=is_blend,
+        has_supercritical_states=identity.kind == "pure" and not is_blend,
         p_triple=None if identity.kind == "blend" else samples.p_triple,
         t_limit=samples.t_limit,
         range_end=samples.range_end,

@@ -96,7 +96,7 @@ def sample_pure(name: str, t_lowest: float = 0.0) -> Samples:
     p_min, p_max = max(state.p(), LOWEST_PRESSURE), HIGHEST_REDUCED_PRESSURE * p_crit
     pressure = pressure_grid(p_min, p_max, p_crit, _SATURATED_ROWS)
     coarse = slice(None, None, (len(pressure) - 1) // (ISOBARS - 1))
-    melting = _melting_line(state, pressure[coarse], t_triple)
+    melting = melting_line(state, pressure[coarse], t_triple)
     ends = (
         (np.full(ISOBARS, t_lowest) if t_lowest else melting) - SUPERCOOLING,
         np.full(ISOBARS, t_crit + temperature_span(t_crit)),
@@ -128,7 +128,7 @@ def sample_pure(name: str, t_lowest: float = 0.0) -> Samples:
     )
 
 
-def _melting_line(state: Any, pressure: np.ndarray, t_triple: float) -> np.ndarray:
+def melting_line(state: Any, pressure: np.ndarray, t_triple: float) -> np.ndarray:
     """The melting temperature at each pressure, as a straight line from the triple point."""
     melting = nan
     if state.has_melting_line():

@@ -2,12 +2,19 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from tubesim.fluids.table import AT_TEMPERATURE, CONSTANTS, SATURATION, SINGLE_PHASE, PropertyTable
+from tubesim.fluids.table import (
+    AT_TEMPERATURE,
+    CONSTANTS,
+    SATURATION,
+    SINGLE_PHASE,
+    SUPERCRITICAL,
+    PropertyTable,
+)
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
 
@@ -75,6 +82,7 @@ class Fluid:
     fingerprint: str  # a hash of all that the table depends on
     table: PropertyTable
     is_blend: bool
+    has_supercritical_states: bool  # it is pure, with an equation of state that gives them
     p_min: float
     p_max: float
     range_end: RangeEnd  # why the tables end at p_max
@@ -93,9 +101,22 @@ class Fluid:
         return self.liquid is not None
 
     @property
+    def has_supercritical_table(self) -> bool:
+        return len(self.table.supercritical) > 0
+
+    @property
     def why_no_boiling(self) -> str:
         """The sentence that starts each refusal of a liquid that never boils."""
         return f"{self.label} is taken as a liquid that never boils, and has no vapour."
+
+    @property
+    def why_not_supercritical(self) -> str:
+        """The sentence that refuses supercritical states, for a fluid that has none."""
+        what = "is a blend" if self.is_blend else "has no equation of state"
+        return (
+            f"Only a pure fluid with an equation of state can be supercritical, and {self.label} "
+            f"{what}."
+        )
 
     def require_saturation(self) -> None:
         """Refuse a liquid that never boils, for work that needs saturated states."""
@@ -125,8 +146,9 @@ def listed(properties: Iterable[str]) -> str:
 
 def pack(table: PropertyTable, **facts: Any) -> bytes:
     """A cache entry from a table and the other fields of `Fluid`."""
-    header = json.dumps({"shapes": [part.shape for part in table], **facts})
-    parts = (part.astype(stored).tobytes() for part, stored in zip(table, _STORED, strict=True))
+    arrays = table[: len(_STORED)]
+    header = json.dumps({"shapes": [part.shape for part in arrays], **facts})
+    parts = (part.astype(stored).tobytes() for part, stored in zip(arrays, _STORED, strict=True))
     return header.encode() + b"\n" + b"".join(parts)
 
 
@@ -147,3 +169,27 @@ def unpack(entry: bytes) -> Fluid:
     )
     facts["table"], facts["liquid"] = table, facts.get("liquid") and Liquid(*facts["liquid"])
     return Fluid(**{field.name: facts[field.name] for field in fields(Fluid)})
+
+
+def pack_supercritical(
+    nodes: np.ndarray, lowest: float, highest: float, estimated: list[str]
+) -> bytes:
+    """A cache entry from the table above the critical pressure, and the pressures of its ends."""
+    return json.dumps([nodes.shape, lowest, highest, estimated]).encode() + b"\n" + nodes.tobytes()
+
+
+def with_supercritical_entry(fluid: Fluid, entry: bytes) -> Fluid:
+    """The fluid, with the table in such an entry."""
+    offset = entry.index(b"\n") + 1
+    shape, lowest, highest, estimated = json.loads(entry[:offset])
+    nodes = np.frombuffer(entry, SUPERCRITICAL, offset=offset).reshape(shape).copy()
+    constants, warnings = fluid.table.constants.copy(), fluid.warnings
+    constants["p_supercritical"], constants["p_highest"] = lowest, highest
+    if estimated:
+        sentence = (
+            f"Above its critical pressure, the property source of {fluid.label} lacks all or part "
+            f"of the {listed(estimated)}. That is estimated from the states below it."
+        )
+        warnings = (*warnings, ("estimated_properties", sentence))
+    table = fluid.table._replace(constants=constants, supercritical=nodes)
+    return replace(fluid, table=table, warnings=warnings, fingerprint=f"{fluid.fingerprint}+")

@@ -82,6 +82,7 @@ def liquid_entry(name: LiquidName, fingerprint: str) -> bytes:
         label=name.label,
         fingerprint=fingerprint,
         is_blend=False,
+        has_supercritical_states=False,
         p_triple=None,
         t_limit=None,
         range_end="data",
@@ -134,6 +135,7 @@ def _tabulated(temperature: np.ndarray, liquid: LiquidProperties) -> layout.Prop
 
     by_temperature = np.zeros(len(temperature), layout.AT_TEMPERATURE)
     by_temperature["prandtl_l"] = (liquid.cp[0] * liquid.mu / liquid.k)[::-1]
+    by_temperature["log_mu_l"] = np.log(liquid.mu)[::-1]
     u_min, u_max = logit(np.array([LOWEST_PRESSURE, HIGHEST_PRESSURE]), _GRID_POLE)
     constants = np.zeros(1, layout.CONSTANTS)
     for key, value in {

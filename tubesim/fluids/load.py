@@ -9,11 +9,12 @@ from pathlib import Path
 from stat import S_ISREG
 
 from tubesim.fluids.file_name import MOST_FILE_BYTES, FluidFile, is_fluid_file
-from tubesim.fluids.fluid import Fluid, unpack
+from tubesim.fluids.fluid import Fluid, unpack, with_supercritical_entry
 from tubesim.fluids.liquid_descriptions import doubts_about
 from tubesim.fluids.liquid_names import LiquidName, find_liquid
 from tubesim.fluids.names import Identity, resolve, resolve_blend
 from tubesim.fluids.stored import fingerprint, stored, stored_from_coolprop
+from tubesim.fluids.table import PropertyTable
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import split, to_si
 
@@ -34,6 +35,18 @@ def load_fluid(spec: FluidSpec) -> Fluid:
     raise InputError(
         'A fluid is a name such as "R134a", the mass fractions of a blend, or a fluid file.'
     )
+
+
+@lru_cache(maxsize=_KEPT)
+def with_supercritical(fluid: Fluid) -> Fluid:
+    """The fluid with its table above the critical pressure too, if it can have one."""
+    if fluid.has_supercritical_table or not fluid.has_supercritical_states:
+        return fluid
+    key = fingerprint("supercritical", fluid.fingerprint)
+    waiting_for = f"Building the supercritical property table of {fluid.label}"
+    known = fluid.name, fluid.label, fluid.table
+    entry = stored_from_coolprop(key, waiting_for, _build_supercritical, *known)
+    return with_supercritical_entry(fluid, entry)
 
 
 def fractions_in(spec: object) -> dict[str, float] | None:
@@ -108,6 +121,12 @@ def _build(identity: Identity, key: str) -> bytes:
     from tubesim.fluids.build import build  # here, since it imports CoolProp
 
     return build(identity, key)
+
+
+def _build_supercritical(name: str, label: str, below: PropertyTable) -> bytes:
+    from tubesim.fluids.supercritical_tables import supercritical_entry
+
+    return supercritical_entry(name, label, below)
 
 
 def _build_liquid(name: LiquidName, key: str) -> bytes:

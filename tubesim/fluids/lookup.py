@@ -57,43 +57,43 @@ def place_per_pascal(fluid: Any, pressure: float) -> float:
     return fluid.p_crit / (pressure * (fluid.p_crit - pressure) * fluid.u_span)
 
 
-def _between(place: float, nodes: int) -> tuple[Any, Any, float]:
+def between(place: float, nodes: int) -> tuple[Any, Any, float]:
     """The nodes on either side, unsigned to spare a wrap-around test, and the upper's weight."""
     position = place * (nodes - 1)
     below = min(max(int(position), 0), nodes - 2)
     return np.uint64(below), np.uint64(below + 1), position - below
 
 
-def _mix(a: float, b: float, weight: float) -> float:
+def mix(a: float, b: float, weight: float) -> float:
     return a + weight * (b - a)
 
 
 def saturated(table: PropertyTable, place: float) -> Saturated:
     rows = table.saturation
-    below, above, w = _between(place, rows.shape[0])
+    below, above, w = between(place, rows.shape[0])
     return between_rows(rows[below], rows[above], w, rows.shape[0] - 1.0)
 
 
 def between_rows(a: Any, b: Any, w: float, steps: float) -> Saturated:
     """`w` of the way from one row to the next, in a table of `steps` such intervals."""
     return Saturated(
-        _mix(a.t_bubble, b.t_bubble, w),
-        _mix(a.h_l, b.h_l, w),
-        _mix(a.h_lv, b.h_lv, w),
-        _mix(a.rho_l, b.rho_l, w),
-        _mix(a.rho_v, b.rho_v, w),
-        _mix(a.mu_l, b.mu_l, w),
-        _mix(a.mu_v, b.mu_v, w),
-        _mix(a.k_l, b.k_l, w),
-        _mix(a.k_v, b.k_v, w),
-        _mix(a.cp_l, b.cp_l, w),
-        _mix(a.cp_v, b.cp_v, w),
-        _mix(a.sigma, b.sigma, w),
-        _mix(a.beta_l, b.beta_l, w),
-        _mix(a.glide, b.glide, w),
-        _mix(a.glide_bow, b.glide_bow, w),
-        _mix(a.liquid_span, b.liquid_span, w),
-        _mix(a.vapour_span, b.vapour_span, w),
+        mix(a.t_bubble, b.t_bubble, w),
+        mix(a.h_l, b.h_l, w),
+        mix(a.h_lv, b.h_lv, w),
+        mix(a.rho_l, b.rho_l, w),
+        mix(a.rho_v, b.rho_v, w),
+        mix(a.mu_l, b.mu_l, w),
+        mix(a.mu_v, b.mu_v, w),
+        mix(a.k_l, b.k_l, w),
+        mix(a.k_v, b.k_v, w),
+        mix(a.cp_l, b.cp_l, w),
+        mix(a.cp_v, b.cp_v, w),
+        mix(a.sigma, b.sigma, w),
+        mix(a.beta_l, b.beta_l, w),
+        mix(a.glide, b.glide, w),
+        mix(a.glide_bow, b.glide_bow, w),
+        mix(a.liquid_span, b.liquid_span, w),
+        mix(a.vapour_span, b.vapour_span, w),
         (b.h_l - a.h_l) * steps,
         (b.h_lv - a.h_lv) * steps,
         (b.rho_l - a.rho_l) * steps,
@@ -110,9 +110,9 @@ def dome_temperature(t_bubble: float, glide: float, bow: float, quality: float) 
 def bulk(table: PropertyTable, place: float, phase: int, depth: float) -> Bulk:
     """Liquid or vapour whose enthalpy is `depth` (0 to 1) of its span away from saturation."""
     nodes, side = table.single_phase, np.uint64(phase)
-    row, next_row, v = _between(place, nodes.shape[1])
+    row, next_row, v = between(place, nodes.shape[1])
     depth = where(depth > 0, min(depth, 1.0), 0.0)
-    column = _between(sqrt(depth), nodes.shape[2])[0]
+    column = between(sqrt(depth), nodes.shape[2])[0]
     j = float(column)
     w = (depth * (nodes.shape[2] - 1.0) ** 2 - j * j) / (2 * j + 1)
     return _among_nodes(nodes, side, row, next_row, v, column, w)
@@ -126,11 +126,11 @@ def _among_nodes(
     a, b = nodes[side, row, column], nodes[side, row, next_column]
     c, d = nodes[side, next_row, column], nodes[side, next_row, next_column]
     return Bulk(
-        _mix(_mix(a.temperature, b.temperature, w), _mix(c.temperature, d.temperature, w), v),
-        _mix(_mix(a.rho, b.rho, w), _mix(c.rho, d.rho, w), v),
-        _mix(_mix(a.mu, b.mu, w), _mix(c.mu, d.mu, w), v),
-        _mix(_mix(a.k, b.k, w), _mix(c.k, d.k, w), v),
-        _mix(_mix(a.cp, b.cp, w), _mix(c.cp, d.cp, w), v),
+        mix(mix(a.temperature, b.temperature, w), mix(c.temperature, d.temperature, w), v),
+        mix(mix(a.rho, b.rho, w), mix(c.rho, d.rho, w), v),
+        mix(mix(a.mu, b.mu, w), mix(c.mu, d.mu, w), v),
+        mix(mix(a.k, b.k, w), mix(c.k, d.k, w), v),
+        mix(mix(a.cp, b.cp, w), mix(c.cp, d.cp, w), v),
     )
 
 
@@ -140,11 +140,11 @@ def vapour_at(table: PropertyTable, place: float, superheat: float, near: int) -
     The search walks from the column `near`, so it is quick for a state that has hardly changed.
     """
     nodes, side = table.single_phase, np.uint64(VAPOUR)
-    row, next_row, v = _between(place, nodes.shape[1])
+    row, next_row, v = between(place, nodes.shape[1])
 
     def at(column: int) -> float:
         j = np.uint64(column)
-        return _mix(nodes[side, row, j].temperature, nodes[side, next_row, j].temperature, v)
+        return mix(nodes[side, row, j].temperature, nodes[side, next_row, j].temperature, v)
 
     while near > 0 and at(near) > superheat:
         near -= 1
@@ -157,10 +157,10 @@ def vapour_at(table: PropertyTable, place: float, superheat: float, near: int) -
 def depth_at(table: PropertyTable, place: float, excess: float) -> float:
     """The inverse of `bulk` for T - T_sat = `excess`. Above 1, the state is beyond the table."""
     nodes, side = table.single_phase, np.uint64(where(excess > 0, VAPOUR, LIQUID))
-    row, next_row, v = _between(place, nodes.shape[1])
+    row, next_row, v = between(place, nodes.shape[1])
 
     def distance(j: int) -> float:
-        return abs(_mix(nodes[side, row, j].temperature, nodes[side, next_row, j].temperature, v))
+        return abs(mix(nodes[side, row, j].temperature, nodes[side, next_row, j].temperature, v))
 
     low, high = 0, nodes.shape[2] - 1
     while high - low > 1:
@@ -174,7 +174,15 @@ def at_temperature(table: PropertyTable, temperature: float) -> tuple[float, flo
     """Bubble pressure and liquid Prandtl number. The pressure is extrapolated past the table."""
     fluid, rows = table.constants[0], table.by_temperature
     place = (temperature - fluid.t_min) / (fluid.t_max - fluid.t_min)
-    below, above, w = _between(where(place > -1, min(place, 10.0), -1.0), rows.shape[0])
+    below, above, w = between(where(place > -1, min(place, 10.0), -1.0), rows.shape[0])
     a, b = rows[below], rows[above]
-    pressure = exp(_mix(a.log_pressure, b.log_pressure, w))
-    return pressure, _mix(a.prandtl_l, b.prandtl_l, clip(w, 0.0, 1.0))
+    pressure = exp(mix(a.log_pressure, b.log_pressure, w))
+    return pressure, mix(a.prandtl_l, b.prandtl_l, clip(w, 0.0, 1.0))
+
+
+def log_liquid_viscosity(table: PropertyTable, temperature: float) -> float:
+    """The logarithm of the saturated liquid's viscosity, held at the ends of the table."""
+    fluid, rows = table.constants[0], table.by_temperature
+    place = (temperature - fluid.t_min) * (1 / (fluid.t_max - fluid.t_min))
+    below, above, w = between(where(place > 0, min(place, 1.0), 0.0), rows.shape[0])
+    return mix(rows[below].log_mu_l, rows[above].log_mu_l, w)

@@ -123,6 +123,11 @@ def find(typed: str) -> Identity | None:
     return _spellings().get(_normalised(typed))
 
 
+def is_air_name(typed: object) -> bool:
+    """Whether it names air. This needs no property library."""
+    return isinstance(typed, str) and bool(re.fullmatch(r"(?i)\s*(HEOS::)?(air|R-?729)\s*", typed))
+
+
 def resolve(typed: str) -> Identity:
     """The fluid with this name, which may be in CoolProp's form: "HEOS::R32[0.4]&R125[0.6]"."""
     if liquid := find_liquid(typed):  # which `load_fluid` has taken, unless it is in a blend

@@ -92,4 +92,5 @@ def _by_temperature(rows: np.ndarray, pressure: np.ndarray) -> np.ndarray:
     table = np.zeros(TEMPERATURE_ROWS, AT_TEMPERATURE)
     table["log_pressure"] = np.interp(temperature, t_bubble, np.log(pressure))
     table["prandtl_l"] = np.interp(temperature, t_bubble, prandtl)
+    table["log_mu_l"] = np.interp(temperature, t_bubble, np.log(rows["mu_l"]))
     return table

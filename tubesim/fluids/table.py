@@ -21,6 +21,8 @@ class Constants:
     t_max: float
     has_glide: int
     never_boils: int  # if so, the rows of `saturation` hold the hottest liquid; see `liquid_tables`
+    p_supercritical: float  # the first and last row of `supercritical`, or 0 if that is empty;
+    p_highest: float  # its rows are evenly spaced in ln(p - p_crit)
 
 
 class Saturation:
@@ -63,6 +65,27 @@ class AtTemperature:
 
     log_pressure: float
     prandtl_l: float
+    log_mu_l: float
+
+
+class Supercritical:
+    """A node above the critical pressure. Along a row, the enthalpy and the temperature rise."""
+
+    enthalpy: float
+    temperature: float
+    rho: float
+    mu: float
+    k: float
+    cp: float
+    compressibility: float  # the rise of the density with the pressure, at constant enthalpy
+    t_pseudo_critical: float  # where cp peaks on this row
+
+
+CONSTANTS = packed_dtype(Constants)
+SATURATION = packed_dtype(Saturation)
+SINGLE_PHASE = packed_dtype(SinglePhase)
+AT_TEMPERATURE = packed_dtype(AtTemperature)
+SUPERCRITICAL = packed_dtype(Supercritical)
 
 
 class PropertyTable(NamedTuple):
@@ -72,12 +95,21 @@ class PropertyTable(NamedTuple):
     saturation: np.ndarray  # (pressures,)
     single_phase: np.ndarray  # (LIQUID and VAPOUR, pressures, columns), on a coarser grid
     by_temperature: np.ndarray  # (temperatures,)
+    # (pressures, columns), and empty until a run needs it: see `load.with_supercritical`
+    supercritical: np.ndarray = np.zeros((0, 0), SUPERCRITICAL)
 
 
-CONSTANTS = packed_dtype(Constants)
-SATURATION = packed_dtype(Saturation)
-SINGLE_PHASE = packed_dtype(SinglePhase)
-AT_TEMPERATURE = packed_dtype(AtTemperature)
+def highest_pressure(table: PropertyTable) -> float:
+    """The highest at which the tables have any state, in Pa."""
+    return float(max(table.constants["p_max"][0], table.constants["p_highest"][0]))
+
+
+def pseudo_critical_temperature(table: PropertyTable, pressure: Any) -> Any:
+    """Where cp peaks at each pressure, in K. Beyond the table's rows it is the nearest one's."""
+    fluid, line = table.constants[0], table.supercritical["t_pseudo_critical"][:, 0]
+    first, last = (fluid[name] - fluid["p_crit"] for name in ("p_supercritical", "p_highest"))
+    rows = fluid["p_crit"] + np.geomspace(first, last, len(line))
+    return np.interp(pressure, rows, line)
 
 
 def saturation_pressure(table: PropertyTable, temperature: Any, edge: float) -> Any:

@@ -16,6 +16,7 @@ from tubesim.lab.column_names import ENTHALPY_DEFICIT
 from tubesim.lab.dataset import Dataset, is_air_water
 from tubesim.lab.measurement_kinds import ONE_PHASE_BULK
 from tubesim.lab.one_phase_states import one_phase_states
+from tubesim.lab.supercritical_points import measured_states
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 
@@ -41,6 +42,8 @@ def batches(dataset: Dataset) -> Iterator[Batch]:
             spec = parse_setting(f"fluid={name}")[1] if name.startswith("{") else name
             fluid = load_fluid("Water" if is_air_water(name) else spec)
             fluid.require_saturation()
+            if dataset.kind == "supercritical" and not fluid.has_supercritical_states:
+                raise InputError(fluid.why_not_supercritical)
         except InputError as error:
             dataset.refuse(names == name, str(error))
             continue
@@ -81,7 +84,7 @@ def local_states(dataset: Dataset) -> list[tuple[np.ndarray, States]]:
     for batch in batches(dataset):
         states = states_of(dataset, batch)
         dataset.refuse_for(states.problems, batch.rows)
-        if "wall_temperature" in batch.columns:
+        if "wall_temperature" in batch.columns and dataset.kind != "supercritical":
             excess = batch.columns["wall_temperature"] - states.samples["t_sat"]
             excess *= -1 if dataset.kind == "condensation" else 1
             with np.errstate(all="ignore"):
@@ -109,7 +112,10 @@ def local_states(dataset: Dataset) -> list[tuple[np.ndarray, States]]:
 
 def states_of(dataset: Dataset, batch: Batch) -> States:
     columns = batch.columns
+    if dataset.kind == "supercritical":
+        return measured_states(dataset, batch.rows, batch.fluid, columns | {"shape": batch.shape})
     conditions: dict[str, Any] = {name: columns[name] for name in columns if name in KEYS}
+    conditions.pop("wall_temperature", None)  # it gives the measured h
     if is_air_water(str(batch.spec)) and not {"pressure", "saturation_temperature"} & {*columns}:
         conditions["pressure"] = _ATMOSPHERE
     if dataset.kind == "chf":

@@ -21,7 +21,7 @@ _BOILING = {"subcooled_boiling", "saturated_boiling", "post_dryout"}
 _TWO_PHASE = {"saturated_boiling", "post_dryout", "condensing"}
 # A kind of model counts as used if the run has one of these zones. Any other kind always does.
 _USED_IN = {
-    "single_phase": {"liquid", "subcooled_boiling", "vapour"},
+    "single_phase": {"liquid", "subcooled_boiling", "vapour", "supercritical"},
     "boiling_onset": {"subcooled_boiling"},
     "subcooled_boiling": {"subcooled_boiling"},
     "boiling": _BOILING,
@@ -29,6 +29,7 @@ _USED_IN = {
     "chf": _BOILING,
     "post_dryout": {"post_dryout"},
     "condensation": {"condensing"},
+    "supercritical": {"supercritical"},
 }
 _NEED_TWO_PHASES = ("friction", "void_fraction", "regime_map", "mixture")
 # A property of the tables, and CoolProp's name for the paper behind it.

@@ -10,6 +10,7 @@ import numpy as np
 
 from tubesim.case.keys import Reading, as_typed
 from tubesim.evaluation.conditions import KEYS
+from tubesim.fluids.load import load_fluid
 from tubesim.lab.column_names import COLUMNS
 from tubesim.lab.column_picker import ColumnPicker
 from tubesim.lab.measurement_kinds import MEASUREMENT_KINDS, checked_kind, inferred_kind
@@ -65,9 +66,11 @@ def read_dataset(
     _pick(picker, kind)
     matched = picker.read()
     chosen = rows_where(matched, listed(where))
+    options: Any = {"where": where, "columns": columns, "sheet": sheet, "decimal": decimal}
     if inferred and kind == "boiling" and _is_outside_the_dome(matched.values, chosen):
-        options = {"where": where, "columns": columns, "sheet": sheet, "decimal": decimal}
-        return read_dataset(data, "single_phase", given, **options)  # type: ignore[arg-type]
+        return read_dataset(data, "single_phase", given, **options)
+    if inferred and kind == "single_phase" and _is_supercritical(matched.values, constants, chosen):
+        return read_dataset(data, "supercritical", given, **options)
     kept = chosen & _first_of_each_run(matched, chosen) if kind == "pressure_drop" else chosen
     values = {name: column[kept] for name, column in matched.values.items()}
     matched = replace(matched, values=dict(values), rows=matched.rows[kept])
@@ -103,6 +106,21 @@ def _is_outside_the_dome(values: Mapping[str, np.ndarray], rows: np.ndarray) -> 
     """Whether the rows are all subcooled, or all superheated. A quality in % is neither."""
     quality = values["quality"][rows] if "quality" in values else np.zeros(1)
     return bool((quality < 0).all() or ((quality > 1) & (quality < 2)).all())
+
+
+def _is_supercritical(
+    values: Mapping[str, np.ndarray], constants: Mapping[str, Any], rows: np.ndarray
+) -> bool:
+    """Whether the rows are all above the critical pressure of their fluid."""
+    fluids, pressure = (
+        np.broadcast_to(constants.get(name, values.get(name, math.nan)), rows.shape)[rows]
+        for name in ("fluid", "pressure")
+    )
+    try:
+        critical = {name: load_fluid(name).p_crit for name in set(fluids.tolist())}
+    except InputError:  # its rows are refused later, with the reason
+        return False
+    return bool(len(pressure) and (pressure >= [critical[name] for name in fluids.tolist()]).all())
 
 
 def _is_a_reduction(table: DataTable) -> bool:
@@ -206,7 +224,8 @@ def _assumptions(dataset: Dataset, picker: ColumnPicker) -> Iterator[str]:
     if dataset.kind == "pressure_drop" and not values.keys() & {"heat_flux", "power"}:
         yield "heat_flux is not given: adiabatic"
     if "wall_temperature" in values and "htc" not in values:
-        yield "htc is the heat flux over the wall's difference from saturation"
+        other = "the bulk" if dataset.kind == "supercritical" else "saturation"
+        yield f"htc is the heat flux over the wall's difference from {other}"
     if "onset_wall_temperature" in values:
         yield "onset_superheat is the wall's difference from saturation"
 

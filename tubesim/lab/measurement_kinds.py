@@ -41,6 +41,12 @@ MEASUREMENT_KINDS = {
     "subcooled_boiling": MeasurementKind(
         "subcooled_boiling", ("htc",), (_FLOW, _STATE, _BULK, _FLUX), (_LENGTH, _POSITION)
     ),
+    "supercritical": MeasurementKind(
+        "supercritical",
+        _HTC,
+        (_FLOW, ("pressure",), ("fluid_temperature",), _FLUX),
+        (("wall_temperature",), _LENGTH, _POSITION),
+    ),
     "boiling_onset": MeasurementKind(
         "boiling_onset",
         ("onset_superheat", "onset_wall_temperature"),

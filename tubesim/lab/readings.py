@@ -212,6 +212,13 @@ def _pressures(log: Log, rig: Rig) -> dict[str, Any]:
         if measure != "pressure":
             value = saturation_pressure(rig.table, value, _QUALITY_AT[measure])
         found[f"{end}_pressure"] = value
+    highest = float(rig.table.constants["p_max"][0])
+    for value in found.values():
+        log.refuse(
+            np.broadcast_to(value, len(log)) > highest,
+            f"its pressure is above {show(highest, 'pressure')}, at or near the critical point, "
+            "and only a flow that can saturate is reduced",
+        )
     if "pressure_drop" in log.matched.values:
         found["pressure_drop"] = log.values["pressure_drop"]
         if "outlet_pressure" in found and log.taps.drop == (log.taps.inlet, log.taps.outlet):

@@ -63,6 +63,8 @@ def exp(x: float) -> float:
     >>> round(tubesim.exp(1.0), 4)
     2.7183
     """
+    if isinstance(x, _ARRAY):
+        return np.exp(np.clip(x, -LARGEST_EXPONENT, LARGEST_EXPONENT))
     held = math.copysign(LARGEST_EXPONENT, x) if abs(x) > LARGEST_EXPONENT else x
     return _like(x, math.exp(held))
 

@@ -273,6 +273,26 @@ _define(
     combining_coefficient""",
 )
 _define("", "", "layout")
+_define("m", "mm", "", pinch_position="Place of the pinch")
+# Humid air
+_define("K", "°C", "dew_point", wet_bulb_temperature="Wet-bulb temperature")
+_define("-", "", "relative_humidity secondary_outlet_relative_humidity")
+_define("W", "W", "", latent_heat_rate="Latent part of the capacity")
+_define("kg/s", "g/s", "condensate_flow")
+# Above the critical pressure
+_define(
+    "K",
+    "°C",
+    "",
+    pseudo_critical_temperature="Pseudo-critical temperature",
+    t_pseudo_critical="Pseudo-critical temperature",
+)
+_define("kg/m3", "kg/m³", "", rho_wall="Density at the wall")
+_define("Pa s", "µPa·s", "", mu_wall="Viscosity at the wall")
+_define("W/m/K", "W/(m K)", "", k_wall="Conductivity at the wall")
+_define("J/kg/K", "kJ/(kg K)", "", cp_wall="Specific heat at the wall")
+_define("J/kg/K", "kJ/(kg K)", "", cp_mean="Mean specific heat")
+_define("", "", "supercritical")
 # Loops, valves and bends
 _define("m", "mm", "inner_diameter bend_radius")
 _define("deg", "°", "bend_angle")

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from tubesim.fluids.names import is_air_name
 from tubesim.quantities import glossary
 from tubesim.quantities.errors import InputError
 from tubesim.results.limits import FailedCheck, LimitCheck
@@ -91,6 +92,8 @@ def _result(stored: dict[str, Any]) -> Result:
     if "scenarios" in stored:
         scenarios = _entry(stored, "scenarios", dict)
         whole["scenarios"] = {name: _result(_entry(scenarios, name, dict)) for name in scenarios}
+    if "condensate_flow" not in whole["summary"]:
+        _take_air_as_dry(whole["case"])
     by_path = {part.path: part for part in parts}
     return Result(format=stored["format"], parts=by_path, limits=limits, **whole)
 
@@ -157,6 +160,15 @@ def _name_chosen_models(case: dict[str, Any], parts: list[Part]) -> None:
             table = table[kind][number - 1]
         chosen = {kind: part.models[kind] for kind in part.model_reasons}
         table["models"] = chosen | table.get("models", {})
+
+
+def _take_air_as_dry(table: Any) -> None:
+    """Write into a case from before air had a humidity that its streams of air have none."""
+    if isinstance(table, dict) and "arrangement" in table and is_air_name(table.get("fluid")):
+        table["relative_humidity"] = 0.0
+    elif isinstance(table, dict | list):
+        for inner in table.values() if isinstance(table, dict) else table:
+            _take_air_as_dry(inner)
 
 
 def _profile(stored: Any) -> dict[str, np.ndarray]:

@@ -248,7 +248,8 @@ def _figures(result: Result) -> dict[str, Callable[[], "Figure"]]:
 def has_diagram(result: Result) -> bool:
     """Whether it has a pressure-enthalpy diagram: the run got somewhere, and its fluid can boil."""
     quality = result.profile.get("quality", np.empty(0))
-    return len(quality) > 1 and bool(np.isfinite(quality).any()) and "enthalpy" in result.profile
+    has_dome = bool(np.isfinite(quality).any()) or "pseudo_critical_temperature" in result.profile
+    return len(quality) > 1 and has_dome and "enthalpy" in result.profile
 
 
 def files_of(result: Result) -> tuple[str, ...]:

@@ -12,9 +12,10 @@ from tubesim.case.places import TOP
 from tubesim.case.problem import at, fault
 from tubesim.case.schema.flow import Flow
 from tubesim.fluids.fluid import Fluid
-from tubesim.fluids.fluid_state import states_at
+from tubesim.fluids.fluid_state import FROM_SATURATION, states_at
+from tubesim.fluids.load import with_supercritical
 from tubesim.fluids.saturated import BUBBLE, DEW, MEAN, check_pressure, pressure_at
-from tubesim.fluids.table import saturation_pressure
+from tubesim.fluids.table import highest_pressure, saturation_pressure
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import show
 from tubesim.run.liquid import boiling_keys
@@ -132,7 +133,9 @@ def fluid_problems(case: Case, fluid: Fluid, boundary: Boundary) -> Iterator[Pro
         yield from _overfilled(case, fluid, boundary)
         return
     measure = key.split("_")[1]
-    low, high = fluid.p_min, fluid.p_max
+    if (boundary.pressure > fluid.p_max).any():
+        fluid = with_supercritical(fluid)
+    low, high = fluid.p_min, highest_pressure(fluid.table)
     if measure != "pressure":
         low, high = _saturation_limits(fluid, _EDGES[measure])
     outside = np.atleast_1d((value < low) | (value > high))
@@ -140,6 +143,9 @@ def fluid_problems(case: Case, fluid: Fluid, boundary: Boundary) -> Iterator[Pro
         yield Problem(
             outside, f"flow.{key}", lambda row: _no_saturation(fluid, key, at(value, row))
         )
+    state_key, _ = _given(case.flow, STATE_KEYS)
+    if state_key.removeprefix("inlet_") in FROM_SATURATION and fluid.has_supercritical_table:
+        yield from _unsaturated(fluid, key, state_key, boundary.pressure)
     if (back := case.flow.back_pressure) is not None:
         line = layout_of(case)
         is_helped = bool(devices(line, "pump") or devices(line, "reservoir"))
@@ -164,6 +170,18 @@ def fluid_problems(case: Case, fluid: Fluid, boundary: Boundary) -> Iterator[Pro
             yield Problem(trouble > 0, f"flow.{name}", message)
 
 
+def _unsaturated(fluid: Fluid, key: str, state_key: str, pressure: Any) -> Iterator[Problem]:
+    """An inlet state that is counted from saturation, at a pressure that has none."""
+    if (bad := pressure > fluid.p_max).any():
+        text = (
+            f"is {{}}, where flow.{state_key} has no meaning: {fluid.label} has saturated states "
+            "only up to {}, just below its critical pressure. Give flow.inlet_temperature or "
+            "flow.inlet_enthalpy in its place, or lower the pressure."
+        )
+        pressures = (pressure, "pressure"), (fluid.p_max, "pressure")
+        yield fault(bad, TOP, f"flow.{key}", text, *pressures)
+
+
 def _overfilled(case: Case, fluid: Fluid, boundary: Boundary) -> Iterator[Problem]:
     """A charge that fills the loop even with liquid as cold as its coldest surroundings."""
     line, count = layout_of(case), len(boundary.pressure)
@@ -180,7 +198,10 @@ def _overfilled(case: Case, fluid: Fluid, boundary: Boundary) -> Iterator[Proble
 
 
 def _no_saturation(fluid: Fluid, key: str, value: float) -> str:
-    measure = key.split("_")[1]
+    end, measure = key.split("_")[:2]
+    if measure == "pressure" and value > fluid.p_max and fluid.has_supercritical_table:
+        given, highest = (show(each, "pressure") for each in (value, highest_pressure(fluid.table)))
+        return f"flow.{key}: {given} is above the range of {fluid.label}, which ends at {highest}."
     try:
         if measure == "pressure":
             check_pressure(fluid, value)
@@ -189,6 +210,11 @@ def _no_saturation(fluid: Fluid, key: str, value: float) -> str:
         reason = f"It is at the very end of the range of {fluid.label}."
     except InputError as error:
         reason = str(error)
+    if measure == "pressure" and value > fluid.p_max and fluid.range_end == "critical_point":
+        reason += f" {fluid.why_not_supercritical}"
+    is_too_hot = measure != "pressure" and value > fluid.table.constants["t_max"][0]
+    if is_too_hot and fluid.has_supercritical_states:
+        reason += f" For a supercritical flow, give flow.{end}_pressure."
     if measure == "pressure":
         for unit, scale in (("bar", 1e5), ("kPa", 1e3)):
             if value < 1e4 and 2e4 <= value * scale <= fluid.p_max:

@@ -207,13 +207,15 @@ class _Job:
                 now, keeps_even = self.refinement, self.keeps_even
                 start = self.start and self.start[1].take(np.searchsorted(self.start[0], rows))
                 solution = solve(
-                    case, layout, fluid, boundary, detail, now.parted, keeps_even, start, builds
+                    case, layout, fluid, boundary, detail, now, keeps_even, start, builds
                 )
                 self._keep(solution, rows)
                 if solution.state and now == Refinement():
                     self.outcomes.states.append((rows, solution.state))
                 for refinement, runs in next_refinements(solution, now, keeps_even).items():
                     known = solution.state and (rows, solution.state)
+                    if refinement.supercritical != now.supercritical:
+                        known = self.start
                     replace(self, refinement=refinement, start=known).run(rows[runs])
                 return
         except InputError as error:

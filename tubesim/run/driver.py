@@ -9,6 +9,7 @@ from tubesim.case import Case, layout_of, sections
 from tubesim.case.layout import Line
 from tubesim.case.loop_checks import coldest_surroundings, is_thermosyphon, warmest_surroundings
 from tubesim.fluids.fluid import Fluid
+from tubesim.fluids.load import with_supercritical
 from tubesim.quantities.errors import InputError
 from tubesim.run.boundary import boundary_of, fluid_problems
 from tubesim.run.build import Builder
@@ -43,9 +44,11 @@ def solve_case(case: Case, keeps_even: bool = False, start: State | None = None)
     while needed:
         (refinement,) = needed
         layout = layout_for(case, refinement)
-        solution = solve(case, layout, fluid, boundary, "all", refinement.parted, keeps_even, start)
-        start = solution.state
+        solution = solve(case, layout, fluid, boundary, "all", refinement, keeps_even, start)
         needed = list(next_refinements(solution, refinement, keeps_even))
+        if all(each.supercritical == refinement.supercritical for each in needed):
+            start = solution.state
+    solution.solve_other = solve_case
     if solution.status[0] == LOOP_OVERFILLED:
         raise InputError(sentence(LOOP_OVERFILLED), key="flow.charge")
     if STATUSES[solution.status[0]][0] == "invalid" and (ending := ending_failure(solution)):
@@ -75,15 +78,17 @@ def solve(
     fluid: Fluid,
     boundary: Boundary,
     detail: Detail,
-    parted: frozenset[str] = frozenset(),
+    refinement: Refinement = Refinement(),  # noqa: B008
     keeps_even: bool = False,
     start: State | None = None,
     builds: Builds | None = None,
 ) -> Solution:
     """As many runs as the boundary has, on one refinement. `builds` makes like parts differ."""
+    if refinement.supercritical or (boundary.pressure > fluid.p_max).all():
+        fluid = with_supercritical(fluid)
     layout = with_models_for(layout, fluid)
 
-    count = len(boundary.pressure)
+    count, parted = len(boundary.pressure), refinement.parted
     builder = Builder(fluid, count, case.solver, detail, boundary.may_choke, parted, builds)
     root = builder.line(layout, boundary.loop)
     solution, network = (

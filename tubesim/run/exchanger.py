@@ -10,16 +10,20 @@ from typing import Any
 import numpy as np
 
 from tubesim.fluids.fluid_state import IN_RANGE, ON_SATURATION_LINE, states_at
+from tubesim.fluids.psychrometrics import vapour_enthalpy
 from tubesim.fluids.table import PropertyTable
+from tubesim.run.humid_outlet import AIR_SUMS, heat_to_saturate, outlet_of_air
 from tubesim.run.solution import Node
 from tubesim.run.summary_fields import ZONES, Columns
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.components.channel_balances import secondary_outlet_temperature
+from tubesim.solver.march.records import ABOVE_CRITICAL
 
 # The fluid where it meets its first secondary stream.
 ENTRY = ("entry_pressure", "entry_enthalpy", "entry_flow")
 _OF_THE_STREAM = ("secondary_heat", "served_length", "secondary_htc_integral")  # sums
-_IN_CROSS_FLOW = ("secondary_capacity", "secondary_mass_flow")  # sums too, where streams mix
+# Sums too, where streams mix.
+_IN_CROSS_FLOW = ("secondary_capacity", "secondary_mass_flow", *AIR_SUMS)
 
 
 def of_channel(node: Node, channel: Channel) -> Columns:
@@ -31,6 +35,7 @@ def of_channel(node: Node, channel: Channel) -> Columns:
     found = {
         "ua": runs["overall_htc_integral"] * perimeter,
         "pinch": np.maximum(np.maximum(runs["least_difference"], -runs["greatest_difference"]), 0),
+        "pinch_position": runs["pinch_position"],
         "entry_pressure": inlet.pressure,
         "entry_enthalpy": inlet.enthalpy,
         "entry_flow": inlet.mass_flow,
@@ -44,12 +49,13 @@ def of_channel(node: Node, channel: Channel) -> Columns:
         rest = total - liquid - vapour
         rest[np.abs(rest) < 1e-9 * np.abs(total)] = 0.0  # only rounding
         found |= {f"liquid_{whole}": liquid, f"vapour_{whole}": vapour, f"two_phase_{whole}": rest}
+    found["two_phase_length"][runs["notes"] & ABOVE_CRITICAL != 0] = np.nan  # it has no zones
 
     def for_lanes(values: Any) -> np.ndarray:
         return np.repeat(values, len(runs) // np.size(values))
 
     share = channel.count / for_lanes(section.count)  # a group of a heat sink has a part of it
-    return found | {
+    found |= {
         "secondary_inlet_temperature": runs["secondary_inlet"],
         "secondary_outlet_temperature": secondary_outlet_temperature(runs),
         "secondary_mass_flow": share * for_lanes(outside.mass_flow),
@@ -59,6 +65,16 @@ def of_channel(node: Node, channel: Channel) -> Columns:
         "served_length": length * channel.count,
         "secondary_htc_integral": length * channel.count * for_lanes(outside.htc),
         "is_cross_flow": np.full(len(runs), float(section.secondary.arrangement == "cross")),
+    }
+    if not outside.air:
+        return found | dict.fromkeys(AIR_SUMS, np.full(len(runs), np.nan))
+    condensate, flow = runs["condensate"] * perimeter, found["secondary_mass_flow"]
+    return found | {
+        "condensate_flow": condensate,
+        "latent_heat_rate": condensate * vapour_enthalpy(found["secondary_outlet_temperature"]),
+        "entering_vapour_flow": flow * runs["humidity_ratio"],
+        "condensate_of_the_stream": condensate,
+        "air_flow_times_pressure": flow * runs["air_pressure"],
     }
 
 
@@ -131,7 +147,10 @@ def rating(found: Columns, table: PropertyTable) -> Columns:
     rated = {"secondary_htc": found["secondary_htc_integral"] / found["served_length"]}
     for whole in ("length", "heat"):
         total = sum(found[f"{zone}_{whole}"] for zone in ZONES)
+        total = np.where(np.isnan(found["two_phase_length"]), np.nan, total)
         rated |= {f"{z}_{whole}_fraction": found[f"{z}_{whole}"] / total + 0.0 for z in ZONES}
+    if "condensate_flow" in found:
+        rated |= outlet_of_air(found)
     return rated | {"effectiveness": _effectiveness(found, table)}
 
 
@@ -155,7 +174,13 @@ def _effectiveness(found: Columns, table: PropertyTable) -> np.ndarray:
         [sign * flow * (limit["enthalpy"] - enthalpy), np.inf],
         np.nan,
     )
-    most = np.minimum(capacity * widest, by_fluid)
+    by_stream = capacity * widest
+    if "condensate_flow" in found:  # humid air could also give up its water
+        coldest = np.full(len(effectiveness), np.nan)
+        coldest[rows] = stream - widest
+        latent = heat_to_saturate(found, coldest)[rows]
+        by_stream = np.where(sign > 0, np.fmax(by_stream, latent), by_stream)
+    most = np.minimum(by_stream, by_fluid)
     taken = sum(found[f"{zone}_heat"][rows] for zone in ZONES)
     is_alone = np.abs(taken - heat) < 1e-4 * np.abs(heat)
     effectiveness[rows] = np.where(is_alone & (most > 0), np.abs(heat) / most, np.nan)

@@ -105,8 +105,19 @@ def _stream_terms(section: Section, stream: Secondary, outside: Outside) -> dict
     rate = perimeter / (outside.mass_flow * outside.specific_heat)
     terms = dict.fromkeys(("secondary_start", "secondary_inlet"), stream.inlet_temperature)
     if stream.arrangement == "cross":
-        return terms | {"cross_rate": rate * section.channel.length}
+        return terms | {"cross_rate": rate * section.channel.length} | _humid_terms(outside)
     return terms | {"secondary_rate": -rate if stream.arrangement == "counter" else rate}
+
+
+def _humid_terms(outside: Outside) -> dict[str, Any]:
+    """Those of humid air. A surface that has no `fins` is taken as bare."""
+    if not (air := outside.air):
+        return {}
+    terms = {"humidity_ratio": air.humidity_ratio, "air_pressure": air.pressure, "air_cp": air.cp}
+    if flow := outside.flow:
+        terms["outer_fin_share"] = flow.fin_area / flow.area
+        terms["outer_fin_modulus"] = flow.fin_modulus(outside.htc)
+    return terms
 
 
 def flux_profile(profile: Profile | None) -> FluxProfile:

@@ -27,6 +27,7 @@ _CALLED_WITH = {
     "condensation": records.CONDENSED,
     "post_dryout": records.PAST_DRYOUT,
     "single_phase": records.SINGLE_PHASE,
+    "supercritical": records.SUPERCRITICAL_HEAT,
 }
 
 
@@ -44,7 +45,8 @@ _MOST_PREPARED = 1024
 def with_models_for(item: Any, fluid: Fluid) -> Any:
     """A layout, or any part of one, with the models that serve this fluid in each section.
 
-    A liquid that never boils keeps only its single-phase model.
+    A liquid that never boils keeps only its single-phase model, and a fluid without its
+    supercritical table has no model for there.
     """
     return with_sections(item, lambda section: _with_own_models(section, fluid))
 
@@ -55,6 +57,8 @@ def _with_own_models(section: Section, fluid: Fluid) -> Section:
         for kind in MICROFIN_DEFAULTS:
             named = find_model(kind, getattr(section.models, kind))
             changes[kind] = model_for_tube(named, fluid.name, True).id
+    if not fluid.has_supercritical_table:
+        changes["supercritical"] = None
     if fluid.never_boils:
         changes |= dict.fromkeys(TWO_PHASE_KINDS)
     if not changes:
@@ -121,7 +125,20 @@ def in_play(section: Section, models: SectionModels, runs: np.ndarray | None) ->
     idle = {*(() if heated else _WHEN_HEATED), *(() if cooled else _WHEN_COOLED)}
     if not ((heated or cooled) and "mixture" in models.by_kind):
         idle.add("mixture")
+    if runs is not None and runs["z"].any():
+        idle |= _idle_at_this_pressure(runs)
     return {kind: id for kind, id in ids_of(section).items() if kind not in idle}
+
+
+def _idle_at_this_pressure(runs: np.ndarray) -> set[str]:
+    """The kinds for the side of the critical pressure that these lanes were never on."""
+    notes = int(np.bitwise_or.reduce(runs["notes"]))
+    if not notes & records.ABOVE_CRITICAL:
+        return {"supercritical"}
+    boiled = was_called("boiling_onset", runs).any()
+    if notes & (records.TWO_PHASE | records.CONDENSED) or boiled:
+        return set()
+    return set(TWO_PHASE_KINDS) - {"supercritical"}
 
 
 def ids_of(section: Section) -> dict[str, str]:

@@ -4,19 +4,28 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tubesim.case import Section, geometry
+from tubesim.case import Section, geometry, humidity
 from tubesim.case.outside import Tubes, flow_over
 from tubesim.case.schema.secondary import Secondary
 from tubesim.case.stream_checks import outside_model
 from tubesim.correlations.catalogue import Model
 from tubesim.correlations.outside.flow import OutsideFlow, rate
 from tubesim.evaluation.outside import missing_property, no_value
+from tubesim.fluids import psychrometrics
 from tubesim.fluids.secondary import SecondaryProperties, secondary_phase, secondary_properties
 from tubesim.quantities.errors import InputError
 
 
 class StreamError(InputError):
     """A fault of a secondary stream's state, which some rows of a sweep may have and others not."""
+
+
+class HumidAir(NamedTuple):
+    """Air in cross flow, as it enters."""
+
+    humidity_ratio: Any
+    pressure: Any
+    cp: Any  # of its dry part
 
 
 class Outside(NamedTuple):
@@ -29,10 +38,23 @@ class Outside(NamedTuple):
     pressure_drop: Any = np.nan  # across this section, or along it
     flow: OutsideFlow | None = None  # over an annulus or fins
     models: tuple[Model, ...] = ()
+    air: HumidAir | None = None  # if so, the flow and the specific heat count its dry part
 
 
 def outside_of(section: Section) -> Outside:
-    """Of a section that has a secondary stream."""
+    """Of a section that has a secondary stream. Air's h and pressure drop are those of dry air."""
+    dry, stream = _without_moisture(section), section.secondary
+    assert stream is not None
+    if stream.arrangement != "cross" or not humidity.is_air(stream):
+        return dry
+    vapour, pressure = humidity.inlet_vapour_pressure(stream), humidity.air_pressure(stream)
+    air = HumidAir(psychrometrics.humidity_ratio(vapour, pressure), pressure, dry.specific_heat)
+    dry_share = 1 - vapour / pressure if stream.mass_flow is None else 1.0  # of a given volume
+    specific_heat = air.cp + air.humidity_ratio * psychrometrics.VAPOUR_CP
+    return dry._replace(mass_flow=dry_share * dry.mass_flow, specific_heat=specific_heat, air=air)
+
+
+def _without_moisture(section: Section) -> Outside:
     stream, channel, shared = section.secondary, section.channel, section.shared
     assert stream is not None
     properties, mass_flow = _properties(stream, section), stream.mass_flow
@@ -68,7 +90,9 @@ def stream_of_test_section(section: Section) -> Secondary | None:
     if section.shared:
         reason = "The balance of a test section cannot take a shared stream."
         raise _error(section, "", f"{reason} Give the section its own [heating.secondary] table.")
-    outside = outside_of(section)
+    if (key := humidity.humidity_key(stream)) and humidity.inlet_vapour_pressure(stream) > 0:
+        raise _error(section, key, "The balance of a test section takes its air as dry. Remove it.")
+    outside = _without_moisture(section)
     worked_out = {"mass_flow": float(outside.mass_flow), "conductance": float(outside.conductance)}
     return Secondary.unchecked(stream.given() | worked_out)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from tubesim.correlations.regime_map.names import LIQUID, REGIMES, VAPOUR
 from tubesim.fluids.fluid_state import states_at
-from tubesim.fluids.table import PropertyTable
+from tubesim.fluids.table import PropertyTable, pseudo_critical_temperature
 from tubesim.results.lazy import LazyMapping
 from tubesim.results.profiled import Profile, joined
 from tubesim.run.liquid import TWO_PHASE_COLUMNS
@@ -17,7 +17,7 @@ from tubesim.solver.components.channel import Channel
 from tubesim.solver.components.parallel import Parallel
 from tubesim.solver.march import records
 from tubesim.solver.march.bounds import LEAST_FLUX
-from tubesim.solver.points import SAMPLE, apply_model, samples_at
+from tubesim.solver.points import SAMPLE, apply_model, samples_at, supercritical_samples_at
 
 _NUMBERS = (
     "pressure",
@@ -86,6 +86,12 @@ def channel_profile(summaries: Summaries, node: Node, lane: int) -> Profile:
         profile["junction_temperature"] = lambda: junctions(node)[lane, :count].copy()
     if section.heating and section.heating.secondary:
         profile["secondary_temperature"] = field("secondary_temperature")
+    if channel.runs["notes"][lane] & records.ABOVE_CRITICAL:
+        profile["pseudo_critical_temperature"] = lambda: np.where(
+            stations["zone"] == records.SUPERCRITICAL,
+            pseudo_critical_temperature(channel.table, stations["pressure"]),
+            np.nan,
+        )
     profile["zone"] = lambda: _ZONES[stations["zone"]]
     profile["flow_regime"] = lambda: _regimes(node, lane, stations)
     profile["segment"] = lambda: np.full(len(stations), node.name)
@@ -103,6 +109,18 @@ def points_of(
     samples["heat_flux"] = np.maximum(np.abs(flux), LEAST_FLUX)
     samples["inlet_quality"] = states_at(table, pressure, "enthalpy", inlet)["quality"]
     return samples
+
+
+def supercritical_point_of(table: PropertyTable, run: Any) -> np.ndarray:
+    """What a supercritical model would be given where a run ended, with the wall at the bulk."""
+    pressure = np.array([run["end_pressure"]])
+    bulk = states_at(table, pressure, "enthalpy", np.array([run["end_enthalpy"]]))
+    sample = supercritical_samples_at(table, pressure, bulk["temperature"])
+    for name in _CHANNEL_FIELDS:
+        sample[name] = run[name]
+    sample["heat_flux"] = max(abs(run["mean_applied_flux"]), LEAST_FLUX)
+    sample["wall_superheat"], sample["position"] = 1.0, run["z"] + run["diameter"]
+    return sample
 
 
 def points_at(channel: Channel, lane: int, stations: np.ndarray, quality: Any) -> np.ndarray:
@@ -124,4 +142,6 @@ def _regimes(node: Node, lane: int, stations: np.ndarray) -> np.ndarray:
         samples = points_at(node.component, lane, stations[mixed], quality[mixed])
         apply_model(node.models.by_kind["regime_map"], node.models.setting, table, samples)
         regimes[mixed] = np.clip(np.nan_to_num(samples["value"]), 0, len(REGIMES) - 1)
+    if (is_above := stations["zone"] == records.SUPERCRITICAL).any():
+        return np.where(is_above, "supercritical", _REGIMES[regimes])
     return _REGIMES[regimes]

@@ -1,4 +1,4 @@
-"""The runs that must be solved again, with more of their equal channels told apart.
+"""The runs that must be solved again: as supercritical, or with more equal channels told apart.
 
 A first solution lets one lane stand for equal channels: the copies of a branch, a bank of tubes, or
 a group on a plate. That is wrong where they would not share the flow evenly. It is too coarse where
@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tubesim.case.layout import Line, Section, sections, with_sections
+from tubesim.fluids.fluid_state import FROM_SATURATION
 from tubesim.run.build import MOST_GROUP_CELLS
 from tubesim.run.channel_groups import MOST_AUTOMATIC_GROUPS
 from tubesim.run.solution import Node, Solution
@@ -32,6 +33,7 @@ class Refinement(NamedTuple):
     parted: frozenset[str] = frozenset()  # whose equal channels lie on a falling slope
     starved: frozenset[str] = frozenset()  # plates whose groups are too coarse
     is_last: bool = False
+    supercritical: bool = False  # the fluid has that table too, which is built only when needed
 
     def of(self, layout: Line) -> Line:
         plates = {each.path for each in sections(layout) if each.plate} if self.parted else set()
@@ -51,8 +53,10 @@ def next_refinements(
     solution: Solution, now: Refinement, keeps_even: bool
 ) -> dict[Refinement, np.ndarray]:
     """Each refinement that some of the runs need next, with a mask of those runs."""
+    too_high = _needs_supercritical_table(solution)
+    found = {now._replace(supercritical=True): too_high} if too_high.any() else {}
     if now.is_last:
-        return {}
+        return found
     is_solved = solution.status == 0
     needs = {("starved", path): runs for path, runs in _starved_plates(solution).items()}
     if not keeps_even:
@@ -63,12 +67,11 @@ def next_refinements(
         for need, runs in needs.items()
         if runs.any() and need[1] not in getattr(now, need[0])
     }
-    found = {}
     # Narrower groups only sharpen an answer, which stands if they find none.
-    if (unsolved := np.isin(solution.status, _UNSOLVED) & bool(now.starved)).any():
+    if (unsolved := np.isin(solution.status, _UNSOLVED) & bool(now.starved) & ~too_high).any():
         found[now._replace(starved=frozenset(), is_last=True)] = unsolved
     if needs:
-        table = np.column_stack(list(needs.values())) & ~unsolved[:, None]
+        table = np.column_stack(list(needs.values())) & ~(unsolved | too_high)[:, None]
         for row in np.unique(table[table.any(1)], axis=0):
             refinement = now
             for (kind, path), is_needed in zip(needs, row, strict=True):
@@ -76,6 +79,17 @@ def next_refinements(
                     refinement = refinement._replace(**{kind: getattr(refinement, kind) | {path}})
             found[refinement] = (table == row).all(1)
     return found
+
+
+def _needs_supercritical_table(solution: Solution) -> np.ndarray:
+    """The runs that passed the last saturated state. A sealed loop is solved only below it."""
+    fluid, boundary, status = solution.fluid, solution.boundary, solution.status
+    if fluid.has_supercritical_table or not fluid.has_supercritical_states or boundary.is_sealed:
+        return np.zeros(len(status), bool)
+    needs = (boundary.pressure > fluid.p_max) | (status == statuses.PRESSURE_TOO_HIGH)
+    if boundary.given in FROM_SATURATION:
+        return needs
+    return needs | (status == statuses.INLET_PRESSURE_TOO_HIGH)
 
 
 def _coarse_plates(solution: Solution) -> list[tuple[Node, Channel]]:

@@ -1,6 +1,6 @@
 """A case, or a case with columns, solved: a tree of nodes, and all that the solver found out."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar
@@ -102,6 +102,8 @@ class Solution:
     left_slopes: dict[Component, np.ndarray] = field(default_factory=dict)  # before any starved
     other_sharings: dict[Component, np.ndarray] = field(default_factory=dict)  # of each block
     heat_residuals: Residuals = field(default_factory=dict)
+    # On a single run: solves another case, for a warning that sets the two side by side.
+    solve_other: Callable[[Case], "Solution"] | None = None
     # Only on request: see `requests`
     requested_slopes: dict[Component, np.ndarray] = field(default_factory=dict)
     readings: dict[str, np.ndarray] = field(default_factory=dict)  # by each sensor's field

@@ -21,8 +21,8 @@ STATUSES = {
     ),
     statuses.PRESSURE_TOO_HIGH: (
         "out_of_range",
-        "The pressure rises to the fluid's critical point",
-        "Supercritical flow is not modelled.",
+        "The pressure rises to the end of the fluid's tables",
+        "A blend's end at its critical point, and a pure fluid's at six times that pressure.",
     ),
     statuses.TOO_COLD: (
         "out_of_range",
@@ -74,7 +74,8 @@ STATUSES = {
     statuses.INLET_PRESSURE_TOO_HIGH: (
         "out_of_range",
         "The inlet pressure would have to be supercritical",
-        "Lower the flow or the outlet pressure.",
+        "Lower the flow or the outlet pressure. Only a pure fluid can be, up to six times its "
+        "critical pressure, and it needs inlet_temperature or inlet_enthalpy.",
     ),
     statuses.NO_FLOW: (
         "not_converged",
@@ -169,7 +170,8 @@ STATUSES = {
     statuses.LOOP_SUPERCRITICAL: (
         "out_of_range",
         "To hold its charge and reject its heat, the loop would pass the fluid's critical pressure",
-        "Cool it better, lower the heating, or lower flow.charge.",
+        "Cool it better, lower the heating, or lower flow.charge. A supercritical loop needs a "
+        "pressure in place of its charge.",
     ),
     statuses.CHARGE_IN_A_JUMP: (
         "not_converged",
@@ -233,6 +235,7 @@ SUSPECTS = {
         "boiling_onset",
         "subcooled_boiling",
         "post_dryout",
+        "supercritical",
         "mixture",
     ),
     statuses.FRICTION_MODEL_FAILED: ("friction", "single_phase"),

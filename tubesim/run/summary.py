@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.quantities.glossary import EVENTS
 from tubesim.results.worst import worst_first
 from tubesim.run import exchanger
 from tubesim.run.along import Along
@@ -15,6 +14,7 @@ from tubesim.run.summary_fields import (
     DROPS,
     FIELDS,
     HEATS,
+    POSITIONS,
     SUMMARY_FIELDS,
     TWO_PHASE_FIELDS,
     Columns,
@@ -159,7 +159,7 @@ def of_ends(mass_flow: Any, inlet: Any, outlet: Any) -> Columns:
 
 def derived(found: Columns, node: Node, start: Any) -> Columns:
     """The fields that follow from those `found`, for a part whose inlet is at z = `start`."""
-    more = {name: found[name] + start for name in EVENTS if name in found}
+    more = {name: found[name] + start for name in POSITIONS if name in found}
     if "length" in found:
         more["mean_htc"] = np.divide(found["htc_integral"], found["saturated_length"])
         more["completed_fraction"] = found["marched_length"] / found["length"]

@@ -137,7 +137,12 @@ SUMMARY_FIELDS = {
     "npsh_margin": SummaryField(LOWEST),
     "fill_fraction": SummaryField(LOWEST),
     "fitting_count": SummaryField(early=True),
+    "pinch_position": SummaryField(_where_least("pinch")),
+    "latent_heat_rate": SummaryField(TOTAL, extensive=True),
+    "condensate_flow": SummaryField(TOTAL, extensive=True),
+    "secondary_outlet_relative_humidity": SummaryField(),
 }
+POSITIONS = (*EVENTS, "pinch_position")
 FIELDS = tuple(SUMMARY_FIELDS)
 TWO_PHASE_FIELDS = tuple(name for name, each in SUMMARY_FIELDS.items() if each.two_phase)
 

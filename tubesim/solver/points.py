@@ -4,21 +4,26 @@ import numpy as np
 
 from tubesim.correlations.catalogue import Model, Setting
 from tubesim.correlations.compiled import Sample
-from tubesim.fluids import lookup
+from tubesim.correlations.point import OF_SATURATION
+from tubesim.fluids import lookup, supercritical_lookup
 from tubesim.fluids.table import PropertyTable
 from tubesim.numerics.compiler import Kernel, stage
 from tubesim.numerics.elementary import exp, log
 from tubesim.numerics.lanes import LANES, clear, copy_fields, lane, packed_dtype
-from tubesim.solver.march import lane_search, model_pointers
+from tubesim.solver.march import lane_search, model_pointers, wall_law
 from tubesim.solver.march.dry_htc import find_dry_htc
 from tubesim.solver.march.lane import Lane, Workspace, workspace
 from tubesim.solver.march.loading import prepare
 from tubesim.solver.march.properties import look_up_saturation
+from tubesim.solver.march.records import FIXED_WALL
+from tubesim.solver.march.supercritical import set_bulk
+from tubesim.solver.march.supercritical_wall import find_wall
 from tubesim.solver.march.two_phase_htc import model_htc
 
 SAMPLE = packed_dtype(Sample)
 _FIELDS = " ".join(SAMPLE.names or ())
 _SOLVED = ("boiling", "condensation", "post_dryout")
+_LEAST_HTC = 1e-9
 _NO_MODELS = model_pointers.pointers_to({}, Setting(""))
 
 
@@ -35,6 +40,24 @@ def samples_at(
     return samples
 
 
+def supercritical_samples_at(
+    table: PropertyTable, pressure: np.ndarray, temperature: np.ndarray
+) -> np.ndarray:
+    """As `samples_at`, above the critical pressure. The wall and the film are as the bulk.
+
+    What belongs to saturation is NaN.
+    """
+    samples = np.zeros(len(pressure), SAMPLE)
+    samples["pressure"], samples["temperature"] = pressure, temperature
+    _run(_FILL_ABOVE, samples, table, _NO_MODELS)
+    for name in OF_SATURATION:
+        samples[name] = np.nan
+    for name in ("rho", "mu", "k", "cp"):
+        samples[f"{name}_wall"] = samples[f"{name}_film"] = samples[name]
+    samples["wall_temperature"], samples["cp_mean"] = samples["temperature"], samples["cp"]
+    return samples
+
+
 def apply_model(
     model: Model,
     setting: Setting,
@@ -46,9 +69,12 @@ def apply_model(
 
     A heat transfer model is solved for the wall superheat. Where `heat_flux` is NaN it is solved
     for the flux at the given `wall_superheat` instead, and the value is NaN if there is none.
-    Both fields are filled in. `mixture` gives a blend's corrections.
+    Both fields are filled in. `mixture` gives a blend's corrections. A supercritical model takes
+    the bulk's `temperature`, and a `heat_flux` with its sign or else a `wall_temperature`.
     """
-    if model.kind in _SOLVED:
+    if model.kind == "supercritical":
+        _run(_SOLVE_ABOVE, samples, table, model_pointers.pointers_to({model.kind: model}, setting))
+    elif model.kind in _SOLVED:
         chosen = {model.kind: model, **({"mixture": mixture} if mixture else {})}
         filled = model_pointers.pointers_to(chosen, setting)
         _run(_SOLVE, samples, table, filled, model_pointers.KINDS.index(model.kind))
@@ -151,7 +177,48 @@ def _balance(block: Lane, count: int, work: Workspace, kind: int) -> None:
             s.value = s.heat_flux = np.nan
 
 
+@stage
+def _load_above(block: Lane, samples: np.ndarray, first: int, work: Workspace) -> int:
+    count, fluid = min(LANES, samples.shape[0] - first), work.table.constants[0]
+    for i in range(count):
+        s = lane(block, i)
+        clear(s)
+        copy_fields(s, samples[first + i], _FIELDS)
+        prepare(s, i, work)
+        s.isobar_place = place = supercritical_lookup.place_of(fluid, s.pressure)
+        nodes = work.table.supercritical
+        set_bulk(s, supercritical_lookup.at_temperature(nodes, place, s.temperature, 0))
+    return count
+
+
+def _fill_blocks_above(samples: np.ndarray, memory: np.ndarray, work: Workspace) -> None:
+    for first in range(0, samples.shape[0], LANES):
+        _copy_out(memory[0], _load_above(memory[0], samples, first, work), samples, first)
+
+
+def _solve_blocks_above(samples: np.ndarray, memory: np.ndarray, work: Workspace) -> None:
+    block = memory[0]
+    for first in range(0, samples.shape[0], LANES):
+        count = _load_above(block, samples, first, work)
+        for i in range(count):
+            s = lane(block, i)
+            s.needs_model, s.boiling_multiplier, s.least_htc = 1, 1.0, _LEAST_HTC
+            if np.isnan(s.heat_flux):
+                s.conductance, s.driving_difference = FIXED_WALL, s.wall_temperature - s.temperature
+            else:
+                s.applied_flux = s.heat_flux
+            s.is_heated = int(wall_law.driving_flux(s) >= 0)
+        find_wall(block, count, work, False)
+        for i in range(count):
+            s = lane(block, i)
+            s.value = s.value if s.value > _LEAST_HTC else np.nan
+            s.heat_flux = wall_law.flux_and_transmittance(s, s.value)[0]
+        _copy_out(block, count, samples, first)
+
+
 _WAITING = "Compiling the correlations' evaluator. This happens only once."
 _FILL = Kernel(_fill_blocks, _WAITING, compile_seconds=3.0, seconds_an_item=2e-4)
 _CALL = Kernel(_call_blocks, _WAITING, compile_seconds=1.0, seconds_an_item=2e-4)
 _SOLVE = Kernel(_solve_blocks, _WAITING, compile_seconds=6.0, seconds_an_item=5e-4)
+_FILL_ABOVE = Kernel(_fill_blocks_above, _WAITING, compile_seconds=3.0, seconds_an_item=3e-4)
+_SOLVE_ABOVE = Kernel(_solve_blocks_above, _WAITING, compile_seconds=6.0, seconds_an_item=2e-3)

@@ -99,7 +99,7 @@ def _where_used(channel: Channel, lane: int, kind: str) -> tuple[np.ndarray, np.
         points["length"] = np.minimum(points["length"], LONGEST * points["heated_diameter"])
         points["inlet_quality"] = np.minimum(points["inlet_quality"], 0.0)
         return points, np.full(len(last), run["segment_length"])
-    used = stations["notes"] & _NOTES[kind] != 0
+    used = (stations["notes"] & _NOTES[kind] != 0) & (stations["zone"] != records.SUPERCRITICAL)
     quality = np.clip(stations["quality"][used], *_QUALITIES)
     return points_at(channel, lane, stations[used], quality), np.diff(stations["z"], prepend=0.0)[
         used

@@ -14,6 +14,8 @@ def main_kind(result: Result) -> str:
     heat = flux * np.gradient(profile["z"]) if len(flux) > 1 else flux
     boiled = np.nansum(heat[(flux > 0) & (saturated | (profile["zone"] == "subcooled_boiling"))])
     condensed = -np.nansum(heat[(flux < 0) & (profile["zone"] == "condensing")])
+    if np.abs(heat[profile["zone"] == "supercritical"]).sum() > max(boiled, condensed):
+        return "supercritical"
     if boiled or condensed:
         return "boiling" if boiled >= condensed else "condensation"
     return "friction" if saturated.any() else "single_phase"

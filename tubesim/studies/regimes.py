@@ -66,12 +66,13 @@ class RegimeMap(NamedTuple):
 def regime_maps(case: Case, result: Result, velocities: bool = False) -> list[RegimeMap]:
     """One for each section with two-phase flow. If there is none, one for the first section.
 
-    A liquid that never boils has none.
+    A liquid that never boils has none, and nor has a supercritical flow.
     """
     reached = [
         passed
         for passed in sections_on_route(case, result)
         if len(passed.rows) and passed.mass_flux and passed.regime_map
+        if not np.isnan(result.profile["quality"][passed.rows]).all()
     ]
     mixed = [passed for passed in reached if len(_two_phase(result, passed))]
     return [_map_of(case, result, passed, velocities) for passed in mixed or reached[:1]]

@@ -37,6 +37,7 @@ MOST_INSTANCES = 500  # copies and tubes that one tolerance tells apart
 _MULTIPLIERS = {
     "boiling": "htc_multiplier",
     "condensation": "htc_multiplier",
+    "supercritical": "htc_multiplier",
     "friction": "friction_multiplier",
     "dryout": "dryout_multiplier",
     "chf": "chf_multiplier",

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tubesim.fluids.fluid_state import states_at
-from tubesim.fluids.load import load_fluid
+from tubesim.fluids.load import load_fluid, with_supercritical
+from tubesim.fluids.table import highest_pressure, pseudo_critical_temperature
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import to_display
 from tubesim.results import Part, Profiled, Result
@@ -37,6 +38,7 @@ class Diagram(NamedTuple):
     enthalpy_range: tuple[float, float]
     pressure_range: tuple[float, float]
     is_log: bool
+    pseudo_critical: Stretch | None  # only for a run that gets above the critical pressure
 
 
 def diagram_of(result: Result) -> Diagram:
@@ -64,6 +66,7 @@ def diagram_of(result: Result) -> Diagram:
         _with_margin(enthalpy, 5.0),
         (float(np.exp(low)), float(np.exp(high))),
         bool(is_log),
+        _pseudo_critical_line(result),
     )
 
 
@@ -123,6 +126,23 @@ def _quality_lines(result: Result) -> list[Stretch]:
         shown = to_display(states["enthalpy"], "enthalpy"), to_display(pressure, "pressure")
         lines.append(Stretch(*shown, f"x = {quality:g}"))
     return lines
+
+
+def _pseudo_critical_line(result: Result) -> Stretch | None:
+    """From the critical point up to a little above the run."""
+    try:
+        fluid = load_fluid(result.case["fluid"])
+    except InputError:
+        return None
+    highest = max(result.profile["pressure"].max(), result.summary["inlet_pressure"] or 0.0)
+    if not (fluid.has_supercritical_states and highest > fluid.p_max):
+        return None
+    table = with_supercritical(fluid).table
+    top = min(1.3 * highest, highest_pressure(table))
+    pressure = np.linspace(table.constants["p_supercritical"][0], top, 40)
+    line = states_at(table, pressure, "temperature", pseudo_critical_temperature(table, pressure))
+    shown = to_display(line["enthalpy"], "enthalpy"), to_display(pressure, "pressure")
+    return Stretch(*shown, "pseudo-critical")
 
 
 def middle_of(stretch: Stretch, diagram: Diagram) -> tuple[float, float]:

@@ -32,6 +32,9 @@ def plot_pressure_enthalpy(result: Result) -> Figure:
     axes.set(xlim=diagram.enthalpy_range, ylim=diagram.pressure_range)
     _draw_dome(axes, diagram)
     _draw_path(axes, diagram)
+    for panel in (axes, whole):
+        if line := diagram.pseudo_critical:
+            panel.plot(line.enthalpy, line.pressure, "--", color=GREY, lw=1, label=line.name)
     _draw_whole_dome(whole, diagram)
     key.set_axis_off()
     key.legend(*axes.get_legend_handles_labels(), loc="upper left", frameon=False, fontsize=8.5)

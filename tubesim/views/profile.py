@@ -32,6 +32,7 @@ TEMPERATURES = {
     "wall_temperature": ("Inner wall", RED, "-"),
     "fluid_temperature": ("Fluid", BLUE, "-"),
     "saturation_temperature": ("Saturation", INK, ":"),
+    "pseudo_critical_temperature": ("Pseudo-critical", GREY, "--"),
     "secondary_temperature": ("Secondary", GREEN, "-"),
 }
 
@@ -189,6 +190,8 @@ def _events(strip: Axes, plots: list[Axes], result: Profiled, distance: Quantity
     events = [
         (summary[name], quantity(name).label) for name in EVENTS if summary.get(name) is not None
     ]
+    if "pseudo_critical_temperature" in result.profile and summary.get("pinch"):
+        events.append((summary["pinch_position"], "Pinch"))
     if result.status != "ok":
         events.append((z[-1], "Choked" if result.status == "choked" else "Run ends"))
     taken = [-np.inf] * 3  # how far the labels of each level reach, in letters

@@ -17,6 +17,7 @@ TITLES = {
     "post_dryout": "Heat transfer after dryout",
     "single_phase": "Single-phase heat transfer",
     "subcooled_boiling": "Subcooled boiling heat transfer",
+    "supercritical": "Supercritical heat transfer",
     "boiling_onset": "Wall superheat at the onset of boiling",
     "friction": "Frictional pressure gradient",
     "pressure_drop": "Pressure drop of the whole channel, by friction model",

@@ -36,11 +36,15 @@ _EXCHANGER = (
     "ua",
     "effectiveness",
     "pinch",
+    "pinch_position",
     "secondary_mass_flow",
     "secondary_outlet_temperature",
+    "secondary_outlet_relative_humidity",
     "secondary_pressure_drop",
     "secondary_htc",
 )
+_WET = ("latent_heat_rate", "condensate_flow")
+_DRY = ("ua", "secondary_pressure_drop")  # they are those of a dry surface
 _ZONES = {"liquid": "Subcooled", "two_phase": "Two-phase", "vapour": "Superheated"}
 _LOOP = ("heat_absorbed", "heat_rejected", "pump_input_power", "npsh_available", "fill_fraction")
 _FLOW = ("mass_flow", "saturation_temperature_drop", "charge", "pumping_power")
@@ -186,10 +190,16 @@ def _loop(result: Profiled) -> Rows:
 def _exchanger(summary: Mapping[str, Any]) -> Rows:
     if summary.get("ua") is None:
         return []
-    return [
-        ("Capacity", show(abs(summary["heat_rate"]), "heat_rate")),
-        *_labelled(summary, _EXCHANGER),
-    ]
+    is_wet = bool(summary.get("condensate_flow"))
+    names = [name for name in _EXCHANGER if is_wet or not name.endswith("humidity")]
+    rows: Rows = [("Capacity", show(abs(summary["heat_rate"]), "heat_rate"))]
+    for name in (*_WET, *names) if is_wet else names:
+        if (value := summary.get(name)) is not None:
+            text = position(value) if name == "pinch_position" else show(value, name)
+            if is_wet and name in _DRY:
+                text += ", if dry"
+            rows.append((quantity(name).label, text))
+    return rows
 
 
 def _zones(summary: Mapping[str, Any]) -> Rows:
@@ -235,7 +245,7 @@ def _states(result: Profiled) -> Rows:
         return []
 
     columns = {"pressure": "Pressure", "fluid_temperature": "Temperature"}
-    if not math.isnan(profile["quality"][0]):  # as it is for a liquid that never boils
+    if not all(map(math.isnan, profile["quality"][[0, -1]])):  # supercritical, or never boiling
         columns |= {"saturation_temperature": "Saturation", "quality": "Quality"}
 
     def row(label: str, end: str, index: int) -> tuple[str, ...]:
@@ -245,7 +255,7 @@ def _states(result: Profiled) -> Rows:
             value = summary.get(f"{end}_{name.removeprefix('fluid_')}")
             value = outlet_quality(summary) if (end, name) == ("outlet", "quality") else value
             value = float(profile[name][index] if value is None else value)
-            cells.append(show(round(value, 4), name))
+            cells.append("-" if math.isnan(value) else show(round(value, 4), name))
         return (label, *cells)
 
     last = "Outlet" if result.status == "ok" else f"At {position(profile['z'][-1])}"

@@ -14,6 +14,7 @@ ZONE_COLOURS = {
     "post_dryout": "#f2a88c",
     "condensing": "#c9b8e3",
     "vapour": "#d5d5d5",
+    "supercritical": "#f0c4dc",
     "two_phase": "#dfe6b8",
 }
 

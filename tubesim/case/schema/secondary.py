@@ -25,6 +25,7 @@ FIN_KINDS = {
     ),
     "plain": (("transverse_pitch", "longitudinal_pitch"), ("rows",)),
 }
+HUMIDITY_KEYS = ("relative_humidity", "wet_bulb_temperature", "dew_point")
 _PITCH = FinPitch(
     'From one fin to the next: half a wave if folded. Or their density: "14 fpi".',
     "length",
@@ -67,14 +68,17 @@ class Secondary(Table):
         ("mass_flow", "volume_flow", "face_velocity"),
         ("fluid", "specific_heat"),
         ("htc", "conductance", "annulus_diameter", "fins"),
+        HUMIDITY_KEYS,
     )
-    required = (("arrangement",), alternatives[0], ("inlet_temperature",), *alternatives[1:])
+    required = (("arrangement",), alternatives[0], ("inlet_temperature",), *alternatives[1:3])
 
     arrangement: Annotated[
         Word,
         Choice("In cross flow each cell meets fresh fluid.", ("counter", "parallel", "cross")),
     ] = None
-    mass_flow: Annotated[Real, positive("For all channels together.", "mass_flow")] = None
+    mass_flow: Annotated[
+        Real, positive("For all channels together; of air, its dry part.", "mass_flow")
+    ] = None
     volume_flow: Annotated[
         Real, positive("For all channels together, at the inlet state.", "volume_flow")
     ] = None
@@ -85,6 +89,17 @@ class Secondary(Table):
         Number("Absolute; 1 atm if absent.", "pressure", positive=True, plausible=(1e3, math.inf)),
     ] = None
     fluid: Annotated[FluidValue, FluidName("Gives the properties, at the inlet state.")] = None
+    relative_humidity: Annotated[
+        Real,
+        Number(
+            "Of air in cross flow. Absent, its moisture is that of 50 % at 27 °C or less.",
+            "relative_humidity",
+            low=0,
+            high=1,
+        ),
+    ] = None
+    wet_bulb_temperature: Annotated[Real, kelvin("Of air in cross flow.")] = None
+    dew_point: Annotated[Real, kelvin("Of air in cross flow; below 0 °C, over ice.")] = None
     specific_heat: Annotated[
         Real, Number("Constant.", "specific_heat", positive=True, plausible=(20, math.inf))
     ] = None
@@ -95,7 +110,7 @@ class Secondary(Table):
     annulus_diameter: Annotated[
         Real, size("The bore of an outer tube around each tube. It gives h.", 0.5)
     ] = None
-    fins: Annotated[Fins | None, Subtable("Fins in dry air. They give h.", Fins)] = None
+    fins: Annotated[Fins | None, Subtable("Fins in air. They give h.", Fins)] = None
     htc_model: Annotated[Word, Text("For the annulus or the fins, in place of the default.")] = None
     friction_model: Annotated[Word, Text("Likewise, for the stream's pressure drop.")] = None
 

@@ -9,8 +9,8 @@ from tubesim.correlations.ranges import Ranges
 from tubesim.correlations.switches import blend, ramp
 from tubesim.numerics.elementary import exp, log, log10, power, sqrt, where
 
-_LAMINAR_UP_TO = 2300.0
-_FULLY_TURBULENT_FROM = 4000.0
+LAMINAR_UP_TO = 2300.0
+FULLY_TURBULENT_FROM = 4000.0
 _GNIELINSKI = "Gnielinski (2013), Int. J. Heat Mass Transfer 63, 134"
 _RANGE = Ranges(bulk_reynolds=(0, 5e6), bulk_prandtl=(0.5, 2000))
 
@@ -61,7 +61,7 @@ def shah_entrance_loss(p: Point) -> float:
 
 def _entrance_nusselt(p: Point) -> float:
     """Local and laminar: Shah (1975) for a tube, Muzychka and Yovanovich (2004) for a duct."""
-    peclet = min(groups.bulk_reynolds(p), _LAMINAR_UP_TO) * groups.bulk_prandtl(p)
+    peclet = min(groups.bulk_reynolds(p), LAMINAR_UP_TO) * groups.bulk_prandtl(p)
     length = p.position / (p.diameter * peclet)
     isothermal, is_round = p.isothermal > 0, p.aspect_ratio == 0
 
@@ -81,14 +81,18 @@ def _entrance_nusselt(p: Point) -> float:
 
 
 def _turbulent_nusselt(p: Point) -> float:
-    reynolds = max(groups.bulk_reynolds(p), _FULLY_TURBULENT_FROM)
+    reynolds = max(groups.bulk_reynolds(p), FULLY_TURBULENT_FROM)
     return gnielinski(reynolds, groups.bulk_prandtl(p), 0.25 / (1.8 * log10(reynolds) - 1.5) ** 2)
+
+
+def turbulent_weight(reynolds: float) -> float:
+    """That of a turbulent h, beside a laminar one."""
+    return ramp(reynolds, LAMINAR_UP_TO, FULLY_TURBULENT_FROM)
 
 
 def _across_transition(p: Point, laminar: float, turbulent: float) -> float:
     """h from the two Nusselt numbers, which are held at the ends of the transition."""
-    weight = ramp(groups.bulk_reynolds(p), _LAMINAR_UP_TO, _FULLY_TURBULENT_FROM)
-    return blend(laminar, turbulent, weight) * p.k / p.diameter
+    return blend(laminar, turbulent, turbulent_weight(groups.bulk_reynolds(p))) * p.k / p.diameter
 
 
 @single_phase(
@@ -144,6 +148,6 @@ def gnielinski_2013(p: Point) -> float:
 )
 def dittus_boelter_1930(p: Point) -> float:
     """As `developed`, with 0.023 Re^0.8 Pr^0.4 for turbulent flow, heated or cooled."""
-    reynolds = max(groups.bulk_reynolds(p), _FULLY_TURBULENT_FROM)
+    reynolds = max(groups.bulk_reynolds(p), FULLY_TURBULENT_FROM)
     turbulent = dittus_boelter(reynolds, groups.bulk_prandtl(p))
     return _across_transition(p, p.laminar_nusselt, turbulent)

@@ -42,6 +42,10 @@ class OutsideFlow:
         """The wetted area along the stream's path, over its narrowest cross-section: 4 L/Dh."""
         raise NotImplementedError
 
+    def fin_modulus(self, htc: Any) -> Any:
+        """The fins' mL."""
+        return 0.0
+
     def fin_efficiency(self, htc: Any) -> Any:
         return 1.0
 
@@ -59,8 +63,11 @@ class FinnedFlow(OutsideFlow):
         """Of the straight fin with an insulated tip that has the same efficiency."""
         raise NotImplementedError
 
+    def fin_modulus(self, htc: Any) -> Any:
+        return self.fin_length * np.sqrt(2 * htc / (self.conductivity * self.thickness))
+
     def fin_efficiency(self, htc: Any) -> Any:
-        modulus = self.fin_length * np.sqrt(2 * htc / (self.conductivity * self.thickness))
+        modulus = self.fin_modulus(htc)
         return np.tanh(modulus) / modulus
 
     def htc_from_colburn(self, j: Any) -> Any:

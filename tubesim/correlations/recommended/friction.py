@@ -106,7 +106,9 @@ def _laminar_share(p: Point) -> float:
 
 @single_phase(
     id="recommended",
-    source="Those of `developing`, bridged here",
+    source="Those of `developing`, bridged here; Sieder and Tate (1936), Ind. Eng. Chem. 28, 1429, "
+    "and Deissler (1951), NACA TN 2410, for the wall's viscosity",
+    corrects_viscosity=True,
     ingredients=(Ingredient("developing", "everywhere", "with its friction bridged at Re 2000"),),
     extras={
         "single_phase_gradient": _single_phase_gradient,
@@ -115,5 +117,8 @@ def _laminar_share(p: Point) -> float:
     },
 )
 def recommended_single_phase(p: Point) -> float:
-    """As `developing`, with friction that turns turbulent smoothly from Re 1500 to 2500."""
+    """As `developing`, with friction that turns turbulent smoothly from Re 1500 to 2500.
+
+    In a run, a laminar liquid's h and friction are corrected for the viscosity at the wall.
+    """
     return developing(p)

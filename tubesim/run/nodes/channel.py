@@ -15,6 +15,7 @@ from tubesim.run.summary_fields import Columns
 from tubesim.run.warnings import flow, fluid, liquid, outside, secondary
 from tubesim.run.warnings.margins import burnout, of_margins
 from tubesim.run.warnings.models import of_models
+from tubesim.run.warnings.supercritical import of_supercritical
 from tubesim.solver.components.channel import Channel, charge_of
 
 _AS_MARCHED = {  # with their names in `records.Run`
@@ -52,6 +53,7 @@ class ChannelNode(Node):
         yield from of_models(solution, self, channel)
         yield from outside.of_surface(self, channel)
         yield from fluid.of_temperatures(solution.fluid, channel)
+        yield from of_supercritical(solution.fluid, channel)
         yield from secondary.of_secondary(section, channel)
         if solution.boundary.is_loop:
             yield from flow.of_downcomer(solution, channel)

@@ -28,7 +28,8 @@ class FittingNode(Node):
     def columns(self, solution: Solution, inner: list[Columns]) -> Columns:
         loss = self.component
         before, after = (solution.states(end)["quality"] for end in (loss.inlet, loss.outlet))
-        at_once = np.where((before < 0) & (after >= 0) & loss.entered, 0.0, np.nan)
+        flashes = ((before < 0) | np.isnan(before) & (after <= 1)) & (after >= 0)
+        at_once = np.where(flashes & loss.entered, 0.0, np.nan)
         drop = np.where(loss.entered, loss.inlet.pressure - loss.outlet.pressure, np.nan)
         own = {"fitting_count": count_of(self.site.line, self.site.position)} if self.site else {}
         return own | {

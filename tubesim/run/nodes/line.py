@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from functools import reduce
 
-from tubesim.quantities.glossary import EVENTS
 from tubesim.run import exchanger
 from tubesim.run.failure import Failure
 from tubesim.run.solution import Node, Solution
-from tubesim.run.summary_fields import RULES, Columns
+from tubesim.run.summary_fields import POSITIONS, RULES, Columns
 from tubesim.run.warnings import flow
 from tubesim.solver.components.series import Series
 from tubesim.solver.network.couplings.shared_stream import in_series
@@ -35,7 +34,7 @@ def line_of(name: str, path: str, nodes: list[Node]) -> LineNode:
 
 
 def _followed_by(first: Columns, second: Columns) -> Columns:
-    second = second | {n: second[n] + first.get("length", 0.0) for n in EVENTS if n in second}
+    second = second | {n: second[n] + first.get("length", 0.0) for n in POSITIONS if n in second}
     both = first | second
     if "highest_outlet_quality" not in second:
         both.pop("highest_outlet_quality", None)

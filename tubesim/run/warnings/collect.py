@@ -9,7 +9,7 @@ from tubesim.results.warning import RunWarning
 from tubesim.run.candidate import Candidate
 from tubesim.run.solution import Node, Solution
 from tubesim.run.summary import Summaries
-from tubesim.run.warnings import flow, fluid, liquid
+from tubesim.run.warnings import flow, fluid, humid_air, liquid
 from tubesim.run.warnings.convergence import of_convergence
 from tubesim.run.warnings.levels import Place, level_of
 from tubesim.run.warnings.oscillation import of_modes
@@ -40,6 +40,8 @@ def _candidates(solution: Solution) -> Iterator[tuple[Node, Candidate]]:
 def _of_node(solution: Solution, node: Node) -> Iterator[Candidate]:
     yield from (failure.as_warning() for failure in node.failures(solution))
     yield from node.warnings(solution)
+    if node.outside:
+        yield from humid_air.of_air(solution, node)
     if solution.boundary.may_choke:
         yield from flow.of_choke(solution, node)
     if node is solution.root:

@@ -37,6 +37,7 @@ _ZONES = {
     "boiling": (records.SATURATED_BOILING,),
     "condensation": (records.CONDENSING,),
     "single_phase": (records.LIQUID, records.VAPOUR),
+    "supercritical": (records.SUPERCRITICAL,),
     "boiling_onset": (records.SUBCOOLED_BOILING,),
     "subcooled_boiling": (records.SUBCOOLED_BOILING,),
 }

@@ -30,7 +30,7 @@ _NOTES = {
     ),
     records.HTC_BOUNDED: (
         "htc_bounded",
-        "The two-phase model gives an h below that of laminar flow, or one without bound; "
+        "The heat transfer model gives an h below that of laminar flow, or one without bound; "
         "it was held at the limit.",
     ),
     records.WALL_ABOVE_CRITICAL: (

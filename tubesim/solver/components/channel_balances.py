@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from tubesim.fluids.psychrometrics import VAPOUR_CP, vapour_enthalpy
+
 ENERGY_TOLERANCE = 1e-4  # of the heat
 TEMPERATURE_TOLERANCE = 0.05  # K
 
@@ -25,16 +27,18 @@ def energy_error(runs: Any, taken: Any, exchanged: Any = 0.0) -> tuple[Any, Any]
 
 
 def secondary_outlet_temperature(runs: np.ndarray) -> np.ndarray:
-    """Of each lane's secondary stream, mixed."""
+    """Of each lane's secondary stream, mixed. The latent heat of humid air does not cool it."""
     warming_per_heat = np.abs(runs["secondary_rate"]) + runs["cross_rate"] / runs["segment_length"]
-    return runs["secondary_inlet"] - warming_per_heat * runs["secondary_heat"]
+    inlet, condensate = runs["secondary_inlet"], runs["condensate"]
+    sensible = runs["secondary_heat"] - condensate * vapour_enthalpy(inlet)
+    return inlet - warming_per_heat * sensible / (1 - warming_per_heat * condensate * VAPOUR_CP)
 
 
 def heat_flows_uphill(runs: np.ndarray, end_states: list[np.ndarray]) -> np.ndarray:
     """Whether the secondary stream passes the temperatures of all that it exchanges heat with."""
     share, start = runs["secondary_share"], runs["secondary_inlet"]
     others = [start, *(runs[f"{n}_temperature"] for n in ("min_wall", "max_wall", "max_fluid"))]
-    others += [np.minimum(end["temperature"], end["bubble_temperature"]) for end in end_states]
+    others += [np.fmin(end["temperature"], end["bubble_temperature"]) for end in end_states]
     others.append(np.where(share < 1, runs["ambient_temperature"], start))
     leaves = secondary_outlet_temperature(runs)
     coldest = np.min(others, 0) - TEMPERATURE_TOLERANCE

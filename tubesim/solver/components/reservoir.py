@@ -48,7 +48,8 @@ class Reservoir(Component):
         if self.is_sealed:
             return fill
         quality = states_at(self.table, inlet.pressure, "enthalpy", inlet.enthalpy)["quality"]
-        return fill * np.clip(1 - quality / EMPTIED_AT, 0, 1)
+        has_no_level = np.isnan(quality)  # it is full of supercritical fluid
+        return np.where(has_no_level, 1.0, fill * np.clip(1 - quality / EMPTIED_AT, 0, 1))
 
     def outlet_of(self, inlet: Stream, lanes: np.ndarray) -> Stream:
         vessel, (liquid, vapour) = self.vessel[lanes], self._densities(inlet)

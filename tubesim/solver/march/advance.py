@@ -83,6 +83,7 @@ def _keep_as_last_point(s: Lane, took: bool) -> None:
     s.old_friction_event = where(took, s.friction_event, s.old_friction_event)
     s.old_other_friction_event = where(took, s.other_friction_event, s.old_other_friction_event)
     s.old_htc_event = where(took, s.htc_event, s.old_htc_event)
+    s.old_peak_event = where(took, s.peak_event, s.old_peak_event)
 
 
 def _advance_exchange(s: Lane) -> None:

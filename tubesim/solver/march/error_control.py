@@ -64,7 +64,8 @@ def describe_step(block: Lane, count: int) -> None:
         x = s.equilibrium_quality
         transition = s.mass_flux * s.diameter - _TRANSITION * s.mu
         drying = where(s.dryout_event < 0, s.completion_quality - x, 0.0)
-        s.kink_event = where((x < 0) | (x > 1), transition, drying)
+        is_one_phase = (x < 0) | (x > 1) | (s.supercritical_share >= 1)
+        s.kink_event = where(is_one_phase, transition, drying)
 
 
 @stage

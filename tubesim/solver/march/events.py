@@ -20,6 +20,7 @@ def crosses_an_event(s: Lane) -> bool:
         | (s.old_drying_event * s.drying_event < 0)
         | (s.old_other_friction_event * s.other_friction_event < 0)
         | (s.old_htc_event * s.htc_event < 0)
+        | (s.old_peak_event * s.peak_event < 0)
     )
 
 
@@ -30,7 +31,7 @@ def crosses_a_kink(s: Lane) -> bool:
 
 def _crosses_the_dome(s: Lane) -> bool:
     old, new = s.old_quality, s.equilibrium_quality
-    return ((old < 0) != (new < 0)) | ((old > 1) != (new > 1))
+    return (((old < 0) != (new < 0)) | ((old > 1) != (new > 1))) & (s.supercritical_share < 1)
 
 
 def first_event(s: Lane) -> float:
@@ -47,6 +48,7 @@ def first_event(s: Lane) -> float:
         _root(s.old_friction_event, s.friction_event),
         _root(s.old_other_friction_event, s.other_friction_event),
         _root(s.old_htc_event, s.htc_event),
+        _root(s.old_peak_event, s.peak_event),
         _root(s.old_kink_event, s.kink_event),
         _root(s.old_crisis_event, s.crisis_event),
         _root(s.old_drying_event, s.drying_event),
@@ -62,6 +64,7 @@ def steps_to_next(s: Lane) -> float:
     """How many more steps like this one lead to the nearest event, by linear extrapolation."""
     old, new = s.old_quality, s.equilibrium_quality
     nearest = min(_ahead(old, new), _ahead(old - 1, new - 1))
+    nearest = where(s.supercritical_share < 1, nearest, math.inf)
     nearest = min(nearest, _ahead(s.old_onset_event, s.onset_event))
     nearest = min(nearest, _ahead(s.old_dryout_event, s.dryout_event))
     nearest = min(nearest, _ahead(s.old_friction_event, s.friction_event))
@@ -81,20 +84,27 @@ def note_positions(s: Lane) -> None:
     """Keep the first place of each event, once the step across it has been accepted."""
     fraction = where(s.crossed > 0, s.event_fraction, 1.0)
     z = s.trial_z - (1 - fraction) * s.step
+    old, new = s.old_quality, s.equilibrium_quality
+    if s.zone != records.SUPERCRITICAL:
+        _note_changes_of_phase(s, z)
+    is_dry = s.dryout_event < 0 or s.trial_notes & records.PAST_CHF != 0
+    if is_dry and (old <= 1 or new <= 1) and math.isnan(s.dryout_position):
+        _note_dryout(s, z)
+
+
+def _note_changes_of_phase(s: Lane, z: float) -> None:
     old, new, zone = s.old_quality, s.equilibrium_quality, s.zone
+    from_above = s.old_zone == records.SUPERCRITICAL and 0 <= new <= 1
     if zone == records.SUBCOOLED_BOILING or old < 0 <= new:
         s.boiling_onset_position = _first(s.boiling_onset_position, z)
     if zone == records.CONDENSING and (new > 1 or old > 1):
         s.condensation_onset_position = _first(s.condensation_onset_position, z)
-    if old < 0 <= new or new <= 1 < old:
+    if old < 0 <= new or new <= 1 < old or from_above:
         s.saturation_position = _first(s.saturation_position, z)
     if old <= 1 < new:
         s.vapour_position = _first(s.vapour_position, z)
     if new < 0 <= old:
         s.liquid_position = _first(s.liquid_position, z)
-    is_dry = s.dryout_event < 0 or s.trial_notes & records.PAST_CHF != 0
-    if is_dry and (old <= 1 or new <= 1) and math.isnan(s.dryout_position):
-        _note_dryout(s, z)
 
 
 def _note_dryout(s: Lane, z: float) -> None:

@@ -18,6 +18,8 @@ def add_to_exchange_totals(s: Lane, took: bool) -> None:
     to_ambient = (1 - s.secondary_share) * (s.end_secondary - s.ambient_temperature)
     difference, first = s.old_difference + to_ambient, s.started == 0
     least, greatest = s.least_difference, s.greatest_difference
+    is_nearer = ((least > 0) & (difference < least)) | ((greatest < 0) & (difference > greatest))
+    s.pinch_position = where(took & (first | is_nearer), s.trial_z, s.pinch_position)
     s.least_difference = where(took & (first | (difference < least)), difference, least)
     s.greatest_difference = where(took & (first | (difference > greatest)), difference, greatest)
 

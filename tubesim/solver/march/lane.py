@@ -116,6 +116,10 @@ class Lane(Outputs, Inputs, Sample):
     log_wet_flux: float
     transmittance: float  # from the outside to the fluid
     fin_resistance: float
+    log_viscosity_ratio: float  # these four are of a laminar liquid; see `wall_viscosity`
+    first_log_ratio: float
+    log_bulk_viscosity: float
+    corrected_htc: float
     incipience_quality: float
     completion_quality: float
     max_wet_quality: float  # the highest quality at which the wet wall is evaluated
@@ -132,6 +136,7 @@ class Lane(Outputs, Inputs, Sample):
     trial_boiling_onset_flags: int
     trial_subcooled_boiling_flags: int
     trial_post_dryout_flags: int
+    trial_supercritical_flags: int
     wet_notes: int  # the notes that come from the wet wall
 
     # The boiling crisis there
@@ -158,6 +163,47 @@ class Lane(Outputs, Inputs, Sample):
     film_column: int  # where the last look-up of the vapour at the wall ended
     is_beyond_table: int
 
+    # Only in humid air; see `humid_air`
+    inner_resistance: float  # from the outer surface to the fluid
+    sink_temperature: float  # that of the outer surface, if the air gave it no heat
+    sink_enthalpy: float  # of saturated air there
+    air_potential: float  # the air's enthalpy over that; 0 if the surface cannot be wet
+    root_rise: float  # of the fins' root over the sink, on average
+    outer_conductance: float  # the dry h times the outer area, without the fins' efficiency
+    dry_ntu: float
+    wet_ntu: float
+    dry_air_flux: float
+    wet_air_flux: float
+    condensate_flux: float
+    wet_gain: float  # the flux beyond that of a dry surface
+    old_condensate_flux: float
+    old_wet_gain: float
+
+    # Only with a table above the critical pressure; see `supercritical`
+    supercritical_share: float
+    isobar_place: float  # where the pressure lies in that table, from 0 to 1
+    bulk_enthalpy: float
+    expansivity: float
+    bulk_column: int  # these three are where the last look-ups ended
+    wall_column: int
+    middle_column: int
+    wall_beyond_table: int
+    wall_is_open: int  # its temperature is still sought
+    wall_residual: float
+    least_htc: float
+    dense_htc: float  # these are the results on that table
+    dense_friction: float
+    dense_entrance_loss: float
+    dense_entrance_weight: float
+    dense_density: float
+    dense_mu: float
+    dense_cp: float
+    dense_choking_margin: float
+    dense_notes: int
+    dense_status: int
+    dense_htc_jumps: int  # from `old_dense_htc`, where the flux depends on the wall
+    old_dense_htc: float
+
     # The flow there
     true_quality: float  # with the vapour of subcooled boiling
     void: float
@@ -175,6 +221,7 @@ class Lane(Outputs, Inputs, Sample):
     htc_event: float
     crisis_event: float
     drying_event: float  # the end of the warming that follows CHF, where the wall is hottest
+    peak_event: float  # only above the critical pressure
     kink_event: float  # only with a tolerance
 
     # Only outside a march, in `points`
@@ -201,6 +248,7 @@ class Lane(Outputs, Inputs, Sample):
     old_friction_event: float
     old_other_friction_event: float
     old_htc_event: float
+    old_peak_event: float
     old_kink_event: float
     old_crisis_event: float
     old_drying_event: float
@@ -229,7 +277,7 @@ class Workspace(NamedTuple):
     flux_search: np.ndarray
     superheat_search: np.ndarray
     mist_search: np.ndarray  # the dry wall's superheat past dryout, and past CHF
-    film_search: np.ndarray
+    film_search: np.ndarray  # it serves a supercritical wall too
     row_below: np.ndarray
     row_above: np.ndarray
 

@@ -9,7 +9,7 @@ from tubesim.numerics.compiler import stage
 from tubesim.numerics.elementary import where
 from tubesim.numerics.lanes import clear, copy_fields, lane
 from tubesim.solver import statuses
-from tubesim.solver.march import error_control, model_pointers, step_size, wall_law
+from tubesim.solver.march import error_control, model_pointers, records, step_size, wall_law
 from tubesim.solver.march.lane import Lane, Workspace
 from tubesim.solver.march.records import INPUTS, OUTPUTS
 
@@ -22,6 +22,7 @@ class Needs(NamedTuple):
     peaks: bool  # it follows the boiling curve
     controlled: bool  # it has a tolerance
     finned: bool
+    humid: bool  # it lies in humid air
 
 
 @stage
@@ -36,6 +37,7 @@ def enter(
     for i in range(count):
         clear(lane(block, i))
     coupled, critical, peaks, controlled, finned, cells = False, False, False, False, False, 0.0
+    humid = False
     has_chf = work.models[model_pointers.CHF].address != 0
     for i in range(count):
         s = lane(block, i)
@@ -49,8 +51,9 @@ def enter(
         peaks |= has_chf & (s.follows_temperature > 0)
         controlled |= s.tolerance > 0
         finned |= s.fin_share > 0
+        humid |= s.humidity_ratio > 0
         cells = max(cells, s.cells)
-    return Needs(coupled, critical, peaks, controlled, finned), int(8 * cells) + 50_000
+    return Needs(coupled, critical, peaks, controlled, finned, humid), int(8 * cells) + 50_000
 
 
 def prepare(s: Lane, index: int, work: Workspace) -> None:
@@ -116,6 +119,9 @@ def record(block: Lane, count: int, stations: np.ndarray) -> None:
         here.boiling_onset_flags = s.trial_boiling_onset_flags
         here.subcooled_boiling_flags = s.trial_subcooled_boiling_flags
         here.post_dryout_flags = s.trial_post_dryout_flags
+        here.supercritical_flags = s.trial_supercritical_flags
+        if s.zone == records.SUPERCRITICAL:
+            here.quality = here.saturation_temperature = here.void_fraction = math.nan
 
 
 @stage

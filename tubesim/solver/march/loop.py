@@ -18,10 +18,12 @@ from tubesim.solver.march import (
     crisis,
     error_control,
     events,
+    humid_air,
     loading,
     model_pointers,
     records,
     step,
+    supercritical,
     taper,
 )
 from tubesim.solver.march.advance import advance
@@ -192,9 +194,19 @@ def _solve_trial_point(
     tapered = tapers.shape[0] > 0
     if tapered:
         taper.set_section(block, count, tapers)
-    look_up_fluid(block, count, work)
-    judged = solve_wall(block, count, work, needs.critical, needs.peaks)
-    find_momentum(block, count, work)
+    above, below, judged = 0, count, False
+    if work.table.supercritical.shape[0]:
+        above, below = supercritical.count_lanes(block, count, work.table)
+    if above:
+        supercritical.solve_above(block, count, work, needs.humid)
+    if below:
+        look_up_fluid(block, count, work)
+        judged = solve_wall(block, count, work, needs)
+        find_momentum(block, count, work)
+    if above:
+        supercritical.join(block, count, work.table, needs.humid)
+    if needs.humid:
+        humid_air.find_condensate(block, count)
     if tapered:
         taper.refer_to_inlet(block, count)
     return judged
@@ -208,6 +220,8 @@ def _keep_accepted_steps(
         _note_events(block, count)
     if needs.finned:
         add_to_fin_totals(block, count)
+    if needs.humid:
+        humid_air.add_to_totals(block, count)
     if tapered:
         taper.keep_section(block, count)
     if needs.controlled:

@@ -25,6 +25,7 @@ KINDS = (
     "mixture",
     "chf",
     "true_quality",
+    "supercritical",
     "completion",  # the quality at which dryout is complete
     "evaluated",  # any model that `points` calls by itself
 )
@@ -41,6 +42,7 @@ KINDS = (
     MIXTURE,
     CHF,
     TRUE_QUALITY,
+    SUPERCRITICAL,
     COMPLETION,
     EVALUATED,
 ) = range(len(KINDS))
@@ -57,7 +59,9 @@ class ModelPointer:
     needs_wall_prandtl: int
     needs_film: int
     needs_cooling_flux: int
+    needs_heat_flux: int
     handles_glide: int
+    corrects_viscosity: int
 
 
 def pointers_to(models: Mapping[str, Model], setting: Setting) -> np.ndarray:
@@ -72,7 +76,9 @@ def pointers_to(models: Mapping[str, Model], setting: Setting) -> np.ndarray:
             "wall_prandtl" in model.needs,
             "film" in model.needs,
             "cooling_flux" in model.needs,
+            "heat_flux" in model.needs,
             model.handles_glide,
+            model.corrects_viscosity,
         )
     if "dryout" in models:
         completion = models["dryout"].completion or wojtan_completion

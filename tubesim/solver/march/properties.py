@@ -102,8 +102,7 @@ def _look_up_single_phase(block: Lane, count: int, work: Workspace) -> None:
         liquid = s.equilibrium_quality < 0.5
         s.rho, s.mu = where(liquid, s.rho_l, s.rho_v), where(liquid, s.mu_l, s.mu_v)
         s.k, s.cp = where(liquid, s.k_l, s.k_v), where(liquid, s.cp_l, s.cp_v)
-        s.position = max(s.heated_before + s.trial_z, SHORTEST_ENTRANCE * s.diameter)
-        s.entrance_length = s.entrance_before + s.trial_z
+        set_position(s)
     for i in range(count):
         s = lane(block, i)
         if s.marching and not 0 <= s.equilibrium_quality <= 1:
@@ -114,6 +113,12 @@ def _look_up_single_phase(block: Lane, count: int, work: Workspace) -> None:
         s.single_phase_htc = s.value
         outside_dome = (s.equilibrium_quality < 0) | (s.equilibrium_quality > 1)
         s.trial_single_phase_flags = where(outside_dome, s.flags, 0)
+
+
+def set_position(s: Lane) -> None:
+    """Set how far the trial point lies from the start of heating, and from the entrance."""
+    s.position = max(s.heated_before + s.trial_z, SHORTEST_ENTRANCE * s.diameter)
+    s.entrance_length = s.entrance_before + s.trial_z
 
 
 def _leave_the_dome(s: Lane, table: PropertyTable, below: Saturation, above: Saturation) -> None:

@@ -2,8 +2,12 @@
 
 from tubesim.numerics.lanes import packed_dtype
 
-ZONES = ("liquid", "subcooled_boiling", "saturated_boiling", "post_dryout", "condensing", "vapour")
+ZONES = (
+    *("liquid", "subcooled_boiling", "saturated_boiling", "post_dryout", "condensing", "vapour"),
+    "supercritical",
+)
 LIQUID, SUBCOOLED_BOILING, SATURATED_BOILING, POST_DRYOUT, CONDENSING, VAPOUR = range(6)
+SUPERCRITICAL = 6
 
 # The bits of `Flags.notes`.
 PAST_DRYOUT, DRYOUT_CLIPPED, HTC_BOUNDED, WALL_ABOVE_CRITICAL, ONSET_NOT_REACHED = 1, 2, 4, 8, 16
@@ -13,6 +17,11 @@ PAST_CHF, CHF_CAME_FIRST, BURNT_OUT = 1024, 2048, 4096
 # A wet wall could also stay in film boiling; a dry wall's vapour is hotter than its table reaches.
 FILM_BOILING_POSSIBLE, FILM_BEYOND_TABLE = 8192, 16384
 DRIED_THROUGHOUT = 32768  # see `network.dry_patches`
+# The flow is supercritical; its wall passes heat; and it lies between the two property tables.
+ABOVE_CRITICAL, SUPERCRITICAL_HEAT, NEAR_CRITICAL = 1 << 16, 1 << 17, 1 << 18
+# Its h may deteriorate, for these three causes; its wall is hotter than its table reaches.
+BUOYANT, STRATIFIED, ACCELERATED, WALL_BEYOND_TABLE = 1 << 19, 1 << 20, 1 << 21, 1 << 22
+FROSTED = 1 << 23  # the outer surface, in humid air
 
 # The kinds of model whose range the march checks. Each has a field KIND_flags.
 CHECKED_KINDS = (
@@ -25,6 +34,7 @@ CHECKED_KINDS = (
     "boiling_onset",
     "subcooled_boiling",
     "post_dryout",
+    "supercritical",
     "chf",
 )
 
@@ -45,6 +55,7 @@ class Flags:
     boiling_onset_flags: int
     subcooled_boiling_flags: int
     post_dryout_flags: int
+    supercritical_flags: int
 
 
 class Inputs:
@@ -109,6 +120,13 @@ class Inputs:
     fin_modulus: float  # (mH)² / h
     interface_resistance: float
 
+    # Humid air in cross flow, whose flow and capacity rate count its dry air; see `humid_air`
+    humidity_ratio: float  # at its inlet; 0 for any other stream
+    air_pressure: float
+    air_cp: float  # of the dry air
+    outer_fin_share: float  # of the outer area
+    outer_fin_modulus: float  # mL of the dry fins
+
     boiling_multiplier: float
     condensation_multiplier: float
     friction_multiplier: float
@@ -124,6 +142,8 @@ class ExchangeTotals:
     end_overall_htc: float
     least_difference: float  # of the secondary stream's temperature minus the fluid's
     greatest_difference: float
+    pinch_position: float  # where that difference is nearest to 0, or first passes it
+    condensate: float  # from humid air, in kg/s
     liquid_length: float  # where the equilibrium quality is below 0
     vapour_length: float  # where it is above 1
     liquid_heat: float

@@ -29,7 +29,8 @@ def choose_next_step(s: Lane, gradient: float) -> None:
     to_edge = min(s.old_quality, 1 - s.old_quality)
     graded = max(pace * (1 / 8), 0.7 * to_edge / (abs(s.quality_rate) + 1e-12))
     caution = min(2 * s.recovery_step, s.cell_length)
-    limit = min(min(pace, caution), where(to_edge >= 0, graded, pace))
+    in_dome = (to_edge >= 0) & (s.supercritical_share < 1)
+    limit = min(min(pace, caution), where(in_dome, graded, pace))
     limit = where(s.approaching > 0, min(limit, s.crossing_share * pace), limit)
     s.accurate_step = where(took, pace, s.accurate_step)
     s.next_step = where(took, limit, s.next_step)
@@ -60,9 +61,13 @@ def trend(s: Lane, old_rate: float, change: float) -> float:
 
 
 def too_abrupt(s: Lane) -> bool:
-    """Whether the wall's transmittance changed too much over a step that could be shorter."""
+    """Whether the wall's transmittance changed too much over a step that could be shorter.
+
+    A supercritical h counts by itself, because it can jump a little way from its event.
+    """
     change = abs(s.transmittance - s.old_transmittance)
-    return (change > LARGEST_TRANSMITTANCE_CHANGE * s.old_transmittance) & (s.step > _short(s))
+    abrupt = change > LARGEST_TRANSMITTANCE_CHANGE * s.old_transmittance
+    return (abrupt | (s.dense_htc_jumps > 0)) & (s.step > _short(s))
 
 
 def is_short(s: Lane) -> bool:

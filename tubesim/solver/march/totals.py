@@ -73,6 +73,7 @@ def _add_flags(s: Lane) -> None:
     s.boiling_onset_flags |= took & s.trial_boiling_onset_flags
     s.subcooled_boiling_flags |= took & s.trial_subcooled_boiling_flags
     s.post_dryout_flags |= took & s.trial_post_dryout_flags
+    s.supercritical_flags |= took & s.trial_supercritical_flags
 
 
 def _higher(applies: bool, value: float, highest: float) -> float:

@@ -8,6 +8,7 @@ from tubesim.numerics.lanes import lane
 from tubesim.solver.march import (
     boiling_curve,
     crisis,
+    humid_air,
     lane_search,
     model_pointers,
     records,
@@ -16,18 +17,19 @@ from tubesim.solver.march import (
 from tubesim.solver.march.bounds import LEAST_FLUX
 from tubesim.solver.march.dry_wall import dry_out, find_incipience
 from tubesim.solver.march.lane import Lane, Workspace
+from tubesim.solver.march.loading import Needs
+from tubesim.solver.march.wall_viscosity import correct_for_wall_viscosity, is_laminar_liquid
 from tubesim.solver.march.wet_wall import blended_htc, find_wet_htc, is_held_wet
 
 
 @stage
-def solve_wall(block: Lane, count: int, work: Workspace, critical: bool, peaks: bool) -> bool:
+def solve_wall(block: Lane, count: int, work: Workspace, needs: Needs) -> bool:
     """Find the flux, h and zone at the trial point.
 
     Sets `flux`, `htc`, `zone`, `transmittance`, `fin_resistance` and the events of the wall.
-    `critical` says whether any lane has a CHF, and `peaks` whether any follows the boiling curve.
     Returns whether the CHF of any lane was judged.
     """
-    coupled = finned = heated = 0
+    coupled = finned = heated = laminar = 0
     for i in range(count):
         s = lane(block, i)
         s.fluid_temperature += where(is_held_wet(s), min(s.subcooling, 0.0), 0.0)
@@ -43,10 +45,15 @@ def solve_wall(block: Lane, count: int, work: Workspace, critical: bool, peaks: 
         coupled += where(s.conductance > 0, s.marching, 0)
         finned += where(s.fin_share > 0, s.marching, 0)
         heated += where(drive > 0, s.marching, 0)
+        s.needs_model = where(is_laminar_liquid(s, drive), s.marching, 0)
+        laminar += s.needs_model
+    humid, peaks = needs.humid and heated > 0, needs.peaks
+    if laminar and work.models[model_pointers.SINGLE_PHASE].corrects_viscosity:
+        correct_for_wall_viscosity(block, count, work.table, coupled > 0)
 
     # Dryout is tested at the flux that a wet wall would take, so a wall can rewet.
     if coupled:
-        _solve_wet_flux(block, count, work)
+        _solve_wet_flux(block, count, work, humid)
     can_dry = heated > 0 and work.models[model_pointers.DRYOUT].address != 0
     if peaks and can_dry:
         boiling_curve.hold_flux_to_peak(block, count, work)
@@ -61,10 +68,11 @@ def solve_wall(block: Lane, count: int, work: Workspace, critical: bool, peaks: 
     for i in range(count):
         _set_htc_and_zone(lane(block, i))
     if coupled:
-        _find_flux(block, count)
-    judged = critical and heated > 0 and (crisis.judge_locally(block, count, work) > 0 or peaks)
+        _find_flux(block, count, humid)
+    judged = needs.critical and heated > 0
+    judged = judged and (crisis.judge_locally(block, count, work) > 0 or peaks)
     if judged and can_dry and crisis.dry_past_chf(block, count, work) and coupled:
-        _find_flux(block, count)
+        _find_flux(block, count, humid)
     if finned:
         for i in range(count):
             s = lane(block, i)
@@ -73,15 +81,17 @@ def solve_wall(block: Lane, count: int, work: Workspace, critical: bool, peaks: 
 
 
 @stage
-def _find_flux(block: Lane, count: int) -> None:
+def _find_flux(block: Lane, count: int, humid: bool) -> None:
     """Set `flux` and `transmittance` from the wall law, at `htc`."""
+    if humid:
+        humid_air.add_wet_surface(block, count)
     for i in range(count):
         s = lane(block, i)
         s.flux, s.transmittance = wall_law.flux_and_transmittance(s, s.htc)
 
 
 @stage
-def _solve_wet_flux(block: Lane, count: int, work: Workspace) -> None:
+def _solve_wet_flux(block: Lane, count: int, work: Workspace, humid: bool) -> None:
     """Find the flux at which a wet wall's h agrees with the wall law.
 
     The search is in ln q, which keeps it from the false root at q = 0, and starts from the last
@@ -98,6 +108,11 @@ def _solve_wet_flux(block: Lane, count: int, work: Workspace) -> None:
             s.log_wet_flux = lane(memory, i).guess
             s.heat_flux = where(s.conductance > 0, exp(s.log_wet_flux), s.heat_flux)
         find_wet_htc(block, count, work)
+        if humid:
+            for i in range(count):
+                s = lane(block, i)
+                s.htc = blended_htc(s, s.wet_htc)
+            humid_air.add_wet_surface(block, count)
         going = 0
         for i in range(count):
             s = lane(block, i)

@@ -24,7 +24,7 @@ from tubesim.solver.network.driven_flow import (
 from tubesim.solver.tolerances import CRITICAL_FLOW, OUTLET_PRESSURE
 
 NOWHERE = -1
-_JUST_ABOVE = CRITICAL_FLOW * np.array([2, 1, 0.75, 0.5, 0.25])
+_JUST_ABOVE = CRITICAL_FLOW * np.array([2, 1, 0.75, 0.5, 0.25, 100])  # steps may let more pass
 _AROUND = np.exp(np.sort(np.outer([-1, 1], np.geomspace(CRITICAL_FLOW / 3, 0.3, 12)).ravel()))
 
 

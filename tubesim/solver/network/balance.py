@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tubesim.fluids.table import highest_pressure
 from tubesim.solver import statuses
 from tubesim.solver.components.component import Component, Stream
 from tubesim.solver.components.parallel import Parallel
@@ -85,7 +86,7 @@ class Balance:
             floor, ceiling = np.zeros((2, count))
             floor[runs], ceiling[runs] = meet_outlet_pressure(network, runs, warm_start)
             self.unknown = network.root.inlet.pressure.copy()
-            self.bounds = floor, np.minimum(ceiling, network.root.table.constants["p_max"][0])
+            self.bounds = floor, np.minimum(ceiling, highest_pressure(network.root.table))
 
     def _start_flow(self, flow: np.ndarray) -> None:
         least, most = self.network.boundary.supply.flow_range
@@ -173,7 +174,7 @@ class Balance:
             settled_inside = self.last_move[runs] < 1e-4
             at_floor = settled_inside & (unknown <= self.bounds[0][runs]) & (pushing < 0)
             at_ceiling = settled_inside & (unknown >= self.bounds[1][runs]) & (pushing > 0)
-            supercritical = unknown >= self.network.root.table.constants["p_max"][0]
+            supercritical = unknown >= highest_pressure(self.network.root.table)
             jump = statuses.FLOW_IN_A_JUMP if driven else statuses.NO_INLET_PRESSURE
             found[self.steps.limit[runs] < CLOSED] = jump
             found[at_floor | at_ceiling] = (

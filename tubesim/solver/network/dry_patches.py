@@ -152,7 +152,7 @@ def _widen_patch(channel: Channel, lanes: np.ndarray) -> np.ndarray:
     runs, stations = channel.runs, channel.stations
     z, excess = stations["z"][lanes], stations["chf_fraction"][lanes] - 1
     is_wet = (z < runs["dry_from"][lanes, None]) | (z > runs["dry_to"][lanes, None])
-    past = is_wet & (excess > 0) & (stations["quality"][lanes] <= 1)
+    past = is_wet & (excess > 0) & ~(stations["quality"][lanes] > 1)
     grows = past.any(1)
     for row, lane in zip(np.flatnonzero(grows), lanes[grows], strict=True):
         first, last = np.flatnonzero(past[row])[[0, -1]]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tubesim.fluids.table import highest_pressure
 from tubesim.solver import statuses
 from tubesim.solver.components.component import Stream
 from tubesim.solver.network import closed_loop
@@ -25,7 +26,7 @@ class LoopBalance(Balance):
             self._start_flow(np.ones(count))
         elif boundary.at_outlet:
             self.unknown = np.zeros(count)
-            self.bounds = np.zeros(count), np.full(count, root.table.constants["p_max"][0])
+            self.bounds = np.zeros(count), np.full(count, highest_pressure(root.table))
         self._bracket(runs)
 
     def _bracket(self, runs: np.ndarray) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from tubesim.fluids.fluid_state import SATURATION_LINE, states_at
 from tubesim.fluids.saturated import BUBBLE, DEW
-from tubesim.fluids.table import saturation_pressure
+from tubesim.fluids.table import highest_pressure, saturation_pressure
 from tubesim.numerics import roots
 from tubesim.numerics.bracketing import iterate
 from tubesim.solver import statuses
@@ -72,7 +72,7 @@ class _InletPressureSearch:
         assert network.boundary.flow is not None
         self.network, self.runs, self.tolerance = network, runs, tolerance
         self.target, self.flow = network.boundary.pressure[runs], network.boundary.flow[runs]
-        self.p_max = network.root.table.constants["p_max"][0]
+        self.p_max = highest_pressure(network.root.table)
         self.highest = self.p_max / self.target
         self.floor, self.ceiling = np.zeros(len(runs)), np.full(len(runs), np.inf)
         self.choking_ratio = np.full(len(runs), np.nan)  # at which the last low trial choked

@@ -1,0 +1,1 @@
+"""Heat transfer above the critical pressure, on the difference between wall and bulk."""
