@@ -31,6 +31,7 @@ def test_the_rising_points_are_single_runs_from_liquid_to_a_dry_wall():
         found = point["heat_flux"], point["wall_superheat"]
         assert found == pytest.approx(at(run, 0.23), rel=1e-6, abs=1e-4)
     assert rising.zone.iloc[[0, -1]].tolist() == ["liquid", "post_dryout"]
+    assert rising.wall_superheat.iloc[-1] > 4 * rising.wall_superheat[rising.quality < 0.4].max()
     np.testing.assert_array_equal(rising.wall_superheat, falling.wall_superheat)
 
 

@@ -25,7 +25,8 @@ from tubesim.run.solution import Solution, fluid_of
 from tubesim.studies.stability.onset import imposed_heats
 
 _SCAN = np.geomspace(1 / 64, 256, 29)  # factors on the heat, among which the crisis is sought
-_PAST_CRISIS = 1.15  # times the heat that dries the place: where the curve turns back
+_CRISIS = 4.0  # times its highest wet superheat: a drying wall that is this hot has had its crisis
+_PAST_CRISIS = 1.05  # times the heat of that: where the curve turns back
 _STEPS = 60
 _REFINEMENTS, _SPLITS = 3, 6  # of each step in which the zone changes
 _ALONG = ("heat_flux", "wall_temperature", "saturation_temperature", "htc", "quality", "pressure")
@@ -175,8 +176,10 @@ class _Tracer:
             raise InputError(f"At no heat does the case have a result. {rows['message'].iloc[0]}")
         if rows["wall_superheat"][is_solved].isna().all():
             raise InputError(f"The wall has no superheat at {show(self.z, 'z')}.", key="at")
+        hot = _CRISIS * rows["wall_superheat"][is_solved & ~rows["zone"].isin(DRY_ZONES)].max()
         for _ in range(_REFINEMENTS):
-            is_wet = ((rows["status"] == "ok") & ~rows["zone"].isin(DRY_ZONES)).to_numpy()
+            is_past = rows["zone"].isin(DRY_ZONES) & ~(rows["wall_superheat"] < hot)
+            is_wet = ((rows["status"] == "ok") & ~is_past).to_numpy()
             first = int(is_wet.argmax())
             if is_wet[first:].all() or not is_wet.any():
                 return float(rows["factor"][rows["status"] == "ok"].max())

@@ -1,6 +1,6 @@
 """A boiling curve in the terminal."""
 
-from tubesim.lab.traced_curve import BoilingCurve
+from tubesim.lab.traced_curve import RISING, BoilingCurve
 from tubesim.quantities.units import show
 from tubesim.views.text import block, bullets, paragraphs, position, wrapped
 
@@ -16,14 +16,14 @@ def boiling_curve_text(curve: BoilingCurve) -> str:
         return f"{text}, at a superheat of {show(superheat, 'wall_superheat', 3)}"
 
     flux, superheat = curve.points["heat_flux"], curve.points["wall_superheat"]
-    rows = []
+    top, rows = int((curve.points["direction"] == RISING).sum()) - 1, []
     if curve.onset_heat_flux is not None:
         rows.append(("Starts to boil", point(curve.onset_heat_flux, curve.onset_superheat)))
     if curve.overshoot >= 0.05:
         rows.append(("Then cools by", show(curve.overshoot, "wall_superheat", 2)))
     if curve.dryout_heat_flux is not None:
         rows.append(("Dries", show(curve.dryout_heat_flux, "heat_flux", 3)))
-    rows.append(("Highest step", point(flux.max(), superheat[flux.argmax()])))
+    rows.append(("Turns back", point(flux[top], superheat[top])))
     if curve.measured is not None:
         rows.append(("Measured points", str(len(curve.measured["run"]))))
     remark = "No step with a result dries the wall there."
