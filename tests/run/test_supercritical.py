@@ -209,7 +209,7 @@ def test_a_plug_in_that_reads_the_flux_is_given_the_one_that_it_passes(own_model
 
 def test_a_plug_in_without_a_value_is_named(own_models):
     tubesim.register(lambda p: -p.k_wall, "supercritical", id="negative")
-    with pytest.raises(InputError, match='supercritical plug-in "negative"'):
+    with pytest.raises(InputError, match='supercritical plug-in "negative" returned -0'):
         simulate(HEATED.updated({"models.supercritical": "negative"}))
 
 

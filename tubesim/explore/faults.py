@@ -15,7 +15,10 @@ from tubesim.case.ties import ties_of
 from tubesim.explore.draft import Draft
 from tubesim.explore.numbers import in_unit, unit_in
 from tubesim.explore.slots import Slot, address_of, slot_at
+from tubesim.fluids.fluid_state import FROM_SATURATION
+from tubesim.fluids.load import with_supercritical
 from tubesim.fluids.saturated import BUBBLE, DEW, MEAN, temperatures
+from tubesim.fluids.table import highest_pressure
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import known
 from tubesim.quantities.units import show, to_display, to_si
@@ -125,7 +128,11 @@ def _fluid_range(case: Case, slot: Slot) -> tuple[float, float] | None:
     if measure in _EDGES and not fluid.never_boils:
         line = temperatures(fluid, _EDGES[measure])
         return float(line[0]), float(line[-1])
-    return (fluid.p_min, fluid.p_max) if measure == "pressure" else None
+    if measure != "pressure":
+        return None
+    if any(getattr(case.flow, f"inlet_{name}") is not None for name in FROM_SATURATION):
+        return fluid.p_min, fluid.p_max
+    return fluid.p_min, highest_pressure(with_supercritical(fluid).table)
 
 
 @cache

@@ -45,8 +45,7 @@ _MOST_PREPARED = 1024
 def with_models_for(item: Any, fluid: Fluid) -> Any:
     """A layout, or any part of one, with the models that serve this fluid in each section.
 
-    A liquid that never boils keeps only its single-phase model, and a fluid without its
-    supercritical table has no model for there.
+    A liquid that never boils keeps only its single-phase model.
     """
     return with_sections(item, lambda section: _with_own_models(section, fluid))
 
@@ -57,8 +56,6 @@ def _with_own_models(section: Section, fluid: Fluid) -> Section:
         for kind in MICROFIN_DEFAULTS:
             named = find_model(kind, getattr(section.models, kind))
             changes[kind] = model_for_tube(named, fluid.name, True).id
-    if not fluid.has_supercritical_table:
-        changes["supercritical"] = None
     if fluid.never_boils:
         changes |= dict.fromkeys(TWO_PHASE_KINDS)
     if not changes:
@@ -76,6 +73,7 @@ def models_for(section: Section, fluid: Fluid, heats: bool, cools: bool) -> Sect
     unused = () if cools else _WHEN_COOLED
     unused += () if heats else _OF_A_HOT_WALL
     unused += () if fluid.table.constants["has_glide"][0] else ("mixture",)
+    unused += () if fluid.has_supercritical_table else ("supercritical",)
     models = tuple(
         find_model(kind, id)
         for kind, id in zip(NAMED_KINDS, ids, strict=True)
@@ -125,6 +123,8 @@ def in_play(section: Section, models: SectionModels, runs: np.ndarray | None) ->
     idle = {*(() if heated else _WHEN_HEATED), *(() if cooled else _WHEN_COOLED)}
     if not ((heated or cooled) and "mixture" in models.by_kind):
         idle.add("mixture")
+    if "supercritical" not in models.by_kind:
+        idle.add("supercritical")
     if runs is not None and runs["z"].any():
         idle |= _idle_at_this_pressure(runs)
     return {kind: id for kind, id in ids_of(section).items() if kind not in idle}

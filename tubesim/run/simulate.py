@@ -10,6 +10,7 @@ import numpy as np
 from tubesim.case import Case, CaseLike, Section, load_case
 from tubesim.case.scenarios import in_scenario, without_scenarios
 from tubesim.case.ties import ties_of
+from tubesim.correlations.catalogue import Model
 from tubesim.correlations.failures import explain_failure
 from tubesim.correlations.point import Point
 from tubesim.quantities.errors import InputError
@@ -23,7 +24,7 @@ from tubesim.run.limits import checks_of, refuse_unknown_limits
 from tubesim.run.lone_channel import solve_lone_channel
 from tubesim.run.models import ids_of, outside_ids
 from tubesim.run.parts import footprint_within, nested_summary, parts_of
-from tubesim.run.profile import Route, points_of, profile_along, route_of
+from tubesim.run.profile import Route, points_of, profile_along, route_of, supercritical_point_of
 from tubesim.run.published import published_within
 from tubesim.run.requests import meet_requests
 from tubesim.run.solution import Node, Solution
@@ -151,6 +152,8 @@ def _models_of(solution: Solution, first: Section) -> dict[str, str]:
     models = ids_of(first)
     if not solution.fluid.is_blend:
         models.pop("mixture", None)
+    if not solution.fluid.has_supercritical_table:
+        models.pop("supercritical", None)
     for node in solution.root.walk():
         models |= {kind: id for kind, id in outside_ids(node.outside).items() if kind not in models}
     return models
@@ -214,6 +217,10 @@ def _blame_plug_in(node: Node, run: Any, status: int) -> None:
     """A user's model that gives no value is bad input. Replaying it in Python gives the reason."""
     assert node.models is not None
     models, idle = node.models.by_kind, "boiling" if run["failed_flux"] < 0 else "condensation"
+    is_above = run["end_pressure"] > node.component.table.constants["p_max"][0]
+    if is_above and not models["supercritical"].built_in:
+        sample = supercritical_point_of(node.component.table, run)
+        raise _failed_plug_in(models["supercritical"], sample)
     for kind in SUSPECTS[status]:
         if kind != idle and kind in models and not models[kind].built_in:
             pressure, quality = (
@@ -222,7 +229,10 @@ def _blame_plug_in(node: Node, run: Any, status: int) -> None:
             )
             sample = points_of(node.component.table, run, pressure, quality, run["failed_flux"])
             sample["wall_superheat"], sample["position"] = 1.0, run["z"] + run["diameter"]
-            names = sample.dtype.names or ()
-            point = Point(*(sample[name][0] if name in names else 0.0 for name in Point._fields))
-            key = f"models.{kind}"
-            raise InputError(explain_failure(models[kind], point)).within(key, key)
+            raise _failed_plug_in(models[kind], sample)
+
+
+def _failed_plug_in(model: Model, sample: np.ndarray) -> InputError:
+    names, key = sample.dtype.names or (), f"models.{model.kind}"
+    point = Point(*(sample[name][0] if name in names else 0.0 for name in Point._fields))
+    return InputError(explain_failure(model, point)).within(key, key)
