@@ -1,7 +1,7 @@
 """How a run stands against the limits of its case."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from tubesim.case.limits import Limit
 
@@ -47,6 +47,7 @@ class LimitCheck(NamedTuple):
     value: float | None
     margin: float | None
     met: bool
+    reason: str = ""
 
     @property
     def excess(self) -> float:
@@ -54,17 +55,3 @@ class LimitCheck(NamedTuple):
         if self.value is None:
             return math.inf
         return float(Limit(self.field, self.relation, self.limit).excess(self.value))
-
-    @property
-    def reason(self) -> str:
-        """What happens beyond a bound that the hardware sets; "" for a limit of the case."""
-        return ""
-
-
-class FailedCheck(LimitCheck):
-    """A bound of the hardware's own. Its `reason` is no item, so it unpacks as any other check."""
-
-    reason: str = ""
-
-    def _asdict(self) -> dict[str, Any]:
-        return super()._asdict() | {"reason": self.reason}

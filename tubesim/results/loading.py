@@ -10,7 +10,7 @@ import numpy as np
 from tubesim.fluids.names import is_air_name
 from tubesim.quantities import glossary
 from tubesim.quantities.errors import InputError
-from tubesim.results.limits import FailedCheck, LimitCheck
+from tubesim.results.limits import LimitCheck
 from tubesim.results.part import Part, warnings_within
 from tubesim.results.profiled import joined
 from tubesim.results.result import FILES, FORMAT, Result
@@ -201,11 +201,8 @@ def _limit(entry: Any) -> LimitCheck:
     limit, value, margin = (_number(entry, name) for name in ("limit", "value", "margin"))
     if limit is None or relation not in ("<=", ">=") or not glossary.known(field):
         raise ValueError(f"its limit on {field} is not one")
-    check = LimitCheck(field, relation, limit, value, margin, _entry(entry, "met", bool))
-    if "reason" in entry:
-        check = FailedCheck(*check)
-        check.reason = _entry(entry, "reason", str)
-    return check
+    reason = _entry(entry, "reason", str) if "reason" in entry else ""
+    return LimitCheck(field, relation, limit, value, margin, _entry(entry, "met", bool), reason)
 
 
 def _number(entry: dict[str, Any], name: str) -> float | None:

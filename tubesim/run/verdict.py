@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from tubesim.case.limits import Limit
-from tubesim.results.limits import FailedCheck
+from tubesim.results.limits import LimitCheck
 from tubesim.run.failure import Failure
 from tubesim.run.fields import find_field
 from tubesim.run.solution import Node, Solution
@@ -69,16 +69,15 @@ def failure_excesses(solution: Solution, limits: Sequence[Limit]) -> dict[str, n
     return found
 
 
-def failed_checks(solution: Solution) -> tuple[FailedCheck, ...]:
+def failed_checks(solution: Solution) -> tuple[LimitCheck, ...]:
     """Of a single run: a row of the table of limits for each reason, from its worst part."""
-    found: dict[str, list[FailedCheck]] = {}
+    found: dict[str, list[LimitCheck]] = {}
     for node, failure in _unexcused(solution, solution.case.limits):
         if (lanes := _finished_lanes(solution, node, failure)).any():
             lane = int(np.where(lanes, failure.margin, np.inf).argmin())
             name, relation, bound = failure.limit(lane)
             value, margin = float(failure.value[lane]), float(failure.margin[lane])
             field = f"{node.path}.{name}" if "." in node.path else name
-            check = FailedCheck(field, relation, bound, value, margin, False)
-            check.reason = failure.reason
+            check = LimitCheck(field, relation, bound, value, margin, False, failure.reason)
             found.setdefault(failure.reason, []).append(check)
     return tuple(min(each, key=lambda check: check.margin or 0.0) for each in found.values())
