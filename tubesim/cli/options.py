@@ -25,6 +25,12 @@ Scenario = Annotated[
         "--scenario", metavar="NAME", help='Take only this scenario, or the case "as written".'
     ),
 ]
+Vary = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--vary", metavar="KEY=SPEC", help="LOW:HIGH:COUNT or A,B,C, with units. May be repeated."
+    ),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON alone, in SI units.")]
 AllowPlugins = Annotated[
     bool, typer.Option("--allow-plugins", help="Run the Python files that the case names.")

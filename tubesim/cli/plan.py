@@ -10,6 +10,7 @@ from tubesim.cli.options import (
     Json,
     PlotFile,
     Settings,
+    Vary,
     case_from,
     option,
     pairs,
@@ -19,10 +20,7 @@ from tubesim.cli.output import check_picture, note, note_written, print_json, sa
 
 def command(
     case: CaseFile,
-    vary: Annotated[
-        list[str] | None,
-        option("--vary", "KEY=SPEC", "LOW:HIGH:COUNT or A,B,C, with units. May be repeated."),
-    ] = None,
+    vary: Vary = None,
     table: Annotated[
         Path | None, option("--table", "FILE", "A row for each point, with keys for headers.")
     ] = None,

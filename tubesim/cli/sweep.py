@@ -17,6 +17,7 @@ from tubesim.cli.options import (
     Settings,
     Sheet,
     Threads,
+    Vary,
     case_from,
     names,
     option,
@@ -32,10 +33,7 @@ if TYPE_CHECKING:
 
 def command(
     case: CaseFile,
-    vary: Annotated[
-        list[str] | None,
-        option("--vary", "KEY=SPEC", "LOW:HIGH:COUNT or A,B,C, with units. May be repeated."),
-    ] = None,
+    vary: Vary = None,
     table: Annotated[
         Path | None, option("--table", "FILE", "A row for each run, with keys for headers.")
     ] = None,

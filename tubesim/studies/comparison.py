@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from tubesim.case import Case, CaseLike, Section, load_case
 from tubesim.case.keys import as_typed, listed
 from tubesim.case.models import MODEL_KINDS
@@ -29,7 +31,6 @@ from tubesim.run.simulate import simulate
 from tubesim.run.solution import fluid_of
 from tubesim.run.summary_fields import FIELDS
 from tubesim.solver.march.loop import compile_solver_if_it_repays
-from tubesim.studies.main_kind import main_kind
 from tubesim.studies.regimes import outside_of_maps
 from tubesim.studies.saving import record, save_study
 from tubesim.studies.sections import sections_using, was_called
@@ -323,3 +324,19 @@ def _row(entry: Entry) -> dict[str, Any]:
 
 def _units() -> dict[str, str]:
     return {name: quantity(name).unit for name in FIELDS}
+
+
+def main_kind(result: Result) -> str:
+    """The kind of model that matters most: that of the heat transfer, or without heat, friction."""
+    profile = result.profile
+    if not len(profile["z"]):
+        return "friction"
+    flux, saturated = profile["heat_flux"], (profile["quality"] > 0) & (profile["quality"] < 1)
+    heat = flux * np.gradient(profile["z"]) if len(flux) > 1 else flux
+    boiled = np.nansum(heat[(flux > 0) & (saturated | (profile["zone"] == "subcooled_boiling"))])
+    condensed = -np.nansum(heat[(flux < 0) & (profile["zone"] == "condensing")])
+    if np.abs(heat[profile["zone"] == "supercritical"]).sum() > max(boiled, condensed):
+        return "supercritical"
+    if boiled or condensed:
+        return "boiling" if boiled >= condensed else "condensation"
+    return "friction" if saturated.any() else "single_phase"

@@ -4,6 +4,5 @@ A module that registers a device is imported here.
 """
 
 from tubesim.run.nodes import fittings as fittings
-from tubesim.run.nodes import gas_volume as gas_volume
 from tubesim.run.nodes import pump as pump
 from tubesim.run.nodes import vessels as vessels

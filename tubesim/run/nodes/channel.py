@@ -12,7 +12,7 @@ from tubesim.run.candidate import Candidate
 from tubesim.run.failure import Failure
 from tubesim.run.solution import Node, Solution
 from tubesim.run.summary_fields import Columns
-from tubesim.run.warnings import flow, fluid, liquid, outside, secondary
+from tubesim.run.warnings import flow, fluid, liquid, secondary
 from tubesim.run.warnings.margins import burnout, of_margins
 from tubesim.run.warnings.models import of_models
 from tubesim.run.warnings.supercritical import of_supercritical
@@ -51,7 +51,7 @@ class ChannelNode(Node):
         channel, section = self.component, self.section
         yield from of_margins(solution, channel)
         yield from of_models(solution, self, channel)
-        yield from outside.of_surface(self, channel)
+        yield from secondary.of_surface(self, channel)
         yield from fluid.of_temperatures(solution.fluid, channel)
         yield from of_supercritical(solution.fluid, channel)
         yield from secondary.of_secondary(section, channel)

@@ -1,4 +1,4 @@
-"""Segments that hold fluid: a reservoir with a level, and a plain volume."""
+"""Segments that hold fluid: a reservoir with a level, a plain volume, and a pocket of gas."""
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from tubesim.run.nodes.devices import Site, device
 from tubesim.run.nodes.fittings import FittingNode
 from tubesim.run.solution import Node, Solution
 from tubesim.run.summary_fields import Columns
+from tubesim.solver.components.gas_volume import GasVolume
 from tubesim.solver.components.loss import Loss, loss_terms
 from tubesim.solver.components.reservoir import VESSEL, Reservoir
 from tubesim.solver.network.boundary import SealedLoop
@@ -46,3 +47,16 @@ def volume(site: Site) -> Node:
     """A fitting with no loss. Like any other, it is given its volume by the builder."""
     loss = Loss(site.table, loss_terms(site.runs, 0.0, np.inf, np.inf))
     return FittingNode(site.device.name, loss, site.device.place.key())
+
+
+class GasVolumeNode(Node):
+    kind = "gas_volume"
+
+    def columns(self, solution: Solution, inner: list[Columns]) -> Columns:
+        return {}
+
+
+@device("gas_volume")
+def gas_volume(site: Site) -> Node:
+    volume = GasVolume(site.table, np.full(site.runs, site.device.value, float))
+    return GasVolumeNode(site.device.name, volume, site.device.place.key())

@@ -1,11 +1,13 @@
 """A secondary stream keeps the phase that it enters with: where it would not, and other doubts."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tubesim.case import Section
+from tubesim.evaluation import outside
 from tubesim.fluids.secondary import (
     SecondaryPhase,
     doubts_about_stream,
@@ -15,6 +17,7 @@ from tubesim.fluids.secondary import (
 from tubesim.quantities.units import show
 from tubesim.run.candidate import Candidate, fixed
 from tubesim.run.failure import Failure
+from tubesim.run.solution import Node
 from tubesim.solver import statuses
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.components.channel_balances import secondary_outlet_temperature
@@ -171,3 +174,21 @@ def _condensing(stream: _Stream, coldest: np.ndarray, section: Section) -> Itera
         statuses.STEAM_CONDENSES if is_steam else statuses.SECONDARY_CONDENSES,
         section.secondary_place.key("pressure"),
     )
+
+
+def of_surface(node: Node, channel: Channel) -> Iterator[Candidate]:
+    """The models of an annulus or of fins, where they are outside their range or their fluid."""
+    if node.outside is None or (flow := node.outside.flow) is None:
+        return
+    assert node.section is not None and node.section.secondary is not None
+    for model in node.outside.models:
+        yield Candidate(
+            f"{model.kind}_range",
+            np.broadcast_to(outside.is_beyond_range(model, flow), len(channel)),
+            partial(outside.range_sentence, model, flow),
+            cause=partial(outside.range_sentence, model, flow),
+            model=model,
+            quantities=partial(outside.quantities_beyond, model, flow),
+        )
+        if doubt := outside.doubt_about_fluid(model, node.section.secondary.fluid):
+            yield Candidate("model_fluid", True, fixed(doubt), model=model)
