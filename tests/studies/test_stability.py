@@ -277,3 +277,23 @@ def test_a_cured_case_keeps_its_parameters_and_its_scenarios():
     result = tubesim.simulate(cured.updated({"parameters.load": "20 kW/m2"}))
     heats = [each.summary["heat_rate"] for each in result.every_scenario.values()]
     assert heats == pytest.approx(np.array([20e3, 5e3]) * math.pi * 1.1e-3 * 0.3)
+
+
+def test_plates_in_trays_on_a_manifold_are_cured_at_the_plates():
+    given = tubesim.load_example("cold_plate").to_dict()
+    plate = {"name": "plate", **{key: given[key] for key in ("channel", "heat_sink", "heating")}}
+    hose = {"channel": {"diameter": "8 mm", "length": 0.2}}
+    pair = {"branch": [{"segment": [plate]}, {"segment": [plate], "copies": 2}]}
+    headers = {"pitch": 0.1, "supply_diameter": 0.03, "return_diameter": 0.04}
+    trays = {
+        "manifold": headers,
+        "branch": [{"name": "tray", "copies": 2, "segment": [hose, pair]}],
+    }
+    one = tubesim.stability(given)
+    flow = {key: one.result.summary[key] for key in ("outlet_pressure", "inlet_temperature")}
+    flow["mass_flow"] = 6 * one.result.summary["mass_flow"]
+    found = tubesim.stability({"fluid": given["fluid"], "flow": flow, "segment": [trays]})
+    assert found.verdict == "oscillates" and found.swinging_part.endswith("plate")
+    assert found.oscillation_frequency == pytest.approx(one.oscillation_frequency, rel=0.03)
+    assert found.oscillations >= 6 * one.oscillations
+    assert tubesim.stability(found.cure.case).verdict == "stable"

@@ -3,6 +3,7 @@
 import numpy as np
 
 from tubesim.run.solution import Node, Solution
+from tubesim.solver.components.channel import Channel
 from tubesim.solver.components.parallel import Parallel, worst_status
 from tubesim.solver.network.boundary import Boundary, GivenFlow, Network
 from tubesim.solver.network.outlet_pressure import meet_outlet_pressure
@@ -23,6 +24,9 @@ def at_other_flows(
     )
     with np.errstate(all="ignore"):
         if any(isinstance(node.component, Parallel) and not node.groups for node in line.walk()):
+            for part in copy.walk():  # its flux stays as it stands, so no dry patch can spread
+                if isinstance(part, Channel):
+                    part.runs["holds_dry_patch"] = 0
             solve_network(Network(copy, held), keeps_even=True)
         else:
             meet_outlet_pressure(Network(copy, held), runs)

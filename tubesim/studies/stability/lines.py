@@ -9,6 +9,7 @@ from tubesim.run.characteristic import at_other_flows
 from tubesim.run.parts import group_names
 from tubesim.run.solution import Node, Solution
 from tubesim.run.summary import Summaries
+from tubesim.solver.components.manifold import Manifold
 from tubesim.solver.components.parallel import Parallel
 
 
@@ -32,10 +33,15 @@ class TracedLine(NamedTuple):
 
 
 def lines_of(solution: Solution) -> list[TracedLine]:
-    """Each branch and each heat sink, and the whole if it is driven or has neither."""
+    """Each branch and each heat sink, and the whole if it is driven or has neither.
+
+    A whole with a manifold is left out: each point of its curve would be a solution of it all.
+    """
     summaries, root = Summaries(solution), solution.root
     lines = list(_within(summaries, root))
-    if not lines or (root.component in solution.slopes and solution.boundary.flow is None):
+    is_driven = root.component in solution.slopes and solution.boundary.flow is None
+    has_manifold = any(isinstance(part, Manifold) for part in root.component.walk())
+    if not lines or (is_driven and not has_manifold):
         name = "whole case" if lines else "channel"
         lines.insert(0, TracedLine(name, solution, root, 0, summaries.as_dict(root), ""))
     return lines
@@ -46,12 +52,20 @@ def _within(summaries: Summaries, node: Node) -> Iterator[TracedLine]:
     if node.section and node.section.heat_sink:
         yield from _of_heat_sink(summaries, node, node.section.place.key("heat_sink."))
         return
-    for child in node.children:
+    for child in _least_fed_taps(node) if isinstance(node.component, Manifold) else node.children:
         is_only_a_heat_sink = len(child.children) == 1 and bool(child.children[0].children)
         if isinstance(node.component, Parallel) and not is_only_a_heat_sink:
             key = f"{child.path}.inlet_loss_coefficient"
             yield TracedLine(child.name, solution, child, 0, summaries.as_dict(child), key)
         yield from _within(summaries, child)
+
+
+def _least_fed_taps(manifold: Node) -> list[Node]:
+    """Of each branch, the copy that takes the least flow."""
+    copies: dict[str, list[Node]] = {}
+    for tap in manifold.children:
+        copies.setdefault(tap.path, []).append(tap)
+    return [min(taps, key=lambda tap: tap.component.inlet.mass_flow[0]) for taps in copies.values()]
 
 
 def _of_heat_sink(summaries: Summaries, node: Node, table: str) -> Iterator[TracedLine]:

@@ -62,6 +62,11 @@ class OnsetSearch:
             key: value for key, _, value in leaves(self.case) if key.endswith(".htc_multiplier")
         }
         columns = {key: value * np.array(HTC_BAND) for key, value in given.items()}
+        if self._is_costly and np.isnan(self.threshold.ratio[0]):  # try only two heats first
+            ratios = np.array([1.0, np.fmax(self.threshold.scanned_to[0], 1.0)]).repeat(2)
+            tried = {key: np.tile(values, 2) for key, values in columns.items()}
+            if not (self._analysed(tried, ratios).modes.growing > 0).any():
+                return self.threshold.ratio.repeat(len(HTC_BAND))
         return self._onsets(columns, self.here.inlet_quality.repeat(2), _REFINEMENTS - 1).ratio
 
     def boundary(self, mapped: np.ndarray) -> np.ndarray:
@@ -84,6 +89,14 @@ class OnsetSearch:
     def _is_costly(self) -> bool:
         return marches_of(self.case) >= COSTLY
 
+    def _analysed(
+        self, columns: Mapping[str, np.ndarray], ratios: np.ndarray, finds_decaying: bool = False
+    ) -> Analysed:
+        heats = {key: value * ratios for key, value in imposed_heats(self.case).items()}
+        return Points.of(self.case, {**columns, **heats}, self.supply_slope).analysed(
+            finds_decaying
+        )
+
     def _ratios(self, inlet_qualities: np.ndarray) -> np.ndarray:
         """Those to scan for each variant: from the start of boiling to complete evaporation."""
         qualities = _QUALITIES[:: 1 + self._is_costly]
@@ -104,8 +117,7 @@ class OnsetSearch:
 
         def try_at(lines: np.ndarray, tried: np.ndarray, finds_decaying: bool = False) -> None:
             columns = {key: each[lines].repeat(tried.shape[1]) for key, each in variants.items()}
-            columns |= {key: v * tried.ravel() for key, v in imposed_heats(self.case).items()}
-            at = Points.of(self.case, columns, self.supply_slope).analysed(finds_decaying)
+            at = self._analysed(columns, tried.ravel(), finds_decaying)
             for point, (line, ratio) in enumerate(
                 zip(lines.repeat(tried.shape[1]), tried.flat, strict=True)
             ):
