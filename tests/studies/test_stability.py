@@ -297,3 +297,17 @@ def test_plates_in_trays_on_a_manifold_are_cured_at_the_plates():
     assert found.oscillation_frequency == pytest.approx(one.oscillation_frequency, rel=0.03)
     assert found.oscillations >= 6 * one.oscillations
     assert tubesim.stability(found.cure.case).verdict == "stable"
+
+
+def test_a_supercritical_flow_has_a_threshold_but_no_map():
+    flow = {"mass_flow": 1.5e-3, "inlet_pressure": 95e5, "inlet_enthalpy": 200e3}
+    channel = {"diameter": 2e-3, "length": 1.0}
+    case = tubesim.load_case({"fluid": "CO2", "channel": channel, "flow": flow})
+    found = tubesim.stability(case.updated({"heating.power": 700}), supply="pressure")
+    assert (found.verdict, found.subcooling_number, len(found.plot().axes)) == (
+        "oscillates",
+        None,
+        1,
+    )
+    sides = [case.updated({"heating.power": n * found.threshold.power}) for n in (0.99, 1.01)]
+    assert [tubesim.stability(c, supply="pressure").oscillates for c in sides] == [False, True]

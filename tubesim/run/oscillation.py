@@ -14,7 +14,7 @@ _STEPS_AT_ONCE = 12_000  # of the march, over all the lanes that are linearised 
 
 
 def is_free_to_oscillate(solution: Solution) -> np.ndarray:
-    """The finished runs that hold vapour, and in which some channel's flow is not imposed."""
+    """The finished runs that are no plain liquid, and in which some flow is not imposed."""
     root, boundary = solution.root.component, solution.boundary
     is_free = np.full(len(root), boundary.flow is None or boundary.is_loop)
     for part in root.walk():
@@ -23,7 +23,8 @@ def is_free_to_oscillate(solution: Solution) -> np.ndarray:
             is_free[:] = True
         elif channels is not None:
             is_free |= (channels > 1).reshape(len(root), -1).any(1)
-    return is_free & root.has_vapour & (solution.status == 0)
+    expands = root.has_vapour | (root.outlet.pressure > solution.fluid.p_max)
+    return is_free & expands & (solution.status == 0)
 
 
 def find_oscillations(

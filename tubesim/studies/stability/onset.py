@@ -22,6 +22,7 @@ COSTLY = 300  # marches for a run; such a case is scanned at every other quality
 _HEAT = re.compile(r"(?:^|\.)heating\.(?:heat_flux|base_heat_flux|power|dies\.[^.]+\.power)$")
 # At the outlet of the hottest channel. Low pressures go unstable within the first hundredths.
 _QUALITIES = np.r_[0.0, 0.003, 0.006, 0.012, 0.02, 0.03, 0.045, np.arange(0.06, 1.0, 0.04), 1.0]
+_SUPERCRITICAL_RATIOS = 2 ** (np.arange(-16, 9) / 4)  # where there is no quality to scan by
 _AT_A_TIME, _REFINEMENTS, _BETWEEN = 8, 3, np.array([0.25, 0.5, 0.75])
 _LINES = np.array([0.02, 0.1, 0.2, 0.32, 0.58, 0.78, 1.0])  # times the map's highest subcooling
 
@@ -44,7 +45,7 @@ def imposed_heats(case: Case) -> dict[str, float]:
 
 @dataclass(frozen=True)
 class OnsetSearch:
-    """Of a case that boils under an imposed heat. `here` is its own analysis."""
+    """Of a case that boils or is supercritical under an imposed heat. `here` is its own analysis."""
 
     case: Case
     here: Analysed
@@ -99,6 +100,8 @@ class OnsetSearch:
 
     def _ratios(self, inlet_qualities: np.ndarray) -> np.ndarray:
         """Those to scan for each variant: from the start of boiling to complete evaporation."""
+        if np.isnan(self.here.expansion[0]):
+            return np.tile(_SUPERCRITICAL_RATIOS, (len(inlet_qualities), 1))
         qualities = _QUALITIES[:: 1 + self._is_costly]
         gained = self.here.highest_quality[0] - self.here.inlet_quality[0]
         start = np.maximum(inlet_qualities, 0.0)[:, None]

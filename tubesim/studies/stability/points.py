@@ -35,7 +35,7 @@ class Analysed:
     inlet_quality: np.ndarray
     liquid_enthalpy: np.ndarray
     latent_heat: np.ndarray
-    expansion: np.ndarray  # the liquid's density over the vapour's, less 1
+    expansion: np.ndarray  # the liquid's density over the vapour's, less 1; NaN if it cannot boil
 
     @classmethod
     def blank(cls, count: int) -> "Analysed":
@@ -77,6 +77,7 @@ def _steady_state(solution: Solution) -> dict[str, Any]:
         )
         highest = np.fmax(highest, np.fmax.reduce(quality.reshape(count, -1), 1))
     gains = [part.outlet.enthalpy - part.inlet.enthalpy for part in root.children]
+    can_boil = (pressure <= solution.fluid.p_max) & (not solution.fluid.never_boils)
     expansion = liquid["density"] / vapour["density"] - 1
     return {
         "mass_flow": root.inlet.mass_flow,
@@ -87,7 +88,7 @@ def _steady_state(solution: Solution) -> dict[str, Any]:
         "inlet_quality": (root.inlet.enthalpy - liquid["enthalpy"]) / latent,
         "liquid_enthalpy": liquid["enthalpy"],
         "latent_heat": latent,
-        "expansion": np.nan if solution.fluid.never_boils else expansion,
+        "expansion": np.where(can_boil, expansion, np.nan),
     }
 
 

@@ -12,7 +12,7 @@ from tubesim.quantities.units import show
 from tubesim.results.lazy import once
 from tubesim.run.driver import solve_case
 from tubesim.run.simulate import result_of
-from tubesim.run.solution import Solution
+from tubesim.run.solution import Solution, fluid_of
 from tubesim.run.storage import volumetric_heat_capacity
 from tubesim.studies.stability.answer import Stability, Threshold
 from tubesim.studies.stability.cures import CureSearch
@@ -131,12 +131,18 @@ def _of_modes(here: Analysed) -> dict[str, Any]:
 
 
 def _of_onset(case: Case, here: Analysed, slope: float | None, mapped: Analysed) -> dict[str, Any]:
-    """The threshold and the boundary, each as a function that seeks it; none without boiling."""
+    """The threshold and the boundary, each as a function that seeks it; none for a plain liquid."""
     could_boil = here.highest_quality[0] > here.inlet_quality[0] and here.inlet_quality[0] < 1
     is_heated = max(imposed_heats(case).values(), default=0.0) > 0
-    if not (is_heated and could_boil and here.expansion[0] > 0 and here.modes.is_known[0]):
+    expands = could_boil if here.expansion[0] > 0 else not fluid_of(case).never_boils
+    if not (is_heated and expands and here.modes.is_known[0]):
         return {}
     search = OnsetSearch(case, here, slope)
+    if np.isnan(here.expansion[0]):  # above the critical pressure there is no map, nor two-phase h
+        return {
+            "threshold": partial(_threshold, search),
+            "threshold_range": lambda: (known_or_none(search.threshold.ratio[0]),) * 2,
+        }
     return {
         "threshold": partial(_threshold, search),
         "threshold_range": lambda: tuple(map(known_or_none, search.over_the_band_of_h())),
