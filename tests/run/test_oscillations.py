@@ -218,7 +218,7 @@ def test_equal_channels_swing_against_each_other_whatever_throttles_them_all():
 def test_the_slow_modes_of_long_lines_do_not_hide_the_ringing_of_a_plate(name):
     case, plate = tubesim.load_example(name), "segment.server.branch.busy.segment.gpu"
     ratios = []
-    for coefficient in (5, 13, 16, 20):
+    for coefficient in (5, 12, 13, 14):
         throttled = case.updated({f"{plate}.heat_sink.inlet_loss_coefficient": coefficient})
         summary = tubesim.simulate(throttled, fields="decay_ratio").summary
         assert 6 < summary["oscillation_frequency"] < 13

@@ -45,7 +45,7 @@ def imposed_heats(case: Case) -> dict[str, float]:
 
 @dataclass(frozen=True)
 class OnsetSearch:
-    """Of a case that boils or is supercritical under an imposed heat. `here` is its own analysis."""
+    """Of a boiling or supercritical case with an imposed heat. `here` is its own analysis."""
 
     case: Case
     here: Analysed
