@@ -116,14 +116,14 @@ def test_a_bad_registration_is_refused_with_the_reason(function, options, messag
     [
         (lambda p: p.massflux, 'no field "massflux". Did you mean "mass_flux"'),
         (lambda p: p.quality * undefined, '"undefined" is not defined'),  # noqa: F821
-        (lambda p: TABLE["a"], 'cannot use "TABLE"'),
+        (lambda p: TABLE["a"] * p.hlv, 'no field "hlv". Did you mean "h_lv"'),
         (lambda p: None, "does not return a number"),
         (lambda p: (p.quality, 1.0), "where one number is needed"),
     ],
 )
-def test_a_plugin_that_does_not_compile_is_named_with_the_reason(function, message):
+def test_a_plugin_with_a_mistake_is_named_with_the_reason(function, message):
     tubesim.register(function, "boiling", id="mine")
-    with pytest.raises(InputError, match=f'plug-in "mine" does not compile.*{message}'):
+    with pytest.raises(InputError, match=f'plug-in "mine" has a mistake.*{message}'):
         compiled_value("mine")
 
 

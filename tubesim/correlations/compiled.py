@@ -7,17 +7,23 @@ from typing import TYPE_CHECKING
 
 from tubesim.correlations.catalogue import Correlation, Model, find_kind
 from tubesim.correlations.chf.balance import quality_per_flux
-from tubesim.correlations.failures import explain_compile_error
+from tubesim.correlations.failures import (
+    LAST_FAILURES,
+    as_number,
+    explain_plain_python,
+    refuse_mistakes,
+)
 from tubesim.correlations.flags import Flags, flags_within, joined_flags
 from tubesim.correlations.point import Point
 from tubesim.correlations.ranges import Ranges
-from tubesim.correlations.snapshot import snapshot
+from tubesim.correlations.snapshot import snapshot_to_compile
 from tubesim.numerics import payback
+from tubesim.numerics.cache import announce
 from tubesim.numerics.compiler import Callback
 from tubesim.numerics.dependencies import dependencies_of
 from tubesim.numerics.elementary import replaced, where
+from tubesim.numerics.interpreted import PythonCallback
 from tubesim.numerics.lanes import block_dtype, gather, lane, set_field
-from tubesim.quantities.errors import InputError
 
 COMPILE_SECONDS = 0.8  # of a usual model; see `payback`
 _WITH_SWITCHES = ("boiling", "condensation", "friction", "supercritical")
@@ -50,15 +56,29 @@ Sample.__annotations__.update(
 )
 
 
+_in_python: dict[Model, Callback] = {}
+_compiled: dict[tuple[Model, str], Callback] = {}
+
+
 def callback_of(model: Model) -> Callback:
-    """A user's function is compiled at once, so that one that cannot be is refused in any job."""
+    """A user's function is compiled at once, so that a mistake in it is refused in any job.
+
+    One that is sound but does not compile is called as it is.
+    """
     if model.built_in or model.fitted:
         return _built_in(model)
-    try:
-        # Asked each time, because a constant that it reads may have changed since the last run.
-        return _plug_in(model, dependencies_of(model.function)[1])
-    except Exception as error:
-        raise InputError(explain_compile_error(model, error)) from None
+    if model in _in_python:
+        return _in_python[model]
+    report = ""
+    if not payback.NEVER_COMPILES:
+        try:
+            return _plug_in(model)
+        except Exception as error:
+            report = str(error) or type(error).__name__
+    refuse_mistakes(model, report)
+    if report:
+        announce(explain_plain_python(model, report))
+    return _in_python.setdefault(model, _python_plug_in(model))
 
 
 @cache
@@ -86,14 +106,34 @@ def _built_in(model: Model) -> Callback:
     return Callback(by_quickest_loop, block_dtype(Sample), 2 * COMPILE_SECONDS)
 
 
-@cache
-def _plug_in(model: Model, content: str) -> Callback:
-    function = _guarded(snapshot(model.function), *find_kind(model.kind).admissible)
-    loop = _loop_of(function, _beside(model), flags_within(model.valid), model.kind)
-    callback = Callback(loop, block_dtype(Sample), COMPILE_SECONDS)
-    if not payback.NEVER_COMPILES:
+def _plug_in(model: Model) -> Callback:
+    """It is copied each time, as a constant that it reads may have changed since the last run."""
+    copy = snapshot_to_compile(model.function)
+    if (key := (model, dependencies_of(copy)[1])) not in _compiled:
+        function = _guarded(copy, *find_kind(model.kind).admissible)
+        loop = _loop_of(function, _beside(model), flags_within(model.valid), model.kind)
+        callback = Callback(loop, block_dtype(Sample), COMPILE_SECONDS)
         callback.load()
-    return callback
+        _compiled[key] = callback
+    return _compiled[key]
+
+
+def _python_plug_in(model: Model) -> Callback:
+    """As `_guarded` does, it gives NaN for an exception or an impossible value."""
+    function, (low, high) = model.function, find_kind(model.kind).admissible
+
+    def value_at(p: Point) -> float:
+        try:
+            if math.isfinite(value := as_number(function(p))) and low <= value <= high:
+                return value
+        except Exception:
+            pass
+        if math.isfinite(p.heat_flux + p.wall_superheat + p.quality + p.pressure):
+            LAST_FAILURES[model] = p
+        return math.nan
+
+    rest = _loop_of(_nothing, _beside(model), flags_within(model.valid), model.kind, _always)
+    return PythonCallback(value_at, Point, Callback(rest, block_dtype(Sample), COMPILE_SECONDS))
 
 
 def _beside(model: Model) -> tuple[tuple[str, Correlation], ...]:
@@ -115,6 +155,10 @@ def over_block_of(function: Correlation) -> Callback:
 
 def _never(p: Point) -> bool:
     return False
+
+
+def _always(p: Point) -> bool:
+    return True
 
 
 def _loop_of(

@@ -1,23 +1,39 @@
-"""Saying why a user's correlation did not load, did not compile or gave no number."""
+"""Saying why a user's correlation did not load, does not compile or gave no number."""
 
+import builtins
 import dis
 import math
 import re
 import traceback
+from itertools import pairwise
 from numbers import Real
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from tubesim.correlations.catalogue import Model, find_kind
 from tubesim.correlations.point import Point
-from tubesim.quantities.errors import did_you_mean
+from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.quantities.units import show
 
 _PACKAGE = Path(__file__).parents[1]
+# Where each plug-in that is called in Python last gave no value.
+LAST_FAILURES: dict[Model, Point] = {}
+
+
+def as_number(value: Any) -> float:
+    """What a function returned. A trained model or an interpolator gives an array of one."""
+    if isinstance(value, np.ndarray):
+        value = value.item()
+    if not isinstance(value, Real):
+        raise TypeError(f"{value!r:.60} is not a number")
+    return float(value)
 
 
 def explain_failure(model: Model, point: Point) -> str:
     """Compiled code returns only NaN, so call the model again in Python to learn the reason."""
-    point = Point(*map(float, point))
+    point = Point(*map(float, LAST_FAILURES.pop(model, point)))
     first = "temperature" if model.kind == "supercritical" else "quality"
     state = ", ".join(
         f"{name} = {show(getattr(point, name), name)}"
@@ -37,6 +53,8 @@ def _what_happens(model: Model, point: Point) -> str:
     except Exception as error:
         return f"raised {describe(error)}"
     low, high = find_kind(model.kind).admissible
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.item()
     if isinstance(value, complex):
         return "returned a complex number (a negative number raised to a fractional power)"
     if not isinstance(value, Real):
@@ -62,41 +80,90 @@ def describe(error: BaseException) -> str:
         and not frame.filename.startswith("<frozen")
     ]
     place = f" in {Path(frames[-1].filename).name}, line {frames[-1].lineno}" if frames else ""
+    if isinstance(error, AttributeError) and isinstance(error.obj, Point):
+        return f"{type(error).__name__} ({_no_field(str(error.name)).rstrip('.')}){place}"
     return f"{type(error).__name__} ({str(error).rstrip('.')}){place}"
 
 
-def explain_compile_error(model: Model, error: Exception) -> str:
-    """The cause and its line, from the pages that numba prints."""
+def refuse_mistakes(model: Model, report: str) -> None:
+    """Raise for what would fail in Python too. `report` is numba's, on why it does not compile."""
     if not any(step.opname.startswith("RETURN") for step in dis.get_instructions(model.function)):
         # It can only raise, and Python tells more about that than numba does.
-        return f"{_named(model)} {_what_happens(model, Point(*[0.5] * len(Point._fields)))}."
-    text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
+        point = Point(*[0.5] * len(Point._fields))
+        raise InputError(f"{_named(model)} {_what_happens(model, point)}.")
+    place, mistake = _misspelling(model.function) or (_place_in(report), _mistake_in(report))
+    if mistake:
+        raise InputError(f"{_named(model)} has a mistake{place}: {mistake}")
+
+
+def explain_plain_python(model: Model, report: str) -> str:
+    """One line on a function that is called as it is."""
+    # numba nests its reports, so the last call that it quotes is the innermost.
+    names = re.findall(r"(?:Untyped global name|Unknown attribute) '(\w+)'", report)[:1]
+    names = names or re.findall(r">>> (?!guarded)([\w<>]+)\(", report)[-1:]
+    cause = f'compiled code cannot use "{names[0]}"' if names else "it does not compile"
+    return (
+        f"{_named(model)} is called in plain Python, as {cause}{_place_in(report)}. A run calls "
+        "it some 100 times, on one thread, so a sweep is 30 times slower or more."
+    )
+
+
+def _place_in(report: str) -> str:
+    """The user's line, from the pages that numba prints."""
+    text = re.sub(r"\x1b\[[\d;]*m", "", report)
     places = [
         f" ({Path(file).name}, line {line})"
         for file, line in re.findall(r"(?:File \"|at )([^\"\n]+?)(?:\", line | \()(\d+)", text)
-        if Path(file).name != "compiled.py" and "site-packages" not in file
+        if _PACKAGE not in Path(file).parents
+        and Path(file).name != "compiled.py"
+        and "site-packages" not in file
     ]
-    return f"{_named(model)} does not compile{places[0] if places else ''}: {_cause(text)}"
+    return places[0] if places else ""
 
 
-def _cause(text: str) -> str:
-    if found := re.search(r"Unknown attribute '(\w+)' of type Point", text):
-        return f'a Point has no field "{found[1]}".{did_you_mean(found[1], Point._fields)}'
-    if found := re.search(r"name '(\w+)' is not defined", text):
-        return f'the name "{found[1]}" is not defined. Import or define it.'
-    if found := re.search(r"float\(+(?:OptionalType|none)", text):
+def _mistake_in(report: str) -> str:
+    found = re.search(r"Unknown attribute '(\w+)' of type Point", report)
+    if found and not hasattr(Point, found[1]):
+        return _no_field(found[1])
+    if found := re.search(r"name '(\w+)' is not defined", report):
+        return _undefined(found[1])
+    if re.search(r"float\(+(?:OptionalType|none)", report):
         return "it does not return a number on every path."
-    if found := re.search(r"float\((?!\))(.*)\)", text.partition("During")[0]):
+    if found := re.search(r"float\(((?:Uni)?Tuple.*)\)", report.partition("During")[0]):
         return f"it returns {found[1]}, where one number is needed."
-    advice = (
-        "A correlation may use numbers, lists, math, NumPy's functions of numbers and other "
-        "plain functions; work out anything else beforehand."
-    )
-    if found := re.search(r"Untyped global name '(\w+)'|Unknown attribute '(\w+)'", text):
-        return f'compiled code cannot use "{found[1] or found[2]}". {advice}'
-    # numba nests its reports, so the last call that it quotes is the innermost.
-    calls = re.findall(r">>> (?!guarded)([\w<>]+)\(", text)
-    if calls:
-        return f'compiled code cannot make this call to "{calls[-1]}". {advice}'
-    told = [line for line in map(str.strip, text.splitlines()) if line and "Failed in" not in line]
-    return f"{' '.join(told[:1])[:300].rstrip('.')}. {advice}"
+    return ""
+
+
+def _misspelling(function: Any) -> tuple[str, str] | None:
+    """The place of an unknown field or global in the function's own body, and what is wrong.
+
+    numba reports only the first thing that it cannot compile, and a run may not reach every line.
+    """
+    code, steps = function.__code__, list(dis.get_instructions(function))
+    point = code.co_varnames[0]
+    is_rebound = any("STORE" in step.opname and point in _variables(step) for step in steps)
+    for before, step in pairwise(steps):
+        name, mistake = step.argval, ""
+        if step.opname == "LOAD_GLOBAL":
+            if name not in function.__globals__ and not hasattr(builtins, name):
+                mistake = _undefined(name)
+        elif step.opname == "LOAD_ATTR" and not (is_rebound or hasattr(Point, name)):
+            mistake = _no_field(name) if _variables(before)[-1:] == (point,) else ""
+        if mistake and step.positions:
+            return f" ({Path(code.co_filename).name}, line {step.positions.lineno})", mistake
+    return None
+
+
+def _variables(step: dis.Instruction) -> tuple[str, ...]:
+    """The local variables that an instruction loads or stores."""
+    if "FAST" not in step.opname and "DEREF" not in step.opname:
+        return ()
+    return step.argval if isinstance(step.argval, tuple) else (step.argval,)
+
+
+def _no_field(name: str) -> str:
+    return f'a Point has no field "{name}".{did_you_mean(name, Point._fields)}'
+
+
+def _undefined(name: str) -> str:
+    return f'the name "{name}" is not defined. Import or define it.'

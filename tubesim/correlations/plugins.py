@@ -8,15 +8,14 @@ import sys
 from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from pathlib import Path
-from types import FunctionType, ModuleType
+from types import BuiltinFunctionType, FunctionType, ModuleType
 from typing import Any, TypedDict, TypeVar, Unpack, overload
 
 from tubesim.correlations.catalogue import Correlation, Model, find_kind, find_model, kinds
 from tubesim.correlations.failures import describe
 from tubesim.correlations.point import OF_SATURATION, Point
 from tubesim.correlations.ranges import Ranges, Span
-from tubesim.correlations.snapshot import names_in
-from tubesim.numerics.dependencies import dependencies_of
+from tubesim.correlations.reach import names_mentioned
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.quantities.units import to_si
 
@@ -32,6 +31,7 @@ _FIELDS_OF_NEED = {
 }
 
 
+_MODULE = "tubesim_plugin_"
 _Function = TypeVar("_Function", bound=Callable[[Point], float])
 
 
@@ -67,7 +67,8 @@ def register(
     Parameters
     ----------
     function : callable
-        Takes a `Point` and returns a float, both in SI units.
+        Takes a `Point` and returns a float, both in SI units. It is compiled if it can be, and is
+        otherwise called as it is, so it may use any library.
     kind : str
         Such as "boiling", whose function returns h in W/(m² K).
     id : str, optional
@@ -151,28 +152,33 @@ def add(model: Model) -> None:
 
 
 def _plain(function: Any) -> Correlation:
+    """The function; or for a method or another callable object, a function that calls it."""
     plain = getattr(function, "py_func", function)
-    if not isinstance(plain, FunctionType):
+    if not callable(plain) or isinstance(plain, type | BuiltinFunctionType):
         raise InputError(
             f"A correlation must be a plain function, not {function!r:.60}. "
             "Wrap it: def my_model(p): return ..."
         )
+    name = getattr(plain, "__name__", type(plain).__name__)
     try:
         inspect.signature(plain).bind(None)
-    except TypeError:
+    except (TypeError, ValueError):
         raise InputError(
-            f'The plug-in "{plain.__name__}" must take one argument, the Point, and read its '
+            f'The plug-in "{name}" must take one argument, the Point, and read its '
             "inputs from that, as in p.mass_flux."
         ) from None
-    return plain
+    if isinstance(plain, FunctionType):
+        return plain
 
+    def call(p: Point) -> float:
+        return plain(p)
 
-def _names_read(function: Correlation) -> set[str]:
-    return {name for callee in dependencies_of(function)[0] for name in names_in(callee.__code__)}
+    call.__name__ = name
+    return call
 
 
 def _refuse_saturation(function: Correlation) -> None:
-    if read := sorted(_names_read(function).intersection(OF_SATURATION)):
+    if read := sorted(names_mentioned(function).intersection(OF_SATURATION)):
         raise InputError(
             f'The supercritical plug-in "{function.__name__}" reads {", ".join(read)}, but nothing '
             "is saturated there. It has rho, mu, k and cp of the bulk, and rho_wall, mu_film and "
@@ -188,7 +194,7 @@ def _needs_of(function: Correlation, stated: Iterable[str]) -> tuple[str, ...]:
                 f'needs: "{need}" is not one of {", ".join(_FIELDS_OF_NEED)}.'
                 f"{did_you_mean(str(need), _FIELDS_OF_NEED)}"
             )
-    read = _names_read(function)
+    read = names_mentioned(function)
     return tuple(
         need for need, fields in _FIELDS_OF_NEED.items() if need in stated or fields & read
     )
@@ -225,6 +231,11 @@ def registered() -> list[Model]:
     return [m for kind in kinds().values() for m in kind.entries.values() if not m.built_in]
 
 
+def loaded_modules() -> list[ModuleType]:
+    """The modules of the plug-in files, which no other process can import."""
+    return [module for name, module in sys.modules.copy().items() if name.startswith(_MODULE)]
+
+
 def load_plugins(paths: Iterable[str | PathLike[str]]) -> list[Model]:
     """Run Python files, and return the models that they register. Only call it when allowed to."""
     return [model for path in paths for model in _load(Path(path))]
@@ -248,7 +259,7 @@ def _load(path: Path) -> list[Model]:
 
 def _run(path: Path, source: bytes) -> list[Model]:
     before = registered()
-    name = f"tubesim_plugin_{len(_loaded)}"
+    name = f"{_MODULE}{len(_loaded)}"
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path)
     folder = str(path.resolve().parent)  # so that it can import its neighbours

@@ -13,6 +13,7 @@ from tubesim.correlations.catalogue import Model, Setting, find_kind, find_model
 from tubesim.correlations.failures import explain_failure
 from tubesim.correlations.point import Point
 from tubesim.correlations.ranges import OUTSIDE, Ranges
+from tubesim.correlations.reach import names_mentioned
 from tubesim.correlations.snapshot import names_in
 from tubesim.evaluation.states import States
 from tubesim.evaluation.wall_properties import scaled_tables
@@ -210,9 +211,11 @@ def _missing(model: Model, mixture: Model | None, samples: np.ndarray) -> Iterat
 @cache
 def _fields_read(model: Model) -> frozenset[str]:
     """What the function can read. Helpers pass the flux along, so for that `needs` decides."""
-    names = {
-        name for callee in dependencies_of(model.function)[0] for name in names_in(callee.__code__)
-    }
+    if model.built_in or model.fitted:
+        callees = dependencies_of(model.function)[0]
+        names = {name for callee in callees for name in names_in(callee.__code__)}
+    else:
+        names = names_mentioned(model.function)
     fields = names.intersection(Point._fields)
     return frozenset(fields if "heat_flux" in model.needs else fields - {"heat_flux"})
 

@@ -1,12 +1,12 @@
 """The working state of the march: one `Lane` for each run of a block."""
 
-import threading
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tubesim.correlations.compiled import Sample
 from tubesim.fluids.table import PropertyTable, Saturation
+from tubesim.numerics.interpreted import scratch
 from tubesim.numerics.lanes import new_block
 from tubesim.solver.march.records import Inputs, Outputs
 
@@ -282,12 +282,9 @@ class Workspace(NamedTuple):
     row_above: np.ndarray
 
 
-_memory = threading.local()
-
-
 def workspace(table: PropertyTable, models: np.ndarray) -> tuple[Any, Workspace]:
     """This thread's block, and the rest that a kernel needs."""
-    if not hasattr(_memory, "block"):
-        _memory.block = new_block(Lane)
-        _memory.others = [new_block(kind) for kind in (SearchLane,) * 4 + (Saturation,) * 2]
-    return _memory.block, Workspace(table, models, *_memory.others)
+    if not (memory := scratch()):
+        memory["block"] = new_block(Lane)
+        memory["others"] = [new_block(kind) for kind in (SearchLane,) * 4 + (Saturation,) * 2]
+    return memory["block"], Workspace(table, models, *memory["others"])

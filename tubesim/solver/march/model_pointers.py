@@ -1,6 +1,7 @@
 """How the march reaches its models: by address, so that it compiles once for all of them."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from tubesim.correlations.compiled import callback_of, over_block_of
 from tubesim.correlations.dryout.mori import wojtan_completion
 from tubesim.numerics import payback
 from tubesim.numerics.compiler import Kernel
+from tubesim.numerics.interpreted import PythonCallback, run_interruptibly
 from tubesim.numerics.lanes import CALLBACKS, call, packed_dtype
 
 KINDS = (
@@ -86,7 +88,7 @@ def pointers_to(models: Mapping[str, Model], setting: Setting) -> np.ndarray:
     return pointers
 
 
-_machine_pointers: dict[bytes, np.ndarray] = {}
+_machine_pointers: dict[bytes, tuple[np.ndarray, bool]] = {}  # and whether any calls Python
 
 
 def linked(
@@ -107,8 +109,10 @@ def linked(
             each.load()
         machine = pointers.copy()
         machine["address"] = [callback.address if callback else 0 for callback in callbacks]
-        _machine_pointers[key] = machine
-    return kernels[0].compiled, _machine_pointers[key]
+        _machine_pointers[key] = machine, any(isinstance(c, PythonCallback) for c in callbacks)
+    machine, calls_python = _machine_pointers[key]
+    kernel = kernels[0].compiled
+    return partial(run_interruptibly, kernel) if calls_python else kernel, machine
 
 
 def apply(model: Any, block: Any, count: int) -> None:

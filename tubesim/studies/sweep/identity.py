@@ -11,8 +11,8 @@ from tubesim.case import Case
 from tubesim.case.editing import updated
 from tubesim.case.leaves import leaves
 from tubesim.case.ties import ties_of
+from tubesim.correlations.reach import fingerprint
 from tubesim.numerics import cache
-from tubesim.numerics.dependencies import dependencies_of
 from tubesim.quantities.errors import InputError
 from tubesim.studies.sweep.dependencies import code_digest, fluid_files, own_models
 from tubesim.studies.sweep.plan import Plan
@@ -46,7 +46,7 @@ def identity_of(plan: Plan) -> Identity:
         for path in sorted(fluid_files(case)):
             found[f"the fluid file {path}"] = _of_file(path)
         for model in own_models(case):
-            facts = dependencies_of(model.function)[1], model.valid, model.needs, model.microfin
+            facts = fingerprint(model.function), model.valid, model.needs, model.microfin
             found[f'the {model.kind} model "{model.id}"'] = _DIGEST + cache.digest(facts)
     return found
 

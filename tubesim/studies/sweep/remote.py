@@ -14,6 +14,7 @@ from typing import Any
 import cloudpickle
 
 from tubesim.correlations.catalogue import Model
+from tubesim.correlations.plugins import loaded_modules
 from tubesim.correlations.snapshot import snapshot
 from tubesim.numerics.cache import announce
 from tubesim.quantities.arguments import argument
@@ -109,13 +110,15 @@ class Remote:
 
     def _packed(self, model: Model) -> bytes:
         if model not in self._models:
+            for module in loaded_modules():  # for the classes that they define
+                cloudpickle.register_pickle_by_value(module)
             try:
                 whole = dataclasses.replace(model, function=snapshot(model.function))
                 self._models[model] = cloudpickle.dumps(whole)
             except Exception as error:  # a user's object can fail to pickle in any way
                 raise InputError(
                     f'The {model.kind} model "{model.id}" cannot be sent to workers ({error}). '
-                    "Let it read only numbers, arrays and plain functions."
+                    "Let it read only what can be pickled."
                 ) from None
         return self._models[model]
 
