@@ -14,7 +14,6 @@ from tubesim.run.failure import Failure
 from tubesim.run.nodes.devices import DEVICES, device
 from tubesim.run.solution import Node
 from tubesim.solver.components.component import Component
-from tubesim.views.pressure_enthalpy import diagram_of
 from tubesim.views.summary import summary_text
 
 
@@ -97,7 +96,9 @@ def test_it_drives_a_loop_and_is_drawn(tmp_path):
     loop = {"loop": True, "pressure_drop": 0, "outlet_pressure": 2e5}
     result = tubesim.simulate(water_line({"boost": 3000.0}, heater, cooler, **loop))
     assert result.summary["mass_flow"] == approx(1500.0 / poiseuille_resistance(300), rel=2e-3)
-    assert np.diff(diagram_of(result).parts[0].pressure) == approx([0.03])  # bar
+    drawn = (line for line in result.plot_pressure_enthalpy().axes[0].lines if line.get_label())
+    boost = next(line for line in drawn if line.get_linewidth() > 2)
+    assert np.diff(boost.get_ydata()) == approx([0.03])  # bar
     result.save(tmp_path)
     assert {"layout.png", "pressure_enthalpy.png"} <= {path.name for path in tmp_path.iterdir()}
 

@@ -228,12 +228,11 @@ def test_a_saved_run_opens_whole(tmp_path):
 
 
 def test_the_figures_draw_the_pseudo_critical_line(tmp_path, cli):
-    from tubesim.views.pressure_enthalpy import diagram_of
-
     result = simulate(COOLER)
     labels = [line.get_label() for axes in result.plot().axes for line in axes.lines]
-    line = diagram_of(result).pseudo_critical
-    enthalpy = np.interp(100, line.pressure, line.enthalpy) * 1e3
+    drawn = result.plot_pressure_enthalpy().axes[0].lines
+    (line,) = (line for line in drawn if line.get_label() == "pseudo-critical")
+    enthalpy = np.interp(100, line.get_ydata(), line.get_xdata()) * 1e3
     assert "Pseudo-critical" in labels
     assert enthalpy == pytest.approx(PropsSI("H", "P", 100e5, "T", 318.16, "CO2"), abs=200)
     (tmp_path / "case.toml").write_text(cli("example", "gas_cooler").out)

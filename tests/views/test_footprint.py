@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 import tubesim
+from tubesim.views.charts.with_plotly import spec_of
 from tubesim.views.report.page import report_contents
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -10,7 +11,7 @@ HOT_SPOT = EXAMPLES / "cold_plate_hot_spot.toml"
 
 
 def hatched(figure):
-    return [each for each in figure.axes[0].collections if each.get_hatch()]
+    return [each for each in figure.axes[0].patches if each.get_hatch()]
 
 
 def test_the_dry_area_is_marked_behind_the_hot_spot_and_only_while_it_is_dry():
@@ -18,7 +19,7 @@ def test_the_dry_area_is_marked_behind_the_hot_spot_and_only_while_it_is_dry():
     marks = hatched(tubesim.simulate(case).plot_footprint())
     assert marks
     for mark in marks:
-        z, y = mark.get_paths()[0].vertices.T
+        z, y = mark.get_path().vertices.T
         assert z.min() > 12.5 and z.max() == pytest.approx(25) and 4 < y.min() < y.max() < 14
     cured = tubesim.simulate(case.updated({"heat_sink.inlet_loss_coefficient": 100}))
     assert not hatched(cured.plot_footprint())
@@ -46,22 +47,23 @@ def report_of(name, **changes):
 
 def test_the_report_draws_the_plate_in_true_proportion_and_the_same_way_up_as_the_figure():
     result, report = report_of("gpu")
-    layout = report.plate.maps[0].spec["layout"]
+    spec = spec_of(report.plate.maps[0])
+    layout = spec["layout"]
     assert layout["yaxis"]["range"] == pytest.approx([56, 0])
     assert result.plot_footprint().axes[0].get_ylim() == pytest.approx((56, 0))
     assert (layout["yaxis"]["scaleanchor"], layout["yaxis"]["scaleratio"]) == (
         "x",
         pytest.approx(1),
     )
-    gpu = layout["shapes"][0]
-    assert [gpu[key] for key in ("x0", "x1", "y0", "y1")] == pytest.approx([4, 44, 14, 42])
+    gpu = next(trace for trace in spec["data"] if trace.get("mode") == "lines")
+    assert [*gpu["x"][:2], *gpu["y"][1:3]] == pytest.approx([4, 44, 14, 42])
     fins = report.plate.section
     assert fins.channel_height / fins.channel_width == pytest.approx(2 / 0.3, rel=1e-2)
 
 
 def test_the_pressure_chart_starts_before_the_restriction():
     result, report = report_of("gpu")
-    highest = max(max(line["y"]) for line in report.profiles[-1].spec["data"])
+    highest = max(max(line["y"]) for line in spec_of(report.profiles["pressure"])["data"])
     assert highest == pytest.approx(result.summary["inlet_pressure"] / 1e5)
     assert highest > 1.001e-5 * result.profile["pressure"][0]
 

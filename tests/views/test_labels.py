@@ -3,8 +3,9 @@
 import pytest
 
 import tubesim
+from tubesim.views.charts.profiles import profile_charts
+from tubesim.views.charts.with_plotly import spec_of
 from tubesim.views.labels import key_label
-from tubesim.views.report.charts import profile_charts
 from tubesim.views.summary import summary_text
 from tubesim.views.text import stretch_text
 
@@ -40,7 +41,7 @@ def test_a_long_unheated_line_is_drawn_in_metres_and_does_not_boil():
     assert figure.axes[-1].get_xlabel() == "Distance from the inlet [m]"
     assert figure.axes[-1].get_xlim() == pytest.approx((0, 13))
     assert [text.get_text() for text in figure.axes[1].texts] == ["two-phase"]
-    chart = profile_charts(result)[0].spec
+    chart = spec_of(profile_charts(result)["temperature"])
     assert chart["layout"]["xaxis"]["range"][1] == chart["data"][0]["x"][-1] == pytest.approx(13)
     assert "13 m long" in summary_text(result)
 

@@ -18,9 +18,10 @@ def test_each_part_is_named_and_drawn_between_its_own_states():
     ends = [
         [gpu[f"{end}_enthalpy"] / 1e3, gpu[f"{end}_pressure"] / 1e5] for end in ("inlet", "outlet")
     ]
-    assert np.allclose(lines["4  gpu"][[0, -1]], ends)
+    assert np.allclose(lines["gpu"][[0, -1]], ends)
     assert np.ptp(lines["pump"][:, 1]) == pytest.approx(result.summary["pressure_drop"] / 1e5)
-    assert {"3  busy/orifice", "10  condenser"} <= lines.keys()
+    keys = result.plot_pressure_enthalpy().axes[2].get_legend().texts
+    assert {"3  busy/orifice", "4  gpu", "10  condenser"} <= {key.get_text() for key in keys}
 
 
 def test_the_dome_is_the_fluids():

@@ -1,21 +1,20 @@
 """The figure of a comparison: the profiles on the left, and the models in order on the right."""
 
 import textwrap
-from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from tubesim.quantities.glossary import sized
 from tubesim.quantities.units import to_display
 from tubesim.studies.comparison import Comparison
 from tubesim.views import comparison as words
 from tubesim.views import figures
-from tubesim.views.curves import STANDINGS, Curve, curves, envelope, limits, standing_of
-from tubesim.views.figures import BLUE, GREY, INK, RED, axis_label, literal
+from tubesim.views.charts.chart import Key
+from tubesim.views.charts.spread import STANDINGS, spread_charts, standing_of
+from tubesim.views.charts.with_matplotlib import draw, legend
+from tubesim.views.figures import GREY, INK, RED, axis_label, literal
 from tubesim.views.labels import distance_of
 from tubesim.views.regimes import REGIME_COLOURS, regime_label
 from tubesim.views.zones import stretches
@@ -24,8 +23,8 @@ _RATIOS = ("mean_htc", "pressure_drop", "critical_heat_flux")  # a wide spread i
 
 
 def plot_comparison(comparison: Comparison) -> Figure:
-    done, (values, profiles) = words.finished(comparison), words.focus(comparison)
-    drawn = {name: found for name in profiles if (found := curves(comparison, name))}
+    done, (values, _) = words.finished(comparison), words.focus(comparison)
+    drawn = spread_charts(comparison)
     height = max(0.19 * len(done) + 2.2, 6.4 if drawn else 3.2)
     figure = figures.new_figure(11 if drawn else 8.6, height)
     body = figures.headed(figure, words.heading(comparison), " ".join(words.findings(comparison)))
@@ -36,38 +35,15 @@ def plot_comparison(comparison: Comparison) -> Figure:
         return figure
     left, right = body.subfigures(1, 2, width_ratios=[1.5, 1]) if drawn else (None, body)
     if left is not None:
-        _profiles(left.subplots(len(drawn), sharex=True, squeeze=False)[:, 0], comparison, drawn)
+        for axes, chart in zip(left.subplots(len(drawn), squeeze=False)[:, 0], drawn, strict=True):
+            draw(axes, chart)
     if values:
         _ranked(right.subplots(), comparison, values[0])
     present = {standing_of(entry) for entry in done}
-    keys = [
-        Line2D([], [], color=s.colour, lw=s.width, marker="o", ms=5, label=s.label)
-        for s in STANDINGS
-        if s in present
-    ]
-    figure.legend(handles=keys, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+    keys = [Key(each.label, each.colour) for each in STANDINGS if each in present]
+    keys += [key for chart in drawn for key in chart.keys]
+    legend(figure, keys, loc="outside lower center", ncols=5)
     return figure
-
-
-def _profiles(plots: np.ndarray, comparison: Comparison, drawn: Mapping[str, list[Curve]]) -> None:
-    distance = distance_of(comparison._base)
-    for axes, (name, found) in zip(plots, drawn.items(), strict=True):
-        figures.style(axes)
-        if band := envelope(found):
-            axes.fill_between(*band, color=BLUE, alpha=0.12, linewidth=0)
-        for entry, z, values in found:
-            look = standing_of(entry)
-            axes.plot(z, values, color=look.colour, lw=look.width, zorder=2 + look.width)
-        if name == "dryout_quality":
-            profile = comparison._base.profile
-            z = to_display(profile["z"], distance)
-            axes.plot(z, profile["quality"], "--", color=INK, label="Quality of the flow")
-            axes.legend(frameon=False, fontsize=9)
-        elif span := limits(found):
-            axes.set_ylim(span)
-        axes.set_ylabel(axis_label(name).replace(" [", "\n["))
-        axes.margins(x=0)
-    plots[-1].set_xlabel(axis_label(distance, "Distance from the inlet"))
 
 
 def _ranked(axes: Axes, comparison: Comparison, name: str) -> None:
@@ -114,5 +90,4 @@ def _regimes(axes: Axes, comparison: Comparison) -> None:
     axes.margins(x=0)
     axes.spines[["top", "right", "left"]].set_visible(False)
     axes.set_xlabel(axis_label(distance, "Distance from the inlet"))
-    keys = [Patch(color=colour, label=regime_label(name)) for name, colour in seen.items()]
-    axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
+    legend(axes, [Key(regime_label(name), colour, "area") for name, colour in seen.items()])

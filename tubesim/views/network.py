@@ -1,12 +1,15 @@
 """What the views need to know of a result's parts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
+from tubesim.quantities.glossary import EVENTS
 from tubesim.results import Part, Profiled, Result
 from tubesim.results.worst import worst_first_among
 from tubesim.views.labels import part_label
 
 _MINOR_HEAT = 0.5  # of the largest heat rate of any section
+_HAIRLINE = 0.1  # of the length of the profile
 
 
 def parts_in(result: Profiled) -> list[Part]:
@@ -101,6 +104,33 @@ def worst_in_full(result: Result, most_branches: int) -> list[Part]:
                 yield from within(part.path)
 
     return list(within(""))
+
+
+def hairline_part(result: Profiled) -> Part | None:
+    """The heated part that matters most on the drawn path, if it is too short to read there."""
+    if not isinstance(result, Result) or len(z := result.profile["z"]) < 2:
+        return None
+    parts = [part for part in parts_in(result) if part.path in result.route]
+    heated = [p for p in parts if (p.summary["heat_rate"] or 0) > 0 and len(p.profile["z"]) > 1]
+    if len(parts) < 2 or not heated:
+        return None
+    part = heated[worst_first_among([each.summary for each in heated])[0]]
+    first, last = part.profile["z"][[0, -1]]
+    return part if last - first < _HAIRLINE * (z[-1] - z[0]) else None
+
+
+def events_on_route(summary: Mapping[str, Any]) -> dict[str, float]:
+    """The z of each event on the path that the profile follows.
+
+    A summary's own are the first of all parallel paths, which may be another.
+    """
+    if groups := summary.get("groups"):
+        return events_on_route(groups[worst_first_among(groups)[0]])
+    events = {name: summary[name] for name in EVENTS if summary.get(name) is not None}
+    if not (segments := summary.get("segments")):
+        return events
+    along = [events_on_route(segment) for segment in reversed(segments)]
+    return {name: z for each in along for name, z in each.items() if name in events}
 
 
 def followed(result: Profiled) -> str:

@@ -9,8 +9,10 @@ from matplotlib.patches import Rectangle
 
 from tubesim.results import Result
 from tubesim.views import figures
-from tubesim.views.figures import GREY, INK, RED, axis_label, literal
-from tubesim.views.pressure_enthalpy import Diagram, diagram_of, middle_of
+from tubesim.views.charts.chart import Chart, Line
+from tubesim.views.charts.pressure_enthalpy import pressure_enthalpy_chart
+from tubesim.views.charts.with_matplotlib import draw, legend
+from tubesim.views.figures import RED
 from tubesim.views.verdict import title, verdict
 
 _BADGE = 0.05  # the room that a part's number needs, as a fraction of the axes
@@ -19,83 +21,47 @@ _OFFSETS = [(0.7, 0.7), (-0.7, 0.7), (0.7, -0.7), (-0.7, -0.7), (1.7, 0), (-1.7,
 
 
 def plot_pressure_enthalpy(result: Result) -> Figure:
-    diagram = diagram_of(result)
+    chart = pressure_enthalpy_chart(result)
     figure = figures.new_figure(9.6, 6.2)
     body = figures.headed(figure, title(result), verdict(result))
     panels = body.subplot_mosaic("AB;AC", width_ratios=[3, 1], height_ratios=[1, 2])
-    axes, whole, key = panels["A"], panels["B"], panels["C"]
-    figures.style(axes)
-    axes.set(xlabel=axis_label("enthalpy"), ylabel=axis_label("pressure"))
-    if diagram.is_log:
-        axes.set_yscale("log")
-        figures.plain_log_ticks(axes.yaxis, (1, 2, 3, 5))
-    axes.set(xlim=diagram.enthalpy_range, ylim=diagram.pressure_range)
-    _draw_dome(axes, diagram)
-    _draw_path(axes, diagram)
-    for panel in (axes, whole):
-        if line := diagram.pseudo_critical:
-            panel.plot(line.enthalpy, line.pressure, "--", color=GREY, lw=1, label=line.name)
-    _draw_whole_dome(whole, diagram)
-    key.set_axis_off()
-    key.legend(*axes.get_legend_handles_labels(), loc="upper left", frameon=False, fontsize=8.5)
+    draw(panels["A"], chart)
+    lines = [mark for mark in chart.marks if isinstance(mark, Line)]
+    parts = [line for line in lines if line.label and line.dashes == "-"]
+    numbers = _number(panels["A"], parts) if len(parts) > 1 else {}
+    _draw_whole_dome(panels["B"], chart, [line for line in lines if line.dashes != ":"])
+    panels["C"].set_axis_off()
+    keys = (k._replace(label=numbers.get(k[:2], "") + k.label[:30]) for k in chart.keys)
+    legend(panels["C"], keys, loc="upper left", labelspacing=0.3)
     return figure
 
 
-def _draw_dome(axes: Axes, diagram: Diagram) -> None:
-    """The lines of constant quality, each named where it leaves the top."""
-    top = diagram.pressure_range[1]
-    for number, line in enumerate(diagram.qualities):
-        is_edge = number in (0, len(diagram.qualities) - 1)
-        width, dashes = (1.3, "-") if is_edge else (0.6, ":")
-        axes.plot(line.enthalpy, line.pressure, color=GREY, linewidth=width, linestyle=dashes)
-        if top < line.pressure[-1]:
-            at = np.interp(top, line.pressure, line.enthalpy), top
-            shift: Any = {"xytext": (0, 2), "textcoords": "offset points"}
-            if diagram.enthalpy_range[0] < at[0] < diagram.enthalpy_range[1]:
-                axes.annotate(line.name, at, size=8, color=GREY, ha="center", **shift)
-
-
-def _draw_path(axes: Axes, diagram: Diagram) -> None:
-    path, taken = diagram.path, [np.array([9.0, 9.0])]
-    axes.plot(path.enthalpy, path.pressure, color=GREY, linewidth=1)
-    for number, part in enumerate(diagram.parts, 1):
-        label = f"{number}  " * (len(diagram.parts) > 1) + literal(part.name[:30])
-        axes.plot(part.enthalpy, part.pressure, color=part.colour, linewidth=2.6, label=label)
-        if len(diagram.parts) == 1:
-            break
-        middle = middle_of(part, diagram)
-        on_axes = axes.transLimits.transform(axes.transScale.transform(middle))
-        places = on_axes + _BADGE * np.array(_OFFSETS)
+def _number(axes: Axes, parts: list[Line]) -> dict[tuple[str, str], str]:
+    """Put a number beside the middle of each part. Give each by the part's label and colour."""
+    taken = [np.array([9.0, 9.0])]
+    for number, part in enumerate(parts, 1):
+        points = (axes.transScale + axes.transLimits).transform(np.column_stack(part[:2]))
+        along = np.append(0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
+        middle: Any = [np.interp(along[-1] / 2, along, values) for values in points.T]
+        places = middle + _BADGE * np.array(_OFFSETS)
         room = np.linalg.norm(places[:, None] - np.array(taken), axis=2).min(1)
         taken.append(places[np.argmax(np.minimum(room, _BADGE))])
-        axes.annotate(
-            str(number),
-            middle,
-            tuple(taken[-1]),
-            textcoords="axes fraction",
-            size=8,
-            ha="center",
-            va="center",
-            bbox={"boxstyle": "circle,pad=0.2", "fc": "white", "ec": part.colour},
-            arrowprops={"arrowstyle": "-", "color": part.colour, "linewidth": 0.7, "shrinkB": 0},
-        )
-    if pump := diagram.pump:
-        dashed: Any = {"linestyle": "--", "linewidth": 1.2, "label": pump.name, "zorder": 1}
-        axes.plot(pump.enthalpy, pump.pressure, color=INK, **dashed)
-    for name, end, fill in (("inlet", 0, "white"), ("outlet", -1, INK)):
-        look: Any = {"mfc": fill, "mec": INK, "markersize": 4 if end else 8, "label": name}
-        axes.plot(path.enthalpy[end], path.pressure[end], "o", **look)
+        look: dict[str, Any] = {
+            "bbox": {"boxstyle": "circle,pad=0.2", "fc": "white", "ec": part.colour},
+            "arrowprops": {"arrowstyle": "-", "color": part.colour, "lw": 0.7, "shrinkB": 0},
+        }
+        place = tuple(taken[-1])
+        axes.annotate(str(number), middle, place, "axes fraction", size=8, ha="center", **look)
+    return {(part.label, part.colour): f"{n}  " for n, part in enumerate(parts, 1)}
 
 
-def _draw_whole_dome(axes: Axes, diagram: Diagram) -> None:
+def _draw_whole_dome(axes: Axes, chart: Chart, lines: list[Line]) -> None:
+    assert chart.across.span is not None and chart.up.span is not None
+    (left, right), (bottom, top) = chart.across.span, chart.up.span
+    least = min(0.3 * bottom, max(line.y.max() for line in lines) / 30)
+    for line in lines:
+        axes.plot(line.x[line.y > least], line.y[line.y > least], line.dashes, c=line.colour, lw=1)
+    axes.add_patch(Rectangle((left, bottom), right - left, top - bottom, fc="none", ec=RED, lw=0.7))
     axes.set(yscale="log", xticks=[], yticks=[])
     axes.minorticks_off()
     axes.set_title("Within the whole dome", fontsize=9)
-    if diagram.qualities:
-        liquid, vapour = diagram.qualities[0], diagram.qualities[-1]
-        shown = liquid.pressure > min(0.3 * diagram.pressure_range[0], liquid.pressure[-1] / 30)
-        for edge in (liquid, vapour):
-            axes.plot(edge.enthalpy[shown], edge.pressure[shown], color=GREY, linewidth=1.1)
-    axes.plot(diagram.path.enthalpy, diagram.path.pressure, color=INK, linewidth=1)
-    (left, right), (bottom, top) = diagram.enthalpy_range, diagram.pressure_range
-    axes.add_patch(Rectangle((left, bottom), right - left, top - bottom, fc="none", ec=RED, lw=0.7))

@@ -1,142 +1,72 @@
 """The figure of one run: its profiles, one above the other, under a strip that names the zones."""
 
 import textwrap
-from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
-from tubesim.quantities.glossary import EVENTS, Quantity, quantity
+from tubesim.quantities.glossary import Quantity, quantity
 from tubesim.quantities.units import to_display
 from tubesim.results import Profiled
 from tubesim.views import figures
-from tubesim.views.figures import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, axis_label, literal
+from tubesim.views.charts.chart import Key
+from tubesim.views.charts.profiles import from_its_inlet, profile_charts
+from tubesim.views.charts.with_matplotlib import draw, legend
+from tubesim.views.figures import GREY, INK, RED, literal
 from tubesim.views.labels import distance_of
-from tubesim.views.network import followed
+from tubesim.views.network import events_on_route, followed, hairline_part, name_of
 from tubesim.views.text import lines_of, position
 from tubesim.views.verdict import title, verdict
 from tubesim.views.zones import ZONE_COLOURS, Stretch, stretches, zone_label, zone_stretches
 
-_WIDTH = 8.6  # inches
+_WIDTH, _CLOSE_UP_WIDTH = 8.6, 3.6  # inches
 _LETTERS_ACROSS = 92  # of small type, over the width of a panel
 _MOST_SEGMENTS = 40
 
-# Hottest first, as they lie in an evaporator.
-TEMPERATURES = {
-    "junction_temperature": ("Junction", INK, "-"),
-    "base_temperature": ("Base", PURPLE, "-"),
-    "outer_wall_temperature": ("Outer wall", ORANGE, "-"),
-    "wall_temperature": ("Inner wall", RED, "-"),
-    "fluid_temperature": ("Fluid", BLUE, "-"),
-    "saturation_temperature": ("Saturation", INK, ":"),
-    "pseudo_critical_temperature": ("Pseudo-critical", GREY, "--"),
-    "secondary_temperature": ("Secondary", GREEN, "-"),
-}
-
-Columns = Mapping[str, np.ndarray]  # in display units
-Panel = Callable[[Axes, Columns], None]
-
 
 def plot_profile(result: Profiled) -> Figure:
-    columns = drawn_columns(result)
-    drawable = len(columns.get("z", ())) > 1 and columns["z"][-1] > columns["z"][0]
-    panels = _panels(columns) if drawable else []
-    figure = figures.new_figure(_WIDTH, 1.9 + 1.75 * len(panels))
+    """A heated part that is a hairline of its path is drawn again, close up, on the right."""
+    charts, part = profile_charts(result), hairline_part(result)
+    close_up = profile_charts(from_its_inlet(part)) if part and charts else {}
+    figure = figures.new_figure(_WIDTH + _CLOSE_UP_WIDTH * bool(close_up), 1.9 + 1.75 * len(charts))
     figure.suptitle(literal(textwrap.shorten(title(result), 85)), x=0.01, ha="left", weight="bold")
-    heights = [0.42, 0.5, *(1.35 if panel is draw_temperatures else 1 for panel in panels)]
-    caption, strip, *plots = figure.subplots(len(heights), sharex=True, height_ratios=heights)
+    heights = [0.42, 0.5, *(1.35 if name == "temperature" else 1 for name in charts)]
+    widths = [_WIDTH - 2.4, _CLOSE_UP_WIDTH - 0.6] if close_up else [1]
+    grid = figure.add_gridspec(
+        len(heights), len(widths), height_ratios=heights, width_ratios=widths
+    )
+    caption, strip, *plots = (figure.add_subplot(grid[row, 0]) for row in range(len(heights)))
     _caption(caption, result)
     strip.set_axis_off()
-    if not drawable:
+    if not charts:
         return figure
-    for panel, axes in zip(panels, plots, strict=True):
-        figures.style(axes)
-        panel(axes, columns)
-        if len(axes.get_legend_handles_labels()[1]) > 1:
-            axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
-    done = result.summary.get("completed_fraction") or 1.0
+    first, last = next(iter(charts.values())).across.span or ()
     # An early end shows as one, unless the profile would shrink to nothing.
-    first, last = columns["z"][[0, -1]]
-    strip.set_xlim(first, first + (last - first) / max(done, 0.25))
-    strip.set_ylim(0, 1)
+    done = max(result.summary.get("completed_fraction") or 1.0, 0.25)
+    strip.set(xlim=(first, first + (last - first) / done), ylim=(0, 1))
+    beside: list[Axes] = []
+    for row, (axes, (name, chart)) in enumerate(zip(plots, charts.items(), strict=True), 2):
+        draw(axes, chart)
+        axes.sharex(strip)
+        axes.label_outer()
+        if name in close_up:
+            beside.append(axes := figure.add_subplot(grid[row, 1]))
+            draw(axes, close_up[name])
+            axes.label_outer()
+            axes.tick_params(labelleft=True)
+        legend(axes, chart.keys)
+    if part and beside:
+        beside[0].set_title(literal(f"{name_of(part, result)}, close up"), size=8.5, style="italic")
     distance = distance_of(result)
-    _zones(strip, plots, zone_stretches(result), distance)
+    _zones(strip, zone_stretches(result), distance)
+    if beside and (keys := strip.get_legend()):
+        keys.set_in_layout(False)  # it has the room above the close-up
     _events(strip, plots, result, distance)
-    _segments(plots, stretches(result, "segment"), distance)
-    plots[-1].set_xlabel(axis_label(distance, "Distance from the inlet"))
+    _name_segments(plots[0], stretches(result, "segment"), distance)
     figure.align_ylabels(plots)
     return figure
-
-
-def drawn_columns(result: Profiled) -> Columns:
-    """What can be drawn. Without heat, a wall is at the fluid's temperature and h means nothing."""
-    names = ["z", "pressure", "quality", "dryout_quality", "void_fraction", "htc", "heat_flux"]
-    given = [name for name in (*names, *TEMPERATURES) if name in result.profile]
-    units = {"z": distance_of(result)}
-    columns = {name: to_display(result.profile[name], units.get(name, name)) for name in given}
-    unheated = np.nan_to_num(columns.get("heat_flux", 1.0)) == 0
-    if "htc" in columns:
-        columns["htc"] = np.where(unheated, np.nan, columns["htc"])
-    if np.all(unheated):
-        for name in ("heat_flux", "wall_temperature", "outer_wall_temperature"):
-            columns.pop(name, None)
-    return {name: values for name, values in columns.items() if np.isfinite(values).any()}
-
-
-def _panels(columns: Columns) -> list[Panel]:
-    flux = columns.get("heat_flux", np.zeros(1))
-    varies = np.nanmax(flux) - np.nanmin(flux) > 0.01 * np.nanmax(np.abs(flux))
-    wanted = {
-        draw_temperatures: True,
-        draw_htc: "htc" in columns,
-        draw_heat_flux: varies,
-        draw_quality: "quality" in columns,
-        draw_pressure: "pressure" in columns,
-    }
-    return [panel for panel, shown in wanted.items() if shown]
-
-
-def draw_temperatures(axes: Axes, columns: Columns) -> None:
-    for name, (label, colour, dashes) in TEMPERATURES.items():
-        if name in columns:
-            axes.plot(columns["z"], columns[name], dashes, color=colour, label=label)
-    axes.set_ylabel(axis_label("temperature"))
-
-
-def draw_htc(axes: Axes, columns: Columns) -> None:
-    htc = columns["htc"]
-    axes.plot(columns["z"], htc, color=RED)
-    # h is unbounded where heating starts, and that one point would flatten the rest.
-    top = min(np.nanmax(htc), 2 * np.nanpercentile(htc, 97))
-    axes.set_ylim(0, 1.1 * top or None)
-    axes.set_ylabel(axis_label("htc", "Heat transfer\ncoefficient"))
-
-
-def draw_heat_flux(axes: Axes, columns: Columns) -> None:
-    cooled = np.nanmax(columns["heat_flux"]) <= 0
-    axes.plot(columns["z"], -columns["heat_flux"] if cooled else columns["heat_flux"], color=ORANGE)
-    axes.update_datalim([(columns["z"][0], 0)])
-    axes.set_ylabel(
-        axis_label("heat_flux", f"Heat flux {'out of' if cooled else 'into'}\nthe fluid")
-    )
-
-
-def draw_quality(axes: Axes, columns: Columns) -> None:
-    z = columns["z"]
-    if "dryout_quality" in columns:
-        axes.plot(z, columns["dryout_quality"], "--", color=RED, label="Dryout quality")
-    axes.plot(z, columns["quality"], color=BLUE, label="Quality")
-    if np.nanmax(columns.get("void_fraction", 0.0)) > 0:
-        axes.plot(z, columns["void_fraction"], color=GREY, linewidth=0.9, label="Void fraction")
-    axes.set_ylabel("Vapour quality")
-
-
-def draw_pressure(axes: Axes, columns: Columns) -> None:
-    axes.plot(columns["z"], columns["pressure"], color=GREEN)
-    axes.set_ylabel(axis_label("pressure"))
 
 
 def _caption(axes: Axes, result: Profiled) -> None:
@@ -162,7 +92,7 @@ def _letters(axes: Axes, length: float) -> float:
     return _LETTERS_ACROSS * length / (right - left)
 
 
-def _zones(strip: Axes, plots: list[Axes], zones: list[Stretch], distance: Quantity) -> None:
+def _zones(strip: Axes, zones: list[Stretch], distance: Quantity) -> None:
     colours, named = {}, set()
     for zone in zones:
         start, end = to_display([zone.start, zone.end], distance)
@@ -170,28 +100,20 @@ def _zones(strip: Axes, plots: list[Axes], zones: list[Stretch], distance: Quant
         if end > start:
             colours[label] = colour
         strip.axvspan(start, end, 0, 0.32, color=colour, linewidth=0)
-        for axes in plots:
-            axes.axvspan(start, end, color=colour, alpha=0.25, linewidth=0)
         if _letters(strip, end - start) > len(label) + 1:
             strip.text((start + end) / 2, 0.15, label, ha="center", va="center", fontsize=8.5)
             named.add(label)
     if zones and _letters(strip, strip.get_xlim()[1] - end) > 12:
         strip.text(end, 0.15, "   not reached", va="center", fontsize=8.5, color=GREY)
-    if narrow := [
-        Patch(color=c, label=label) for label, c in colours.items() if label not in named
-    ]:
-        strip.legend(
-            handles=narrow, loc="lower left", bbox_to_anchor=(1, -0.1), frameon=False, fontsize=8.5
-        )
+    narrow = (Key(label, colour, "area") for label, colour in colours.items() if label not in named)
+    legend(strip, narrow, loc="lower left", bbox_to_anchor=(1, -0.1))
 
 
 def _events(strip: Axes, plots: list[Axes], result: Profiled, distance: Quantity) -> None:
-    summary, z = result.summary, result.profile["z"]
-    events = [
-        (summary[name], quantity(name).label) for name in EVENTS if summary.get(name) is not None
-    ]
-    if "pseudo_critical_temperature" in result.profile and summary.get("pinch"):
-        events.append((summary["pinch_position"], "Pinch"))
+    z = result.profile["z"]
+    events = [(at, quantity(name).label) for name, at in events_on_route(result.summary).items()]
+    if "pseudo_critical_temperature" in result.profile and result.summary.get("pinch"):
+        events.append((result.summary["pinch_position"], "Pinch"))
     if result.status != "ok":
         events.append((z[-1], "Choked" if result.status == "choked" else "Run ends"))
     taken = [-np.inf] * 3  # how far the labels of each level reach, in letters
@@ -214,18 +136,16 @@ def _events(strip: Axes, plots: list[Axes], result: Profiled, distance: Quantity
             axes.axvline(at, color=GREY, linewidth=0.8, linestyle="--")
 
 
-def _segments(plots: list[Axes], segments: list[Stretch], distance: Quantity) -> None:
+def _name_segments(axes: Axes, segments: list[Stretch], distance: Quantity) -> None:
     if not 1 < len(segments) <= _MOST_SEGMENTS:
         return
     places, labels = [], []
     for segment in segments:
         start, end = to_display([segment.start, segment.end], distance)
-        for axes in plots if segment is not segments[0] else ():
-            axes.axvline(start, color=INK, linewidth=0.8)
-        if (room := int(_letters(plots[0], end - start))) > 2:
+        if (room := int(_letters(axes, end - start))) > 2:
             places.append((start + end) / 2)
             short = segment.name if len(segment.name) <= room else segment.name[: room - 1] + "…"
             labels.append(literal(short))
-    names = plots[0].secondary_xaxis("top")
+    names = axes.secondary_xaxis("top")
     names.set_ticks(places, labels, fontsize=8.5, style="italic")
     names.tick_params(length=0)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tubesim.quantities.glossary import EVENTS
 from tubesim.results import Profiled
+from tubesim.views.network import events_on_route
 
 ZONE_COLOURS = {
     "liquid": "#9ecae8",
@@ -38,7 +38,7 @@ def _stretches_of(result: Profiled, names: np.ndarray) -> list[Stretch]:
     z = np.asarray(result.profile.get("z", ()))
     if not len(names):
         return []
-    events = [result.summary[name] for name in EVENTS if result.summary.get(name) is not None]
+    events = events_on_route(result.summary).values()
     changes = np.flatnonzero(names[1:] != names[:-1]) + 1
     borders = [
         next((at for at in events if z[i - 1] <= at <= z[i]), (z[i - 1] + z[i]) / 2)

@@ -1,17 +1,16 @@
 """The pieces of the live page. Its results are the report's own sections and charts."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from importlib.resources import files
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from plotly.offline import get_plotlyjs, get_plotlyjs_version
 
 from tubesim.case import Case
 from tubesim.numerics.cache import digest
 from tubesim.results import Result
-from tubesim.results.mappings import Profile
 from tubesim.version import __version__
+from tubesim.views.charts.profiles import from_its_inlet, profile_charts
 from tubesim.views.labels import part_label
 from tubesim.views.live.pinned import (
     Input,
@@ -21,7 +20,6 @@ from tubesim.views.live.pinned import (
     over_pinned,
 )
 from tubesim.views.modes import oscillations_text
-from tubesim.views.report.charts import profile_charts
 from tubesim.views.report.page import TEMPLATES, report_contents
 from tubesim.views.report.plate import plate_view
 
@@ -81,13 +79,13 @@ def findings_html(written: Case, whole: Result, choice: Shown, pinned: Pinned | 
     path, identities = choice.path, choice.identities
     shown = _part_alone(result, path)
     if shown is not result:
-        contents.profiles, contents.drawing = profile_charts(shown), None
+        contents.profiles, contents.close_up, contents.drawing = profile_charts(shown), {}, None
         contents.plate = plate_view(case, result, path) if shown.kind == "heat_sink" else None
     inputs, results = [], []
     if pinned:
         earlier = _part_alone(pinned.result, pinned.path)
         if (earlier is pinned.result) == (shown is result):
-            contents.profiles = over_pinned(contents.profiles, shown, earlier)
+            contents.profiles = over_pinned(shown, earlier)
         inputs = changed_inputs(pinned.inputs, pinned.inputs_now)
         results = changed_results(pinned.result, result)
     return TEMPLATES.get_template("live/findings.html").render(
@@ -113,8 +111,4 @@ def _channels_of(result: Result) -> list[str]:
 
 def _part_alone(result: Result, path: str) -> Any:
     """That part, with z from its own inlet; or the whole result, if it has no such channel."""
-    if path not in _channels_of(result):
-        return result
-    profile = result.parts[path].profile
-    shifted = dict(profile) | {"z": profile["z"] - profile["z"][0]}
-    return replace(result.parts[path], profile=cast(Profile, shifted))
+    return from_its_inlet(result.parts[path]) if path in _channels_of(result) else result

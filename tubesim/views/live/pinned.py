@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.units import show, to_display
-from tubesim.results import Result
+from tubesim.results import Profiled, Result
+from tubesim.views.charts.chart import Axis, Chart, Key, Line
+from tubesim.views.charts.profiles import profile_charts
 from tubesim.views.comparison import HEADINGS
 from tubesim.views.figures import GREY
-from tubesim.views.report.charts import Chart, Spec, profile_charts
+from tubesim.views.labels import distance_of
 from tubesim.views.summary import Rows
 from tubesim.views.verdict import is_loop, is_pumped
 from tubesim.views.versus import USUAL_FIELDS
@@ -61,36 +63,25 @@ def main_changes(pinned: Result, result: Result) -> list[tuple[str, str]]:
     return [(HEADINGS.get(n) or quantity(n).label, text) for n, text in changes.items() if text]
 
 
-def over_pinned(charts: list[Chart], result: Result, pinned: Result) -> list[Chart]:
+def over_pinned(result: Profiled, pinned: Profiled) -> dict[str, Chart]:
     """The run's charts, with the pinned run's curves pale behind them, on axes that hold both."""
-    z = pinned.profile["z"]
-    if not charts or len(z) < 2 or z[-1] <= z[0]:
-        return charts
-    earlier = {chart.title: chart.spec for chart in profile_charts(pinned)}
-    longer = float(z[-1] / result.profile["z"][-1])
-    return [
-        _with_behind(chart, earlier[chart.title], longer) if chart.title in earlier else chart
-        for chart in charts
-    ]
+    charts = profile_charts(result)
+    for name, earlier in profile_charts(pinned, distance_of(result)).items():
+        if (chart := charts.get(name)) and chart.title == earlier.title:
+            lines = (mark for mark in earlier.marks if isinstance(mark, Line))
+            pale = [n._replace(label=f"{n.label}, pinned", width=3, opacity=0.3) for n in lines]
+            charts[name] = chart._replace(
+                across=_holding_both(chart.across, earlier.across),
+                up=_holding_both(chart.up, earlier.up),
+                marks=[*pale, *chart.marks],
+                keys=[*chart.keys, Key("Pinned, in pale", f"{GREY}66")],
+            )
+    return charts
 
 
-def _with_behind(chart: Chart, pinned: Spec, longer: float) -> Chart:
-    """`longer` is the pinned run's length over this one's. Their axes may differ in unit."""
-    layout = chart.spec["layout"]
-    along, up = layout["xaxis"], layout["yaxis"]
-    end = along["range"][1]
-    scale = longer * end / pinned["layout"]["xaxis"]["range"][1]
-    behind = [
-        curve
-        | {"x": [x * scale for x in curve["x"]], "name": f"{curve['name']}, pinned"}
-        | {"opacity": 0.3, "line": curve["line"] | {"width": 4}}
-        for curve in pinned["data"]
-    ]
-    along = along | {"range": [0, end * max(longer, 1)]}
-    if "range" in up and (other := pinned["layout"]["yaxis"].get("range")):
-        up = up | {"range": [min(up["range"][0], other[0]), max(up["range"][1], other[1])]}
-    spec = {"data": behind + chart.spec["data"], "layout": layout | {"xaxis": along, "yaxis": up}}
-    return chart._replace(spec=spec, keys=[*chart.keys, ("Pinned, in pale", f"{GREY}66")])
+def _holding_both(axis: Axis, other: Axis) -> Axis:
+    ends = [*(axis.span or ()), *(other.span or ())]
+    return axis._replace(span=(min(ends), max(ends))) if ends else axis
 
 
 def _heat_of(result: Result) -> str:

@@ -8,6 +8,7 @@ from tubesim.case import Case, geometry
 from tubesim.quantities.units import show
 from tubesim.results import Result
 from tubesim.studies.sections import OnRoute, sections_on_route
+from tubesim.views.charts.chart import Key
 from tubesim.views.figures import BLUE, RED
 from tubesim.views.text import stretch_text
 from tubesim.views.zones import ZONE_COLOURS, zone_label, zone_stretches
@@ -38,7 +39,7 @@ class Drawing(NamedTuple):
     tubes: list[Patch]
     zones: list[Patch]
     arrows: list[Arrow]
-    keys: list[tuple[str, str]]
+    keys: list[Key]
 
 
 def drawing_of(case: Case, result: Result) -> Drawing:
@@ -64,14 +65,15 @@ def drawing_of(case: Case, result: Result) -> Drawing:
     for name, first, last in found:
         spans.setdefault(name, []).append(stretch_text(first, last))
     keys = [
-        (
+        Key(
             f"{zone_label(name)}, {' and '.join(each[:3])}{' …' * (len(each) > 3)}",
             ZONE_COLOURS[name],
+            "area",
         )
         for name, each in spans.items()
     ]
     if (result.summary.get("completed_fraction") or 0) < 1 - 1e-9:
-        keys.append(("not reached", _UNREACHED))
+        keys.append(Key("not reached", _UNREACHED, "area"))
     return Drawing(tubes, zones, _arrows(result, path, halves, length), keys)
 
 

@@ -24,12 +24,15 @@ from tubesim.studies.regimes import RegimeMap
 from tubesim.studies.sections import published_in_play, was_called
 from tubesim.version import __version__
 from tubesim.views import comparison as words
+from tubesim.views.charts.pressure_enthalpy import pressure_enthalpy_chart
+from tubesim.views.charts.profiles import from_its_inlet, profile_charts
+from tubesim.views.charts.regime_map import MOST_MAPS, regime_chart
+from tubesim.views.charts.spread import spread_charts
+from tubesim.views.charts.with_plotly import spec_of
 from tubesim.views.figures import png_bytes
 from tubesim.views.limits import limit_rows, limits_headline
-from tubesim.views.network import followed
+from tubesim.views.network import followed, hairline_part, name_of
 from tubesim.views.regimes import regime_rows, size_rows
-from tubesim.views.regimes_figure import MOST_MAPS
-from tubesim.views.report import charts
 from tubesim.views.report.drawing import drawing_of
 from tubesim.views.report.margins import cards
 from tubesim.views.report.plate import plate_view
@@ -49,6 +52,7 @@ TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+TEMPLATES.filters["plotly"] = spec_of
 
 
 def report_html(
@@ -82,6 +86,7 @@ def report_contents(
     case, result = written.in_scenario(scenario), whole.every_scenario[scenario]
     z = result.profile["z"]
     drawable = len(z) > 1 and z[-1] > z[0]
+    short = hairline_part(result)
     maps = [chart for chart in maps if len(chart.z)]
     return SimpleNamespace(
         title=title(result),
@@ -100,10 +105,12 @@ def report_contents(
         notes=warning_items([w for w in result.warnings if w.level == "note"], result.parts, True),
         group=followed(result),
         drawing=drawing_of(case, result) if drawable else None,
-        profiles=charts.profile_charts(result) if drawable else [],
+        profiles=profile_charts(result),
+        close_up=profile_charts(from_its_inlet(short)) if short else {},
+        close_up_name=name_of(short, result) if short else "",
         plate=plate_view(case, result),
-        pressure_enthalpy=charts.pressure_enthalpy_chart(result) if has_diagram(result) else None,
-        maps=[(charts.regime_chart(c), c.cautions, size_rows(c)) for c in maps[:MOST_MAPS]],
+        pressure_enthalpy=pressure_enthalpy_chart(result) if has_diagram(result) else None,
+        maps=[(regime_chart(c), c.cautions, size_rows(c)) for c in maps[:MOST_MAPS]],
         maps_left_out=len(maps[MOST_MAPS:]),
         regimes=regime_rows(result) if maps else [],
         spreads=[_spread(comparison) for comparison in comparisons],
@@ -130,7 +137,7 @@ def _spread(comparison: Comparison) -> dict[str, Any]:
     return {
         "kind": words.kind_label(comparison.kind),
         "findings": " ".join(words.findings(comparison)),
-        "chart": charts.spread_chart(comparison),
+        "chart": next(iter(spread_charts(comparison)), None),
         "rows": words.table(comparison) if done else [],
         "legend": words.legend(comparison),
         "reasons": words.reasons(comparison),

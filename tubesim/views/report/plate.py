@@ -1,27 +1,19 @@
 """A heat sink in the report: its fins in section, and its maps from above, in true proportion."""
 
-from html import escape
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from tubesim.case import Case, Section, sections
 from tubesim.case.schema.die import Layer
-from tubesim.quantities.glossary import quantity
 from tubesim.quantities.units import show
 from tubesim.results import Part, Result
-from tubesim.views import footprint_maps
-from tubesim.views.figures import BLUE, INK, ORANGE, axis_label
-from tubesim.views.footprint_maps import Map
+from tubesim.views.charts.chart import Chart
+from tubesim.views.charts.footprint import footprint_charts
 from tubesim.views.labels import part_label
-from tubesim.views.report.charts import Chart, Spec, chart_of, short
 
 _WIDTH, _MOST_HEIGHT = 300.0, 150.0  # of the section, in the drawing's units
 _FEWEST_CHANNELS, _MOST_CHANNELS = 3, 40  # that the section shows
-_MOST_CELLS = 160  # of a map, each way
-_MAP_SIDE = 330  # px
-_HOT = [[0, "#fff7d6"], [0.5, ORANGE], [1, "#7f1d00"]]
-_COOL = [[0, "#08306b"], [0.5, "#56B4E9"], [1, "#f2f8fd"]]
 
 
 class FinSection(NamedTuple):
@@ -52,7 +44,7 @@ def plate_view(case: Case, result: Result, path: str = "") -> PlateView | None:
 
     section, part = max(plates, key=rank)
     name = part_label(part.path, result.parts) if len(result.parts) > 1 else ""
-    return PlateView(name, _fin_section(section), _facts(section, part), _maps(part))
+    return PlateView(name, _fin_section(section), _facts(section, part), footprint_charts(part))
 
 
 def _fin_section(section: Section) -> FinSection:
@@ -99,59 +91,3 @@ def _layer(layer: Layer) -> str:
         return show(layer.resistance, "area_resistance")
     solid = layer.material or show(layer.conductivity, "conductivity")
     return f"{show(layer.thickness, 'width')}, {solid}"
-
-
-def _maps(part: Part) -> list[Chart]:
-    if (footprint := part.footprint) is None:
-        return []
-    hot, wet = footprint_maps.maps_of(footprint)
-    outlines, slots = footprint_maps.outlines_of(part), footprint_maps.inlet_slots(footprint)
-    shapes: list[Spec] = [
-        {"type": "rect", "x0": z[0], "x1": z[1], "y0": y[0], "y1": y[1]}
-        | {"line": {"color": INK, "width": 1}}
-        for z, y, _ in outlines
-    ]
-    dashed = {"color": BLUE, "width": 1.5, "dash": "dash"}
-    shapes += [
-        {"type": "line", "x0": z, "x1": z, "y0": 0, "y1": wet.y[-1], "line": dashed} for z in slots
-    ]
-    labels: list[Spec] = [
-        {"x": z.mean(), "y": y.mean(), "text": escape(label, quote=False).replace("\n", "<br>")}
-        | {"showarrow": False, "bgcolor": "rgba(255,255,255,0.85)", "font": {"size": 10}}
-        for z, y, label in outlines
-        if label
-    ]
-    tall = footprint_maps.proportion(footprint)
-    along = {"title": {"text": axis_label("z", footprint_maps.along_label(footprint))}}
-    across = {"title": {"text": axis_label("z", "Across the width")}, "scaleanchor": "x"}
-    fixed = {"constrain": "domain", "showgrid": False}
-    layout: Spec = {
-        "xaxis": along | fixed | {"range": [0, wet.z[-1]]},
-        "yaxis": across
-        | fixed
-        | {"range": [wet.y[-1], 0], "scaleratio": tall * wet.z[-1] / wet.y[-1]},
-        "shapes": shapes,
-    }
-    keys = [("Inlet slot", f"repeating-linear-gradient(90deg, {BLUE} 0 4px, white 4px 6px)")]
-    height = 50 + round(_MAP_SIDE * np.clip(tall, 0.4, 1.3))
-    return [
-        chart_of(
-            axis_label(hot.name), [_cells(hot, _HOT)], (), height, **layout, annotations=labels
-        ),
-        chart_of(axis_label(wet.name), [_cells(wet, _COOL)], keys[: len(slots)], height, **layout),
-    ]
-
-
-def _cells(drawn: Map, colours: list[Any]) -> Spec:
-    """A fine map is made coarser. Each of its cells then has the highest value within it."""
-    rows, columns = (np.arange(0, n, -(-n // _MOST_CELLS)) for n in drawn.values.shape)
-    values = np.maximum.reduceat(np.maximum.reduceat(drawn.values, rows), columns, axis=1)
-    return {
-        "type": "heatmap",
-        "x": short(drawn.z[np.r_[columns, -1]]),
-        "y": short(drawn.y[np.r_[rows, -1]]),
-        "z": values.round(4 if drawn.name == "quality" else 2),
-        "colorscale": colours,
-        "colorbar": {"thickness": 12, "outlinewidth": 0},
-        "hovertemplate": f"%{{z:.4~r}} {quantity(drawn.name).display}<extra></extra>",
-    }

@@ -1,6 +1,4 @@
-"""A run on the pressure-enthalpy plane: what the figure and the report's chart both draw."""
-
-from typing import NamedTuple
+"""A run on the pressure-enthalpy plane."""
 
 import numpy as np
 
@@ -8,10 +6,12 @@ from tubesim.fluids.fluid_state import states_at
 from tubesim.fluids.load import load_fluid, with_supercritical
 from tubesim.fluids.table import highest_pressure, pseudo_critical_temperature
 from tubesim.quantities.errors import InputError
+from tubesim.quantities.glossary import quantity
 from tubesim.quantities.units import to_display
 from tubesim.results import Part, Profiled, Result
 from tubesim.results.result import has_diagram
-from tubesim.views.figures import BLUE, GREEN, ORANGE, PURPLE, RED, SKY
+from tubesim.views.charts.chart import Axis, Chart, Dot, Label, Line, Mark, keys_of
+from tubesim.views.figures import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, axis_label
 from tubesim.views.labels import part_label
 from tubesim.views.verdict import is_pumped
 
@@ -21,53 +21,36 @@ _MOST_NAMED = 16
 _LOG_FROM = 3.0  # the highest pressure over the lowest
 
 
-class Stretch(NamedTuple):
-    """A line on the plane, in the units that figures show."""
-
-    enthalpy: np.ndarray
-    pressure: np.ndarray
-    name: str = ""
-    colour: str = ""
-
-
-class Diagram(NamedTuple):
-    parts: list[Stretch]  # every channel, heat sink and fitting, in flow order
-    path: Stretch  # from the inlet to the outlet through the worst branches, joints included
-    pump: Stretch | None
-    qualities: list[Stretch]  # one for each of `QUALITIES`; none if the fluid has no dome
-    enthalpy_range: tuple[float, float]
-    pressure_range: tuple[float, float]
-    is_log: bool
-    pseudo_critical: Stretch | None  # only for a run that gets above the critical pressure
-
-
-def diagram_of(result: Result) -> Diagram:
+def pressure_enthalpy_chart(result: Result) -> Chart:
+    """Its labelled lines are the channels, heat sinks and fittings, and any pump at the inlet."""
     if not has_diagram(result):
         raise InputError("This result has no path to draw, or its fluid never boils.")
     leaves = [part for part in result.parts.values() if part.kind not in ("line", "block")]
     names = [part.name for part in leaves]
     on_route = [part for part in leaves if _is_on_route(part, result)]
-    parts: list[Stretch] = []
+    named: list[Line] = []
     for part in leaves if len(leaves) <= _MOST_NAMED else on_route[:_MOST_NAMED]:
         name = part.name if names.count(part.name) == 1 else part_label(part.path)
-        if len((stretch := _stretch(part)).pressure):
-            parts.append(stretch._replace(name=name, colour=_COLOURS[len(parts) % len(_COLOURS)]))
-    path = _path(result, on_route)
-    pump = Stretch(path.enthalpy[[-1, 0]], path.pressure[[-1, 0]], "pump")
-
-    enthalpy, pressure = (np.concatenate([each[n] for each in (path, *parts)]) for n in (0, 1))
-    is_log = pressure.max() > _LOG_FROM * pressure.min()
-    low, high = _with_margin(np.log(pressure), 0.002)
-    return Diagram(
-        parts,
-        path,
-        pump if is_pumped(result) and result.status == "ok" else None,
-        _quality_lines(result),
-        _with_margin(enthalpy, 5.0),
-        (float(np.exp(low)), float(np.exp(high))),
-        bool(is_log),
-        _pseudo_critical_line(result),
-    )
+        if len((line := _line_of(part)).x):
+            colour = _COLOURS[len(named) % len(_COLOURS)]
+            named.append(line._replace(label=name, colour=colour, width=2.6))
+    path, dome = _path(result, on_route), _quality_lines(result)
+    if is_pumped(result) and result.status == "ok":
+        named.insert(0, Line(path.x[[-1, 0]], path.y[[-1, 0]], "pump", INK, "--", 1.2))
+    ends = [Dot(path.x[0], path.y[0], size=8), Dot(path.x[-1], path.y[-1], INK, 4)]
+    ridge = _pseudo_critical_lines(result)
+    enthalpy, pressure = (np.concatenate([line[n] for line in (path, *named)]) for n in (0, 1))
+    span = np.exp(_with_margin(np.log(pressure), 0.002)).tolist()
+    up = Axis(axis_label("pressure"), span, bool(pressure.max() > _LOG_FROM * pressure.min()))
+    left, right = _with_margin(enthalpy, 5.0)
+    across = Axis(axis_label("enthalpy"), (left, right))
+    title = "Pressure against enthalpy, from the open dot to the filled one"
+    marks: list[Mark] = [*dome, *ridge, path, *named, *ends]
+    height = span[0] ** 0.04 * span[1] ** 0.96
+    for quality, line in zip(QUALITIES, dome, strict=False):
+        if left < (at := np.interp(height, line.y, line.x, right=np.nan)) < right:
+            marks.append(Label(at, height, f"x = {quality:g}", is_boxed=True))
+    return Chart(title, across, up, marks, keys_of(named + ridge), quantity("pressure").display)
 
 
 def _is_on_route(part: Part, result: Result) -> bool:
@@ -76,18 +59,17 @@ def _is_on_route(part: Part, result: Result) -> bool:
     return not part._parent or any(path.startswith(f"{part._parent}.") for path in result.route)
 
 
-def _path(result: Result, on_route: list[Part]) -> Stretch:
+def _path(result: Result, on_route: list[Part]) -> Line:
     """Through these parts, between the two ends of the whole."""
-    whole = _stretch(result)
+    whole = _line_of(result)
     if not on_route:  # saved without its parts
         return whole
-    passed = [_stretch(part) for part in on_route]
-    enthalpy = np.concatenate([*(each.enthalpy for each in passed), whole.enthalpy[-1:]])
-    pressure = np.concatenate([*(each.pressure for each in passed), whole.pressure[-1:]])
-    return Stretch(np.append(whole.enthalpy[0], enthalpy), np.append(whole.pressure[0], pressure))
+    ends, *passed = (np.array([line.x, line.y]) for line in (whole, *map(_line_of, on_route)))
+    x, y = np.hstack([ends[:, :1], *passed, ends[:, -1:]])
+    return whole._replace(x=x, y=y)
 
 
-def _stretch(part: Profiled) -> Stretch:
+def _line_of(part: Profiled) -> Line:
     """Its profile between the ends that its summary gives, which lie beyond any plenums."""
     summary, profile = part.summary, part.profile
     is_device = isinstance(part, Part) and part._is_device
@@ -103,7 +85,8 @@ def _stretch(part: Profiled) -> Stretch:
         for name in ("enthalpy", "pressure")
     )
     known = np.isfinite(enthalpy + pressure)
-    return Stretch(to_display(enthalpy[known], "enthalpy"), to_display(pressure[known], "pressure"))
+    x, y = to_display(enthalpy[known], "enthalpy"), to_display(pressure[known], "pressure")
+    return Line(x, y, colour=GREY, width=1)
 
 
 def _with_margin(values: np.ndarray, least: float) -> tuple[float, float]:
@@ -111,7 +94,7 @@ def _with_margin(values: np.ndarray, least: float) -> tuple[float, float]:
     return float(values.min() - margin), float(values.max() + margin)
 
 
-def _quality_lines(result: Result) -> list[Stretch]:
+def _quality_lines(result: Result) -> list[Line]:
     try:
         fluid = load_fluid(result._flat_case["fluid"])
     except InputError:  # a stored result whose fluid file has gone
@@ -123,32 +106,24 @@ def _quality_lines(result: Result) -> list[Stretch]:
     lines = []
     for quality in QUALITIES:
         states = states_at(fluid.table, pressure, "quality", np.full(len(pressure), quality))
-        shown = to_display(states["enthalpy"], "enthalpy"), to_display(pressure, "pressure")
-        lines.append(Stretch(*shown, f"x = {quality:g}"))
+        x, y = to_display(states["enthalpy"], "enthalpy"), to_display(pressure, "pressure")
+        line = Line(x, y, colour=GREY, width=1.3)
+        lines.append(line._replace(dashes=":", width=0.7) if 0 < quality < 1 else line)
     return lines
 
 
-def _pseudo_critical_line(result: Result) -> Stretch | None:
-    """From the critical point up to a little above the run."""
+def _pseudo_critical_lines(result: Result) -> list[Line]:
+    """One from the critical point up to a little above the run, if the run gets that high."""
     try:
-        fluid = load_fluid(result.case["fluid"])
+        fluid = load_fluid(result._flat_case["fluid"])
     except InputError:
-        return None
+        return []
     highest = max(result.profile["pressure"].max(), result.summary["inlet_pressure"] or 0.0)
     if not (fluid.has_supercritical_states and highest > fluid.p_max):
-        return None
+        return []
     table = with_supercritical(fluid).table
     top = min(1.3 * highest, highest_pressure(table))
     pressure = np.linspace(table.constants["p_supercritical"][0], top, 40)
     line = states_at(table, pressure, "temperature", pseudo_critical_temperature(table, pressure))
-    shown = to_display(line["enthalpy"], "enthalpy"), to_display(pressure, "pressure")
-    return Stretch(*shown, "pseudo-critical")
-
-
-def middle_of(stretch: Stretch, diagram: Diagram) -> tuple[float, float]:
-    """The point halfway along a stretch as it is drawn."""
-    across = np.diff(stretch.enthalpy) / np.ptp(diagram.enthalpy_range)
-    up = np.diff(np.log(stretch.pressure)) / np.ptp(np.log(diagram.pressure_range))
-    along = np.append(0, np.cumsum(np.hypot(across, up)))
-    enthalpy, pressure = (np.interp(along[-1] / 2, along, values) for values in stretch[:2])
-    return float(enthalpy), float(pressure)
+    x, y = to_display(line["enthalpy"], "enthalpy"), to_display(pressure, "pressure")
+    return [Line(x, y, "pseudo-critical", GREY, "--", 1)]

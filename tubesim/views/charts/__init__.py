@@ -1,0 +1,1 @@
+"""Charts, each described once as data, and the renderers that draw any of them."""
