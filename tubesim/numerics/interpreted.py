@@ -60,7 +60,7 @@ class PythonCallback(Callback):
         names = finish.block.names or ()
         self._inputs = np.array([names.index(name) for name in argument._fields[:-3]])
         self._output, self._rows = names.index("value"), len(names)
-        self._memory = ctypes.c_char * finish.block.itemsize
+        self._memory: Any = ctypes.c_char * finish.block.itemsize
         self._pointer = _SIGNATURE(self._over_memory)
 
     @cached_property
