@@ -239,7 +239,7 @@ def test_the_figures_draw_the_pseudo_critical_line(tmp_path, cli):
     assert "no regimes" in cli("map", tmp_path / "case.toml", "--out", tmp_path).err
     page = tmp_path / "page.html"
     assert cli("report", tmp_path / "case.toml", "--out", page, "--compare", "none").status == 0
-    assert "Pseudo-critical" in page.read_text(encoding="utf-8")
+    assert "pseudo-critical" in page.read_text(encoding="utf-8")
 
 
 @pytest.mark.plain
