@@ -106,7 +106,8 @@ def _least_damped(
     for search in range(_MOST_SEARCHES):
         starts = _starts_beside_the_line(contour, _FIRST_STARTS * (1 + search))
         starts = starts._replace(row=rows[starts.row])
-        found = _roots_from(function, runs, starts.take(is_open[starts.row]), search > 0)
+        is_worth_it = is_open & (np.isfinite(occupied) | (search == 0))
+        found = _roots_from(function, runs, starts.take(is_worth_it[starts.row]), search > 0)
         is_better = found.s.real > np.fmax(best.real, -2 * stride)[found.row]
         found = found.take(is_better & _swings(found.s, 1.0)).rightmost(1)
         best[found.row], factor[found.row] = found.s, found.factor
@@ -195,7 +196,7 @@ def _secants(
         return roots
     own, s, step = runs[starts.row], starts.s, -apart * starts.s
     last, values = np.split(function(np.tile(own, 2), np.r_[s - step, s]), 2)
-    for secant in range(_MOST_SECANTS):
+    for secant in range(_MOST_SECANTS if patient else 2 * _USUAL_SECANTS):
         ratios, factor = last / values, starts.factor[going]
         ratio = np.where(factor == WHOLE, ratios.prod(1), ratios[np.arange(len(going)), factor])
         size, was_near = np.abs(s), np.abs(step) < _NEAR * np.abs(s)
