@@ -2,11 +2,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+DOCS_READY := .venv/.docs-ready
 LOWEST := .venv-lowest
 IN_PARALLEL := -n 2 --dist loadfile
 PYTEST := $(BIN)/python -m pytest $(IN_PARALLEL)
 
-.PHONY: demo explore test test-exhaustive test-survey test-install test-all test-lowest coverage lint docs benchmark
+.PHONY: demo explore test test-exhaustive test-survey test-install test-all test-lowest coverage lint docs docs-renew benchmark
 
 demo: $(READY)
 	$(BIN)/tubesim run examples/microtube.toml --out out/demo
@@ -46,7 +47,12 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-docs: demo
+# The manual as a site, in out/manual. It runs every example, for the gallery.
+docs: $(DOCS_READY)
+	$(BIN)/python docs/site/build.py
+
+# The generated pages and figures that are kept in docs/.
+docs-renew: demo
 	cp out/demo/profile.png docs/figures/microtube.png
 	$(BIN)/tubesim run examples/server.toml --out out/server
 	cp out/server/layout.png docs/figures/layout.png
@@ -56,6 +62,8 @@ docs: demo
 	cp out/gpu/footprint.png docs/figures/gpu.png
 	$(BIN)/tubesim run examples/rack.toml --out out/rack
 	cp out/rack/taps.png docs/figures/rack.png
+	$(BIN)/tubesim stability examples/microtube.toml --supply pressure --out out/stability
+	cp out/stability/stability.png docs/figures/stability.png
 	$(BIN)/python -m tubesim.correlations.reference docs/catalogue.md
 	$(BIN)/python -m tubesim.case.reference docs/case-file.md
 
@@ -72,6 +80,10 @@ benchmark: $(READY)
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -e ".[dev]"
+	touch $@
+
+$(DOCS_READY): $(READY) docs/site/requirements.txt
+	$(BIN)/python -m pip install --quiet -r docs/site/requirements.txt
 	touch $@
 
 $(LOWEST)/.ready: pyproject.toml .ci/lowest.py
