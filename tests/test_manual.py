@@ -8,8 +8,10 @@ from pathlib import Path
 
 import pytest
 
+from tests.manual_numbers import QUOTED
+
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 FILE_NAME = re.compile(r"# (\S+\.\w+)\n")
 # These need the checkout. CI runs the make targets, and test_installation installs the package.
@@ -35,7 +37,7 @@ def script_of(page):
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_every_block_of_a_page_runs(page, tmp_path):
+def test_every_block_of_a_page_runs_and_gives_the_numbers_that_it_quotes(page, tmp_path):
     tools, work = tmp_path / "bin", tmp_path / "work"
     tools.mkdir(), work.mkdir()
     (tools / "tubesim").write_text(f'#!/bin/sh\nexec "{sys.executable}" -m tubesim "$@"\n')
@@ -48,9 +50,12 @@ def test_every_block_of_a_page_runs(page, tmp_path):
         line, cwd=work, env=environment, capture_output=True, text=True, timeout=600
     )
     assert done.returncode == 0, done.stderr[-3000:]
+    if page.name in QUOTED:
+        text = " ".join(page.read_text(encoding="utf-8").split())
+        assert [phrase for phrase in QUOTED[page.name](work) if phrase not in text] == []
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "CHANGELOG.md"], ids=lambda page: page.name)
 def test_every_link_of_a_page_leads_somewhere(page):
     text = BLOCK.sub("", page.read_text(encoding="utf-8"))
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
@@ -63,7 +68,8 @@ def test_every_link_of_a_page_leads_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    pages = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
+    assert [page for page in pages if f"]({page}) |" not in readme] == []
 
 
 def test_every_warning_code_is_explained():

@@ -60,9 +60,10 @@ def skip_bare_attribute(app: Sphinx, what: str, name: str, member: Any, *_: Any)
     return None if is_code or inspect.ismethod(member) else True
 
 
-def hide_constructor(app: Sphinx, what: str, *_: Any) -> tuple[str, None] | None:
+def hide_constructor(app: Sphinx, what: str, *arguments: Any) -> tuple[str, None] | None:
     """Functions return these classes, and users do not call them."""
-    return ("", None) if what == "class" else None
+    signature = arguments[-2]
+    return ("", None) if what == "class" and signature else None
 
 
 def keep_colon(app: Sphinx, what: str, *arguments: Any) -> None:

@@ -1,4 +1,4 @@
-"""A device that exists only here, made by the recipe of docs/architecture.md."""
+"""A device that exists only here, made by the recipe of CONTRIBUTING.md."""
 
 from typing import Annotated
 
