@@ -214,8 +214,7 @@ class _Job:
                     self.outcomes.states.append((rows, solution.state))
                 for refinement, runs in next_refinements(solution, now, keeps_even).items():
                     known = solution.state and (rows, solution.state)
-                    if refinement.supercritical != now.supercritical:
-                        known = self.start
+                    known = known if refinement.starts_from(now) else self.start
                     replace(self, refinement=refinement, start=known).run(rows[runs])
                 return
         except InputError as error:

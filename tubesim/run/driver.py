@@ -46,7 +46,7 @@ def solve_case(case: Case, keeps_even: bool = False, start: State | None = None)
         layout = layout_for(case, refinement)
         solution = solve(case, layout, fluid, boundary, "all", refinement, keeps_even, start)
         needed = list(next_refinements(solution, refinement, keeps_even))
-        if all(each.supercritical == refinement.supercritical for each in needed):
+        if all(each.starts_from(refinement) for each in needed):
             start = solution.state
     solution.solve_other = solve_case
     if solution.status[0] == LOOP_OVERFILLED:

@@ -35,6 +35,13 @@ class Refinement(NamedTuple):
     is_last: bool = False
     supercritical: bool = False  # the fluid has that table too, which is built only when needed
 
+    def starts_from(self, last: "Refinement") -> bool:
+        """Whether the state solved on the last refinement is a start for this one.
+
+        A starving plate has several states, so it starts as it would with these groups given.
+        """
+        return self.supercritical == last.supercritical and not self.starved
+
     def of(self, layout: Line) -> Line:
         plates = {each.path for each in sections(layout) if each.plate} if self.parted else set()
         if not (narrow := self.parted & plates | self.starved):
