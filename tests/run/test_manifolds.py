@@ -144,6 +144,14 @@ def test_wide_level_headers_leave_an_ordinary_block_with_the_taps_loss():
     assert tapped.summary["charge"] - plain.summary["charge"] > 0.15 * area(0.4) * liquid
 
 
+def test_a_run_that_ends_names_the_header_or_the_tap():
+    rack = standing_rack("U")
+    narrow = {"segment.rack.manifold.return_diameter": 0.004, "flow.inlet_pressure": 9e5}
+    assert "in the return header of segment.rack" in simulate(rack.updated(narrow)).message
+    unthrottled = simulate(rack.updated({"segment.rack.branch.tray.inlet_loss_coefficient": 1e4}))
+    assert "segment.plate (tray " in unthrottled.message
+
+
 def test_a_merge_does_not_raise_the_total_pressure():
     flow, density = {"mass_flow": 0.3, "inlet_pressure": 3e5, "inlet_temperature": 300}, 996.6
     legs = [{"name": name, "channel": {"length": n}} for name, n in (("short", 1), ("long", 3))]

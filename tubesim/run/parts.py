@@ -110,7 +110,8 @@ def parts_of(summaries: Summaries, whole: Mapping[str, Any]) -> dict[str, Part]:
         if (address := node.address) is None or address.path in parts:
             continue
         first, copies = node, copies * max(len(node.copies), 1)
-        tap, node = first.copies[summaries.worst_copy(first)[0]] if first.copies else (None, node)
+        if first.copies:
+            _, node = first.copies[summaries.worst_copy(first)[0]]
         route = [(each, lane) for each, lane in route_of(summaries, node, 0) if each.models]
         for each, lane in route:
             profiles.setdefault(each, channel_profile(summaries, each, lane))
@@ -120,7 +121,7 @@ def parts_of(summaries: Summaries, whole: Mapping[str, Any]) -> dict[str, Part]:
             **_models_of(summaries, _body(node)),
             kind=_kind_of(node),
             copies=copies,
-            tap=tap.name if tap else "",
+            tap=node.tap,
             summary=_with_extremes(summaries, first, nested_summary(summaries, node)),
             route=tuple(each.path for each, _ in route),
             profile=joined([profiles[each] for each, _ in route]),

@@ -163,9 +163,13 @@ def _message(summaries: Summaries, route: Route, status: int) -> str:
     """Why the run ended, and where."""
     solution = summaries.solution
     entered = [(node, lane) for node, lane in route if node.component.entered[lane]]
+    header = next(filter(None, (n.ended_outside_its_children() for n in solution.root.walk())), "")
     if IS_ABANDONED[status]:
         residual = largest_residual(solution, 0) if STATUSES[status][0] == "not_converged" else ""
-        return f"{sentence(status, _culprit(solution, entered, status))} {residual}".strip()
+        place = header or _culprit(solution, entered, status)
+        return f"{sentence(status, place)} {residual}".strip()
+    if header:
+        return sentence(status, header)
     if not entered:
         return sentence(status, " at the inlet")
     node, lane = entered[-1]
@@ -179,6 +183,7 @@ def _message(summaries: Summaries, route: Route, status: int) -> str:
         is_driven = solution.case.flow.pressure_drop is not None and not solution.case.flow.loop
         return sentence(status, f": {flow} leaves at {pressure}") + advice * is_driven
     within = f" in {node.path}" if "branch." in node.path else ""
+    within += f" ({node.tap})" if node.tap else ""
     if not isinstance(node.component, Channel):
         place = within or f' in "{node.name}"'
         return sentence(status, f"{place}, which it enters at {pressure}")

@@ -55,6 +55,7 @@ class Node:
     banks: dict[str, Series] = field(default_factory=dict)  # on a line: see `tube_banks.banks_of`
     # Within a branch that a manifold repeats: for each of its taps, that copy and this node in it
     copies: tuple[tuple["Node", "Node"], ...] = ()
+    tap: str = ""  # the name of its own copy there, such as "tray 3"
     is_bank: bool = False  # one that is parted into the tubes that starve, and the rest
 
     def columns(self, solution: "Solution", inner: list[Columns]) -> Columns:
@@ -68,6 +69,10 @@ class Node:
     def failures(self, solution: "Solution") -> Iterator[Failure]:
         """The bounds that real hardware sets on it. Each brings its own warning."""
         return iter(())
+
+    def ended_outside_its_children(self) -> str:
+        """Where within it the first run ended, in words, if that lies in none of its children."""
+        return ""
 
     def of_each_path(self) -> list[dict[str, float]]:
         """What a block adds to the summary of each child, in the first run."""

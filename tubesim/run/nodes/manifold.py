@@ -32,6 +32,13 @@ class ManifoldNode(BlockNode):
         found["acceleration_pressure_drop"] += (block.shares * rest).sum(1)
         return found | {"charge": found["charge"] + block.header_charge}
 
+    def ended_outside_its_children(self) -> str:
+        for header, name in zip(self.component.headers, ("supply", "return"), strict=True):
+            stretches = header.stretches
+            if (stretches.entered & (stretches.outlet.status > 0))[: header.taps].any():
+                return f" in the {name} header of {self.path}"
+        return ""
+
     def of_each_path(self) -> list[dict[str, float]]:
         run = self.component.headers[0].stretches.runs[0]
         along = run["segment_length"] * np.arange(len(self.children))
