@@ -68,8 +68,8 @@ docs-renew: demo
 	$(BIN)/python -m tubesim.case.reference docs/case-file.md
 
 benchmark: $(READY)
-	$(BIN)/python benchmarks/targets.py
-	$(BIN)/python benchmarks/closed_loop.py
+	$(BIN)/python benchmarks/ratios.py
+	$(BIN)/python benchmarks/waits.py
 	$(BIN)/python benchmarks/marches.py
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/coil.py

@@ -16,7 +16,6 @@ from tubesim.solver.network import dry_patches
 from tubesim.solver.network.couplings import body
 
 KEYS = ("mass_flow", "mass_flux", "volume_flow", "charge", "back_pressure")
-TARGETS = 150, 25
 
 
 def marches(case: tubesim.Case, start: tubesim.Result | None = None) -> tuple[tubesim.Result, int]:
@@ -28,11 +27,10 @@ def marches(case: tubesim.Case, start: tubesim.Result | None = None) -> tuple[tu
 
 if __name__ == "__main__":
     os.environ["TUBESIM_COMPILE"] = "always"
-    print("| Example | From cold | Warm | |\n|---|--:|--:|---|")
+    print("| Example | From cold | Warm |\n|---|--:|--:|")
     for path in sorted(Path(__file__).parents[1].glob("examples/*.toml")):
         result, cold = marches(case := tubesim.load_case(path))
         key = next(key for key in KEYS if getattr(case.flow, key))
         _, warm = marches(case.updated({f"flow.{key}": 1.01 * getattr(case.flow, key)}), result)
-        verdict = "met" if cold <= TARGETS[0] and warm <= TARGETS[1] else "missed"
-        print(f"| `{path.stem}` | {cold} | {warm} | {verdict} |")
+        print(f"| `{path.stem}` | {cold} | {warm} |")
     print()

@@ -8,8 +8,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from speed import HERE, PLAIN_LOOP
-from targets import Row, one_core, seconds_of
+from ratios import Row
+from speed import PLAIN_LOOP
+from timing import HERE, one_core, seconds_of
 
 import tubesim
 
@@ -29,18 +30,18 @@ def processor_seconds(work: Callable[[], Any], rounds: int) -> float:
 
 def main() -> None:
     loop = processor_seconds(PLAIN_LOOP.work, 5) / PLAIN_LOOP.runs
-    print("| Work | Python loop | tubesim | Measured | Target | |\n|---|--:|--:|--:|--:|---|")
+    print("| Work, on one core | Time | Against the loop |\n|---|--:|--:|")
     cases = {
-        "One tube": (TUBE, 10),
-        "Equal tubes": (TUBE.updated({"channel.count": 2}), 10),
-        "`gpu`": (tubesim.load_example("gpu"), 150),
+        "One tube": TUBE,
+        "Equal tubes": TUBE.updated({"channel.count": 2}),
+        "`gpu`": tubesim.load_example("gpu"),
     }
-    for name, (case, target) in cases.items():
+    for name, case in cases.items():
         seconds = processor_seconds(partial(tubesim.simulate, case, fields="decay_ratio"), 10)
-        print(Row(f"{name}: a run with its least damped mode", loop, seconds, target, "loop runs"))
+        print(Row(f"{name}: a run with its least damped mode", loop, seconds, "loop runs"))
     script = min(seconds_of(HERE / "python_loop.py") for _ in range(2))
     seconds = processor_seconds(partial(tubesim.stability, TUBE, supply="pressure", vary=GRID), 1)
-    print(Row("A map of 2,500 points on a tube", script, seconds, 10, "scripts"))
+    print(Row("A map of 2,500 points on a tube", script, seconds, "scripts"))
 
 
 if __name__ == "__main__":

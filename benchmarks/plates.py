@@ -16,7 +16,7 @@ import tubesim
 
 QUICK = "--quick" in sys.argv
 PLATES = ("cold_plate", "cold_plate_hot_spot", "gpu")
-ROWS = {"cold_plate": 8192, "cold_plate_hot_spot": 256, "gpu": 128, "server_loop": 256}
+ROWS = {"cold_plate": 8192, "cold_plate_hot_spot": 128, "gpu": 32, "tube_in_tube": 512}
 MAPS = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "random_power_maps.py"))
 
 

@@ -9,18 +9,15 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import python_loop as loop
-from timing import Job, duration, repeated, seconds_a_run
+from timing import EXAMPLES, HERE, Job, duration, repeated, seconds_a_run
 
 import tubesim
 
-HERE = Path(__file__).parent
-EXAMPLES = HERE.parent / "examples"
 RUNS = 2_000 if "--quick" in sys.argv else 40_000
 README = tubesim.load_case(EXAMPLES / "microtube.toml")
 STATE, TUBE = loop.Cell(), loop.Tube()

@@ -1,8 +1,16 @@
 """Timing rivals side by side, so that a busy machine slows them alike."""
 
+import os
+import subprocess
+import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, NamedTuple
+
+HERE = Path(__file__).parent
+EXAMPLES = HERE.parent / "examples"
 
 
 class Job(NamedTuple):
@@ -24,6 +32,29 @@ def seconds_a_run(*jobs: Job, rounds: int = 5) -> list[float]:
             if round_:
                 best[index] = min(best[index], (time.perf_counter() - started) / job.runs)
     return best
+
+
+@contextmanager
+def one_core() -> Iterator[None]:
+    """For this process and its children, where the system can do that."""
+    cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+    if cores:
+        os.sched_setaffinity(0, {min(cores)})
+    try:
+        yield
+    finally:
+        if cores:
+            os.sched_setaffinity(0, cores)
+
+
+def seconds_of(*arguments: Any, cache: str | None = None, timeout: float | None = None) -> float:
+    """Of a whole Python process, in the way that a user starts it."""
+    environment = {name: value for name, value in os.environ.items() if name != "TUBESIM_COMPILE"}
+    environment |= {"TUBESIM_CACHE": cache} if cache else {}
+    started = time.perf_counter()
+    line = [sys.executable, *map(str, arguments)]
+    subprocess.run(line, check=True, capture_output=True, env=environment, timeout=timeout)
+    return time.perf_counter() - started
 
 
 def duration(seconds: float) -> str:
