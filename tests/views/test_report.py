@@ -87,7 +87,7 @@ def test_names_that_look_like_markup_stay_text_on_a_phone(browser, report):
     names = f"name={HOSTILE}", f"segment.stave.name={segment}"
     show(browser, report(EXAMPLES / "co2_line.toml", *names), width=360)
     assert text(browser, "h1") == browser.title == HOSTILE
-    assert segment in text(browser, ".ruler") and segment in text(browser, "#regimes figcaption")
+    assert segment in text(browser, "#pieces") and segment in text(browser, "#regimes figcaption")
     (layout,) = browser.find_elements("css selector", "img")
     assert layout.get_attribute("src").startswith("data:image/")
 

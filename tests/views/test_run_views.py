@@ -7,8 +7,11 @@ from pathlib import Path
 import pytest
 
 from tubesim import load_case, simulate
+from tubesim.views.charts.with_plotly import spec_of
 from tubesim.views.figures import png_bytes
+from tubesim.views.report.page import report_contents
 from tubesim.views.summary import summary_text
+from tubesim.views.text import position
 from tubesim.views.verdict import verdict
 
 ROOT = Path(__file__).parents[2]
@@ -103,3 +106,34 @@ def test_the_manual_gives_every_field_with_its_unit():
     stated = {name: unit for names, unit in rows for name in re.findall(r"`(\w+)`", names)}
     for name in [*result.summary, *result.profile]:
         assert stated[name] == result.units.get(name, ""), name
+
+
+def test_a_plate_that_is_a_hairline_of_its_line_gets_a_close_up_and_its_orifice_is_drawn():
+    case = load_case(ROOT / "examples" / "server.toml")
+    result = simulate(case)
+    report = report_contents(case, result, [], [])
+    assert report.close_up["temperature"].across.span == pytest.approx((0, 52))  # mm
+    assert "gpu, close up" in words_in(result.plot())
+    pieces = {piece.label.partition(",")[0]: piece for piece in report.drawing.tubes}
+    assert pieces["orifice"].is_fitting and pieces["gpu"].width > 5  # % of the drawing
+
+
+def test_events_are_marked_where_the_drawn_path_has_them():
+    def branch(name, length, power):
+        return {"name": name, "channel": {"length": length}, "heating": {"power": power}}
+
+    lines = [branch("short", "15 mm", 16), branch("long", "400 mm", 25)]
+    result = varied(heating=None, branch=lines, **{"flow.inlet_subcooling": 15})
+    drawn = result.part("long").summary["saturation_position"]
+    assert result.route == ("branch.long",) and result.summary["saturation_position"] < 0.9 * drawn
+    assert f"Start of saturation, {position(drawn)}" in words_in(result.plot())
+
+
+def test_a_condensers_flux_has_one_sign_in_the_figure_and_in_the_report():
+    case = load_case(ROOT / "examples" / "water_condenser.toml")
+    result = simulate(case)
+    chart = report_contents(case, result, [], []).profiles["heat_flux"]
+    lines = {line.get_label(): line for axes in result.plot().axes for line in axes.lines}
+    assert "out of the fluid" in chart.title
+    for drawn in (lines["Heat flux"].get_ydata(), spec_of(chart)["data"][0]["y"]):
+        assert drawn == pytest.approx(-result.profile["heat_flux"] / 1e3, rel=1e-6)

@@ -106,6 +106,17 @@ def worst_in_full(result: Result, most_branches: int) -> list[Part]:
     return list(within(""))
 
 
+def parts_on_route(result: Result) -> list[Part]:
+    """The channels and the devices that the profile passes, in flow order."""
+
+    def is_passed(part: Part) -> bool:
+        if not part._is_device:
+            return part._is_section and part.path in result.route
+        return not part._parent or any(at.startswith(f"{part._parent}.") for at in result.route)
+
+    return list(filter(is_passed, result.parts.values()))
+
+
 def hairline_part(result: Profiled) -> Part | None:
     """The heated part that matters most on the drawn path, if it is too short to read there."""
     if not isinstance(result, Result) or len(z := result.profile["z"]) < 2:

@@ -129,8 +129,8 @@ def _dies(result: Profiled) -> TextTable:
     listed = [part for part in parts_in(result) if part.dies and part.numbers]
     sections: Sequence[Profiled] = listed or [result]
     dies: list[Any] = [
-        die | {"name": f"{part_label(part.path, paths_in(result))}/{die['name']}"}
-        if isinstance(part, Part) and len(sections) > 1
+        die | {"name": f"{name_of(part, result)}/{die['name']}"}
+        if isinstance(part, Part) and (len(sections) > 1 or part.tap)
         else die
         for part in sections
         for die in part.dies

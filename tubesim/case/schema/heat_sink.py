@@ -106,7 +106,8 @@ class HeatSink(WithInterface):
         Real,
         Whole(
             "Slots across the plate that feed the channels: N give 2N passes over "
-            "`channel.length`. If absent, the channels are fed from one end.",
+            "`channel.length`, so 1 feeds them at the centre. If absent, the channels "
+            "are fed from one end.",
             low=1,
             high=MOST_INLETS,
         ),

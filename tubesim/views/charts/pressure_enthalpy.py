@@ -13,6 +13,7 @@ from tubesim.results.result import has_diagram
 from tubesim.views.charts.chart import Axis, Chart, Dot, Label, Line, Mark, keys_of
 from tubesim.views.figures import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, axis_label
 from tubesim.views.labels import part_label
+from tubesim.views.network import parts_on_route
 from tubesim.views.verdict import is_pumped
 
 QUALITIES = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)  # the first and the last are the dome
@@ -27,7 +28,7 @@ def pressure_enthalpy_chart(result: Result) -> Chart:
         raise InputError("This result has no path to draw, or its fluid never boils.")
     leaves = [part for part in result.parts.values() if part.kind not in ("line", "block")]
     names = [part.name for part in leaves]
-    on_route = [part for part in leaves if _is_on_route(part, result)]
+    on_route = parts_on_route(result)
     named: list[Line] = []
     for part in leaves if len(leaves) <= _MOST_NAMED else on_route[:_MOST_NAMED]:
         name = part.name if names.count(part.name) == 1 else part_label(part.path)
@@ -51,12 +52,6 @@ def pressure_enthalpy_chart(result: Result) -> Chart:
         if left < (at := np.interp(height, line.y, line.x, right=np.nan)) < right:
             marks.append(Label(at, height, f"x = {quality:g}", is_boxed=True))
     return Chart(title, across, up, marks, keys_of(named + ridge), quantity("pressure").display)
-
-
-def _is_on_route(part: Part, result: Result) -> bool:
-    if not part._is_device:
-        return part.path in result.route
-    return not part._parent or any(path.startswith(f"{part._parent}.") for path in result.route)
 
 
 def _path(result: Result, on_route: list[Part]) -> Line:

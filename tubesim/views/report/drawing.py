@@ -1,4 +1,4 @@
-"""The channel from the side, coloured by zone. Places are percentages of its length."""
+"""The channel from the side, coloured by zone. Places are percentages of the drawing's width."""
 
 from typing import NamedTuple
 
@@ -7,13 +7,15 @@ import numpy as np
 from tubesim.case import Case, geometry
 from tubesim.quantities.units import show
 from tubesim.results import Result
-from tubesim.studies.sections import OnRoute, sections_on_route
+from tubesim.studies.sections import sections_on_route
 from tubesim.views.charts.chart import Key
 from tubesim.views.figures import BLUE, RED
+from tubesim.views.network import parts_on_route
 from tubesim.views.text import stretch_text
 from tubesim.views.zones import ZONE_COLOURS, zone_label, zone_stretches
 
 _WIDEST, _NARROWEST = 26, 7  # half-heights, in a drawing that is 100 high
+_SHORTEST, _FITTING = 0.1, 0.06  # of the length: the least that a channel gets, and a fitting's
 _ARROWS = 36
 _UNREACHED = "#ffffff"
 
@@ -25,6 +27,7 @@ class Patch(NamedTuple):
     colour: str = ""
     label: str = ""
     on_base: bool = False  # a heat sink's channel, which is heated from below
+    is_fitting: bool = False  # or a pump or a vessel
 
 
 class Arrow(NamedTuple):
@@ -36,31 +39,46 @@ class Arrow(NamedTuple):
 
 
 class Drawing(NamedTuple):
-    tubes: list[Patch]
+    tubes: list[Patch]  # and the fittings between them, in flow order
     zones: list[Patch]
     arrows: list[Arrow]
     keys: list[Key]
 
 
 def drawing_of(case: Case, result: Result) -> Drawing:
-    path = sections_on_route(case, result)
-    length = sum(passed.section.channel.length for passed in path)
-    sizes = np.array([geometry.hydraulic_diameter(passed.section.channel) for passed in path])
-    halves = np.maximum(_WIDEST * sizes / sizes.max(), _NARROWEST)
+    path = {passed.section.path: passed for passed in sections_on_route(case, result)}
+    parts = parts_on_route(result)
+    lengths = np.array(
+        [path[p.path].section.channel.length if p.path in path else 0 for p in parts]
+    )
+    shares = np.where(lengths > 0, np.maximum(lengths / lengths.sum(), _SHORTEST), _FITTING)
+    widths = 100 * shares / shares.sum()
+    sizes = {at: geometry.hydraulic_diameter(each.section.channel) for at, each in path.items()}
     found = [zone for zone in zone_stretches(result) if zone.end > zone.start]
-    tubes, zones = [], []
-    for passed, size, half in zip(path, sizes, halves, strict=True):
-        start, end = passed.start, passed.start + passed.section.channel.length
-        symbol = "Ø" if passed.section.channel.diameter else "hydraulic Ø"
-        extent = f"{symbol} {show(size, 'diameter', 3)}", show(end - start, "length")
-        label = "\n".join([passed.section.name, *extent]) if len(path) > 1 else " × ".join(extent)
-        place = 100 * start / length, 100 * (end - start) / length
-        tubes.append(Patch(*place, half, label=label, on_base=bool(passed.section.heat_sink)))
+    z, flux = result.profile["z"], np.nan_to_num(result.profile["heat_flux"])
+    places = (np.arange(_ARROWS) + 0.5) * 100 / _ARROWS
+    tubes, zones, arrows = [], [], []
+    for part, left, width, length in zip(
+        parts, widths.cumsum() - widths, widths, lengths, strict=True
+    ):
+        if part.path not in path:
+            kind = "" if part.name.startswith(part.kind) else f", {part.kind}"
+            tubes.append(Patch(left, width, _NARROWEST, label=part.name + kind, is_fitting=True))
+            continue
+        start, section, size = path[part.path].start, path[part.path].section, sizes[part.path]
+        half = max(_WIDEST * size / max(sizes.values()), _NARROWEST)
+        symbol = "Ø" if section.channel.diameter else "hydraulic Ø"
+        extent = f"{symbol} {show(size, 'diameter', 3)} × {show(length, 'length')}"
+        label = f"{section.name}, {extent}" if len(parts) > 1 else extent
+        tubes.append(Patch(left, width, half, label=label, on_base=bool(section.heat_sink)))
         for zone in found:
-            first, last = max(zone.start, start), min(zone.end, end)
+            first, last = max(zone.start, start), min(zone.end, start + length)
             if last > first:
-                place = 100 * first / length, 100 * (last - first) / length
+                place = left + width * (first - start) / length, width * (last - first) / length
                 zones.append(Patch(*place, half, ZONE_COLOURS[zone.name], zone_label(zone.name)))
+        for at in places[(places > left) & (places <= left + width)]:
+            if value := np.interp(start + length * (at - left) / width, z, flux, right=0.0):
+                arrows.append(_arrow(at, value / np.abs(flux).max(), tubes[-1]))
     spans: dict[str, list[str]] = {}
     for name, first, last in found:
         spans.setdefault(name, []).append(stretch_text(first, last))
@@ -74,22 +92,12 @@ def drawing_of(case: Case, result: Result) -> Drawing:
     ]
     if (result.summary.get("completed_fraction") or 0) < 1 - 1e-9:
         keys.append(Key("not reached", _UNREACHED, "area"))
-    return Drawing(tubes, zones, _arrows(result, path, halves, length), keys)
+    return Drawing(tubes, zones, arrows, keys)
 
 
-def _arrows(result: Result, path: list[OnRoute], halves: np.ndarray, length: float) -> list[Arrow]:
-    """Heat through the wall. An arrow's length follows the flux."""
-    z, flux = result.profile["z"], np.nan_to_num(result.profile["heat_flux"])
-    if not flux.any():
-        return []
-    places = (np.arange(_ARROWS) + 0.5) / _ARROWS * length
-    fluxes = np.interp(places, z, flux, right=0.0)
-    hosts = np.searchsorted([passed.start for passed in path], places) - 1
-    arrows = []
-    for at, value, wall, host in zip(places, fluxes, halves[hosts] + 3, hosts, strict=True):
-        if value:
-            far = wall + 6 + 13 * abs(value) / np.abs(fluxes).max()
-            ends = (far, wall, RED) if value > 0 else (wall, far, BLUE)
-            sides = (1,) if path[host].section.heat_sink else (-1, 1)
-            arrows.append(Arrow(100 * at / length, *ends, sides))
-    return arrows
+def _arrow(at: float, share: float, tube: Patch) -> Arrow:
+    """Heat through the wall. Its length follows its signed `share` of the highest flux."""
+    wall = tube.half_height + 3
+    far = wall + 6 + 13 * abs(share)
+    ends = (far, wall, RED) if share > 0 else (wall, far, BLUE)
+    return Arrow(at, *ends, (1,) if tube.on_base else (-1, 1))
