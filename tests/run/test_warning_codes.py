@@ -35,7 +35,11 @@ CAUSES = {
     "dryout_quality_clipped": {"models.dryout_multiplier": 3},
     "htc_bounded": {"models.htc_multiplier": 1e-3},
     "wall_above_critical": {"models.boiling": "chen_1966", "models.htc_multiplier": 1e-3},
-    "onset_not_reached": {"flow.inlet_subcooling": 5, "models.onset_superheat": 60},
+    "onset_not_reached": {
+        "flow.inlet_subcooling": 1,
+        "heating.heat_flux": 1e3,
+        "models.onset_superheat": 20,
+    },
     "model_fluid": {"models.dryout": "cheng_2008"},
     "smooth_tube_model": {"channel": FINS | {"diameter": 8e-3, "length": 0.3}},
     "glide_ignored": {"fluid": "R407C", "models.boiling": "kew_cornwell_1997"},

@@ -18,6 +18,10 @@ class Obstacle(Enum):
         "How the vapour of subcooled boiling is stored is not known. Leave out "
         "models.true_quality for this analysis."
     )
+    SUPERHEATED_LIQUID = (
+        "How the place of a flash moves is not known. Leave out models.onset_superheat for this "
+        "analysis."
+    )
     NO_SLOPE = "A model has no slope at the steady state: just beside it there is no solution."
     UNSETTLED = "The count of growing modes does not settle."
 

@@ -8,7 +8,7 @@ from tubesim.run.solution import Solution
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.dynamics.characteristic import Characteristic, Supply
 from tubesim.solver.dynamics.modes import DEEPEST, USUAL_EFFORT, Effort, find_modes
-from tubesim.solver.march import model_pointers
+from tubesim.solver.march import model_pointers, records
 
 _STEPS_AT_ONCE = 12_000  # of the march, over all the lanes that are linearised together
 
@@ -42,6 +42,8 @@ def find_oscillations(
     for part in solution.root.component.walk():
         found.obstacle[part.is_critical.reshape(count, -1).any(1)] = Obstacle.CHOKED
     for channel in channels:
+        superheats = channel.runs["notes"] & records.SUPERHEATED_LIQUID != 0
+        found.obstacle[superheats.reshape(count, -1).any(1)] = Obstacle.SUPERHEATED_LIQUID
         if channel.models["address"][model_pointers.TRUE_QUALITY]:
             boils = (channel.runs["boiling_onset_position"] >= 0).reshape(count, -1).any(1)
             found.obstacle[boils] = Obstacle.TRUE_QUALITY

@@ -136,6 +136,7 @@ def points_at(channel: Channel, lane: int, stations: np.ndarray, quality: Any) -
 def _regimes(node: Node, lane: int, stations: np.ndarray) -> np.ndarray:
     assert node.models is not None and isinstance(node.component, Channel)
     quality, table = stations["quality"], node.component.table
+    quality = np.where(stations["notes"] & records.SUPERHEATED_LIQUID, 0.0, quality)
     regimes = np.where(quality <= 0, LIQUID, VAPOUR)
     mixed = (quality > 0) & (quality < 1)
     if mixed.any():

@@ -42,11 +42,6 @@ _NOTES = {
         "chf_beyond_evaporation",
         "The CHF model gives more than the flux that evaporates all the liquid, so it reads high.",
     ),
-    records.ONSET_NOT_REACHED: (
-        "onset_not_reached",
-        "The wall is still below models.onset_superheat when the liquid saturates. Boiling starts "
-        "there, because superheated liquid is not modelled.",
-    ),
 }
 
 
@@ -65,6 +60,22 @@ def of_models(solution: Solution, node: Node, channel: Channel) -> Iterator[Cand
         for code, text in doubts_about(model, fluid, node.section.channel.fins is not None).items():
             yield Candidate(code, was_called(model.kind, runs), fixed(text), model=model)
     yield from _of_two_dryouts(models, runs)
+    if noted & records.SUPERHEATED_LIQUID:
+        yield _of_unflashed_liquid(solution, channel)
+
+
+def _of_unflashed_liquid(solution: Solution, channel: Channel) -> Candidate:
+    """Of a liquid that leaves a channel superheated, unless the next one takes it on so."""
+    leaves = channel.runs["ends_superheated"] > 0
+    every = [each for _, _, each in solution.root.channels()]
+    for following in every[every.index(channel) + 1 :][:1]:
+        if len(following) == len(channel):
+            leaves &= following.runs["enters_superheated"] == 0
+    text = (
+        "The wall stays below models.onset_superheat, so the liquid leaves above saturation. "
+        "It is taken to flash as it leaves, and the outlet's state is that after the flash."
+    )
+    return Candidate("onset_not_reached", leaves, fixed(text))
 
 
 def _of_two_dryouts(models: Mapping[str, Model], runs: np.ndarray) -> Iterator[Candidate]:

@@ -25,6 +25,7 @@ class Channel(Component):
     """`runs` holds a `records.Run` for each lane, and `stations` its profile, if that is kept."""
 
     per_lane = ("runs", "count")
+    keeps_superheat = True
     tapers = STRAIGHT  # see `march`
     stream = ""  # the name of a secondary stream that passes it and other channels in turn
     _face_flux: FaceFlux | None = None
@@ -50,11 +51,12 @@ class Channel(Component):
         runs["inlet_pressure"][chosen] = inlet.pressure
         runs["inlet_enthalpy"][chosen] = inlet.enthalpy
         runs["lowest_upstream_enthalpy"][chosen] = inlet.lowest_enthalpy
+        runs["enters_superheated"][chosen] = inlet.is_superheated
         solve = solve_counterflow if self.counterflow else march
         solve(runs, lanes, self.table, self.models, self.profile, self.stations, tapers=self.tapers)
         pressure, enthalpy = runs["end_pressure"][lanes], runs["end_enthalpy"][lanes]
-        lowest = runs["lowest_enthalpy"][lanes]
-        return Stream(inlet.mass_flow, pressure, enthalpy, lowest, runs["status"][lanes])
+        lowest, unflashed = runs["lowest_enthalpy"][lanes], runs["ends_superheated"][lanes] > 0
+        return Stream(inlet.mass_flow, pressure, enthalpy, lowest, runs["status"][lanes], unflashed)
 
     @property
     def face_flux(self) -> FaceFlux:

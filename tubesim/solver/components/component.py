@@ -25,11 +25,13 @@ class Stream(NamedTuple):
     enthalpy: np.ndarray
     lowest_enthalpy: np.ndarray  # anywhere on the way here, from which CHF counts the heat
     status: np.ndarray  # once it is set, the other values stay as they were where the run ended
+    is_superheated: np.ndarray  # a liquid above saturation, which only a channel hands on unflashed
 
     @classmethod
     def blank(cls, count: int) -> "Stream":
         zeros = np.zeros
-        return cls(zeros(count), zeros(count), zeros(count), zeros(count), zeros(count, np.int64))
+        numbers = zeros(count), zeros(count), zeros(count), zeros(count)
+        return cls(*numbers, zeros(count, np.int64), zeros(count, bool))
 
     def take(self, lanes: Any) -> "Stream":
         return Stream(*[values[lanes] for values in self])
@@ -69,6 +71,11 @@ class Component:
 
     def __len__(self) -> int:
         return len(self.inlet.status)
+
+    @property
+    def keeps_superheat(self) -> bool:
+        """Whether a superheated liquid passes it without flashing."""
+        return False
 
     def outlet_of(self, inlet: Stream, lanes: np.ndarray) -> Stream:
         """The stream that leaves these lanes, none of which has ended."""

@@ -116,7 +116,8 @@ class Parallel(Component):
         lowest = _weighted_mean(
             self.gathered(lambda one: one.outlet.lowest_enthalpy, lanes), weights
         )
-        return Stream(self.inlet.mass_flow[lanes], pressure, enthalpy, lowest, status)
+        flashed = np.zeros(len(lanes), bool)  # as the branches merge
+        return Stream(self.inlet.mass_flow[lanes], pressure, enthalpy, lowest, status, flashed)
 
     def copy(self, lanes: np.ndarray) -> Self:
         other = super().copy(lanes)

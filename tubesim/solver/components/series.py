@@ -9,6 +9,7 @@ from tubesim.solver.components.component import Component, Stream
 
 
 class Series(Component):
+    keeps_superheat = True
     spans_a_block = False  # whether a secondary stream ties a block of branches to other parts
 
     def __init__(self, children: Sequence[Component]) -> None:
@@ -28,6 +29,8 @@ class Series(Component):
         stream = inlet
         for child in self.children:
             stream = child.carry(stream, lanes)
+            if not child.keeps_superheat and np.count_nonzero(stream.is_superheated):
+                stream = stream._replace(is_superheated=np.zeros(len(lanes), bool))
         return stream
 
     def between(self, start: int, stop: int | None = None) -> "Series":

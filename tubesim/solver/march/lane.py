@@ -204,6 +204,11 @@ class Lane(Outputs, Inputs, Sample):
     dense_htc_jumps: int  # from `old_dense_htc`, where the flux depends on the wall
     old_dense_htc: float
 
+    # Only with a given onset superheat; see `superheated_liquid`
+    may_superheat: int  # the last point was liquid with no bubble at its wall
+    is_superheated: int
+    unflashed_quality: float  # the equilibrium quality that it would have beyond the one it has
+
     # The flow there
     true_quality: float  # with the vapour of subcooled boiling
     void: float

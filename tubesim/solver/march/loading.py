@@ -23,6 +23,7 @@ class Needs(NamedTuple):
     controlled: bool  # it has a tolerance
     finned: bool
     humid: bool  # it lies in humid air
+    superheats: bool  # its liquid may pass saturation
 
 
 @stage
@@ -37,7 +38,7 @@ def enter(
     for i in range(count):
         clear(lane(block, i))
     coupled, critical, peaks, controlled, finned, cells = False, False, False, False, False, 0.0
-    humid = False
+    humid = superheats = False
     has_chf = work.models[model_pointers.CHF].address != 0
     for i in range(count):
         s = lane(block, i)
@@ -52,8 +53,10 @@ def enter(
         controlled |= s.tolerance > 0
         finned |= s.fin_share > 0
         humid |= s.humidity_ratio > 0
+        superheats |= (s.given_onset_superheat >= 0) | (s.enters_superheated > 0)
         cells = max(cells, s.cells)
-    return Needs(coupled, critical, peaks, controlled, finned, humid), int(8 * cells) + 50_000
+    needs = Needs(coupled, critical, peaks, controlled, finned, humid, superheats)
+    return needs, int(8 * cells) + 50_000
 
 
 def prepare(s: Lane, index: int, work: Workspace) -> None:
@@ -77,6 +80,7 @@ def _start(s: Lane) -> None:
     s.enthalpy_gain = 4 / (s.mass_flux * s.heated_diameter)
     s.end_pressure, s.end_enthalpy = s.inlet_pressure, s.inlet_enthalpy
     s.lowest_enthalpy = min(s.lowest_upstream_enthalpy, s.inlet_enthalpy)
+    s.may_superheat = s.enters_superheated
     s.end_secondary = s.trial_secondary = s.secondary_start
     s.old_log_wet_flux = 5.0  # low, to find the lowest flux that balances the wall
     s.max_wall_temperature = s.max_outer_temperature = s.max_junction_temperature = -math.inf
@@ -100,7 +104,8 @@ def record(block: Lane, count: int, stations: np.ndarray) -> None:
         here.z, here.face, here.zone = s.trial_z, where(on_face, int(s.face), -1), s.zone
         here.pressure = s.corrected_pressure
         here.enthalpy = s.end_enthalpy + s.enthalpy_gain * s.step * s.corrected_flux
-        here.quality, here.dryout_quality = s.equilibrium_quality, s.incipience_quality
+        here.quality = s.equilibrium_quality + s.unflashed_quality
+        here.dryout_quality = s.incipience_quality
         here.saturation_temperature, here.fluid_temperature = s.t_sat, s.fluid_temperature
         here.heat_flux, here.htc, here.void_fraction = s.flux, s.htc, s.void
         here.wall_temperature = s.fluid_temperature + s.flux / s.htc

@@ -24,6 +24,7 @@ from tubesim.solver.march import (
     records,
     step,
     supercritical,
+    superheated_liquid,
     taper,
 )
 from tubesim.solver.march.advance import advance
@@ -200,8 +201,10 @@ def _solve_trial_point(
     if above:
         supercritical.solve_above(block, count, work, needs.humid)
     if below:
-        look_up_fluid(block, count, work)
+        look_up_fluid(block, count, work, needs.superheats)
         judged = solve_wall(block, count, work, needs)
+        if needs.superheats:
+            superheated_liquid.watch_for_onset(block, count)
         find_momentum(block, count, work)
     if above:
         supercritical.join(block, count, work.table, needs.humid)
@@ -218,6 +221,8 @@ def _keep_accepted_steps(
     """Add them to the totals, the events and the stations."""
     if add_to_totals(block, count):
         _note_events(block, count)
+    if needs.superheats:
+        superheated_liquid.keep_state(block, count)
     if needs.finned:
         add_to_fin_totals(block, count)
     if needs.humid:

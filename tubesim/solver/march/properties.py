@@ -8,7 +8,7 @@ from tubesim.fluids.table import LIQUID, SATURATION, VAPOUR, PropertyTable, Satu
 from tubesim.numerics.compiler import stage
 from tubesim.numerics.elementary import clip, where
 from tubesim.numerics.lanes import copy_fields, lane
-from tubesim.solver.march import model_pointers
+from tubesim.solver.march import model_pointers, superheated_liquid
 from tubesim.solver.march.bounds import EDGE_SPAN
 from tubesim.solver.march.lane import Lane, Workspace
 from tubesim.solver.statuses import (
@@ -66,11 +66,12 @@ def _has_moved(s: Lane, steps: float) -> bool:
 
 
 @stage
-def look_up_fluid(block: Lane, count: int, work: Workspace) -> None:
+def look_up_fluid(block: Lane, count: int, work: Workspace, superheats: bool) -> None:
     """Set the fluid's state at `trial_pressure` and `trial_enthalpy`.
 
     Sets the saturated properties, `equilibrium_quality`, `fluid_temperature` and `trial_status`,
     and near or beyond the dome's edges the single-phase properties, h and friction.
+    `superheats` says whether any lane's liquid may pass saturation.
     """
     look_up_saturation(block, count, work)
     near_an_edge = 0
@@ -90,8 +91,11 @@ def look_up_fluid(block: Lane, count: int, work: Workspace) -> None:
         status = where(high, PRESSURE_TOO_HIGH, where(too_hot, TOO_HOT, COMPLETED))
         s.trial_status = where(low, PRESSURE_TOO_LOW, status)
         near_an_edge += where((x < EDGE_SPAN) | (x > 1 - EDGE_SPAN), s.marching, 0)
-    if near_an_edge:
+    held = superheated_liquid.hold_as_liquid(block, count) if superheats else 0
+    if near_an_edge or held:
         _look_up_single_phase(block, count, work)
+    if held:
+        superheated_liquid.add_superheat(block, count)
 
 
 @stage

@@ -10,7 +10,7 @@ LIQUID, SUBCOOLED_BOILING, SATURATED_BOILING, POST_DRYOUT, CONDENSING, VAPOUR = 
 SUPERCRITICAL = 6
 
 # The bits of `Flags.notes`.
-PAST_DRYOUT, DRYOUT_CLIPPED, HTC_BOUNDED, WALL_ABOVE_CRITICAL, ONSET_NOT_REACHED = 1, 2, 4, 8, 16
+PAST_DRYOUT, DRYOUT_CLIPPED, HTC_BOUNDED, WALL_ABOVE_CRITICAL, SUPERHEATED_LIQUID = 1, 2, 4, 8, 16
 BOILED, CONDENSED, TWO_PHASE, SINGLE_PHASE, CHF_BEYOND_EVAPORATION = 32, 64, 128, 256, 512
 # The wall is dry because it is past CHF; it is so ahead of incipience; and in subcooled liquid.
 PAST_CHF, CHF_CAME_FIRST, BURNT_OUT = 1024, 2048, 4096
@@ -133,6 +133,7 @@ class Inputs:
     dryout_multiplier: float
     chf_multiplier: float
     given_onset_superheat: float  # negative to use the model
+    enters_superheated: int  # as a liquid above saturation, which has not flashed
 
 
 class ExchangeTotals:
@@ -158,6 +159,7 @@ class Outputs(Flags, ExchangeTotals):
     end_pressure: float
     end_enthalpy: float
     end_secondary: float
+    ends_superheated: int
     lowest_enthalpy: float
     friction_drop: float
     acceleration_drop: float

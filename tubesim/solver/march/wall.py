@@ -32,7 +32,9 @@ def solve_wall(block: Lane, count: int, work: Workspace, needs: Needs) -> bool:
     coupled = finned = heated = laminar = 0
     for i in range(count):
         s = lane(block, i)
-        s.fluid_temperature += where(is_held_wet(s), min(s.subcooling, 0.0), 0.0)
+        s.fluid_temperature += where(
+            is_held_wet(s) & (s.is_superheated == 0), min(s.subcooling, 0.0), 0.0
+        )
         outside = wall_law.outside_temperature(s, s.trial_secondary)
         s.driving_difference = outside - s.fluid_temperature
         drive = wall_law.driving_flux(s)

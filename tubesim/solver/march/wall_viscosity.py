@@ -70,7 +70,7 @@ def _find_viscosity_ratio(block: Lane, count: int, table: PropertyTable, coupled
         s = lane(block, i)
         s.log_viscosity_ratio = 0.0
         if s.needs_model:
-            wall = s.fluid_temperature + min(s.flux / s.corrected_htc, s.subcooling)
+            wall = s.fluid_temperature + min(s.flux / s.corrected_htc, max(s.subcooling, 0.0))
             ratio = log_liquid_viscosity(table, wall) - s.log_bulk_viscosity
             s.log_viscosity_ratio = clip(ratio, -_LARGEST_LOG_RATIO, _LARGEST_LOG_RATIO)
 

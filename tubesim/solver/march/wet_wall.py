@@ -9,7 +9,6 @@ from tubesim.solver.march.records import (
     BOILED,
     CONDENSED,
     HTC_BOUNDED,
-    ONSET_NOT_REACHED,
     WALL_ABOVE_CRITICAL,
 )
 from tubesim.solver.march.two_phase_htc import model_htc
@@ -28,6 +27,7 @@ def find_wet_htc(block: Lane, count: int, work: Workspace) -> None:
         s.onset_event = s.htc_event = 0.0
         s.quality = bounds.boiling_quality(min(x, s.max_wet_quality))
         s.needs_model = where((x <= 1) | is_held_wet(s), s.marching & s.is_heated, 0)
+        s.needs_model &= ~s.is_superheated
         boiling += s.needs_model
         subcooled += where(x < bounds.ONSET_SPAN, s.needs_model, 0)
         condensing += where(x >= 0, s.marching & ~s.is_heated, 0)
@@ -112,14 +112,6 @@ def _boil_subcooled(block: Lane, count: int, work: Workspace) -> None:
         s.onset_event = where(heated, s.onset_margin, 0.0)
         s.trial_boiling_onset_flags = where(heated, s.trial_boiling_onset_flags, 0)
         s.trial_subcooled_boiling_flags = where(heated & boils, s.flags, 0)
-        late = (
-            near
-            & (x >= 0)
-            & (s.onset_margin <= 0)
-            & (s.given_onset_superheat >= 0)
-            & (s.inlet_quality < 0)
-        )
-        s.wet_notes |= where(late, ONSET_NOT_REACHED, 0)
 
 
 @stage

@@ -147,7 +147,8 @@ class Network(NamedTuple):
             metered = states_at(table, pressure, "temperature", boundary.meter_temperature[runs])
             status = np.where(status > 0, status, metered["trouble"])
         mass_flow = flow * metered["density"] if boundary.by_volume else flow
-        return Stream(mass_flow, pressure, inlet["enthalpy"], inlet["enthalpy"], status)
+        enthalpy, flashed = inlet["enthalpy"], np.zeros(len(status), bool)
+        return Stream(mass_flow, pressure, enthalpy, enthalpy, status, flashed)
 
     def shoot(self, runs: np.ndarray, pressure: np.ndarray, flow: np.ndarray) -> Stream:
         """Pass these runs through from this inlet pressure and flow, and give their outlet.
