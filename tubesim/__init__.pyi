@@ -43,6 +43,9 @@ from tubesim.studies.sizing.size import size as size
 from tubesim.studies.stability.answer import Stability as Stability
 from tubesim.studies.stability.study import stability as stability
 from tubesim.studies.sweep.api import sweep as sweep
+from tubesim.studies.transient.answer import Transient as Transient
+from tubesim.studies.transient.loading import load_transient as load_transient
+from tubesim.studies.transient.study import transient as transient
 from tubesim.studies.uncertainty_answer import Uncertainty as Uncertainty
 from tubesim.studies.versus import Versus as Versus
 from tubesim.studies.versus import versus as versus

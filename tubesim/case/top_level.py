@@ -17,6 +17,7 @@ from tubesim.case.schema.scenario import Parameters, Scenario, ScenarioList
 from tubesim.case.schema.secondary import Secondary
 from tubesim.case.schema.sensor import Sensor
 from tubesim.case.schema.solver import Solver
+from tubesim.case.schema.transient import Transient
 from tubesim.case.table import FrozenDict, NamedTables, Subtable, Table, TableList
 from tubesim.quantities.value_types import FluidValue
 
@@ -85,6 +86,10 @@ class TopLevel(Table):
             "Other conditions in which the same case is run, and must keep its limits.", Scenario
         ),
     ] = ()
+    transient: Annotated[
+        Transient | None,
+        Subtable("A run in time from the steady state, for `tubesim transient`.", Transient),
+    ] = None
     sensors: Annotated[
         Mapping[str, Sensor],
         NamedTables("The rig's instruments, each under its column's name in a log.", Sensor),

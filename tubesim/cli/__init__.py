@@ -20,7 +20,7 @@ from tubesim.version import __version__
 # `--help` describes these, and only names the rest. Each is the name of a file here.
 EVERYDAY = ("example", "run", "explore", "report", "sweep", "size")
 BY_USE = {
-    "Study a design": ("versus", "uncertainty", "compare", "stability", "map"),
+    "Study a design": ("versus", "uncertainty", "compare", "stability", "transient", "map"),
     "Run a test section": ("plan", "boiling-curve", "reduce", "calibrate"),
     "Work on correlations": ("assess", "fit", "figure", "cite"),
     "Look up": ("fluids", "models", "point", "schema"),

@@ -131,7 +131,7 @@ _define(
 _define("Pa/m", "kPa/m", "pressure_gradient", friction_gradient="Frictional pressure gradient")
 _define("Pa s/kg", "kPa/(g/s)", "", ledinegg_slope="Slope of pressure drop against mass flow")
 _define("kg/m2/s", "kg/m²s", "mass_flux")
-_define("kg/s", "g/s", "mass_flow")
+_define("kg/s", "g/s", "mass_flow outlet_mass_flow")
 _define("m3/s", "mL/min", "volume_flow")
 _define("m/s", "m/s", "velocity")
 _define("kg", "g", "charge")
@@ -139,7 +139,7 @@ _define("kg/mol", "g/mol", "molar_mass")
 _define("s", "s", "time")
 _define("V", "V", "voltage")
 _define("A", "A", "current")
-_define("W", "W", "power heat_rate heat_loss pumping_power")
+_define("W", "W", "power heat_rate heat_supplied heat_loss pumping_power")
 _define("W/m2", "kW/m²", "heat_flux base_heat_flux critical_heat_flux")
 _define(
     "W/m2/K",

@@ -11,10 +11,10 @@ def volumetric_heat_capacity(section: Section) -> Any:
     """Of its wall or its heat sink, in J/m³K; None if it has neither, or no material is named."""
     if (solid := section.heat_sink or section.wall) is None:
         return None
-    return _capacity_of(solid)
+    return capacity_of(solid)
 
 
-def _capacity_of(solid: Any) -> Any:
+def capacity_of(solid: Any) -> Any:
     if solid.heat_capacity is not None:
         return solid.heat_capacity
     return HEAT_CAPACITIES[solid.material] if solid.material else None
@@ -26,7 +26,7 @@ def _of_package(section: Section) -> Any:
     area = section.plate.width * section.plate.length
     slabs: list[tuple[Any, Any]] = [(layer, 1.0) for layer in section.heat_sink.layers]
     slabs += [(die, die.width * die.length / area) for die in section.dies]
-    known = ((slab, share, _capacity_of(slab)) for slab, share in slabs)
+    known = ((slab, share, capacity_of(slab)) for slab, share in slabs)
     return sum(own * slab.thickness * share for slab, share, own in known if own is not None)
 
 

@@ -41,7 +41,7 @@ def _part_name(name: str) -> str:
 MATERIAL = Text("One of the materials below.", canonical=find_material)
 CONDUCTIVITY = positive("Thermal conductivity.", "conductivity")
 HEAT_CAPACITY = Number(
-    "Density times specific heat, for oscillations; the material's by default.",
+    "Density times specific heat, for oscillations and runs in time; the material's by default.",
     "heat_capacity",
     low=0,
     plausible=(1e4, 2e7),

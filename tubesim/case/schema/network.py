@@ -105,7 +105,7 @@ class Segment(Table):
         Real,
         positive(
             "Of gas that is trapped here, at the steady pressure, which makes this entry a "
-            "compressible volume. It acts only in oscillations.",
+            "compressible volume. It acts only in oscillations and in time.",
             "gas_volume",
             0.5,
         ),

@@ -4,7 +4,7 @@ They follow the march's own stations, which lie close on either side of each eve
 which little changes are merged, and those over which much does are divided.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,6 +47,11 @@ def with_stations(channel: Channel, lanes: np.ndarray) -> Channel:
     return other
 
 
+def slip_enthalpy(latent: Any, quality: Any, void: Any, rho_v: Any, density: Any) -> Any:
+    """What slip adds to the enthalpy that two phases store, in J/m³. It is negative."""
+    return latent * (void * rho_v - quality * density)
+
+
 def density_at(table: PropertyTable, stations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The density in kg/m³, and the enthalpy in J/m³ that slip adds to what is stored there.
 
@@ -61,7 +66,7 @@ def density_at(table: PropertyTable, stations: np.ndarray) -> tuple[np.ndarray, 
     liquid, vapour = (states_at(table, pressure, "quality", np.full(len(x), end)) for end in (0, 1))
     density[mixed] = held = void * vapour["density"] + (1 - void) * liquid["density"]
     latent = vapour["enthalpy"] - liquid["enthalpy"]
-    excess[mixed] = latent * (void * vapour["density"] - x * held)
+    excess[mixed] = slip_enthalpy(latent, x, void, vapour["density"], held)
     return density, excess
 
 

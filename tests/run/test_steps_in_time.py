@@ -1,0 +1,59 @@
+"""Runs in time so small that they are quick without the compiler."""
+
+import numpy as np
+import pytest
+
+import tubesim
+from tubesim.solver.dynamics.transient.levels import backward_differences, extrapolation
+from tubesim.solver.dynamics.transient.slab import Layer, Slab
+from tubesim.solver.network.couplings.base_modes import spreading_conductance
+
+pytestmark = pytest.mark.plain
+
+SINK = {"width": 0.004, "fin_thickness": 2e-4, "base_thickness": 1e-3, "material": "copper"}
+STREAM = {"arrangement": "counter", "mass_flow": 0.01, "inlet_temperature": 290.0}
+STREAM |= {"specific_heat": 4180, "htc": 8000}
+PLATE = {
+    "name": "plate",
+    "channel": {"width": 4e-4, "height": 1.5e-3, "length": 0.02},
+    "heat_sink": SINK,
+    "heating": {"dies": [{"name": "chip", "power": 20, "length": 0.01}]},
+}
+COOLER = {
+    "channel": {"diameter": 2e-3, "length": 0.3},
+    "wall": {"thickness": 3e-4, "material": "SS316"},
+    "heating": {"secondary": STREAM},
+}
+
+
+def test_bdf2_and_its_predictor_are_exact_for_a_parabola():
+    times = np.array([1.0, 0.7, 0.1])
+    rate, weights = backward_differences(1.5, list(times[:2]))
+    assert rate * 1.5**2 - np.dot(weights, times[:2] ** 2) == pytest.approx(3.0)
+    assert np.dot(extrapolation(1.5, list(times)), times**2) == pytest.approx(1.5**2)
+
+
+def test_a_slab_at_rest_spreads_each_mode_as_a_steady_base_does():
+    wavenumber = np.array([[10.0, 500.0, 5000.0]])
+    slab = Slab([Layer(2e-3 / 390, 7000.0, 2e-3)], wavenumber)
+    slab.reduce(0.0, 0.0)
+    assert slab.admittance == pytest.approx(spreading_conductance(wavenumber, 2e-3, 390))
+
+
+def test_a_loop_takes_up_a_step_in_power_no_faster_than_its_solid_allows():
+    step = {"at": 0, "set": {"segment.plate.heating.dies.chip.power": 22}}
+    case = {
+        "fluid": "R134a",
+        "flow": {"loop": True, "mass_flow": 1e-3, "outlet_pressure": 8e5},
+        "segment": [{"pump": {"efficiency": 0.5}}, PLATE, COOLER],
+        "solver": {"cells": 6, "groups": 1},
+        "transient": {"duration": 1e-3, "tolerance": 0.1, "change": [step]},
+    }
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("tubesim.run.transient.driver.FEWEST_STEPS", 2)
+        patch.setattr("tubesim.run.transient.system.FEWEST_CELLS", 6)
+        patch.setattr("tubesim.solver.dynamics.transient.rest.MOST_ROUNDS", 6)
+        run = tubesim.transient(case)
+    rise = np.ptp(run.history["max_junction_temperature"])
+    into_a_half_space = 2 * (2 / 4e-5) * np.sqrt(1e-3 / (np.pi * 390 * 3.44e6))
+    assert run.status == "ok" and rise == pytest.approx(into_a_half_space, rel=0.2)

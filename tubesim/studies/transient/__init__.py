@@ -1,0 +1,1 @@
+"""Runs in time: the study, its table of loads, its verdict and its answer."""

@@ -1,0 +1,88 @@
+"""Reading a saved run in time back."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tubesim.quantities.errors import InputError
+from tubesim.quantities.glossary import quantity
+from tubesim.results.warning import RunWarning
+from tubesim.studies.transient.answer import FILES, FORMAT, Transient
+from tubesim.studies.transient.judging import Peak
+
+
+def load_transient(path: str | os.PathLike[str]) -> Transient:
+    """Read a run in time that was saved, by this release or an earlier one.
+
+    Parameters
+    ----------
+    path : path
+        The folder that `Transient.save` or `tubesim transient --out` wrote, or its transient.json.
+
+    Returns
+    -------
+    Transient
+        In SI units.
+
+    Examples
+    --------
+    >>> import tubesim
+    >>> case = tubesim.load_example("microtube").updated({"transient.duration": "1 s"})
+    >>> _ = tubesim.transient(case).save("results")
+    >>> tubesim.load_transient("results").status
+    'ok'
+    """
+    file = Path(path, FILES[0]) if os.path.isdir(path) else Path(path)
+    try:
+        stored = json.loads(file.read_bytes())
+        if not isinstance(stored, dict) or type(stored.get("format")) is not int:
+            raise ValueError("it has no format number")
+        if stored["format"] <= FORMAT:
+            return _transient(stored)
+    except OSError as error:
+        raise InputError(f"{file}: cannot read it ({error.strerror}).") from None
+    except (ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
+        raise InputError(
+            f"{file} is damaged, or is not a run in time ({error}). Run the case again."
+        ) from None
+    raise InputError(
+        f"{file} has format {stored['format']}, and this tubesim reads up to {FORMAT}. "
+        "Upgrade tubesim."
+    )
+
+
+def _transient(stored: dict[str, Any]) -> Transient:
+    columns, profiles, footprint = (
+        {name: np.array(values, float) for name, values in stored[part].items()}
+        for part in ("history", "profiles", "footprint")
+    )
+    if any(each.shape != columns["time"].shape or not quantity(n) for n, each in columns.items()):
+        raise ValueError("the columns of its history differ in length")
+    if len(columns["time"]):
+        shape = len(profiles["time"]), len(profiles["z"])
+        if any(each.shape != shape for n, each in profiles.items() if n not in ("time", "z")):
+            raise ValueError("its profiles differ in size")
+    times = ("first_change", "settling_time", "adiabatic_heating_rate")
+    numbers: list[Any] = [None if stored[name] is None else float(stored[name]) for name in times]
+    return Transient(
+        dict(stored["case"]),
+        str(stored["status"]),
+        str(stored["message"]),
+        tuple(map(_warning, stored["warnings"])),
+        tuple(Peak(**each) for each in stored["limits"]),
+        numbers[0],
+        numbers[1],
+        numbers[2],
+        {name: float(value) for name, value in stored["imbalance"].items()},
+        columns,
+        profiles,
+        footprint,
+    )
+
+
+def _warning(stored: dict[str, Any]) -> RunWarning:
+    lists: dict[str, Any] = {name: tuple(stored[name]) for name in ("quantities", "other_parts")}
+    return RunWarning(**(stored | lists))
