@@ -87,6 +87,13 @@ def networks(folder):
     yield f"loses {plate:.1f} kPa of the {whole:.1f} kPa, and its orifice {orifice:.0f} kPa"
 
 
+def humid_air(folder):
+    case = tubesim.load_case(folder / "coil.toml")
+    dry = case.updated({"heating.secondary.relative_humidity": 0})
+    gain = tubesim.simulate(case).summary["heat_rate"] / tubesim.simulate(dry).summary["heat_rate"]
+    yield f"takes up {100 * (gain - 1):.0f} % more heat"
+
+
 def loops(folder):
     case = tubesim.load_case(folder / "thermosyphon.toml")
     plate = tubesim.simulate(case.updated({"flow.charge": "60 g"})).part("plate")
@@ -110,5 +117,5 @@ def sizing(folder):
 
 QUOTED = {
     f"{guide.__name__.replace('_', '-')}.md": guide
-    for guide in (first_run, cold_plate, networks, loops, sizing)
+    for guide in (first_run, cold_plate, networks, humid_air, loops, sizing)
 }

@@ -111,18 +111,27 @@ def test_a_key_that_cannot_be_fitted_is_named(rig, adjust, message):
 
 
 @pytest.mark.exhaustive
-def test_five_of_qu_and_mudawars_drops_predict_the_other_fourteen(shared, examples):
+def test_five_of_qu_and_mudawars_drops_predict_the_other_fourteen(shared, examples, pytestconfig):
     data = pd.read_csv(shared / "data" / "qu2003_heat_sink_dp" / "clean.csv")
     log, seen = data[["base_heat_flux_W_m2", "pressure_drop_Pa"]], [0, 4, 9, 14, 18]
     case = tubesim.calibrate(
         examples / "copper_heat_sink.toml", log.loc[seen], adjust=FRICTION
     ).case
-    errors = [
-        tubesim.simulate(case.updated({"heating.base_heat_flux": flux})).summary["pressure_drop"]
-        / dp
-        for flux, dp in log.drop(index=seen).to_numpy(float)
-    ]
-    assert np.abs(np.subtract(errors, 1)).mean() < 0.08
+
+    def mean_error(case):
+        fluxes, drops = log.drop(index=seen).to_numpy(float).T
+        runs = tubesim.sweep(case, {"heating.base_heat_flux": fluxes})
+        return np.abs(runs["pressure_drop"].to_numpy() / drops - 1).mean()
+
+    fitted, unfitted = mean_error(case), mean_error(examples / "copper_heat_sink.toml")
+    assert fitted < 0.08
+    guide = " ".join((pytestconfig.rootpath / "docs/rig.md").read_text("utf-8").split())
+    quoted = (
+        f"multiplier is {case.models.friction_multiplier:.2f}, and the other 14 pressure drops are "
+        f"within {100 * fitted:.1f} % on average. "
+        f"Unfitted, the default errs by {100 * unfitted:.0f} %"
+    )
+    assert quoted in guide
 
 
 @pytest.mark.exhaustive
