@@ -45,8 +45,13 @@ def _terms(
     base = np.array([flow[links], pressure[donors], enthalpy[donors]])
     flows, pressures, enthalpies = base[:, None] + np.eye(3, 4, 1)[..., None] * steps[:, None]
     passed = flows if is_pump else np.maximum(abs(flows), least)
-    values = (passed / place.copies, pressures, enthalpies, enthalpies, np.zeros((4, count), int))
-    inlet, probe = Stream(*map(np.ravel, values)), device.copy(np.tile(np.arange(count), 4))
+    inlet = Stream.blank(4 * count)._replace(
+        mass_flow=(passed / place.copies).ravel(),
+        pressure=pressures.ravel(),
+        enthalpy=enthalpies.ravel(),
+        lowest_enthalpy=enthalpies.ravel(),
+    )
+    probe = device.copy(np.tile(np.arange(count), 4))
     if isinstance(probe, PumpAtTheJoint):
         probe.needed[:] = pressure[place.outlet] - pressure[donors]
     outlet = probe.outlet_of(inlet, np.arange(4 * count))
