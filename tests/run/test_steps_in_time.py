@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import tubesim
+from tubesim.case.schedule import schedule_of
+from tubesim.run.transient.driver import follow
 from tubesim.solver.dynamics.transient.levels import backward_differences, extrapolation
 from tubesim.solver.dynamics.transient.slab import Layer, Slab
 from tubesim.solver.network.couplings.base_modes import spreading_conductance
@@ -40,20 +42,23 @@ def test_a_slab_at_rest_spreads_each_mode_as_a_steady_base_does():
     assert slab.admittance == pytest.approx(spreading_conductance(wavenumber, 2e-3, 390))
 
 
-def test_a_loop_takes_up_a_step_in_power_no_faster_than_its_solid_allows():
+def test_a_plate_takes_up_a_step_in_power_no_faster_than_its_solid_allows():
     step = {"at": 0, "set": {"segment.plate.heating.dies.chip.power": 22}}
     case = {
         "fluid": "R134a",
-        "flow": {"loop": True, "mass_flow": 1e-3, "outlet_pressure": 8e5},
-        "segment": [{"pump": {"efficiency": 0.5}}, PLATE, COOLER],
+        "flow": {"mass_flow": 1e-3, "inlet_pressure": 8e5, "inlet_subcooling": 5},
+        "segment": [{"loss_coefficient": 5}, PLATE, COOLER],
         "solver": {"cells": 6, "groups": 1},
-        "transient": {"duration": 1e-3, "tolerance": 0.1, "change": [step]},
+        "transient": {"duration": 1e-3, "change": [step]},
     }
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("tubesim.run.transient.driver.FEWEST_STEPS", 2)
         patch.setattr("tubesim.run.transient.system.FEWEST_CELLS", 6)
-        patch.setattr("tubesim.solver.dynamics.transient.rest.MOST_ROUNDS", 6)
-        run = tubesim.transient(case)
-    rise = np.ptp(run.history["max_junction_temperature"])
+        patch.setattr("tubesim.solver.dynamics.transient.rest.MOST_ROUNDS", 3)
+        patch.setattr("tubesim.solver.dynamics.transient.stepping.FIRST_STEP", 0.02)
+        checked = tubesim.load_case(case)
+        with np.errstate(all="ignore"):
+            run = follow(checked.updated({"transient": None}), schedule_of(checked), {}, 0.1)
+    rise = np.ptp(run.columns()["max_junction_temperature"])
     into_a_half_space = 2 * (2 / 4e-5) * np.sqrt(1e-3 / (np.pi * 390 * 3.44e6))
-    assert run.status == "ok" and rise == pytest.approx(into_a_half_space, rel=0.2)
+    assert run.ending.status == "ok" and rise == pytest.approx(into_a_half_space, rel=0.2)

@@ -484,6 +484,11 @@ def seeded_change(seed):
 
 @pytest.mark.survey
 def test_nearly_all_seeded_steps_and_losses_of_flow_finish_or_end_for_a_physical_reason():
-    runs = [in_time(*seeded_change(seed)) for seed in range(200)]
-    assert sum(run.status == "not_converged" for run in runs) <= 4
+    runs, refused = [], 0
+    for seed in range(200):
+        try:
+            runs.append(in_time(*seeded_change(seed)))
+        except tubesim.InputError:  # it starts with a dry patch
+            refused += 1
+    assert refused + sum(run.status == "not_converged" for run in runs) <= 4
     assert max(max(run.imbalance.values(), default=0) for run in runs) < 1e-3
