@@ -76,6 +76,8 @@ benchmark: $(READY)
 	$(BIN)/python benchmarks/plates.py
 	$(BIN)/python benchmarks/explore.py
 	$(BIN)/python benchmarks/oscillations.py
+	$(BIN)/python benchmarks/gas_cooler.py
+	$(BIN)/python benchmarks/plan.py
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -10,7 +10,7 @@ from pytest import approx
 import tubesim
 from tubesim import InputError, load_case, simulate
 from tubesim.fluids.fluid_state import states_at
-from tubesim.fluids.load import load_fluid
+from tubesim.fluids.load import load_fluid, with_supercritical
 from tubesim.solver.components.expansion import EXPANSION, expand
 from tubesim.views.summary import summary_text
 
@@ -45,10 +45,12 @@ def codes(result):
         ("R134a", 12, "quality", 0.05, 11470, 9.61),
         ("R134a", 12, "quality", 0.3, 7558, 8.09),
         ("water", 10, "quality", 0.0, 14906, 7.99),
+        ("CO2", 100, "temperature", 308.15, 66449, 64.8),
     ],
 )
 def test_the_critical_flux_and_its_pressure(fluid, bar, given, value, flux, throat):
-    table, lane = load_fluid(fluid).table, np.zeros(1, EXPANSION)
+    loaded, lane = load_fluid(fluid), np.zeros(1, EXPANSION)
+    table = (with_supercritical(loaded) if 1e5 * bar > loaded.p_crit else loaded).table
     lane["inlet_pressure"], lane["lowest_pressure"] = 1e5 * bar, table.constants["p_min"]
     inlet = states_at(table, lane["inlet_pressure"], given, np.array([value]))
     lane["inlet_enthalpy"], lane["mass_flux"], lane["flux_sought"] = inlet["enthalpy"], 1e9, 1e9

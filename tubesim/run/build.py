@@ -133,6 +133,7 @@ class Builder:
         ends = [0]
         last: tuple[Section, Node] | None = None  # the section before, unless a block came since
         wide: Block | Device | None = None  # or else the block or the reservoir before
+        ahead: Node | None = None  # the next section's change of area, if its fittings lie between
         if loop and isinstance(end := line.parts[-1], Device) and end.kind == "reservoir":
             wide = end
         for index, part in enumerate(line.parts):
@@ -146,6 +147,8 @@ class Builder:
                     assert isinstance(site.host, Section)
                     nodes += self._joint(*last, site.host, node, adjoining=False)
                     last = wide = None
+                    if not self.may_choke:  # it counts with the tubes, and not with their fitting
+                        ahead, node.area_change = node.area_change, None
             elif isinstance(part, Block):
                 node = (self._manifold if part.manifold else self._block)(part, instance)
                 if part.headers and (before := last[0] if last else wide):
@@ -157,7 +160,7 @@ class Builder:
                     nodes += self._joint(*last, part, node, adjoining=nodes[-1] is last[1])
                 elif wide:
                     nodes += self._entry(wide, part, node)
-                last = part, node
+                last, node.area_change, ahead = (part, node), node.area_change or ahead, None
             if part.volume is not None:
                 node.component.volume = np.zeros(self.count) + part.volume
             if self.may_choke and count:
@@ -339,15 +342,18 @@ def _opens_a_bank(line: Line, index: int, upstream: Section) -> bool:
     """Whether each of the tubes that follow has one of these fittings at its inlet."""
     host, count = host_of(line, index), count_of(line, index)
     is_tube = isinstance(host, Section) and not host.heat_sink
-    return is_tube and bool(np.all((count == passages_of(host)) & (count != passages_of(upstream))))
+    is_own = (count == passages_of(host)) & (count != passages_of(upstream))
+    return is_tube and bool(np.all(is_own & (count > 1)))
 
 
 def _after(shared: list[Node], parts: list[list[Node]]) -> list[Node]:
     """The nodes of a bank's parts, without its copy of the change of area that all tubes share."""
     nodes = list(chain(*parts))
-    first = nodes[0].is_area_change
-    nodes[first].area_change = shared[0] if shared else None
-    return nodes[first:]
+    if not shared:
+        return nodes
+    for node in nodes:
+        node.area_change = shared[0] if node.area_change is nodes[0] else node.area_change
+    return nodes[1:]
 
 
 def _with_twins(branches: list[Component], copies: list[Any], twins: list[Twins]) -> Parallel:

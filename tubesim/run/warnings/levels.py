@@ -56,7 +56,9 @@ def level_of(summaries: Summaries, places: list[Place]) -> Level:
     kind = "chf" if code == "chf_beyond_evaporation" else model.kind if model else ""
     if code in _FIXED or not kind:
         return _FIXED.get(code, "warning")
-    if kind in _MARGIN_KINDS:
+    if model and not model.built_in:  # nothing tells how a user's model behaves past its range
+        slight = False
+    elif kind in _MARGIN_KINDS:
         slight = all(_margin_holds(kind, place) for place in places)
     elif kind in (*_ZONES, "friction", "void_fraction"):
         share_of = _share_of_heat if kind in _ZONES else _share_of_pressure_drop
