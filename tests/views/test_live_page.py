@@ -264,6 +264,20 @@ def test_a_scenario_stays_shown_through_edits_while_the_verdict_on_oscillation_i
     assert "123 W" in page.text("header .verdict") and "Decay ratio" in page.text(".cards")
 
 
+@exhaustive
+def test_edits_go_on_beside_a_run_in_time_and_then_mark_it_as_outdated(page):
+    page.find('details[data-key="transient"] > summary').click()
+    page.pick('details[data-key="transient"] .add', "transient")
+    page.type("transient.change.1.set", "heating.heat_flux = 38 kW/m2", Keys.TAB)
+    with page.holding("in_time"):
+        page.click("#in-time button")
+        page.type("flow.mass_flux", "350")
+        assert shown_case(page).flow.mass_flux == 350 and "Running" in page.text("#in-time")
+    page.wait(lambda: "has changed since" in page.text("#in-time"))
+    page.click("#undo")
+    assert "settle" in page.text("#in-time") and "has changed" not in page.text("#in-time")
+
+
 # Edits in quick succession, through the events that a user's hands cause. Each answer is delayed.
 _WALK = """
 const [seed, edits, done] = arguments;

@@ -40,7 +40,7 @@ class Fault(NamedTuple):
 def label_of(name: str) -> str:
     entry = known(name)
     label = entry.label if entry else name.replace("_", " ").capitalize()
-    return "Coolant" if name == "secondary" else label
+    return {"secondary": "Coolant", "transient": "Run in time"}.get(name, label)
 
 
 def case_error(case: Case) -> InputError | None:

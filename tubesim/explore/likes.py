@@ -1,4 +1,4 @@
-"""After a rename, a move or a copy, each `like` and each scenario still means the same parts."""
+"""After a rename or a move, each `like`, scenario and change in time still means the same parts."""
 
 from contextlib import suppress
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from tubesim.case.key_paths import entry_index
 from tubesim.case.likes import Entry, model_of
 from tubesim.explore.change import Change
-from tubesim.explore.parts import CHANNEL_ID, CHANNEL_TABLES, ID, identify
+from tubesim.explore.parts import CHANNEL_ID, CHANNEL_TABLES, ID, identify, parts_of
 from tubesim.quantities.errors import InputError
 
 _KINDS = ("segment", "branch")
@@ -20,10 +20,22 @@ def follow_ties(change: Change) -> None:
     for earlier in before.within():
         if "like" in earlier.keys and (entry := now.get(earlier.keys[ID])):
             _follow_like(earlier, entry, now)
-    settings = {each[ID]: each.get("set", {}) for each in before.keys.get("scenario", ())}
-    for scenario in change.entries.get("scenario", ()):
-        if own := settings.get(scenario[ID]):
-            scenario["set"] = {_followed(key, before, now): value for key, value in own.items()}
+    earlier_parts = parts_of(change.before.entries)
+    settings = {part.id: part.entries.get("set") for part in earlier_parts}
+    later = {part.id: part for part in parts_of(change.entries)}
+
+    def followed(key: str) -> str:
+        named = (part for part in earlier_parts if part.kind in ("dies", "secondary"))
+        part = next((each for each in named if key.startswith(each.place.prefix)), None)
+        if part and part.id in later:
+            return later[part.id].place.prefix + key.removeprefix(part.place.prefix)
+        with suppress(InputError):  # a change in time may name a part that was removed earlier
+            return _followed(key, before, now)
+        return key
+
+    for part in later.values():
+        if own := settings.get(part.id):
+            part.entries["set"] = {followed(key): value for key, value in own.items()}
 
 
 def _follow_like(earlier: Entry, entry: Entry, now: dict[Any, Entry]) -> None:

@@ -12,7 +12,7 @@ from tubesim.explore.dies import first_die, place_die
 from tubesim.explore.names import Names
 from tubesim.explore.parts import CHANNEL_ID, CHANNEL_TABLES, ID, Entries, Part, copied, new_id
 from tubesim.explore.slots import Slot
-from tubesim.explore.suggestions import Run
+from tubesim.explore.suggestions import Run, first_setting
 from tubesim.quantities.units import show
 
 _NEW_LENGTH = "100 mm"
@@ -37,6 +37,8 @@ def new_entries(listing: Slot) -> tuple[str, ...]:
         )
     if listing.name == "branch":
         return ("branch",) if listing.value else ()
+    if listing.name == "change":
+        return ("change",) if "transient" in entries else ()
     return {"sensors": ("sensor",), "scenario": ("scenario",)}.get(listing.name, ())
 
 
@@ -48,11 +50,10 @@ def add_entry(change: Change, listing: Slot, kind: str, run: Run) -> None:
         middle = geometry.longest_path(layout_of(change.before.case)) / 2
         new |= {"z": show(middle, "length", 3), "reads": "fluid_temperature"}
         listing.set((listing.value or {}) | {free_name(kind, listing.value or {}): new})
-    elif kind == "scenario":
+    elif kind in ("scenario", "change"):
         others = listing.value or []
-        listing.set(
-            [*others, new | {"name": free_name(kind, others), "set": _setting(listing.part)}]
-        )
+        own = {"name": free_name(kind, others)} if kind == "scenario" else _next_time(change)
+        listing.set([*others, new | own | {"set": first_setting(change.before.case)}])
     elif kind == "pump":
         keys, segments = new_pump(listing.part, run()), _as_line(listing.part)
         segments.insert(0, new | {"name": free_name(kind, segments)} | keys)
@@ -68,13 +69,12 @@ def add_entry(change: Change, listing: Slot, kind: str, run: Run) -> None:
         segments.append(new | {"name": name} | _new_segment(change, listing.part, kind))
 
 
-def _setting(top: Part) -> Entries:
-    """A key for a new scenario to set, at its present value: a parameter, or one of the flow."""
-    table = "parameters" if top.entries.get("parameters") else "flow"
-    name, value = next(
-        (n, v) for n, v in top.entries[table].items() if not isinstance(v, bool | dict)
-    )
-    return {f"{table}.{name}": value}
+def _next_time(change: Change) -> Entries:
+    """Halfway from the end of the last change to the end of the run."""
+    keys = change.before.case.transient
+    assert keys is not None
+    last = max((each.at + (each.ramp or 0.0) for each in keys.change), default=0.0)
+    return {"at": show((last + keys.duration) / 2, "time")}
 
 
 def free_name(wanted: str, siblings: Any) -> str:

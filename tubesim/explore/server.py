@@ -20,13 +20,15 @@ from tubesim.case.toml_file import parse_toml
 from tubesim.explore.answer import form_answer, judged_run_of, results_answer, run_of, scenario_name
 from tubesim.explore.draft import Draft
 from tubesim.explore.edits import Edit, edited
+from tubesim.explore.faults import case_error
 from tubesim.explore.files import PageReader, case_text
 from tubesim.numerics import payback
 from tubesim.quantities.errors import InputError
 from tubesim.results import Result
 from tubesim.studies.comparison import report_comparisons
 from tubesim.studies.regimes import regime_maps
-from tubesim.views.live.page import PLOTLY, asset, page_html
+from tubesim.studies.transient.study import transient
+from tubesim.views.live.page import PLOTLY, asset, in_time_html, page_html
 from tubesim.views.report.page import data_url, report_html
 
 LOOPBACK = "127.0.0.1"
@@ -147,6 +149,15 @@ def create_app(starts: Mapping[str, Start], first: str) -> flask.Flask:
     def modes(request: _Request, draft: Draft) -> dict[str, Any]:
         """The same, with the verdict on oscillations."""
         return results_answer(draft, None, "", request.scenario, with_modes=True)
+
+    @post
+    def in_time(request: _Request, draft: Draft) -> dict[str, str]:
+        """The case as it is written, through the changes of its `[transient]`."""
+        if error := case_error(draft.case):
+            raise error
+        run = transient(draft.case, progress=False)
+        with drawing:
+            return {"course": in_time_html(run)}
 
     @post
     def case(request: _Request, draft: Draft) -> dict[str, str]:

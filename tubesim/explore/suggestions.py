@@ -3,10 +3,12 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 from tubesim.case import Case, Section, geometry, layout_of
 from tubesim.case.keys import Number
+from tubesim.case.leaves import leaves
 from tubesim.case.limits import number_key
 from tubesim.case.schema.flow import Flow
 from tubesim.explore.circuit import new_manifold
@@ -50,7 +52,7 @@ STARTING_TABLES: dict[tuple[str, ...], dict[str, str]] = {
         "htc": "5 kW/m2K",
     },
 }
-WHOLE_TABLES = (*STARTING_TABLES, ("manifold",))
+WHOLE_TABLES = (*STARTING_TABLES, ("manifold",), ("transient",))
 _IMPOSED = ("power", "heat_flux", "base_heat_flux")
 
 Run = Callable[[], Result | None]  # gives the run of the case; None if it is refused
@@ -77,6 +79,8 @@ def starting_value(slot: Slot, case: Case, run: Run) -> Any:
         return copied(Slot(slot.part.written_out, slot.steps).value)
     if slot.steps == ("manifold",):
         return new_manifold(slot.part, case) if is_laid_out(case) else None
+    if slot.steps == ("transient",):
+        return {"duration": "10 s", "change": [{"at": "1 s", "set": first_setting(case)}]}
     if table := STARTING_TABLES.get(slot.steps):
         is_split = "inlets" in slot.part.entries.get("heat_sink", ()) and "arrangement" in table
         return table | ({"arrangement": "cross"} if is_split else {})
@@ -91,6 +95,15 @@ def starting_value(slot: Slot, case: Case, run: Run) -> Any:
         table = getattr(section_of(slot.part, case), slot.steps[0], None)
         value = getattr(table, slot.name, None)  # the layout works out a wall's other keys
     return typed_like(slot, value) if value is not None and declared.admits(value) else None
+
+
+def first_setting(case: Case) -> dict[str, Any]:
+    """A load at its present value, for a new scenario or a new change in time to start from."""
+    numbers = [leaf for leaf in leaves(case) if isinstance(leaf.declared, Number)]
+    loads = (leaf for leaf in numbers if leaf.key.rpartition(".")[2] in _IMPOSED)
+    flows = (leaf for leaf in numbers if leaf.key.startswith("flow."))
+    leaf = next(chain(loads, flows, numbers), None)
+    return {leaf.key: leaf.declared.write(leaf.value, True)} if leaf else {}
 
 
 def heat_of(section: Section) -> float | None:

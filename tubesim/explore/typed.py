@@ -6,10 +6,12 @@ from typing import Any
 from tubesim.case.keys import Choice, Flag, Number, Reading, listed
 from tubesim.case.models import ModelName
 from tubesim.case.power_map import PowerMap
+from tubesim.case.scenarios import without_scenarios
+from tubesim.case.schedule import schedule_of
 from tubesim.case.table import Subtable, SubtableOrName
 from tubesim.explore.change import Change
 from tubesim.explore.draft import Pending
-from tubesim.explore.faults import in_words, label_of
+from tubesim.explore.faults import case_error, in_words, label_of
 from tubesim.explore.likes import follow_ties
 from tubesim.explore.numbers import is_tied, si_value
 from tubesim.explore.parameters import declare_if_new
@@ -38,7 +40,9 @@ def type_into(change: Change, address: str, text: str, answers: Mapping[str, str
             _empty(slot)
         if slot.is_part_name:
             follow_ties(change)
-        change.case()
+        case = change.case()
+        if slot.part.kind == "change" and slot.name == "set" and not case_error(case):
+            schedule_of(without_scenarios(case))  # which refuses a key that cannot change
     except InputError as error:
         change.entries, change.notices[told:] = untouched, []
         reason = error.reason if error.key in ("", slot.key) else str(error)

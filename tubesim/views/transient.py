@@ -26,8 +26,8 @@ def transient_title(run: "Transient") -> str:
 
 
 def transient_text(run: "Transient") -> str:
-    verdict = "\n".join(filter(None, [wrapped(headline(run)), *aligned(_limit_rows(run))]))
-    return paragraphs(transient_title(run), verdict, wrapped(_course(run)), _table(run))
+    verdict = "\n".join(filter(None, [wrapped(headline(run)), *aligned(peak_rows(run))]))
+    return paragraphs(transient_title(run), verdict, wrapped(course_text(run)), _table(run))
 
 
 def _when(run: "Transient", time: float) -> str:
@@ -54,7 +54,7 @@ def headline(run: "Transient") -> str:
     return "PASS: every limit is met throughout."
 
 
-def _limit_rows(run: "Transient") -> list[tuple[str, ...]]:
+def peak_rows(run: "Transient") -> list[tuple[str, ...]]:
     def timing(peak: "Peak") -> str:
         if peak.breached_at is not None:
             return f"passed at {show(peak.breached_at, 'time', 3)}"
@@ -78,7 +78,7 @@ def _limit_rows(run: "Transient") -> list[tuple[str, ...]]:
     ]
 
 
-def _course(run: "Transient") -> str:
+def course_text(run: "Transient") -> str:
     if run.status != "ok":
         return run.message
     if run.first_change is None:

@@ -15,7 +15,7 @@ _MOST_CELLS = 160  # of a map, each way
 _MOST_READ = 14  # lines whose values a pointer shows together
 _PIXELS = 4 / 3  # in a point
 _DASHES = {"-": "solid", ":": "dot", "--": "dash"}
-_TALL = {"yref": "paper", "y0": 0, "y1": 1}
+_TALL = {"yref": "y domain", "y0": 0, "y1": 1}
 
 Spec = dict[str, Any]
 

@@ -9,6 +9,7 @@ from plotly.offline import get_plotlyjs, get_plotlyjs_version
 from tubesim.case import Case
 from tubesim.numerics.cache import digest
 from tubesim.results import Result
+from tubesim.studies.transient.answer import Transient
 from tubesim.version import __version__
 from tubesim.views.charts.profiles import from_its_inlet, profile_charts
 from tubesim.views.labels import part_label
@@ -20,8 +21,10 @@ from tubesim.views.live.pinned import (
     over_pinned,
 )
 from tubesim.views.modes import oscillations_text
-from tubesim.views.report.page import TEMPLATES, report_contents
+from tubesim.views.report.page import TEMPLATES, data_url, report_contents
 from tubesim.views.report.plate import plate_view
+from tubesim.views.transient import course_text, headline, peak_rows
+from tubesim.views.warnings import warning_items
 
 PLOTLY = f"plotly-{get_plotlyjs_version()}.js"  # named so that a browser may keep it
 _ASSETS = {
@@ -30,7 +33,16 @@ _ASSETS = {
     "page.js": "live/page.js",
     **{
         f"{name}.js": f"live/{name}.js"
-        for name in ("editor", "findings", "form", "history", "morph", "results", "server")
+        for name in (
+            "editor",
+            "findings",
+            "form",
+            "history",
+            "in_time",
+            "morph",
+            "results",
+            "server",
+        )
     },
 }
 
@@ -95,11 +107,24 @@ def findings_html(written: Case, whole: Result, choice: Shown, pinned: Pinned | 
         parts={identities[each]: part_label(each, result.parts) for each in _channels_of(result)},
         part_shown="" if shown is result else identities[path],
         choice=choice,
+        has_transient=written.transient is not None,
         oscillations=oscillations_text(result) if choice.has_modes else "",
         pinned=pinned is not None,
         main_changes=main_changes(pinned.result, result) if pinned else [],
         changed_inputs=inputs,
         changed_results=results,
+    )
+
+
+def in_time_html(run: Transient) -> str:
+    """The verdict of a run in time, and its histories."""
+    return TEMPLATES.get_template("live/in_time.html").render(
+        run=run,
+        headline=headline(run),
+        limits=peak_rows(run),
+        course=course_text(run),
+        warnings=warning_items(run.warnings, ()),
+        history=data_url(run.plot()) if len(run.columns["time"]) > 1 else "",
     )
 
 

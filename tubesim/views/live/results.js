@@ -3,6 +3,7 @@
 import { hasLayout, showFindings, showLayout, showModes, showNoModes } from "./findings.js";
 import { showPlaceholders } from "./form.js";
 import { history } from "./history.js";
+import { showInTime } from "./in_time.js";
 import { busyWith, pause, post } from "./server.js";
 
 const PATIENCE = 400; // ms that a newer run waits for an older one, before it starts beside it
@@ -51,7 +52,9 @@ export function followHistory(told) {
         document.title = `${answer.title} · tubesim`;
         showPlaceholders(answer.placeholders);
         told();
-        await showFindings(answer.findings);
+        const drawing = showFindings(answer.findings);
+        showInTime(step);
+        await drawing;
         if (number === asked) resting = setTimeout(addSlowResults, REST, number);
         return;
       }
