@@ -449,7 +449,7 @@ def test_the_command_prints_the_verdict_and_fails_a_passed_limit_when_strict(cli
     case = boiling_tube(**changing(**{"heating.heat_flux": 3e4}), **{"limits.chf_ratio": ">= 1.5"})
     (tmp_path / "case.toml").write_text(case.to_toml(), "utf-8")
     ran = cli("transient", tmp_path / "case.toml", "--strict")
-    assert ran.status == 1 and "FAIL: the first limit is passed at 1." in ran.out
+    assert ran.status == 1 and "FAIL: the first limit is broken at 1." in ran.out
 
 
 def test_a_stored_run_of_format_1_opens():

@@ -42,9 +42,9 @@ def headline(run: "Transient") -> str:
     if run.within_limits is None:
         return ""
     if run.time_to_limit == 0:
-        return "FAIL: a limit is passed from the start."
+        return "FAIL: a limit is broken from the start."
     if run.time_to_limit is not None:
-        return f"FAIL: the first limit is passed at {_when(run, run.time_to_limit)}."
+        return f"FAIL: the first limit is broken at {_when(run, run.time_to_limit)}."
     if not run.within_limits:
         return (
             "FAIL: a limit is not met." if run.status == "ok" else "FAIL: the run did not finish."
@@ -57,7 +57,7 @@ def headline(run: "Transient") -> str:
 def peak_rows(run: "Transient") -> list[tuple[str, ...]]:
     def timing(peak: "Peak") -> str:
         if peak.breached_at is not None:
-            return f"passed at {show(peak.breached_at, 'time', 3)}"
+            return f"broken at {show(peak.breached_at, 'time', 3)}"
         return margin_text(LimitCheck(*peak[:6]))
 
     def worst(peak: "Peak") -> str:

@@ -59,7 +59,7 @@ class Transient(ShownInNotebooks):
         As a `Result`'s, or "reversed" or "interrupted". `message` says why and when it ended.
     warnings : tuple of RunWarning
     limits : tuple
-        For each limit, and each bound of the hardware that is passed: the items of a `LimitCheck`
+        For each limit, and each bound of the hardware that is broken: the items of a `LimitCheck`
         at its worst, with its `time` and `breached_at`.
     first_change : float or None
         When the loads first change.
