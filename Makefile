@@ -64,6 +64,10 @@ docs-renew: demo
 	cp out/rack/taps.png docs/figures/rack.png
 	$(BIN)/tubesim stability examples/microtube.toml --supply pressure --out out/stability
 	cp out/stability/stability.png docs/figures/stability.png
+	$(BIN)/tubesim transient examples/gpu_load_step.toml --out out/step
+	cp out/step/history.png docs/figures/load-step.png
+	$(BIN)/tubesim transient examples/gpu_pump_loss.toml --out out/pump
+	cp out/pump/history.png docs/figures/pump-loss.png
 	$(BIN)/python -m tubesim.correlations.reference docs/catalogue.md
 	$(BIN)/python -m tubesim.case.reference docs/case-file.md
 

@@ -61,7 +61,7 @@ def beside_glycol(*both):
     yield " | ".join(["Hottest memory stack", *map(celsius, stacks)])
     yield row("Pressure drop", lambda s: f"{s['pressure_drop'] / 1e3:.1f} kPa", *both)
     yield row("Pumping power", lambda s: f"{s['pumping_power'] * 1e3:.0f} mW", *both)
-    yield f"{100 * (1 - boiling['pumping_power'] / glycol['pumping_power']):.0f} % less pumping"
+    yield f"{100 * boiling['mass_flow'] / glycol['mass_flow']:.0f} % of the flow"
 
 
 def hot_spot(*both):
@@ -84,7 +84,12 @@ def networks(folder):
     parts = result.part(f"{busy}.gpu"), result, result.part(f"{busy}.orifice")
     plate, whole, orifice = (part.summary["pressure_drop"] / 1e3 for part in parts)
     yield f"share {result.summary['mass_flow'] * 1e3:.0f} g/s"
-    yield f"loses {plate:.1f} kPa of the {whole:.1f} kPa, and its orifice {orifice:.0f} kPa"
+    yield f"loses {plate:.1f} kPa of the {whole:.0f} kPa, and its orifice {orifice:.0f} kPa"
+
+
+def transient(folder):
+    junction = tubesim.load_transient(folder / "step").history["die.gpu.max_junction_temperature"]
+    yield f"rises by {junction.iloc[-1] - junction.iloc[0]:.0f} K"
 
 
 def humid_air(folder):
@@ -117,5 +122,5 @@ def sizing(folder):
 
 QUOTED = {
     f"{guide.__name__.replace('_', '-')}.md": guide
-    for guide in (first_run, cold_plate, networks, humid_air, loops, sizing)
+    for guide in (first_run, cold_plate, networks, transient, humid_air, loops, sizing)
 }
