@@ -2,8 +2,9 @@
 
 import json
 import os
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from tubesim.results.profiled import joined
 from tubesim.results.result import FILES, FORMAT, Result
 from tubesim.results.warning import RunWarning
 
+Answer = TypeVar("Answer")
+
+_DAMAGE = (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError)
 _KINDS = {
     "version": str,
     "case": dict,
@@ -55,21 +59,35 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     >>> round(tubesim.load_result("results").summary["heat_rate"], 1)  # W
     41.5
     """
-    file = Path(path, FILES[0]) if os.path.isdir(path) else Path(path)
+    return read_saved(path, FILES[0], FORMAT, "a tubesim result", _result)
+
+
+def read_saved(
+    path: str | os.PathLike[str],
+    name: str,
+    newest: int,
+    what: str,
+    build: Callable[[dict[str, Any]], Answer],
+) -> Answer:
+    """Build an answer from a JSON file, or from the file `name` of a folder.
+
+    A format after `newest` is refused, and so is a file that is not `what` it should be.
+    """
+    file = Path(path, name) if os.path.isdir(path) else Path(path)
     try:
         stored = json.loads(file.read_bytes())
         if not isinstance(stored, dict) or type(stored.get("format")) is not int:
             raise ValueError("it has no format number")
-        if stored["format"] <= FORMAT:
-            return _result(stored)
+        if stored["format"] <= newest:
+            return build(stored)
     except OSError as error:
         raise InputError(f"{file}: cannot read it ({error.strerror}).") from None
-    except (ValueError, TypeError, LookupError, OverflowError, RecursionError) as error:
+    except _DAMAGE as error:
         raise InputError(
-            f"{file} is damaged, or is not a tubesim result ({error}). Run the case again."
+            f"{file} is damaged, or is not {what} ({error}). Run the case again."
         ) from None
     raise InputError(
-        f"{file} has format {stored['format']}, and this tubesim reads up to {FORMAT}. "
+        f"{file} has format {stored['format']}, and this tubesim reads up to {newest}. "
         "Upgrade tubesim."
     )
 

@@ -1,14 +1,12 @@
 """Reading a saved run in time back."""
 
-import json
 import os
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity
+from tubesim.results.loading import read_saved
 from tubesim.results.warning import RunWarning
 from tubesim.studies.transient.answer import FILES, FORMAT, Transient
 from tubesim.studies.transient.judging import Peak
@@ -35,23 +33,7 @@ def load_transient(path: str | os.PathLike[str]) -> Transient:
     >>> tubesim.load_transient("results").status
     'ok'
     """
-    file = Path(path, FILES[0]) if os.path.isdir(path) else Path(path)
-    try:
-        stored = json.loads(file.read_bytes())
-        if not isinstance(stored, dict) or type(stored.get("format")) is not int:
-            raise ValueError("it has no format number")
-        if stored["format"] <= FORMAT:
-            return _transient(stored)
-    except OSError as error:
-        raise InputError(f"{file}: cannot read it ({error.strerror}).") from None
-    except (ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
-        raise InputError(
-            f"{file} is damaged, or is not a run in time ({error}). Run the case again."
-        ) from None
-    raise InputError(
-        f"{file} has format {stored['format']}, and this tubesim reads up to {FORMAT}. "
-        "Upgrade tubesim."
-    )
+    return read_saved(path, FILES[0], FORMAT, "a run in time", _transient)
 
 
 def _transient(stored: dict[str, Any]) -> Transient:
