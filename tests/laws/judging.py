@@ -28,6 +28,8 @@ def differences(first, second):
     for name, share in RELATIVE.items():
         size = sum(abs(one[part] or 0) for part in SCALES.get(name, [name]))
         allowed[name] = size * (PAST_DRYOUT if is_dry else share) + 1e-6
+    if len(first.segments) != len(second.segments) and not (one["heat_rejected"] or 0) > 0:
+        del allowed["heat_absorbed"]  # it is net within a channel, so a cut can show a part cooled
     for name in TEMPERATURES:
         rise = abs((one[name] or 0) - (one["inlet_temperature"] or 0))
         allowed[name] = max(0.3, rise * (PAST_DRYOUT if is_dry else 0.02))

@@ -82,6 +82,10 @@ def test_how_the_heating_is_written_does_not_matter(kind, rewritten, count):
     def law(make, dice):
         case = make(dice)
         result = simulate(case)
-        return result.status, differences(result, simulate(rewritten(case, dice)))
+        wrong = differences(result, other := simulate(rewritten(case, dice)))
+        for each in (result, other) if wrong else ():
+            assert "uneven_sharing" in [warning.code for warning in each.warnings], wrong
+        return result.status, wrong
 
-    assert_holds(law, hardware.KINDS[kind], count, seed=1)
+    # A plate that starves has several states, and rounding can choose among them.
+    assert_holds(law, hardware.KINDS[kind], count, seed=1, known_share=0.01 * (kind == "plate"))

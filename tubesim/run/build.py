@@ -371,8 +371,8 @@ def _tie_copies(taps: Sequence[Node]) -> None:
     for alike in zip(*(tap.walk() for tap in taps), strict=True):
         pairs = zip(taps, alike, strict=True)
         copies = tuple(each for tap, node in pairs for each in node.copies or [(tap, node)])
-        for node in alike:
-            node.copies = copies
+        for tap, node in zip(taps, alike, strict=True):
+            node.copies, node.tap = copies, f"{tap.name}/{node.tap}".rstrip("/")
 
 
 def _unnamed(twin: Node) -> Node:
