@@ -1,14 +1,15 @@
-"""The gallery: a page for each example, with what `tubesim run` prints and draws of it."""
+"""The gallery: a page for each example, with what the command line prints and draws of it."""
 
 import io
 import shutil
+import tomllib
 from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
 
 from tubesim.cli import main
 
 # The index shows the first of these that a run draws.
-MOST_TELLING = ["taps.png", "footprint.png", "layout.png", "profile.png"]
+MOST_TELLING = ["history.png", "taps.png", "footprint.png", "layout.png", "profile.png"]
 
 
 def printed_by(arguments: list[str], folder: Path) -> str:
@@ -26,7 +27,8 @@ def write_page(case: Path) -> str:
     """Write the page beside the case, and give its card for the index."""
     name, text = case.stem, case.read_text("utf-8")
     description = text.partition("\n")[0].strip("# ")
-    arguments = ["run", case.name, "--out", name]
+    command = "transient" if "transient" in tomllib.loads(text) else "run"
+    arguments = [command, case.name, "--out", name]
     printed = printed_by(arguments, case.parent)
     figures = sorted(path.name for path in case.with_suffix("").glob("*.png"))
     page = [
