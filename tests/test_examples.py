@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import tubesim
-from tubesim.views.warnings import warnings_text
+from tubesim.views.run.warnings import warnings_text
 
 EXAMPLES = sorted((Path(__file__).parents[1] / "examples").glob("*.toml"))
 

@@ -48,7 +48,8 @@ def test_the_wheel_holds_all_that_the_commands_need(tmp_path):
     )
     run(
         "-c",
-        "from tubesim.views.live import page; page.page_html({}, '', ''), page.asset('form.js')",
+        "from tubesim.views.web.live import page; "
+        "page.page_html({}, '', ''), page.asset('form.js')",
     )
     run("-m", "tubesim", "report", "case.toml", "--out", "run.html")
     assert {path.name for path in work.iterdir()} == {

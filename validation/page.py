@@ -11,7 +11,7 @@ import pandas as pd
 
 import tubesim
 from tubesim.correlations.catalogue import find_kind
-from tubesim.views.ranking import percent, ranking_rows
+from tubesim.views.lab.ranking import percent, ranking_rows
 
 SINGLE = '`preset = "none"`'
 

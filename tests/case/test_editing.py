@@ -3,7 +3,7 @@ import pytest
 
 from tubesim import InputError
 from tubesim.case import describe_key, parse_setting, problems, sections, with_columns
-from tubesim.case.geometry import cross_section, wall_resistances
+from tubesim.case.hardware.geometry import cross_section, wall_resistances
 
 
 def test_setting_an_alternative_replaces_the_other(cases):

@@ -13,8 +13,8 @@ import pytest
 from tubesim import InputError, load_case
 from tubesim.case import layout_of, parse_setting, sections
 from tubesim.case.case import Case
-from tubesim.case.geometry import cross_section, wall_resistances
-from tubesim.case.spelling import dotted_keys
+from tubesim.case.hardware.geometry import cross_section, wall_resistances
+from tubesim.case.paths.spelling import dotted_keys
 
 ODD_VALUES = [
     *(None, True, 0, -1, 1, 3, 0.5, 1e-4, 300, 1e-320, 1e14, 1e308, 10**5000, math.nan, 1j),

@@ -4,8 +4,8 @@ import pytest
 from pytest import approx
 
 from tubesim.case import layout_of, sections
-from tubesim.case.geometry import CrossSection, cross_section, wall_resistances
-from tubesim.case.layout import Device
+from tubesim.case.hardware.geometry import CrossSection, cross_section, wall_resistances
+from tubesim.case.hardware.layout import Device
 from tubesim.correlations.point import Point
 
 

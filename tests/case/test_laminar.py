@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from tubesim.case import laminar
+from tubesim.case.hardware import laminar
 
 
 def laplacian(cells, span, fixed_ends):

@@ -7,7 +7,7 @@ import pytest
 
 from tubesim import Case, InputError, load_case, load_example
 from tubesim.case import layout_of, sections
-from tubesim.case.materials import find_material
+from tubesim.case.schema.materials import find_material
 from tubesim.correlations.catalogue import find_kind
 
 LAYOUTS = ["tube", "line", "sink", "manifold"]

@@ -10,7 +10,7 @@ from jsonschema import Draft7Validator
 
 from tubesim import Case, InputError, load_case
 from tubesim.case import describe_key, with_columns
-from tubesim.case.leaves import leaves
+from tubesim.case.paths.leaves import leaves
 from tubesim.case.reference import json_schema
 
 TIED = """

@@ -4,7 +4,7 @@ import tomllib
 from functools import cache
 
 import tubesim
-from tubesim.case.toml_file import read_toml
+from tubesim.case.files.toml_file import read_toml
 from tubesim.example_cases import example_cases
 from tubesim.explore.draft import Draft
 from tubesim.explore.files import PageReader

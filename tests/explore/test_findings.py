@@ -6,8 +6,8 @@ from html import unescape
 import tubesim
 from tests.explore.client import Client
 from tubesim.run.simulate import simulate_for_a_verdict
-from tubesim.views.modes import oscillations_text
-from tubesim.views.verdict import verdict
+from tubesim.views.run.modes import oscillations_text
+from tubesim.views.run.verdict import verdict
 
 BUSY = "segment.server.branch.busy"
 

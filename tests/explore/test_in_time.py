@@ -6,7 +6,7 @@ import pytest
 
 import tubesim
 from tests.explore.client import Client
-from tubesim.views.transient import course_text
+from tubesim.views.studies.transient import course_text
 
 
 def test_a_new_run_in_time_starts_complete_and_a_key_that_cannot_change_is_told_at_its_field():

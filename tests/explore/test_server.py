@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import tubesim
-from tubesim.case.table import Subtable, TableList, keys_of
+from tubesim.case.keys.table import Subtable, TableList, keys_of
 from tubesim.explore.change import Change
 from tubesim.explore.draft import Draft, Pending
 from tubesim.explore.files import PageReader

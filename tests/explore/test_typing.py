@@ -7,7 +7,7 @@ import pytest
 
 import tubesim
 from tests.explore.client import Client
-from tubesim.case.leaves import leaves
+from tubesim.case.paths.leaves import leaves
 from tubesim.example_cases import example_cases
 from tubesim.explore.change import Change
 from tubesim.explore.faults import faults_of

@@ -9,7 +9,7 @@ import pytest
 import tubesim
 from tests.explore.client import Client
 from tubesim.example_cases import example_cases
-from tubesim.views.verdict import verdict
+from tubesim.views.run.verdict import verdict
 
 WRONG = ["", "abc", "-3", "0", "1200 psi", "1e9", "R134b", "[", "1, 2", "<b>", "3 kg"]
 NAMES = ["tube", "hose", "gpu", "a", "b", "segment 2", "x.y", "7", "die", "µ <i>", "#id"]

@@ -5,7 +5,7 @@ from scipy.signal import lfilter
 
 import tubesim
 from tubesim import InputError
-from tubesim.lab.steady import standard_error
+from tubesim.lab.logs.steady import standard_error
 
 RUNS = [
     {"mass_flow": flow, "outlet_pressure": 8e5, "inlet_temperature": 301.0, "power": power}

@@ -7,7 +7,7 @@ from CoolProp.CoolProp import PropsSI
 
 import tubesim
 from tubesim import InputError
-from tubesim.lab.stream_properties import stream_property
+from tubesim.lab.logs.stream_properties import stream_property
 
 pytestmark = pytest.mark.usefixtures("logs")
 

@@ -8,7 +8,8 @@ import pytest
 import tubesim
 from tests.laws import hardware
 from tests.laws.judging import SAMPLES, assert_holds
-from tubesim.case import geometry, sections
+from tubesim.case import sections
+from tubesim.case.hardware import geometry
 
 
 def wet_wall_over_chf(case, result):

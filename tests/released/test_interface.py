@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import tubesim
-from tubesim.case.models import default_models
+from tubesim.case.schema.models import default_models
 
 HERE = Path(__file__).parent
 RELEASED = json.loads((HERE / "interface.json").read_bytes())

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import tubesim
-from tubesim.views.summary import summary_text
+from tubesim.views.run.summary import summary_text
 
 
 def test_the_models_of_an_exchangers_outside_are_in_its_result_and_citations():

@@ -9,7 +9,7 @@ from tubesim import InputError, Result, RunWarning, load_result
 from tubesim.results import LazyMapping
 from tubesim.tables.matching import Wanted, match_columns
 from tubesim.tables.reading import read_table
-from tubesim.views.summary import summary_text
+from tubesim.views.run.summary import summary_text
 
 NAME = "<script>alert(1)</script> $\\nope$ [red]\x1b[2J"
 

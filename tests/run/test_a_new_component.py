@@ -7,14 +7,14 @@ import pytest
 from pytest import approx
 
 import tubesim
-from tubesim.case.keys import Number, Real
+from tubesim.case.keys.kinds import Number, Real
 from tubesim.case.schema.network import Segment
 from tubesim.run.candidate import fixed
 from tubesim.run.failure import Failure
 from tubesim.run.nodes.devices import DEVICES, device
 from tubesim.run.solution import Node
 from tubesim.solver.components.component import Component
-from tubesim.views.summary import summary_text
+from tubesim.views.run.summary import summary_text
 
 
 class FixedRise(Component):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import tubesim
-from tubesim.case.models import MODEL_KINDS
+from tubesim.case.schema.models import MODEL_KINDS
 from tubesim.correlations.catalogue import kinds
 from tubesim.run.columns import run_columns
 

@@ -15,7 +15,7 @@ from tubesim.fluids.fluid_state import states_at
 from tubesim.fluids.liquid_names import substances, usable_liquids
 from tubesim.fluids.load import load_fluid
 from tubesim.fluids.secondary import _from_tables, secondary_properties
-from tubesim.views.summary import summary_text
+from tubesim.views.run.summary import summary_text
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 PG25 = "INCOMP::APG[0.25]"  # ASHRAE's propylene glycol, by volume

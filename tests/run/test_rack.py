@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import tubesim
-from tubesim.views.summary import summary_text
+from tubesim.views.run.summary import summary_text
 
 RACK = tubesim.load_example("rack")
 SMALL = RACK.updated(

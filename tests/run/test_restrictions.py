@@ -12,7 +12,7 @@ from tubesim import InputError, load_case, simulate
 from tubesim.fluids.fluid_state import states_at
 from tubesim.fluids.load import load_fluid, with_supercritical
 from tubesim.solver.components.expansion import EXPANSION, expand
-from tubesim.views.summary import summary_text
+from tubesim.views.run.summary import summary_text
 
 
 def line(fitting, fluid="R134a", bore=0.02, **flow):

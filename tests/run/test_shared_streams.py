@@ -13,8 +13,8 @@ import tubesim
 from tubesim.case import sections
 from tubesim.run.driver import solve_case
 from tubesim.run.outside import stream_of_test_section
-from tubesim.views.report.margins import cards
-from tubesim.views.verdict import verdict
+from tubesim.views.run.verdict import verdict
+from tubesim.views.web.report.margins import cards
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 WATER = {"mass_flow": 0.08, "specific_heat": 4190.0, "inlet_temperature": 285.15, "htc": 5000.0}

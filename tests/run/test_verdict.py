@@ -11,7 +11,7 @@ from pytest import approx
 import tubesim
 from tubesim import InputError, load_case, simulate
 from tubesim.views.labels import part_label
-from tubesim.views.verdict import verdict
+from tubesim.views.run.verdict import verdict
 
 WATER = {"fluid": "water", "arrangement": "counter", "volume_flow": "6 L/min", "pressure": "2 bar"}
 CHILLER = load_case(

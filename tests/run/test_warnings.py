@@ -6,8 +6,8 @@ import pytest
 
 import tubesim
 from tubesim import simulate
-from tubesim.views.summary import summary_text
-from tubesim.views.warnings import warnings_text
+from tubesim.views.run.summary import summary_text
+from tubesim.views.run.warnings import warnings_text
 
 
 def warnings_of(case):

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import tubesim
-from tubesim.case.leaves import leaves
+from tubesim.case.paths.leaves import leaves
 from tubesim.studies.stability.restriction import open_area
-from tubesim.views.stability import stability_text
+from tubesim.views.studies.stability import stability_text
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 TUBES = tubesim.load_case(EXAMPLES / "falling_branch.toml")

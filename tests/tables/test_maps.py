@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from tubesim import InputError, load_case, simulate
-from tubesim.case.power_map import PowerMap
+from tubesim.case.keys.power_map import PowerMap
 from tubesim.tables.maps.reading import read_map
 
 GRID = [[1, 1, 1, 1], [1, 1.5, 2.5, 1], [1, 1, 1, 1.25]]

@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 import tubesim
-from tubesim.case.table import Subtable, keys_of
+from tubesim.case.keys.table import Subtable, keys_of
 
 SCRIPT = Path(__file__).with_name("users_script.py")
 PUBLIC = {name: getattr(tubesim, name) for name in tubesim.__all__}

@@ -4,7 +4,7 @@ import pytest
 
 import tubesim
 from tubesim.views.charts.with_plotly import spec_of
-from tubesim.views.report.page import report_contents
+from tubesim.views.web.report.page import report_contents
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 HOT_SPOT = EXAMPLES / "cold_plate_hot_spot.toml"

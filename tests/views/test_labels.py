@@ -3,10 +3,10 @@
 import pytest
 
 import tubesim
-from tubesim.views.charts.profiles import profile_charts
 from tubesim.views.charts.with_plotly import spec_of
 from tubesim.views.labels import key_label
-from tubesim.views.summary import summary_text
+from tubesim.views.run.profile_charts import profile_charts
+from tubesim.views.run.summary import summary_text
 from tubesim.views.text import stretch_text
 
 LINE = tubesim.load_case(

@@ -10,8 +10,8 @@ import tubesim
 from tests.views.live_page import Keys, firefox, fresh_page, served, webdriver
 from tubesim.example_cases import example_cases
 from tubesim.run.simulate import simulate_for_a_verdict
-from tubesim.views.report.margins import cards
-from tubesim.views.verdict import verdict
+from tubesim.views.run.verdict import verdict
+from tubesim.views.web.report.margins import cards
 
 HOSTILE = "<script>alert(1)</script>"
 TUBE = tubesim.load_example("microtube").updated({"name": HOSTILE})

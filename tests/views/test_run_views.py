@@ -9,10 +9,10 @@ import pytest
 from tubesim import load_case, simulate
 from tubesim.views.charts.with_plotly import spec_of
 from tubesim.views.figures import png_bytes
-from tubesim.views.report.page import report_contents
-from tubesim.views.summary import summary_text
+from tubesim.views.run.summary import summary_text
+from tubesim.views.run.verdict import verdict
 from tubesim.views.text import position
-from tubesim.views.verdict import verdict
+from tubesim.views.web.report.page import report_contents
 
 ROOT = Path(__file__).parents[2]
 MICROTUBE = ROOT / "examples" / "microtube.toml"

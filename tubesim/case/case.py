@@ -5,11 +5,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from tubesim.case import editing, scenarios, writing
-from tubesim.case.keys import Reading, printable
-from tubesim.case.reading import read, read_into
-from tubesim.case.toml_file import read_toml
-from tubesim.case.top_level import TopLevel
+from tubesim.case import editing
+from tubesim.case.files import writing
+from tubesim.case.files.reading import read, read_into
+from tubesim.case.files.toml_file import read_toml
+from tubesim.case.keys.kinds import Reading, printable
+from tubesim.case.schema.top_level import TopLevel
+from tubesim.case.ties import scenarios
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.value_types import Json
 

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from tubesim.case.key_paths import KeyPath, key_path, replaced_by
-from tubesim.case.keys import Key
-from tubesim.case.likes import with_likes
-from tubesim.case.parameters import Steps
-from tubesim.case.table import DEEPEST, NamedTables, Subtable, Table, TableList, keys_of
-from tubesim.case.top_level import TopLevel
+from tubesim.case.keys.kinds import Key
+from tubesim.case.keys.table import DEEPEST, NamedTables, Subtable, Table, TableList, keys_of
+from tubesim.case.paths.key_paths import KeyPath, key_path, replaced_by
+from tubesim.case.schema.top_level import TopLevel
+from tubesim.case.ties.likes import with_likes
+from tubesim.case.ties.parameters import Steps
 from tubesim.quantities.errors import InputError
 
 

@@ -6,15 +6,15 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from tubesim.case.changes import apply, as_mapping
-from tubesim.case.key_paths import key_path, replaced_by
-from tubesim.case.keys import Choice, Flag, Key, Number, Reading, Text, Whole, as_typed
-from tubesim.case.likes import with_likes
-from tubesim.case.parameters import no_such_parameter, parameter_in, strictest_key
-from tubesim.case.reading import read
-from tubesim.case.table import NamedTables, Subtable, Table, TableList, keys_of
-from tubesim.case.ties import AnyCase, as_written, outlined, ties_of, written_parameters
-from tubesim.case.toml_file import parse_toml
-from tubesim.case.top_level import TopLevel
+from tubesim.case.files.reading import read
+from tubesim.case.files.toml_file import parse_toml
+from tubesim.case.keys.kinds import Choice, Flag, Key, Number, Reading, Text, Whole, as_typed
+from tubesim.case.keys.table import NamedTables, Subtable, Table, TableList, keys_of
+from tubesim.case.paths.key_paths import key_path, replaced_by
+from tubesim.case.schema.top_level import TopLevel
+from tubesim.case.ties.likes import with_likes
+from tubesim.case.ties.outline import AnyCase, as_written, outlined, ties_of, written_parameters
+from tubesim.case.ties.parameters import no_such_parameter, parameter_in, strictest_key
 from tubesim.quantities.errors import InputError
 
 

@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from tubesim.case.keys import as_typed, listed
-from tubesim.case.materials import CONDUCTIVITIES, HEAT_CAPACITIES
+from tubesim.case.keys.kinds import as_typed, listed
+from tubesim.case.keys.table import NamedTables, Subtable, Table, TableList, keys_of, schema_of
+from tubesim.case.schema.materials import CONDUCTIVITIES, HEAT_CAPACITIES
 from tubesim.case.schema.network import Branch, Segment
-from tubesim.case.table import NamedTables, Subtable, Table, TableList, keys_of, schema_of
-from tubesim.case.top_level import TopLevel
+from tubesim.case.schema.top_level import TopLevel
 
 MARK = "<!-- The rest is generated: python -m tubesim.case.reference docs/case-file.md -->\n"
 

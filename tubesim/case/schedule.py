@@ -6,18 +6,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.case.editing import describe_key
-from tubesim.case.key_paths import KeyPath, key_path, replaced_by
-from tubesim.case.keys import Number, as_typed, flattened, listed
-from tubesim.case.reading import reading_for
+from tubesim.case.files.reading import reading_for
+from tubesim.case.keys.kinds import Number, as_typed, flattened, listed
+from tubesim.case.keys.table import Table, keys_of
+from tubesim.case.paths.key_paths import KeyPath, key_path, replaced_by
 from tubesim.case.schema.circuit import Pump
 from tubesim.case.schema.die import PoweredDie
 from tubesim.case.schema.flow import Flow
 from tubesim.case.schema.heating import Ambient, Heating
 from tubesim.case.schema.network import Segment
 from tubesim.case.schema.secondary import Secondary
-from tubesim.case.table import Table, keys_of
-from tubesim.case.ties import ties_of
-from tubesim.case.top_level import TopLevel
+from tubesim.case.schema.top_level import TopLevel
+from tubesim.case.ties.outline import ties_of
 from tubesim.quantities.errors import InputError
 
 MOST_STEPS = 20_000  # of a run; its loads may have half as many knots

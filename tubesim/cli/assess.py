@@ -57,9 +57,9 @@ def command(
     assessment.json, ranking.csv, points.csv and the figure parity.png.
     """
     from tubesim.correlations.plugins import load_plugins
-    from tubesim.lab.assessment import FILES, assessed
-    from tubesim.lab.dataset import read_dataset
-    from tubesim.views.ranking import assessment_text
+    from tubesim.lab.ranking.assessment import FILES, assessed
+    from tubesim.lab.ranking.dataset import read_dataset
+    from tubesim.views.lab.ranking import assessment_text
 
     for name in FILES if out else ():
         check_outputs(data, out and out / name, None)

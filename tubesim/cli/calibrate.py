@@ -51,7 +51,7 @@ def command(
 
     It gives each key's 95 % interval, and the error on runs held out of the fit.
     """
-    from tubesim.views.calibration_text import calibration_text
+    from tubesim.views.lab.calibration import calibration_text
 
     check_outputs(log, out, plot)
     if out and out.suffix.lower() != ".toml":

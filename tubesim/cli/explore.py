@@ -40,7 +40,7 @@ def command(
             "The live page needs Flask and Waitress. Install them with: pip install flask waitress"
         )
     from tubesim.case import load_case
-    from tubesim.case.toml_file import read_toml
+    from tubesim.case.files.toml_file import read_toml
     from tubesim.explore.server import LOOPBACK, Start, create_app, listening
     from tubesim.explore.warm_up import compile_in_background
 

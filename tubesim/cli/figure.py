@@ -42,7 +42,7 @@ def command(
     pressure_drop that against the exit quality. The table is read as by assess.
     """
     from tubesim.correlations.plugins import load_plugins
-    from tubesim.views.paper_figures import draw
+    from tubesim.views.lab.paper_figures import draw
 
     check_picture(out, "--out")
     load_plugins(plugin or [])

@@ -60,9 +60,9 @@ def command(
     It gives confidence intervals, and the error on runs held out of the fit beside that of the
     best published model. The table is read as by assess.
     """
-    from tubesim.lab.dataset import read_dataset
-    from tubesim.lab.fitting import checked_path, fitted
-    from tubesim.views.ranking import fit_text
+    from tubesim.lab.ranking.dataset import read_dataset
+    from tubesim.lab.ranking.fitting import checked_path, fitted
+    from tubesim.views.lab.ranking import fit_text
 
     check_outputs(data, out, plot)
     name = re.sub(r"\W", "_", checked_path(out).stem)[:60] if out else "fit"

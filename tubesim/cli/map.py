@@ -39,8 +39,8 @@ def command(
     from tubesim.run.solution import fluid_of
     from tubesim.studies.regimes import regime_maps
     from tubesim.studies.saving import record
-    from tubesim.views.regimes import regimes_along, regimes_text
-    from tubesim.views.regimes_figure import plot_regimes
+    from tubesim.views.studies.regimes import regimes_along, regimes_text
+    from tubesim.views.studies.regimes_figure import plot_regimes
 
     picture = _picture(case, out, as_json)
     checked = case_from(case, settings, allow_plugins)

@@ -7,11 +7,11 @@ from tubesim.case import Case
 from tubesim.cli.failures import NoSolutionError
 from tubesim.cli.lab_options import check_outputs, present
 from tubesim.cli.output import note_written
-from tubesim.lab.replay import Replay, replay
+from tubesim.lab.calibration.replay import Replay, replay
 from tubesim.quantities.plain import json_text
 from tubesim.tables.files import whole_files
 from tubesim.tables.writing import write_table
-from tubesim.views.rig_text import replay_text
+from tubesim.views.lab.rig import replay_text
 
 FILES = ("replay.json", "residuals.csv", "replay.png")
 
@@ -29,7 +29,7 @@ def compare_with_log(case: Case, log: Path, as_json: bool, out: Path | None, **h
 
 
 def _save(found: Replay, folder: Path) -> None:
-    from tubesim.views.rig_plots import plot_replay
+    from tubesim.views.lab.rig_figures import plot_replay
 
     columns = {name: [reading[name] for reading in found.readings] for name in found.readings[0]}
     with whole_files(*(folder / name for name in FILES)) as (record, table, picture):

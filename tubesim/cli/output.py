@@ -21,7 +21,7 @@ def note(message: str) -> None:
 
 
 def note_warnings(warnings: Sequence[Any], paths: Collection[str] = ()) -> None:
-    from tubesim.views.warnings import warnings_text
+    from tubesim.views.run.warnings import warnings_text
 
     if text := warnings_text(warnings, paths):
         note("\n" + text)

@@ -54,11 +54,11 @@ def command(
 
     The sheet lists the points to run. Once it is filled in, `tubesim reduce` reads it.
     """
-    from tubesim.lab.planning import planned_points
-    from tubesim.lab.sheet import write_sheet
+    from tubesim.lab.planning.plan import planned_points
+    from tubesim.lab.planning.sheet import write_sheet
     from tubesim.tables.writing import checked_suffix, write_table
     from tubesim.version import __version__
-    from tubesim.views.plan import plan_text
+    from tubesim.views.lab.plan import plan_text
     from tubesim.views.text import wrapped
 
     check_picture(plot)
@@ -76,7 +76,7 @@ def command(
     if points:
         write_table(points, found, about["units"])
     if plot:
-        from tubesim.views.plan_figure import plot_plan
+        from tubesim.views.lab.plan_figure import plot_plan
 
         save_picture(plot_plan(found), plot)
     if sheet := out if found["go"].any() else None:

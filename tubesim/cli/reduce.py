@@ -85,7 +85,7 @@ def command(
     figure.
     """
     from tubesim.tables.writing import checked_suffix
-    from tubesim.views.rig_text import reduction_text
+    from tubesim.views.lab.rig import reduction_text
 
     pictures = {
         "plot": plot,

@@ -44,11 +44,11 @@ def command(
     from tubesim.studies.comparison import checked_kind, compared, report_comparisons
     from tubesim.studies.regimes import regime_maps
     from tubesim.tables.files import whole_file
-    from tubesim.views.limits import limits_text
-    from tubesim.views.report.page import report_html
-    from tubesim.views.scenarios import scenarios_text
+    from tubesim.views.run.limits import limits_text
+    from tubesim.views.run.scenarios import scenarios_text
+    from tubesim.views.run.verdict import verdict
     from tubesim.views.text import paragraphs, wrapped
-    from tubesim.views.verdict import verdict
+    from tubesim.views.web.report.page import report_html
 
     out = out or Path(f"{case.stem}.html")
     if out.suffix.lower() not in (".html", ".htm"):

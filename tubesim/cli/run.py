@@ -72,14 +72,14 @@ def command(
             "--average, --column, --sheet and --decimal describe a log. Name it with --measured."
         )
 
-    from tubesim.case.scenarios import about_scenario
     from tubesim.case.schema.scenario import AS_WRITTEN
+    from tubesim.case.ties.scenarios import about_scenario
     from tubesim.numerics import payback
     from tubesim.results.result import files_of
     from tubesim.run.simulate import simulate_for_a_verdict
     from tubesim.run.solution import fluid_of
-    from tubesim.views.scenarios import scenarios_text, shown_below
-    from tubesim.views.summary import summary_text
+    from tubesim.views.run.scenarios import scenarios_text, shown_below
+    from tubesim.views.run.summary import summary_text
     from tubesim.views.text import paragraphs, printable
 
     with payback.planned():

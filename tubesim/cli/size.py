@@ -71,7 +71,7 @@ def command(
     Two objectives give their Pareto front, which --plot draws. If there is no answer, the exit
     status is 1.
     """
-    from tubesim.views.sizing import checks_text
+    from tubesim.views.studies.sizing import checks_text
 
     paths = list(dict.fromkeys(out or []))
     _check_files(paths, plot, has_front=len([*(minimize or []), *(maximize or [])]) == 2)

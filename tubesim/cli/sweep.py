@@ -85,7 +85,7 @@ def command(
     from tubesim.studies.sweep.remote import connected
     from tubesim.studies.sweep.stream import StoppedError, profiles_path, to_file
     from tubesim.studies.sweep.tasks import WITHIN_LIMITS
-    from tubesim.views.sweep import critical_rows, remarks_text, tally_of, tally_text
+    from tubesim.views.studies.sweep import critical_rows, remarks_text, tally_of, tally_text
 
     if profiles and not (out or as_json):
         raise InputError("--profiles needs somewhere to put them. Add --out FILE or --json.")
@@ -129,7 +129,7 @@ def _check_plot(plan: "Plan", plot: Path | None) -> None:
         return
     import numpy as np
 
-    from tubesim.views.sweep_layout import layout_of
+    from tubesim.views.studies.sweep_layout import layout_of
 
     check_picture(plot)
     numbers: dict[str, int] = {}
@@ -142,7 +142,7 @@ def _check_plot(plan: "Plan", plot: Path | None) -> None:
 
 
 def _print_rows(plan: "Plan", frame: Any, fields: list[str] | None) -> None:
-    from tubesim.views.sweep import rows_text, usual_fields
+    from tubesim.views.studies.sweep import rows_text, usual_fields
 
     keys = {varied.name: varied.info.quantity for varied in plan.varied}
     print(rows_text(frame, keys, fields or usual_fields(frame)))
@@ -163,7 +163,7 @@ def _as_json(plan: "Plan", frame: Any) -> dict[str, Any]:
 
 
 def _draw(plan: "Plan", frame: Any, fields: list[str] | None, path: Path) -> None:
-    from tubesim.views.sweep_figure import plot_sweep
+    from tubesim.views.studies.sweep_figure import plot_sweep
 
     ours = frame.iloc[:, list(frame.columns).index(plan.varied[0].name) :]
     save_picture(plot_sweep(ours, fields), path)

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case.keys import Flag, Key, Number, Reading, as_typed, listed
+from tubesim.case.keys.kinds import Flag, Key, Number, Reading, as_typed, listed
+from tubesim.case.keys.table import keys_of
 from tubesim.case.schema.channel import Channel
 from tubesim.case.schema.common import distance, kelvin, positive
 from tubesim.case.schema.flow import Flow
-from tubesim.case.table import keys_of
 from tubesim.quantities.errors import InputError, did_you_mean
 
 # Each fixes the one pressure. The ends are there so that a case's own keys serve for CHF.

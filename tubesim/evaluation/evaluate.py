@@ -6,7 +6,7 @@ from typing import Any, Literal, overload
 
 import numpy as np
 
-from tubesim.case.fluid_key import is_cryogen
+from tubesim.case.keys.fluid_key import is_cryogen
 from tubesim.case.problem import Problem
 from tubesim.correlations.catalogue import (
     RECOMMENDED,

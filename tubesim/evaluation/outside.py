@@ -6,20 +6,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tubesim.case.fluid_key import is_cryogen
-from tubesim.case.keys import Key, Number, Reading, Whole, as_typed, listed
-from tubesim.case.outside import Tubes, flow_over
-from tubesim.case.places import TOP
-from tubesim.case.problem import Problem
-from tubesim.case.schema.common import size
-from tubesim.case.schema.secondary import FIN_KINDS, Fins, Secondary
-from tubesim.case.stream_checks import (
+from tubesim.case.checks.streams import (
     outside_model,
     round_tube_problems,
     strip_problems,
     surface_problems,
 )
-from tubesim.case.table import keys_of
+from tubesim.case.hardware.outside import Tubes, flow_over
+from tubesim.case.keys.fluid_key import is_cryogen
+from tubesim.case.keys.kinds import Key, Number, Reading, Whole, as_typed, listed
+from tubesim.case.keys.table import keys_of
+from tubesim.case.places import TOP
+from tubesim.case.problem import Problem
+from tubesim.case.schema.common import size
+from tubesim.case.schema.secondary import FIN_KINDS, Fins, Secondary
 from tubesim.correlations.catalogue import Model, find_kind
 from tubesim.correlations.listing import span_text
 from tubesim.correlations.outside.flow import OutsideFlow, Rating, beyond_range, rate

@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tubesim.case import geometry
-from tubesim.case.keys import Number, listed
-from tubesim.case.layout import Section
-from tubesim.case.models import Models
+from tubesim.case.checks.sizes import section_problems
+from tubesim.case.hardware import geometry
+from tubesim.case.hardware.layout import Section
+from tubesim.case.keys.kinds import Number, listed
+from tubesim.case.keys.table import defaults_of, keys_of
 from tubesim.case.places import TOP
 from tubesim.case.problem import Problem, fault
 from tubesim.case.schema.channel import DEFAULT_HEATED_SIDES, SHAPES, Channel
-from tubesim.case.size_checks import section_problems
-from tubesim.case.table import defaults_of, keys_of
+from tubesim.case.schema.models import Models
 from tubesim.evaluation.conditions import (
     FROM_OTHER_MODELS,
     KEYS,

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case.keys import listed
+from tubesim.case.keys.kinds import listed
+from tubesim.case.keys.table import keys_of
 from tubesim.case.places import TOP
 from tubesim.case.problem import fault
 from tubesim.case.schema.channel import Channel
-from tubesim.case.table import keys_of
 from tubesim.correlations.catalogue import Setting, find_model
 from tubesim.evaluation.conditions import PRESSURE_KEYS
 from tubesim.evaluation.states import States, columns_of, out_of_bounds, set_channel

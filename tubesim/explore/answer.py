@@ -18,9 +18,9 @@ from tubesim.run.simulate import simulate, simulate_for_a_verdict
 from tubesim.run.solution import fluid_of
 from tubesim.run.start import first_difference
 from tubesim.views.labels import key_label, part_label
-from tubesim.views.live.page import Pinned, Shown, findings_html, form_html
-from tubesim.views.live.pinned import Input
-from tubesim.views.verdict import title
+from tubesim.views.run.verdict import title
+from tubesim.views.web.live.page import Pinned, Shown, findings_html, form_html
+from tubesim.views.web.live.pinned import Input
 
 
 def form_answer(draft: Draft, reader: PageReader, form_shown: str = "") -> dict[str, Any]:

@@ -2,10 +2,11 @@
 
 import math
 
-from tubesim.case import Case, geometry, layout_of
-from tubesim.case.layout import Block, walk
-from tubesim.case.likes import with_likes
+from tubesim.case import Case, layout_of
+from tubesim.case.hardware import geometry
+from tubesim.case.hardware.layout import Block, walk
 from tubesim.case.schema.flow import Flow
+from tubesim.case.ties.likes import with_likes
 from tubesim.explore.parts import Entries, Part
 from tubesim.quantities.units import show
 from tubesim.results import Result

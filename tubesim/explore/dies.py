@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import product
 
 from tubesim.case import Section
-from tubesim.case.keys import Reading
+from tubesim.case.keys.kinds import Reading
 from tubesim.case.schema.die import PoweredDie
 from tubesim.explore.change import Change
 from tubesim.explore.parts import Entries, Part, parts_of

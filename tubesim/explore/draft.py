@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from tubesim.case import Case
-from tubesim.case.keys import Number, Numbers, Reading, flattened
-from tubesim.case.limits import Limits
-from tubesim.case.parameters import numbers_reading
-from tubesim.case.table import NamedTables, Table, TableList, keys_of
-from tubesim.case.ties import as_written, ties_of
-from tubesim.case.writing import toml_lines
+from tubesim.case.files.writing import toml_lines
+from tubesim.case.keys.kinds import Number, Numbers, Reading, flattened
+from tubesim.case.keys.table import NamedTables, Table, TableList, keys_of
+from tubesim.case.schema.limits import Limits
+from tubesim.case.ties.outline import as_written, ties_of
+from tubesim.case.ties.parameters import numbers_reading
 from tubesim.explore.files import PageReader
 from tubesim.explore.parts import CHANNEL_ID, ID, Entries, copied, identify, parts_of, prune
 from tubesim.quantities.errors import InputError

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel
 
-from tubesim.case.table import NamedTables, TableList
+from tubesim.case.keys.table import NamedTables, TableList
 from tubesim.explore import lists
 from tubesim.explore.change import Change
 from tubesim.explore.draft import Draft

@@ -5,13 +5,14 @@ from contextlib import suppress
 from functools import cache
 from typing import Any, NamedTuple
 
-from tubesim.case import Case, geometry, layout_of, problems
-from tubesim.case.keys import Number
-from tubesim.case.scenarios import in_scenario
+from tubesim.case import Case, layout_of, problems
+from tubesim.case.hardware import geometry
+from tubesim.case.keys.kinds import Number
+from tubesim.case.keys.table import Subtable, keys_of
 from tubesim.case.schema.flow import Flow
 from tubesim.case.schema.scenario import AS_WRITTEN
-from tubesim.case.table import Subtable, keys_of
-from tubesim.case.ties import ties_of
+from tubesim.case.ties.outline import ties_of
+from tubesim.case.ties.scenarios import in_scenario
 from tubesim.explore.draft import Draft
 from tubesim.explore.numbers import in_unit, unit_in
 from tubesim.explore.slots import Slot, address_of, slot_at

@@ -14,10 +14,10 @@ from typing import Any
 import tomli_w
 
 from tubesim.case import Case
-from tubesim.case.keys import Reading
-from tubesim.case.reading import read
-from tubesim.case.ties import as_written
-from tubesim.case.toml_file import read_toml
+from tubesim.case.files.reading import read
+from tubesim.case.files.toml_file import read_toml
+from tubesim.case.keys.kinds import Reading
+from tubesim.case.ties.outline import as_written
 from tubesim.quantities.errors import InputError
 
 

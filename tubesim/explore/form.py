@@ -4,14 +4,14 @@ from collections.abc import Callable, Collection, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from tubesim.case.floorplan import Floorplan, PowerTrace
-from tubesim.case.fluid_key import FluidName
-from tubesim.case.keys import Choice, Flag, Key, Number, Numbers, Text
-from tubesim.case.limits import Limits, number_key
-from tubesim.case.models import ModelName
-from tubesim.case.power_map import PowerMap
+from tubesim.case.keys.floorplan import Floorplan, PowerTrace
+from tubesim.case.keys.fluid_key import FluidName
+from tubesim.case.keys.kinds import Choice, Flag, Key, Number, Numbers, Text
+from tubesim.case.keys.power_map import PowerMap
+from tubesim.case.keys.table import NamedTables, Subtable, Table, TableList
+from tubesim.case.schema.limits import Limits, number_key
+from tubesim.case.schema.models import ModelName
 from tubesim.case.schema.scenario import NamedValues
-from tubesim.case.table import NamedTables, Subtable, Table, TableList
 from tubesim.explore.draft import Draft
 from tubesim.explore.faults import label_of
 from tubesim.explore.lists import actions_on

@@ -3,8 +3,8 @@
 from contextlib import suppress
 from typing import Any
 
-from tubesim.case.key_paths import entry_index
-from tubesim.case.likes import Entry, model_of
+from tubesim.case.paths.key_paths import entry_index
+from tubesim.case.ties.likes import Entry, model_of
 from tubesim.explore.change import Change
 from tubesim.explore.parts import CHANNEL_ID, CHANNEL_TABLES, ID, identify, parts_of
 from tubesim.quantities.errors import InputError

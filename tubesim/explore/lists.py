@@ -1,7 +1,8 @@
 """Copying, moving and removing a segment, a branch, a die, a stream or a sensor."""
 
-from tubesim.case import geometry, layout_of
-from tubesim.case.layout import walk
+from tubesim.case import layout_of
+from tubesim.case.hardware import geometry
+from tubesim.case.hardware.layout import walk
 from tubesim.explore.change import Change
 from tubesim.explore.dies import place_die
 from tubesim.explore.new_parts import free_name, heights_are_tied

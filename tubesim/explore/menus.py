@@ -3,14 +3,14 @@
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from tubesim.case.fluid_key import FluidName
-from tubesim.case.keys import Choice, Flag, Key
-from tubesim.case.limits import Limits
-from tubesim.case.materials import CONDUCTIVITIES
-from tubesim.case.models import NONE, ModelName, Plugins
+from tubesim.case.keys.fluid_key import FluidName
+from tubesim.case.keys.kinds import Choice, Flag, Key
+from tubesim.case.keys.table import NamedTables, Subtable, Table, TableList, keys_of, rivals_of
 from tubesim.case.schema.common import MATERIAL
+from tubesim.case.schema.limits import Limits
+from tubesim.case.schema.materials import CONDUCTIVITIES
+from tubesim.case.schema.models import NONE, ModelName, Plugins
 from tubesim.case.schema.scenario import Parameters
-from tubesim.case.table import NamedTables, Subtable, Table, TableList, keys_of, rivals_of
 from tubesim.correlations.listing import marks, models
 from tubesim.explore.faults import label_of
 from tubesim.explore.new_parts import new_entries

@@ -4,7 +4,8 @@ import math
 from itertools import count
 from typing import Any
 
-from tubesim.case import Section, geometry, layout_of, sections
+from tubesim.case import Section, layout_of, sections
+from tubesim.case.hardware import geometry
 from tubesim.case.schema.channel import OUTLET_KEYS
 from tubesim.explore.change import Change
 from tubesim.explore.circuit import devices_for, new_pump, new_vessel

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from tubesim.case.keys import Number, Whole
+from tubesim.case.keys.kinds import Number, Whole
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.units import split, to_display, to_si
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from tubesim.case.keys import Number, Numbers
-from tubesim.case.parameters import parameter_in
-from tubesim.case.table import NamedTables, Subtable, Table, TableList, keys_of
+from tubesim.case.keys.kinds import Number, Numbers
+from tubesim.case.keys.table import NamedTables, Subtable, Table, TableList, keys_of
+from tubesim.case.ties.parameters import parameter_in
 from tubesim.explore.change import Change
 from tubesim.explore.numbers import is_tied
 from tubesim.explore.parts import Entries, parts_of

@@ -11,10 +11,10 @@ from functools import cached_property
 from typing import Any
 
 from tubesim.case import Case
-from tubesim.case.likes import with_likes
+from tubesim.case.keys.table import NamedTables, Subtable, Table, TableList, keys_of
 from tubesim.case.places import TOP, Place
 from tubesim.case.schema.network import Segment
-from tubesim.case.table import NamedTables, Subtable, Table, TableList, keys_of
+from tubesim.case.ties.likes import with_likes
 
 Entries = dict[str, Any]
 

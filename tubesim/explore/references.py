@@ -1,7 +1,7 @@
 """After an edit, whatever refers to a part by name still refers to that part, or goes with it."""
 
-from tubesim.case.log_table import LogTable, ValuesByName
-from tubesim.case.table import keys_of
+from tubesim.case.keys.table import keys_of
+from tubesim.case.schema.log import LogTable, ValuesByName
 from tubesim.explore.change import Change
 from tubesim.explore.names import Names
 from tubesim.explore.parts import Part, identify

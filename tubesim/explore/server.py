@@ -15,8 +15,8 @@ from pydantic import BaseModel, ValidationError
 from werkzeug.exceptions import HTTPException
 
 from tubesim.case import Case
+from tubesim.case.files.toml_file import parse_toml
 from tubesim.case.schema.scenario import AS_WRITTEN
-from tubesim.case.toml_file import parse_toml
 from tubesim.explore.answer import form_answer, judged_run_of, results_answer, run_of, scenario_name
 from tubesim.explore.draft import Draft
 from tubesim.explore.edits import Edit, edited
@@ -28,8 +28,8 @@ from tubesim.results import Result
 from tubesim.studies.comparison import report_comparisons
 from tubesim.studies.regimes import regime_maps
 from tubesim.studies.transient.study import transient
-from tubesim.views.live.page import PLOTLY, asset, in_time_html, page_html
-from tubesim.views.report.page import data_url, report_html
+from tubesim.views.web.live.page import PLOTLY, asset, in_time_html, page_html
+from tubesim.views.web.report.page import data_url, report_html
 
 LOOPBACK = "127.0.0.1"
 USUAL_PORT = 8642

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tubesim.case import describe_key, problems, with_columns
-from tubesim.case.keys import Number
+from tubesim.case.keys.kinds import Number
 from tubesim.explore.change import Change
 from tubesim.explore.draft import Draft
 from tubesim.explore.faults import case_error

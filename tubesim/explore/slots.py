@@ -7,14 +7,14 @@ of the top level is its own address. A limit's is "limits." and the identity of 
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from tubesim.case.key_paths import replaced_by
-from tubesim.case.keys import Key, Text
-from tubesim.case.likes import with_likes
-from tubesim.case.limits import Limits
-from tubesim.case.parameters import strictest_key, with_values
+from tubesim.case.keys.kinds import Key, Text
+from tubesim.case.keys.table import NamedTables, Subtable, Table, TableList, keys_of
+from tubesim.case.paths.key_paths import replaced_by
 from tubesim.case.places import Place
 from tubesim.case.schema.common import NAME
-from tubesim.case.table import NamedTables, Subtable, Table, TableList, keys_of
+from tubesim.case.schema.limits import Limits
+from tubesim.case.ties.likes import with_likes
+from tubesim.case.ties.parameters import strictest_key, with_values
 from tubesim.explore.names import Names
 from tubesim.explore.parts import CHANNEL_TABLES, Entries, Part, parts_of
 from tubesim.quantities.errors import InputError

@@ -6,11 +6,12 @@ from contextlib import suppress
 from itertools import chain
 from typing import Any
 
-from tubesim.case import Case, Section, geometry, layout_of
-from tubesim.case.keys import Number
-from tubesim.case.leaves import leaves
-from tubesim.case.limits import number_key
+from tubesim.case import Case, Section, layout_of
+from tubesim.case.hardware import geometry
+from tubesim.case.keys.kinds import Number
+from tubesim.case.paths.leaves import leaves
 from tubesim.case.schema.flow import Flow
+from tubesim.case.schema.limits import number_key
 from tubesim.explore.circuit import new_manifold
 from tubesim.explore.faults import is_laid_out
 from tubesim.explore.names import Names

@@ -4,12 +4,12 @@ import re
 from typing import Any
 
 from tubesim.case import parse_setting
-from tubesim.case.keys import Choice, Flag, Number, Numbers, Reading, Text
-from tubesim.case.limits import RELATIONS, number_key
-from tubesim.case.models import ModelName
-from tubesim.case.power_map import PowerMap
+from tubesim.case.files.writing import inline_toml
+from tubesim.case.keys.kinds import Choice, Flag, Number, Numbers, Reading, Text
+from tubesim.case.keys.power_map import PowerMap
+from tubesim.case.schema.limits import RELATIONS, number_key
+from tubesim.case.schema.models import ModelName
 from tubesim.case.schema.scenario import NamedValues
-from tubesim.case.writing import inline_toml
 from tubesim.explore.numbers import in_unit, is_tied, si_value, unit_in, unit_shown
 from tubesim.explore.slots import Slot
 from tubesim.quantities.units import split

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from tubesim.case import Case, Section, geometry, layout_of, sections
+from tubesim.case import Case, Section, layout_of, sections
+from tubesim.case.hardware import geometry
 from tubesim.explore.change import Change
 from tubesim.explore.faults import case_error
 from tubesim.explore.numbers import is_tied

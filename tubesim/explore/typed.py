@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from tubesim.case.keys import Choice, Flag, Number, Reading, listed
-from tubesim.case.models import ModelName
-from tubesim.case.power_map import PowerMap
-from tubesim.case.scenarios import without_scenarios
+from tubesim.case.keys.kinds import Choice, Flag, Number, Reading, listed
+from tubesim.case.keys.power_map import PowerMap
+from tubesim.case.keys.table import Subtable, SubtableOrName
 from tubesim.case.schedule import schedule_of
-from tubesim.case.table import Subtable, SubtableOrName
+from tubesim.case.schema.models import ModelName
+from tubesim.case.ties.scenarios import without_scenarios
 from tubesim.explore.change import Change
 from tubesim.explore.draft import Pending
 from tubesim.explore.faults import case_error, in_words, label_of

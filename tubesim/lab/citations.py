@@ -11,7 +11,7 @@ from typing import Any
 from tubesim.case import CaseLike, load_case
 from tubesim.correlations.catalogue import Model, find_model, kinds
 from tubesim.fluids.fluid import Fluid
-from tubesim.lab.log_settings import has_branches
+from tubesim.lab.logs.log_settings import has_branches
 from tubesim.quantities.errors import InputError, quoted
 from tubesim.results.result import Result
 from tubesim.run.simulate import simulate

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from tubesim.case.limits import Limit
+from tubesim.case.schema.limits import Limit
 
 
 class LimitCheck(NamedTuple):

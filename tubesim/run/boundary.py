@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import Case, Problem, geometry, layout_of
-from tubesim.case.layout import Line, devices
-from tubesim.case.loop_checks import coldest_surroundings
+from tubesim.case import Case, Problem, layout_of
+from tubesim.case.checks.loop import coldest_surroundings
+from tubesim.case.hardware import geometry
+from tubesim.case.hardware.layout import Line, devices
 from tubesim.case.places import TOP
 from tubesim.case.problem import at, fault
 from tubesim.case.schema.flow import Flow

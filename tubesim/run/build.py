@@ -7,8 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import geometry
-from tubesim.case.layout import Block, Device, Line, Section, count_of, host_of, passages_of
+from tubesim.case.hardware import geometry
+from tubesim.case.hardware.layout import (
+    Block,
+    Device,
+    Line,
+    Section,
+    count_of,
+    host_of,
+    passages_of,
+)
 from tubesim.case.schema.solver import Solver
 from tubesim.fluids.fluid import Fluid
 from tubesim.quantities.errors import InputError

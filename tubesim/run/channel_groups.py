@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tubesim.case import Section, geometry
-from tubesim.case.dies import layers_of, solid_of
-from tubesim.case.power_map import Grid
+from tubesim.case import Section
+from tubesim.case.hardware import geometry
+from tubesim.case.hardware.dies import layers_of, solid_of
+from tubesim.case.keys.power_map import Grid
 from tubesim.run.heating import conducts, distinct_cuts, stepped_rows
 from tubesim.solver.march.loop import FluxProfile
 from tubesim.solver.network.couplings.base import BaseShape

@@ -4,7 +4,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from tubesim.case import Section, geometry
+from tubesim.case import Section
+from tubesim.case.hardware import geometry
 from tubesim.fluids.fluid import Fluid
 from tubesim.run import heating
 from tubesim.run.channel_groups import ChannelGroups, base_shape, cells_of_a_pass, straight_through

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tubesim.case import Case, Problem, layout_of, problems, sections, with_columns
-from tubesim.case.layout import Block, Line, fittings_alike, walk
-from tubesim.case.limits import Limit
+from tubesim.case.hardware.layout import Block, Line, fittings_alike, walk
+from tubesim.case.schema.limits import Limit
 from tubesim.quantities.errors import InputError
 from tubesim.run import statuses
 from tubesim.run.boundary import boundary_of, fluid_problems

@@ -1,7 +1,7 @@
 """What a run of a case involves, for those who must plan many. No clock is read."""
 
 from tubesim.case import Case, layout_of, sections
-from tubesim.case.layout import Block, Item, Line, Section, devices, walk
+from tubesim.case.hardware.layout import Block, Item, Line, Section, devices, walk
 from tubesim.run.channel_groups import has_groups
 from tubesim.run.channels import conducts
 from tubesim.run.steps import keeps_faces

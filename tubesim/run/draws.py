@@ -12,11 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tubesim.case import Case, Problem, Section, geometry, layout_of, problems, with_columns
-from tubesim.case.layout import Block, Device, Item, Line, walk
+from tubesim.case import Case, Problem, Section, layout_of, problems, with_columns
+from tubesim.case.hardware import geometry
+from tubesim.case.hardware.layout import Block, Device, Item, Line, walk
+from tubesim.case.keys.table import Table
 from tubesim.case.places import Place
 from tubesim.case.schema.channel import Channel as ChannelKeys
-from tubesim.case.table import Table
 from tubesim.run.channel_groups import ChannelGroups
 from tubesim.run.heating import is_exchanger
 from tubesim.run.tube_banks import banks_of

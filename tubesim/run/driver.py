@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from tubesim.case import Case, layout_of, sections
-from tubesim.case.layout import Line
-from tubesim.case.loop_checks import coldest_surroundings, is_thermosyphon, warmest_surroundings
+from tubesim.case.checks.loop import coldest_surroundings, is_thermosyphon, warmest_surroundings
+from tubesim.case.hardware.layout import Line
 from tubesim.fluids.fluid import Fluid
 from tubesim.fluids.load import with_supercritical
 from tubesim.quantities.errors import InputError

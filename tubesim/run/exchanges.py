@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tubesim.case.exchanges import conductance_between
-from tubesim.case.layout import sections_with_copies
+from tubesim.case.hardware.exchanges import conductance_between
+from tubesim.case.hardware.layout import sections_with_copies
 from tubesim.run.solution import Solution
 from tubesim.solver.network.couplings.exchange import Exchange
 from tubesim.solver.network.couplings.exchanging_side import ExchangingSide

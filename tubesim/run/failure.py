@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tubesim.case.limits import Limit
+from tubesim.case.schema.limits import Limit
 from tubesim.run.candidate import Candidate, Stretch
 
 

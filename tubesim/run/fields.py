@@ -10,8 +10,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from tubesim.case import Case, layout_of, load_case, sections
-from tubesim.case.keys import as_typed
-from tubesim.case.layout import addresses
+from tubesim.case.hardware.layout import addresses
+from tubesim.case.keys.kinds import as_typed
 from tubesim.case.places import find_part
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.results import Result

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import Section, geometry
-from tubesim.case.slots import SLOT_KEYS, slots_of
+from tubesim.case import Section
+from tubesim.case.hardware import geometry
+from tubesim.case.hardware.slots import SLOT_KEYS, slots_of
 from tubesim.run.solution import Node
 from tubesim.run.summary import Summaries
 from tubesim.solver.march import records

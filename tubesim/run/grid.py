@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case.layout import Block, Line, Section, sections, with_sections
+from tubesim.case.hardware.layout import Block, Line, Section, sections, with_sections
+from tubesim.case.keys.table import defaults_of
 from tubesim.case.schema.solver import Solver
-from tubesim.case.table import defaults_of
 from tubesim.run.heating import conducts
 from tubesim.run.steps import keeps_faces
 

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import Section, geometry
-from tubesim.case.slots import slots_of
+from tubesim.case import Section
+from tubesim.case.hardware import geometry
+from tubesim.case.hardware.slots import slots_of
 from tubesim.run.channel_groups import ChannelGroups, is_upright
 from tubesim.run.nodes.block import BlockNode
 from tubesim.run.nodes.fittings import FittingNode

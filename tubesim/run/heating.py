@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import Section, geometry
-from tubesim.case.dies import area_resistance, straight_resistance
+from tubesim.case import Section
+from tubesim.case.hardware import geometry
+from tubesim.case.hardware.dies import area_resistance, straight_resistance
 from tubesim.case.schema.heating import Heating, Profile
 from tubesim.case.schema.secondary import Secondary
 from tubesim.run.outside import Outside, outside_of

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tubesim.case import Section, geometry
-from tubesim.case.dies import area_resistance, straight_resistance
+from tubesim.case import Section
+from tubesim.case.hardware import geometry
+from tubesim.case.hardware.dies import area_resistance, straight_resistance
 from tubesim.case.schema.die import PoweredDie
 from tubesim.run.heating import RAMP
 from tubesim.run.solution import Node

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from tubesim.case import Case
-from tubesim.case.limits import Limit
-from tubesim.case.scenarios import in_scenario
-from tubesim.case.ties import ties_of
+from tubesim.case.schema.limits import Limit
+from tubesim.case.ties.outline import ties_of
+from tubesim.case.ties.scenarios import in_scenario
 from tubesim.quantities.errors import InputError
 from tubesim.results import LimitCheck, Result
 from tubesim.run.fields import find_field, value_in

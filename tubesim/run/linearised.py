@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from tubesim.case.keys.table import defaults_of
 from tubesim.case.schema.solver import Solver
-from tubesim.case.table import defaults_of
 from tubesim.run.solution import Node, Solution
 from tubesim.run.storage import heat_capacity_of
 from tubesim.solver.components.channel import Channel

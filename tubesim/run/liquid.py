@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from tubesim.case import Case, Problem, sections
-from tubesim.case.leaves import leaves
-from tubesim.case.models import NAMED_KINDS, NONE, PRESETS, default_models
+from tubesim.case.paths.leaves import leaves
+from tubesim.case.schema.models import NAMED_KINDS, NONE, PRESETS, default_models
 from tubesim.fluids.fluid import Fluid
 from tubesim.quantities.errors import InputError
 from tubesim.run.summary_fields import TWO_PHASE_FIELDS

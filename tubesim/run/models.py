@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.case import Section
-from tubesim.case.layout import with_sections
-from tubesim.case.models import NAMED_KINDS, NONE, Models
+from tubesim.case.hardware.layout import with_sections
+from tubesim.case.schema.models import NAMED_KINDS, NONE, Models
 from tubesim.correlations.catalogue import Model, Setting, find_model, model_for_tube
 from tubesim.correlations.microfin import MICROFIN_DEFAULTS
 from tubesim.fluids.fluid import Fluid

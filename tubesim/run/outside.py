@@ -4,10 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tubesim.case import Section, geometry, humidity
-from tubesim.case.outside import Tubes, flow_over
+from tubesim.case import Section
+from tubesim.case.checks.streams import outside_model
+from tubesim.case.hardware import geometry, humidity
+from tubesim.case.hardware.outside import Tubes, flow_over
 from tubesim.case.schema.secondary import Secondary
-from tubesim.case.stream_checks import outside_model
 from tubesim.correlations.catalogue import Model
 from tubesim.correlations.outside.flow import OutsideFlow, rate
 from tubesim.evaluation.outside import missing_property, no_value

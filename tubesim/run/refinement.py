@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tubesim.case.layout import Line, Section, sections, with_sections
+from tubesim.case.hardware.layout import Line, Section, sections, with_sections
 from tubesim.fluids.fluid_state import FROM_SATURATION
 from tubesim.run.build import MOST_GROUP_CELLS
 from tubesim.run.channel_groups import MOST_AUTOMATIC_GROUPS

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from tubesim.case import Case
-from tubesim.case.limits import Limit
-from tubesim.case.scenarios import about_scenario, columns_in, every_case, in_scenario
+from tubesim.case.schema.limits import Limit
 from tubesim.case.schema.scenario import AS_WRITTEN
+from tubesim.case.ties.scenarios import about_scenario, columns_in, every_case, in_scenario
 from tubesim.results.governing import Standing, governing
 from tubesim.run import statuses
 from tubesim.run.columns import Outcomes, run_columns

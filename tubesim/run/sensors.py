@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from tubesim.case import Case
-from tubesim.case.keys import as_typed
+from tubesim.case.keys.kinds import as_typed
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.quantities.glossary import SENSOR, Quantity, quantity
 from tubesim.run.profile import profile_along, route_of

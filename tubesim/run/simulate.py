@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from tubesim.case import Case, CaseLike, Section, load_case
-from tubesim.case.scenarios import in_scenario, without_scenarios
-from tubesim.case.ties import ties_of
+from tubesim.case.ties.outline import ties_of
+from tubesim.case.ties.scenarios import in_scenario, without_scenarios
 from tubesim.correlations.catalogue import Model
 from tubesim.correlations.failures import explain_failure
 from tubesim.correlations.point import Point

@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from tubesim.case import Case, Section
-from tubesim.case.layout import Line
+from tubesim.case.hardware.layout import Line
 from tubesim.case.places import Address
 from tubesim.fluids.fluid import Fluid
 from tubesim.fluids.fluid_state import states_at

@@ -4,7 +4,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from tubesim.case import Case, layout_of, load_case
-from tubesim.case.layout import Block, Device, Line, Section, walk
+from tubesim.case.hardware.layout import Block, Device, Line, Section, walk
 from tubesim.quantities.errors import InputError
 from tubesim.results.result import Result
 from tubesim.solver.network.state import State

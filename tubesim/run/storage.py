@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from tubesim.case import Section, geometry
-from tubesim.case.materials import HEAT_CAPACITIES
+from tubesim.case import Section
+from tubesim.case.hardware import geometry
+from tubesim.case.schema.materials import HEAT_CAPACITIES
 from tubesim.solver.dynamics.solid import HeatCapacity
 
 

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import Section, geometry
+from tubesim.case import Section
+from tubesim.case.hardware import geometry
 from tubesim.run.channels import run_fields
 from tubesim.solver.components import loss_coefficients
 from tubesim.solver.components.channel import Channel

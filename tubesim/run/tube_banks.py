@@ -4,7 +4,7 @@ from itertools import groupby
 
 import numpy as np
 
-from tubesim.case.layout import Device, Line, Section, count_of, host_of
+from tubesim.case.hardware.layout import Device, Line, Section, count_of, host_of
 
 
 def banks_of(line: Line) -> dict[str, slice]:

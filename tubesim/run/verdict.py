@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tubesim.case.limits import Limit
+from tubesim.case.schema.limits import Limit
 from tubesim.results.limits import LimitCheck
 from tubesim.run.failure import Failure
 from tubesim.run.fields import find_field

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from numbers import Integral
 from typing import Any
 
-from tubesim.case.keys import as_typed
+from tubesim.case.keys.kinds import as_typed
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import split
 

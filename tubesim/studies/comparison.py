@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from tubesim.case import Case, CaseLike, Section, load_case
-from tubesim.case.keys import as_typed, listed
-from tubesim.case.models import MODEL_KINDS
-from tubesim.case.scenarios import without_scenarios
+from tubesim.case.keys.kinds import as_typed, listed
+from tubesim.case.schema.models import MODEL_KINDS
+from tubesim.case.ties.scenarios import without_scenarios
 from tubesim.correlations.catalogue import Model, find_model
 from tubesim.correlations.compiled import callback_of
 from tubesim.correlations.listing import models as catalogue

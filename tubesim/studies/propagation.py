@@ -13,8 +13,8 @@ from scipy.special import ndtri
 from scipy.stats import qmc, rankdata
 
 from tubesim.case import Case, CaseLike, describe_key, load_case, sections
-from tubesim.case.scenarios import every_case, in_scenario
 from tubesim.case.schema.scenario import AS_WRITTEN
+from tubesim.case.ties.scenarios import every_case, in_scenario
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity, units_of
 from tubesim.results import Result

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tubesim.case import Case, geometry
+from tubesim.case import Case
+from tubesim.case.hardware import geometry
 from tubesim.correlations.catalogue import Model, find_kind, find_model
 from tubesim.correlations.groups import confinement_number
 from tubesim.correlations.point import Point

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tubesim.case import Case, Section, sections
-from tubesim.case.models import NAMED_KINDS, NONE
+from tubesim.case.schema.models import NAMED_KINDS, NONE
 from tubesim.correlations.catalogue import Model, find_model, kinds
 from tubesim.results import Result
 from tubesim.results.worst import worst_first_among

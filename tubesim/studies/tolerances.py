@@ -11,12 +11,12 @@ from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 from tubesim.case import Case, Section, describe_key, layout_of, sections, with_columns
-from tubesim.case.key_paths import key_path
-from tubesim.case.keys import as_typed
-from tubesim.case.leaves import leaves
+from tubesim.case.keys.kinds import as_typed
+from tubesim.case.paths.key_paths import key_path
+from tubesim.case.paths.leaves import leaves
 from tubesim.case.places import Place
-from tubesim.case.scenarios import every_case
-from tubesim.case.ties import ties_of
+from tubesim.case.ties.outline import ties_of
+from tubesim.case.ties.scenarios import every_case
 from tubesim.correlations.catalogue import Model
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity

@@ -43,7 +43,7 @@ def test_a_key_replaces_its_alternative(tube, assert_rows_equal_simulate):
 def test_rows_equal_simulate_for_each_number_of_each_kind_of_case(
     name, examples, assert_rows_equal_simulate
 ):
-    from tubesim.case.leaves import leaves
+    from tubesim.case.paths.leaves import leaves
 
     case = tubesim.load_case(examples / f"{name}.toml")
     for key, _, value in leaves(case):

@@ -2,9 +2,9 @@
 
 from typing import Annotated, Self
 
-from tubesim.case.keys import Choice, Flag, Number, Real, Whole
+from tubesim.case.keys.kinds import Choice, Flag, Number, Real, Whole
+from tubesim.case.keys.table import Table
 from tubesim.case.schema.common import ANY, CONDUCTIVITY, HEAT_CAPACITY, MATERIAL, Word, size
-from tubesim.case.table import Table
 
 # The keys that each shape needs, beside its length.
 SHAPES = {

@@ -2,10 +2,10 @@
 
 from typing import Annotated
 
-from tubesim.case.keys import Choice, Number, Real
+from tubesim.case.keys.kinds import Choice, Number, Real
+from tubesim.case.keys.table import Subtable, Table
 from tubesim.case.schema.common import ANY, Word, positive, size
 from tubesim.case.schema.flow import PumpCurve
-from tubesim.case.table import Subtable, Table
 
 MOST_TAPS = 400
 

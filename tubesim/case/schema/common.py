@@ -2,8 +2,8 @@
 
 import math
 
-from tubesim.case.keys import Number, Text
-from tubesim.case.materials import find_material
+from tubesim.case.keys.kinds import Number, Text
+from tubesim.case.schema.materials import find_material
 from tubesim.quantities.errors import InputError
 
 ANY = -math.inf

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
-from tubesim.case.keys import Number, Real
-from tubesim.case.power_map import Grid, PowerMap
+from tubesim.case.keys.kinds import Number, Real
+from tubesim.case.keys.power_map import Grid, PowerMap
+from tubesim.case.keys.table import Table, TableList, schema_of
 from tubesim.case.schema.common import (
     ANY,
     CONDUCTIVITY,
@@ -16,7 +17,6 @@ from tubesim.case.schema.common import (
     distance,
     size,
 )
-from tubesim.case.table import Table, TableList, schema_of
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import fits, split
 

@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any
 
-from tubesim.case.keys import Flag, Number, Numbers, Real
+from tubesim.case.keys.kinds import Flag, Number, Numbers, Real
+from tubesim.case.keys.table import Subtable, Table
 from tubesim.case.schema.common import ANY, Reals, kelvin, positive
-from tubesim.case.table import Subtable, Table
 
 
 class PumpCurve(Table):

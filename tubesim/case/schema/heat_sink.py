@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from tubesim.case.keys import Flag, Number, Numbers, Reading, Real, Whole
+from tubesim.case.keys.kinds import Flag, Number, Numbers, Reading, Real, Whole
 from tubesim.case.schema.common import (
     CONDUCTIVITY,
     HEAT_CAPACITY,

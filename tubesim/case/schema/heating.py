@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Annotated
 
-from tubesim.case.floorplan import Blocks, Floorplan, PowerTrace
-from tubesim.case.keys import Choice, Number, Numbers, Real, Text
-from tubesim.case.power_map import Grid, PowerMap
+from tubesim.case.keys.floorplan import Blocks, Floorplan, PowerTrace
+from tubesim.case.keys.kinds import Choice, Number, Numbers, Real, Text
+from tubesim.case.keys.power_map import Grid, PowerMap
+from tubesim.case.keys.table import Subtable, SubtableOrName, Table
 from tubesim.case.schema.common import Reals, Word, distance, kelvin, positive
 from tubesim.case.schema.die import Die, DieList, PoweredDie
 from tubesim.case.schema.secondary import Secondary, SecondaryOrName
-from tubesim.case.table import Subtable, SubtableOrName, Table
 
 
 class Profile(Table):

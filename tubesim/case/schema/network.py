@@ -2,14 +2,14 @@
 
 from typing import Annotated, ClassVar
 
-from tubesim.case.keys import Choice, Number, Real, Text, Whole
-from tubesim.case.models import Models
+from tubesim.case.keys.kinds import Choice, Number, Real, Text, Whole
+from tubesim.case.keys.table import Subtable, Table, TableList
 from tubesim.case.schema.channel import Channel, Wall
 from tubesim.case.schema.circuit import Manifold, Pump, Reservoir
 from tubesim.case.schema.common import NAME, Word, loss, positive, size
 from tubesim.case.schema.heat_sink import HeatSink
 from tubesim.case.schema.heating import Heating
-from tubesim.case.table import Subtable, Table, TableList
+from tubesim.case.schema.models import Models
 
 
 class Segment(Table):

@@ -5,9 +5,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from tubesim.case.keys import EntryError, Key, Reading, Text
+from tubesim.case.keys.kinds import EntryError, Key, Reading, Text
+from tubesim.case.keys.table import (
+    MOST_ENTRIES,
+    FrozenDict,
+    Table,
+    TableList,
+    frozen,
+    schema_of,
+    thawed,
+)
 from tubesim.case.schema.common import Word
-from tubesim.case.table import MOST_ENTRIES, FrozenDict, Table, TableList, frozen, schema_of, thawed
 from tubesim.quantities.errors import InputError
 
 MOST_SCENARIOS = 100

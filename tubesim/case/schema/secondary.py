@@ -3,9 +3,10 @@
 import math
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
-from tubesim.case.fin_pitch import FinPitch
-from tubesim.case.fluid_key import FluidName
-from tubesim.case.keys import Choice, Number, Real, Text, Whole
+from tubesim.case.keys.fin_pitch import FinPitch
+from tubesim.case.keys.fluid_key import FluidName
+from tubesim.case.keys.kinds import Choice, Number, Real, Text, Whole
+from tubesim.case.keys.table import Subtable, Table
 from tubesim.case.schema.common import (
     CONDUCTIVITY,
     MATERIAL,
@@ -14,7 +15,6 @@ from tubesim.case.schema.common import (
     positive,
     size,
 )
-from tubesim.case.table import Subtable, Table
 from tubesim.quantities.value_types import CHECKING_TUBESIM_ITSELF, FluidValue
 
 # The keys that each kind of fin needs, beside its pitch and its thickness, and those it may have.

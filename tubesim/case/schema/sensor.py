@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any
 
-from tubesim.case.keys import Choice, Number, Real
+from tubesim.case.keys.kinds import Choice, Number, Real
+from tubesim.case.keys.table import Table
 from tubesim.case.schema.common import Word, distance
-from tubesim.case.table import Table
 
 _READINGS = (
     "outer_wall_temperature",

@@ -2,8 +2,8 @@
 
 from typing import Annotated, Any
 
-from tubesim.case.keys import Number, Real, Whole
-from tubesim.case.table import Table
+from tubesim.case.keys.kinds import Number, Real, Whole
+from tubesim.case.keys.table import Table
 
 MOST_CELLS = 1_000_000
 _DEFAULT_CELLS = 100

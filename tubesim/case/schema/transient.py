@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from tubesim.case.keys import Key, Number, Reading, Real, as_typed
+from tubesim.case.keys.kinds import Key, Number, Reading, Real, as_typed
+from tubesim.case.keys.table import FrozenDict, Table, TableList, frozen, schema_of, thawed
 from tubesim.case.schema.common import NAME, Word, positive
 from tubesim.case.schema.scenario import NamedValues
-from tubesim.case.table import FrozenDict, Table, TableList, frozen, schema_of, thawed
 from tubesim.quantities.errors import InputError, did_you_mean
 
 DEFAULT_TOLERANCE = 1e-3

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from tubesim.case.layout import Block, Device, Line, Section
+from tubesim.case.hardware.layout import Block, Device, Line, Section
 from tubesim.fluids.fluid import Fluid
 from tubesim.fluids.table import PropertyTable
 from tubesim.run.solution import Node

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import Section, geometry
-from tubesim.case.layout import count_of
+from tubesim.case import Section
+from tubesim.case.hardware import geometry
+from tubesim.case.hardware.layout import count_of
 from tubesim.run.candidate import Candidate
 from tubesim.run.failure import Failure
 from tubesim.run.nodes.devices import Site, device

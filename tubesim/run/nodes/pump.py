@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import geometry
+from tubesim.case.hardware import geometry
+from tubesim.case.keys.table import defaults_of
 from tubesim.case.schema.circuit import Pump as PumpKeys
 from tubesim.case.schema.flow import PumpCurve as CurveKeys
-from tubesim.case.table import defaults_of
 from tubesim.correlations.point import GRAVITY
 from tubesim.fluids.liquid_state import liquid_density, vapour_pressure
 from tubesim.quantities.units import show

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tubesim.case import geometry
+from tubesim.case.hardware import geometry
+from tubesim.case.keys.table import defaults_of
 from tubesim.case.schema.circuit import Reservoir as ReservoirKeys
-from tubesim.case.table import defaults_of
 from tubesim.run.nodes.devices import Site, device
 from tubesim.run.nodes.fittings import FittingNode
 from tubesim.run.solution import Node, Solution

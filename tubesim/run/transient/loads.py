@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from tubesim.case import Case, Section, layout_of, sections
-from tubesim.case.checks import problems
+from tubesim.case.checks.collect import problems
 from tubesim.case.editing import with_columns
-from tubesim.case.layout import Device, Line, host_of, walk
+from tubesim.case.hardware.layout import Device, Line, host_of, walk
 from tubesim.case.schedule import Schedule
 from tubesim.quantities.errors import InputError
 from tubesim.run import heating

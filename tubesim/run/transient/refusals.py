@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from tubesim.case import Case, Section, layout_of, sections
-from tubesim.case.layout import Block, Device, Line, walk
+from tubesim.case.hardware.layout import Block, Device, Line, walk
 from tubesim.quantities.errors import InputError
 from tubesim.results import Result
 from tubesim.run.heating import conducts

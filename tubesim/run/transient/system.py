@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import Section, geometry
-from tubesim.case.dies import layers_of
+from tubesim.case import Section
+from tubesim.case.hardware import geometry
+from tubesim.case.hardware.dies import layers_of
 from tubesim.case.schema.die import PoweredDie
 from tubesim.run.heating import conducts, distinct_cuts, is_exchanger
 from tubesim.run.models import models_for

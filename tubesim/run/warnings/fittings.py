@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tubesim.case import geometry
-from tubesim.case.layout import (
+from tubesim.case.hardware import geometry
+from tubesim.case.hardware.layout import (
     Block,
     Device,
     Line,

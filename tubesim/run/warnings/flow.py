@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tubesim.case import geometry
-from tubesim.case.layout import Block
-from tubesim.case.loop_checks import is_thermosyphon
-from tubesim.case.size_checks import LEVEL
+from tubesim.case.checks.loop import is_thermosyphon
+from tubesim.case.checks.sizes import LEVEL
+from tubesim.case.hardware import geometry
+from tubesim.case.hardware.layout import Block
 from tubesim.fluids.fluid_state import states_at
 from tubesim.quantities.units import show
 from tubesim.run.candidate import Candidate, fixed

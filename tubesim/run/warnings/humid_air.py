@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tubesim.case import humidity, sections
+from tubesim.case import sections
+from tubesim.case.hardware import humidity
 from tubesim.fluids.psychrometrics import saturation_pressure
 from tubesim.quantities.units import show
 from tubesim.run.candidate import Candidate, fixed, where_flagged

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from tubesim.case import Case, geometry, sections
+from tubesim.case import Case, sections
+from tubesim.case.hardware import geometry
 from tubesim.correlations.listing import models
 from tubesim.quantities.arguments import argument
 from tubesim.results import Result

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.case import Case
-from tubesim.case.keys import as_typed
-from tubesim.case.limits import RELATIONS, Limit
+from tubesim.case.keys.kinds import as_typed
+from tubesim.case.schema.limits import RELATIONS, Limit
 from tubesim.case.schema.scenario import AS_WRITTEN
-from tubesim.case.ties import ties_of
+from tubesim.case.ties.outline import ties_of
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError, did_you_mean
 from tubesim.quantities.glossary import quantity

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tubesim.case.keys import as_typed, listed
+from tubesim.case.keys.kinds import as_typed, listed
 from tubesim.case.schema.scenario import AS_WRITTEN
 from tubesim.quantities.units import show
 from tubesim.studies.sizing.question import Limit

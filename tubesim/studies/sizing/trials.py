@@ -5,8 +5,8 @@ from functools import reduce
 
 import numpy as np
 
-from tubesim.case.scenarios import about_scenario
 from tubesim.case.schema.scenario import AS_WRITTEN
+from tubesim.case.ties.scenarios import about_scenario
 from tubesim.run.columns import Outcomes
 from tubesim.run.cost import marches_of
 from tubesim.run.fields import must_be_requested

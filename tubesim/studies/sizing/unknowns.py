@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.case import Case, describe_key
-from tubesim.case.keys import Number, as_typed
-from tubesim.case.reading import reading_for
+from tubesim.case.files.reading import reading_for
+from tubesim.case.keys.kinds import Number, as_typed
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import convert, to_display, to_si
 from tubesim.studies.arguments import with_one_unit

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tubesim.case import Case, sections
-from tubesim.case.leaves import leaves
+from tubesim.case.paths.leaves import leaves
 from tubesim.run.cost import marches_of
 from tubesim.run.storage import volumetric_heat_capacity
 from tubesim.studies.stability.points import Analysed, Points

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from tubesim.case import Case, Section, geometry, layout_of, sections
+from tubesim.case import Case, Section, layout_of, sections
 from tubesim.case.editing import updated
-from tubesim.case.layout import Device, Line
-from tubesim.case.leaves import leaves
+from tubesim.case.hardware import geometry
+from tubesim.case.hardware.layout import Device, Line
+from tubesim.case.paths.leaves import leaves
 from tubesim.solver.components import loss_coefficients
 from tubesim.studies.stability.curves import Curve
 from tubesim.studies.stability.lines import TracedLine

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from tubesim.case import Case, CaseLike, load_case, sections
-from tubesim.case.scenarios import without_scenarios
+from tubesim.case.ties.scenarios import without_scenarios
 from tubesim.quantities.units import show
 from tubesim.results.lazy import once
 from tubesim.run.driver import solve_case

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tubesim.case.keys import as_typed
+from tubesim.case.keys.kinds import as_typed
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.run.solution import Solution

@@ -5,9 +5,9 @@ from functools import cache as memoised
 from pathlib import Path
 
 from tubesim.case import Case
-from tubesim.case.leaves import Leaf, leaves
-from tubesim.case.models import NAMED_KINDS, NONE
-from tubesim.case.scenarios import every_case
+from tubesim.case.paths.leaves import Leaf, leaves
+from tubesim.case.schema.models import NAMED_KINDS, NONE
+from tubesim.case.ties.scenarios import every_case
 from tubesim.correlations.catalogue import Model, find_model
 from tubesim.fluids.file_name import FluidFile, is_fluid_file
 from tubesim.fluids.stored import environment

@@ -9,8 +9,8 @@ import numpy as np
 
 from tubesim.case import Case, describe_key, parse_setting
 from tubesim.case.editing import KeyInfo, updated
-from tubesim.case.fin_pitch import FinPitch, is_density
-from tubesim.case.keys import Number, as_typed, plain_number
+from tubesim.case.keys.fin_pitch import FinPitch, is_density
+from tubesim.case.keys.kinds import Number, as_typed, plain_number
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.units import convert, split
 from tubesim.run.solution import fluid_of

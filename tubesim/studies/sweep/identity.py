@@ -9,8 +9,8 @@ import numpy as np
 
 from tubesim.case import Case
 from tubesim.case.editing import updated
-from tubesim.case.leaves import leaves
-from tubesim.case.ties import ties_of
+from tubesim.case.paths.leaves import leaves
+from tubesim.case.ties.outline import ties_of
 from tubesim.correlations.reach import fingerprint
 from tubesim.numerics import cache
 from tubesim.quantities.errors import InputError

@@ -10,7 +10,7 @@ import numpy as np
 
 from tubesim.case import Case, problems, with_columns
 from tubesim.case.editing import updated
-from tubesim.case.scenarios import every_case
+from tubesim.case.ties.scenarios import every_case
 from tubesim.quantities.arguments import argument
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import quantity

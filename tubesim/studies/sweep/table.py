@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from tubesim.case import Case, describe_key
-from tubesim.case.table import keys_of
+from tubesim.case.keys.table import keys_of
 from tubesim.numerics.cache import announce
 from tubesim.quantities import glossary
 from tubesim.quantities.arguments import argument

@@ -11,8 +11,8 @@ import numpy as np
 
 from tubesim.case import Case
 from tubesim.case.editing import KeyInfo
-from tubesim.case.keys import Number, as_typed
-from tubesim.case.reading import reading_for
+from tubesim.case.files.reading import reading_for
+from tubesim.case.keys.kinds import Number, as_typed
 from tubesim.quantities.errors import InputError
 
 

@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tubesim.case import Case
-from tubesim.case.scenarios import every_case
-from tubesim.case.table import Table
-from tubesim.case.ties import tie, ties_of
+from tubesim.case.keys.table import Table
+from tubesim.case.ties.outline import tie, ties_of
+from tubesim.case.ties.scenarios import every_case
 from tubesim.correlations import plugins
 from tubesim.fluids.file_name import FluidFile
 from tubesim.fluids.load import load_fluid

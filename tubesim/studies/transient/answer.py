@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from tubesim.case.keys import Number, Reading
+from tubesim.case.keys.kinds import Number, Reading
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import units_of
 from tubesim.quantities.plain import json_text, plain

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tubesim.case.limits import Limit
+from tubesim.case.schema.limits import Limit
 from tubesim.quantities.glossary import quantity
 
 SETTLING_BAND = 0.02  # of a field's furthest distance from its last value

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from tubesim.case import Case, CaseLike, load_case, sections
-from tubesim.case.limits import Limit
-from tubesim.case.scenarios import without_scenarios
 from tubesim.case.schedule import MOST_STEPS, STOPPED, Schedule, schedule_of
+from tubesim.case.schema.limits import Limit
 from tubesim.case.schema.transient import DEFAULT_TOLERANCE
+from tubesim.case.ties.scenarios import without_scenarios
 from tubesim.numerics import payback
 from tubesim.quantities.errors import InputError
 from tubesim.results import Result

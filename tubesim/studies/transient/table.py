@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from tubesim.case import Case, sections
+from tubesim.case.keys.table import thawed
 from tubesim.case.schedule import Schedule, setting_of, track_of
-from tubesim.case.table import thawed
 from tubesim.quantities.errors import InputError, did_you_mean, quoted
 from tubesim.studies.sweep.table import read_runs
 from tubesim.tables.choosing import Wanted

@@ -1,1 +1,1 @@
-"""Charts, each described once as data, and the renderers that draw any of them."""
+"""A chart as data, and the two renderers that draw any chart."""

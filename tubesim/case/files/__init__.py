@@ -1,0 +1,1 @@
+"""A case as text or data: reading it, and writing it back."""

@@ -1,0 +1,1 @@
+"""Dotted keys: where one leads, the values under each, and what to say of one that is misspelt."""

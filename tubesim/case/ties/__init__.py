@@ -1,0 +1,1 @@
+"""What ties a case's values together: parameters, `like` and scenarios."""

@@ -1,0 +1,1 @@
+"""Correlations against a table of measured points: ranking them, and fitting a new one."""

@@ -1,0 +1,1 @@
+"""Measurements, rankings and test plans, in words and figures."""

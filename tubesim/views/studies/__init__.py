@@ -1,0 +1,1 @@
+"""The answer of each study, in words and figures."""

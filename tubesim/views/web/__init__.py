@@ -1,0 +1,1 @@
+"""Pages in HTML: the report, the live page, and what a notebook shows."""
