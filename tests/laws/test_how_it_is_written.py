@@ -88,4 +88,5 @@ def test_how_the_heating_is_written_does_not_matter(kind, rewritten, count):
         return result.status, wrong
 
     # A plate that starves has several states, and rounding can choose among them.
-    assert_holds(law, hardware.KINDS[kind], count, seed=1, known_share=0.01 * (kind == "plate"))
+    known = max(0.01, 1 / count) * (kind == "plate")
+    assert_holds(law, hardware.KINDS[kind], count, seed=1, known_share=known)

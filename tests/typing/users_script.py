@@ -40,6 +40,9 @@ assert_type(tubesim.versus([case, case]).to_frame(), pd.DataFrame)
 assert_type(tubesim.compare(case, "boiling", ["cooper_1984"]).to_frame(), pd.DataFrame)
 assert_type(tubesim.stability(case).curves[0].pressure_drop, Floats)
 assert_type(tubesim.uncertainty(case, samples=16, disagreement=False).summary, pd.DataFrame)
+in_time = assert_type(tubesim.transient(case.updated({"transient.duration": 1})), tubesim.Transient)
+assert_type(in_time.save("in_time"), list[str])
+assert_type(tubesim.load_transient("in_time").history, pd.DataFrame)
 
 # Properties and correlations
 assert_type(tubesim.saturation("R134a", pressure="8 bar").h_lv, float)
@@ -61,6 +64,9 @@ assert_type(tubesim.evaluate("size_class", fluid="R134a", pressure=8e5, diameter
 
 # A rig
 rig = tubesim.load_example("rig")
+planned = assert_type(tubesim.plan(rig, {"heating.power": [20, 30]}), pd.DataFrame)
+assert_type(tubesim.plot_plan(planned), Figure)
+assert_type(tubesim.boiling_curve(rig).overshoot, float)
 log = {"U [V]": [1.4, 1.6, 1.8, 2.0], "I [A]": [7, 8, 9, 10], "dp [kPa]": [5, 6, 7.5, 9]}
 log["TC5 [C]"] = [34.2, 34.6, 35.0, 35.4]
 reduced = assert_type(tubesim.reduce(rig, log), tubesim.Reduction)

@@ -17,6 +17,7 @@ from tubesim.case.keys.table import (
 )
 from tubesim.case.schema.common import Word
 from tubesim.quantities.errors import InputError
+from tubesim.quantities.value_types import Json
 
 MOST_SCENARIOS = 100
 AS_WRITTEN = "as written"  # what the case itself is called among its scenarios
@@ -73,7 +74,7 @@ class Scenario(Table):
 
     name: Annotated[Word, Text("Names it in results.")] = None
     set: Annotated[
-        Mapping[str, Any],
+        Mapping[str, Json],
         NamedValues(
             'The values that differ, under their dotted keys: `{ "heating.power" = "100 W" }`.',
             '"heating.power" = "100 W"',

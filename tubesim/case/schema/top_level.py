@@ -1,7 +1,7 @@
 """The top-level keys and tables of a case."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated
 
 from tubesim.case.keys.fluid_key import FluidName
 from tubesim.case.keys.kinds import Text, Whole
@@ -19,7 +19,7 @@ from tubesim.case.schema.secondary import Secondary
 from tubesim.case.schema.sensor import Sensor
 from tubesim.case.schema.solver import Solver
 from tubesim.case.schema.transient import Transient
-from tubesim.quantities.value_types import FluidValue
+from tubesim.quantities.value_types import FluidValue, Json
 
 FORMAT = 1
 
@@ -44,7 +44,7 @@ class TopLevel(Table):
         ),
     ] = None
     parameters: Annotated[
-        Mapping[str, Any],
+        Mapping[str, Json],
         Parameters(
             'Named values. `"$NAME"` stands for one wherever a value does.', 'orifice = "2 mm"'
         ),

@@ -10,6 +10,7 @@ from tubesim.case.keys.table import FrozenDict, Table, TableList, frozen, schema
 from tubesim.case.schema.common import NAME, Word, positive
 from tubesim.case.schema.scenario import NamedValues
 from tubesim.quantities.errors import InputError, did_you_mean
+from tubesim.quantities.value_types import Json
 
 DEFAULT_TOLERANCE = 1e-3
 _OF_A_FILE = ("file", "sheet", "decimal", "interval")
@@ -23,7 +24,7 @@ class Change(Table):
     at: Annotated[Real, Number("When it starts.", "time", low=0)] = None
     ramp: Annotated[Real, Number("How long it takes; a step if absent.", "time", low=0)] = None
     set: Annotated[
-        Mapping[str, Any],
+        Mapping[str, Json],
         NamedValues(
             'The new values, under their dotted keys: `{ "heating.power" = "100 W" }`.',
             '"heating.power" = "100 W"',
@@ -99,7 +100,7 @@ class Transient(Table):
         tuple[Change, ...], ChangeList("Steps and ramps, in order of time.", Change)
     ] = ()
     table: Annotated[
-        Mapping[str, Any] | None,
+        Mapping[str, Json] | None,
         TableInTime(
             "With a `time` column and a column for each key, joined by straight lines. Or a "
             'HotSpot trace of the dies\' powers: `{ file = "chip.ptrace", interval = "1 ms" }`.'

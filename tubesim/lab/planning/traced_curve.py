@@ -8,7 +8,7 @@ import numpy as np
 
 from tubesim.quantities.glossary import units_of
 from tubesim.quantities.plain import plain
-from tubesim.quantities.value_types import Json
+from tubesim.quantities.value_types import Floats, Json, Texts
 from tubesim.results.shown import ShownInNotebooks, render
 from tubesim.tables.writing import write_table
 from tubesim.version import __version__
@@ -51,12 +51,12 @@ class BoilingCurve(ShownInNotebooks):
 
     z: float
     sensor: str | None
-    points: dict[str, np.ndarray]
-    measured: dict[str, np.ndarray] | None
+    points: dict[str, Floats | Texts]
+    measured: dict[str, Floats | Texts] | None
     warnings: list[str]
 
     def _rising(self, name: str) -> np.ndarray:
-        return self.points[name][self.points["direction"] == RISING]
+        return np.compress(self.points["direction"] == RISING, self.points[name])
 
     def _before(self, zones: tuple[str, ...], name: str) -> float | None:
         """At the last rising step before the place is in one of these zones."""

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from tubesim.case.keys.kinds import Number, Reading
 from tubesim.quantities.errors import InputError
 from tubesim.quantities.glossary import units_of
 from tubesim.quantities.plain import json_text, plain
+from tubesim.quantities.value_types import Floats, Json
 from tubesim.results.shown import ShownInNotebooks, render
 from tubesim.results.warning import RunWarning
 from tubesim.studies.transient.judging import Peak
@@ -44,7 +45,7 @@ class Instant(NamedTuple):
     time: float
     summary: dict[str, float | None]
     profile: "pd.DataFrame"
-    footprint: dict[str, np.ndarray]
+    footprint: dict[str, Floats]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -80,7 +81,7 @@ class Transient(ShownInNotebooks):
     (0.0, 7800.0)
     """
 
-    case: dict[str, Any]
+    case: dict[str, Json]
     status: str
     message: str
     warnings: tuple[RunWarning, ...]
@@ -89,9 +90,9 @@ class Transient(ShownInNotebooks):
     settling_time: float | None = None
     adiabatic_heating_rate: float | None = None
     imbalance: Mapping[str, float] = field(default_factory=dict)
-    columns: Mapping[str, np.ndarray] = field(default_factory=lambda: {"time": np.zeros(0)})
-    profiles: Mapping[str, np.ndarray] = field(default_factory=dict)
-    footprint: Mapping[str, np.ndarray] = field(default_factory=dict)
+    columns: Mapping[str, Floats] = field(default_factory=lambda: {"time": np.zeros(0)})
+    profiles: Mapping[str, Floats] = field(default_factory=dict)
+    footprint: Mapping[str, Floats] = field(default_factory=dict)
 
     @property
     def history(self) -> "pd.DataFrame":
@@ -108,7 +109,7 @@ class Transient(ShownInNotebooks):
 
     @property
     def time_to_limit(self) -> float | None:
-        """When a limit, or a bound of the hardware, is first passed; None if none is."""
+        """When a limit, or a bound of the hardware, is first broken; None if none is."""
         times = (each.breached_at for each in self.limits)
         return min((time for time in times if time is not None), default=None)
 
@@ -135,7 +136,7 @@ class Transient(ShownInNotebooks):
         place = np.interp(when, kept, np.arange(len(kept)))
         weights = np.maximum(1 - np.abs(place - np.arange(len(kept))), 0)
 
-        def then(arrays: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+        def then(arrays: Mapping[str, Floats]) -> dict[str, Floats]:
             own = ((name, each) for name, each in arrays.items() if name != "time")
             return {n: np.tensordot(weights, each, 1) if each.ndim > 1 else each for n, each in own}
 
@@ -149,7 +150,7 @@ class Transient(ShownInNotebooks):
         """The wall's temperature over place and time."""
         return render("plot_wall", self)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Json]:
         """As transient.json holds it."""
         own = {each.name: getattr(self, each.name) for each in fields(self)}
         own["history"] = own.pop("columns")

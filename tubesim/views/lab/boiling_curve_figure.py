@@ -19,7 +19,7 @@ _ENLARGED_FROM = 2.0  # times the wet wall's range of superheat, that of the who
 
 
 def plot_boiling_curve(curve: BoilingCurve) -> Figure:
-    superheat = curve.points["wall_superheat"]
+    superheat = np.asarray(curve.points["wall_superheat"], float)
     wet = superheat[~np.isin(curve.points["zone"], DRY_ZONES)]
     if curve.measured is not None and len(wet):
         wet = np.append(wet, curve.measured["wall_superheat"].clip(max=2 * wet.max()))

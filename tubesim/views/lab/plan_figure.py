@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
@@ -31,7 +32,7 @@ _MARKS = {
 }
 
 
-def plot_plan(points: Any) -> Figure:
+def plot_plan(points: pd.DataFrame) -> Figure:
     """Draw what `plan` returned: the points to run, shaded, and the cause that bars each other one.
 
     The two keys with the most values make the axes, and any others panels. With one key, the other
