@@ -92,7 +92,7 @@ def _table(run: "Transient") -> str:
     rows = [["", "Start", "Lowest", "Highest", "End"]]
     for name in _SHOWN:
         if np.isfinite(values := run.columns.get(name, np.zeros(0))).any():
-            each = np.take(values, np.r_[0, np.nanargmin(values), np.nanargmax(values), -1])
+            each = np.array([values[0], np.nanmin(values), np.nanmax(values), values[-1]])
             each[np.abs(each) < 1e-6 * np.nanmax(np.abs(each))] = 0.0
             rows.append([field_label(name), *(show(v, name) if v == v else "-" for v in each)])
     return "\n".join(aligned(rows, figures_from=1)) if len(rows) > 1 else ""
