@@ -90,11 +90,11 @@ def laws_under(*changes):
     return law
 
 
-@pytest.mark.parametrize("count", [6, pytest.param(40, marks=pytest.mark.exhaustive)])
+@pytest.mark.parametrize("count", [6, pytest.param(40, marks=pytest.mark.survey)])
 def test_a_built_plate_solves_and_keeps_the_laws_however_it_is_written(count):
     assert_holds(laws_under(mirrored, with_layers_cut, nudged), built_plate, count, seed=28)
 
 
-@pytest.mark.parametrize("count", [1, pytest.param(12, marks=pytest.mark.exhaustive)])
+@pytest.mark.parametrize("count", [1, pytest.param(12, marks=pytest.mark.survey)])
 def test_a_built_plate_gives_the_same_result_on_a_finer_grid(count):
     assert_holds(laws_under(on_a_finer_grid), built_plate, count, seed=29)

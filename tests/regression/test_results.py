@@ -12,6 +12,7 @@ HERE = Path(__file__).parent
 RECORDS = [json.loads(line) for line in (HERE / "results.jsonl").read_text("utf-8").splitlines()]
 outcome = runpy.run_path(str(HERE / "record.py"))["outcome"]
 TOLERANCE = 1e-5
+SLOW = {"example rack": pytest.mark.exhaustive}
 
 
 def scale_of(name, summary, length):
@@ -36,7 +37,10 @@ def differences(found, stored, length=0.0):
             yield f"{name}: {found[name]} for {stored[name]}"
 
 
-@pytest.mark.parametrize("stored", RECORDS, ids=lambda record: record["name"])
+@pytest.mark.parametrize(
+    "stored",
+    [pytest.param(each, id=each["name"], marks=SLOW.get(each["name"], ())) for each in RECORDS],
+)
 def test_a_stored_case_gives_its_stored_result(stored):
     found = outcome(tubesim.simulate(stored["case"]))
     if stored["status"] == "not_converged":  # where the solver gives up depends on rounding
