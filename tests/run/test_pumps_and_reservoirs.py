@@ -76,7 +76,6 @@ def test_a_faster_pump_follows_the_affinity_laws():
     assert flow(speed=1.5) == approx(1.5 * expected, rel=1e-3)
 
 
-@pytest.mark.plain
 def test_a_sealed_loop_closes_in_mass_and_in_energy_with_the_pumps_heat():
     result = simulate(SEALED.updated({"solver.cells": 10}))
     summary, tank = result.summary, result.part("tank").summary
