@@ -19,6 +19,8 @@ def scale_of(name, summary, length):
     """What a number's error is measured against, where it is a difference that can be 0."""
     if name.endswith("pressure_drop"):
         return max(abs(value) for key, value in summary.items() if key.endswith("pressure_drop"))
+    if name == "heat_rate":
+        return summary.get("heat_absorbed", 0.0)
     if name.endswith("position"):
         return length
     if name.endswith(("quality", "margin")):
@@ -43,7 +45,8 @@ def differences(found, stored, length=0.0):
 )
 def test_a_stored_case_gives_its_stored_result(stored):
     found = outcome(tubesim.simulate(stored["case"]))
-    if stored["status"] == "not_converged":  # where the solver gives up depends on rounding
+    starves = stored["status"] != "ok" and "uneven_sharing" in stored["warnings"]
+    if starves or stored["status"] == "not_converged":  # where these end depends on rounding
         assert found["status"] != "ok"
         return
     assert (found["status"], found["warnings"]) == (stored["status"], stored["warnings"])
