@@ -73,6 +73,7 @@ def problems() -> Iterator[tuple[str, Job, Callable[[int | None], Job]]]:
 
     stream = {"arrangement": "counter", "mass_flow": 2e-3, "specific_heat": 4180, "htc": 1e4}
     changes = {"wall": None, "flow.inlet_quality": 0.9, "models.condensation": "shah_1979"}
+    changes["models.friction"] = "mishima_hibiki_1996"
     counter = README.updated(changes | {"heating.secondary": stream | {"inlet_temperature": 296}})
     tube = TUBE._replace(subcooling=0.0, quality=0.9, heat_flux=-2e4)
     peer = agreeing(counter, partial(loop.counterflow, STATE, tube, 296, 2e-3 * 4180, 1e4), 20)
