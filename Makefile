@@ -82,6 +82,7 @@ benchmark: $(READY)
 	$(BIN)/python benchmarks/oscillations.py
 	$(BIN)/python benchmarks/gas_cooler.py
 	$(BIN)/python benchmarks/plan.py
+	$(BIN)/python benchmarks/transient.py
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -31,7 +31,7 @@ class Row(NamedTuple):
 
     def __str__(self) -> str:
         cost = self.seconds / self.loop_seconds
-        ratio = f"{cost:.3g} {self.unit}" if self.unit else f"{1 / cost:.3g}×"
+        ratio = f"{float(f'{cost:.3g}'):,g} {self.unit}" if self.unit else f"{1 / cost:.3g}×"
         return f"| {self.work} | {duration(self.seconds)} | {ratio} |"
 
 
