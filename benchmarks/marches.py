@@ -6,16 +6,16 @@ A march of many lanes counts once. Where the flow is not given, a pressure or th
 """
 
 import os
-from pathlib import Path
 from unittest import mock
+
+from timing import EXAMPLES
+from waits import drive_of
 
 import tubesim
 from tubesim.solver.components import channel, counterflow
 from tubesim.solver.march import loop
 from tubesim.solver.network import dry_patches
 from tubesim.solver.network.couplings import body
-
-KEYS = ("mass_flow", "mass_flux", "volume_flow", "charge", "back_pressure")
 
 
 def marches(case: tubesim.Case, start: tubesim.Result | None = None) -> tuple[tubesim.Result, int]:
@@ -28,9 +28,9 @@ def marches(case: tubesim.Case, start: tubesim.Result | None = None) -> tuple[tu
 if __name__ == "__main__":
     os.environ["TUBESIM_COMPILE"] = "always"
     print("| Example | From cold | Warm |\n|---|--:|--:|")
-    for path in sorted(Path(__file__).parents[1].glob("examples/*.toml")):
+    for path in sorted(EXAMPLES.glob("*.toml")):
         result, cold = marches(case := tubesim.load_case(path))
-        key = next(key for key in KEYS if getattr(case.flow, key))
-        _, warm = marches(case.updated({f"flow.{key}": 1.01 * getattr(case.flow, key)}), result)
+        key, value = drive_of(case)
+        _, warm = marches(case.updated({key: 1.01 * value}), result)
         print(f"| `{path.stem}` | {cold} | {warm} |")
     print()

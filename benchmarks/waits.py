@@ -62,9 +62,14 @@ def cases() -> Iterator[tuple[str, tubesim.Case]]:
         yield from seeded_cases(size)
 
 
+def drive_of(case: tubesim.Case) -> tuple[str, float]:
+    """The key that sets the case's flow, and its value in SI."""
+    name = next(name for name in DRIVES if getattr(case.flow, name))
+    return f"flow.{name}", getattr(case.flow, name)
+
+
 def jobs(case: tubesim.Case, folder: Path) -> dict[str, Work]:
-    drive = next(name for name in DRIVES if getattr(case.flow, name))
-    key, value = f"flow.{drive}", getattr(case.flow, drive)
+    key, value = drive_of(case)
     values = np.linspace(0.95 * value, 1.05 * value, SWEPT)
     span, page = f"{key}={values[0]}:{values[-1]}", folder / "report.html"
     drop = tubesim.simulate(case.updated({key: 1.02 * value})).summary["pressure_drop"] or 1e3
