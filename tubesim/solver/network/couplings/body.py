@@ -14,6 +14,7 @@ from tubesim.solver.components.component import lanes_of
 from tubesim.solver.components.face_flux import applied_at_faces, node_areas
 from tubesim.solver.march.loop import FluxProfile, march
 from tubesim.solver.march.records import PAST_CHF
+from tubesim.solver.network.couplings.model_jumps import ModelJumps
 from tubesim.solver.network.jacobian import ENTHALPY_STEP, FLOW_STEP
 
 TYPICAL_HTC = 5000.0
@@ -55,6 +56,7 @@ class Body:
         self.coupling: np.ndarray | None = None  # d(outlet pressures)/d(flows), by conduction
         self._last_resistance = np.full(_by_lane(self.area).shape, np.nan)
         self._probed = _Probed(*np.full((3, *_by_lane(self.area).shape), np.nan))
+        self._jumps: dict[Channel, ModelJumps] = {}  # once a run has stalled
 
     def solid_temperature(self, channel: Channel, lanes: Any) -> np.ndarray:
         """The temperature that drives the conduction, at each face of these lanes."""
@@ -101,6 +103,25 @@ class Body:
         for channel, lanes, faces in self.channels(runs):
             own = channel.face_flux
             own.set_term(own.heating, lanes, flux[..., faces].reshape(len(lanes), -1))
+
+    def settle_jumps(
+        self, runs: np.ndarray, is_stalled: np.ndarray, is_balanced: np.ndarray
+    ) -> np.ndarray:
+        """After an evaluation, hold the faces that lie on a model's jump. See `model_jumps`.
+
+        They are sought only in the runs that have stalled. Returns those whose held faces changed.
+        """
+        changed = np.zeros(len(runs), bool)
+        for channel, lanes, _ in self.channels(runs):
+            assert channel.stations is not None
+            if channel not in self._jumps and is_stalled.any():
+                self._jumps[channel] = ModelJumps(channel.stations.shape, self.lanes)
+            if jumps := self._jumps.get(channel):
+                changed |= jumps.follow(channel.stations, lanes, is_balanced)
+                watched = lanes[is_stalled.repeat(self.lanes)]
+                changed[is_stalled] |= jumps.watch(channel.stations, watched)
+                jumps.impose(lanes, channel.stations, lanes)
+        return changed
 
     def temperatures(self, runs: np.ndarray) -> np.ndarray:
         each = self.channels(runs)
@@ -211,6 +232,8 @@ class Body:
         march(
             runs, everyone, probe.table, probe.models, profile, probe.stations, None, probe.tapers
         )
+        if jumps := self._jumps.get(channel):
+            jumps.impose(tiled, probe.stations, everyone)
 
         warming = self.solid_temperature(probe, slice(None))
         warming.reshape(trials, count, -1)[:] -= self.solid_temperature(channel, lanes)

@@ -26,6 +26,8 @@ HARMLESS = 0.5  # K: an error that hardly moves the pressure drop of a lone chan
 SLIGHT = 0.02  # K: an error for which no step in the flows need wait
 FAR = 20.0  # K: an error from which the slopes are probed anew in every iteration
 ROUGHLY = 0.1  # of the flux: a step so short that it shows which walls are past CHF
+BALANCED = 0.1  # K: an error that shows on which side of a model's jump a face belongs
+STALLED = 5  # iterations in which the error has not halved
 MOST_WAITS = 6  # steps in the flux alone, between two in the flows
 
 
@@ -50,6 +52,7 @@ class Conduction:
         self.has_followed = np.zeros(count, bool)
         self.mixing = Mixing(count, nodes, HISTORY, ridge=1e-6)
         self.waits = np.zeros(count, int)
+        self.last_halved, self.since_halved = np.full(count, np.inf), np.zeros(count, int)
         self.disturbance = np.full(count, np.inf)  # K, from the last step in the flows
         self.drifted = np.zeros(count)  # how far the flows have moved since the last probe
 
@@ -67,6 +70,7 @@ class Conduction:
         """Work out the next step from the last evaluation. Returns which runs need none."""
         self.failed[runs], sound = failed, runs[~failed]
         has_dried = np.zeros(len(runs), bool)
+        self._settle_jumps(sound)
         if len(refreshed := runs[is_due := self.stale[runs] & ~failed]):
             for body in self.solid.columns:
                 in_full = self.misled[refreshed].repeat(body.alike)
@@ -85,10 +89,21 @@ class Conduction:
         self.misled[runs] = worse | failed
         self.stale[runs] = worse | failed | is_far
         self.error[runs] = error
+        has_halved = error < 0.5 * self.last_halved[runs]
+        self.last_halved[runs[has_halved]] = error[has_halved]
+        self.since_halved[runs] = np.where(has_halved, 0, self.since_halved[runs] + 1)
         self.flow_step[runs], self.is_foreseen[runs] = 0.0, False
         if len(dry := sound[self.has_dried[sound]]):
             self.is_foreseen[dry] = ~self._has_leapt(dry)
-        return ~failed & (error <= CONDUCTION.after(iteration))
+        return ~failed & (error <= CONDUCTION.after(iteration * ~has_halved))
+
+    def _settle_jumps(self, runs: np.ndarray) -> None:
+        """Hold the faces that lie on a model's jump, in the runs whose error has stalled."""
+        progress = self.since_halved[runs] >= STALLED, self.error[runs] < BALANCED
+        for body in self.solid.columns:
+            changed = body.settle_jumps(body.runs_in(runs), *np.repeat(progress, body.alike, 1))
+            if changed.any():
+                self._forget_slopes(runs[_largest(changed, runs)])
 
     def _find_newton_step(self, runs: np.ndarray) -> np.ndarray:
         """Set `newton` and `pending`. Returns the largest change of temperature in each run."""
@@ -121,6 +136,10 @@ class Conduction:
         return change[..., body.faces[channel]].reshape(len(step) * body.lanes, -1)
 
     def restart(self, runs: np.ndarray) -> None:
+        self._forget_slopes(runs)
+        self.last_halved[runs], self.since_halved[runs] = np.inf, 0
+
+    def _forget_slopes(self, runs: np.ndarray) -> None:
         self.stale[runs], self.error[runs], self.damping[runs] = True, np.inf, 1.0
 
     def keep_flux(self, runs: np.ndarray) -> None:
