@@ -99,7 +99,9 @@ class Conduction:
 
     def _settle_jumps(self, runs: np.ndarray) -> None:
         """Hold the faces that lie on a model's jump, in the runs whose error has stalled."""
-        progress = self.since_halved[runs] >= STALLED, self.error[runs] < BALANCED
+        error = self.error[runs]
+        is_stalled = (self.since_halved[runs] >= STALLED) & (error > CONDUCTION.aim)
+        progress = is_stalled, error < BALANCED
         for body in self.solid.columns:
             changed = body.settle_jumps(body.runs_in(runs), *np.repeat(progress, body.alike, 1))
             if changed.any():

@@ -15,28 +15,26 @@ REVERSALS = 2  # of a leap, before its face is held
 MOVED_AWAY = 1.5  # leaps from the middle of its jump, at which a face is let go
 SHORTEST_STRIDE = 0.1  # K, of the bisection
 
-_FACE = np.dtype(
+_LEAP = np.dtype(
     [
-        # Of the last evaluation that was watched; for a held face, of the middle of its jump
-        ("flux", float),
-        ("film", float),  # 1 / h
-        ("resistance", float),  # from the outer surface to the fluid
-        # The changes in those two resistances in the last leap
-        ("film_leap", float),
-        ("leap", float),
+        ("film", float),  # 1 / h, midway
+        ("resistance", float),  # from the outer surface to the fluid, likewise
+        ("film_change", float),
+        ("change", float),  # in `resistance`
         ("reversals", float),
-        # Of a held face, in leaps: how far it is from the middle, and its next move. Else 0.
-        ("offset", float),
-        ("stride", float),
+        ("offset", float),  # of a held face: how far it is from the middle, in leaps
+        ("stride", float),  # and its next move
     ]
 )
 
 
 class ModelJumps:
-    """Of one channel. `faces` and the channel's `stations` have a row for each lane."""
+    """Of one channel. Its arrays, and the channel's `stations`, have a row for each lane."""
 
     def __init__(self, shape: tuple[int, ...], lanes_a_run: int) -> None:
-        self.faces, self.faces_a_run = np.zeros(shape, _FACE), lanes_a_run * shape[1]
+        self.lanes_a_run = lanes_a_run
+        self.watched = np.zeros((3, *shape))  # the flux, h and resistance that were last seen
+        self.leaps, self.is_held = np.zeros(shape, _LEAP), np.zeros(shape, bool)  # the last of each
 
     def watch(self, stations: np.ndarray, lanes: np.ndarray) -> np.ndarray:
         """Compare the lanes of some runs with their last evaluation, and hold what keeps leaping.
@@ -44,28 +42,26 @@ class ModelJumps:
         A leap is a change in h that is steeper than the change in flux, which no boiling law gives.
         Returns the runs that hold another face.
         """
-        faces, marched = self.faces[lanes], stations[lanes]
-        flux, film, is_free = marched["heat_flux"], 1 / marched["htc"], faces["stride"] == 0
-        change = marched["outer_resistance"] - faces["resistance"]
-        kelvins = np.abs(flux * change * is_free).reshape(-1, self.faces_a_run)
-        least = np.maximum(AMONG_THE_LARGEST * kelvins.max(1, keepdims=True), LEAST_LEAP)
-        leaps = (kelvins > least).reshape(faces.shape)
-        leaps &= np.abs(change / film) > np.abs(flux / faces["flux"] - 1)
+        last_flux, last_htc, last_resistance = self.watched[:, lanes]
+        names = "heat_flux", "htc", "outer_resistance"
+        self.watched[:, lanes] = flux, htc, resistance = [stations[name][lanes] for name in names]
+        change = resistance - last_resistance
+        kelvins = np.abs(flux * change * ~self.is_held[lanes])
+        by_run = kelvins.reshape(-1, self.lanes_a_run * flux.shape[1])
+        least = np.maximum(AMONG_THE_LARGEST * by_run.max(1), LEAST_LEAP).repeat(self.lanes_a_run)
+        is_steep = np.abs(change * htc) > np.abs(flux / last_flux - 1)
+        rows, places = found = np.nonzero(is_steep & (kelvins > least[:, None]))
 
-        is_reversal = np.abs(change + faces["leap"]) < SAME_LEAP * np.abs(change)
-        np.copyto(faces["reversals"], (faces["reversals"] + 1) * is_reversal, where=leaps)
-        np.copyto(faces["leap"], change, where=leaps)
-        np.copyto(faces["film_leap"], film - faces["film"], where=leaps)
-        holds = leaps & (faces["reversals"] >= REVERSALS)
-        faces["stride"][holds] = 0.25
-        for name, now in (
-            ("flux", flux),
-            ("film", film),
-            ("resistance", marched["outer_resistance"]),
-        ):
-            np.copyto(faces[name], np.where(holds, 0.5 * (faces[name] + now), now), where=is_free)
-        self.faces[lanes] = faces
-        return holds.reshape(kelvins.shape).any(1)
+        leaps, change = self.leaps[lanes[rows], places], change[found]
+        is_reversal = np.abs(change + leaps["change"]) < SAME_LEAP * np.abs(change)
+        leaps["reversals"] = (leaps["reversals"] + 1) * is_reversal
+        leaps["change"], leaps["film_change"] = change, 1 / htc[found] - 1 / last_htc[found]
+        leaps["resistance"] = resistance[found] - 0.5 * change
+        leaps["film"] = 1 / htc[found] - 0.5 * leaps["film_change"]
+        leaps["offset"], leaps["stride"] = 0.0, 0.25
+        self.leaps[lanes[rows], places] = leaps
+        self.is_held[lanes[rows], places] = holds = leaps["reversals"] >= REVERSALS
+        return np.bincount(rows // self.lanes_a_run, holds, len(by_run)) > 0
 
     def follow(
         self, stations: np.ndarray, lanes: np.ndarray, is_balanced: np.ndarray
@@ -74,24 +70,25 @@ class ModelJumps:
 
         Returns the runs in which a face has moved.
         """
-        rows, places = np.nonzero(self.faces["stride"][lanes])
-        own, runs = (lanes[rows], places), rows * self.faces.shape[1] // self.faces_a_run
-        held = self.faces[own]
-        side = (stations["outer_resistance"][own] - held["resistance"]) / held["leap"]
-        moves = np.abs(held["stride"] * held["leap"] * held["flux"]) > SHORTEST_STRIDE
+        rows, places = np.nonzero(self.is_held[lanes])
+        own, runs = (lanes[rows], places), rows // self.lanes_a_run
+        held, marched = self.leaps[own], stations[own]
+        side = (marched["outer_resistance"] - held["resistance"]) / held["change"]
+        moves = np.abs(held["stride"] * held["change"] * marched["heat_flux"]) > SHORTEST_STRIDE
         moves &= is_balanced[runs]
         held["offset"] += moves * np.copysign(held["stride"], side)
         held["stride"][moves] *= 0.5
-        held[~(np.abs(side) < MOVED_AWAY)] = 0
-        self.faces[own] = held
+        self.is_held[own] = stays = np.abs(side) < MOVED_AWAY
+        held[~stays] = 0
+        self.leaps[own] = held
         return np.bincount(runs, moves, len(is_balanced)) > 0
 
     def impose(self, lanes: np.ndarray, stations: np.ndarray, rows: np.ndarray) -> None:
         """Give the held faces of these lanes, which are those `rows` of `stations`, their own h."""
-        which, places = np.nonzero(self.faces["stride"][lanes])
-        held, marched = self.faces[lanes[which], places], stations[rows[which], places]
-        film = held["film"] + held["offset"] * held["film_leap"]
-        resistance = held["resistance"] + held["offset"] * held["leap"]
+        which, places = np.nonzero(self.is_held[lanes])
+        held, marched = self.leaps[lanes[which], places], stations[rows[which], places]
+        film = held["film"] + held["offset"] * held["film_change"]
+        resistance = held["resistance"] + held["offset"] * held["change"]
         marched["wall_temperature"] += marched["heat_flux"] * (film - 1 / marched["htc"])
         for name in ("outer_wall_temperature", "junction_temperature"):
             marched[name] += marched["heat_flux"] * (resistance - marched["outer_resistance"])
