@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from tubesim.case import Case, Problem, layout_of, problems, sections, with_columns
-from tubesim.case.hardware.layout import Block, Line, fittings_alike, walk
+from tubesim.case.hardware.layout import Block, Line, Section, fittings_alike, walk
 from tubesim.case.schema.limits import Limit
 from tubesim.quantities.errors import InputError
 from tubesim.run import statuses
 from tubesim.run.boundary import boundary_of, fluid_problems
 from tubesim.run.channel_groups import group_counts, has_groups, passes_of
 from tubesim.run.channels import Detail
+from tubesim.run.cost import summed_over
 from tubesim.run.draws import Builds, Draws
 from tubesim.run.driver import is_idle, layout_for, solve
 from tubesim.run.fields import Field, find_field, must_be_requested, with_requested
@@ -167,7 +168,7 @@ def run_columns(
     job.warns = warns
     with np.errstate(all="ignore"):
         rows = np.arange(count)
-        if start:
+        if start and np.isfinite(start.mass_flow).any():
             replace(job, start=(rows, start.take(rows % len(start.mass_flow)))).run(rows)
             rows = rows[~np.isin(job.outcomes.status_code, (0, statuses.INVALID))]
         job.run(rows)
@@ -284,26 +285,36 @@ def _batches(
     """The rows in batches whose arrays have one shape and fit in memory; None if they all do."""
     if len(rows) == 1:
         return None
-    every, groups, cells = sections(layout), case.solver.groups, case.solver.cells
-    every += builds.sections(layout) if builds else []
-    shapes = [group_counts(each, groups, len(rows)) for each in every if has_groups(each, groups)]
-    lanes = len(every) + sum(int(counts[0]) - 1 for counts in shapes)
-    keeps_stations = profiles or any(conducts(s) or s.named_dies or s.partner for s in every)
-    shapes += [passes_of(each, len(rows)) for each in every if has_groups(each, groups)]
-    if keeps_stations or shapes:
-        shapes.append(np.broadcast_to(cells, len(rows)))
-    grids = [np.broadcast_to(each.cells, len(rows)) for each in every if each.cells is not None]
-    taps = [
-        line for b in walk(layout) if isinstance(b, Block) and b.manifold for line in b.branches
-    ]
-    shapes += [np.broadcast_to(line.copies, len(rows)) for line in taps]
-    shapes += [np.broadcast_to(each * 1, len(rows)) for each in fittings_alike(layout)]
-    lanes *= max([1, *(int(np.max(line.copies)) for line in taps)])
-    if unlike := _apart(
-        [*shapes, *grids, np.broadcast_to(is_idle(case, layout) * 1, len(rows))], rows
-    ):
+    drawn, groups, cells = (
+        builds.sections(layout) if builds else [],
+        case.solver.groups,
+        case.solver.cells,
+    )
+    every = [*sections(layout), *drawn]
+    grouped = [each for each in every if has_groups(each, groups)]
+    counts = {id(each): group_counts(each, groups, len(rows)) for each in grouped}
+
+    def keeps_stations(each: Section) -> bool:
+        return bool(profiles or conducts(each) or each.named_dies or each.partner)
+
+    shapes = [*counts.values(), *(passes_of(each, len(rows)) for each in grouped)]
+    shapes += [cells] if grouped or any(map(keeps_stations, every)) else []
+    shapes += [each.cells for each in every if each.cells is not None]
+    manifolds = [each for each in walk(layout) if isinstance(each, Block) and each.manifold]
+    shapes += [line.copies for block in manifolds for line in block.branches]
+    shapes += [1 * each for each in (*fittings_alike(layout), is_idle(case, layout))]
+    if unlike := _apart([np.broadcast_to(each, len(rows)) for each in shapes], rows):
         return unlike
-    load = lanes * max(map(np.max, [cells, *grids])) / _STATIONS_AT_ONCE if keeps_stations else 0.0
-    load = max(load, lanes / _LANES_AT_ONCE * (lanes > 1))
+
+    def lanes(each: Section) -> float:
+        return counts[id(each)][0] if id(each) in counts else 1
+
+    def stations(each: Section) -> float:
+        return (
+            lanes(each) * np.max(cells if each.cells is None else each.cells) * keeps_stations(each)
+        )
+
+    in_all, kept = (summed_over(layout, of) + sum(map(of, drawn)) for of in (lanes, stations))
+    load = max(kept / _STATIONS_AT_ONCE, in_all / _LANES_AT_ONCE * (in_all > 1))
     pieces = min(len(rows), int(np.ceil(len(rows) * load)))
     return np.array_split(rows, pieces) if pieces > 1 else None

@@ -1,5 +1,9 @@
 """What a run of a case involves, for those who must plan many. No clock is read."""
 
+from collections.abc import Callable
+
+import numpy as np
+
 from tubesim.case import Case, layout_of, sections
 from tubesim.case.hardware.layout import Block, Item, Line, Section, devices, walk
 from tubesim.case.schema.solver import DEFAULT_TOLERANCE
@@ -30,9 +34,8 @@ def marches_of(case: Case) -> float:
 
 def count_of_marches(case: Case) -> float:
     """Roughly how often one run marches a channel, whatever its steps."""
-    flow, groups, every = case.flow.given(), case.solver.groups, sections(case)
-    line = layout_of(case)
-    lanes, has_pump = _lanes(line, groups), "loop" in flow and bool(devices(line, "pump"))
+    flow, every = case.flow.given(), sections(case)
+    has_pump = "loop" in flow and bool(devices(layout_of(case), "pump"))
     evaluations = 4 if any(key.startswith("outlet_") for key in flow) else 1
     evaluations *= (
         30 if flow.keys() & {"pressure_drop", "pump_curve", "back_pressure"} or has_pump else 1
@@ -43,15 +46,26 @@ def count_of_marches(case: Case) -> float:
     evaluations *= 5 if streams else 1
     evaluations *= 4 if any(shared and way == "counter" for shared, way in streams) else 1
     evaluations += 20 * divides_flow(case) + 25 * any(map(conducts, every))
-    return float(lanes * evaluations)
+    return usual_lanes(case) * evaluations
 
 
-def _lanes(item: Item, groups: int | None) -> float:
+def usual_lanes(case: Case) -> float:
+    """Roughly how many channels one evaluation of a run marches."""
+    groups = case.solver.groups
+    return summed_over(
+        layout_of(case), lambda each: (groups or _USUAL_GROUPS) if has_groups(each, groups) else 1
+    )
+
+
+def summed_over(item: Item, of_section: Callable[[Section], float]) -> float:
+    """The sum of a value over its sections, with those on a manifold counted at each tap."""
     if isinstance(item, Section):
-        return (groups or _USUAL_GROUPS) if has_groups(item, groups) else 1
+        return float(of_section(item))
     if isinstance(item, Block):
-        return sum(_lanes(b, groups) * (b.copies if item.manifold else 1) for b in item.branches)
-    return sum(_lanes(part, groups) for part in item.parts) if isinstance(item, Line) else 0
+        taps = [float(np.max(line.copies)) if item.manifold else 1.0 for line in item.branches]
+        return float(np.dot(taps, [summed_over(line, of_section) for line in item.branches]))
+    parts = item.parts if isinstance(item, Line) else ()
+    return sum(summed_over(part, of_section) for part in parts)
 
 
 def _passes(case: Case) -> float:

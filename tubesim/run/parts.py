@@ -1,11 +1,13 @@
 """The parts of one run's result: their nested summaries, their profiles and their footprints."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any, cast
 
 from tubesim.results.mappings import Footprint, Summary
 from tubesim.results.part import Part, warnings_within
 from tubesim.results.profiled import Profile, joined
+from tubesim.results.warning import RunWarning
 from tubesim.run.channel_groups import ChannelGroups
 from tubesim.run.footprint import footprint_of
 from tubesim.run.models import in_play, outside_ids, was_called
@@ -126,9 +128,13 @@ def parts_of(summaries: Summaries, whole: Mapping[str, Any]) -> dict[str, Part]:
             route=tuple(each.path for each, _ in route),
             profile=joined([profiles[each] for each, _ in route]),
             footprint=footprint_within(summaries, node),
-            warnings=warnings_within(address.path, whole["warnings"]()),
+            warnings=partial(_warnings_of, address.path, whole["warnings"]),
         )
     return parts
+
+
+def _warnings_of(path: str, of_the_run: Callable[[], Any]) -> tuple[RunWarning, ...]:
+    return warnings_within(path, of_the_run())
 
 
 def _with_extremes(summaries: Summaries, node: Node, summary: Any) -> Summary:

@@ -134,7 +134,7 @@ def _field_of(result: Callable[[], Result], name: str) -> Any:
 
 
 def _from(start: Result | None, case: Case) -> Solution:
-    if start and (state := state_in(start)):
+    if start and start.status == "ok" and (state := state_in(start)):
         warm = solve_case(case, start=state)
         if not warm.status[0]:  # a poor start must not be taken for the case's own failure
             return warm

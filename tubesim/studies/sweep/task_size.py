@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tubesim.case import Case, sections
-from tubesim.run.cost import count_of_marches, marches_of
+from tubesim.run.cost import count_of_marches, marches_of, usual_lanes
 from tubesim.studies.sweep.plan import Plan
 from tubesim.studies.sweep.tasks import Finished
 
@@ -14,6 +14,8 @@ _MARCH, _GROUPED_RUN, _PROFILE = 1e-5, 3e-2, 3e-4
 _WORTH_A_THREAD = 3e-3
 _MOST_ROWS = 8192  # in a group; more gain nothing, as their records leave the processor's cache
 _ITERATES, _FEWEST_ITERATING = 20, 32  # marches for a run; and then rows in a group
+# An iteration costs much the same for any fewer lanes. A group has them, if that is not too slow.
+_FULL_LANES, _LONGEST = 2048, 5.0
 _MOST_GROUPS = 16
 _MOST_STATIONS = 200_000
 
@@ -25,6 +27,7 @@ class TaskSize:
         self.fewest = 1
         if count_of_marches(plan.case) >= _ITERATES:  # which costs much the same for few runs
             self.target, self.shortest, self.fewest = 1.2, 0.3, _FEWEST_ITERATING
+        self.full = _FULL_LANES / usual_lanes(plan.case)
         self.most = _MOST_ROWS * (8 if remote else 1)
         self.groups = 0.5  # of a task; it starts small, as its time is only a guess
         self.seconds = _seconds_a_run(plan.case, plan) + _PROFILE * plan.profiles  # for a run
@@ -36,7 +39,8 @@ class TaskSize:
 
     def rows(self, left: int, workers: int) -> int:
         """How many runs the next task gets. The last shrink, so that workers finish together."""
-        usual = np.clip(self.target / self.seconds, self.fewest, self.most) * self.groups
+        fewest = max(self.fewest, min(self.full, _LONGEST / self.seconds))
+        usual = np.clip(self.target / self.seconds, fewest, self.most) * self.groups
         share = left / workers
         if self.is_measured:
             share = max(share, self.shortest / self.seconds)
