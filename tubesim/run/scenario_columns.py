@@ -28,9 +28,9 @@ def run_scenarios(
 ) -> dict[str, Outcomes]:
     """The judged rows of the case as it is written, and then those of each scenario, by name.
 
-    A column does not reach a scenario that sets its key. Only the first has `profiles`. A row that
-    is bad input in any scenario is so in the first too. `limits`, `draws` and `warns` are as
-    for `run_columns`.
+    A column does not reach a scenario that sets its key. Only the first has `profiles`, and
+    `warns`. A row that is bad input in any scenario is so in the first too. `limits` and `draws`
+    are as for `run_columns`.
     """
     found: dict[str, Outcomes] = {}
     for name, own in every_case(case).items():
@@ -45,7 +45,7 @@ def run_scenarios(
                 start=starts.get(name),
                 limits=limits,
                 draws=draws,
-                warns=warns,
+                warns=warns and name == AS_WRITTEN,
             )
     first = found[AS_WRITTEN]
     for name, out in found.items():

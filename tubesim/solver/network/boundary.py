@@ -193,6 +193,14 @@ class Network(NamedTuple):
             return closed_loop.LOG_PRESSURE_SCALE * np.log(pressure)
         return np.where(is_sound, inlet.enthalpy[runs], boundary.inlet[runs])
 
+    def guess_loop_unknown(self, unknown: np.ndarray) -> None:
+        """Set the value from which each run's next search starts, in place of its last trial's."""
+        self.root.inlet.pressure[:] = 0.0
+        if self.boundary.is_sealed:
+            self.boundary.pressure[:] = np.exp(unknown / closed_loop.LOG_PRESSURE_SCALE)
+        else:
+            self.boundary.inlet[:] = unknown
+
     def outlet_target(self, runs: np.ndarray, flow: np.ndarray) -> np.ndarray:
         """The outlet pressure that the last evaluation should have left, with a driven flow."""
         if self.boundary.is_sealed:

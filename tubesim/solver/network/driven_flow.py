@@ -39,6 +39,7 @@ class _Scan(NamedTuple):
     mass_flow: np.ndarray
     shortfall: np.ndarray
     sound: np.ndarray
+    closing: np.ndarray  # the unknown that closed a loop; see `closed_loop`
 
     def crossings(self) -> np.ndarray:
         """The first points of the steps over which the shortfall changes sign."""
@@ -46,14 +47,9 @@ class _Scan(NamedTuple):
         return np.flatnonzero((above[1:] != above[:-1]) & (self.run[1:] == self.run[:-1]))
 
 
-def find_driven_flow(
-    network: Network, runs: np.ndarray, among: np.ndarray | None = None
-) -> DrivenFlows:
-    """Leave each of these runs shot at its flow, or with the status that says why it has none.
-
-    `among` has a row of flows for each lane to scan, in place of the whole range.
-    """
-    first = _first_flows(network) if among is None else among
+def find_driven_flow(network: Network, runs: np.ndarray) -> DrivenFlows:
+    """Leave each of these runs shot at its flow, or with the status that says why it has none."""
+    first = _first_flows(network)
     found = [_highest_crossing(network.copy(chunk), first[chunk]) for chunk in _chunks(runs)]
     flows, failures, others = map(np.concatenate, zip(*found, strict=True))
     shortfall_at(network, runs, flows)
@@ -160,13 +156,18 @@ def _first_flows(network: Network) -> np.ndarray:
     return np.tile(least + shares * (most - least), (len(network.root), 1))
 
 
-def _try(network: Network, runs: np.ndarray, flows: np.ndarray) -> _Scan:
-    """`flows` has a row for each of `runs`."""
+def _try(
+    network: Network, runs: np.ndarray, flows: np.ndarray, closing: np.ndarray | None = None
+) -> _Scan:
+    """`flows` has a row for each of `runs`, as has any first guess at what closes a loop."""
     owners = runs.repeat(flows.shape[1])
-    trials = network.copy(owners)
-    shortfall = shortfall_at(trials, np.arange(len(owners)), flows.ravel())
+    trials, every = network.copy(owners), np.arange(len(owners))
+    if closing is not None:
+        trials.guess_loop_unknown(closing.ravel())
+    shortfall = shortfall_at(trials, every, flows.ravel())
     sound = trials.root.outlet.status == statuses.COMPLETED
-    return _Scan(owners, flows.ravel(), trials.root.inlet.mass_flow, shortfall, sound)
+    mass_flow, closing = trials.root.inlet.mass_flow, trials.loop_unknown(every)
+    return _Scan(owners, flows.ravel(), mass_flow, shortfall, sound, closing)
 
 
 def _scan(network: Network, first_flows: np.ndarray, finest: float = 0.0) -> _Scan:
@@ -177,11 +178,19 @@ def _scan(network: Network, first_flows: np.ndarray, finest: float = 0.0) -> _Sc
         if not len(steps := steps[scan.flow[steps + 1] > (1 + finest) * scan.flow[steps]]):
             break
         flows = np.geomspace(scan.flow[steps], scan.flow[steps + 1], _PIECES + 1, axis=1)[:, 1:-1]
-        more = _try(network, scan.run[steps], flows)
+        closing = _closing_between(scan, steps) if network.boundary.is_closed else None
+        more = _try(network, scan.run[steps], flows, closing)
         scan = _Scan(*map(np.concatenate, zip(scan, more, strict=True)))
         order = np.lexsort([scan.flow, scan.run])
         scan = _Scan(*(values[order] for values in scan))
     return scan
+
+
+def _closing_between(scan: _Scan, steps: np.ndarray) -> np.ndarray:
+    """What should close the loop at the flows that cut these steps, from their sound ends."""
+    low = scan.closing[np.where(scan.sound[steps], steps, steps + 1)]
+    high = scan.closing[np.where(scan.sound[steps + 1], steps + 1, steps)]
+    return np.linspace(low, high, _PIECES + 1, axis=1)[:, 1:-1]
 
 
 def _suspect_steps(scan: _Scan, every_near_step: bool) -> np.ndarray:
