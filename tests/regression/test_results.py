@@ -19,9 +19,9 @@ def scale_of(name, summary, length):
     """What a number's error is measured against, where it is a difference that can be 0."""
     if name.endswith("pressure_drop"):
         return max(abs(value) for key, value in summary.items() if key.endswith("pressure_drop"))
-    if name == "pumping_power" and summary["pressure_drop"]:  # that drop times the volume flow
-        drop = scale_of("pressure_drop", summary, length)
-        return abs(summary[name] / summary["pressure_drop"]) * drop
+    if name == "pumping_power":  # the pressure that the flow loses, times the volume flow
+        lost = summary["pressure_drop"] + summary.get("pump_pressure_rise", 0.0)
+        return abs(summary[name] / lost) * scale_of("pressure_drop", summary, length) if lost else 0
     if name == "heat_rate":
         return summary.get("heat_absorbed", 0.0)
     if name.endswith("position"):

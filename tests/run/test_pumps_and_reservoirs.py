@@ -124,6 +124,17 @@ def test_a_pump_without_a_curve_delivers_the_flow_that_the_curve_gave(fixed_by):
     assert found["pressure_drop"] == approx(0, abs=1e-6)
 
 
+def test_the_pumping_power_of_a_loop_is_what_its_pump_gives_the_flow():
+    """The loop's own `pressure_drop` is 0, so that cannot be what it is worked out from."""
+    result = simulate(loop({"efficiency": 0.3}, mass_flow=0.01, charge=1.4))
+    summary = result.summary
+    density = PropsSI("D", "P", summary["inlet_pressure"], "H", summary["inlet_enthalpy"], "R134a")
+    hydraulic = 0.01 * summary["pump_pressure_rise"] / density
+    assert summary["pumping_power"] == approx(hydraulic, 1e-3)
+    assert result.part("pump").summary["pumping_power"] == approx(hydraulic, 1e-3)
+    assert summary["pump_input_power"] == approx(hydraulic / 0.3, 1e-3)
+
+
 def test_an_empty_table_is_an_ideal_pump_and_is_written_back(tmp_path):
     case = loop({}, mass_flow=0.01, charge=1.4)
     (path := tmp_path / "loop.toml").write_text(case.to_toml(), "utf-8")

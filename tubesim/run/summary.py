@@ -163,6 +163,9 @@ def derived(found: Columns, node: Node, start: Any) -> Columns:
     more = {name: found[name] + start for name in POSITIONS if name in found}
     if "length" in found:
         more |= over_its_length(found)
+    if "hydraulic_power" in found:  # a pump's own drop is that same power, with the other sign
+        from_outside = found["pumping_power"] if node.children else 0.0
+        more["pumping_power"] = found["hydraulic_power"] + from_outside
     if "ua" in found:
         more |= exchanger.rating(found, node.component.table)
     if "highest_outlet_quality" in found:

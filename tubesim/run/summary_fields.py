@@ -152,4 +152,5 @@ RULES = {name: each.rule for name, each in SUMMARY_FIELDS.items() if each.rule} 
     **dict.fromkeys(("htc_integral", "length", "marched_length"), Rule(_sum, None, 0.0)),
     **dict.fromkeys(("entry_pressure", "entry_enthalpy", "entry_flow"), _AT_THE_INLET),
     "saturated_length": ALONG_THE_FLOW,
+    "hydraulic_power": TOTAL,
 }

@@ -35,9 +35,11 @@ class PumpNode(Node):
 
     def columns(self, solution: Solution, inner: list[Columns]) -> Columns:
         inlet, outlet = self.component.inlet, self.component.outlet
-        available = self.npsh_available(solution)
+        available, rise = self.npsh_available(solution), outlet.pressure - inlet.pressure
+        density = liquid_density(solution.fluid.table, inlet.pressure, inlet.enthalpy)
         return {
-            "pump_pressure_rise": outlet.pressure - inlet.pressure,
+            "pump_pressure_rise": rise,
+            "hydraulic_power": rise * inlet.mass_flow / density,
             "pump_input_power": inlet.mass_flow * (outlet.enthalpy - inlet.enthalpy),
             "npsh_available": available,
             "npsh_margin": available - self.npsh_required,
