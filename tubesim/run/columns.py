@@ -34,7 +34,7 @@ from tubesim.solver.network.state import State
 _STATUSES = [statuses.STATUSES[status][0] for status in range(len(statuses.STATUSES))]
 _SENTENCES = [statuses.sentence(status) for status in range(len(statuses.STATUSES))]
 _LANES_AT_ONCE = 20_000  # in a network that divides its flow
-_STATIONS_AT_ONCE = 100_000
+_STATIONS_AT_ONCE = 50_000  # more are no quicker, as their arrays leave the processor's cache
 
 Observer = Callable[[Solution, np.ndarray], None]
 

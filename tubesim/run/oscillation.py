@@ -11,7 +11,7 @@ from tubesim.solver.dynamics.modes import DEEPEST, USUAL_EFFORT, Effort, find_mo
 from tubesim.solver.march import model_pointers, records
 from tubesim.waiting import progress
 
-_STEPS_AT_ONCE = 12_000  # of the march, over all the lanes that are linearised together
+_STEPS_AT_ONCE = 40_000  # of the march, over all the lanes that are linearised together
 
 
 def is_free_to_oscillate(solution: Solution) -> np.ndarray:

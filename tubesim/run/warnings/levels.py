@@ -61,12 +61,9 @@ def level_of(summaries: Summaries, places: list[Place]) -> Level:
     elif kind in _MARGIN_KINDS:
         slight = all(_margin_holds(kind, place) for place in places)
     elif kind in (*_ZONES, "friction", "void_fraction"):
-        share_of = _share_of_heat if kind in _ZONES else _share_of_pressure_drop
+        shares = (_shares_of_heat if kind in _ZONES else _shares_of_drop)(summaries, kind, places)
         distances = [_distance(place, _lanes(place)[0]) for place in places]
-        doubt = sum(
-            share_of(summaries, kind, [place]) * (min(any_way, FAR_FOR_ANY) - 1)
-            for place, (any_way, _) in zip(places, distances, strict=True)
-        )
+        doubt = shares @ [min(any_way, FAR_FOR_ANY) - 1 for any_way, _ in distances]
         slight = doubt < NOTABLE_DOUBT and all(size < FAR_FOR_ANY for _, size in distances)
     else:
         slight = kind == "regime_map"  # which only labels the profile
@@ -113,36 +110,34 @@ def _steps(kind: str, node: Node, candidate: Candidate) -> Iterable[tuple[np.nda
             yield stations, ends["notes"] & records.TWO_PHASE != 0
 
 
-def _share_of_heat(summaries: Summaries, kind: str, places: list[Place]) -> float:
-    """The share of all the heat that passes under the doubted model, one copy of each channel.
+def _shares_of_heat(summaries: Summaries, kind: str, places: list[Place]) -> np.ndarray:
+    """At each place, the share of all the heat that passes under the doubted model.
 
-    A single-phase model also gives the friction, so its share of the pressure drop counts too.
+    Each channel counts as one copy. A single-phase model also gives the friction, so its share of
+    the pressure drop counts too.
     """
-    whole = doubted = 0.0
-    for _, _, channel in summaries.solution.root.channels():
-        gained = channel.outlet.enthalpy - channel.inlet.enthalpy
-        whole += np.abs(channel.inlet.mass_flow * gained).sum()
-    for node, candidate in places:
+    channels = (channel for _, _, channel in summaries.solution.root.channels())
+    whole, doubted = sum(np.abs(each.heat_rate).sum() for each in channels), np.zeros(len(places))
+    for number, (node, candidate) in enumerate(places):
         flows = node.component.inlet.mass_flow[candidate.mask]
         for flow, (stations, steps) in zip(flows, _steps(kind, node, candidate), strict=True):
-            doubted += flow * np.abs(np.diff(stations["enthalpy"])[steps]).sum()
-    share = doubted / whole if whole else 0.0
+            doubted[number] += flow * np.abs(np.diff(stations["enthalpy"])[steps]).sum()
+    shares = doubted / (whole or np.inf)
     if kind == "single_phase":
-        return max(share, _share_of_pressure_drop(summaries, kind, places))
-    return share
+        return np.maximum(shares, _shares_of_drop(summaries, kind, places))
+    return shares
 
 
-def _share_of_pressure_drop(summaries: Summaries, kind: str, places: list[Place]) -> float:
-    """The doubted model's part of the run's pressure drop, in the worst lane of each channel."""
+def _shares_of_drop(summaries: Summaries, kind: str, places: list[Place]) -> np.ndarray:
+    """At each place, the doubted model's part of the run's pressure drop, in the worst lane."""
     along = summaries.along[summaries.solution.root]
-    whole = sum(abs(float(along[name][0])) for name in DROPS if name in along)
-    doubted = 0.0
+    whole, doubted = sum(abs(float(along[name][0])) for name in DROPS if name in along), []
     for node, candidate in places:
         assert isinstance(node.component, Channel)
         runs = node.component.runs[candidate.mask]
         if kind == "void_fraction":
-            doubted += np.max(np.abs(runs["acceleration_drop"]) + np.abs(runs["gravity_drop"]))
+            doubted.append(np.max(np.abs(runs["acceleration_drop"]) + np.abs(runs["gravity_drop"])))
         else:
             each = _steps(kind, node, candidate)
-            doubted += max(np.abs(np.diff(at["pressure"])[steps]).sum() for at, steps in each)
-    return doubted / whole if whole else 0.0
+            doubted.append(max(np.abs(np.diff(at["pressure"])[steps]).sum() for at, steps in each))
+    return np.array(doubted) / (whole or np.inf)

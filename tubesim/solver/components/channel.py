@@ -171,7 +171,7 @@ class Channel(Component):
         super().take_solution(whole, lanes)
         self.runs["profile_row"] = rows
         is_kept = whole._stations is not None and not self.deferred_room
-        self._stations = np.asarray(whole._stations)[lanes] if is_kept else None
+        self._stations = np.asarray(whole._stations).take(lanes, 0) if is_kept else None
 
     @property
     def charge(self) -> np.ndarray:

@@ -188,7 +188,7 @@ def _march_probes(
     stations = np.zeros((len(runs), int(runs["cells"].max()) + _SPARE_STATIONS), records.STATION)
     march(runs, every, channel.table, channel.models, stations=stations, tapers=tapers)
     steps = runs["stations"] - 1
-    return stations[every[:, None], steps[:, None] * [0, 1]], steps
+    return stations.take(every[:, None] * stations.shape[1] + steps[:, None] * [0, 1]), steps
 
 
 def _as_runs(channel: Channel, grid: Grid) -> np.ndarray:

@@ -77,7 +77,7 @@ def grid_of(channel: Channel, stores_heat: np.ndarray, fineness: np.ndarray) -> 
     """
     assert channel.stations is not None
     kept = np.arange(channel.stations.shape[1]) < channel.runs["stations"][:, None]
-    lane, stations = _nearer_to_boiling(kept.nonzero()[0], channel.stations[kept])
+    lane, stations = _nearer_to_boiling(kept.nonzero()[0], np.extract(kept, channel.stations))
     is_step = lane[1:] == lane[:-1]
     gradual, abrupt = _cells_needed(channel, lane, stations, stores_heat)
     crosses_edge = np.diff((stations["quality"] >= 0) * 1 + (stations["quality"] > 1)) != 0

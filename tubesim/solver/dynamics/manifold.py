@@ -21,7 +21,7 @@ from tubesim.solver.dynamics.solid import HeatCapacity
 _UNKNOWNS = 7
 _BEFORE, _OWN, _NEXT = (slice(n * _UNKNOWNS, (n + 1) * _UNKNOWNS) for n in range(3))
 _INPUTS = slice(3 * _UNKNOWNS, 3 * _UNKNOWNS + 3)
-_AT_ONCE = 4000  # taps times values of s
+_AT_ONCE = 1000  # taps times values of s; more leave the processor's cache
 
 
 class _LinearHeader:

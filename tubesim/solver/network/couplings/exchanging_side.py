@@ -8,6 +8,7 @@ import numpy as np
 
 from tubesim.fluids.fluid_state import states_at
 from tubesim.solver.components.channel import Channel
+from tubesim.solver.components.component import lanes_of
 from tubesim.solver.network.couplings.heat_profile import Side
 
 
@@ -24,7 +25,7 @@ class ExchangingSide:
         self._order = slice(None, None, -1 if is_reversed else 1)
 
     def _lanes(self, runs: np.ndarray) -> np.ndarray:
-        return self.groups * runs[:, None] + np.arange(self.groups)
+        return lanes_of(runs, self.groups).reshape(len(runs), self.groups)
 
     def _at_faces(self, name: str, runs: np.ndarray) -> np.ndarray:
         assert self.channel.stations is not None

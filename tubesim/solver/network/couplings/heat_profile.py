@@ -28,6 +28,9 @@ class Side(NamedTuple):
     wall_offset: np.ndarray  # by how much all other heat warms its wall
     gain: np.ndarray  # the enthalpy that 1 W/m adds over one cell
 
+    def take(self, runs: np.ndarray) -> "Side":
+        return Side(*(values[runs] for values in self))
+
 
 def heat_profile(
     table: PropertyTable,
@@ -42,27 +45,34 @@ def heat_profile(
     resistance = np.maximum(resistance, _least_resistance(table, first, second))
     offset = second.wall_offset - first.wall_offset
 
-    def imbalance(heat: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The temperature difference that the heat leaves unused, and each stream's dT/dh."""
-        extra = _summed(heat - marched)
-        given_up = extra[:, -1:] - extra if counterflow else extra
-        cold, cold_slope = _temperature(table, first, first.enthalpy + first.gain * extra)
-        hot, hot_slope = _temperature(table, second, second.enthalpy - second.gain * given_up)
-        return hot - cold + offset - resistance * heat, cold_slope, hot_slope
-
-    heat, share = marched.copy(), np.ones((len(marched), 1))
-    best, step, least = heat, np.zeros_like(heat), np.full((len(heat), 1), np.inf)
+    runs, heat, share = np.arange(len(marched)), marched, np.ones((len(marched), 1))
+    best, step, least = marched.copy(), np.zeros_like(marched), np.full(len(marched), np.inf)
     for _ in range(MOST_ITERATIONS):
-        spare, *slopes = imbalance(heat)
-        error = np.where(least > TOLERANCE, np.abs(spare).mean(1, keepdims=True), np.inf)
-        better = error < least
-        best, least = np.where(better, heat, best), np.where(better, error, least)
-        if (least <= TOLERANCE).all():
+        cold, hot = first.take(runs), second.take(runs)
+        difference, *slopes = _difference(table, cold, hot, heat - marched[runs], counterflow)
+        spare = difference + offset[runs] - resistance[runs] * heat
+        error = np.abs(spare).mean(1)
+        is_better = error < least[runs]
+        best[runs[is_better]], least[runs[is_better]] = heat[is_better], error[is_better]
+        if not (is_open := least[runs] > TOLERANCE).any():
             break
-        newton = _newton_step(spare, resistance, slopes, (first.gain, second.gain), counterflow)
-        step, share = np.where(better, newton, step), np.where(better, 1.0, 0.5 * share)
-        heat = best + share * step
+        newton = _newton_step(spare, resistance[runs], slopes, (cold.gain, hot.gain), counterflow)
+        step[runs[is_better]] = newton[is_better]
+        share[runs] = np.where(is_better[:, None], 1.0, 0.5 * share[runs])
+        runs = runs[is_open]
+        heat = best[runs] + share[runs] * step[runs]
     return best
+
+
+def _difference(
+    table: PropertyTable, first: Side, second: Side, extra_heat: np.ndarray, counterflow: bool
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The second stream's temperature less the first's with this much more heat, and each dT/dh."""
+    taken = _summed(extra_heat)
+    given_up = taken[:, -1:] - taken if counterflow else taken
+    cold, cold_slope = _temperature(table, first, first.enthalpy + first.gain * taken)
+    hot, hot_slope = _temperature(table, second, second.enthalpy - second.gain * given_up)
+    return hot - cold, cold_slope, hot_slope
 
 
 def _summed(heat: np.ndarray) -> np.ndarray:
@@ -117,10 +127,10 @@ def _newton_step(
         reached = {0: slice(None), 1: slice(1, None), -1: slice(None, -1)}[shift]
         bands[4 + row - column - 3 * shift, :, reached, column] = value
 
-    put(_HEAT, _HEAT, 0, resistance)
+    put(_HEAT, _HEAT, 0, np.nan_to_num(resistance, nan=1.0))  # a NaN would spoil every run
     upstream = {_FIRST: -1, _SECOND: 1 if counterflow else -1}
     for (stream, shift), slope, gain in zip(upstream.items(), slopes, gains, strict=True):
-        put(_HEAT, stream, 0, slope * gain)
+        put(_HEAT, stream, 0, np.nan_to_num(slope * gain, nan=1.0))
         put(stream, stream, 0, 1.0)
         put(stream, stream, shift, -1.0)
         put(stream, _HEAT, shift, -0.5)
@@ -128,5 +138,5 @@ def _newton_step(
         bands[4 + stream - _HEAT, :, 0 if shift < 0 else -1, _HEAT] = 0.0  # none at its inlet
     known = np.zeros((*spare.shape, 3))
     known[..., _HEAT] = np.nan_to_num(spare)
-    bands = np.nan_to_num(bands, nan=1.0).reshape(9, -1)
-    return solve_banded((4, 4), bands, known.ravel()).reshape(known.shape)[..., _HEAT]
+    solved = solve_banded((4, 4), bands.reshape(9, -1), known.ravel(), check_finite=False)
+    return solved.reshape(known.shape)[..., _HEAT]
