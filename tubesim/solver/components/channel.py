@@ -30,6 +30,7 @@ class Channel(Component):
     tapers = STRAIGHT  # see `march`
     stream = ""  # the name of a secondary stream that passes it and other channels in turn
     allowed_miss = COUNTERFLOW.aim  # see `solve_counterflow`
+    takes_one_shot = False  # from its `secondary_start`, which the line around it seeks
     alike = 1  # how many channels of each run were `joined` into it
     _face_flux: FaceFlux | None = None
     _stations: np.ndarray | None
@@ -66,7 +67,7 @@ class Channel(Component):
 
     def _march(self, runs: np.ndarray, lanes: np.ndarray) -> None:
         known = runs, lanes, self.table, self.models, self.profile, self._stations
-        if self.counterflow:
+        if self.counterflow and not self.takes_one_shot:
             solve_counterflow(*known, self.tapers, self.allowed_miss)
         else:
             march(*known, tapers=self.tapers)

@@ -6,6 +6,8 @@ with a nudge as the unknown: a little heat passed between the streams. Energy st
 solution that needs more than a trace of it is refused.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from tubesim.fluids.fluid_state import states_at
@@ -39,23 +41,15 @@ def solve_counterflow(
     The shots end once they miss that temperature by no more than `allowed_miss`, in K.
     """
     some = runs.take(lanes)
-    inlet = some["secondary_inlet"]
     fluid = states_at(table, some["inlet_pressure"], "enthalpy", some["inlet_enthalpy"])
-    gap = fluid["temperature"] - inlet
-    room = 1.5 * np.abs(gap) + 30.0
-    runs["secondary_lowest"][lanes], runs["secondary_highest"][lanes] = inlet - room, inlet + room
-    resistance = 1 / some["conductance"] + 1 / TYPICAL_HTC
-    ntu = -some["secondary_rate"] * some["segment_length"] / resistance
-    known = some["shooting_slope"] > 0  # from the last shot of an iteration around this one
-    guess = np.where(known, some["secondary_start"], inlet - gap * np.expm1(-np.minimum(ntu, 2)))
-    slope = np.where(known, some["shooting_slope"], np.exp(np.minimum(ntu, 2)))
+    start, (lowest, highest) = first_shot([some], fluid["temperature"])
+    runs["secondary_lowest"][lanes], runs["secondary_highest"][lanes] = lowest, highest
 
     def shot(rows: np.ndarray, outlet: np.ndarray) -> np.ndarray:
         runs["secondary_start"][lanes[rows]] = outlet
         march(runs, lanes[rows], table, models, profile, stations, tapers=tapers)
         return inlet_residual(runs)[lanes[rows]]
 
-    start = roots.start(guess, slope, 0.25 * np.abs(gap) + 0.1)
     search = iterate(shot, start, lambda _, search: _is_within(search, allowed_miss))
     runs["shooting_slope"][lanes] = search.slope
     for row in np.flatnonzero(
@@ -65,6 +59,26 @@ def solve_counterflow(
         kept = None if stations is None else stations[one]
         bracket = (search.low[row], search.high[row])
         _nudge_through_pinch(runs[one], table, models, profile, kept, tapers, bracket)
+
+
+def first_shot(
+    legs: Sequence[np.ndarray], fluid_temperature: np.ndarray
+) -> tuple[roots.Search, tuple[np.ndarray, np.ndarray]]:
+    """The search for the temperature at which one stream leaves these legs, given in flow order.
+
+    With it come the bounds beyond which a shot has run away, in K.
+    """
+    inlet = legs[-1]["secondary_inlet"]
+    gap, ntu, last_slope = fluid_temperature - inlet, 0.0, 1.0
+    for leg in legs:
+        resistance = 1 / leg["conductance"] + 1 / TYPICAL_HTC
+        ntu = np.minimum(ntu - leg["secondary_rate"] * leg["segment_length"] / resistance, 2)
+        last_slope = last_slope * leg["shooting_slope"]
+    known = last_slope > 0  # from the last shot of an iteration around this one
+    guess = np.where(known, legs[0]["secondary_start"], inlet - gap * np.expm1(-ntu))
+    search = roots.start(guess, np.where(known, last_slope, np.exp(ntu)), 0.25 * np.abs(gap) + 0.1)
+    room = 1.5 * np.abs(gap) + 30.0
+    return search, (inlet - room, inlet + room)
 
 
 def inlet_residual(runs: np.ndarray) -> np.ndarray:

@@ -4,6 +4,9 @@ A stream divides over the branches of a block, and mixes again. In parallel flow
 the fluid goes. In counterflow, what reaches a part from downstream is not yet known, so the line is
 passed until those temperatures agree. It is thus a component like any other: the searches for a
 pressure or a flow, and the probes of a slope, all see it with its streams solved.
+
+Where one stream in counterflow passes plain tubes alone, shots through all of them are tried first.
+They take a third of the marches, but cannot follow a long pinch.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,15 +15,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tubesim.fluids.fluid_state import states_at
+from tubesim.numerics import roots
 from tubesim.numerics.anderson import Anderson
+from tubesim.numerics.bracketing import iterate
 from tubesim.solver import statuses
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.components.component import Component, Stream
+from tubesim.solver.components.counterflow import first_shot
 from tubesim.solver.components.parallel import Parallel
 from tubesim.solver.components.series import Series
 from tubesim.solver.tolerances import SHARED_STREAM, Residuals
 
 MOST_EVALUATIONS = 200
+MOST_SHOTS = 10
 
 
 class _Link(NamedTuple):
@@ -118,9 +126,9 @@ class StreamsInTurn(Series):
 
     def _converge(self, inlet: Stream, lanes: np.ndarray) -> Stream:
         """Pass through the linked parts until the streams agree. Each lane stops on its own."""
-        rows = np.arange(len(lanes))
+        rows = np.flatnonzero(~self._shoot_through(inlet, lanes))
         acceleration = Anderson(len(lanes), sum(len(link.members) - 1 for link in self.links))
-        for evaluation in range(MOST_EVALUATIONS):
+        for evaluation in range(MOST_EVALUATIONS if len(rows) else 0):
             self._pass(self.linked, inlet.take(rows), lanes[rows])
             entering, implied = self._temperatures(lanes[rows])
             is_open = np.abs(implied - entering).max(1) > SHARED_STREAM.after(evaluation)
@@ -131,6 +139,47 @@ class StreamsInTurn(Series):
         last = self.children[self.linked[-1]].outlet
         last.status[lanes[rows]] = statuses.COUNTERFLOW_FAILED
         return last.take(lanes)
+
+    def _shoot_through(self, inlet: Stream, lanes: np.ndarray) -> np.ndarray:
+        """Seek the stream's outlet temperature by shots through all its tubes. Says where it did.
+
+        Any other lane is left with the temperatures that it had.
+        """
+        (link, *others), parts = self.links, self.children[self.linked.start : self.linked.stop]
+        legs = [part for part in parts if isinstance(part, Channel) and part.stream == link.stream]
+        if others or not link.counterflow or len(legs) < len(link.members):
+            return np.zeros(len(lanes), bool)
+        before = [leg.runs.take(lanes) for leg in legs]
+        fluid = states_at(self.table, inlet.pressure, "enthalpy", inlet.enthalpy)
+        start, bounds = first_shot(before, fluid["temperature"])
+
+        def shot(rows: np.ndarray, temperature: np.ndarray) -> np.ndarray:
+            stream, own = inlet.take(rows), lanes[rows]
+            for part in parts:
+                if part in legs:
+                    part.runs["secondary_start"][own] = temperature
+                stream = part.carry(stream, own)
+                if part in legs:
+                    temperature = np.where(
+                        part.entered[own], part.runs["end_secondary"][own], temperature
+                    )
+            return temperature - before[-1]["secondary_inlet"][rows]
+
+        def is_met(_: np.ndarray, search: roots.Search) -> np.ndarray:
+            return np.abs(search.last_residual) <= legs[-1].allowed_miss
+
+        for leg in legs:
+            leg.runs["secondary_lowest"][lanes], leg.runs["secondary_highest"][lanes] = bounds
+            leg.takes_one_shot = True
+        search = iterate(shot, start, is_met, MOST_SHOTS)
+        is_solved = is_met(lanes, search) & (legs[-1].outlet.status[lanes] == 0)
+        for leg, was in zip(legs, before, strict=True):
+            leg.takes_one_shot, runs = False, leg.runs
+            runs["shooting_slope"][lanes[is_solved]] = search.slope[is_solved] ** (1 / len(legs))
+            runs["secondary_start"][lanes[~is_solved]] = was["secondary_start"][~is_solved]
+            if leg is not legs[-1]:
+                runs["secondary_inlet"][lanes[is_solved]] = runs["end_secondary"][lanes[is_solved]]
+        return is_solved
 
     def _temperatures(self, lanes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """At which each stream enters each part but its first: as marched, and as that implies.
