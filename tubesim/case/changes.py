@@ -124,7 +124,9 @@ def _put(entries: Any, path: KeyPath, value: Any) -> None:
 
 def _drop_removed(table: type[Table], entries: dict[str, Any], depth: int = 0) -> None:
     """Close the gaps of the entries removed from any list, once their numbers have served."""
-    for name, value in entries.items() if depth < 2 * DEEPEST + 3 else ():
+    if depth >= 2 * DEEPEST + 3:
+        return
+    for name, value in entries.items():
         declared = keys_of(table).get(name)
         if isinstance(declared, TableList) and isinstance(value, list):
             kept = [dict(each) if isinstance(each, dict) else each for each in value]

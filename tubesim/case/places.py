@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from tubesim.quantities.errors import InputError, did_you_mean, quoted
+from tubesim.quantities.errors import InputError, did_you_mean, first_few, quoted
 
 
 class Place(NamedTuple):
@@ -61,8 +61,8 @@ def find_part(typed: object, addresses: Iterable[Address]) -> str:
     if len(found) == 1:
         return found[0]
     if found:
-        paths = ", ".join(found[:4]) + ", …" * (len(found) > 4)
+        paths = first_few(found, 4)
         raise InputError(f"{len(found)} parts are called {quoted(text)}. Give the path: {paths}.")
-    paths = ", ".join(each.path for each in known[:8]) + ", …" * (len(known) > 8)
+    paths = first_few((each.path for each in known), 8)
     hint = did_you_mean(text, [each.path if "." in text else each.name for each in known])
     raise InputError(f"There is no part {quoted(text)}.{hint or f' The parts are {paths}.'}")

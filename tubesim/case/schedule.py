@@ -121,7 +121,7 @@ def setting_of(case: TopLevel, key: str) -> Setting:
     for each in paths:
         names = next((n for table, n in CHANGEABLE.items() if issubclass(each.table, table)), ())
         if each.steps[-1] not in names:
-            raise InputError(f"It stands for {each.dotted}. " * bool(uses) + _CAN_CHANGE)
+            raise InputError((f"It stands for {each.dotted}. " if uses else "") + _CAN_CHANGE)
     assert isinstance(info.declared, Number)
     names = tuple(str(each.steps[-1]) for each in paths)
     moves = any(

@@ -61,8 +61,9 @@ def command(
     from tubesim.lab.ranking.dataset import read_dataset
     from tubesim.views.lab.ranking import assessment_text
 
-    for name in FILES if out else ():
-        check_outputs(data, out and out / name, None)
+    if out:
+        for name in FILES:
+            check_outputs(data, out / name, None)
     load_plugins(plugin or [])
     with conditions_by_set():
         dataset = read_dataset(

@@ -74,9 +74,8 @@ def _print_overview(chosen: list["ModelInfo"]) -> None:
     for kind, rows in groupby(zip(chosen, titles, strict=True), lambda row: row[0].kind):
         print(kind)
         for info, title in rows:
-            print(
-                f"  {title:<{width}}  {info.source.partition(')')[0]}{')' * (')' in info.source)}"
-            )
+            authors, closing_bracket, _ = info.source.partition(")")
+            print(f"  {title:<{width}}  {authors}{closing_bracket}")
     print("\nRanges and full sources: tubesim models KIND")
 
 

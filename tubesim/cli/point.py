@@ -225,4 +225,4 @@ def _remark(row: dict[str, Any]) -> str:
         return str(row["message"])
     within = "in range" if row["range_stated"] else "no range stated"
     place = f"outside: {', '.join(row['outside'])}" if row["outside"] else within
-    return place + "; unverified" * row["unverified"]
+    return place + ("; unverified" if row["unverified"] else "")

@@ -157,9 +157,10 @@ def _group(own: Slot, table: type[Table], title: str, shown: _Shown) -> Group:
     given = {name for name in keys if own.within(name).value is not None}
     wanted = given | {name for name in keys if shown.opens(own.within(name))}
     in_use = bool(wanted) or own.key == "models"
-    for names in table.required if in_use and not own.part.is_alike else ():
-        if wanted.isdisjoint(names):
-            wanted.add(names[0])
+    if in_use and not own.part.is_alike:
+        for names in table.required:
+            if wanted.isdisjoint(names):
+                wanted.add(names[0])
     fields = [_field(own.within("name"))] if own.part.is_keyed_by_name and not own.steps else []
     groups: list[Group] = []
     for name, declared in keys.items():

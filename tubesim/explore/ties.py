@@ -65,10 +65,11 @@ def move_sensors(change: Change, case: Case) -> None:
         if not move(Slot(part, ("z",)), case.sensors[part.name].z):
             del part.siblings[part.name]
             change.notices.append(f"The sensor {part.label} went with its segment.")
-    for name, value in case.log.given().items() if case.log else ():
-        if name in _TAPS and not move(slot := change.slot(f"log.{name}"), value):
-            slot.clear()
-            change.notices.append(f"The log's {name.replace('_', ' ')} went with its segment.")
+    if case.log:
+        for name, value in case.log.given().items():
+            if name in _TAPS and not move(slot := change.slot(f"log.{name}"), value):
+                slot.clear()
+                change.notices.append(f"The log's {name.replace('_', ' ')} went with its segment.")
 
 
 def _stretches(entries: Entries, case: Case) -> dict[str, tuple[float, float]]:

@@ -54,14 +54,15 @@ def _sheets_of_phases(file: FluidFile, sheet: str | None) -> list[FileTable]:
         if chosen not in pair or _has_latent_heat(read_property_table(file, chosen).table):
             return []
     by_phase = {}
-    for title in pair if len(pair) == 2 else ():
-        if phase := _phase_in(title):
-            by_phase[phase] = read_property_table(file, title)
-            continue
-        with suppress(InputError):  # it may be any other sheet
-            found = read_property_table(file, title)
-            if len(phases := set(_phases_of_rows(found.table))) == 1:
-                by_phase[phases.pop()] = found
+    if len(pair) == 2:
+        for title in pair:
+            if phase := _phase_in(title):
+                by_phase[phase] = read_property_table(file, title)
+                continue
+            with suppress(InputError):  # it may be any other sheet
+                found = read_property_table(file, title)
+                if len(phases := set(_phases_of_rows(found.table))) == 1:
+                    by_phase[phases.pop()] = found
     if by_phase.keys() != set(PHASES):
         return []
     return [by_phase[p]._replace(table=_of_phase(by_phase[p].table, p)) for p in PHASES]

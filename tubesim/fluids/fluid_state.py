@@ -119,10 +119,11 @@ def _describe_supercritical(state: State, table: PropertyTable, given: int, shar
         found = supercritical_lookup.at_temperature(nodes, place, state.given, 0)
         enthalpy, beyond = found.enthalpy, found.beyond
         low, high = nodes[0, 0].enthalpy, nodes[0, nodes.shape[1] - 1].enthalpy
-        for _ in range(_BISECTIONS if share < 1 and not beyond else 0):
-            enthalpy = 0.5 * (low + high)
-            _set_at_enthalpy(state, table, enthalpy, share)
-            low, high = (low, enthalpy) if state.temperature > state.given else (enthalpy, high)
+        if share < 1 and not beyond:
+            for _ in range(_BISECTIONS):
+                enthalpy = 0.5 * (low + high)
+                _set_at_enthalpy(state, table, enthalpy, share)
+                low, high = (low, enthalpy) if state.temperature > state.given else (enthalpy, high)
     beyond_by_enthalpy = _set_at_enthalpy(state, table, enthalpy, share)
     beyond = where(given == _TEMPERATURE, beyond, beyond_by_enthalpy)
     state.trouble = where(beyond < 0, TOO_COLD, where(beyond > 0, TOO_HOT, IN_RANGE))

@@ -55,7 +55,9 @@ class ColumnPicker:
     def absence(self, name: str, *alternatives: str, settable: bool = True) -> InputError:
         """The error for a quantity that no column gives."""
         also = f" (or {', '.join(alternatives)})" if alternatives else ""
-        constant = f", or give one value for all rows with {argument(name, 'VALUE')}" * settable
+        constant = (
+            f", or give one value for all rows with {argument(name, 'VALUE')}" if settable else ""
+        )
         return InputError(
             f"{self.table.source}: no column gives {name}{also}. Name its column with "
             f"{assignment(name)}{constant}. {self.table.headers_found()}."

@@ -1,7 +1,8 @@
-"""The one error that bad input raises, and the spelling help that goes in its message."""
+"""The one error that bad input raises, and the phrases that messages share."""
 
 from collections.abc import Iterable
 from difflib import SequenceMatcher, get_close_matches
+from itertools import islice
 
 
 class InputError(ValueError):
@@ -43,6 +44,22 @@ def did_you_mean(typed: str, known: Iterable[str]) -> str:
         key=lambda name: (-SequenceMatcher(None, name, typed).ratio(), name[:3] != typed[:3])
     )
     return f' Did you mean "{by_lower_case[nearest[0]]}"?' if nearest else ""
+
+
+def plural(noun: str, count: int) -> str:
+    """The noun as it goes with this many: "run" or "runs"."""
+    return noun if count == 1 else f"{noun}s"
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 run" or "1,200 runs"."""
+    return f"{count:,} {plural(noun, count)}"
+
+
+def first_few(words: Iterable[str], most: int) -> str:
+    """Up to `most` of these with commas between them, and an ellipsis if there are more."""
+    shown = list(islice(words, most + 1))
+    return ", ".join([*shown[:most], "…"] if len(shown) > most else shown)
 
 
 def quoted(value: object) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 
 from tubesim.case.ties.outline import written_out
 from tubesim.quantities import glossary
-from tubesim.quantities.errors import InputError
+from tubesim.quantities.errors import InputError, counted
 from tubesim.quantities.units import show
 from tubesim.quantities.value_types import Json
 from tubesim.results.lazy import Lazy, LazyMapping
@@ -93,7 +93,7 @@ class Profiled:
         given = [name for name in names if self.summary.get(name) is not None]
         parts = [self.status, *(f"{name}={show(self.summary[name], name)}" for name in given)]
         if count := len(self.warnings):
-            parts.append(f"{count} warning{'s' * (count > 1)}")
+            parts.append(counted(count, "warning"))
         return ", ".join(parts)
 
     def _repr_html_(self) -> str:

@@ -215,7 +215,7 @@ class Builder:
         copies = [self.line(line, None, (*instance, number)) for number in range(count)]
         for number, node in enumerate(copies, 1):
             node.address = line.place.address(line.name)
-            node.name += f" {number}" * (count > 1)
+            node.name += f" {number}" if count > 1 else ""
         if count > 1:
             _tie_copies(copies)
         return copies

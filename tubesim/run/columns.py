@@ -129,6 +129,7 @@ def run_columns(
     count: int,
     profiles: bool = False,
     of_parts: Sequence[str] = (),
+    *,
     judged: bool = False,
     keeps_even: bool = False,
     start: State | None = None,
@@ -146,33 +147,39 @@ def run_columns(
 
     `start` has a run for each row, or one for all. A row that fails from there is run again cold.
     `limits` may stand in for a failure of the hardware, as the case's own do. `observe` is shown
-    each solution of rows that are not judged, with those rows; a later one replaces an earlier.
+    each solution, with its rows; a later one replaces an earlier.
     `draws` has the keys of which each channel or copy takes its own value, with a row for each.
     Unless it `warns`, the rows have no warnings, some of which cost more than the solution.
     """
+    asked = list(of_parts)
     if judged:
         refuse_unknown_limits(case)
-        added = [limit.field for limit in case.limits if must_be_requested(limit.field)]
-        how = keeps_even, start, limits, None, draws, warns
-        out = run_columns(case, columns, count, profiles, [*of_parts, *added], False, *how)
-        holds = (out.status_code == 0) & (out.failure_excess == 0)
-        out.within_limits = rows_within(case.limits, out.summary, holds)
-        out.limit_excess = largest_excess(case.limits, out.summary)
-        asked = len(with_requested(of_parts))
-        out.fields, out.table = out.fields[:asked], out.table[:asked]
-        return out
-    arrays = {key: np.asarray(values, float) for key, values in columns.items()}
-    fields = [find_field(case, name) for name in dict.fromkeys(of_parts)]
-    job = _Job(case, arrays, profiles, fields, Outcomes.refused(count, {}, of_parts), keeps_even)
-    job.limits, job.observe, job.draws = (*case.limits, *limits), observe, draws
-    job.warns = warns
+        asked += [limit.field for limit in case.limits if must_be_requested(limit.field)]
+    job = _Job(
+        base=case,
+        columns={key: np.asarray(values, float) for key, values in columns.items()},
+        profiles=profiles,
+        of_parts=[find_field(case, name) for name in dict.fromkeys(asked)],
+        outcomes=(out := Outcomes.refused(count, {}, asked)),
+        keeps_even=keeps_even,
+        limits=(*case.limits, *limits),
+        observe=observe,
+        draws=draws,
+        warns=warns,
+    )
     with np.errstate(all="ignore"):
         rows = np.arange(count)
         if start and np.isfinite(start.mass_flow).any():
             replace(job, start=(rows, start.take(rows % len(start.mass_flow)))).run(rows)
-            rows = rows[~np.isin(job.outcomes.status_code, (0, statuses.INVALID))]
+            rows = rows[~np.isin(out.status_code, (0, statuses.INVALID))]
         job.run(rows)
-    return job.outcomes
+    if judged:
+        holds = (out.status_code == 0) & (out.failure_excess == 0)
+        out.within_limits = rows_within(case.limits, out.summary, holds)
+        out.limit_excess = largest_excess(case.limits, out.summary)
+        shown = len(with_requested(of_parts))
+        out.fields, out.table = out.fields[:shown], out.table[:shown]
+    return out
 
 
 @dataclass

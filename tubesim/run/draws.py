@@ -89,8 +89,9 @@ def instances(
     """Each instance of the parts that a draw reaches, in a line or a block."""
     if isinstance(item, Block):
         for line in item.branches:
-            for number in range(int(np.max(line.copies)) if is_reached(line, reach) else 0):
-                yield from instances(line, reach, (*within, number))
+            if is_reached(line, reach):
+                for number in range(int(np.max(line.copies))):
+                    yield from instances(line, reach, (*within, number))
     elif isinstance(item, Line):
         tubes = tubes_apart(item, reach)
         for index, part in enumerate(item.parts):

@@ -115,8 +115,9 @@ def solve(
             end_perpetual_motion(root.component, is_thermosyphon(case.flow))
         end_runs_beyond_the_model(solution)
         find_slopes(solution, root, is_free=boundary.flow is None)
-    for critical, beyond_data in BEYOND_DATA.items() if fluid.range_end != "critical_point" else ():
-        solution.status[solution.status == critical] = beyond_data
+    if fluid.range_end != "critical_point":
+        for critical, beyond_data in BEYOND_DATA.items():
+            solution.status[solution.status == critical] = beyond_data
     return solution
 
 

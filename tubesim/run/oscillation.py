@@ -6,6 +6,7 @@ from tubesim.run.least_damped import Obstacle, Oscillations
 from tubesim.run.linearised import Lineariser
 from tubesim.run.solution import Solution
 from tubesim.solver.components.channel import Channel
+from tubesim.solver.components.component import highest_in_each
 from tubesim.solver.dynamics.characteristic import Characteristic, Supply
 from tubesim.solver.dynamics.modes import DEEPEST, USUAL_EFFORT, Effort, find_modes
 from tubesim.solver.march import model_pointers, records
@@ -23,7 +24,7 @@ def is_free_to_oscillate(solution: Solution) -> np.ndarray:
         if part.storage() is not None:
             is_free[:] = True
         elif channels is not None:
-            is_free |= (channels > 1).reshape(len(root), -1).any(1)
+            is_free |= highest_in_each(channels > 1, len(root))
     expands = root.has_vapour | (root.outlet.pressure > solution.fluid.p_max)
     return is_free & expands & (solution.status == 0)
 
@@ -41,19 +42,20 @@ def find_oscillations(
     found = Oscillations.blank(count := len(solution.status))
     channels = [part for part in solution.root.component.walk() if isinstance(part, Channel)]
     for part in solution.root.component.walk():
-        found.obstacle[part.is_critical.reshape(count, -1).any(1)] = Obstacle.CHOKED
+        found.obstacle[highest_in_each(part.is_critical, count)] = Obstacle.CHOKED
     for channel in channels:
         superheats = channel.runs["notes"] & records.SUPERHEATED_LIQUID != 0
-        found.obstacle[superheats.reshape(count, -1).any(1)] = Obstacle.SUPERHEATED_LIQUID
+        found.obstacle[highest_in_each(superheats, count)] = Obstacle.SUPERHEATED_LIQUID
         if channel.models["address"][model_pointers.TRUE_QUALITY]:
-            boils = (channel.runs["boiling_onset_position"] >= 0).reshape(count, -1).any(1)
+            boils = highest_in_each(channel.runs["boiling_onset_position"] >= 0, count)
             found.obstacle[boils] = Obstacle.TRUE_QUALITY
     found.obstacle[solution.status > 0] = Obstacle.NO_STEADY_STATE
-    runs = np.flatnonzero(~found.obstacle.astype(bool) & wanted)
+    if not len(runs := np.flatnonzero(~found.obstacle.astype(bool) & wanted)):
+        return found
     steps = sum(max(each.runs["cells"].max(), 100) * len(each) / count for each in channels)
     pieces = min(len(runs), int(np.ceil(len(runs) * steps / _STEPS_AT_ONCE)))
     with np.errstate(all="ignore"), progress.subtask("Checking for oscillations"):
-        for some in np.array_split(runs, pieces) if pieces else ():
+        for some in np.array_split(runs, pieces):
             _analyse(Lineariser(solution, some), supply_slope, effort, found)
     return found
 

@@ -139,10 +139,12 @@ def _warnings_of(path: str, of_the_run: Callable[[], Any]) -> tuple[RunWarning, 
 
 def _with_extremes(summaries: Summaries, node: Node, summary: Any) -> Summary:
     """The summary of a manifold's worst copy, with each highest or lowest value that of all."""
-    for name in _EXTREMES if node.copies else ():
+    if not node.copies:
+        return cast(Summary, summary)
+    for name in _EXTREMES:
         value = float(summaries.column(node, name)[0])
         summary[name] = value if value == value else None
-    for die in summary.get("dies", ()) if node.copies else ():
+    for die in summary.get("dies", ()):
         if die[DIE_FIELD] is not None:
             die[DIE_FIELD] = float(summaries.column(node, f"die.{die['name']}.{DIE_FIELD}")[0])
     return cast(Summary, summary)

@@ -11,7 +11,7 @@ import numpy as np
 from tubesim.solver import statuses
 from tubesim.solver.components.channel import Channel
 from tubesim.solver.components.channel_balances import energy_error
-from tubesim.solver.components.component import Component
+from tubesim.solver.components.component import Component, highest_in_each
 
 LEAST_HEATING = 1.0  # J/kg
 
@@ -22,7 +22,7 @@ def end_impossible_runs(root: Component) -> None:
     for component in root.walk():
         for broken, code in component.violations():
             if broken.any():
-                status[broken.reshape(count, -1).any(1) & (status == 0)] = code
+                status[highest_in_each(broken, count) & (status == 0)] = code
     channels = [part for part in root.walk() if isinstance(part, Channel)]
     conducting = [each for each in channels if each.conducts]  # which pass heat to each other
     for together in (conducting, *([each] for each in channels if not each.conducts)):

@@ -19,6 +19,7 @@ from tubesim.run.solution import Node, Solution
 from tubesim.run.statuses import STATUSES
 from tubesim.solver import statuses
 from tubesim.solver.components.channel import Channel
+from tubesim.solver.components.component import highest_in_each
 from tubesim.solver.components.parallel import Parallel
 from tubesim.solver.march.records import PAST_CHF
 from tubesim.solver.network.couplings.base import ChannelsOnBase
@@ -121,7 +122,7 @@ def _starved_plates(solution: Solution) -> dict[str, np.ndarray]:
             count = cut.edges.shape[1] - 1
             flux = channel.runs["mass_flux"].reshape(len(solution.status), -1)
             starves = flux.min(1) < STARVED * flux.max(1)
-            starves |= _is_burnt(channel.runs).reshape(len(flux), -1).any(1)
+            starves |= highest_in_each(_is_burnt(channel.runs), len(flux))
             starves &= count < cut.edges[:, -1]
             starves &= 1 < count < NARROW_LANES // cut.passes
             starves &= (
@@ -146,7 +147,7 @@ def _falling_plates(solution: Solution) -> dict[str, np.ndarray]:
     for node, channel in _coarse_plates(solution):
         has_groups = isinstance(channel, ChannelsOnBase) and channel.base.shares.shape[1] > 1
         if node in slopes and not has_groups:
-            falls = ((slopes[node] < 0) & (channel.count > 1)).reshape(count, -1).any(1)
+            falls = highest_in_each((slopes[node] < 0) & (channel.count > 1), count)
             found[node.path] = found.get(node.path, False) | (falls & is_heated(node.component))
     return found
 

@@ -19,6 +19,7 @@ def run_scenarios(
     case: Case,
     columns: Mapping[str, np.ndarray],
     count: int,
+    *,
     profiles: bool = False,
     of_parts: Sequence[str] = (),
     starts: Mapping[str, State | None] = {},

@@ -9,6 +9,7 @@ from tubesim.results.limits import LimitCheck
 from tubesim.run.failure import Failure
 from tubesim.run.fields import find_field
 from tubesim.run.solution import Node, Solution
+from tubesim.solver.components.component import highest_in_each
 
 
 def _failures(solution: Solution) -> Iterator[tuple[Node, Failure]]:
@@ -64,7 +65,7 @@ def failure_excesses(solution: Solution, limits: Sequence[Limit]) -> dict[str, n
     for node, failure in _unexcused(solution, limits):
         scale = Limit(failure.field, failure.relation, float(np.nanmax(failure.bound))).scale
         excess = np.where(_finished_lanes(solution, node, failure), -failure.margin / scale, 0.0)
-        worst = excess.reshape(len(solution.status), -1).max(1)
+        worst = highest_in_each(excess, len(solution.status))
         found[failure.reason] = np.maximum(found.get(failure.reason, 0.0), worst)
     return found
 

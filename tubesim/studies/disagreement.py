@@ -67,14 +67,18 @@ def factor_among(ratios: Mapping[str, Any], least_deviation: float) -> Factor:
 def ratios_in_run(solution: Solution, model: Model) -> dict[str, float]:
     """Each panel model's mean value over this one's, at the states of the run where it was used."""
     totals = dict.fromkeys([model, *panel_for(model)], 0.0)
-    for node, _, channel in solution.root.channels() if len(totals) > 1 else ():
+    if len(totals) == 1:
+        return {}
+    for node, _, channel in solution.root.channels():
         assert node.models is not None and channel.stations is not None
         if node.models.by_kind.get(model.kind) is not model:
             continue
         setting, mixture = node.models.setting, node.models.by_kind.get("mixture")
         for lane in np.flatnonzero(solution.is_shown(channel)):
             points, weights = _where_used(channel, int(lane), model.kind)
-            for each in totals if len(points) else ():
+            if not len(points):
+                continue
+            for each in totals:
                 samples = points.copy()
                 apply_model(each, setting, channel.table, samples, mixture)
                 values = samples["value"]

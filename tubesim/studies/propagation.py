@@ -337,11 +337,13 @@ def _ranking(
     sum, and so for a product of powers. What they leave of 1 is interaction.
     """
     shares = {}
-    for name in fields if names else ():
+    for name in fields:
         values = finished[name].to_numpy()
         occurs = np.isfinite(values)
         values = values[occurs]
-        if len(values) < 4 * len(names) or np.ptp(values) <= _STEADY * np.abs(values).max():
+        if not 0 < 4 * len(names) <= len(values):
+            continue
+        if np.ptp(values) <= _STEADY * np.abs(values).max():
             continue
         output = ndtri((rankdata(values) - 0.5) / len(values))
         output, inputs = output - output.mean(), scores[occurs] - scores[occurs].mean(axis=0)

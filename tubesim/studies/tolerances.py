@@ -57,7 +57,8 @@ class Tolerance(NamedTuple):
     @property
     def meaning(self) -> str:
         width = show(self.width, quantity(self.quantity).as_difference(), 3)
-        how = ", each channel or copy apart" * self.is_each + ", all together" * self.is_common
+        how = ", each channel or copy apart" if self.is_each else ""
+        how += ", all together" if self.is_common else ""
         return f"{show(self.nominal, self.quantity)} ± {width} ({_MEANINGS[self.shape]}){how}"
 
     def values(self, scores: np.ndarray) -> np.ndarray:

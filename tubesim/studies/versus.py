@@ -158,7 +158,7 @@ def versus(
 
 def check_count(count: int) -> None:
     if not 2 <= count <= MOST_CASES:
-        advice = " For more, use sweep." * (count > 2)
+        advice = " For more, use sweep." if count > 2 else ""
         raise InputError(
             f"versus takes from 2 to {MOST_CASES} cases, and was given {count}.{advice}"
         )

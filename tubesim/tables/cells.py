@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tubesim.quantities.errors import InputError
+from tubesim.quantities.errors import InputError, first_few, plural
 
 TEXT = np.dtypes.StringDType()
 MOST_BYTES = 500_000_000
@@ -100,7 +100,7 @@ def spans(lines: list[int]) -> str:
 
 
 def rows_named(lines: list[int], row_word: str) -> str:
-    return f"{row_word}{'s' * (len(lines) > 1)} {spans(lines)}"
+    return f"{plural(row_word, len(lines))} {spans(lines)}"
 
 
 def fill_merged(cells: Cells, first_row: int) -> list[str]:
@@ -118,5 +118,5 @@ def fill_merged(cells: Cells, first_row: int) -> list[str]:
                 if values is not None:
                     values[top:stop, left:right] = values[top, left]
             filled.append(str(block))
-    listed = ", ".join(filled[:8]) + ", …" * (len(filled) > 8)
+    listed = first_few(filled, 8)
     return [f"A merged cell's value stands for all that it covers: {listed}"] if filled else []

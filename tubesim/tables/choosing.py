@@ -65,7 +65,7 @@ def choose(table: DataTable, wanted: Sequence[Wanted], overrides: Overrides) -> 
 
 def option(name: str, column: Column, unit: str = "") -> str:
     """The argument that takes a quantity from this column."""
-    return argument("columns", f"{name}=${column.letter}" + f" [{unit}]" * bool(unit))
+    return argument("columns", f"{name}=${column.letter}" + (f" [{unit}]" if unit else ""))
 
 
 def offers(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tubesim.quantities.errors import InputError, quoted
+from tubesim.quantities.errors import InputError, counted, quoted
 from tubesim.quantities.units import AmbiguousUnitError, convert, fits
 from tubesim.tables.cells import MOST_LISTED, rows_named, spans
 from tubesim.tables.choosing import Choice, Overrides, Wanted, choose, option
@@ -112,7 +112,7 @@ def describe_skipped(skipped: Iterable[Skipped], row_word: str = "line") -> list
     if not by_reason:
         return []
     count = sum(map(len, by_reason.values()))
-    text = [f"  {count:,} row{'s' * (count > 1)} cannot be used:"]
+    text = [f"  {counted(count, 'row')} cannot be used:"]
     groups = list(by_reason.items())
     if rest := sorted(line for _, lines in groups[MOST_LISTED:] for line in lines):
         groups[MOST_LISTED:] = [("other reasons", rest)]

@@ -14,7 +14,7 @@ from xml.etree.ElementTree import iterparse
 import numpy as np
 
 from tubesim.quantities.arguments import argument
-from tubesim.quantities.errors import InputError, did_you_mean
+from tubesim.quantities.errors import InputError, did_you_mean, first_few
 from tubesim.tables import stamp
 from tubesim.tables.cells import MOST_BYTES, Block, Cells, gathered, letter
 from tubesim.tables.numbers import RECALCULATE, UNSAVED, is_number, stored_as_text
@@ -123,9 +123,8 @@ def _cells(sheet: Any, archive: zipfile.ZipFile) -> Cells:
         stored[place, : len(rows[line])] = rows[line]
     notes = []
     if unsaved:
-        places = ", ".join(f"{letter(column)}{line}" for line, column in unsaved[:8])
-        more = ", …" * (len(unsaved) > 8)
-        notes.append(f"No value was saved with the formulas in {places}{more}. {RECALCULATE}")
+        places = first_few((f"{letter(column)}{line}" for line, column in unsaved), 8)
+        notes.append(f"No value was saved with the formulas in {places}. {RECALCULATE}")
     return replace(cells, stored=stored, merged=tuple(merged), notes=tuple(notes))
 
 

@@ -12,7 +12,7 @@ from tubesim.case.places import Place
 from tubesim.case.problem import Problem, anywhere, fault
 from tubesim.case.schema.die import Die, PoweredDie
 from tubesim.case.schema.heating import Heating
-from tubesim.quantities.errors import did_you_mean
+from tubesim.quantities.errors import did_you_mean, first_few
 
 _ROUNDING = 1 + 1e-9
 # Floorplans are written to the micrometre, so blocks that touch may overlap by a few.
@@ -46,10 +46,11 @@ def _listed(
         if (first := numbers.setdefault(die.name, number)) != number:
             text = f"is the name of dies {first} and {number}. Give each its own."
             yield fault(True, place, "", text)
-        for name in (*_SIDES[0], "power_map") if width is None else ():
-            if name in die.given():
-                text = "needs a [heat_sink]. On a tube, a die has only offset_along and length."
-                yield fault(True, place, name, text)
+        if width is None:
+            for name in (*_SIDES[0], "power_map"):
+                if name in die.given():
+                    text = "needs a [heat_sink]. On a tube, a die has only offset_along and length."
+                    yield fault(True, place, name, text)
         yield from _on_the_base(die, place, width, length)
     yield from _overlaps(dies, places, "")
 
@@ -72,17 +73,20 @@ def _floorplan(heating: Heating, place: Place, width: Real, length: Real) -> Pro
         text = f"has no powers. Give them in {place.key('power_trace')}."
         yield fault(True, place, "floorplan", text)
     yield from _rivals(heating, place, "floorplan", ("power_map", "profile"))
-    for name in ("width", "length") if heating.die else ():
-        if getattr(heating.die, name) is not None:
-            yield fault(True, place, f"die.{name}", "is set by the floorplan. Remove it.")
+    if heating.die:
+        for name in ("width", "length"):
+            if getattr(heating.die, name) is not None:
+                yield fault(True, place, f"die.{name}", "is set by the floorplan. Remove it.")
     assert heating.floorplan  # the checks stop at the first sure fault
     blocks = [block.name for block in heating.floorplan]
     if strangers := [name for name in powers if name not in blocks]:
-        hint = did_you_mean(strangers[0], blocks) or f" Its blocks are {_some(blocks)}."
-        text = f"names {_some(strangers)}, which the floorplan does not have.{hint}"
+        hint = did_you_mean(strangers[0], blocks) or f" Its blocks are {_first_names(blocks)}."
+        text = f"names {_first_names(strangers)}, which the floorplan does not have.{hint}"
         yield fault(True, place, "power_trace", text)
     if missing := [name for name in blocks if name not in powers]:
-        text = f"has no power for {_some(missing)} of the floorplan. Write 0 for an idle block."
+        text = (
+            f"has no power for {_first_names(missing)} of the floorplan. Write 0 for an idle block."
+        )
         yield fault(True, place, "power_trace", text)
     outline = outline_of(heating.floorplan, heating.die, width, length)
     if anywhere(bad := (outline.width > width * _ROUNDING) | (outline.length > length * _ROUNDING)):
@@ -92,8 +96,8 @@ def _floorplan(heating: Heating, place: Place, width: Real, length: Real) -> Pro
     yield from _on_the_base(outline, place.within("die"), width, length)
 
 
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(map(as_typed, names[:5])) + ", …" * (len(names) > 5)
+def _first_names(names: Sequence[str]) -> str:
+    return first_few(map(as_typed, names), 5)
 
 
 def _on_the_base(die: Die | PoweredDie, place: Place, width: Real, length: Real) -> Problems:

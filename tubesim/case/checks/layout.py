@@ -119,14 +119,18 @@ def _segments(segments: Sequence[Segment], within: Place) -> Problems:
     for number, segment in enumerate(segments, 1):
         place = within.entry("segment", number, segment.name)
         what = segment.device_key if segment.device_key in ("pump", "reservoir") else "fitting"
-        for name in _NOT_OF_A_FITTING if segment.device_key else ():
-            if getattr(segment, name):
-                text = f"cannot be part of a {what}. Give the {what} a [[segment]] of its own."
-                yield _always(place, name, text)
-        for name in ("heating", "heat_sink") if segment.branch else ():
-            if getattr(segment, name):
-                text = "is not inherited by the branches of a segment. Give each branch its own."
-                yield _always(place, name, text)
+        if segment.device_key:
+            for name in _NOT_OF_A_FITTING:
+                if getattr(segment, name):
+                    text = f"cannot be part of a {what}. Give the {what} a [[segment]] of its own."
+                    yield _always(place, name, text)
+        if segment.branch:
+            for name in ("heating", "heat_sink"):
+                if getattr(segment, name):
+                    text = (
+                        "is not inherited by the branches of a segment. Give each branch its own."
+                    )
+                    yield _always(place, name, text)
         if segment.manifold and not segment.branch:
             yield _always(place, "manifold", "needs branches for its taps. Add [[segment.branch]].")
         if segment.orifice and segment.orifice_diameter is None:
@@ -174,14 +178,16 @@ def _unused_channel_keys(
     if owner.channel and (heirs := heirs_of[place.prefix]):
         given, shape = owner.channel.given(), owner.channel.shape or heirs[0].channel.shape
         unused = FOREIGN_KEYS[shape or ""].intersection(given)
-        for section in heirs if unused else ():
-            unused &= FOREIGN_KEYS[section.channel.shape or ""]
+        if unused:
+            for section in heirs:
+                unused &= FOREIGN_KEYS[section.channel.shape or ""]
         if unused:
             name = next(name for name in given if name in unused)
             homes = [f'"{shape}"' for shape in SHAPES if name not in FOREIGN_KEYS[shape]]
             advice = "" if heirs[0].heat_sink else f", or set shape to {listed(homes, 'or')}"
             text = f"does not apply to a {shape} channel. Remove it{advice}."
-            text += ' A tube\'s bore is "diameter".' * (name == "inner_diameter")
+            if name == "inner_diameter":
+                text += ' A tube\'s bore is "diameter".'
             yield _always(place, f"channel.{name}", text)
     for kind in ("branch", "segment"):
         for number, entry in enumerate(owner.__dict__.get(kind, ()), 1):

@@ -218,9 +218,10 @@ def _given_channels(
             text = "is {}, but heat_sink.width over the pitch gives {} channels. Remove it."
             counts = (given.count, "count"), (section.plate.channels, "count")
             yield fault(bad, place, "channel.count", text, *counts)
-    for kind in ("branch", "segment") if sinks else ():
-        for number, entry in enumerate(owner.__dict__.get(kind, ()), 1):
-            yield from _given_channels(entry, place.entry(kind, number, entry.name), sinks)
+    if sinks:
+        for kind in ("branch", "segment"):
+            for number, entry in enumerate(owner.__dict__.get(kind, ()), 1):
+                yield from _given_channels(entry, place.entry(kind, number, entry.name), sinks)
 
 
 def _whole(case: TopLevel, line: Line, count: int) -> Problems:

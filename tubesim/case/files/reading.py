@@ -93,8 +93,9 @@ def _read_tables(case: TopLevel, entries: Mapping[str, Any], reading: Reading) -
     reading.cryogenic = is_cryogen(entries.get("fluid"))
     reading.most_bare_flow, reading.largest_bare_flow = math.inf, 0.0
     _validate(case, entries, reading)
-    for problem in problems(case) if reading.checked else ():
-        raise problem.error(0)
+    if reading.checked:
+        for problem in problems(case):
+            raise problem.error(0)
     if reading.largest_bare_flow and reading.checked:  # only now are the channels known
         reading.most_bare_flow = most_plausible_flow(case)
         _validate(case, entries, reading)
@@ -168,7 +169,8 @@ def _refuse_oversized(entries: Mapping[str, Any]) -> None:
                 reason = (
                     f"The case has {counts[kind]:,} or more, and the limit is {MOST_ENTRIES:,}."
                 )
-                reason += " Give equal branches once, with copies." * (kind == "branch")
+                if kind == "branch":
+                    reason += " Give equal branches once, with copies."
                 raise InputError(f"{key}: {reason}", key=key, reason=reason)
             if deeper > DEEPEST:
                 reason = f"Branches are nested {deeper} deep here, and the limit is {DEEPEST}."

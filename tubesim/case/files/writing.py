@@ -36,10 +36,11 @@ def _write_out_defaults(entries: dict[str, Any], every: dict[Place, Section]) ->
     entries["models"] = {kind: defaults[kind] for kind in MODEL_KINDS} | entries["models"]
     # A section of another shape or preset has other defaults, which these would now override.
     for place, entry in _entries(entries, TOP):
-        for kind in MODEL_KINDS if place in every else ():
-            model = keys_of(Models)[kind].write(getattr(every[place].models, kind), False)
-            if model != entries["models"][kind]:
-                entry.setdefault("models", {})[kind] = model
+        if place in every:
+            for kind in MODEL_KINDS:
+                model = keys_of(Models)[kind].write(getattr(every[place].models, kind), False)
+                if model != entries["models"][kind]:
+                    entry.setdefault("models", {})[kind] = model
 
 
 def _entries(owner: dict[str, Any], within: Place) -> Iterator[tuple[Place, dict[str, Any]]]:

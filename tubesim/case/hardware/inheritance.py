@@ -26,9 +26,10 @@ def merged(tables: Sequence[Table | None]) -> dict[str, Any]:
     for table in tables:
         if table is not None:
             own = table.given()
-            for name in own if entries else ():
-                for rival in rivals_of(type(table), name):
-                    entries.pop(rival, None)
+            if entries:
+                for name in own:
+                    for rival in rivals_of(type(table), name):
+                        entries.pop(rival, None)
             entries |= own
     return entries
 
@@ -42,8 +43,9 @@ def inherited_channel(levels: list[Channel | None], sink: HeatSink | None) -> Ch
     shape = entries["shape"]
     for name in FOREIGN_KEYS[shape].intersection(entries):
         del entries[name]
-    for name in ("tubes", "ports") if sink else ():
-        entries.pop(name, None)
+    if sink:
+        for name in ("tubes", "ports"):
+            entries.pop(name, None)
     if shape in DEFAULT_HEATED_SIDES:
         entries.setdefault("heated_sides", DEFAULT_HEATED_SIDES[shape])
     if "tubes" in entries:

@@ -338,9 +338,10 @@ def fittings_alike(whole: Line) -> Iterator[Any]:
     """Whether each side of a fitting has its count, and that is above 1: what places it."""
     for line in (item for item in walk(whole) if isinstance(item, Line)):
         for index, part in enumerate(line.parts):
-            for side in neighbours_of(line, index) if isinstance(part, Device) else ():
-                yield passages_of(side) == count_of(line, index)
-                yield count_of(line, index) > 1
+            if isinstance(part, Device):
+                for side in neighbours_of(line, index):
+                    yield passages_of(side) == count_of(line, index)
+                    yield count_of(line, index) > 1
 
 
 def passages_of(part: Section | Block) -> Real:

@@ -10,7 +10,7 @@ from tubesim.case.paths.key_paths import entry_index, replaced_by
 from tubesim.case.places import TOP, Place
 from tubesim.case.schema.network import Branch, Segment
 from tubesim.case.ties.parameters import Steps
-from tubesim.quantities.errors import InputError, did_you_mean
+from tubesim.quantities.errors import InputError, did_you_mean, first_few
 
 LONGEST_CHAIN = 50  # entries, each like the next or within it
 _TABLES: dict[str, type[Table]] = {"segment": Segment, "branch": Branch}
@@ -68,7 +68,7 @@ def model_of(entry: Entry) -> Entry:
         others = [other for other in scope.within() if other.kind == entry.kind]
         found, scope = [other for other in others if other.is_called(text)], scope.owner
     if len(found) > 1:
-        paths = ", ".join(other.place.key() for other in found[:4]) + ", …" * (len(found) > 4)
+        paths = first_few((other.place.key() for other in found), 4)
         raise entry.refusal(f"{len(found)} are called so. Give the path: {paths}.")
     if found:
         return found[0]

@@ -32,7 +32,7 @@ def without_scenarios(case: AnyCase) -> AnyCase:
 def case_in(case: AnyCase, name: Any) -> AnyCase:
     cases = every_case(case)
     if not isinstance(name, str) or name not in cases:
-        known = f" It has {listed(list(map(as_typed, cases)), 'and')}." * bool(case.scenario)
+        known = f" It has {listed(list(map(as_typed, cases)), 'and')}." if case.scenario else ""
         hint = did_you_mean(str(name), cases) or known
         raise InputError(f"The case has no scenario {as_typed(name)}.{hint}", key="scenario")
     return cases[name]

@@ -11,7 +11,7 @@ import numpy as np
 from tubesim.case.schema.log import LogTable
 from tubesim.lab.logs import steady
 from tubesim.lab.logs.log_settings import setting_error
-from tubesim.quantities.errors import InputError, quoted
+from tubesim.quantities.errors import InputError, counted, quoted
 from tubesim.quantities.glossary import Quantity
 from tubesim.quantities.units import convert, fits, show, split, to_si
 from tubesim.quantities.value_types import Floats
@@ -92,8 +92,8 @@ def averaged(
         means[name] = np.array([own.mean() if len(own) else math.nan for own in samples])
         errors[name] = np.array([steady.standard_error(own) for own in samples])
     sizes = sorted({len(run.rows) for run in runs})
-    each = f"{sizes[0]:,}" + f" to {sizes[-1]:,}" * (len(sizes) > 1)
-    note = f"Averaged {how}: {len(runs):,} run{'s' * (len(runs) > 1)} of {each} samples"
+    each = f"{sizes[0]:,}" + (f" to {sizes[-1]:,}" if len(sizes) > 1 else "")
+    note = f"Averaged {how}: {counted(len(runs), 'run')} of {each} samples"
     record = _record(runs, channels, quantities, count, time)
     return Averages(runs, means, errors, record, time_column, [note, *notes], warnings)
 
@@ -208,7 +208,7 @@ def _drifts(
                 bands_moved[text] = (abs(change) - 2 * error) / band
         worst_first = sorted(bands_moved, key=bands_moved.__getitem__, reverse=True)
         if moved := [text for text in worst_first if bands_moved[text] > 1]:
-            more = " and others" * (len(moved) > _MOST_NAMED)
+            more = " and others" if len(moved) > _MOST_NAMED else ""
             yield (
                 f"Run {quoted(run.name)} is not steady, but is averaged whole. These drift: "
                 f"{', '.join(moved[:_MOST_NAMED])}{more}."

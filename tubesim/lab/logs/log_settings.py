@@ -105,9 +105,10 @@ def _scale(typed: Any, entry: Quantity) -> tuple[float, Quantity | None]:
     if parts := _TRANSDUCER.fullmatch(typed):
         span, output = parts[1].strip(), parts[2].strip()
         number, unit = split(output) or ("1", output)
-        for signal in _SIGNALS if unit else ():
-            if fits(unit, signal) and (size := to_si(f"{number} {unit}", signal)):
-                return to_si(span, entry.as_difference()) / size, signal
+        if unit:
+            for signal in _SIGNALS:
+                if fits(unit, signal) and (size := to_si(f"{number} {unit}", signal)):
+                    return to_si(span, entry.as_difference()) / size, signal
     raise InputError(
         f'{quoted(typed)} must be a number, or a span for a signal, as in "50 A per 60 mV".'
     )

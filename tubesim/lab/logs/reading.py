@@ -189,8 +189,9 @@ def _pick_conditions(picker: ColumnPicker, case: Case) -> None:
     for name in ("pressure_drop", "outlet_temperature", "run", "fluid"):
         picker.pick(name)
     has_sink = any(each.heat_sink for each in sections(case))
-    for name in ("max_junction_temperature", "max_base_temperature") if has_sink else ():
-        picker.pick(name)
+    if has_sink:
+        for name in ("max_junction_temperature", "max_base_temperature"):
+            picker.pick(name)
     for name in ("ambient_temperature", "heat_loss"):
         picker.pick(name, gaps=False)
 

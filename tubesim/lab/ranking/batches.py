@@ -97,11 +97,11 @@ def local_states(dataset: Dataset) -> list[tuple[np.ndarray, States]]:
     if "quality" in dataset.values and dataset.kind not in ("chf", "dryout", *ONE_PHASE_BULK):
         quality = dataset.values["quality"]
         kinds = " or ".join(argument("kind", kind) for kind in ONE_PHASE_BULK)
-        hint = f" (see {kinds})" * (dataset.quantity == "htc")
+        hint = f" (see {kinds})" if dataset.quantity == "htc" else ""
         dataset.refuse(
             quality <= 0, f"the quality is 0 or less, so the flow is not saturated{hint}"
         )
-        hint = " (if it is in %, give that unit)" * bool((quality > 2).any())
+        hint = " (if it is in %, give that unit)" if (quality > 2).any() else ""
         dataset.refuse(quality >= 1, f"the quality is 1 or more{hint}")
     dataset.refuse(
         dataset.column("position") <= dataset.column("dryout_position"), "it lies before dryout"

@@ -232,10 +232,11 @@ def _assumptions(dataset: Dataset, picker: ColumnPicker) -> Iterator[str]:
 
 def _unnamed_fins(dataset: Dataset) -> Iterator[str]:
     table, rows = dataset.matched.table, dataset.matched.rows[:5000]
-    for column in table.columns if "fins" not in dataset.values else ():
-        cells = set(column.cells[rows].tolist()) if column.is_text else set()
-        if len(cells) < 20 and "microfin" in map(headers.key, cells):
-            yield (
-                f"Some rows say micro-fin in {column}, but are taken as smooth tubes. Give "
-                f"{', '.join(FINS)}, or set them apart with {argument('by', 'COLUMN')}."
-            )
+    if "fins" not in dataset.values:
+        for column in table.columns:
+            cells = set(column.cells[rows].tolist()) if column.is_text else set()
+            if len(cells) < 20 and "microfin" in map(headers.key, cells):
+                yield (
+                    f"Some rows say micro-fin in {column}, but are taken as smooth tubes. Give "
+                    f"{', '.join(FINS)}, or set them apart with {argument('by', 'COLUMN')}."
+                )

@@ -32,9 +32,10 @@ def modelled_pressures(runs: Outcomes, places: np.ndarray) -> np.ndarray:
     """In Pa, a run by a place; NaN for a run that does not reach the outlet."""
     summary, found = runs.summary, np.full((len(runs.status_code), len(places)), np.nan)
     within = np.isfinite(places)
-    for row in np.flatnonzero(np.isfinite(summary["pressure_drop"])) if within.any() else ():
-        profile = runs.profiles[int(row)]
-        found[row, within] = np.interp(places[within], profile["z"], profile["pressure"])
+    if within.any():
+        for row in np.flatnonzero(np.isfinite(summary["pressure_drop"])):
+            profile = runs.profiles[int(row)]
+            found[row, within] = np.interp(places[within], profile["z"], profile["pressure"])
     found[:, places == LINE_INLET] = summary["inlet_pressure"][:, None]
     found[:, places == LINE_OUTLET] = summary["outlet_pressure"][:, None]
     return found

@@ -97,9 +97,10 @@ def sources_of(
     sizes |= _sensor_sizes(log, rig, stated) | {n: sizes[n] for n in log.sensors if n in sizes}
     coverage = settings.coverage_factor or 1.0
     scatter = _scatter(log, rig, readings)
-    for name, standard_error in calibrated.items() if sizes or scatter else ():
-        if standard_error is not None:
-            sizes.setdefault(name, coverage * standard_error * np.ones_like(readings[name]))
+    if sizes or scatter:
+        for name, standard_error in calibrated.items():
+            if standard_error is not None:
+                sizes.setdefault(name, coverage * standard_error * np.ones_like(readings[name]))
     if sizes or scatter:
         _note_what_is_exact(log, rig, readings, sizes)
     return [Source(_public_name(name), name, size) for name, size in sizes.items()] + [

@@ -280,8 +280,9 @@ def _reduced(
         variances["htc"] = htc_variances_across_the_kink(
             everything, rig, readings, sources, variances, coverage
         )
-    for name in uncertain if sources else ():
-        results[f"{name}_uncertainty"] = np.sqrt(sum(variances[name].values()))
+    if sources:
+        for name in uncertain:
+            results[f"{name}_uncertainty"] = np.sqrt(sum(variances[name].values()))
     if not has_measured_drop(log):  # the model's own must not pass for a measurement
         results = {k: v for k, v in results.items() if not k.startswith("pressure_drop")}
     return Reduction(
@@ -307,7 +308,7 @@ def _sound_points(log: Log, rig: Rig, results: Readings, readings: Readings) -> 
     if rig.stream:
         impossible: Any = np.isnan(results["heat_flux" if rig.sensors else "htc"]).all(axis=1)
         other = "wall's" if rig.sensors else "fluid's"
-        hint = " (a logged power is negative where it cools)" * ("power" in readings)
+        hint = " (a logged power is negative where it cools)" if "power" in readings else ""
         log.refuse(impossible, f"the secondary stream's temperatures cross the {other}{hint}")
     log.check_any_left()
     names = rig.sensors or ["The overall resistance"]

@@ -77,7 +77,7 @@ def _likely_cause(sign: int, by_one_atmosphere: bool) -> str:
 
 def named_runs(log: Log, mask: np.ndarray) -> str:
     names = log.labels[mask.ravel()].tolist()
-    more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
+    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
     return ", ".join(names[:_MOST_NAMED]) + more
 
 

@@ -13,6 +13,7 @@ from tubesim.run.warnings import flow, fluid, humid_air, liquid
 from tubesim.run.warnings.convergence import of_convergence
 from tubesim.run.warnings.levels import Place, level_of
 from tubesim.run.warnings.oscillation import of_modes
+from tubesim.solver.components.component import highest_in_each
 
 # Each of the second, anywhere in a run, drops the first.
 SUPERSEDED = {
@@ -57,7 +58,7 @@ def warned_runs(solution: Solution) -> dict[str, np.ndarray]:
     """For each code, the runs that have it."""
     warned: dict[str, np.ndarray] = {}
     for _, candidate in _candidates(solution):
-        runs = candidate.mask.reshape(len(solution.status), -1).any(1)
+        runs = highest_in_each(candidate.mask, len(solution.status))
         warned[candidate.code] = warned.get(candidate.code, False) | runs
     for lesser in SUPERSEDED.keys() & warned.keys():
         for greater in warned.keys() & SUPERSEDED[lesser]:

@@ -7,6 +7,7 @@ import numpy as np
 from tubesim.quantities.units import show
 from tubesim.run.candidate import Candidate, fixed
 from tubesim.run.solution import Node, Solution
+from tubesim.solver.components.component import highest_in_each
 
 _CURE = "`tubesim stability` gives the inlet restriction that cures it."
 
@@ -35,7 +36,7 @@ def of_modes(solution: Solution, node: Node) -> Iterator[Candidate]:
         return
     falls = np.zeros(len(modes.part), bool)
     for slopes in solution.slopes.values():
-        falls |= (slopes < 0).reshape(len(falls), -1).any(1)
+        falls |= highest_in_each(slopes < 0, len(falls))
     text = f"A small change in the flow would grow without oscillating, and run away. {_CURE}"
     yield Candidate("ledinegg", (modes.excursions > 0) & ~falls, fixed(text))
 

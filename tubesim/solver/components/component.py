@@ -21,6 +21,11 @@ def lanes_of(runs: np.ndarray, width: int) -> np.ndarray:
     return runs if width == 1 else (width * runs[:, None] + np.arange(width)).ravel()
 
 
+def highest_in_each(values: np.ndarray, runs: int) -> np.ndarray:
+    """For each of so many runs, the highest value of its lanes; of a mask, whether any is true."""
+    return values.reshape(runs, -1).max(1)
+
+
 def interleaved(arrays: Sequence[np.ndarray], runs: int) -> np.ndarray:
     """The rows of these arrays, which have one shape: those of each run together."""
     dtype, rest = arrays[0].dtype, arrays[0].shape[1:]
@@ -47,6 +52,10 @@ class Stream(NamedTuple):
 
     def take(self, lanes: Any) -> "Stream":
         return Stream(*[values[lanes] for values in self])
+
+    def repeat(self, times: int) -> "Stream":
+        """With each lane so many times in a row."""
+        return Stream(*[values.repeat(times) for values in self])
 
     def put(self, lanes: Any, stream: "Stream") -> None:
         for values, new in zip(self, stream, strict=True):
@@ -188,7 +197,7 @@ class Component:
     @property
     def has_vapour(self) -> np.ndarray:
         """Whether each lane holds any."""
-        each = (child.has_vapour.reshape(len(self), -1).any(1) for child in self.children)
+        each = (highest_in_each(child.has_vapour, len(self)) for child in self.children)
         return reduce(np.logical_or, each, np.zeros(len(self), bool))
 
     @property

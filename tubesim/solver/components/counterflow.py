@@ -109,25 +109,26 @@ def _nudge_through_pinch(
     pair["secondary_start"] = bracket
     faces = np.zeros((2, station_room(run)), records.STATION)
     position, chokes = 0.0, False
-    for number in range(MOST_NUDGES if np.isfinite(bracket).all() else 0):
-        march(pair, np.arange(2), table, models, profile, faces, nudges, tapers)
-        chokes |= bool((pair["status"] == statuses.CHOKED).any())
-        position = _last_agreement(pair, faces, position)
-        pair["secondary_start"] = run["secondary_start"] = pair["secondary_start"][0]
-        nudges[1] = nudges[0]
-        nudges[:, number, 0] = position
+    if np.isfinite(bracket).all():
+        for number in range(MOST_NUDGES):
+            march(pair, np.arange(2), table, models, profile, faces, nudges, tapers)
+            chokes |= bool((pair["status"] == statuses.CHOKED).any())
+            position = _last_agreement(pair, faces, position)
+            pair["secondary_start"] = run["secondary_start"] = pair["secondary_start"][0]
+            nudges[1] = nudges[0]
+            nudges[:, number, 0] = position
 
-        def shot(_: np.ndarray, size: np.ndarray, number: int = number) -> np.ndarray:
-            nudges[0, number, 1] = size[0]
-            march(run, np.arange(1), table, models, profile, stations, nudges, tapers)
-            return inlet_residual(run)
+            def shot(_: np.ndarray, size: np.ndarray, number: int = number) -> np.ndarray:
+                nudges[0, number, 1] = size[0]
+                march(run, np.arange(1), table, models, profile, stations, nudges, tapers)
+                return inlet_residual(run)
 
-        search = iterate(shot, roots.start(np.zeros(1), 1.0, DIVERGED), _nudge_settled)
-        if not abs(search.last_guess[0]) <= LARGEST_NUDGE:
-            break
-        if abs(search.last_residual[0]) <= COUNTERFLOW.acceptable:
-            return
-        nudges[:, number, 1] = search.low[0], search.high[0]
+            search = iterate(shot, roots.start(np.zeros(1), 1.0, DIVERGED), _nudge_settled)
+            if not abs(search.last_guess[0]) <= LARGEST_NUDGE:
+                break
+            if abs(search.last_residual[0]) <= COUNTERFLOW.acceptable:
+                return
+            nudges[:, number, 1] = search.low[0], search.high[0]
     # The shots may part because one of them chokes, and then that is why none fits.
     run["status"] = statuses.CHOKED if chokes else statuses.COUNTERFLOW_FAILED
 

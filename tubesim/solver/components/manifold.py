@@ -75,7 +75,7 @@ class Header:
             np.cumsum(self.from_port(values)[:, ::-1], axis=1)[:, ::-1]
             for values in (flows, flows * enthalpies)
         )
-        inlet = Stream(*[values.repeat(self.taps) for values in known])
+        inlet = known.repeat(self.taps)
         inlet = inlet._replace(mass_flow=carried.ravel(), enthalpy=(energy / carried).ravel())
         seen = np.zeros_like(flows)
         for _ in range(2):
@@ -134,9 +134,7 @@ class Manifold(Parallel):
         (supply, back), flows = self.headers, inlet.mass_flow[:, None] * self.shares[lanes]
         seen, status = supply.over_the_port(flows, inlet.enthalpy[:, None], inlet, lanes)
         for branch, own, taps in self.branches(lanes):
-            fed = Stream(
-                *[each.repeat(taps.stop - taps.start) for each in inlet._replace(status=status)]
-            )
+            fed = inlet._replace(status=status).repeat(taps.stop - taps.start)
             pressure = fed.pressure + seen[:, taps].ravel()
             branch.carry(fed._replace(mass_flow=flows[:, taps].ravel(), pressure=pressure), own)
         self.over_return_port[lanes] = 0.0

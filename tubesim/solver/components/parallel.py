@@ -9,7 +9,13 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from tubesim.solver.components.component import Component, Stream, Violations, lanes_of
+from tubesim.solver.components.component import (
+    Component,
+    Stream,
+    Violations,
+    highest_in_each,
+    lanes_of,
+)
 from tubesim.solver.statuses import BALANCE_OPEN, CHOKED, COMPLETED
 from tubesim.solver.tolerances import OUTLET_PRESSURE, SHARING, Residuals
 
@@ -91,8 +97,7 @@ class Parallel(Component):
     def outlet_of(self, inlet: Stream, lanes: np.ndarray) -> Stream:
         flows = inlet.mass_flow[:, None] * self.shares[lanes]
         for branch, own, columns in self.branches(lanes):
-            width = columns.stop - columns.start
-            divided = Stream(*[values.repeat(width) for values in inlet])
+            divided = inlet.repeat(columns.stop - columns.start)
             branch.carry(divided._replace(mass_flow=flows[:, columns].ravel()), own)
         return self.merged(lanes)
 
@@ -181,5 +186,5 @@ def worst_status(root: Component, runs: np.ndarray) -> np.ndarray:
         if isinstance(block, Parallel):
             lanes = lanes_of(runs, len(block) // len(root))
             statuses = block.gathered(lambda branch: branch.outlet.status, lanes)
-            worst = np.where(worst > 0, worst, statuses.reshape(len(runs), -1).max(1))
+            worst = np.where(worst > 0, worst, highest_in_each(statuses, len(runs)))
     return worst

@@ -10,7 +10,8 @@ from tubesim.solver.components.component import Component, Stream
 
 class Series(Component):
     keeps_superheat = True
-    spans_a_block = False  # whether a secondary stream ties a block of branches to other parts
+    shares_a_stream = False  # whether a secondary stream passes several of its parts in turn
+    spans_a_block = False  # whether that ties a block of branches to other parts
 
     def __init__(self, children: Sequence[Component]) -> None:
         super().__init__(children[0].table, len(children[0]))

@@ -121,8 +121,9 @@ def dry_past_chf(block: Lane, count: int, work: Workspace) -> int:
         drying += s.needs_model
     if drying:
         find_dry_htc(block, count, work, work.film_search, ROUGH)
-    for i in range(count if drying else 0):
-        _warm_to_dry(lane(block, i))
+    if drying:
+        for i in range(count):
+            _warm_to_dry(lane(block, i))
     for i in range(count):
         _mark_past_chf(lane(block, i))
     return drying

@@ -34,9 +34,10 @@ def find_dry_htc(
     coupled = unstarted = 0
     for i in range(count):
         unstarted += where(_is_unstarted(lane(block, i), lane(memory, i)), 1, 0)
-    for i in range(count if unstarted else 0):
-        s, search = lane(block, i), lane(memory, i)
-        search.root = where(_is_unstarted(s, search), _rough_log_superheat(s), search.root)
+    if unstarted:
+        for i in range(count):
+            s, search = lane(block, i), lane(memory, i)
+            search.root = where(_is_unstarted(s, search), _rough_log_superheat(s), search.root)
     for i in range(count):
         s, search = lane(block, i), lane(memory, i)
         lane_search.reopen(search, search.root, s.needs_model > 0)
@@ -52,8 +53,9 @@ def find_dry_htc(
         model_pointers.apply(model, block, count)
         for i in range(count):
             _refer_to_bulk(lane(block, i))
-        for i in range(count if coupled else 0):
-            _follow_wall_law(lane(block, i))
+        if coupled:
+            for i in range(count):
+                _follow_wall_law(lane(block, i))
         going = 0
         for i in range(count):
             going += _learn_superheat(lane(block, i), lane(memory, i), tolerance)

@@ -85,8 +85,9 @@ def estimate_errors(block: Lane, count: int, uneven: bool) -> None:
     for i in range(count):
         s = lane(block, i)
         s.allowed_step = min(_step_for_integrals(s), _step_for_wall(s))
-    for i in range(count if uneven else 0):
-        _watch_margins(lane(block, i))
+    if uneven:
+        for i in range(count):
+            _watch_margins(lane(block, i))
     for i in range(count):
         s = lane(block, i)
         longest = TOO_LONG * s.allowed_step * (1 + s.shortenings)
@@ -246,8 +247,9 @@ def learn_from_step(block: Lane, count: int, uneven: bool) -> None:
         near = where(s.may_superheat > 0, 0.0, near)
         share = clip(near, step_size.LEAST, step_size.ACROSS_AN_EVENT)
         s.crossing_share = where(smooth, share, s.crossing_share)
-    for i in range(count if uneven else 0):
-        _learn_margins(lane(block, i))
+    if uneven:
+        for i in range(count):
+            _learn_margins(lane(block, i))
 
 
 def _learn_margins(s: Lane) -> None:

@@ -38,10 +38,11 @@ def find_condensate(block: Lane, count: int) -> None:
         heated += s.marching & s.is_heated
     if heated:
         _find_air_fluxes(block, count)
-    for i in range(count if heated else 0):
-        s = lane(block, i)
-        if s.marching and s.air_potential > 0:
-            _condense(s)
+    if heated:
+        for i in range(count):
+            s = lane(block, i)
+            if s.marching and s.air_potential > 0:
+                _condense(s)
 
 
 @stage
@@ -88,9 +89,10 @@ def _find_air_fluxes(block: Lane, count: int) -> None:
         s = lane(block, i)
         _set_dry_surface(s)
         below_dew_point += where(s.air_potential > 0, s.marching, 0)
-    for _ in range(_NEWTON_STEPS if below_dew_point else 0):
-        for i in range(count):
-            _improve_wet_surface(lane(block, i))
+    if below_dew_point:
+        for _ in range(_NEWTON_STEPS):
+            for i in range(count):
+                _improve_wet_surface(lane(block, i))
 
 
 def _set_dry_surface(s: Lane) -> None:

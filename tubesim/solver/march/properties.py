@@ -39,16 +39,17 @@ def look_up_saturation(block: Lane, count: int, work: Workspace) -> None:
         s.pressure = clip(s.trial_pressure, fluid.p_min, fluid.p_max)
         s.table_place = lookup.place_of(fluid, s.pressure)
         moved += where(_has_moved(s, steps), 1, 0)
-    for i in range(count if moved else 0):
-        s = lane(block, i)
-        if _has_moved(s, steps):
-            node = min(int(s.table_place * steps), rows.shape[0] - 2)
-            copy_fields(lane(below, i), rows[node], _ROW_FIELDS)
-            copy_fields(lane(above, i), rows[node + 1], _ROW_FIELDS)
-            s.table_row = node
-            row = lookup.between_rows(rows[node], rows[node + 1], 0.0, steps)
-            s.h_l_slope, s.h_lv_slope = row.h_l_slope, row.h_lv_slope
-            s.rho_l_slope, s.rho_v_slope = row.rho_l_slope, row.rho_v_slope
+    if moved:
+        for i in range(count):
+            s = lane(block, i)
+            if _has_moved(s, steps):
+                node = min(int(s.table_place * steps), rows.shape[0] - 2)
+                copy_fields(lane(below, i), rows[node], _ROW_FIELDS)
+                copy_fields(lane(above, i), rows[node + 1], _ROW_FIELDS)
+                s.table_row = node
+                row = lookup.between_rows(rows[node], rows[node + 1], 0.0, steps)
+                s.h_l_slope, s.h_lv_slope = row.h_l_slope, row.h_lv_slope
+                s.rho_l_slope, s.rho_v_slope = row.rho_l_slope, row.rho_v_slope
     for i in range(count):
         s = lane(block, i)
         row = lookup.between_rows(

@@ -66,9 +66,10 @@ def _find_viscosity_ratio(block: Lane, count: int, table: PropertyTable, coupled
     for i in range(count):
         s = lane(block, i)
         s.flux = s.applied_flux
-    for i in range(count if coupled else 0):
-        s = lane(block, i)
-        s.flux = wall_law.flux_and_transmittance(s, s.corrected_htc)[0]
+    if coupled:
+        for i in range(count):
+            s = lane(block, i)
+            s.flux = wall_law.flux_and_transmittance(s, s.corrected_htc)[0]
     for i in range(count):
         s = lane(block, i)
         s.log_viscosity_ratio = 0.0

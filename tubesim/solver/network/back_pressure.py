@@ -14,7 +14,13 @@ from tubesim.solver import statuses
 from tubesim.solver.components.component import Component
 from tubesim.solver.components.loss import Joint
 from tubesim.solver.components.series import Series
-from tubesim.solver.network.boundary import BackPressure, Network
+from tubesim.solver.network.boundary import (
+    CHOKE_CHANGE,
+    CHOKE_FLOW,
+    CHOKE_SLOPE,
+    BackPressure,
+    Network,
+)
 from tubesim.solver.network.critical_flow import (
     NOWHERE,
     Choke,
@@ -51,7 +57,7 @@ def meet_back_pressure(network: Network, runs: np.ndarray, follows: bool = False
         found, choke = find_driven_flow(network, runs), np.full(len(runs), NOWHERE)
     if (scanned := root.outlet.status[runs] == statuses.CHOKED_ABOVE_OUTLET_PRESSURE).any():
         choke[scanned] = _place_of_choke(network, runs[scanned], found.flow[scanned])
-    boundary.drive.last_choke[runs, 0] = found.flow
+    boundary.drive.last_choke[runs, CHOKE_FLOW] = found.flow
     boundary.drive.last_choke[runs[choke == NOWHERE]] = np.nan
     if (choke == NOWHERE).all():
         return found
@@ -97,7 +103,7 @@ def _follow(
     """The flows that are nearest to the last ones, and the place of any choke among them."""
     root, place = network.root, np.full(len(runs), NOWHERE)
     flow = np.where(root.outlet.status[runs] == 0, root.inlet.mass_flow[runs], 0.0)
-    if len(rows := np.flatnonzero(last_choke[runs, 0] > 0)):
+    if len(rows := np.flatnonzero(last_choke[runs, CHOKE_FLOW] > 0)):
         flow[rows], place[rows] = _follow_choke(network, runs[rows], last_choke)
     if len(rows := np.flatnonzero(place == NOWHERE)):
         flow[rows] = follow_driven_flow(network, runs[rows], flow[rows])
@@ -121,8 +127,8 @@ def _follow_choke(
     tried = close_in_on_choke(network.root, runs, shortfall, choke, 0.5 * stride, stride)
     if len(rows := np.flatnonzero(choke.is_found & (tried != choke.low))):
         shortfall(rows, choke.low[rows])
-    last_choke[runs, 1] = np.where(choke.is_found, np.abs(choke.low), np.nan)
-    last_choke[runs, 2] = choke.slope
+    last_choke[runs, CHOKE_CHANGE] = np.where(choke.is_found, np.abs(choke.low), np.nan)
+    last_choke[runs, CHOKE_SLOPE] = choke.slope
     flow = np.where(choke.is_found, near * np.exp(choke.low), 0.0)
     return flow, np.where(choke.is_found, choke.place, NOWHERE)
 
@@ -131,7 +137,7 @@ def is_flow_exact(network: Network, runs: np.ndarray) -> np.ndarray:
     """False where a critical flow was followed only roughly, because it had moved so far."""
     if not isinstance(drive := network.boundary.drive, BackPressure):
         return np.ones(len(runs), bool)
-    return ~(MOVING_CRITICAL_FLOW * drive.last_choke[runs, 1] > CRITICAL_FLOW)
+    return ~(MOVING_CRITICAL_FLOW * drive.last_choke[runs, CHOKE_CHANGE] > CRITICAL_FLOW)
 
 
 def forget_chokes(root: Component, runs: np.ndarray) -> None:
@@ -157,7 +163,7 @@ def _expand(
     inlet, next_choke = root.inlet.pressure[runs], np.full(len(runs), NOWHERE)
     highest, behind = joint.outlet.pressure[runs], None
     # What lies ahead of the joint need not be passed again, unless a stream carries heat back.
-    if type(root) is Series and joint in root.children:
+    if isinstance(root, Series) and not root.shares_a_stream and joint in root.children:
         behind = root.between(root.children.index(joint))
 
     def excess(rows: np.ndarray, pressure: np.ndarray) -> np.ndarray:

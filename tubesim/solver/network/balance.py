@@ -16,7 +16,7 @@ import numpy as np
 
 from tubesim.fluids.table import highest_pressure
 from tubesim.solver import statuses
-from tubesim.solver.components.component import Component, Stream, lanes_of
+from tubesim.solver.components.component import Component, Stream, highest_in_each, lanes_of
 from tubesim.solver.components.parallel import Parallel
 from tubesim.solver.network.back_pressure import is_flow_exact, meet_back_pressure
 from tubesim.solver.network.boundary import Network
@@ -131,8 +131,8 @@ class Balance:
         self.error[runs] = error
         for block, sharing in self.sharings.items():  # its slopes tell whether a balance holds
             lanes = self.lanes_in(block, runs)
-            self.stale[runs] |= _greatest(block.is_uneven[lanes], runs)
-            error[_greatest(np.isnan(sharing.slopes[lanes]).all(1), runs)] = np.inf
+            self.stale[runs] |= highest_in_each(block.is_uneven[lanes], len(runs))
+            error[highest_in_each(np.isnan(sharing.slopes[lanes]).all(1), len(runs))] = np.inf
         return (error <= SHARING.after(iteration)) & is_flow_exact(self.network, runs)
 
     def is_near(self, runs: np.ndarray) -> np.ndarray:
@@ -146,7 +146,9 @@ class Balance:
 
     def _errors(self, runs: np.ndarray) -> list[np.ndarray]:
         """Each of the imbalances, as a fraction."""
-        errors = [_greatest(b.imbalance(self.lanes_in(b, runs)), runs) for b in self.sharings]
+        errors = [
+            highest_in_each(b.imbalance(self.lanes_in(b, runs)), len(runs)) for b in self.sharings
+        ]
         if self.unknown is not None:
             inlet, _, target = self._ends(runs)
             drops = [
@@ -171,11 +173,12 @@ class Balance:
         most = np.where(self.last_move[runs] < AT_REST, MOST_FAILURES, MOST_FAILURES_IN_MOTION)
         given_up = (is_cause & (self.failures[runs] >= most)) | (self.stops_at_a_choke & chokes)
         found[given_up] = status[given_up]
-        for block in self.sharings if given_up.any() else ():
-            lanes = self.lanes_in(block, runs)  # a choke in a branch leaves no sharing to show
-            in_branch = block.gathered(lambda one: one.outlet.status, lanes) == statuses.CHOKED
-            in_branch &= block.entered[lanes, None]
-            found[given_up & _greatest(in_branch, runs)] = statuses.SHARING_CHOKES
+        if given_up.any():
+            for block in self.sharings:
+                lanes = self.lanes_in(block, runs)  # a choke in a branch leaves no sharing to show
+                in_branch = block.gathered(lambda one: one.outlet.status, lanes) == statuses.CHOKED
+                in_branch &= block.entered[lanes, None]
+                found[given_up & highest_in_each(in_branch, len(runs))] = statuses.SHARING_CHOKES
         return found
 
     def _at_rest_unbalanced(self, runs: np.ndarray) -> np.ndarray:
@@ -202,7 +205,7 @@ class Balance:
                 )
         for block, sharing in self.sharings.items():
             own = sharing.failure_status(self.lanes_in(block, runs), SHARING.acceptable)
-            own = _greatest(own, runs)
+            own = highest_in_each(own, len(runs))
             found = np.where(own > 0, own, found)
         return found
 
@@ -322,11 +325,6 @@ class Balance:
                 probed = np.where(is_known, probed, square_law(stretch, lanes[stale]))
             known[lanes[stale]] = probed
         return known[lanes]
-
-
-def _greatest(values: np.ndarray, runs: np.ndarray) -> np.ndarray:
-    """Of each of these runs, among the values of its lanes."""
-    return values.reshape(len(runs), -1).max(1)
 
 
 def changes_between(before: Stream, after: Stream) -> np.ndarray:

@@ -41,13 +41,16 @@ class PressureDrop(_OfRuns):
         return self.drop[runs]
 
 
+# The columns of `BackPressure.last_choke`: the last critical flow, its last change as a fraction,
+# and its `critical_flow.Choke.slope`.
+CHOKE_FLOW, CHOKE_CHANGE, CHOKE_SLOPE = range(3)
+
+
 @dataclass(frozen=True)
 class BackPressure(PressureDrop):
     """Between two vessels, where a flow that chokes short of the drop is the answer."""
 
-    # From which to seek the next: the last critical flow, its last change as a fraction, and its
-    # `critical_flow.Choke.slope`. The row of a run that did not choke is NaN.
-    last_choke: np.ndarray
+    last_choke: np.ndarray  # from which to seek the next; NaN in a run that did not choke
 
     @classmethod
     def across(cls, drop: np.ndarray) -> Self:

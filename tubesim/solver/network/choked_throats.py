@@ -8,7 +8,7 @@ method of multipliers, with the jet's drop as the multiplier.
 
 import numpy as np
 
-from tubesim.solver.components.component import Component
+from tubesim.solver.components.component import Component, highest_in_each, lanes_of
 from tubesim.solver.components.restriction import Restriction
 from tubesim.solver.network.iteration import Progress
 
@@ -29,14 +29,16 @@ class ChokedThroats:
     def act(self, runs: np.ndarray, progress: Progress) -> np.ndarray:
         changed = np.zeros(len(runs), bool)
         is_due = progress.solved & (self.updates[runs] <= MOST_UPDATES)
-        for each in self.restrictions if is_due.any() else ():
-            width = len(each) // len(self.updates)
-            lanes, jets = width * runs[:, None] + np.arange(width), each.jets
+        if not is_due.any():
+            return changed
+        for each in self.restrictions:
+            width, jets = len(each) // len(self.updates), each.jets
+            lanes, is_last = lanes_of(runs, width), self.updates[runs] == MOST_UPDATES
             moves = np.abs(jets["last_drop"] - jets["kept_drop"])[lanes] > TOLERANCE / YIELD
-            moves &= is_due[:, None]
+            moves &= is_due.repeat(width)
             jets["kept_drop"][lanes[moves]] = jets["last_drop"][lanes[moves]]
-            jets["yields"][lanes[moves & (self.updates[runs, None] == MOST_UPDATES)]] = 0.0
-            changed |= moves.any(1)
+            jets["yields"][lanes[moves & is_last.repeat(width)]] = 0.0
+            changed |= highest_in_each(moves, len(runs))
         self.updates[runs] += changed
         return changed
 

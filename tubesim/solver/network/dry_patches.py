@@ -14,7 +14,7 @@ holds. Where it comes to rest nowhere, its whole channel is taken as dry.
 import numpy as np
 
 from tubesim.solver.components.channel import Channel
-from tubesim.solver.components.component import Component, lanes_of
+from tubesim.solver.components.component import Component, highest_in_each, lanes_of
 from tubesim.solver.march import model_pointers, records
 from tubesim.solver.march.bounds import EDGE_SPAN
 from tubesim.solver.march.loop import march
@@ -129,9 +129,9 @@ class DryPatches:
         has_grown = np.zeros(len(runs), bool)
         for channel, fraction in fractions.items():
             lanes = self._lanes(channel, runs)
-            if (grows := (fraction > 1).any(1)).any():
+            if (grows := np.max(fraction > 1, axis=1)).any():
                 _widen_patch(channel, lanes[grows], fraction[grows] - 1)
-                has_grown |= grows.reshape(len(runs), -1).any(1)
+                has_grown |= highest_in_each(grows, len(runs))
                 is_lost = self.has_given_up[runs].repeat(len(lanes) // len(runs))
                 _dry_throughout(channel, lanes[grows & is_lost])
         self.iterations[runs] -= has_grown
@@ -146,7 +146,7 @@ class DryPatches:
             lanes = self._lanes(channel, runs)
             wet[lanes] = channel.runs[_MARGINS][lanes]
             if channel.conducts:
-                dries_out |= (wet["dryout_margin"][lanes] < EDGE_SPAN).reshape(len(runs), -1).any(1)
+                dries_out |= highest_in_each(wet["dryout_margin"][lanes] < EDGE_SPAN, len(runs))
         return dries_out
 
     def _give_up(self, runs: np.ndarray, is_stuck: np.ndarray) -> np.ndarray:

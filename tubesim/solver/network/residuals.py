@@ -3,6 +3,7 @@
 import numpy as np
 
 from tubesim.solver import tolerances
+from tubesim.solver.components.component import highest_in_each
 from tubesim.solver.network.boundary import Network, SealedLoop
 from tubesim.solver.network.closed_loop import closure_error
 from tubesim.solver.tolerances import Residuals
@@ -13,7 +14,7 @@ def residuals_of(network: Network) -> Residuals:
     root, found = network.root, _of_boundary(network)
     for part in root.walk():
         for tolerance, values in part.residuals().items():
-            largest = values.reshape(len(root), -1).max(1)
+            largest = highest_in_each(values, len(root))
             found[tolerance] = np.fmax(found.get(tolerance, largest), largest)
     return found
 
@@ -35,6 +36,6 @@ def _of_boundary(network: Network) -> Residuals:
     error = np.abs(outlet - target) / (np.abs(inlet - outlet) + root.pressure_scale + 1e-7 * inlet)
     if boundary.may_choke:  # a critical flow leaves above the vessel's pressure
         for part in root.walk():
-            error *= ~part.is_critical.reshape(len(root), -1).any(1)
+            error *= ~highest_in_each(part.is_critical, len(root))
     found[tolerances.LOOP_FLOW if boundary.loop else tolerances.OUTLET_PRESSURE] = error
     return found

@@ -10,7 +10,7 @@ rest on a rising slope, and that number is found by doubling and bisection.
 
 import numpy as np
 
-from tubesim.solver.components.component import lanes_of
+from tubesim.solver.components.component import highest_in_each, lanes_of
 from tubesim.solver.components.parallel import Twins
 from tubesim.solver.network.iteration import Progress
 from tubesim.solver.network.sharing import Sharing
@@ -35,7 +35,7 @@ class UnevenSharing:
     def act(self, runs: np.ndarray, progress: Progress) -> np.ndarray:
         of_lanes = Progress(*(each.repeat(self.width) for each in progress))
         changed = self._act(lanes_of(runs, self.width), of_lanes)
-        return changed.reshape(len(runs), -1).max(1)
+        return highest_in_each(changed, len(runs))
 
     def _act(self, runs: np.ndarray, progress: Progress) -> np.ndarray:
         """From here on, each lane of the block is a run of its own."""

@@ -20,7 +20,11 @@ def no_values(trials: Trials) -> str:
         )
     absent = [name for name, column in trials.found.items() if np.isnan(column).all()]
     if absent:
-        hint = " For the onset of dryout, ask for dryout_margin." * ("dryout_position" in absent)
+        hint = (
+            " For the onset of dryout, ask for dryout_margin."
+            if "dryout_position" in absent
+            else ""
+        )
         return f"No design in the ranges has a value for {listed(absent, 'or')}.{hint}"
     if np.isnan(list(trials.found.values())).any(0).all():
         return f"No design in the ranges has all of {listed(list(trials.found), 'and')}."

@@ -133,9 +133,10 @@ def _meet(trials: Trials, target: Limit, runs: int, random: np.random.Generator)
     kept = [row for row in crossings.solutions if not trials.miss(np.array([row]))[0]]
     notes = reasons.remarks(trials, target, crossings, kept) if kept else []
     solutions = trials.values[kept, 0].tolist()
-    for digits in (7, 17) if kept else ():
-        if answer := _verified(trials, kept[0], digits, notes=notes, solutions=solutions):
-            return answer
+    if kept:
+        for digits in (7, 17):
+            if answer := _verified(trials, kept[0], digits, notes=notes, solutions=solutions):
+                return answer
     nearest = trials.ranked(distance)[0]
     why = reasons.no_values(trials) or reasons.unreached(trials, target, crossings, nearest)
     return _unreachable(trials, nearest, why)

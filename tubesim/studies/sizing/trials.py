@@ -63,7 +63,13 @@ class Trials:
             starts = {name: self._nearest_states(name, added) for name in self._states}
             case, bounds = self.question.case, self.question.bounds
             ran = run_scenarios(
-                case, columns, len(new), False, of_parts, starts, bounds, warns=False
+                case,
+                columns,
+                len(new),
+                of_parts=of_parts,
+                starts=starts,
+                limits=bounds,
+                warns=False,
             )
             self._keep_failures(ran, len(new))
             self._keep_states(ran, known)
@@ -107,7 +113,9 @@ class Trials:
         ]
 
     def _keep_states(self, ran: dict[str, Outcomes], first_row: int) -> None:
-        for name, out in ran.items() if self._starts_warm else ():
+        if not self._starts_warm:
+            return
+        for name, out in ran.items():
             self._states[name] = self._states.get(name, {}) | {
                 first_row + row: state.take([run])
                 for solved, state in out.states

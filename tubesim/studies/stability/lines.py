@@ -81,7 +81,7 @@ def _of_heat_sink(summaries: Summaries, node: Node, table: str) -> Iterator[Trac
     heats = summaries.column(groups, "heat_rate") / shares
     slopes = np.nan_to_num(summaries.column(groups, "ledinegg_slope")) * shares
     for lane in dict.fromkeys(map(int, (heats.argmax(), slopes.argmin(), heats.argmin()))):
-        name = f"{node.name}, " * ("." in node.path) + group_names(node.groups)[lane]
+        name = (f"{node.name}, " if "." in node.path else "") + group_names(node.groups)[lane]
         summary = summaries.as_dict(groups, lane)
         yield TracedLine(name, solution, groups, lane, summary, key, 1 / shares[lane])
 

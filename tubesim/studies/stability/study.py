@@ -8,6 +8,7 @@ import numpy as np
 
 from tubesim.case import Case, CaseLike, load_case, sections
 from tubesim.case.ties.scenarios import without_scenarios
+from tubesim.quantities.errors import first_few
 from tubesim.quantities.units import show
 from tubesim.results.lazy import once
 from tubesim.run.driver import solve_case
@@ -163,7 +164,7 @@ def _notes_on(case: Case, here: Analysed, curves: list[Curve]) -> list[str]:
     bare = [s for s in sections(case) if s.heating and volumetric_heat_capacity(s) is None]
     if bare and here.modes.is_known[0] and here.expansion[0] > 0:
         table = "heat_sink" if bare[0].heat_sink else "wall"
-        names = ", ".join(f'"{section.name}"' for section in bare[:3]) + ", …" * (len(bare) > 3)
+        names = first_few((f'"{section.name}"' for section in bare), 3)
         where = f" in {names}" if case.segment or case.branch else ""
         notes.append(
             f"No wall stores heat{where}, so the answer on oscillations is on the cautious side: a "

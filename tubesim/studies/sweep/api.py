@@ -117,8 +117,9 @@ def sweep(
     threads = checked_threads(threads)
     check_executor(executor)
     plan = planned(load_case(case), vary, table, bool(profiles), columns, sheet, decimal, fields)
-    for doubt in plan.table.doubts if plan.table else ():
-        warnings.warn(doubt, stacklevel=2)
+    if plan.table:
+        for doubt in plan.table.doubts:
+            warnings.warn(doubt, stacklevel=2)
     if out is None:
         return in_memory(plan, threads, executor, progress)
 

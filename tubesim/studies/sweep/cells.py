@@ -84,7 +84,7 @@ def _numbers(case: Case, source: Source, place: int, key: str, unit: str) -> Var
     first = next(filter(None, column.cells[:100].tolist()), "")
     stated = unit or column.unit
     info = describe_key(case, key, f"1 {stated}" if stated else first)
-    target = f"${column.letter}" + f" [{unit}]" * bool(unit)
+    target = f"${column.letter}" + (f" [{unit}]" if unit else "")
     values = np.full(len(table), np.nan)
     if not len(table):
         return Varied(column_name(key, info), info, values)

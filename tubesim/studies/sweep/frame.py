@@ -24,7 +24,9 @@ class Gathered:
     def __init__(self, plan: Plan, needed_by: str = "") -> None:
         rows = plan.count * (stations(plan) if plan.profiles else 1)
         if rows > MOST_ROWS:
-            size = f"{plan.count:,} runs" + f" and {rows:,} rows of profiles" * plan.profiles
+            size = f"{plan.count:,} runs"
+            if plan.profiles:
+                size += f" and {rows:,} rows of profiles"
             to_file = f"write it to a file ({argument('out')}), which has no limit"
             raise InputError(
                 f"The sweep has {size}, and the limit in memory is {MOST_ROWS:,} rows. "

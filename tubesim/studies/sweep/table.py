@@ -109,8 +109,9 @@ def read_runs(
         account += (
             f" Carried along: {', '.join(map(quoted, unused[:8]))}{', …' * (len(unused) > 8)}"
         )
-    for note in source.table.notes if source.table else ():
-        announce(f"{source.name}: {note}.")
+    if source.table:
+        for note in source.table.notes:
+            announce(f"{source.name}: {note}.")
     others = _renamed(source.as_given(carried), varied) if carried else None
     index = pd.RangeIndex(len(source)) if source.frame is None else source.frame.index
     doubts = _doubts(case, unused, {*targets, *(column.info.key for column in varied)})

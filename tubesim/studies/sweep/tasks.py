@@ -79,8 +79,17 @@ def has_failure(status: Any, within_limits: Any) -> bool:
 def _run_group(group: Group, task: Task) -> Outcomes:
     draws = task.draws.take(task.start + group.rows) if task.draws else None
     try:
-        how = task.profiles, task.of_parts, {AS_WRITTEN: task.state}, (), draws, task.warns
-        return over_all(run_scenarios(group.case, group.columns, len(group.rows), *how))
+        found = run_scenarios(
+            group.case,
+            group.columns,
+            len(group.rows),
+            profiles=task.profiles,
+            of_parts=task.of_parts,
+            starts={AS_WRITTEN: task.state},
+            draws=draws,
+            warns=task.warns,
+        )
+        return over_all(found)
     except InputError as error:  # a key that this group's case has no place for
         return Outcomes.refused(
             len(group.rows), dict.fromkeys(range(len(group.rows)), str(error)), task.of_parts

@@ -19,10 +19,12 @@ def of_steady_states(first: Result, last: Result | None) -> Iterator[RunWarning]
     """Their own, each once. Long steps damp what the analysis of their modes finds."""
     seen = set()
     for result, when in ((last, "Under the last loads"), (first, "At the start")):
-        for warning in result.warnings if result else ():
+        if not result:
+            continue
+        for warning in result.warnings:
             if (key := (warning.code, warning.model, warning.part)) not in seen:
                 seen.add(key)
-                unseen = " The history may not show it." * (warning.code in _OF_THE_MODES)
+                unseen = " The history may not show it." if warning.code in _OF_THE_MODES else ""
                 text = f"{when}, in a steady run: {warning.message}{unseen}"
                 yield replace(warning, message=text)
 

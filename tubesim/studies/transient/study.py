@@ -159,7 +159,8 @@ def _other_fields(case: Case) -> dict[str, Field]:
     dies = [(die.name, s.path) for s in sections(case) for die in s.named_dies]
     names = [name for name, _ in dies]
     fields = [
-        f"{path}." * (names.count(name) > 1) + f"die.{name}.{DIE_FIELD}" for name, path in dies
+        (f"{path}." if names.count(name) > 1 else "") + f"die.{name}.{DIE_FIELD}"
+        for name, path in dies
     ]
     limited = [limit.field for limit in case.limits if "." in limit.field]
     return {name: find_field(case, name) for name in fields * (len(dies) <= MOST_DIES) + limited}

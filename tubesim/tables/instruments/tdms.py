@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from tubesim.quantities.arguments import argument
-from tubesim.quantities.errors import InputError, quoted
+from tubesim.quantities.errors import InputError, counted, quoted
 from tubesim.tables.assembly import headed_column
 from tubesim.tables.cells import TEXT
 from tubesim.tables.instruments.common_clock import on_one_clock
@@ -94,7 +94,7 @@ def _joined(groups: list[Any], source: str, is_cut: bool) -> DataTable:
         if parts[0].dtype.kind == "M":
             notes.append(f"{column} is in s from {parts[0][0]}")
         if (missing := usual - counts[place]) > 0 and place not in clocks:
-            notes.append(f"{column} is {missing:,} sample{'s' * (missing > 1)} short")
+            notes.append(f"{column} is {counted(missing, 'sample')} short")
         if place not in clocks and not is_cut:
             column = _checked_for_length(column, counts[place], usual)
         columns.append(column)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tubesim.quantities.arguments import argument
-from tubesim.quantities.errors import InputError
+from tubesim.quantities.errors import InputError, first_few, plural
 from tubesim.tables import headers
 from tubesim.tables.cells import cells_at, letter
 from tubesim.tables.layout import is_total
@@ -67,8 +67,8 @@ def read_range(sheet: Sheet, area: Area, blanks: str | None) -> WeightMap:
 def _named(sheet: Sheet, axis: int, places: list[int]) -> str:
     if axis == ROWS:
         return sheet.named(places)
-    listed = ", ".join(map(letter, places[:8])) + ", …" * (len(places) > 8)
-    return f"column{'s' * (len(places) > 1)} {listed}"
+    listed = first_few(map(letter, places), 8)
+    return f"{plural('column', len(places))} {listed}"
 
 
 def _described(sheet: Sheet, area: Area, axis: int) -> str:
@@ -200,8 +200,8 @@ def _leave_out_positions(sheet: Sheet, edge: Area, axis: int, inner: Area) -> No
             f"{argument('cells', range_of(*inner))}.",
             key="cells",
         )
-    falling = ". They fall, but the weights keep the file's order" * bool(
-        positions[-1] < positions[0]
+    falling = (
+        ". They fall, but the weights keep the file's order" if positions[-1] < positions[0] else ""
     )
     sheet.notes.append(f"Left out as positions or numbering: {described}{falling}")
 

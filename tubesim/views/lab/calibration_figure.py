@@ -24,7 +24,11 @@ def plot_calibration(found: "Calibration") -> Figure:
         )
         tested = bool(np.isfinite(held_out).all())
         axes.plot(measured, before, "s", color=GREY, mfc="none", ms=3.5, mew=0.7, label="Before")
-        after = {"label": "Calibrated" + ", on runs held out" * tested, "color": BLUE, "ms": 3.5}
+        after = {
+            "label": "Calibrated" + (", on runs held out" if tested else ""),
+            "color": BLUE,
+            "ms": 3.5,
+        }
         axes.plot(measured, held_out if tested else fitted, "o", **after)  # type: ignore[arg-type]
         limits = (*axes.get_xlim(), *axes.get_ylim())
         ends = (min(limits), max(limits))

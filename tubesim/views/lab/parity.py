@@ -147,7 +147,7 @@ def frame_parity(axes: Axes, shown: np.ndarray) -> None:
 def _frame_errors(axes: Axes, error: np.ndarray) -> None:
     """Set the error axis, leaving out a few wild points that would flatten the rest."""
     reach = max(40.0, 1.15 * float(np.nanpercentile(np.abs(error), 99.5)))
-    beyond = "\n(a few are off the scale)" * bool((np.abs(error) > reach).any())
+    beyond = "\n(a few are off the scale)" if (np.abs(error) > reach).any() else ""
     axes.set(ylim=(-min(reach, max(105, -np.nanmin(error))), reach), ylabel=f"Error [%]{beyond}")
 
 

@@ -65,7 +65,7 @@ def ranking_rows(ranking: Ranking) -> list[list[str]]:
     for entry in ranking:
         rows.append(
             [
-                entry["model"] + " *" * entry["unverified"],
+                entry["model"] + (" *" if entry["unverified"] else ""),
                 *([percent(entry["agreement"])] if is_map else scores(entry)),
                 f"{entry['points']:,}",
                 f"{entry['in_range']:,}" if entry["range_stated"] else "-",
@@ -78,7 +78,7 @@ def assessment_text(found: "Assessment") -> str:
     lines = [f"{TITLES[found.kind]}: {len(found.points['line']):,} points"]
     lines += aligned(ranking_rows(found.ranking), figures_from=1)
     for label, ranking in found.groups.items():
-        best = f", the best {_SHOWN_OF_A_GROUP} models" * (len(ranking) > _SHOWN_OF_A_GROUP)
+        best = f", the best {_SHOWN_OF_A_GROUP} models" if len(ranking) > _SHOWN_OF_A_GROUP else ""
         lines += ["", printable(f"{label}: {max(e['points'] for e in ranking):,} points{best}")]
         lines += aligned(ranking_rows(ranking[:_SHOWN_OF_A_GROUP]), figures_from=1)
     legend = _LEGEND
@@ -101,7 +101,8 @@ def fit_text(found: "Fit") -> str:
         if name == "coefficient":
             constants.append([name, f"{found.coefficient:.4g}", f"{low:.4g} to {high:.4g}", ""])
         else:
-            label, remark = f"exponent of {GROUPS[name].symbol}", "may be 0" * (low < 0 < high)
+            label = f"exponent of {GROUPS[name].symbol}"
+            remark = "may be 0" if low < 0 < high else ""
             constants.append(
                 [label, f"{found.exponents[name]:.3f}", f"{low:.3f} to {high:.3f}", remark]
             )

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from tubesim.quantities.errors import counted
 from tubesim.quantities.glossary import quantity
 from tubesim.quantities.units import show, to_display
 from tubesim.views.text import aligned, wrapped
@@ -159,7 +160,5 @@ def _check_lines(runs: dict[str, np.ndarray]) -> list[str]:
         values = factor * runs.get(name, np.zeros(0))
         if len(values := values[np.isfinite(values)]):
             ends = " to ".join(dict.fromkeys(f"{v:{spec}}" for v in (values.min(), values.max())))
-            lines.append(
-                f"{sentence.format(ends)}, in {len(values):,} run{'s' * (len(values) > 1)}."
-            )
+            lines.append(f"{sentence.format(ends)}, in {counted(len(values), 'run')}.")
     return [""] * bool(lines) + lines

@@ -31,7 +31,8 @@ def plot_record(record: "Record") -> Figure:
     for name, entry in record.quantities.items():
         is_wall = entry.unit == "K" and entry.name != name
         title = "Sensors" if is_wall else "Temperatures" if entry.unit == "K" else entry.label
-        groups.setdefault(title + f"\n[{entry.display}]" * bool(entry.display), []).append(name)
+        unit = f"\n[{entry.display}]" if entry.display else ""
+        groups.setdefault(title + unit, []).append(name)
     figure = figures.new_figure(10, 0.7 + 1.15 * len(groups))
     panels = figure.subplots(len(groups), sharex=True, squeeze=False)[:, 0]
     per_unit, unit = (60.0, "min") if record.has_time and record.time[-1] > 900 else (1.0, "s")
@@ -55,10 +56,11 @@ def plot_record(record: "Record") -> Figure:
                 **place,
                 **journal.LEGEND,
             )
-    for name, first, last in record.stretches if len(record.stretches) <= _MOST_NAMED_RUNS else ():
-        across = panels[0].get_xaxis_transform()
-        middle = (first + last) / 2 / per_unit
-        panels[0].text(middle, 1.03, literal(name)[:12], transform=across, ha="center", size=8)
+    if len(record.stretches) <= _MOST_NAMED_RUNS:
+        for name, first, last in record.stretches:
+            across = panels[0].get_xaxis_transform()
+            middle = (first + last) / 2 / per_unit
+            panels[0].text(middle, 1.03, literal(name)[:12], transform=across, ha="center", size=8)
     panels[-1].set_xlabel(f"Time [{unit}]" if record.has_time else "Sample")
     figure.suptitle(
         f"The record, with {len(record.stretches):,} runs shaded", size=11, weight="bold"

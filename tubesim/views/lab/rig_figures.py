@@ -56,7 +56,11 @@ def plot_replay(found: "Replay") -> Figure:
     across = min(len(runs), 3 if len(runs) <= 9 else 4)
     down = math.ceil(len(runs) / across)
     figure = new_figure(max(3.7 * across, 6.5), 2.6 * down + 1.1)
-    some = f" (the first {len(runs)} of {len(found.runs):,} runs)" * (len(found.runs) > len(runs))
+    some = (
+        f" (the first {len(runs)} of {len(found.runs):,} runs)"
+        if len(found.runs) > len(runs)
+        else ""
+    )
     figure.suptitle(f"Predictions (lines) and readings (points){some}", size=11, weight="bold")
     panels = figure.subplots(down, across, squeeze=False).ravel()
     handles: dict[str, Any] = {}

@@ -54,5 +54,5 @@ def _branches_of(result: Result, block: str | None) -> list[Part]:
 def _heading(branch: Part) -> str:
     summary = branch.summary
     facts = [show(summary[name], name, 3) for name in ("mass_flow", "heat_rate") if summary[name]]
-    name = branch.name + f" (each of {branch.copies})" * (branch.copies > 1)
+    name = branch.name + (f" (each of {branch.copies})" if branch.copies > 1 else "")
     return f"{literal(name)}\n{', '.join(facts)}"

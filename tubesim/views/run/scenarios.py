@@ -28,7 +28,7 @@ def scenarios_headline(result: Result) -> str:
     governs = f"{label[0].upper()}{label[1:]} governs."
     failed = sum(each.within_limits is False or each.status != "ok" for each in every.values())
     if result.within_limits is None:
-        return governs + f" {failed} of {len(every)} runs did not finish." * bool(failed)
+        return governs + (f" {failed} of {len(every)} runs did not finish." if failed else "")
     if failed:
         return f"FAIL in {failed} of {len(every)} runs. {governs}"
     passes = f"PASS as written and in {_all_of(len(result.scenarios))}"
@@ -51,7 +51,7 @@ def scenario_rows(result: Result) -> list[tuple[str, ...]]:
         fields = [field for field in fields if field != "max_wall_temperature"]
     is_closed = is_loop(result) and not is_pumped(result)  # so it has no pressure drop
     fields = [field for field in fields if field != ("pressure_drop" if is_closed else "mass_flow")]
-    last = "Tightest limit" * any(each.limits for each in every.values())
+    last = "Tightest limit" if any(each.limits for each in every.values()) else ""
     rows = [("", "Scenario", *(_COLUMNS[field] for field in fields), last)]
     for name in sorted(every, key=lambda name: name != result.governing_scenario):
         own = every[name]

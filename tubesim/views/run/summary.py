@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from tubesim.case.hardware.slots import SLOT_KEYS
 from tubesim.correlations.catalogue import RECOMMENDED
+from tubesim.quantities.errors import first_few
 from tubesim.quantities.glossary import EVENTS, known, quantity
 from tubesim.quantities.units import show
 from tubesim.results import Part, Profiled, Result
@@ -127,7 +128,9 @@ def tables_of(result: Profiled) -> list[TextTable]:
 
 def _of_main_part(part: Part, result: Profiled) -> TextTable:
     names = (*_HEAT, "mass_flow", "pressure_drop", "saturation_temperature_drop", "outlet_quality")
-    title = part_label(part.path, paths_in(result)) + f", each of {part.copies}" * (part.copies > 1)
+    title = part_label(part.path, paths_in(result))
+    if part.copies > 1:
+        title += f", each of {part.copies}"
     return TextTable(f"The part that takes the heat: {title}", _labelled(part.summary, names))
 
 
@@ -176,7 +179,7 @@ def _with_copies(result: Result, part: Part) -> str:
     copies = part.copies // (result.parts[part._parent].copies if part._parent else 1)
     if part._is_branch and part.tap.rpartition(" ")[0] == part.name:
         return f"{part.tap} (worst of {copies})"
-    return part.name + f" (each of {copies})" * (copies > 1)
+    return part.name + (f" (each of {copies})" if copies > 1 else "")
 
 
 def _labelled(summary: Mapping[str, Any], names: Sequence[str]) -> Rows:
@@ -227,7 +230,8 @@ def _pressure_drop(summary: Mapping[str, Any]) -> Rows:
     rows: Rows = [("Total", show(summary["pressure_drop"], "pressure_drop"))]
     for part in _PARTS:
         if value := summary.get(f"{part}_pressure_drop"):
-            rows.append((f"  {part}{'s' * (part == 'fitting')}", show(value, "pressure_drop")))
+            label = "fittings" if part == "fitting" else part
+            rows.append((f"  {label}", show(value, "pressure_drop")))
     if rise := summary.get("pump_pressure_rise"):
         rows.append(("  pumps", show(-rise, "pressure_drop")))
     return rows
@@ -239,8 +243,8 @@ def _slots(result: Profiled) -> Rows:
     rows: dict[tuple[str, ...], None] = {}
     for footprint in (each for each in footprints if "slots_assumed" in each):
         for key, is_assumed in zip(SLOT_KEYS, footprint["slots_assumed"], strict=True):
-            width = show(footprint[key], "width") + f", assumed: give heat_sink.{key}" * bool(
-                is_assumed
+            width = show(footprint[key], "width") + (
+                f", assumed: give heat_sink.{key}" if is_assumed else ""
             )
             rows[key.replace("_", " ").capitalize(), width] = None
     return list(rows)
@@ -295,7 +299,7 @@ def _margins(summary: Mapping[str, Any]) -> Rows:
             ("Choking", f"{show(choking, 'choking_margin', 2)} (1 is far from it, 0 is choked)")
         )
     if (slope := summary.get("ledinegg_slope")) is not None:
-        untested = "; oscillations not tested" * ("growth_rate" not in summary)
+        untested = "; oscillations not tested" if "growth_rate" not in summary else ""
         branch = "falling: the flow may run away" if slope < 0 else f"rising{untested}"
         rows.append(("Pressure drop against flow", f"{show(slope, 'ledinegg_slope', 3)}, {branch}"))
     if (rate := summary.get("growth_rate")) is not None:
@@ -305,7 +309,9 @@ def _margins(summary: Mapping[str, Any]) -> Rows:
 
 
 def _segments(segments: Parts) -> TextTable:
-    more = f", the first {_MOST_SEGMENTS} of {len(segments)}" * (len(segments) > _MOST_SEGMENTS)
+    more = (
+        f", the first {_MOST_SEGMENTS} of {len(segments)}" if len(segments) > _MOST_SEGMENTS else ""
+    )
     return TextTable(f"Segments{more}", _parts(segments[:_MOST_SEGMENTS]), headed=True)
 
 
@@ -376,8 +382,7 @@ def _models(result: Profiled) -> Rows:
             for part in users:
                 names.setdefault(part.models[kind], {})[part.name] = None
             others = (
-                f"{_model_text(result, kind, id)} in {', '.join(islice(own, 4))}"
-                + ", …" * (len(own) > 4)
+                f"{_model_text(result, kind, id)} in {first_few(own, 4)}"
                 for id, own in names.items()
                 if id != usual
             )

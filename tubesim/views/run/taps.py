@@ -47,5 +47,5 @@ def tap_rows(taps: Sequence[Tap]) -> list[tuple[str, ...]]:
     for number in kept:
         tap = taps[number]
         cells = ("-" if tap[name] is None else show(tap[name], name) for name in columns)
-        rows.append((tap["name"] + " (worst)" * (number == worst), *cells))
+        rows.append((tap["name"] + (" (worst)" if number == worst else ""), *cells))
     return rows

@@ -29,7 +29,7 @@ def title(result: Profiled) -> str:
 def setting(result: Profiled) -> str:
     """The fluid and what it flows in: "R134a in a 1.1 mm tube, 300 mm long"."""
     if isinstance(result, Part) and result.numbers:
-        return result.path + f", one of {result.copies} copies" * (result.copies > 1)
+        return result.path + (f", one of {result.copies} copies" if result.copies > 1 else "")
     return _whole_setting(result)
 
 
@@ -93,9 +93,10 @@ def _of_main_part(part: Part, name: str) -> str:
     summary, heat = part.summary, part.summary["heat_rate"]
     subject = f'Each "{name}"' if part.copies > 1 else f'"{name}"'
     start = f"{subject} {'takes up' if heat > 0 else 'gives off'} {show(abs(heat), 'heat_rate', 3)}"
-    for surface in ("junction", "wall") if heat > 0 else ():
-        if (hottest := summary[f"max_{surface}_temperature"]) is not None:
-            return f"{start}, and its {surface} reaches {show(hottest, 'temperature', 3)}."
+    if heat > 0:
+        for surface in ("junction", "wall"):
+            if (hottest := summary[f"max_{surface}_temperature"]) is not None:
+                return f"{start}, and its {surface} reaches {show(hottest, 'temperature', 3)}."
     return f"{start}."
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tubesim.quantities.errors import counted
 from tubesim.quantities.glossary import known, quantity
 from tubesim.quantities.units import show
 from tubesim.studies.comparison import Comparison, Entry
@@ -83,7 +84,7 @@ def finished(comparison: Comparison) -> list[Entry]:
 
 def heading(comparison: Comparison) -> str:
     count = len(entries(comparison))
-    models = f"{count} {kind_label(comparison.kind)} model{'s' * (count > 1)}"
+    models = counted(count, f"{kind_label(comparison.kind)} model")
     return f"{title(comparison._base)}: {models}"
 
 
@@ -119,7 +120,7 @@ def _label(name: str) -> str:
 
 def marked(entry: Entry) -> str:
     unverified = entry.model.built_in and entry.model.grade == "C"
-    return entry.model.id + " *" * entry.chosen + " ?" * unverified
+    return entry.model.id + (" *" if entry.chosen else "") + (" ?" if unverified else "")
 
 
 def legend(comparison: Comparison) -> str:

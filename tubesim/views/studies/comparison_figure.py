@@ -80,10 +80,11 @@ def _limit(axes: Axes, at: float, label: str) -> None:
 def _regimes(axes: Axes, comparison: Comparison) -> None:
     done, seen, distance = words.finished(comparison), {}, distance_of(comparison._base)
     for row, entry in enumerate(done):
-        for name, *ends in stretches(entry.result, "flow_regime") if entry.result else ():
-            start, end = to_display(ends, distance)
-            seen[name] = REGIME_COLOURS[name]
-            axes.barh(row, end - start, 0.7, start, color=seen[name])
+        if entry.result:
+            for name, *ends in stretches(entry.result, "flow_regime"):
+                start, end = to_display(ends, distance)
+                seen[name] = REGIME_COLOURS[name]
+                axes.barh(row, end - start, 0.7, start, color=seen[name])
     names = [f"{entry.model.id}{' (outside its range)' * bool(entry.outside)}" for entry in done]
     axes.set_yticks(range(len(done)), map(literal, names), fontsize=9)
     axes.invert_yaxis()

@@ -98,7 +98,7 @@ def regimes_text(result: Result, charts: Sequence[RegimeMap]) -> str:
         blocks.append(wrapped(f"The run ends early. {result.message}"))
     blocks.append(block(f"Regimes by {maps}", regime_rows(result)))
     for chart in charts:
-        which = f" of {chart.name}" * (chart.name != "channel")
+        which = f" of {chart.name}" if chart.name != "channel" else ""
         size = show(chart.conditions["hydraulic_diameter"], "diameter")
         blocks.append(block(f"Size{which}, {size}", size_rows(chart)))
     return "\n\n".join(blocks)

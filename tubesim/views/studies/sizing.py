@@ -72,7 +72,7 @@ def _design(title: str, sizing: Sizing) -> str:
     every = sections(sizing.case) if sizing.case else []
     plates = [(each.name, each.plate.channels) for each in every if each.plate]
     for name, count in plates:
-        rows.append(("channels" + f" of {name}" * (len(plates) > 1), str(count), ""))
+        rows.append(("channels" + (f" of {name}" if len(plates) > 1 else ""), str(count), ""))
     return block(title, rows)
 
 
@@ -88,7 +88,7 @@ def _limits(sizing: Sizing) -> str:
         )
         for each, scenario in zip(sizing.constraints, sizing.worst_scenarios, strict=True)
     ]
-    return block("Constraints" + ", each in its worst scenario" * has_scenarios, rows)
+    return block("Constraints" + (", each in its worst scenario" if has_scenarios else ""), rows)
 
 
 def _front(sizing: Sizing) -> str:
@@ -131,7 +131,7 @@ def checks_text(sizing: Sizing) -> str:
 
 def _spread(checks: list[Check], name: str) -> str:
     values = [value for check in checks if (value := check.values[name]) is not None]
-    absent = ", or none" * any(c.status == "ok" and c.values[name] is None for c in checks)
+    absent = ", or none" if any(c.status == "ok" and c.values[name] is None for c in checks) else ""
     return span(values, name) + absent if values else "none"
 
 

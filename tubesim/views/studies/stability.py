@@ -69,7 +69,11 @@ def _of_oscillations(found: Stability) -> str:
         return f"Whether it oscillates is not known. {found.reason}"
     if not found.oscillates:
         is_imposed = found.supply is not None and found.supply.kind == "imposed_flow"
-        held = " while the flow is imposed; `--supply pressure` tests a soft supply" * is_imposed
+        held = (
+            " while the flow is imposed; `--supply pressure` tests a soft supply"
+            if is_imposed
+            else ""
+        )
         return f"No small oscillation grows{held}."
     where = found.swinging_part or ""
     what = f"The channels{f' of {where}' * ('.' in where)} swing against each other"

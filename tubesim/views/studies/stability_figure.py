@@ -33,7 +33,7 @@ def _draw_curves(axes: Axes, found: Stability) -> None:
     figures.style(axes)
     curves = sorted(found.curves, key=lambda curve: -curve.needed_anywhere)[:_MOST_CURVES]
     for curve, dashes in zip(curves, _DASHES, strict=False):
-        name = "As built" + f": {literal(curve.name)}" * (len(found.curves) > 1)
+        name = "As built" + (f": {literal(curve.name)}" if len(found.curves) > 1 else "")
         axes.plot(*_drawn(curve), color=BLUE, linestyle=dashes, label=name)
     _falling(axes, curves)
     for where, cure in named_cures(found).items():

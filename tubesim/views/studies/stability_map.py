@@ -28,7 +28,7 @@ def draw_map(axes: Axes, found: Stability) -> None:
         _draw_points(axes, found.matrix)
     subcooling, phase_change = found.boundary.T
     if len(subcooling):
-        label = "Oscillation starts" + " at this run's flow" * bool(found.matrix)
+        label = "Oscillation starts" + (" at this run's flow" if found.matrix else "")
         axes.plot(phase_change, subcooling, ".-", color=INK, linewidth=1.4, label=label, zorder=4)
     elif found.threshold and found.threshold.scanned_to:
         label = f"No onset up to {found.threshold.scanned_to:.3g} times the heat"

@@ -5,6 +5,7 @@ from typing import Any
 
 from tubesim.quantities import glossary
 from tubesim.quantities.arguments import argument
+from tubesim.quantities.errors import counted
 from tubesim.quantities.units import show
 from tubesim.run.sensors import sensor_in
 from tubesim.studies.sweep.tasks import GOVERNING_SCENARIO, WITHIN_LIMITS
@@ -84,7 +85,7 @@ def tally_text(tally: Mapping[str, int], has_limits: bool) -> str:
     total = sum(statuses.values())
     ranked = sorted(statuses.items(), key=lambda entry: (entry[0] != "ok", -entry[1]))
     counts = ", ".join(f"{count:,} {status}" for status, count in ranked)
-    text = f"{total:,} run{'s' * (total != 1)}: {counts}."
+    text = f"{counted(total, 'run')}: {counts}."
     if within is None:
         return text
     if has_limits:

@@ -140,8 +140,9 @@ def _draw_field(
     """Its panels share one scale. Returns the entries of the legend."""
     if layout.kind == "dots":
         return _dots(panels[0], frame, layout.series, name)
-    for axes in panels[1:] if layout.kind != "map" else ():
-        axes.sharey(panels[0])
+    if layout.kind != "map":
+        for axes in panels[1:]:
+            axes.sharey(panels[0])
     legend: dict[str, Any] = {}
     if layout.kind == "scatter":
         for axes, key in zip(panels, layout.axes, strict=True):
@@ -318,7 +319,7 @@ def _dots(axes: Axes, frame: Any, choices: list[str], name: str) -> dict[str, An
     titles = [_title(values) for values in frame[choices].itertuples(index=False)]
     places = np.arange(len(frame))
     axes.plot(_displayed(frame, name), places, "o", color=figures.BLUE)
-    ended = [f" ({status})" * (status != "ok") for status in frame["status"]]
+    ended = [(f" ({status})" if status != "ok" else "") for status in frame["status"]]
     axes.set_yticks(places, [a + b for a, b in zip(titles, ended, strict=True)], fontsize=8)
     axes.set(ylim=(len(frame) - 0.5, -0.5), xlabel=_label(frame, name))
     return {}

@@ -100,7 +100,7 @@ def _numbers(axes: Axes, study: Versus, field: str, looks: dict[str, Look]) -> N
             if check.field == field:
                 axes.plot(to_display(check.limit, entry), row, "|", color=INK, ms=16, mew=2)
     names = [
-        _short(name) + f" ({outcome(result)})" * (outcome(result) != "ok")
+        _short(name) + (f" ({outcome(result)})" if outcome(result) != "ok" else "")
         for name, result in study.results.items()
     ]
     axes.set_yticks(range(len(names)), map(literal, names))

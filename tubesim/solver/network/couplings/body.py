@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tubesim.solver.components.channel import Channel
-from tubesim.solver.components.component import lanes_of
+from tubesim.solver.components.component import highest_in_each, lanes_of
 from tubesim.solver.components.face_flux import applied_at_faces, node_areas
 from tubesim.solver.march.loop import FluxProfile, march
 from tubesim.solver.march.records import PAST_CHF
@@ -176,7 +176,7 @@ class Body:
             dried = (change > DRIED) & (channel.stations["notes"][lanes] & PAST_CHF > 0)
             is_due = (has_moved.any(1) | in_full.repeat(self.lanes)) & ~dried.any(1)
             if dried.any():
-                has_dried |= dried.reshape(len(runs), -1).any(1)
+                has_dried |= highest_in_each(dried, len(runs))
                 by_flux = _by_lane(self.by_flux)
                 by_flux[own] *= np.where(dried.any(1, keepdims=True), change, 1.0)
                 by_flux[own] = np.where(dried, resistance, by_flux[own])
@@ -202,7 +202,7 @@ class Body:
             self._last_resistance[lanes, faces] = resistance
             is_wet = channel.stations["notes"][lanes] & PAST_CHF == 0
             leaps = ((change > LEAP) & is_wet) | (change < 1 / LEAP)
-            has_leapt |= leaps.reshape(len(runs), -1).any(1)
+            has_leapt |= highest_in_each(leaps, len(runs))
         return has_leapt
 
     def _resistance(self, channel: Channel, lanes: np.ndarray) -> np.ndarray:

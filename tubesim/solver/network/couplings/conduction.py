@@ -11,7 +11,7 @@ import numpy as np
 from tubesim.numerics.anderson import Mixing
 from tubesim.solver import statuses
 from tubesim.solver.components.channel import Channel
-from tubesim.solver.components.component import lanes_of
+from tubesim.solver.components.component import highest_in_each, lanes_of
 from tubesim.solver.components.parallel import Parallel
 from tubesim.solver.network.couplings.body import Body
 from tubesim.solver.network.couplings.solid import Solid
@@ -243,4 +243,4 @@ def _scale(flux: np.ndarray) -> np.ndarray:
 
 def _largest(values: np.ndarray, runs: np.ndarray) -> np.ndarray:
     """The greatest size of any value of each of these runs."""
-    return np.abs(values).reshape(len(runs), -1).max(1)
+    return highest_in_each(np.abs(values), len(runs))

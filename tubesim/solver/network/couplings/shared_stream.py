@@ -89,6 +89,8 @@ def in_series(children: Sequence[Component]) -> Series:
 
 
 class StreamsInTurn(Series):
+    shares_a_stream = True
+
     def __init__(self, children: Sequence[Component], links: Sequence[_Link]) -> None:
         super().__init__(children)
         self.links = tuple(links)
@@ -126,9 +128,11 @@ class StreamsInTurn(Series):
 
     def _converge(self, inlet: Stream, lanes: np.ndarray) -> Stream:
         """Pass through the linked parts until the streams agree. Each lane stops on its own."""
-        rows = np.flatnonzero(~self._shoot_through(inlet, lanes))
+        last = self.children[self.linked[-1]].outlet
+        if not len(rows := np.flatnonzero(~self._shoot_through(inlet, lanes))):
+            return last.take(lanes)
         acceleration = Anderson(len(lanes), sum(len(link.members) - 1 for link in self.links))
-        for evaluation in range(MOST_EVALUATIONS if len(rows) else 0):
+        for evaluation in range(MOST_EVALUATIONS):
             self._pass(self.linked, inlet.take(rows), lanes[rows])
             entering, implied = self._temperatures(lanes[rows])
             is_open = np.abs(implied - entering).max(1) > SHARED_STREAM.after(evaluation)
@@ -136,7 +140,6 @@ class StreamsInTurn(Series):
                 break
             better = acceleration.step(rows, entering[is_open], (implied - entering)[is_open])
             self._impose(lanes[rows], better)
-        last = self.children[self.linked[-1]].outlet
         last.status[lanes[rows]] = statuses.COUNTERFLOW_FAILED
         return last.take(lanes)
 
