@@ -254,8 +254,9 @@ def _refine(network: Network, scan: _Scan, steps: np.ndarray) -> tuple[np.ndarra
     falling = scan.shortfall[steps] > 0
     sign = np.where(falling, -1.0, 1.0)
     tolerance = _tolerance(network)
-    chokes = np.ones(len(low), bool)  # so far, no trial above the root has completed
-    starves = np.full(len(low), network.boundary.is_loop)  # nor has one below it closed its loop
+    ends = scan.shortfall[steps], scan.shortfall[steps + 1]
+    chokes = np.isposinf(np.maximum(*ends))  # so far, no trial above the root has completed
+    starves = np.isneginf(np.minimum(*ends)) & network.boundary.is_loop  # nor one below it closed
 
     def residual(rows: np.ndarray, log_flow: np.ndarray) -> np.ndarray:
         shortfall = shortfall_at(network, rows, np.exp(log_flow))
@@ -274,7 +275,7 @@ def _refine(network: Network, scan: _Scan, steps: np.ndarray) -> tuple[np.ndarra
         )
 
     # The first guess is on the chord across the step, unless a trial at its end failed.
-    below, above = np.abs(scan.shortfall[steps]), np.abs(scan.shortfall[steps + 1])
+    below, above = np.abs(ends)
     has_chord = scan.sound[steps] & scan.sound[steps + 1] & np.isfinite(below + above)
     guess = low + (high - low) * np.where(has_chord, below / (below + above), 0.5)
     slope = np.where(has_chord, (below + above) / (high - low), 1.5)
