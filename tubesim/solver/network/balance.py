@@ -173,6 +173,9 @@ class Balance:
         most = np.where(self.last_move[runs] < AT_REST, MOST_FAILURES, MOST_FAILURES_IN_MOTION)
         given_up = (is_cause & (self.failures[runs] >= most)) | (self.stops_at_a_choke & chokes)
         found[given_up] = status[given_up]
+        if self.conduction:  # a flux that the solid would not deliver shows no overheating
+            is_unproven = (found == statuses.TOO_HOT) & self.conduction.was_unbalanced(runs)
+            found[is_unproven] = self.conduction.unconverged
         if given_up.any():
             for block in self.sharings:
                 lanes = self.lanes_in(block, runs)  # a choke in a branch leaves no sharing to show

@@ -123,6 +123,11 @@ class Body:
                 jumps.impose(lanes, channel.stations, lanes)
         return changed
 
+    def let_jumps_go(self, runs: np.ndarray) -> None:
+        """Free the held faces of these runs, whose problem has changed."""
+        for jumps in self._jumps.values():
+            jumps.forget(lanes_of(runs, self.lanes))
+
     def temperatures(self, runs: np.ndarray) -> np.ndarray:
         each = self.channels(runs)
         return self._joined([self.solid_temperature(one, one.index(own)) for one, own, _ in each])

@@ -128,6 +128,10 @@ class Conduction:
         is_short = (np.abs(self.newton[runs]) < ROUGHLY * _scale(self.flux[runs])).all(1)
         return ~self.failed[runs] & (is_short | (self.error[runs] <= HARMLESS))
 
+    def was_unbalanced(self, runs: np.ndarray) -> np.ndarray:
+        """Whether a trial has been sound, and the solid was far from its balance in the last."""
+        return np.isfinite(self.error[runs]) & (self.error[runs] > HARMLESS)
+
     def change_in_chf_fraction(self, channel: Channel, runs: np.ndarray) -> np.ndarray:
         """The relative change in each face's share of its CHF that the last step will bring."""
         body = self.solid.body_with(channel)
@@ -140,6 +144,8 @@ class Conduction:
     def restart(self, runs: np.ndarray) -> None:
         self._forget_slopes(runs)
         self.last_halved[runs], self.since_halved[runs] = np.inf, 0
+        for body in self.solid.columns:
+            body.let_jumps_go(body.runs_in(runs))
 
     def _forget_slopes(self, runs: np.ndarray) -> None:
         self.stale[runs], self.error[runs], self.damping[runs] = True, np.inf, 1.0

@@ -10,6 +10,7 @@ import numpy as np
 
 LEAST_LEAP = 2e-3  # K; a smaller one does not keep the iteration from an acceptable residual
 AMONG_THE_LARGEST = 0.1  # of the largest in its run; less may be only a neighbour's answer to that
+LARGEST_JUMP = 5.0  # as a factor; a larger change is a wall that dries or wets
 SAME_LEAP = 0.5  # the fraction by which a leap back may differ in size
 REVERSALS = 2  # of a leap, before its face is held
 MOVED_AWAY = 1.5  # leaps from the middle of its jump, at which a face is let go
@@ -50,6 +51,7 @@ class ModelJumps:
         by_run = kelvins.reshape(-1, self.lanes_a_run * flux.shape[1])
         least = np.maximum(AMONG_THE_LARGEST * by_run.max(1), LEAST_LEAP).repeat(self.lanes_a_run)
         is_steep = np.abs(change * htc) > np.abs(flux / last_flux - 1)
+        is_steep &= np.abs(np.log(resistance / last_resistance)) < np.log(LARGEST_JUMP)
         rows, places = found = np.nonzero(is_steep & (kelvins > least[:, None]))
 
         leaps, change = self.leaps[lanes[rows], places], change[found]
@@ -82,6 +84,10 @@ class ModelJumps:
         held[~stays] = 0
         self.leaps[own] = held
         return np.bincount(runs, moves, len(is_balanced)) > 0
+
+    def forget(self, lanes: np.ndarray) -> None:
+        """Let go of every face of these lanes, and of its past leaps."""
+        self.is_held[lanes], self.leaps["reversals"][lanes], self.watched[:, lanes] = False, 0, 0.0
 
     def impose(self, lanes: np.ndarray, stations: np.ndarray, rows: np.ndarray) -> None:
         """Give the held faces of these lanes, which are those `rows` of `stations`, their own h."""
