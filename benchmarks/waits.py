@@ -76,7 +76,8 @@ def jobs(case: tubesim.Case, folder: Path) -> dict[str, Work]:
     values = np.linspace(0.95 * value, 1.05 * value, SWEPT)
     unit = quantity(describe_key(case, key).quantity).unit
     span, page = f"{key}={values[0]}:{values[-1]} {unit}", folder / "report.html"
-    drop = tubesim.simulate(case.updated({key: 1.02 * value})).summary["pressure_drop"] or 1e3
+    field = "inlet_pressure" if case.flow.charge else "pressure_drop"  # a sealed loop may have none
+    aim = tubesim.simulate(case.updated({key: 1.02 * value})).summary[field] or 1e3
     sized = {key: (values[0], values[-1])}
     return {
         "run": Work([], partial(tubesim.simulate, case)),
@@ -86,8 +87,8 @@ def jobs(case: tubesim.Case, folder: Path) -> dict[str, Work]:
         "stability": Work([], partial(tubesim.stability, case)),
         "sweep": Work(["--vary", f"{span}:{SWEPT}"], partial(tubesim.sweep, case, {key: values})),
         "size": Work(
-            ["--vary", span, "--target", f"pressure_drop={drop}"],
-            partial(tubesim.size, case, sized, target={"pressure_drop": drop}),
+            ["--vary", span, "--target", f"{field}={aim}"],
+            partial(tubesim.size, case, sized, target={field: aim}),
         ),
     }
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.laws.hardware import duty
+from tests.laws.hardware import Dice, duty
 from tests.laws.judging import assert_holds, differences
 from tests.laws.test_every_combination import past_a_bound
 from tubesim import simulate
@@ -93,3 +93,8 @@ def test_a_built_plate_solves_and_keeps_the_laws_however_it_is_written(count):
 @pytest.mark.parametrize("count", [1, pytest.param(12, marks=pytest.mark.survey)])
 def test_a_built_plate_gives_the_same_result_on_a_finer_grid(count):
     assert_holds(laws_under(on_a_finer_grid), built_plate, count, seed=29)
+
+
+def test_a_starved_water_plate_is_not_said_to_overheat_under_a_flux_that_did_not_settle():
+    """Law 6. With an even flow its junction is at 247 °C, far below the end of the tables."""
+    assert simulate(built_plate(Dice(28, 13))).status != "out_of_range"

@@ -185,6 +185,15 @@ def test_loop_false_is_the_same_as_no_loop():
     assert tube.updated({"flow.loop": False}) == tube
 
 
+def test_a_slow_thermosyphon_whose_states_jump_is_not_said_to_choke():
+    """Law 6. At the flow where its pressure drop changes sign, it is far from choking."""
+    case = tubesim.load_case(RANDOM["random_loop"](284))
+    either_side = tubesim.sweep(case, {"flow.mass_flow": [0.029, 0.030]})
+    assert list(np.sign(either_side["pressure_drop"])) == [-1, 1]
+    assert either_side["choking_margin"].min() > 0.99
+    assert simulate(case).status != "choked"
+
+
 def outcome_of(loop):
     """Its status, unless its buoyancy is shown to drive more flow than its pump's curve covers."""
     status, curve = simulate(loop).status, loop["flow"].get("pump_curve")

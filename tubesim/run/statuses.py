@@ -84,7 +84,7 @@ STATUSES = {
     ),
     statuses.FLOW_IN_A_JUMP: (
         "not_converged",
-        "The given pressure drop falls in the jump between laminar and turbulent flow",
+        "The given pressure drop falls in a jump, such as that from laminar to turbulent flow",
         "No steady flow matches it; change it a little.",
     ),
     statuses.COUNTERFLOW_FAILED: (

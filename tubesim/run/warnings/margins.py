@@ -9,7 +9,7 @@ from tubesim.fluids.lookup import place_of
 from tubesim.fluids.table import VAPOUR
 from tubesim.quantities.units import show
 from tubesim.results.warning import Level
-from tubesim.run.candidate import Candidate, fixed, where_flagged
+from tubesim.run.candidate import Candidate, Stretch, fixed, where_flagged
 from tubesim.run.failure import Failure
 from tubesim.run.solution import Solution
 from tubesim.solver.components.channel import Channel
@@ -60,7 +60,12 @@ def _of_dry_wall(channel: Channel, level: Level) -> Iterator[Candidate]:
             "is extrapolated."
         )
 
-    yield noted("dryout", records.PAST_DRYOUT, dries)
+    def dry_stretch(lane: int) -> Stretch:
+        """The wall starts to dry between two stations."""
+        start, end = where_flagged(channel, "notes", records.PAST_DRYOUT)(lane)
+        return float(np.fmin(start, runs["dryout_position"][lane])), end
+
+    yield noted("dryout", records.PAST_DRYOUT, dries)._replace(stretch=dry_stretch)
     if runs["follows_temperature"].any():
         saturated = "The wall is past the peak of the boiling curve, in transition or film boiling."
         subcooled = f"{saturated} Vapour blankets it while the liquid is still subcooled."
