@@ -51,10 +51,12 @@ class Characteristic:
         """The factors of each of these runs at its s, as a row."""
         check_cancelled()
         factors: list[np.ndarray] = []
-        response = self.root.response(runs, s, factors)
-        remainder = np.ones_like(s)
         if self.has_remainder:
+            response = self.root.response(runs, s, factors)
             remainder = response.determinant * self._closure(response, runs, s)
+        else:
+            self.root.add_factors(runs, s, factors)
+            remainder = np.ones_like(s)
         return np.hstack([*factors, remainder[:, None]])
 
     def of_paths_alone(self) -> "Characteristic":

@@ -79,6 +79,11 @@ class LinearPart:
         """At each lane's s, with the values of its `factors` added to the list, a row a lane."""
         raise NotImplementedError
 
+    def add_factors(self, lanes: np.ndarray, s: np.ndarray, factors: list[np.ndarray]) -> None:
+        """As `response`, where only the factors are wanted."""
+        for part in self.parts:
+            part.add_factors(lanes, s, factors)
+
     def factors(self) -> Iterator[Factor]:
         return iter(())
 
@@ -197,6 +202,9 @@ class LinearBank(LinearPart):
         factors.append((together.determinant * impedance)[:, None])
         return together._replace(determinant=1 / impedance)
 
+    def add_factors(self, lanes: np.ndarray, s: np.ndarray, factors: list[np.ndarray]) -> None:
+        self.response(lanes, s, factors)
+
     def factors(self) -> Iterator[Factor]:
         yield from _repeated(self.parts[0], self.count)
 
@@ -246,6 +254,9 @@ class LinearParallel(LinearPart):
         mixed = added(scaled(self.shares[lanes].T, enthalpy), scaled(self.mixing[lanes].T, flow))
         flow, mixed = (tuple((copies * each).sum(0) for each in row) for row in (flow, mixed))
         return Response(flow, mixed, pressure, total)
+
+    def add_factors(self, lanes: np.ndarray, s: np.ndarray, factors: list[np.ndarray]) -> None:
+        self.paths(lanes, s, factors)
 
     def factors(self) -> Iterator[Factor]:
         ends = np.cumsum(self.widths)
