@@ -16,7 +16,7 @@ from timing import Job, duration, seconds_a_run
 import tubesim
 
 QUICK = "--quick" in sys.argv
-ROWS = {"cold_plate": 8192, "cold_plate_hot_spot": 128, "gpu": 32}
+ROWS = {"cold_plate": 8192, "cold_plate_hot_spot": 128, "gpu": 128}
 ROWS |= {"tube_in_tube": 512, "server": 2048}
 MAPS = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "random_power_maps.py"))
 

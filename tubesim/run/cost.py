@@ -7,7 +7,7 @@ import numpy as np
 from tubesim.case import Case, layout_of, sections
 from tubesim.case.hardware.layout import Block, Item, Line, Section, devices, walk
 from tubesim.case.schema.solver import DEFAULT_TOLERANCE
-from tubesim.run.channel_groups import has_groups
+from tubesim.run.channel_groups import group_counts, has_groups
 from tubesim.run.channels import conducts
 from tubesim.run.steps import keeps_faces, tolerance_of
 from tubesim.solver.march.loop import PLAIN_SECONDS_A_PASS, usual_passes
@@ -46,14 +46,17 @@ def count_of_marches(case: Case) -> float:
     evaluations *= 5 if streams else 1
     evaluations *= 4 if any(shared and way == "counter" for shared, way in streams) else 1
     evaluations += 20 * divides_flow(case) + 25 * any(map(conducts, every))
-    return usual_lanes(case) * evaluations
+    return _lanes(case, lambda _: case.solver.groups or _USUAL_GROUPS) * evaluations
 
 
-def usual_lanes(case: Case) -> float:
-    """Roughly how many channels one evaluation of a run marches."""
-    groups = case.solver.groups
+def lanes_of_a_run(case: Case) -> float:
+    """How many channels one evaluation of it marches. This cuts each plate into its groups."""
+    return _lanes(case, lambda plate: group_counts(plate, case.solver.groups, 1)[0])
+
+
+def _lanes(case: Case, of_plate: Callable[[Section], float]) -> float:
     return summed_over(
-        layout_of(case), lambda each: (groups or _USUAL_GROUPS) if has_groups(each, groups) else 1
+        layout_of(case), lambda each: of_plate(each) if has_groups(each, case.solver.groups) else 1
     )
 
 

@@ -162,3 +162,11 @@ def test_the_command_runs_on_a_scheduler(tube, client, cli, examples, tmp_path, 
     ended = cli("sweep", examples / "microtube.toml", *varied, "--scheduler", address, "--out", out)
     assert (ended.status, tasks_run) == (0, [])
     assert_same(pd.read_parquet(out), sweep(tube, GRID))
+
+
+@pytest.mark.parametrize(("example", "tasks"), [("gpu", 4), ("cold_plate_hot_spot", 2)])
+def test_costly_rows_are_not_all_handed_out_at_once_unless_a_task_would_be_thin(example, tasks):
+    """The low flows of a grid cost the most, so two halves would leave one thread idle."""
+    case = tubesim.load_example(example)
+    size = task_size.TaskSize(SimpleNamespace(case=case, varied=[], profiles=False), remote=False)
+    assert -(-128 // size.rows(128, workers=2)) == tasks

@@ -97,7 +97,7 @@ def _hand_out(
     try:
         while queue.left or pending:
             count = workers()
-            rows = queue.size.rows(queue.left, count * (2 if pending else 1))
+            rows = queue.size.rows(queue.left, count)
             while queue.left and len(pending) < 2 * count:
                 pending.add(submit(queue.take(rows)))
             for future in wait(pending, 1.0, FIRST_COMPLETED).done:

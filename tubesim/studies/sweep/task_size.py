@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tubesim.case import Case, sections
-from tubesim.run.cost import count_of_marches, marches_of, usual_lanes
+from tubesim.run.cost import count_of_marches, lanes_of_a_run, marches_of
 from tubesim.studies.sweep.plan import Plan
 from tubesim.studies.sweep.tasks import Finished
 
@@ -27,7 +27,7 @@ class TaskSize:
         self.fewest = 1
         if count_of_marches(plan.case) >= _ITERATES:  # which costs much the same for few runs
             self.target, self.shortest, self.fewest = 1.2, 0.3, _FEWEST_ITERATING
-        self.full = _FULL_LANES / usual_lanes(plan.case)
+        self.full = _FULL_LANES / lanes_of_a_run(plan.case)
         self.most = _MOST_ROWS * (8 if remote else 1)
         self.groups = 0.5  # of a task; it starts small, as its time is only a guess
         self.seconds = _seconds_a_run(plan.case, plan) + _PROFILE * plan.profiles  # for a run
@@ -41,9 +41,12 @@ class TaskSize:
         """How many runs the next task gets. The last shrink, so that workers finish together."""
         fewest = max(self.fewest, min(self.full, _LONGEST / self.seconds))
         usual = np.clip(self.target / self.seconds, fewest, self.most) * self.groups
-        share = left / workers
+        # Runs differ in cost, so a worker that is done early must find more to take.
+        share = left / (2 * workers) if workers > 1 else left
         if self.is_measured:
             share = max(share, self.shortest / self.seconds)
+        else:
+            share = min(max(share, self.full), left / workers)
         return math.ceil(min(usual, share, self.ceiling))
 
     def note(self, finished: Finished) -> None:
