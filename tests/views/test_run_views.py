@@ -126,6 +126,27 @@ def test_a_plate_that_is_a_hairline_of_its_line_gets_a_close_up_and_its_orifice_
     assert pieces["orifice"].is_fitting and pieces["gpu"].width > 5  # % of the drawing
 
 
+def test_a_close_up_has_every_panel_of_the_whole_even_under_a_uniform_flux():
+    figure = simulate(load_case(ROOT / "examples" / "co2_transfer_line.toml")).plot()
+    fluxes = [axes for axes in figure.axes if "Heat flux" in axes.get_ylabel()]
+    row = fluxes[0].get_subplotspec().rowspan
+    places = [axes.get_subplotspec() for axes in figure.axes]
+    assert [place.colspan.start for place in places if place.rowspan == row] == [0, 1]
+
+
+def test_the_mixing_of_a_plates_groups_is_not_drawn_as_a_channel_that_cools():
+    result = simulate(load_case(ROOT / "examples" / "cold_plate_hot_spot.toml"))
+    assert result.summary["outlet_enthalpy"] < result.profile["enthalpy"][-1]
+    lines = result.plot_pressure_enthalpy().axes[0].lines
+    (channel,) = (line for line in lines if line.get_linewidth() > 2)
+    assert channel.get_xdata()[-1] == max(channel.get_xdata())
+
+
+@pytest.mark.parametrize(("fluid", "opening"), [("water", "Water "), ("R134a", "R134a ")])
+def test_a_fluid_that_opens_a_sentence_has_a_capital_and_a_code_keeps_its_case(fluid, opening):
+    assert verdict(varied(fluid=fluid)).startswith(opening)
+
+
 def two_trays(**block):
     """Each holds a plate with one die. The later tray has the hotter one."""
     plate = {

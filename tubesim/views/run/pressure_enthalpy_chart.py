@@ -32,7 +32,10 @@ def pressure_enthalpy_chart(result: Result) -> Chart:
     named: list[Line] = []
     for part in leaves if len(leaves) <= _MOST_NAMED else on_route[:_MOST_NAMED]:
         name = part.name if names.count(part.name) == 1 else part_label(part.path)
-        if len((line := _line_of(part)).x):
+        line = _line_of(part)
+        if len(part.groups) > 1:  # its last step mixes the groups, and is left to the grey path
+            line = line._replace(x=line.x[:-1], y=line.y[:-1])
+        if len(line.x):
             colour = _COLOURS[len(named) % len(_COLOURS)]
             named.append(line._replace(label=name, colour=colour, width=2.6))
     path, dome = _path(result, on_route), _quality_lines(result)

@@ -37,7 +37,9 @@ _PANELS: dict[str, dict[str, tuple[str, str, Dashes]]] = {
 }
 
 
-def profile_charts(result: Profiled, distance: Quantity | None = None) -> dict[str, Chart]:
+def profile_charts(
+    result: Profiled, distance: Quantity | None = None, *, with_uniform_flux: bool = False
+) -> dict[str, Chart]:
     """By quantity; none if the run has no length. `distance` gives z another run's unit."""
     z, distance = np.asarray(result.profile.get("z", ())), distance or distance_of(result)
     if len(z) < 2 or z[-1] <= z[0]:
@@ -54,7 +56,7 @@ def profile_charts(result: Profiled, distance: Quantity | None = None) -> dict[s
             span = 0.0, 1.1 * min(np.nanmax(values), 2 * np.nanpercentile(values, 97)) or 1.0
         elif name == "heat_flux":
             low, high = np.nanmin(values), np.nanmax(values)
-            if high - low <= 0.01 * max(high, -low):
+            if high - low <= 0.01 * max(high, -low) and not with_uniform_flux:
                 continue
             title = axis_label(name, f"Heat flux {'into' if high > 0 else 'out of'} the fluid")
             lines = [lines[0]._replace(y=values if high > 0 else -values)]

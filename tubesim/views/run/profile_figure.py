@@ -29,7 +29,9 @@ _MOST_SEGMENTS = 40
 def plot_profile(result: Profiled) -> Figure:
     """A heated part that is a hairline of its path is drawn again, close up, on the right."""
     charts, part = profile_charts(result), hairline_part(result)
-    close_up = profile_charts(from_its_inlet(part)) if part and charts else {}
+    close_up = (
+        profile_charts(from_its_inlet(part), with_uniform_flux=True) if part and charts else {}
+    )
     figure = figures.new_figure(_WIDTH + _CLOSE_UP_WIDTH * bool(close_up), 1.9 + 1.75 * len(charts))
     figure.suptitle(literal(textwrap.shorten(title(result), 85)), x=0.01, ha="left", weight="bold")
     heights = [0.42, 0.5, *(1.35 if name == "temperature" else 1 for name in charts)]

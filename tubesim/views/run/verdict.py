@@ -21,6 +21,12 @@ def fluid_name(case: Mapping[str, Any]) -> str:
     return "/".join(fluid) if isinstance(fluid, Mapping) else PurePath(str(fluid)).name
 
 
+def _opening_fluid(case: Mapping[str, Any]) -> str:
+    """Its name as the first word of a sentence. A formula or a code stays as it was written."""
+    name = fluid_name(case)
+    return name.capitalize() if name.isalpha() and name.islower() else name
+
+
 def title(result: Profiled) -> str:
     whole = result.case.get("name") or _whole_setting(result)
     return f"{whole}: {result.name}" if isinstance(result, Part) and result.numbers else whole
@@ -35,7 +41,7 @@ def setting(result: Profiled) -> str:
 
 def _whole_setting(result: Profiled) -> str:
     case, channel = result._flat_case, result._flat_case.get("channel", {})
-    fluid = fluid_name(case)
+    fluid = _opening_fluid(case)
     for key, plural in (("branch", "parallel branches"), ("segment", "segments")):
         entries = case.get(key, ())
         if (count := sum(entry.get("copies", 1) for entry in entries)) > 1:
@@ -121,7 +127,7 @@ def _passage(result: Profiled) -> str:
         enters = _state(inlet)
         leaves = _state(outlet, summary.get("outlet_subcooling"), summary.get("outlet_superheat"))
     return (
-        f"{fluid_name(result._flat_case)} enters {enters}{exchange if heat else ''} "
+        f"{_opening_fluid(result._flat_case)} enters {enters}{exchange if heat else ''} "
         f"and leaves {leaves}."
     )
 
