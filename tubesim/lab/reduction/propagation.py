@@ -101,7 +101,6 @@ def sources_of(
         for name, standard_error in calibrated.items():
             if standard_error is not None:
                 sizes.setdefault(name, coverage * standard_error * np.ones_like(readings[name]))
-    if sizes or scatter:
         _note_what_is_exact(log, rig, readings, sizes)
     return [Source(_public_name(name), name, size) for name, size in sizes.items()] + [
         Source(SCATTER, name, coverage * size) for name, size in scatter.items()

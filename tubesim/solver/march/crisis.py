@@ -121,7 +121,6 @@ def dry_past_chf(block: Lane, count: int, work: Workspace) -> int:
         drying += s.needs_model
     if drying:
         find_dry_htc(block, count, work, work.film_search, ROUGH)
-    if drying:
         for i in range(count):
             _warm_to_dry(lane(block, i))
     for i in range(count):

@@ -38,7 +38,6 @@ def find_condensate(block: Lane, count: int) -> None:
         heated += s.marching & s.is_heated
     if heated:
         _find_air_fluxes(block, count)
-    if heated:
         for i in range(count):
             s = lane(block, i)
             if s.marching and s.air_potential > 0:
